@@ -47,6 +47,10 @@ Status Run(const Arguments& arguments) {
       return RunBackup(arguments);
     case Command::kRestore:
       return RunRestore(arguments);
+    case Command::kImport:
+      return RunImport(arguments);
+    case Command::kExport:
+      return RunExport(arguments);
     default:
       return RunServices(arguments);
   }

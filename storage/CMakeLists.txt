@@ -3,4 +3,5 @@ target_link_libraries(weir_storage
   PUBLIC weir_proto absl::status absl::statusor absl::flat_hash_map absl::time
          Threads::Threads
   PRIVATE roaring::roaring PkgConfig::RE2 PkgConfig::SIMDJSON PkgConfig::SPDLOG
-          PkgConfig::ICU PkgConfig::XXHASH PkgConfig::ZSTD ${GRPC_REFLECTION_LIBRARY})
+          PkgConfig::ICU PkgConfig::XXHASH PkgConfig::ZSTD PkgConfig::SNAPPY PkgConfig::ZLIB
+          ${GRPC_REFLECTION_LIBRARY})

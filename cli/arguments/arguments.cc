@@ -58,6 +58,7 @@ class Parser {
     AddInspection();
     AddCorrections();
     AddUpkeep();
+    AddMigration();
   }
 
   std::variant<Arguments, int> Parse(int argc, const char* const* argv) {
@@ -90,6 +91,10 @@ class Parser {
                                     &arguments_.group, &arguments_.name}) {
       if (!IsValidUtf8(*name))
         return UsageError(Cat(Quote(*name), " is not UTF-8"));
+    }
+    for (const CLI::Option* option : chosen->second->get_options()) {
+      if (option->get_required() && option->as<std::string>().empty())
+        return UsageError(Cat(option->get_name(), " is empty"));
     }
     for (const std::string& condition : where_) {
       const size_t equals = condition.find('=');
@@ -349,6 +354,50 @@ class Parser {
         .add_option("DIR", arguments_.path, "The backup")
         ->required()
         ->type_name("");
+  }
+
+  CLI::App& AddTransfer(Command command, const std::string& name,
+                        const std::string& description, const std::string& path,
+                        const std::string& about_path) {
+    CLI::App& app = Add(command, name, description);
+    app.add_option("FORMAT", arguments_.system, "prometheus or tsm")
+        ->required()
+        ->transform(CLI::IsMember({"prometheus", "tsm"}, CLI::ignore_case)
+                        .description(""))
+        ->type_name("");
+    app.add_option(path, arguments_.path, about_path)
+        ->required()
+        ->type_name("");
+    app.add_option("--group", arguments_.group, "The group of measures")
+        ->required()
+        ->type_name("GROUP");
+    app.add_option("--from", arguments_.from, "Only from this time on")
+        ->check(TimeValidator())
+        ->type_name("TIME");
+    app.add_option("--to", arguments_.to, "Only before this time")
+        ->check(TimeValidator())
+        ->type_name("TIME");
+    AddOutput(app);
+    return app;
+  }
+
+  void AddMigration() {
+    CLI::App& in =
+        AddTransfer(Command::kImport, "import",
+                    "Read Prometheus's blocks or InfluxDB's TSM files", "PATH",
+                    "A block, a TSM file, a shard, or a directory of them");
+    in.add_flag("--skip-damaged", arguments_.skip_damaged,
+                "Name what is damaged, and import the rest");
+    in.footer(
+        "An import changes nothing in PATH, and can be run again without "
+        "duplicates.\n\nExamples:\n  weir import prometheus --group prom "
+        "/var/lib/prometheus\n  weir import tsm --group infra "
+        "/var/lib/influxdb/data/telegraf");
+    AddTransfer(Command::kExport, "export",
+                "Write Prometheus's blocks or InfluxDB's TSM files", "DIR",
+                "A new or empty directory")
+        .add_flag("--no-start-timestamps", arguments_.no_start_timestamps,
+                  "Leave them out, for a Prometheus that cannot read them");
   }
 
   CLI::App app_;

@@ -31,7 +31,9 @@ enum class Command {
   kDelete,
   kVerify,
   kBackup,
-  kRestore
+  kRestore,
+  kImport,
+  kExport
 };
 
 // A command line whose form has been checked. Times are still text, since a
@@ -51,7 +53,8 @@ struct Arguments {
   bool whole = false;
   // Empty unless lines start with a key.
   std::string key_separator;
-  // The input of `produce`, the part of `dump`, or a backup.
+  // The input of `produce`, the part of `dump`, a backup, or the files of an
+  // import or export.
   std::string path;
   bool rankings = false;
 
@@ -72,6 +75,11 @@ struct Arguments {
   std::string group;
   std::string name;
   bool drop_damaged = false;
+
+  // Of an import or export: "prometheus" or "tsm".
+  std::string system;
+  bool skip_damaged = false;
+  bool no_start_timestamps = false;
 };
 
 // Gives the exit status instead, if it has printed help or a usage error.

@@ -1,5 +1,7 @@
 #include "cli/commands/admin.h"
 
+#include <filesystem>
+
 #include "cli/arguments/arguments.h"
 #include "cli/commands/process.h"
 #include "storage/base/text.h"
@@ -72,6 +74,29 @@ v1::Position ToPosition(std::string_view text) {
     position.set_time(*ParseMoment(text, NowNanos()));
   }
   return position;
+}
+
+StatusOr<TimeRange> ToTimes(std::string_view from, std::string_view to) {
+  const int64_t now = NowNanos();
+  const std::optional<int64_t> end = ParseMoment(to, now);
+  const TimeRange times = {ParseMoment(from, now).value_or(kMinTime),
+                           end ? ClampTime(Int128{*end} - 1) : kMaxTime};
+  if (times.empty()) return InvalidArgument("--to must lie after --from");
+  return times;
+}
+
+Status CheckOutside(std::string_view what, const std::string& dir,
+                    const Config& config) {
+  const auto resolved = [](const std::string& path) -> std::string {
+    std::error_code error;
+    return std::filesystem::weakly_canonical(
+               std::filesystem::absolute(path, error), error) /
+           "";
+  };
+  return resolved(dir).starts_with(resolved(config.data_dir))
+             ? InvalidArgument(what, " cannot lie in the data directory ",
+                               config.data_dir)
+             : OkStatus();
 }
 
 }  // namespace weir

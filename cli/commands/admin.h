@@ -42,6 +42,14 @@ struct Preview {
 // Requires: the arguments' parser has accepted `text`.
 v1::Position ToPosition(std::string_view text);
 
+// What --from and --to leave. Requires: the same, or they are empty.
+StatusOr<TimeRange> ToTimes(std::string_view from, std::string_view to);
+
+// Refuses a directory for `what`, such as "the backup", that lies in the data
+// directory.
+Status CheckOutside(std::string_view what, const std::string& dir,
+                    const Config& config);
+
 }  // namespace weir
 
 #endif  // WEIR_CLI_COMMANDS_ADMIN_H_

@@ -1,31 +1,15 @@
 // `backup` and `restore`.
 
-#include <filesystem>
-
+#include "pipeline/admin/backup.h"
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
-#include "pipeline/admin/backup.h"
 #include "pipeline/admin/inspection.h"
 #include "storage/base/text.h"
 
 namespace weir {
 
 namespace {
-
-Status CheckApart(const std::string& backup, const std::string& data_dir) {
-  std::error_code error;
-  const std::string inner = std::filesystem::weakly_canonical(
-                                std::filesystem::absolute(backup), error) /
-                            "";
-  const std::string outer = std::filesystem::weakly_canonical(
-                                std::filesystem::absolute(data_dir), error) /
-                            "";
-  return inner.starts_with(outer)
-             ? InvalidArgument("the backup cannot lie in the data directory ",
-                               data_dir)
-             : OkStatus();
-}
 
 // Reads the copy back, so that damage shows now and not when it is needed.
 Status CheckCopy(const std::shared_ptr<FileSystem>& copy, const char* verb,
@@ -47,7 +31,7 @@ Status CheckCopy(const std::shared_ptr<FileSystem>& copy, const char* verb,
 Status RunBackup(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  WEIR_RETURN_IF_ERROR(CheckApart(arguments.path, config.data_dir));
+  WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
   if (IngesterRuns(config)) {
     v1::AdminRequest request;
     request.set_checkpoint(true);
@@ -65,7 +49,7 @@ Status RunBackup(const Arguments& arguments) {
 Status RunRestore(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  WEIR_RETURN_IF_ERROR(CheckApart(arguments.path, config.data_dir));
+  WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
   const std::shared_ptr<FileSystem> data = OpenDirectory(config.data_dir);
   WEIR_ASSIGN_OR_RETURN(
       const Copied copied,

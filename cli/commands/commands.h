@@ -22,6 +22,8 @@ Status RunDelete(const Arguments& arguments);
 Status RunVerify(const Arguments& arguments);
 Status RunBackup(const Arguments& arguments);
 Status RunRestore(const Arguments& arguments);
+Status RunImport(const Arguments& arguments);
+Status RunExport(const Arguments& arguments);
 
 }  // namespace weir
 

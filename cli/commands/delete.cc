@@ -43,12 +43,10 @@ Status RunDelete(const Arguments& arguments) {
   deletion.set_name(arguments.name);
   deletion.mutable_where()->insert(arguments.where.begin(),
                                    arguments.where.end());
-  const int64_t now = NowNanos();
-  const std::optional<int64_t> to = ParseMoment(arguments.to, now);
-  deletion.mutable_times()->set_first(
-      ParseMoment(arguments.from, now).value_or(kMinTime));
-  deletion.mutable_times()->set_last(to ? ClampTime(Int128{*to} - 1)
-                                        : kMaxTime);
+  WEIR_ASSIGN_OR_RETURN(const TimeRange times,
+                        ToTimes(arguments.from, arguments.to));
+  deletion.mutable_times()->set_first(times.first);
+  deletion.mutable_times()->set_last(times.last);
 
   WEIR_ASSIGN_OR_RETURN(const std::optional<int64_t> rows,
                         CountRows(config, deletion));

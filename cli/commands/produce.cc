@@ -149,12 +149,12 @@ Status RunProduce(const Arguments& arguments) {
   if (IsTopicPattern(arguments.topic))
     return InvalidArgument(Quote(arguments.topic),
                            " is a pattern, and records go to one topic");
-  if (arguments.topic == kWritesTopic)
-    return InvalidArgument(Quote(kWritesTopic),
+  if (IsApiTopic(arguments.topic))
+    return InvalidArgument(Quote(arguments.topic),
                            " takes only the rows written through the API");
   std::vector<std::string> topics;
   for (const SourceConfig& source : config.sources) {
-    if (source.topic != kWritesTopic) topics.push_back(source.topic);
+    if (!source.from_api()) topics.push_back(source.topic);
   }
   if (ReaderOf(config.sources, arguments.topic) == nullptr) {
     Tell(Cat("warning: no source in ", arguments.config, " reads the topic ",

@@ -69,7 +69,7 @@ Status RunServices(const Arguments& arguments) {
 
   std::vector<std::string> topics;
   for (const SourceConfig& source : config.sources) {
-    if (source.topic != kWritesTopic) topics.push_back(Printable(source.topic));
+    if (!source.from_api()) topics.push_back(Printable(source.topic));
   }
   LogInfo("reading ", topics.empty() ? "no topics" : Join(topics, ", "),
           " from ",

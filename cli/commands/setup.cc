@@ -38,8 +38,7 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
   std::unique_ptr<Log> embedded =
       OpenEmbeddedLog(OpenDirectory(config.data_dir), config.log_retention);
   if (!config.kafka) return embedded;
-  return JoinLogs(OpenKafkaLog(*config.kafka), kWritesTopic,
-                  std::move(embedded));
+  return JoinLogs(OpenKafkaLog(*config.kafka), std::move(embedded));
 }
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }

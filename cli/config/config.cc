@@ -128,12 +128,8 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
     ReadGroup(group, top["sources"], config.declarations);
   for (const Setting& source : top["sources"].Items())
     ReadSource(source, config);
-  config.sources.push_back({.name = kWritesTopic,
-                            .topic = kWritesTopic,
-                            .format = Format::kWrites,
-                            .record_bytes = SIZE_MAX});
-  config.declarations.sources.push_back(
-      {.name = kWritesTopic, .topic = kWritesTopic, .log = "embedded"});
+  for (const SourceConfig& source : ApiSources())
+    AddSource(source, "embedded", config);
   WEIR_RETURN_IF_ERROR(top.status());
   return config;
 }

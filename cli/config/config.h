@@ -29,7 +29,7 @@ struct Config {
   LogRetention log_retention;
   Limits limits;
   QueryLimits query;
-  // Those of the file, then that of kWritesTopic.
+  // Those of the file, then ApiSources().
   std::vector<SourceConfig> sources;
   Declarations declarations;
   // A hash of what decides the rows: sources, groups and limits.

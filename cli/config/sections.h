@@ -36,6 +36,7 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out);
 
 // An item of `sources`. Requires: the groups and `kafka` have been read.
 void ReadSource(const Setting& setting, Config& config);
+void AddSource(SourceConfig source, const std::string& log, Config& config);
 
 // Null if it is not declared.
 const Resource* FindDeclared(const Declarations& declared,

@@ -17,7 +17,7 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
   if (group == declared.groups.end()) {
     std::vector<std::string> known;
     for (const Group& other : declared.groups) known.push_back(other.name);
-    if (source.format != Format::kInflux && source.format != Format::kOtlp)
+    if (!source.learns_measures() && source.format != Format::kOtlp)
       group_name.Fail("there is no group ", Quote(source.group),
                       Suggest(source.group, known));
     group = declared.groups.insert(
@@ -27,10 +27,11 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
     source.resource = DeclareOtlp(setting, *group, declared);
     return;
   }
-  if (source.format == Format::kInflux) {
+  if (source.learns_measures()) {
     if (group->kind != Kind::kMeasure)
-      group_name.Fail("line protocol fills measures, but group ",
-                      Quote(source.group), " holds ", PluralOf(group->kind));
+      group_name.Fail("the format ", setting["format"].Text(),
+                      " fills measures, but group ", Quote(source.group),
+                      " holds ", PluralOf(group->kind));
     return;
   }
 
@@ -81,14 +82,15 @@ void ReadSource(const Setting& setting, Config& config) {
   SourceConfig source = {.topic = setting.Required("topic").Text()};
   source.name = setting["name"].Text(source.topic);
   source.format = static_cast<Format>(setting.Required("format").Choice(
-      {"json", "influx", "banyandb", "otlp"}, 0));
+      {"json", "influx", "banyandb", "otlp", "prometheus"}, 0));
   // By format.
   static const std::vector<std::string_view> kOwnKeys[] = {
       {"timestamp", "columns", "precision", "stream", "measure", "trace",
        "property"},
       {"precision"},
       {"stream", "measure", "trace", "property"},
-      {"signal", "stream", "trace"}};
+      {"signal", "stream", "trace"},
+      {}};
   for (const std::string_view key :
        {"timestamp", "columns", "stream", "measure", "trace", "property",
         "precision", "signal"}) {
@@ -112,8 +114,8 @@ void ReadSource(const Setting& setting, Config& config) {
   if (const Status pattern = CheckTopicPattern(source.topic); !pattern.ok())
     setting["topic"].Fail(pattern.message());
 
-  if (source.topic == kWritesTopic || source.name == kWritesTopic)
-    setting.Fail(Quote(kWritesTopic),
+  if (IsApiTopic(source.topic) || IsApiTopic(source.name))
+    setting.Fail(Quote(IsApiTopic(source.topic) ? source.topic : source.name),
                  " is reserved for the rows written through the API");
   for (const SourceConfig& other : config.sources) {
     if (other.topic == source.topic)
@@ -121,10 +123,14 @@ void ReadSource(const Setting& setting, Config& config) {
     if (other.name == source.name)
       setting["name"].Fail("two sources are named ", Quote(source.name));
   }
+  AddSource(std::move(source), config.kafka ? "kafka" : "embedded", config);
+}
+
+void AddSource(SourceConfig source, const std::string& log, Config& config) {
   config.declarations.sources.push_back(
       {.name = source.name,
        .topic = source.topic,
-       .log = config.kafka ? "kafka" : "embedded",
+       .log = log,
        .merges_fields = source.format == Format::kInflux});
   config.sources.push_back(std::move(source));
 }

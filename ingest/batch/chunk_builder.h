@@ -127,6 +127,7 @@ class ChunkBuilder {
 
   bool empty() const { return chunk_.advance.empty(); }
   size_t bytes() const { return bytes_; }
+  size_t rejected() const { return chunk_.dead_letters.size(); }
 
   // Returns the chunk so far. Requires: between records.
   Chunk Take();

@@ -3,10 +3,24 @@
 #include "ingest/decode/banyandb_decoder.h"
 #include "ingest/decode/influx_decoder.h"
 #include "ingest/decode/json_decoder.h"
+#include "ingest/decode/posted_decoder.h"
 #include "ingest/otlp/otlp_decoder.h"
+#include "ingest/prometheus/remote_write_decoder.h"
 #include "storage/base/text.h"
 
 namespace weir {
+
+std::vector<SourceConfig> ApiSources() {
+  std::vector<SourceConfig> sources;
+  for (const auto& [topic, format] : {std::pair(kWritesTopic, Format::kWrites),
+                                      {kInfluxTopic, Format::kInflux},
+                                      {kPrometheusTopic, Format::kPrometheus}})
+    sources.push_back({.name = topic,
+                       .topic = topic,
+                       .format = format,
+                       .record_bytes = SIZE_MAX});
+  return sources;
+}
 
 std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
                                          LiveCatalog& catalog,
@@ -14,7 +28,11 @@ std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
   const auto resource =
       catalog.current()->FindResource(source.group, source.resource);
   std::unique_ptr<Decoder> decoder;
-  if (source.format == Format::kInflux) {
+  if (source.from_api() && source.learns_measures()) {
+    decoder = NewPostedDecoder(source, catalog, out);
+  } else if (source.format == Format::kPrometheus) {
+    decoder = NewRemoteWriteDecoder(source, catalog, out);
+  } else if (source.format == Format::kInflux) {
     decoder = NewInfluxDecoder(source, catalog, out);
   } else if (source.format == Format::kOtlp) {
     decoder = NewOtlpDecoder(source, resource, catalog, out);

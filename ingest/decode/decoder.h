@@ -15,7 +15,7 @@
 namespace weir {
 
 // The last is that of kWritesTopic, and no config names it.
-enum class Format { kJson, kInflux, kBanyanDb, kOtlp, kWrites };
+enum class Format { kJson, kInflux, kBanyanDb, kOtlp, kPrometheus, kWrites };
 
 // An entry of the config's `sources`.
 struct SourceConfig {
@@ -42,11 +42,19 @@ struct SourceConfig {
   // take their rows with them.
   std::set<std::pair<std::string, std::string>> dropped;
 
+  bool from_api() const { return IsApiTopic(topic); }
   // Whether its rows can go to any group.
   bool names_its_groups() const {
-    return format == Format::kBanyanDb || format == Format::kWrites;
+    return format == Format::kBanyanDb || from_api();
+  }
+  // Whether it learns measures from the data, and needs nothing declared.
+  bool learns_measures() const {
+    return format == Format::kInflux || format == Format::kPrometheus;
   }
 };
+
+// The sources that read the API's topics.
+std::vector<SourceConfig> ApiSources();
 
 // Turns the records of one source into rows. What a record gives depends on the
 // record and the config alone. Not thread-safe.
@@ -71,6 +79,12 @@ class Decoder {
 
   // The current record's key, as a property's ID. Null if it has none.
   StatusOr<ValueRef> KeyAsId() const;
+
+  // Has `other` decode the value of the current record.
+  static void HandOn(Decoder& other, std::string_view value,
+                     std::optional<int64_t> timestamp_ns) {
+    other.DecodeValue(value, timestamp_ns);
+  }
 
   ChunkBuilder& out_;
 

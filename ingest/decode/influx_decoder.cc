@@ -1,14 +1,13 @@
 #include "ingest/decode/influx_decoder.h"
 
 #include <algorithm>
-#include <deque>
 #include <numeric>
 #include <tuple>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "ingest/decode/declared_value.h"
 #include "ingest/decode/line_parser.h"
-#include "ingest/decode/text_value.h"
+#include "ingest/decode/measure_cache.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 
@@ -16,32 +15,21 @@ namespace weir {
 
 namespace {
 
-// Names are held in the catalog, which every commit writes.
-constexpr size_t kMaxNameBytes = 1024;
-
 class InfluxDecoder final : public Decoder {
  public:
   InfluxDecoder(const SourceConfig& source, LiveCatalog& catalog,
                 ChunkBuilder& out)
       : Decoder(out),
-        catalog_(catalog),
-        group_(source.group),
-        precision_ns_(std::max<int64_t>(source.precision_ns, 1)) {}
+        precision_ns_(std::max<int64_t>(source.precision_ns, 1)),
+        measures_(source.group, catalog, out) {}
 
  private:
-  // What this decoder knows of one measure.
-  struct Measure {
-    uint32_t place = 0;
-    std::shared_ptr<const Resource> resource;
-    // The names point into `resource`.
-    absl::flat_hash_map<std::tuple<std::string_view, Role, Type>, ColumnId>
-        columns;
+  struct Measure : CachedMeasure {
     std::vector<FieldGuess> guesses;
     // Of the last new series: the column of each tag as written, and the tags'
     // places in the order of those columns.
     std::vector<ColumnId> tag_columns;
     std::vector<uint32_t> tag_order;
-    RowBuilder* rows = nullptr;
   };
 
   void DecodeValue(std::string_view value,
@@ -64,13 +52,13 @@ class InfluxDecoder final : public Decoder {
     bool same_tags = true;
     if (known != nullptr) {
       parser_.SkipSeries(written.size());
-      measure = &measures_[known->note];
+      measure = &measures_.at(known->note);
       tags_.clear();
     } else {
       WEIR_RETURN_IF_ERROR(parser_.ParseSeries(name_, tags_));
       if (written.size() > kMaxSeriesKeyBytes)
         return TooLarge("the entity", kMaxSeriesKeyBytes);
-      measure = FindMeasure();
+      measure = measures_.Find(name_);
       same_tags = measure != nullptr && HasLastTags(*measure);
       if (!same_tags) WEIR_RETURN_IF_ERROR(CheckDistinct(tags_));
     }
@@ -127,29 +115,6 @@ class InfluxDecoder final : public Decoder {
         " is outside the years 1678 to 2261; check the source's `precision`");
   }
 
-  // Null if the catalog has no measure of the line's name.
-  Measure* FindMeasure() {
-    if (const auto it = places_.find(ToAbsl(name_)); it != places_.end())
-      return &measures_[it->second];
-    std::shared_ptr<const Resource> resource =
-        catalog_.current()->FindResource(group_, name_);
-    return resource == nullptr ? nullptr : &Adopt(std::move(resource));
-  }
-
-  Measure& Adopt(std::shared_ptr<const Resource> resource) {
-    const auto [number, added] =
-        places_.try_emplace(resource->name, measures_.size());
-    Measure& measure =
-        added ? measures_.emplace_back() : measures_[number->second];
-    measure.columns.clear();
-    for (const ColumnSpec& column : resource->columns)
-      measure.columns[{column.name, column.role, column.type}] = column.id;
-    measure.place = number->second;
-    measure.rows = &out_.RowsOf(resource->id);
-    measure.resource = std::move(resource);
-    return measure;
-  }
-
   // Learns what the line needs, and makes its fields the measure's guesses.
   StatusOr<Measure*> Resolve(Measure* measure, bool guessed) {
     if (!guessed) DropRepeatedFields();
@@ -166,13 +131,7 @@ class InfluxDecoder final : public Decoder {
     if (!wanted_.empty()) {
       const std::string_view name =
           measure != nullptr ? measure->resource->name : name_;
-      for (const WantedColumn& column : wanted_) {
-        if (std::max(name.size(), column.name.size()) > kMaxNameBytes)
-          return TooLarge("a name", kMaxNameBytes);
-      }
-      WEIR_ASSIGN_OR_RETURN(auto resource,
-                            catalog_.Learn(group_, name, wanted_));
-      measure = &Adopt(std::move(resource));
+      WEIR_ASSIGN_OR_RETURN(measure, measures_.Learn(name, wanted_));
     }
     if (guessed) return measure;
     // Keys may point into the present guesses, so the new ones go beside them.
@@ -238,47 +197,18 @@ class InfluxDecoder final : public Decoder {
   Status AddDeclared(const Resource& resource, int64_t time, int64_t version) {
     values_.assign(resource.columns.size(), {});
     for (const LineTag& tag : tags_)
-      WEIR_RETURN_IF_ERROR(
-          SetDeclared(resource, tag.key, ValueRef::String(tag.value)));
+      WEIR_RETURN_IF_ERROR(SetDeclared(resource, tag.key,
+                                       ValueRef::String(tag.value),
+                                       precision_ns_, values_));
     for (const LineField& field : fields_)
-      WEIR_RETURN_IF_ERROR(SetDeclared(resource, field.key, field.value));
+      WEIR_RETURN_IF_ERROR(SetDeclared(resource, field.key, field.value,
+                                       precision_ns_, values_));
     return out_.AddRow(resource, values_, time, version);
   }
 
-  Status SetDeclared(const Resource& resource, std::string_view name,
-                     ValueRef value) {
-    const auto column =
-        std::ranges::find_if(resource.columns, [&](const ColumnSpec& spec) {
-          return !spec.retired && spec.name == name;
-        });
-    if (column == resource.columns.end())
-      return InvalidArgument(resource.DescribeMissing(name));
-    ValueRef& out = values_[column->id];
-    out = value;
-    if (value.type == column->type) return OkStatus();
-    if (value.type == Type::kString)
-      return Annotate(
-          ValueFromText(value.bytes, column->type, precision_ns_, out),
-          Quote(name));
-    if (!IsNumeric(value.type) || HoldsBytes(column->type)) {
-      return InvalidArgument(
-          Quote(name), " is declared as ", TypeName(column->type),
-          " but has a value of the type ", TypeName(value.type));
-    }
-    const std::string text = value.type == Type::kFloat ? Cat(value.as_float())
-                             : value.type == Type::kUint
-                                 ? Cat(static_cast<uint64_t>(value.number))
-                                 : Cat(value.number);
-    return Annotate(ValueFromText(text, column->type, precision_ns_, out),
-                    Quote(name));
-  }
-
-  LiveCatalog& catalog_;
-  const std::string group_;
   const int64_t precision_ns_;
   const uint64_t scope_ = RandomId() | uint64_t{1} << 63;
-  std::deque<Measure> measures_;
-  absl::flat_hash_map<std::string, uint32_t> places_;
+  MeasureCache<Measure> measures_;
   LineParser parser_;
   // Whether the record can hold a value that is over the limit.
   bool large_record_ = false;

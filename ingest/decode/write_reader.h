@@ -9,9 +9,9 @@
 #include <string>
 #include <vector>
 
-#include "ingest/decode/wire_reader.h"
 #include "storage/base/status.h"
 #include "storage/base/time.h"
+#include "storage/base/wire_reader.h"
 #include "storage/catalog/resource.h"
 
 namespace weir {

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "storage/catalog/catalog.h"
+
 namespace weir {
 
 namespace {
@@ -29,10 +31,9 @@ struct Branch final : RecordSink {
 
 class JoinedLog final : public Log {
  public:
-  JoinedLog(std::unique_ptr<Log> main, std::string topic,
-            std::unique_ptr<Log> side)
+  JoinedLog(std::unique_ptr<Log> main, std::unique_ptr<Log> side)
       : main_(std::move(main)),
-        topic_(std::move(topic)),
+
         side_(std::move(side)) {}
 
   StatusOr<std::vector<OffsetRange>> Describe(
@@ -80,7 +81,7 @@ class JoinedLog final : public Log {
         : log_(log), memory_bytes_(memory_bytes) {}
 
     Status Add(const TopicPartition& partition, int64_t offset) override {
-      Branch& branch = partition.topic == log_.topic_ ? side_ : main_;
+      Branch& branch = IsApiTopic(partition.topic) ? side_ : main_;
       branch.slots.push_back(side_.slots.size() + main_.slots.size());
       if (branch.reader == nullptr) {
         WEIR_ASSIGN_OR_RETURN(
@@ -110,7 +111,7 @@ class JoinedLog final : public Log {
   };
 
   Log& LogOf(const std::string& topic) {
-    return topic == topic_ ? *side_ : *main_;
+    return IsApiTopic(topic) ? *side_ : *main_;
   }
 
   std::map<TopicPartition, int64_t> Share(
@@ -122,16 +123,15 @@ class JoinedLog final : public Log {
   }
 
   const std::unique_ptr<Log> main_;
-  const std::string topic_;
+
   const std::unique_ptr<Log> side_;
 };
 
 }  // namespace
 
-std::unique_ptr<Log> JoinLogs(std::unique_ptr<Log> main, std::string topic,
+std::unique_ptr<Log> JoinLogs(std::unique_ptr<Log> main,
                               std::unique_ptr<Log> side) {
-  return std::make_unique<JoinedLog>(std::move(main), std::move(topic),
-                                     std::move(side));
+  return std::make_unique<JoinedLog>(std::move(main), std::move(side));
 }
 
 }  // namespace weir

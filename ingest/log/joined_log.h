@@ -8,9 +8,9 @@
 
 namespace weir {
 
-// One log that has `topic` from `side`, and all other topics from `main`. It
-// joins the embedded log, which takes the API's writes, to Kafka.
-std::unique_ptr<Log> JoinLogs(std::unique_ptr<Log> main, std::string topic,
+// One log that has the API's topics from `side`, and all others from `main`. It
+// joins the embedded log to Kafka.
+std::unique_ptr<Log> JoinLogs(std::unique_ptr<Log> main,
                               std::unique_ptr<Log> side);
 
 }  // namespace weir

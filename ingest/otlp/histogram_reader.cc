@@ -8,29 +8,19 @@
 namespace weir {
 namespace {
 
-// The numbers of a repeated field, packed or not.
-std::vector<int64_t> Repeated(WireReader message, uint64_t field, bool fixed,
-                              ValueReader& in) {
-  std::vector<int64_t> numbers;
+std::vector<uint64_t> Repeated(WireReader message, uint64_t field, bool fixed) {
+  std::vector<uint64_t> numbers;
   while (message.Next()) {
-    if (message.field() != field) continue;
-    if (!message.sized()) {
-      numbers.push_back(message.Number());
-      continue;
-    }
-    ByteReader packed(message.Bytes());
-    while (!packed.empty())
-      numbers.push_back(fixed ? packed.Fixed<int64_t>()
-                              : static_cast<int64_t>(packed.Varint()));
-    if (!packed.ok()) in.Fail(InvalidArgument("its buckets are cut short"));
+    if (message.field() == field) message.AppendNumbers(fixed, numbers);
   }
   return numbers;
 }
 
 void PutList(std::string& map, std::string_view key, Type type,
-             const std::vector<int64_t>& numbers) {
+             const std::vector<uint64_t>& numbers) {
   std::string list;
-  for (const int64_t number : numbers) PutItem(list, {type, number});
+  for (const uint64_t number : numbers)
+    PutItem(list, {type, static_cast<int64_t>(number)});
   PutEntry(map, key, {Type::kList, 0, list});
 }
 
@@ -48,9 +38,9 @@ ValueRef Signed32(int64_t stored) {
 }
 
 void PutBuckets(std::string& map, std::string_view key,
-                const WireReader& buckets, ValueReader& in) {
+                const WireReader& buckets) {
   std::string runs;
-  if (const std::vector<int64_t> counts = Repeated(buckets, 2, false, in);
+  if (const std::vector<uint64_t> counts = Repeated(buckets, 2, false);
       !counts.empty()) {
     std::string run;
     PutEntry(run, "offset", Signed32(buckets.NumberOf(1)));
@@ -72,8 +62,8 @@ ValueRef OptionalFloat(WireReader message, uint64_t field) {
 
 ValueRef ReadHistogram(const WireReader& point, ValueReader& in) {
   std::string map = Totals(point, 11);
-  PutList(map, "bounds", Type::kFloat, Repeated(point, 7, true, in));
-  PutList(map, "counts", Type::kUint, Repeated(point, 6, true, in));
+  PutList(map, "bounds", Type::kFloat, Repeated(point, 7, true));
+  PutList(map, "counts", Type::kUint, Repeated(point, 6, true));
   return in.Keep(Type::kHistogram, map);
 }
 
@@ -82,8 +72,8 @@ ValueRef ReadExponentialHistogram(const WireReader& point, ValueReader& in) {
   PutEntry(map, "scale", Signed32(point.NumberOf(6)));
   PutEntry(map, "zero_threshold", {Type::kFloat, point.NumberOf(14)});
   PutEntry(map, "zero_count", {Type::kUint, point.NumberOf(7)});
-  PutBuckets(map, "positive", in.Open(point.BytesOf(8)), in);
-  PutBuckets(map, "negative", in.Open(point.BytesOf(9)), in);
+  PutBuckets(map, "positive", in.Open(point.BytesOf(8)));
+  PutBuckets(map, "negative", in.Open(point.BytesOf(9)));
   return in.Keep(Type::kHistogram, map);
 }
 

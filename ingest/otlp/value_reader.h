@@ -7,9 +7,9 @@
 #include <string_view>
 #include <utility>
 
-#include "ingest/decode/wire_reader.h"
 #include "storage/base/arena.h"
 #include "storage/base/status.h"
+#include "storage/base/wire_reader.h"
 #include "storage/model/nested.h"
 
 namespace weir {

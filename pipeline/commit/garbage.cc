@@ -24,6 +24,7 @@ void Garbage::Add(std::weak_ptr<const Manifest> manifest,
 }
 
 void Garbage::Collect() {
+  const std::lock_guard removing(removal_mutex_);
   std::vector<std::string> paths;
   {
     const std::lock_guard lock(mutex_);
@@ -41,6 +42,7 @@ void Garbage::Collect() {
 }
 
 void Garbage::CollectSegments(const Manifest& current) {
+  const std::lock_guard removing(removal_mutex_);
   std::unique_lock lock(mutex_);
   std::set<std::string> dirs = std::exchange(emptied_, {});
   if (dirs.empty()) return;

@@ -54,6 +54,9 @@ class Garbage {
   void Remove(const std::string& path);
 
   const std::shared_ptr<FileSystem> fs_;
+  // Held while files are removed, and taken first. A tree's removal gives up if
+  // another thread takes a file from it.
+  std::mutex removal_mutex_;
   std::mutex mutex_;
   std::deque<Entry> entries_;      // Guarded by mutex_.
   std::set<std::string> emptied_;  // Guarded by mutex_.

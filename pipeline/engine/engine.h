@@ -83,9 +83,9 @@ class Engine final : public LiveSource {
   Status Compact(const StopFlag& stop,
                  const std::function<void(StoreSize)>& report);
 
-  // Waits for the replay that runs, if any. While the result lives, nothing is
-  // dropped that staged parts may need: no segment for being empty, and no
-  // tombstone or overwritten row because the log has moved on.
+  // Waits for the replay or import that runs, if any. While the result lives,
+  // nothing is dropped that staged parts may need: no segment for being empty,
+  // and no tombstone or overwritten row because the log has moved on.
   std::shared_ptr<void> BeginReplay();
 
   Status Follow(const v1::FollowRequest& request,

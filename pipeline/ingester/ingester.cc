@@ -124,7 +124,7 @@ class Ingester {
         ends_.try_emplace(assignment.lane, assignment.end_offset).first->second;
     if (assignment.first_offset >= assignment.end_offset) return;
     // The API's writes may never come, so they do not use up a consumer's turn.
-    Consumer& consumer = assignment.source->format == Format::kWrites
+    Consumer& consumer = assignment.source->from_api()
                              ? consumers_.back()
                              : consumers_[next_consumer_++ % consumers_.size()];
     consumer.Assign(std::move(assignment));

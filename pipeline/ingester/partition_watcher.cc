@@ -82,12 +82,11 @@ Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
     if (watched.retry_at <= now) watched.retry_at = 0;
   }
   Status outage;
-  // The API's writes are the last source, and must not wait for a broker.
+  // The API's writes are the last sources, and must not wait for a broker.
   std::vector<const SourceConfig*> sources;
   for (const SourceConfig& source : surveyor_.sources)
-    sources.insert(
-        source.format == Format::kWrites ? sources.begin() : sources.end(),
-        &source);
+    sources.insert(source.from_api() ? sources.begin() : sources.end(),
+                   &source);
   for (const SourceConfig* source : sources) {
     const Status status = LookAt(*source, stop, assign);
     if (!absl::IsUnavailable(status)) WEIR_RETURN_IF_ERROR(status);

@@ -185,10 +185,11 @@ Partitions Memtable::partitions() const {
 void Memtable::ChangePartition(
     Lane lane, const std::function<void(PartitionProgress&)>& change) {
   const std::lock_guard lock(mutex_);
+  const bool held = log_starts_held_ && partitions_.contains(lane);
   PartitionProgress& partition = partitions_[lane];
   const int64_t log_start = partition.log_start;
   change(partition);
-  if (log_starts_held_) partition.log_start = log_start;
+  if (held) partition.log_start = log_start;
 }
 
 void Memtable::HoldLogStarts(bool held) {

@@ -68,7 +68,7 @@ class Memtable {
   // it.
   void ChangePartition(Lane lane,
                        const std::function<void(PartitionProgress&)>& change);
-  // While held, no change moves a lane's `log_start`.
+  // While held, no change moves the `log_start` of a lane that exists.
   void HoldLogStarts(bool held);
 
   // Applies a delete to the chunks that follow. Returns the times at which it

@@ -28,14 +28,15 @@ StatusOr<bool> Compactor::MergeSome(const StopFlag& stop) {
     return ChooseMerge(std::move(parts));
   };
   Status failure;
-  WEIR_ASSIGN_OR_RETURN(const bool found, Run(choose, stop, failure));
+  WEIR_ASSIGN_OR_RETURN(const bool found, Run(choose, nullptr, stop, failure));
   if (!failure.ok() && !absl::IsCancelled(failure))
     LogWarning("a merge failed, and its parts are left as they are: ",
                failure.message());
   return found;
 }
 
-StatusOr<bool> Compactor::MergeFully(FileId before, const StopFlag& stop) {
+StatusOr<bool> Compactor::MergeFully(FileId before, const StopFlag& stop,
+                                     const SegmentFilter& only) {
   const std::lock_guard lock(mutex_);
   // A snapshot whose parts all came later would keep a busy ingester's
   // compaction from ever ending.
@@ -47,18 +48,19 @@ StatusOr<bool> Compactor::MergeFully(FileId before, const StopFlag& stop) {
                : std::vector<PartInfo>();
   };
   Status failure;
-  WEIR_ASSIGN_OR_RETURN(const bool found, Run(choose, stop, failure));
+  WEIR_ASSIGN_OR_RETURN(const bool found, Run(choose, only, stop, failure));
   WEIR_RETURN_IF_ERROR(failure);
   return found;
 }
 
-StatusOr<bool> Compactor::Run(const Chooser& choose, const StopFlag& stop,
-                              Status& merge_failure) {
+StatusOr<bool> Compactor::Run(const Chooser& choose, const SegmentFilter& only,
+                              const StopFlag& stop, Status& merge_failure) {
   std::shared_ptr<const Manifest> manifest = committer_.current();
   std::vector<Job> jobs;
   std::vector<std::string> unsynced;
   uint64_t rows = 0;
   for (const auto& segment : manifest->segments) {
+    if (only && !only(*segment)) continue;
     for (Slot slot = 0;
          slot < segment->snapshots.size() && jobs.size() < kMaxJobs &&
          rows < kMaxRows && merge_failure.ok();

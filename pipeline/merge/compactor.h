@@ -24,8 +24,11 @@ class Compactor {
   StatusOr<bool> MergeSome(const StopFlag& stop);
 
   // Takes a step towards one part a shard, among those older than `before`, and
-  // returns whether it found one. A failed merge is an error.
-  StatusOr<bool> MergeFully(FileId before, const StopFlag& stop);
+  // returns whether it found one. A failed merge is an error. If `only` is set,
+  // it picks the segments.
+  using SegmentFilter = std::function<bool(const Segment&)>;
+  StatusOr<bool> MergeFully(FileId before, const StopFlag& stop,
+                            const SegmentFilter& only = nullptr);
 
   // The error of a merge that has failed since the last call, if one has.
   Status TakeFailure();
@@ -42,8 +45,8 @@ class Compactor {
   };
   using Chooser = std::function<std::vector<PartInfo>(std::vector<PartInfo>)>;
 
-  StatusOr<bool> Run(const Chooser& choose, const StopFlag& stop,
-                     Status& merge_failure);
+  StatusOr<bool> Run(const Chooser& choose, const SegmentFilter& only,
+                     const StopFlag& stop, Status& merge_failure);
   // Returns false if the inputs are gone.
   static bool Replace(const Job& job, Manifest& manifest);
 

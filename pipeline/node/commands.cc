@@ -3,6 +3,7 @@
 #include "pipeline/admin/delete.h"
 #include "pipeline/admin/progress.h"
 #include "pipeline/admin/repair.h"
+#include "pipeline/import/import.h"
 #include "storage/base/text.h"
 #include "storage/manifest/damage.h"
 #include "weir/v1/admin.pb.h"
@@ -83,6 +84,9 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
               : "the replay was stopped, and",
           " changed nothing; run it again");
     WEIR_RETURN_IF_ERROR(status);
+  } else if (request.has_import()) {
+    WEIR_RETURN_IF_ERROR(
+        Import(request.import(), engine, stop, progress, reply));
   } else if (request.has_deletion()) {
     WEIR_RETURN_IF_ERROR(
         Delete(request.deletion(), ingester.sources, *session.log, engine));

@@ -48,6 +48,11 @@ Status Node::Open() {
   session->log = session->config.open_log();
   WEIR_ASSIGN_OR_RETURN(session->engine, Engine::Open(session->config.engine));
   session->desk = std::make_unique<WriteDesk>(*session->log, *session->engine);
+  for (const SourceConfig& source : session->config.ingester.sources) {
+    if (source.from_api() && source.learns_measures())
+      session->post_desks.try_emplace(source.topic, source, *session->log,
+                                      *session->engine);
+  }
   session->reader = std::make_unique<StoreReader>(session->config.engine.fs,
                                                   session->engine.get());
   const std::lock_guard lock(mutex_);

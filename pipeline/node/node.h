@@ -16,6 +16,7 @@
 
 namespace weir::v1 {
 class AdminRequest;
+class Post;
 class SchemaChange;
 }  // namespace weir::v1
 
@@ -70,10 +71,17 @@ class Node final : public IngesterPort {
   // These are in node_submit.cc.
   using Abandoned = std::function<bool()>;
   Status AwaitVisible(const LogEnds& ends, const Abandoned& abandoned);
+  // Runs `take` while no schema changes. It gives the ends to wait for, if any.
+  using Taker = std::function<StatusOr<LogEnds>(Session&, const Abandoned&)>;
+  Status TakeRows(const Taker& take, const Abandoned& abandoned);
   Status TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
                     v1::Receipt& receipt);
-  // Gives the end of the rows from the API, once they are visible.
-  StatusOr<LogEnds> AwaitWrites(const Abandoned& abandoned);
+  Status TakePost(const v1::Post& post, const Abandoned& abandoned,
+                  v1::Receipt& receipt);
+  // Gives the ends of the rows from the API, once they are visible. `posted`
+  // adds those of the post desks.
+  StatusOr<LogEnds> AwaitWrites(const Abandoned& abandoned,
+                                bool posted = false);
   Status TakePropertyChange(const v1::PropertyChange& change,
                             const Abandoned& abandoned, v1::Receipt& receipt);
   Status CatchUp(const Abandoned& abandoned, v1::Receipt& receipt);

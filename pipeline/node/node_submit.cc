@@ -8,6 +8,16 @@
 
 namespace weir {
 
+namespace {
+
+bool HasReadAll(const Partitions& read, const LogEnds& ends) {
+  return std::ranges::all_of(ends, [&](const auto& end) {
+    return HasRead(read, end.first, end.second);
+  });
+}
+
+}  // namespace
+
 Status Node::AwaitVisible(const LogEnds& ends, const Abandoned& abandoned) {
   while (!abandoned()) {
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
@@ -23,8 +33,7 @@ Status Node::AwaitVisible(const LogEnds& ends, const Abandoned& abandoned) {
       "the ingester has not reached the end of its log in time");
 }
 
-Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
-                        v1::Receipt& receipt) {
+Status Node::TakeRows(const Taker& take, const Abandoned& abandoned) {
   LogEnds ends;
   {
     std::unique_lock turn(turnstile_);
@@ -32,12 +41,11 @@ Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
     turn.unlock();
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
                           Current(StopFlag()));
-    WEIR_RETURN_IF_ERROR(session->desk->Take(
-        writes, [&] { return session->closing.IsSet() || abandoned(); },
-        receipt));
-    if (!writes.wait_until_visible()) return OkStatus();
-    WEIR_ASSIGN_OR_RETURN(ends, session->desk->Ends());
+    WEIR_ASSIGN_OR_RETURN(ends, take(*session, [&] {
+                            return session->closing.IsSet() || abandoned();
+                          }));
   }
+  if (ends.empty()) return OkStatus();
   const Status visible = AwaitVisible(ends, abandoned);
   // No code that invites a retry, which would store a stream's rows twice.
   return visible.ok()
@@ -46,9 +54,37 @@ Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
                                 visible.message());
 }
 
-StatusOr<LogEnds> Node::AwaitWrites(const Abandoned& abandoned) {
+Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
+                        v1::Receipt& receipt) {
+  const auto take = [&](Session& session,
+                        const Abandoned& given_up) -> StatusOr<LogEnds> {
+    WEIR_RETURN_IF_ERROR(session.desk->Take(writes, given_up, receipt));
+    return writes.wait_until_visible() ? session.desk->Ends() : LogEnds();
+  };
+  return TakeRows(take, abandoned);
+}
+
+Status Node::TakePost(const v1::Post& post, const Abandoned& abandoned,
+                      v1::Receipt& receipt) {
+  const auto take = [&](Session& session,
+                        const Abandoned& given_up) -> StatusOr<LogEnds> {
+    const auto desk = session.post_desks.find(post.topic());
+    if (desk == session.post_desks.end())
+      return InvalidArgument("nothing can be posted to that topic");
+    WEIR_RETURN_IF_ERROR(
+        desk->second.Take(post, given_up, *receipt.mutable_post()));
+    return post.wait_until_visible() ? desk->second.Ends() : LogEnds();
+  };
+  return TakeRows(take, abandoned);
+}
+
+StatusOr<LogEnds> Node::AwaitWrites(const Abandoned& abandoned, bool posted) {
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, session->desk->Ends());
+  WEIR_ASSIGN_OR_RETURN(LogEnds ends, session->desk->Ends());
+  for (auto& [topic, desk] : session->post_desks) {
+    WEIR_ASSIGN_OR_RETURN(LogEnds more, posted ? desk.Ends() : LogEnds());
+    ends.merge(more);
+  }
   session.reset();
   WEIR_RETURN_IF_ERROR(AwaitVisible(ends, abandoned));
   return ends;
@@ -67,8 +103,7 @@ Status Node::TakePropertyChange(const v1::PropertyChange& change,
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
                           Current(StopFlag()));
     WEIR_ASSIGN_OR_RETURN(const View view, session->reader->Open({}));
-    if (!view.live || !HasRead(view.progress.partitions, ends.begin()->first,
-                               ends.begin()->second))
+    if (!view.live || !HasReadAll(view.progress.partitions, ends))
       return Unavailable("the ingester has restarted; try again");
     WEIR_ASSIGN_OR_RETURN(const v1::Writes writes,
                           PlanPropertyChange(view, change, receipt));
@@ -117,11 +152,10 @@ StatusOr<int64_t> Node::TakeSchemaChange(const v1::SchemaChange& change,
   const std::lock_guard turn(turnstile_);
   const std::lock_guard closed(gate_);
   session.reset();
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(abandoned));
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(abandoned, true));
   int64_t revision = 0;
   WEIR_RETURN_IF_ERROR(Interrupt([&](Session& idle) -> Status {
-    if (!HasRead(idle.engine->committed()->progress.partitions,
-                 ends.begin()->first, ends.begin()->second))
+    if (!HasReadAll(idle.engine->committed()->progress.partitions, ends))
       return Unavailable("the ingester has restarted; try again");
     // Waits for the replay that the end of the session has stopped.
     idle.engine->BeginReplay().reset();
@@ -159,6 +193,8 @@ Status Node::Submit(const v1::Submission& submission,
   session->reset();
   if (submission.has_writes())
     return TakeWrites(submission.writes(), abandoned, receipt);
+  if (submission.has_post())
+    return TakePost(submission.post(), abandoned, receipt);
   if (submission.has_property_change())
     return TakePropertyChange(submission.property_change(), abandoned, receipt);
   if (submission.has_catch_up()) return CatchUp(abandoned, receipt);

@@ -14,12 +14,12 @@ Status AimAt(const std::string& into, const Catalog& catalog,
   if (!group.ok())
     return Annotate(group.status(),
                     "--into takes a group that the config declares");
-  if (source.format == Format::kWrites)
-    return InvalidArgument("the rows of ", kWritesTopic,
+  if (source.from_api())
+    return InvalidArgument("the rows of ", source.topic,
                            " stay in the groups that they were written to");
-  if (source.format == Format::kInflux && (*group)->kind != Kind::kMeasure)
-    return InvalidArgument("line protocol fills measures, but group ",
-                           Quote(into), " holds ", PluralOf((*group)->kind));
+  if (source.learns_measures() && (*group)->kind != Kind::kMeasure)
+    return InvalidArgument("the source fills measures, but group ", Quote(into),
+                           " holds ", PluralOf((*group)->kind));
   if (const Kind own = catalog.FindGroup(source.group)->kind;
       own != (*group)->kind &&
       (source.format == Format::kOtlp || own >= Kind::kTrace ||

@@ -1,7 +1,5 @@
 #include "pipeline/writes/write_desk.h"
 
-#include <thread>
-
 #include "banyandb/model/v1/model.pb.h"
 #include "ingest/batch/chunk_builder.h"
 #include "ingest/decode/write_reader.h"
@@ -17,13 +15,10 @@ namespace model = banyandb::model::v1;
 
 // A chunk takes whole records, so this bounds how far it outgrows its size.
 constexpr size_t kRecordBytes = 128 << 10;
-// A batch is one frame of the log, and takes no more writers beyond this.
-constexpr size_t kBatchBytes = 2 << 20;
+
 // Each change of metadata repeats the names of all columns, so records can be
 // far larger than their request.
 constexpr size_t kMaxSubmissionBytes = 128 << 20;
-// Long enough for a commit, so that a writer is slowed before it is refused.
-constexpr int64_t kPatienceNs = 3 * kSecond;
 
 void Refuse(uint32_t row, model::Status status, const Status& reason,
             v1::Receipt& receipt) {
@@ -133,85 +128,20 @@ void RefuseForFullDisk(const v1::Writes& writes, const Status& cause,
   }
 }
 
-Lane WriteDesk::CurrentLane() const {
-  return weir::CurrentLane(
-      engine_.memtable().partitions(),
-      engine_.catalog().current()->FindSource(kWritesTopic)->id, 0);
-}
-
-StatusOr<LogEnds> WriteDesk::Ends() {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        log_.Describe(kWritesTopic));
-  return LogEnds{{CurrentLane(), ranges.at(0).end}};
-}
-
-Status WriteDesk::WaitForRoom(const std::function<bool()>& given_up) {
-  const Lane lane = CurrentLane();
-  for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
-       std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
-    Partitions read = engine_.memtable().partitions();
-    WEIR_RETURN_IF_ERROR(
-        CheckReadable(*engine_.catalog().current(), read, lane));
-    const std::lock_guard lock(mutex_);
-    for (; !unread_.empty() && unread_.front().first <= read[lane].next_offset;
-         unread_.pop_front())
-      unread_bytes_ -= unread_.front().second;
-    if (unread_bytes_ <= engine_.budget().fetch) return OkStatus();
-    if (SteadyNanos() > deadline || given_up())
-      return ResourceExhausted(
-          "the memory budget is full, with ", FormatBytes(unread_bytes_),
-          " of writes still to be read; try again shortly");
-  }
-}
-
-Status WriteDesk::WriteBatch(const Batch& batch) {
-  // A writer that has failed would send its records again with the next.
-  std::unique_ptr<LogWriter> writer = std::move(writer_);
-  if (writer == nullptr) {
-    WEIR_ASSIGN_OR_RETURN(writer, log_.NewWriter(kWritesTopic, 0));
-  }
-  WEIR_RETURN_IF_ERROR(writer->Commit(batch.records));
-  writer_ = std::move(writer);
-  // The records are durable, whether or not they can be counted.
-  if (const StatusOr<LogEnds> ends = Ends(); ends.ok()) {
-    const std::lock_guard lock(mutex_);
-    unread_.emplace_back(ends->begin()->second, batch.bytes);
-    unread_bytes_ += batch.bytes;
-  }
-  return OkStatus();
-}
-
-Status WriteDesk::Append(std::vector<std::string> records, size_t bytes) {
-  std::unique_lock lock(mutex_);
-  if (open_->bytes >= kBatchBytes) open_ = std::make_shared<Batch>();
-  const std::shared_ptr<Batch> batch = open_;
-  batch->bytes += bytes;
-  std::ranges::move(records, std::back_inserter(batch->records));
-  lock.unlock();
-  const std::lock_guard appending(append_mutex_);
-  if (!batch->outcome) {
-    lock.lock();
-    if (open_ == batch) open_ = std::make_shared<Batch>();
-    lock.unlock();
-    batch->outcome = WriteBatch(*batch);
-  }
-  return *batch->outcome;
-}
-
 Status WriteDesk::Take(const v1::Writes& writes,
                        const std::function<bool()>& given_up,
                        v1::Receipt& receipt) {
   const auto kind = static_cast<Kind>(writes.kind());
   if (kind == Kind::kRanking || kind > Kind::kProperty)
     return InvalidArgument("rows of that kind cannot be written");
-  WEIR_RETURN_IF_ERROR(WaitForRoom(given_up));
+  WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
   // A schema that a crash could still take away must not make a row pass.
   const std::shared_ptr<const Catalog> catalog =
       engine_.committed()->progress.catalog;
   Screen screen(*catalog, kind, receipt);
   for (const v1::Writes::Run& run : writes.runs()) screen.Add(run);
   if (screen.records.empty()) return OkStatus();
-  Status appended = Append(std::move(screen.records), screen.bytes);
+  Status appended = topic_.Append(std::move(screen.records), screen.bytes);
   if (!absl::IsResourceExhausted(appended)) return appended;
   RefuseForFullDisk(writes, appended, receipt);
   return OkStatus();

@@ -1,16 +1,9 @@
 #ifndef WEIR_PIPELINE_WRITES_WRITE_DESK_H_
 #define WEIR_PIPELINE_WRITES_WRITE_DESK_H_
 
-#include <deque>
 #include <functional>
-#include <memory>
-#include <mutex>
-#include <string>
-#include <vector>
 
-#include "ingest/log/log.h"
-#include "pipeline/engine/engine.h"
-#include "pipeline/source/catch_up.h"
+#include "pipeline/writes/topic_appender.h"
 
 namespace weir::v1 {
 class Receipt;
@@ -26,7 +19,8 @@ namespace weir {
 class WriteDesk {
  public:
   // Both must outlive the desk.
-  WriteDesk(Log& log, Engine& engine) : log_(log), engine_(engine) {}
+  WriteDesk(Log& log, Engine& engine)
+      : engine_(engine), topic_(kWritesTopic, log, engine) {}
 
   // On return, each row is durable or has a refusal. ResourceExhausted means
   // that the ingester has fallen behind by its share of the memory budget, and
@@ -34,35 +28,11 @@ class WriteDesk {
   Status Take(const v1::Writes& writes, const std::function<bool()>& given_up,
               v1::Receipt& receipt);
 
-  // The end of the rows that are durable now.
-  StatusOr<LogEnds> Ends();
+  StatusOr<LogEnds> Ends() { return topic_.Ends(); }
 
  private:
-  // Records that become durable together, with one sync.
-  struct Batch {
-    std::vector<std::string> records;
-    size_t bytes = 0;
-    std::optional<Status> outcome;  // Guarded by append_mutex_.
-  };
-
-  Lane CurrentLane() const;
-  Status WaitForRoom(const std::function<bool()>& given_up);
-  Status Append(std::vector<std::string> records, size_t bytes);
-  Status WriteBatch(const Batch& batch);
-
-  Log& log_;
   Engine& engine_;
-
-  // Held for a sync. Callers that come meanwhile join the next batch.
-  std::mutex append_mutex_;
-  std::unique_ptr<LogWriter> writer_;  // Guarded by append_mutex_.
-
-  // Guards all below.
-  std::mutex mutex_;
-  std::shared_ptr<Batch> open_ = std::make_shared<Batch>();
-  // The end offsets and sizes of the batches that may not have been read.
-  std::deque<std::pair<int64_t, size_t>> unread_;
-  size_t unread_bytes_ = 0;
+  TopicAppender topic_;
 };
 
 // Refuses every row that `receipt` has no refusal for.

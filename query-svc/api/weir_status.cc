@@ -38,7 +38,7 @@ std::vector<PartitionStatus> ListPartitions(const View& view) {
 void ToTable(const View& view, std::vector<PartitionStatus> partitions,
              v1::Table& table) {
   std::erase_if(partitions, [](const PartitionStatus& one) {
-    return one.topic == kWritesTopic && one.progress.end_offset == 0 &&
+    return IsApiTopic(one.topic) && one.progress.end_offset == 0 &&
            one.progress.rows == 0;
   });
   std::ranges::sort(partitions, {}, [](const PartitionStatus& one) {

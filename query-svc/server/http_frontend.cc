@@ -1,4 +1,5 @@
 #include "query-svc/api/write_stream.h"
+#include "query-svc/server/foreign_routes.h"
 #include "query-svc/server/frontends.h"
 #include "query-svc/server/http_routes.h"
 #include "query-svc/server/http_server.h"
@@ -57,7 +58,8 @@ Status Admit(const httplib::Request& request) {
        origin != "https://" + host))
     return absl::PermissionDeniedError(
         "pages of another origin may not call weir");
-  if (!IsProbe(request)) WEIR_RETURN_IF_ERROR(RouteOf(request).status());
+  if (!IsProbe(request) && FindForeignRoute(request) == nullptr)
+    WEIR_RETURN_IF_ERROR(RouteOf(request).status());
   return request.is_multipart_form_data()
              ? InvalidArgument("the body must be JSON, not a form")
              : OkStatus();
@@ -77,7 +79,8 @@ class HttpFrontend final : public Frontend {
     const std::string any_path = R"([\s\S]*)";
     server_.Get(any_path, [this](const httplib::Request& request,
                                  httplib::Response& response) {
-      Serve(request, "", response);
+      std::string none;
+      Serve(request, none, response);
     });
     const httplib::Server::HandlerWithContentReader with_body =
         std::bind_front(&HttpFrontend::ReadAndServe, this);
@@ -105,13 +108,13 @@ class HttpFrontend final : public Frontend {
     if (body.size() > kMaxRequestBytes) response.status = 413;
   }
 
-  void Serve(const httplib::Request& request, const std::string& body,
+  void Serve(const httplib::Request& request, std::string& body,
              httplib::Response& response) {
     if (const Status status = Dispatch(request, body, response); !status.ok())
       ReplyWithError(status, response);
   }
 
-  Status Dispatch(const httplib::Request& request, const std::string& body,
+  Status Dispatch(const httplib::Request& request, std::string& body,
                   httplib::Response& response) {
     if (IsProbe(request)) {
       if (request.path == "/readyz")
@@ -119,17 +122,23 @@ class HttpFrontend final : public Frontend {
       response.set_content("ok\n", "text/plain");
       return OkStatus();
     }
-    WEIR_ASSIGN_OR_RETURN(const RouteMatch route, RouteOf(request));
     Caller caller = {server_.WatchClient()};
     WEIR_ASSIGN_OR_RETURN(
         caller.strong, IsStrong(request.get_header_value(kConsistencyHeader)));
-    WEIR_ASSIGN_OR_RETURN(response.body,
-                          route.method->answer
-                              ? Answer(route, request, body, caller)
-                              : Write(*route.method, request, body, caller));
-    response.set_header(
-        "Content-Type",
-        route.method->answer && IsBinary(request) ? kProtobufType : kJson);
+    if (const ForeignRoute foreign = FindForeignRoute(request)) {
+      Call call = service_.Begin(caller);
+      Exchange exchange = {request, body, response, caller, call};
+      foreign(exchange);
+    } else {
+      WEIR_ASSIGN_OR_RETURN(const RouteMatch route, RouteOf(request));
+      WEIR_ASSIGN_OR_RETURN(response.body,
+                            route.method->answer
+                                ? Answer(route, request, body, caller)
+                                : Write(*route.method, request, body, caller));
+      response.set_header(
+          "Content-Type",
+          route.method->answer && IsBinary(request) ? kProtobufType : kJson);
+    }
     if (caller.freshness.committed_at == 0) return OkStatus();
     response.set_header(kLiveHeader, caller.freshness.live ? "true" : "false");
     response.set_header(kCommittedAtHeader,
@@ -168,9 +177,7 @@ class HttpFrontend final : public Frontend {
   StatusOr<std::string> Write(const Method& method,
                               const httplib::Request& http,
                               const std::string& body, Caller& caller) {
-    const std::string wait = Lowercase(http.get_param_value("wait"));
-    if (!wait.empty() && wait != "visible")
-      return InvalidArgument("wait takes visible, not ", Quote(wait));
+    WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(http, caller));
     WriteStream stream;
     Status status;
     const auto fail = [&](const Status& cause, std::string_view text) {
@@ -195,7 +202,7 @@ class HttpFrontend final : public Frontend {
     WEIR_RETURN_IF_ERROR(status);
     WriteBatch batch = stream.Take();
     Call call = service_.Begin(caller);
-    WEIR_RETURN_IF_ERROR(batch.Send(call, caller.strong || !wait.empty()));
+    WEIR_RETURN_IF_ERROR(batch.Send(call, waits));
     std::vector<std::string> responses;
     for (const WriteResponse& response : batch.responses)
       responses.push_back(*InFormFor(

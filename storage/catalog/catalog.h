@@ -34,9 +34,19 @@ struct Group {
   bool operator==(const Group&) const = default;
 };
 
-// The topic of the embedded log that takes the rows written through the API. No
-// pattern matches it.
+// The topics of the embedded log that take what is written through the API:
+// BanyanDB's rows, line protocol and remote write. No pattern matches them.
 inline const std::string kWritesTopic = "__writes";
+inline const std::string kInfluxTopic = "__influx";
+inline const std::string kPrometheusTopic = "__prometheus";
+
+inline bool IsApiTopic(std::string_view topic) {
+  return topic == kWritesTopic || topic == kInfluxTopic ||
+         topic == kPrometheusTopic;
+}
+
+// The log of the sources that stand for imports. They are always retired.
+inline const std::string kImportLog = "import";
 
 // Where rows come from. Name, topic and log together identify a source, since
 // an offset means nothing in another topic or log. A source in the config whose

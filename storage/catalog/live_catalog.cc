@@ -51,7 +51,11 @@ StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
     return old;
 
   auto learned = std::make_shared<const Resource>(std::move(resource));
-  auto next = std::make_shared<Catalog>(*catalog_);
+  // A scrape brings thousands of new measures at once. While nobody else holds
+  // the catalog, they need no copy of it each.
+  if (learned_ != catalog_ || catalog_.use_count() > 2)
+    learned_ = std::make_shared<Catalog>(*catalog_);
+  std::shared_ptr<Catalog> next = learned_;
   next->resources[learned->id] = learned;
   if (old == nullptr) ++next->next_id;
   std::shared_ptr<const Schema>& entry = next->schemas[SchemaKey::Of(*learned)];

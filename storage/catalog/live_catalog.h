@@ -50,6 +50,8 @@ class LiveCatalog {
  private:
   mutable std::mutex mutex_;
   std::shared_ptr<const Catalog> catalog_;  // Guarded by mutex_.
+  // The copy that Learn() made last. Guarded by mutex_.
+  std::shared_ptr<Catalog> learned_;
 };
 
 }  // namespace weir

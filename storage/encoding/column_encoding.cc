@@ -5,6 +5,7 @@
 #include <span>
 
 #include "storage/encoding/float_encoding.h"
+#include "storage/encoding/histogram_encoding.h"
 #include "storage/encoding/int_encoding.h"
 #include "storage/encoding/map_encoding.h"
 #include "storage/encoding/string_encoding.h"
@@ -65,7 +66,13 @@ ColumnSummary EncodeColumn(const Column& column, size_t begin, size_t end,
     thread_local Buffer<std::string_view> scratch;
     const std::span values =
         Present(std::span(column.strings).subspan(begin, rows), nulls, scratch);
-    IsMap(column.type) ? EncodeMaps(values, out) : EncodeStrings(values, out);
+    if (column.type == Type::kHistogram) {
+      EncodeHistograms(values, out);
+    } else if (column.type == Type::kMap) {
+      EncodeMaps(values, out);
+    } else {
+      EncodeStrings(values, out);
+    }
     return summary;
   }
   thread_local Buffer<int64_t> scratch;
@@ -105,8 +112,13 @@ bool DecodeColumn(std::string_view bytes, size_t rows, Column& column,
   column.numbers.resize(HoldsBytes(column.type) ? 0 : rows);
   if (HoldsBytes(column.type)) {
     const std::span values = std::span(column.strings).first(present);
-    IsMap(column.type) ? DecodeMaps(in, paths, column.arena, values)
-                       : DecodeStrings(in, column.arena, values);
+    if (column.type == Type::kHistogram) {
+      DecodeHistograms(in, column.arena, values);
+    } else if (column.type == Type::kMap) {
+      DecodeMaps(in, paths, column.arena, values);
+    } else {
+      DecodeStrings(in, column.arena, values);
+    }
     Spread(column.nulls, present, column.strings);
   } else {
     (column.type == Type::kFloat ? DecodeFloats : DecodeInts)(

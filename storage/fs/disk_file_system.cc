@@ -132,7 +132,7 @@ class DiskFileSystem final : public FileSystem {
   explicit DiskFileSystem(std::string top) : top_(std::move(top)) {}
 
   std::string Describe(const std::string& path) const override {
-    return path.empty() ? top_ : Cat(top_, '/', path);
+    return path.empty() || top_.empty() ? top_ + path : Cat(top_, '/', path);
   }
 
   Status ReadAt(const std::string& path, uint64_t offset, uint64_t size,

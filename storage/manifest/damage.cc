@@ -23,6 +23,7 @@ std::string RemedyFor(const Manifest& manifest, const Segment& segment,
                       const PartInfo& part) {
   std::vector<std::string> commands;
   bool gone = false;
+  bool imported = false;
   for (auto [lane, offsets] : OffsetsToReplay(manifest, part)) {
     const Source* source =
         manifest.progress.catalog->FindSource(SourceOf(lane));
@@ -32,6 +33,7 @@ std::string RemedyFor(const Manifest& manifest, const Segment& segment,
       gone = true;
       offsets.first = partition->second.log_start;
     }
+    imported |= source != nullptr && source->log == kImportLog;
     if (source == nullptr || offsets.empty()) continue;
     commands.push_back(Cat("weir replay --topic ", ShellWord(source->topic),
                            " --partition ", PartitionOf(lane), " --from ",
@@ -45,7 +47,8 @@ std::string RemedyFor(const Manifest& manifest, const Segment& segment,
   return Cat(
       "the log no longer holds all its records, so put its files back from a "
       "backup and run `weir verify`, or give it up with `",
-      replays, replays.empty() ? "" : " && ", "weir verify --drop-damaged`");
+      replays, replays.empty() ? "" : " && ", "weir verify --drop-damaged`",
+      imported ? ", and then run its import again" : "");
 }
 
 std::string DamageNotice(const Manifest& manifest) {

@@ -9,3 +9,7 @@ target_link_libraries(weir_mock_kafka PRIVATE weir_kafka_client)
 
 add_executable(weir_expire_records expire_records.cc)
 target_link_libraries(weir_expire_records PRIVATE weir_kafka_client)
+
+add_executable(weir_chunk_peer chunk_peer.cc)
+target_compile_options(weir_chunk_peer PRIVATE ${WEIR_WARNINGS})
+target_link_libraries(weir_chunk_peer PRIVATE weir_storage)

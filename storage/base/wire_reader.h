@@ -1,8 +1,9 @@
-#ifndef WEIR_INGEST_DECODE_WIRE_READER_H_
-#define WEIR_INGEST_DECODE_WIRE_READER_H_
+#ifndef WEIR_STORAGE_BASE_WIRE_READER_H_
+#define WEIR_STORAGE_BASE_WIRE_READER_H_
 
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "storage/base/bytes.h"
 
@@ -45,6 +46,16 @@ class WireReader {
     return sized_ ? bytes_ : std::string_view();
   }
   WireReader Message() { return {Bytes(), malformed_}; }
+
+  // Of a repeated field, packed or not. `fixed` says that each takes eight
+  // bytes.
+  void AppendNumbers(bool fixed, std::vector<uint64_t>& numbers) {
+    if (!sized_) return numbers.push_back(number_);
+    ByteReader packed(bytes_);
+    while (!packed.empty())
+      numbers.push_back(fixed ? packed.Fixed<uint64_t>() : packed.Varint());
+    malformed_ |= !packed.ok();
+  }
 
   // The last value of a field of this message, or its default.
   int64_t NumberOf(uint64_t field) const {
@@ -95,4 +106,4 @@ class WireReader {
 
 }  // namespace weir
 
-#endif  // WEIR_INGEST_DECODE_WIRE_READER_H_
+#endif  // WEIR_STORAGE_BASE_WIRE_READER_H_

@@ -1,0 +1,78 @@
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cli/commands/admin.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/process.h"
+#include "cli/output/printer.h"
+#include "pipeline/admin/progress.h"
+#include "query-svc/api/table.h"
+#include "storage/base/text.h"
+#include "storage/export/export.h"
+
+namespace weir {
+namespace {
+
+v1::Table ToTable(const FileSystem& out,
+                  const std::vector<ExportedFile>& files) {
+  v1::Table table;
+  for (const char* name :
+       {"path", "first", "last", "series", "values", "bytes"})
+    AddColumn(table, name);
+  for (const ExportedFile& file : files) {
+    v1::Table::Row& row = *table.add_rows();
+    AddCell(row, ValueRef::String(Printable(out.Describe(file.path))));
+    for (const int64_t time : {file.times.first, file.times.last})
+      AddCell(row, {Type::kTimestamp, time});
+    for (const uint64_t count : {file.series, file.values, file.bytes})
+      AddCell(row, ValueRef::Int(static_cast<int64_t>(count)));
+  }
+  return table;
+}
+
+}  // namespace
+
+Status RunExport(const Arguments& arguments) {
+  const StopFlag& stop = StopOnSignals();
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  WEIR_ASSIGN_OR_RETURN(const TimeRange times,
+                        ToTimes(arguments.from, arguments.to));
+  WEIR_RETURN_IF_ERROR(CheckOutside("the export", arguments.path, config));
+  const std::shared_ptr<FileSystem> out = OpenDirectory(arguments.path);
+  WEIR_ASSIGN_OR_RETURN(std::vector<std::string> present, out->List(""));
+  std::erase(present, "lost+found");
+  if (!present.empty())
+    return FailedPrecondition(
+        out->Describe(""),
+        " is not empty; give each export a directory of its own");
+  WEIR_ASSIGN_OR_RETURN(
+      const View view,
+      StoreReader(OpenDirectory(config.data_dir),
+                  IngesterClient::Create(config.internal_address).get())
+          .Open({}));
+
+  ProgressPace pace;
+  const auto watch = [&](int64_t time, const std::string& measure) {
+    if (pace.Due())
+      TellProgress(
+          Cat("writing ", Printable(measure), " from ", FormatTime(time)));
+    return stop.IsSet() ? Cancelled("the export was stopped, and is not whole")
+                        : OkStatus();
+  };
+  const ExportOptions options = {arguments.group, times,
+                                 !arguments.no_start_timestamps, watch};
+  WEIR_ASSIGN_OR_RETURN(const ExportResult result,
+                        arguments.system == "tsm"
+                            ? ExportTsm(view, options, *out)
+                            : ExportPrometheus(view, options, *out));
+  WEIR_RETURN_IF_ERROR(
+      Print(Printer(arguments.output).Format(ToTable(*out, result.files))));
+  for (const std::string& omission : result.omissions) Tell(omission);
+  if (result.files.empty())
+    Tell(Cat("group ", Quote(arguments.group), " has nothing to export"));
+  return OkStatus();
+}
+
+}  // namespace weir

@@ -1,0 +1,56 @@
+#include <utility>
+
+#include <filesystem>
+#include "cli/commands/admin.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/process.h"
+#include "cli/output/printer.h"
+#include "query-svc/api/table.h"
+#include "storage/base/text.h"
+
+namespace weir {
+
+Status RunImport(const Arguments& arguments) {
+  const StopFlag& stop = StopOnSignals();
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  WEIR_ASSIGN_OR_RETURN(const TimeRange times,
+                        ToTimes(arguments.from, arguments.to));
+  std::error_code error;
+  v1::AdminRequest request;
+  v1::ImportRequest& import = *request.mutable_import();
+  import.set_path(std::filesystem::canonical(arguments.path, error));
+  if (error)
+    return NotFound("cannot read ", Printable(arguments.path), ": ",
+                    error.message());
+  import.set_format(arguments.system == "tsm" ? v1::ImportRequest::TSM
+                                              : v1::ImportRequest::PROMETHEUS);
+  import.set_group(arguments.group);
+  import.mutable_times()->set_first(times.first);
+  import.mutable_times()->set_last(times.last);
+  import.set_skip_damaged(arguments.skip_damaged);
+  WEIR_ASSIGN_OR_RETURN(const v1::AdminReply reply,
+                        Administer(config, request, stop));
+
+  const v1::Imported& imported = reply.imported();
+  v1::Table table;
+  v1::Table::Row& row = *table.add_rows();
+  for (const auto& [name, count] : {std::pair("values", imported.values()),
+                                    {"rows", imported.rows()},
+                                    {"rejected", imported.rejected()},
+                                    {"expired", imported.expired()},
+                                    {"damaged", imported.damaged()}}) {
+    AddColumn(table, name);
+    AddCell(row, ValueRef::Int(count));
+  }
+  WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(table)));
+  TellNotes(reply);
+  if (imported.rejected() > 0)
+    Tell("`weir dead-letters` lists the rejected rows");
+  if (imported.expired() > 0)
+    Tell(Cat("the expired rows are older than the ttl of group ",
+             Quote(arguments.group),
+             "; to keep them, raise it and import again"));
+  return OkStatus();
+}
+
+}  // namespace weir

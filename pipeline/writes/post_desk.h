@@ -1,0 +1,68 @@
+#ifndef WEIR_PIPELINE_WRITES_POST_DESK_H_
+#define WEIR_PIPELINE_WRITES_POST_DESK_H_
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "ingest/decode/decoder.h"
+#include "pipeline/writes/topic_appender.h"
+
+namespace weir::v1 {
+class Post;
+class PostOutcome;
+}  // namespace weir::v1
+
+namespace weir {
+
+// Takes the bodies that are posted to InfluxDB's or Prometheus's write routes.
+// It decodes each once on the side, so that the client learns what will be
+// rejected, and appends it as it came to the source's topic. Thread-safe.
+class PostDesk {
+ public:
+  // `log` and `engine` must outlive the desk. Requires: `source` is one of
+  // ApiSources() that learns measures.
+  PostDesk(SourceConfig source, Log& log, Engine& engine)
+      : source_(std::move(source)),
+        engine_(engine),
+        topic_(source_.topic, log, engine) {}
+
+  // After an error nothing was written. A body without a single good row is not
+  // written either. Requires: no schema changes meanwhile.
+  Status Take(const v1::Post& post, const std::function<bool()>& given_up,
+              v1::PostOutcome& outcome);
+
+  StatusOr<LogEnds> Ends() { return topic_.Ends(); }
+
+ private:
+  // A decoder whose rows go nowhere, and whose learning stays its own.
+  struct Rehearsal {
+    Rehearsal(const SourceConfig& source, std::shared_ptr<const Catalog> from)
+        : began_with(std::move(from)),
+          catalog(began_with),
+          chunk(std::make_shared<SeriesTable>()),
+          decoder(Decoder::Create(source, catalog, chunk)) {}
+
+    const std::shared_ptr<const Catalog> began_with;
+    LiveCatalog catalog;
+    ChunkBuilder chunk;
+    const std::unique_ptr<Decoder> decoder;
+  };
+
+  void Rehearse(std::string_view record, v1::PostOutcome& outcome);
+
+  const SourceConfig source_;
+  Engine& engine_;
+  TopicAppender topic_;
+  // One thread reads the topic, so more than one rehearsal at a time would gain
+  // nothing.
+  std::mutex mutex_;
+  std::optional<Rehearsal> rehearsal_;  // Guarded by mutex_.
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_WRITES_POST_DESK_H_

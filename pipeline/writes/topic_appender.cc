@@ -1,0 +1,91 @@
+#include "pipeline/writes/topic_appender.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <thread>
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+// A batch is one frame of the log, and takes no more writers beyond this.
+constexpr size_t kBatchBytes = 2 << 20;
+// Long enough for a commit, so that a writer is slowed before it is refused.
+constexpr int64_t kPatienceNs = 3 * kSecond;
+
+}  // namespace
+
+Lane TopicAppender::CurrentLane() const {
+  return weir::CurrentLane(engine_.memtable().partitions(),
+                           engine_.catalog().current()->FindSource(topic_)->id,
+                           0);
+}
+
+StatusOr<LogEnds> TopicAppender::Ends() {
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                        log_.Describe(topic_));
+  return LogEnds{{CurrentLane(), ranges.at(0).end}};
+}
+
+Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
+  const Lane lane = CurrentLane();
+  for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
+       std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
+    Partitions read = engine_.memtable().partitions();
+    WEIR_RETURN_IF_ERROR(
+        CheckReadable(*engine_.catalog().current(), read, lane));
+    const std::lock_guard lock(mutex_);
+    for (; !unread_.empty() && unread_.front().first <= read[lane].next_offset;
+         unread_.pop_front())
+      unread_bytes_ -= unread_.front().second;
+    if (unread_bytes_ <= engine_.budget().fetch) return OkStatus();
+    if (SteadyNanos() > deadline || given_up())
+      return ResourceExhausted(
+          "the memory budget is full, with ", FormatBytes(unread_bytes_),
+          " of writes still to be read; try again shortly");
+  }
+}
+
+Status TopicAppender::WriteBatch(const Batch& batch) {
+  // A writer that has failed would send its records again with the next.
+  std::unique_ptr<LogWriter> writer = std::move(writer_);
+  if (writer == nullptr) {
+    WEIR_ASSIGN_OR_RETURN(writer, log_.NewWriter(topic_, 0));
+  }
+  WEIR_RETURN_IF_ERROR(writer->Commit(batch.records));
+  writer_ = std::move(writer);
+  // The records are durable, whether or not they can be counted.
+  if (const StatusOr<LogEnds> ends = Ends(); ends.ok()) {
+    const std::lock_guard lock(mutex_);
+    unread_.emplace_back(ends->begin()->second, batch.bytes);
+    unread_bytes_ += batch.bytes;
+  }
+  return OkStatus();
+}
+
+Status TopicAppender::Append(std::vector<std::string> records, size_t bytes) {
+  std::unique_lock lock(mutex_);
+  if (open_->bytes >= kBatchBytes) open_ = std::make_shared<Batch>();
+  const std::shared_ptr<Batch> batch = open_;
+  batch->bytes += bytes;
+  std::ranges::move(records, std::back_inserter(batch->records));
+  lock.unlock();
+  const std::lock_guard appending(append_mutex_);
+  if (!batch->outcome) {
+    lock.lock();
+    if (open_ == batch) open_ = std::make_shared<Batch>();
+    lock.unlock();
+    batch->outcome = WriteBatch(*batch);
+  }
+  return *batch->outcome;
+}
+
+}  // namespace weir

@@ -1,0 +1,69 @@
+#ifndef WEIR_PIPELINE_WRITES_TOPIC_APPENDER_H_
+#define WEIR_PIPELINE_WRITES_TOPIC_APPENDER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ingest/log/log.h"
+#include "pipeline/engine/engine.h"
+#include "pipeline/source/catch_up.h"
+
+namespace weir {
+
+// Appends to one of the API's topics, with one sync for all writers that are
+// waiting. Thread-safe.
+class TopicAppender {
+ public:
+  // Both must outlive the appender.
+  TopicAppender(std::string topic, Log& log, Engine& engine)
+      : topic_(std::move(topic)), log_(log), engine_(engine) {}
+
+  // ResourceExhausted means that the ingester stays behind by its share of the
+  // memory budget.
+  Status WaitForRoom(const std::function<bool()>& given_up);
+
+  // On success the records are durable. ResourceExhausted means a full disk,
+  // and that none was written.
+  Status Append(std::vector<std::string> records, size_t bytes);
+
+  // The end of the records that are durable now.
+  StatusOr<LogEnds> Ends();
+
+ private:
+  // Records that become durable together, with one sync.
+  struct Batch {
+    std::vector<std::string> records;
+    size_t bytes = 0;
+    std::optional<Status> outcome;  // Guarded by append_mutex_.
+  };
+
+  Lane CurrentLane() const;
+  Status WriteBatch(const Batch& batch);
+
+  const std::string topic_;
+  Log& log_;
+  Engine& engine_;
+
+  // Held for a sync. Callers that come meanwhile join the next batch.
+  std::mutex append_mutex_;
+  std::unique_ptr<LogWriter> writer_;  // Guarded by append_mutex_.
+
+  // Guards all below.
+  std::mutex mutex_;
+  std::shared_ptr<Batch> open_ = std::make_shared<Batch>();
+  // The end offsets and sizes of the batches that may not have been read.
+  std::deque<std::pair<int64_t, size_t>> unread_;
+  size_t unread_bytes_ = 0;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_WRITES_TOPIC_APPENDER_H_

@@ -1,0 +1,52 @@
+#include "query-svc/server/foreign_routes.h"
+
+#include <cstdint>
+#include <string>
+#include <utility>
+
+#include "query-svc/server/json.h"
+#include "storage/base/text.h"
+#include "weir/v1/submit.pb.h"
+
+namespace weir {
+
+StatusOr<bool> WaitsUntilVisible(const httplib::Request& request,
+                                 const Caller& caller) {
+  const std::string wait = Lowercase(request.get_param_value("wait"));
+  if (!wait.empty() && wait != "visible")
+    return InvalidArgument("wait takes visible, not ", Quote(wait));
+  return caller.strong || !wait.empty();
+}
+
+Status PostBody(Exchange& exchange, const std::string& topic,
+                const std::string& group, int64_t precision_ns,
+                v1::PostOutcome& outcome) {
+  WEIR_ASSIGN_OR_RETURN(const bool waits,
+                        WaitsUntilVisible(exchange.request, exchange.caller));
+  v1::Submission submission;
+  v1::Post& post = *submission.mutable_post();
+  post.set_topic(topic);
+  post.set_group(group);
+  post.set_precision_ns(precision_ns);
+  post.set_body(std::move(exchange.body));
+  post.set_wait_until_visible(waits);
+  v1::Receipt receipt;
+  const Status submitted = exchange.call.Submit(submission, receipt);
+  exchange.body = std::move(*post.mutable_body());
+  WEIR_RETURN_IF_ERROR(submitted);
+  outcome = receipt.post();
+  if (outcome.rejected() == 0) return OkStatus();
+  // Telegraf looks for these words, and then does not send the batch again.
+  return InvalidArgument(
+      outcome.rows() > 0 ? "partial write: " : "",
+      Join({outcome.reasons().begin(), outcome.reasons().end()}, "\n"),
+      " dropped=", outcome.rejected());
+}
+
+void SetWriteStatus(const Status& status, httplib::Response& response) {
+  response.status =
+      absl::IsResourceExhausted(status) ? 503 : HttpStatusOf(status);
+  if (response.status == 503) response.set_header("Retry-After", "1");
+}
+
+}  // namespace weir

@@ -1,0 +1,158 @@
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "banyandb/common/v1/common.pb.h"
+#include "query-svc/server/foreign_routes.h"
+#include "re2/re2.h"
+#include "storage/base/compression.h"
+#include "storage/base/text.h"
+#include "storage/model/json_text.h"
+#include "weir/v1/submit.pb.h"
+
+namespace weir {
+namespace {
+
+constexpr char kJson[] = "application/json";
+
+bool IsV2(const httplib::Request& request) {
+  return request.path.starts_with("/api/v2/");
+}
+
+void Fail(const Status& status, Exchange& exchange) {
+  httplib::Response& response = exchange.response;
+  SetWriteStatus(status, response);
+  const std::string message = JsonString(Cat(status.message()));
+  const char* code = response.status == 404   ? "not found"
+                     : response.status < 500  ? "invalid"
+                     : response.status == 503 ? "unavailable"
+                                              : "internal error";
+  response.set_content(
+      IsV2(exchange.request)
+          ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
+          : Cat(R"({"error":)", message, '}'),
+      kJson);
+}
+
+StatusOr<int64_t> PrecisionOf(const httplib::Request& request) {
+  static constexpr std::pair<std::string_view, int64_t> kUnits[] = {
+      {"", 1},
+      {"n", 1},
+      {"ns", 1},
+      {"u", kMicrosecond},
+      {"us", kMicrosecond},
+      {"µ", kMicrosecond},
+      {"µs", kMicrosecond},
+      {"ms", kMillisecond},
+      {"s", kSecond},
+      {"m", kMinute},
+      {"h", kHour}};
+  const std::string precision = request.get_param_value("precision");
+  for (const auto& [name, unit] : kUnits) {
+    if (Lowercase(Trim(precision)) == name) return unit;
+  }
+  return InvalidArgument("precision takes ns, us, ms, s, m or h, not ",
+                         Quote(precision));
+}
+
+Status PostLines(Exchange& exchange) {
+  const httplib::Request& request = exchange.request;
+  const char* key = IsV2(request) ? "bucket" : "db";
+  const std::string group = request.get_param_value(key);
+  if (group.empty())
+    return InvalidArgument("the parameter ", key, " must name a group");
+  WEIR_ASSIGN_OR_RETURN(const int64_t precision_ns, PrecisionOf(request));
+  if (IsGzip(exchange.body))
+    return InvalidArgument(
+        "the body is compressed, but lacks the header Content-Encoding: gzip");
+  v1::PostOutcome outcome;
+  Status status =
+      PostBody(exchange, kInfluxTopic, group, precision_ns, outcome);
+  // Clients of version 2 write to version 1 with the bucket DATABASE/POLICY.
+  if (const size_t slash = group.rfind('/');
+      absl::IsNotFound(status) && IsV2(request) && slash != group.npos)
+    status = PostBody(exchange, kInfluxTopic, group.substr(0, slash),
+                      precision_ns, outcome);
+  // Telegraf creates the database when it reads these words.
+  return absl::IsNotFound(status) && !IsV2(request)
+             ? Annotate(status, "database not found")
+             : status;
+}
+
+void Write(Exchange& exchange) {
+  exchange.response.status = 204;
+  if (const Status status = PostLines(exchange); !status.ok())
+    Fail(status, exchange);
+}
+
+// With the defaults of a group in the config.
+Status CreateGroup(const std::string& name, Call& call) {
+  namespace common = banyandb::common::v1;
+  common::Group group;
+  group.mutable_metadata()->set_name(name);
+  group.set_catalog(common::CATALOG_MEASURE);
+  common::ResourceOpts& options = *group.mutable_resource_opts();
+  options.set_shard_num(Group().shards);
+  options.mutable_segment_interval()->set_unit(common::IntervalRule::UNIT_DAY);
+  options.mutable_segment_interval()->set_num(Group().segment_ns / kDay);
+  // That is for good.
+  options.mutable_ttl()->set_unit(common::IntervalRule::UNIT_DAY);
+  options.mutable_ttl()->set_num(UINT32_MAX);
+  v1::Submission submission;
+  v1::SchemaChange& change = *submission.mutable_schema_change();
+  change.set_group(name);
+  change.set_message(group.SerializeAsString());
+  v1::Receipt receipt;
+  const Status status = call.Submit(submission, receipt);
+  return absl::IsAlreadyExists(status) ? OkStatus() : status;
+}
+
+// Telegraf and the clients send this one statement before they write.
+Status CreateDatabase(Exchange& exchange) {
+  static const RE2* const kStatement = new RE2(
+      R"re((?i)\s*CREATE\s+DATABASE\s+(?:(\w+)|"((?:[^"\\]|\\.)+)")\s*;?\s*)re");
+  static const RE2* const kEscape = new RE2(R"(\\(.))");
+  httplib::Params parameters = exchange.request.params;
+  httplib::detail::parse_query_text(exchange.body, parameters);
+  const auto statement = parameters.find("q");
+  std::string bare;
+  std::string quoted;
+  if (statement == parameters.end() ||
+      !RE2::FullMatch(statement->second, *kStatement, &bare, &quoted))
+    return InvalidArgument(
+        "of InfluxQL, weir takes only CREATE DATABASE NAME; queries are "
+        "BydbQL, at /api/v1/bydbql/query");
+  if (exchange.request.method != "POST")
+    return InvalidArgument("CREATE DATABASE needs a POST");
+  RE2::GlobalReplace(&quoted, *kEscape, R"(\1)");
+  WEIR_ASSIGN_OR_RETURN(const View view, exchange.call.Open({.rows = false}));
+  return view.catalog().FindGroup(bare + quoted) != nullptr
+             ? OkStatus()
+             : CreateGroup(bare + quoted, exchange.call);
+}
+
+void Query(Exchange& exchange) {
+  if (const Status status = CreateDatabase(exchange); !status.ok())
+    return Fail(status, exchange);
+  exchange.response.set_content(R"({"results":[{"statement_id":0}]})", kJson);
+}
+
+void Ping(Exchange& exchange) {
+  exchange.response.status = 204;
+  exchange.response.set_header("X-Influxdb-Version", "weir");
+}
+
+}  // namespace
+
+ForeignRoute FindInfluxRoute(const httplib::Request& request) {
+  const bool posts = request.method == "POST";
+  const bool gets = request.method == "GET" || request.method == "HEAD";
+  if (posts && (request.path == "/write" || request.path == "/api/v2/write"))
+    return Write;
+  if ((posts || gets) && request.path == "/query") return Query;
+  return gets && request.path == "/ping" ? Ping : nullptr;
+}
+
+}  // namespace weir
