@@ -9,6 +9,9 @@ CACHE_DIR=${WEIR_CACHE_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/weir}
 PYTHON=${WEIR_PYTHON:-/usr/bin/python3}
 KAFKA_PORT=${WEIR_KAFKA_PORT:-9092}
 KAFKA_ADDRESS=127.0.0.1:$KAFKA_PORT
+# Optimising the 800 packages of Prometheus's module would take longer than all runs of its tests.
+# shellcheck disable=SC2034
+GO_FLAGS=(-trimpath -buildvcs=false '-gcflags=all=-N -l -dwarf=false')
 export ROOT BUILD_DIR CACHE_DIR PYTHON KAFKA_ADDRESS
 export PYTHONDONTWRITEBYTECODE=1
 

@@ -109,6 +109,14 @@ Status MemoryFileSystem::Truncate(const std::string& path, uint64_t size) {
 Status MemoryFileSystem::Rename(const std::string& from,
                                 const std::string& to) {
   const std::lock_guard lock(mutex_);
+  bool is_directory = false;
+  for (auto next = files_.lower_bound(from + "/");
+       next != files_.end() && next->first < from + "0";
+       next = files_.erase(next)) {
+    files_[to + next->first.substr(from.size())] = next->second;
+    is_directory = true;
+  }
+  if (is_directory) return OkStatus();
   WEIR_ASSIGN_OR_RETURN(const auto file, Find(from));
   files_.erase(from);
   files_[to] = file;

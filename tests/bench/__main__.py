@@ -7,7 +7,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench import report, workloads
+from bench import migration, report, workloads
 from bench.answers import Answers, check_agreement
 from bench.chart import chart
 from bench.feeds import Feed
@@ -50,7 +50,7 @@ def _parse_arguments() -> argparse.Namespace:
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     add = parser.add_argument
-    names = (*WORKLOADS, "telemetry")
+    names = (*WORKLOADS, "telemetry", "migration")
     add("--workload", nargs="+", choices=names, default=names, help="the data")
     add("--systems", nargs="+", choices=_peers(), default=list(_peers()), help="systems to run")
     add(
@@ -79,6 +79,7 @@ class _Bench:
         self.figures: dict[str, float] = {}
         self.rows_compared = 0
         self.telemetry = Comparison(arguments.systems, arguments.memory_mib)
+        self.imports = ""
         # By workload: the first answers, which are weir's if it runs, and who gave them.
         self._expected: dict[str, tuple[str, Answers]] = {}
 
@@ -89,6 +90,10 @@ class _Bench:
                 self.rows_compared += self.telemetry.measure(
                     signal, wanted.runs, brokers, self._scratch
                 )
+        elif name == "migration":
+            self.imports = migration.measure(
+                wanted.hosts, wanted.steps, wanted.runs, wanted.memory_mib, self._scratch
+            )
         else:
             for case in cases(name, wanted.hosts, wanted.steps, self._scratch):
                 self._measure_case(case, brokers)
@@ -178,6 +183,7 @@ def _print_report(bench: _Bench, runs: int) -> None:
         report.query_table(results),
         report.size_table(results),
         *telemetry_report.sections(bench.telemetry),
+        bench.imports,
         f"All {bench.rows_compared:,} rows of answers that were compared agree."
         if bench.rows_compared
         else "No answers were compared: that takes two loads.",
@@ -196,7 +202,7 @@ def main() -> None:
                 bench.measure(name)
         except (BenchError, TimeoutError) as error:
             sys.exit(f"bench: {error}")
-    if not bench.results and not bench.telemetry.results:
+    if not bench.results and not bench.telemetry.results and not bench.imports:
         sys.exit("bench: none of these systems loads these workloads in these formats")
     _print_report(bench, arguments.runs)
     if arguments.chart:

@@ -17,6 +17,7 @@ sources:
 - {topic: json, format: json, group: s, stream: e, timestamp: t, columns: {deep: a.b.0}}
 - {topic: influx, format: influx, group: g}
 - {topic: banyandb, format: banyandb, group: g, measure: m}
+- {topic: prometheus, format: prometheus, group: prometheus}
 - {topic: logs, format: otlp, group: logs}
 - {topic: spans, format: otlp, group: spans}
 - {topic: metrics, format: otlp, group: metrics}
@@ -118,6 +119,8 @@ FuzzTargets InputTargets() {
               "1700000000000000000\n# note\ncpu v=2\r\nm,k=a,n=3 v=1,u=2i 5"});
        }},
       {"banyandb", BanyanDb},
+      {"remote_write",
+       [] { return Decoding("prometheus", RemoteWriteSeeds()); }},
       {"property",
        [] {
          const std::string json =

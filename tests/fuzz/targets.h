@@ -22,11 +22,15 @@ using FuzzTargets = std::map<std::string, std::function<FuzzTarget()>>;
 FuzzTargets InputTargets();
 FuzzTargets FileTargets();
 FuzzTargets QueryTargets();
+FuzzTargets ForeignTargets();
+
+std::vector<std::string> RemoteWriteSeeds();
 
 inline FuzzTargets AllFuzzTargets() {
   FuzzTargets all = InputTargets();
   all.merge(FileTargets());
   all.merge(QueryTargets());
+  all.merge(ForeignTargets());
   return all;
 }
 
