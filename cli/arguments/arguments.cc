@@ -389,8 +389,8 @@ class Parser {
     in.add_flag("--skip-damaged", arguments_.skip_damaged,
                 "Name what is damaged, and import the rest");
     in.footer(
-        "An import changes nothing in PATH, and can be run again without "
-        "duplicates.\n\nExamples:\n  weir import prometheus --group prom "
+        "An import changes nothing in PATH, and a second one stores no row "
+        "twice.\n\nExamples:\n  weir import prometheus --group prom "
         "/var/lib/prometheus\n  weir import tsm --group infra "
         "/var/lib/influxdb/data/telegraf");
     AddTransfer(Command::kExport, "export",

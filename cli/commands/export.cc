@@ -1,4 +1,5 @@
 #include <cstdint>
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
@@ -40,7 +41,8 @@ Status RunExport(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(const TimeRange times,
                         ToTimes(arguments.from, arguments.to));
   WEIR_RETURN_IF_ERROR(CheckOutside("the export", arguments.path, config));
-  const std::shared_ptr<FileSystem> out = OpenDirectory(arguments.path);
+  const std::shared_ptr<FileSystem> out =
+      OpenDirectory((std::filesystem::path(arguments.path) / "").parent_path());
   WEIR_ASSIGN_OR_RETURN(std::vector<std::string> present, out->List(""));
   std::erase(present, "lost+found");
   if (!present.empty())
@@ -70,6 +72,13 @@ Status RunExport(const Arguments& arguments) {
   WEIR_RETURN_IF_ERROR(
       Print(Printer(arguments.output).Format(ToTable(*out, result.files))));
   for (const std::string& omission : result.omissions) Tell(omission);
+  // Its head holds up to three hours.
+  if (arguments.system != "tsm" && !result.files.empty() &&
+      result.files.back().times.last > NowNanos() - 3 * kHour)
+    Tell(
+        "warning: a Prometheus that has data of its own drops the samples in "
+        "its log that lie before the end of these blocks; for such a server, "
+        "export with --to -3h");
   if (result.files.empty())
     Tell(Cat("group ", Quote(arguments.group), " has nothing to export"));
   return OkStatus();

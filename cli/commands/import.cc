@@ -18,10 +18,19 @@ Status RunImport(const Arguments& arguments) {
   std::error_code error;
   v1::AdminRequest request;
   v1::ImportRequest& import = *request.mutable_import();
-  import.set_path(std::filesystem::canonical(arguments.path, error));
+  const std::filesystem::path real =
+      std::filesystem::canonical(arguments.path, error);
   if (error)
     return NotFound("cannot read ", Printable(arguments.path), ": ",
                     error.message());
+  // What lies beside a link may belong to what it leads to, so links stay
+  // unless that would change the meaning.
+  const std::filesystem::path typed =
+      (std::filesystem::absolute(arguments.path, error) / "")
+          .lexically_normal()
+          .parent_path();
+  import.set_path(std::filesystem::equivalent(typed, real, error) ? typed
+                                                                  : real);
   import.set_format(arguments.system == "tsm" ? v1::ImportRequest::TSM
                                               : v1::ImportRequest::PROMETHEUS);
   import.set_group(arguments.group);
@@ -44,6 +53,10 @@ Status RunImport(const Arguments& arguments) {
   }
   WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(table)));
   TellNotes(reply);
+  if (imported.values() == 0)
+    Tell(times == TimeRange::All()
+             ? "the files hold no values"
+             : "the files hold no values between --from and --to");
   if (imported.rejected() > 0)
     Tell("`weir dead-letters` lists the rejected rows");
   if (imported.expired() > 0)

@@ -71,10 +71,10 @@ Status RunServices(const Arguments& arguments) {
   for (const SourceConfig& source : config.sources) {
     if (!source.from_api()) topics.push_back(Printable(source.topic));
   }
-  LogInfo("reading ", topics.empty() ? "no topics" : Join(topics, ", "),
-          " from ",
-          config.kafka ? Cat("Kafka at ", config.kafka->brokers)
-                       : "the embedded log",
+  const std::string log = config.kafka ? Cat("Kafka at ", config.kafka->brokers)
+                                       : "the embedded log";
+  LogInfo(topics.empty() ? "taking the API's writes"
+                         : Cat("reading ", Join(topics, ", "), " from ", log),
           " into ", config.data_dir);
   return node->Run(stop);
 }

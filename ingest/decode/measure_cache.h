@@ -44,7 +44,7 @@ class MeasureCache {
     if (const auto it = places_.find(ToAbsl(name)); it != places_.end())
       return &measures_[it->second];
     std::shared_ptr<const Resource> resource =
-        catalog_.current()->FindResource(group_, name);
+        catalog_.FindResource(group_, name);
     return resource == nullptr ? nullptr : &Adopt(std::move(resource));
   }
 

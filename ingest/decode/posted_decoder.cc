@@ -21,10 +21,11 @@ class PostedDecoder final : public Decoder {
 
  private:
   void DecodeValue(std::string_view value,
-                   std::optional<int64_t> timestamp_ns) override {
+                   std::optional<int64_t> /*timestamp_ns*/) override {
     ByteReader in(value);
     const std::string group(in.Sized());
     const auto precision_ns = static_cast<int64_t>(in.Varint());
+    const int64_t received_at = in.Signed();
     if (const Status status = CheckMeasureGroup(*catalog_.current(), group);
         !status.ok()) {
       // A group that was deleted has taken its rows with it.
@@ -39,7 +40,7 @@ class PostedDecoder final : public Decoder {
                                  .group = group,
                                  .precision_ns = precision_ns},
                                 catalog_, out_);
-    HandOn(*decoder, in.rest(), timestamp_ns);
+    HandOn(*decoder, in.rest(), received_at);
   }
 
   const SourceConfig source_;

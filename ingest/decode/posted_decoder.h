@@ -11,12 +11,14 @@
 namespace weir {
 
 // A record of kInfluxTopic or kPrometheusTopic: the body of a request, after
-// what its URL said.
+// what its URL said and when it came. The log would give one time to all that
+// are synced together.
 inline std::string PostedRecord(std::string_view group, int64_t precision_ns,
-                                std::string_view body) {
+                                int64_t received_at, std::string_view body) {
   std::string record;
   PutSized(record, group);
   PutVarint(record, precision_ns);
+  PutSigned(record, received_at);
   return record.append(body);
 }
 

@@ -87,6 +87,7 @@ class Engine final : public LiveSource {
   // nothing is dropped that staged parts may need: no segment for being empty,
   // and no tombstone or overwritten row because the log has moved on.
   std::shared_ptr<void> BeginReplay();
+  bool replaying() const { return replaying_; }
 
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override;

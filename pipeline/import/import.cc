@@ -82,11 +82,11 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
               v1::AdminReply& reply) {
   v1::Imported& imported = *reply.mutable_imported();
   std::error_code error;
-  ImportJob job = {std::filesystem::canonical(request.path(), error),
+  ImportJob job = {request.path(),
                    request.group(),
                    {request.times().first(), request.times().last()}};
-  if (error)
-    return NotFound("the ingester cannot read ", request.path(), ": ",
+  if (!std::filesystem::exists(std::filesystem::status(job.path, error)))
+    return NotFound("the ingester cannot read ", job.path, ": ",
                     error.message());
   if (job.group.empty()) return InvalidArgument("--group needs a name");
   // It changes the code, so that no reader takes the error for one that may
@@ -105,7 +105,10 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
                             ? Importer::ForTsm(job)
                             : Importer::ForPrometheus(job));
 
+  if (engine.replaying())
+    progress("waiting for the replay or import that runs");
   std::shared_ptr<void> turn = engine.BeginReplay();
+  if (stop.IsSet()) return Cancelled("the import was stopped");
   WEIR_ASSIGN_OR_RETURN(const Lane lane, Prepare(request, engine, job.notes));
   const PartitionProgress before = engine.memtable().partitions()[lane];
   TimeSet times;
@@ -131,6 +134,7 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
   imported.set_rows(after.rows - before.rows);
   imported.set_rejected(after.rejected - before.rejected);
   imported.set_expired(after.expired - before.expired);
+  if (imported.rows() == 0) WEIR_RETURN_IF_ERROR(status);
   if (!status.ok())
     return MakeError(status.code(), {Printable(Cat(status.message())), "\nThe ",
                                      imported.rows(),

@@ -21,8 +21,11 @@ Status WalkDirectories(
     const std::function<bool(const std::string& dir,
                              const std::vector<std::string>& names)>& visit) {
   std::error_code error;
-  if (depth < 0 || !std::filesystem::is_directory(top, error))
-    return OkStatus();
+  if (depth < 0) return OkStatus();
+  if (!std::filesystem::is_directory(top, error))
+    return error == std::errc::permission_denied
+               ? FailedPrecondition("cannot list ", top, ": ", error.message())
+               : OkStatus();
   WEIR_ASSIGN_OR_RETURN(std::vector<std::string> names, WholeDisk().List(top));
   // Archives made on a Mac have a hidden file beside each real one.
   std::erase_if(names, [](const std::string& name) {

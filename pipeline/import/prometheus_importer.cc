@@ -62,7 +62,9 @@ class PrometheusImporter final : public Importer, SampleSink {
       return NotFound(
           job_.path,
           " holds none of Prometheus's blocks, which are directories with a ",
-          kBlockMetaFile, job_.notes.empty() ? "" : "; " + job_.notes[0]);
+          kBlockMetaFile,
+          job_.notes.empty() ? "; InfluxDB's files need `weir import tsm`"
+                             : "; " + job_.notes[0]);
     std::set<std::string> replaced;
     for (const std::string& dir : dirs) {
       StatusOr<PrometheusBlock> block = ReadBlockMeta(WholeDisk(), dir);

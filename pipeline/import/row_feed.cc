@@ -15,10 +15,7 @@ RowFeed::RowFeed(Engine& engine, Lane lane, const StopFlag& stop)
       done_(&stop),
       committer_(StartThread("weir-import", [this] {
         failure_ = CommitLoop();
-        if (failure_.ok()) return;
-        failed_ = true;
-        // Nothing would make room any more.
-        engine_.memtable().Close();
+        failed_ = !failure_.ok();
       })) {}
 
 RowFeed::~RowFeed() {
@@ -49,12 +46,15 @@ Status RowFeed::Submit() {
     rejected_ = 0;
     for (const RowBatch& batch : chunk.batches) times_.Add(batch.TimeSpan());
     times_.Coarsen(kMaxRanges);
-    WEIR_RETURN_IF_ERROR(engine_.Admit(chunk));
+    // No reader may take this for damage to its input, which it might pass
+    // over.
+    if (const Status admitted = engine_.Admit(chunk); !admitted.ok())
+      return FailedPrecondition(admitted.message());
     memtable.Add(std::move(chunk));
-    open = memtable.WaitForRoom();
+    open = memtable.WaitForRoom([this] { return failed_.load(); });
   }
   chunk_.UseSeriesTable(memtable.series());
-  if (failed_) return failure_;
+  if (failed_) return FailedPrecondition(failure_.message());
   return open && !stop_.IsSet() ? OkStatus()
                                 : Cancelled("the import was stopped");
 }

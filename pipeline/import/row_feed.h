@@ -27,7 +27,8 @@ class RowFeed {
   // Call before each row. The rows of a chunk share one origin, which then
   // costs nothing to store.
   void BeginRow() {
-    if (std::exchange(rejected_, chunk_.rejected()) != rejected_) ++offset_;
+    offset_ += chunk_.rejected() != rejected_;
+    rejected_ = chunk_.rejected();
     chunk_.BeginRecord(lane_, {offset_});
   }
 

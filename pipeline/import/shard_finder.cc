@@ -10,6 +10,7 @@
 #include <filesystem>
 #include "pipeline/import/importer.h"
 #include "storage/base/text.h"
+#include "storage/tsm/tsm_file.h"
 
 namespace weir {
 namespace {
@@ -37,6 +38,12 @@ fs::path DataDirOf(const fs::path& path) {
   return {};
 }
 
+bool StartsAsTsm(const std::string& path) {
+  std::string head;
+  return WholeDisk().ReadAt(path, 0, kTsmHeader.size(), head).ok() &&
+         head == kTsmHeader;
+}
+
 // Where the files of a shard lie, if `dir` has its log.
 fs::path ShardOf(const fs::path& dir) {
   const fs::path top = dir.parent_path().parent_path().parent_path();
@@ -47,10 +54,19 @@ fs::path ShardOf(const fs::path& dir) {
 
 }  // namespace
 
-StatusOr<std::vector<FoundShard>> FindShards(const std::string& path,
+StatusOr<std::vector<FoundShard>> FindShards(const std::string& typed,
                                              std::vector<std::string>& notes) {
   std::error_code error;
+  const fs::path real = fs::canonical(typed, error);
+  const std::string path = DataDirOf(typed).empty() && !DataDirOf(real).empty()
+                               ? real.string()
+                               : typed;
   if (!fs::is_directory(path, error)) {
+    if (!path.ends_with(".wal") && !path.ends_with(".tsm") &&
+        !path.ends_with(".gz") && !StartsAsTsm(path))
+      return InvalidArgument(path,
+                             " is no .tsm or .wal file of InfluxDB; line "
+                             "protocol goes to a source, with `weir produce`");
     FoundShard one = {path};
     (path.ends_with(".wal") ? one.files.wal_segments : one.files.files)
         .push_back(path);
@@ -74,6 +90,11 @@ StatusOr<std::vector<FoundShard>> FindShards(const std::string& path,
         remarks.insert(
             Cat((dir / name).string(),
                 " is left out, since InfluxDB has set it aside as damaged"));
+      if (const fs::path owner = fs::path(name).replace_extension(".tsm");
+          name.ends_with(".tombstone") &&
+          std::ranges::count(names, owner.string()) == 0)
+        remarks.insert(Cat((dir / owner).string(),
+                           " is missing, though its tombstones are there"));
       if (!logged && !name.ends_with(".tsm")) continue;
       const fs::path home = ShardOf(dir);
       const auto [place, added] = places.try_emplace(home, shards.size());
@@ -98,10 +119,16 @@ StatusOr<std::vector<FoundShard>> FindShards(const std::string& path,
               .lexically_normal()
               .parent_path();
     WEIR_RETURN_IF_ERROR(WalkDirectories(top, kMaxDepth, visit));
+    if (!fs::exists(top, error))
+      remarks.insert(Cat("there is no ", top.string(),
+                         "; if the log lies elsewhere, import that next for "
+                         "the newest points"));
   }
   if (shards.empty())
     return NotFound(path, " holds no .tsm or .wal file of InfluxDB",
-                    remarks.empty() ? "" : "; " + *remarks.begin());
+                    remarks.empty()
+                        ? "; Prometheus's blocks need `weir import prometheus`"
+                        : "; " + *remarks.begin());
   if (data.empty() && std::ranges::all_of(shards, [](const FoundShard& shard) {
         return !shard.policy.empty() && shard.files.wal_segments.empty() &&
                DataDirOf(shard.path).empty();

@@ -101,16 +101,19 @@ bool Memtable::IsHalfFull() const {
   return half_full();
 }
 
-bool Memtable::WaitForRoom() {
+bool Memtable::WaitForRoom(const std::function<bool()>& given_up) {
   std::unique_lock lock(mutex_);
   // Whatever blocks here is either being committed or calls for a checkpoint.
-  room_.wait(lock, [this] {
+  const auto has_room = [this] {
     return closed_ ||
            (!half_full() &&
             (cut_chunks_ == 0 ||
              (bytes_ < budget_.rows &&
               cut_series_bytes_ + series_->MemoryBytes() < budget_.series)));
-  });
+  };
+  while (!room_.wait_for(lock, std::chrono::milliseconds(50), has_room)) {
+    if (given_up && given_up()) return false;
+  }
   return !closed_;
 }
 

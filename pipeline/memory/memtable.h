@@ -45,8 +45,9 @@ class Memtable {
   // Does not wait. Requires: each lane's chunks come in order.
   void Add(Chunk chunk);
 
-  // Blocks while the memory budget is full. Returns false after Close().
-  bool WaitForRoom();
+  // Blocks while the memory budget is full. Returns false after Close(), or
+  // once `given_up`, if set, returns true.
+  bool WaitForRoom(const std::function<bool()>& given_up = nullptr);
   // Blocks until the memory budget calls for a checkpoint, for up to
   // `timeout_ns`. Returns false after Close().
   bool WaitUntilHalfFull(int64_t timeout_ns);

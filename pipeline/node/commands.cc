@@ -85,8 +85,13 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
           " changed nothing; run it again");
     WEIR_RETURN_IF_ERROR(status);
   } else if (request.has_import()) {
+    const Status status =
+        Import(request.import(), engine, stop, progress, reply);
     WEIR_RETURN_IF_ERROR(
-        Import(request.import(), engine, stop, progress, reply));
+        session.closing.IsSet()
+            ? Annotate(status,
+                       "the ingester has stopped, reloaded or changed a schema")
+            : status);
   } else if (request.has_deletion()) {
     WEIR_RETURN_IF_ERROR(
         Delete(request.deletion(), ingester.sources, *session.log, engine));

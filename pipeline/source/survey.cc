@@ -45,6 +45,8 @@ StatusOr<std::vector<SourcePartition>> Surveyor::Select(
     const std::string& topic, std::optional<int32_t> partition,
     const Partitions& read) const {
   const SourceConfig* source = ReaderOf(sources, topic);
+  if (source == nullptr && topic.starts_with("__import_"))
+    return InvalidArgument("an import has no log; run `weir import` again");
   if (source == nullptr) {
     std::vector<std::string> known;
     for (const SourceConfig& other : sources) known.push_back(other.topic);

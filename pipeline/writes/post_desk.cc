@@ -37,7 +37,7 @@ void PostDesk::Rehearse(std::string_view record, v1::PostOutcome& outcome) {
   std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
   if (!rehearsal_ || rehearsal_->began_with != catalog)
     rehearsal_.emplace(source_, std::move(catalog));
-  rehearsal_->decoder->Decode(0, {0, NowNanos(), record});
+  rehearsal_->decoder->Decode(0, {.value = record});
   const Chunk chunk = rehearsal_->chunk.Take();
   if (chunk.series->MemoryBytes() > engine_.budget().fetch / 2)
     rehearsal_->chunk.UseSeriesTable(std::make_shared<SeriesTable>());
@@ -67,7 +67,8 @@ Status PostDesk::Take(const v1::Post& post,
       CheckMeasureGroup(*engine_.committed()->progress.catalog, post.group()));
   WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
   std::vector<std::string> records(1);
-  records[0] = PostedRecord(post.group(), post.precision_ns(), post.body());
+  records[0] =
+      PostedRecord(post.group(), post.precision_ns(), NowNanos(), post.body());
   Rehearse(records[0], outcome);
   const size_t bytes = records[0].size();
   return outcome.rows() == 0 ? OkStatus()

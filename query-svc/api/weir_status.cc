@@ -19,7 +19,7 @@ std::vector<PartitionStatus> ListPartitions(const View& view) {
   std::map<std::pair<std::string, int32_t>, PartitionStatus> partitions;
   for (const auto& [lane, progress] : view.progress.partitions) {
     const Source& source = *view.catalog().FindSource(SourceOf(lane));
-    if (source.retired) continue;
+    if (source.retired && source.log != kImportLog) continue;
     PartitionStatus& status = partitions[{source.topic, PartitionOf(lane)}];
     const PartitionStatus earlier =
         std::exchange(status, {source.topic, PartitionOf(lane), progress,

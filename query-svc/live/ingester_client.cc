@@ -80,7 +80,10 @@ class Client final : public IngesterClient {
     const Status status = FromGrpc(outcome.get());
     if (stop.IsSet() && absl::IsCancelled(status))
       return Cancelled(
-          "stopped; the command has taken effect whole or not at all");
+          request.has_import()
+              ? "stopped; the rows so far are stored, and importing again "
+                "stores none twice"
+              : "stopped; the command has taken effect whole or not at all");
     return absl::IsUnavailable(status)
                ? Annotate(status, "the ingester at ", address_)
                : status;

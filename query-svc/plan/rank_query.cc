@@ -230,6 +230,15 @@ Status CheckColumns(const Rule& rule, const Resource& source) {
           source.learned ? "no row has had yet: " : "does not exist: ",
           source.DescribeMissing(name));
   }
+  const std::vector<const ColumnSpec*> fields = source.Find(rule.field);
+  if (rule.reducer != Reducer::kCount && !fields.empty() &&
+      std::ranges::none_of(fields, IsNumeric, &ColumnSpec::type))
+    return FailedPrecondition(
+        "rule ", Quote(rule.name), " ranks ", Quote(rule.field),
+        ", which is a ", TypeName(fields[0]->type), " and no number",
+        fields[0]->type == Type::kHistogram
+            ? Cat("; name an entry, such as ", Quote(rule.field + ".sum"))
+            : "");
   return OkStatus();
 }
 

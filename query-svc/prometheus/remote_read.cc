@@ -160,10 +160,12 @@ StatusOr<ReadReply> RemoteRead(Call& call, const std::string& group,
     return context.Charge(static_cast<int64_t>(bytes));
   };
   ReadReply reply = {request.streamed};
+  RowFileCache files;
   for (size_t i = 0; i < request.queries.size(); ++i) {
     MetricQuery& query = request.queries[i];
     query.start_timestamps = start_timestamps;
     query.watch = charge;
+    query.files = &files;
     WEIR_ASSIGN_OR_RETURN(std::vector<MetricSeries> found,
                           FindSeries(view, measures, query));
     std::string result;

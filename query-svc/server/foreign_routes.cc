@@ -43,6 +43,12 @@ Status PostBody(Exchange& exchange, const std::string& topic,
       " dropped=", outcome.rejected());
 }
 
+void RefuseVerb(Exchange& exchange) {
+  exchange.response.status = 405;
+  exchange.response.set_header("Allow", "POST");
+  exchange.response.set_content("this route takes POST\n", "text/plain");
+}
+
 void SetWriteStatus(const Status& status, httplib::Response& response) {
   response.status =
       absl::IsResourceExhausted(status) ? 503 : HttpStatusOf(status);

@@ -46,6 +46,9 @@ Status PostBody(Exchange& exchange, const std::string& topic,
                 const std::string& group, int64_t precision_ns,
                 v1::PostOutcome& outcome);
 
+// For a route that takes only POST.
+void RefuseVerb(Exchange& exchange);
+
 // Sets the status of a failed write. The senders of both systems try again
 // after a 5xx alone.
 void SetWriteStatus(const Status& status, httplib::Response& response);

@@ -4,6 +4,7 @@
 #include "query-svc/server/http_routes.h"
 #include "query-svc/server/http_server.h"
 #include "query-svc/server/json.h"
+#include "storage/base/compression.h"
 #include "storage/base/json_splitter.h"
 #include "storage/base/text.h"
 
@@ -95,17 +96,33 @@ class HttpFrontend final : public Frontend {
   void ReadAndServe(const httplib::Request& request,
                     httplib::Response& response,
                     const httplib::ContentReader& read) {
+    // The library would take a compressed body that breaks off for a whole one.
+    const std::string encoding =
+        Lowercase(Trim(request.get_header_value("Content-Encoding")));
+    const bool packed = encoding == "gzip" || encoding == "x-gzip" ||
+                        encoding == "deflate" ||
+                        encoding.find("br") != encoding.npos;
+    if (packed)
+      const_cast<httplib::Request&>(request).headers.erase("Content-Encoding");
     std::string body;
     const bool has_body = request.has_header("Content-Length") ||
                           request.has_header("Transfer-Encoding");
-    if (!has_body || read([&](const char* data, size_t size) {
+    if (has_body && !read([&](const char* data, size_t size) {
           return body.append(data, size).size() <= kMaxRequestBytes;
-        }))
-      return Serve(request, body, response);
-    RefuseBody(InvalidArgument("the body is broken, or over the limit of ",
-                               FormatBytes(kMaxRequestBytes)),
-               response);
-    if (body.size() > kMaxRequestBytes) response.status = 413;
+        })) {
+      RefuseBody(InvalidArgument("the body is broken, or over the limit of ",
+                                 FormatBytes(kMaxRequestBytes)),
+                 response);
+      if (body.size() > kMaxRequestBytes) response.status = 413;
+      return;
+    }
+    const Status unpacked =
+        packed ? Gunzip(std::exchange(body, {}), kMaxRequestBytes, body)
+               : OkStatus();
+    if (unpacked.ok()) return Serve(request, body, response);
+    ReplyWithError(Annotate(unpacked, "the body is broken, or over the limit"),
+                   response);
+    if (absl::IsOutOfRange(unpacked)) response.status = 413;
   }
 
   void Serve(const httplib::Request& request, std::string& body,

@@ -139,6 +139,16 @@ void Query(Exchange& exchange) {
   exchange.response.set_content(R"({"results":[{"statement_id":0}]})", kJson);
 }
 
+void Health(Exchange& exchange) {
+  if (const Status status = exchange.call.Open({.rows = false}).status();
+      !status.ok())
+    return Fail(status, exchange);
+  exchange.response.set_content(exchange.request.path == "/ready"
+                                    ? R"({"status":"ready"})"
+                                    : R"({"name":"weir","status":"pass"})",
+                                kJson);
+}
+
 void Ping(Exchange& exchange) {
   exchange.response.status = 204;
   exchange.response.set_header("X-Influxdb-Version", "weir");
@@ -147,12 +157,11 @@ void Ping(Exchange& exchange) {
 }  // namespace
 
 ForeignRoute FindInfluxRoute(const httplib::Request& request) {
-  const bool posts = request.method == "POST";
-  const bool gets = request.method == "GET" || request.method == "HEAD";
-  if (posts && (request.path == "/write" || request.path == "/api/v2/write"))
-    return Write;
-  if ((posts || gets) && request.path == "/query") return Query;
-  return gets && request.path == "/ping" ? Ping : nullptr;
+  if (request.path == "/write" || request.path == "/api/v2/write")
+    return request.method == "POST" ? Write : RefuseVerb;
+  if (request.path == "/query") return Query;
+  if (request.path == "/health" || request.path == "/ready") return Health;
+  return request.path == "/ping" ? Ping : nullptr;
 }
 
 }  // namespace weir

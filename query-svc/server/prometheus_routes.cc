@@ -111,12 +111,12 @@ void Read(Exchange& exchange) {
 
 ForeignRoute FindPrometheusRoute(const httplib::Request& request) {
   const std::string& path = request.path;
-  if (request.method != "POST" || !path.starts_with(kPrefix) ||
-      path.rfind('/') <= kPrefix.size())
+  if (!path.starts_with(kPrefix) || path.rfind('/') <= kPrefix.size())
     return nullptr;
-  return path.ends_with("/write")  ? Write
-         : path.ends_with("/read") ? Read
-                                   : nullptr;
+  if (!path.ends_with("/write") && !path.ends_with("/read")) return nullptr;
+  return request.method != "POST"   ? RefuseVerb
+         : path.ends_with("/write") ? Write
+                                    : Read;
 }
 
 }  // namespace weir

@@ -43,7 +43,8 @@ Status Unsnappy(std::string_view packed, size_t max_bytes, std::string& out) {
 }
 
 Status Gunzip(std::string_view packed, size_t max_bytes, std::string& out) {
-  constexpr int kGzipWindow = 16 + MAX_WBITS;
+  // It takes zlib's header too.
+  constexpr int kGzipWindow = 32 + MAX_WBITS;
   constexpr size_t kStepBytes = 64 << 10;
   out.clear();
   if (packed.size() > UINT32_MAX) return TooMuch(max_bytes);

@@ -12,12 +12,29 @@ std::shared_ptr<const Catalog> LiveCatalog::current() const {
   return catalog_;
 }
 
+std::shared_ptr<const Resource> LiveCatalog::FindResource(
+    std::string_view group, std::string_view name) {
+  const std::lock_guard lock(mutex_);
+  return FindLocked(group, name);
+}
+
+std::shared_ptr<const Resource> LiveCatalog::FindLocked(std::string_view group,
+                                                        std::string_view name) {
+  if (ids_.empty()) {
+    for (const auto& [id, resource] : catalog_->resources) {
+      if (resource->kind != Kind::kRanking)
+        ids_[{resource->group, resource->name}] = id;
+    }
+  }
+  const auto found = ids_.find({std::string(group), std::string(name)});
+  return found == ids_.end() ? nullptr : catalog_->FindResource(found->second);
+}
+
 StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
     std::string_view group, std::string_view measure,
     std::span<const WantedColumn> columns) {
   const std::lock_guard lock(mutex_);
-  const std::shared_ptr<const Resource> old =
-      catalog_->FindResource(group, measure);
+  const std::shared_ptr<const Resource> old = FindLocked(group, measure);
   if (old == nullptr && catalog_->resources.size() >= kMaxResources) {
     return ResourceExhausted("measure ", Quote(measure),
                              " would exceed the limit of ", kMaxResources,
@@ -57,6 +74,7 @@ StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
     learned_ = std::make_shared<Catalog>(*catalog_);
   std::shared_ptr<Catalog> next = learned_;
   next->resources[learned->id] = learned;
+  ids_[{learned->group, learned->name}] = learned->id;
   if (old == nullptr) ++next->next_id;
   std::shared_ptr<const Schema>& entry = next->schemas[SchemaKey::Of(*learned)];
   const int64_t now = std::max(NowNanos(), entry ? entry->modified + 1 : 0);
@@ -83,6 +101,7 @@ Status LiveCatalog::Edit(
     const std::function<StatusOr<Catalog>(const Catalog&)>& edit) {
   const std::lock_guard lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(Catalog next, edit(*catalog_));
+  ids_.clear();
   catalog_ = std::make_shared<const Catalog>(std::move(next));
   return OkStatus();
 }

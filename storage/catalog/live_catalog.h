@@ -31,6 +31,10 @@ class LiveCatalog {
 
   std::shared_ptr<const Catalog> current() const;
 
+  // As Catalog::FindResource(), without its pass over all.
+  std::shared_ptr<const Resource> FindResource(std::string_view group,
+                                               std::string_view name);
+
   // Returns the learned measure, made or widened so that it has all of
   // `columns`. On error nothing is learned.
   StatusOr<std::shared_ptr<const Resource>> Learn(
@@ -48,7 +52,13 @@ class LiveCatalog {
   void ChangeSource(uint32_t id, const std::function<void(Source&)>& change);
 
  private:
+  // Requires: mutex_ is held.
+  std::shared_ptr<const Resource> FindLocked(std::string_view group,
+                                             std::string_view name);
+
   mutable std::mutex mutex_;
+  // By group and name. Empty until it is needed. Guarded by mutex_.
+  std::map<std::pair<std::string, std::string>, ResourceId> ids_;
   std::shared_ptr<const Catalog> catalog_;  // Guarded by mutex_.
   // The copy that Learn() made last. Guarded by mutex_.
   std::shared_ptr<Catalog> learned_;

@@ -97,11 +97,14 @@ StatusOr<ExportResult> ExportPrometheus(const View& view,
   for (const TimeRange times :
        SegmentsWithin(view, options.group, options.times)) {
     Spill spill(out);
+    RowFileCache files;
     for (const Resource* measure : measures) {
       const MetricQuery query = {
-          times, {}, options.start_timestamps, [&](size_t) {
-            return options.watch(times.first, measure->name);
-          }};
+          times,
+          {},
+          options.start_timestamps,
+          [&](size_t) { return options.watch(times.first, measure->name); },
+          &files};
       std::vector<MetricSeries> series;
       WEIR_RETURN_IF_ERROR(
           ReadMetrics(view, *measure, query, &omissions, series));

@@ -13,6 +13,8 @@
 
 #include <cmath>
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "storage/base/hash.h"
 #include "storage/export/export.h"
 #include "storage/export/labelled_scan.h"
 #include "storage/export/omissions.h"
@@ -35,6 +37,9 @@ constexpr std::string_view kNotFinite =
     "left out, since InfluxDB has no NaN, stale marker or infinity";
 constexpr std::string_view kBadKey =
     "left out, since InfluxDB cannot name the series or field";
+constexpr std::string_view kSameKey =
+    "written to a series with the same tags as text, which keeps one value for "
+    "each time";
 constexpr std::string_view kBadTime =
     "left out, since InfluxDB has no such time";
 
@@ -92,9 +97,9 @@ class MeasureWriter {
   MeasureWriter(const Resource& measure, Generations& out, Omissions& omissions)
       : measure_(measure), out_(out), omissions_(omissions) {}
 
-  Status Run(const View& view, TimeRange times,
+  Status Run(const View& view, TimeRange times, RowFileCache& files,
              const std::function<Status()>& watch) {
-    ScanSpec spec = {.times = TimeSet(times)};
+    ScanSpec spec = {.times = TimeSet(times), .files = &files};
     for (const ColumnSpec* column : measure_.Ordered()) {
       if (IsLabel(measure_, *column)) continue;
       spec.columns.push_back(column->name);
@@ -105,6 +110,9 @@ class MeasureWriter {
       prefixes_.push_back(std::ranges::count(tags, "time", &Label::name) > 0
                               ? std::nullopt
                               : TsmKeyPrefix(measure_.name, tags));
+      repeats_.push_back(
+          prefixes_.back() &&
+          !known_prefixes_.insert(Hash64(*prefixes_.back())).second);
       return OkStatus();
     };
     const auto add_rows = [&](const RowBatch& batch,
@@ -194,6 +202,8 @@ class MeasureWriter {
         const ValueRef value =
             named ? Convert(field, column->At(row), time) : ValueRef();
         if (value.is_null()) continue;
+        if (repeats_[run.series])
+          omissions_.Add(measure_, field.name, kSameKey);
         // Times fall only where two series have the same tags as text.
         if (points.size() == kTsmBlockPoints ||
             (!points.empty() && points.back().time >= time)) {
@@ -231,6 +241,8 @@ class MeasureWriter {
   std::vector<std::pair<const ColumnSpec*, std::string_view>> left_out_;
   // By series.
   std::vector<std::optional<std::string>> prefixes_;
+  std::vector<bool> repeats_;
+  absl::flat_hash_set<uint64_t> known_prefixes_;
   // By key.
   absl::flat_hash_map<std::string, std::vector<TsmPoint>> held_;
   Arena strings_;
@@ -257,11 +269,12 @@ StatusOr<ExportResult> ExportTsm(const View& view, const ExportOptions& options,
   Generations files(out, result.files);
   for (const auto& week : weeks) {
     const TimeRange times = week.second;
+    RowFileCache opened;
     for (const Resource* measure : measures)
       WEIR_RETURN_IF_ERROR(
-          MeasureWriter(*measure, files, omissions).Run(view, times, [&] {
-            return options.watch(times.first, measure->name);
-          }));
+          MeasureWriter(*measure, files, omissions)
+              .Run(view, times, opened,
+                   [&] { return options.watch(times.first, measure->name); }));
     WEIR_RETURN_IF_ERROR(files.Close());
   }
   result.omissions = omissions.Describe();

@@ -51,7 +51,7 @@ class MetricReader {
       : measure_(measure), query_(query), omissions_(omissions) {}
 
   Status Run(const View& view, std::vector<MetricSeries>& out) {
-    ScanSpec spec = {.times = TimeSet(query_.times)};
+    ScanSpec spec = {.times = TimeSet(query_.times), .files = query_.files};
     for (const ColumnSpec* column : measure_.Ordered()) {
       if (!IsLabel(measure_, *column) && Plan(*column))
         spec.columns.push_back(column->name);

@@ -9,6 +9,7 @@
 #include "storage/export/omissions.h"
 #include "storage/prometheus/chunk_cutter.h"
 #include "storage/prometheus/matcher.h"
+#include "storage/scan/row_file.h"
 #include "storage/view/view.h"
 
 namespace weir {
@@ -30,6 +31,8 @@ struct MetricQuery {
   // Called for each batch, with the bytes that the result has grown by. An
   // error ends the reading.
   std::function<Status(size_t)> watch;
+  // As ScanSpec has it.
+  RowFileCache* files = nullptr;
 };
 
 // Appends the series of one measure, in no order. `omissions` may be null,

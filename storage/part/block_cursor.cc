@@ -10,7 +10,9 @@ StatusOr<const BlockMeta*> BlockCursor::Next() {
           (block.has_duplicates || !selector_.only_with_duplicates))
         return &block;
     }
-    if (next_primary_ == part_->primaries().size()) return nullptr;
+    if (next_primary_ == part_->primaries().size() ||
+        part_->primaries()[next_primary_].resource != selector_.resource)
+      return nullptr;
     const PrimaryMeta& primary = part_->primaries()[next_primary_++];
     if (!selector_.Selects(primary)) continue;
     if (const std::vector<int64_t>* series = selector_.series) {

@@ -48,7 +48,13 @@ class BlockCursor {
   // `part` and what `selector` points to must outlive the cursor.
   BlockCursor(const PartReader& part, BlockSelector selector,
               Screen screen = nullptr)
-      : part_(&part), selector_(selector), screen_(std::move(screen)) {}
+      : part_(&part),
+        selector_(selector),
+        screen_(std::move(screen)),
+        next_primary_(std::ranges::lower_bound(part.primaries(),
+                                               selector.resource, {},
+                                               &PrimaryMeta::resource) -
+                      part.primaries().begin()) {}
 
   // Gives null at the end. The block is valid until the next call.
   StatusOr<const BlockMeta*> Next();
@@ -61,7 +67,7 @@ class BlockCursor {
   const PartReader* part_;
   BlockSelector selector_;
   Screen screen_;
-  size_t next_primary_ = 0;
+  size_t next_primary_;
   std::vector<BlockMeta> blocks_;
   size_t next_block_ = 0;
   uint64_t filtered_ = 0;

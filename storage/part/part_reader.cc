@@ -71,19 +71,22 @@ StatusOr<PartReader> PartReader::Open(const FileSystem& fs, std::string dir,
     return absl::IsNotFound(size.status()) ? DataLoss(size.status().message())
                                            : size.status();
   Status version;
+  std::vector<PrimaryMeta> primaries;
   uint64_t tag_types_bytes = 0;
   const Status parsed =
       reader.ParseChunk(kMetaFile, {0, *size}, [&](ByteReader& in) {
         version = CheckFormatVersion(in.Varint(), fs.Describe(path));
         if (!version.ok()) return;
-        ReadList(in, reader.primaries_);
+        ReadList(in, primaries);
         tag_types_bytes = in.Varint();
         reader.indexes_ = PartIndexes::Read(in);
       });
   WEIR_RETURN_IF_ERROR(version);
   WEIR_RETURN_IF_ERROR(parsed);
-  for (uint32_t blocks = 0; PrimaryMeta & primary : reader.primaries_)
+  for (uint32_t blocks = 0; PrimaryMeta & primary : primaries)
     primary.first_block = std::exchange(blocks, blocks + primary.blocks);
+  reader.primaries_ =
+      std::make_shared<const std::vector<PrimaryMeta>>(std::move(primaries));
   if (tag_types_bytes > 0)
     WEIR_RETURN_IF_ERROR(
         reader.ParseChunk(kTagTypesFile, {0, tag_types_bytes},
@@ -105,9 +108,9 @@ StatusOr<std::vector<BlockMeta>> PartReader::ReadPrimary(
 }
 
 StatusOr<BlockMeta> PartReader::ReadBlockMeta(uint32_t block) const {
-  const auto after = std::ranges::upper_bound(primaries_, block, {},
+  const auto after = std::ranges::upper_bound(primaries(), block, {},
                                               &PrimaryMeta::first_block);
-  if (after == primaries_.begin() ||
+  if (after == primaries().begin() ||
       block - (after - 1)->first_block >= (after - 1)->blocks)
     return DataLoss(fs_->Describe(dir_), " is damaged: an index names block ",
                     block, ", which it lacks");

@@ -30,7 +30,7 @@ struct Projection {
 };
 
 // Reads one part. It verifies the checksum of everything that it reads, and
-// errors name the file. Thread-safe.
+// errors name the file. A copy is cheap. Thread-safe.
 class PartReader {
  public:
   // `fs` must outlive the reader. `prefix` is as for PartWriter.
@@ -39,10 +39,10 @@ class PartReader {
 
   // Spares each read the opening of its file, at the cost of a few descriptors.
   // From then on the reader serves one thread.
-  void KeepFilesOpen() { open_ = std::make_unique<OpenFiles>(); }
+  void KeepFilesOpen() { open_ = std::make_shared<OpenFiles>(); }
 
   // In the order of the rows.
-  const std::vector<PrimaryMeta>& primaries() const { return primaries_; }
+  const std::vector<PrimaryMeta>& primaries() const { return *primaries_; }
   StatusOr<std::vector<BlockMeta>> ReadPrimary(
       const PrimaryMeta& primary) const;
 
@@ -101,10 +101,10 @@ class PartReader {
   const FileSystem* fs_;
   std::string dir_;
   std::string prefix_;
-  std::vector<PrimaryMeta> primaries_;
+  std::shared_ptr<const std::vector<PrimaryMeta>> primaries_;
   TagTypes tag_types_;
   PartIndexes indexes_;
-  std::unique_ptr<OpenFiles> open_;
+  std::shared_ptr<OpenFiles> open_;
 };
 
 }  // namespace weir

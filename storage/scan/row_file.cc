@@ -53,4 +53,18 @@ std::unique_ptr<RowCursor> RowFile::Read(BlockSelector selector,
                                       std::move(projection));
 }
 
+StatusOr<RowFile> RowFileCache::Open(const FileSystem& fs,
+                                     const std::string& path) {
+  // About 64 MiB. Beyond it, files are opened each time.
+  constexpr size_t kMaxPrimaries = 1 << 20;
+  if (const auto known = files_.find({&fs, path}); known != files_.end())
+    return known->second;
+  WEIR_ASSIGN_OR_RETURN(RowFile file, RowFile::Open(fs, path));
+  if (file.part() != nullptr && primaries_ < kMaxPrimaries) {
+    primaries_ += file.part()->primaries().size();
+    files_.emplace(std::pair(&fs, path), file);
+  }
+  return file;
+}
+
 }  // namespace weir

@@ -1,6 +1,7 @@
 #ifndef WEIR_STORAGE_SCAN_ROW_FILE_H_
 #define WEIR_STORAGE_SCAN_ROW_FILE_H_
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -44,6 +45,17 @@ class RowFile {
   const FileSystem* fs_;
   std::string path_;
   std::optional<PartReader> part_;
+};
+
+// Spares the scans of many resources, one after another, the opening of the
+// same parts. The file systems must outlive it. Not thread-safe.
+class RowFileCache {
+ public:
+  StatusOr<RowFile> Open(const FileSystem& fs, const std::string& path);
+
+ private:
+  std::map<std::pair<const FileSystem*, std::string>, RowFile> files_;
+  size_t primaries_ = 0;
 };
 
 }  // namespace weir

@@ -135,7 +135,9 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
   std::vector<RowFile> files;
   for (const ScanTask::Part& part : task.parts) {
     WEIR_ASSIGN_OR_RETURN(RowFile file,
-                          RowFile::Open(*part.fs, PathOf(task, part)));
+                          spec_.files != nullptr
+                              ? spec_.files->Open(*part.fs, PathOf(task, part))
+                              : RowFile::Open(*part.fs, PathOf(task, part)));
     if (task.parts.size() <= kMaxOpenParts) file.KeepOpen();
     files.push_back(std::move(file));
   }

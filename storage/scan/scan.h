@@ -30,6 +30,8 @@ struct ScanSpec {
   std::function<StatusOr<TimeRange>()> watch;
   // If set, called with the range of each segment before its rows.
   std::function<void(TimeRange)> on_segment;
+  // May be null. With it, the scan takes one thread.
+  RowFileCache* files = nullptr;
 };
 
 struct ScanStats {

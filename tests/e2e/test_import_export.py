@@ -74,10 +74,16 @@ class Transfers:
 
     def test_a_declared_measure_takes_what_fits_and_the_rest_are_dead_letters(self):
         self.export(["cpu,host=1 value=2 5", "cpu,host=x value=3 5", "cpu,host=y value=3 5"])
-        measure = {"name": "cpu", "entity": ["host"], "tags": {"host": "int"}, "fields": {"value": "int"}}
+        measure = {
+            "name": "cpu",
+            "entity": ["host"],
+            "tags": {"host": "int"},
+            "fields": {"value": "int"},
+        }
         self.weir.configure(groups=[GROUPS[0] | {"measures": [measure]}])
         self.assertEqual(self.load()["rejected"], 2)
         self.assertEqual(self.weir.values("sum", "host"), {1: 2})
+        self.assertEqual(self.weir.total("rejected"), 2)
         letters = self.weir.read("dead-letters")
         self.assertEqual([letter["topic"] for letter in letters], [f"__import_{self.system}"] * 2)
         self.assertRegex(letters[0]["payload"], r'^cpu.host="?x.* (value=)?3(.0)? 5000')
@@ -96,7 +102,11 @@ class Transfers:
         self.export(["cpu value=1 1"])
         empty = self.weir.directory / "empty"
         empty.mkdir()
-        self.weir.configure(groups=[{"name": "web", "streams": [{"name": "s", "entity": ["a"], "tags": {"a": "int"}}]}])
+        self.weir.configure(
+            groups=[
+                {"name": "web", "streams": [{"name": "s", "entity": ["a"], "tags": {"a": "int"}}]}
+            ]
+        )
         for verb, group, path, status, cause in [
             ("import", "new", empty, 1, "holds no"),
             ("import", "new", empty / "x", 1, "No such file"),
@@ -136,14 +146,17 @@ class PrometheusTest(Transfers, unittest.TestCase):
     def test_what_a_block_cannot_hold_is_reported(self):
         self.export([])
         self.weir.configure(sources=[SOURCES[0] | {"precision": "ns"}])
-        self.weir.produce("t", [f'm s="x",big={2**53 + 1}i,v=1 1000000', "m v=2 1000001", "m v=3 2000001"])
+        self.weir.produce(
+            "t", [f'm s="x",big={2**53 + 1}i,v=1 1000000', "m v=2 1000001", "m v=3 2000001"]
+        )
         self.weir.ingest()
         self.assertEqual(
             self.weir.run("export", self.system, "--group", "old", self.files).stderr.splitlines(),
             [
                 '1 value of "big" in "m": rounded to the nearest float',
                 '1 value of "s" in "m": left out, since Prometheus has only numbers and histograms',
-                '1 value of "v" in "m": left out, since the series has an earlier sample in the same millisecond',
+                '1 value of "v" in "m": left out, since the series '
+                "has an earlier sample in the same millisecond",
                 '1 value of "v" in "m": moved to the start of the millisecond',
             ],
         )
@@ -158,7 +171,8 @@ class TsmTest(Transfers, unittest.TestCase):
             self.export(rows).stderr.splitlines(),
             [
                 '2 values of "v" in "m": left out, since InfluxDB allows a field only one type',
-                '1 value of "v" in "m": written as floats, since InfluxDB allows a field only one type',
+                '1 value of "v" in "m": written as floats, since InfluxDB '
+                "allows a field only one type",
                 '1 value of "w" in "m": left out, since InfluxDB cannot name the series or field',
             ],
         )

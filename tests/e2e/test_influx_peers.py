@@ -65,6 +65,8 @@ class InfluxPeersTest(unittest.TestCase):
         server.process.stop()
         output_of("bash", "-ec", move, cwd=self.weir.directory, env=environment)
         server.start()
+        with self.assertRaisesRegex(AssertionError, "must be new"):
+            output_of("bash", "-ec", prepare, cwd=self.weir.directory, env=environment)
         return server
 
     def fill(self, server):
@@ -72,7 +74,9 @@ class InfluxPeersTest(unittest.TestCase):
         server.start(flushes=True)
         server.query("CREATE DATABASE db")
         # Runs of times and of integers, and several blocks for a key.
-        steady = [f"steady,host=a n={3 * n}i,k={n % 7}i {(START + n) * SECOND}" for n in range(2500)]
+        steady = [
+            f"steady,host=a n={3 * n}i,k={n % 7}i {(START + n) * SECOND}" for n in range(2500)
+        ]
         server.write("db", [*steady, "old v=1 -1000000000", "dropped v=1 1"])
         for _ in range(2):
             server.write("db", random_lines(rng, 1500))
@@ -82,7 +86,9 @@ class InfluxPeersTest(unittest.TestCase):
         day = f"time >= {START + DAY}s AND time < {START + 9 * DAY}s"
         server.write("db", random_lines(rng, 500))
         server.query(f"DELETE FROM cpu WHERE host = 'a' AND {day}", "db")
-        server.query(f"DELETE FROM steady WHERE time > {START + 900}s AND time < {START + 2100}s", "db")
+        server.query(
+            f"DELETE FROM steady WHERE time > {START + 900}s AND time < {START + 2100}s", "db"
+        )
         server.query("DROP SERIES FROM mem", "db")
         server.query("DROP MEASUREMENT dropped", "db")
         server.write("db", [*random_lines(rng, 300), f"new v=1 {(START + 90 * DAY) * SECOND}"])
@@ -141,6 +147,20 @@ class InfluxPeersTest(unittest.TestCase):
             {"cpu": [{"time": 1, "v": 1}], "mem": [{"time": 1, "v": 2}]},
         )
 
+    def test_the_log_is_found_beside_a_link_or_is_said_to_be_missing(self):
+        source = Influxd(self)
+        source.start()
+        source.query("CREATE DATABASE db")
+        source.write("db", ["cpu v=1 1"])
+        source.process.kill()
+        self.weir.run("import", "tsm", "--group", "infra", source.data / "db")
+        self.weir.run("export", "tsm", "--group", "infra", source.data / "db-old/autogen/1")
+        renamed = self.weir.run("import", "tsm", "--group", "renamed", source.data / "db-old")
+        self.assertIn(f"there is no {source.directory}/wal/db-old", renamed.stderr)
+        source.data.symlink_to(source.data.rename(source.directory / "disk"))
+        (counts,) = self.weir.read("import", "tsm", "--group", "linked", f"{source.data}/db/")
+        self.assertEqual(counts["rows"], 1)
+
     def test_a_real_file_has_its_points(self):
         packed = shared_path("data/tsm/telegraf-host.tsm.gz")
         refusal = self.weir.run("import", "tsm", "--group", "infra", packed, status=1)
@@ -151,4 +171,6 @@ class InfluxPeersTest(unittest.TestCase):
         self.assertEqual((counts["values"], counts["rejected"]), (110_425, 0))
         (file,) = self.weir.read("export", "tsm", "--group", "infra", self.weir.directory / "out")
         self.assertEqual((file["series"], file["values"]), (219, 110_425))
-        self.assertEqual(self.weir.read("query", "SELECT * FROM cpu LIMIT 1")[0]["time"][:10], "2020-06-24")
+        self.assertEqual(
+            self.weir.read("query", "SELECT * FROM cpu LIMIT 1")[0]["time"][:10], "2020-06-24"
+        )

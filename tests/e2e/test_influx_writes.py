@@ -3,6 +3,7 @@
 import gzip
 import json
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 
 from e2e.harness.api import HttpClient
 from e2e.harness.remote import post
@@ -11,7 +12,12 @@ from e2e.harness.times import START, rfc3339
 from e2e.harness.weir import Weir
 from tools.loopback import request
 
-DECLARED = {"name": "latency", "entity": ["app"], "tags": {"app": "string"}, "fields": {"ms": "float"}}
+DECLARED = {
+    "name": "latency",
+    "entity": ["app"],
+    "tags": {"app": "string"},
+    "fields": {"ms": "float"},
+}
 
 
 class InfluxWritesTest(unittest.TestCase):
@@ -55,7 +61,9 @@ class InfluxWritesTest(unittest.TestCase):
     def test_a_partial_write_keeps_the_good_lines_and_names_the_bad(self):
         lines = "cpu v=1 1\ncpu v= 2\nlatency,app=a ms=2i 3\nlatency,app=a secs=1 4"
         error = self.post("/write?db=infra", lines, status=400)["error"]
-        self.assertRegex(error, r'(?s)^partial write: unable to parse "cpu v= 2".*"secs".*dropped=2$')
+        self.assertRegex(
+            error, r'(?s)^partial write: unable to parse "cpu v= 2".*"secs".*dropped=2$'
+        )
         self.assertEqual([row["v"] for row in self.rows()], [1])
         self.assertEqual([row["ms"] for row in self.rows("latency")], [2])
         self.assertEqual(len(self.weir.read("dead-letters", "--topic", "__influx")), 2)
@@ -73,8 +81,21 @@ class InfluxWritesTest(unittest.TestCase):
         missing = self.post("/api/v2/write?bucket=infar", "cpu v=1", status=404)
         self.assertEqual(missing["code"], "not found")
         self.assertIn('did you mean "infra"', missing["message"])
-        self.assertEqual(self.post("/api/v2/write?bucket=infra", "x", status=400)["code"], "invalid")
+        self.assertEqual(
+            self.post("/api/v2/write?bucket=infra", "x", status=400)["code"], "invalid"
+        )
         self.assertEqual(self.weir.total("rows") + self.weir.total("rejected"), 0)
+
+    def test_a_gzip_stream_must_be_whole_and_may_have_several_members(self):
+        packed = gzip.compress(b"cpu v=1 1\n") + gzip.compress(b"cpu v=567 2\n", 0)
+        self.post("/write?db=infra", packed[:-12], {"Content-Encoding": "gzip"}, status=400)
+        self.post("/write?db=infra", packed, {"Content-Encoding": "gzip"})
+        self.assertEqual([row["v"] for row in self.rows()], [1, 567])
+
+    def test_lines_without_times_that_are_synced_together_stay_apart(self):
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda _: self.post("/write?db=infra", "cpu v=1"), range(100)))
+        self.assertEqual(len(self.rows()), 100)
 
     def test_a_body_that_unpacks_beyond_the_limit_is_refused(self):
         packed = gzip.compress(b"cpu v=1 1\n" * (2 << 20))
@@ -82,6 +103,8 @@ class InfluxWritesTest(unittest.TestCase):
 
     def test_a_client_pings_creates_its_database_and_writes_without_times(self):
         self.assertEqual(request(self.weir.ports["http"], "/ping").status, 204)
+        for path, status in [("/health", 200), ("/ready", 200), ("/write?db=infra", 405)]:
+            self.assertEqual(request(self.weir.ports["http"], path).status, status)
         create = 'q=CREATE+DATABASE+"my+\\"db"'
         self.assertEqual(request(self.weir.ports["http"], f"/query?{create}").status, 400)
         form = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -92,7 +115,9 @@ class InfluxWritesTest(unittest.TestCase):
         self.service.kill()
         self.weir.ingest()
         self.assertRegex(self.weir.read("query", "SELECT * FROM cpu")[0]["time"], r"^2.*:\d\dZ$")
-        self.assertEqual(self.weir.read("query", "SELECT * FROM mem"), [{"time": rfc3339(1), "v": 2}])
+        self.assertEqual(
+            self.weir.read("query", "SELECT * FROM mem"), [{"time": rfc3339(1), "v": 2}]
+        )
 
     def test_a_replay_brings_back_neither_a_deleted_row_nor_a_deleted_group(self):
         self.post("/query?q=CREATE+DATABASE+gone", "", status=200)

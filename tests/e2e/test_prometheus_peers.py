@@ -105,7 +105,9 @@ class PrometheusPeersTest(unittest.TestCase):
     def test_a_real_scrape_gives_the_same_dump(self):
         scrape = gzip_lines(shared_path("data/prometheus/node-exporter.prom.gz"))
         samples = [line for line in scrape if not line.startswith("#")]
-        self.check_promtool([f"{line} {START + 15 * step}" for line in samples for step in range(3)])
+        self.check_promtool(
+            [f"{line} {START + 15 * step}" for line in samples for step in range(3)]
+        )
 
     def test_a_server_that_reads_only_from_weir_answers_as_the_one_that_writes(self):
         self.weir.start("serve")
@@ -135,7 +137,9 @@ class PrometheusPeersTest(unittest.TestCase):
         (counted,) = writer.query('histogram_count(native_seconds{path="/"})', time=end)
         statement = "SELECT histogram.count AS n FROM native_seconds TIME <= ? WHERE path = '/'"
         moment = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(end)) + f"{end % 1:.3f}Z"[1:]
-        stored = self.weir.read("query", statement + " ORDER BY TIME DESC LIMIT 1", "--param", moment)
+        stored = self.weir.read(
+            "query", statement + " ORDER BY TIME DESC LIMIT 1", "--param", moment
+        )
         self.assertEqual(stored[0]["n"], int(counted["value"][1]))
         self.assertEqual(self.weir.total("rejected"), 0)
 

@@ -70,7 +70,8 @@ class RemoteWriteTest(unittest.TestCase):
         labels = [("zone", ""), ("host", "a"), ("__name__", "load")]
         self.assertEqual(write(self.weir, series(labels, [(MS, 2), (MS - 1, 5)])).status, 204)
         self.assertEqual(
-            read(self.weir, "prom", (0, "host", "a")), {"__name__=load,host=a": [(MS - 1, 5), (MS, 2)]}
+            read(self.weir, "prom", (0, "host", "a")),
+            {"__name__=load,host=a": [(MS - 1, 5), (MS, 2)]},
         )
 
     def test_an_invalid_series_gets_400_and_the_others_are_stored(self):
@@ -130,7 +131,9 @@ class RemoteWriteTest(unittest.TestCase):
         self.weir.ingest()
         self.weir.run("replay", "--topic", "__prometheus", "--from", "earliest")
         self.assertEqual(self.weir.values("load", "host"), {"a": 4})
-        self.assertEqual([(p["topic"], p["rows"]) for p in self.weir.read("status")], [("__prometheus", 1)])
+        self.assertEqual(
+            [(p["topic"], p["rows"]) for p in self.weir.read("status")], [("__prometheus", 1)]
+        )
 
     def test_any_numbers_of_a_measure_can_be_read(self):
         lines = f'cpu,host=a user=1i,up=true,note="x" {MS}\ncpu,host=a user=2.5 {MS + 1}\n'

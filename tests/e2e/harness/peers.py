@@ -200,5 +200,8 @@ def in_order(points):
     present = [{name: value for name, value in point if value is not None} for point in points]
     return sorted(
         present,
-        key=lambda point: (point["time"], sorted(p for p in point.items() if isinstance(p[1], str))),
+        key=lambda point: (
+            point["time"],
+            sorted(p for p in point.items() if isinstance(p[1], str)),
+        ),
     )

@@ -54,7 +54,7 @@ def values(data, wanted):
 
 
 def series(labels, samples=(), *more):
-    """A field of a request of 1.0. Labels are a dictionary or pairs, and samples times and values."""
+    """A field of a request of 1.0. Labels are a dictionary or pairs; samples are pairs."""
     pairs = labels.items() if isinstance(labels, dict) else labels
     fields = [(1, message((1, name), (2, value))) for name, value in pairs]
     fields += [(2, message((1, float(value)), (2, time))) for time, value in samples]
