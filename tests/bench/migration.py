@@ -74,7 +74,12 @@ def _own_metrics(_hosts: int, steps: int, directory: Path) -> tuple[Path, int]:
         "static_configs": [{"targets": [f"127.0.0.1:{port}"]}],
     }
     config.write_text(yaml.safe_dump({"scrape_configs": [job]}))
-    flags = [f"--web.listen-address=127.0.0.1:{port}", "--web.enable-admin-api"]
+    flags = [
+        f"--config.file={config}",
+        f"--storage.tsdb.path={directory / 'data'}",
+        f"--web.listen-address=127.0.0.1:{port}",
+        "--web.enable-admin-api",
+    ]
     with running([_prometheus("prometheus"), *flags], port, directory):
         # It waits five seconds before its first scrape.
         time.sleep(6 + steps * _SCRAPE_SECONDS)
