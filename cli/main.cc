@@ -19,6 +19,8 @@ Status Run(const Arguments& arguments) {
   switch (arguments.command) {
     case Command::kCheck:
       return RunCheck(arguments);
+    case Command::kInit:
+      return RunInit(arguments);
     case Command::kProduce:
       return RunProduce(arguments);
     case Command::kTop:

@@ -1,4 +1,4 @@
 weir_layer(weir_ingest)
 target_link_libraries(weir_ingest
   PUBLIC weir_storage
-  PRIVATE PkgConfig::RDKAFKA PkgConfig::SIMDJSON)
+  PRIVATE PkgConfig::HTTPLIB PkgConfig::OPENSSL PkgConfig::RDKAFKA PkgConfig::SIMDJSON PkgConfig::ZLIB)

@@ -51,6 +51,7 @@ class Parser {
     app_.footer("Run `weir COMMAND --help` for a command's options.");
     app_.require_subcommand(0, 1);
     app_.add_option("-c,--config", arguments_.config)->group("");
+    AddInit();
     AddServices();
     AddProduce();
     AddTop();
@@ -96,6 +97,13 @@ class Parser {
       if (option->get_required() && option->as<std::string>().empty())
         return UsageError(Cat(option->get_name(), " is empty"));
     }
+    if (arguments_.command == Command::kInit && arguments_.path.empty() &&
+        (arguments_.brokers.empty() || arguments_.topic.empty()))
+      return UsageError("give a FILE, or --brokers and --topic");
+    if (std::ranges::any_of(arguments_.properties, [](const std::string& one) {
+          return one.find('=') == one.npos;
+        }))
+      return UsageError("-X takes NAME=VALUE");
     for (const std::string& condition : where_) {
       const size_t equals = condition.find('=');
       if (equals == 0 || equals == condition.npos || !IsValidUtf8(condition))
@@ -149,6 +157,53 @@ class Parser {
     return app;
   }
 
+  void AddInit() {
+    CLI::App& app = Add(Command::kInit, "init",
+                        "Sample a topic or a file, and print a config for it");
+    app.get_option("--config")->group("");
+    app.add_option("FILE", arguments_.path,
+                   "A file of records, or - for standard input")
+        ->type_name("");
+    CLI::Option* brokers =
+        app.add_option("--brokers", arguments_.brokers, "Kafka, as HOST:PORT")
+            ->type_name("BROKERS");
+    app.add_option("--topic", arguments_.topic,
+                   "The topic (default: the file's name)")
+        ->type_name("TOPIC");
+    app.add_option("-X", arguments_.properties,
+                   "A property for librdkafka; may be repeated")
+        ->allow_extra_args(false)
+        ->needs(brokers)
+        ->type_name("NAME=VALUE");
+    app.add_option("--registry", arguments_.registry,
+                   "A schema registry, as http://[USER:PASSWORD@]HOST:PORT")
+        ->type_name("URL");
+    for (const auto& [key, type, about] :
+         {std::tuple("schema", "FILE",
+                     "An .avsc file, a .proto file or a descriptor set"),
+          {"message", "NAME", "Which of its Protobuf messages the records are"},
+          {"date_order", "ORDER",
+           "dmy, mdy or ymd, for dates such as 01/02/2026"},
+          {"decimal", "MARK", "point or comma, for numbers such as 1,234"},
+          {"timezone", "ZONE", "Of times that name none (default: UTC)"},
+          {"encoding", "NAME",
+           "Of text that is not UTF-8, such as windows-1251"}}) {
+      std::string option = Cat("--", key);
+      std::ranges::replace(option, '_', '-');
+      app.add_option_function<std::string>(
+             option,
+             [this, name = key](const std::string& value) {
+               arguments_.settings[name] = value;
+             },
+             about)
+          ->type_name(type);
+    }
+    app.footer(
+        "Examples:\n  weir init --brokers localhost:9092 --topic clicks > "
+        "weir.yaml\n"
+        "  weir init sales.csv > weir.yaml");
+  }
+
   void AddServices() {
     Add(Command::kServe, "serve",
         "Run the ingester and the query service in one process");
@@ -161,7 +216,7 @@ class Parser {
   void AddProduce() {
     CLI::App& app =
         Add(Command::kProduce, "produce",
-            "Send each line of a file to Kafka or the embedded log");
+            "Send the lines or rows of a file to Kafka or the embedded log");
     app.add_option("--topic", arguments_.topic, "The topic")
         ->required()
         ->type_name("TOPIC");

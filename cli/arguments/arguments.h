@@ -18,6 +18,7 @@ enum class Command {
   kIngest,
   kQueryService,
   kCheck,
+  kInit,
   kProduce,
   kTop,
   kQuery,
@@ -80,6 +81,12 @@ struct Arguments {
   std::string system;
   bool skip_damaged = false;
   bool no_start_timestamps = false;
+
+  // Of `init`: librdkafka's properties as NAME=VALUE, and keys of the source.
+  std::string brokers;
+  std::vector<std::string> properties;
+  std::string registry;
+  std::map<std::string, std::string> settings;
 };
 
 // Gives the exit status instead, if it has printed help or a usage error.

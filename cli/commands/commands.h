@@ -8,6 +8,7 @@ namespace weir {
 // `serve`, `ingest` and `query-svc`.
 Status RunServices(const Arguments& arguments);
 Status RunCheck(const Arguments& arguments);
+Status RunInit(const Arguments& arguments);
 Status RunProduce(const Arguments& arguments);
 Status RunTop(const Arguments& arguments);
 Status RunQuery(const Arguments& arguments);

@@ -41,6 +41,28 @@ StopFlag& StopOnSignals() {
   return *stop;
 }
 
+namespace {
+
+sigset_t Hangup() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGHUP);
+  return signals;
+}
+
+}  // namespace
+
+void HoldHangups() {
+  const sigset_t signals = Hangup();
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+}
+
+bool TakeHangup() {
+  const sigset_t signals = Hangup();
+  const timespec wait = {0, kSecond / 10};
+  return sigtimedwait(&signals, nullptr, &wait) == SIGHUP;
+}
+
 Status Print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() &&
       std::fflush(stdout) == 0)

@@ -14,6 +14,12 @@ namespace weir {
 // Requires: called before any other thread starts.
 StopFlag& StopOnSignals();
 
+// Keeps SIGHUP from ending the process. Requires: called before any other
+// thread starts.
+void HoldHangups();
+// Returns whether one has come, after waiting a tenth of a second at most.
+bool TakeHangup();
+
 // Writes to standard output, and flushes.
 Status Print(std::string_view text);
 

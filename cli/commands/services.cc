@@ -8,6 +8,7 @@
 #include "query-svc/live/ingester_client.h"
 #include "query-svc/server/frontends.h"
 #include "storage/base/text.h"
+#include "storage/base/worker_pool.h"
 
 namespace weir {
 
@@ -48,6 +49,8 @@ Status RunQueryService(const Config& config, const StopFlag& stop) {
 }  // namespace
 
 Status RunServices(const Arguments& arguments) {
+  // The query service needs none: it follows the ingester's catalog.
+  if (!arguments.until_end) HoldHangups();
   StopFlag& stop = StopOnSignals();
   std::signal(SIGPIPE, SIG_IGN);
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
@@ -76,7 +79,20 @@ Status RunServices(const Arguments& arguments) {
   LogInfo(topics.empty() ? "taking the API's writes"
                          : Cat("reading ", Join(topics, ", "), " from ", log),
           " into ", config.data_dir);
-  return node->Run(stop);
+  if (arguments.until_end) return node->Run(stop);
+  StopFlag ended(&stop);
+  std::thread reloads = StartThread("weir-reload", [&] {
+    while (!ended.IsSet()) {
+      if (const Status status =
+              TakeHangup() ? node->ReadConfigAgain(ended) : OkStatus();
+          !status.ok())
+        LogWarning("keeping the running config: ", status.message());
+    }
+  });
+  Status status = node->Run(stop);
+  ended.Set();
+  reloads.join();
+  return status;
 }
 
 Status RunCheck(const Arguments& arguments) {

@@ -24,7 +24,7 @@ NodeConfig ForNode(const Config& config, bool until_end) {
                      MemoryBudget::Of(config.memory_bytes), config.limits,
                      std::min(shards, UsableCores())},
           .ingester = {config.sources, config.checkpoint_interval_ns,
-                       DecoderThreads(), until_end},
+                       DecoderThreads(), until_end, config.publications},
           .open_log = [config] { return OpenLog(config); },
           .path = config.path,
           .digest = config.digest,
@@ -48,6 +48,12 @@ StatusOr<std::unique_ptr<Node>> LockNode(const Config& config, bool serves,
   const Node::Loader load = [path = config.path,
                              until_end]() -> StatusOr<NodeConfig> {
     WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(path));
+    if (again.kafka) {
+      if (Status login = OpenKafkaLog(*again.kafka)->ListTopics().status();
+          !login.ok() && !absl::IsUnavailable(login))
+        return login;
+      *again.kafka->patient = true;
+    }
     return ForNode(again, until_end);
   };
   return Node::Lock(ForNode(config, until_end), load, serves);

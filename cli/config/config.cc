@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "cli/config/sections.h"
+#include "ingest/schema/schema_registry.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -82,12 +83,41 @@ KafkaConfig ReadKafka(const Setting& setting) {
   if (brokers.empty()) setting["brokers"].Fail("`brokers` is empty");
   kafka.group = setting["group"].Text(kafka.group);
   for (const auto& [name, value] : setting["properties"].Entries()) {
-    kafka.properties[name.Text()] = value.Text();
-    if (const Status status = CheckKafkaProperty(name.Text(), value.Text());
+    const std::string key = Lowercase(name.Name());
+    const bool is_file = key.ends_with(".location") && !value.Text().empty() &&
+                         value.Text() != "probe";
+    kafka.properties[key] = is_file ? value.Path() : value.Text();
+    if (const Status status = CheckKafkaProperty(key, kafka.properties[key]);
         !status.ok())
       name.Fail(status.message());
   }
   return kafka;
+}
+
+// Either its URLs, or a map of those and how to log in.
+std::shared_ptr<SchemaRegistry> ReadRegistry(const Setting& setting) {
+  RegistryConfig registry;
+  if (setting.is_map()) {
+    setting.AllowKeys({"url", "username", "password", "token", "ca_file",
+                       "cert_file", "key_file"});
+    registry = {{},
+                setting["username"].Text(),
+                setting["password"].Text(),
+                setting["token"].Text(),
+                setting["ca_file"].Path(),
+                setting["cert_file"].Path(),
+                setting["key_file"].Path()};
+    for (const char* key : {"ca_file", "cert_file", "key_file"}) {
+      if (setting[key].present() && !std::ifstream(setting[key].Path()))
+        setting[key].Fail("cannot read ", Printable(setting[key].Path()));
+    }
+  }
+  for (const Setting& url :
+       (setting.is_map() ? setting.Required("url") : setting).Items())
+    registry.urls.push_back(url.Text());
+  const auto client = SchemaRegistry::Create(std::move(registry));
+  if (!client.ok()) setting.Fail(client.status().message());
+  return client.value_or(nullptr);
 }
 
 }  // namespace
@@ -95,11 +125,10 @@ KafkaConfig ReadKafka(const Setting& setting) {
 StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
   const Setting top = Setting::Parse(text, path);
   top.AllowKeys({"data_dir", "listen", "memory", "checkpoint_interval", "kafka",
-                 "log", "limits", "query", "sources", "groups"});
+                 "schema_registry", "log", "limits", "query", "sources",
+                 "groups"});
   Config config = {path};
-  config.data_dir = (std::filesystem::path(path).parent_path() /
-                     top.Required("data_dir").Text())
-                        .lexically_normal();
+  config.data_dir = top.Required("data_dir").Path();
 
   const Setting listen = top["listen"];
   listen.AllowKeys({"grpc", "http", "internal"});
@@ -121,6 +150,8 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
     config.kafka = ReadKafka(top["kafka"]);
     config.kafka->batch_bytes = config.limits.batch_bytes;
   }
+  if (top["schema_registry"].present())
+    config.registry = ReadRegistry(top["schema_registry"]);
   config.log_retention = ReadRetention(top["log"]);
   config.digest =
       top["sources"].Digest(top["groups"].Digest(top["limits"].Digest(0)));
@@ -128,6 +159,10 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
     ReadGroup(group, top["sources"], config.declarations);
   for (const Setting& source : top["sources"].Items())
     ReadSource(source, config);
+  for (const Setting& group : top["groups"].Items()) {
+    for (const Setting& rule : group["topn"].Items())
+      ReadPublication(rule, group["name"].Name(), config);
+  }
   for (const SourceConfig& source : ApiSources())
     AddSource(source, "embedded", config);
   WEIR_RETURN_IF_ERROR(top.status());

@@ -9,6 +9,7 @@
 
 #include "ingest/decode/decoder.h"
 #include "ingest/log/kafka_log.h"
+#include "pipeline/publish/publication.h"
 #include "query-svc/plan/query_limits.h"
 #include "storage/catalog/declarations.h"
 
@@ -26,15 +27,22 @@ struct Config {
   int64_t checkpoint_interval_ns = 5 * kSecond;
   // Nothing for the embedded log.
   std::optional<KafkaConfig> kafka;
+  // Null without one.
+  std::shared_ptr<SchemaRegistry> registry;
   LogRetention log_retention;
   Limits limits;
   QueryLimits query;
   // Those of the file, then ApiSources().
   std::vector<SourceConfig> sources;
   Declarations declarations;
+  std::vector<Publication> publications;
   // A hash of what decides the rows: sources, groups and limits.
   uint64_t digest = 0;
 };
+
+// The paths in a record's value that a source's mapping reads.
+std::vector<std::string> NamedPaths(const SourceConfig& source,
+                                    const Declarations& declared);
 
 // An error gives the file, the line, and the nearest valid name.
 StatusOr<Config> LoadConfig(const std::string& path);

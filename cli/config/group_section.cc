@@ -33,23 +33,28 @@ const Resource* FindDeclared(const Declarations& declared,
   return found == declared.resources.end() ? nullptr : &*found;
 }
 
-std::string SuggestDeclared(const Declarations& declared,
-                            std::string_view group, std::string_view name) {
+std::vector<std::string> DeclaredNames(const Declarations& declared,
+                                       std::string_view group) {
   std::vector<std::string> known;
   for (const Resource& resource : declared.resources) {
     if (resource.group == group) known.push_back(resource.name);
   }
-  return Suggest(name, known);
+  return known;
+}
+
+std::string SuggestDeclared(const Declarations& declared,
+                            std::string_view group, std::string_view name) {
+  return Suggest(name, DeclaredNames(declared, group));
 }
 
 void ReadGroup(const Setting& setting, const Setting& sources,
                Declarations& out) {
   setting.AllowKeys({"name", "shards", "segment", "ttl", "tombstone_ttl",
                      "measures", "streams", "traces", "properties", "topn"});
-  Group group = {.name = setting.Required("name").Text()};
+  Group group = {.name = setting.Required("name").Name()};
   std::vector<Setting> feeding;
   for (const Setting& source : sources.Items()) {
-    if (source.is_map() && source["group"].Text() == group.name &&
+    if (source.is_map() && source["group"].Name({group.name}) == group.name &&
         OtlpKind(source))
       feeding.push_back(source);
   }

@@ -18,7 +18,7 @@ void ReadColumns(const Setting& setting, Role role, Resource& resource) {
     types.emplace_back(TypeName(static_cast<Type>(type)));
   for (const auto& [key, value] : setting.Entries()) {
     const ColumnSpec column = {
-        .name = key.Text(),
+        .name = key.Name(),
         .type = static_cast<Type>(1 + value.Choice(types, 0)),
         .role = role};
     if (!value.present())
@@ -37,8 +37,8 @@ void ReadColumns(const Setting& setting, Role role, Resource& resource) {
 
 // The tag that `name` names, or null after noting the mistake.
 ColumnSpec* FindTag(const Setting& name, Resource& resource) {
-  const auto column =
-      std::ranges::find(resource.columns, name.Text(), &ColumnSpec::name);
+  const auto column = std::ranges::find(
+      resource.columns, name.Name(resource.ColumnNames()), &ColumnSpec::name);
   if (column == resource.columns.end()) {
     name.Fail(resource.DescribeMissing(name.Text()));
     return nullptr;
@@ -64,8 +64,8 @@ void ReadIndex(const Setting& setting, Resource& resource, ColumnSpec& tag) {
        setting.is_map() ? setting["with"].Items() : std::vector<Setting>()) {
     if (tag.index != IndexKind::kTree)
       name.Fail("only a tree index takes `with`");
-    if (FindTag(name, resource) != nullptr)
-      tag.index_with.push_back(name.Text());
+    if (const ColumnSpec* const other = FindTag(name, resource))
+      tag.index_with.push_back(other->name);
   }
   if (tag.index == IndexKind::kInverted) tag.analyzer = Analyzer::kStandard;
   if (!setting.is_map() || !setting["analyzer"].present()) return;
@@ -112,7 +112,7 @@ void ReadResource(const Setting& setting, const Group& group,
                            " has no `fields`; list its numbers under `tags`");
   setting.AllowKeys(KeysOf(group.kind));
   Resource resource = {.group = group.name,
-                       .name = setting.Required("name").Text(),
+                       .name = setting.Required("name").Name(),
                        .kind = group.kind};
   if (FindDeclared(out, group.name, resource.name) != nullptr)
     setting["name"].Fail(Quote(resource.name), " is declared twice");

@@ -2,6 +2,7 @@
 
 #include "cli/config/sections.h"
 #include "storage/base/text.h"
+#include "storage/catalog/topic_pattern.h"
 
 namespace weir {
 
@@ -9,17 +10,22 @@ namespace {
 
 using Op = Filter::Op;
 
+std::string ColumnName(const Setting& name, const Resource* source) {
+  return source == nullptr ? name.Name() : name.Name(source->ColumnNames());
+}
+
 // `source` is null for a measure that will be learned, whose columns are
 // unknown.
 const ColumnSpec* CheckColumn(const Setting& name, const Resource* source) {
-  if (name.Text().empty()) name.Fail("a column's name is empty");
+  const std::string text = ColumnName(name, source);
+  if (text.empty()) name.Fail("a column's name is empty");
   if (source == nullptr) return nullptr;
   // An entry of a map, like a name with several types, may hold anything.
-  if (source->FindEntry(name.Text()) ||
-      (source->otlp && source->Find(name.Text()).size() > 1))
+  if (source->FindEntry(text) ||
+      (source->otlp && source->Find(text).size() > 1))
     return nullptr;
-  const std::vector<const ColumnSpec*> columns = source->Find(name.Text());
-  if (columns.empty()) name.Fail(source->DescribeMissing(name.Text()));
+  const std::vector<const ColumnSpec*> columns = source->Find(text);
+  if (columns.empty()) name.Fail(source->DescribeMissing(text));
   return columns.empty() ? nullptr : columns[0];
 }
 
@@ -28,9 +34,9 @@ std::vector<std::string> ReadNames(const Setting& setting,
   std::vector<std::string> names;
   for (const Setting& name : setting.Items()) {
     CheckColumn(name, source);
-    if (std::ranges::count(names, name.Text()) > 0)
+    if (std::ranges::count(names, ColumnName(name, source)) > 0)
       name.Fail(Quote(name.Text()), " is listed twice");
-    names.push_back(name.Text());
+    names.push_back(ColumnName(name, source));
   }
   return names;
 }
@@ -61,33 +67,36 @@ Filter ReadCondition(Op op, const std::string& name, const ColumnSpec* column,
   return filter;
 }
 
-Filter ReadFilter(const Setting& setting, const Resource* source) {
+}  // namespace
+
+Filter ReadFilter(const Setting& setting, const Resource* source,
+                  bool or_paths) {
   static constexpr Op kOps[] = {
       Op::kIn,      Op::kNotIn,          Op::kLess, Op::kLessOrEqual,
       Op::kGreater, Op::kGreaterOrEqual, Op::kIn,   Op::kNotIn};
   Filter all;
   for (const auto& [name, test] : setting.Entries()) {
-    const ColumnSpec* column = CheckColumn(name, source);
+    const std::string text = ColumnName(name, source);
+    const ColumnSpec* column = CheckColumn(
+        name, or_paths && source->Find(text).empty() ? nullptr : source);
     if (!test.is_map()) {
-      all.children.push_back(ReadCondition(Op::kIn, name.Text(), column, test));
+      all.children.push_back(ReadCondition(Op::kIn, text, column, test));
       continue;
     }
     for (const auto& [op, operands] : test.Entries()) {
       const size_t choice =
           op.Choice({"eq", "ne", "lt", "le", "gt", "ge", "in", "not_in"}, 0);
       all.children.push_back(
-          ReadCondition(kOps[choice], name.Text(), column, operands));
+          ReadCondition(kOps[choice], text, column, operands));
     }
   }
   return all;
 }
 
-}  // namespace
-
 void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
   setting.AllowKeys({"name", "measure", "stream", "trace", "field", "by", "per",
-                     "window", "reduce", "keep", "filter"});
-  Rule rule = {.group = group.name, .name = setting.Required("name").Text()};
+                     "window", "reduce", "keep", "filter", "publish"});
+  Rule rule = {.group = group.name, .name = setting.Required("name").Name()};
   if (rule.name.find('/') != rule.name.npos)
     setting["name"].Fail("a rule's name cannot have a slash: ",
                          Quote(rule.name));
@@ -103,7 +112,7 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
                  Quote(wrong.Text()), "; it holds ", PluralOf(group.kind));
   }
   const Setting source_name = setting.Required(KindName(group.kind));
-  rule.source = source_name.Text();
+  rule.source = source_name.Name(DeclaredNames(out, group.name));
   const Resource* source = FindDeclared(out, group.name, rule.source);
   if (source == nullptr && group.kind != Kind::kMeasure) {
     source_name.Fail("group ", Quote(group.name), " has no ",
@@ -113,9 +122,10 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
 
   rule.reducer = static_cast<Reducer>(setting.Required("reduce").Choice(
       {"sum", "count", "min", "max", "mean", "last"}, 0));
-  rule.field = (rule.reducer == Reducer::kCount ? setting["field"]
-                                                : setting.Required("field"))
-                   .Text();
+  rule.field =
+      ColumnName(rule.reducer == Reducer::kCount ? setting["field"]
+                                                 : setting.Required("field"),
+                 source);
   const ColumnSpec* field =
       rule.field.empty() ? nullptr : CheckColumn(setting["field"], source);
   if (field != nullptr && rule.reducer != Reducer::kCount &&
@@ -130,6 +140,31 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
   rule.keep = setting["keep"].Integer(1, kMaxKeep, rule.keep);
   rule.filter = ReadFilter(setting["filter"], source);
   out.rules.push_back(std::move(rule));
+}
+
+void ReadPublication(const Setting& rule, const std::string& group,
+                     Config& config) {
+  const Setting setting = rule["publish"];
+  if (!setting.present()) return;
+  const Setting topic = setting.is_map() ? setting.Required("topic") : setting;
+  Publication publication = {group, rule["name"].Name(), topic.Name()};
+  const int64_t keep = rule["keep"].Integer(1, kMaxKeep, Rule().keep);
+  publication.count = std::min<int64_t>(publication.count, keep);
+  if (setting.is_map()) {
+    setting.AllowKeys({"topic", "n", "order"});
+    publication.count = setting["n"].Integer(1, keep, publication.count);
+    publication.direction =
+        static_cast<Direction>(setting["order"].Choice({"desc", "asc"}, 0));
+  }
+  if (!config.kafka)
+    setting.Fail("`publish` writes to Kafka, and the config has no `kafka`");
+  if (IsTopicPattern(publication.topic) || IsApiTopic(publication.topic))
+    topic.Fail(Quote(publication.topic),
+               " is not the name of a topic in Kafka");
+  if (ReaderOf(config.sources, publication.topic) != nullptr)
+    topic.Fail("a source reads the topic ", Quote(publication.topic),
+               ", so it cannot take rankings");
+  config.publications.push_back(std::move(publication));
 }
 
 }  // namespace weir

@@ -34,6 +34,21 @@ inline constexpr std::array kDeclaredKinds = {Kind::kMeasure, Kind::kStream,
 // An item of a group's `topn`. Requires: the group's resources are in `out`.
 void ReadRule(const Setting& setting, const Group& group, Declarations& out);
 
+// The same item's `publish`. Requires: the sources have been read.
+void ReadPublication(const Setting& rule, const std::string& group,
+                     Config& config);
+
+// A map of conditions. Without `source`, any name will do. With `or_paths`, so
+// will one that it lacks.
+Filter ReadFilter(const Setting& setting, const Resource* source,
+                  bool or_paths = false);
+
+// The keys of a source that say how records become rows of `resource`.
+Mapping ReadMapping(const Setting& setting, const Resource& resource,
+                    const TextStyle& style);
+// Those that say how its values are written.
+void ReadSpelling(const Setting& setting, SourceConfig& source);
+
 // An item of `sources`. Requires: the groups and `kafka` have been read.
 void ReadSource(const Setting& setting, Config& config);
 void AddSource(SourceConfig source, const std::string& log, Config& config);
@@ -41,6 +56,9 @@ void AddSource(SourceConfig source, const std::string& log, Config& config);
 // Null if it is not declared.
 const Resource* FindDeclared(const Declarations& declared,
                              std::string_view group, std::string_view name);
+
+std::vector<std::string> DeclaredNames(const Declarations& declared,
+                                       std::string_view group);
 
 // Ends a message about a resource that `group` does not declare.
 std::string SuggestDeclared(const Declarations& declared,

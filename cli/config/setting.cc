@@ -4,13 +4,73 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <filesystem>
 #include <set>
 
+#include "absl/strings/str_replace.h"
+#include "ingest/text/written_number.h"
+#include "ingest/text/written_value.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 #include "storage/base/time.h"
+#include "storage/base/unicode.h"
 
 namespace weir {
+
+namespace {
+
+// YAML indents with plain spaces alone, but editors and web pages do not.
+std::string WithPlainIndents(std::string_view text, size_t tab_width) {
+  constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+  std::string plain;
+  size_t line = 0;
+  for (bool in_indent = true; !text.empty();) {
+    const bool no_break =
+        text.starts_with(kNoBreakSpace) &&
+        (in_indent || plain.ends_with(':') || plain.ends_with(',') ||
+         plain.ends_with(" -") || plain.ends_with("\n-"));
+    const char c = no_break ? ' ' : text[0];
+    text.remove_prefix(no_break ? kNoBreakSpace.size() : 1);
+    in_indent = c == '\n' || (in_indent && (c == ' ' || c == '\t'));
+    if (in_indent && c == '\t') {
+      plain.append(tab_width - (plain.size() - line) % tab_width, ' ');
+    } else {
+      plain += c;
+    }
+    if (c == '\n') line = plain.size();
+  }
+  return plain;
+}
+
+// Of a number and a unit, such as 1,5h. A comma that may mark thousands stays.
+std::string WithDecimalPoint(std::string text) {
+  const size_t end =
+      std::min(text.find_first_not_of("0123456789,"), text.size());
+  const StatusOr<std::string> number =
+      PlainNumber(text.substr(0, end), DecimalMark::kUnset);
+  return number.ok() ? text.replace(0, end, *number) : text;
+}
+
+// An error's message starts with the line.
+StatusOr<YAML::Node> LoadAsSaved(const std::string& saved) {
+  std::string text = absl::StrReplaceAll(
+      ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
+      {{"\r\n", "\n"}, {"\r", "\n"}});
+  if (!IsValidUtf8(text)) text = FromWestern(text).value_or(text);
+  Status failure;
+  for (const size_t tab_width : {2, 4, 8}) {
+    try {
+      return YAML::Load(WithPlainIndents(text, tab_width));
+    } catch (const YAML::Exception& error) {
+      failure.Update(
+          InvalidArgument(error.mark.line + 1,
+                          ": this is not valid YAML: ", Printable(error.msg)));
+    }
+  }
+  return failure;
+}
+
+}  // namespace
 
 struct Setting::File {
   std::string path;
@@ -27,14 +87,10 @@ Setting::Setting(std::shared_ptr<File> file, const YAML::Node* node,
 
 Setting Setting::Parse(const std::string& text, const std::string& path) {
   auto file = std::make_shared<File>(File{path});
-  try {
-    const YAML::Node top = YAML::Load(text);
-    return {file, &top, "the config", top.IsNull() ? 1 : 0};
-  } catch (const YAML::Exception& error) {
-    const Setting broken(file, nullptr, "", error.mark.line + 1);
-    broken.Fail("this is not valid YAML: ", Printable(error.msg));
-    return broken;
-  }
+  const StatusOr<YAML::Node> top = LoadAsSaved(text);
+  if (top.ok()) return {file, &*top, "the config", top->IsNull() ? 1 : 0};
+  file->status = InvalidArgument(path, ':', top.status().message());
+  return {file, nullptr, "", 1};
 }
 
 const Status& Setting::status() const { return file_->status; }
@@ -66,15 +122,19 @@ std::vector<std::pair<Setting, Setting>> Setting::Entries() const {
 }
 
 void Setting::AllowKeys(const std::vector<std::string>& keys) const {
+  std::set<std::string> seen;
   for (const auto& [key, value] : Entries()) {
-    if (std::ranges::count(keys, key.Text()) == 0)
-      key.Fail("unknown key ", Quote(key.Text()), Suggest(key.Text(), keys));
+    const std::string name = key.Name(keys);
+    if (std::ranges::count(keys, name) == 0)
+      key.Fail("unknown key ", Quote(name), Suggest(name, keys));
+    if (!seen.insert(name).second)
+      key.Fail("the key ", Quote(name), " appears twice");
   }
 }
 
 Setting Setting::operator[](std::string_view key) const {
   for (const auto& [name, value] : Entries()) {
-    if (name.Text() == key) return value;
+    if (FoldName(name.Text()) == FoldName(key)) return value;
   }
   return {file_, nullptr, Cat('`', key, '`'), line_};
 }
@@ -121,23 +181,58 @@ std::string Setting::Text(std::string_view fallback) const {
     rest.remove_prefix(close + 1);
   }
   text += rest;
-  if (!IsValidUtf8(text))
-    Fail(Quote(text), " is not UTF-8; save the file as UTF-8");
+  if (!IsValidUtf8(text)) Fail(key_, " is not UTF-8; save the file as UTF-8");
   return text;
 }
 
+std::string Setting::Name(const std::vector<std::string>& known) const {
+  std::string name(Trim(Text()));
+  const auto alike = [folded = FoldName(name)](const std::string& other) {
+    return FoldName(other) == folded;
+  };
+  return std::ranges::count_if(known, alike) == 1
+             ? *std::ranges::find_if(known, alike)
+             : name;
+}
+
+std::string Setting::Path() const {
+  if (!present()) return "";
+  return (std::filesystem::path(file_->path).parent_path() / Text())
+      .lexically_normal();
+}
+
+bool Setting::IsNothing() const {
+  return !present() ||
+         (node_->IsScalar() && !Text().empty() && MeansNothing(Text()));
+}
+
+bool Setting::Boolean(bool fallback) const {
+  ValueRef value;
+  if (!ValueFromWriting(Text(), Type::kBool, {}, DecimalMark::kUnset, value)
+           .ok())
+    Fail(key_, " must be true or false, not ", Quote(Text()));
+  return value.is_null() ? fallback : value.number != 0;
+}
+
 int64_t Setting::Integer(int64_t min, int64_t max, int64_t fallback) const {
-  if (!present()) return fallback;
-  const std::optional<int64_t> number = ParseInt(Trim(Text()));
-  if (number && *number >= min && *number <= max) return *number;
+  if (IsNothing()) return fallback;
+  ValueRef value;
+  if (ValueFromWriting(Text(), Type::kInt, {}, DecimalMark::kUnset, value)
+          .ok() &&
+      !value.is_null() && value.number >= min && value.number <= max)
+    return value.number;
   Fail(key_, " must be a whole number from ", min, " to ", max, ", not ",
        Quote(Text()));
   return fallback;
 }
 
 int64_t Setting::Duration(int64_t fallback) const {
-  if (!present()) return fallback;
-  const std::optional<int64_t> duration = ParseDuration(Text());
+  if (IsNothing()) return fallback;
+  // 1M could be a month.
+  const std::optional<int64_t> duration =
+      Trim(Text()).ends_with('M')
+          ? std::nullopt
+          : ParseDuration(WithDecimalPoint(Lowercase(Text())));
   if (duration > 0) return *duration;
   Fail(key_,
        " must be a duration above zero, such as 500ms, 30s, 5m, 2h or 7d, not ",
@@ -146,8 +241,8 @@ int64_t Setting::Duration(int64_t fallback) const {
 }
 
 int64_t Setting::ByteSize(int64_t fallback) const {
-  if (!present()) return fallback;
-  const std::string text = Lowercase(Text());
+  if (IsNothing()) return fallback;
+  const std::string text = WithDecimalPoint(Lowercase(Trim(Text())));
   const size_t digits =
       std::min(text.find_first_not_of("0123456789."), text.size());
   const double count = ParseFloat(text.substr(0, digits)).value_or(-1);
@@ -183,7 +278,7 @@ uint64_t Setting::Digest(uint64_t seed) const {
 size_t Setting::Choice(const std::vector<std::string>& names,
                        size_t fallback) const {
   if (!present()) return fallback;
-  const auto found = std::ranges::find(names, Lowercase(Trim(Text())));
+  const auto found = std::ranges::find(names, Name(names));
   if (found != names.end()) return found - names.begin();
   const std::string hint = Suggest(Text(), names);
   Fail(key_, " cannot be ", Quote(Text()), hint,

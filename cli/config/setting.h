@@ -38,7 +38,8 @@ class Setting {
   bool is_map() const;
   bool is_list() const;
 
-  // Expects a map with no other keys than these.
+  // Expects a map with no other keys than these. Keys match as FoldName() has
+  // them.
   void AllowKeys(const std::vector<std::string>& keys) const;
   Setting operator[](std::string_view key) const;
   Setting Required(std::string_view key) const;
@@ -51,6 +52,12 @@ class Setting {
   // Each of these gives its fallback if the setting is absent. In text, ${NAME}
   // is the environment's NAME, and $${ is a plain ${.
   std::string Text(std::string_view fallback = "") const;
+  // Without spaces around it. It is the one of `known` that it spells in
+  // another way, if it is none of them itself.
+  std::string Name(const std::vector<std::string>& known = {}) const;
+  // A file's, which starts at the config's directory.
+  std::string Path() const;
+  bool Boolean(bool fallback) const;
   int64_t Integer(int64_t min, int64_t max, int64_t fallback) const;
   int64_t Duration(int64_t fallback) const;
   int64_t ByteSize(int64_t fallback) const;
@@ -65,6 +72,8 @@ class Setting {
 
   Setting(std::shared_ptr<File> file, const YAML::Node* node, std::string key,
           int line);
+  // Whether it is absent, or a word such as None.
+  bool IsNothing() const;
   void FailWith(const std::string& message) const;
 
   std::shared_ptr<File> file_;

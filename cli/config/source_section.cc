@@ -2,6 +2,7 @@
 
 #include <span>
 #include "cli/config/sections.h"
+#include "ingest/schema/writer_schema.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 
@@ -9,14 +10,105 @@ namespace weir {
 
 namespace {
 
+// The keys that only some formats take.
+void CheckKeys(const Setting& setting, const SourceConfig& source) {
+  const Format format = source.format;
+  const bool mapped = source.maps_fields();
+  const bool declared = mapped || format == Format::kBanyanDb;
+  const std::pair<const char*, bool> keys[] = {
+      {"stream", declared || format == Format::kOtlp},
+      {"trace", declared || format == Format::kOtlp},
+      {"measure", declared},
+      {"property", declared},
+      {"signal", format == Format::kOtlp},
+      {"timestamp", mapped},
+      {"columns", mapped},
+      {"filter", mapped},
+      {"learn", mapped},
+      {"each", mapped && format != Format::kCsv},
+      {"envelope", mapped && format != Format::kCsv},
+      {"precision", mapped || format == Format::kInflux},
+      {"decimal", mapped},
+      {"date_order", mapped},
+      {"timezone", mapped},
+      {"nulls", mapped},
+      {"encoding", source.is_text()},
+      {"delimiter", format == Format::kCsv},
+      {"header", format == Format::kCsv},
+      {"schema", format == Format::kAvro || format == Format::kProtobuf},
+      {"message", format == Format::kProtobuf},
+      {"framing", format == Format::kAvro}};
+  std::vector<std::string> all = {"topic", "format",     "group",
+                                  "start", "on_expired", "name"};
+  for (const auto& [key, applies] : keys) all.emplace_back(key);
+  setting.AllowKeys(all);
+  for (const auto& [key, applies] : keys) {
+    if (!applies && setting[key].present())
+      setting[key].Fail('`', key, "` does not apply to the format ",
+                        setting["format"].Text());
+  }
+}
+
+void ReadSchema(const Setting& setting, SourceConfig& source, Config& config) {
+  source.registry = config.registry;
+  source.framing = static_cast<Framing>(
+      (setting["framing"].Choice({"none", "confluent"}, 2) + 1) % 3);
+  const Setting file = setting["schema"];
+  if (!file.present()) {
+    for (const char* key : {"message", "framing"}) {
+      if (setting[key].present())
+        setting[key].Fail('`', key, "` goes with a `schema`");
+    }
+    // Avro's files hold their schema.
+    if (source.format == Format::kProtobuf && config.registry == nullptr)
+      setting.Fail(
+          "a protobuf source needs a `schema`, or the config a "
+          "`schema_registry`");
+    return;
+  }
+  const auto schema =
+      WriterSchema::Load(file.Path(), setting["message"].Name());
+  if (!schema.ok()) return file.Fail(schema.status().message());
+  if (((*schema)->avro != nullptr) != (source.format == Format::kAvro))
+    file.Fail(Printable(file.Path()), " is no schema of the format ",
+              setting["format"].Text());
+  source.schema = *schema;
+  config.digest += source.schema->digest;
+}
+
+void ShareTopic(const Setting& setting, SourceConfig source,
+                SourceConfig& first, const Declarations& declared) {
+  for (const auto& [key, same] :
+       {std::pair("format", source.format == first.format),
+        {"encoding", source.encoding == first.encoding},
+        {"name", source.name == first.name},
+        {"start", source.start_at_latest == first.start_at_latest},
+        {"on_expired", source.skip_expired == first.skip_expired}}) {
+    if (!same)
+      setting["topic"].Fail("two sources read the topic ", Quote(source.topic),
+                            ", so they need the same `", key, '`');
+  }
+  if (source.names_its_groups() ||
+      (!source.maps_fields() && first.Feeds(source.group)))
+    setting["topic"].Fail("two sources read the topic ", Quote(source.topic),
+                          ", and would store each row twice");
+  source.mapping.counts_unnamed = false;
+  first.mapping.counts_unnamed &= !source.mapping.learn;
+  for (std::string& path : NamedPaths(source, declared)) {
+    if (!first.mapping.learn)
+      first.mapping.named_elsewhere.push_back(std::move(path));
+  }
+  first.beside.push_back(std::move(source));
+}
+
 void ReadTarget(const Setting& setting, SourceConfig& source,
                 Declarations& declared) {
   const Setting group_name = setting.Required("group");
-  source.group = group_name.Text();
+  std::vector<std::string> known;
+  for (const Group& other : declared.groups) known.push_back(other.name);
+  source.group = group_name.Name(known);
   auto group = std::ranges::find(declared.groups, source.group, &Group::name);
   if (group == declared.groups.end()) {
-    std::vector<std::string> known;
-    for (const Group& other : declared.groups) known.push_back(other.name);
     if (!source.learns_measures() && source.format != Format::kOtlp)
       group_name.Fail("there is no group ", Quote(source.group),
                       Suggest(source.group, known));
@@ -44,11 +136,11 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
     kind = other;
   }
   const Setting name = setting[KindName(kind)];
-  source.resource = name.Text();
+  source.resource = name.Name(DeclaredNames(declared, source.group));
   if (!name.present()) {
-    if (source.format == Format::kJson)
-      setting.Fail(
-          "a json source needs `stream`, `measure`, `trace` or `property`");
+    if (source.maps_fields())
+      setting.Fail("a ", setting["format"].Text(),
+                   " source needs `stream`, `measure`, `trace` or `property`");
     return;
   }
   const Resource* resource =
@@ -64,49 +156,44 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
   if (resource->otlp)
     name.Fail(Quote(source.resource),
               " has OpenTelemetry's columns, and takes only the format otlp");
-  for (const auto& [column, path] : setting["columns"].Entries()) {
-    if (resource->Find(column.Text()).empty())
-      column.Fail(resource->DescribeMissing(column.Text()));
-    if (path.Text().empty())
-      column.Fail("the column ", Quote(column.Text()), " needs a path");
-    source.columns[column.Text()] = path.Text();
-  }
+  source.mapping = ReadMapping(setting, *resource, source.style);
 }
 
 }  // namespace
 
-void ReadSource(const Setting& setting, Config& config) {
-  setting.AllowKeys({"topic", "format", "group", "stream", "measure", "trace",
-                     "property", "signal", "timestamp", "precision", "columns",
-                     "start", "on_expired", "name"});
-  SourceConfig source = {.topic = setting.Required("topic").Text()};
-  source.name = setting["name"].Text(source.topic);
-  source.format = static_cast<Format>(setting.Required("format").Choice(
-      {"json", "influx", "banyandb", "otlp", "prometheus"}, 0));
-  // By format.
-  static const std::vector<std::string_view> kOwnKeys[] = {
-      {"timestamp", "columns", "precision", "stream", "measure", "trace",
-       "property"},
-      {"precision"},
-      {"stream", "measure", "trace", "property"},
-      {"signal", "stream", "trace"},
-      {}};
-  for (const std::string_view key :
-       {"timestamp", "columns", "stream", "measure", "trace", "property",
-        "precision", "signal"}) {
-    const bool applies =
-        std::ranges::count(kOwnKeys[static_cast<size_t>(source.format)], key) >
-        0;
-    if (!applies && setting[key].present())
-      setting[key].Fail('`', key, "` does not apply to the format ",
-                        setting["format"].Text());
+std::vector<std::string> NamedPaths(const SourceConfig& source,
+                                    const Declarations& declared) {
+  const Mapping& mapping = source.mapping;
+  std::vector<std::string> paths = {mapping.timestamp};
+  mapping.filter.CollectNames(paths);
+  const Resource* const resource =
+      FindDeclared(declared, source.group, source.resource);
+  for (const std::string& name : resource == nullptr
+                                     ? std::vector<std::string>()
+                                     : resource->ColumnNames()) {
+    const auto found = mapping.columns.find(name);
+    paths.push_back(found == mapping.columns.end() ? name : found->second.path);
   }
+  paths.push_back(mapping.each);
+  std::erase_if(paths, [](const std::string& path) {
+    return path.empty() || path.starts_with('$');
+  });
+  return paths;
+}
+
+void ReadSource(const Setting& setting, Config& config) {
+  SourceConfig source;
+  source.format = static_cast<Format>(
+      setting["format"].Choice({"json", "influx", "banyandb", "otlp",
+                                "prometheus", "avro", "protobuf", "csv"},
+                               0));
+  CheckKeys(setting, source);
+  source.topic = setting.Required("topic").Name();
+  setting.Required("format");
+  source.name = setting["name"].Text(source.topic);
+  ReadSpelling(setting, source);
   ReadTarget(setting, source, config.declarations);
-  source.timestamp = setting["timestamp"].Text();
-  static constexpr int64_t kUnits[] = {kSecond, kMillisecond, kMicrosecond, 1,
-                                       0};
-  source.precision_ns =
-      kUnits[setting["precision"].Choice({"s", "ms", "us", "ns"}, 4)];
+  ReadSchema(setting, source, config);
   source.start_at_latest =
       setting["start"].Choice({"earliest", "latest"}, 0) == 1;
   source.skip_expired = setting["on_expired"].Choice({"stop", "skip"}, 0) == 1;
@@ -117,9 +204,9 @@ void ReadSource(const Setting& setting, Config& config) {
   if (IsApiTopic(source.topic) || IsApiTopic(source.name))
     setting.Fail(Quote(IsApiTopic(source.topic) ? source.topic : source.name),
                  " is reserved for the rows written through the API");
-  for (const SourceConfig& other : config.sources) {
+  for (SourceConfig& other : config.sources) {
     if (other.topic == source.topic)
-      setting["topic"].Fail("two sources read the topic ", Quote(source.topic));
+      return ShareTopic(setting, std::move(source), other, config.declarations);
     if (other.name == source.name)
       setting["name"].Fail("two sources are named ", Quote(source.name));
   }

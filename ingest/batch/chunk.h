@@ -20,6 +20,8 @@ struct Advance {
   int64_t lost = 0;
   int64_t expired = 0;
   RecordMark last_record;
+  int64_t filtered = 0;
+  FieldCounts unmapped;
 };
 
 // All that some whole records decoded to. A checkpoint takes a chunk whole or

@@ -56,6 +56,13 @@ Status CheckRow(const Resource& resource, std::span<const ValueRef> values) {
                                        : OkStatus();
 }
 
+StatusOr<ValueRef> KeyAsId(std::string_view key) {
+  if (!IsValidUtf8(key))
+    return InvalidArgument("the key ", Quote(key),
+                           " is not UTF-8, and cannot be a property's ID");
+  return key.empty() ? ValueRef() : ValueRef::String(key);
+}
+
 Status TooLarge(std::string_view what, size_t limit) {
   return InvalidArgument(what, " is over the limit of ", FormatBytes(limit));
 }
@@ -163,7 +170,18 @@ void ChunkBuilder::ForgetSeries() {
   places_ = {};
 }
 
+uint32_t ChunkBuilder::NumberField(const std::string& path) {
+  const auto [entry, added] =
+      field_numbers_.try_emplace(path, unmapped_.size());
+  if (added) unmapped_.emplace_back(Printable(path), 0);
+  return entry->second;
+}
+
 void ChunkBuilder::EndLane() {
+  for (const uint32_t field : counted_)
+    progress_->unmapped.Add(unmapped_[field].first,
+                            std::exchange(unmapped_[field].second, 0));
+  counted_.clear();
   if (progress_ != nullptr) progress_->last_record = last_record_.Mark();
   progress_ = nullptr;
 }

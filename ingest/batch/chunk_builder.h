@@ -23,6 +23,9 @@ inline constexpr size_t kMaxSeriesKeyBytes = 64 << 10;
 
 Status TooLarge(std::string_view what, size_t limit);
 
+// A record's key as a property's ID. Null if it has none.
+StatusOr<ValueRef> KeyAsId(std::string_view key);
+
 // What ChunkBuilder::AddRow() would say of these values.
 Status CheckRow(const Resource& resource, std::span<const ValueRef> values);
 
@@ -100,6 +103,15 @@ class ChunkBuilder {
 
   void Reject(const Status& reason, std::string_view payload);
 
+  // Counts a row that the source leaves out on purpose.
+  void CountFiltered() { ++progress_->filtered; }
+
+  // Counts a field that the config does not name, by the number of its path.
+  uint32_t NumberField(const std::string& path);
+  void CountUnmapped(uint32_t field) {
+    if (unmapped_[field].second++ == 0) counted_.push_back(field);
+  }
+
   // Adds a row whose values are given by column ID, each null or of the
   // column's type. On error nothing is added. `unknown`, if set, is a
   // fingerprint that FindSeries() lacked, and will stand for the row's series.
@@ -151,6 +163,10 @@ class ChunkBuilder {
   HashSlots places_;
   size_t last_found_ = 0;
   Buffer<char> key_;
+  std::map<std::string, uint32_t> field_numbers_;
+  // By number: the path and its count in the current lane. Then those above 0.
+  std::vector<std::pair<std::string, int64_t>> unmapped_;
+  std::vector<uint32_t> counted_;
 
   // Of the current record.
   Lane lane_ = 0;

@@ -82,7 +82,7 @@ class BanyanDbDecoder final : public Decoder {
   Status AddRow(std::string_view request) {
     ValueRef id;
     if (reader_.resource().kind == Kind::kProperty) {
-      WEIR_ASSIGN_OR_RETURN(id, KeyAsId());
+      WEIR_ASSIGN_OR_RETURN(id, KeyAsId(record_->key));
     }
     WEIR_RETURN_IF_ERROR(reader_.ReadRow(request, logged_at_, id));
     if (!reader_.deleted().is_null())

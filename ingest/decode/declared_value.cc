@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "ingest/decode/text_value.h"
+#include "ingest/text/text_value.h"
 #include "storage/base/text.h"
 
 namespace weir {

@@ -2,25 +2,14 @@
 
 #include "ingest/decode/banyandb_decoder.h"
 #include "ingest/decode/influx_decoder.h"
-#include "ingest/decode/json_decoder.h"
+#include "ingest/decode/mapped_decoder.h"
 #include "ingest/decode/posted_decoder.h"
 #include "ingest/otlp/otlp_decoder.h"
 #include "ingest/prometheus/remote_write_decoder.h"
+#include "storage/base/status.h"
 #include "storage/base/text.h"
 
 namespace weir {
-
-std::vector<SourceConfig> ApiSources() {
-  std::vector<SourceConfig> sources;
-  for (const auto& [topic, format] : {std::pair(kWritesTopic, Format::kWrites),
-                                      {kInfluxTopic, Format::kInflux},
-                                      {kPrometheusTopic, Format::kPrometheus}})
-    sources.push_back({.name = topic,
-                       .topic = topic,
-                       .format = format,
-                       .record_bytes = SIZE_MAX});
-  return sources;
-}
 
 std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
                                          LiveCatalog& catalog,
@@ -38,46 +27,73 @@ std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
     decoder = NewOtlpDecoder(source, resource, catalog, out);
   } else if (source.names_its_groups()) {
     decoder = NewBanyanDbDecoder(source, catalog, out);
+  } else if (source.format == Format::kCsv) {
+    decoder = NewCsvDecoder(source, catalog, out);
+  } else if (source.format == Format::kJson) {
+    decoder = NewJsonDecoder(source, catalog, out);
   } else {
-    decoder = NewJsonDecoder(source, resource, out);
+    decoder = NewSchemaDecoder(source, catalog, out);
   }
   decoder->record_bytes_ = source.record_bytes;
+  decoder->unwrapper_ = Unwrapper(source);
+  decoder->expects_nulls_ = source.mapping.envelope != Envelope::kNone;
   if (resource != nullptr && resource->kind == Kind::kProperty)
     decoder->property_ = resource;
+  for (const SourceConfig& other : source.beside)
+    decoder->beside_.push_back(Create(other, catalog, out));
   return decoder;
 }
 
-void Decoder::Decode(Lane lane, const Record& record) {
+Status Decoder::Decode(Lane lane, const Record& record) {
+  if (!record.value || record.value->size() > record_bytes_ ||
+      !beside_.empty() || unwrapper_.MayApply(*record.value)) [[unlikely]]
+    return DecodeInGeneral(lane, record);
+  lane_ = lane;
+  record_ = &record;
+  if (prepares_) WEIR_RETURN_IF_ERROR(Prepare(*record.value));
   out_.BeginRecord(lane, record);
-  key_ = record.key;
-  if (!record.value) {
-    if (const Status status = DecodeNull(record); !status.ok())
-      out_.Reject(status, "");
-    return;
-  }
-  if (record.value->size() > record_bytes_)
-    return out_.Reject(
-        InvalidArgument(TooLarge("the record", record_bytes_).message(),
-                        " in `limits.record_size`"),
-        *record.value);
   DecodeValue(*record.value, record.timestamp_ns);
+  return OkStatus();
 }
 
-StatusOr<ValueRef> Decoder::KeyAsId() const {
-  if (!IsValidUtf8(key_))
-    return InvalidArgument("the key ", Quote(key_),
-                           " is not UTF-8, and cannot be a property's ID");
-  return key_.empty() ? ValueRef() : ValueRef::String(key_);
+Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
+  const std::string_view payload = record.value.value_or("");
+  const StatusOr<std::string_view> value =
+      payload.size() > record_bytes_
+          ? InvalidArgument(TooLarge("the record", record_bytes_).message(),
+                            " in `limits.record_size`")
+          : unwrapper_.Unwrap(payload);
+  const auto nth = [&](size_t i) -> Decoder& {
+    return i == 0 ? *this : *beside_[i - 1];
+  };
+  for (size_t i = 0; i <= beside_.size(); ++i) {
+    nth(i).lane_ = lane;
+    nth(i).record_ = &record;
+    if (value.ok() && record.value && nth(i).prepares_)
+      WEIR_RETURN_IF_ERROR(nth(i).Prepare(*value));
+  }
+  out_.BeginRecord(lane, record);
+  if (!value.ok()) out_.Reject(value.status(), payload);
+  for (size_t i = 0; i <= beside_.size() && value.ok(); ++i)
+    record.value ? nth(i).DecodeValue(*value, record.timestamp_ns)
+                 : nth(i).DecodeNull();
+  return OkStatus();
 }
 
-Status Decoder::DecodeNull(const Record& record) {
+void Decoder::DecodeNull() {
   if (property_ == nullptr)
-    return InvalidArgument("the record has a null value");
-  WEIR_ASSIGN_OR_RETURN(const ValueRef id, KeyAsId());
-  if (id.is_null())
-    return InvalidArgument("the record has neither a key nor a value");
-  return out_.AddDeletion(*property_, id.bytes,
-                          record.timestamp_ns.value_or(0));
+    return expects_nulls_
+               ? out_.CountFiltered()
+               : out_.Reject(InvalidArgument("the record has a null value"),
+                             "");
+  const StatusOr<ValueRef> id = KeyAsId(record_->key);
+  const Status status =
+      !id.ok() ? id.status()
+      : id->is_null()
+          ? InvalidArgument("the record has neither a key nor a value")
+          : out_.AddDeletion(*property_, id->bytes,
+                             record_->timestamp_ns.value_or(0));
+  if (!status.ok()) out_.Reject(status, "");
 }
 
 }  // namespace weir

@@ -1,60 +1,19 @@
 #ifndef WEIR_INGEST_DECODE_DECODER_H_
 #define WEIR_INGEST_DECODE_DECODER_H_
 
+#include <cstddef>
 #include <cstdint>
-#include <map>
 #include <memory>
-#include <set>
-#include <string>
-#include <utility>
+#include <optional>
+#include <string_view>
+#include <vector>
 
 #include "ingest/batch/chunk_builder.h"
-#include "ingest/decode/limits.h"
+#include "ingest/decode/source_config.h"
+#include "ingest/decode/unwrapper.h"
 #include "storage/catalog/live_catalog.h"
 
 namespace weir {
-
-// The last is that of kWritesTopic, and no config names it.
-enum class Format { kJson, kInflux, kBanyanDb, kOtlp, kPrometheus, kWrites };
-
-// An entry of the config's `sources`.
-struct SourceConfig {
-  std::string name;
-  std::string topic;
-  Format format = Format::kJson;
-  std::string group;
-  // Where its rows go. Some formats may name others.
-  std::string resource;
-  // The path of the time. Empty for the record's timestamp.
-  std::string timestamp;
-  // The unit of an epoch time. 0 detects it, or means nanoseconds in line
-  // protocol.
-  int64_t precision_ns = 0;
-  // The path of each column whose name is not its path.
-  std::map<std::string, std::string> columns;
-  bool start_at_latest = false;
-  // Go on after offsets that expired unread, without waiting for `weir reset`.
-  bool skip_expired = false;
-  size_t record_bytes = Limits().record_bytes;
-  // For a backfill: rows go to `group`, whichever one they name.
-  bool overrides_group = false;
-  // For a replay: the groups and names of resources that were deleted, and so
-  // take their rows with them.
-  std::set<std::pair<std::string, std::string>> dropped;
-
-  bool from_api() const { return IsApiTopic(topic); }
-  // Whether its rows can go to any group.
-  bool names_its_groups() const {
-    return format == Format::kBanyanDb || from_api();
-  }
-  // Whether it learns measures from the data, and needs nothing declared.
-  bool learns_measures() const {
-    return format == Format::kInflux || format == Format::kPrometheus;
-  }
-};
-
-// The sources that read the API's topics.
-std::vector<SourceConfig> ApiSources();
 
 // Turns the records of one source into rows. What a record gives depends on the
 // record and the config alone. Not thread-safe.
@@ -69,16 +28,19 @@ class Decoder {
   virtual ~Decoder() = default;
 
   // Adds each of the record's rows, or rejects it, and goes on to the next.
-  void Decode(Lane lane, const Record& record);
+  // Gives Unavailable, and does nothing, while a schema that it needs cannot be
+  // had.
+  Status Decode(Lane lane, const Record& record);
 
  protected:
   explicit Decoder(ChunkBuilder& out) : out_(out) {}
 
+  // Called before DecodeValue(), if `prepares_` is set. It may fail as Decode()
+  // does.
+  virtual Status Prepare(std::string_view /*value*/) { return OkStatus(); }
+
   virtual void DecodeValue(std::string_view value,
                            std::optional<int64_t> timestamp_ns) = 0;
-
-  // The current record's key, as a property's ID. Null if it has none.
-  StatusOr<ValueRef> KeyAsId() const;
 
   // Has `other` decode the value of the current record.
   static void HandOn(Decoder& other, std::string_view value,
@@ -87,14 +49,22 @@ class Decoder {
   }
 
   ChunkBuilder& out_;
+  // Those of the current record.
+  Lane lane_ = 0;
+  const Record* record_ = nullptr;
+  bool prepares_ = false;
 
  private:
-  Status DecodeNull(const Record& record);
+  Status DecodeInGeneral(Lane lane, const Record& record);
+  void DecodeNull();
 
   size_t record_bytes_ = 0;
+  Unwrapper unwrapper_;
   // Set if the source's resource is one.
   std::shared_ptr<const Resource> property_;
-  std::string_view key_;
+  // Debezium sends a null after each deletion.
+  bool expects_nulls_ = false;
+  std::vector<std::unique_ptr<Decoder>> beside_;
 };
 
 }  // namespace weir

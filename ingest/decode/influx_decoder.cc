@@ -20,7 +20,7 @@ class InfluxDecoder final : public Decoder {
   InfluxDecoder(const SourceConfig& source, LiveCatalog& catalog,
                 ChunkBuilder& out)
       : Decoder(out),
-        precision_ns_(std::max<int64_t>(source.precision_ns, 1)),
+        precision_ns_(std::max<int64_t>(source.style.precision_ns, 1)),
         measures_(source.group, catalog, out) {}
 
  private:

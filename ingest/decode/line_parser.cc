@@ -4,8 +4,8 @@
 #include <bit>
 #include <cstring>
 
-#include "ingest/decode/text_value.h"
-#include "ingest/decode/word_scan.h"
+#include "ingest/text/text_value.h"
+#include "ingest/text/word_scan.h"
 
 namespace weir {
 

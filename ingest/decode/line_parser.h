@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "ingest/decode/word_scan.h"
+#include "ingest/text/word_scan.h"
 #include "storage/base/status.h"
 #include "storage/model/column.h"
 

@@ -36,10 +36,9 @@ class PostedDecoder final : public Decoder {
     }
     std::unique_ptr<Decoder>& decoder = decoders_[{group, precision_ns}];
     if (decoder == nullptr)
-      decoder = Decoder::Create({.format = source_.format,
-                                 .group = group,
-                                 .precision_ns = precision_ns},
-                                catalog_, out_);
+      decoder = Decoder::Create(
+          {.format = source_.format, .group = group, .style = {precision_ns}},
+          catalog_, out_);
     HandOn(*decoder, in.rest(), received_at);
   }
 

@@ -57,6 +57,10 @@ class JoinedLog final : public Log {
       const std::string& topic, std::optional<int32_t> partition) override {
     return LogOf(topic).NewWriter(topic, partition);
   }
+  Status CreateCompacted(const std::string& topic) override {
+    return LogOf(topic).CreateCompacted(topic);
+  }
+
   void ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
                      int64_t wait_ns) override {
     if (const auto own = Share(*main_, offsets); !own.empty())

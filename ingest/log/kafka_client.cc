@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+
 #include <span>
 
+#include "ingest/login/scram_login.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
 
@@ -25,22 +27,76 @@ Status Set(rd_kafka_conf_t* conf, const std::string& name,
   if (rd_kafka_conf_set(conf, name.c_str(), value.c_str(), error,
                         sizeof(error)) == RD_KAFKA_CONF_OK)
     return OkStatus();
-  return InvalidArgument("librdkafka refuses the property ", Quote(name), ": ",
-                         error);
+  return InvalidArgument(
+      "librdkafka refuses the property ", Quote(name.substr(0, name.find('='))),
+      ": ", name.find('=') != name.npos ? "write it as NAME: VALUE" : error);
+}
+
+// The first that logs in with SCRAM as Kafka 4 demands.
+constexpr int kVersionWithSoundScram = 0x020601ff;
+
+// What a client's callbacks need, and what they have found.
+struct Signals {
+  std::atomic<bool>* leader_lost = nullptr;
+  // Null if librdkafka logs in by itself.
+  std::unique_ptr<ScramLogin> login;
+  // Why the last connection was refused.
+  std::atomic<const Refusal*> refusal = nullptr;
+};
+
+Signals& SignalsOf(const rd_kafka_t* client) {
+  return *static_cast<Signals*>(rd_kafka_opaque(client));
+}
+
+// The broker's own words are left out, since they may repeat what was sent.
+const Refusal* RefusalIn(std::string_view line) {
+  static constexpr std::pair<std::string_view, const Refusal*> kSigns[] = {
+      {"Unsupported SASL mechanism", &kWrongMechanism},
+      {"Authentication failed", &kWrongPassword},
+      {"certificate verify failed", &kUntrustedBroker},
+      {"alert bad certificate", &kUntrustedClient},
+      {"certificate required", &kUntrustedClient},
+      {"not valid in current SASL state", &kNoLoginWanted},
+      {"security.protocol", &kHangsUp},
+      {"PLAINTEXT broker listener", &kHangsUp}};
+  for (const auto& [words, refusal] : kSigns) {
+    if (line.find(words) != line.npos) return refusal;
+  }
+  return nullptr;
+}
+
+int ConnectAndLogIn(int socket, const sockaddr* address, int size,
+                    const char* broker, void* opaque) {
+  Signals& signals = *static_cast<Signals*>(opaque);
+  const Refusal* refusal = nullptr;
+  const int error =
+      signals.login->Connect(socket, address, size, broker, refusal);
+  signals.refusal = refusal;
+  return error;
 }
 
 template <bool kShowDebug>
 void LogFromKafka(const rd_kafka_t* client, int level, const char* facility,
                   const char* message) {
-  // librdkafka retries such a fetch by itself, and only this debug line tells.
-  auto* const leader_lost = static_cast<std::atomic<bool>*>(
-      client == nullptr ? nullptr : rd_kafka_opaque(client));
-  if (leader_lost != nullptr && std::string_view(facility) == "BROKERUA")
-    *leader_lost = true;
+  if (client != nullptr) {
+    Signals& signals = SignalsOf(client);
+    // librdkafka retries such a fetch by itself, and only this debug line
+    // tells.
+    if (signals.leader_lost != nullptr &&
+        std::string_view(facility) == "BROKERUA")
+      *signals.leader_lost = true;
+    if (const Refusal* const refusal =
+            level <= LOG_INFO ? RefusalIn(message) : nullptr)
+      signals.refusal = refusal;
+    // The request that fails reports it.
+    if (signals.refusal != nullptr && !kShowDebug) return;
+  }
   if (level == LOG_DEBUG && !kShowDebug) return;
   // One set of properties serves consumers and producers, and each kind would
   // complain of the other's.
   if (std::string_view(facility) == "CONFWARN") return;
+  // weir says itself what has become of a topic.
+  if (std::string_view(facility) == "PARTCNT" && !kShowDebug) return;
   // Every client retries a failed connection, and reports each try.
   static LogThrottle failures;
   if (level <= LOG_ERR && !failures.Allow()) return;
@@ -49,6 +105,12 @@ void LogFromKafka(const rd_kafka_t* client, int level, const char* facility,
 }
 
 }  // namespace
+
+void KafkaDeleter::operator()(rd_kafka_t* client) const {
+  const std::unique_ptr<Signals> signals(&SignalsOf(client));
+  if (signals->login != nullptr) signals->login->Close();
+  rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
+}
 
 Status CheckKafkaProperty(const std::string& name, const std::string& value) {
   for (const auto& [required, setting] : kRequired) {
@@ -84,7 +146,17 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
   if (leader_lost != nullptr)
     WEIR_RETURN_IF_ERROR(Set(conf.get(), "debug",
                              wants_debug ? debug->second + ",topic" : "topic"));
-  rd_kafka_conf_set_opaque(conf.get(), leader_lost);
+  auto signals = std::make_unique<Signals>();
+  signals->leader_lost = leader_lost;
+  if (rd_kafka_version() < kVersionWithSoundScram) {
+    WEIR_ASSIGN_OR_RETURN(signals->login, ScramLogin::For(config.properties));
+  }
+  if (signals->login != nullptr) {
+    rd_kafka_conf_set_connect_cb(conf.get(), ConnectAndLogIn);
+    WEIR_RETURN_IF_ERROR(Set(conf.get(), "security.protocol", "plaintext"));
+    WEIR_RETURN_IF_ERROR(Set(conf.get(), "socket.nagle.disable", "false"));
+  }
+  rd_kafka_conf_set_opaque(conf.get(), signals.get());
   rd_kafka_conf_set_log_cb(
       conf.get(), wants_debug ? LogFromKafka<true> : LogFromKafka<false>);
   rd_kafka_conf_set_events(conf.get(), events);
@@ -93,7 +165,8 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
       rd_kafka_new(type, conf.get(), error, sizeof(error)));
   if (client == nullptr)
     return InvalidArgument("cannot set up the Kafka client: ", error);
-  // The client owns it now.
+  // The client owns them now.
+  static_cast<void>(signals.release());
   static_cast<void>(conf.release());
   return client;
 }
@@ -112,12 +185,67 @@ StatusOr<KafkaPtr<const rd_kafka_metadata_t>> FetchMetadata(
     rd_kafka_t* client, rd_kafka_topic_t* topic, const KafkaConfig& config,
     int timeout_ms) {
   const rd_kafka_metadata_t* reply = nullptr;
-  const rd_kafka_resp_err_t error =
-      rd_kafka_metadata(client, topic == nullptr, topic, &reply, timeout_ms);
-  if (error == RD_KAFKA_RESP_ERR_NO_ERROR)
+  Signals& signals = SignalsOf(client);
+  // A refused login need not be waited for to the end.
+  constexpr int kFirstTryMs = 700;
+  rd_kafka_resp_err_t error =
+      rd_kafka_metadata(client, topic == nullptr, topic, &reply,
+                        std::min(timeout_ms, kFirstTryMs));
+  if (const Refusal* const early = signals.refusal;
+      error != RD_KAFKA_RESP_ERR_NO_ERROR && timeout_ms > kFirstTryMs &&
+      (early == nullptr || !early->is_certain))
+    error = rd_kafka_metadata(client, topic == nullptr, topic, &reply,
+                              timeout_ms - kFirstTryMs);
+  if (error == RD_KAFKA_RESP_ERR_NO_ERROR) {
+    signals.refusal = nullptr;
+    *config.patient = true;
     return KafkaPtr<const rd_kafka_metadata_t>(reply);
-  return Unavailable("cannot reach Kafka at ", config.brokers, ": ",
-                     rd_kafka_err2str(error));
+  }
+  const Refusal* const refusal = signals.refusal;
+  if (refusal == nullptr || !refusal->is_certain)
+    return Unavailable(
+        "cannot reach Kafka at ", config.brokers, ": ",
+        refusal != nullptr ? refusal->cause : rd_kafka_err2str(error));
+  return MakeError(
+      *config.patient ? absl::StatusCode::kUnavailable
+                      : absl::StatusCode::kUnauthenticated,
+      {"cannot log in to Kafka at ", config.brokers, ": ", refusal->cause});
+}
+
+Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
+                  std::string_view otherwise) {
+  return error == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED ||
+                 error == RD_KAFKA_RESP_ERR_CLUSTER_AUTHORIZATION_FAILED
+             ? Unavailable(kDenied, " to topic ", Quote(topic),
+                           "; the user lacks an ACL for it")
+             : Unavailable(otherwise, ": ", rd_kafka_err2str(error));
+}
+
+Status CreateCompactedTopic(rd_kafka_t* client, const std::string& topic) {
+  constexpr int kTimeoutMs = 10'000;
+  char text[256];
+  rd_kafka_NewTopic_t* wanted =
+      rd_kafka_NewTopic_new(topic.c_str(), -1, -1, text, sizeof(text));
+  if (wanted == nullptr)
+    return InvalidArgument("cannot create topic ", Quote(topic), ": ", text);
+  rd_kafka_NewTopic_set_config(wanted, "cleanup.policy", "compact");
+  const KafkaPtr<rd_kafka_queue_t> queue(rd_kafka_queue_new(client));
+  rd_kafka_CreateTopics(client, &wanted, 1, nullptr, queue.get());
+  rd_kafka_NewTopic_destroy(wanted);
+  const KafkaPtr<rd_kafka_event_t> event(
+      rd_kafka_queue_poll(queue.get(), kTimeoutMs));
+  rd_kafka_resp_err_t error = event == nullptr
+                                  ? RD_KAFKA_RESP_ERR__TIMED_OUT
+                                  : rd_kafka_event_error(event.get());
+  if (size_t count = 0; error == RD_KAFKA_RESP_ERR_NO_ERROR)
+    error = rd_kafka_topic_result_error(*rd_kafka_CreateTopics_result_topics(
+        rd_kafka_event_CreateTopics_result(event.get()), &count));
+  if (error == RD_KAFKA_RESP_ERR_NO_ERROR ||
+      error == RD_KAFKA_RESP_ERR_TOPIC_ALREADY_EXISTS)
+    return OkStatus();
+  return Unavailable("cannot create topic ", Quote(topic), ": ",
+                     rd_kafka_err2str(error),
+                     "; create it with cleanup.policy=compact");
 }
 
 StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
@@ -141,9 +269,9 @@ StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
       error == RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART ||
       error == RD_KAFKA_RESP_ERR_LEADER_NOT_AVAILABLE)
     return led;
-  return Unavailable("Kafka cannot describe topic ",
-                     Quote(rd_kafka_topic_name(topic)), ": ",
-                     rd_kafka_err2str(error));
+  const std::string_view name = rd_kafka_topic_name(topic);
+  return TopicError(error, name,
+                    Cat("Kafka cannot describe topic ", Quote(name)));
 }
 
 }  // namespace weir

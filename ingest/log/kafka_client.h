@@ -15,9 +15,7 @@
 namespace weir {
 
 struct KafkaDeleter {
-  void operator()(rd_kafka_t* client) const {
-    rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
-  }
+  void operator()(rd_kafka_t* client) const;
   void operator()(rd_kafka_conf_t* conf) const { rd_kafka_conf_destroy(conf); }
   void operator()(rd_kafka_topic_t* topic) const {
     rd_kafka_topic_destroy(topic);
@@ -64,6 +62,14 @@ StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
                                         rd_kafka_topic_t* topic,
                                         const KafkaConfig& config,
                                         int timeout_ms);
+
+// Says that the user lacks an ACL if the error means that, and else
+// `otherwise`.
+Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
+                  std::string_view otherwise);
+
+// With the broker's defaults for the numbers of partitions and replicas.
+Status CreateCompactedTopic(rd_kafka_t* client, const std::string& topic);
 
 StatusOr<std::unique_ptr<LogReader>> NewKafkaReader(const KafkaConfig& config,
                                                     size_t memory_bytes);

@@ -1,7 +1,9 @@
 #include "ingest/log/kafka_log.h"
 
+#include <algorithm>
 #include <mutex>
 #include <span>
+#include <thread>
 
 #include "ingest/log/kafka_client.h"
 #include "storage/base/hash.h"
@@ -83,6 +85,23 @@ class KafkaLog final : public Log {
   StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) override {
     return NewKafkaWriter(config_, topic, partition);
+  }
+
+  Status CreateCompacted(const std::string& topic) override {
+    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
+                          Describe(topic));
+    if (!partitions.empty()) return OkStatus();
+    WEIR_RETURN_IF_ERROR(CreateCompactedTopic(client_.get(), topic));
+    // Its leaders take a moment.
+    for (const int64_t start = SteadyNanos();
+         SteadyNanos() < start + 10 * kSecond;) {
+      const StatusOr<std::vector<OffsetRange>> made = Describe(topic);
+      if (made.ok() && !made->empty() &&
+          std::ranges::all_of(*made, &OffsetRange::known))
+        break;
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    }
+    return OkStatus();
   }
 
   void ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,

@@ -1,6 +1,7 @@
 #ifndef WEIR_INGEST_LOG_KAFKA_LOG_H_
 #define WEIR_INGEST_LOG_KAFKA_LOG_H_
 
+#include <atomic>
 #include <map>
 #include <memory>
 #include <string>
@@ -18,6 +19,11 @@ struct KafkaConfig {
   std::map<std::string, std::string> properties;
   // The largest batch, as fetched or as unpacked from zstd.
   size_t batch_bytes = Limits().batch_bytes;
+  // A refused login is Unauthenticated, which ends a process, until this is
+  // set, as the first answer does. From then on it is an outage. Copies share
+  // it.
+  std::shared_ptr<std::atomic<bool>> patient =
+      std::make_shared<std::atomic<bool>>(false);
 };
 
 // InvalidArgument if librdkafka refuses the property, or weir must set it.

@@ -30,6 +30,32 @@ size_t FullQueueBytes(rd_kafka_t* client) {
                   setting("queued.min.messages") * kBytesPerMessage);
 }
 
+class MessageHeaders final : public RecordHeaders {
+ public:
+  explicit MessageHeaders(const rd_kafka_message_t& message)
+      : message_(message) {}
+
+  void ForEach(Visitor visit) const override {
+    rd_kafka_headers_t* headers = nullptr;
+    if (rd_kafka_message_headers(&message_, &headers) !=
+        RD_KAFKA_RESP_ERR_NO_ERROR)
+      return;
+    const char* name = nullptr;
+    const void* value = nullptr;
+    size_t size = 0;
+    for (size_t i = 0;
+         rd_kafka_header_get_all(headers, i, &name, &value, &size) ==
+         RD_KAFKA_RESP_ERR_NO_ERROR;
+         ++i) {
+      if (value != nullptr)
+        visit(name, {static_cast<const char*>(value), size});
+    }
+  }
+
+ private:
+  const rd_kafka_message_t& message_;
+};
+
 // Reads through one queue with direct assignment, so no group decides who owns
 // a partition.
 //
@@ -123,7 +149,8 @@ class KafkaReader final : public LogReader {
     batch_bytes_ += message.len + kBytesPerMessage;
     if (batch_bytes_ >= wake_at_bytes_) [[unlikely]]
       WakeFetchers();
-    Record record = {message.offset};
+    const MessageHeaders headers(message);
+    Record record = {.offset = message.offset, .headers = &headers};
     const int64_t timestamp_ms = rd_kafka_message_timestamp(&message, nullptr);
     if (timestamp_ms >= 0 && timestamp_ms <= kMaxTime / kMillisecond)
       record.timestamp_ns = timestamp_ms * kMillisecond;
@@ -142,6 +169,8 @@ class KafkaReader final : public LogReader {
   void OnEvent(size_t slot, const rd_kafka_message_t& message) {
     if (message.err == RD_KAFKA_RESP_ERR__PARTITION_EOF)
       return sink_->OnPosition(slot, message.offset);
+    if (message.err == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED)
+      return Fail(slot, TopicError(message.err, partitions_[slot].topic, ""));
     const std::string cause = Printable(rd_kafka_message_errstr(&message));
     if (message.err == RD_KAFKA_RESP_ERR__BAD_COMPRESSION ||
         message.err == RD_KAFKA_RESP_ERR_MSG_SIZE_TOO_LARGE) {

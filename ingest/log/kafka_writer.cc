@@ -39,9 +39,9 @@ class KafkaWriter final : public LogWriter {
 
  private:
   Status Refused(rd_kafka_resp_err_t error) const {
-    return Unavailable("cannot send a record to topic ",
-                       Quote(rd_kafka_topic_name(topic_.get())), ": ",
-                       rd_kafka_err2str(error));
+    const std::string_view topic = rd_kafka_topic_name(topic_.get());
+    return TopicError(error, topic,
+                      Cat("cannot send a record to topic ", Quote(topic)));
   }
 
   Status AwaitReport() {

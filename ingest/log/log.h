@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "storage/base/status.h"
 #include "storage/base/time.h"
 
@@ -33,6 +34,28 @@ struct OffsetRange {
   bool known = true;
 };
 
+// The headers of a record, which few sources ask for.
+class RecordHeaders {
+ public:
+  using Visitor =
+      absl::FunctionRef<void(std::string_view name, std::string_view value)>;
+
+  // In order, without those whose value is null.
+  virtual void ForEach(Visitor visit) const = 0;
+
+  // The last of that name.
+  std::optional<std::string_view> Find(std::string_view wanted) const {
+    std::optional<std::string_view> found;
+    ForEach([&](std::string_view name, std::string_view value) {
+      if (name == wanted) found = value;
+    });
+    return found;
+  }
+
+ protected:
+  ~RecordHeaders() = default;
+};
+
 struct Record {
   int64_t offset = 0;
   std::optional<int64_t> timestamp_ns;
@@ -40,6 +63,8 @@ struct Record {
   std::optional<std::string_view> value;
   // Empty if it has none.
   std::string_view key;
+  // Null if its log has none.
+  const RecordHeaders* headers = nullptr;
 };
 
 // Takes what a reader reads. A slot numbers the reader's partitions from 0, in
@@ -87,6 +112,12 @@ class LogWriter {
   }
 };
 
+// Starts the message of an outage that only an operator can end.
+inline constexpr char kDenied[] = "Kafka denies access";
+inline bool IsDenial(const Status& status) {
+  return status.message().find(kDenied) != absl::string_view::npos;
+}
+
 // What the embedded log keeps of committed records, in each partition.
 struct LogRetention {
   int64_t age_ns = 7 * kDay;
@@ -120,6 +151,11 @@ class Log {
   // Without `partition`, the log chooses.
   virtual StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) = 0;
+
+  // Makes a topic that keeps the last record of each key, unless it exists.
+  virtual Status CreateCompacted(const std::string& /*topic*/) {
+    return OkStatus();
+  }
 
   // Shows progress to lag dashboards. weir never reads it back, so a failure is
   // only logged. Waits up to `wait_ns` for the answer.

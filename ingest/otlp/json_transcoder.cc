@@ -11,9 +11,9 @@
 
 #include <simdjson.h>
 #include "absl/strings/escaping.h"
-#include "ingest/decode/text_value.h"
 #include "ingest/otlp/json_fields.h"
 #include "ingest/otlp/signal.h"
+#include "ingest/text/text_value.h"
 #include "storage/base/text.h"
 #include "storage/base/wire_writer.h"
 

@@ -45,9 +45,9 @@ Status CoverLog(const Surveyor& surveyor, const Partitions& read,
     for (const std::string& topic : topics) {
       const Source stored = surveyor.catalog.SourceFor(source.topic, topic);
       const bool feeds_any = source.names_its_groups();
-      if (source.group == group && !feeds_any)
+      if (source.Feeds(group) && !feeds_any)
         tombstone.sources.push_back(stored.id);
-      if (source.group != group && !feeds_any &&
+      if (!source.Feeds(group) && !feeds_any &&
           !stored.backfills.contains(group))
         continue;
       WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,

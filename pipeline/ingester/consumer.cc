@@ -58,25 +58,29 @@ Status Consumer::Run() {
 }
 
 void Consumer::OnRecord(size_t slot, const Record& record) {
-  if (stop_.IsSet() || !failure_.ok()) return;
+  if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
   const Assignment& assignment = slots_[slot].assignment;
   if (record.offset >= assignment.end_offset)
     return OnPosition(slot, record.offset);
   if (!assignment.backfilled.empty() &&
       assignment.backfilled.Contains(record.offset)) [[unlikely]]
     return chunk_.BeginRecord(assignment.lane, record);
-  slots_[slot].decoder->Decode(assignment.lane, record);
+  if (const Status status =
+          slots_[slot].decoder->Decode(assignment.lane, record);
+      !status.ok()) [[unlikely]]
+    return OnError(slot, status);
   if (chunk_.bytes() >= engine_.budget().chunk()) Submit();
 }
 
 void Consumer::OnPosition(size_t slot, int64_t next_offset) {
   // Once stopping, records have been passed over.
-  if (stop_.IsSet() || !failure_.ok()) return;
+  if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
   const Assignment& assignment = slots_[slot].assignment;
   chunk_.SkipTo(assignment.lane, std::min(next_offset, assignment.end_offset));
 }
 
 void Consumer::OnError(std::optional<size_t> slot, const Status& error) {
+  if (!reader_error_.ok()) return;
   reader_error_ = error;
   failed_slot_ = slot;
 }

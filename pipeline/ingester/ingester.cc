@@ -7,6 +7,7 @@
 #include "pipeline/admin/repair.h"
 #include "pipeline/ingester/consumer.h"
 #include "pipeline/ingester/partition_watcher.h"
+#include "pipeline/publish/publisher.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -37,15 +38,21 @@ class Ingester {
                               engine.budget().fetch / options.decoder_threads,
                               engine, watcher_, halt_);
     }
+    for (const Publication& publication : options.publications)
+      publishers_.emplace_back(publication, log);
   }
 
   Status Run() {
+    WarnOfLateSources();
     std::vector<std::thread> threads;
     for (Consumer& consumer : consumers_)
       threads.push_back(
           Start("weir-decode", [&consumer] { return consumer.Run(); }));
     threads.push_back(Start("weir-merge", [this] { return MergeLoop(); }));
     threads.push_back(Start("weir-rebuild", [this] { return RebuildLoop(); }));
+    if (!publishers_.empty())
+      threads.push_back(
+          Start("weir-publish", [this] { return PublishLoop(); }));
     std::thread checkpoints =
         Start("weir-commit", [this] { return CheckpointLoop(); });
 
@@ -62,6 +69,14 @@ class Ingester {
     Fail(committed);
     WEIR_RETURN_IF_ERROR(failure_);
     LogInfo("committed ", Describe(Totals()));
+    // In an outage this would hold up the end, and the next start catches up
+    // anyway.
+    if (options_.until_end && !stop_.IsSet()) {
+      WEIR_RETURN_IF_ERROR(Publish(stop_));
+    } else if (publishing_) {
+      if (const Status status = Publish(StopFlag()); !status.ok())
+        LogWarning(status.message());
+    }
     std::vector<std::string> problems;
     for (const auto& [lane, problem] : watcher_.Stuck())
       problems.push_back(problem);
@@ -83,6 +98,31 @@ class Ingester {
     engine_.memtable().Close();
   }
 
+  // The sources of one topic share its offsets, so one that joins starts there.
+  void WarnOfLateSources() const {
+    const View view = engine_.CommittedView();
+    for (const SourceConfig& first : options_.sources) {
+      const Source* const stored = view.catalog().FindSource(first.topic);
+      if (first.beside.empty() || stored == nullptr ||
+          std::ranges::none_of(view.progress.partitions,
+                               [&](const auto& entry) {
+                                 return SourceOf(entry.first) == stored->id &&
+                                        entry.second.rows > 0;
+                               }))
+        continue;
+      for (size_t i = 0; i <= first.beside.size(); ++i) {
+        const SourceConfig& source = i == 0 ? first : first.beside[i - 1];
+        const auto resource =
+            view.catalog().FindResource(source.group, source.resource);
+        if (resource != nullptr && view.SpanOf(*resource).empty())
+          LogWarning(Quote(source.resource),
+                     " has no rows of the records read so far; if its source "
+                     "is new, run `weir replay --topic ",
+                     ShellWord(first.topic), " --from earliest`");
+      }
+    }
+  }
+
   Status Supervise() {
     const int64_t started = SteadyNanos();
     int64_t next_look = started;
@@ -92,8 +132,9 @@ class Ingester {
       if (SteadyNanos() >= next_look ||
           (watcher_.HasReturns() && outage.ok())) {
         outage = Look();
-        const bool may_wait = !options_.until_end || ends_known_ ||
-                              SteadyNanos() < started + kPatienceNs;
+        const bool may_wait =
+            !options_.until_end || ends_known_ ||
+            (SteadyNanos() < started + kPatienceNs && !IsDenial(outage));
         if (!outage.ok() && !(absl::IsUnavailable(outage) && may_wait))
           return outage;
         if (!outage.ok() && outage_throttle_.Allow())
@@ -196,6 +237,33 @@ class Ingester {
     return OkStatus();
   }
 
+  Status Publish(const StopFlag& stop) {
+    Status status;
+    for (Publisher& publisher : publishers_)
+      status.Update(publisher.CatchUp(engine_.CommittedView(), stop));
+    return status;
+  }
+
+  Status PublishLoop() {
+    LogThrottle throttle;
+    std::optional<uint64_t> published;
+    for (int64_t pause = 0; !options_.until_end && halt_.Sleep(pause);) {
+      pause = 5 * kTickNs;
+      const uint64_t commit = engine_.committed()->commit;
+      if (commit == published) continue;
+      const Status status = Publish(halt_);
+      if (absl::IsCancelled(status) && halt_.IsSet()) break;
+      publishing_ = status.ok();
+      if (status.ok()) {
+        published = commit;
+        continue;
+      }
+      if (throttle.Allow()) LogWarning(status.message(), "; trying again");
+      pause = kLookIntervalNs;
+    }
+    return OkStatus();
+  }
+
   Status MergeLoop() {
     uint64_t idle_commit = 0;
     for (bool merged = false; halt_.Sleep(merged ? 0 : kMergeIntervalNs);) {
@@ -239,6 +307,9 @@ class Ingester {
   PartitionWatcher watcher_;
   std::deque<Consumer> consumers_;
   size_t next_consumer_ = 0;
+  // These two are the publishing thread's while it runs.
+  std::deque<Publisher> publishers_;
+  bool publishing_ = false;
   std::map<Lane, int64_t> ends_;
   // Whether the log has answered for every source once.
   std::atomic<bool> ends_known_ = false;

@@ -6,6 +6,7 @@
 #include "ingest/decode/decoder.h"
 #include "ingest/log/log.h"
 #include "pipeline/engine/engine.h"
+#include "pipeline/publish/publication.h"
 
 namespace weir {
 
@@ -16,6 +17,7 @@ struct IngesterOptions {
   // Stop at the ends that the log has on starting. A partition that needs an
   // operator is then an error, once the others are done.
   bool until_end = false;
+  std::vector<Publication> publications;
 };
 
 // Runs the threads that decode, commit, merge and rebuild, until `stop` is set,

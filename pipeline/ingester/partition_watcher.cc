@@ -10,6 +10,8 @@ namespace {
 // The pause before a partition is tried again doubles from one to the other.
 constexpr int64_t kFirstPauseNs = 100 * kMillisecond;
 constexpr int64_t kLastPauseNs = kMinute;
+// An outage may end at any moment.
+constexpr int64_t kLastPauseInOutageNs = 4 * kSecond;
 // An error that repeats this often is no longer a passing one.
 constexpr int kLastingFailures = 7;
 
@@ -32,10 +34,12 @@ void PartitionWatcher::AcceptReturns() {
     const int64_t offset = engine_.memtable().partitions().at(lane).next_offset;
     if (std::exchange(watched.failed_offset, offset) != offset)
       watched.failures = 0;
-    watched.failures = std::max(watched.failures + 1,
-                                absl::IsDataLoss(error) ? kLastingFailures : 0);
+    watched.failures = std::max(
+        watched.failures + 1,
+        absl::IsDataLoss(error) || IsDenial(error) ? kLastingFailures : 0);
     watched.retry_at += std::min(
-        kFirstPauseNs << std::min(watched.failures - 1, 10), kLastPauseNs);
+        kFirstPauseNs << std::min(watched.failures - 1, 10),
+        absl::IsUnavailable(error) ? kLastPauseInOutageNs : kLastPauseNs);
     if (watched.failures < kLastingFailures) continue;
     SetProblem(lane, Cat(Printable(Cat(error.message())),
                          absl::IsDataLoss(error)

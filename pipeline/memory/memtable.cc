@@ -53,6 +53,8 @@ void Memtable::Add(Chunk chunk) {
     partition.rejected += advance.rejected;
     partition.lost += advance.lost;
     partition.expired += advance.expired;
+    partition.filtered += advance.filtered;
+    partition.unmapped.Add(advance.unmapped);
     if (advance.last_record.offset >= 0)
       partition.last_record = advance.last_record;
   }

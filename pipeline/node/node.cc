@@ -192,6 +192,11 @@ Status Node::Reload(const StopFlag& stop) {
   });
 }
 
+Status Node::ReadConfigAgain(const StopFlag& stop) {
+  const std::lock_guard alone(interrupt_mutex_);
+  return Reload(stop);
+}
+
 Status Node::Administer(const v1::AdminRequest& request, const StopFlag& caller,
                         const ProgressSink& progress, v1::AdminReply& reply) {
   std::unique_lock alone(interrupt_mutex_);

@@ -47,6 +47,9 @@ class Node final : public IngesterPort {
   Status Administer(const v1::AdminRequest& request, const StopFlag& stop,
                     const ProgressSink& progress, v1::AdminReply& reply);
 
+  // Reads the config again. On error the node goes on as it was.
+  Status ReadConfigAgain(const StopFlag& stop);
+
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override;
 

@@ -116,21 +116,22 @@ Status RangeReader::CheckUnchanged(Log& log, const StopFlag& stop) const {
 
 void RangeReader::OnRecord(size_t slot, const Record& record) {
   Cursor& cursor = *slots_[slot];
-  if (!failure_.ok()) return;
+  if (!failure_.ok() || !reader_error_.ok()) return;
   if (record.offset != cursor.next_offset) OnPosition(slot, record.offset);
   if (record.offset > cursor.range->offsets.last) {
     ++overshoot_;
     return;
   }
+  reader_error_ = decoder_->Decode(cursor.range->lane, record);
+  if (!reader_error_.ok()) return;
   cursor.next_offset = record.offset + 1;
-  decoder_->Decode(cursor.range->lane, record);
   if (chunk_.bytes() >= chunk_bytes_) Submit();
 }
 
 void RangeReader::OnPosition(size_t slot, int64_t next_offset) {
   Cursor& cursor = *slots_[slot];
   next_offset = std::min(next_offset, cursor.range->offsets.last + 1);
-  if (next_offset <= cursor.next_offset) return;
+  if (next_offset <= cursor.next_offset || !reader_error_.ok()) return;
   cursor.read->Remove({cursor.next_offset, next_offset - 1});
   cursor.next_offset = next_offset;
 }

@@ -79,7 +79,12 @@ void Recount(const ReplayRange& range, const Tally& tally, bool one_group,
                          : one_group ? 0
                                      : tally.stored_rows - tally.old_rows;
   progress.rows = std::max<int64_t>(0, progress.rows + change);
-  if (whole) progress.expired += tally.expired - range.before.expired;
+  if (whole) {
+    progress.expired += tally.expired - range.before.expired;
+    progress.filtered += tally.filtered - range.before.filtered;
+    progress.unmapped.Add(range.before.unmapped, -1);
+    progress.unmapped.Add(tally.unmapped);
+  }
   progress.rejected += tally.rejected - tally.old_rejected;
   progress.lost -= tally.old_lost;
   progress.first_offset = std::min(progress.first_offset, range.offsets.first);

@@ -127,6 +127,10 @@ StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
                                         read));
   ReplayPlan plan = {*partitions[0].source, partitions[0].source->group,
                      !request.into().empty()};
+  if (plan.one_group && !plan.source.beside.empty())
+    return InvalidArgument(
+        "--into takes a topic that one source reads, and several read ",
+        Quote(request.topic()));
   plan.backfill =
       !request.into().empty() && request.into() != plan.source.group;
   if (plan.backfill)

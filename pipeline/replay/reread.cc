@@ -60,6 +60,8 @@ class Worker {
       result.tallies[lane].decoded_rows += advance.rows;
       result.tallies[lane].rejected += advance.rejected;
       result.tallies[lane].expired += advance.expired;
+      result.tallies[lane].filtered += advance.filtered;
+      result.tallies[lane].unmapped.Add(advance.unmapped);
     }
     for (const RowBatch& batch : chunk.batches) {
       const std::string& group =

@@ -25,6 +25,8 @@ struct Tally {
   int64_t stored_rows = 0;
   int64_t rejected = 0;
   int64_t expired = 0;
+  int64_t filtered = 0;
+  FieldCounts unmapped;
 };
 using Tallies = std::map<Lane, Tally>;
 

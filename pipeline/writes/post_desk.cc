@@ -37,7 +37,7 @@ void PostDesk::Rehearse(std::string_view record, v1::PostOutcome& outcome) {
   std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
   if (!rehearsal_ || rehearsal_->began_with != catalog)
     rehearsal_.emplace(source_, std::move(catalog));
-  rehearsal_->decoder->Decode(0, {.value = record});
+  WEIR_CHECK(rehearsal_->decoder->Decode(0, {.value = record}).ok());
   const Chunk chunk = rehearsal_->chunk.Take();
   if (chunk.series->MemoryBytes() > engine_.budget().fetch / 2)
     rehearsal_->chunk.UseSeriesTable(std::make_shared<SeriesTable>());

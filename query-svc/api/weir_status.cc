@@ -5,6 +5,26 @@
 #include "storage/manifest/damage.h"
 
 namespace weir {
+namespace {
+
+// The total, and the paths from the most frequent on.
+void AddUnmapped(const FieldCounts& unmapped, v1::Table::Row& row) {
+  std::vector<std::pair<std::string, int64_t>> counts(unmapped.counts.begin(),
+                                                      unmapped.counts.end());
+  std::ranges::stable_sort(counts, {}, [](const auto& entry) {
+    return std::pair(entry.first.empty(), -entry.second);
+  });
+  int64_t total = 0;
+  std::string paths;
+  for (const auto& [path, count] : counts) {
+    paths += Cat(total == 0 ? "" : ", ", path.empty() ? "others" : path);
+    total += count;
+  }
+  AddCell(row, ValueRef::Int(total));
+  AddCell(row, paths.empty() ? ValueRef{} : ValueRef::String(paths));
+}
+
+}  // namespace
 
 std::vector<PartitionStatus> ListPartitions(const View& view) {
   std::map<Lane, uint64_t> overwrites;
@@ -28,6 +48,8 @@ std::vector<PartitionStatus> ListPartitions(const View& view) {
     status.progress.rejected += earlier.progress.rejected;
     status.progress.lost += earlier.progress.lost;
     status.progress.expired += earlier.progress.expired;
+    status.progress.filtered += earlier.progress.filtered;
+    status.progress.unmapped.Add(earlier.progress.unmapped);
     status.overwritten += earlier.overwritten;
   }
   std::vector<PartitionStatus> list;
@@ -46,7 +68,8 @@ void ToTable(const View& view, std::vector<PartitionStatus> partitions,
   });
   for (const char* name :
        {"topic", "partition", "offset", "committed", "lag", "rows", "rejected",
-        "overwritten", "expired", "lost", "problem"})
+        "overwritten", "expired", "lost", "filtered", "unmapped",
+        "unmapped_fields", "problem"})
     AddColumn(table, name);
   for (const PartitionStatus& one : partitions) {
     v1::Table::Row& row = *table.add_rows();
@@ -57,8 +80,9 @@ void ToTable(const View& view, std::vector<PartitionStatus> partitions,
           std::max<int64_t>(progress.end_offset - progress.next_offset, 0),
           progress.rows, progress.rejected,
           static_cast<int64_t>(one.overwritten), progress.expired,
-          progress.lost})
+          progress.lost, progress.filtered})
       AddCell(row, ValueRef::Int(number));
+    AddUnmapped(progress.unmapped, row);
     const std::string problem =
         view.paused.empty() ? progress.problem
                             : Cat("paused until there is room: ", view.paused);

@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include <cstring>
+#include "absl/strings/escaping.h"
 #include "storage/base/cat.h"
 
 namespace weir {
@@ -157,6 +158,12 @@ std::string Hex16(uint64_t number) {
 
 std::optional<uint64_t> ParseHex16(std::string_view text) {
   return text.size() == 16 ? ParseWhole<uint64_t>(text, 16) : std::nullopt;
+}
+
+std::string FormatUuid(std::string_view bytes) {
+  std::string text = absl::BytesToHexString(ToAbsl(bytes));
+  for (const size_t at : {20, 16, 12, 8}) text.insert(at, 1, '-');
+  return text;
 }
 
 std::string FormatBytes(uint64_t bytes) {

@@ -49,6 +49,9 @@ std::string Join(const std::vector<std::string>& items,
 std::string Hex16(uint64_t number);
 std::optional<uint64_t> ParseHex16(std::string_view text);
 
+// Of sixteen bytes, in the usual five groups.
+std::string FormatUuid(std::string_view bytes);
+
 // Such as "1.5 MiB".
 std::string FormatBytes(uint64_t bytes);
 

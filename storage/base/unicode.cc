@@ -1,21 +1,141 @@
 #include "storage/base/unicode.h"
 
+#include <unicode/bytestream.h>
+#include <unicode/normalizer2.h>
 #include <unicode/uchar.h>
+#include <unicode/ucnv.h>
 #include <unicode/unistr.h>
 #include <unicode/utf8.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
+
+#include "absl/strings/ascii.h"
+#include "storage/base/text.h"
 
 namespace weir {
 
+namespace {
+
+bool IsAscii(char c) { return static_cast<uint8_t>(c) < 0x80; }
+
+std::shared_ptr<UConverter> OpenConverter(const std::string& name) {
+  UErrorCode error = U_ZERO_ERROR;
+  std::shared_ptr<UConverter> converter(ucnv_open(name.c_str(), &error),
+                                        ucnv_close);
+  ucnv_setToUCallBack(converter.get(), UCNV_TO_U_CALLBACK_STOP, nullptr,
+                      nullptr, nullptr, &error);
+  return U_SUCCESS(error) ? converter : nullptr;
+}
+
+std::string Normalize(const icu::Normalizer2* (*form)(UErrorCode&),
+                      std::string_view text) {
+  if (std::ranges::all_of(text, IsAscii)) return std::string(text);
+  UErrorCode error = U_ZERO_ERROR;
+  std::string out;
+  icu::StringByteSink sink(&out);
+  if (const icu::Normalizer2* const normalizer = form(error))
+    normalizer->normalizeUTF8(0,
+                              {text.data(), static_cast<int32_t>(text.size())},
+                              sink, nullptr, error);
+  return U_SUCCESS(error) ? out : std::string(text);
+}
+
+}  // namespace
+
+const char* WideEncodingOf(std::string_view text) {
+  using std::string_view_literals::operator""sv;
+  if (text.starts_with("\xFF\xFE\0\0"sv) || text.starts_with("\0\0\xFE\xFF"sv))
+    return "UTF-32";
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF"))
+    return "UTF-16";
+  const auto is_text = [&](size_t i) {
+    return text[i ^ 1] == 0 && IsAscii(text[i]) &&
+           (text[i] >= ' ' || IsSpace(text[i]));
+  };
+  if (text.size() < 4) return nullptr;
+  if (is_text(0) && is_text(2)) return "UTF-16LE";
+  return is_text(1) && is_text(3) ? "UTF-16BE" : nullptr;
+}
+
 std::string FromUtf16IfMarked(std::string text) {
-  if ((!text.starts_with("\xFF\xFE") && !text.starts_with("\xFE\xFF")) ||
-      text.size() > INT32_MAX)
-    return text;
+  const char* const encoding = WideEncodingOf(text);
   std::string utf8;
-  return icu::UnicodeString(text.data(), static_cast<int32_t>(text.size()),
-                            "UTF-16")
-      .toUTF8String(utf8);
+  return encoding != nullptr && Transcoder(encoding).Convert(text, true, utf8)
+             ? utf8
+             : text;
+}
+
+bool IsEncoding(const std::string& name) {
+  return !name.empty() && OpenConverter(name) != nullptr;
+}
+
+Transcoder::Transcoder(const std::string& encoding)
+    : converter_(OpenConverter(encoding)) {}
+
+bool Transcoder::Convert(std::string_view piece, bool last, std::string& out) {
+  const char* next = piece.empty() ? "" : piece.data();
+  const char* const end = next + piece.size();
+  std::array<char16_t, 2048> units;
+  UErrorCode error = U_BUFFER_OVERFLOW_ERROR;
+  while (error == U_BUFFER_OVERFLOW_ERROR) {
+    error = U_ZERO_ERROR;
+    char16_t* filled = std::ranges::copy(held_, units.data()).out;
+    ucnv_toUnicode(converter_.get(), &filled, units.data() + units.size(),
+                   &next, end, nullptr, static_cast<UBool>(last), &error);
+    held_.clear();
+    if (filled != units.data() && U16_IS_LEAD(filled[-1])) held_ = *--filled;
+    icu::UnicodeString(units.data(),
+                       static_cast<int32_t>(filled - units.data()))
+        .toUTF8String(out);
+  }
+  if (last || U_FAILURE(error)) {
+    ucnv_reset(converter_.get());
+    held_.clear();
+  }
+  return U_SUCCESS(error);
+}
+
+std::optional<std::string> FromWestern(std::string_view text) {
+  // Rare in Western text, and common as letters of other code pages.
+  constexpr std::string_view kSuspect =
+      "\x81\x83\x86\x87\x88\x8d\x8f\x90\x98\x9d\x9f\xa4\xa5\xa6\xa8\xac\xad\xaf"
+      "\xb3\xb6\xb8\xb9\xbe\xd0\xdd\xde\xf0\xf7\xfd\xfe\xff";
+  // Other scripts have whole words beyond ASCII.
+  constexpr size_t kLongestRun = 3;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const size_t start = i;
+    while (i < text.size() && !IsAscii(text[i])) ++i;
+    const std::string_view run = text.substr(start, i - start);
+    if (run.empty()) continue;
+    const auto is_letter = [&](size_t at) {
+      return at < text.size() && absl::ascii_isalpha(text[at]);
+    };
+    const bool in_word = is_letter(start - 1) || is_letter(i);
+    if (run.size() > (in_word ? kLongestRun : 1) ||
+        run.find_first_of(kSuspect) != run.npos || IsValidUtf8(run))
+      return std::nullopt;
+  }
+  thread_local Transcoder western("windows-1252");
+  std::string utf8;
+  western.Convert(text, true, utf8);
+  return utf8;
+}
+
+std::string Normalized(std::string_view text) {
+  return Normalize(icu::Normalizer2::getNFKCInstance, text);
+}
+
+std::string FoldName(std::string_view name) {
+  std::string folded;
+  for (const char c :
+       Normalize(icu::Normalizer2::getNFKCCasefoldInstance, name)) {
+    // `_id` is not `id`.
+    if (!IsSpace(c) && (folded.empty() || (c != '_' && c != '-')))
+      folded += absl::ascii_tolower(c);
+  }
+  return folded;
 }
 
 size_t DisplayWidth(std::string_view text) {

@@ -2,14 +2,50 @@
 #define WEIR_STORAGE_BASE_UNICODE_H_
 
 #include <cstddef>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+struct UConverter;
+
 namespace weir {
 
-// Text that starts with UTF-16's byte-order mark, as Windows' tools save it, in
-// UTF-8. Any other stays as it is.
+// The name of the UTF-16 or UTF-32 that `text` is in, if it starts with a
+// byte-order mark or with two ASCII characters. Otherwise null.
+const char* WideEncodingOf(std::string_view text);
+
+// Such text in UTF-8, as Windows' tools save it. Any other stays as it is.
 std::string FromUtf16IfMarked(std::string text);
+
+bool IsEncoding(const std::string& name);
+
+// Converts a text to UTF-8, piece by piece.
+class Transcoder {
+ public:
+  // Requires: IsEncoding(encoding).
+  explicit Transcoder(const std::string& encoding);
+
+  // Appends to `out`. False if the text is not in the encoding, or if the
+  // `last` piece ends within a character.
+  bool Convert(std::string_view piece, bool last, std::string& out);
+
+ private:
+  std::shared_ptr<UConverter> converter_;
+  // The first half of a pair, which the last piece ended with.
+  std::u16string held_;
+};
+
+// The UTF-8 of text that is not UTF-8, if it reads as a Western language in
+// Windows-1252. Text in other scripts gives nothing, and so does damaged UTF-8.
+std::optional<std::string> FromWestern(std::string_view text);
+
+// With plain forms for the likes of full-width digits and no-break spaces.
+std::string Normalized(std::string_view text);
+
+// What is left of a name without letter case, spaces, and the hyphens and
+// underscores between its words.
+std::string FoldName(std::string_view name);
 
 // The columns that UTF-8 text takes on a terminal.
 size_t DisplayWidth(std::string_view text);

@@ -29,7 +29,10 @@ StatusOr<Resource> Evolve(Resource resource, const Resource& declared,
                               " was learned from the data and cannot be "
                               "declared now; declare it under another name");
   const std::vector<ColumnSpec> before = resource.columns;
-  for (ColumnSpec& column : resource.columns) column.retired = true;
+  // Through the API, a schema comes back with its learned columns.
+  for (ColumnSpec& column : resource.columns)
+    column.retired |=
+        !column.is_learned() || !revives || !declared.Find(column.name).empty();
   for (uint32_t position = 0; position < declared.columns.size(); ++position) {
     ColumnSpec column = declared.columns[position];
     if (column.is_field() && resource.index_mode &&

@@ -6,6 +6,18 @@
 #include "storage/catalog/topic_pattern.h"
 
 namespace weir {
+namespace {
+
+Status CheckRoom(const Resource& resource, const WantedColumn& wanted) {
+  if (resource.columns.size() < LiveCatalog::kMaxLearnedColumns)
+    return OkStatus();
+  return ResourceExhausted("column ", Quote(wanted.name),
+                           " would exceed the limit of ",
+                           LiveCatalog::kMaxLearnedColumns, " columns in ",
+                           KindName(resource.kind), ' ', Quote(resource.name));
+}
+
+}  // namespace
 
 std::shared_ptr<const Catalog> LiveCatalog::current() const {
   const std::lock_guard lock(mutex_);
@@ -55,31 +67,61 @@ StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
                  spec.name == wanted.name;
         });
     if (known) continue;
-    if (resource.columns.size() == kMaxLearnedColumns) {
-      return ResourceExhausted(
-          "column ", Quote(wanted.name), " would exceed the limit of ",
-          kMaxLearnedColumns, " columns in measure ", Quote(measure));
-    }
+    WEIR_RETURN_IF_ERROR(CheckRoom(resource, wanted));
     const auto id = static_cast<ColumnId>(resource.columns.size());
     resource.columns.push_back(
         {id, std::string(wanted.name), wanted.type, wanted.role});
   }
   if (old != nullptr && old->columns.size() == resource.columns.size())
     return old;
+  return PutLocked(std::move(resource));
+}
 
+StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Extend(
+    ResourceId id, std::span<const WantedColumn> columns,
+    std::vector<ColumnId>& ids) {
+  const std::lock_guard lock(mutex_);
+  const std::shared_ptr<const Resource> old = catalog_->FindResource(id);
+  Resource resource = *old;
+  for (const WantedColumn& wanted : columns) {
+    auto column =
+        std::ranges::find_if(resource.columns, [&](const ColumnSpec& spec) {
+          return spec.role == wanted.role && spec.type == wanted.type &&
+                 spec.name == wanted.name;
+        });
+    if (column == resource.columns.end()) {
+      WEIR_RETURN_IF_ERROR(CheckRoom(resource, wanted));
+      column = resource.columns.insert(
+          column, {.id = static_cast<ColumnId>(resource.columns.size()),
+                   .retired = true});
+    }
+    if (column->retired)
+      *column = {.id = column->id,
+                 .name = std::string(wanted.name),
+                 .type = wanted.type,
+                 .role = wanted.role,
+                 .position = kLearnedPosition};
+    ids.push_back(column->id);
+  }
+  return resource == *old ? old : PutLocked(std::move(resource));
+}
+
+std::shared_ptr<const Resource> LiveCatalog::PutLocked(Resource resource) {
   auto learned = std::make_shared<const Resource>(std::move(resource));
   // A scrape brings thousands of new measures at once. While nobody else holds
   // the catalog, they need no copy of it each.
   if (learned_ != catalog_ || catalog_.use_count() > 2)
     learned_ = std::make_shared<Catalog>(*catalog_);
   std::shared_ptr<Catalog> next = learned_;
-  next->resources[learned->id] = learned;
-  ids_[{learned->group, learned->name}] = learned->id;
-  if (old == nullptr) ++next->next_id;
+  if (next->resources.insert_or_assign(learned->id, learned).second) {
+    ids_[{learned->group, learned->name}] = learned->id;
+    ++next->next_id;
+  }
   std::shared_ptr<const Schema>& entry = next->schemas[SchemaKey::Of(*learned)];
   const int64_t now = std::max(NowNanos(), entry ? entry->modified + 1 : 0);
-  entry =
-      std::make_shared<const Schema>(Schema{entry ? entry->created : now, now});
+  Schema changed = entry ? *entry : Schema{now};
+  changed.modified = now;
+  entry = std::make_shared<const Schema>(std::move(changed));
   catalog_ = std::move(next);
   return learned;
 }

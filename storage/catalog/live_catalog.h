@@ -41,6 +41,11 @@ class LiveCatalog {
       std::string_view group, std::string_view measure,
       std::span<const WantedColumn> columns);
 
+  // The same for a declared resource. Appends the ID of each column to `ids`.
+  StatusOr<std::shared_ptr<const Resource>> Extend(
+      ResourceId id, std::span<const WantedColumn> columns,
+      std::vector<ColumnId>& ids);
+
   // Returns the source that reads `topic`, made if need be. Requires:
   // `declared` is the topic of a declared source, which may be a pattern.
   Source SourceFor(const std::string& declared, const std::string& topic);
@@ -52,7 +57,8 @@ class LiveCatalog {
   void ChangeSource(uint32_t id, const std::function<void(Source&)>& change);
 
  private:
-  // Requires: mutex_ is held.
+  // These two require that mutex_ is held.
+  std::shared_ptr<const Resource> PutLocked(Resource resource);
   std::shared_ptr<const Resource> FindLocked(std::string_view group,
                                              std::string_view name);
 

@@ -34,6 +34,9 @@ inline constexpr std::string_view kDefaultFamily = "default";
 std::string_view KindName(Kind kind);
 std::string PluralOf(Kind kind);
 
+// Of a column that a source has added to a declared resource.
+inline constexpr uint32_t kLearnedPosition = UINT32_MAX;
+
 struct ColumnSpec {
   ColumnId id = 0;
   std::string name;
@@ -43,7 +46,7 @@ struct ColumnSpec {
   IndexKind index = IndexKind::kNone;
   // No longer declared. Its values stay, and show again if it returns.
   bool retired = false;
-  // The place in a declared schema.
+  // The place in a declared schema, or kLearnedPosition.
   uint32_t position = 0;
   // Of an inverted index that the config declares.
   Analyzer analyzer = Analyzer::kNone;
@@ -52,6 +55,7 @@ struct ColumnSpec {
   std::vector<std::string> index_with;
 
   bool is_field() const { return role == Role::kField; }
+  bool is_learned() const { return position == kLearnedPosition; }
   bool operator==(const ColumnSpec&) const = default;
 };
 

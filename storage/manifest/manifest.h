@@ -10,6 +10,7 @@
 #include "storage/base/time_set.h"
 #include "storage/catalog/catalog.h"
 #include "storage/manifest/dead_letter_file.h"
+#include "storage/manifest/field_counts.h"
 #include "storage/manifest/segment.h"
 #include "storage/manifest/tombstone.h"
 
@@ -43,6 +44,9 @@ struct PartitionProgress {
   std::string problem;
   // Of `rows`, those that were older than the TTL when they arrived.
   int64_t expired = 0;
+  // Rows that their source left out on purpose.
+  int64_t filtered = 0;
+  FieldCounts unmapped;
 
   bool operator==(const PartitionProgress&) const = default;
 };

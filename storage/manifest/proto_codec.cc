@@ -118,6 +118,9 @@ void ToProto(const Progress& progress, v1::Progress& out) {
     stored.set_log_id(partition.log_id);
     stored.set_problem(partition.problem);
     stored.set_expired(partition.expired);
+    stored.set_filtered(partition.filtered);
+    stored.mutable_unmapped()->insert(partition.unmapped.counts.begin(),
+                                      partition.unmapped.counts.end());
   }
   for (const auto& [rule, staleness] : progress.rules) {
     v1::Progress::Staleness& stored = (*out.mutable_rules())[rule];
@@ -140,7 +143,9 @@ Progress FromProto(const v1::Progress& stored) {
         {partition.last_offset(), partition.last_hash()},
         partition.log_id(),
         partition.problem(),
-        partition.expired()};
+        partition.expired(),
+        partition.filtered(),
+        {{partition.unmapped().begin(), partition.unmapped().end()}}};
   }
   for (const auto& [rule, staleness] : stored.rules()) {
     for (const v1::RangeSet& level : staleness.levels())

@@ -2,7 +2,8 @@ find_package(absl REQUIRED)
 find_library(WEIR_BENCH_JEMALLOC jemalloc REQUIRED)
 
 file(GLOB telemetry CONFIGURE_DEPENDS telemetry/*.cc)
-add_executable(weir_bench_generate generate.cc clicks_workload.cc hosts_workload.cc ${telemetry})
+add_executable(weir_bench_generate 
+  generate.cc clicks_workload.cc hosts_workload.cc schema_encoder.cc ${telemetry})
 target_compile_options(weir_bench_generate PRIVATE ${WEIR_WARNINGS})
 target_link_libraries(weir_bench_generate PRIVATE weir_kafka_client absl::flags absl::flags_parse)
 

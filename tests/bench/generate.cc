@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <fstream>
 #include <iostream>
+#include <optional>
 #include <string>
 #include <thread>
 #include <utility>
@@ -18,6 +19,7 @@
 #include "absl/strings/str_cat.h"
 #include "tests/bench/clicks_workload.h"
 #include "tests/bench/hosts_workload.h"
+#include "tests/bench/schema_encoder.h"
 #include "tests/bench/telemetry/telemetry_workload.h"
 #include "tests/bench/workload.h"
 #include "tests/tools/kafka_client.h"
@@ -26,7 +28,8 @@ ABSL_FLAG(std::string, workload, "hosts",
           "hosts, wide, messy, clicks, logs or spans");
 ABSL_FLAG(std::string, lines, "", "A file whose lines stand in for a workload");
 ABSL_FLAG(std::string, format, "influx",
-          "influx or json; for logs and spans, otlp, json or trace_ids");
+          "influx, json, avro or protobuf; for logs and spans, otlp, json or "
+          "trace_ids");
 ABSL_FLAG(uint32_t, hosts, 4000, "Number of hosts");
 ABSL_FLAG(uint32_t, steps, 1080, "Number of 10-second steps");
 ABSL_FLAG(uint64_t, events, 10'000'000, "Number of clicks, logs or spans");
@@ -49,6 +52,13 @@ using tools::Fail;
 // The wide workload has this many times the hosts.
 constexpr uint32_t kWideSpread = 250;
 
+// Set for the formats whose rows are made from JSON.
+std::optional<Format> SchemaFormat() {
+  const std::string name = absl::GetFlag(FLAGS_format);
+  if (name == "avro") return Format::kAvro;
+  return name == "protobuf" ? std::optional(Format::kProtobuf) : std::nullopt;
+}
+
 // Packs rows into records, per partition, and sends them compressed with lz4.
 class TopicWriter {
  public:
@@ -70,7 +80,11 @@ class TopicWriter {
   void Add(uint64_t partition_key, absl::string_view row) {
     const size_t partition = partition_key % pending_.size();
     Record& record = pending_[partition];
-    absl::StrAppend(&record.text, record.rows == 0 ? "" : "\n", row);
+    if (schema_format_) {
+      AppendEncodedRow(row, *schema_format_, rows_per_record_ > 1, record.text);
+    } else {
+      absl::StrAppend(&record.text, record.rows == 0 ? "" : "\n", row);
+    }
     ++rows_;
     if (++record.rows == rows_per_record_) Send(partition);
   }
@@ -99,6 +113,9 @@ class TopicWriter {
 
   void Send(size_t partition) {
     Record& record = pending_[partition];
+    if (schema_format_)
+      record.text = FramedRecord(record.text, record.rows, *schema_format_,
+                                 rows_per_record_ > 1);
     while (rd_kafka_produce(topic_.get(), static_cast<int32_t>(partition),
                             RD_KAFKA_MSG_F_COPY, record.text.data(),
                             record.text.size(), nullptr, 0, nullptr) != 0) {
@@ -115,6 +132,7 @@ class TopicWriter {
     record.rows = 0;
   }
 
+  const std::optional<Format> schema_format_ = SchemaFormat();
   tools::KafkaClient client_;
   tools::KafkaTopic topic_;
   uint32_t rows_per_record_;
@@ -133,10 +151,10 @@ void Generate(const RowSink& sink) {
         {name == "spans", absl::GetFlag(FLAGS_events), seed}, format_name,
         sink);
   }
-  if (format_name != "influx" && format_name != "json")
-    Fail("--format is influx or json");
+  if (format_name != "influx" && format_name != "json" && !SchemaFormat())
+    Fail("--format is influx, json, avro or protobuf");
   const Format format =
-      format_name == "json" ? Format::kJson : Format::kLineProtocol;
+      format_name == "influx" ? Format::kLineProtocol : Format::kJson;
 
   if (const std::string path = absl::GetFlag(FLAGS_lines); !path.empty()) {
     std::ifstream file(path);

@@ -72,8 +72,10 @@ groups:
   void Decode(OnBatch on_batch) {
     int64_t offset = 0;
     for (const std::string& row : rows_) {
-      decoder_->Decode(1,
-                       {.offset = offset++, .timestamp_ns = 1, .value = row});
+      WEIR_CHECK(
+          decoder_
+              ->Decode(1, {.offset = offset++, .timestamp_ns = 1, .value = row})
+              .ok());
       if (chunk_->bytes() >= node_.budget.chunk() || offset == size())
         on_batch(std::move(chunk_->Take().batches.at(0)));
     }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench import workloads
 from bench.real_data import real_workloads
-from bench.workloads import Workload
+from bench.workloads import SCHEMA_FORMATS, Workload
 
 WORKLOADS = ("hosts", "wide", "messy", "clicks", "real")
 
@@ -29,9 +29,12 @@ def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
         yield Case(workload, "json", 1, ("weir", "loop", "clickhouse", "flink"))
         yield Case(workload, "influx", 100, ("weir", "loop", *_LINE_READERS))
         yield Case(workload, "json", 100, ("weir", "loop", "clickhouse", *_FILE_READERS))
+        yield from (Case(workload, form, n, ("weir",)) for form in SCHEMA_FORMATS for n in (1, 100))
     elif name == "clicks":
         systems = ("weir", "loop", "clickhouse", "flink", "chdb", "duckdb")
         yield Case(workloads.clicks(hosts, steps), "json", 1, systems)
+        for form in SCHEMA_FORMATS:
+            yield Case(workloads.clicks(hosts, steps), form, 1, ("weir",))
     elif name == "real":
         for workload in real_workloads(scratch):
             formats = workload.source

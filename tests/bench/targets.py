@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bench.answers import TIMED
 from bench.results import Result
-from bench.workloads import FORMATS
+from bench.workloads import SCHEMA_FORMATS, TEXT_FORMATS
 
 QUESTIONS = dict(
     zip(TIMED, ("Top 10", "Group-by", "One series' history", "Last point per host"), strict=True)
@@ -67,7 +67,7 @@ def _faster(
 
 def _ingestion(find: _Finder) -> Iterator[Target]:
     rivals = find.rivals("hosts")
-    for form in FORMATS:
+    for form in TEXT_FORMATS:
         ours, bulk = (find.one("weir", "hosts", form, count) for count in (1, 100))
         on_kafka = [each for each in rivals if each.rows_per_record == 1]
         others = [each for each in rivals if each.rows_per_record is None]
@@ -80,6 +80,12 @@ def _ingestion(find: _Finder) -> Iterator[Target]:
     yield from _faster(
         "clicks", find.one("weir", "clicks", "json"), [find.one("flink", "clicks", "json")], 5
     )
+    for form in SCHEMA_FORMATS:
+        for name, count in (("hosts", 1), ("hosts", 100), ("clicks", 1)):
+            ours, in_json = (find.one("weir", name, each, count) for each in (form, "json"))
+            if ours and in_json:
+                bulk = ", 100 rows a record" if count > 1 else ""
+                yield Target(f"{name}, {form}{bulk}, against json", ours.rate() / in_json.rate(), 1)
 
 
 def _sizes(results: list[Result], find: _Finder) -> Iterator[Target]:

@@ -10,7 +10,7 @@ namespace weir::bench {
 
 // What the generator needs from a workload.
 
-enum class Format : uint8_t { kLineProtocol, kJson };
+enum class Format : uint8_t { kLineProtocol, kJson, kAvro, kProtobuf };
 
 inline constexpr int64_t kStartSeconds = 1'704'067'200;  // 2024-01-01T00:00:00Z
 inline constexpr int64_t kStepSeconds = 10;

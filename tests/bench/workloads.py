@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-FORMATS = ("influx", "json")
+TEXT_FORMATS = ("influx", "json")
+SCHEMA_FORMATS = ("avro", "protobuf")
+FORMATS = (*TEXT_FORMATS, *SCHEMA_FORMATS)
 STEP_SECONDS = 10
 # As in workload.h.
 START_SECONDS = 1_704_067_200

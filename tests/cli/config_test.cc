@@ -1,5 +1,6 @@
 #include <cstdlib>
 
+#include "absl/strings/str_replace.h"
 #include "cli/config/config.h"
 #include "tests/support/matchers.h"
 
@@ -20,6 +21,97 @@ TEST(ConfigTest, OnlyTheDataDirectoryIsNeededAndItIsRelativeToTheFile) {
   EXPECT_EQ(config.memory_bytes, size_t{1} << 30);
   EXPECT_EQ(ErrorOf(ParseConfig("", "weir.yaml")),
             "weir.yaml:1: `data_dir` is missing");
+}
+
+TEST(ConfigTest, AFileGivesTheSameConfigHoweverItWasSavedOrTyped) {
+  const std::string clean =
+      "data_dir: Köln\ncheckpoint_interval: 90m\nsources:\n  - topic: t\n    "
+      "format: csv\n    group: web\n"
+      "    stream: click\n    learn: true\n    columns: {unit_price: "
+      "p}\ngroups:\n  - name: web\n    shards: 2\n    streams:\n"
+      "      - name: click\n        entity: [site]\n        tags: {site: "
+      "string, unit_price: float}\n"
+      "    topn:\n      - {name: r, stream: click, by: [site], field: "
+      "unit_price, reduce: sum}\n";
+  const Config expected = Must(ParseConfig(clean, "weir.yaml"));
+  std::string wide = "\xFF\xFE";
+  for (const char c : absl::StrReplaceAll(clean, {{"ö", "\xF6"}}))
+    wide += {c, '\0'};
+  std::vector<std::string> forms = {wide, "\xEF\xBB\xBF" + clean,
+                                    "---\n\n" + clean + "\n\n"};
+  for (const auto& [from, to] : {std::pair("\n", "\r\n"),
+                                 {"\n", "\r"},
+                                 {"\n", " \n\n"},
+                                 {"ö", "\xF6"},
+                                 {"  ", "\t"},
+                                 {"    ", "\t"},
+                                 {"  ", "\u00a0\u00a0"},
+                                 {": ", ":\u00a0"},
+                                 {"shards: 2", "shards: 2.0"},
+                                 {"shards: 2", "shards: \" 2 \""},
+                                 {"shards: 2", "shards: 2\n    ttl: None"},
+                                 {"shards: 2", "shards: 2\n    ttl: ~"},
+                                 {"90m", "1,5H"},
+                                 {"true", "Yes"},
+                                 {"true", "ON"},
+                                 {"true", "1"},
+                                 {"csv", "CSV"},
+                                 {"float", "Float"},
+                                 {"data_dir", "Data_Dir"},
+                                 {"checkpoint_interval", "checkpointInterval"},
+                                 {"format:", "FORMAT :"},
+                                 {"group: web", "group: ' Web '"},
+                                 {"stream: click", "stream: CLICK"},
+                                 {"[site]", "[Site]"},
+                                 {"field: unit_price", "field: Unit Price"},
+                                 {"{unit_price: p}", "{UnitPrice: p}"}})
+    forms.push_back(absl::StrReplaceAll(clean, {{from, to}}));
+  for (const std::string& form : forms) {
+    SCOPED_TRACE(form);
+    const Config config = Must(ParseConfig(form, "weir.yaml"));
+    EXPECT_EQ(config.data_dir, "Köln");
+    EXPECT_EQ(config.checkpoint_interval_ns, 90 * kMinute);
+    EXPECT_EQ(config.declarations.groups, expected.declarations.groups);
+    EXPECT_EQ(config.declarations.resources, expected.declarations.resources);
+    EXPECT_EQ(config.declarations.rules, expected.declarations.rules);
+    EXPECT_TRUE(config.sources[0].mapping.learn);
+    EXPECT_EQ(config.sources[0].resource, "click");
+    EXPECT_EQ(config.sources[0].mapping.columns.at("unit_price").path, "p");
+  }
+}
+
+TEST(ConfigTest, AMistakeInAMappingNamesWhatWouldDo) {
+  for (const auto& [settings, words] :
+       {std::pair("format: json, columns: {a: $kye}",
+                  "starts with none of $key"),
+        {"format: json, columns: {a: $op}", "write \"$$op\""},
+        {"format: json, columns: {a: {default: x}}", "\"x\" is not a number"},
+        {"format: json, timezone: Mars/Base", "such as Europe/Berlin"},
+        {"format: json, encoding: klingon", "such as windows-1252"},
+        {"format: json, header: [a]", "does not apply to the format json"},
+        {"format: protobuf", "needs a `schema`"},
+        {"format: avro, schema: absent.avsc", "absent.avsc: cannot read"},
+        {"format: json}, {topic: t, group: g, stream: s, format: csv",
+         "the same `format`"}}) {
+    EXPECT_THAT(
+        MistakeIn(
+            Cat("groups: [{name: g, streams: [{name: s, tags: {a: int}}]}]\n"
+                "sources: [{topic: t, group: g, stream: s, ",
+                settings, "}]")),
+        HasSubstr(words));
+  }
+}
+
+TEST(ConfigTest, NoMistakeRepeatsASecret) {
+  for (const char* text :
+       {"kafka: {brokers: b, properties: {sasl.password=hunter2}}",
+        "kafka: {brokers: b, properties: {sasl.pasword: hunter2}}",
+        "kafka: {brokers: b, properties: {sasl.password: \"hunter2\xff\"}}",
+        "schema_registry: ftp://me:hunter2@host",
+        "schema_registry: http://me:hunter2@host:port"})
+    EXPECT_THAT(MistakeIn(text),
+                testing::AllOf(HasSubstr("weir.yaml:2"),
+                               testing::Not(HasSubstr("hunter2"))));
 }
 
 TEST(ConfigTest, SizesTakeBinaryAndDecimalUnits) {

@@ -2,6 +2,7 @@
 
 #include "ingest/decode/banyandb_json.h"
 #include "ingest/otlp/json_transcoder.h"
+#include "ingest/schema/writer_schema.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
@@ -16,6 +17,10 @@ constexpr char kConfig[] = R"(
 sources:
 - {topic: json, format: json, group: s, stream: e, timestamp: t, columns: {deep: a.b.0}}
 - {topic: influx, format: influx, group: g}
+- {topic: csv, format: csv, group: s, stream: e, timestamp: t, header: [t, k, n, f], timezone: Europe/Berlin}
+- {topic: mapped, format: json, group: s, stream: e, envelope: debezium, each: a.b, learn: true, filter: {n: {ne: 3}}, columns: {k: $op}}
+- {topic: avro, format: avro, group: s, stream: e, learn: true}
+- {topic: protobuf, format: json, group: s, stream: e, learn: true}
 - {topic: banyandb, format: banyandb, group: g, measure: m}
 - {topic: prometheus, format: prometheus, group: prometheus}
 - {topic: logs, format: otlp, group: logs}
@@ -37,11 +42,48 @@ groups:
   topn: [{name: p, stream: e, field: f, by: [w], filter: {n: {gt: 0}}, reduce: sum}]
 )";
 
+void UseProtobuf(SourceConfig& source) {
+  auto schema = std::make_shared<WriterSchema>();
+  schema->proto =
+      *ProtoSchema::Parse("fuzz.proto", R"(
+      syntax = "proto3";
+      import "google/protobuf/struct.proto";
+      import "google/protobuf/timestamp.proto";
+      message M {
+        string k = 1; sint32 n = 2; float f = 3; repeated int64 l = 4; google.protobuf.Timestamp at = 5;
+        M inner = 6; map<string, M> named = 7; google.protobuf.Value any = 8; E e = 9; bytes raw = 10;
+      }
+      enum E { A = 0; B = 1; })",
+                          [](const std::string&) { return std::nullopt; });
+  schema->message = *schema->proto->Find("M");
+  source.format = Format::kProtobuf;
+  source.schema = std::move(schema);
+}
+
+std::string AvroFile() {
+  std::string file = "Obj\x01\x02";
+  for (
+      const std::string_view text :
+      {"avro.schema",
+       R"({"type":"record","name":"r","fields":[{"name":"k","type":"string"},{"name":"n","type":["null","r","long"]},{"name":"l","type":{"type":"array","items":"int"}},{"name":"f","type":{"type":"bytes","logicalType":"decimal","scale":2}},{"name":"m","type":{"type":"map","values":{"type":"enum","name":"e","symbols":["a"]}}}]})"}) {
+    PutSigned(file, std::ssize(text));
+    file += text;
+  }
+  const std::string marker(16, 'm');
+  return Cat(file, '\0', marker,
+             std::string_view(
+                 "\x02\x1c\x02k\x04\x06\x02\x08\0\x02\x07\x02\x02x\0\0", 16),
+             marker);
+}
+
 // Some inputs also go through an engine, and are read back. The second record
 // meets a decoder that has learned from the first.
 FuzzTarget Decoding(const std::string& topic, std::vector<std::string> seeds) {
-  const auto config = std::make_shared<const StatusOr<Config>>(
+  const auto config = std::make_shared<StatusOr<Config>>(
       ParseConfig(Cat("data_dir: unused\n", kConfig), "fuzz.yaml"));
+  if (topic == "protobuf")
+    UseProtobuf(
+        *std::ranges::find((*config)->sources, topic, &SourceConfig::topic));
   const auto catalog =
       std::make_shared<const Catalog>(*Declare({}, (*config)->declarations));
   const auto series = std::make_shared<SeriesTable>();
@@ -50,7 +92,8 @@ FuzzTarget Decoding(const std::string& topic, std::vector<std::string> seeds) {
     ChunkBuilder chunk(series);
     const std::unique_ptr<Decoder> decoder =
         Decoder::Create(*ReaderOf((*config)->sources, topic), learning, chunk);
-    for (const Lane lane : {1, 2}) decoder->Decode(lane, {0, 1, input});
+    for (const Lane lane : {1, 2})
+      WEIR_CHECK(decoder->Decode(lane, {0, 1, input}).ok());
     Chunk both = chunk.Take();
     WEIR_CHECK(both.advance[1].rows == both.advance[2].rows &&
                both.advance[1].rejected == both.advance[2].rejected);
@@ -117,6 +160,27 @@ FuzzTargets InputTargets() {
              "influx",
              {"cpu,host=a\\ b,z=1 v=1i,w=\"x\\\"\",b=t,u=2u,f=-1.5e3 "
               "1700000000000000000\n# note\ncpu v=2\r\nm,k=a,n=3 v=1,u=2i 5"});
+       }},
+      {"csv",
+       [] {
+         return Decoding("csv",
+                         {"Title\nt;K;n;f;b\n31.01.2026 2:05 PM "
+                          "CET;\"a\"\"b\";1.000;1,5;yes\n",
+                          "1,a,2,3.5\r\nSat Jan 31 14:05:00 2026,\xe9,,-"});
+       }},
+      {"mapped",
+       [] {
+         return Decoding(
+             "mapped",
+             {R"({"schema":{"fields":[{"field":"after","fields":[{"field":"f","name":"org.apache.kafka.connect.data.Decimal"}]}]},"payload":{"op":"u","before":{"n":1},"after":{"f":"AQ==","a":[{"b":[{"N":1,"x":[1]},2]}]}}})"});
+       }},
+      {"avro", [] { return Decoding("avro", {AvroFile()}); }},
+      {"protobuf",
+       [] {
+         return Decoding("protobuf",
+                         {"\x0a\x01k\x10\x03\x1d\1\1\1\1\x22\x02\x01\x02\x2a"
+                          "\x02\x08\x01\x32\x02\x48\x01\x3a\x07\x0a\x01x\x12"
+                          "\x02\x10\x01\x42\x03\x1a\x01y"});
        }},
       {"banyandb", BanyanDb},
       {"remote_write",

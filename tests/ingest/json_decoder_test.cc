@@ -141,8 +141,8 @@ TEST_F(JsonDecoderTest, NumbersAndTextConvertWhereNothingIsLost) {
 TEST_F(JsonDecoderTest, AValueThatDoesNotFitNamesItsColumn) {
   for (const char* member :
        {R"("i":1.5)", R"("i":9223372036854775808)", R"("i":true)", R"("u":-1)",
-        R"("f":1e999)", R"("f":"1,5")", R"("k":{})", R"("k":[])", R"("yes":2)",
-        R"("list":[1,null])", R"("raw":"!")"}) {
+        R"("f":1e999)", R"("f":"1,500")", R"("k":{})", R"("k":[])",
+        R"("yes":2)", R"("list":[1,null])", R"("raw":"!")"}) {
     EXPECT_THAT(Decode(Cat("{\"t\":0,", member, '}')), IsEmpty()) << member;
     EXPECT_THAT(DeadLetters(),
                 ElementsAre(testing::StartsWith(

@@ -1,4 +1,4 @@
-#include "ingest/decode/word_scan.h"
+#include "ingest/text/word_scan.h"
 #include "gtest/gtest.h"
 #include "tests/support/random.h"
 

@@ -131,8 +131,8 @@ void TestNode::Decode(const std::string& topic, int32_t partition,
   entries.resize(std::max<size_t>(entries.size(), offsets_[lane] + 1));
   entries[offsets_[lane]] = {std::string(value.value_or("")), timestamp_ns,
                              false, std::string(key), !value};
-  decoders_.at(topic)->Decode(lane,
-                              {offsets_[lane]++, timestamp_ns, value, key});
+  Must(decoders_.at(topic)->Decode(
+      lane, {offsets_[lane]++, timestamp_ns, value, key}));
 }
 
 void TestNode::Submit() {

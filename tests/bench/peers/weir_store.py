@@ -7,6 +7,8 @@ from typing import Any
 from bench.answers import Cell
 from bench.feeds import Feed
 from bench.peers.weir_installation import STATEMENT, TOP, Installation
+from bench.schemas import registry_for
+from bench.workloads import SCHEMA_FORMATS
 
 RULE = "ranking"
 _TYPES = {"text": "string", "percent": "int"}
@@ -19,7 +21,9 @@ class Store(Installation):
         self, feed: Feed, topic: str | None, directory: Path, memory_mib: int, ranks: bool = True
     ) -> None:
         self.topic = topic or "rows"
-        kafka = {"kafka": {"brokers": feed.brokers}} if topic else {}
+        kafka: dict[str, Any] = {"kafka": {"brokers": feed.brokers}} if topic else {}
+        if feed.format in SCHEMA_FORMATS:
+            kafka["schema_registry"] = registry_for(feed).url
         super().__init__(directory, memory_mib, kafka | _schema(feed, self.topic, ranks))
 
     def query(self, statement: str) -> list[list[Cell]]:
@@ -61,7 +65,7 @@ def _schema(feed: Feed, topic: str, ranks: bool) -> dict[str, Any]:
     ranking |= {"reduce": "mean", "field": rule.field} if rule.field else {"reduce": "count"}
     ranking |= {"per": [rule.per]} if rule.per else {}
     group = {"name": "bench", "segment": workload.segment, "topn": [ranking] if ranks else []}
-    if feed.format == "json":
+    if feed.format != "influx":
         source |= {kind: workload.table, "timestamp": "time", "precision": workload.time_unit}
         types = {one.name: _TYPES.get(one.type, one.type) for one in workload.columns}
         table = {"name": workload.table, "entity": list(workload.entity), "tags": types}

@@ -9,13 +9,20 @@ from tools.paths import ROOT
 
 
 class Broker:
-    def __init__(self):
+    def __init__(self, settings=None, listener=""):
+        """`listener` is a second one, as NAME://HOST:PORT."""
         self._directory = tempfile.TemporaryDirectory(prefix="weir-kafka-")
         # The controller takes the next port.
         while is_listening((port := free_port()) + 1):
             pass
         self._env = {"WEIR_KAFKA_PORT": str(port), "WEIR_KAFKA_DIR": self._directory.name}
         self.address = f"127.0.0.1:{port}"
+        if listener:
+            clients = f"PLAINTEXT://{self.address},{listener}"
+            controller = f"CONTROLLER://127.0.0.1:{port + 1}"
+            settings |= {"listeners": f"{clients},{controller}", "advertised.listeners": clients}
+        lines = (f"{name}={value}" for name, value in (settings or {}).items())
+        self._env["WEIR_KAFKA_SETTINGS"] = "\n".join(lines)
 
     def __enter__(self):
         self.start()

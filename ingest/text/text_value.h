@@ -1,5 +1,5 @@
-#ifndef WEIR_INGEST_DECODE_TEXT_VALUE_H_
-#define WEIR_INGEST_DECODE_TEXT_VALUE_H_
+#ifndef WEIR_INGEST_TEXT_TEXT_VALUE_H_
+#define WEIR_INGEST_TEXT_TEXT_VALUE_H_
 
 // Reads typed values from the text in which producers write them.
 
@@ -21,7 +21,11 @@ std::optional<double> ParseDecimalFloat(std::string_view text);
 // 1974 to 2262.
 StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns);
 
-// The same for a whole number. Returns false if the time is out of range.
+// The unit that its size tells.
+int64_t DetectEpochUnit(Int128 count);
+
+// As TimeFromText(), for a whole number. Returns false if the time is out of
+// range.
 bool TimeFromCount(int64_t count, int64_t precision_ns, int64_t& time);
 
 // `text` as a value of a type that is neither binary nor an array. Nothing is
@@ -31,4 +35,4 @@ Status ValueFromText(std::string_view text, Type type, int64_t precision_ns,
 
 }  // namespace weir
 
-#endif  // WEIR_INGEST_DECODE_TEXT_VALUE_H_
+#endif  // WEIR_INGEST_TEXT_TEXT_VALUE_H_

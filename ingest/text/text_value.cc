@@ -1,4 +1,4 @@
-#include "ingest/decode/text_value.h"
+#include "ingest/text/text_value.h"
 
 #include <fast_float/fast_float.h>
 
@@ -62,13 +62,6 @@ std::optional<Int128> Decimal::ToInteger() {
   return digits;
 }
 
-int64_t DetectUnit(Int128 count) {
-  if (count < 0) count = -count;
-  if (count < 100'000'000'000) return kSecond;
-  if (count < 100'000'000'000'000) return kMillisecond;
-  return count < 100'000'000'000'000'000 ? kMicrosecond : 1;
-}
-
 Status IntegerFromText(std::string_view text, Type type, ValueRef& value) {
   std::optional<Decimal> decimal = Decimal::Parse(text);
   if (!decimal) return InvalidArgument(Quote(text), " is not a number");
@@ -121,9 +114,16 @@ std::optional<double> ParseDecimalFloat(std::string_view text) {
   return value;
 }
 
+int64_t DetectEpochUnit(Int128 count) {
+  if (count < 0) count = -count;
+  if (count < 100'000'000'000) return kSecond;
+  if (count < 100'000'000'000'000) return kMillisecond;
+  return count < 100'000'000'000'000'000 ? kMicrosecond : 1;
+}
+
 bool TimeFromCount(int64_t count, int64_t precision_ns, int64_t& time) {
   return !__builtin_mul_overflow(
-      count, precision_ns != 0 ? precision_ns : DetectUnit(count), &time);
+      count, precision_ns != 0 ? precision_ns : DetectEpochUnit(count), &time);
 }
 
 StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns) {
@@ -135,10 +135,10 @@ StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns) {
   } else if (const std::optional<int64_t> written = ParseTime(text)) {
     return *written;
   } else if (std::optional<Decimal> decimal = Decimal::Parse(text)) {
-    int64_t unit =
-        precision_ns != 0
-            ? precision_ns
-            : DetectUnit(Decimal(*decimal).ToInteger().value_or(kMaxDigits));
+    int64_t unit = precision_ns != 0
+                       ? precision_ns
+                       : DetectEpochUnit(Decimal(*decimal).ToInteger().value_or(
+                             kMaxDigits));
     for (; unit > 1; unit /= 10) ++decimal->exponent;
     time = decimal->ToInteger();
   } else {

@@ -1,5 +1,5 @@
-#ifndef WEIR_INGEST_DECODE_JSON_LAYOUT_H_
-#define WEIR_INGEST_DECODE_JSON_LAYOUT_H_
+#ifndef WEIR_INGEST_JSON_JSON_LAYOUT_H_
+#define WEIR_INGEST_JSON_JSON_LAYOUT_H_
 
 #include <algorithm>
 #include <cstdint>
@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "ingest/decode/json_paths.h"
-#include "ingest/decode/word_scan.h"
+#include "ingest/map/field_tree.h"
+#include "ingest/text/word_scan.h"
 #include "storage/base/hash.h"
 
 namespace weir {
@@ -24,7 +24,7 @@ class JsonLayout {
     // As written, within the row.
     std::string_view token;
     // Null if it is not wanted.
-    const JsonPath* path;
+    Field* path;
   };
 
   // `scalars` are in the order of the row. What it lacks counts as fixed text.
@@ -116,7 +116,7 @@ class JsonLayout {
  private:
   struct Step {
     Prefix before;
-    const JsonPath* path;
+    Field* path;
   };
 
   void FindEntity() {
@@ -129,7 +129,7 @@ class JsonLayout {
     if (first == after || std::any_of(after, steps_.end(), in_entity)) return;
     entity_form_ = 0;
     for (const Step& step : std::span(first, after)) {
-      if (step.path->is_time ||
+      if (step.path->is_time || !step.path->tests.empty() ||
           step.path->entity_tags < step.path->columns.size())
         return;
       entity_form_ =
@@ -163,4 +163,4 @@ class JsonLayout {
 
 }  // namespace weir
 
-#endif  // WEIR_INGEST_DECODE_JSON_LAYOUT_H_
+#endif  // WEIR_INGEST_JSON_JSON_LAYOUT_H_

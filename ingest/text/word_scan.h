@@ -1,5 +1,5 @@
-#ifndef WEIR_INGEST_DECODE_WORD_SCAN_H_
-#define WEIR_INGEST_DECODE_WORD_SCAN_H_
+#ifndef WEIR_INGEST_TEXT_WORD_SCAN_H_
+#define WEIR_INGEST_TEXT_WORD_SCAN_H_
 
 // Scans text 8 or 16 bytes at a time. The decoders' keys and values are so
 // short that a call to memcmp or from_chars costs more than the work.
@@ -248,4 +248,4 @@ inline const char* FindShort(const char* next, const char* end,
 
 }  // namespace weir
 
-#endif  // WEIR_INGEST_DECODE_WORD_SCAN_H_
+#endif  // WEIR_INGEST_TEXT_WORD_SCAN_H_

@@ -1,0 +1,267 @@
+#include "cli/init/column_guess.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <map>
+#include <set>
+#include <string_view>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/strings/match.h"
+#include "cli/init/naming.h"
+#include "ingest/text/written_number.h"
+#include "ingest/text/written_time.h"
+#include "ingest/text/written_value.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+using Form = Cell::Form;
+
+// An array of so few numbers is a position or the like.
+constexpr size_t kMaxTupleSize = 4;
+// A number is taken for a time only between 1980 and 2100.
+constexpr TimeRange kLikelyTimes = {10 * 365 * kDay, 130 * 365 * kDay};
+
+bool IsText(const Cell& cell) {
+  return cell.form == Form::kText || cell.form == Form::kLoose;
+}
+
+bool IsBlank(const Cell& cell) {
+  return IsText(cell) && MeansNothing(Trim(cell.value.bytes));
+}
+
+// Whether the field has values, and each that is not blank passes.
+bool All(const FieldProfile& field,
+         absl::FunctionRef<bool(const Cell&)> passes) {
+  return !std::ranges::all_of(field.values, IsBlank) &&
+         std::ranges::all_of(field.values, [&](const Cell& cell) {
+           return IsBlank(cell) || passes(cell);
+         });
+}
+
+// The zeros of a postcode, the plus of a telephone number and the digits of a
+// long ID must stay.
+bool IsLabel(std::string_view text) {
+  text = Trim(text);
+  return (text.size() > 1 && text[0] == '0' && IsDigit(text[1])) ||
+         (text.starts_with('+') && text.size() > 8 && ParseInt(text)) ||
+         (std::ranges::all_of(text, IsDigit) && !ParseInt(text));
+}
+
+bool Converts(const Cell& cell, Type type, const TextStyle& style) {
+  Arena arena;
+  ValueRef value;
+  return !(IsText(cell) && IsNumeric(type) && IsLabel(cell.value.bytes)) &&
+         cell.form != Form::kSymbol &&
+         ValueOfCell({cell.value, cell.form, DecimalMark::kUnset, cell.local,
+                      cell.unit_ns},
+                     type, style, arena, value)
+             .ok();
+}
+
+StatusOr<int64_t> TimeOf(const Cell& cell, const TextStyle& style) {
+  Arena arena;
+  ValueRef value;
+  WEIR_RETURN_IF_ERROR(
+      ValueOfCell(cell, Type::kTimestamp, style, arena, value));
+  ValueRef number;
+  const bool is_number =
+      cell.unit_ns == 0 &&
+      ValueOfCell(cell, Type::kFloat, style, arena, number).ok();
+  if (value.is_null() ||
+      (is_number && (!kLikelyTimes.Contains(value.number) ||
+                     (IsText(cell) && IsLabel(cell.value.bytes)))))
+    return InvalidArgument("");
+  return value.number;
+}
+
+bool HasFraction(const Cell& cell, const TextStyle& style) {
+  const char mark =
+      IsText(cell) && style.decimal == DecimalMark::kComma ? ',' : '.';
+  return cell.value.type == Type::kFloat ||
+         cell.value.bytes.find(mark) != std::string_view::npos;
+}
+
+Type TypeOf(const FieldProfile& field, const TextStyle& style) {
+  const auto all = [&](Type type) {
+    return All(field,
+               [&](const Cell& cell) { return Converts(cell, type, style); });
+  };
+  if (All(field, [](const Cell& cell) { return cell.unit_ns != 0; }))
+    return all(Type::kTimestamp) ? Type::kTimestamp : Type::kInt;
+  if (std::ranges::any_of(field.values, [](const Cell& cell) {
+        return cell.value.type == Type::kBinary;
+      }))
+    return all(Type::kBinary) ? Type::kBinary : Type::kNull;
+  if (std::ranges::none_of(field.values, [&](const Cell& cell) {
+        return !IsBlank(cell) && HasFraction(cell, style);
+      })) {
+    if (all(Type::kInt)) return Type::kInt;
+    if (all(Type::kUint)) return Type::kUint;
+  }
+  if (all(Type::kFloat)) return Type::kFloat;
+  // F and T, or N and Y, may well be names.
+  if (all(Type::kBool) &&
+      All(field, [](const Cell& cell) { return cell.value.bytes.size() != 1; }))
+    return Type::kBool;
+  return Type::kString;
+}
+
+void FindTimes(const TextStyle& style, ColumnGuess& column) {
+  // A few rows without a time do not make a column of times one of text.
+  constexpr size_t kRowsPerMiss = 20;
+  const FieldProfile& field = *column.field;
+  const size_t tolerated =
+      std::max<size_t>(field.present / kRowsPerMiss, field.present > 3);
+  size_t misses = 0;
+  Status doubt;
+  for (size_t i = 0; i < field.values.size() && misses <= tolerated; ++i) {
+    const StatusOr<int64_t> time = TimeOf(field.values[i], style);
+    column.times.push_back(time.ok() ? std::optional(*time) : std::nullopt);
+    if (absl::StrContains(time.status().message(), "set the source's")) {
+      doubt.Update(time.status());
+    } else if (!time.ok() && !IsBlank(field.values[i])) {
+      misses += field.counts[i];
+    }
+  }
+  if (misses > tolerated || std::ranges::all_of(field.values, IsBlank))
+    return column.times.clear();
+  column.doubt = doubt;
+  if (misses == 0 && doubt.ok() && column.type == Type::kString)
+    column.type = Type::kTimestamp;
+}
+
+void NameColumns(std::vector<ColumnGuess>& columns) {
+  const auto last_part = [](const std::string& path) {
+    const size_t dot = path.rfind('.');
+    // An index is no name.
+    return SnakeCase(path.substr(dot != path.npos && dot > 0 &&
+                                         ParseInt(path.substr(dot + 1))
+                                     ? path.rfind('.', dot - 1) + 1
+                                     : dot + 1));
+  };
+  std::map<std::string, int> uses;
+  for (const ColumnGuess& column : columns) ++uses[last_part(column.path)];
+  std::set<std::string> taken;
+  for (ColumnGuess& column : columns) {
+    std::string stem = uses[last_part(column.path)] == 1
+                           ? last_part(column.path)
+                           : SnakeCase(column.path);
+    if (stem.empty() || IsDigit(stem[0])) stem.insert(0, 1, 'c');
+    column.name = stem;
+    for (int n = 2; !taken.insert(column.name).second; ++n)
+      column.name = Cat(stem, '_', n);
+    if (column.path.starts_with('$')) column.path.insert(0, 1, '$');
+  }
+}
+
+Status GuessDecimal(const Profile& profile, TextStyle& style) {
+  std::map<DecimalMark, std::string_view> shown;
+  std::string doubtful;
+  for (const FieldProfile& field : profile.fields()) {
+    const auto fits = [&](DecimalMark mark) {
+      return All(field, [&](const Cell& cell) {
+        return Converts(cell, Type::kFloat, {.decimal = mark});
+      });
+    };
+    const auto having = [&](char c) {
+      return std::ranges::find_if(field.values, [&](const Cell& cell) {
+        return IsText(cell) && !IsBlank(cell) &&
+               cell.value.bytes.find(c) != std::string_view::npos;
+      });
+    };
+    const bool has_comma = having(',') != field.values.end();
+    if (!has_comma && having('.') == field.values.end()) continue;
+    const bool point = fits(DecimalMark::kPoint);
+    const bool comma = fits(DecimalMark::kComma);
+    // Without a comma, several points are those of an address or a date.
+    if (point != comma && (point || has_comma))
+      shown[point ? DecimalMark::kPoint : DecimalMark::kComma] = field.path;
+    if (point && comma && has_comma)
+      doubtful = Cat(Quote(field.path), ": ",
+                     PlainNumber(having(',')->value.bytes, DecimalMark::kUnset)
+                         .status()
+                         .message());
+  }
+  if (shown.size() == 1) style.decimal = shown.begin()->first;
+  return style.decimal != DecimalMark::kUnset || doubtful.empty()
+             ? OkStatus()
+             : InvalidArgument(doubtful);
+}
+
+void GuessDateOrder(const Profile& profile, TextStyle& style) {
+  std::set<DateOrder> shown;
+  for (const FieldProfile& field : profile.fields()) {
+    if (field.values.empty() || !IsText(field.values[0])) continue;
+    std::map<DateOrder, size_t> fitting;
+    size_t misses = 0;
+    for (const Cell& cell : field.values) {
+      // Few lines are needed to see that a field has no dates.
+      if (misses > 20 || cell.value.bytes.size() > 40) break;
+      bool any = false;
+      for (const DateOrder order :
+           {DateOrder::kDayFirst, DateOrder::kMonthFirst}) {
+        TextStyle tried = style;
+        tried.date_order = order;
+        const bool fits = TimeFromWriting(cell.value.bytes, tried).ok();
+        fitting[order] += fits;
+        any |= fits;
+      }
+      misses += !any;
+    }
+    const size_t day = fitting[DateOrder::kDayFirst];
+    const size_t month = fitting[DateOrder::kMonthFirst];
+    if (day != month && std::max(day, month) + misses == field.values.size() &&
+        std::max(day, month) > misses)
+      shown.insert(day > month ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
+  }
+  if (shown.size() == 1) style.date_order = *shown.begin();
+}
+
+}  // namespace
+
+Status GuessStyle(const Profile& profile, TextStyle& style) {
+  if (style.date_order == DateOrder::kUnset) GuessDateOrder(profile, style);
+  return style.decimal == DecimalMark::kUnset ? GuessDecimal(profile, style)
+                                              : OkStatus();
+}
+
+std::vector<ColumnGuess> GuessColumns(
+    const Profile& profile, const TextStyle& style,
+    std::vector<const FieldProfile*>& left_out) {
+  std::vector<ColumnGuess> columns;
+  for (const FieldProfile& field : profile.fields()) {
+    ColumnGuess column = {.path = field.path, .field = &field};
+    const bool is_parent = profile.Has(field.path + '.');
+    if (is_parent && field.present == 0) continue;
+    if (field.has_arrays && field.all_numbers && !field.all_integers &&
+        field.longest <= kMaxTupleSize) {
+      for (size_t i = 0; i < field.longest; ++i)
+        columns.push_back(
+            {.path = Cat(field.path, '.', i), .type = Type::kFloat});
+      continue;
+    }
+    column.type =
+        field.has_objects || field.has_gaps || is_parent || field.path.empty()
+            ? Type::kNull
+        : !field.has_arrays                       ? TypeOf(field, style)
+        : field.all_integers && field.longest > 0 ? Type::kIntArray
+                                                  : Type::kStringArray;
+    if (column.type == Type::kNull) {
+      left_out.push_back(&field);
+      continue;
+    }
+    if (!field.has_arrays && column.type != Type::kBool &&
+        column.type != Type::kBinary)
+      FindTimes(style, column);
+    columns.push_back(std::move(column));
+  }
+  NameColumns(columns);
+  return columns;
+}
+
+}  // namespace weir

@@ -1,0 +1,39 @@
+#ifndef WEIR_CLI_INIT_COLUMN_GUESS_H_
+#define WEIR_CLI_INIT_COLUMN_GUESS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cli/init/profile.h"
+
+namespace weir {
+
+// A column for one path of a sample.
+struct ColumnGuess {
+  std::string name;
+  // As the config writes it.
+  std::string path;
+  Type type = Type::kString;
+  // Null for an element of an array.
+  const FieldProfile* field = nullptr;
+  // Set if its values would be times, but for a setting.
+  Status doubt;
+  // For a timestamp, or a number that may be one: each distinct value's time.
+  std::vector<std::optional<int64_t>> times;
+};
+
+// Fills in the decimal mark and the order of dates, where they are unset and
+// the sample shows them. An error says which one it leaves open.
+Status GuessStyle(const Profile& profile, TextStyle& style);
+
+// Columns that take every value of the sample. The paths that can have none are
+// appended to `left_out`.
+std::vector<ColumnGuess> GuessColumns(
+    const Profile& profile, const TextStyle& style,
+    std::vector<const FieldProfile*>& left_out);
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_INIT_COLUMN_GUESS_H_

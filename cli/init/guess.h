@@ -1,0 +1,23 @@
+#ifndef WEIR_CLI_INIT_GUESS_H_
+#define WEIR_CLI_INIT_GUESS_H_
+
+#include <string>
+
+#include "cli/init/draft.h"
+#include "cli/init/sample.h"
+
+namespace weir {
+
+// Each completes a draft whose source has its format. `name` is for the
+// resource.
+
+// For the formats that have a mapping: columns, time, entity and a rule.
+Status GuessMapping(const Sample& sample, const std::string& name,
+                    Draft& draft);
+
+// For line protocol: the unit of time, and a rule.
+void GuessLineProtocol(const Sample& sample, Draft& draft);
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_INIT_GUESS_H_

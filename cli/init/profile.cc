@@ -1,0 +1,55 @@
+#include "cli/init/profile.h"
+
+#include <algorithm>
+
+#include "storage/base/bytes.h"
+
+namespace weir {
+
+void Profile::OnField(const std::string& path, const Cell& cell) {
+  if (fields_.size() == kMaxFields && !places_.contains(path)) {
+    cut_off_ = true;
+    return;
+  }
+  const auto [place, added] = places_.try_emplace(path, fields_.size());
+  if (added) fields_.push_back({path});
+  FieldProfile& field = fields_[place->second];
+  if (cell.is_null()) return;
+  ++field.present;
+  field.has_objects |= cell.form == Cell::Form::kObject;
+  if (cell.form == Cell::Form::kObject) return;
+  const auto note_item = [&](const Cell& item) {
+    const Type type =
+        item.form == Cell::Form::kList ? Type::kNull : NaturalType(item, {});
+    field.all_integers &= type == Type::kInt;
+    field.all_numbers &= IsNumeric(type) || item.is_null();
+    field.has_objects |= item.form >= Cell::Form::kList;
+    field.has_gaps |= item.is_null();
+  };
+  if (cell.form == Cell::Form::kList) {
+    field.has_arrays = true;
+    field.longest = std::max(field.longest, cell.items->size());
+    return void(std::ranges::for_each(*cell.items, note_item));
+  }
+  std::string key(cell.value.bytes);
+  PutFixed(key, cell.value.number);
+  key += {static_cast<char>(cell.form), static_cast<char>(cell.value.type)};
+  const auto [value, is_new] = value_places_.try_emplace(
+      {place->second, std::move(key)}, field.values.size());
+  if (is_new) {
+    note_item(cell);
+    field.values.emplace_back(cell).value.bytes = bytes_.Copy(cell.value.bytes);
+    field.counts.push_back(0);
+  }
+  ++field.counts[value->second];
+  field.rows.resize(rows_ + 1);
+  field.rows[rows_] = value->second + 1;
+}
+
+bool Profile::Has(std::string_view prefix) const {
+  return std::ranges::any_of(fields_, [&](const FieldProfile& field) {
+    return field.path.starts_with(prefix);
+  });
+}
+
+}  // namespace weir

@@ -1,0 +1,202 @@
+#include "cli/init/recognise.h"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "cli/init/trial.h"
+#include "ingest/decode/line_parser.h"
+#include "ingest/decode/unwrapper.h"
+#include "ingest/schema/avro_container.h"
+#include "ingest/schema/frame.h"
+#include "ingest/schema/schema_registry.h"
+#include "ingest/schema/writer_schema.h"
+#include "ingest/text/csv_shape.h"
+#include "ingest/text/written_number.h"
+#include "storage/base/compression.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+constexpr size_t kHeadBytes = 256 << 10;
+
+bool IsLineProtocol(std::string_view text) {
+  constexpr int kLines = 50;
+  LineParser parser;
+  parser.Reset(text);
+  int balance = 0;
+  for (int line = 0; line < kLines && parser.NextLine(); ++line) {
+    std::string_view measurement;
+    std::vector<LineTag> tags;
+    std::vector<LineField> fields;
+    bool guessed = false;
+    std::optional<int64_t> time;
+    balance += parser.ParseSeries(measurement, tags).ok() &&
+                       parser.ParseFields({}, fields, guessed, time).ok()
+                   ? 1
+                   : -1;
+    parser.FinishLine();
+  }
+  return balance > 0;
+}
+
+bool StartsAsJson(std::string_view text) {
+  if (text.starts_with("```"))
+    text.remove_prefix(std::min(text.find('\n'), text.size()));
+  text = Trim(text);
+  if (text.starts_with('[')) text = Trim(text.substr(1));
+  return text.starts_with('{') &&
+         Trim(text.substr(1)).find_first_of("\"}") == 0;
+}
+
+// The first records, as the lines of one text.
+std::string HeadOf(const Sample& sample) {
+  std::string head;
+  for (const Sample::Entry& record : sample.records) {
+    if (head.size() < kHeadBytes)
+      head += Cat(std::string_view(record.value).substr(0, kHeadBytes), '\n');
+  }
+  return head;
+}
+
+// The formats that declare themselves are told apart by trying each.
+std::optional<Format> TryTelemetry(const Sample& sample, Draft& draft) {
+  const Sample head = {
+      .records = {sample.records.front(), sample.records.back()}};
+  std::optional<std::pair<Format, Draft>> best;
+  int64_t most = 0;
+  for (const std::string signal : {"", "traces", "metrics", "logs"}) {
+    Draft tried = draft;
+    tried.source.Set("format", signal.empty() ? "prometheus" : "otlp");
+    if (!signal.empty()) tried.source.Set("signal", signal);
+    const StatusOr<Trial> trial = TryDraft(tried, head);
+    if (!trial.ok() || trial->rejected > 0 || trial->rows <= most) continue;
+    most = trial->rows;
+    best.emplace(signal.empty() ? Format::kPrometheus : Format::kOtlp, tried);
+  }
+  if (!best) return std::nullopt;
+  draft = best->second;
+  return best->first;
+}
+
+void DescribeCsv(const std::string& head, Draft& draft) {
+  const CsvShape shape = GuessCsvShape(head, 0);
+
+  CsvScanner row(shape.header.empty() ? shape.body : shape.header,
+                 shape.delimiter);
+  row.Next();
+  std::vector<std::string> names;
+  for (size_t i = 0;
+       i < (shape.header.empty() ? row.cells().size() : row.width()); ++i) {
+    const std::string_view name = row.cells()[i].text;
+    names.push_back(
+        shape.header.empty() ? Cat('c', i + 1)
+        : IsValidUtf8(name)
+            ? Cat(Trim(name.substr(i == 0 && name.starts_with("# "))))
+            : FromWestern(name).value_or(Printable(name)));
+  }
+
+  draft.source.Set("delimiter", shape.delimiter == '\t'
+                                    ? "tab"
+                                    : YamlText({&shape.delimiter, 1}));
+  draft.source.Set("header", YamlList(names),
+                   shape.header.empty()
+                       ? "no header was found; these names are made up"
+                       : "for records that do not bring their own");
+}
+
+StatusOr<Format> RecogniseFramed(const Sample& sample, const Frame& frame,
+                                 Draft& draft) {
+  if (StartsAsJson(frame.data)) return Format::kJson;
+  if (!draft.registry.Has("url"))
+    return FailedPrecondition("the records of ", sample.origin,
+                              " name their schemas in a registry; give its "
+                              "address with --registry, or the "
+                              "schema's file with --schema");
+  WEIR_ASSIGN_OR_RETURN(const Config config,
+                        ParseDraft({.registry = draft.registry}));
+  WEIR_ASSIGN_OR_RETURN(const auto schema,
+                        config.registry->Find(frame.Route()));
+  return schema->avro != nullptr    ? Format::kAvro
+         : schema->proto != nullptr ? Format::kProtobuf
+                                    : Format::kJson;
+}
+
+}  // namespace
+
+std::optional<Format> RecogniseText(std::string_view text) {
+  text = Trim(WithoutByteOrderMark(text.substr(0, kHeadBytes)));
+  if (std::ranges::any_of(text, [](char c) { return c >= 0 && c < '\t'; }))
+    return std::nullopt;
+  // The first line of a file may have been cut off.
+  if (StartsAsJson(text) || StartsAsJson(text.substr(text.find('\n') + 1)))
+    return Format::kJson;
+  if (IsLineProtocol(text)) return Format::kInflux;
+  const CsvShape shape = GuessCsvShape(text, 0);
+  CsvScanner rows(shape.body, shape.delimiter);
+  std::map<size_t, size_t> widths;
+  size_t count = 0;
+  for (; rows.Next(); ++count) ++widths[rows.cells().size()];
+  const bool even = std::ranges::any_of(widths, [&](const auto& entry) {
+    return entry.first > 1 && 2 * entry.second > count;
+  });
+  return even ? std::optional(Format::kCsv) : std::nullopt;
+}
+
+void UnwrapSample(Sample& sample, const std::string& encoding) {
+  Unwrapper binary({.format = Format::kAvro});
+  Unwrapper text({.encoding = encoding});
+  for (Sample::Entry& record : sample.records) {
+    record.value =
+        std::string(binary.Unwrap(record.value).value_or(record.value));
+    if (!encoding.empty() || WideEncodingOf(record.value) != nullptr)
+      record.value =
+          std::string(text.Unwrap(record.value).value_or(record.value));
+  }
+}
+
+StatusOr<Format> RecogniseFormat(const Sample& sample, Draft& draft) {
+  // A topic that has changed its format goes on in the newer one.
+  const Sample::Entry& last = sample.records.back();
+  const std::string head = HeadOf(sample);
+  std::optional<Format> format;
+  if (AvroContainer::Starts(last.value)) {
+    format = Format::kAvro;
+  } else if (const std::optional<Frame> frame =
+                 Frame::Of(last.value, last.Find(Frame::kValueHeader))) {
+    WEIR_ASSIGN_OR_RETURN(format, RecogniseFramed(sample, *frame, draft));
+  } else {
+    format = RecogniseText(head);
+    if (!format) format = RecogniseText(last.value);
+  }
+  const bool is_otlp_json =
+      std::ranges::any_of(std::array{"\"resourceLogs\"", "\"resourceSpans\"",
+                                     "\"resourceMetrics\""},
+                          [&](const char* key) {
+                            return head.substr(0, 64).find(key) != head.npos;
+                          });
+  if (!format || is_otlp_json) {
+    if (const std::optional<Format> telemetry = TryTelemetry(sample, draft))
+      return *telemetry;
+  }
+  if (!format)
+    return FailedPrecondition(
+        "cannot tell the format of ", sample.origin,
+        ", where a record starts with ", Quote(last.value.substr(0, 40)),
+        "; for Avro or Protobuf, give the schema's file with --schema");
+  draft.source.Set("format", format == Format::kJson     ? "json"
+                             : format == Format::kInflux ? "influx"
+                             : format == Format::kCsv    ? "csv"
+                             : format == Format::kAvro   ? "avro"
+                                                         : "protobuf");
+  if (format == Format::kCsv) DescribeCsv(head, draft);
+  return *format;
+}
+
+}  // namespace weir

@@ -1,0 +1,26 @@
+#ifndef WEIR_CLI_INIT_RECOGNISE_H_
+#define WEIR_CLI_INIT_RECOGNISE_H_
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "cli/init/draft.h"
+#include "cli/init/sample.h"
+#include "ingest/decode/source_config.h"
+
+namespace weir {
+
+// JSON, line protocol or CSV. Nothing for other text, and for what is no text.
+std::optional<Format> RecogniseText(std::string_view text);
+
+// Replaces each record by its content, without compression and in UTF-8.
+void UnwrapSample(Sample& sample, const std::string& encoding);
+
+// Sets the source's `format`, and what else it needs to find the fields of a
+// record. Requires: the draft has the source's topic and group.
+StatusOr<Format> RecogniseFormat(const Sample& sample, Draft& draft);
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_INIT_RECOGNISE_H_

@@ -1,0 +1,114 @@
+#include "cli/init/sample.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <string_view>
+
+#include "cli/init/recognise.h"
+#include "cli/input/input_file.h"
+#include "cli/input/record_cutter.h"
+#include "ingest/log/read_offsets.h"
+#include "ingest/schema/avro_container.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+constexpr size_t kMaxBytes = 32 << 20;
+constexpr int64_t kTopicRecords = 20'000;
+// A pipe that never ends gives what it has by then.
+constexpr int64_t kPipePatienceNs = 20 * kSecond;
+
+}  // namespace
+
+StatusOr<Sample> SampleTopic(Log& log, const std::string& topic) {
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> held,
+                        log.Describe(topic));
+  if (held.empty()) {
+    WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> topics,
+                          log.ListTopics());
+    return NotFound("there is no topic ", Quote(topic), Suggest(topic, topics));
+  }
+  const int64_t share =
+      std::max<int64_t>(kTopicRecords / 2 / std::ssize(held), 10);
+  std::vector<OffsetRange> oldest = held;
+  std::vector<OffsetRange> newest = held;
+  Sample sample = {Cat("topic ", Quote(topic))};
+  for (size_t i = 0; i < held.size(); ++i) {
+    oldest[i].end = std::min(held[i].end, held[i].first + share);
+    newest[i].first = std::max(oldest[i].end, held[i].end - share);
+    sample.is_whole &= oldest[i].end == newest[i].first;
+  }
+  for (const std::vector<OffsetRange>* ranges : {&oldest, &newest}) {
+    size_t bytes = 0;
+    WEIR_RETURN_IF_ERROR(ReadOffsets(
+        log, topic, *ranges, StopFlag(), [&](int32_t, const Record& record) {
+          if (!record.value) return true;
+          Sample::Entry& entry = sample.records.emplace_back();
+          entry.value = *record.value;
+          entry.key = record.key;
+          entry.timestamp_ns = record.timestamp_ns;
+          if (record.headers != nullptr)
+            record.headers->ForEach(
+                [&](std::string_view name, std::string_view value) {
+                  entry.headers.emplace_back(name, value);
+                });
+          return (bytes += entry.value.size()) < kMaxBytes / 2;
+        }));
+    sample.is_whole &= bytes < kMaxBytes / 2;
+  }
+  if (sample.records.empty())
+    return FailedPrecondition(sample.origin,
+                              " has no records yet; try again when it has, or "
+                              "give a file of samples");
+  double offsets = 0;
+  for (const OffsetRange& range : held)
+    offsets += static_cast<double>(range.end - range.first);
+  sample.coverage = static_cast<double>(sample.records.size()) / offsets;
+  return sample;
+}
+
+StatusOr<Sample> SampleFile(const std::string& path, bool whole,
+                            const std::string& encoding) {
+  WEIR_ASSIGN_OR_RETURN(InputFile input, InputFile::Open(path, true));
+  std::string text;
+  Sample sample = {.origin = input.name(), .is_whole = false};
+  for (const int64_t start = SteadyNanos();
+       !sample.is_whole && text.size() < kMaxBytes &&
+       (input.is_file() || text.empty() ||
+        SteadyNanos() < start + kPipePatienceNs);) {
+    WEIR_ASSIGN_OR_RETURN(sample.is_whole, input.ReadSome(text));
+  }
+  const auto keep = [&](std::string_view record) {
+    Sample::Entry& entry = sample.records.emplace_back();
+    entry.value = record;
+    entry.timestamp_ns = NowNanos();
+    return OkStatus();
+  };
+  // Any format without lines.
+  const Format format =
+      whole ? Format::kAvro : RecogniseText(text).value_or(Format::kAvro);
+  const std::unique_ptr<RecordCutter> cutter =
+      AvroContainer::Starts(text) ? NewAvroCutter()
+      : format == Format::kJson   ? NewJsonCutter()
+      : format == Format::kInflux ? NewLineCutter()
+                                  : nullptr;
+  if (std::string utf8; format != Format::kAvro && !encoding.empty() &&
+                        !IsValidUtf8(text) &&
+                        Transcoder(encoding).Convert(text, false, utf8))
+    text = utf8;
+  if (cutter != nullptr) {
+    WEIR_RETURN_IF_ERROR(
+        Annotate(cutter->Cut(text, sample.is_whole, keep), sample.origin));
+  } else if (!Trim(WithoutByteOrderMark(text)).empty()) {
+    WEIR_RETURN_IF_ERROR(
+        keep(sample.is_whole ? text : text.substr(0, text.rfind('\n'))));
+  }
+  if (sample.records.empty())
+    return FailedPrecondition(sample.origin, " has no records");
+  return sample;
+}
+
+}  // namespace weir

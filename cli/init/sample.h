@@ -1,0 +1,48 @@
+#ifndef WEIR_CLI_INIT_SAMPLE_H_
+#define WEIR_CLI_INIT_SAMPLE_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ingest/log/log.h"
+
+namespace weir {
+
+// Some records of a topic, or those that `weir produce` makes of a file.
+struct Sample {
+  struct Entry final : RecordHeaders {
+    Record AsRecord(int64_t offset) const {
+      return {offset, timestamp_ns, value, key, this};
+    }
+    void ForEach(Visitor visit) const override {
+      for (const auto& [name, text] : headers) visit(name, text);
+    }
+
+    std::string value;
+    std::string key;
+    std::optional<int64_t> timestamp_ns;
+    std::vector<std::pair<std::string, std::string>> headers;
+  };
+
+  // The topic or the file, for messages.
+  std::string origin;
+  // Never empty. Those with a null value are left out.
+  std::vector<Entry> records;
+  bool is_whole = true;
+  // Its share of the records from its first to its last.
+  double coverage = 1;
+};
+
+// The oldest and the newest records of each partition.
+StatusOr<Sample> SampleTopic(Log& log, const std::string& topic);
+
+// The start of the file. With `whole`, it is one record.
+StatusOr<Sample> SampleFile(const std::string& path, bool whole,
+                            const std::string& encoding);
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_INIT_SAMPLE_H_

@@ -1,0 +1,44 @@
+#include "ingest/decode/unwrapper.h"
+
+#include "storage/base/compression.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+
+Unwrapper::Unwrapper(const SourceConfig& source)
+    : unpacks_(!source.from_api()),
+      text_(source.is_text() && !source.from_api()),
+      always_(!source.encoding.empty()),
+      max_bytes_(source.record_bytes),
+      encoding_(source.encoding) {
+  if (always_) transcoder_.emplace(encoding_);
+}
+
+StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
+  if (unpacks_ && (IsGzip(value) || IsZstd(value))) {
+    const Status status = Unpack(value, max_bytes_, unpacked_);
+    if (absl::IsOutOfRange(status))
+      return InvalidArgument(
+          "the record is over the limit in `limits.record_size`: ",
+          status.message());
+    // Binary data may start like that by chance.
+    if (text_)
+      WEIR_RETURN_IF_ERROR(Annotate(status, "cannot unpack the record"));
+    if (status.ok()) value = unpacked_;
+  }
+  if (!text_) return value;
+  utf8_.clear();
+  if (const char* const wide = WideEncodingOf(value)) {
+    if (Transcoder(wide).Convert(value, true, utf8_)) return utf8_;
+    return InvalidArgument("the record starts as ", wide,
+                           ", but is not valid as that");
+  }
+  // Text of a code page is hardly ever valid UTF-8 by chance.
+  if (!transcoder_ || IsValidUtf8(value)) return value;
+  if (transcoder_->Convert(value, true, utf8_)) return utf8_;
+  return InvalidArgument("the record is neither UTF-8 nor ", encoding_,
+                         ", which the source's `encoding` names");
+}
+
+}  // namespace weir

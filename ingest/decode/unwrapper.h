@@ -1,0 +1,48 @@
+#ifndef WEIR_INGEST_DECODE_UNWRAPPER_H_
+#define WEIR_INGEST_DECODE_UNWRAPPER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "ingest/decode/source_config.h"
+#include "storage/base/unicode.h"
+
+namespace weir {
+
+// Takes off what lies around a record's content: gzip, zstd, and for text an
+// encoding other than UTF-8.
+class Unwrapper {
+ public:
+  Unwrapper() = default;
+  explicit Unwrapper(const SourceConfig& source);
+
+  // False if Unwrap() would give `value` as it is.
+  bool MayApply(std::string_view value) const {
+    if (always_) return true;
+    if (value.size() < 2) return false;
+    const char first = value[0];
+    return first == '\x1f' || first == '\x28' ||
+           (text_ && (first == 0 || value[1] == 0 ||
+                      static_cast<uint8_t>(first) >= 0xfe));
+  }
+
+  // The result is valid until the next call.
+  StatusOr<std::string_view> Unwrap(std::string_view value);
+
+ private:
+  bool unpacks_ = false;
+  bool text_ = false;
+  bool always_ = false;
+  size_t max_bytes_ = 0;
+  std::string encoding_;
+  std::optional<Transcoder> transcoder_;
+  std::string unpacked_;
+  std::string utf8_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_DECODE_UNWRAPPER_H_

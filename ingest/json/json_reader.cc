@@ -1,0 +1,273 @@
+#include "ingest/json/json_reader.h"
+
+#include <simdjson.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ingest/json/connect_envelope.h"
+#include "ingest/json/json_layout.h"
+#include "ingest/text/western.h"
+#include "storage/base/json_splitter.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+namespace json = simdjson::ondemand;
+using simdjson::error_code;
+
+// Objects that use data as keys would otherwise grow the guesses without end.
+constexpr size_t kMaxGuesses = 256;
+constexpr int kMaxDepth = 128;
+
+bool NestsTooDeeply(std::string_view row) {
+  if (std::ranges::count_if(row, [](char c) { return (c | 0x20) == '{'; }) <=
+      kMaxDepth)
+    return false;
+  int depth = 0;
+  bool in_string = false;
+  for (size_t i = 0; i < row.size() && depth <= kMaxDepth; ++i) {
+    in_string ^= row[i] == '"';
+    if (!in_string)
+      depth += ((row[i] | 0x20) == '{') - ((row[i] | 0x20) == '}');
+    i += row[i] == '\\';
+  }
+  return depth > kMaxDepth;
+}
+
+// Nothing if it is no value. Python's spellings are no JSON, but common.
+std::optional<Cell> BareCell(std::string_view token) {
+  if (IsDigit(token.front()) || token.front() == '-')
+    return Cell::Text(token, Cell::Form::kBare);
+  const std::string word = Lowercase(token);
+  if (word == "null" || word == "none" || word == "nil" || word == "undefined")
+    return Cell();
+  if (word == "true" || word == "false")
+    return Cell::Text(word == "true" ? "true" : "false", Cell::Form::kBare);
+  if (word == "nan" || word == "inf" || word == "infinity")
+    return Cell::Text(token, Cell::Form::kBare);
+  return std::nullopt;
+}
+
+class SimdJsonReader final : public JsonReader {
+ public:
+  SimdJsonReader(RowMapper& mapper, bool connect, ChunkBuilder& out)
+      : mapper_(mapper), row_(mapper.row()), out_(out) {
+    if (connect) connect_.emplace(mapper.tree());
+  }
+
+  void ReadMessages(std::string_view text) override {
+    SplitJson(
+        text, [&](std::string_view row) { return ReadMessage(row); },
+        [&](const Status& reason, std::string_view piece) {
+          out_.Reject(reason, piece);
+        });
+  }
+
+  Status ReadValue(std::string_view text, Field& top) override {
+    if (connect_) text = connect_->Unwrap(text, top);
+    if (text.empty()) return OkStatus();
+    const error_code error = Walk(Cat("{\"\":", text, '}'), top, true);
+    if (error == simdjson::UTF8_ERROR) return NotUtf8();
+    return error != simdjson::SUCCESS
+               ? InvalidArgument("invalid JSON: ",
+                                 simdjson::error_message(error))
+               : OkStatus();
+  }
+
+ private:
+  // Fails only if the text is not JSON.
+  Status ReadMessage(std::string_view row) {
+    mapper_.BeginMessage();
+    if (!MatchLayout(row)) return ReadInGeneral(row, row);
+    if (!layout_unnamed_.empty()) mapper_.unnamed() = layout_unnamed_;
+    mapper_.EndMessage(row);
+    return OkStatus();
+  }
+
+  Status ReadInGeneral(std::string_view row, std::string_view payload) {
+    if (!IsValidUtf8(row)) {
+      WEIR_ASSIGN_OR_RETURN(const std::string utf8, GuessWestern(row));
+      return ReadInGeneral(utf8, payload);
+    }
+    Field& top = mapper_.tree().value();
+    if (connect_) row = connect_->Unwrap(row, top);
+    // The envelope of a deletion's tombstone.
+    if (row.empty()) {
+      out_.CountFiltered();
+      return OkStatus();
+    }
+    mapper_.BeginMessage();
+    if (const error_code error = Walk(row, top))
+      return InvalidArgument("invalid JSON: ", simdjson::error_message(error));
+    if (NestsTooDeeply(row))
+      mapper_.Fail(InvalidArgument(
+          "the row is nested deeper than the limit of ", kMaxDepth, " levels"));
+    // What comes from the layout itself would go unseen in a match.
+    if (mapper_.direct() && !row_.failed() && !mapper_.has_lists() &&
+        !row_.HasRivals() && !has_wanted_object_) {
+      layout_.Learn({padded_.data(), row.size()}, scalars_);
+      layout_unnamed_ = mapper_.unnamed();
+    }
+    mapper_.EndMessage(payload);
+    return OkStatus();
+  }
+
+  bool MatchLayout(std::string_view row) {
+    const auto on_text = [this](Field& field, std::string_view text) {
+      if (!row_.TakeText(field, text))
+        row_.Put(field, Cell::Text(text, *(text.data() - 1) == '"'
+                                             ? Cell::Form::kText
+                                             : Cell::Form::kBare));
+    };
+    const auto knows_entity = [&](std::string_view text) {
+      return row.size() <= kMaxValueBytes &&
+             row_.KnowsEntity(text, layout_.entity_form());
+    };
+    return layout_.Match(row, knows_entity, on_text,
+                         [&](Field& field, std::string_view text, auto number) {
+                           if (!row_.TakeNumber(field, number))
+                             on_text(field, text);
+                         });
+  }
+
+  // With `wrapped`, the object only holds the value for `top`.
+  error_code Walk(std::string_view row, Field& top, bool wrapped = false) {
+    scalars_.clear();
+    has_wanted_object_ = false;
+    if (padded_.size() < row.size() + simdjson::SIMDJSON_PADDING)
+      padded_.resize(row.size() + simdjson::SIMDJSON_PADDING);
+    row.copy(padded_.data(), row.size());
+    std::memset(padded_.data() + row.size(), ' ', simdjson::SIMDJSON_PADDING);
+    json::document document;
+    json::object object;
+    if (const error_code error =
+            parser_.iterate(padded_.data(), row.size(), padded_.size())
+                .get(document))
+      return error;
+    if (const error_code error = document.get_object().get(object))
+      return error;
+    if (const error_code error = WalkObject(object, top, 0, wrapped))
+      return error;
+    return document.current_location().error() == simdjson::OUT_OF_BOUNDS
+               ? simdjson::SUCCESS
+               : simdjson::TRAILING_CONTENT;
+  }
+
+  error_code WalkObject(json::object& object, Field& field, int depth,
+                        bool wrapped = false) {
+    size_t position = 0;
+    for (auto member : object) {
+      if (member.error()) return member.error();
+      json::field& pair = member.value_unsafe();
+      Field* child = &field;
+      if (const error_code error =
+              wrapped ? simdjson::SUCCESS
+                      : FindChild(pair, position++, field, child))
+        return error;
+      if (const error_code error = Visit(pair.value(), *child, depth + 1))
+        return error;
+    }
+    return simdjson::SUCCESS;
+  }
+
+  error_code FindChild(json::field& pair, size_t position, Field& parent,
+                       Field*& child) {
+    const char* start = pair.key().raw();
+    const std::string_view raw(start, padded_.data() + padded_.size() - start);
+    std::vector<Field::Guess>& guesses = parent.guesses;
+    if (position < guesses.size() && raw.starts_with(guesses[position].key)) {
+      child = guesses[position].child;
+      return simdjson::SUCCESS;
+    }
+    std::string_view key;
+    if (const error_code error = pair.unescaped_key().get(key)) return error;
+    child = &mapper_.tree().Child(parent, key);
+    const bool plain = raw.starts_with(key) && key.find('\\') == key.npos;
+    if (plain && position <= guesses.size() && position < kMaxGuesses) {
+      if (position == guesses.size()) guesses.emplace_back();
+      guesses[position].key.assign(key).push_back('"');
+      guesses[position].child = child;
+    }
+    return simdjson::SUCCESS;
+  }
+
+  error_code Visit(json::value& value, Field& field, int depth) {
+    const std::string_view token = Trim(value.raw_json_token());
+    if (token.empty()) return simdjson::TAPE_ERROR;
+    const bool wanted = mapper_.Wants(field) && depth <= kMaxDepth;
+    if (token.front() != '{' && token.front() != '[')
+      return VisitScalar(value, token, wanted ? &field : nullptr);
+    if (!wanted) return simdjson::SUCCESS;
+    if (token.front() == '[') return WalkArray(value, field, depth);
+    has_wanted_object_ |=
+        (field.original != nullptr ? *field.original : field).takes_value();
+    if (!mapper_.Enter(field)) return simdjson::SUCCESS;
+    json::object object;
+    if (const error_code error = value.get_object().get(object)) return error;
+    return WalkObject(object, field, depth);
+  }
+
+  error_code VisitScalar(json::value& value, std::string_view token,
+                         Field* field) {
+    // No layout has rivals, so in one a variant is as good as its original.
+    scalars_.push_back({token, field != nullptr && field->original != nullptr
+                                   ? field->original
+                                   : field});
+    if (token.front() != '"') {
+      const std::optional<Cell> cell = BareCell(token);
+      if (cell && field != nullptr) mapper_.Put(*field, *cell);
+      return cell ? simdjson::SUCCESS : simdjson::TAPE_ERROR;
+    }
+    if (field == nullptr) return simdjson::SUCCESS;
+    if (token.size() < 2 || token.back() != '"') return simdjson::STRING_ERROR;
+    std::string_view text = token.substr(1, token.size() - 2);
+    if (text.find('\\') != text.npos) {
+      if (const error_code error = value.get_string().get(text)) return error;
+    }
+    mapper_.Put(*field, Cell::Text(text));
+    return simdjson::SUCCESS;
+  }
+
+  error_code WalkArray(json::value& value, Field& field, int depth) {
+    json::array array;
+    if (const error_code error = value.get_array().get(array)) return error;
+    RowMapper::List list = mapper_.OpenList(field);
+    for (auto element : array) {
+      if (element.error()) return element.error();
+      if (const error_code error = Visit(element.value_unsafe(),
+                                         mapper_.NextElement(list), depth + 1))
+        return error;
+    }
+    mapper_.CloseList(list);
+    return simdjson::SUCCESS;
+  }
+
+  RowMapper& mapper_;
+  RowFiller& row_;
+  ChunkBuilder& out_;
+  std::optional<ConnectEnvelope> connect_;
+  JsonLayout layout_;
+  std::vector<uint32_t> layout_unnamed_;
+  json::parser parser_;
+  std::string padded_;
+
+  // Of the last walk.
+  std::vector<JsonLayout::Scalar> scalars_;
+  bool has_wanted_object_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<JsonReader> JsonReader::Create(RowMapper& mapper, bool connect,
+                                               ChunkBuilder& out) {
+  return std::make_unique<SimdJsonReader>(mapper, connect, out);
+}
+
+}  // namespace weir

@@ -1,0 +1,71 @@
+#ifndef WEIR_INGEST_MAP_CELL_H_
+#define WEIR_INGEST_MAP_CELL_H_
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "ingest/text/text_style.h"
+#include "storage/base/arena.h"
+#include "storage/base/status.h"
+#include "storage/model/value.h"
+
+namespace weir {
+
+// A value as a record has it, before a column gives it a type.
+struct Cell {
+  enum class Form : uint8_t {
+    kTyped,   // A null, number, boolean or bytes of a format with a schema.
+    kText,    // A string, which may spell a value of any type.
+    kLoose,   // The same, of a format that has nothing but text.
+    kBare,    // A number or boolean as JSON writes it.
+    kSymbol,  // A number beside an enum's name, or beside its own bytes.
+    kList,
+    kObject
+  };
+
+  static Cell Text(std::string_view text, Form form = Form::kText) {
+    return {ValueRef::String(text), form};
+  }
+
+  bool is_null() const { return form == Form::kTyped && value.is_null(); }
+
+  ValueRef value;
+  Form form = Form::kTyped;
+  // What the rest of its record shows, for a source that sets none.
+  DecimalMark mark = DecimalMark::kUnset;
+  // If set, the integer counts these since 1970; on a wall clock if `local`.
+  bool local = false;
+  int64_t unit_ns = 0;
+  const std::vector<Cell>* items = nullptr;
+};
+
+// What a schema says that an integer or some bytes stand for.
+struct LogicalType {
+  // By one of the names of Avro, Kafka Connect and Debezium. Plain if unknown.
+  static LogicalType Named(std::string_view name, int scale);
+
+  bool is_plain() const { return unit_ns == 0 && !scale && !uuid; }
+  Cell Apply(const Cell& cell, Arena& arena) const;
+
+  int64_t unit_ns = 0;
+  bool local = false;
+  // Set for a decimal.
+  std::optional<int> scale;
+  bool uuid = false;
+};
+
+// The double with the same shortest digits, so that 19.99 stays 19.99.
+double WidenFloat(float number);
+
+// Converts where nothing is lost. The bytes are the cell's or the arena's.
+Status ValueOfCell(const Cell& cell, Type type, const TextStyle& style,
+                   Arena& arena, ValueRef& value);
+
+// The type of a column that nobody declared. kNull if it can have none.
+Type NaturalType(const Cell& cell, const TextStyle& style);
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_MAP_CELL_H_

@@ -1,0 +1,259 @@
+#include "ingest/map/row_filler.h"
+
+#include <string>
+
+#include "storage/base/hash.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/catalog/property.h"
+
+namespace weir {
+
+RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
+                     std::shared_ptr<const Resource> resource, bool direct,
+                     FieldTree& tree, LiveCatalog& catalog, ChunkBuilder& out)
+    : mapping_(mapping),
+      style_(style),
+      resource_(std::move(resource)),
+      tree_(tree),
+      catalog_(catalog),
+      out_(out),
+      rows_(out.RowsOf(resource_->id)),
+      scope_(RandomId()),
+      // Only AddRow() finds the series of a span or a property.
+      finds_series_(direct && !mapping.learn && resource_->kind < Kind::kTrace),
+      values_(resource_->columns.size()) {
+  if (!mapping.timestamp.empty()) tree.Add(mapping.timestamp).is_time = true;
+  BindColumns();
+  BindFilter();
+  for (const std::string& path : mapping.named_elsewhere) {
+    if (Field& field = tree.Add(path); !field.has_named_children)
+      field.quiet = true;
+  }
+  for (Field& field : tree.all()) {
+    if (!direct || !style.nulls.empty() || !field.tests.empty() ||
+        field.columns.size() + field.is_time != 1)
+      continue;
+    field.only_column = field.is_time ? 0 : field.columns[0];
+    const Type type = field.is_time
+                          ? Type::kTimestamp
+                          : resource_->columns[field.only_column].type;
+    if (field.is_time || type != Type::kTimestamp) field.only_type = type;
+  }
+}
+
+void RowFiller::BindColumns() {
+  std::vector<const ColumnSpec*> columns = resource_->Ordered();
+  std::erase_if(columns, [&](const ColumnSpec* column) {
+    return column->is_learned() || column->name == resource_->span_tags.time ||
+           (column->is_field() && resource_->kind != Kind::kMeasure);
+  });
+  std::ranges::stable_partition(columns, [&](const ColumnSpec* column) {
+    const auto source = mapping_.columns.find(column->name);
+    return source != mapping_.columns.end() &&
+           source->second.path != column->name;
+  });
+  for (const ColumnSpec* column : columns) {
+    const bool in_entity = column->role == Role::kEntity;
+    if (resource_->kind == Kind::kProperty && in_entity)
+      id_column_ = column->id;
+    if (!in_entity) row_columns_.push_back(column->id);
+    const std::string own = resource_->kind == Kind::kProperty
+                                ? PropertyTag(column->name)
+                                : column->name;
+    const auto found = mapping_.columns.find(column->name);
+    const ColumnSource source =
+        found != mapping_.columns.end() ? found->second : ColumnSource{own};
+    if (source.fallback) {
+      // The config has checked it.
+      ValueOfCell(Cell::Text(fallback_bytes_.Copy(*source.fallback)),
+                  column->type, style_, fallback_bytes_, fallbacks_[column->id])
+          .IgnoreError();
+    }
+    if (source.path.empty()) continue;
+    Field& field =
+        source.path == own ? tree_.AddName(own) : tree_.Add(source.path);
+    field_of_[column->id] = &field;
+    field.columns.push_back(column->id);
+    field.entity_tags += in_entity;
+    finds_series_ &= !in_entity || SpecialRootOf(source.path).empty();
+  }
+}
+
+void RowFiller::BindFilter() {
+  for (const Filter& condition : mapping_.filter.children) {
+    const std::vector<const ColumnSpec*> columns =
+        resource_->Find(condition.name);
+    if (columns.empty() || columns[0]->is_learned()) {
+      tree_.Add(condition.name)
+          .tests.push_back(filter_.Add(condition, Type::kNull, {}));
+      continue;
+    }
+    const ColumnId id = columns[0]->id;
+    const size_t place =
+        filter_.Add(condition, columns[0]->type,
+                    fallbacks_.contains(id) ? fallbacks_[id] : ValueRef());
+    if (Field* const field = field_of_[id]) field->tests.push_back(place);
+  }
+}
+
+void RowFiller::Reset() {
+  problem_ = OkStatus();
+  variants_.clear();
+  unnamed_.clear();
+  filter_.Clear();
+  plain_ = filter_.empty() && fallbacks_.empty();
+}
+
+bool RowFiller::IsListedNull(const Cell& cell) {
+  ValueRef text;
+  return cell.form < Cell::Form::kList &&
+         ValueOfCell(cell, Type::kString, style_, arena_, text).ok() &&
+         std::ranges::count(style_.nulls, Trim(text.bytes)) > 0;
+}
+
+void RowFiller::Put(Field& field, const Cell& cell) {
+  if (!style_.nulls.empty() && !cell.is_null() && IsListedNull(cell))
+    return Put(field, {});
+  const Cell meant =
+      field.logical.is_plain() ? cell : field.logical.Apply(cell, arena_);
+  if (field.use == Field::Use::kNamed) {
+    field.seen_in = row_;
+    Assign(field, meant);
+  } else if (field.use != Field::Use::kIgnored) {
+    plain_ = false;
+    (field.use == Field::Use::kVariant ? variants_ : unnamed_)
+        .emplace_back(&field, meant);
+  }
+}
+
+void RowFiller::Assign(const Field& field, const Cell& cell) {
+  const auto convert = [&](Type type, ValueRef& value) {
+    if (const Status status = ValueOfCell(cell, type, style_, arena_, value);
+        !status.ok()) [[unlikely]]
+      Fail(Annotate(status, Quote(field.name)));
+  };
+  if (field.is_time) {
+    ValueRef time;
+    convert(Type::kTimestamp, time);
+    if (!time.is_null()) time_ = time.number;
+  }
+  for (const ColumnId column : field.columns)
+    convert(resource_->columns[column].type, values_[column]);
+  for (const size_t test : field.tests) filter_.Set(test, cell);
+}
+
+bool RowFiller::TakesNumbers(const Field& field) const {
+  return std::ranges::any_of(
+      (field.original != nullptr ? *field.original : field).columns,
+      [&](ColumnId id) { return IsNumeric(resource_->columns[id].type); });
+}
+
+bool RowFiller::HasRivals() const {
+  return std::ranges::any_of(variants_, [&](const auto& entry) {
+    return entry.first->original->seen_in == row_ ||
+           std::ranges::count(variants_, entry.first,
+                              &Pending::value_type::first) > 1;
+  });
+}
+
+void RowFiller::EndInGeneral(std::string_view payload) {
+  for (const auto& [field, cell] : variants_) {
+    if (field->original->seen_in != row_) Assign(*field->original, cell);
+  }
+  if (mapping_.observer != nullptr && problem_.ok()) {
+    for (const auto& [field, cell] : unnamed_) {
+      if (!tree_.IsOverflow(*field))
+        mapping_.observer->OnField(field->name, cell);
+    }
+    return mapping_.observer->OnRowEnd();
+  }
+  if (!filter_.empty()) {
+    const StatusOr<bool> accepted = filter_.Accepts(style_, arena_);
+    if (accepted.ok() && !*accepted) return out_.CountFiltered();
+    problem_.Update(accepted.status());
+  }
+  if (problem_.ok()) {
+    if (const Status status = AddRow(); !status.ok()) Fail(status);
+  }
+  if (!problem_.ok()) out_.Reject(problem_, payload);
+}
+
+Status RowFiller::AddRow() {
+  if (!time_) {
+    return mapping_.timestamp.empty()
+               ? InvalidArgument(
+                     "the record has no timestamp; name one in the "
+                     "source's `timestamp`")
+               : InvalidArgument("the timestamp ", Quote(mapping_.timestamp),
+                                 " is missing or null");
+  }
+  if (id_column_ && (!mapping_.columns.contains(kPropertyId) ||
+                     values_[*id_column_].is_null())) {
+    WEIR_ASSIGN_OR_RETURN(const ValueRef id, KeyAsId(record_->key));
+    if (!id.is_null() || values_[*id_column_].bytes.empty())
+      values_[*id_column_] = id;
+  }
+  for (const auto& [id, fallback] : fallbacks_) {
+    if (values_[id].is_null()) values_[id] = fallback;
+  }
+  if (!unnamed_.empty()) WEIR_RETURN_IF_ERROR(Learn());
+  if (known_ == nullptr) {
+    return out_.AddRow(*resource_, values_, *time_, version(),
+                       fingerprint_ ? &*fingerprint_ : nullptr);
+  }
+  AddToKnownSeries();
+  return OkStatus();
+}
+
+Status RowFiller::Learn() {
+  const auto column_of = [](const Field& field, Type type) {
+    return std::ranges::find(field.learned, type,
+                             &std::pair<Type, ColumnId>::first);
+  };
+  std::vector<WantedColumn> wanted;
+  std::vector<Field*> askers;
+  // Each cell gets its final type, or becomes null.
+  for (auto& [field, cell] : unnamed_) {
+    if (tree_.IsOverflow(*field))
+      return ResourceExhausted(
+          "the topic has too many or too long names to learn");
+    const Type type = NaturalType(cell, style_);
+    ValueRef value;
+    if (type != Type::kNull)
+      WEIR_RETURN_IF_ERROR(Annotate(
+          ValueOfCell(cell, type, style_, arena_, value), Quote(field->name)));
+    const bool is_new =
+        !value.is_null() && column_of(*field, type) == field->learned.end();
+    const bool taken =
+        is_new && (field->name.empty() || field->name == "time" ||
+                   std::ranges::any_of(resource_->Find(field->name),
+                                       [](const ColumnSpec* one) {
+                                         return !one->is_learned();
+                                       }));
+    if (taken || (type == Type::kNull && !cell.is_null() &&
+                  (cell.items == nullptr || !cell.items->empty())))
+      out_.CountUnmapped(out_.NumberField(field->name));
+    cell = {taken ? ValueRef() : value};
+    if (!is_new || taken) continue;
+    const bool is_field = resource_->kind == Kind::kMeasure &&
+                          (IsNumeric(type) || type == Type::kBool);
+    wanted.push_back({field->name, is_field ? Role::kField : Role::kTag, type});
+    askers.push_back(field);
+  }
+  if (!wanted.empty()) {
+    std::vector<ColumnId> ids;
+    WEIR_ASSIGN_OR_RETURN(resource_,
+                          catalog_.Extend(resource_->id, wanted, ids));
+    values_.resize(resource_->columns.size());
+    for (size_t i = 0; i < ids.size(); ++i)
+      askers[i]->learned.emplace_back(wanted[i].type, ids[i]);
+  }
+  for (const auto& [field, cell] : unnamed_) {
+    if (!cell.is_null())
+      values_[column_of(*field, cell.value.type)->second] = cell.value;
+  }
+  return OkStatus();
+}
+
+}  // namespace weir

@@ -1,0 +1,169 @@
+#ifndef WEIR_INGEST_MAP_ROW_FILLER_H_
+#define WEIR_INGEST_MAP_ROW_FILLER_H_
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "ingest/batch/chunk_builder.h"
+#include "ingest/map/field_tree.h"
+#include "ingest/map/row_filter.h"
+#include "ingest/text/text_value.h"
+#include "ingest/text/written_time.h"
+#include "storage/catalog/live_catalog.h"
+
+namespace weir {
+
+// Fills one row at a time from the cells of its fields, and stores, rejects or
+// drops it.
+class RowFiller {
+ public:
+  // Names the mapping's paths in `tree`. `direct` lets fields have an
+  // `only_type`. All but `resource` must outlive the filler.
+  RowFiller(const Mapping& mapping, const TextStyle& style,
+            std::shared_ptr<const Resource> resource, bool direct,
+            FieldTree& tree, LiveCatalog& catalog, ChunkBuilder& out);
+
+  void BeginRecord(const Record& record) { record_ = &record; }
+
+  void Begin() {
+    // A known series has left the entity's values null.
+    if (known_ == nullptr || !plain_) std::ranges::fill(values_, ValueRef{});
+    for (const ColumnId id : row_columns_) values_[id].type = Type::kNull;
+    if (!plain_) [[unlikely]]
+      Reset();
+    if (arena_.bytes() != 0) arena_.Rewind();
+    ++row_;
+    known_ = nullptr;
+    fingerprint_.reset();
+    time_ = mapping_.timestamp.empty() ? record_->timestamp_ns : std::nullopt;
+  }
+
+  // The cell's bytes must last until End().
+  void Put(Field& field, const Cell& cell);
+
+  // Each of these returns false if the field needs Put().
+  bool TakeText(Field& field, std::string_view text) {
+    return Take(field, ValueRef::String(text));
+  }
+  bool TakeNumber(Field& field, double number) {
+    return Take(field, ValueRef::Float(number));
+  }
+  bool TakeNumber(Field& field, int64_t number) {
+    if (field.only_type != Type::kTimestamp)
+      return Take(field, ValueRef::Int(number)) ||
+             TakeNumber(field, static_cast<double>(number));
+    int64_t time = 0;
+    return !MayBeCompactDate(number) &&
+           TimeFromCount(number, style_.precision_ns, time) &&
+           TakeTime(field, time);
+  }
+  bool TakeTime(Field& field, int64_t time) {
+    if (field.only_type != Type::kTimestamp) return false;
+    field.seen_in = row_;
+    time_ = time;
+    return true;
+  }
+
+  // Whether the entity that `bytes` spell is known, so that its fields need not
+  // be put. `form` differs where the same bytes mean another entity. Requires:
+  // the bytes are all that the row has of it, and its values are within their
+  // limit.
+  bool KnowsEntity(std::string_view bytes, uint64_t form) {
+    if (!finds_series_) return false;
+    fingerprint_ = out_.FingerprintOf(bytes, scope_ + form);
+    known_ = out_.FindSeries(*fingerprint_);
+    return known_ != nullptr;
+  }
+  size_t entity_tags() const { return resource_->entity.size(); }
+
+  // Whether the field goes to a column of numbers.
+  bool TakesNumbers(const Field& field) const;
+
+  // Keeps the row's first problem.
+  void Fail(const Status& problem) {
+    plain_ = false;
+    problem_.Update(problem);
+  }
+  bool failed() const { return !problem_.ok(); }
+
+  // Whether a field has come in two spellings.
+  bool HasRivals() const;
+
+  // `payload` goes to the dead letters, if the row does.
+  void End(std::string_view payload) {
+    if (known_ == nullptr || !plain_ || !time_) return EndInGeneral(payload);
+    AddToKnownSeries();
+  }
+
+ private:
+  using Pending = std::vector<std::pair<Field*, Cell>>;
+
+  bool Take(Field& field, const ValueRef& value) {
+    if (field.only_type != value.type) return false;
+    field.seen_in = row_;
+    values_[field.only_column] = value;
+    return true;
+  }
+  int64_t version() const {
+    return resource_->kind == Kind::kMeasure ? record_->timestamp_ns.value_or(0)
+                                             : 0;
+  }
+  void AddToKnownSeries() {
+    for (const ColumnId id : row_columns_) rows_.Set(id, values_[id]);
+    out_.EndRow(rows_, known_->ordinal, *time_, version());
+  }
+
+  void BindColumns();
+  void BindFilter();
+  void Reset();
+  void Assign(const Field& field, const Cell& cell);
+  bool IsListedNull(const Cell& cell);
+  void EndInGeneral(std::string_view payload);
+  Status AddRow();
+  Status Learn();
+
+  const Mapping& mapping_;
+  const TextStyle& style_;
+  std::shared_ptr<const Resource> resource_;
+  FieldTree& tree_;
+  LiveCatalog& catalog_;
+  ChunkBuilder& out_;
+  RowBuilder& rows_;
+  const uint64_t scope_;
+  // The declared columns outside the entity.
+  std::vector<ColumnId> row_columns_;
+  // Null for a constant.
+  std::map<ColumnId, Field*> field_of_;
+  std::map<ColumnId, ValueRef> fallbacks_;
+  Arena fallback_bytes_;
+  RowFilter filter_;
+  // Of a property.
+  std::optional<ColumnId> id_column_;
+  bool finds_series_ = false;
+  const Record* record_ = nullptr;
+
+  // Of the current row.
+  uint64_t row_ = 0;
+  std::vector<ValueRef> values_;
+  std::optional<int64_t> time_;
+  // Of its entity as written, and the series if that has been met before.
+  std::optional<ChunkBuilder::Fingerprint> fingerprint_;
+  const ChunkBuilder::KnownSeries* known_ = nullptr;
+  Arena arena_;
+  // True while the row has needed none of what follows.
+  bool plain_ = false;
+  Status problem_;
+  Pending variants_;
+  Pending unnamed_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_MAP_ROW_FILLER_H_

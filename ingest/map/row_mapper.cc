@@ -1,0 +1,190 @@
+#include "ingest/map/row_mapper.h"
+
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+// What the later dead letters of one message keep of it.
+constexpr size_t kRepeatedPayloadBytes = 1024;
+
+}  // namespace
+
+RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
+                     std::shared_ptr<const Resource> resource, size_t max_bytes,
+                     LiveCatalog& catalog, ChunkBuilder& out)
+    : mapping_(mapping),
+      direct_(mapping.each.empty() && mapping.envelope == Envelope::kNone),
+      max_bytes_(max_bytes),
+      out_(out),
+      tree_(mapping.envelope, mapping.each),
+      row_(mapping, style, std::move(resource), direct_, tree_, catalog, out),
+      scopes_(1) {
+  // The cells of the record are put once, and must be kept for each row.
+  for (std::vector<Field*> open = {&tree_.record()}; !open.empty();) {
+    Field* const field = open.back();
+    open.pop_back();
+    field->only_type = Type::kNull;
+    field->entity_tags = 0;
+    for (const auto& [key, child] : field->children) open.push_back(child);
+  }
+}
+
+void RowMapper::BeginShared() {
+  Tidy();
+  sharing_ = true;
+  shared_.clear();
+  shared_bytes_.Rewind();
+  shared_problem_ = OkStatus();
+}
+
+void RowMapper::Tidy() {
+  arena_.Rewind();
+  lists_used_ = 0;
+  scopes_[0].entries.clear();
+  scopes_[0].is_row = mapping_.each.empty();
+  scopes_used_ = 1;
+  scope_ = 0;
+  operation_.clear();
+  problem_ = OkStatus();
+  tidy_ = direct_;
+}
+
+bool RowMapper::WantsUnnamed(Field& field) {
+  if (field.use == Field::Use::kIgnored) return false;
+  if (mapping_.learn) return true;
+  if (!mapping_.counts_unnamed) return false;
+  if (!field.count_id) field.count_id = out_.NumberField(field.name);
+  unnamed_.push_back(*field.count_id);
+  return false;
+}
+
+void RowMapper::Put(Field& field, const Cell& cell) {
+  if (&field == &item_) return items_->push_back(cell);
+  if (sharing_) {
+    if (cell.form == Cell::Form::kList)
+      return Fail(InvalidArgument(
+          Quote(field.name),
+          " is an array, which only a record's value may give a column"));
+    shared_.emplace_back(&field, cell).second.value.bytes =
+        shared_bytes_.Copy(cell.value.bytes);
+    return;
+  }
+  if (direct_) return row_.Put(field, cell);
+  if (&field == tree_.operation()) operation_ = cell.value.bytes;
+  // A single value in the place of the array is its one element.
+  if (field.spelling_of->in_element &&
+      !(field.spelling_of->is_each && cell.is_null()))
+    scopes_[scope_].is_row = true;
+  scopes_[scope_].entries.emplace_back(&field, cell);
+}
+
+bool RowMapper::Enter(Field& field) {
+  const Field& target = field.original != nullptr ? *field.original : field;
+  // Of a key, `$key` and `$key.id` may both be named.
+  if (&field == &item_ ||
+      (target.takes_value() && !(sharing_ && field.has_named_children)))
+    Put(field, {.form = Cell::Form::kObject});
+  if (field.spelling_of->is_each && !sharing_) scopes_[scope_].is_row = true;
+  return &field != &item_;
+}
+
+RowMapper::List RowMapper::OpenList(Field& field) {
+  const Field& target = field.original != nullptr ? *field.original : field;
+  if (&field == &item_) {
+    Put(field, {.form = Cell::Form::kObject});
+    return {&tree_.ignored()};
+  }
+  if (field.spelling_of->repeats)
+    return {.field = &field, .outer_scope = scope_};
+  if (!target.takes_value() && field.use != Field::Use::kUnnamed)
+    return {&field};
+  tidy_ = false;
+  if (lists_used_ == lists_.size()) lists_.emplace_back();
+  items_ = &lists_[lists_used_++];
+  items_->clear();
+  return {.field = &field, .items = items_};
+}
+
+Field& RowMapper::NextElement(List& list) {
+  if (list.items != nullptr) return item_;
+  if (!list.outer_scope) {
+    const Field& proper = *list.field->spelling_of;
+    const CatPiece index(list.index++);
+    return proper.has_named_children &&
+                   proper.folded.contains(ToAbsl(index.text()))
+               ? tree_.Child(*list.field, index.text())
+               : tree_.ignored();
+  }
+  if (scopes_used_ == scopes_.size()) scopes_.emplace_back();
+  Scope& scope = scopes_[scope_ = scopes_used_++];
+  scope.outer = *list.outer_scope;
+  scope.is_row = false;
+  scope.entries.clear();
+  return *list.field;
+}
+
+void RowMapper::CloseList(const List& list) {
+  if (list.outer_scope) scope_ = *list.outer_scope;
+  if (list.items == nullptr) return;
+  Put(*list.field, {.form = Cell::Form::kList, .items = list.items});
+  // A path may name one of its elements, too.
+  List by_index = {list.field};
+  for (const Cell& item : *list.items) {
+    if (!list.field->spelling_of->has_named_children) break;
+    if (Field& element = NextElement(by_index); Wants(element))
+      Put(element, item);
+  }
+}
+
+void RowMapper::Fail(const Status& problem) {
+  if (sharing_) return shared_problem_.Update(problem);
+  direct_ ? row_.Fail(problem) : problem_.Update(problem);
+}
+
+void RowMapper::Fill(size_t scope, bool deleted) {
+  if (scope != 0) Fill(scopes_[scope].outer, deleted);
+  for (const auto& [field, cell] : scopes_[scope].entries) {
+    row_.Put(*field, cell);
+    if (Field* const heir = field->spelling_of->on_delete;
+        deleted && heir != nullptr)
+      row_.Put(*heir, field->logical.Apply(cell, arena_));
+  }
+}
+
+void RowMapper::EndRow(std::string_view payload) {
+  for (const auto& [field, cell] : shared_) row_.Put(*field, cell);
+  if (!shared_problem_.ok()) row_.Fail(shared_problem_);
+  row_.End(payload);
+}
+
+void RowMapper::EndInGeneral(std::string_view payload) {
+  if (direct_) return EndRow(payload);
+  if (problem_.ok() && tree_.operation() != nullptr && operation_.empty())
+    problem_ = InvalidArgument(
+        "the message has no `op`, so it is not Debezium's envelope");
+  if (!problem_.ok()) return out_.Reject(problem_, payload);
+  const bool deleted = operation_ == "d";
+  // Truncations and the log's own messages have no row.
+  if ((deleted && !tree_.names_operation()) || operation_ == "t" ||
+      operation_ == "m")
+    return out_.CountFiltered();
+  const size_t rejected = out_.rejected();
+  const size_t limit = out_.bytes() + max_bytes_;
+  bool has_rows = false;
+  for (size_t scope = 0; scope < scopes_used_; ++scope) {
+    if (!scopes_[scope].is_row) continue;
+    if (out_.bytes() > limit)
+      return out_.Reject(
+          TooLarge("what `each` makes of the record", max_bytes_), payload);
+    has_rows = true;
+    row_.Begin();
+    Fill(scope, deleted);
+    EndRow(out_.rejected() == rejected
+               ? payload
+               : payload.substr(0, kRepeatedPayloadBytes));
+  }
+  if (!has_rows) out_.CountFiltered();
+}
+
+}  // namespace weir

@@ -1,0 +1,141 @@
+#ifndef WEIR_INGEST_MAP_ROW_MAPPER_H_
+#define WEIR_INGEST_MAP_ROW_MAPPER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "ingest/map/row_filler.h"
+
+namespace weir {
+
+// Makes the rows of a source from what a reader of any format finds. The reader
+// walks a message beside the tree of fields: BeginMessage(), then Put(),
+// Enter() and lists, then EndMessage(). A message is one row, unless `each` or
+// an envelope says otherwise. Not thread-safe.
+class RowMapper {
+ public:
+  // An array that is being read.
+  struct List {
+    Field* field = nullptr;
+    size_t index = 0;
+    // One of these two is set if its elements are rows, or make one value.
+    std::optional<size_t> outer_scope;
+    std::vector<Cell>* items = nullptr;
+  };
+
+  // All but `resource` must outlive the mapper. The rows of one message may
+  // take `max_bytes`.
+  RowMapper(const Mapping& mapping, const TextStyle& style,
+            std::shared_ptr<const Resource> resource, size_t max_bytes,
+            LiveCatalog& catalog, ChunkBuilder& out);
+
+  FieldTree& tree() { return tree_; }
+  // For a reader's short cuts.
+  RowFiller& row() { return row_; }
+  // Whether cells go straight to the row.
+  bool direct() const { return direct_; }
+  bool learns() const { return mapping_.learn; }
+  // Holds bytes until the next message.
+  Arena& arena() {
+    tidy_ = false;
+    return arena_;
+  }
+
+  // Between these two, what is put goes into every row of the record.
+  void BeginRecord(const Record& record) {
+    row_.BeginRecord(record);
+    if (tree_.names_record()) [[unlikely]]
+      BeginShared();
+  }
+  void EndShared() { sharing_ = false; }
+
+  // May be called again to start over.
+  void BeginMessage() {
+    if (!tidy_) Tidy();
+    unnamed_.clear();
+    row_.Begin();
+  }
+  void EndMessage(std::string_view payload) {
+    for (const uint32_t field : unnamed_) out_.CountUnmapped(field);
+    if (!direct_ || tree_.names_record()) [[unlikely]]
+      return EndInGeneral(payload);
+    row_.End(payload);
+  }
+
+  // False, having counted it, if nothing of the field or below it is wanted.
+  bool Wants(Field& field) {
+    return field.use <= Field::Use::kVariant || WantsUnnamed(field);
+  }
+  // These three require Wants(field).
+  void Put(Field& field, const Cell& cell);
+  // For an object, whose members are wanted if it returns true.
+  bool Enter(Field& field);
+  List OpenList(Field& field);
+  Field& NextElement(List& list);
+  void CloseList(const List& list);
+
+  // Rejects the message's rows, though the reader goes on.
+  void Fail(const Status& problem);
+
+  // The unnamed fields of the message, for a reader that knows them beforehand.
+  std::vector<uint32_t>& unnamed() { return unnamed_; }
+  // Whether an array of the message has made a value.
+  bool has_lists() const { return lists_used_ > 0; }
+
+ private:
+  using Entries = std::vector<std::pair<Field*, Cell>>;
+  // The message, or an element of an array on the way to `each`.
+  struct Scope {
+    size_t outer = 0;
+    bool is_row = false;
+    Entries entries;
+  };
+
+  bool WantsUnnamed(Field& field);
+  void BeginShared();
+  void Tidy();
+  void EndInGeneral(std::string_view payload);
+  // Puts the cells of a scope, after those of the scopes around it.
+  void Fill(size_t scope, bool deleted);
+  void EndRow(std::string_view payload);
+
+  const Mapping& mapping_;
+  const bool direct_;
+  const size_t max_bytes_;
+  ChunkBuilder& out_;
+  FieldTree tree_;
+  RowFiller row_;
+  // What NextElement() gives for the elements of a value.
+  Field item_;
+  std::vector<Cell>* items_ = nullptr;
+
+  // Of the record.
+  bool sharing_ = false;
+  Entries shared_;
+  Arena shared_bytes_;
+  Status shared_problem_;
+
+  // Of the message.
+  std::vector<uint32_t> unnamed_;
+  // True while it has needed none of what follows.
+  bool tidy_ = false;
+  Arena arena_;
+  std::deque<std::vector<Cell>> lists_;
+  size_t lists_used_ = 0;
+  std::vector<Scope> scopes_;
+  size_t scopes_used_ = 0;
+  size_t scope_ = 0;
+  std::string operation_;
+  Status problem_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_MAP_ROW_MAPPER_H_

@@ -1,0 +1,264 @@
+#include "ingest/schema/avro_reader.h"
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+using AvroKind = AvroType::Kind;
+
+constexpr int kMaxDepth = 128;
+
+}  // namespace
+
+void AvroReader::Start(std::string_view bytes) {
+  in_ = ByteReader(bytes);
+  steps_ = 16 * std::ssize(bytes) + 4096;
+}
+
+bool AvroReader::Step(int depth) {
+  if (--steps_ < 0 || depth > kMaxDepth) in_.Fail();
+  return in_.ok();
+}
+
+Status AvroReader::Mismatch() const {
+  return InvalidArgument(
+      "the bytes are not Avro of this schema: ",
+      in_.ok() ? Cat(in_.rest().size(), " are left over")
+               : "they end early, or hold what it does not allow");
+}
+
+const AvroReader::Binding& AvroReader::Bind(const AvroType& record,
+                                            Field& field) {
+  const auto [entry, added] = bindings_.try_emplace({&record, &field});
+  Binding& binding = entry->second;
+  if (!added) return binding;
+  for (const AvroType::Member& member : record.members) {
+    Field* child = &mapper_.tree().Child(field, member.names[0]);
+    // A field that was renamed still fills the column of its old name.
+    for (const std::string& alias : std::span(member.names).subspan(1)) {
+      Field& old = mapper_.tree().Child(field, alias);
+      if (child->use > Field::Use::kVariant && old.use <= Field::Use::kVariant)
+        child = &old;
+    }
+    binding.fields.push_back(child);
+  }
+  binding.entity = EntityRun::Of(binding.fields, mapper_);
+  return binding;
+}
+
+inline const AvroType& AvroReader::Resolve(const AvroType& type) {
+  static const AvroType kNull;
+  if (type.kind != AvroKind::kUnion) return type;
+  const auto branch = static_cast<uint64_t>(in_.Signed());
+  if (branch < type.members.size() &&
+      type.members[branch].type->kind != AvroKind::kUnion)
+    return *type.members[branch].type;
+  in_.Fail();
+  return kNull;
+}
+
+template <typename ReadItem>
+void AvroReader::ForEachItem(ReadItem read) {
+  while (int64_t count = in_.Signed()) {
+    // A negative count is followed by the block's size.
+    if (count < 0) in_.Varint();
+    for (const int64_t step = count < 0 ? 1 : -1; count != 0 && Step(0);
+         count += step)
+      read();
+  }
+}
+
+inline std::string_view AvroReader::ReadText(const Field& field) {
+  const std::string_view text = in_.Bytes(in_.Signed());
+  if (IsValidUtf8(text)) [[likely]]
+    return text;
+  mapper_.Fail(
+      InvalidArgument(Quote(field.name), ": ", Quote(text), " is not UTF-8"));
+  return "";
+}
+
+inline void AvroReader::Read(const AvroType& declared, Field& field,
+                             int depth) {
+  if (!mapper_.Wants(field)) return Skip(declared, depth);
+  const AvroType& type = Resolve(declared);
+  RowFiller& row = mapper_.row();
+  if (type.kind == AvroKind::kLong || type.kind == AvroKind::kInt) {
+    const int64_t number = in_.Signed();
+    int64_t time = 0;
+    const bool taken = type.logical.unit_ns == 0
+                           ? row.TakeNumber(field, number)
+                           : !type.logical.local &&
+                                 !__builtin_mul_overflow(
+                                     number, type.logical.unit_ns, &time) &&
+                                 row.TakeTime(field, time);
+    if (!taken)
+      mapper_.Put(field,
+                  type.logical.Apply({ValueRef::Int(number)}, mapper_.arena()));
+  } else if (type.kind == AvroKind::kString) {
+    const std::string_view text = ReadText(field);
+    if (!row.TakeText(field, text)) mapper_.Put(field, Cell::Text(text));
+  } else if (type.kind == AvroKind::kDouble || type.kind == AvroKind::kFloat) {
+    const double number = type.kind == AvroKind::kDouble
+                              ? in_.Fixed<double>()
+                              : WidenFloat(in_.Fixed<float>());
+    if (!row.TakeNumber(field, number))
+      mapper_.Put(field, {ValueRef::Float(number)});
+  } else {
+    ReadInGeneral(type, field, depth);
+  }
+}
+
+void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
+  if (!Step(depth)) return;
+  if (type.kind == AvroKind::kNull) return mapper_.Put(field, {});
+  if (type.kind == AvroKind::kBoolean) {
+    const uint8_t byte = in_.Byte();
+    return byte > 1 ? in_.Fail() : mapper_.Put(field, {{Type::kBool, byte}});
+  }
+  if (type.kind == AvroKind::kEnum) {
+    const int64_t index = in_.Signed();
+    if (static_cast<uint64_t>(index) >= type.symbols.size()) return in_.Fail();
+    return mapper_.Put(field, {{Type::kString, index, type.symbols[index]},
+                               Cell::Form::kSymbol});
+  }
+  if (type.kind == AvroKind::kArray) {
+    RowMapper::List list = mapper_.OpenList(field);
+    ForEachItem([&] {
+      Read(*type.members[0].type, mapper_.NextElement(list), depth + 1);
+    });
+    return mapper_.CloseList(list);
+  }
+  if (type.kind == AvroKind::kBytes || type.kind == AvroKind::kFixed) {
+    const Cell cell = {ValueRef::Binary(
+        in_.Bytes(type.kind == AvroKind::kFixed ? type.size : in_.Signed()))};
+    return mapper_.Put(field, type.logical.is_plain()
+                                  ? cell
+                                  : type.logical.Apply(cell, mapper_.arena()));
+  }
+  if (!mapper_.Enter(field)) return Skip(type, depth);
+  if (type.kind == AvroKind::kMap) {
+    return ForEachItem([&] {
+      Field& child = mapper_.tree().Child(field, ReadText(field));
+      Read(*type.members[0].type, child, depth + 1);
+    });
+  }
+  const Binding& binding = Bind(type, field);
+  for (size_t i = 0; i < type.members.size(); ++i)
+    Read(*type.members[i].type, *binding.fields[i], depth + 1);
+}
+
+void AvroReader::Skip(const AvroType& declared, int depth) {
+  const AvroType& type = Resolve(declared);
+  switch (type.kind) {
+    case AvroKind::kBytes:
+    case AvroKind::kString:
+      return void(in_.Bytes(in_.Signed()));
+    case AvroKind::kInt:
+    case AvroKind::kLong:
+      return void(in_.Varint());
+    case AvroKind::kEnum:
+      return static_cast<uint64_t>(in_.Signed()) < type.symbols.size()
+                 ? void()
+                 : in_.Fail();
+    case AvroKind::kBoolean:
+      return in_.Byte() <= 1 ? void() : in_.Fail();
+    case AvroKind::kFloat:
+      return void(in_.Bytes(4));
+    case AvroKind::kDouble:
+      return void(in_.Bytes(8));
+    case AvroKind::kArray:
+    case AvroKind::kMap:
+      if (!Step(depth)) return;
+      return ForEachItem([&] {
+        if (type.kind == AvroKind::kMap) in_.Bytes(in_.Signed());
+        Skip(*type.members[0].type, depth + 1);
+      });
+    case AvroKind::kRecord:
+      if (!Step(depth)) return;
+      for (const AvroType::Member& member : type.members)
+        Skip(*member.type, depth + 1);
+      return;
+    default:
+      in_.Bytes(type.size);
+  }
+}
+
+void AvroReader::ReadTop(const AvroType& type) {
+  mapper_.BeginMessage();
+  Field& top = mapper_.tree().value();
+  if (type.kind == AvroKind::kMap) return ReadInGeneral(type, top, 0);
+  if (type.kind != AvroKind::kRecord)
+    return Read(type, mapper_.tree().Child(top, "value"), 0);
+  if (&type != last_type_) {
+    last_binding_ = &Bind(type, top);
+    last_type_ = &type;
+  }
+  const std::span<const AvroType::Member> members = type.members;
+  const std::span<Field* const> fields = last_binding_->fields;
+  const EntityRun entity =
+      in_.rest().size() <= kMaxValueBytes ? last_binding_->entity : EntityRun();
+  for (size_t i = 0; i < members.size(); ++i) {
+    if (i == entity.first) {
+      const ByteReader before = in_;
+      for (size_t tag = i; tag < entity.after; ++tag) {
+        const AvroType& held = *members[tag].type;
+        held.kind == AvroKind::kString ? void(in_.Bytes(in_.Signed()))
+                                       : Skip(held, 1);
+      }
+      if (in_.ok() &&
+          mapper_.row().KnowsEntity({before.rest().data(), in_.rest().data()},
+                                    entity.form)) {
+        i = entity.after - 1;
+        continue;
+      }
+      in_ = before;
+    }
+    Read(*members[i].type, *fields[i], 1);
+  }
+}
+
+void AvroReader::ReadList(const AvroType& declared, int depth) {
+  const AvroType& type = Resolve(declared);
+  if (!Step(depth)) return;
+  if (type.kind == AvroKind::kArray)
+    return ForEachItem([&] { ReadList(*type.members[0].type, depth + 1); });
+  const char* const start = in_.rest().data();
+  ReadTop(type);
+  if (in_.ok()) mapper_.EndMessage({start, in_.rest().data()});
+}
+
+void AvroReader::ReadMessages(const AvroType& type, std::string_view bytes,
+                              int64_t count, std::string_view payload) {
+  if (count == 1 && type.kind == AvroKind::kRecord) {
+    Start(bytes);
+    ReadTop(type);
+    return in_.ok() && in_.empty() ? mapper_.EndMessage(payload)
+                                   : out_.Reject(Mismatch(), payload);
+  }
+  // Under a wrong schema, the first rows may still look right.
+  if (!Fits(type, bytes, count)) return out_.Reject(Mismatch(), payload);
+  Start(bytes);
+  for (; count > 0 && in_.ok(); --count) ReadList(type, 0);
+  if (!in_.ok()) out_.Reject(Mismatch(), payload);
+}
+
+Status AvroReader::ReadDatum(const AvroType& type, std::string_view bytes,
+                             Field& top) {
+  Start(bytes);
+  Read(type, top, 0);
+  return in_.ok() && in_.empty() ? OkStatus() : Mismatch();
+}
+
+bool AvroReader::Fits(const AvroType& type, std::string_view bytes,
+                      int64_t count) {
+  Start(bytes);
+  for (; count > 0 && Step(0); --count) Skip(type, 0);
+  return in_.ok() && in_.empty();
+}
+
+}  // namespace weir

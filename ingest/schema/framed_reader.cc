@@ -1,0 +1,76 @@
+#include "ingest/schema/framed_reader.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "storage/base/status.h"
+
+namespace weir {
+namespace {
+
+// Takes the path to the message off the front of the frame's data. Null if the
+// schema has none there.
+const ProtoMessage* TakeMessage(const WriterSchema& schema, Frame& frame) {
+  ByteReader in(frame.indexes.value_or(frame.data));
+  const std::vector<const ProtoMessage*>* level = &schema.proto->top();
+  const ProtoMessage* message = nullptr;
+  // No index stands for the first message.
+  const int64_t count = in.Signed();
+  for (int64_t i = 0; i < std::max<int64_t>(count, 1); ++i) {
+    const auto index = static_cast<uint64_t>(count == 0 ? 0 : in.Signed());
+    if (count < 0 || !in.ok()) return nullptr;
+    // A local file need not have the messages in the registry's order.
+    if (schema.message != nullptr) continue;
+    if (index >= level->size()) return nullptr;
+    message = (*level)[index];
+    level = &message->nested;
+  }
+  if (!frame.indexes) frame.data = in.rest();
+  return schema.message != nullptr ? schema.message : message;
+}
+
+Status NoSuchMessage() {
+  return InvalidArgument(
+      "the record names a Protobuf message that its schema lacks");
+}
+
+}  // namespace
+
+StatusOr<const WriterSchema*> FramedReader::FindAnother(const Frame& frame) {
+  auto known = schemas_.find(ToAbsl(frame.id));
+  if (known == schemas_.end()) {
+    if (registry_ == nullptr)
+      return InvalidArgument(
+          "the record names a schema of a registry, but the config has no "
+          "`schema_registry`");
+    WEIR_ASSIGN_OR_RETURN(std::shared_ptr<const WriterSchema> schema,
+                          registry_->Find(frame.Route()));
+    known = schemas_.emplace(std::string(frame.id), std::move(schema)).first;
+  }
+  last_id_ = frame.id;
+  return last_ = known->second.get();
+}
+
+void FramedReader::ReadMessages(const WriterSchema& schema, Frame frame,
+                                std::string_view payload) {
+  if (schema.avro != nullptr)
+    return avro_.ReadMessages(schema.avro->root(), frame.data, 1, payload);
+  if (schema.proto == nullptr) return json_.ReadMessages(frame.data);
+  const ProtoMessage* const message = TakeMessage(schema, frame);
+  message != nullptr ? proto_.ReadMessages(*message, frame.data, payload)
+                     : out_.Reject(NoSuchMessage(), payload);
+}
+
+Status FramedReader::ReadDatum(const WriterSchema& schema, Frame frame,
+                               Field& top) {
+  if (schema.avro != nullptr)
+    return avro_.ReadDatum(schema.avro->root(), frame.data, top);
+  if (schema.proto == nullptr) return json_.ReadValue(frame.data, top);
+  const ProtoMessage* const message = TakeMessage(schema, frame);
+  return message != nullptr ? proto_.ReadDatum(*message, frame.data, top)
+                            : NoSuchMessage();
+}
+
+}  // namespace weir

@@ -1,0 +1,373 @@
+#include "ingest/schema/proto_reader.h"
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <string>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/strings/str_format.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+using FieldKind = ProtoField::Kind;
+using MessageMeaning = ProtoMessage::Meaning;
+
+constexpr int kMaxDepth = 100;
+constexpr uint8_t kSized = 2;
+
+Status Malformed() {
+  return InvalidArgument(
+      "the bytes are not Protobuf: they end early, or hold a group or an "
+      "unknown wire type");
+}
+
+ValueRef NumberOf(FieldKind kind, uint64_t bits) {
+  switch (kind) {
+    case FieldKind::kDouble:
+      return {Type::kFloat, static_cast<int64_t>(bits)};
+    case FieldKind::kFloat:
+      return ValueRef::Float(
+          WidenFloat(std::bit_cast<float>(static_cast<uint32_t>(bits))));
+    case FieldKind::kBool:
+      return {Type::kBool, bits != 0};
+    case FieldKind::kUint64:
+    case FieldKind::kFixed64:
+      return {bits >> 63 != 0 ? Type::kUint : Type::kInt,
+              static_cast<int64_t>(bits)};
+    case FieldKind::kInt32:
+    case FieldKind::kSfixed32:
+    case FieldKind::kEnum:
+      return ValueRef::Int(static_cast<int32_t>(bits));
+    case FieldKind::kSint32:
+    case FieldKind::kSint64:
+      return ValueRef::Int(UnZigZag(bits));
+    default:
+      return ValueRef::Int(static_cast<int64_t>(bits));
+  }
+}
+
+}  // namespace
+
+inline void ProtoReader::ReadBits(ByteReader& in, Entry& entry) {
+  if (entry.wire_type == 0) {
+    entry.bits = in.Varint();
+  } else if (entry.wire_type == kSized) {
+    entry.bytes = in.Sized();
+  } else if (entry.wire_type == 1) {
+    entry.bits = in.Fixed<uint64_t>();
+  } else if (entry.wire_type == 5) {
+    entry.bits = in.Fixed<uint32_t>();
+  } else {
+    in.Fail();
+  }
+}
+
+[[gnu::always_inline]] inline bool ProtoReader::Next(ByteReader& in,
+                                                     Entry& entry) {
+  if (in.empty()) return false;
+  const uint64_t tag = in.Varint();
+  entry.number = tag >> 3;
+  entry.wire_type = tag & 7;
+  ReadBits(in, entry);
+  if (entry.number == 0) in.Fail();
+  return in.ok();
+}
+
+inline bool ProtoReader::HasWireType(const ProtoField& type,
+                                     const Entry& entry) {
+  if (entry.wire_type == type.wire_type) [[likely]]
+    return true;
+  // What an undefined type is, nobody knows.
+  if (type.message == nullptr ||
+      type.message->meaning != MessageMeaning::kUndefined)
+    mismatch_.Update(InvalidArgument(
+        "the bytes are not Protobuf of this schema: field ", type.number, ", ",
+        Quote(type.name), ", has another type"));
+  return false;
+}
+
+const ProtoReader::Binding& ProtoReader::Bind(const ProtoMessage& type,
+                                              Field& field) {
+  const auto [entry, added] = bindings_.try_emplace({&type, &field});
+  Binding& binding = entry->second;
+  if (!added) return binding;
+  for (const ProtoField& member : type.fields)
+    binding.fields.push_back(type.meaning == MessageMeaning::kItsField
+                                 ? &field
+                                 : &mapper_.tree().Child(field, member.name));
+  if (type.meaning != MessageMeaning::kItsField)
+    binding.entity = EntityRun::Of(binding.fields, mapper_);
+  return binding;
+}
+
+inline void ProtoReader::ReadScalar(const ProtoField& type, const Entry& entry,
+                                    Field& field) {
+  RowFiller& row = mapper_.row();
+  if (type.kind == FieldKind::kString) {
+    if (!IsValidUtf8(entry.bytes))
+      return mapper_.Fail(InvalidArgument(Quote(field.name), ": ",
+                                          Quote(entry.bytes), " is not UTF-8"));
+    if (!row.TakeText(field, entry.bytes))
+      mapper_.Put(field, Cell::Text(entry.bytes));
+    return;
+  }
+  if (type.kind == FieldKind::kBytes)
+    return mapper_.Put(field, {ValueRef::Binary(entry.bytes)});
+  const ValueRef value = NumberOf(type.kind, entry.bits);
+  if (type.kind == FieldKind::kEnum) {
+    const auto symbol = type.symbols.find(static_cast<int32_t>(value.number));
+    if (symbol == type.symbols.end()) return mapper_.Put(field, {value});
+    return mapper_.Put(
+        field, type.name == "null_value" && symbol->second == "NULL_VALUE"
+                   ? Cell()
+                   : Cell{{Type::kString, value.number, symbol->second},
+                          Cell::Form::kSymbol});
+  }
+  const bool taken = value.type == Type::kInt
+                         ? row.TakeNumber(field, value.number)
+                         : value.type == Type::kFloat &&
+                               row.TakeNumber(field, value.as_float());
+  if (!taken) mapper_.Put(field, {value});
+}
+
+void ProtoReader::ReadAbsent(const ProtoField& type, Field& field) {
+  if (type.repeated) return ReadRepeated(type, "", field, 0);
+  if (type.fallback)
+    return mapper_.Put(
+        field, Cell::Text(*type.fallback, type.wire_type == kSized ||
+                                                  type.kind == FieldKind::kEnum
+                                              ? Cell::Form::kText
+                                              : Cell::Form::kBare));
+  if (type.nullable) return;
+  // A time that nobody set is not the year 1970.
+  if (!field.is_time) ReadScalar(type, {}, field);
+}
+
+bool ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,
+                             std::span<Field* const> fields, Field& parent,
+                             const EntityRun& entity, int depth) {
+  enum Seen : uint8_t { kAbsent, kRead, kLater };
+  absl::InlinedVector<uint8_t, 64> seen(fields.size(), kAbsent);
+  const auto in_entity = [&](size_t place) {
+    return place >= entity.first && place < entity.after;
+  };
+  const char* entity_end = nullptr;
+  ByteReader in(bytes);
+  Entry entry;
+  for (const char* start = bytes.data(); Next(in, entry);
+       start = in.rest().data()) {
+    const uint32_t place = type.PlaceOf(entry.number);
+    if (place == ProtoMessage::kNoField) [[unlikely]] {
+      if (Field& unknown = mapper_.tree().Child(parent, Cat('#', entry.number));
+          mapper_.Wants(unknown))
+        mapper_.Put(unknown, {.form = Cell::Form::kObject});
+      continue;
+    }
+    if (in_entity(place) && entity_end == nullptr) {
+      ByteReader after = in;
+      Entry later;
+      for (ByteReader ahead = in;
+           Next(ahead, later) && in_entity(type.PlaceOf(later.number));)
+        after = ahead;
+      entity_end = after.rest().data();
+      if (mapper_.row().KnowsEntity({start, entity_end}, entity.form)) {
+        std::fill(seen.begin() + entity.first, seen.begin() + entity.after,
+                  kRead);
+        in = after;
+        continue;
+      }
+    } else if (in_entity(place) && start >= entity_end) {
+      return false;
+    }
+    const ProtoField& member = type.fields[place];
+    if (member.repeated || member.message != nullptr) {
+      seen[place] = kLater;
+    } else if (seen[place] = kRead;
+               HasWireType(member, entry) && mapper_.Wants(*fields[place])) {
+      ReadScalar(member, entry, *fields[place]);
+    }
+  }
+  if (!in.ok()) mismatch_.Update(Malformed());
+  for (size_t place = 0; place < fields.size() && mismatch_.ok(); ++place) {
+    if (seen[place] == kRead) continue;
+    const ProtoField& member = type.fields[place];
+    Field& field = *fields[place];
+    if (seen[place] == kAbsent) {
+      // Only what was sent is counted.
+      if (field.use <= Field::Use::kVariant ||
+          (mapper_.learns() && mapper_.Wants(field)))
+        ReadAbsent(member, field);
+    } else if (mapper_.Wants(field)) {
+      member.repeated ? ReadRepeated(member, bytes, field, depth)
+                      : ReadMerged(member, bytes, field, depth);
+    }
+  }
+  return true;
+}
+
+void ProtoReader::ReadRepeated(const ProtoField& type, std::string_view outer,
+                               Field& field, int depth) {
+  const bool is_map = type.message != nullptr &&
+                      type.message->meaning == MessageMeaning::kMapEntry;
+  if (is_map && (outer.empty() || !mapper_.Enter(field))) return;
+  RowMapper::List list = is_map ? RowMapper::List() : mapper_.OpenList(field);
+  const auto read = [&](const Entry& item) {
+    if (is_map)
+      return ReadMapEntry(*type.message, item.bytes, field, depth + 1);
+    Field& element = mapper_.NextElement(list);
+    if (!mapper_.Wants(element)) return;
+    type.message != nullptr
+        ? ReadMessage(*type.message, item.bytes, element, depth + 1)
+        : ReadScalar(type, item, element);
+  };
+  Entry entry;
+  for (ByteReader in(outer); Next(in, entry);) {
+    if (entry.number != type.number) continue;
+    if (entry.wire_type != kSized || type.wire_type == kSized) {
+      if (HasWireType(type, entry)) read(entry);
+      continue;
+    }
+    for (ByteReader packed(entry.bytes); !packed.empty();) {
+      Entry item = {.wire_type = type.wire_type};
+      ReadBits(packed, item);
+      packed.ok() ? read(item) : mismatch_.Update(Malformed());
+    }
+  }
+  if (!is_map) mapper_.CloseList(list);
+}
+
+void ProtoReader::ReadMerged(const ProtoField& type, std::string_view outer,
+                             Field& field, int depth) {
+  // The pieces of a message that comes more than once make one.
+  std::string_view first;
+  std::string joined;
+  Entry entry;
+  for (ByteReader in(outer); Next(in, entry);) {
+    if (entry.number != type.number || !HasWireType(type, entry)) continue;
+    first.empty() ? void(first = entry.bytes) : void(joined += entry.bytes);
+  }
+  ReadMessage(*type.message,
+              joined.empty() ? first : mapper_.arena().Copy(Cat(first, joined)),
+              field, depth + 1);
+}
+
+void ProtoReader::ReadMapEntry(const ProtoMessage& type, std::string_view bytes,
+                               Field& map, int depth) {
+  Entry key;
+  Entry entry;
+  for (ByteReader in(bytes); Next(in, entry);) {
+    if (entry.number == 1 && HasWireType(type.fields[0], entry)) key = entry;
+  }
+  const ValueRef number = NumberOf(type.fields[0].kind, key.bits);
+  const std::string name =
+      type.fields[0].wire_type == kSized ? Printable(key.bytes)
+      : number.type == Type::kBool ? (number.number != 0 ? "true" : "false")
+      : number.type == Type::kUint ? Cat(key.bits)
+                                   : Cat(number.number);
+  Field* const fields[] = {&mapper_.tree().ignored(),
+                           &mapper_.tree().Child(map, name)};
+  ReadFields(type, bytes, fields, *fields[0], {}, depth);
+}
+
+void ProtoReader::ReadMessage(const ProtoMessage& type, std::string_view bytes,
+                              Field& field, int depth) {
+  if (depth > kMaxDepth)
+    return mismatch_.Update(
+        InvalidArgument("the message is nested deeper than the limit of ",
+                        kMaxDepth, " levels"));
+  if (type.meaning > MessageMeaning::kItsField &&
+      !field.spelling_of->has_named_children)
+    return ReadKnownType(type, bytes, field);
+  if (type.meaning == MessageMeaning::kUndefined)
+    return ReadKnownType(type, bytes, field);
+  if (type.meaning == MessageMeaning::kItsField || mapper_.Enter(field))
+    ReadFields(type, bytes, Bind(type, field).fields, field, {}, depth);
+}
+
+void ProtoReader::ReadKnownType(const ProtoMessage& type,
+                                std::string_view bytes, Field& field) {
+  if (type.meaning == MessageMeaning::kUndefined) {
+    return field.use == Field::Use::kUnnamed
+               ? mapper_.Put(field, {.form = Cell::Form::kObject})
+               : mapper_.Fail(
+                     InvalidArgument(Quote(field.name),
+                                     ": the schema does not define the type ",
+                                     Quote(type.name)));
+  }
+  std::array<int64_t, 4> parts = {};
+  std::string_view digits;
+  ByteReader in(bytes);
+  for (Entry entry; Next(in, entry); entry = {}) {
+    if (entry.number < parts.size())
+      parts[entry.number] = static_cast<int64_t>(entry.bits);
+    if (entry.number == 1) digits = entry.bytes;
+  }
+  if (!in.ok()) return mismatch_.Update(Malformed());
+  if (type.meaning == MessageMeaning::kDecimal) {
+    return mapper_.Put(
+        field, LogicalType::Named("decimal", static_cast<int32_t>(parts[3]))
+                   .Apply({ValueRef::Binary(digits)}, mapper_.arena()));
+  }
+  if (type.meaning == MessageMeaning::kDate) {
+    return mapper_.Put(field,
+                       Cell::Text(mapper_.arena().Copy(absl::StrFormat(
+                           "%04d-%02d-%02d", parts[1], parts[2], parts[3]))));
+  }
+  const Int128 time =
+      Int128{parts[1]} * kSecond + static_cast<int32_t>(parts[2]);
+  if (type.meaning == MessageMeaning::kDuration)
+    return mapper_.Put(field,
+                       {ValueRef::Float(static_cast<double>(time) / kSecond)});
+  if (time != ClampTime(time))
+    return mapper_.Put(field,
+                       {.value = ValueRef::Int(parts[1]), .unit_ns = kSecond});
+  if (!mapper_.row().TakeTime(field, ClampTime(time)))
+    mapper_.Put(field, {.value = ValueRef::Int(ClampTime(time)), .unit_ns = 1});
+}
+
+void ProtoReader::ReadTop(const ProtoMessage& type, std::string_view bytes,
+                          std::string_view payload) {
+  Field& top = mapper_.tree().value();
+  if (&type != last_type_) {
+    last_binding_ = &Bind(type, top);
+    last_type_ = &type;
+  }
+  mapper_.BeginMessage();
+  if (bytes.size() > kMaxValueBytes ||
+      !ReadFields(type, bytes, last_binding_->fields, top,
+                  last_binding_->entity, 0)) {
+    mapper_.BeginMessage();
+    ReadFields(type, bytes, last_binding_->fields, top, {}, 0);
+  }
+  if (mismatch_.ok()) return mapper_.EndMessage(payload);
+  out_.Reject(std::exchange(mismatch_, OkStatus()), payload);
+}
+
+void ProtoReader::ReadMessages(const ProtoMessage& type, std::string_view bytes,
+                               std::string_view payload) {
+  const ProtoField* const list =
+      type.fields.size() == 1 ? type.fields.data() : nullptr;
+  if (list == nullptr || !list->repeated || list->message == nullptr ||
+      list->message->meaning != MessageMeaning::kObject ||
+      Bind(type, mapper_.tree().value()).fields[0]->use <= Field::Use::kVariant)
+    return ReadTop(type, bytes, payload);
+  ByteReader in(bytes);
+  for (Entry entry; Next(in, entry);) {
+    if (entry.number != list->number) continue;
+    if (!HasWireType(*list, entry))
+      return out_.Reject(std::exchange(mismatch_, OkStatus()), payload);
+    ReadTop(*list->message, entry.bytes, entry.bytes);
+  }
+  if (!in.ok()) out_.Reject(Malformed(), payload);
+}
+
+Status ProtoReader::ReadDatum(const ProtoMessage& type, std::string_view bytes,
+                              Field& top) {
+  ReadMessage(type, bytes, top, 0);
+  return std::exchange(mismatch_, OkStatus());
+}
+
+}  // namespace weir

@@ -1,0 +1,233 @@
+#include "ingest/schema/proto_schema.h"
+
+#include <google/protobuf/compiler/parser.h>
+#include <google/protobuf/descriptor.h>
+#include <google/protobuf/descriptor.pb.h>
+#include <google/protobuf/io/tokenizer.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+
+#include <set>
+#include <string_view>
+#include <utility>
+
+#include "absl/strings/escaping.h"
+#include "storage/base/text.h"
+#include "storage/base/unicode.h"
+
+namespace weir {
+namespace {
+
+namespace pb = google::protobuf;
+using Meaning = ProtoMessage::Meaning;
+
+constexpr uint32_t kMaxDenseNumber = 2047;
+
+class Complaints final : public pb::io::ErrorCollector,
+                         public pb::DescriptorPool::ErrorCollector {
+ public:
+  void AddError(int line, int /*column*/, const std::string& message) override {
+    if (first.empty()) first = Cat("line ", line + 1, ": ", Printable(message));
+  }
+  void AddError(const std::string& /*file*/, const std::string& element,
+                const pb::Message* /*descriptor*/, ErrorLocation /*location*/,
+                const std::string& message) override {
+    if (first.empty()) first = Printable(Cat(element, ": ", message));
+  }
+
+  std::string first;
+};
+
+StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
+                                            const std::string& saved) {
+  pb::FileDescriptorProto file;
+  const std::string text(WithoutByteOrderMark(FromUtf16IfMarked(saved)));
+  std::string bytes;
+  if (text.find_first_of(";{") != text.npos ||
+      !absl::Base64Unescape(text, &bytes) || !file.ParseFromString(bytes)) {
+    file.Clear();
+    Complaints complaints;
+    pb::io::ArrayInputStream stream(text.data(), static_cast<int>(text.size()));
+    pb::io::Tokenizer tokens(&stream, &complaints);
+    pb::compiler::Parser parser;
+    parser.RecordErrorsTo(&complaints);
+    // It would remark on a file without `syntax`.
+    const pb::LogSilencer silence;
+    if (!parser.Parse(&tokens, &file) || !complaints.first.empty())
+      return InvalidArgument("invalid Protobuf schema ", Quote(name), ": ",
+                             complaints.first);
+  }
+  file.set_name(name);
+  return file;
+}
+
+Meaning MeaningOf(const pb::Descriptor& message) {
+  static const std::map<std::string_view, Meaning> kKnown = {
+      {"google.protobuf.Timestamp", Meaning::kTimestamp},
+      {"google.protobuf.Duration", Meaning::kDuration},
+      {"google.type.Date", Meaning::kDate},
+      {"confluent.type.Decimal", Meaning::kDecimal}};
+  const std::string_view name = message.full_name();
+  if (const auto known = kKnown.find(name); known != kKnown.end())
+    return known->second;
+  if (name.starts_with("google.protobuf.") && message.field_count() > 0 &&
+      (name.ends_with("Value") || name.ends_with(".Struct")))
+    return Meaning::kItsField;
+  if (message.options().map_entry()) return Meaning::kMapEntry;
+  return message.file()->pool()->FindMessageTypeByName(message.full_name()) ==
+                 &message
+             ? Meaning::kObject
+             : Meaning::kUndefined;
+}
+
+uint8_t WireTypeOf(ProtoField::Kind kind) {
+  using Kind = ProtoField::Kind;
+  if (kind == Kind::kDouble || kind == Kind::kFixed64 ||
+      kind == Kind::kSfixed64)
+    return 1;
+  if (kind == Kind::kFloat || kind == Kind::kFixed32 || kind == Kind::kSfixed32)
+    return 5;
+  if (kind == Kind::kGroup) return 3;
+  return kind == Kind::kString || kind == Kind::kBytes || kind == Kind::kMessage
+             ? 2
+             : 0;
+}
+
+}  // namespace
+
+// Links files, and keeps of their descriptors what a reader needs.
+class ProtoCompiler {
+ public:
+  explicit ProtoCompiler(ProtoSchema::Importer import)
+      : import_(std::move(import)) {
+    // Registries know some files that nobody registers, mostly for options.
+    pool_.AllowUnknownDependencies();
+  }
+
+  StatusOr<const pb::FileDescriptor*> Link(
+      const pb::FileDescriptorProto& file) {
+    tried_.insert(file.name());
+    for (const std::string& name : file.dependency()) {
+      if (!tried_.insert(name).second) continue;
+      pb::FileDescriptorProto imported;
+      if (const pb::FileDescriptor* const known =
+              name.starts_with("google/protobuf/")
+                  ? pb::DescriptorPool::generated_pool()->FindFileByName(name)
+                  : nullptr) {
+        known->CopyTo(&imported);
+      } else if (const std::optional<std::string> text = import_(name)) {
+        WEIR_ASSIGN_OR_RETURN(imported, ParseFile(name, *text));
+      } else {
+        continue;
+      }
+      WEIR_RETURN_IF_ERROR(Link(imported).status());
+    }
+    Complaints complaints;
+    const pb::FileDescriptor* const linked =
+        pool_.BuildFileCollectingErrors(file, &complaints);
+    if (linked == nullptr)
+      return InvalidArgument("invalid Protobuf schema ", Quote(file.name()),
+                             ": ", complaints.first);
+    schema->top_.clear();
+    for (int i = 0; i < linked->message_type_count(); ++i)
+      schema->top_.push_back(Compile(*linked->message_type(i)));
+    return linked;
+  }
+
+  const std::shared_ptr<ProtoSchema> schema = std::make_shared<ProtoSchema>();
+
+ private:
+  const ProtoMessage* Compile(const pb::Descriptor& from) {
+    const auto [entry, added] = schema->messages_.try_emplace(from.full_name());
+    ProtoMessage& message = entry->second;
+    if (!added) return &message;
+    message.name = from.full_name();
+    message.meaning = MeaningOf(from);
+    for (int i = 0; i < from.field_count(); ++i)
+      message.fields.push_back(Compile(*from.field(i)));
+    std::ranges::sort(message.fields, {}, &ProtoField::number);
+    for (uint32_t place = 0; place < message.fields.size(); ++place) {
+      if (message.fields[place].number > kMaxDenseNumber) break;
+      message.places.resize(message.fields[place].number,
+                            ProtoMessage::kNoField);
+      message.places.push_back(place);
+    }
+    if (message.meaning == Meaning::kMapEntry && message.fields.size() != 2)
+      message.meaning = Meaning::kObject;
+    for (int i = 0; i < from.nested_type_count(); ++i)
+      message.nested.push_back(Compile(*from.nested_type(i)));
+    return &message;
+  }
+
+  ProtoField Compile(const pb::FieldDescriptor& from) {
+    const auto kind = static_cast<ProtoField::Kind>(from.type());
+    ProtoField field = {kind,
+                        WireTypeOf(kind),
+                        from.is_repeated(),
+                        from.has_presence(),
+                        static_cast<uint32_t>(from.number()),
+                        from.message_type() == nullptr
+                            ? nullptr
+                            : Compile(*from.message_type()),
+                        from.name()};
+    if (from.has_default_value()) {
+      pb::FieldDescriptorProto written;
+      from.CopyTo(&written);
+      field.fallback = written.default_value();
+    }
+    for (int i = 0;
+         from.enum_type() != nullptr && i < from.enum_type()->value_count();
+         ++i)
+      field.symbols.emplace(from.enum_type()->value(i)->number(),
+                            from.enum_type()->value(i)->name());
+    return field;
+  }
+
+  const ProtoSchema::Importer import_;
+  pb::DescriptorPool pool_;
+  std::set<std::string> tried_;
+};
+
+StatusOr<std::shared_ptr<const ProtoSchema>> ProtoSchema::Parse(
+    const std::string& name, const std::string& text, const Importer& import) {
+  WEIR_ASSIGN_OR_RETURN(const pb::FileDescriptorProto file,
+                        ParseFile(name, text));
+  ProtoCompiler compiler(import);
+  WEIR_RETURN_IF_ERROR(compiler.Link(file).status());
+  return compiler.schema;
+}
+
+StatusOr<std::shared_ptr<const ProtoSchema>> ProtoSchema::ParseSet(
+    const std::string& bytes) {
+  pb::FileDescriptorSet set;
+  if (!set.ParseFromString(bytes) || set.file().empty())
+    return InvalidArgument("it is neither a .proto file nor a descriptor set");
+  ProtoCompiler compiler([](const std::string&) { return std::nullopt; });
+  for (const pb::FileDescriptorProto& file : set.file())
+    WEIR_RETURN_IF_ERROR(compiler.Link(file).status());
+  return compiler.schema;
+}
+
+StatusOr<const ProtoMessage*> ProtoSchema::Find(const std::string& name) const {
+  if (const auto exact = messages_.find(name); exact != messages_.end())
+    return &exact->second;
+  std::vector<const ProtoMessage*> found =
+      name.empty() ? top_ : std::vector<const ProtoMessage*>();
+  std::vector<std::string> names;
+  for (const auto& [full, message] : messages_) {
+    if (!name.empty() && full.ends_with('.' + name)) found.push_back(&message);
+    for (const ProtoField& field : message.fields) {
+      if (name.empty() && field.message != &message)
+        std::erase(found, field.message);
+    }
+  }
+  if (found.size() == 1) return found[0];
+  for (const ProtoMessage* message : found.empty() ? top_ : found)
+    names.push_back(message->name);
+  return name.empty() || !found.empty()
+             ? InvalidArgument("the schema has several messages; name one of ",
+                               Join(names, ", "), " in `message`")
+             : InvalidArgument("the schema has no message ", Quote(name),
+                               Suggest(name, names));
+}
+
+}  // namespace weir

@@ -1,0 +1,26 @@
+// Typed values from text that people or their spreadsheets wrote.
+
+#ifndef WEIR_INGEST_TEXT_WRITTEN_VALUE_H_
+#define WEIR_INGEST_TEXT_WRITTEN_VALUE_H_
+
+#include <string_view>
+
+#include "ingest/text/text_style.h"
+#include "storage/base/status.h"
+#include "storage/model/value.h"
+
+namespace weir {
+
+// Whether `text` stands for no value where a number, a boolean or a time
+// belongs: nothing, null, None, N/A, a dash and the like.
+bool MeansNothing(std::string_view text);
+
+// As ValueFromText(), in any spelling that has one reading. `mark` takes the
+// place of the style's.
+Status ValueFromWriting(std::string_view text, Type type,
+                        const TextStyle& style, DecimalMark mark,
+                        ValueRef& value);
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_TEXT_WRITTEN_VALUE_H_

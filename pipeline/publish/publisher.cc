@@ -1,0 +1,178 @@
+#include "pipeline/publish/publisher.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "ingest/log/read_offsets.h"
+#include "pipeline/publish/ranking_record.h"
+#include "storage/base/hash.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/scan/scan.h"
+#include "storage/topn/ranking.h"
+
+namespace weir {
+namespace {
+
+using RankingVisitor =
+    std::function<Status(const Rows& rows, size_t row, const std::string& per)>;
+
+// Visits the rankings of the rule's own windows.
+Status ScanRankings(const View& view, const Rule& rule, const TimeSet& times,
+                    std::vector<std::string> columns, const StopFlag& stop,
+                    const RankingVisitor& visit) {
+  const ScanSpec spec = {
+      .times = times,
+      .columns = std::move(columns),
+      .origins = true,
+      .filter = {Filter::Op::kIn, "level", {Value{Type::kInt, 0}}}};
+  return Scan(
+      view, *view.catalog().FindResource(rule.id), spec, [&](const Rows& rows) {
+        NamedColumn pers(rows, "per");
+        std::string per;
+        for (size_t row = 0; row < rows.batch.size(); ++row) {
+          if (row == 0 || rows.batch.series[row] != rows.batch.series[row - 1])
+            per = PerAsJson(rule, pers.At(row).bytes);
+          WEIR_RETURN_IF_ERROR(visit(rows, row, per));
+        }
+        return stop.IsSet() ? Cancelled("weir is stopping") : OkStatus();
+      });
+}
+
+}  // namespace
+
+Status Publisher::CatchUp(const View& view, const StopFlag& stop) {
+  const auto rule =
+      std::ranges::find_if(view.catalog().rules, [&](const Rule& one) {
+        return one.group == publication_.group && one.name == publication_.rule;
+      });
+  if (rule == view.catalog().rules.end() ||
+      !view.progress.rules.contains(rule->id))
+    return OkStatus();
+  Status status = writer_ == nullptr ? Connect(*rule, stop) : OkStatus();
+  if (status.ok()) status = Publish(view, *rule, stop);
+  // What has arrived of it is unknown.
+  if (!status.ok()) writer_.reset();
+  return Annotate(status, "cannot publish rule ", Quote(rule->name));
+}
+
+uint32_t Publisher::NumberOf(const std::string& per) {
+  const auto [entry, added] = per_numbers_.try_emplace(per, pers_.size());
+  if (added) pers_.push_back(per);
+  return entry->second;
+}
+
+Status Publisher::Connect(const Rule& rule, const StopFlag& stop) {
+  const std::string& topic = publication_.topic;
+  WEIR_RETURN_IF_ERROR(log_.CreateCompacted(topic));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                        log_.Describe(topic));
+  sent_.clear();
+  WEIR_RETURN_IF_ERROR(ReadOffsets(
+      log_, topic, ranges, stop, [&](int32_t, const Record& record) {
+        if (const std::optional<RankingKey> key =
+                ParseRankingKey(rule, record.key)) {
+          const Key place = {key->window, NumberOf(key->per)};
+          record.value ? void(sent_[place] = {.hash = Hash64(*record.value)})
+                       : void(sent_.erase(place));
+        }
+        return true;
+      }));
+  unchecked_ = TimeSet(TimeRange::All());
+  WEIR_ASSIGN_OR_RETURN(writer_, log_.NewWriter(topic, std::nullopt));
+  return OkStatus();
+}
+
+void Publisher::NoteChangedParts(const View& view, const Rule& rule) {
+  std::map<FileId, TimeRange> gone = std::exchange(parts_, {});
+  ForEachPart(SegmentsOf(view.manifest->segments, rule.group),
+              [&](const Segment&, Slot, const PartInfo& part) {
+                const TimeRange span = part.SpanOf(rule.id);
+                if (span.empty()) return;
+                parts_[part.id] = span;
+                if (gone.erase(part.id) == 0) unchecked_.Add(span);
+              });
+  for (const auto& [id, span] : gone) unchecked_.Add(span);
+}
+
+Status Publisher::Publish(const View& view, const Rule& rule,
+                          const StopFlag& stop) {
+  NoteChangedParts(view, rule);
+  const TimeSet& stale = view.progress.rules.at(rule.id)[0];
+  TimeSet times = std::exchange(unchecked_, stale);
+  times.Remove(stale);
+  if (times.empty()) return OkStatus();
+  WEIR_ASSIGN_OR_RETURN(const TimeSet changed,
+                        FindChanges(view, rule, times, stop));
+  if (!changed.empty())
+    WEIR_RETURN_IF_ERROR(SendChanges(view, rule, changed, stop));
+  for (const TimeRange range : times.ranges()) {
+    for (auto entry = sent_.lower_bound({range.first, 0});
+         entry != sent_.end() && entry->first.first <= range.last;) {
+      if (std::exchange(entry->second.stored, false)) {
+        ++entry;
+        continue;
+      }
+      if (entry->second.hash != 0)
+        WEIR_RETURN_IF_ERROR(writer_->SendKeyed(
+            FormatRankingKey(rule,
+                             {entry->first.first, pers_[entry->first.second]}),
+            std::nullopt));
+      entry = sent_.erase(entry);
+    }
+  }
+  return writer_->Flush();
+}
+
+StatusOr<TimeSet> Publisher::FindChanges(const View& view, const Rule& rule,
+                                         const TimeSet& times,
+                                         const StopFlag& stop) {
+  TimeSet changed;
+  WEIR_RETURN_IF_ERROR(ScanRankings(
+      view, rule, times, {"per"}, stop,
+      [&](const Rows& rows, size_t row, const std::string& per) {
+        const int64_t window = rows.batch.times[row];
+        Sent& sent = sent_[{window, NumberOf(per)}];
+        sent.stored = true;
+        if (sent.version != rows.batch.versions[row])
+          changed.Add(TimeRange{window, WindowOf(window, rule.window_ns).last});
+        return OkStatus();
+      }));
+  return changed;
+}
+
+Status Publisher::SendChanges(const View& view, const Rule& rule,
+                              const TimeSet& windows, const StopFlag& stop) {
+  const std::shared_ptr<const Resource> source =
+      view.catalog().FindResource(rule.group, rule.source);
+  if (source == nullptr) return OkStatus();
+  const bool top = publication_.direction == Direction::kTop;
+  return ScanRankings(
+      view, rule, windows, {"per", "all", top ? "top" : "bottom"}, stop,
+      [&](const Rows& rows, size_t row, const std::string& per) -> Status {
+        const RankingKey key = {rows.batch.times[row], per};
+        Sent& sent = sent_[{key.window, NumberOf(per)}];
+        if (std::exchange(sent.version, rows.batch.versions[row]) ==
+            rows.batch.versions[row])
+          return OkStatus();
+        std::string_view stored;
+        for (const ColumnId id :
+             {kAllColumn, top ? kTopColumn : kBottomColumn}) {
+          const Column* const column = rows.batch.Find(id);
+          if (column != nullptr && !column->At(row).is_null())
+            stored = column->At(row).bytes;
+        }
+        WEIR_ASSIGN_OR_RETURN(
+            const std::optional<std::string> value,
+            FormatRanking(publication_, rule, *source, key, stored));
+        const uint64_t hash = value ? Hash64(*value) : 0;
+        return std::exchange(sent.hash, hash) == hash
+                   ? OkStatus()
+                   : writer_->SendKeyed(FormatRankingKey(rule, key), value);
+      });
+}
+
+}  // namespace weir

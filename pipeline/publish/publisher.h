@@ -1,0 +1,72 @@
+#ifndef WEIR_PIPELINE_PUBLISH_PUBLISHER_H_
+#define WEIR_PIPELINE_PUBLISH_PUBLISHER_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/btree_map.h"
+#include "absl/container/flat_hash_map.h"
+#include "ingest/log/log.h"
+#include "pipeline/publish/publication.h"
+#include "storage/base/stop_flag.h"
+#include "storage/view/view.h"
+
+namespace weir {
+
+// Keeps a compacted topic equal to the committed rankings of one rule.
+//
+// Nothing is stored for it. It reads the topic when it starts, and after any
+// failure, and from then on sends what differs from what the topic holds. So a
+// crash at any moment leaves only differences that the next start finds.
+// Not thread-safe.
+class Publisher {
+ public:
+  // `log` must outlive the publisher.
+  Publisher(Publication publication, Log& log)
+      : publication_(std::move(publication)), log_(log) {}
+
+  // On success the topic has each window of the view that is not stale.
+  // Requires: the view is a commit's, and none before the last.
+  Status CatchUp(const View& view, const StopFlag& stop);
+
+ private:
+  // The last record of a key.
+  struct Sent {
+    // Of the stored row that it was made of, or 0 if that is unknown.
+    int64_t version = 0;
+    uint64_t hash = 0;
+    bool stored = false;
+  };
+  // A window's start, and the number of a `per` key's JSON.
+  using Key = std::pair<int64_t, uint32_t>;
+
+  Status Connect(const Rule& rule, const StopFlag& stop);
+  void NoteChangedParts(const View& view, const Rule& rule);
+  Status Publish(const View& view, const Rule& rule, const StopFlag& stop);
+  // Marks what the store has in `times`, and returns the windows with new rows.
+  StatusOr<TimeSet> FindChanges(const View& view, const Rule& rule,
+                                const TimeSet& times, const StopFlag& stop);
+  Status SendChanges(const View& view, const Rule& rule, const TimeSet& windows,
+                     const StopFlag& stop);
+  uint32_t NumberOf(const std::string& per);
+
+  const Publication publication_;
+  Log& log_;
+  // Null until the topic has been read.
+  std::unique_ptr<LogWriter> writer_;
+  absl::btree_map<Key, Sent> sent_;
+  absl::flat_hash_map<std::string, uint32_t> per_numbers_;
+  std::vector<std::string> pers_;
+  // The times of the rankings in each part of the last view.
+  std::map<FileId, TimeRange> parts_;
+  // Where the topic may differ from the store.
+  TimeSet unchecked_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_PUBLISH_PUBLISHER_H_

@@ -1,0 +1,252 @@
+"""From a file or a topic to a right ranking, with nothing but `weir init`."""
+
+import csv
+import gzip
+import json
+import re
+import sqlite3
+import subprocess
+import unittest
+from contextlib import closing
+
+import yaml
+
+from e2e.harness.kafka import Topic
+from e2e.harness.shared import gzip_lines, shared_path
+from e2e.harness.weir import Weir, run_weir
+
+ROWS = [
+    {"time": f"2026-01-{day}T12:00:00Z", "city": city, "amount": amount}
+    for day, city, amount in (
+        (13, "Köln", 1.5),
+        (14, "Oslo", 1234.25),
+        (15, "Köln", 2),
+        (16, "Bern", None),
+    )
+]
+RANKING = {"Oslo": 1234.25, "Köln": 3.5}
+CSV = "time,city,amount\n" + "".join(
+    f"{row['time']},{row['city']},{row['amount'] or ''}\n" for row in ROWS
+)
+NDJSON = "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in ROWS)
+
+
+def line_protocol_rows(lines, measure):
+    """One for each point, whose lines merge. The lines have no escapes outside their strings."""
+    points = {}
+    for line in lines:
+        series, fields, time = re.fullmatch(r"((?:\\.|[^ ])+) (.*) (\d+)", line).groups()
+        name, *tags = re.split(r"(?<!\\),", series)
+        if name == measure:
+            row = points.setdefault(
+                (frozenset(tags), time),
+                dict(re.sub(r"\\(.)", r"\1", tag).split("=", 1) for tag in tags),
+            )
+            for key, value in re.findall(r'([^,=]+)=("[^"]*"|[^,]+)', fields):
+                row[key] = value if value[0] == '"' else float(value.rstrip("iu"))
+    return list(points.values())
+
+
+def at_path(row, path):
+    for part in [path] if path in row else path.split("."):
+        row = row.get(part) if row else None
+    return row
+
+
+class InitTest(unittest.TestCase):
+    def load(self, name, content, *options):
+        """Does what `init` says to do, and returns the installation."""
+        weir = self.enterContext(Weir())
+        path = weir.directory / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        printed = run_weir("init", path, *options).stdout
+        weir.config |= yaml.safe_load(printed)
+        # The text itself is used, so that no other YAML parser stands in between.
+        weir.config_path.write_text(printed + yaml.safe_dump({"listen": weir.config["listen"]}))
+        weir.run("produce", "--topic", weir.config["sources"][0]["topic"], path)
+        weir.ingest()
+        self.assertEqual(weir.read("dead-letters"), [], printed)
+        return weir
+
+    def refusal(self, content):
+        return run_weir("init", "-", stdin=content, status=1).stderr
+
+    def test_each_public_file_is_ingested_whole_and_ranked_as_sqlite_ranks_it(self):
+        folders = ("events", "logs", "series", "line-protocol")
+        files = [
+            path
+            for folder in folders
+            for path in sorted(shared_path(f"data/{folder}").rglob("*.gz"))
+            if path.suffixes[-2] in (".ndjson", ".csv", ".lp")
+        ]
+        ranked = 0
+        for path in files:
+            with self.subTest(path.name):
+                lines, kind = gzip_lines(path), path.suffixes[-2]
+                weir = self.load(path.name, path.read_bytes())
+                self.assertEqual(weir.total("rows"), len(lines) - (kind == ".csv"))
+                if kind == ".csv":
+                    (total,) = weir.read(
+                        "query", f"SELECT SUM(value) FROM {weir.config['sources'][0]['stream']}"
+                    )
+                    expected = sum(float(row["value"]) for row in csv.DictReader(lines))
+                    self.assertAlmostEqual(list(total.values())[-1] / expected, 1)
+                for rule in weir.config["groups"][0].get("topn", []):
+                    rows = (
+                        line_protocol_rows(lines, rule["measure"])
+                        if kind == ".lp"
+                        else map(json.loads, lines)
+                    )
+                    self.check_ranking(weir, rule, rows)
+                    ranked += 1
+        self.assertEqual(ranked, sum(path.suffixes[-2] != ".csv" for path in files))
+
+    def check_ranking(self, weir, rule, rows):
+        paths, (by,) = weir.config["sources"][0].get("columns", {}), rule["by"]
+        key, field = (paths.get(name, name) for name in (by, rule.get("field")))
+        with closing(sqlite3.connect(":memory:")) as db:
+            db.execute("CREATE TABLE t (k, v)")
+            db.executemany(
+                "INSERT INTO t VALUES (?, ?)",
+                ((at_path(row, key), at_path(row, field) if field else 1) for row in rows),
+            )
+            reducer = {"mean": "AVG"}.get(rule["reduce"], rule["reduce"])
+            expected = dict(
+                db.execute(f"SELECT k, {reducer}(v) FROM t WHERE v IS NOT NULL GROUP BY k")
+            )
+        top = weir.top(rule["name"], "-n", 100_000)
+        self.assertCountEqual([row[by] for row in top], expected)
+        self.assertEqual(
+            [row["value"] for row in top], sorted((row["value"] for row in top), reverse=True)
+        )
+        for row in top:
+            self.assertAlmostEqual(row["value"], expected[row[by]], delta=abs(row["value"]) * 1e-12)
+
+    def test_a_file_gives_the_same_ranking_however_it_was_saved(self):
+        german = re.sub(
+            r"2026-01-(\d+)T12:00:00Z", r"\1.01.2026 12:00", CSV.replace(",", ";").replace(".", ",")
+        )
+        packed = subprocess.run(
+            ["zstd", "-c"], input=CSV.encode(), capture_output=True, check=True
+        ).stdout
+        forms = {
+            "mark": CSV.encode("utf-8-sig"),
+            "utf-16": CSV.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+            "code page": CSV.encode("cp1252"),
+            "cr": CSV.replace("\n", "\r"),
+            "blank lines": "\n" + CSV.replace("\n", "\n\n"),
+            "title": "Sales by city,,\nExported: 2026-02-01\n\n" + CSV,
+            "names": CSV.replace("time,city,amount", " Time , CITY ,Amount"),
+            "german": german.replace("1234,25", "1.234,25"),
+            "american": re.sub(r"2026-01-(\d+)T12:00:00Z", r"1/\1/2026 12:00 PM", CSV).replace(
+                "1234.25", '"1,234.25"'
+            ),
+            "nulls": CSV.replace(",\n", ",N/A\n"),
+            "gzip": gzip.compress(CSV.encode("utf-16")),
+            "zstd": packed,
+            "lines": NDJSON,
+            "json utf-16": NDJSON.replace("\n", "\r\n").encode("utf-16"),
+            "json code page": NDJSON.encode("cp1252"),
+            "json strings": re.sub(r": ([\d.]+|null)", r': "\1"', NDJSON),
+            "pretty": "".join(json.dumps(row, indent=2) + "\n" for row in ROWS),
+            "array": json.dumps(ROWS),
+            "pretty array": json.dumps(ROWS, indent=4),
+            "wrapped": json.dumps({"count": 4, "rows": ROWS}, indent=1),
+            "connect": "".join(
+                json.dumps({"schema": {"type": "struct"}, "payload": row}) + "\n" for row in ROWS
+            ),
+            "debezium": "".join(
+                json.dumps({"before": None, "after": row, "op": "c"}) + "\n" for row in ROWS
+            ),
+        }
+        for name, content in forms.items():
+            with self.subTest(name):
+                weir = self.load("sales.txt", content)
+                self.assertEqual(weir.values("top_city", "city"), RANKING)
+                times = [
+                    row["time"] for row in weir.read("query", "SELECT * FROM sales ORDER BY TIME")
+                ]
+                self.assertEqual(times, [row["time"] for row in ROWS])
+
+    def test_what_is_ambiguous_names_the_option_that_settles_it(self):
+        dates = "day,city,amount\n01/02/2026,a,1\n03/02/2026,a,2\n"
+        self.assertRegex(
+            self.refusal(dates.encode()), '"01/02/2026" may have the day .* --date-order'
+        )
+        weir = self.load("sales.csv", dates, "--date-order", "dmy")
+        self.assertEqual(
+            weir.read("query", "SELECT * FROM sales ORDER BY TIME")[0]["time"],
+            "2026-02-01T00:00:00Z",
+        )
+        self.assertRegex(
+            self.refusal(b"city;amount\na;1,234\n"), "may mean 1234 or 1.234; set --decimal"
+        )
+        cyrillic = "город,amount\nМосква,1\nМосква,2\n".encode("cp1251")
+        self.assertIn("--encoding", self.refusal(cyrillic))
+        weir = self.load("sales.csv", cyrillic, "--encoding", "windows-1251")
+        self.assertEqual(weir.values("top_город", "город"), {"Москва": 3})
+        self.assertIn("has no records", self.refusal(b"\n"))
+        self.assertIn("cannot tell the format", self.refusal(b"just some words\nand more\n"))
+
+    def test_produce_stops_at_a_number_that_its_row_alone_would_misread(self):
+        weir = self.load("sales.csv", "city;amount\na;1\na;2.5\n")
+        del weir.config["sources"][0]["decimal"]
+        weir.configure()
+        done = weir.run(
+            "produce", "--topic", "sales", stdin=b"city;amount\na;1.234\nb;0,5\n", status=1
+        )
+        self.assertIn("set the source's `decimal`", done.stderr)
+
+    def test_it_detects_the_unit_of_line_protocol(self):
+        for digits in (0, 3, 6, 9):
+            weir = self.load(
+                "cpu.lp",
+                "".join(f"cpu,host={host} v=1 1769860800{'0' * digits}\n" for host in "ab"),
+            )
+            self.assertEqual(weir.top("top_host", "--windows")[0]["window"], "2026-01-31T12:00:00Z")
+
+    def test_only_rows_like_clockwork_make_a_measure(self):
+        rows = [
+            {"ts": 1_769_860_800 + 10 * step, "host": host, "load": step}
+            for step in range(20)
+            for host in "ab"
+        ]
+        for kind, more in (("measure", []), ("stream", rows[:1])):
+            weir = self.load("hosts.json", json.dumps(rows + more))
+            self.assertIn(kind, weir.config["sources"][0])
+            self.assertEqual(len(weir.read("query", "SELECT * FROM hosts")), len(rows + more))
+
+    def test_names_and_values_stay_text(self):
+        odd = {
+            "a: b #c": "x\ny: z",
+            "${HOME}": "1",
+            "$key": "k",
+            "null": True,
+            "time": "noon",
+            "zip": "01234",
+            "": 1,
+        }
+        weir = self.load("odd.json", json.dumps([odd] * 3))
+        row = weir.read("query", "SELECT * FROM odd")[0]
+        del row["time"]
+        self.assertEqual(
+            row,
+            {
+                "a_b_c": "x\ny: z",
+                "home": 1,
+                "key": "k",
+                "null": True,
+                "time_field": "noon",
+                "zip": "01234",
+            },
+        )
+
+    def test_a_topic_that_someone_else_fills_is_ranked(self):
+        for lines in (NDJSON.splitlines(), CSV.splitlines()):
+            topic = Topic("sales")
+            topic.send(lines)
+            printed = run_weir("init", "--brokers", topic.brokers, "--topic", topic.name).stdout
+            weir = self.enterContext(Weir(**yaml.safe_load(printed)))
+            weir.start("serve")
+            self.assertEqual(weir.values("top_city", "city", "--strong"), RANKING)
+            self.assertEqual(weir.total("rejected"), 0)
