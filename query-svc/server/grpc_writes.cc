@@ -2,6 +2,7 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <utility>
 
 #include "query-svc/api/write_stream.h"
 #include "query-svc/server/response_queue.h"
@@ -78,12 +79,16 @@ class WritePump {
   void Respond(const google::protobuf::Message& form) {
     // Once the client has gone, the queue must still drain.
     bool heard = true;
+    // The first write carries the headers, and with a hint to buffer it would
+    // wait for ever for them to go out.
+    bool started = false;
     while (auto runs = responses_.Pop()) {
       for (ResponseQueue::Run& run : *runs) {
         for (const uint64_t& id : run.message_ids) {
           run.response.set_message_id(id);
           grpc::WriteOptions options;
-          if (&id != &runs->back().message_ids.back())
+          if (std::exchange(started, true) &&
+              &id != &runs->back().message_ids.back())
             options.set_buffer_hint();
           grpc::ByteBuffer bytes;
           heard = heard &&

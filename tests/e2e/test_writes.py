@@ -16,9 +16,11 @@ from e2e.harness.api import (
     ApiError,
     GrpcClient,
     HttpClient,
+    open_channel,
     refused,
 )
 from e2e.harness.kafka import Topic
+from e2e.harness.protos import find_method, message
 from e2e.harness.samples import cpu, cpu_config
 from e2e.harness.times import START
 from e2e.harness.weir import Weir
@@ -206,6 +208,13 @@ class HttpWriteTest(WriteCases, unittest.TestCase):
 
 class GrpcWriteTest(WriteCases, unittest.TestCase):
     CLIENT = GrpcClient
+
+    def test_a_stream_on_a_quiet_connection_gets_its_first_responses(self):
+        path, method = find_method("MeasureService/Write")
+        rows = [message(method.input_type, point()).SerializeToString()] * 20
+        with open_channel(self.weir) as channel:
+            for _ in range(100):
+                self.assertEqual(len(list(channel.stream_stream(path)(iter(rows), 10))), len(rows))
 
     def test_each_row_is_acknowledged_while_the_stream_stays_open(self):
         requests = queue.Queue()
