@@ -17,7 +17,7 @@ namespace {
 std::string ReadPath(const Setting& setting, Envelope envelope) {
   const std::string path = setting.Text();
   const std::string root(SpecialRootOf(path));
-  if (root.empty()) return path;
+  if (root.empty() || path.starts_with("$.")) return path;
   std::vector<std::string> known(std::begin(kRecordPaths),
                                  std::end(kRecordPaths));
   if (envelope == Envelope::kDebezium)
@@ -93,7 +93,13 @@ Mapping ReadMapping(const Setting& setting, const Resource& resource,
   Mapping mapping;
   mapping.envelope = static_cast<Envelope>(
       setting["envelope"].Choice({"none", "connect", "debezium"}, 0));
-  mapping.timestamp = ReadPath(setting["timestamp"], mapping.envelope);
+  const std::vector<Setting> time = setting["timestamp"].Items();
+  if (time.size() > 2)
+    setting["timestamp"].Fail(
+        "`timestamp` takes one path, or those of a date and a time of day");
+  if (!time.empty()) mapping.timestamp = ReadPath(time[0], mapping.envelope);
+  if (time.size() == 2)
+    mapping.time_of_day = ReadPath(time[1], mapping.envelope);
   mapping.each = setting["each"].Text();
   if (!SpecialRootOf(mapping.each).empty())
     setting["each"].Fail("`each` takes an array in the record's value");

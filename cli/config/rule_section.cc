@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
 #include "cli/config/sections.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
@@ -158,7 +159,10 @@ void ReadPublication(const Setting& rule, const std::string& group,
   }
   if (!config.kafka)
     setting.Fail("`publish` writes to Kafka, and the config has no `kafka`");
-  if (IsTopicPattern(publication.topic) || IsApiTopic(publication.topic))
+  const bool legal = std::ranges::all_of(publication.topic, [](char c) {
+    return absl::ascii_isalnum(c) || c == '.' || c == '_' || c == '-';
+  });
+  if (!legal || publication.topic.empty() || IsApiTopic(publication.topic))
     topic.Fail(Quote(publication.topic),
                " is not the name of a topic in Kafka");
   if (ReaderOf(config.sources, publication.topic) != nullptr)

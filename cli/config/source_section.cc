@@ -164,7 +164,7 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
 std::vector<std::string> NamedPaths(const SourceConfig& source,
                                     const Declarations& declared) {
   const Mapping& mapping = source.mapping;
-  std::vector<std::string> paths = {mapping.timestamp};
+  std::vector<std::string> paths = {mapping.timestamp, mapping.time_of_day};
   mapping.filter.CollectNames(paths);
   const Resource* const resource =
       FindDeclared(declared, source.group, source.resource);

@@ -83,6 +83,7 @@ bool HasFraction(const Cell& cell, const TextStyle& style) {
   const char mark =
       IsText(cell) && style.decimal == DecimalMark::kComma ? ',' : '.';
   return cell.value.type == Type::kFloat ||
+         cell.value.bytes.find_first_of("eE") != std::string_view::npos ||
          cell.value.bytes.find(mark) != std::string_view::npos;
 }
 
@@ -103,7 +104,16 @@ Type TypeOf(const FieldProfile& field, const TextStyle& style) {
     if (all(Type::kInt)) return Type::kInt;
     if (all(Type::kUint)) return Type::kUint;
   }
-  if (all(Type::kFloat)) return Type::kFloat;
+  // No float tells long IDs apart, or version 1.1 from 1.10.
+  const bool has_labels =
+      std::ranges::any_of(field.values, [&](const Cell& cell) {
+        return IsText(cell)
+                   ? NamesLabel(SnakeCase(field.path))
+                   : cell.form == Form::kBare &&
+                         std::ranges::all_of(cell.value.bytes, IsDigit) &&
+                         !ParseUint(cell.value.bytes);
+      });
+  if (!has_labels && all(Type::kFloat)) return Type::kFloat;
   // F and T, or N and Y, may well be names.
   if (all(Type::kBool) &&
       All(field, [](const Cell& cell) { return cell.value.bytes.size() != 1; }))
@@ -159,7 +169,8 @@ void NameColumns(std::vector<ColumnGuess>& columns) {
   }
 }
 
-Status GuessDecimal(const Profile& profile, TextStyle& style) {
+Status GuessDecimal(const Profile& profile, bool doubts_points,
+                    TextStyle& style) {
   std::map<DecimalMark, std::string_view> shown;
   std::string doubtful;
   for (const FieldProfile& field : profile.fields()) {
@@ -181,9 +192,10 @@ Status GuessDecimal(const Profile& profile, TextStyle& style) {
     // Without a comma, several points are those of an address or a date.
     if (point != comma && (point || has_comma))
       shown[point ? DecimalMark::kPoint : DecimalMark::kComma] = field.path;
-    if (point && comma && has_comma)
+    if (point && comma && (has_comma || doubts_points))
       doubtful = Cat(Quote(field.path), ": ",
-                     PlainNumber(having(',')->value.bytes, DecimalMark::kUnset)
+                     PlainNumber(having(has_comma ? ',' : '.')->value.bytes,
+                                 DecimalMark::kUnset)
                          .status()
                          .message());
   }
@@ -224,10 +236,12 @@ void GuessDateOrder(const Profile& profile, TextStyle& style) {
 
 }  // namespace
 
-Status GuessStyle(const Profile& profile, TextStyle& style) {
+Status GuessStyle(const Profile& profile, bool doubts_points,
+                  TextStyle& style) {
   if (style.date_order == DateOrder::kUnset) GuessDateOrder(profile, style);
-  return style.decimal == DecimalMark::kUnset ? GuessDecimal(profile, style)
-                                              : OkStatus();
+  return style.decimal == DecimalMark::kUnset
+             ? GuessDecimal(profile, doubts_points, style)
+             : OkStatus();
 }
 
 std::vector<ColumnGuess> GuessColumns(

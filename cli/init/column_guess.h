@@ -26,7 +26,8 @@ struct ColumnGuess {
 
 // Fills in the decimal mark and the order of dates, where they are unset and
 // the sample shows them. An error says which one it leaves open.
-Status GuessStyle(const Profile& profile, TextStyle& style);
+// With `doubts_points`, 1.234 alone leaves the mark open.
+Status GuessStyle(const Profile& profile, bool doubts_points, TextStyle& style);
 
 // Columns that take every value of the sample. The paths that can have none are
 // appended to `left_out`.

@@ -61,6 +61,10 @@ bool DraftSection::Has(std::string_view key) const {
   return std::ranges::count(lines, key, &Line::key) > 0;
 }
 
+std::string DraftSection::Get(std::string_view key) const {
+  return Has(key) ? std::ranges::find(lines, key, &Line::key)->value : "";
+}
+
 std::string DraftSection::Render(std::string_view first_indent,
                                  std::string_view indent) const {
   std::string text;

@@ -18,6 +18,8 @@ struct DraftSection {
   void Set(const std::string& key, const std::string& value,
            const std::string& remark = "");
   bool Has(std::string_view key) const;
+  // Empty if it has none.
+  std::string Get(std::string_view key) const;
   // With `indent` before each line but the first, which gets `first_indent`.
   std::string Render(std::string_view first_indent,
                      std::string_view indent) const;

@@ -74,6 +74,11 @@ void GuessLineProtocol(const Sample& sample, Draft& draft) {
                                             : "us",
                      Cat("so that ", middle, " is ",
                          FormatTime(ClampTime(Int128{middle} * unit))));
+  if (!survey.times.empty() && DetectEpochUnit(survey.times.front()) !=
+                                   DetectEpochUnit(survey.times.back()))
+    draft.notes.push_back(Cat("Warning: the times run from ",
+                              survey.times.front(), " to ", survey.times.back(),
+                              ", but a source has one unit for all."));
   const double span = survey.times.empty()
                           ? 0
                           : (static_cast<double>(survey.times.back()) -
@@ -105,7 +110,7 @@ void GuessLineProtocol(const Sample& sample, Draft& draft) {
         draft.rule.Set("name", YamlText("top_" + SnakeCase(tag)));
         draft.rule.Set("measure", YamlText(name));
         draft.rule.Set("by", YamlList({tag}),
-                       Cat(values.size(), " different ones in the sample"));
+                       Cat("the sample has ", values.size()));
         draft.rule.Set("field", YamlText(field));
         draft.rule.Set("reduce", "mean", "sum, count, min, max, mean or last");
         draft.rule.Set("window", WindowFor(rows, span),

@@ -14,6 +14,9 @@
 #include "cli/init/guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/trial.h"
+#include "ingest/text/text_value.h"
+#include "ingest/text/written_time.h"
+#include "ingest/text/written_value.h"
 #include "storage/base/hash.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -85,6 +88,16 @@ StatusOr<std::unique_ptr<Profile>> FindRows(const Sample& sample,
   }
 }
 
+bool IsTimeOfDay(const ColumnGuess& column) {
+  return column.type == Type::kString && !column.field->values.empty() &&
+         AsTime(column.name) >= 0 && AsQuantity(column.name) <= 0 &&
+         std::ranges::all_of(column.field->values, [](const Cell& cell) {
+           return cell.value.bytes.find(':') <= 2 &&
+                  TimeFromWriting(Cat("2000-01-01 ", cell.value.bytes), {})
+                      .ok();
+         });
+}
+
 class Guesser {
  public:
   Guesser(const Profile& profile, std::vector<ColumnGuess> columns,
@@ -131,8 +144,8 @@ class Guesser {
     const auto best = std::ranges::max_element(columns_, {}, score);
     if (best == columns_.end() || !std::get<0>(score(*best))) {
       draft_.notes.emplace_back(
-          "No field is a time in every row, so each row gets its record's "
-          "timestamp.");
+          "No field looks like the time of every row, so each gets its "
+          "record's timestamp.");
       return OkStatus();
     }
     WEIR_RETURN_IF_ERROR(Annotate(best->doubt, Quote(best->field->path)));
@@ -140,6 +153,22 @@ class Guesser {
     columns_.erase(best);
     for (const std::optional<int64_t>& time : time_->times) {
       if (time) span_.Extend({*time, *time});
+    }
+    const auto clock = std::ranges::find_if(columns_, IsTimeOfDay);
+    if (clock != columns_.end() &&
+        clock->field->present >= time_->field->present &&
+        std::ranges::all_of(time_->field->values, [](const Cell& cell) {
+          return !cell.value.bytes.empty() && cell.value.bytes.size() <= 20 &&
+                 cell.value.bytes.find(':') == std::string_view::npos &&
+                 !ParseDecimalFloat(cell.value.bytes);
+        })) {
+      draft_.source.Set("timestamp", YamlList({time_->path, clock->path}),
+                        "a date and a time of day");
+      columns_.erase(clock);
+      span_.last += kDay;
+      // Its dates alone say nothing of the rows' intervals.
+      time_.reset();
+      return OkStatus();
     }
     draft_.source.Set(
         "timestamp", YamlText(time_->path),
@@ -264,10 +293,13 @@ class Guesser {
              .ok() ||
         column.type == Type::kBinary)
       return "";
-    return text.bytes.size() > 40 ? ""
-                                  : Cat("such as ", column.type == Type::kString
-                                                        ? Quote(text.bytes)
-                                                        : Cat(text.bytes));
+    if (text.bytes.size() > 40 ||
+        (column.type != Type::kString && MeansNothing(text.bytes)))
+      return "";
+    if (column.type != Type::kString) return Cat("such as ", text.bytes);
+    return Cat(
+        "such as ", Quote(text.bytes),
+        AsQuantity(column.name) > 1 ? "; not all are plain numbers" : "");
   }
 
   void AddRule(const std::string& name,
@@ -288,15 +320,16 @@ class Guesser {
     }
     draft_.rule.Set("name", YamlText("top_" + by.name));
     draft_.rule.Set(series.empty() ? "stream" : "measure", YamlText(name));
-    draft_.rule.Set(
-        "by", YamlList({by.name}),
-        Cat(by.field->values.size(), " different ones in the sample"));
+    draft_.rule.Set("by", YamlList({by.name}),
+                    Cat("the sample has ", by.field->values.size()));
     if (field != nullptr) draft_.rule.Set("field", YamlText(field->name));
     draft_.rule.Set("reduce",
                     field == nullptr ? "count"
                     : series.empty() ? "sum"
                                      : "mean",
-                    "sum, count, min, max, mean or last");
+                    draft_.source.Get("envelope") == "debezium"
+                        ? "each update of a row counts again"
+                        : "sum, count, min, max, mean or last");
     draft_.rule.Set("window", WindowFor(all_rows_, Span()),
                     "the finest range of time that `weir top` tells apart");
   }
@@ -327,7 +360,9 @@ Status GuessMapping(const Sample& sample, const std::string& name,
   WEIR_ASSIGN_OR_RETURN(const Config config,
                         ParseDraft(WithEmptyStream(draft)));
   TextStyle style = config.sources[0].style;
-  WEIR_RETURN_IF_ERROR(GuessStyle(*profile, style));
+  // Spreadsheets write semicolons where the comma is the decimal mark.
+  WEIR_RETURN_IF_ERROR(
+      GuessStyle(*profile, config.sources[0].delimiter == ';', style));
   if (style.decimal != DecimalMark::kUnset && !draft.source.Has("decimal"))
     draft.source.Set("decimal",
                      style.decimal == DecimalMark::kComma ? "comma" : "point");

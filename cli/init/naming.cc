@@ -67,7 +67,8 @@ int AsRankedKey(std::string_view name) {
                            "endpoint", "device", "sensor", "name", "url",
                            "account", "country", "city"}) -
          HasAny(name, {"level", "severity", "status", "version", "type", "env",
-                       "currency", "unit"});
+                       "currency", "unit"}) -
+         2 * (AsQuantity(name) > 0);
 }
 
 int AsQuantity(std::string_view name) {
@@ -78,10 +79,18 @@ int AsQuantity(std::string_view name) {
                  "partition", "tz",    "lat",  "lon",     "lng",    "latitude",
                  "longitude", "index", "txid"}))
     return -1;
-  return 2 * HasAny(name, {"value", "amount", "price", "cost", "revenue",
-                           "sales", "bytes", "quantity", "qty", "count",
-                           "duration", "latency", "usage", "volume", "total"}) +
+  return 2 * HasAny(name,
+                    {"value",    "amount",  "price",    "cost",    "revenue",
+                     "sales",    "bytes",   "quantity", "qty",     "count",
+                     "duration", "latency", "usage",    "volume",  "total",
+                     "umsatz",   "betrag",  "preis",    "montant", "prix",
+                     "importe",  "precio"}) +
          HasAny(name, {"total", "value", "amount", "user"});
+}
+
+bool NamesLabel(std::string_view name) {
+  return EndsInAny(name, {"version", "ver", "release", "part", "sku", "code",
+                          "id", "zip", "postcode", "phone", "ip"});
 }
 
 std::string WindowFor(size_t rows, double span_ns) {

@@ -16,6 +16,8 @@ std::string SnakeCase(std::string_view name);
 int AsTime(std::string_view name);
 int AsRankedKey(std::string_view name);
 int AsQuantity(std::string_view name);
+// Whether its values are names, even if they look like numbers.
+bool NamesLabel(std::string_view name);
 
 // A window or a segment, as the config writes it, for `rows` over `span_ns`.
 std::string WindowFor(size_t rows, double span_ns);

@@ -132,7 +132,10 @@ StatusOr<Format> RecogniseFramed(const Sample& sample, const Frame& frame,
 
 std::optional<Format> RecogniseText(std::string_view text) {
   text = Trim(WithoutByteOrderMark(text.substr(0, kHeadBytes)));
-  if (std::ranges::any_of(text, [](char c) { return c >= 0 && c < '\t'; }))
+  // A stray control character does not make a text binary.
+  if (50 * std::ranges::count_if(text,
+                                 [](char c) { return c >= 0 && c < '\t'; }) >
+      std::ssize(text))
     return std::nullopt;
   // The first line of a file may have been cut off.
   if (StartsAsJson(text) || StartsAsJson(text.substr(text.find('\n') + 1)))
@@ -146,7 +149,10 @@ std::optional<Format> RecogniseText(std::string_view text) {
   const bool even = std::ranges::any_of(widths, [&](const auto& entry) {
     return entry.first > 1 && 2 * entry.second > count;
   });
-  return even ? std::optional(Format::kCsv) : std::nullopt;
+  return even || (count == 0 && !shape.header.empty() &&
+                  shape.header.find(shape.delimiter) != text.npos)
+             ? std::optional(Format::kCsv)
+             : std::nullopt;
 }
 
 void UnwrapSample(Sample& sample, const std::string& encoding) {
@@ -169,7 +175,7 @@ StatusOr<Format> RecogniseFormat(const Sample& sample, Draft& draft) {
   if (AvroContainer::Starts(last.value)) {
     format = Format::kAvro;
   } else if (const std::optional<Frame> frame =
-                 Frame::Of(last.value, last.Find(Frame::kValueHeader))) {
+                 Frame::OfValue(last.value, last.Find(Frame::kValueHeader))) {
     WEIR_ASSIGN_OR_RETURN(format, RecogniseFramed(sample, *frame, draft));
   } else {
     format = RecogniseText(head);

@@ -25,7 +25,7 @@ class CsvCutter final : public RecordCutter {
  public:
   CsvCutter(const SourceConfig& source, const std::vector<std::string>& names)
       : delimiter_(source.delimiter),
-        has_own_header_(!source.header.empty()),
+        own_width_(source.header.size()),
         checks_marks_(source.style.decimal == DecimalMark::kUnset &&
                       !names.empty()) {
     for (const std::string& name : names) names_.insert(FoldName(name));
@@ -33,26 +33,30 @@ class CsvCutter final : public RecordCutter {
   }
 
   Status Cut(std::string& pending, bool ended, Sink sink) override {
-    const size_t whole = ended ? pending.size() : pending.rfind('\n') + 1;
-    std::string_view text = std::string_view(pending).substr(0, whole);
+    size_t whole = ended ? pending.size() : pending.rfind('\n') + 1;
     // The second byte of a character may be a delimiter, and the header needs
     // its names.
-    if (std::string utf8; transcoder_ && !IsValidUtf8(text) &&
-                          transcoder_->Convert(text, true, utf8)) {
-      text = std::string_view(pending.replace(0, whole, utf8))
-                 .substr(0, utf8.size());
+    const std::string_view fresh =
+        std::string_view(pending).substr(converted_, whole - converted_);
+    if (std::string utf8; transcoder_ && !IsValidUtf8(fresh) &&
+                          transcoder_->Convert(fresh, true, utf8)) {
+      pending.replace(converted_, fresh.size(), utf8);
+      whole = converted_ + utf8.size();
     }
+    converted_ = whole;
+    std::string_view text = std::string_view(pending).substr(0, whole);
     const char* const end = text.data() + text.size();
     if (!started_ && !Start(text, ended)) return OkStatus();
     WEIR_RETURN_IF_ERROR(CheckMarks(text));
     for (CsvScanner rows(text, delimiter_); rows.Next(); text = rows.rest()) {
       if (absl::IsOutOfRange(rows.problem()) && !ended &&
           text.size() < kMaxRowBytes) {
+        converted_ = text.size();
         pending.erase(0, text.data() - pending.data());
         return OkStatus();
       }
       if (rows.row() == header_ ||
-          (MayBeHeader(rows) && IsHeader(rows, names_, true))) {
+          (!HasNumber(rows) && IsHeader(rows, names_, true))) {
         header_ = rows.row();
       } else {
         WEIR_RETURN_IF_ERROR(
@@ -60,29 +64,30 @@ class CsvCutter final : public RecordCutter {
                                  : Cat(preamble_, header_, '\n', rows.row())));
       }
     }
+    converted_ = 0;
     pending.erase(0, end - pending.data());
     return OkStatus();
   }
 
  private:
-  static bool MayBeHeader(const CsvScanner& row) {
-    return std::ranges::none_of(row.cells(), [](const CsvCell& cell) {
-      return !cell.text.empty() && IsDigit(cell.text[0]);
-    });
-  }
-
   // Takes the titles and the header off `text`. False if it needs more to tell.
   bool Start(std::string_view& text, bool ended) {
     const CsvShape guess = GuessCsvShape(text, delimiter_);
     const CsvShape shape =
-        names_.empty()
-            ? guess
-            : FindCsvShape(text, delimiter_, names_, has_own_header_);
+        names_.empty() ? guess
+                       : FindCsvShape(text, delimiter_, names_, own_width_ > 0);
+    // As the decoder has it, a first row that fits the config is no title.
+    if (CsvScanner first(text, shape.delimiter);
+        !shape.header.empty() && first.Next() &&
+        first.cells().size() == own_width_ && HasNumber(first)) {
+      delimiter_ = shape.delimiter;
+      return started_ = true;
+    }
     const bool has_all =
         ended || std::ranges::count(text, '\n') >
                      static_cast<ptrdiff_t>(kMaxRowsAboveHeader);
     if (!has_all && (names_.empty() || (shape.header.empty() &&
-                                        (!has_own_header_ || text.empty()))))
+                                        (own_width_ == 0 || text.empty()))))
       return false;
     delimiter_ = shape.header.empty() ? guess.delimiter : shape.delimiter;
     header_ = shape.header;
@@ -118,11 +123,14 @@ class CsvCutter final : public RecordCutter {
   }
 
   char delimiter_;
-  const bool has_own_header_;
+  // Of the config's header, or 0.
+  const size_t own_width_;
   const bool checks_marks_;
   CsvNames names_;
   std::optional<Transcoder> transcoder_;
   bool started_ = false;
+  // So much of what is pending is UTF-8.
+  size_t converted_ = 0;
   std::string preamble_;
   std::string header_;
   // By column: a number with a doubtful point, and one that shows a decimal

@@ -66,6 +66,7 @@ Status InputFile::Unpack() {
     return OkStatus();
   }
   std::string_view rest = raw_;
+  const size_t had = unpacked_.size();
   do {
     const size_t before = unpacked_.size() - rest.size();
     if (!(*unpacker_)->Step(rest, unpacked_))
@@ -73,7 +74,7 @@ Status InputFile::Unpack() {
     unpacker_idle_ = unpacked_.size() - rest.size() == before;
   } while (!unpacker_idle_ && unpacked_.size() < kPieceBytes);
   raw_.erase(0, raw_.size() - rest.size());
-  if (raw_ended_ && unpacker_idle_ && unpacked_.empty() &&
+  if (raw_ended_ && unpacker_idle_ && unpacked_.size() == had &&
       !(*unpacker_)->at_end())
     return InvalidArgument(name_,
                            " is compressed, and breaks off before its end");

@@ -18,12 +18,6 @@
 namespace weir {
 namespace {
 
-bool HasNumber(const CsvScanner& row) {
-  return std::ranges::any_of(row.cells(), [](const CsvCell& cell) {
-    return !cell.text.empty() && IsDigit(cell.text[0]);
-  });
-}
-
 // Reads rows by the header of their record, or else by that of the config.
 class CsvDecoder final : public MappedDecoder {
  public:
@@ -130,7 +124,7 @@ class CsvDecoder final : public MappedDecoder {
     for (const std::string& name : names) {
       Field* const field =
           name.empty() ? &tree.ignored() : &tree.Child(tree.value(), name);
-      if (field->use <= Field::Use::kVariant &&
+      if (columns.problem.ok() && field->use <= Field::Use::kVariant &&
           std::ranges::count(columns.fields, field) > 0)
         columns.problem =
             InvalidArgument("the header has ", Quote(name), " twice");

@@ -34,7 +34,7 @@ class SchemaDecoder final : public MappedDecoder {
     WEIR_RETURN_IF_ERROR(MappedDecoder::Prepare(value));
     frame_.reset();
     if (source_.schema != nullptr) return OkStatus();
-    frame_ = Frame::Of(value, Header(Frame::kValueHeader));
+    frame_ = Frame::OfValue(value, Header(Frame::kValueHeader));
     if (!frame_) return OkStatus();
     schema_ = framed_.Find(*frame_);
     return absl::IsUnavailable(schema_.status()) ? schema_.status()
@@ -113,7 +113,11 @@ class SchemaDecoder final : public MappedDecoder {
       WEIR_ASSIGN_OR_RETURN(const std::string_view block, file.TakeBlock());
       WEIR_RETURN_IF_ERROR(Annotate(file.Unpack(room, block_),
                                     "cannot read a block of the Avro file"));
+      if (file.count() > std::ssize(block_))
+        return InvalidArgument(
+            "a block of the Avro file has more rows than bytes");
       framed_.avro().ReadMessages(schema->root(), block_, file.count(), block);
+      if (framed_.avro().was_full()) break;
     }
     return OkStatus();
   }

@@ -1,5 +1,6 @@
 #include "ingest/decode/unwrapper.h"
 
+#include "ingest/schema/frame.h"
 #include "storage/base/compression.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -36,6 +37,11 @@ StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
   }
   // Text of a code page is hardly ever valid UTF-8 by chance.
   if (!transcoder_ || IsValidUtf8(value)) return value;
+  if (Frame::Starts(value)) {
+    utf8_ = value.substr(0, Frame::kIdBytes);
+    value.remove_prefix(Frame::kIdBytes);
+    if (IsValidUtf8(value)) return utf8_ += value;
+  }
   if (transcoder_->Convert(value, true, utf8_)) return utf8_;
   return InvalidArgument("the record is neither UTF-8 nor ", encoding_,
                          ", which the source's `encoding` names");

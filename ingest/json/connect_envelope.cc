@@ -31,6 +31,12 @@ void Mark(simdjson::dom::element schema, FieldTree& tree, Field& field,
   if (simdjson::dom::element items;
       schema["items"].get(items) == simdjson::SUCCESS)
     Mark(items, tree, field, marked);
+  if (simdjson::dom::element values;
+      schema["values"].get(values) == simdjson::SUCCESS) {
+    for (const auto& [name, child] : field.spelling_of->folded) {
+      if (child != nullptr) Mark(values, tree, *child, marked);
+    }
+  }
   simdjson::dom::array members;
   if (schema["fields"].get(members) != simdjson::SUCCESS) return;
   for (const simdjson::dom::element member : members)

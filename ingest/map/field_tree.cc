@@ -21,12 +21,18 @@ void Link(Field& parent, const std::string& key, Field& child) {
 
 }  // namespace
 
-FieldTree::FieldTree(Envelope envelope, const std::string& each) : each_(each) {
+FieldTree::FieldTree(const Mapping& mapping) : each_(mapping.each) {
+  for (const std::string& path : mapping.named_elsewhere) {
+    for (size_t end = 0; end != path.npos;) {
+      end = path.find('.', end + 1);
+      named_elsewhere_.insert(FoldName(path.substr(0, end)));
+    }
+  }
   overflow_.use = Field::Use::kUnnamed;
   ignored_.use = Field::Use::kIgnored;
   ignored_.quiet = record_.quiet = true;
   key_ = &AddBelow(record_, "$key");
-  if (envelope == Envelope::kDebezium) {
+  if (mapping.envelope == Envelope::kDebezium) {
     value_.quiet = true;
     operation_ = &AddBelow(value_, "op");
     before_ = &AddBelow(value_, "before");
@@ -34,12 +40,12 @@ FieldTree::FieldTree(Envelope envelope, const std::string& each) : each_(each) {
     body_->quiet = false;
     body_->name.clear();
   }
-  if (each.empty()) return;
-  for (size_t end = 0; end != each.npos;) {
-    end = each.find('.', end + 1);
-    AddBelow(*body_, each.substr(0, end)).repeats = true;
+  if (each_.empty()) return;
+  for (size_t end = 0; end != each_.npos;) {
+    end = each_.find('.', end + 1);
+    AddBelow(*body_, each_.substr(0, end)).repeats = true;
   }
-  Field& array = AddBelow(*body_, each);
+  Field& array = AddBelow(*body_, each_);
   array.is_each = array.in_element = true;
 }
 
@@ -71,6 +77,7 @@ Field& FieldTree::AddToBody(const std::string& path) {
 Field& FieldTree::Add(const std::string& path) {
   const std::string_view root = SpecialRootOf(path);
   if (root.empty()) return AddToBody(path.substr(path.starts_with("$$")));
+  if (root == "$" && path != root) return AddToBody(path.substr(2));
   if (std::ranges::count(kRecordPaths, root) > 0) {
     names_record_ = true;
     return root == "$key" && path != root
@@ -85,13 +92,25 @@ Field& FieldTree::Add(const std::string& path) {
 
 Field& FieldTree::AddName(const std::string& name) {
   Field& field = AddToBody(name);
-  if (each_.empty() || field.in_element || field.repeats) return field;
-  Field& inner = AddBelow(*body_, Cat(each_, '.', name));
-  if (!inner.takes_value()) {
-    inner.use = Field::Use::kVariant;
-    inner.original = &field;
-  }
+  field.is_own_name = true;
+  if (!each_.empty() && !field.in_element && !field.repeats)
+    AddBelow(*body_, Cat(each_, '.', name)).stands_in_for.push_back(&field);
   return field;
+}
+
+void FieldTree::FindStandIns() {
+  std::map<std::string, std::vector<Field*>> alike;
+  for (const auto& [place, field] : named_) {
+    if (place.first == body_) alike[FoldName(place.second)].push_back(field);
+  }
+  for (const auto& [name, fields] : alike) {
+    for (Field* const field : fields) {
+      for (Field* const other : fields) {
+        if (!field->is_own_name && other->is_own_name)
+          field->stands_in_for.push_back(other);
+      }
+    }
+  }
 }
 
 Field& FieldTree::VariantOf(Field& named) {
@@ -100,8 +119,7 @@ Field& FieldTree::VariantOf(Field& named) {
     named.variant->use = Field::Use::kVariant;
     named.variant->name = named.name;
     named.variant->spelling_of = &named;
-    named.variant->original =
-        named.original != nullptr ? named.original : &named;
+    named.variant->original = &named;
   }
   return *named.variant;
 }
@@ -124,6 +142,11 @@ Field& FieldTree::Child(Field& parent, std::string_view key) {
     child = &VariantOf(*exact->second);
   } else if (alike != proper.folded.end() && alike->second != nullptr) {
     child = &VariantOf(*alike->second);
+  } else if (!named_elsewhere_.empty() &&
+             named_elsewhere_.contains(
+                 FoldName(parent.name.empty() ? Cat(key)
+                                              : Cat(parent.name, '.', key)))) {
+    child = &ignored_;
   } else if (has_room && !proper.quiet) {
     child = &fields_.emplace_back();
     child->use = Field::Use::kUnnamed;

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "ingest/map/cell.h"
 #include "ingest/map/mapping.h"
 #include "storage/model/column.h"
@@ -36,7 +37,8 @@ struct Field {
   };
 
   bool takes_value() const {
-    return is_time || !columns.empty() || !tests.empty();
+    return is_time || !columns.empty() || !tests.empty() ||
+           !stands_in_for.empty();
   }
 
   // Set if one column is all that it feeds, and a value of that type goes there
@@ -56,6 +58,11 @@ struct Field {
   std::vector<size_t> tests;
   LogicalType logical;
 
+  // What takes its value in the rows that lack their own: a column of its name
+  // in another spelling, or above its element.
+  std::vector<Field*> stands_in_for;
+  // A column is read from it for having its name.
+  bool is_own_name = false;
   Field* original = nullptr;
   // The field whose name this one spells differently, or else itself.
   Field* spelling_of = this;
@@ -85,7 +92,7 @@ struct Field {
 // The fields that a source names, and those that its records have brought.
 class FieldTree {
  public:
-  FieldTree(Envelope envelope, const std::string& each);
+  explicit FieldTree(const Mapping& mapping);
 
   // Of the record's value, of its key, and above all of kRecordPaths.
   Field& value() { return value_; }
@@ -93,6 +100,7 @@ class FieldTree {
   Field& record() { return record_; }
   // Null without Debezium's envelope.
   const Field* operation() const { return operation_; }
+  const Field* after() const { return before_ == nullptr ? nullptr : body_; }
   // Whether Add() was given the operation, and anything of the record.
   bool names_operation() const { return names_operation_; }
   bool names_record() const { return names_record_; }
@@ -104,8 +112,10 @@ class FieldTree {
   // {"a": {"b": 1}} and {"a.b": 1}.
   Field& Add(const std::string& path);
   // The same for a column's own name, which has no special meaning, and is
-  // looked for in the element too. Requires: all calls to Add() came before.
+  // looked for in the element too.
   Field& AddName(const std::string& name);
+  // Requires: called once, after those two.
+  void FindStandIns();
 
   // What a key or an array index under `parent` leads to.
   Field& Child(Field& parent, std::string_view key);
@@ -133,6 +143,8 @@ class FieldTree {
   Field* operation_ = nullptr;
   Field* key_;
   const std::string each_;
+  // Folded: the paths that other sources name, and the objects around them.
+  absl::flat_hash_set<std::string> named_elsewhere_;
   bool names_operation_ = false;
   bool names_record_ = false;
   size_t keys_met_ = 0;

@@ -35,6 +35,8 @@ class FieldObserver {
 struct Mapping {
   // The path of the time. Empty for the record's timestamp.
   std::string timestamp;
+  // Set if that has only the date.
+  std::string time_of_day;
   // Of each column whose name is not its path.
   std::map<std::string, ColumnSource> columns;
   // The path of an array with a row in each element.

@@ -1,13 +1,31 @@
 #include "ingest/map/row_filler.h"
 
+#include <atomic>
 #include <string>
 
+#include "ingest/text/written_number.h"
 #include "storage/base/hash.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/property.h"
 
 namespace weir {
+namespace {
+
+// Once in a process.
+void WarnOfEarlyTime(const Field& field, const Cell& cell, int64_t time) {
+  static std::atomic<bool> told = false;
+  if ((IsNumeric(cell.value.type) ||
+       ParseDecimalFloat(Trim(cell.value.bytes))) &&
+      !told.exchange(true))
+    LogWarning("read the number in ", Quote(field.name),
+               " as seconds since 1970, which gives ", FormatTime(time),
+               "; if it is a spreadsheet's date, save it as text, and "
+               "otherwise set the source's `precision`");
+}
+
+}  // namespace
 
 RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
                      std::shared_ptr<const Resource> resource, bool direct,
@@ -24,14 +42,20 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
       finds_series_(direct && !mapping.learn && resource_->kind < Kind::kTrace),
       values_(resource_->columns.size()) {
   if (!mapping.timestamp.empty()) tree.Add(mapping.timestamp).is_time = true;
+  if (!mapping.time_of_day.empty()) {
+    Field& clock = tree.Add(mapping.time_of_day);
+    clock.is_time = true;
+    clock_field_ = &clock;
+  }
   BindColumns();
   BindFilter();
-  for (const std::string& path : mapping.named_elsewhere) {
-    if (Field& field = tree.Add(path); !field.has_named_children)
-      field.quiet = true;
-  }
+  tree.FindStandIns();
   for (Field& field : tree.all()) {
+    for (const Field* other : field.stands_in_for)
+      finds_series_ &= other->entity_tags == 0;
     if (!direct || !style.nulls.empty() || !field.tests.empty() ||
+        !field.stands_in_for.empty() ||
+        (field.is_time && clock_field_ != nullptr) ||
         field.columns.size() + field.is_time != 1)
       continue;
     field.only_column = field.is_time ? 0 : field.columns[0];
@@ -47,11 +71,6 @@ void RowFiller::BindColumns() {
   std::erase_if(columns, [&](const ColumnSpec* column) {
     return column->is_learned() || column->name == resource_->span_tags.time ||
            (column->is_field() && resource_->kind != Kind::kMeasure);
-  });
-  std::ranges::stable_partition(columns, [&](const ColumnSpec* column) {
-    const auto source = mapping_.columns.find(column->name);
-    return source != mapping_.columns.end() &&
-           source->second.path != column->name;
   });
   for (const ColumnSpec* column : columns) {
     const bool in_entity = column->role == Role::kEntity;
@@ -76,7 +95,7 @@ void RowFiller::BindColumns() {
     field_of_[column->id] = &field;
     field.columns.push_back(column->id);
     field.entity_tags += in_entity;
-    finds_series_ &= !in_entity || SpecialRootOf(source.path).empty();
+    finds_series_ &= !in_entity || SpecialRootOf(source.path).size() <= 1;
   }
 }
 
@@ -102,14 +121,26 @@ void RowFiller::Reset() {
   variants_.clear();
   unnamed_.clear();
   filter_.Clear();
-  plain_ = filter_.empty() && fallbacks_.empty();
+  time_parts_ = {};
+  plain_ = filter_.empty() && fallbacks_.empty() && clock_field_ == nullptr;
 }
 
 bool RowFiller::IsListedNull(const Cell& cell) {
   ValueRef text;
-  return cell.form < Cell::Form::kList &&
-         ValueOfCell(cell, Type::kString, style_, arena_, text).ok() &&
-         std::ranges::count(style_.nulls, Trim(text.bytes)) > 0;
+  if (cell.form >= Cell::Form::kList ||
+      !ValueOfCell(cell, Type::kString, style_, arena_, text).ok())
+    return false;
+  const StatusOr<std::string> plain = PlainNumber(
+      text.bytes,
+      cell.form == Cell::Form::kLoose ? style_.decimal : DecimalMark::kPoint);
+  // -999.0 is -999, but 007 is not 7.
+  const std::optional<double> number =
+      plain.ok() && plain->find('.') != plain->npos ? ParseDecimalFloat(*plain)
+                                                    : std::nullopt;
+  return std::ranges::any_of(style_.nulls, [&](const std::string& word) {
+    return word == Trim(text.bytes) ||
+           (number && number == ParseDecimalFloat(word));
+  });
 }
 
 void RowFiller::Put(Field& field, const Cell& cell) {
@@ -118,11 +149,13 @@ void RowFiller::Put(Field& field, const Cell& cell) {
   const Cell meant =
       field.logical.is_plain() ? cell : field.logical.Apply(cell, arena_);
   if (field.use == Field::Use::kNamed) {
-    field.seen_in = row_;
+    if (std::exchange(field.seen_in, row_) == row_) repeats_in_ = row_;
     Assign(field, meant);
-  } else if (field.use != Field::Use::kIgnored) {
+  }
+  if (field.use == Field::Use::kNamed ? !field.stands_in_for.empty()
+                                      : field.use != Field::Use::kIgnored) {
     plain_ = false;
-    (field.use == Field::Use::kVariant ? variants_ : unnamed_)
+    (field.use == Field::Use::kUnnamed ? unnamed_ : variants_)
         .emplace_back(&field, meant);
   }
 }
@@ -133,10 +166,19 @@ void RowFiller::Assign(const Field& field, const Cell& cell) {
         !status.ok()) [[unlikely]]
       Fail(Annotate(status, Quote(field.name)));
   };
-  if (field.is_time) {
+  if (field.is_time && clock_field_ != nullptr) {
+    time_parts_[&field == clock_field_] = cell;
+  } else if (field.is_time) {
     ValueRef time;
     convert(Type::kTimestamp, time);
     if (!time.is_null()) time_ = time.number;
+    if (time.number > 0 && time.number < kLeastLikelyEpoch * kSecond &&
+        style_.precision_ns == 0 && cell.unit_ns == 0) [[unlikely]]
+      WarnOfEarlyTime(field, cell, time.number);
+  } else if (!field.takes_value() && field.has_named_children && !field.quiet &&
+             !cell.is_null()) {
+    // It is not the object that the paths lead through.
+    out_.CountUnmapped(out_.NumberField(field.name));
   }
   for (const ColumnId column : field.columns)
     convert(resource_->columns[column].type, values_[column]);
@@ -150,17 +192,55 @@ bool RowFiller::TakesNumbers(const Field& field) const {
 }
 
 bool RowFiller::HasRivals() const {
-  return std::ranges::any_of(variants_, [&](const auto& entry) {
-    return entry.first->original->seen_in == row_ ||
-           std::ranges::count(variants_, entry.first,
-                              &Pending::value_type::first) > 1;
-  });
+  const auto is_seen = [&](const Field* field) {
+    return field->seen_in == row_;
+  };
+  return repeats_in_ == row_ ||
+         std::ranges::any_of(variants_, [&](const auto& entry) {
+           const Field& field = *entry.first;
+           return (field.original != nullptr && is_seen(field.original)) ||
+                  std::ranges::any_of(field.spelling_of->stands_in_for,
+                                      is_seen) ||
+                  std::ranges::count(variants_, &field,
+                                     &Pending::value_type::first) > 1;
+         });
+}
+
+void RowFiller::AssignStandIn(const Field& field, const Cell& cell) {
+  const Field& named = *field.spelling_of;
+  if (&named != &field) {
+    // A known entity's fields were passed over.
+    if (named.seen_in == row_ || (known_ != nullptr && named.entity_tags > 0))
+      return;
+    Assign(named, cell);
+  }
+  for (const Field* other : named.stands_in_for) {
+    if (other->seen_in != row_) {
+      Assign(*other, cell);
+    } else if (named.in_element && !other->in_element &&
+               named.columns.empty()) {
+      Fail(InvalidArgument("both the element and the record around it have ",
+                           Quote(other->name), "; give the column the path ",
+                           named.name, " or $.", other->name));
+    }
+  }
+}
+
+Status RowFiller::JoinTime() {
+  std::array<ValueRef, 2> texts;
+  for (size_t i = 0; i < texts.size(); ++i)
+    WEIR_RETURN_IF_ERROR(
+        ValueOfCell(time_parts_[i], Type::kString, style_, arena_, texts[i]));
+  if (texts[0].is_null()) return OkStatus();
+  if (texts[1].is_null())
+    return InvalidArgument("the time of day is missing or null");
+  WEIR_ASSIGN_OR_RETURN(
+      time_, TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes), style_));
+  return OkStatus();
 }
 
 void RowFiller::EndInGeneral(std::string_view payload) {
-  for (const auto& [field, cell] : variants_) {
-    if (field->original->seen_in != row_) Assign(*field->original, cell);
-  }
+  for (const auto& [field, cell] : variants_) AssignStandIn(*field, cell);
   if (mapping_.observer != nullptr && problem_.ok()) {
     for (const auto& [field, cell] : unnamed_) {
       if (!tree_.IsOverflow(*field))
@@ -180,6 +260,8 @@ void RowFiller::EndInGeneral(std::string_view payload) {
 }
 
 Status RowFiller::AddRow() {
+  if (clock_field_ != nullptr)
+    WEIR_RETURN_IF_ERROR(Annotate(JoinTime(), Quote(clock_field_->name)));
   if (!time_) {
     return mapping_.timestamp.empty()
                ? InvalidArgument(

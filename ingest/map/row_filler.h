@@ -2,6 +2,7 @@
 #define WEIR_INGEST_MAP_ROW_FILLER_H_
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -60,7 +61,8 @@ class RowFiller {
       return Take(field, ValueRef::Int(number)) ||
              TakeNumber(field, static_cast<double>(number));
     int64_t time = 0;
-    return !MayBeCompactDate(number) &&
+    return (style_.precision_ns != 0 ||
+            (number >= kLeastLikelyEpoch && !MayBeCompactDate(number))) &&
            TimeFromCount(number, style_.precision_ns, time) &&
            TakeTime(field, time);
   }
@@ -93,7 +95,7 @@ class RowFiller {
   }
   bool failed() const { return !problem_.ok(); }
 
-  // Whether a field has come in two spellings.
+  // Whether a field has come twice, in any spelling.
   bool HasRivals() const;
 
   // `payload` goes to the dead letters, if the row does.
@@ -103,6 +105,9 @@ class RowFiller {
   }
 
  private:
+  // In 1973. A smaller number is more likely something else.
+  static constexpr int64_t kLeastLikelyEpoch = 100'000'000;
+
   using Pending = std::vector<std::pair<Field*, Cell>>;
 
   bool Take(Field& field, const ValueRef& value) {
@@ -124,6 +129,8 @@ class RowFiller {
   void BindFilter();
   void Reset();
   void Assign(const Field& field, const Cell& cell);
+  void AssignStandIn(const Field& field, const Cell& cell);
+  Status JoinTime();
   bool IsListedNull(const Cell& cell);
   void EndInGeneral(std::string_view payload);
   Status AddRow();
@@ -147,10 +154,14 @@ class RowFiller {
   // Of a property.
   std::optional<ColumnId> id_column_;
   bool finds_series_ = false;
+  // Set if the time comes in two fields.
+  const Field* clock_field_ = nullptr;
   const Record* record_ = nullptr;
 
   // Of the current row.
   uint64_t row_ = 0;
+  // The last in which a field came twice.
+  uint64_t repeats_in_ = 0;
   std::vector<ValueRef> values_;
   std::optional<int64_t> time_;
   // Of its entity as written, and the series if that has been met before.
@@ -160,6 +171,8 @@ class RowFiller {
   // True while the row has needed none of what follows.
   bool plain_ = false;
   Status problem_;
+  // The date and the time of day.
+  std::array<Cell, 2> time_parts_;
   Pending variants_;
   Pending unnamed_;
 };

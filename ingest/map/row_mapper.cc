@@ -7,6 +7,12 @@ namespace {
 
 // What the later dead letters of one message keep of it.
 constexpr size_t kRepeatedPayloadBytes = 1024;
+// Each takes far more memory than the byte that it may have in a record.
+constexpr size_t kMaxElements = 1 << 20;
+
+Status TooManyElements() {
+  return InvalidArgument("an array has more than ", kMaxElements, " elements");
+}
 
 }  // namespace
 
@@ -17,7 +23,7 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
       direct_(mapping.each.empty() && mapping.envelope == Envelope::kNone),
       max_bytes_(max_bytes),
       out_(out),
-      tree_(mapping.envelope, mapping.each),
+      tree_(mapping),
       row_(mapping, style, std::move(resource), direct_, tree_, catalog, out),
       scopes_(1) {
   // The cells of the record are put once, and must be kept for each row.
@@ -60,7 +66,13 @@ bool RowMapper::WantsUnnamed(Field& field) {
 }
 
 void RowMapper::Put(Field& field, const Cell& cell) {
-  if (&field == &item_) return items_->push_back(cell);
+  if (&field == &item_) {
+    const LogicalType& logical = items_field_->logical;
+    return items_->size() == kMaxElements
+               ? Fail(TooManyElements())
+               : items_->push_back(
+                     logical.is_plain() ? cell : logical.Apply(cell, arena()));
+  }
   if (sharing_) {
     if (cell.form == Cell::Form::kList)
       return Fail(InvalidArgument(
@@ -72,6 +84,10 @@ void RowMapper::Put(Field& field, const Cell& cell) {
   }
   if (direct_) return row_.Put(field, cell);
   if (&field == tree_.operation()) operation_ = cell.value.bytes;
+  if (&field == tree_.after() && !cell.is_null())
+    Fail(
+        InvalidArgument("`after` is not an object; MongoDB's connector needs "
+                        "its transformation ExtractNewDocumentState"));
   // A single value in the place of the array is its one element.
   if (field.spelling_of->in_element &&
       !(field.spelling_of->is_each && cell.is_null()))
@@ -97,8 +113,17 @@ RowMapper::List RowMapper::OpenList(Field& field) {
   }
   if (field.spelling_of->repeats)
     return {.field = &field, .outer_scope = scope_};
-  if (!target.takes_value() && field.use != Field::Use::kUnnamed)
+  if (!target.takes_value() && field.use != Field::Use::kUnnamed &&
+      (target.on_delete == nullptr || !target.on_delete->takes_value())) {
+    // It is not the object that the paths lead through.
+    if (!target.quiet &&
+        std::ranges::none_of(target.folded, [](const auto& entry) {
+          return ParseUint(entry.first).has_value();
+        }))
+      unnamed_.push_back(out_.NumberField(target.name));
     return {&field};
+  }
+  items_field_ = &field;
   tidy_ = false;
   if (lists_used_ == lists_.size()) lists_.emplace_back();
   items_ = &lists_[lists_used_++];
@@ -115,6 +140,10 @@ Field& RowMapper::NextElement(List& list) {
                    proper.folded.contains(ToAbsl(index.text()))
                ? tree_.Child(*list.field, index.text())
                : tree_.ignored();
+  }
+  if (scopes_used_ > kMaxElements) {
+    Fail(TooManyElements());
+    return tree_.ignored();
   }
   if (scopes_used_ == scopes_.size()) scopes_.emplace_back();
   Scope& scope = scopes_[scope_ = scopes_used_++];
@@ -142,9 +171,22 @@ void RowMapper::Fail(const Status& problem) {
   direct_ ? row_.Fail(problem) : problem_.Update(problem);
 }
 
+bool RowMapper::HasRoom(std::string_view payload) {
+  if (std::max(spent_, out_.bytes()) <= limit_) return true;
+  out_.Reject(
+      InvalidArgument(
+          TooLarge("what the record unfolds into", max_bytes_).message(),
+          ", so its later rows are left out"),
+      payload);
+  return false;
+}
+
 void RowMapper::Fill(size_t scope, bool deleted) {
   if (scope != 0) Fill(scopes_[scope].outer, deleted);
   for (const auto& [field, cell] : scopes_[scope].entries) {
+    spent_ +=
+        sizeof(cell) * (1 + (cell.items != nullptr ? cell.items->size() : 0)) +
+        cell.value.bytes.size();
     row_.Put(*field, cell);
     if (Field* const heir = field->spelling_of->on_delete;
         deleted && heir != nullptr)
@@ -170,13 +212,11 @@ void RowMapper::EndInGeneral(std::string_view payload) {
       operation_ == "m")
     return out_.CountFiltered();
   const size_t rejected = out_.rejected();
-  const size_t limit = out_.bytes() + max_bytes_;
+
   bool has_rows = false;
   for (size_t scope = 0; scope < scopes_used_; ++scope) {
     if (!scopes_[scope].is_row) continue;
-    if (out_.bytes() > limit)
-      return out_.Reject(
-          TooLarge("what `each` makes of the record", max_bytes_), payload);
+    if (!HasRoom(payload)) return;
     has_rows = true;
     row_.Begin();
     Fill(scope, deleted);

@@ -30,8 +30,8 @@ class RowMapper {
     std::vector<Cell>* items = nullptr;
   };
 
-  // All but `resource` must outlive the mapper. The rows of one message may
-  // take `max_bytes`.
+  // All but `resource` must outlive the mapper. The rows that one record
+  // unfolds into may take `max_bytes`.
   RowMapper(const Mapping& mapping, const TextStyle& style,
             std::shared_ptr<const Resource> resource, size_t max_bytes,
             LiveCatalog& catalog, ChunkBuilder& out);
@@ -51,6 +51,8 @@ class RowMapper {
   // Between these two, what is put goes into every row of the record.
   void BeginRecord(const Record& record) {
     row_.BeginRecord(record);
+    spent_ = out_.bytes();
+    limit_ = spent_ + max_bytes_;
     if (tree_.names_record()) [[unlikely]]
       BeginShared();
   }
@@ -84,6 +86,10 @@ class RowMapper {
   // Rejects the message's rows, though the reader goes on.
   void Fail(const Status& problem);
 
+  // False, having rejected `payload`, if the record's rows have grown too
+  // large.
+  bool HasRoom(std::string_view payload);
+
   // The unnamed fields of the message, for a reader that knows them beforehand.
   std::vector<uint32_t>& unnamed() { return unnamed_; }
   // Whether an array of the message has made a value.
@@ -115,8 +121,12 @@ class RowMapper {
   // What NextElement() gives for the elements of a value.
   Field item_;
   std::vector<Cell>* items_ = nullptr;
+  const Field* items_field_ = nullptr;
 
-  // Of the record.
+  // Of the record. The first two count as the chunk's bytes do, and `spent_`
+  // counts the cells that are put again for each element.
+  size_t spent_ = 0;
+  size_t limit_ = 0;
   bool sharing_ = false;
   Entries shared_;
   Arena shared_bytes_;

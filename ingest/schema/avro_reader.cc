@@ -17,6 +17,7 @@ constexpr int kMaxDepth = 128;
 
 void AvroReader::Start(std::string_view bytes) {
   in_ = ByteReader(bytes);
+  full_ = false;
   steps_ = 16 * std::ssize(bytes) + 4096;
 }
 
@@ -228,6 +229,8 @@ void AvroReader::ReadList(const AvroType& declared, int depth) {
   if (type.kind == AvroKind::kArray)
     return ForEachItem([&] { ReadList(*type.members[0].type, depth + 1); });
   const char* const start = in_.rest().data();
+  full_ = !mapper_.HasRoom(in_.rest());
+  if (full_) return in_.Fail();
   ReadTop(type);
   if (in_.ok()) mapper_.EndMessage({start, in_.rest().data()});
 }
@@ -244,7 +247,7 @@ void AvroReader::ReadMessages(const AvroType& type, std::string_view bytes,
   if (!Fits(type, bytes, count)) return out_.Reject(Mismatch(), payload);
   Start(bytes);
   for (; count > 0 && in_.ok(); --count) ReadList(type, 0);
-  if (!in_.ok()) out_.Reject(Mismatch(), payload);
+  if (!in_.ok() && !full_) out_.Reject(Mismatch(), payload);
 }
 
 Status AvroReader::ReadDatum(const AvroType& type, std::string_view bytes,

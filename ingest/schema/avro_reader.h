@@ -32,6 +32,9 @@ class AvroReader {
   void ReadMessages(const AvroType& type, std::string_view bytes, int64_t count,
                     std::string_view payload);
 
+  // Whether that has stopped at the limit of a record's rows.
+  bool was_full() const { return full_; }
+
   // Puts one datum at `top`.
   Status ReadDatum(const AvroType& type, std::string_view bytes, Field& top);
 
@@ -70,6 +73,8 @@ class AvroReader {
   ByteReader in_{""};
   // Values without bytes, such as a billion nulls, must not take for ever.
   int64_t steps_ = 0;
+  // Whether the mapper has refused more rows.
+  bool full_ = false;
 };
 
 }  // namespace weir

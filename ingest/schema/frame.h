@@ -37,6 +37,14 @@ struct Frame {
     return Frame{bytes.substr(0, kIdBytes), bytes.substr(kIdBytes)};
   }
 
+  // The same, where a first byte of 1 cannot be anything but a GUID's.
+  static std::optional<Frame> OfValue(std::string_view bytes,
+                                      std::optional<std::string_view> header) {
+    if (header || bytes.size() < kGuidBytes || bytes[0] != 1)
+      return Of(bytes, header);
+    return Frame{bytes.substr(0, kGuidBytes), bytes.substr(kGuidBytes)};
+  }
+
   // As SchemaRegistry::Find() takes it.
   std::string Route() const {
     if (id[0] == 0)

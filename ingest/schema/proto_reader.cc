@@ -143,7 +143,7 @@ void ProtoReader::ReadAbsent(const ProtoField& type, Field& field) {
                                               : Cell::Form::kBare));
   if (type.nullable) return;
   // A time that nobody set is not the year 1970.
-  if (!field.is_time) ReadScalar(type, {}, field);
+  if (!field.spelling_of->is_time) ReadScalar(type, {}, field);
 }
 
 bool ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,

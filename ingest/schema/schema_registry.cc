@@ -100,14 +100,27 @@ std::string TextOf(simdjson::simdjson_result<simdjson::dom::element> element) {
   return element.get(text) == simdjson::SUCCESS ? Cat(text) : "";
 }
 
-StatusOr<Reply> ParseReply(int status, const std::string& body) {
+// Any other 404 may come from a proxy, or from a wrong path.
+bool MeansAbsent(std::string_view route, int64_t code) {
+  // No subject or no version; and a registry that is older than GUIDs.
+  return code == kSchemaNotFound ||
+         (route.starts_with("/subjects/") &&
+          (code == 40401 || code == 40402)) ||
+         (route.starts_with("/schemas/guids/") && code == 404);
+}
+
+StatusOr<Reply> ParseReply(std::string_view route, int status,
+                           const std::string& body) {
   simdjson::dom::parser parser;
   const auto json = parser.parse(body);
   int64_t code = 0;
-  // Any other 404 may come from a proxy, or from a wrong path.
   if (json["error_code"].get(code) == simdjson::SUCCESS &&
-      code == kSchemaNotFound)
-    return NotFound("the schema registry has no such schema");
+      MeansAbsent(route, code))
+    return NotFound(
+        "the schema registry has no such schema",
+        route.starts_with("/subjects/")
+            ? Cat(" as its reference ", route.substr(0, route.find('?')))
+            : "");
   if (status == 401 || status == 403)
     return Unavailable("it refuses the login (", status,
                        "); check `username` and `password`, or `token`");
@@ -134,6 +147,10 @@ class HttpRegistry final : public SchemaRegistry {
       : config_(std::move(config)), endpoints_(std::move(endpoints)) {}
 
   Found Find(const std::string& id) override {
+    // The registry would not take it for an ID, and so never say that it has
+    // none.
+    if (id.starts_with("ids/") && ParseInt(id.substr(4)) > INT32_MAX)
+      return NotFound("schema ", id.substr(4), ": no registry has such an ID");
     std::unique_lock lock(mutex_);
     if (requests_.size() > found_ + kMaxRefusals) DropFailures();
     Request& request = requests_[id];
@@ -259,7 +276,7 @@ class HttpRegistry final : public SchemaRegistry {
         [&](const char* bytes, size_t size) {
           return body.append(bytes, size).size() <= kMaxReplyBytes;
         });
-    if (result) return ParseReply(result->status, body);
+    if (result) return ParseReply(route, result->status, body);
     if (result.error() == httplib::Error::SSLServerVerification)
       return Unavailable(
           "its certificate is not trusted, or is another host's; check "

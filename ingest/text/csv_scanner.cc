@@ -43,6 +43,7 @@ void CsvScanner::ScanRow() {
             "invalid CSV: text follows the closing quote of cell ",
             cells_.size(), "; a quote within quotes is written twice");
       if (!problem_.ok()) {
+        broken_until_ = std::max(broken_until_, rest_.data() + at);
         at = std::min(rest_.find_first_of("\r\n"), rest_.size());
         break;
       }
@@ -62,7 +63,9 @@ Status CsvScanner::ScanQuoted(size_t& at) {
   size_t end = rest_.find('"', at + 1);
   while (end != rest_.npos && rest_.substr(end).starts_with("\"\""))
     end = rest_.find('"', end + 2);
-  if (end == rest_.npos)
+  if (end == rest_.npos ||
+      (rest_.data() + end < broken_until_ &&
+       rest_.substr(at, end - at).find_first_of("\r\n") != rest_.npos))
     return OutOfRange("invalid CSV: the quote of cell ", cells_.size() + 1,
                       " is not closed");
   std::string_view text = rest_.substr(at + 1, end - at - 1);

@@ -25,6 +25,7 @@ class CsvScanner {
   void Reset(std::string_view text, char delimiter) {
     rest_ = text;
     delimiter_ = delimiter;
+    broken_until_ = text.data();
   }
 
   // False at the end. What the accessors give is valid until the next call.
@@ -48,6 +49,9 @@ class CsvScanner {
 
   std::string_view rest_;
   char delimiter_ = ',';
+  // How far a row with broken quotes has reached. Until there no cell has a
+  // line end, or each line could scan as far again.
+  const char* broken_until_ = nullptr;
   std::vector<CsvCell> cells_;
   size_t width_ = 0;
   std::string_view row_;

@@ -64,6 +64,12 @@ std::pair<size_t, size_t> UsualWidth(std::string_view text, char delimiter) {
 
 }  // namespace
 
+bool HasNumber(const CsvScanner& row) {
+  return std::ranges::any_of(row.cells(), [](const CsvCell& cell) {
+    return !cell.text.empty() && IsDigit(cell.text[0]);
+  });
+}
+
 bool IsHeader(const CsvScanner& row, const CsvNames& names, bool mostly) {
   const size_t known = row.problem().ok() ? CountKnown(row, names) : 0;
   return known > 0 && known >= std::min<size_t>(2, names.size()) &&

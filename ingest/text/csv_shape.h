@@ -30,6 +30,9 @@ struct CsvShape {
 // The folded names that a header may have.
 using CsvNames = absl::flat_hash_set<std::string>;
 
+// Whether a cell starts with a digit, as in most rows of data and few headers.
+bool HasNumber(const CsvScanner& row);
+
 // Whether a row has enough of `names` to be a header. With `mostly`, over half
 // of its cells must be among them.
 bool IsHeader(const CsvScanner& row, const CsvNames& names, bool mostly);

@@ -108,10 +108,11 @@ class DateReader {
 
   void TakeNumber() {
     const std::string_view digits = TakeWhile(IsDigit);
-    if (numbers_.empty() && (digits.size() == 8 || digits.size() == 14)) {
+    if (numbers_.empty() &&
+        (digits.size() == 8 || digits.size() == 12 || digits.size() == 14)) {
       numbers_ = {digits.substr(0, 4), digits.substr(4, 2),
                   digits.substr(6, 2)};
-      if (digits.size() == 14) TakeCompactClock(digits.substr(8));
+      if (digits.size() > 8) TakeCompactClock(digits.substr(8));
     } else if (HasDate() && (digits.size() == 4 || digits.size() == 6)) {
       TakeCompactClock(digits);
     } else if (digits.size() <= 2 && DigitFollows() && Take(":")) {

@@ -17,9 +17,10 @@ StatusOr<int64_t> TimeFromWriting(std::string_view text,
                                   const TextStyle& style);
 
 // Whether the number may be a date, such as 20260131 or 20260131120000. As an
-// epoch time it would lie in 1970, or beyond what is stored.
+// epoch time it would lie in 1970 or 1976, or beyond what is stored.
 inline bool MayBeCompactDate(int64_t number) {
   return (number >= 1900'01'01 && number <= 2199'12'31) ||
+         (number >= 1900'01'01'0000 && number <= 2199'12'31'2359) ||
          (number >= 1900'01'01'000000 && number <= 2199'12'31'235960);
 }
 

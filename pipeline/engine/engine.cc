@@ -12,10 +12,25 @@ namespace weir {
 
 namespace {
 
+void WarnOfNewTypes(const Catalog& before, const Catalog& after) {
+  for (const auto& [id, resource] : after.resources) {
+    const std::shared_ptr<const Resource> old = before.FindResource(id);
+    for (const ColumnSpec& column :
+         old != nullptr ? old->columns : resource->columns) {
+      if (!column.retired && resource->columns[column.id].retired &&
+          !resource->Find(column.name).empty())
+        LogWarning("column ", Quote(column.name), " of ", Quote(resource->name),
+                   " has changed, so its stored values read as null until "
+                   "`weir replay` reads them again");
+    }
+  }
+}
+
 Status ApplyDeclarations(const Declarations& declarations, Manifest& manifest) {
   WEIR_ASSIGN_OR_RETURN(Catalog catalog,
                         Declare(*manifest.progress.catalog, declarations));
   ReopenExpired(*manifest.progress.catalog, catalog, manifest);
+  WarnOfNewTypes(*manifest.progress.catalog, catalog);
   for (const Source& added :
        std::span(catalog.sources)
            .subspan(manifest.progress.catalog->sources.size())) {

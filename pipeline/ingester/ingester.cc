@@ -178,6 +178,7 @@ class Ingester {
     for (const auto& [lane, partition] : engine_.memtable().partitions()) {
       totals.rows += partition.rows;
       totals.rejected += partition.rejected;
+      totals.filtered += partition.filtered;
       if (!ends_.contains(lane) || stuck.contains(lane)) continue;
       totals.end_offset += std::max<int64_t>(
           (options_.until_end ? ends_.at(lane) : partition.end_offset) -
@@ -189,10 +190,14 @@ class Ingester {
 
   std::string Describe(const PartitionProgress& totals) const {
     const int64_t rejected = totals.rejected - start_.rejected;
-    return Cat(totals.rows - start_.rows, " rows",
-               rejected > 0 ? Cat(" and ", rejected,
-                                  " dead letters (see `weir dead-letters`)")
-                            : "");
+    return Cat(
+        totals.rows - start_.rows, " rows",
+        rejected > 0
+            ? Cat(" and ", rejected, " dead letters (see `weir dead-letters`)")
+            : "",
+        totals.filtered > start_.filtered
+            ? Cat(", with ", totals.filtered - start_.filtered, " filtered out")
+            : "");
   }
 
   // Speaks when there is a backlog, or more rows have been rejected.

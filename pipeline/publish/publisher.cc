@@ -65,6 +65,14 @@ uint32_t Publisher::NumberOf(const std::string& per) {
   return entry->second;
 }
 
+void Publisher::ForgetUnusedPers() {
+  if (pers_.size() <= 2 * sent_.size()) return;
+  const std::vector<std::string> old = std::exchange(pers_, {});
+  per_numbers_.clear();
+  for (const auto& [key, sent] : std::exchange(sent_, {}))
+    sent_[{key.first, NumberOf(old[key.second])}] = sent;
+}
+
 Status Publisher::Connect(const Rule& rule, const StopFlag& stop) {
   const std::string& topic = publication_.topic;
   WEIR_RETURN_IF_ERROR(log_.CreateCompacted(topic));
@@ -124,6 +132,7 @@ Status Publisher::Publish(const View& view, const Rule& rule,
       entry = sent_.erase(entry);
     }
   }
+  ForgetUnusedPers();
   return writer_->Flush();
 }
 

@@ -53,6 +53,7 @@ class Publisher {
   Status SendChanges(const View& view, const Rule& rule, const TimeSet& windows,
                      const StopFlag& stop);
   uint32_t NumberOf(const std::string& per);
+  void ForgetUnusedPers();
 
   const Publication publication_;
   Log& log_;

@@ -181,7 +181,8 @@ class InitTest(unittest.TestCase):
         self.assertRegex(
             self.refusal(b"city;amount\na;1,234\n"), "may mean 1234 or 1.234; set --decimal"
         )
-        cyrillic = "город,amount\nМосква,1\nМосква,2\n".encode("cp1251")
+        self.assertIn("--decimal", self.refusal(b"city;visitors\na;1.708\nb;354\n"))
+        cyrillic = "\n".join(["город,amount", "Москва,1", "Москва,2"]).encode("cp1251")
         self.assertIn("--encoding", self.refusal(cyrillic))
         weir = self.load("sales.csv", cyrillic, "--encoding", "windows-1251")
         self.assertEqual(weir.values("top_город", "город"), {"Москва": 3})
@@ -196,6 +197,40 @@ class InitTest(unittest.TestCase):
             "produce", "--topic", "sales", stdin=b"city;amount\na;1.234\nb;0,5\n", status=1
         )
         self.assertIn("set the source's `decimal`", done.stderr)
+
+    def test_a_date_and_a_time_of_day_are_joined_and_versions_stay_text(self):
+        text = "Date,Time,Version\n2026-01-10,01:00:00,1.1\n2026-01-10,02:30:00,1.10\n"
+        self.assertEqual(
+            self.load("apps.csv", text).read("query", "SELECT * FROM apps ORDER BY TIME"),
+            [
+                {"time": "2026-01-10T01:00:00Z", "version": "1.1"},
+                {"time": "2026-01-10T02:30:00Z", "version": "1.10"},
+            ],
+        )
+
+    def test_produce_keeps_rows_that_look_like_a_header_or_span_its_reads(self):
+        source = {
+            "topic": "t",
+            "format": "csv",
+            "group": "g",
+            "stream": "s",
+            "encoding": "windows-1251",
+        }
+        stream = {"name": "s", "tags": {"n": "int", "host": "string", "text": "string"}}
+        weir = self.enterContext(
+            Weir(
+                sources=[source | {"header": list(stream["tags"])}],
+                groups=[{"name": "g", "streams": [stream]}],
+            )
+        )
+        text = "\n".join(["привет", "мир " * 10])
+        lines = ["0,disk,ok", "1,host,text", *(f'{n},a,"{text}"' for n in range(2, 5000))]
+        weir.run("produce", "--topic", "t", stdin="\n".join(lines).encode("cp1251"))
+        weir.ingest()
+        counts = weir.read("query", "SELECT text, COUNT(*) FROM s GROUP BY text")
+        self.assertEqual(dict(row.values() for row in counts), {"ok": 1, "text": 1, text: 4998})
+        cut = gzip.compress(b"some lines\n" * 99)[:13]
+        self.assertIn("breaks off", weir.run("produce", "--topic", "t", stdin=cut, status=1).stderr)
 
     def test_it_detects_the_unit_of_line_protocol(self):
         for digits in (0, 3, 6, 9):

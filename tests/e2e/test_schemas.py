@@ -271,6 +271,7 @@ class SchemaTest(unittest.TestCase):
         for payload in (
             b"\0\0\0\0\x63x",
             b"\0\0\0\0\2x",
+            b"\0\xff\xff\xff\xffx",
             b"plain",
             b"\0\0\0\0\1\0\2",
             b"\0\0\0\0\1\0\2a\2!",
@@ -281,6 +282,7 @@ class SchemaTest(unittest.TestCase):
         causes = (
             "schema 99: ",
             '"nonsense" is not defined',
+            "no registry has such an ID",
             "source's `schema`",
             "end early",
             "1 are left over",

@@ -58,6 +58,58 @@ TEST_F(MappingTest, EachElementIsARowWithTheFieldsAroundIt) {
               ElementsAre("0 n=1 words=a", "0 n=1 words=b"));
 }
 
+TEST_F(MappingTest, ANameInBothTheElementAndTheRecordNeedsAPath) {
+  const std::string record =
+      R"({"price":30,"items":[{"sku":"a","price":10},{"sku":"b","price":20}]})";
+  Declare("format: json, each: items, filter: {items.sku: a}",
+          "sku: string, price: int");
+  EXPECT_THAT(Read(record), IsRejected("the path items.price or $.price"));
+  Declare(
+      "format: json, each: items, filter: {items.sku: a}, columns: {price: "
+      "$.price}",
+      "sku: string, price: int");
+  EXPECT_THAT(Read(record), ElementsAre("0 price=30 sku=a"));
+  Declare(
+      "format: json, each: items, filter: {sku: b}, columns: {part: "
+      "items.price}",
+      "price: int, part: int, sku: string");
+  EXPECT_THAT(Read(record), ElementsAre("0 part=20 price=30 sku=b"));
+}
+
+TEST_F(MappingTest, AFieldThatAPathNamesStillFillsTheColumnOfItsName) {
+  Declare(
+      "format: json, timestamp: eventTime, precision: ns, columns: {p: "
+      "unitPrice}",
+      "event_time: int, unit_price: int, p: int");
+  const std::string row = R"({"eventTime":5,"unitPrice":7})";
+  EXPECT_THAT(Read(row + row),
+              testing::Each("5 event_time=5 p=7 unit_price=7"));
+  Declare("format: json, each: items, timestamp: items.ts, precision: ns",
+          "ts: int");
+  EXPECT_THAT(Read(R"({"items":[{"ts":3}]})"), ElementsAre("3 ts=3"));
+}
+
+TEST_F(MappingTest, ADateAndATimeOfDayMakeOneTime) {
+  Declare("format: csv, timestamp: [day, clock], timezone: Europe/Berlin",
+          "n: int");
+  EXPECT_THAT(Read("day;clock;n\n31.01.2026;3:05 PM;1\n31.01.2026;;2"),
+              ElementsAre("1769868300000000000 n=1",
+                          testing::HasSubstr("time of day is missing")));
+}
+
+TEST_F(MappingTest, WhatIsNotTheObjectThatAPathExpectsIsCounted) {
+  Declare("format: json, columns: {u: a.u, v: b.v}", "u: int, v: int");
+  EXPECT_THAT(Read(R"({"a":"{\"u\":1}","b":[{"v":1}]})"), ElementsAre("0"));
+  EXPECT_THAT(Progress().unmapped.counts,
+              ElementsAre(Pair("a", 1), Pair("b", 1)));
+}
+
+TEST_F(MappingTest, AKeyThatComesTwiceGivesItsLastValueEachTime) {
+  Declare("format: json", "a: int");
+  EXPECT_THAT(Read("{\"a\":1,\"a\":null}\n{\"a\":1,\"a\":null}"),
+              ElementsAre("0", "0"));
+}
+
 TEST_F(MappingTest, AFilterTestsColumnsAndPathsBeforeAnythingIsRejected) {
   Declare(
       "format: json, filter: {kind: [buy, sell], n: {gt: 1}, meta.v: {ge: 2}, "
@@ -112,6 +164,12 @@ TEST_F(MappingTest, DebeziumGivesTheRowAfterAChangeAndADeletionIfAskedFor) {
                                          "0 id=1 old=z op=d table=t v=z",
                                          "0 id=1 op=c table=t v=a"));
   EXPECT_THAT(Read(R"({"id":1})"), IsRejected("not Debezium's envelope"));
+  EXPECT_THAT(Read(R"({"op":"c","after":"{}"})"),
+              IsRejected("`after` is not an object"));
+  Declare("format: json, envelope: debezium, columns: {op: $op}",
+          "op: string, l: int_array");
+  EXPECT_THAT(Read(R"({"op":"d","before":{"l":[1]}})"),
+              ElementsAre("0 l=[1] op=d"));
 }
 
 TEST_F(MappingTest, FieldsThatNobodyNamesAreCountedAndStaySo) {

@@ -94,6 +94,7 @@ TEST_P(WrittenValueTest, BooleansAndNullsHaveManySpellings) {
   EXPECT_EQ(Value("string", "None"), "None");
   EXPECT_EQ(Value("string", "None", "nulls: [None, -999]"), "null");
   EXPECT_EQ(Value("int", "-999", "nulls: [None, -999]"), "null");
+  EXPECT_EQ(Value("float", "-999.00", "nulls: [None, -999]"), "null");
 }
 
 TEST_P(WrittenValueTest, TimesInAnySpellingGiveTheSameMoment) {
@@ -118,6 +119,7 @@ TEST_P(WrittenValueTest, TimesInAnySpellingGiveTheSameMoment) {
                            "Sat Jan 31 15:05:00 +0100 2026",
                            "20260131T140500Z",
                            "20260131140500",
+                           "202601311405",
                            "1769868300",
                            "1769868300.0",
                            "1769868300000",
