@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <map>
 #include <memory>
 #include <optional>
@@ -31,12 +33,25 @@ class SchemaDecoder final : public MappedDecoder {
 
  private:
   Status Prepare(std::string_view value) override {
-    WEIR_RETURN_IF_ERROR(MappedDecoder::Prepare(value));
-    frame_.reset();
+    if (mapper_.tree().names_key())
+      WEIR_RETURN_IF_ERROR(MappedDecoder::Prepare(value));
     if (source_.schema != nullptr) return OkStatus();
-    frame_ = Frame::OfValue(value, Header(Frame::kValueHeader));
+    // No Protobuf starts with a 0, so then no header can have the frame.
+    const bool is_framed =
+        source_.format == Format::kProtobuf && Frame::Starts(value);
+    const std::optional<std::string_view> header =
+        is_framed ? std::nullopt : Header(Frame::kValueHeader);
+    if (usual_id_ && !header && value.size() >= Frame::kIdBytes &&
+        std::memcmp(value.data(), usual_id_->data(), Frame::kIdBytes) == 0) {
+      frame_->data = value.substr(Frame::kIdBytes);
+      return OkStatus();
+    }
+    usual_id_.reset();
+    frame_ = Frame::OfValue(value, header);
     if (!frame_) return OkStatus();
     schema_ = framed_.Find(*frame_);
+    if (schema_.ok() && !header && Frame::Starts(value))
+      value.copy(usual_id_.emplace().data(), Frame::kIdBytes);
     return absl::IsUnavailable(schema_.status()) ? schema_.status()
                                                  : OkStatus();
   }
@@ -125,6 +140,8 @@ class SchemaDecoder final : public MappedDecoder {
   // Of the current record, if the registry has its schema.
   std::optional<Frame> frame_;
   StatusOr<const WriterSchema*> schema_;
+  // Set if those two hold for the next record that starts alike.
+  std::optional<std::array<char, Frame::kIdBytes>> usual_id_;
   std::map<std::string, std::shared_ptr<const AvroSchema>> container_schemas_;
   std::string block_;
 };

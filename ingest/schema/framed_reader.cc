@@ -10,10 +10,11 @@
 namespace weir {
 namespace {
 
-// Takes the path to the message off the front of the frame's data. Null if the
-// schema has none there.
-const ProtoMessage* TakeMessage(const WriterSchema& schema, Frame& frame) {
-  ByteReader in(frame.indexes.value_or(frame.data));
+// Follows the frame's indexes, and sets `data` to what comes after them. Null
+// if the schema has no message there.
+const ProtoMessage* FindMessage(const WriterSchema& schema, const Frame& frame,
+                                std::string_view& data) {
+  ByteReader in(frame.indexes ? *frame.indexes : frame.data);
   const std::vector<const ProtoMessage*>* level = &schema.proto->top();
   const ProtoMessage* message = nullptr;
   // No index stands for the first message.
@@ -27,7 +28,7 @@ const ProtoMessage* TakeMessage(const WriterSchema& schema, Frame& frame) {
     message = (*level)[index];
     level = &message->nested;
   }
-  if (!frame.indexes) frame.data = in.rest();
+  data = frame.indexes ? frame.data : in.rest();
   return schema.message != nullptr ? schema.message : message;
 }
 
@@ -53,23 +54,25 @@ StatusOr<const WriterSchema*> FramedReader::FindAnother(const Frame& frame) {
   return last_ = known->second.get();
 }
 
-void FramedReader::ReadMessages(const WriterSchema& schema, Frame frame,
+void FramedReader::ReadMessages(const WriterSchema& schema, const Frame& frame,
                                 std::string_view payload) {
   if (schema.avro != nullptr)
     return avro_.ReadMessages(schema.avro->root(), frame.data, 1, payload);
   if (schema.proto == nullptr) return json_.ReadMessages(frame.data);
-  const ProtoMessage* const message = TakeMessage(schema, frame);
-  message != nullptr ? proto_.ReadMessages(*message, frame.data, payload)
+  std::string_view data;
+  const ProtoMessage* const message = FindMessage(schema, frame, data);
+  message != nullptr ? proto_.ReadMessages(*message, data, payload)
                      : out_.Reject(NoSuchMessage(), payload);
 }
 
-Status FramedReader::ReadDatum(const WriterSchema& schema, Frame frame,
+Status FramedReader::ReadDatum(const WriterSchema& schema, const Frame& frame,
                                Field& top) {
   if (schema.avro != nullptr)
     return avro_.ReadDatum(schema.avro->root(), frame.data, top);
   if (schema.proto == nullptr) return json_.ReadValue(frame.data, top);
-  const ProtoMessage* const message = TakeMessage(schema, frame);
-  return message != nullptr ? proto_.ReadDatum(*message, frame.data, top)
+  std::string_view data;
+  const ProtoMessage* const message = FindMessage(schema, frame, data);
+  return message != nullptr ? proto_.ReadDatum(*message, data, top)
                             : NoSuchMessage();
 }
 

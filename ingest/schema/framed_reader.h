@@ -34,9 +34,9 @@ class FramedReader {
   }
 
   // As the methods of these names of the formats' readers.
-  void ReadMessages(const WriterSchema& schema, Frame frame,
+  void ReadMessages(const WriterSchema& schema, const Frame& frame,
                     std::string_view payload);
-  Status ReadDatum(const WriterSchema& schema, Frame frame, Field& top);
+  Status ReadDatum(const WriterSchema& schema, const Frame& frame, Field& top);
 
   AvroReader& avro() { return avro_; }
   ProtoReader& proto() { return proto_; }

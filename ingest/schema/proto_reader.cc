@@ -24,6 +24,17 @@ Status Malformed() {
       "unknown wire type");
 }
 
+// Moves past the field's tag, if that comes next.
+[[gnu::always_inline]] inline bool SkipTag(ByteReader& in,
+                                           const ProtoField& field) {
+  ByteReader after = in;
+  if (in.empty() ||
+      after.Varint() != (uint64_t{field.number} << 3 | field.wire_type))
+    return false;
+  in = after;
+  return true;
+}
+
 ValueRef NumberOf(FieldKind kind, uint64_t bits) {
   switch (kind) {
     case FieldKind::kDouble:
@@ -51,7 +62,8 @@ ValueRef NumberOf(FieldKind kind, uint64_t bits) {
 
 }  // namespace
 
-inline void ProtoReader::ReadBits(ByteReader& in, Entry& entry) {
+[[gnu::always_inline]] inline void ProtoReader::ReadBits(ByteReader& in,
+                                                         Entry& entry) {
   if (entry.wire_type == 0) {
     entry.bits = in.Varint();
   } else if (entry.wire_type == kSized) {
@@ -103,8 +115,15 @@ const ProtoReader::Binding& ProtoReader::Bind(const ProtoMessage& type,
   return binding;
 }
 
-inline void ProtoReader::ReadScalar(const ProtoField& type, const Entry& entry,
-                                    Field& field) {
+[[gnu::always_inline]] inline void ProtoReader::ReadScalar(
+    const ProtoField& type, const Entry& entry, Field& field) {
+  if (type.kind != FieldKind::kInt64 ||
+      !mapper_.row().TakeNumber(field, static_cast<int64_t>(entry.bits)))
+    ReadOtherScalar(type, entry, field);
+}
+
+void ProtoReader::ReadOtherScalar(const ProtoField& type, const Entry& entry,
+                                  Field& field) {
   RowFiller& row = mapper_.row();
   if (type.kind == FieldKind::kString) {
     if (!IsValidUtf8(entry.bytes))
@@ -134,6 +153,10 @@ inline void ProtoReader::ReadScalar(const ProtoField& type, const Entry& entry,
 }
 
 void ProtoReader::ReadAbsent(const ProtoField& type, Field& field) {
+  // Only what was sent is counted.
+  if (field.use > Field::Use::kVariant &&
+      !(mapper_.learns() && mapper_.Wants(field)))
+    return;
   if (type.repeated) return ReadRepeated(type, "", field, 0);
   if (type.fallback)
     return mapper_.Put(
@@ -146,41 +169,67 @@ void ProtoReader::ReadAbsent(const ProtoField& type, Field& field) {
   if (!field.spelling_of->is_time) ReadScalar(type, {}, field);
 }
 
-bool ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,
+bool ProtoReader::ReadInOrder(const ProtoMessage& type, std::string_view bytes,
+                              const Binding& binding) {
+  const std::span<const ProtoField> members = type.fields;
+  const EntityRun entity =
+      bytes.size() <= kMaxValueBytes ? binding.entity : EntityRun();
+  ByteReader in(bytes);
+  for (size_t i = 0; i < members.size(); ++i) {
+    Entry entry;
+    if (i == entity.first) {
+      ByteReader after = in;
+      for (const ProtoField& tag : members.subspan(i, entity.after - i)) {
+        entry.wire_type = tag.wire_type;
+        if (SkipTag(after, tag)) ReadBits(after, entry);
+      }
+      if (after.ok() &&
+          mapper_.row().KnowsEntity({in.rest().data(), after.rest().data()},
+                                    entity.form)) {
+        in = after;
+        i = entity.after - 1;
+        continue;
+      }
+    }
+    const ProtoField& member = members[i];
+    Field& field = *binding.fields[i];
+    if (member.repeated) {
+      const char* const start = in.rest().data();
+      for (ByteReader ahead = in;
+           Next(ahead, entry) && entry.number == member.number;)
+        in = ahead;
+      if (start == in.rest().data()) {
+        ReadAbsent(member, field);
+      } else if (mapper_.Wants(field)) {
+        ReadRepeated(member, {start, in.rest().data()}, field, 0);
+      }
+    } else if (SkipTag(in, member)) {
+      entry.wire_type = member.wire_type;
+      ReadBits(in, entry);
+      if (!mapper_.Wants(field)) continue;
+      member.message == nullptr
+          ? ReadScalar(member, entry, field)
+          : ReadMessage(*member.message, entry.bytes, field, 1);
+    } else {
+      ReadAbsent(member, field);
+    }
+  }
+  return in.ok() && in.empty();
+}
+
+void ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,
                              std::span<Field* const> fields, Field& parent,
-                             const EntityRun& entity, int depth) {
+                             int depth) {
   enum Seen : uint8_t { kAbsent, kRead, kLater };
   absl::InlinedVector<uint8_t, 64> seen(fields.size(), kAbsent);
-  const auto in_entity = [&](size_t place) {
-    return place >= entity.first && place < entity.after;
-  };
-  const char* entity_end = nullptr;
   ByteReader in(bytes);
-  Entry entry;
-  for (const char* start = bytes.data(); Next(in, entry);
-       start = in.rest().data()) {
+  for (Entry entry; Next(in, entry);) {
     const uint32_t place = type.PlaceOf(entry.number);
     if (place == ProtoMessage::kNoField) [[unlikely]] {
       if (Field& unknown = mapper_.tree().Child(parent, Cat('#', entry.number));
           mapper_.Wants(unknown))
         mapper_.Put(unknown, {.form = Cell::Form::kObject});
       continue;
-    }
-    if (in_entity(place) && entity_end == nullptr) {
-      ByteReader after = in;
-      Entry later;
-      for (ByteReader ahead = in;
-           Next(ahead, later) && in_entity(type.PlaceOf(later.number));)
-        after = ahead;
-      entity_end = after.rest().data();
-      if (mapper_.row().KnowsEntity({start, entity_end}, entity.form)) {
-        std::fill(seen.begin() + entity.first, seen.begin() + entity.after,
-                  kRead);
-        in = after;
-        continue;
-      }
-    } else if (in_entity(place) && start >= entity_end) {
-      return false;
     }
     const ProtoField& member = type.fields[place];
     if (member.repeated || member.message != nullptr) {
@@ -196,16 +245,12 @@ bool ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,
     const ProtoField& member = type.fields[place];
     Field& field = *fields[place];
     if (seen[place] == kAbsent) {
-      // Only what was sent is counted.
-      if (field.use <= Field::Use::kVariant ||
-          (mapper_.learns() && mapper_.Wants(field)))
-        ReadAbsent(member, field);
+      ReadAbsent(member, field);
     } else if (mapper_.Wants(field)) {
       member.repeated ? ReadRepeated(member, bytes, field, depth)
                       : ReadMerged(member, bytes, field, depth);
     }
   }
-  return true;
 }
 
 void ProtoReader::ReadRepeated(const ProtoField& type, std::string_view outer,
@@ -269,7 +314,7 @@ void ProtoReader::ReadMapEntry(const ProtoMessage& type, std::string_view bytes,
                                    : Cat(number.number);
   Field* const fields[] = {&mapper_.tree().ignored(),
                            &mapper_.tree().Child(map, name)};
-  ReadFields(type, bytes, fields, *fields[0], {}, depth);
+  ReadFields(type, bytes, fields, *fields[0], depth);
 }
 
 void ProtoReader::ReadMessage(const ProtoMessage& type, std::string_view bytes,
@@ -284,7 +329,7 @@ void ProtoReader::ReadMessage(const ProtoMessage& type, std::string_view bytes,
   if (type.meaning == MessageMeaning::kUndefined)
     return ReadKnownType(type, bytes, field);
   if (type.meaning == MessageMeaning::kItsField || mapper_.Enter(field))
-    ReadFields(type, bytes, Bind(type, field).fields, field, {}, depth);
+    ReadFields(type, bytes, Bind(type, field).fields, field, depth);
 }
 
 void ProtoReader::ReadKnownType(const ProtoMessage& type,
@@ -336,11 +381,10 @@ void ProtoReader::ReadTop(const ProtoMessage& type, std::string_view bytes,
     last_type_ = &type;
   }
   mapper_.BeginMessage();
-  if (bytes.size() > kMaxValueBytes ||
-      !ReadFields(type, bytes, last_binding_->fields, top,
-                  last_binding_->entity, 0)) {
+  if (!ReadInOrder(type, bytes, *last_binding_)) {
+    mismatch_ = OkStatus();
     mapper_.BeginMessage();
-    ReadFields(type, bytes, last_binding_->fields, top, {}, 0);
+    ReadFields(type, bytes, last_binding_->fields, top, 0);
   }
   if (mismatch_.ok()) return mapper_.EndMessage(payload);
   out_.Reject(std::exchange(mismatch_, OkStatus()), payload);

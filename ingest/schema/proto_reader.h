@@ -49,11 +49,15 @@ class ProtoReader {
   const Binding& Bind(const ProtoMessage& type, Field& field);
   void ReadTop(const ProtoMessage& type, std::string_view bytes,
                std::string_view payload);
-  // Returns false if `entity` was not all of the entity after all.
-  bool ReadFields(const ProtoMessage& type, std::string_view bytes,
-                  std::span<Field* const> fields, Field& parent,
-                  const EntityRun& entity, int depth);
+  // Serializers write fields by number, each once. Returns false, for the
+  // message to be begun again, if the bytes are otherwise.
+  bool ReadInOrder(const ProtoMessage& type, std::string_view bytes,
+                   const Binding& binding);
+  void ReadFields(const ProtoMessage& type, std::string_view bytes,
+                  std::span<Field* const> fields, Field& parent, int depth);
   void ReadScalar(const ProtoField& type, const Entry& entry, Field& field);
+  void ReadOtherScalar(const ProtoField& type, const Entry& entry,
+                       Field& field);
   void ReadAbsent(const ProtoField& type, Field& field);
   // These two look for the field's entries in the bytes of the message around
   // it.

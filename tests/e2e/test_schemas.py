@@ -185,9 +185,11 @@ class SchemaTest(unittest.TestCase):
                 import "google/protobuf/wrappers.proto"; import "google/protobuf/struct.proto";
                 message Other {{}}
                 message Outer {{ message Skipped {{}} message Sale {{ {fields}
-                  geo.Place place = 4; optional sint32 stock = 5; repeated int32 sizes = 6; Kind kind = 7;
-                  map<string, string> labels = 8; google.protobuf.DoubleValue price = 9; float weight = 10;
-                  google.protobuf.Struct extra = 11; oneof paid {{ bool cash = 12; string card = 4000; }}
+                  geo.Place place = 4; optional sint32 stock = 5; repeated int32 sizes = 6;
+                  Kind kind = 7; map<string, string> labels = 8;
+                  google.protobuf.DoubleValue price = 9; float weight = 10;
+                  google.protobuf.Struct extra = 11;
+                  oneof paid {{ bool cash = 12; string card = 4000; }}
                 }} }}
                 enum Kind {{ NEW = 0; USED = 1; }}""",
         }
@@ -327,7 +329,8 @@ class SchemaTest(unittest.TestCase):
         )
         (weir.directory / "sale.proto").write_text(
             'syntax = "proto2"; import "place.proto"; message Sale { optional int64 at = 1; '
-            "optional Place place = 2; optional int32 n = 3 [default = 4]; } message Sales { repeated Sale all = 1; }"
+            "optional Place place = 2; optional int32 n = 3 [default = 4]; } "
+            "message Sales { repeated Sale all = 1; }"
         )
         subprocess.run(
             ["protoc", "--include_imports", "-osale.desc", "sale.proto"],
@@ -343,7 +346,7 @@ class SchemaTest(unittest.TestCase):
             ),
             (
                 {"format": "protobuf", "schema": "sale.proto", "message": "Sale"} | in_place,
-                [proto, b"\0\0\0\0\7\0" + proto, gzip.compress(proto)],
+                [proto, b"\0\0\0\0\7\0" + proto, gzip.compress(proto[2:] + proto[:2])],
             ),
             ({"format": "protobuf", "schema": "sale.desc"} | in_place, [(b"\x0a\7" + proto) * 3]),
         ]

@@ -33,13 +33,16 @@ class SecuredKafkaTest(unittest.TestCase):
         (directory / "both.pem").write_text(key.read_text() + cls.certificate.read_text())
         cls.address = f"127.0.0.1:{free_port()}"
         login = "org.apache.kafka.common.security"
+        protocols = "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SAFE:SASL_SSL"
+        plain = f'{login}.plain.PlainLoginModule required user_weir="{PASSWORD}";'
+        scram = f"{login}.scram.ScramLoginModule required;"
         settings = {
-            "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SAFE:SASL_SSL",
+            "listener.security.protocol.map": protocols,
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": directory / "both.pem",
             "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
-            "listener.name.safe.plain.sasl.jaas.config": f'{login}.plain.PlainLoginModule required user_weir="{PASSWORD}";',
-            "listener.name.safe.scram-sha-512.sasl.jaas.config": f"{login}.scram.ScramLoginModule required;",
+            "listener.name.safe.plain.sasl.jaas.config": plain,
+            "listener.name.safe.scram-sha-512.sasl.jaas.config": scram,
             "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
             # The tests set the broker up through its plain listener.
             "super.users": "User:ANONYMOUS",

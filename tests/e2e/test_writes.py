@@ -209,12 +209,13 @@ class HttpWriteTest(WriteCases, unittest.TestCase):
 class GrpcWriteTest(WriteCases, unittest.TestCase):
     CLIENT = GrpcClient
 
-    def test_a_stream_on_a_quiet_connection_gets_its_first_responses(self):
+    def test_a_stream_gets_its_responses_however_its_first_rows_are_batched(self):
         path, method = find_method("MeasureService/Write")
-        rows = [message(method.input_type, point()).SerializeToString()] * 20
-        with open_channel(self.weir) as channel:
-            for _ in range(100):
-                self.assertEqual(len(list(channel.stream_stream(path)(iter(rows), 10))), len(rows))
+        rows = [message(method.input_type, point()).SerializeToString()] * 3
+        for _ in range(300):
+            with open_channel(self.weir) as channel:
+                responses = channel.stream_stream(path)(iter(rows), 10, tuple(STRONG.items()))
+                self.assertEqual(len(list(responses)), len(rows))
 
     def test_each_row_is_acknowledged_while_the_stream_stays_open(self):
         requests = queue.Queue()
