@@ -49,7 +49,7 @@ FieldTree::FieldTree(const Mapping& mapping) : each_(mapping.each) {
   array.is_each = array.in_element = true;
 }
 
-Field& FieldTree::AddBelow(Field& top, const std::string& path, bool quiet) {
+Field& FieldTree::AddBelow(Field& top, const std::string& path) {
   std::vector<std::pair<size_t, Field*>> parents = {{0, &top}};
   for (size_t end = 0;; ++end) {
     if (end < path.size() && path[end] != '.') continue;
@@ -58,7 +58,7 @@ Field& FieldTree::AddBelow(Field& top, const std::string& path, bool quiet) {
       field = &fields_.emplace_back();
       field->name = top.name.empty() ? path.substr(0, end)
                                      : Cat(top.name, '.', path.substr(0, end));
-      field->quiet = quiet || top.quiet;
+      field->quiet = top.quiet;
       field->in_element = parents.back().second->in_element;
     }
     for (const auto& [start, parent] : parents)

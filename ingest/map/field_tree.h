@@ -126,7 +126,7 @@ class FieldTree {
   std::deque<Field>& all() { return fields_; }
 
  private:
-  Field& AddBelow(Field& top, const std::string& path, bool quiet = false);
+  Field& AddBelow(Field& top, const std::string& path);
   Field& AddToBody(const std::string& path);
   Field& VariantOf(Field& named);
 

@@ -52,9 +52,14 @@ configure() {
 }
 
 # Builds the named targets, or all of them.
+# Scripts that run side by side take turns.
 build() {
-  configure
-  ninja -C "$BUILD_DIR" -j "${WEIR_JOBS:-$(nproc)}" "$@" >&2
+  mkdir -p "$BUILD_DIR"
+  {
+    flock 8
+    configure
+    ninja -C "$BUILD_DIR" -j "${WEIR_JOBS:-$(nproc)}" "$@" >&2 8>&-
+  } 8>"$BUILD_DIR/lock"
 }
 
 port_is_open() { (exec 3<>"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }

@@ -1,7 +1,7 @@
 """Runs the C++ and the end-to-end tests, and ends with one line that counts both.
 
-A process for each core takes a share of the C++ tests, or one file of the others, at a time. With
-CI=true a skipped test fails the run.
+A process for each core, and one more since tests often wait, takes a share of the C++ tests, or one
+file of the others, at a time. With CI=true a skipped test fails the run.
 """
 
 import io
@@ -95,7 +95,7 @@ def run_end_to_end_tests(file: Path, patterns: list[str]) -> Tally:
 def main(patterns: list[str]) -> int:
     total = Tally()
     with ProcessPoolExecutor(
-        int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0))))
+        int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0)))) + 1
     ) as pool:
         files = sorted((ROOT / "tests/e2e").glob("test_*.py"))
         jobs = [pool.submit(run_end_to_end_tests, file, patterns) for file in files]

@@ -84,8 +84,8 @@ def _ingestion(find: _Finder) -> Iterator[Target]:
         for name, count in (("hosts", 1), ("hosts", 100), ("clicks", 1)):
             ours, in_json = (find.one("weir", name, each, count) for each in (form, "json"))
             if ours and in_json:
-                bulk = ", 100 rows a record" if count > 1 else ""
-                yield Target(f"{name}, {form}{bulk}, against json", ours.rate() / in_json.rate(), 1)
+                size = ", 100 rows a record" if count > 1 else ""
+                yield Target(f"{name}, {form}{size}, against json", ours.rate() / in_json.rate(), 1)
 
 
 def _sizes(results: list[Result], find: _Finder) -> Iterator[Target]:
