@@ -131,16 +131,16 @@ class SchemaParser {
                              content, '"');
     type.size = Get(json["size"], uint64_t{0});
     if (type.kind == Kind::kFixed) type.logical = LogicalOf(json);
-    for (Json symbol : ItemsOf(json["symbols"]))
-      type.symbols.emplace_back(TextOf(std::move(symbol)));
+    for (const Json symbol : ItemsOf(json["symbols"]))
+      type.symbols.emplace_back(TextOf(Json(symbol)));
     for (const Json field : ItemsOf(json["fields"])) {
       WEIR_ASSIGN_OR_RETURN(
           const AvroType* const plain,
           ParseMember(field, "type", full.substr(0, full.rfind('.'))));
       AvroType::Member member = {WithLogical(plain, field),
                                  {Cat(TextOf(field["name"]))}};
-      for (Json alias : ItemsOf(field["aliases"]))
-        member.names.emplace_back(TextOf(std::move(alias)));
+      for (const Json alias : ItemsOf(field["aliases"]))
+        member.names.emplace_back(TextOf(Json(alias)));
       type.members.push_back(std::move(member));
     }
     return &type;

@@ -180,8 +180,9 @@ TEST_F(SavedRecordTest, JsonGivesTheSameRowsHoweverItWasSaved) {
       uR"({"time":1,"city":"Köln","unit_price":1.5,"ok":true} {"time":2,"city":"Oslo","ok":false})";
   for (
       const std::string& record : std::vector<std::string>{
-          "\xEF\xBB\xBF{\"time\":1,\"city\":\"Köln\",\"unit_price\":1.5,\"ok\":"
-          "true}\r\n\r\n{\"time\":2,\"city\":\"Oslo\",\"ok\":false}\r\n",
+          Cat("\xEF\xBB\xBF{\"time\":1,\"city\":\"Köln\",\"unit_price\":1.5,"
+              "\"ok\":"
+              "true}\r\n\r\n{\"time\":2,\"city\":\"Oslo\",\"ok\":false}\r\n"),
           "{\"time\":1,\"city\":\"K\xF6ln\",\"unit_price\":1.5,\"ok\":true}\r{"
           "\"time\":2,\"city\":\"Oslo\",\"ok\":false}",
           "[\n {\n  \"time\": 1.0,\n  \"city\": \"Köln\",\n  \"unit_price\": "
@@ -199,8 +200,9 @@ TEST_F(SavedRecordTest, CsvGivesTheSameRowsHoweverItWasSaved) {
     Use(settings);
     for (const std::string& record : std::vector<std::string>{
              "time,city,unit_price,ok\n1,Köln,1.5,true\n2,Oslo,,false",
-             "\xEF\xBB\xBFtime,city,unit_price,ok\r\n\r\n1,Köln,1.5,true\r\n,,,"
-             "\r\n2,Oslo,,false\r\n\r\n",
+             Cat("\xEF\xBB\xBFtime,city,unit_price,ok\r\n\r\n1,Köln,1.5,"
+                 "true\r\n,,,"
+                 "\r\n2,Oslo,,false\r\n\r\n"),
              "time,city,unit_price,ok\r1,K\xF6ln,1.5,true\r2,Oslo,NULL,false\r",
              "time;city;unit_price;ok;\n1;Köln;1,5;WAHR;\n2;Oslo;;FALSCH;\n",
              "time\tcity\tunit_price\tok\n1\tKöln\t1.5\t1\n2\tOslo\t\\N\t0\n",
