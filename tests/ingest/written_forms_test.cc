@@ -174,6 +174,7 @@ class SavedRecordTest : public SourceFixture {
       "2000000000 city=Oslo ok=false"};
 };
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long records are split.
 TEST_F(SavedRecordTest, JsonGivesTheSameRowsHoweverItWasSaved) {
   Use("format: json");
   const std::u16string wide =
@@ -223,6 +224,8 @@ TEST_F(SavedRecordTest, CsvGivesTheSameRowsHoweverItWasSaved) {
                                                          << record;
   }
 }
+
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 TEST_F(SavedRecordTest, RowsWithoutAHeaderNeedTheConfigs) {
   Use("format: csv");
