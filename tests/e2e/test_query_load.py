@@ -82,31 +82,32 @@ class ConcurrencyTest(unittest.TestCase):
             rows = client.elements("brief3", "click", ["size"]).points()
             self.assertEqual(sum(row["size"] for row in rows), 0)
 
+        rounds = dict.fromkeys((produce, maintain, ask_kept, ask_brief), 0)
+
         def repeat(step):
-            rounds = 0
             try:
                 while not stop.is_set():
-                    step(rounds)
-                    rounds += 1
+                    step(rounds[step])
+                    rounds[step] += 1
             finally:
                 stop.set()
-            return rounds
 
         def enough():
             expired = sum(not segment.exists() for segment in segments.copy())
-            return stop.is_set() or (expired >= len(brief) and len(set(totals)) >= 100)
+            busy = len(set(totals)) >= 100 and min(rounds.values()) > 2
+            return stop.is_set() or (expired >= len(brief) and busy)
 
         with ThreadPoolExecutor(4) as pool:
-            jobs = [pool.submit(repeat, step) for step in (produce, maintain, ask_kept, ask_brief)]
+            jobs = [pool.submit(repeat, step) for step in rounds]
             try:
                 ingester.wait_until(enough, "segments to expire")
             finally:
                 stop.set()
-            sent, *rounds = (job.result() for job in jobs)
-        self.assertGreater(min(rounds), 2)
+            for job in jobs:
+                job.result()
         producers["clicks"].finish()
         self.assertEqual(
-            client.rows("SELECT COUNT(*) FROM click IN web", STRONG), [(sent * SITES,)]
+            client.rows("SELECT COUNT(*) FROM click IN web", STRONG), [(rounds[produce] * SITES,)]
         )
 
 
