@@ -238,6 +238,8 @@ class Parser {
   void AddStrong(CLI::App& app) {
     app.add_flag("--strong", arguments_.strong,
                  "First wait until all that the log holds is visible");
+    app.add_flag("--partial", arguments_.partial,
+                 "In a cluster, answer without the shards that are down");
   }
 
   void AddTop() {
@@ -295,7 +297,9 @@ class Parser {
 
   void AddInspection() {
     AddReader(Command::kStatus, "status",
-              "Show each partition's offset, lag and totals");
+              "Show each partition's offset, lag and totals")
+        .add_flag("--shards", arguments_.shards,
+                  "In a cluster, show only each shard's owners and their lag");
     CLI::App& letters =
         AddReader(Command::kDeadLetters, "dead-letters",
                   "List the rejected rows, with their places and reasons");

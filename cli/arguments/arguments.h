@@ -46,6 +46,8 @@ struct Arguments {
   OutputFormat output = OutputFormat::kTable;
 
   bool strong = false;
+  bool partial = false;
+  bool shards = false;
 
   bool until_end = false;
 

@@ -4,6 +4,8 @@
 
 #include "cli/arguments/arguments.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
+#include "pipeline/commit/recovery.h"
 #include "storage/base/text.h"
 #include "storage/manifest/root_file.h"
 
@@ -20,10 +22,14 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   if (root.ok()) request.set_store_id(root->store_id);
 
   v1::AdminReply reply;
-  const StatusOr<std::unique_ptr<Node>> node = LockNode(config, false);
+  if (config.cluster && !IngesterRuns(config))
+    return FailedPrecondition(
+        "in a cluster this goes through the node's ingester, and none runs on ",
+        config.data_dir, "; start `weir serve` or `weir ingest`");
+  const StatusOr<std::unique_ptr<Host>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
-    WEIR_RETURN_IF_ERROR(IngesterClient::Create(config.internal_address)
-                             ->Administer(request, stop, TellProgress, reply));
+    WEIR_RETURN_IF_ERROR(
+        DialIngester(config)->Administer(request, stop, TellProgress, reply));
     return reply;
   }
   WEIR_RETURN_IF_ERROR(node.status());
@@ -47,9 +53,7 @@ void TellNotes(const v1::AdminReply& reply) {
 StatusOr<std::unique_ptr<Preview>> Preview::Open(const Config& config,
                                                  const ViewNeeds& needs) {
   const std::shared_ptr<FileSystem> fs = OpenDirectory(config.data_dir);
-  StatusOr<View> view =
-      StoreReader(fs, IngesterClient::Create(config.internal_address).get())
-          .Open(needs);
+  StatusOr<View> view = StoreReader(fs, DialIngester(config).get()).Open(needs);
   if (absl::IsUnavailable(view.status()))
     view = View::Of(fs, std::make_shared<const Manifest>(), NowNanos());
   WEIR_RETURN_IF_ERROR(view.status());

@@ -7,7 +7,7 @@
 
 #include "cli/commands/setup.h"
 #include "pipeline/source/survey.h"
-#include "query-svc/live/ingester_client.h"
+#include "storage/view/ingester_client.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {

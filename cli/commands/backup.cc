@@ -4,7 +4,9 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
 #include "pipeline/admin/inspection.h"
+#include "pipeline/commit/recovery.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -26,6 +28,30 @@ Status CheckCopy(const std::shared_ptr<FileSystem>& copy, const char* verb,
                                       "above; run `weir verify`");
 }
 
+using Copy = StatusOr<Copied> (*)(const std::shared_ptr<FileSystem>&,
+                                  FileSystem&, const StopFlag&,
+                                  const ProgressSink&);
+
+Status CopyStore(Copy copy, const char* verb, const std::string& from,
+                 const std::string& to, const StopFlag& stop) {
+  const std::shared_ptr<FileSystem> target = OpenDirectory(to);
+  WEIR_ASSIGN_OR_RETURN(const Copied copied,
+                        copy(OpenDirectory(from), *target, stop, TellProgress));
+  return CheckCopy(target, verb, copied, stop);
+}
+
+// Each shard carries its own offsets, so they need not be of one moment.
+Status CopyShards(Copy copy, const char* verb, const std::string& from,
+                  const std::string& to, const StopFlag& stop) {
+  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards, ListShards(from));
+  for (const uint32_t shard : shards)
+    WEIR_RETURN_IF_ERROR(CopyStore(copy, verb, ShardPath(from, shard),
+                                   ShardPath(to, shard), stop));
+  WEIR_ASSIGN_OR_RETURN(const std::string state,
+                        OpenDirectory(from)->Read(kClusterFile));
+  return ReplaceFile(*OpenDirectory(to), kClusterFile, state);
+}
+
 }  // namespace
 
 Status RunBackup(const Arguments& arguments) {
@@ -39,22 +65,20 @@ Status RunBackup(const Arguments& arguments) {
         !status.ok())
       Tell(Cat("warning: copying the last commit, since ", status.message()));
   }
-  const std::shared_ptr<FileSystem> backup = OpenDirectory(arguments.path);
-  WEIR_ASSIGN_OR_RETURN(
-      const Copied copied,
-      Backup(OpenDirectory(config.data_dir), *backup, stop, TellProgress));
-  return CheckCopy(backup, "copied", copied, stop);
+  return (config.cluster ? CopyShards : CopyStore)(
+      Backup, "copied", config.data_dir, arguments.path, stop);
 }
 
 Status RunRestore(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
-  const std::shared_ptr<FileSystem> data = OpenDirectory(config.data_dir);
-  WEIR_ASSIGN_OR_RETURN(
-      const Copied copied,
-      Restore(OpenDirectory(arguments.path), *data, stop, TellProgress));
-  return CheckCopy(data, "restored", copied, stop);
+  if (!config.cluster)
+    return CopyStore(Restore, "restored", arguments.path, config.data_dir,
+                     stop);
+  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<FileLock> lock,
+                        LockDirectory(*OpenDirectory(config.data_dir)));
+  return CopyShards(Restore, "restored", arguments.path, config.data_dir, stop);
 }
 
 }  // namespace weir

@@ -2,13 +2,41 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
 #include "cli/output/printer.h"
+#include "query-svc/api/query_service.h"
 #include "query-svc/api/table.h"
+#include "query-svc/plan/select.h"
 #include "storage/scan/scan.h"
 
 namespace weir {
 
 namespace {
+
+StatusOr<std::optional<int64_t>> CountInCluster(
+    const Config& config, const v1::DeleteRequest& request) {
+  const std::unique_ptr<IngesterClient> ingester = DialIngester(config);
+  QueryService service(OpenDirectory(config.data_dir), ingester.get(),
+                       config.query, config.cluster);
+  Caller caller;
+  Call call = service.Begin(caller);
+  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({}));
+  WEIR_ASSIGN_OR_RETURN(const Tombstone planned,
+                        PlanDelete(request, view.catalog()));
+  const Select count = {
+      .resources = {view.catalog().FindResource(planned.schema.id)},
+      .times = planned.times,
+      .filter = planned.filter,
+      .terms = {{.source = Term::Source::kRow,
+                 .reducer = Reducer::kCount,
+                 .result = Type::kInt}},
+      .grouped = true,
+      .totals_nothing = true};
+  const StatusOr<std::vector<ResultRow>> rows =
+      RunSelect(view, count, call.context());
+  return rows.ok() ? std::optional(rows->at(0).values.at(0).number)
+                   : std::nullopt;
+}
 
 // The rows that a query sees now. Nothing if damage is in the way.
 StatusOr<std::optional<int64_t>> CountRows(const Config& config,
@@ -49,7 +77,8 @@ Status RunDelete(const Arguments& arguments) {
   deletion.mutable_times()->set_last(times.last);
 
   WEIR_ASSIGN_OR_RETURN(const std::optional<int64_t> rows,
-                        CountRows(config, deletion));
+                        config.cluster ? CountInCluster(config, deletion)
+                                       : CountRows(config, deletion));
   v1::AdminReply reply;
   if (arguments.dry_run) {
     reply.add_notes("this was a dry run, and changed nothing");

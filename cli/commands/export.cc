@@ -7,10 +7,12 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
 #include "cli/output/printer.h"
 #include "pipeline/admin/progress.h"
 #include "query-svc/api/table.h"
 #include "storage/base/text.h"
+#include "storage/cluster/shards.h"
 #include "storage/export/export.h"
 
 namespace weir {
@@ -33,6 +35,52 @@ v1::Table ToTable(const FileSystem& out,
   return table;
 }
 
+using Exporter = StatusOr<ExportResult> (*)(const View&, const ExportOptions&,
+                                            FileSystem&);
+
+StatusOr<ExportResult> ExportStore(const Config& config, Exporter exporter,
+                                   const ExportOptions& options,
+                                   FileSystem& out) {
+  WEIR_ASSIGN_OR_RETURN(
+      const View view,
+      StoreReader(OpenDirectory(config.data_dir), DialIngester(config).get())
+          .Open({}));
+  return exporter(view, options, out);
+}
+
+// No series lies in two shards, so each gives an export of its own.
+StatusOr<ExportResult> ExportShards(const Config& config, Exporter exporter,
+                                    const ExportOptions& options,
+                                    FileSystem& out) {
+  v1::AdminRequest commit;
+  commit.set_checkpoint(true);
+  if (IngesterRuns(config))
+    WEIR_RETURN_IF_ERROR(Administer(config, commit, StopFlag()).status());
+  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards,
+                        ListShards(config.data_dir));
+  ExportResult all;
+  for (const uint32_t shard : shards) {
+    WEIR_ASSIGN_OR_RETURN(
+        const View view,
+        StoreReader(OpenDirectory(ShardPath(config.data_dir, shard)), nullptr)
+            .Open({}));
+    if (!view.progress.shard.complete)
+      return Unavailable("shard ", shard, " is still being filled");
+    const std::string dir = Cat("shard-", shard);
+    WEIR_ASSIGN_OR_RETURN(
+        const ExportResult own,
+        exporter(view, options, *OpenDirectory(out.Describe(dir))));
+    for (const ExportedFile& file : own.files)
+      all.files.emplace_back(file).path = Cat(dir, '/', file.path);
+    for (const std::string& omission : own.omissions)
+      all.omissions.push_back(Cat("shard ", shard, ": ", omission));
+  }
+  all.omissions.push_back(Cat("this node holds ",
+                              NameShards({shards.begin(), shards.end()}),
+                              "; export any others on their nodes"));
+  return all;
+}
+
 }  // namespace
 
 Status RunExport(const Arguments& arguments) {
@@ -49,12 +97,6 @@ Status RunExport(const Arguments& arguments) {
     return FailedPrecondition(
         out->Describe(""),
         " is not empty; give each export a directory of its own");
-  WEIR_ASSIGN_OR_RETURN(
-      const View view,
-      StoreReader(OpenDirectory(config.data_dir),
-                  IngesterClient::Create(config.internal_address).get())
-          .Open({}));
-
   ProgressPace pace;
   const auto watch = [&](int64_t time, const std::string& measure) {
     if (pace.Due())
@@ -65,10 +107,11 @@ Status RunExport(const Arguments& arguments) {
   };
   const ExportOptions options = {arguments.group, times,
                                  !arguments.no_start_timestamps, watch};
+  const Exporter exporter =
+      arguments.system == "tsm" ? ExportTsm : ExportPrometheus;
   WEIR_ASSIGN_OR_RETURN(const ExportResult result,
-                        arguments.system == "tsm"
-                            ? ExportTsm(view, options, *out)
-                            : ExportPrometheus(view, options, *out));
+                        (config.cluster ? ExportShards : ExportStore)(
+                            config, exporter, options, *out));
   WEIR_RETURN_IF_ERROR(
       Print(Printer(arguments.output).Format(ToTable(*out, result.files))));
   for (const std::string& omission : result.omissions) Tell(omission);

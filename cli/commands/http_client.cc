@@ -29,7 +29,8 @@ Status CallOverHttp(const std::string& url, const std::string& route,
   client->set_read_timeout(3600);
   const httplib::Result reply = client->Post(
       prefix + route,
-      {{kConsistencyHeader, caller.strong ? "strong" : "eventual"}},
+      {{kConsistencyHeader, caller.strong ? "strong" : "eventual"},
+       {kAllowPartialHeader, caller.allows_partial ? "true" : "false"}},
       request.SerializeAsString(), kProtobufType);
   if (!reply)
     return Unavailable("cannot reach weir at ", Printable(url), ": ",
@@ -42,7 +43,8 @@ Status CallOverHttp(const std::string& url, const std::string& route,
   }
   caller.freshness = {
       reply->get_header_value(kLiveHeader) == "true",
-      ParseTime(reply->get_header_value(kCommittedAtHeader)).value_or(0)};
+      ParseTime(reply->get_header_value(kCommittedAtHeader)).value_or(0),
+      reply->get_header_value(kMissingShardsHeader)};
   return OkStatus();
 }
 

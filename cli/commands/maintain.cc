@@ -12,8 +12,9 @@ namespace weir {
 Status RunCompact(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  WEIR_RETURN_IF_ERROR(
-      StoreReader(OpenDirectory(config.data_dir), nullptr).Open({}).status());
+  if (!config.cluster)
+    WEIR_RETURN_IF_ERROR(
+        StoreReader(OpenDirectory(config.data_dir), nullptr).Open({}).status());
   v1::AdminRequest request;
   request.set_compact(true);
   WEIR_ASSIGN_OR_RETURN(const v1::AdminReply reply,
@@ -46,7 +47,8 @@ Status RunReset(const Arguments& arguments) {
   *reset.mutable_to() = ToPosition(arguments.to);
 
   v1::AdminReply reply;
-  if (arguments.dry_run) {
+  request.set_dry_run(arguments.dry_run);
+  if (arguments.dry_run && !config.cluster) {
     WEIR_ASSIGN_OR_RETURN(const auto preview,
                           Preview::Open(config, {.rows = false}));
     WEIR_ASSIGN_OR_RETURN(const std::vector<Reset> resets,

@@ -42,17 +42,20 @@ Status RunReplay(const Arguments& arguments) {
   replay.set_into(arguments.into);
 
   v1::AdminReply reply;
-  if (arguments.dry_run) {
+  request.set_dry_run(arguments.dry_run);
+  if (arguments.dry_run && !config.cluster) {
     WEIR_ASSIGN_OR_RETURN(const auto preview,
                           Preview::Open(config, {.dead_letters = true}));
     WEIR_RETURN_IF_ERROR(
         PreviewReplay(replay, preview->surveyor(), preview->view,
                       MemoryBudget::Of(config.memory_bytes), DecoderThreads(),
                       stop, TellProgress, reply));
-    reply.add_notes("this was a dry run, and changed nothing");
+
   } else {
     WEIR_ASSIGN_OR_RETURN(reply, Administer(config, request, stop));
   }
+  if (arguments.dry_run)
+    reply.add_notes("this was a dry run, and changed nothing");
   WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(ToTable(reply))));
   TellNotes(reply);
   return OkStatus();

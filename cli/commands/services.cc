@@ -5,10 +5,11 @@
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "pipeline/node/internal_server.h"
-#include "query-svc/live/ingester_client.h"
 #include "query-svc/server/frontends.h"
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
+#include "storage/view/ingester_client.h"
 
 namespace weir {
 
@@ -19,7 +20,8 @@ class QueryPorts {
  public:
   QueryPorts(const Config& config, IngesterPort& ingester)
       : config_(config),
-        service_(OpenDirectory(config.data_dir), &ingester, config.query) {}
+        service_(OpenDirectory(config.data_dir), &ingester, config.query,
+                 config.cluster) {}
 
   Status Start() {
     WEIR_ASSIGN_OR_RETURN(grpc_, ServeGrpc(config_.grpc_address, service_));
@@ -37,8 +39,7 @@ class QueryPorts {
 };
 
 Status RunQueryService(const Config& config, const StopFlag& stop) {
-  const std::unique_ptr<IngesterClient> ingester =
-      IngesterClient::Create(config.internal_address);
+  const std::unique_ptr<IngesterClient> ingester = DialIngester(config);
   QueryPorts ports(config, *ingester);
   WEIR_RETURN_IF_ERROR(ports.Start());
   while (stop.Sleep(kHour)) {
@@ -57,15 +58,18 @@ Status RunServices(const Arguments& arguments) {
   if (arguments.command == Command::kQueryService)
     return RunQueryService(config, stop);
 
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Node> node,
+  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Host> node,
                         LockNode(config, true, arguments.until_end));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
     WEIR_RETURN_IF_ERROR(opened);
   const StatusOr<std::unique_ptr<InternalServer>> internal =
-      InternalServer::Start(config.internal_address, *node);
+      InternalServer::Start(
+          config.internal_address, *node,
+          config.cluster ? config.cluster->security : PortSecurity());
   // A run with an end can do without readers, who then see its commits only.
-  if (!internal.ok() && !arguments.until_end) return internal.status();
+  if (!internal.ok() && (!arguments.until_end || config.cluster))
+    return internal.status();
   if (!internal.ok()) LogWarning(internal.status().message());
   QueryPorts ports(config, *node);
   if (arguments.command == Command::kServe) WEIR_RETURN_IF_ERROR(ports.Start());
@@ -78,7 +82,10 @@ Status RunServices(const Arguments& arguments) {
                                        : "the embedded log";
   LogInfo(topics.empty() ? "taking the API's writes"
                          : Cat("reading ", Join(topics, ", "), " from ", log),
-          " into ", config.data_dir);
+          " into ", config.data_dir,
+          config.cluster ? Cat(", as node ", Quote(config.cluster->node),
+                               " of cluster ", Quote(config.cluster->name))
+                         : "");
   if (arguments.until_end) return node->Run(stop);
   StopFlag ended(&stop);
   std::thread reloads = StartThread("weir-reload", [&] {

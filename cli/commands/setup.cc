@@ -1,40 +1,111 @@
 #include "cli/commands/setup.h"
 
+#include <algorithm>
+#include <optional>
+#include <utility>
+
 #include "ingest/log/embedded_log.h"
 #include "ingest/log/joined_log.h"
+#include "pipeline/cluster/cluster_node.h"
+#include "pipeline/exchange/cluster_topics.h"
+#include "pipeline/node/node.h"
+#include "query-svc/cluster/cluster_feed.h"
+#include "query-svc/cluster/shard_server.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/manifest/root_file.h"
 
 namespace weir {
-
 namespace {
 
 // The memtable's lock, which ranks each chunk, would keep more waiting.
 constexpr size_t kMaxDecoderThreads = 8;
+
+EngineOptions ForEngine(const Config& config, const std::string& dir,
+                        double share, size_t writers) {
+  const std::shared_ptr<FileSystem> fs = OpenDirectory(dir);
+  const StoreOpener open_store =
+      [fs]() -> StatusOr<std::shared_ptr<CheckpointStore>> {
+    return OpenRocksDbStore(fs->Describe(kCheckpointDir));
+  };
+  return {fs,
+          open_store,
+          config.declarations,
+          MemoryBudget::Of(static_cast<size_t>(
+              share * static_cast<double>(config.memory_bytes))),
+          config.limits,
+          writers};
+}
+
+IngesterOptions ForIngester(const Config& config, bool until_end) {
+  return {config.sources, config.checkpoint_interval_ns, DecoderThreads(),
+          until_end, config.publications};
+}
+
+std::string Addresses(const Config& config) {
+  return Cat(config.grpc_address, ' ', config.http_address, ' ',
+             config.internal_address);
+}
 
 NodeConfig ForNode(const Config& config, bool until_end) {
   // The API may define groups at any time, and most have two.
   size_t shards = 2;
   for (const Group& group : config.declarations.groups)
     shards = std::max<size_t>(shards, group.shards);
-  const std::shared_ptr<FileSystem> fs = OpenDirectory(config.data_dir);
-  const StoreOpener open_store =
-      [fs]() -> StatusOr<std::shared_ptr<CheckpointStore>> {
-    return OpenRocksDbStore(fs->Describe(kCheckpointDir));
-  };
-  return {.engine = {fs, open_store, config.declarations,
-                     MemoryBudget::Of(config.memory_bytes), config.limits,
-                     std::min(shards, UsableCores())},
-          .ingester = {config.sources, config.checkpoint_interval_ns,
-                       DecoderThreads(), until_end, config.publications},
+  return {.engine = ForEngine(config, config.data_dir, 1,
+                              std::min(shards, UsableCores())),
+          .ingester = ForIngester(config, until_end),
           .open_log = [config] { return OpenLog(config); },
           .path = config.path,
           .digest = config.digest,
-          .listen = Cat(config.grpc_address, ' ', config.http_address, ' ',
-                        config.internal_address)};
+          .listen = Addresses(config)};
+}
+
+MemberConfig ForMember(const Config& config, bool until_end) {
+  const auto server = std::make_shared<ShardServer>(config.query);
+  return {.cluster = *config.cluster,
+          .fs = OpenDirectory(config.data_dir),
+          // The shards commit side by side, each on its own thread.
+          .make_engine =
+              [config](const std::string& dir, double share) {
+                return ForEngine(config,
+                                 dir.empty() ? config.data_dir
+                                             : Cat(config.data_dir, '/', dir),
+                                 share, 0);
+              },
+          .declarations = config.declarations,
+          .ingester = ForIngester(config, until_end),
+          .memory_bytes = config.memory_bytes,
+          .open_kafka = [config] { return OpenKafkaLog(*config.kafka); },
+          .answer_query = std::bind_front(&ShardServer::Answer, server),
+          .open_feed =
+              [config](IngesterPort& home) {
+                return NewClusterFeed(*config.cluster, home, config.query);
+              },
+          .path = config.path,
+          .digest = config.digest,
+          .listen = Addresses(config)};
+}
+
+StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
+  WEIR_ASSIGN_OR_RETURN(Config again, LoadConfig(path));
+  if (again.cluster.has_value() != in_cluster)
+    return FailedPrecondition("adding or removing `cluster` needs a restart");
+  if (again.kafka) {
+    if (Status login = OpenKafkaLog(*again.kafka)->ListTopics().status();
+        !login.ok() && !absl::IsUnavailable(login))
+      return login;
+    *again.kafka->patient = true;
+  }
+  return again;
 }
 
 }  // namespace
 
 std::unique_ptr<Log> OpenLog(const Config& config) {
+  if (config.cluster)
+    return AsClusterLog(OpenKafkaLog(*config.kafka), *config.cluster,
+                        [] { return 0; });
   std::unique_ptr<Log> embedded =
       OpenEmbeddedLog(OpenDirectory(config.data_dir), config.log_retention);
   if (!config.kafka) return embedded;
@@ -43,20 +114,44 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 
-StatusOr<std::unique_ptr<Node>> LockNode(const Config& config, bool serves,
+StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves,
                                          bool until_end) {
+  if (config.cluster) {
+    return ClusterNode::Lock(
+        ForMember(config, until_end),
+        [path = config.path, until_end]() -> StatusOr<MemberConfig> {
+          WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, true));
+          return ForMember(again, until_end);
+        });
+  }
   const Node::Loader load = [path = config.path,
                              until_end]() -> StatusOr<NodeConfig> {
-    WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(path));
-    if (again.kafka) {
-      if (Status login = OpenKafkaLog(*again.kafka)->ListTopics().status();
-          !login.ok() && !absl::IsUnavailable(login))
-        return login;
-      *again.kafka->patient = true;
-    }
+    WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, false));
     return ForNode(again, until_end);
   };
   return Node::Lock(ForNode(config, until_end), load, serves);
+}
+
+std::unique_ptr<IngesterClient> DialIngester(const Config& config) {
+  if (!config.cluster) return IngesterClient::Create(config.internal_address);
+  return IngesterClient::Create(config.internal_address,
+                                config.cluster->security,
+                                config.cluster->nodes.at(config.cluster->node));
+}
+
+StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir) {
+  const std::shared_ptr<FileSystem> fs = OpenDirectory(dir);
+  WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> names,
+                        fs->List(kShardsDir));
+  std::vector<uint32_t> shards;
+  for (const std::string& name : names) {
+    if (const std::optional<uint64_t> shard = ParseUint(name))
+      shards.push_back(*shard);
+  }
+  if (shards.empty())
+    return NotFound(fs->Describe(""), " holds no shard of a cluster");
+  std::ranges::sort(shards);
+  return shards;
 }
 
 }  // namespace weir

@@ -1,22 +1,36 @@
-// Makes the parts of weir that a config describes.
-
 #ifndef WEIR_CLI_COMMANDS_SETUP_H_
 #define WEIR_CLI_COMMANDS_SETUP_H_
 
+#include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "cli/config/config.h"
-#include "pipeline/node/node.h"
+#include "pipeline/node/host.h"
+#include "storage/view/ingester_client.h"
 
 namespace weir {
+
+// Makes the parts of weir that a config describes.
 
 std::unique_ptr<Log> OpenLog(const Config& config);
 
 size_t DecoderThreads();
 
-// Locks the data directory. `serves` says that Node::Run() will follow.
-StatusOr<std::unique_ptr<Node>> LockNode(const Config& config, bool serves,
+// Locks the data directory. `serves` says that Host::Run() will follow.
+StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves,
                                          bool until_end = false);
+
+// The config's ingester, over its internal port.
+std::unique_ptr<IngesterClient> DialIngester(const Config& config);
+
+// The shards that a data directory of a cluster, or a backup of one, holds.
+StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir);
+inline std::string ShardPath(const std::string& dir, uint32_t shard) {
+  return Cat(dir, '/', ShardDir(shard));
+}
 
 }  // namespace weir
 

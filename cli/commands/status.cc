@@ -51,7 +51,8 @@ Status AskLog(const Surveyor& surveyor, const Partitions& read,
 }
 
 StatusOr<v1::Table> AskStatus(TableSource& source) {
-  if (!source.config()) return source.Ask(v1::StatusRequest());
+  if (!source.config() || source.config()->cluster)
+    return source.Ask(v1::StatusRequest());
   const StatusOr<std::unique_ptr<Preview>> preview =
       Preview::Open(*source.config(), {.rows = false});
   // The stored data may not fit today's config.
@@ -71,8 +72,19 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
 
 Status RunStatus(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(TableSource source, TableSource::Open(arguments));
-  WEIR_ASSIGN_OR_RETURN(const v1::Table table, AskStatus(source));
+  v1::StatusRequest of_shards;
+  of_shards.set_shards(true);
+  WEIR_ASSIGN_OR_RETURN(const v1::Table table, arguments.shards
+                                                   ? source.Ask(of_shards)
+                                                   : AskStatus(source));
   WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(table)));
+  // Scripts get one kind of line. A single node has no shards to list.
+  if (!arguments.shards && arguments.output == OutputFormat::kTable &&
+      (!source.config() || source.config()->cluster)) {
+    if (const StatusOr<v1::Table> shards = source.Ask(of_shards); shards.ok())
+      WEIR_RETURN_IF_ERROR(
+          Print('\n' + Printer(arguments.output).Format(*shards)));
+  }
   if (!table.notice().empty()) Tell(table.notice());
   return OkStatus();
 }

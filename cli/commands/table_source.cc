@@ -4,6 +4,7 @@
 
 #include "cli/commands/http_client.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
 #include "query-svc/api/methods.h"
 
 namespace weir {
@@ -12,12 +13,13 @@ StatusOr<TableSource> TableSource::Open(const Arguments& arguments) {
   TableSource source;
   source.url_ = arguments.url;
   source.caller_.strong = arguments.strong;
+  source.caller_.allows_partial = arguments.partial;
   if (!arguments.url.empty()) return source;
   WEIR_ASSIGN_OR_RETURN(source.config_, LoadConfig(arguments.config));
-  source.ingester_ = IngesterClient::Create(source.config_->internal_address);
+  source.ingester_ = DialIngester(*source.config_);
   source.service_ = std::make_unique<QueryService>(
       OpenDirectory(source.config_->data_dir), source.ingester_.get(),
-      source.config_->query);
+      source.config_->query, source.config_->cluster);
   return source;
 }
 
@@ -36,15 +38,20 @@ StatusOr<v1::Table> TableSource::Ask(const google::protobuf::Message& request) {
 }
 
 std::string TableSource::DescribeFreshness() const {
+  if (!caller_.freshness.missing_shards.empty())
+    return Cat("partial: no replica answers for shards ",
+               caller_.freshness.missing_shards);
   if (caller_.freshness.live) return "live";
   return Cat(
       "as committed at ",
       FormatTime(WindowOf(caller_.freshness.committed_at, kSecond).first),
-      "; no ingester answers");
+      config_ && config_->cluster ? "; a replica lags"
+                                  : "; no ingester answers");
 }
 
 void TableSource::WarnUnlessLive() const {
-  if (!caller_.freshness.live && ::isatty(STDERR_FILENO))
+  if (!caller_.freshness.missing_shards.empty() ||
+      (!caller_.freshness.live && ::isatty(STDERR_FILENO)))
     Tell(DescribeFreshness());
 }
 

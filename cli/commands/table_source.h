@@ -8,7 +8,7 @@
 #include "cli/arguments/arguments.h"
 #include "cli/config/config.h"
 #include "query-svc/api/query_service.h"
-#include "query-svc/live/ingester_client.h"
+#include "storage/view/ingester_client.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

@@ -1,21 +1,30 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "cli/commands/setup.h"
 #include "pipeline/admin/inspection.h"
+#include "pipeline/commit/recovery.h"
 #include "storage/base/text.h"
 
 namespace weir {
 
 namespace {
 
+// The data directory, or a shard in it.
+struct Store {
+  std::string dir;
+  uint32_t shard = 0;
+};
+
 // Prints what is wrong, has it repaired, and returns how many faults there are.
-StatusOr<size_t> VerifyOnce(const Config& config, bool drop_damaged,
-                            const StopFlag& stop, Inspection& found) {
-  const std::shared_ptr<FileSystem> fs = OpenDirectory(config.data_dir);
+StatusOr<size_t> VerifyOnce(const Config& config, const Store& store,
+                            bool drop_damaged, const StopFlag& stop,
+                            Inspection& found) {
+  const std::shared_ptr<FileSystem> fs = OpenDirectory(store.dir);
   WEIR_ASSIGN_OR_RETURN(found, Inspect(fs, stop, TellProgress));
   // A running ingester has the checkpoint in memory, and reads none of its
   // files.
-  if (const auto lock = fs->OpenLock(kLockFile);
+  if (const auto lock = OpenDirectory(config.data_dir)->OpenLock(kLockFile);
       lock.ok() && (*lock)->TryLockExclusive()) {
     const Status status = InspectCheckpoint(*fs);
     if (!absl::IsDataLoss(status)) WEIR_RETURN_IF_ERROR(status);
@@ -36,6 +45,7 @@ StatusOr<size_t> VerifyOnce(const Config& config, bool drop_damaged,
   request.mutable_repair()->mutable_suspects()->Add(found.suspects.begin(),
                                                     found.suspects.end());
   request.mutable_repair()->set_drop_damaged(drop_damaged);
+  request.mutable_repair()->set_shard(store.shard);
   const StatusOr<v1::AdminReply> reply = Administer(config, request, stop);
   WEIR_RETURN_IF_ERROR(Annotate(reply.status(), "cannot repair the damage"));
   for (const std::string& note : reply->notes())
@@ -43,30 +53,44 @@ StatusOr<size_t> VerifyOnce(const Config& config, bool drop_damaged,
   return found.findings.size();
 }
 
-}  // namespace
-
-Status RunVerify(const Arguments& arguments) {
-  const StopFlag& stop = StopOnSignals();
-  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+Status Verify(const Arguments& arguments, const Config& config,
+              const Store& store, const StopFlag& stop) {
   Inspection found;
   WEIR_ASSIGN_OR_RETURN(
-      size_t faults, VerifyOnce(config, arguments.drop_damaged, stop, found));
+      size_t faults,
+      VerifyOnce(config, store, arguments.drop_damaged, stop, found));
   if (!found.complete) {
     WEIR_RETURN_IF_ERROR(
         Print("wrote the root file and snapshots again from the checkpoint\n"));
     WEIR_ASSIGN_OR_RETURN(
         const size_t more,
-        VerifyOnce(config, arguments.drop_damaged, stop, found));
+        VerifyOnce(config, store, arguments.drop_damaged, stop, found));
     faults += more;
   }
   if (faults > 0 && (!arguments.drop_damaged || found.log_damaged))
     return DataLoss("found ", faults,
-                    faults == 1 ? " fault in " : " faults in ",
-                    config.data_dir);
+                    faults == 1 ? " fault in " : " faults in ", store.dir);
   if (faults > 0) return OkStatus();
-  return Print(Cat("checked ", found.parts,
+  return Print(Cat(config.cluster ? Cat("shard ", store.shard, ": ") : "",
+                   "checked ", found.parts,
                    found.parts == 1 ? " part (" : " parts (",
                    FormatBytes(found.bytes), "), and found no damage\n"));
+}
+
+}  // namespace
+
+Status RunVerify(const Arguments& arguments) {
+  const StopFlag& stop = StopOnSignals();
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  if (!config.cluster)
+    return Verify(arguments, config, {config.data_dir}, stop);
+  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards,
+                        ListShards(config.data_dir));
+  Status status;
+  for (const uint32_t shard : shards)
+    status.Update(Verify(arguments, config,
+                         {ShardPath(config.data_dir, shard), shard}, stop));
+  return status;
 }
 
 }  // namespace weir

@@ -17,29 +17,6 @@ namespace {
 // Below this, the fixed buffers of the libraries alone exceed the budget.
 constexpr int64_t kMinMemoryBytes = 1 << 20;
 
-std::string ReadAddress(const Setting& setting, const std::string& fallback) {
-  std::string address(Trim(setting.Text(fallback)));
-  const size_t colon = address.rfind(':');
-  const int64_t port = colon == address.npos
-                           ? 0
-                           : ParseInt(address.substr(colon + 1)).value_or(0);
-  if (colon == 0 || port < 1 || port > 65535 ||
-      address.find('/') != address.npos) {
-    setting.Fail(Quote(address),
-                 " is not an address; write HOST:PORT, such as ", fallback);
-  }
-  return address;
-}
-
-uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,
-                  uint64_t fallback) {
-  const int64_t bytes = setting.ByteSize(static_cast<int64_t>(fallback));
-  if (setting.present() && (bytes < min || bytes > max))
-    setting.Fail(Quote(setting.Text()), " is not between ", FormatBytes(min),
-                 " and ", FormatBytes(max));
-  return bytes;
-}
-
 Limits ReadLimits(const Setting& setting) {
   setting.AllowKeys(
       {"record_size", "batch_size", "series", "segments", "dead_letters"});
@@ -122,11 +99,34 @@ std::shared_ptr<SchemaRegistry> ReadRegistry(const Setting& setting) {
 
 }  // namespace
 
+std::string ReadAddress(const Setting& setting, const std::string& fallback) {
+  std::string address(Trim(setting.Text(fallback)));
+  const size_t colon = address.rfind(':');
+  const int64_t port = colon == address.npos
+                           ? 0
+                           : ParseInt(address.substr(colon + 1)).value_or(0);
+  if (colon == 0 || port < 1 || port > 65535 ||
+      address.find('/') != address.npos) {
+    setting.Fail(Quote(address),
+                 " is not an address; write HOST:PORT, such as ", fallback);
+  }
+  return address;
+}
+
+uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,
+                  uint64_t fallback) {
+  const int64_t bytes = setting.ByteSize(static_cast<int64_t>(fallback));
+  if (setting.present() && (bytes < min || bytes > max))
+    setting.Fail(Quote(setting.Text()), " is not between ", FormatBytes(min),
+                 " and ", FormatBytes(max));
+  return bytes;
+}
+
 StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
   const Setting top = Setting::Parse(text, path);
   top.AllowKeys({"data_dir", "listen", "memory", "checkpoint_interval", "kafka",
                  "schema_registry", "log", "limits", "query", "sources",
-                 "groups"});
+                 "groups", "cluster"});
   Config config = {path};
   config.data_dir = top.Required("data_dir").Path();
 
@@ -150,6 +150,14 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
     config.kafka = ReadKafka(top["kafka"]);
     config.kafka->batch_bytes = config.limits.batch_bytes;
   }
+  if (top["cluster"].present()) {
+    config.cluster = ReadCluster(top["cluster"]);
+    if (!config.kafka) top["cluster"].Fail("a cluster needs `kafka`");
+    if (config.kafka && !top["kafka"]["group"].present())
+      config.kafka->group = Cat("weir.", config.cluster->name);
+    if (!listen["internal"].present())
+      config.internal_address = config.cluster->nodes[config.cluster->node];
+  }
   if (top["schema_registry"].present())
     config.registry = ReadRegistry(top["schema_registry"]);
   config.log_retention = ReadRetention(top["log"]);
@@ -164,7 +172,7 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
       ReadPublication(rule, group["name"].Name(), config);
   }
   for (const SourceConfig& source : ApiSources())
-    AddSource(source, "embedded", config);
+    AddSource(source, config.cluster ? "kafka" : "embedded", config);
   WEIR_RETURN_IF_ERROR(top.status());
   return config;
 }

@@ -12,6 +12,7 @@
 #include "pipeline/publish/publication.h"
 #include "query-svc/plan/query_limits.h"
 #include "storage/catalog/declarations.h"
+#include "storage/cluster/cluster_config.h"
 
 namespace weir {
 
@@ -27,6 +28,8 @@ struct Config {
   int64_t checkpoint_interval_ns = 5 * kSecond;
   // Nothing for the embedded log.
   std::optional<KafkaConfig> kafka;
+  // Nothing on a single node.
+  std::optional<ClusterConfig> cluster;
   // Null without one.
   std::shared_ptr<SchemaRegistry> registry;
   LogRetention log_retention;

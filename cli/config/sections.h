@@ -64,6 +64,13 @@ std::vector<std::string> DeclaredNames(const Declarations& declared,
 std::string SuggestDeclared(const Declarations& declared,
                             std::string_view group, std::string_view name);
 
+ClusterConfig ReadCluster(const Setting& setting);
+
+// HOST:PORT.
+std::string ReadAddress(const Setting& setting, const std::string& fallback);
+uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,
+                  uint64_t fallback);
+
 }  // namespace weir
 
 #endif  // WEIR_CLI_CONFIG_SECTIONS_H_

@@ -57,8 +57,8 @@ class JoinedLog final : public Log {
       const std::string& topic, std::optional<int32_t> partition) override {
     return LogOf(topic).NewWriter(topic, partition);
   }
-  Status CreateCompacted(const std::string& topic) override {
-    return LogOf(topic).CreateCompacted(topic);
+  Status CreateTopic(const TopicSpec& spec) override {
+    return LogOf(spec.name).CreateTopic(spec);
   }
 
   void ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,

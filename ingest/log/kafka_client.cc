@@ -221,33 +221,6 @@ Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
              : Unavailable(otherwise, ": ", rd_kafka_err2str(error));
 }
 
-Status CreateCompactedTopic(rd_kafka_t* client, const std::string& topic) {
-  constexpr int kTimeoutMs = 10'000;
-  char text[256];
-  rd_kafka_NewTopic_t* wanted =
-      rd_kafka_NewTopic_new(topic.c_str(), -1, -1, text, sizeof(text));
-  if (wanted == nullptr)
-    return InvalidArgument("cannot create topic ", Quote(topic), ": ", text);
-  rd_kafka_NewTopic_set_config(wanted, "cleanup.policy", "compact");
-  const KafkaPtr<rd_kafka_queue_t> queue(rd_kafka_queue_new(client));
-  rd_kafka_CreateTopics(client, &wanted, 1, nullptr, queue.get());
-  rd_kafka_NewTopic_destroy(wanted);
-  const KafkaPtr<rd_kafka_event_t> event(
-      rd_kafka_queue_poll(queue.get(), kTimeoutMs));
-  rd_kafka_resp_err_t error = event == nullptr
-                                  ? RD_KAFKA_RESP_ERR__TIMED_OUT
-                                  : rd_kafka_event_error(event.get());
-  if (size_t count = 0; error == RD_KAFKA_RESP_ERR_NO_ERROR)
-    error = rd_kafka_topic_result_error(*rd_kafka_CreateTopics_result_topics(
-        rd_kafka_event_CreateTopics_result(event.get()), &count));
-  if (error == RD_KAFKA_RESP_ERR_NO_ERROR ||
-      error == RD_KAFKA_RESP_ERR_TOPIC_ALREADY_EXISTS)
-    return OkStatus();
-  return Unavailable("cannot create topic ", Quote(topic), ": ",
-                     rd_kafka_err2str(error),
-                     "; create it with cleanup.policy=compact");
-}
-
 StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
                                         rd_kafka_topic_t* topic,
                                         const KafkaConfig& config,

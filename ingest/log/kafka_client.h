@@ -68,9 +68,14 @@ StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
 Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
                   std::string_view otherwise);
 
-// With the broker's defaults for the numbers of partitions and replicas.
-Status CreateCompactedTopic(rd_kafka_t* client, const std::string& topic);
+// With the broker's default for the number of replicas.
+Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec);
+// Its settings, or none if the user may not see them.
+StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
+    rd_kafka_t* client, const std::string& topic);
 
+StatusOr<std::unique_ptr<GroupMember>> JoinKafkaGroup(
+    const KafkaConfig& config);
 StatusOr<std::unique_ptr<LogReader>> NewKafkaReader(const KafkaConfig& config,
                                                     size_t memory_bytes);
 StatusOr<std::unique_ptr<LogWriter>> NewKafkaWriter(

@@ -87,11 +87,22 @@ class KafkaLog final : public Log {
     return NewKafkaWriter(config_, topic, partition);
   }
 
-  Status CreateCompacted(const std::string& topic) override {
+  StatusOr<std::map<std::string, std::string>> SettingsOf(
+      const std::string& topic) override {
+    WEIR_RETURN_IF_ERROR(Connect());
+    return DescribeKafkaTopic(client_.get(), topic);
+  }
+
+  StatusOr<std::unique_ptr<GroupMember>> JoinGroup() override {
+    return JoinKafkaGroup(config_);
+  }
+
+  Status CreateTopic(const TopicSpec& spec) override {
+    const std::string& topic = spec.name;
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
                           Describe(topic));
     if (!partitions.empty()) return OkStatus();
-    WEIR_RETURN_IF_ERROR(CreateCompactedTopic(client_.get(), topic));
+    WEIR_RETURN_IF_ERROR(CreateKafkaTopic(client_.get(), spec));
     // Its leaders take a moment.
     for (const int64_t start = SteadyNanos();
          SteadyNanos() < start + 10 * kSecond;) {

@@ -13,7 +13,8 @@ namespace weir {
 
 struct KafkaConfig {
   std::string brokers;
-  // The consumer group that offsets are reported to.
+  // The consumer group that offsets are reported to, or that a cluster's
+  // decoders form.
   std::string group = "weir";
   // For librdkafka. They override weir's defaults.
   std::map<std::string, std::string> properties;

@@ -16,12 +16,31 @@ class KafkaWriter final : public LogWriter {
 
   Status SendKeyed(std::string_view key,
                    std::optional<std::string_view> value) override {
+    return Produce(partition_, key, value);
+  }
+
+  Status SendTo(int32_t partition, std::string_view value) override {
+    return Produce(partition, "", value);
+  }
+
+  void GiveUpWhen(const std::function<bool()>& given_up) override {
+    given_up_ = given_up;
+  }
+
+  Status Flush() override {
+    while (unconfirmed_ > 0) WEIR_RETURN_IF_ERROR(AwaitReport());
+    return OkStatus();
+  }
+
+ private:
+  Status Produce(int32_t partition, std::string_view key,
+                 std::optional<std::string_view> value) {
     // An empty value must not become a null one.
     char* bytes = const_cast<char*>(!value           ? nullptr
                                     : value->empty() ? ""
                                                      : value->data());
-    while (rd_kafka_produce(topic_.get(), partition_, RD_KAFKA_MSG_F_COPY,
-                            bytes, value ? value->size() : 0,
+    while (rd_kafka_produce(topic_.get(), partition, RD_KAFKA_MSG_F_COPY, bytes,
+                            value ? value->size() : 0,
                             key.empty() ? nullptr : key.data(), key.size(),
                             nullptr) != 0) {
       if (rd_kafka_last_error() != RD_KAFKA_RESP_ERR__QUEUE_FULL)
@@ -32,12 +51,6 @@ class KafkaWriter final : public LogWriter {
     return OkStatus();
   }
 
-  Status Flush() override {
-    while (unconfirmed_ > 0) WEIR_RETURN_IF_ERROR(AwaitReport());
-    return OkStatus();
-  }
-
- private:
   Status Refused(rd_kafka_resp_err_t error) const {
     const std::string_view topic = rd_kafka_topic_name(topic_.get());
     return TopicError(error, topic,
@@ -48,7 +61,9 @@ class KafkaWriter final : public LogWriter {
     const KafkaPtr<rd_kafka_event_t> event(
         rd_kafka_queue_poll(reports_.get(), 100));
     if (rd_kafka_event_type(event.get()) != RD_KAFKA_EVENT_DR)
-      return OkStatus();
+      return given_up_ && given_up_()
+                 ? Cancelled("Kafka has not confirmed the records")
+                 : OkStatus();
     while (const rd_kafka_message_t* message =
                rd_kafka_event_message_next(event.get())) {
       --unconfirmed_;
@@ -63,6 +78,7 @@ class KafkaWriter final : public LogWriter {
   const KafkaPtr<rd_kafka_queue_t> reports_;
   const int32_t partition_;
   size_t unconfirmed_ = 0;
+  std::function<bool()> given_up_;
 };
 
 }  // namespace

@@ -3,9 +3,11 @@
 
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -102,6 +104,15 @@ class LogWriter {
   // The two are as in a Record.
   virtual Status SendKeyed(std::string_view key,
                            std::optional<std::string_view> value) = 0;
+  // To one partition, whichever the writer was made for. Only Kafka's can.
+  virtual Status SendTo(int32_t /*partition*/, std::string_view /*value*/) {
+    return Unimplemented("this log's writers keep to their partition");
+  }
+
+  // From now on, waiting for the log ends with Cancelled once this returns
+  // true.
+  virtual void GiveUpWhen(const std::function<bool()>& /*given_up*/) {}
+
   // On success every record sent so far is durable.
   virtual Status Flush() = 0;
   // Sends and flushes. The embedded log stores all of them or none, and gives
@@ -109,6 +120,44 @@ class LogWriter {
   virtual Status Commit(std::span<const std::string> values) {
     for (const std::string& value : values) WEIR_RETURN_IF_ERROR(Send(value));
     return Flush();
+  }
+};
+
+// A member of a consumer group, which only shares partitions out and keeps
+// positions. It reads no record. One thread.
+class GroupMember {
+ public:
+  // A position, and what weir has noted with it.
+  struct Bookmark {
+    int64_t offset = 0;
+    std::string note;
+  };
+  using Bookmarks = std::map<TopicPartition, Bookmark>;
+
+  // Leaves the group.
+  virtual ~GroupMember() = default;
+
+  virtual Status Subscribe(const std::set<std::string>& topics) = 0;
+  // Waits up to `timeout_ns`, and returns the partitions that the group has
+  // last given to this member. It keeps them during a rebalance.
+  virtual std::set<TopicPartition> Poll(int64_t timeout_ns) = 0;
+  // A partition without one is left out.
+  virtual StatusOr<Bookmarks> Load(
+      const std::set<TopicPartition>& partitions) = 0;
+  // Waits up to `wait_ns` for the answer.
+  virtual Status Store(const Bookmarks& bookmarks, int64_t wait_ns) = 0;
+};
+
+// A topic that weir needs.
+struct TopicSpec {
+  std::string name;
+  // -1 leaves it to the broker.
+  int32_t partitions = -1;
+  // By Kafka's names.
+  std::map<std::string, std::string> settings;
+
+  static TopicSpec Compacted(std::string name) {
+    return {std::move(name), -1, {{"cleanup.policy", "compact"}}};
   }
 };
 
@@ -152,9 +201,18 @@ class Log {
   virtual StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) = 0;
 
-  // Makes a topic that keeps the last record of each key, unless it exists.
-  virtual Status CreateCompacted(const std::string& /*topic*/) {
-    return OkStatus();
+  // Makes a topic, unless it exists. An error says what to create.
+  virtual Status CreateTopic(const TopicSpec& /*spec*/) { return OkStatus(); }
+
+  // By Kafka's names. Empty if the log does not tell.
+  virtual StatusOr<std::map<std::string, std::string>> SettingsOf(
+      const std::string& /*topic*/) {
+    return std::map<std::string, std::string>();
+  }
+
+  // Joins the group that offsets would be reported to.
+  virtual StatusOr<std::unique_ptr<GroupMember>> JoinGroup() {
+    return Unimplemented("a cluster needs Kafka");
   }
 
   // Shows progress to lag dashboards. weir never reads it back, so a failure is

@@ -159,17 +159,25 @@ StatusOr<Copied> Backup(const std::shared_ptr<FileSystem>& from, FileSystem& to,
   return CopyNewest(from, copier);
 }
 
+std::string NewSnapshotName() {
+  const int64_t now = NowNanos();
+  std::string name = FormatTime(WindowOf(now, kSecond).first);
+  std::erase_if(name, std::not_fn(IsDigit));
+  return name + '-' + Hex16(now % kSecond).substr(8);
+}
+
+Status LinkCommit(FileSystem& fs, const Manifest& manifest,
+                  const std::string& dir, const StopFlag& stop) {
+  const ProgressSink silence = [](const std::string&) {};
+  return Copier(fs, fs, stop, silence, dir + '/').CopyCommit(manifest).status();
+}
+
 StatusOr<std::string> TakeSnapshot(const std::shared_ptr<FileSystem>& fs,
-                                   const StopFlag& stop) {
+                                   std::string name, const StopFlag& stop) {
   // Each keeps the files that merges have replaced since.
   constexpr size_t kMaxSnapshots = 4;
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> older,
                         fs->List(kSnapshotsDir));
-  // To the nanosecond, so that names differ and sort by age.
-  const int64_t now = NowNanos();
-  std::string name = FormatTime(WindowOf(now, kSecond).first);
-  std::erase_if(name, std::not_fn(IsDigit));
-  name += '-' + Hex16(now % kSecond).substr(8);
   const std::string dir = Cat(kSnapshotsDir, '/', name);
   const ProgressSink silence = [](const std::string&) {};
   Copier copier(*fs, *fs, stop, silence, dir + '/');

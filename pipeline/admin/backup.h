@@ -5,6 +5,7 @@
 
 #include "pipeline/replay/reread.h"
 #include "storage/fs/file_system.h"
+#include "storage/manifest/manifest.h"
 
 namespace weir {
 
@@ -23,10 +24,18 @@ StatusOr<Copied> Backup(const std::shared_ptr<FileSystem>& from, FileSystem& to,
 
 inline const std::string kSnapshotsDir = "snapshots";
 
+// To the nanosecond, so that names differ and sort by age.
+std::string NewSnapshotName();
+
 // Makes a backup of hard links under kSnapshotsDir, removes all but the newest
 // few, and returns its name. Requires: one call at a time.
 StatusOr<std::string> TakeSnapshot(const std::shared_ptr<FileSystem>& fs,
-                                   const StopFlag& stop);
+                                   std::string name, const StopFlag& stop);
+
+// The same for one commit of `fs`, under `dir`. Requires: `manifest` keeps its
+// files.
+Status LinkCommit(FileSystem& fs, const Manifest& manifest,
+                  const std::string& dir, const StopFlag& stop);
 
 // `to` must be empty but for an embedded log, which is then kept instead of the
 // backup's. A restore that was cut short may be run again.

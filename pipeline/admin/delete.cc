@@ -101,11 +101,17 @@ Status Delete(const v1::DeleteRequest& request,
                         engine.memtable().partitions(), planned),
                "a delete needs the log's end offsets"));
 
+  return CommitDelete(std::move(planned), engine);
+}
+
+Status CommitDelete(Tombstone planned, Engine& engine,
+                    const std::function<void()>& within) {
   Engine::Transaction transaction(engine);
+  within();
   planned.id = engine.NewId();
   const auto tombstone = std::make_shared<const Tombstone>(std::move(planned));
   TimeRange rows = engine.memtable().AddDelete(tombstone);
-  rows.Extend(SpanOf(engine.committed()->segments, request.group(),
+  rows.Extend(SpanOf(engine.committed()->segments, tombstone->schema.group,
                      tombstone->schema.id));
   engine.memtable().Invalidate(
       {{tombstone->schema.id, TimeSet(rows.Intersect(tombstone->times))}});
@@ -114,7 +120,7 @@ Status Delete(const v1::DeleteRequest& request,
     AttachTombstone(
         *tombstone,
         [&](const Segment& segment) {
-          return segment.group == request.group();
+          return segment.group == tombstone->schema.group;
         },
         next.segments);
   });

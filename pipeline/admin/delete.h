@@ -20,6 +20,12 @@ Status Delete(const v1::DeleteRequest& request,
               const std::vector<SourceConfig>& sources, Log& log,
               Engine& engine);
 
+// The second half of that, for a tombstone that has its offsets. What `within`
+// does to the memtable is part of the same commit.
+Status CommitDelete(
+    Tombstone planned, Engine& engine,
+    const std::function<void()>& within = [] {});
+
 // Gives the tombstone every offset that may hold rows of its group.
 Status CoverLog(const Surveyor& surveyor, const Partitions& read,
                 Tombstone& tombstone);

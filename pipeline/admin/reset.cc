@@ -38,6 +38,27 @@ std::string Reset::Describe() const {
              " are given up, and reading goes on at ", offset);
 }
 
+Lane Reset::NextLane() const {
+  const Lane lane = partition.lane;
+  return broken.kind == Break::Kind::kReplaced
+             ? MakeLane(SourceOf(lane), GenerationOf(lane) + 1,
+                        PartitionOf(lane))
+             : lane;
+}
+
+std::string Reset::Loss() const {
+  if (!partition.progress) return "";
+  if (broken.kind == Break::Kind::kReplaced)
+    return Cat(broken.cause,
+               "; whatever the old log held from here on was never read");
+  const std::string& problem = partition.progress->problem;
+  const std::string cause = !NeedsOperator(*this) ? ""
+                            : broken.cause.empty()
+                                ? problem.substr(0, problem.find("; "))
+                                : broken.cause;
+  return Cat("skipped by `weir reset`", cause.empty() ? "" : ": ", cause);
+}
+
 StatusOr<std::vector<Reset>> PlanResets(const v1::ResetRequest& request,
                                         const Surveyor& surveyor,
                                         const Partitions& read,
@@ -96,36 +117,23 @@ Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {
         StartAt(reset.offset, one, progress);
       });
     } else if (reset.broken.kind == Break::Kind::kReplaced) {
-      memtable.Add(
-          {.dead_letters = {LostOffsets(one.lane, {next, next - 1},
-                                        Cat(reset.broken.cause,
-                                            "; whatever the old log held from "
-                                            "here on was never read"))}});
+      memtable.Add({.dead_letters = {LostOffsets(one.lane, {next, next - 1},
+                                                 reset.Loss())}});
       memtable.ChangePartition(one.lane, [&](PartitionProgress& progress) {
         progress.problem.clear();
         progress.end_offset = next;
         progress.log_start = kMaxTime;
       });
-      memtable.ChangePartition(
-          MakeLane(SourceOf(one.lane), GenerationOf(one.lane) + 1,
-                   PartitionOf(one.lane)),
-          [&](PartitionProgress& progress) {
-            StartAt(reset.offset, one, progress);
-          });
+      memtable.ChangePartition(reset.NextLane(),
+                               [&](PartitionProgress& progress) {
+                                 StartAt(reset.offset, one, progress);
+                               });
     } else {
-      const std::string cause =
-          NeedsOperator(reset) ? reset.broken.cause.empty()
-                                     ? one.progress->problem.substr(
-                                           0, one.progress->problem.find("; "))
-                                     : reset.broken.cause
-                               : "";
-      memtable.Add(
-          {.dead_letters = {LostOffsets(one.lane, {next, reset.offset - 1},
-                                        Cat("skipped by `weir reset`",
-                                            cause.empty() ? "" : ": ", cause))},
-           .advance = {
-               {one.lane,
-                {.next_offset = reset.offset, .lost = reset.offset - next}}}});
+      memtable.Add({.dead_letters = {LostOffsets(
+                        one.lane, {next, reset.offset - 1}, reset.Loss())},
+                    .advance = {{one.lane,
+                                 {.next_offset = reset.offset,
+                                  .lost = reset.offset - next}}}});
       memtable.ChangePartition(one.lane, [](PartitionProgress& progress) {
         progress.problem.clear();
       });

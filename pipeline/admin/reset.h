@@ -20,6 +20,10 @@ struct Reset {
 
   // What it does, for the operator.
   std::string Describe() const;
+  // The lane that goes on at `offset`.
+  Lane NextLane() const;
+  // What the dead letters say of the records that it passes over, if any.
+  std::string Loss() const;
 };
 
 // Of a whole topic it takes only the partitions that cannot go on, if there are

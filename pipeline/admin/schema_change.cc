@@ -6,31 +6,22 @@
 
 namespace weir {
 
-namespace {
-
-// They keep a replay from bringing the rows back, also into a resource that is
-// defined again under the same name.
-StatusOr<Tombstones> TombstonesFor(const PlannedChange& planned,
-                                   const Surveyor& surveyor, Engine& engine) {
-  Tombstones tombstones;
+StatusOr<std::vector<Tombstone>> TombstonesFor(const PlannedChange& planned,
+                                               const Surveyor& surveyor,
+                                               const Partitions& read) {
+  std::vector<Tombstone> tombstones;
   if (planned.emptied.empty()) return tombstones;
   Tombstone all = {.schema = {.group = planned.key.group}};
-  WEIR_RETURN_IF_ERROR(
-      Annotate(CoverLog(surveyor, engine.memtable().partitions(), all),
-               "deleting rows needs the log's end offsets"));
+  WEIR_RETURN_IF_ERROR(Annotate(CoverLog(surveyor, read, all),
+                                "deleting rows needs the log's end offsets"));
   for (const auto& resource : planned.emptied) {
-    Tombstone one = {.id = engine.NewId(),
-                     .schema = SchemaForFilter(*resource, {}),
-                     .sources = all.sources};
+    Tombstone& one = tombstones.emplace_back(Tombstone{
+        .schema = SchemaForFilter(*resource, {}), .sources = all.sources});
     for (const auto& [lane, offsets] : all.offsets)
       one.offsets[lane] = OffsetSet(offsets.span());
-    const FileId id = one.id;
-    tombstones[id] = std::make_shared<const Tombstone>(std::move(one));
   }
   return tombstones;
 }
-
-}  // namespace
 
 StatusOr<PlannedChange> PlanSchemaChange(const v1::SchemaChange& change,
                                          Engine& engine) {
@@ -43,8 +34,9 @@ StatusOr<int64_t> ChangeSchema(const v1::SchemaChange& change,
   WEIR_ASSIGN_OR_RETURN(PlannedChange planned,
                         PlanSchemaChange(change, engine));
   if (!planned.changes_anything) return planned.revision;
-  WEIR_ASSIGN_OR_RETURN(const Tombstones tombstones,
-                        TombstonesFor(planned, surveyor, engine));
+  WEIR_ASSIGN_OR_RETURN(
+      std::vector<Tombstone> tombstones,
+      TombstonesFor(planned, surveyor, engine.memtable().partitions()));
   Engine::Transaction transaction(engine);
   const std::shared_ptr<const Manifest> before = engine.committed();
   // Once more, since decoders may have learned meanwhile.
@@ -64,9 +56,11 @@ StatusOr<int64_t> ChangeSchema(const v1::SchemaChange& change,
         change.action() == v1::SchemaChange::DELETE)
       std::erase_if(next.segments,
                     [&](const auto& segment) { return of_group(*segment); });
-    for (const auto& [id, tombstone] : tombstones) {
-      next.tombstones[id] = tombstone;
-      AttachTombstone(*tombstone, of_group, next.segments);
+    for (Tombstone& tombstone : tombstones) {
+      const FileId id = tombstone.id = engine.NewId();
+      AttachTombstone(tombstone, of_group, next.segments);
+      next.tombstones[id] =
+          std::make_shared<const Tombstone>(std::move(tombstone));
     }
   }));
   return planned.revision;

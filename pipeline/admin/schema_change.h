@@ -11,6 +11,12 @@ namespace weir {
 StatusOr<PlannedChange> PlanSchemaChange(const v1::SchemaChange& change,
                                          Engine& engine);
 
+// For the rows that it deletes, without IDs. They keep a replay from bringing
+// those back, also into a resource that is defined again under the same name.
+StatusOr<std::vector<Tombstone>> TombstonesFor(const PlannedChange& planned,
+                                               const Surveyor& surveyor,
+                                               const Partitions& read);
+
 // Makes the change in one commit, with the removal of the rows that it deletes,
 // and returns its revision. Requires: no other change runs. If its plan needs a
 // pause, nothing decodes or replays, and the engine is closed afterwards.

@@ -63,8 +63,9 @@ StatusOr<std::unique_ptr<Engine>> Engine::Open(EngineOptions options) {
   WEIR_ASSIGN_OR_RETURN(
       Recovered recovered,
       Recover(*options.fs, options.open_store, *options.garbage));
-  WEIR_RETURN_IF_ERROR(
-      ApplyDeclarations(options.declarations, recovered.manifest));
+  WEIR_RETURN_IF_ERROR(options.adopt ? options.adopt(recovered.manifest)
+                                     : ApplyDeclarations(options.declarations,
+                                                         recovered.manifest));
   std::unique_ptr<Engine> engine(new Engine(std::move(options),
                                             std::move(recovered.store),
                                             std::move(recovered.manifest)));

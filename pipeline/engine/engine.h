@@ -30,6 +30,9 @@ struct EngineOptions {
   // That of an earlier engine of this process, whose readers may still be at
   // work.
   std::shared_ptr<Garbage> garbage;
+  // If set, it brings the recovered manifest up to date, and `declarations` are
+  // not used.
+  std::function<Status(Manifest&)> adopt;
 };
 
 // What a full merge has left.

@@ -159,8 +159,11 @@ class Router {
     SegmentRows& out = routes_.segments.emplace_back();
     out.segment = {committed ? committed->id : 0, group.name,
                    destination.times};
+    // A shard of a cluster is not split again.
+    const size_t shards =
+        view_.progress.shard.cluster_id != 0 ? 1 : group.shards;
     out.slots.resize(kFirstShardSlot +
-                     (committed ? committed->shards() : group.shards));
+                     (committed ? committed->shards() : shards));
     out.segment.snapshots.resize(out.slots.size());
 
     IdAssigner ids(table_, view_, out);

@@ -1,63 +1,66 @@
 #include "pipeline/import/import.h"
 
-#include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <string>
-#include <vector>
+#include <thread>
 
-#include <filesystem>
 #include "pipeline/admin/progress.h"
-#include "pipeline/import/importer.h"
+#include "pipeline/import/import_run.h"
+#include "storage/base/status.h"
 #include "storage/base/text.h"
-#include "storage/catalog/catalog_editor.h"
-#include "storage/catalog/measure_group.h"
-#include "weir/v1/admin.pb.h"
+#include "storage/base/worker_pool.h"
 
 namespace weir {
 namespace {
 
-// A file with many damaged blocks would otherwise bury the other notes.
-constexpr int64_t kMaxDamageNotes = 20;
+// Commits and merges beside an import, since no ingester may be running.
+class Keeper {
+ public:
+  Keeper(Engine& engine, const StopFlag& stop)
+      : engine_(engine),
+        stop_(stop),
+        done_(&stop),
+        thread_(StartThread("weir-import", [this] {
+          failure_ = Loop();
+          ended_ = true;
+        })) {}
+  ~Keeper() {
+    finished_ = true;
+    done_.Set();
+    thread_.join();
+  }
 
-// Returns the lane of the format, once the catalog has its source and the
-// group.
-StatusOr<Lane> Prepare(const v1::ImportRequest& request, Engine& engine,
-                       std::vector<std::string>& notes) {
-  const bool tsm = request.format() == v1::ImportRequest::TSM;
-  const std::string topic = tsm ? "__import_tsm" : "__import_prometheus";
-  uint32_t source = 0;
-  WEIR_RETURN_IF_ERROR(
-      engine.catalog().Edit([&](const Catalog& stored) -> StatusOr<Catalog> {
-        CatalogEditor editor(stored, NowNanos());
-        if (stored.FindGroup(request.group()) == nullptr) {
-          WEIR_RETURN_IF_ERROR(editor.PutGroup({request.group()}, {}));
-          notes.push_back(Cat("made the group ", Quote(request.group()),
-                              ", which the config does not declare"));
-        }
-        WEIR_ASSIGN_OR_RETURN(Catalog catalog, editor.Finish());
-        WEIR_RETURN_IF_ERROR(CheckMeasureGroup(catalog, request.group()));
-        const auto known =
-            std::ranges::find_if(catalog.sources, [&](const Source& other) {
-              return other.log == kImportLog && other.topic == topic;
-            });
-        source = known - catalog.sources.begin() + 1;
-        if (known == catalog.sources.end())
-          catalog.sources.push_back({.id = source,
-                                     .name = topic,
-                                     .topic = topic,
-                                     .log = kImportLog,
-                                     .merges_fields = tsm,
-                                     .retired = true});
-        return catalog;
-      }));
-  const Lane lane = MakeLane(source, 0, 0);
-  // No replay can uncover what its rows overwrite, so a merge may drop that at
-  // once.
-  engine.memtable().ChangePartition(
-      lane, [](PartitionProgress& progress) { progress.log_start = kMaxTime; });
-  return lane;
-}
+  bool ended() const { return ended_; }
+  Status Check() const {
+    if (ended_ && !failure_.ok()) return FailedPrecondition(failure_.message());
+    return ended_ || stop_.IsSet() ? Cancelled("the import was stopped")
+                                   : OkStatus();
+  }
+
+ private:
+  Status Loop() {
+    while (!finished_ &&
+           engine_.memtable().WaitUntilHalfFull(20 * kMillisecond)) {
+      if (!engine_.memtable().IsHalfFull()) continue;
+      WEIR_RETURN_IF_ERROR(engine_.Checkpoint());
+      // Keeps the number of parts from growing with the import.
+      WEIR_RETURN_IF_ERROR(engine_.compactor().MergeSome(done_).status());
+    }
+    return OkStatus();
+  }
+
+  Engine& engine_;
+  const StopFlag& stop_;
+  std::atomic<bool> finished_ = false;
+  // Ends a merge.
+  StopFlag done_;
+  // Set before `ended_`.
+  Status failure_;
+  std::atomic<bool> ended_ = false;
+  std::thread thread_;
+};
 
 Status MergeSegments(const std::string& group, const TimeSet& times,
                      Engine& engine, const StopFlag& stop,
@@ -80,74 +83,28 @@ Status MergeSegments(const std::string& group, const TimeSet& times,
 Status Import(const v1::ImportRequest& request, Engine& engine,
               const StopFlag& stop, const ProgressSink& progress,
               v1::AdminReply& reply) {
-  v1::Imported& imported = *reply.mutable_imported();
-  std::error_code error;
-  ImportJob job = {request.path(),
-                   request.group(),
-                   {request.times().first(), request.times().last()}};
-  if (!std::filesystem::exists(std::filesystem::status(job.path, error)))
-    return NotFound("the ingester cannot read ", job.path, ": ",
-                    error.message());
-  if (job.group.empty()) return InvalidArgument("--group needs a name");
-  // It changes the code, so that no reader takes the error for one that may
-  // still be passed over.
-  job.handle = [&](const Status& damage) {
-    if (!request.skip_damaged())
-      return FailedPrecondition(damage.message(),
-                                "; --skip-damaged imports the rest");
-    imported.set_damaged(imported.damaged() + 1);
-    if (imported.damaged() <= kMaxDamageNotes)
-      job.notes.push_back(Cat("skipped: ", damage.message()));
-    return OkStatus();
-  };
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Importer> importer,
-                        request.format() == v1::ImportRequest::TSM
-                            ? Importer::ForTsm(job)
-                            : Importer::ForPrometheus(job));
-
+  ImportRun run(request, reply);
+  WEIR_RETURN_IF_ERROR(run.Open());
   if (engine.replaying())
     progress("waiting for the replay or import that runs");
-  std::shared_ptr<void> turn = engine.BeginReplay();
-  if (stop.IsSet()) return Cancelled("the import was stopped");
-  WEIR_ASSIGN_OR_RETURN(const Lane lane, Prepare(request, engine, job.notes));
-  const PartitionProgress before = engine.memtable().partitions()[lane];
-  TimeSet times;
-  Status status;
   {
-    RowFeed feed(engine, lane, stop);
-    ProgressPace pace;
-    status =
-        importer->Run(engine, feed, [&](const std::string& where, double done) {
-          if (pace.Due())
-            progress(Cat(static_cast<int>(100 * done), "%, ",
-                         importer->values(), " values; reading ",
-                         Printable(where)));
-          return feed.Submit();
-        });
-    status.Update(feed.Submit());
-    times = feed.times();
+    const std::shared_ptr<void> turn = engine.BeginReplay();
+    if (stop.IsSet()) return Cancelled("the import was stopped");
+    uint32_t source = 0;
+    WEIR_RETURN_IF_ERROR(engine.catalog().Edit(
+        [&](const Catalog& stored) { return run.Declare(stored, source); }));
+    const Keeper keeper(engine, stop);
+    EngineIntake intake(engine, [&] { return keeper.ended(); });
+    WEIR_RETURN_IF_ERROR(run.Feed(
+        intake, MakeLane(source, 0, 0), [&] { return keeper.Check(); },
+        progress));
   }
-  WEIR_RETURN_IF_ERROR(engine.Checkpoint());
-  const PartitionProgress after = engine.memtable().partitions()[lane];
-  turn.reset();
-  imported.set_values(importer->values());
-  imported.set_rows(after.rows - before.rows);
-  imported.set_rejected(after.rejected - before.rejected);
-  imported.set_expired(after.expired - before.expired);
-  if (imported.rows() == 0) WEIR_RETURN_IF_ERROR(status);
-  if (!status.ok())
-    return MakeError(status.code(), {Printable(Cat(status.message())), "\nThe ",
-                                     imported.rows(),
-                                     " rows before that are stored, and "
-                                     "importing again stores none twice."});
-
   if (const Status merged =
-          MergeSegments(job.group, times, engine, stop, progress);
+          MergeSegments(request.group(), run.times(), engine, stop, progress);
       !merged.ok())
-    job.notes.push_back(
+    reply.add_notes(Printable(
         Cat("all rows are stored, but `weir compact` has yet to merge them: ",
-            merged.message()));
-  for (const std::string& note : job.notes) reply.add_notes(Printable(note));
+            merged.message())));
   return OkStatus();
 }
 

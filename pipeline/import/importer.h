@@ -36,7 +36,7 @@ class Importer {
 
   virtual ~Importer() = default;
 
-  virtual Status Run(Engine& engine, RowFeed& feed, const Pace& pace) = 0;
+  virtual Status Run(Intake& intake, RowFeed& feed, const Pace& pace) = 0;
 
   // The samples, or the values of fields, that it has read.
   int64_t values() const { return values_; }

@@ -89,10 +89,10 @@ class PrometheusImporter final : public Importer, SampleSink {
     return OkStatus();
   }
 
-  Status Run(Engine& engine, RowFeed& feed, const Pace& pace) override {
+  Status Run(Intake& intake, RowFeed& feed, const Pace& pace) override {
     feed_ = &feed;
     pace_ = &pace;
-    writer_.emplace(job_.group, engine.catalog(), feed.chunk());
+    writer_.emplace(job_.group, intake.catalog(), feed.chunk());
     for (place_ = 0; place_ < blocks_.size(); ++place_) {
       share_ = 0;
       WEIR_RETURN_IF_ERROR(

@@ -1,45 +1,20 @@
 #include "pipeline/import/row_feed.h"
 
-#include <cstddef>
-#include <utility>
+#include <functional>
 
 namespace weir {
 
-RowFeed::RowFeed(Engine& engine, Lane lane, const StopFlag& stop)
-    : engine_(engine),
+RowFeed::RowFeed(Intake& intake, Lane lane, std::function<Status()> check)
+    : intake_(intake),
       lane_(lane),
-      stop_(stop),
-      chunk_bytes_(engine.budget().chunk()),
-      chunk_(engine.memtable().series()),
-      offset_(engine.memtable().partitions()[lane].next_offset),
-      done_(&stop),
-      committer_(StartThread("weir-import", [this] {
-        failure_ = CommitLoop();
-        failed_ = !failure_.ok();
-      })) {}
-
-RowFeed::~RowFeed() {
-  finished_ = true;
-  done_.Set();
-  committer_.join();
-}
-
-Status RowFeed::CommitLoop() {
-  while (!finished_ &&
-         engine_.memtable().WaitUntilHalfFull(20 * kMillisecond)) {
-    if (!engine_.memtable().IsHalfFull()) continue;
-    WEIR_RETURN_IF_ERROR(engine_.Checkpoint());
-    // Keeps the number of parts from growing with the import.
-    WEIR_RETURN_IF_ERROR(engine_.compactor().MergeSome(done_).status());
-  }
-  return OkStatus();
-}
+      check_(std::move(check)),
+      chunk_bytes_(intake.budget().chunk()),
+      chunk_(intake.series()),
+      offset_(intake.partitions()[lane].next_offset) {}
 
 Status RowFeed::Submit() {
   // More ranges would not spare the final merge any segments worth the name.
   constexpr size_t kMaxRanges = 1024;
-  Memtable& memtable = engine_.memtable();
-  bool open = true;
   if (!chunk_.empty()) {
     Chunk chunk = chunk_.Take();
     ++offset_;
@@ -48,15 +23,11 @@ Status RowFeed::Submit() {
     times_.Coarsen(kMaxRanges);
     // No reader may take this for damage to its input, which it might pass
     // over.
-    if (const Status admitted = engine_.Admit(chunk); !admitted.ok())
-      return FailedPrecondition(admitted.message());
-    memtable.Add(std::move(chunk));
-    open = memtable.WaitForRoom([this] { return failed_.load(); });
+    if (const Status taken = intake_.Take(std::move(chunk)); !taken.ok())
+      return FailedPrecondition(taken.message());
   }
-  chunk_.UseSeriesTable(memtable.series());
-  if (failed_) return FailedPrecondition(failure_.message());
-  return open && !stop_.IsSet() ? OkStatus()
-                                : Cancelled("the import was stopped");
+  chunk_.UseSeriesTable(intake_.series());
+  return check_();
 }
 
 }  // namespace weir

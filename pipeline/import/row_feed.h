@@ -5,22 +5,17 @@
 #include <cstdint>
 #include <utility>
 
-#include <atomic>
-#include <thread>
 #include "ingest/batch/chunk_builder.h"
-#include "pipeline/engine/engine.h"
+#include "pipeline/engine/intake.h"
 
 namespace weir {
 
-// Hands rows that come from no log to an engine, within its memory budget. A
-// thread of its own commits and merges meanwhile, since no ingester may be
-// running. Not thread-safe.
+// Hands rows that come from no log to an intake. Not thread-safe.
 class RowFeed {
  public:
-  // `engine` and `stop` must outlive the feed. Requires: nothing else feeds the
-  // lane.
-  RowFeed(Engine& engine, Lane lane, const StopFlag& stop);
-  ~RowFeed();
+  // `intake` must outlive the feed. `check` says why it should stop. Requires:
+  // nothing else feeds the lane.
+  RowFeed(Intake& intake, Lane lane, std::function<Status()> check);
 
   ChunkBuilder& chunk() { return chunk_; }
 
@@ -42,23 +37,14 @@ class RowFeed {
   const TimeSet& times() const { return times_; }
 
  private:
-  Status CommitLoop();
-
-  Engine& engine_;
+  Intake& intake_;
   const Lane lane_;
-  const StopFlag& stop_;
+  const std::function<Status()> check_;
   const size_t chunk_bytes_;
   ChunkBuilder chunk_;
   int64_t offset_;
   size_t rejected_ = 0;
   TimeSet times_;
-  std::atomic<bool> finished_ = false;
-  // Ends a merge.
-  StopFlag done_;
-  // Set before `failed_`.
-  Status failure_;
-  std::atomic<bool> failed_ = false;
-  std::thread committer_;
 };
 
 }  // namespace weir

@@ -23,15 +23,15 @@ class TsmImporter final : public Importer, PointSink {
   TsmImporter(ImportJob& job, std::vector<FoundShard> shards)
       : job_(job), shards_(std::move(shards)) {}
 
-  Status Run(Engine& engine, RowFeed& feed, const Pace& pace) override {
+  Status Run(Intake& intake, RowFeed& feed, const Pace& pace) override {
     feed_ = &feed;
     pace_ = &pace;
-    writer_.emplace(job_.group, engine.catalog(), feed.chunk());
+    writer_.emplace(job_.group, intake.catalog(), feed.chunk());
     for (place_ = 0; place_ < shards_.size(); ++place_) {
       share_ = 0;
       WEIR_RETURN_IF_ERROR(
           ReadShard(WholeDisk(), shards_[place_].files,
-                    {job_.times, engine.budget().fetch, job_.handle}, *this));
+                    {job_.times, intake.budget().fetch, job_.handle}, *this));
     }
     return OkStatus();
   }

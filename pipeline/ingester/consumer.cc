@@ -9,14 +9,14 @@ constexpr int64_t kPollNs = 20 * kMillisecond;
 
 }  // namespace
 
-Consumer::Consumer(Log& log, size_t fetch_bytes, Engine& engine,
+Consumer::Consumer(Log& log, size_t fetch_bytes, Intake& intake,
                    PartitionWatcher& watcher, const StopFlag& stop)
     : log_(log),
       fetch_bytes_(fetch_bytes),
-      engine_(engine),
+      intake_(intake),
       watcher_(watcher),
       stop_(stop),
-      chunk_(engine.memtable().series()) {}
+      chunk_(intake.series()) {}
 
 void Consumer::Assign(Assignment assignment) {
   const std::lock_guard lock(mutex_);
@@ -33,7 +33,7 @@ Status Consumer::TakeAssignments() {
     }
     std::unique_ptr<Decoder>& decoder = decoders_[assignment.source];
     if (decoder == nullptr)
-      decoder = Decoder::Create(*assignment.source, engine_.catalog(), chunk_);
+      decoder = Decoder::Create(*assignment.source, intake_.catalog(), chunk_);
     slots_.push_back({assignment, decoder.get()});
     if (reader_error_.ok())
       OnError(slots_.size() - 1,
@@ -65,11 +65,14 @@ void Consumer::OnRecord(size_t slot, const Record& record) {
   if (!assignment.backfilled.empty() &&
       assignment.backfilled.Contains(record.offset)) [[unlikely]]
     return chunk_.BeginRecord(assignment.lane, record);
+  if (assignment.source->from_api()) [[unlikely]] {
+    if (failure_ = intake_.AwaitSchemas(record); !failure_.ok()) return;
+  }
   if (const Status status =
           slots_[slot].decoder->Decode(assignment.lane, record);
       !status.ok()) [[unlikely]]
     return OnError(slot, status);
-  if (chunk_.bytes() >= engine_.budget().chunk()) Submit();
+  if (chunk_.bytes() >= intake_.budget().chunk()) Submit();
 }
 
 void Consumer::OnPosition(size_t slot, int64_t next_offset) {
@@ -86,15 +89,8 @@ void Consumer::OnError(std::optional<size_t> slot, const Status& error) {
 }
 
 void Consumer::Submit() {
-  Memtable& memtable = engine_.memtable();
-  if (!chunk_.empty()) {
-    Chunk chunk = chunk_.Take();
-    failure_.Update(engine_.Admit(chunk));
-    if (!failure_.ok()) return;
-    memtable.Add(std::move(chunk));
-    memtable.WaitForRoom();
-  }
-  chunk_.UseSeriesTable(memtable.series());
+  if (!chunk_.empty()) failure_.Update(intake_.Take(chunk_.Take()));
+  chunk_.UseSeriesTable(intake_.series());
 }
 
 void Consumer::GiveBack() {

@@ -10,18 +10,18 @@
 
 namespace weir {
 
-// One decoding thread: reads its partitions, and adds their chunks to the
-// memtable. When its reader fails, it gives them all back to the watcher.
+// One decoding thread: reads its partitions, and hands their chunks to the
+// intake. When its reader fails, it gives them all back to the watcher.
 class Consumer final : private RecordSink {
  public:
   // All four must outlive the consumer.
-  Consumer(Log& log, size_t fetch_bytes, Engine& engine,
+  Consumer(Log& log, size_t fetch_bytes, Intake& intake,
            PartitionWatcher& watcher, const StopFlag& stop);
 
   // Thread-safe. The source must outlive the consumer.
   void Assign(Assignment assignment);
 
-  // Returns when told to stop, with all that it has decoded in the memtable.
+  // Returns when told to stop, with all that it has decoded in the intake.
   Status Run();
 
  private:
@@ -39,7 +39,7 @@ class Consumer final : private RecordSink {
 
   Log& log_;
   const size_t fetch_bytes_;
-  Engine& engine_;
+  Intake& intake_;
   PartitionWatcher& watcher_;
   const StopFlag& stop_;
   ChunkBuilder chunk_;

@@ -4,9 +4,9 @@
 #include <deque>
 #include <thread>
 
-#include "pipeline/admin/repair.h"
 #include "pipeline/ingester/consumer.h"
 #include "pipeline/ingester/partition_watcher.h"
+#include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
 #include "storage/base/text.h"
 
@@ -16,13 +16,9 @@ namespace {
 
 constexpr int64_t kTickNs = 10 * kMillisecond;
 constexpr int64_t kLookIntervalNs = 2 * kSecond;
-constexpr int64_t kMergeIntervalNs = kSecond / 2;
+
 // With an end to reach, a log that is down this long is an error.
 constexpr int64_t kPatienceNs = 10 * kSecond;
-// Rebuilds pause this many times as long as they took, so that overwrites
-// cannot make them crowd out ingestion.
-constexpr int64_t kRebuildPause = 4;
-
 class Ingester {
  public:
   Ingester(const IngesterOptions& options, Log& log, Engine& engine,
@@ -31,12 +27,13 @@ class Ingester {
         log_(log),
         engine_(engine),
         stop_(stop),
-        watcher_(options.sources, log, engine),
+        intake_(engine),
+        watcher_(options.sources, log, intake_),
         start_(Totals()) {
     for (size_t i = 0; i < options.decoder_threads; ++i) {
       consumers_.emplace_back(log,
                               engine.budget().fetch / options.decoder_threads,
-                              engine, watcher_, halt_);
+                              intake_, watcher_, halt_);
     }
     for (const Publication& publication : options.publications)
       publishers_.emplace_back(publication, log);
@@ -48,13 +45,20 @@ class Ingester {
     for (Consumer& consumer : consumers_)
       threads.push_back(
           Start("weir-decode", [&consumer] { return consumer.Run(); }));
-    threads.push_back(Start("weir-merge", [this] { return MergeLoop(); }));
-    threads.push_back(Start("weir-rebuild", [this] { return RebuildLoop(); }));
+    threads.push_back(
+        Start("weir-merge", [this] { return MergeLoop(engine_, halt_); }));
+    // A run with an end rebuilds once, there.
+    if (!options_.until_end)
+      threads.push_back(Start("weir-rebuild", [this] {
+        return RebuildLoop(engine_, options_.checkpoint_interval_ns, halt_);
+      }));
     if (!publishers_.empty())
       threads.push_back(
           Start("weir-publish", [this] { return PublishLoop(); }));
-    std::thread checkpoints =
-        Start("weir-commit", [this] { return CheckpointLoop(); });
+    std::thread checkpoints = Start("weir-commit", [this] {
+      return CheckpointLoop(engine_, options_.checkpoint_interval_ns,
+                            [this] { Announce(0); });
+    });
 
     Fail(Supervise());
     halt_.Set();
@@ -232,16 +236,6 @@ class Ingester {
       LogWarning("cannot trim the log: ", status.message());
   }
 
-  Status CheckpointLoop() {
-    int64_t due = SteadyNanos() + options_.checkpoint_interval_ns;
-    while (engine_.memtable().WaitUntilHalfFull(due - SteadyNanos())) {
-      due = SteadyNanos() + options_.checkpoint_interval_ns;
-      WEIR_RETURN_IF_ERROR(engine_.Checkpoint());
-      Announce(0);
-    }
-    return OkStatus();
-  }
-
   Status Publish(const StopFlag& stop) {
     Status status;
     for (Publisher& publisher : publishers_)
@@ -269,46 +263,13 @@ class Ingester {
     return OkStatus();
   }
 
-  Status MergeLoop() {
-    uint64_t idle_commit = 0;
-    for (bool merged = false; halt_.Sleep(merged ? 0 : kMergeIntervalNs);) {
-      const uint64_t commit = engine_.committed()->commit;
-      if (commit == idle_commit) continue;
-      WEIR_ASSIGN_OR_RETURN(merged, engine_.MergeSome(halt_));
-      if (!merged) idle_commit = commit;
-      WEIR_RETURN_IF_ERROR(
-          RepairNamed(engine_.compactor().TakeFailure(), engine_, halt_)
-              .status());
-    }
-    return OkStatus();
-  }
-
-  Status RebuildLoop() {
-    // A rebuild starts with a checkpoint, so it keeps to their pace.
-    const int64_t interval = options_.checkpoint_interval_ns;
-    for (int64_t pause = std::min(interval, kSecond); halt_.Sleep(pause);) {
-      // A run with an end rebuilds once, there.
-      if (options_.until_end) break;
-      const int64_t started = SteadyNanos();
-      const Status status = engine_.RebuildStale(Rebuilds::kSettled, halt_);
-      engine_.memtable().ForgetOverwrites();
-      pause = std::max(interval, kRebuildPause * (SteadyNanos() - started));
-      if (status.ok() || absl::IsCancelled(status)) continue;
-      // Queries read the rows instead, and report the same cause if it lasts.
-      LogWarning("cannot rebuild stale rankings: ", status.message());
-      WEIR_ASSIGN_OR_RETURN(const bool set_aside,
-                            RepairNamed(status, engine_, halt_));
-      if (!set_aside) pause = std::max(pause, kMinute);
-    }
-    return OkStatus();
-  }
-
   const IngesterOptions& options_;
   Log& log_;
   Engine& engine_;
   const StopFlag& stop_;
   // Ends the threads.
   StopFlag halt_;
+  EngineIntake intake_;
   PartitionWatcher watcher_;
   std::deque<Consumer> consumers_;
   size_t next_consumer_ = 0;

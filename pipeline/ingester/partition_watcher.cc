@@ -31,7 +31,7 @@ void PartitionWatcher::AcceptReturns() {
     watched.assigned = false;
     watched.retry_at = SteadyNanos();
     if (error.ok()) continue;
-    const int64_t offset = engine_.memtable().partitions().at(lane).next_offset;
+    const int64_t offset = intake_.partitions().at(lane).next_offset;
     if (std::exchange(watched.failed_offset, offset) != offset)
       watched.failures = 0;
     watched.failures = std::max(
@@ -73,7 +73,7 @@ void PartitionWatcher::SetProblem(Lane lane, std::string problem) {
   if (problem != watched.problem && !problem.empty())
     LogWarning("cannot read ", watched.partition.ToString(), ": ", problem);
   watched.problem = std::move(problem);
-  engine_.memtable().ChangePartition(lane, [&](PartitionProgress& progress) {
+  intake_.ChangePartition(lane, [&](PartitionProgress& progress) {
     progress.problem = watched.problem;
   });
 }
@@ -103,15 +103,15 @@ Status PartitionWatcher::NoteOutage(
     const SourceConfig& source, const Status& cause,
     const std::function<bool(const TopicPartition&)>& hit) {
   if (!absl::IsUnavailable(cause)) return cause;
-  const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
-  for (const auto& [lane, progress] : engine_.memtable().partitions()) {
+  const std::shared_ptr<const Catalog> catalog = intake_.catalog().current();
+  for (const auto& [lane, progress] : intake_.partitions()) {
     const Source& stored = *catalog->FindSource(SourceOf(lane));
     if (stored.retired || !progress.problem.empty() ||
         progress.log_start == kMaxTime ||
         !hit({stored.topic, PartitionOf(lane)}) ||
         ReaderOf(surveyor_.sources, stored.topic) != &source)
       continue;
-    engine_.memtable().ChangePartition(lane, [&](PartitionProgress& changed) {
+    intake_.ChangePartition(lane, [&](PartitionProgress& changed) {
       changed.problem = Cat(kWaiting, Printable(Cat(cause.message())));
     });
   }
@@ -131,6 +131,7 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
   Status outage;
   for (const SourcePartition& one : *partitions) {
     exists |= one.held.has_value();
+    if (!intake_.Reads(one.partition)) continue;
     if (const Status status = CheckLeader(one); !status.ok()) {
       outage.Update(NoteOutage(
           source, status,
@@ -144,20 +145,19 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
     if (!watched.assigned) continue;
     if (one.progress->next_offset > watched.failed_offset)
       watched.problem.clear();
-    engine_.memtable().ChangePartition(
-        one.lane, [&](PartitionProgress& progress) {
-          progress.problem = watched.problem;
-          if (!one.held) return;
-          progress.end_offset = std::max(one.held->end, progress.next_offset);
-          progress.log_start = std::min(one.held->first, progress.next_offset);
-        });
+    intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
+      progress.problem = watched.problem;
+      if (!one.held) return;
+      progress.end_offset = std::max(one.held->end, progress.next_offset);
+      progress.log_start = std::min(one.held->first, progress.next_offset);
+    });
   }
   return outage;
 }
 
 Status PartitionWatcher::LookAt(const SourceConfig& source,
                                 const StopFlag& stop, const Assigner& assign) {
-  const Partitions read = engine_.memtable().partitions();
+  const Partitions read = intake_.partitions();
   const StatusOr<std::vector<std::string>> topics = surveyor_.TopicsOf(source);
   if (!topics.ok())
     return NoteOutage(source, topics.status(),
@@ -198,7 +198,7 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
   surveyor_.catalog.ChangeSource(
       stored.id, [](Source& changed) { changed.started = true; });
   // After a crash, "latest" must not be chosen a second time.
-  return source.start_at_latest ? engine_.Checkpoint() : OkStatus();
+  return source.start_at_latest ? intake_.Checkpoint() : OkStatus();
 }
 
 void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
@@ -212,12 +212,14 @@ void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
   if (broken.kind == Break::Kind::kExpired && one.source->skip_expired) {
     LogWarning("going on with ", one.partition.ToString(), ", though ",
                broken.cause);
-    engine_.memtable().Add(
-        {.dead_letters = {LostOffsets(one.lane, {offset, held.first - 1},
-                                      broken.cause)},
-         .advance = {
-             {one.lane,
-              {.next_offset = held.first, .lost = held.first - offset}}}});
+    // A failure shows with the next chunk.
+    intake_
+        .Take({.dead_letters = {LostOffsets(one.lane, {offset, held.first - 1},
+                                            broken.cause)},
+               .advance = {{one.lane,
+                            {.next_offset = held.first,
+                             .lost = held.first - offset}}}})
+        .IgnoreError();
     offset = held.first;
     broken.kind = Break::Kind::kNone;
   }
@@ -225,14 +227,12 @@ void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
     watched.failures = 0;
     return SetProblem(one.lane, broken.Explain(one));
   }
-  engine_.memtable().ChangePartition(
-      one.lane, [&](PartitionProgress& progress) {
-        if (!one.progress)
-          progress.first_offset = progress.next_offset = offset;
-        progress.end_offset = held.end;
-        progress.log_start = held.first;
-        progress.log_id = broken.log_id;
-      });
+  intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
+    if (!one.progress) progress.first_offset = progress.next_offset = offset;
+    progress.end_offset = held.end;
+    progress.log_start = held.first;
+    progress.log_id = broken.log_id;
+  });
   // An unreadable record stays a problem until reading gets past it.
   SetProblem(one.lane,
              watched.failures >= kLastingFailures ? watched.problem : "");

@@ -7,7 +7,7 @@
 #include <set>
 #include <vector>
 
-#include "pipeline/engine/engine.h"
+#include "pipeline/engine/intake.h"
 #include "pipeline/source/continuity.h"
 
 namespace weir {
@@ -34,16 +34,16 @@ class PartitionWatcher {
 
   // All three must outlive the watcher.
   PartitionWatcher(const std::vector<SourceConfig>& sources, Log& log,
-                   Engine& engine)
-      : surveyor_{sources, log, engine.catalog()}, engine_(engine) {}
+                   Intake& intake)
+      : surveyor_{sources, log, intake.catalog()}, intake_(intake) {}
 
-  // Asks the log, notes what it says in the memtable, and assigns the
+  // Asks the log, notes what it says in the intake, and assigns the
   // partitions to read that nobody has, each with the log's present end. Gives
   // Unavailable if the log did not answer for some topic.
   Status Look(const StopFlag& stop, const Assigner& assign);
 
   // Thread-safe. Takes a partition back, with the error that it caused, if any.
-  // Requires: all that was read of it is in the memtable.
+  // Requires: all that was read of it is in the intake.
   void TakeBack(Lane lane, const Status& error);
 
   // Whether a partition that was taken back is due for another look.
@@ -78,7 +78,7 @@ class PartitionWatcher {
                     const std::function<bool(const TopicPartition&)>& hit);
 
   const Surveyor surveyor_;
-  Engine& engine_;
+  Intake& intake_;
   std::map<Lane, Watched> watched_;
   // The topics that have been reported as missing.
   std::set<std::string> missing_;

@@ -21,6 +21,7 @@ Memtable::Memtable(const Manifest& manifest, const LiveCatalog& catalog,
       series_(std::make_shared<SeriesTable>(hasher)),
       topn_(manifest, budget.rankings, *series_),
       partitions_(manifest.progress.partitions),
+      shard_(manifest.progress.shard),
       deletes_(manifest.tombstones) {
   DropPassedDeletes();
 }
@@ -139,7 +140,7 @@ Memtable::State Memtable::Cut(Rebuilds rebuilds) {
   DropPassedDeletes();
   for (RuleOperator& rule : topn_.rules()) rule.Emit();
   HoldRankings();
-  State state = {chunks_, {catalog_.current(), partitions_}};
+  State state = {chunks_, {catalog_.current(), partitions_, {}, shard_}};
   for (RuleOperator& rule : topn_.rules()) {
     state.progress.rules[rule.rule().id] = rule.staleness();
     if (rebuilds == Rebuilds::kNone) continue;
@@ -171,7 +172,7 @@ void Memtable::Release() {
 
 Memtable::State Memtable::Peek(std::string_view rule) {
   const std::lock_guard lock(mutex_);
-  State state = {.progress = {catalog_.current(), partitions_}};
+  State state = {.progress = {catalog_.current(), partitions_, {}, shard_}};
   for (RuleOperator& candidate : topn_.rules()) {
     if (candidate.rule().name != rule) continue;
     candidate.Emit();
@@ -195,6 +196,16 @@ void Memtable::ChangePartition(
   const int64_t log_start = partition.log_start;
   change(partition);
   if (held) partition.log_start = log_start;
+}
+
+ShardProgress Memtable::shard() const {
+  const std::lock_guard lock(mutex_);
+  return shard_;
+}
+
+void Memtable::ChangeShard(const std::function<void(ShardProgress&)>& change) {
+  const std::lock_guard lock(mutex_);
+  change(shard_);
 }
 
 void Memtable::HoldLogStarts(bool held) {

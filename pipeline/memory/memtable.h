@@ -69,6 +69,8 @@ class Memtable {
   // it.
   void ChangePartition(Lane lane,
                        const std::function<void(PartitionProgress&)>& change);
+  ShardProgress shard() const;
+  void ChangeShard(const std::function<void(ShardProgress&)>& change);
   // While held, no change moves the `log_start` of a lane that exists.
   void HoldLogStarts(bool held);
 
@@ -116,6 +118,7 @@ class Memtable {
   std::shared_ptr<SeriesTable> series_;
   TopNOperator topn_;
   Partitions partitions_;
+  ShardProgress shard_;
   bool log_starts_held_ = false;
   // The deletes that cover records not read yet.
   Tombstones deletes_;

@@ -58,11 +58,9 @@ void RebuildRankings(Engine& engine, const StopFlag& stop,
 
 }  // namespace
 
-Status RunCommand(const v1::AdminRequest& request, Session& session,
-                  const StopFlag& stop, const ProgressSink& progress,
-                  v1::AdminReply& reply) {
-  Engine& engine = *session.engine;
-  const IngesterOptions& ingester = session.config.ingester;
+Status RunUpkeep(const v1::AdminRequest& request, Engine& engine,
+                 const StopFlag& stop, const ProgressSink& progress,
+                 v1::AdminReply& reply) {
   if (request.has_compact()) return Compact(engine, stop, progress, reply);
   if (request.has_repair()) {
     WEIR_RETURN_IF_ERROR(AddNotes(Repair({request.repair().suspects().begin(),
@@ -73,6 +71,14 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
     reply.clear_notes();
     return AddNotes(DropDamaged(engine), reply);
   }
+  return engine.Checkpoint();
+}
+
+Status RunCommand(const v1::AdminRequest& request, Session& session,
+                  const StopFlag& stop, const ProgressSink& progress,
+                  v1::AdminReply& reply) {
+  Engine& engine = *session.engine;
+  const IngesterOptions& ingester = session.config.ingester;
   if (request.has_replay()) {
     const Status status =
         Replay(request.replay(), ingester.sources, *session.log, engine,
@@ -96,7 +102,7 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
     WEIR_RETURN_IF_ERROR(
         Delete(request.deletion(), ingester.sources, *session.log, engine));
   } else {
-    return engine.Checkpoint();
+    return RunUpkeep(request, engine, stop, progress, reply);
   }
   NoteDamage(engine, reply);
   RebuildRankings(engine, stop, progress, reply);

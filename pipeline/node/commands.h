@@ -10,6 +10,11 @@ class AdminRequest;
 
 namespace weir {
 
+// Carries out a checkpoint, a compaction or a repair.
+Status RunUpkeep(const v1::AdminRequest& request, Engine& engine,
+                 const StopFlag& stop, const ProgressSink& progress,
+                 v1::AdminReply& reply);
+
 // Carries out a command that runs beside ingestion: any but a reload or a
 // reset.
 Status RunCommand(const v1::AdminRequest& request, Session& session,

@@ -12,7 +12,8 @@ namespace {
 class Service final : public InternalServer,
                       public v1::IngesterService::Service {
  public:
-  explicit Service(Node& node) : node_(node) {}
+  Service(Host& node, PortSecurity security)
+      : node_(node), security_(std::move(security)) {}
 
   Status Listen(const std::string& address) {
     // Above any batch of writes that the public ports let in.
@@ -20,26 +21,40 @@ class Service final : public InternalServer,
     const std::array<grpc::Service*, 1> services = {this};
     WEIR_ASSIGN_OR_RETURN(
         server_, GrpcServer::Start(address, "listen.internal", services,
-                                   kMaxMessageBytes));
+                                   kMaxMessageBytes, security_));
     return OkStatus();
   }
 
-  grpc::Status Follow(grpc::ServerContext* /*context*/,
+  grpc::Status Follow(grpc::ServerContext* context,
                       const v1::FollowRequest* request,
                       v1::FollowResponse* response) override {
+    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
+      return ToGrpc(refused);
     return ToGrpc(node_.Follow(*request, *response));
   }
 
   grpc::Status Submit(grpc::ServerContext* context,
                       const v1::Submission* submission,
                       v1::Receipt* receipt) override {
+    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
+      return ToGrpc(refused);
     return ToGrpc(node_.Submit(
         *submission, [context] { return context->IsCancelled(); }, *receipt));
+  }
+
+  grpc::Status Ask(grpc::ServerContext* context, const v1::PeerRequest* request,
+                   v1::PeerResponse* response) override {
+    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
+      return ToGrpc(refused);
+    return ToGrpc(node_.Ask(
+        *request, [context] { return context->IsCancelled(); }, *response));
   }
 
   grpc::Status Administer(grpc::ServerContext* context,
                           const v1::AdminRequest* request,
                           grpc::ServerWriter<v1::AdminReply>* writer) override {
+    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
+      return ToGrpc(refused);
     const ProgressSink progress = [writer](const std::string& text) {
       v1::AdminReply news;
       news.set_progress(text);
@@ -60,15 +75,16 @@ class Service final : public InternalServer,
   }
 
  private:
-  Node& node_;
+  Host& node_;
+  const PortSecurity security_;
   std::unique_ptr<GrpcServer> server_;
 };
 
 }  // namespace
 
 StatusOr<std::unique_ptr<InternalServer>> InternalServer::Start(
-    const std::string& address, Node& node) {
-  auto service = std::make_unique<Service>(node);
+    const std::string& address, Host& node, const PortSecurity& security) {
+  auto service = std::make_unique<Service>(node, security);
   WEIR_RETURN_IF_ERROR(service->Listen(address));
   return service;
 }

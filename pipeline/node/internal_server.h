@@ -4,7 +4,8 @@
 #include <memory>
 #include <string>
 
-#include "pipeline/node/node.h"
+#include "pipeline/node/host.h"
+#include "storage/base/port_security.h"
 
 namespace weir {
 
@@ -13,7 +14,7 @@ class InternalServer {
  public:
   // `node` must outlive the server.
   static StatusOr<std::unique_ptr<InternalServer>> Start(
-      const std::string& address, Node& node);
+      const std::string& address, Host& node, const PortSecurity& security);
   virtual ~InternalServer() = default;
 };
 

@@ -6,6 +6,7 @@
 #include "pipeline/admin/reset.h"
 #include "pipeline/node/commands.h"
 #include "storage/base/text.h"
+#include "storage/cluster/cluster_config.h"
 #include "weir/v1/admin.pb.h"
 #include "weir/v1/follow.pb.h"
 
@@ -21,6 +22,10 @@ constexpr int64_t kLastPauseNs = 8 * kSecond;
 
 StatusOr<std::unique_ptr<Node>> Node::Lock(NodeConfig config, Loader load,
                                            bool serves) {
+  if (config.engine.fs->Size(kClusterFile).ok())
+    return FailedPrecondition(config.engine.fs->Describe(""),
+                              " belongs to a node of a cluster; put `cluster` "
+                              "back in the config, or choose another data_dir");
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<FileLock> lock,
                         LockDirectory(*config.engine.fs));
   return std::unique_ptr<Node>(
@@ -47,12 +52,7 @@ Status Node::Open() {
   session->config.engine.garbage = garbage_;
   session->log = session->config.open_log();
   WEIR_ASSIGN_OR_RETURN(session->engine, Engine::Open(session->config.engine));
-  session->desk = std::make_unique<WriteDesk>(*session->log, *session->engine);
-  for (const SourceConfig& source : session->config.ingester.sources) {
-    if (source.from_api() && source.learns_measures())
-      session->post_desks.try_emplace(source.topic, source, *session->log,
-                                      *session->engine);
-  }
+  session->desks.emplace(*session->log, DeskContext::Of(*session->engine));
   session->reader = std::make_unique<StoreReader>(session->config.engine.fs,
                                                   session->engine.get());
   const std::lock_guard lock(mutex_);
@@ -210,10 +210,7 @@ Status Node::Administer(const v1::AdminRequest& request, const StopFlag& caller,
         Annotate(Reload(caller), "the ingester cannot take on its config"));
     WEIR_ASSIGN_OR_RETURN(session, Current(caller));
     if (request.config_digest() != session->config.digest)
-      return FailedPrecondition("the ingester runs under ",
-                                session->config.path,
-                                ", which has other sources or groups than this "
-                                "config; make them the same");
+      return OtherConfigError(session->config.path);
     reply.add_notes(
         Cat("the ingester has read ", session->config.path, " again"));
   }

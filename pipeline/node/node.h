@@ -9,10 +9,10 @@
 
 #include <shared_mutex>
 #include "pipeline/ingester/ingester.h"
+#include "pipeline/node/host.h"
 #include "pipeline/node/session.h"
 #include "pipeline/replay/reread.h"
 #include "pipeline/writes/property_change.h"
-#include "storage/view/ingester_port.h"
 
 namespace weir::v1 {
 class AdminRequest;
@@ -25,7 +25,7 @@ namespace weir {
 // Holds a data directory for one process. It closes the engine and opens it
 // again when the disk is full or the config has changed, which resumes from the
 // last commit as a restart does. Thread-safe.
-class Node final : public IngesterPort {
+class Node final : public Host {
  public:
   using Loader = std::function<StatusOr<NodeConfig>()>;
 
@@ -35,20 +35,14 @@ class Node final : public IngesterPort {
                                               bool serves);
   ~Node() override;
 
-  // Recovers the directory, and applies the config to it.
-  Status Open();
-
-  // Ingests until `stop` is set, the end is reached or something fails that
-  // will not pass. A full disk only pauses it.
-  Status Run(const StopFlag& stop);
-
-  // Carries out a command, beside Run() or without it. A replay under another
-  // config than the node's makes it read its own again first.
+  // It applies the config too.
+  Status Open() override;
+  Status Run(const StopFlag& stop) override;
+  // Beside Run() or without it.
   Status Administer(const v1::AdminRequest& request, const StopFlag& stop,
-                    const ProgressSink& progress, v1::AdminReply& reply);
-
-  // Reads the config again. On error the node goes on as it was.
-  Status ReadConfigAgain(const StopFlag& stop);
+                    const ProgressSink& progress,
+                    v1::AdminReply& reply) override;
+  Status ReadConfigAgain(const StopFlag& stop) override;
 
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override;

@@ -58,8 +58,9 @@ Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
                         v1::Receipt& receipt) {
   const auto take = [&](Session& session,
                         const Abandoned& given_up) -> StatusOr<LogEnds> {
-    WEIR_RETURN_IF_ERROR(session.desk->Take(writes, given_up, receipt));
-    return writes.wait_until_visible() ? session.desk->Ends() : LogEnds();
+    WEIR_RETURN_IF_ERROR(session.desks->writes.Take(writes, given_up, receipt));
+    return writes.wait_until_visible() ? session.desks->writes.Ends()
+                                       : LogEnds();
   };
   return TakeRows(take, abandoned);
 }
@@ -68,23 +69,17 @@ Status Node::TakePost(const v1::Post& post, const Abandoned& abandoned,
                       v1::Receipt& receipt) {
   const auto take = [&](Session& session,
                         const Abandoned& given_up) -> StatusOr<LogEnds> {
-    const auto desk = session.post_desks.find(post.topic());
-    if (desk == session.post_desks.end())
-      return InvalidArgument("nothing can be posted to that topic");
-    WEIR_RETURN_IF_ERROR(
-        desk->second.Take(post, given_up, *receipt.mutable_post()));
-    return post.wait_until_visible() ? desk->second.Ends() : LogEnds();
+    WEIR_ASSIGN_OR_RETURN(PostDesk* const desk,
+                          session.desks->PostDeskOf(post.topic()));
+    WEIR_RETURN_IF_ERROR(desk->Take(post, given_up, *receipt.mutable_post()));
+    return post.wait_until_visible() ? desk->Ends() : LogEnds();
   };
   return TakeRows(take, abandoned);
 }
 
 StatusOr<LogEnds> Node::AwaitWrites(const Abandoned& abandoned, bool posted) {
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
-  WEIR_ASSIGN_OR_RETURN(LogEnds ends, session->desk->Ends());
-  for (auto& [topic, desk] : session->post_desks) {
-    WEIR_ASSIGN_OR_RETURN(LogEnds more, posted ? desk.Ends() : LogEnds());
-    ends.merge(more);
-  }
+  WEIR_ASSIGN_OR_RETURN(LogEnds ends, session->desks->Ends(posted));
   session.reset();
   WEIR_RETURN_IF_ERROR(AwaitVisible(ends, abandoned));
   return ends;
@@ -107,16 +102,11 @@ Status Node::TakePropertyChange(const v1::PropertyChange& change,
       return Unavailable("the ingester has restarted; try again");
     WEIR_ASSIGN_OR_RETURN(const v1::Writes writes,
                           PlanPropertyChange(view, change, receipt));
-    WEIR_RETURN_IF_ERROR(session->desk->Take(
+    WEIR_RETURN_IF_ERROR(session->desks->writes.Take(
         writes, [&] { return session->closing.IsSet() || abandoned(); },
         receipt));
   }
-  if (!receipt.refusals().empty()) {
-    const v1::Receipt::Refusal& refusal = receipt.refusals(0);
-    return refusal.status() == banyandb::model::v1::STATUS_DISK_FULL
-               ? ResourceExhausted(refusal.reason())
-               : InvalidArgument(refusal.reason());
-  }
+  WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
   WEIR_RETURN_IF_ERROR(Annotate(AwaitWrites(abandoned).status(),
                                 "the change is durable, but not visible yet"));
   if (receipt.existed() || receipt.tags() == 0) return OkStatus();
@@ -182,8 +172,8 @@ Status Node::Submit(const v1::Submission& submission,
     Engine& engine = *(*session)->engine;
     const std::lock_guard alone(snapshot_mutex_);
     WEIR_RETURN_IF_ERROR(engine.Checkpoint());
-    StatusOr<std::string> name =
-        TakeSnapshot(engine.options().fs, (*session)->closing);
+    StatusOr<std::string> name = TakeSnapshot(
+        engine.options().fs, NewSnapshotName(), (*session)->closing);
     if (absl::IsCancelled(name.status()))
       return Unavailable("the ingester has restarted; try again");
     WEIR_ASSIGN_OR_RETURN(*receipt.mutable_snapshot(), std::move(name));

@@ -6,8 +6,7 @@
 #include <string>
 
 #include "pipeline/ingester/ingester.h"
-#include "pipeline/writes/post_desk.h"
-#include "pipeline/writes/write_desk.h"
+#include "pipeline/writes/desks.h"
 #include "storage/view/store_reader.h"
 
 namespace weir {
@@ -28,9 +27,7 @@ struct Session {
   NodeConfig config;
   std::unique_ptr<Log> log;
   std::unique_ptr<Engine> engine;
-  std::unique_ptr<WriteDesk> desk;
-  // By topic.
-  std::map<std::string, PostDesk> post_desks;
+  std::optional<Desks> desks;
   // For changes that depend on stored rows.
   std::unique_ptr<StoreReader> reader;
   // Ends its ingester, and the commands that use it.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <string_view>
 
@@ -44,19 +45,66 @@ Status ScanRankings(const View& view, const Rule& rule, const TimeSet& times,
 
 }  // namespace
 
-Status Publisher::CatchUp(const View& view, const StopFlag& stop) {
-  const auto rule =
-      std::ranges::find_if(view.catalog().rules, [&](const Rule& one) {
-        return one.group == publication_.group && one.name == publication_.rule;
-      });
-  if (rule == view.catalog().rules.end() ||
-      !view.progress.rules.contains(rule->id))
-    return OkStatus();
-  Status status = writer_ == nullptr ? Connect(*rule, stop) : OkStatus();
-  if (status.ok()) status = Publish(view, *rule, stop);
+const Rule* Publisher::RuleIn(const Catalog& catalog) const {
+  return catalog.GetRule(publication_.group, publication_.rule)
+      .value_or(nullptr);
+}
+
+Status Publisher::Attempt(const Rule& rule, const StopFlag& stop,
+                          const std::function<Status()>& publish) {
+  Status status = writer_ == nullptr ? Connect(rule, stop) : OkStatus();
+  if (status.ok()) status = publish();
   // What has arrived of it is unknown.
   if (!status.ok()) writer_.reset();
-  return Annotate(status, "cannot publish rule ", Quote(rule->name));
+  return Annotate(status, "cannot publish rule ", Quote(rule.name));
+}
+
+Status Publisher::CatchUp(const View& view, const StopFlag& stop) {
+  const Rule* const rule = RuleIn(view.catalog());
+  if (rule == nullptr || !view.progress.rules.contains(rule->id))
+    return OkStatus();
+  return Attempt(*rule, stop, [&] { return Publish(view, *rule, stop); });
+}
+
+Status Publisher::CatchUp(const Catalog& catalog, RankingFeed& feed,
+                          const StopFlag& stop) {
+  const Rule* const rule = RuleIn(catalog);
+  const auto source = rule == nullptr
+                          ? nullptr
+                          : catalog.FindResource(rule->group, rule->source);
+  if (source == nullptr) return OkStatus();
+  return Attempt(*rule, stop, [&]() -> Status {
+    WEIR_ASSIGN_OR_RETURN(const TimeSet changed, feed.Changes(*rule));
+    for (const TimeRange range : changed.ranges())
+      unchecked_.Add(WindowsTouching(range, rule->window_ns));
+    for (const TimeRange range : unchecked_.ranges())
+      WEIR_RETURN_IF_ERROR(SendFrom(feed, *rule, *source, range));
+    return Withdraw(*rule, std::exchange(unchecked_, {}));
+  });
+}
+
+Status Publisher::SendFrom(RankingFeed& feed, const Rule& rule,
+                           const Resource& source, TimeRange times) {
+  const auto rankings =
+      feed.Read(rule, times, publication_.count, publication_.direction);
+  if (absl::IsResourceExhausted(rankings.status()) &&
+      Int128{times.last} - times.first >= rule.window_ns) {
+    const int64_t middle = std::midpoint(times.first, times.last);
+    WEIR_RETURN_IF_ERROR(SendFrom(feed, rule, source, {times.first, middle}));
+    return SendFrom(feed, rule, source, {middle + 1, times.last});
+  }
+  WEIR_RETURN_IF_ERROR(rankings.status());
+  for (const RankingFeed::Ranking& ranking : *rankings) {
+    const RankingKey key = {ranking.window, PerAsJson(rule, ranking.per)};
+    const std::string value = FormatRanking(rule, source, key, ranking.keys);
+    Sent& sent = sent_[{key.window, NumberOf(key.per)}];
+    sent.stored = true;
+    if (const uint64_t hash = Hash64(value);
+        std::exchange(sent.hash, hash) != hash)
+      WEIR_RETURN_IF_ERROR(
+          writer_->SendKeyed(FormatRankingKey(rule, key), value));
+  }
+  return OkStatus();
 }
 
 uint32_t Publisher::NumberOf(const std::string& per) {
@@ -75,7 +123,7 @@ void Publisher::ForgetUnusedPers() {
 
 Status Publisher::Connect(const Rule& rule, const StopFlag& stop) {
   const std::string& topic = publication_.topic;
-  WEIR_RETURN_IF_ERROR(log_.CreateCompacted(topic));
+  WEIR_RETURN_IF_ERROR(log_.CreateTopic(TopicSpec::Compacted(topic)));
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                         log_.Describe(topic));
   sent_.clear();
@@ -117,6 +165,10 @@ Status Publisher::Publish(const View& view, const Rule& rule,
                         FindChanges(view, rule, times, stop));
   if (!changed.empty())
     WEIR_RETURN_IF_ERROR(SendChanges(view, rule, changed, stop));
+  return Withdraw(rule, times);
+}
+
+Status Publisher::Withdraw(const Rule& rule, const TimeSet& times) {
   for (const TimeRange range : times.ranges()) {
     for (auto entry = sent_.lower_bound({range.first, 0});
          entry != sent_.end() && entry->first.first <= range.last;) {

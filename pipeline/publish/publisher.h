@@ -13,6 +13,7 @@
 #include "ingest/log/log.h"
 #include "pipeline/publish/publication.h"
 #include "storage/base/stop_flag.h"
+#include "storage/topn/ranking_feed.h"
 #include "storage/view/view.h"
 
 namespace weir {
@@ -32,6 +33,9 @@ class Publisher {
   // On success the topic has each window of the view that is not stale.
   // Requires: the view is a commit's, and none before the last.
   Status CatchUp(const View& view, const StopFlag& stop);
+  // The same in a cluster. Requires: always the same feed.
+  Status CatchUp(const Catalog& catalog, RankingFeed& feed,
+                 const StopFlag& stop);
 
  private:
   // The last record of a key.
@@ -44,6 +48,13 @@ class Publisher {
   // A window's start, and the number of a `per` key's JSON.
   using Key = std::pair<int64_t, uint32_t>;
 
+  const Rule* RuleIn(const Catalog& catalog) const;
+  Status Attempt(const Rule& rule, const StopFlag& stop,
+                 const std::function<Status()>& publish);
+  Status SendFrom(RankingFeed& feed, const Rule& rule, const Resource& source,
+                  TimeRange times);
+  // Sends a null for each key in `times` that is not marked as stored.
+  Status Withdraw(const Rule& rule, const TimeSet& times);
   Status Connect(const Rule& rule, const StopFlag& stop);
   void NoteChangedParts(const View& view, const Rule& rule);
   Status Publish(const View& view, const Rule& rule, const StopFlag& stop);

@@ -76,9 +76,15 @@ StatusOr<std::optional<std::string>> FormatRanking(
                               return RanksBefore(publication.direction, a.first,
                                                  a.second, b.first, b.second);
                             });
+  return FormatRanking(rule, source, key, std::span(entries).first(count));
+}
+
+std::string FormatRanking(const Rule& rule, const Resource& source,
+                          const RankingKey& key,
+                          std::span<const std::pair<Score, std::string>> best) {
   const std::vector<std::string> tags = RankedTags(rule, source);
   std::vector<std::string> items;
-  for (const auto& [score, ranked] : std::span(entries).first(count)) {
+  for (const auto& [score, ranked] : best) {
     std::vector<std::string> members =
         Members(tags, DecodeRankKey(rule, source, ranked));
     // A learned entity gains tags, which must not change an old ranking.

@@ -33,6 +33,10 @@ std::optional<RankingKey> ParseRankingKey(const Rule& rule,
 StatusOr<std::optional<std::string>> FormatRanking(
     const Publication& publication, const Rule& rule, const Resource& source,
     const RankingKey& key, std::string_view stored);
+// The same for keys that are in order.
+std::string FormatRanking(const Rule& rule, const Resource& source,
+                          const RankingKey& key,
+                          std::span<const std::pair<Score, std::string>> best);
 
 }  // namespace weir
 

@@ -1,251 +1,34 @@
 #include "pipeline/replay/replay.h"
 
-#include "pipeline/commit/checkpoint.h"
-#include "storage/manifest/damage.h"
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "pipeline/replay/staged_replay.h"
+#include "storage/base/status.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
-
-namespace {
-
-// The output of a replay, until it is swapped in. What is left of it is
-// removed.
-class Staging {
- public:
-  explicit Staging(Engine& engine)
-      : engine_(engine), dead_letters_(engine.EditDeadLetters({})) {}
-  ~Staging() {
-    if (handed_over_) return;
-    RemoveParts(*engine_.options().fs, parts_);
-    dead_letters_.Abandon();
-  }
-
-  // Thread-safe, since transactions take turns.
-  Status Store(const ChunkList& chunks) {
-    Engine::Transaction transaction(engine_);
-    WEIR_ASSIGN_OR_RETURN(const SegmentList parts, transaction.Stage(chunks));
-    parts_.insert(parts_.end(), parts.begin(), parts.end());
-    for (const auto& chunk : chunks) {
-      for (const DeadLetter& letter : chunk->dead_letters)
-        dead_letters_.Add(letter);
-    }
-    WEIR_ASSIGN_OR_RETURN(files_, dead_letters_.Finish());
-    return OkStatus();
-  }
-
-  // Drops the parts whose segments have expired meanwhile.
-  Status Check(const Manifest& manifest) {
-    SegmentList live;
-    for (const auto& staged : parts_) {
-      const auto segment =
-          FindSegment(manifest.segments, staged->group, staged->times.first);
-      if (segment != nullptr && segment->id != staged->id)
-        return Unavailable("the series index of ", segment->Dir(),
-                           " was set aside during the replay; run it again");
-      if (segment != nullptr) live.push_back(staged);
-    }
-    parts_ = std::move(live);
-    return OkStatus();
-  }
-
-  // From now on a commit may list the files.
-  void HandOver() { handed_over_ = true; }
-  const SegmentList& parts() const { return parts_; }
-  const DeadLetterFiles& dead_letter_files() const { return files_; }
-
- private:
-  Engine& engine_;
-  SegmentList parts_;
-  DeadLetterEditor dead_letters_;
-  DeadLetterFiles files_;
-  bool handed_over_ = false;
-};
-
-bool MayHold(const Tombstone& read, const DeadLetterFile& file) {
-  return read.MayCover({.origins = file.origins});
-}
-
-// Leaves a partition's totals as if it had been read this way the first time.
-void Recount(const ReplayRange& range, const Tally& tally, bool one_group,
-             PartitionProgress& progress) {
-  // Rows that have expired or were deleted cannot be counted, but their total
-  // is known.
-  const bool whole = range.offsets.first <= range.before.first_offset &&
-                     range.offsets.last + 1 == range.before.next_offset &&
-                     tally.kept_rows == 0;
-  // With --into, the rows that it replaces may have been counted in another
-  // group.
-  const int64_t change = whole       ? tally.decoded_rows - range.before.rows
-                         : one_group ? 0
-                                     : tally.stored_rows - tally.old_rows;
-  progress.rows = std::max<int64_t>(0, progress.rows + change);
-  if (whole) {
-    progress.expired += tally.expired - range.before.expired;
-    progress.filtered += tally.filtered - range.before.filtered;
-    progress.unmapped.Add(range.before.unmapped, -1);
-    progress.unmapped.Add(tally.unmapped);
-  }
-  progress.rejected += tally.rejected - tally.old_rejected;
-  progress.lost -= tally.old_lost;
-  progress.first_offset = std::min(progress.first_offset, range.offsets.first);
-}
-
-// A damaged part cannot say whether it had rows at offsets that have no record
-// now.
-std::vector<DeadLetter> NoteGaps(const Manifest& manifest,
-                                 const ReplayTarget& target,
-                                 const Tombstone& read) {
-  std::vector<DeadLetter> notes;
-  ForEachPart(manifest.segments, [&](const Segment& segment, Slot,
-                                     const PartInfo& part) {
-    if (!part.damaged() || !target.Includes(segment)) return;
-    for (const auto& [lane, offsets] : OffsetsToReplay(manifest, part)) {
-      if (!read.offsets.contains(lane)) continue;
-      const OffsetSet& set = read.offsets.at(lane);
-      const OffsetSpan common = set.span().Intersect(offsets);
-      int64_t missing = 0;
-      for (int64_t offset = common.first;
-           set.has_gaps() && offset <= common.last; ++offset)
-        missing += !set.Contains(offset);
-      if (missing == 0) continue;
-      notes.push_back(LostOffsets(
-          lane, {common.first, common.first - 1},
-          Cat(missing, " of the offsets ", common.first, " to ", common.last,
-              " have no record; if the log compacted them away, their rows are "
-              "lost, since ",
-              part.damage)));
-    }
-  });
-  return notes;
-}
-
-Status Swap(const ReplayPlan& plan, const Manifest& began,
-            const ReplayTarget& target, Reread& reread, Staging& staging,
-            Engine& engine, v1::AdminReply& reply) {
-  Engine::Transaction transaction(engine);
-  const std::shared_ptr<const Manifest> manifest = engine.committed();
-  WEIR_RETURN_IF_ERROR(staging.Check(*manifest));
-  DeadLetterEditor& letters = transaction.dead_letters();
-  letters.Rewrite(
-      [&](const DeadLetterFile& file) { return MayHold(reread.read, file); },
-      [&](DeadLetter& letter) { return target.Keep(letter, reread.tallies); });
-  for (const DeadLetter& note : NoteGaps(*manifest, target, reread.read)) {
-    reply.add_notes(note.reason);
-    letters.Add(note);
-  }
-  if (const Status written = letters.Finish().status(); !written.ok()) {
-    letters.Abandon();
-    return written;
-  }
-  letters.AddFiles(staging.dead_letter_files());
-  staging.HandOver();
-
-  ChangedTimes changed;
-  const auto add_rows = [&](const PartInfo& part) {
-    for (const auto& [id, span] : part.spans) {
-      const auto resource = engine.catalog().current()->FindResource(id);
-      if (resource != nullptr && resource->kind != Kind::kRanking)
-        changed[id].Add(span);
-    }
-  };
-  ForEachPart(manifest->segments,
-              [&](const Segment& segment, Slot, const PartInfo& part) {
-                if (target.Includes(segment) && reread.read.MayCover(part))
-                  add_rows(part);
-              });
-  ForEachPart(staging.parts(), [&](const Segment&, Slot, const PartInfo& part) {
-    add_rows(part);
-  });
-  engine.memtable().Invalidate(changed);
-  for (const ReplayRange& range : plan.ranges) {
-    if (range.offsets.empty()) continue;
-    if (plan.backfill) {
-      engine.catalog().ChangeSource(SourceOf(range.lane), [&](Source& source) {
-        source.backfills[plan.source.group][range.lane].Add(range.offsets);
-      });
-    } else {
-      engine.memtable().ChangePartition(
-          range.lane, [&](PartitionProgress& progress) {
-            Recount(range, reread.tallies[range.lane], plan.one_group,
-                    progress);
-          });
-    }
-  }
-
-  SegmentList added = staging.parts();
-  for (const auto& [id, tombstone] : manifest->tombstones) {
-    if (!began.tombstones.contains(id))
-      AttachTombstone(*tombstone, [](const Segment&) { return true; }, added);
-  }
-  reread.read.id = engine.NewId();
-  return transaction.Commit([&](Manifest& next) {
-    AttachTombstone(
-        reread.read,
-        [&](const Segment& segment) { return target.Includes(segment); },
-        next.segments);
-    const FileId id = reread.read.id;
-    next.tombstones[id] =
-        std::make_shared<const Tombstone>(std::move(reread.read));
-    AddParts(added, next);
-  });
-}
-
-}  // namespace
 
 Status Replay(const v1::ReplayRequest& request,
               const std::vector<SourceConfig>& sources, Log& log,
               Engine& engine, size_t threads, const StopFlag& stop,
               const ProgressSink& progress, v1::AdminReply& reply) {
-  const std::shared_ptr<void> turn = engine.BeginReplay();
+  StagedReplay staged(engine);
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<void> pin, log.Pin());
-  WEIR_RETURN_IF_ERROR(engine.Checkpoint());
-  // A copy, which keeps no merged part on the disk.
-  const Manifest began = *engine.committed();
+  WEIR_RETURN_IF_ERROR(staged.Begin());
+  const Manifest& began = staged.began();
   WEIR_ASSIGN_OR_RETURN(
       const ReplayPlan plan,
       PlanReplay(request, {sources, log, engine.catalog()},
                  began.progress.partitions, began.tombstones, stop));
-
-  Staging staging(engine);
-  std::atomic<bool> over_limit = false;
-  const auto admit = [&](Chunk& chunk) {
-    const size_t rejected = chunk.dead_letters.size();
-    Status status = engine.Admit(chunk);
-    if (chunk.dead_letters.size() > rejected) over_limit = true;
-    return status;
-  };
-  const RereadOptions options = {
-      log,
-      engine.catalog(),
-      began,
-      engine.options().clock(),
-      engine.budget(),
-      threads,
-      engine.options().hasher,
-      admit,
-      [&](const ChunkList& chunks) { return staging.Store(chunks); }};
-  WEIR_ASSIGN_OR_RETURN(Reread reread,
-                        RereadRanges(plan, options, stop, progress));
-  const ReplayTarget target(plan, *engine.catalog().current(), reread.read,
-                            reread.filled);
-  const Status counted =
-      target.CountRows(engine.CommittedView(), stop, reread.tallies);
-  WEIR_RETURN_IF_ERROR(absl::IsDataLoss(counted)
-                           ? DataLoss(counted.message(),
-                                      "; run `weir verify`, then replay again")
-                           : counted);
-  int64_t gain = 0;
-  for (const auto& [lane, tally] : reread.tallies)
-    gain += tally.stored_rows - tally.old_rows;
-  if (over_limit && gain < 0)
-    return FailedPrecondition(
-        "the replay would lose rows to `limits.series` or `limits.segments`, "
-        "which count the old rows too; raise that limit, and run it again");
+  WEIR_ASSIGN_OR_RETURN(
+      Reread reread,
+      RereadRanges(plan, staged.Options(log, began, threads), stop, progress));
+  WEIR_RETURN_IF_ERROR(staged.Count(plan, reread, stop));
   if (!reread.read.offsets.empty())
-    WEIR_RETURN_IF_ERROR(
-        Swap(plan, began, target, reread, staging, engine, reply));
+    WEIR_RETURN_IF_ERROR(staged.Swap(plan, reread, reply));
   Report(plan, reread.tallies, reply);
-
   return OkStatus();
 }
 
@@ -261,22 +44,9 @@ Status PreviewReplay(const v1::ReplayRequest& request, const Surveyor& surveyor,
                                   {surveyor.log, surveyor.catalog,
                                    *view.manifest, view.now, budget, threads},
                                   stop, progress));
-  const ReplayTarget target(plan, *surveyor.catalog.current(), reread.read,
-                            reread.filled);
-  WEIR_RETURN_IF_ERROR(target.CountRows(view, stop, reread.tallies));
-  const auto count = [&](std::vector<DeadLetter> letters) {
-    for (DeadLetter& letter : letters) target.Keep(letter, reread.tallies);
-  };
-  for (const DeadLetterFile& file : view.manifest->dead_letter_files) {
-    for (uint64_t offset = 0;
-         offset < file.size && MayHold(reread.read, file);) {
-      WEIR_ASSIGN_OR_RETURN(
-          std::vector<DeadLetter> letters,
-          ReadDeadLetterFrame(*view.layers[0].fs, file.id, offset));
-      count(std::move(letters));
-    }
-  }
-  count(view.uncommitted_dead_letters);
+  WEIR_RETURN_IF_ERROR(ReplayTarget(plan, *surveyor.catalog.current(),
+                                    reread.read, reread.filled)
+                           .CountAll(view, stop, reread.tallies));
   Report(plan, reread.tallies, reply);
   return OkStatus();
 }

@@ -21,13 +21,19 @@ class Worker {
         series_(std::make_shared<SeriesTable>(options.hasher)) {}
 
   Status Run(const StopFlag& stop, std::atomic<int64_t>& done) {
-    RangeReader reader(
-        plan_.source, options_.catalog, options_.budget.chunk(),
-        [this] { return series_; },
-        [this](Chunk chunk) { return Take(std::move(chunk)); }, done);
-    WEIR_RETURN_IF_ERROR(reader.Run(options_.log,
-                                    options_.budget.fetch / 2 / workers_,
-                                    ranges, stop, result.read.offsets));
+    return RunOn([&](const RangeReader::SeriesSource& series,
+                     const RangeReader::Deliver& deliver) {
+      return RangeReader(plan_.source, options_.catalog,
+                         options_.budget.chunk(), series, deliver, done)
+          .Run(options_.log, options_.budget.fetch / 2 / workers_, ranges, stop,
+               result.read.offsets);
+    });
+  }
+
+  Status RunOn(const ChunkSupply& read) {
+    WEIR_RETURN_IF_ERROR(
+        read([this] { return series_; },
+             [this](Chunk chunk) { return Take(std::move(chunk)); }));
     return Store();
   }
 
@@ -36,6 +42,7 @@ class Worker {
 
  private:
   Status Take(Chunk chunk) {
+    WEIR_RETURN_IF_ERROR(options_.decoded(chunk));
     catalog_ = options_.catalog.current();
     ApplyDeletes(options_.manifest.tombstones, *catalog_, chunk,
                  plan_.backfill ? plan_.own_group : "");
@@ -116,6 +123,14 @@ Status RunOnThreads(std::deque<Worker>& workers, int64_t total,
 }
 
 }  // namespace
+
+StatusOr<Reread> RereadFrom(const ReplayPlan& plan,
+                            const RereadOptions& options,
+                            const ChunkSupply& read) {
+  Worker worker(plan, options, 1);
+  WEIR_RETURN_IF_ERROR(worker.RunOn(read));
+  return std::move(worker.result);
+}
 
 StatusOr<Reread> RereadRanges(const ReplayPlan& plan,
                               const RereadOptions& options,

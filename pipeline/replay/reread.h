@@ -7,6 +7,7 @@
 
 #include "pipeline/memory/held_chunk.h"
 #include "pipeline/memory/memory_budget.h"
+#include "pipeline/replay/range_reader.h"
 #include "pipeline/replay/tally.h"
 
 namespace weir {
@@ -31,6 +32,10 @@ struct RereadOptions {
   std::function<Status(const ChunkList&)> store = [](const ChunkList&) {
     return OkStatus();
   };
+  // Called from those threads too, with each chunk as it was decoded.
+  std::function<Status(const Chunk&)> decoded = [](const Chunk&) {
+    return OkStatus();
+  };
 };
 
 struct Reread {
@@ -47,6 +52,14 @@ StatusOr<Reread> RereadRanges(const ReplayPlan& plan,
                               const RereadOptions& options,
                               const StopFlag& stop,
                               const ProgressSink& progress);
+
+// The same for rows that another node has decoded, which `read` delivers. It
+// leaves the result's `read` empty.
+using ChunkSupply = std::function<Status(const RangeReader::SeriesSource&,
+                                         const RangeReader::Deliver&)>;
+StatusOr<Reread> RereadFrom(const ReplayPlan& plan,
+                            const RereadOptions& options,
+                            const ChunkSupply& read);
 
 }  // namespace weir
 

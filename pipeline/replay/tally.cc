@@ -68,6 +68,23 @@ Status ReplayTarget::CountRows(const View& view, const StopFlag& stop,
   return status;
 }
 
+Status ReplayTarget::CountAll(const View& view, const StopFlag& stop,
+                              Tallies& tallies) const {
+  const auto count = [&](std::vector<DeadLetter> letters) {
+    for (DeadLetter& letter : letters) Keep(letter, tallies);
+  };
+  for (const DeadLetterFile& file : view.manifest->dead_letter_files) {
+    for (uint64_t offset = 0; offset < file.size && MayHold(file);) {
+      WEIR_ASSIGN_OR_RETURN(
+          std::vector<DeadLetter> letters,
+          ReadDeadLetterFrame(*view.layers[0].fs, file.id, offset));
+      count(std::move(letters));
+    }
+  }
+  count(view.uncommitted_dead_letters);
+  return CountRows(view, stop, tallies);
+}
+
 Status ReplayTarget::CountPart(const View& view, const Layer& layer,
                                const Segment& segment, Slot slot,
                                const PartInfo& part, Tallies& tallies) const {

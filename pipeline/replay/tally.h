@@ -45,6 +45,12 @@ class ReplayTarget {
   // Counts `old_rows` and `kept_rows`.
   Status CountRows(const View& view, const StopFlag& stop,
                    Tallies& tallies) const;
+  // The same, and the dead letters, which it leaves as they are.
+  Status CountAll(const View& view, const StopFlag& stop,
+                  Tallies& tallies) const;
+  bool MayHold(const DeadLetterFile& file) const {
+    return read_.MayCover({.origins = file.origins});
+  }
 
  private:
   Status CountPart(const View& view, const Layer& layer, const Segment& segment,

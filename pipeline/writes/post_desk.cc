@@ -34,12 +34,12 @@ int64_t CountHistograms(const RowBatch& batch) {
 
 void PostDesk::Rehearse(std::string_view record, v1::PostOutcome& outcome) {
   const std::lock_guard lock(mutex_);
-  std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
+  std::shared_ptr<const Catalog> catalog = topic_.context().catalog();
   if (!rehearsal_ || rehearsal_->began_with != catalog)
     rehearsal_.emplace(source_, std::move(catalog));
   WEIR_CHECK(rehearsal_->decoder->Decode(0, {.value = record}).ok());
   const Chunk chunk = rehearsal_->chunk.Take();
-  if (chunk.series->MemoryBytes() > engine_.budget().fetch / 2)
+  if (chunk.series->MemoryBytes() > topic_.context().memory_bytes / 2)
     rehearsal_->chunk.UseSeriesTable(std::make_shared<SeriesTable>());
 
   catalog = rehearsal_->catalog.current();
@@ -64,7 +64,7 @@ Status PostDesk::Take(const v1::Post& post,
                       v1::PostOutcome& outcome) {
   // A group that a crash could still take away must not make a row pass.
   WEIR_RETURN_IF_ERROR(
-      CheckMeasureGroup(*engine_.committed()->progress.catalog, post.group()));
+      CheckMeasureGroup(*topic_.context().durable_catalog(), post.group()));
   WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
   std::vector<std::string> records(1);
   records[0] =

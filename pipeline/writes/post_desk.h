@@ -23,12 +23,11 @@ namespace weir {
 // rejected, and appends it as it came to the source's topic. Thread-safe.
 class PostDesk {
  public:
-  // `log` and `engine` must outlive the desk. Requires: `source` is one of
+  // `log` must outlive the desk. Requires: `source` is one of
   // ApiSources() that learns measures.
-  PostDesk(SourceConfig source, Log& log, Engine& engine)
+  PostDesk(SourceConfig source, Log& log, DeskContext context)
       : source_(std::move(source)),
-        engine_(engine),
-        topic_(source_.topic, log, engine) {}
+        topic_(source_.topic, log, std::move(context)) {}
 
   // After an error nothing was written. A body without a single good row is not
   // written either. Requires: no schema changes meanwhile.
@@ -55,7 +54,7 @@ class PostDesk {
   void Rehearse(std::string_view record, v1::PostOutcome& outcome);
 
   const SourceConfig source_;
-  Engine& engine_;
+
   TopicAppender topic_;
   // One thread reads the topic, so more than one rehearsal at a time would gain
   // nothing.

@@ -114,6 +114,14 @@ StatusOr<v1::Writes> PlanPropertyChange(const View& view,
   return writes;
 }
 
+Status CheckAccepted(const v1::Receipt& receipt) {
+  if (receipt.refusals().empty()) return OkStatus();
+  const v1::Receipt::Refusal& refusal = receipt.refusals(0);
+  return refusal.status() == banyandb::model::v1::STATUS_DISK_FULL
+             ? ResourceExhausted(refusal.reason())
+             : InvalidArgument(refusal.reason());
+}
+
 Status CheckCreated(const View& view, const v1::PropertyChange& change) {
   WEIR_ASSIGN_OR_RETURN(
       const auto resource,

@@ -18,6 +18,9 @@ StatusOr<v1::Writes> PlanPropertyChange(const View& view,
                                         const v1::PropertyChange& change,
                                         v1::Receipt& receipt);
 
+// The desk's refusal of those rows, as an error.
+Status CheckAccepted(const v1::Receipt& receipt);
+
 // A new property can still be refused when it is read from the log.
 Status CheckCreated(const View& view, const v1::PropertyChange& change);
 

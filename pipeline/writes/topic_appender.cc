@@ -23,10 +23,16 @@ constexpr int64_t kPatienceNs = 3 * kSecond;
 
 }  // namespace
 
+DeskContext DeskContext::Of(Engine& engine) {
+  return {[&engine] { return engine.committed()->progress.catalog; },
+          [&engine] { return engine.catalog().current(); },
+          [&engine] { return engine.memtable().partitions(); },
+          engine.budget().fetch};
+}
+
 Lane TopicAppender::CurrentLane() const {
-  return weir::CurrentLane(engine_.memtable().partitions(),
-                           engine_.catalog().current()->FindSource(topic_)->id,
-                           0);
+  return weir::CurrentLane(context_.partitions(),
+                           context_.catalog()->FindSource(topic_)->id, 0);
 }
 
 StatusOr<LogEnds> TopicAppender::Ends() {
@@ -36,17 +42,17 @@ StatusOr<LogEnds> TopicAppender::Ends() {
 }
 
 Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
+  if (context_.detached) return OkStatus();
   const Lane lane = CurrentLane();
   for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
        std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
-    Partitions read = engine_.memtable().partitions();
-    WEIR_RETURN_IF_ERROR(
-        CheckReadable(*engine_.catalog().current(), read, lane));
+    Partitions read = context_.partitions();
+    WEIR_RETURN_IF_ERROR(CheckReadable(*context_.catalog(), read, lane));
     const std::lock_guard lock(mutex_);
     for (; !unread_.empty() && unread_.front().first <= read[lane].next_offset;
          unread_.pop_front())
       unread_bytes_ -= unread_.front().second;
-    if (unread_bytes_ <= engine_.budget().fetch) return OkStatus();
+    if (unread_bytes_ <= context_.memory_bytes) return OkStatus();
     if (SteadyNanos() > deadline || given_up())
       return ResourceExhausted(
           "the memory budget is full, with ", FormatBytes(unread_bytes_),
@@ -62,6 +68,7 @@ Status TopicAppender::WriteBatch(const Batch& batch) {
   }
   WEIR_RETURN_IF_ERROR(writer->Commit(batch.records));
   writer_ = std::move(writer);
+  if (context_.detached) return OkStatus();
   // The records are durable, whether or not they can be counted.
   if (const StatusOr<LogEnds> ends = Ends(); ends.ok()) {
     const std::lock_guard lock(mutex_);

@@ -18,13 +18,31 @@
 
 namespace weir {
 
+// What the desks know of those who read their topics. Its functions are
+// thread-safe.
+struct DeskContext {
+  // `engine` must outlive the result.
+  static DeskContext Of(Engine& engine);
+
+  // The catalog that no crash can take away, and that with all that is learned.
+  std::function<std::shared_ptr<const Catalog>()> durable_catalog;
+  std::function<std::shared_ptr<const Catalog>()> catalog;
+  std::function<Partitions()> partitions;
+  // For what a desk holds, and for what it lets the readers fall behind by.
+  size_t memory_bytes = 0;
+  // The readers may be on other machines, and writers never wait for them.
+  bool detached = false;
+};
+
 // Appends to one of the API's topics, with one sync for all writers that are
 // waiting. Thread-safe.
 class TopicAppender {
  public:
-  // Both must outlive the appender.
-  TopicAppender(std::string topic, Log& log, Engine& engine)
-      : topic_(std::move(topic)), log_(log), engine_(engine) {}
+  // `log` must outlive the appender.
+  TopicAppender(std::string topic, Log& log, DeskContext context)
+      : topic_(std::move(topic)), log_(log), context_(std::move(context)) {}
+
+  const DeskContext& context() const { return context_; }
 
   // ResourceExhausted means that the ingester stays behind by its share of the
   // memory budget.
@@ -50,7 +68,7 @@ class TopicAppender {
 
   const std::string topic_;
   Log& log_;
-  Engine& engine_;
+  const DeskContext context_;
 
   // Held for a sync. Callers that come meanwhile join the next batch.
   std::mutex append_mutex_;

@@ -137,7 +137,7 @@ Status WriteDesk::Take(const v1::Writes& writes,
   WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
   // A schema that a crash could still take away must not make a row pass.
   const std::shared_ptr<const Catalog> catalog =
-      engine_.committed()->progress.catalog;
+      topic_.context().durable_catalog();
   Screen screen(*catalog, kind, receipt);
   for (const v1::Writes::Run& run : writes.runs()) screen.Add(run);
   if (screen.records.empty()) return OkStatus();

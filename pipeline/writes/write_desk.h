@@ -18,9 +18,9 @@ namespace weir {
 // means the same under a later schema. Thread-safe.
 class WriteDesk {
  public:
-  // Both must outlive the desk.
-  WriteDesk(Log& log, Engine& engine)
-      : engine_(engine), topic_(kWritesTopic, log, engine) {}
+  // `log` must outlive the desk.
+  WriteDesk(Log& log, DeskContext context)
+      : topic_(kWritesTopic, log, std::move(context)) {}
 
   // On return, each row is durable or has a refusal. ResourceExhausted means
   // that the ingester has fallen behind by its share of the memory budget, and
@@ -31,7 +31,6 @@ class WriteDesk {
   StatusOr<LogEnds> Ends() { return topic_.Ends(); }
 
  private:
-  Engine& engine_;
   TopicAppender topic_;
 };
 

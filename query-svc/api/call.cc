@@ -3,9 +3,21 @@
 #include <algorithm>
 
 #include "storage/base/text.h"
+#include "storage/cluster/shards.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
+
+Call::~Call() {
+  if (shards_ == nullptr) return;
+  Freshness& freshness = caller_.freshness;
+  freshness.live = shards_->current();
+  freshness.committed_at =
+      std::min(freshness.committed_at, shards_->oldest_commit());
+  for (const uint32_t shard : shards_->missing())
+    freshness.missing_shards +=
+        Cat(freshness.missing_shards.empty() ? "" : ",", shard);
+}
 
 StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
   while (true) {
@@ -26,9 +38,15 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
 
 StatusOr<View> Call::Open(const ViewNeeds& needs) {
   Step step = {"open"};
-  WEIR_ASSIGN_OR_RETURN(
-      View view, caller_.strong ? OpenCaughtUp(needs) : reader_.Open(needs));
-  caller_.freshness = {view.live, view.manifest->committed_at};
+  WEIR_ASSIGN_OR_RETURN(View view,
+                        cluster_ != nullptr
+                            ? cluster_->Open(needs, caller_.strong,
+                                             caller_.allows_partial, context_)
+                        : caller_.strong ? OpenCaughtUp(needs)
+                                         : reader_.Open(needs));
+  shards_ = view.shards;
+  caller_.freshness = {
+      view.live, shards_ != nullptr ? view.now : view.manifest->committed_at};
   step.Note("commit", view.manifest->commit);
   step.Note("live", view.live ? "true" : "false");
   context_.Finish(std::move(step));
@@ -37,18 +55,40 @@ StatusOr<View> Call::Open(const ViewNeeds& needs) {
 
 Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
   if (ingester_ == nullptr) return Unavailable("there is no ingester");
-  WEIR_ASSIGN_OR_RETURN(const uint64_t store_id, reader_.StoreId());
+  WEIR_ASSIGN_OR_RETURN(const uint64_t store_id, cluster_ != nullptr
+                                                     ? StatusOr<uint64_t>(0)
+                                                     : reader_.StoreId());
   submission.set_store_id(store_id);
   return ingester_->Submit(
       submission, [this] { return !context_.Check().ok(); }, receipt);
 }
 
-StatusOr<bool> IsStrong(std::string_view consistency) {
-  const std::string word = Lowercase(Trim(consistency));
-  if (word.empty() || word == "strong" || word == "eventual")
-    return word == "strong";
-  return InvalidArgument("Weir-Consistency is strong or eventual, not ",
-                         Quote(consistency));
+Status ReadHeaders(const std::function<std::string(const char*)>& header,
+                   Caller& caller) {
+  const std::string consistency = Lowercase(Trim(header(kConsistencyHeader)));
+  if (!consistency.empty() && consistency != "strong" &&
+      consistency != "eventual")
+    return InvalidArgument("Weir-Consistency is strong or eventual, not ",
+                           Quote(header(kConsistencyHeader)));
+  const std::string partial = Lowercase(Trim(header(kAllowPartialHeader)));
+  if (!partial.empty() && partial != "true" && partial != "false")
+    return InvalidArgument("Weir-Allow-Partial is true or false, not ",
+                           Quote(header(kAllowPartialHeader)));
+  caller.strong = consistency == "strong";
+  caller.allows_partial = partial == "true";
+  return OkStatus();
+}
+
+std::vector<std::pair<std::string, std::string>> ReplyHeaders(
+    const Caller& caller) {
+  const Freshness& freshness = caller.freshness;
+  if (freshness.committed_at == 0) return {};
+  std::vector<std::pair<std::string, std::string>> headers = {
+      {kLiveHeader, freshness.live ? "true" : "false"},
+      {kCommittedAtHeader, FormatTime(freshness.committed_at)}};
+  if (!freshness.missing_shards.empty())
+    headers.emplace_back(kMissingShardsHeader, freshness.missing_shards);
+  return headers;
 }
 
 }  // namespace weir

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "query-svc/cluster/cluster_reader.h"
 #include "query-svc/plan/query_context.h"
 #include "storage/view/ingester_port.h"
 
@@ -14,6 +15,8 @@ struct Freshness {
   bool live = false;
   // 0 if the request saw no data.
   int64_t committed_at = 0;
+  // The shards that a partial answer lacks, such as "1,4".
+  std::string missing_shards;
 };
 
 // The client of one request, whichever protocol brought it.
@@ -22,6 +25,9 @@ struct Caller {
   std::function<bool()> abandoned;
   // It waits until all that the logs hold is visible.
   bool strong = false;
+  // In a cluster, it takes an answer that lacks the shards without a live
+  // replica.
+  bool allows_partial = false;
   // Set by the call.
   Freshness freshness;
 };
@@ -29,13 +35,17 @@ struct Caller {
 // What a request can use while it is answered. Not thread-safe.
 class Call {
  public:
-  // All must outlive the call. `ingester` may be null.
-  Call(StoreReader& reader, IngesterPort* ingester, QueryPool& pool,
-       Caller& caller)
+  // All must outlive the call. `ingester` may be null, and `cluster` is on a
+  // single node.
+  Call(StoreReader& reader, ClusterReader* cluster, IngesterPort* ingester,
+       QueryPool& pool, Caller& caller)
       : reader_(reader),
+        cluster_(cluster),
         ingester_(ingester),
         caller_(caller),
         context_(pool, caller.abandoned) {}
+  // Tells the caller what the shards have given.
+  ~Call();
 
   StatusOr<View> Open(const ViewNeeds& needs);
 
@@ -48,9 +58,12 @@ class Call {
   StatusOr<View> OpenCaughtUp(const ViewNeeds& needs);
 
   StoreReader& reader_;
+  ClusterReader* const cluster_;
   IngesterPort* const ingester_;
   Caller& caller_;
   QueryContext context_;
+  // Those of the last view.
+  std::shared_ptr<Shards> shards_;
 };
 
 // The HTTP headers and gRPC metadata that carry a Caller's members.
@@ -58,8 +71,15 @@ inline constexpr char kConsistencyHeader[] = "weir-consistency";
 inline constexpr char kLiveHeader[] = "weir-live";
 inline constexpr char kCommittedAtHeader[] = "weir-committed-at";
 
-// Whether that header's value, which may be empty, asks for strong consistency.
-StatusOr<bool> IsStrong(std::string_view consistency);
+inline constexpr char kAllowPartialHeader[] = "weir-allow-partial";
+inline constexpr char kMissingShardsHeader[] = "weir-missing-shards";
+
+// Sets what a request's headers ask for. `header` gives an absent one as empty.
+Status ReadHeaders(const std::function<std::string(const char*)>& header,
+                   Caller& caller);
+// Those of its reply.
+std::vector<std::pair<std::string, std::string>> ReplyHeaders(
+    const Caller& caller);
 
 }  // namespace weir
 

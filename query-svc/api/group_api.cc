@@ -3,6 +3,10 @@
 #include <map>
 #include <set>
 
+#include "query-svc/plan/shard_plan.h"
+#include "storage/cluster/shards.h"
+#include "storage/manifest/proto_codec.h"
+#include "weir/v1/shard_query.pb.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
@@ -33,15 +37,46 @@ void Count(int64_t rows, const PartInfo& part, Info& info) {
                            static_cast<int64_t>(part.bytes));
 }
 
-// Adds the files that one layer has of a segment.
-void AddSegment(const Segment& segment, bool on_disk,
+// The segments of one layer, or of a shard of a cluster.
+struct Holding {
+  SegmentList segments;
+  bool on_disk = false;
+  std::optional<uint32_t> shard;
+};
+
+StatusOr<std::vector<Holding>> FindHoldings(const View& view,
+                                            const std::string& group,
+                                            QueryContext& context) {
+  std::vector<Holding> holdings;
+  for (const Layer& layer : view.layers)
+    holdings.push_back({layer.segments, holdings.empty()});
+  if (view.shards == nullptr) return holdings;
+  v1::ShardQuery query;
+  query.set_segments(group);
+  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
+  for (const auto& [shard, result] : results) {
+    for (const auto* segments :
+         {&result.segments(), &result.memory_segments()}) {
+      for (const v1::Segment& segment : *segments)
+        holdings.push_back(
+            {{std::make_shared<const Segment>(FromProto(segment))},
+             segments == &result.segments(),
+             shard});
+    }
+  }
+  return holdings;
+}
+
+// Adds the files that one holding has of a segment.
+void AddSegment(const Segment& segment, const Holding& holding,
                 database::SegmentInfo& info) {
   const std::string dir = segment.Dir();
   info.set_segment_id(dir.substr(dir.rfind('/') + 1));
   info.set_time_range_start(FormatTime(segment.times.first));
   info.set_time_range_end(
       FormatTime(ClampTime(Int128{segment.times.last} + 1)));
-  for (uint32_t id = info.shard_info_size(); id < segment.shards(); ++id)
+  for (uint32_t id = info.shard_info_size();
+       id < (holding.shard ? *holding.shard + 1 : segment.shards()); ++id)
     info.add_shard_info()->set_shard_id(id);
   for (Slot slot = 0; slot < segment.snapshots.size(); ++slot) {
     for (const PartInfo& part : segment.snapshots[slot].parts) {
@@ -52,15 +87,15 @@ void AddSegment(const Segment& segment, bool on_disk,
               part, *info.mutable_series_index_info());
         continue;
       }
-      database::ShardInfo& shard =
-          *info.mutable_shard_info(static_cast<int>(slot - kFirstShardSlot));
+      database::ShardInfo& shard = *info.mutable_shard_info(
+          static_cast<int>(holding.shard.value_or(slot - kFirstShardSlot)));
       // Rankings have no origin.
       int64_t rows = 0;
       for (const auto& [lane, origin] : part.origins)
         rows += static_cast<int64_t>(origin.rows);
       Count(rows, part, shard);
       shard.set_part_count(shard.part_count() + 1);
-      shard.set_file_part_count(shard.file_part_count() + on_disk);
+      shard.set_file_part_count(shard.file_part_count() + holding.on_disk);
     }
   }
 }
@@ -97,11 +132,12 @@ Status InspectGroup(Call& call,
                                    *response.mutable_schema_info()));
   std::map<int64_t, database::SegmentInfo> segments;
   int64_t bytes = 0;
-  for (const Layer& layer : view.layers) {
-    const auto of_group = SegmentsOf(layer.segments, request.group());
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Holding> holdings,
+                        FindHoldings(view, request.group(), call.context()));
+  for (const Holding& holding : holdings) {
+    const auto of_group = SegmentsOf(holding.segments, request.group());
     for (const auto& segment : of_group)
-      AddSegment(*segment, &layer == view.layers.data(),
-                 segments[segment->times.first]);
+      AddSegment(*segment, holding, segments[segment->times.first]);
     ForEachPart(of_group, [&](const Segment&, Slot, const PartInfo& part) {
       bytes += static_cast<int64_t>(part.bytes);
     });

@@ -3,14 +3,36 @@
 #include "query-svc/api/methods.h"
 #include "query-svc/api/validation.h"
 #include "storage/base/worker_pool.h"
+#include "storage/cluster/shards.h"
 
 namespace weir {
 
 QueryService::QueryService(std::shared_ptr<const FileSystem> fs,
-                           IngesterPort* ingester, const QueryLimits& limits)
+                           IngesterPort* ingester, const QueryLimits& limits,
+                           const std::optional<ClusterConfig>& cluster)
     : reader_(std::move(fs), ingester),
       ingester_(ingester),
-      pool_{limits, UsableCores()} {}
+      pool_{limits, UsableCores()} {
+  if (cluster) cluster_.emplace(*cluster, *ingester);
+}
+
+Status QueryService::CheckReady() {
+  Caller caller;
+  Call call = Begin(caller);
+  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  std::set<uint32_t> lacking;
+  for (uint32_t shard = 0;
+       view.shards != nullptr && shard < view.shards->count(); ++shard) {
+    const v1::Location::Route& route =
+        view.shards->location().routes(static_cast<int>(shard));
+    if (!route.served() &&
+        std::ranges::count(route.owners(), cluster_->config().node) > 0)
+      lacking.insert(shard);
+  }
+  return lacking.empty() ? OkStatus()
+                         : Unavailable("no replica of ", NameShards(lacking),
+                                       " is ready yet");
+}
 
 Status QueryService::Answer(const google::protobuf::Message& request,
                             google::protobuf::Message& response, Caller& caller,

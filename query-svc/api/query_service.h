@@ -12,9 +12,11 @@ namespace weir {
 // ingester. Thread-safe.
 class QueryService {
  public:
-  // `ingester` may be null, and must outlive the service otherwise.
+  // `ingester` may be null, and must outlive the service otherwise. A `cluster`
+  // needs one.
   QueryService(std::shared_ptr<const FileSystem> fs, IngesterPort* ingester,
-               const QueryLimits& limits);
+               const QueryLimits& limits,
+               const std::optional<ClusterConfig>& cluster = std::nullopt);
 
   // Requires: the two have the types of a unary method of ApiMethods().
   // `encode` runs on success, while the response still counts as the query's
@@ -24,13 +26,17 @@ class QueryService {
                 const std::function<Status()>& encode = OkStatus);
 
   // For work that is no unary method. `caller` must outlive the call.
-  Call Begin(Caller& caller) { return {reader_, ingester_, pool_, caller}; }
+  Call Begin(Caller& caller) {
+    return {reader_, cluster_ ? &*cluster_ : nullptr, ingester_, pool_, caller};
+  }
 
-  // OK once there is a commit to answer from.
-  Status CheckReady() { return reader_.Open({.rows = false}).status(); }
+  // OK once there is a commit to answer from, or in a cluster a replica of each
+  // shard that this node owns.
+  Status CheckReady();
 
  private:
   StoreReader reader_;
+  std::optional<ClusterReader> cluster_;
   IngesterPort* const ingester_;
   QueryPool pool_;
 };

@@ -23,7 +23,7 @@ Status Answer(const View& view, const v1::DeadLettersRequest& request,
 
 ViewNeeds NeedsOf(const v1::TopRequest& request);
 inline ViewNeeds NeedsOf(const v1::StatusRequest& /*request*/) {
-  return {.rows = false};
+  return {.rows = false, .reports = true};
 }
 inline ViewNeeds NeedsOf(const v1::DeadLettersRequest& /*request*/) {
   return {.rows = false, .dead_letters = true};
@@ -38,8 +38,16 @@ struct PartitionStatus {
   uint64_t overwritten = 0;
 };
 
+// By lane: the rows that later ones have overwritten.
+std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest);
+
 // The partitions of the sources in use.
 std::vector<PartitionStatus> ListPartitions(const View& view);
+// The same from what a cluster's shards have said.
+std::vector<PartitionStatus> ListPartitions(
+    const Progress& live, Partitions committed,
+    std::map<Lane, uint64_t> overwrites);
+
 void ToTable(const View& view, std::vector<PartitionStatus> partitions,
              v1::Table& table);
 

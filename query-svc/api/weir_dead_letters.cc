@@ -2,7 +2,10 @@
 
 #include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
+#include "query-svc/plan/shard_plan.h"
 #include "storage/base/text.h"
+#include "storage/cluster/shards.h"
+#include "weir/v1/shard_query.pb.h"
 
 namespace weir {
 
@@ -96,10 +99,39 @@ class Page {
   size_t bytes_ = 0;
 };
 
+// The shards take turns. A token is a shard's number, and then its own token.
+Status ReadFromShards(const View& view, v1::DeadLettersRequest request,
+                      QueryContext& context, v1::Table& table) {
+  const std::string token = request.page();
+  const std::optional<uint64_t> first =
+      token.empty() ? 0 : ParseHex16(token.substr(0, 16));
+  if (!first)
+    return InvalidArgument("page is not the next_page of an earlier reply");
+  request.set_page(token.substr(std::min<size_t>(token.size(), 16)));
+  for (uint64_t shard = *first;
+       shard < view.shards->count() && table.next_page().empty();
+       ++shard, request.clear_page()) {
+    v1::ShardQuery query;
+    query.set_dead_letters(request.SerializeAsString());
+    WEIR_ASSIGN_OR_RETURN(const auto results,
+                          AskShards(view, query, context, shard));
+    v1::Table page;
+    if (!results.empty() &&
+        !page.ParseFromString(results.begin()->second.data()))
+      return DataLoss("the answer for shard ", shard, " cannot be read");
+    table.mutable_rows()->MergeFrom(page.rows());
+    if (!page.next_page().empty())
+      table.set_next_page(Hex16(shard) + page.next_page());
+    if (page.next_page().empty() && table.ByteSizeLong() >= kPageBytes)
+      table.set_next_page(Hex16(shard + 1));
+  }
+  return OkStatus();
+}
+
 }  // namespace
 
 Status Answer(const View& view, const v1::DeadLettersRequest& request,
-              QueryContext& /*context*/, v1::Table& table) {
+              QueryContext& context, v1::Table& table) {
   std::vector<std::string> topics;
   for (const Source& source : view.catalog().sources)
     topics.push_back(source.topic);
@@ -113,6 +145,8 @@ Status Answer(const View& view, const v1::DeadLettersRequest& request,
                            "payload", "payload_base64", "dropped_bytes",
                            "offsets", "rejections", "generation"})
     AddColumn(table, name);
+  if (view.shards != nullptr)
+    return ReadFromShards(view, request, context, table);
   Page page(view, request);
   WEIR_ASSIGN_OR_RETURN(*table.mutable_next_page(), page.Read());
   page.Write(table);

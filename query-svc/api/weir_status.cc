@@ -2,6 +2,7 @@
 
 #include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
+#include "query-svc/cluster/cluster_status.h"
 #include "storage/manifest/damage.h"
 
 namespace weir {
@@ -26,19 +27,29 @@ void AddUnmapped(const FieldCounts& unmapped, v1::Table::Row& row) {
 
 }  // namespace
 
-std::vector<PartitionStatus> ListPartitions(const View& view) {
+std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest) {
   std::map<Lane, uint64_t> overwrites;
-  ForEachPart(view.manifest->segments,
+  ForEachPart(manifest.segments,
               [&](const Segment&, Slot, const PartInfo& part) {
                 for (const auto& [lane, origin] : part.origins)
                   overwrites[lane] += origin.overwrites + origin.folded;
               });
-  Partitions committed = view.manifest->progress.partitions;
+  return overwrites;
+}
+
+std::vector<PartitionStatus> ListPartitions(const View& view) {
+  return ListPartitions(view.progress, view.manifest->progress.partitions,
+                        CountOverwrites(*view.manifest));
+}
+
+std::vector<PartitionStatus> ListPartitions(
+    const Progress& live, Partitions committed,
+    std::map<Lane, uint64_t> overwrites) {
   // The offsets are those of the latest generation, and the totals those of
   // all.
   std::map<std::pair<std::string, int32_t>, PartitionStatus> partitions;
-  for (const auto& [lane, progress] : view.progress.partitions) {
-    const Source& source = *view.catalog().FindSource(SourceOf(lane));
+  for (const auto& [lane, progress] : live.partitions) {
+    const Source& source = *live.catalog->FindSource(SourceOf(lane));
     if (source.retired && source.log != kImportLog) continue;
     PartitionStatus& status = partitions[{source.topic, PartitionOf(lane)}];
     const PartitionStatus earlier =
@@ -91,8 +102,13 @@ void ToTable(const View& view, std::vector<PartitionStatus> partitions,
   table.set_notice(DamageNotice(*view.manifest));
 }
 
-Status Answer(const View& view, const v1::StatusRequest& /*request*/,
-              QueryContext& /*context*/, v1::Table& table) {
+Status Answer(const View& view, const v1::StatusRequest& request,
+              QueryContext& context, v1::Table& table) {
+  if (view.shards != nullptr)
+    return request.shards() ? ListReplicas(view, table)
+                            : ListClusterPartitions(view, context, table);
+  if (request.shards())
+    return FailedPrecondition("only a cluster has shards to list");
   ToTable(view, ListPartitions(view), table);
   return OkStatus();
 }

@@ -43,6 +43,16 @@ Status FirstRows::Absorb(FirstRows& other) {
   return charge_.Set(bytes_);
 }
 
+Status FirstRows::Absorb(ByteReader& in) {
+  while (!in.empty()) {
+    ResultRow row = ResultRow::Read(in, select_.terms.size());
+    if (static_cast<size_t>(row.place.resource) >= select_.resources.size())
+      in.Fail();
+    if (in.ok()) Keep(std::move(row));
+  }
+  return charge_.Set(bytes_);
+}
+
 void FirstRows::Trim() {
   const auto before = [this](const ResultRow& a, const ResultRow& b) {
     return ComesBefore(select_, a, b);

@@ -17,6 +17,8 @@ class FirstRows {
 
   Status Add(TermReader& rows);
   Status Absorb(FirstRows& other);
+  // Takes the rows that another shard has put there.
+  Status Absorb(ByteReader& in);
 
   // No row after this one can be among the first. Null until there are enough.
   const ResultRow* cutoff() const { return cutoff_ ? &*cutoff_ : nullptr; }

@@ -219,6 +219,43 @@ Status GroupTable::Absorb(GroupTable& other) {
   return charge_.Set(bytes_);
 }
 
+void GroupTable::Put(std::string& out) const {
+  PutVarint(out, firsts_.size());
+  auto partial = partials_.begin();
+  for (uint32_t group = 0; group < firsts_.size(); ++group) {
+    PutSized(out, keys_.at(group));
+    firsts_[group].Put(out);
+    for (const size_t term : aggregates_)
+      (partial++)->PutWords(*select_.terms[term].reducer, out);
+  }
+  for (const std::string& entry : counted_) PutSized(out, entry);
+}
+
+Status GroupTable::Absorb(ByteReader& in) {
+  GroupTable other(select_, charge_.context());
+  for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
+    other.key_ = in.Sized();
+    bool added = false;
+    const uint32_t group = other.Open(added);
+    other.SetFirst(group, ResultRow::Read(in, select_.terms.size()));
+    if (static_cast<size_t>(other.firsts_[group].place.resource) >=
+        select_.resources.size())
+      in.Fail();
+    for (size_t i = 0; i < aggregates_.size(); ++i)
+      other.partials_[group * aggregates_.size() + i] =
+          Partial::ReadWords(*select_.terms[aggregates_[i]].reducer, in);
+    WEIR_RETURN_IF_ERROR(other.charge_.Follow(other.bytes_));
+  }
+  while (!in.empty()) {
+    const std::string_view entry = in.Sized();
+    if (entry.size() < sizeof(size_t) ||
+        ByteReader(entry).Fixed<size_t>() >= other.partials_.size())
+      in.Fail();
+    other.counted_.emplace(entry);
+  }
+  return in.ok() ? Absorb(other) : OkStatus();
+}
+
 StatusOr<std::vector<ResultRow>> GroupTable::Take() {
   if (firsts_.empty() && select_.totals_nothing && select_.group_by.empty()) {
     firsts_.push_back({.values = std::vector<Value>(select_.terms.size())});

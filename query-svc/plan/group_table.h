@@ -20,6 +20,9 @@ class GroupTable {
 
   Status Add(TermReader& rows);
   Status Absorb(GroupTable& other);
+  // These two carry a table from a shard to the query service.
+  void Put(std::string& out) const;
+  Status Absorb(ByteReader& in);
 
   // In no order. OutOfRange if an integer sum does not fit 64 bits.
   StatusOr<std::vector<ResultRow>> Take();

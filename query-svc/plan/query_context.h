@@ -78,6 +78,8 @@ class MemoryCharge {
   MemoryCharge(const MemoryCharge&) = delete;
   ~MemoryCharge() { Set(0).IgnoreError(); }
 
+  QueryContext& context() const { return context_; }
+
   Status Set(size_t bytes) {
     const auto now = static_cast<int64_t>(bytes);
     return context_.Charge(now - std::exchange(bytes_, now));

@@ -52,6 +52,19 @@ bool RankMerger::IsExact(const Total& total, long double score) const {
   return reducer_ == keeps_best && score > best_bound_;
 }
 
+std::vector<RankedKey> RankMerger::Unranked() const {
+  std::vector<RankedKey> keys;
+  for (uint32_t key = 0;
+       (reducer_ == Reducer::kSum || reducer_ == Reducer::kMean) &&
+       key < totals_.size();
+       ++key) {
+    const Partial& partial = totals_[key].partial;
+    if (partial.has_float() && !partial.Result(reducer_).ranks())
+      keys.push_back({std::string(keys_.at(key)), {}, partial});
+  }
+  return keys;
+}
+
 std::optional<std::vector<RankedKey>> RankMerger::Top(size_t n) {
   std::ranges::sort(cut_ends_);
   std::vector<std::pair<Score, uint32_t>> exact;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,6 +42,8 @@ class RankMerger {
 
   // The best `n`, in order, or nothing if the bounds do not prove them.
   std::optional<std::vector<RankedKey>> Top(size_t n);
+  // The keys whose totals are NaN.
+  std::vector<RankedKey> Unranked() const;
 
   // Reading the rows of these instead makes the answer certain.
   const TimeSet& cut_windows() const { return cut_windows_; }
@@ -83,6 +86,9 @@ class RankMerger {
   long double all_gains_ = 0;
   long double best_bound_ = -INFINITY;
 };
+
+// By the window and the `per` key of their lists.
+using RankMergers = std::map<std::pair<int64_t, std::string>, RankMerger>;
 
 }  // namespace weir
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "query-svc/plan/spread_rank.h"
 #include "storage/base/text.h"
 #include "storage/scan/scan.h"
 #include "storage/topn/rank_key.h"
@@ -55,12 +56,14 @@ class Attempt {
     return remaining.empty() ? OkStatus() : ReadRows(rule, *source, remaining);
   }
 
-  std::map<int64_t, RankMerger>& mergers() { return mergers_; }
+  RankMergers& mergers() { return mergers_; }
 
  private:
-  RankMerger& MergerFor(const Rule& rule, int64_t window) {
+  RankMerger& MergerFor(const Rule& rule, int64_t window,
+                        std::string_view per) {
     return mergers_
-        .try_emplace(query_.by_window ? window : 0,
+        .try_emplace({query_.by_window ? window : 0,
+                      std::string(query_.by_per ? per : "")},
                      query_.of_scores.value_or(rule.reducer), query_.direction,
                      !query_.of_scores)
         .first->second;
@@ -101,7 +104,7 @@ class Attempt {
         query_.direction == Direction::kTop ? "top" : "bottom";
     const ScanSpec spec = {
         .times = windows,
-        .columns = {"all", cut_field},
+        .columns = {"all", cut_field, query_.by_per ? "per" : "all"},
         .filter = {Filter::Op::kIn,
                    "level",
                    {{Type::kInt, static_cast<int64_t>(level)}}},
@@ -111,11 +114,13 @@ class Attempt {
     return Scan(view_, RankingResource(rule), spec, [&](const Rows& rows) {
       NamedColumn all(rows, "all");
       NamedColumn cut(rows, cut_field);
+      NamedColumn per(rows, query_.by_per ? "per" : "all");
       result_.rankings_read += rows.batch.size();
       for (size_t row = 0; row < rows.batch.size(); ++row) {
         RankingReader ranking(
             rule.reducer, (all.At(row).is_null() ? cut : all).At(row).bytes);
-        RankMerger& merger = MergerFor(rule, rows.batch.times[row]);
+        RankMerger& merger =
+            MergerFor(rule, rows.batch.times[row], per.At(row).bytes);
         if (ranking.bound()) {
           // A key that is left out may add one score to a count of scores.
           merger.BeginCut(WindowOf(rows.batch.times[row], width),
@@ -139,7 +144,7 @@ class Attempt {
                      .filter = {.children = query_.where}};
     if (!rule.filter.is_trivial())
       spec.filter.children.push_back(std::exchange(rule.filter, {}));
-    if (!query_.of_scores) rule.per.clear();
+    if (!query_.of_scores && !query_.by_per) rule.per.clear();
     spec.columns = rule.ColumnNames(source);
     RankTable table(
         rule, {query_.by_window || query_.of_scores ? rule.window_ns : 0});
@@ -148,10 +153,10 @@ class Attempt {
              WindowOf(table.level(0).begin()->first, table.widths()[0]).last <=
                  before) {
         const int64_t window = table.level(0).begin()->first;
-        RankMerger& merger = MergerFor(rule, window);
-        merger.BeginWhole();
         table.Drain(0, window,
-                    [&](std::string_view, const KeyPartials& partials) {
+                    [&](std::string_view per, const KeyPartials& partials) {
+                      RankMerger& merger = MergerFor(rule, window, per);
+                      merger.BeginWhole();
                       for (uint32_t place = 0; place < partials.size(); ++place)
                         Add(rule,
                             {table.keys().at(partials.key(place)),
@@ -180,15 +185,25 @@ class Attempt {
   const TimeSet& unused_;
   RankResult& result_;
   QueryContext& context_;
-  std::map<int64_t, RankMerger> mergers_;
+  RankMergers mergers_;
   size_t merged_bytes_ = 0;
   MemoryCharge charge_;
 };
 
 }  // namespace
 
+void NoteSources(const RankResult& result, Step& step) {
+  static constexpr const char* kSources[] = {"nothing", "rankings", "rows",
+                                             "rankings and rows"};
+  step.Note("answered_from",
+            kSources[(result.rankings_read > 0) + 2 * (result.rows_read > 0)]);
+  step.Note("rankings_read", result.rankings_read);
+  step.Note("rows_read", result.rows_read);
+}
+
 StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
                                   QueryContext& context) {
+  if (view.shards != nullptr) return RankOverShards(view, query, context);
   Step step = {"topn"};
   RankResult result;
   // The second try has no cut ranking where the first was unsure, so it is
@@ -199,21 +214,19 @@ StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
       WEIR_RETURN_IF_ERROR(attempt.Read(*rule));
     bool proven = true;
     result.lists.clear();
-    for (auto& [window, merger] : attempt.mergers()) {
+    for (auto& [place, merger] : attempt.mergers()) {
       std::optional<std::vector<RankedKey>> top = merger.Top(query.n);
       if (!top) unproven.Add(merger.cut_windows());
       proven &= top.has_value();
-      if (top && !top->empty())
-        result.lists.push_back({window, *std::move(top)});
+      if (!top) continue;
+      RankedList list = {place.first, *std::move(top), place.second};
+      if (query.with_unranked) list.unranked = merger.Unranked();
+      if (!list.keys.empty() || !list.unranked.empty())
+        result.lists.push_back(std::move(list));
     }
     if (proven) break;
   }
-  static constexpr const char* kSources[] = {"nothing", "rankings", "rows",
-                                             "rankings and rows"};
-  step.Note("answered_from",
-            kSources[(result.rankings_read > 0) + 2 * (result.rows_read > 0)]);
-  step.Note("rankings_read", result.rankings_read);
-  step.Note("rows_read", result.rows_read);
+  NoteSources(result, step);
   context.Finish(std::move(step));
   return result;
 }

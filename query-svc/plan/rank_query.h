@@ -25,20 +25,31 @@ struct RankQuery {
   // Reduces a key's scores, one for each window and `per` key, instead of its
   // rows.
   std::optional<Reducer> of_scores;
+  // With `by_window`, a list for each `per` key too.
+  bool by_per = false;
+  // Also gives the keys whose scores are NaN, which in a cluster keep the same
+  // key of another shard from ranking.
+  bool with_unranked = false;
 };
 
 struct RankedList {
   // The window's start, if the query asked by window.
   int64_t window = 0;
   std::vector<RankedKey> keys;
+  // These two are set if the query asked for them.
+  std::string per;
+  std::vector<RankedKey> unranked;
 };
 
 struct RankResult {
-  // Oldest first. None is empty.
+  // Oldest first. None is without a key.
   std::vector<RankedList> lists;
   uint64_t rankings_read = 0;
   uint64_t rows_read = 0;
 };
+
+// Says in a trace what the answer was read from.
+void NoteSources(const RankResult& result, Step& step);
 
 // Gives exactly what a group-by, sort and limit over the rows would. It merges
 // the coarsest valid rankings, and reads rows where windows are stale or the

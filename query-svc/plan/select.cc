@@ -9,6 +9,7 @@
 #include "query-svc/plan/folding.h"
 #include "query-svc/plan/group_table.h"
 #include "query-svc/plan/parallel_scan.h"
+#include "query-svc/plan/shard_plan.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -24,12 +25,40 @@ bool Passes(const Filter& having, const ResultRow& group) {
              : std::ranges::all_of(having.children, passes);
 }
 
+StatusOr<std::vector<ResultRow>> FinishGroups(const Select& select,
+                                              GroupTable& table, Step step,
+                                              QueryContext& context) {
+  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> groups, table.Take());
+  step.Note("groups", groups.size());
+  std::erase_if(groups, [&](const ResultRow& group) {
+    const ValueRef value =
+        select.ranked ? group.values[*select.ranked].ref() : ValueRef::Int(0);
+    return HoldsBytes(value.type) || Compare(value, value) != 0 ||
+           !Passes(select.having, group);
+  });
+  const size_t count = std::min(
+      groups.size(), select.offset + std::min(select.limit, groups.size()));
+  const auto before = [&](const ResultRow& a, const ResultRow& b) {
+    const std::weak_ordering order = CompareBy(select.group_order, a, b);
+    return order != 0 ? order < 0 : ComesBefore(select, a, b);
+  };
+  std::ranges::nth_element(
+      groups, groups.begin() + static_cast<ptrdiff_t>(count), before);
+  groups.resize(count);
+  std::ranges::sort(groups, before);
+  context.Finish(std::move(step));
+  return groups;
+}
+
 class Execution {
  public:
-  Execution(const View& view, const Select& select, QueryContext& context)
+  // With `partials`, groups are written there unfinished.
+  Execution(const View& view, const Select& select, QueryContext& context,
+            std::string* partials = nullptr)
       : view_(view),
         select_(select),
         context_(context),
+        partials_(partials),
         of_stream_(select.resources[0]->appends()) {
     spec_ = {.times = TimeSet(select.times), .filter = select.filter};
     if (select.ranked && !select.grouped) {
@@ -164,32 +193,17 @@ class Execution {
     Step step = {"group"};
     for (size_t i = 1; i < tables.size(); ++i)
       WEIR_RETURN_IF_ERROR(tables[0].Absorb(tables[i]));
-    WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> groups, tables[0].Take());
-    step.Note("groups", groups.size());
-    std::erase_if(groups, [&](const ResultRow& group) {
-      const ValueRef value = select_.ranked
-                                 ? group.values[*select_.ranked].ref()
-                                 : ValueRef::Int(0);
-      return HoldsBytes(value.type) || Compare(value, value) != 0 ||
-             !Passes(select_.having, group);
-    });
-    const size_t count = std::min(
-        groups.size(), select_.offset + std::min(select_.limit, groups.size()));
-    const auto before = [&](const ResultRow& a, const ResultRow& b) {
-      const std::weak_ordering order = CompareBy(select_.group_order, a, b);
-      return order != 0 ? order < 0 : ComesBefore(select_, a, b);
-    };
-    std::ranges::nth_element(
-        groups, groups.begin() + static_cast<ptrdiff_t>(count), before);
-    groups.resize(count);
-    std::ranges::sort(groups, before);
+    if (partials_ == nullptr)
+      return FinishGroups(select_, tables[0], std::move(step), context_);
+    tables[0].Put(*partials_);
     context_.Finish(std::move(step));
-    return groups;
+    return std::vector<ResultRow>();
   }
 
   const View& view_;
   const Select& select_;
   QueryContext& context_;
+  std::string* const partials_;
   const bool of_stream_;
   // Without the columns of the terms.
   ScanSpec spec_;
@@ -214,12 +228,59 @@ StatusOr<std::vector<ResultRow>> FindUnfolded(const View& view, Select select,
   return found;
 }
 
+// What overwrites or folds a row lies in the same shard, so only the order and
+// the groups are left to do here.
+StatusOr<std::vector<ResultRow>> GatherFromShards(const View& view,
+                                                  const Select& select,
+                                                  QueryContext& context) {
+  WEIR_ASSIGN_OR_RETURN(std::vector<std::string> shares,
+                        AskForSelect(view, select, context));
+  Step step = {select.grouped ? "group" : "sort"};
+  GroupTable table(select, context);
+  FirstRows kept(select, context);
+  for (std::string& share : shares) {
+    const std::string bytes = std::move(share);
+    ByteReader in(bytes);
+    WEIR_RETURN_IF_ERROR(select.grouped ? table.Absorb(in) : kept.Absorb(in));
+    if (!in.ok()) return DataLoss("a shard's answer cannot be read");
+  }
+  if (select.grouped)
+    return FinishGroups(select, table, std::move(step), context);
+  context.Finish(std::move(step));
+  return kept.Take();
+}
+
 }  // namespace
 
 size_t ResultRow::MemoryBytes() const {
   size_t bytes = sizeof(*this) + values.size() * sizeof(Value);
   for (const Value& value : values) bytes += value.bytes.size();
   return bytes;
+}
+
+void ResultRow::Put(std::string& out) const {
+  for (const int64_t number :
+       {place.time, place.resource, place.series, place.version, place.lane,
+        place.offset, place.place})
+    PutSigned(out, number);
+  PutVarint(out, values.size());
+  for (const Value& value : values) {
+    PutByte(out, static_cast<uint8_t>(value.type));
+    PutSigned(out, value.number);
+    PutSized(out, value.bytes);
+  }
+}
+
+ResultRow ResultRow::Read(ByteReader& in, size_t terms) {
+  ResultRow row = {{in.Signed(), in.Signed(), in.Signed(), in.Signed(),
+                    in.Signed(), in.Signed(), in.Signed()}};
+  const uint64_t count = in.Varint();
+  if (count > terms) in.Fail();
+  row.values.resize(terms);
+  for (size_t i = 0; i < count && in.ok(); ++i)
+    row.values[i] = {static_cast<Type>(in.Byte()), in.Signed(),
+                     std::string(in.Sized())};
+  return row;
 }
 
 size_t Select::Use(const Term& term) {
@@ -241,14 +302,26 @@ bool Select::has_aggregates() const {
       terms, [](const Term& term) { return term.reducer.has_value(); });
 }
 
+StatusOr<std::string> RunSelectOnShard(const View& view, const Select& select,
+                                       QueryContext& context) {
+  std::string bytes;
+  WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
+                        select.ids_before
+                            ? FindUnfolded(view, select, context)
+                            : Execution(view, select, context, &bytes).Run());
+  for (const ResultRow& row : rows) row.Put(bytes);
+  return bytes;
+}
+
 StatusOr<std::vector<ResultRow>> RunSelect(const View& view,
                                            const Select& select,
                                            QueryContext& context) {
   if (select.limit == 0) return std::vector<ResultRow>();
-  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> rows,
-                        select.ids_before
-                            ? FindUnfolded(view, select, context)
-                            : Execution(view, select, context).Run());
+  WEIR_ASSIGN_OR_RETURN(
+      std::vector<ResultRow> rows,
+      view.shards != nullptr ? GatherFromShards(view, select, context)
+      : select.ids_before    ? FindUnfolded(view, select, context)
+                             : Execution(view, select, context).Run());
   rows.erase(rows.begin(),
              rows.begin() + static_cast<ptrdiff_t>(std::min<uint64_t>(
                                 select.offset, rows.size())));

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "query-svc/plan/query_context.h"
+#include "storage/base/bytes.h"
 #include "storage/view/view.h"
 
 namespace weir {
@@ -61,6 +62,10 @@ struct ResultRow {
   Place place;
   // One for each term.
   std::vector<Value> values;
+
+  // For a cluster's answers. A failed read shows in `in`.
+  void Put(std::string& out) const;
+  static ResultRow Read(ByteReader& in, size_t terms);
 
   size_t MemoryBytes() const;
 };
@@ -127,6 +132,11 @@ inline constexpr size_t kReplyBytesPerValue = 160;
 StatusOr<std::vector<ResultRow>> RunSelect(const View& view,
                                            const Select& select,
                                            QueryContext& context);
+
+// One shard's share of that: its first rows, or its groups with their partial
+// aggregates, as bytes. Requires: no offset.
+StatusOr<std::string> RunSelectOnShard(const View& view, const Select& select,
+                                       QueryContext& context);
 
 }  // namespace weir
 

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "query-svc/plan/shard_plan.h"
 #include "storage/base/big_endian.h"
 #include "storage/base/compression.h"
 #include "storage/base/crc.h"
@@ -17,6 +18,7 @@
 #include "storage/export/labelled_scan.h"
 #include "storage/export/metric_reader.h"
 #include "storage/prometheus/histogram_message.h"
+#include "weir/v1/shard_query.pb.h"
 
 namespace weir {
 namespace {
@@ -27,11 +29,14 @@ constexpr size_t kMaxRequestBytes = 32 << 20;
 constexpr size_t kFrameBytes = 1 << 20;
 
 struct ReadRequest {
-  std::vector<MetricQuery> queries;
+  // Each a Query message.
+  std::vector<std::string> queries;
   bool streamed = false;
 };
 
-StatusOr<MetricQuery> ParseQuery(WireReader in) {
+StatusOr<MetricQuery> ParseQuery(std::string_view message) {
+  bool malformed = false;
+  WireReader in(message, malformed);
   MetricQuery query = {
       {ClampTime(Int128{in.NumberOf(1)} * kMillisecond),
        ClampTime((Int128{in.NumberOf(2)} + 1) * kMillisecond - 1)}};
@@ -48,6 +53,7 @@ StatusOr<MetricQuery> ParseQuery(WireReader in) {
                              std::string(matcher.BytesOf(3))));
     query.matchers.push_back(std::move(made));
   }
+  if (malformed) return InvalidArgument("the body is not a ReadRequest");
   return query;
 }
 
@@ -61,8 +67,8 @@ StatusOr<ReadRequest> ParseRequest(std::string_view packed) {
   for (WireReader in(plain, malformed); in.Next();) {
     if (in.field() == 2) in.AppendNumbers(false, accepted);
     if (in.field() != 1) continue;
-    WEIR_ASSIGN_OR_RETURN(request.queries.emplace_back(),
-                          ParseQuery(in.Message()));
+    WEIR_RETURN_IF_ERROR(
+        ParseQuery(request.queries.emplace_back(in.Bytes())).status());
   }
   if (malformed) return InvalidArgument("the body is not a ReadRequest");
   const auto type =
@@ -74,13 +80,62 @@ StatusOr<ReadRequest> ParseRequest(std::string_view packed) {
   return request;
 }
 
-// By their labels, and none twice.
-StatusOr<std::vector<MetricSeries>> FindSeries(
-    const View& view, std::span<const Resource* const> measures,
-    const MetricQuery& query) {
+Status Charge(QueryContext& context, size_t bytes) {
+  WEIR_RETURN_IF_ERROR(context.Check());
+  return context.Charge(static_cast<int64_t>(bytes));
+}
+
+StatusOr<std::vector<MetricSeries>> ReadStored(const View& view,
+                                               const v1::MetricsPlan& plan,
+                                               RowFileCache& files,
+                                               QueryContext& context) {
+  WEIR_ASSIGN_OR_RETURN(const std::vector<const Resource*> measures,
+                        MeasuresOf(view.catalog(), plan.group()));
+  WEIR_ASSIGN_OR_RETURN(MetricQuery query, ParseQuery(plan.query()));
+  query.start_timestamps = plan.start_timestamps();
+  query.watch = [&](size_t bytes) { return Charge(context, bytes); };
+  query.files = &files;
   std::vector<MetricSeries> found;
   for (const Resource* measure : measures)
     WEIR_RETURN_IF_ERROR(ReadMetrics(view, *measure, query, nullptr, found));
+  return found;
+}
+
+StatusOr<std::vector<MetricSeries>> ReadFromShards(const View& view,
+                                                   const v1::MetricsPlan& plan,
+                                                   QueryContext& context) {
+  v1::ShardQuery query;
+  *query.mutable_metrics() = plan;
+  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
+  std::vector<MetricSeries> found;
+  for (const auto& [shard, result] : results) {
+    WEIR_RETURN_IF_ERROR(Charge(context, result.data().size()));
+    ByteReader in(result.data());
+    while (!in.empty()) {
+      MetricSeries& series = found.emplace_back();
+      for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
+        series.labels.push_back(
+            {std::string(in.Sized()), std::string(in.Sized())});
+      for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
+        series.chunks.push_back({static_cast<ChunkEncoding>(in.Byte()),
+                                 in.Signed(), in.Signed(),
+                                 std::string(in.Sized())});
+    }
+    if (!in.ok())
+      return DataLoss("the answer for shard ", shard, " cannot be read");
+  }
+  return found;
+}
+
+// By their labels, and none twice.
+StatusOr<std::vector<MetricSeries>> FindSeries(const View& view,
+                                               const v1::MetricsPlan& plan,
+                                               RowFileCache& files,
+                                               QueryContext& context) {
+  WEIR_ASSIGN_OR_RETURN(std::vector<MetricSeries> found,
+                        view.shards != nullptr
+                            ? ReadFromShards(view, plan, context)
+                            : ReadStored(view, plan, files, context));
   std::ranges::stable_sort(found, {}, &MetricSeries::labels);
   std::vector<MetricSeries> distinct;
   for (MetricSeries& series : found) {
@@ -148,26 +203,45 @@ void PutSamples(const MetricSeries& series, std::string& out) {
 
 }  // namespace
 
+StatusOr<std::string> AnswerMetrics(const View& view,
+                                    const v1::MetricsPlan& plan,
+                                    QueryContext& context) {
+  RowFileCache files;
+  WEIR_ASSIGN_OR_RETURN(const std::vector<MetricSeries> found,
+                        ReadStored(view, plan, files, context));
+  std::string bytes;
+  for (const MetricSeries& series : found) {
+    PutVarint(bytes, series.labels.size());
+    for (const Label& label : series.labels) {
+      PutSized(bytes, label.name);
+      PutSized(bytes, label.value);
+    }
+    PutVarint(bytes, series.chunks.size());
+    for (const EncodedChunk& chunk : series.chunks) {
+      PutByte(bytes, static_cast<uint8_t>(chunk.encoding));
+      PutSigned(bytes, chunk.first_ms);
+      PutSigned(bytes, chunk.last_ms);
+      PutSized(bytes, chunk.bytes);
+    }
+  }
+  return bytes;
+}
+
 StatusOr<ReadReply> RemoteRead(Call& call, const std::string& group,
                                std::string_view packed, bool start_timestamps) {
   WEIR_ASSIGN_OR_RETURN(ReadRequest request, ParseRequest(packed));
   WEIR_ASSIGN_OR_RETURN(const View view, call.Open({}));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<const Resource*> measures,
-                        MeasuresOf(view.catalog(), group));
+  WEIR_RETURN_IF_ERROR(MeasuresOf(view.catalog(), group).status());
   QueryContext& context = call.context();
-  const auto charge = [&](size_t bytes) {
-    WEIR_RETURN_IF_ERROR(context.Check());
-    return context.Charge(static_cast<int64_t>(bytes));
-  };
+  v1::MetricsPlan plan;
+  plan.set_group(group);
+  plan.set_start_timestamps(start_timestamps);
   ReadReply reply = {request.streamed};
   RowFileCache files;
   for (size_t i = 0; i < request.queries.size(); ++i) {
-    MetricQuery& query = request.queries[i];
-    query.start_timestamps = start_timestamps;
-    query.watch = charge;
-    query.files = &files;
+    plan.set_query(request.queries[i]);
     WEIR_ASSIGN_OR_RETURN(std::vector<MetricSeries> found,
-                          FindSeries(view, measures, query));
+                          FindSeries(view, plan, files, context));
     std::string result;
     for (MetricSeries& series : found) {
       const size_t before = result.size();
@@ -175,8 +249,8 @@ StatusOr<ReadReply> RemoteRead(Call& call, const std::string& group,
                        : PutSamples(series, result);
       series = {};
       // The result is copied once more, and only chunks give back as much.
-      WEIR_RETURN_IF_ERROR(
-          charge((request.streamed ? 1 : 2) * (result.size() - before)));
+      WEIR_RETURN_IF_ERROR(Charge(
+          context, (request.streamed ? 1 : 2) * (result.size() - before)));
     }
     if (request.streamed) {
       reply.body += result;

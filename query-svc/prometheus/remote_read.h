@@ -8,6 +8,10 @@
 
 namespace weir {
 
+namespace v1 {
+class MetricsPlan;
+}  // namespace v1
+
 struct ReadReply {
   // Frames of chunks, or else one ReadResponse, compressed with Snappy.
   bool streamed = false;
@@ -20,6 +24,11 @@ struct ReadReply {
 // clients read.
 StatusOr<ReadReply> RemoteRead(Call& call, const std::string& group,
                                std::string_view request, bool start_timestamps);
+
+// One shard's series for one of its queries, as bytes.
+StatusOr<std::string> AnswerMetrics(const View& view,
+                                    const v1::MetricsPlan& plan,
+                                    QueryContext& context);
 
 }  // namespace weir
 

@@ -60,12 +60,8 @@ class DescribedService final : public grpc::Service {
     WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
     WEIR_RETURN_IF_ERROR(service_.Answer(
         *request, *response, caller, [&] { return ToBytes(*response, out); }));
-    if (caller.freshness.committed_at != 0) {
-      context.AddInitialMetadata(kLiveHeader,
-                                 caller.freshness.live ? "true" : "false");
-      context.AddInitialMetadata(kCommittedAtHeader,
-                                 FormatTime(caller.freshness.committed_at));
-    }
+    for (const auto& [name, value] : ReplyHeaders(caller))
+      context.AddInitialMetadata(name, value);
     return OkStatus();
   }
 

@@ -34,11 +34,13 @@ Status ToBytes(const google::protobuf::Message& message,
 
 StatusOr<Caller> CallerOf(grpc::ServerContext& context) {
   Caller caller = {[&context] { return context.IsCancelled(); }};
-  const auto header = context.client_metadata().find(kConsistencyHeader);
-  if (header != context.client_metadata().end()) {
-    WEIR_ASSIGN_OR_RETURN(caller.strong, IsStrong({header->second.data(),
-                                                   header->second.size()}));
-  }
+  const auto header = [&](const char* name) {
+    const auto found = context.client_metadata().find(name);
+    return found == context.client_metadata().end()
+               ? std::string()
+               : std::string(found->second.data(), found->second.size());
+  };
+  WEIR_RETURN_IF_ERROR(ReadHeaders(header, caller));
   return caller;
 }
 

@@ -140,8 +140,9 @@ class HttpFrontend final : public Frontend {
       return OkStatus();
     }
     Caller caller = {server_.WatchClient()};
-    WEIR_ASSIGN_OR_RETURN(
-        caller.strong, IsStrong(request.get_header_value(kConsistencyHeader)));
+    WEIR_RETURN_IF_ERROR(ReadHeaders(
+        [&](const char* name) { return request.get_header_value(name); },
+        caller));
     if (const ForeignRoute foreign = FindForeignRoute(request)) {
       Call call = service_.Begin(caller);
       Exchange exchange = {request, body, response, caller, call};
@@ -156,10 +157,8 @@ class HttpFrontend final : public Frontend {
           "Content-Type",
           route.method->answer && IsBinary(request) ? kProtobufType : kJson);
     }
-    if (caller.freshness.committed_at == 0) return OkStatus();
-    response.set_header(kLiveHeader, caller.freshness.live ? "true" : "false");
-    response.set_header(kCommittedAtHeader,
-                        FormatTime(caller.freshness.committed_at));
+    for (const auto& [name, value] : ReplyHeaders(caller))
+      response.set_header(name, value);
     return OkStatus();
   }
 

@@ -7,11 +7,14 @@
 #include <string>
 
 #include <span>
+#include "storage/base/port_security.h"
 #include "storage/base/status.h"
 
 namespace grpc {
 class ChannelInterface;
+class ClientContext;
 class Server;
+class ServerContext;
 class Service;
 class Status;
 }  // namespace grpc
@@ -25,7 +28,8 @@ class GrpcServer {
   // server, which adds health checks and reflection.
   static StatusOr<std::unique_ptr<GrpcServer>> Start(
       const std::string& address, std::string_view setting,
-      std::span<grpc::Service* const> services, int max_message_bytes);
+      std::span<grpc::Service* const> services, int max_message_bytes,
+      const PortSecurity& security = {});
   ~GrpcServer();
 
   // Health checks then know this name, beside the empty one for the whole
@@ -38,8 +42,18 @@ class GrpcServer {
   const std::unique_ptr<grpc::Server> server_;
 };
 
-// A channel that bypasses proxies and reconnects quickly.
-std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address);
+// A channel that bypasses proxies and reconnects quickly. With TLS, the
+// server's certificate must be for the host of `name`, or else of `address`.
+// With `watchful`, calls fail within seconds of the server's falling silent.
+std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address,
+                                             const PortSecurity& security = {},
+                                             const std::string& name = "",
+                                             bool watchful = false);
+
+// The two ends of `security.secret`.
+void PresentSecret(const PortSecurity& security, grpc::ClientContext& context);
+Status CheckSecret(const PortSecurity& security,
+                   const grpc::ServerContext& context);
 
 grpc::Status ToGrpc(const Status& status);
 Status FromGrpc(const grpc::Status& status);

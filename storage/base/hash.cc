@@ -3,6 +3,9 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+#include <openssl/sha.h>
 #include <random>
 
 #include "storage/base/bytes.h"
@@ -26,6 +29,19 @@ uint64_t ElementHash(std::string_view bytes) {
 uint64_t RandomId() {
   std::random_device device;
   return static_cast<uint64_t>(device()) << 32 | device();
+}
+
+bool SameSecret(std::string_view given, std::string_view secret) {
+  return CRYPTO_memcmp(Sha512(given).data(), Sha512(secret).data(),
+                       SHA512_DIGEST_LENGTH) == 0;
+}
+
+std::string Sha512(std::string_view bytes) {
+  std::string hash(SHA512_DIGEST_LENGTH, 0);
+  WEIR_CHECK(EVP_Digest(bytes.data(), bytes.size(),
+                        reinterpret_cast<unsigned char*>(hash.data()), nullptr,
+                        EVP_sha512(), nullptr) == 1);
+  return hash;
 }
 
 void AppendChecksum(std::string& out, size_t start) {

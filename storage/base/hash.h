@@ -20,6 +20,11 @@ uint64_t ElementHash(std::string_view bytes);
 // Different in every call and process.
 uint64_t RandomId();
 
+// Takes as long wherever the two differ.
+bool SameSecret(std::string_view given, std::string_view secret);
+
+std::string Sha512(std::string_view bytes);
+
 // The low half of Hash64().
 inline uint32_t Checksum(std::string_view bytes) {
   return static_cast<uint32_t>(Hash64(bytes));

@@ -148,6 +148,15 @@ Status LiveCatalog::Edit(
   return OkStatus();
 }
 
+bool LiveCatalog::Replace(const std::shared_ptr<const Catalog>& expected,
+                          std::shared_ptr<const Catalog> next) {
+  const std::lock_guard lock(mutex_);
+  if (catalog_ != expected) return false;
+  ids_.clear();
+  catalog_ = std::move(next);
+  return true;
+}
+
 void LiveCatalog::ChangeSource(uint32_t id,
                                const std::function<void(Source&)>& change) {
   const std::lock_guard lock(mutex_);

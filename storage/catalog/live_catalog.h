@@ -54,6 +54,11 @@ class LiveCatalog {
   // between.
   Status Edit(const std::function<StatusOr<Catalog>(const Catalog&)>& edit);
 
+  // Replaces the catalog by `next` if it is still `expected`, and returns
+  // whether it was.
+  bool Replace(const std::shared_ptr<const Catalog>& expected,
+               std::shared_ptr<const Catalog> next);
+
   void ChangeSource(uint32_t id, const std::function<void(Source&)>& change);
 
  private:

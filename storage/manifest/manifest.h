@@ -68,12 +68,33 @@ inline bool HasRead(const Partitions& partitions, Lane lane, int64_t end) {
 // any other window, no ranking means no rows.
 using Staleness = std::vector<TimeSet>;
 
+// Where a store stands that is a shard of a cluster.
+struct ShardProgress {
+  // 0 on a single node.
+  uint64_t cluster_id = 0;
+  uint32_t shard = 0;
+  // In the shard topic. It may lag behind the rows, since the offsets of the
+  // lanes keep a batch from counting twice.
+  int64_t next_offset = 0;
+  // Of the control topic: those of the catalog, and the actions taken.
+  uint64_t version = 0;
+  uint64_t epoch = 0;
+  uint64_t actions = 0;
+  // It has once been at the end of the shard topic, with nothing missing.
+  bool complete = false;
+  // An operator has given up records of the shard topic.
+  bool has_lost = false;
+
+  bool operator==(const ShardProgress&) const = default;
+};
+
 // How far the log has been read, and what follows from it beside rows.
 struct Progress {
   std::shared_ptr<const Catalog> catalog = std::make_shared<const Catalog>();
   Partitions partitions;
   // A rule that is missing here has no valid ranking.
   std::map<ResourceId, Staleness> rules;
+  ShardProgress shard;
 
   bool operator==(const Progress&) const = default;
 };

@@ -4,22 +4,13 @@ namespace weir {
 
 namespace {
 
-void ToProto(TimeRange range, v1::Range& out) {
-  out.set_first(range.first);
-  out.set_last(range.last);
-}
-
-TimeRange FromProto(const v1::Range& stored) {
-  return {stored.first(), stored.last()};
-}
-
 using Origins = google::protobuf::RepeatedPtrField<v1::Origin>;
 
 void ToProto(const std::map<Lane, LaneRows>& origins, Origins& out) {
   for (const auto& [lane, origin] : origins) {
     v1::Origin& stored = *out.Add();
     stored.set_lane(lane);
-    ToProto(origin.offsets, *stored.mutable_offsets());
+    weir::ToProto(origin.offsets, *stored.mutable_offsets());
     stored.set_rows(origin.rows);
     stored.set_overwrites(origin.overwrites);
     stored.set_folded(origin.folded);
@@ -29,12 +20,21 @@ void ToProto(const std::map<Lane, LaneRows>& origins, Origins& out) {
 std::map<Lane, LaneRows> FromProto(const Origins& stored) {
   std::map<Lane, LaneRows> origins;
   for (const v1::Origin& origin : stored)
-    origins[origin.lane()] = {FromProto(origin.offsets()), origin.rows(),
+    origins[origin.lane()] = {weir::FromProto(origin.offsets()), origin.rows(),
                               origin.overwrites(), origin.folded()};
   return origins;
 }
 
 }  // namespace
+
+void ToProto(TimeRange range, v1::Range& out) {
+  out.set_first(range.first);
+  out.set_last(range.last);
+}
+
+TimeRange FromProto(const v1::Range& stored) {
+  return {stored.first(), stored.last()};
+}
 
 void ToProto(const TimeSet& set, v1::RangeSet& out) {
   for (const TimeRange range : set.ranges()) ToProto(range, *out.add_ranges());
@@ -101,26 +101,56 @@ Segment FromProto(const v1::Segment& stored) {
   return segment;
 }
 
+void ToProto(Lane lane, const PartitionProgress& partition,
+             v1::Partition& stored) {
+  stored.set_lane(lane);
+  stored.set_next_offset(partition.next_offset);
+  stored.set_end_offset(partition.end_offset);
+  stored.set_rows(partition.rows);
+  stored.set_rejected(partition.rejected);
+  stored.set_lost(partition.lost);
+  stored.set_first_offset(partition.first_offset);
+  stored.set_log_start(partition.log_start);
+  stored.set_last_offset(partition.last_record.offset);
+  stored.set_last_hash(partition.last_record.hash);
+  stored.set_log_id(partition.log_id);
+  stored.set_problem(partition.problem);
+  stored.set_expired(partition.expired);
+  stored.set_filtered(partition.filtered);
+  stored.mutable_unmapped()->insert(partition.unmapped.counts.begin(),
+                                    partition.unmapped.counts.end());
+}
+
+PartitionProgress FromProto(const v1::Partition& stored) {
+  return {stored.next_offset(),
+          stored.end_offset(),
+          stored.rows(),
+          stored.rejected(),
+          stored.lost(),
+          stored.first_offset(),
+          stored.log_start(),
+          {stored.last_offset(), stored.last_hash()},
+          stored.log_id(),
+          stored.problem(),
+          stored.expired(),
+          stored.filtered(),
+          {{stored.unmapped().begin(), stored.unmapped().end()}}};
+}
+
 void ToProto(const Progress& progress, v1::Progress& out) {
   ToProto(*progress.catalog, *out.mutable_catalog());
-  for (const auto& [lane, partition] : progress.partitions) {
-    v1::Partition& stored = *out.add_partitions();
-    stored.set_lane(lane);
-    stored.set_next_offset(partition.next_offset);
-    stored.set_end_offset(partition.end_offset);
-    stored.set_rows(partition.rows);
-    stored.set_rejected(partition.rejected);
-    stored.set_lost(partition.lost);
-    stored.set_first_offset(partition.first_offset);
-    stored.set_log_start(partition.log_start);
-    stored.set_last_offset(partition.last_record.offset);
-    stored.set_last_hash(partition.last_record.hash);
-    stored.set_log_id(partition.log_id);
-    stored.set_problem(partition.problem);
-    stored.set_expired(partition.expired);
-    stored.set_filtered(partition.filtered);
-    stored.mutable_unmapped()->insert(partition.unmapped.counts.begin(),
-                                      partition.unmapped.counts.end());
+  for (const auto& [lane, partition] : progress.partitions)
+    ToProto(lane, partition, *out.add_partitions());
+  if (const ShardProgress& shard = progress.shard; shard.cluster_id != 0) {
+    v1::ShardProgress& stored = *out.mutable_shard();
+    stored.set_cluster_id(shard.cluster_id);
+    stored.set_shard(shard.shard);
+    stored.set_next_offset(shard.next_offset);
+    stored.set_version(shard.version);
+    stored.set_epoch(shard.epoch);
+    stored.set_actions(shard.actions);
+    stored.set_complete(shard.complete);
+    stored.set_has_lost(shard.has_lost);
   }
   for (const auto& [rule, staleness] : progress.rules) {
     v1::Progress::Staleness& stored = (*out.mutable_rules())[rule];
@@ -131,27 +161,47 @@ void ToProto(const Progress& progress, v1::Progress& out) {
 Progress FromProto(const v1::Progress& stored) {
   Progress progress = {
       std::make_shared<const Catalog>(FromProto(stored.catalog()))};
-  for (const v1::Partition& partition : stored.partitions()) {
-    progress.partitions[partition.lane()] = {
-        partition.next_offset(),
-        partition.end_offset(),
-        partition.rows(),
-        partition.rejected(),
-        partition.lost(),
-        partition.first_offset(),
-        partition.log_start(),
-        {partition.last_offset(), partition.last_hash()},
-        partition.log_id(),
-        partition.problem(),
-        partition.expired(),
-        partition.filtered(),
-        {{partition.unmapped().begin(), partition.unmapped().end()}}};
-  }
+  for (const v1::Partition& partition : stored.partitions())
+    progress.partitions[partition.lane()] = FromProto(partition);
+  const v1::ShardProgress& shard = stored.shard();
+  progress.shard = {shard.cluster_id(), shard.shard(),   shard.next_offset(),
+                    shard.version(),    shard.epoch(),   shard.actions(),
+                    shard.complete(),   shard.has_lost()};
   for (const auto& [rule, staleness] : stored.rules()) {
     for (const v1::RangeSet& level : staleness.levels())
       progress.rules[rule].push_back(FromProto(level));
   }
   return progress;
+}
+
+void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
+  out.set_id(tombstone.id);
+  for (const auto& [lane, offsets] : tombstone.offsets)
+    (*out.mutable_offsets())[lane] = offsets.Encode();
+  ToProto(tombstone.schema, *out.mutable_resource());
+  ToProto(tombstone.times, *out.mutable_times());
+  ToProto(tombstone.filter, *out.mutable_filter());
+  out.mutable_sources()->Add(tombstone.sources.begin(),
+                             tombstone.sources.end());
+  out.set_shard(tombstone.shard);
+  out.set_shards(tombstone.shards);
+}
+
+StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
+  Tombstone tombstone = {stored.id(),
+                         {},
+                         FromProto(stored.resource()),
+                         FromProto(stored.times()),
+                         FromProto(stored.filter()),
+                         {stored.sources().begin(), stored.sources().end()},
+                         stored.shard(),
+                         stored.shards()};
+  for (const auto& [lane, bytes] : stored.offsets()) {
+    std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
+    if (!offsets) return DataLoss("a tombstone cannot be decoded");
+    tombstone.offsets[lane] = *std::move(offsets);
+  }
+  return tombstone;
 }
 
 void ToProto(const Manifest& manifest, v1::Root& out) {
@@ -167,17 +217,8 @@ void ToProto(const Manifest& manifest, v1::Root& out) {
     stored.set_detail(static_cast<uint32_t>(file.detail));
     ToProto(file.origins, *stored.mutable_origins());
   }
-  for (const auto& [id, tombstone] : manifest.tombstones) {
-    v1::Tombstone& stored = *out.add_tombstones();
-    stored.set_id(id);
-    for (const auto& [lane, offsets] : tombstone->offsets)
-      (*stored.mutable_offsets())[lane] = offsets.Encode();
-    ToProto(tombstone->schema, *stored.mutable_resource());
-    ToProto(tombstone->times, *stored.mutable_times());
-    ToProto(tombstone->filter, *stored.mutable_filter());
-    stored.mutable_sources()->Add(tombstone->sources.begin(),
-                                  tombstone->sources.end());
-  }
+  for (const auto& [id, tombstone] : manifest.tombstones)
+    ToProto(*tombstone, *out.add_tombstones());
   out.mutable_kept_from()->insert(manifest.kept_from.begin(),
                                   manifest.kept_from.end());
 }
@@ -192,17 +233,7 @@ StatusOr<Manifest> FromProto(const v1::Root& stored) {
          static_cast<DeadLetterFile::Detail>(file.detail()),
          FromProto(file.origins())});
   for (const v1::Tombstone& one : stored.tombstones()) {
-    Tombstone tombstone = {one.id(),
-                           {},
-                           FromProto(one.resource()),
-                           FromProto(one.times()),
-                           FromProto(one.filter()),
-                           {one.sources().begin(), one.sources().end()}};
-    for (const auto& [lane, bytes] : one.offsets()) {
-      std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
-      if (!offsets) return DataLoss("a tombstone cannot be decoded");
-      tombstone.offsets[lane] = *std::move(offsets);
-    }
+    WEIR_ASSIGN_OR_RETURN(Tombstone tombstone, FromProto(one));
     manifest.tombstones[one.id()] =
         std::make_shared<const Tombstone>(std::move(tombstone));
   }

@@ -8,6 +8,7 @@
 
 namespace weir {
 
+void ToProto(TimeRange range, v1::Range& out);
 void ToProto(const TimeSet& set, v1::RangeSet& out);
 void ToProto(const Filter& filter, v1::Filter& out);
 void ToProto(const Resource& resource, v1::Resource& out);
@@ -15,10 +16,14 @@ void ToProto(const Catalog& catalog, v1::Catalog& out);
 void ToProto(const PartInfo& part, v1::Part& out);
 void ToProto(const Snapshot& snapshot, v1::Snapshot& out);
 void ToProto(const Segment& segment, v1::Segment& out);
+void ToProto(const Tombstone& tombstone, v1::Tombstone& out);
+void ToProto(Lane lane, const PartitionProgress& partition,
+             v1::Partition& stored);
 void ToProto(const Progress& progress, v1::Progress& out);
 // Leaves out the segments.
 void ToProto(const Manifest& manifest, v1::Root& out);
 
+TimeRange FromProto(const v1::Range& stored);
 TimeSet FromProto(const v1::RangeSet& stored);
 Filter FromProto(const v1::Filter& stored);
 Resource FromProto(const v1::Resource& stored);
@@ -26,6 +31,8 @@ Catalog FromProto(const v1::Catalog& stored);
 PartInfo FromProto(const v1::Part& stored);
 Snapshot FromProto(const v1::Snapshot& stored);
 Segment FromProto(const v1::Segment& stored);
+StatusOr<Tombstone> FromProto(const v1::Tombstone& stored);
+PartitionProgress FromProto(const v1::Partition& stored);
 Progress FromProto(const v1::Progress& stored);
 // Leaves out the segments.
 StatusOr<Manifest> FromProto(const v1::Root& stored);

@@ -4,7 +4,15 @@
 
 namespace weir {
 
+Tombstone Tombstone::Clone() const {
+  Tombstone copy = {id, {}, schema, times, filter, sources, shard, shards};
+  for (const auto& [lane, set] : offsets)
+    copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
+  return copy;
+}
+
 bool Tombstone::MayCover(const PartInfo& part) const {
+  if (shards > 0) return !part.spans.empty();
   if (is_delete() && !times.Overlaps(part.SpanOf(schema.id))) return false;
   return std::ranges::any_of(part.origins, [&](const auto& origin) {
     const auto set = offsets.find(origin.first);
@@ -14,7 +22,7 @@ bool Tombstone::MayCover(const PartInfo& part) const {
 }
 
 bool Tombstone::CoversAll(const PartInfo& part) const {
-  return !is_delete() &&
+  return !is_delete() && shards == 0 &&
          std::ranges::all_of(part.origins, [&](const auto& origin) {
            const auto set = offsets.find(origin.first);
            const OffsetSpan held = origin.second.offsets;

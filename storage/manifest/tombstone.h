@@ -27,7 +27,11 @@ struct Tombstone {
   // The sources that filled its group. If one moves to another group, the
   // delete follows its rows to the resource of the same name there.
   std::vector<uint32_t> sources;
+  // If `shards` is set, it covers the rows of all other shards of a cluster.
+  uint32_t shard = 0;
+  uint32_t shards = 0;
 
+  Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }
 
   bool Covers(Lane lane, int64_t offset) const {

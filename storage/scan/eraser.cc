@@ -1,6 +1,7 @@
 #include "storage/scan/eraser.h"
 
 #include <algorithm>
+#include "storage/cluster/placement.h"
 #include "storage/scan/apply_filter.h"
 
 namespace weir {
@@ -49,7 +50,7 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
 
 Eraser::Eraser(const Manifest& manifest, const PartInfo& part,
                const Resource& resource, SeriesIndex& index)
-    : index_(&index) {
+    : resource_(&resource), index_(&index) {
   if (resource.kind == Kind::kRanking) return;
   for (const FileId id : part.tombstones) {
     const std::shared_ptr<const Tombstone>& tombstone =
@@ -73,6 +74,14 @@ void Eraser::Widen(Projection& projection) const {
 
 Status Eraser::Apply(RowBatch& rows) const {
   for (const auto& tombstone : tombstones_) {
+    if (tombstone->shards > 0) {
+      Buffer<uint8_t> foreign(rows.size());
+      for (size_t row = 0; row < rows.size(); ++row)
+        foreign[row] = ShardOfRow(*resource_, rows, row, rows.series[row],
+                                  tombstone->shards) != tombstone->shard;
+      rows.Remove(foreign);
+      continue;
+    }
     if (!tombstone->is_delete()) {
       Buffer<uint8_t> covered;
       if (SelectCovered(*tombstone, rows, covered)) rows.Remove(covered);

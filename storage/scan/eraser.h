@@ -38,6 +38,7 @@ class Eraser {
 
  private:
   std::vector<std::shared_ptr<const Tombstone>> tombstones_;
+  const Resource* resource_;
   SeriesIndex* index_;
   bool erases_all_ = false;
 };

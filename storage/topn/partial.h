@@ -112,6 +112,16 @@ class Partial {
 
   void Put(Reducer reducer, std::string& out) const;
   static Partial Read(Reducer reducer, ByteReader& in);
+  // A plainer form for what is not stored, also of one that has seen no row.
+  void PutWords(Reducer reducer, std::string& out) const {
+    for (const int64_t word : words(reducer)) PutSigned(out, word);
+  }
+  static Partial ReadWords(Reducer reducer, ByteReader& in) {
+    Partial partial;
+    for (size_t i = 0; i < WordsOf(reducer); ++i)
+      partial.words_[i] = in.Signed();
+    return partial;
+  }
 
  private:
   static constexpr size_t kMaxWords = 6;

@@ -6,6 +6,8 @@
 #include "storage/view/store_reader.h"
 
 namespace weir::v1 {
+class PeerRequest;
+class PeerResponse;
 class Receipt;
 class Submission;
 }  // namespace weir::v1
@@ -21,6 +23,13 @@ class IngesterPort : public LiveSource {
   virtual Status Submit(const v1::Submission& submission,
                         const std::function<bool()>& abandoned,
                         v1::Receipt& receipt) = 0;
+
+  // What only a node of a cluster answers.
+  virtual Status Ask(const v1::PeerRequest& /*request*/,
+                     const std::function<bool()>& /*abandoned*/,
+                     v1::PeerResponse& /*response*/) {
+    return FailedPrecondition("it runs without `cluster` in its config");
+  }
 };
 
 }  // namespace weir

@@ -31,6 +31,8 @@ struct ViewNeeds {
   bool dead_letters = false;
   // The name of the rules whose rankings will be read.
   std::string rule;
+  // In a cluster: the nodes' reports, and whichever shards answer.
+  bool reports = false;
 };
 
 // Makes views of a data directory that it never writes. Thread-safe.

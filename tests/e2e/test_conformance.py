@@ -11,10 +11,10 @@ from e2e.harness.weir import TIMEOUT_SECONDS, Weir
 KINDS = ("measure", "topn", "stream", "trace", "property")
 
 
-class ConformanceTest(unittest.TestCase):
+class Pack:
     def run_pack(self, weir, *options):
         done = subprocess.run(
-            [sys.executable, self.runner, "--url", weir.url, "--ql", *options],
+            [sys.executable, shared_path("conformance/run.py"), "--url", weir.url, "--ql", *options],
             capture_output=True,
             text=True,
             timeout=TIMEOUT_SECONDS,
@@ -25,11 +25,16 @@ class ConformanceTest(unittest.TestCase):
             self.assertRegex(done.stdout, rf"(?m)^{kind}: [1-9]\d* passed, 0 failed$")
         return done.stdout
 
+    def load_pack(self, weir):
+        """Returns the base time."""
+        return re.search(r"base time (\S+)", self.run_pack(weir))[1]
+
+
+class ConformanceTest(Pack, unittest.TestCase):
     def test_the_pack_passes_against_separate_processes(self):
-        self.runner = shared_path("conformance/run.py")
         weir = self.enterContext(Weir())
         processes = [weir.start("ingest"), weir.start("query-svc")]
-        base_time = re.search(r"base time (\S+)", self.run_pack(weir))[1]
+        base_time = self.load_pack(weir)
 
         for process in processes:
             process.stop()

@@ -61,11 +61,12 @@ def comparable(row):
 class Model:
     """The same writes in weir and in SQLite."""
 
-    def __init__(self, test, seed, series, instants):
+    def __init__(self, test, seed, series, instants, weir=None):
         self.test, self.random, self.series, self.instants = test, Random(seed), series, instants
-        self.weir = test.enterContext(Weir(checkpoint_interval="1h"))
-        self.weir.start("ingest")
-        self.weir.start("query-svc")
+        self.weir = weir or test.enterContext(Weir(checkpoint_interval="1h"))
+        if not weir:
+            self.weir.start("ingest")
+            self.weir.start("query-svc")
         self.client = HttpClient(self.weir)
         self.client.define(*definitions())
         self.sqlite = sqlite3.connect(":memory:")

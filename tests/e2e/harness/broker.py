@@ -9,14 +9,17 @@ from tools.paths import ROOT
 
 
 class Broker:
-    def __init__(self, settings=None, listener=""):
-        """`listener` is a second one, as NAME://HOST:PORT."""
+    def __init__(self, settings=None, listener="", relay=None):
+        """`listener` is a second one, as NAME://HOST:PORT. Clients go through `relay`, if given."""
         self._directory = tempfile.TemporaryDirectory(prefix="weir-kafka-")
         # The controller takes the next port.
         while is_listening((port := free_port()) + 1):
             pass
         self._env = {"WEIR_KAFKA_PORT": str(port), "WEIR_KAFKA_DIR": self._directory.name}
         self.address = f"127.0.0.1:{port}"
+        if relay:
+            relay.target_port, self.address = port, f"127.0.0.1:{relay.port}"
+            settings = (settings or {}) | {"advertised.listeners": f"PLAINTEXT://{self.address}"}
         if listener:
             clients = f"PLAINTEXT://{self.address},{listener}"
             controller = f"CONTROLLER://127.0.0.1:{port + 1}"

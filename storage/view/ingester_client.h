@@ -1,11 +1,12 @@
-#ifndef WEIR_QUERY_SVC_LIVE_INGESTER_CLIENT_H_
-#define WEIR_QUERY_SVC_LIVE_INGESTER_CLIENT_H_
+#ifndef WEIR_STORAGE_VIEW_INGESTER_CLIENT_H_
+#define WEIR_STORAGE_VIEW_INGESTER_CLIENT_H_
 
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
 
+#include "storage/base/port_security.h"
 #include "storage/base/stop_flag.h"
 #include "storage/view/ingester_port.h"
 
@@ -20,7 +21,10 @@ namespace weir {
 class IngesterClient : public IngesterPort {
  public:
   // Connects when first used, and again whenever the ingester has been away.
-  static std::unique_ptr<IngesterClient> Create(const std::string& address);
+  // `name` is set in a cluster: the address by which the node is known.
+  static std::unique_ptr<IngesterClient> Create(
+      const std::string& address, const PortSecurity& security = {},
+      const std::string& name = "");
 
   // Has the ingester carry out a command, which `stop` cancels.
   virtual Status Administer(
@@ -31,4 +35,4 @@ class IngesterClient : public IngesterPort {
 
 }  // namespace weir
 
-#endif  // WEIR_QUERY_SVC_LIVE_INGESTER_CLIENT_H_
+#endif  // WEIR_STORAGE_VIEW_INGESTER_CLIENT_H_

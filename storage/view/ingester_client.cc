@@ -1,4 +1,4 @@
-#include "query-svc/live/ingester_client.h"
+#include "storage/view/ingester_client.h"
 
 #include <atomic>
 #include <chrono>
@@ -21,7 +21,10 @@ constexpr std::chrono::milliseconds kPollInterval(50);
 
 class Client final : public IngesterClient {
  public:
-  explicit Client(std::string address) : address_(std::move(address)) {}
+  Client(std::string address, PortSecurity security, std::string name)
+      : address_(std::move(address)),
+        security_(std::move(security)),
+        name_(std::move(name)) {}
 
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override {
@@ -39,20 +42,8 @@ class Client final : public IngesterClient {
   Status Submit(const v1::Submission& submission,
                 const std::function<bool()>& abandoned,
                 v1::Receipt& receipt) override {
-    grpc::ClientContext context;
-    grpc::CompletionQueue queue;
-    grpc::Status outcome;
-    const auto stub = Stub();
-    const auto call = stub->AsyncSubmit(&context, submission, &queue);
-    call->Finish(&receipt, &outcome, &outcome);
-    void* tag = nullptr;
-    bool ok = false;
-    while (queue.AsyncNext(&tag, &ok,
-                           std::chrono::system_clock::now() + kPollInterval) ==
-           grpc::CompletionQueue::TIMEOUT) {
-      if (abandoned()) context.TryCancel();
-    }
-    const Status status = Checked(FromGrpc(outcome));
+    const Status status =
+        Await(&Stubs::AsyncSubmit, submission, abandoned, receipt);
     if (absl::IsCancelled(status))
       return DeadlineExceeded("the ingester at ", address_,
                               " did not finish in time; a change may have "
@@ -62,10 +53,17 @@ class Client final : public IngesterClient {
                : status;
   }
 
+  Status Ask(const v1::PeerRequest& request,
+             const std::function<bool()>& abandoned,
+             v1::PeerResponse& response) override {
+    return Await(&Stubs::AsyncAsk, request, abandoned, response);
+  }
+
   Status Administer(const v1::AdminRequest& request, const StopFlag& stop,
                     const std::function<void(const std::string&)>& progress,
                     v1::AdminReply& reply) override {
     grpc::ClientContext context;
+    PresentSecret(security_, context);
     const auto stub = Stub();
     std::future<grpc::Status> outcome = std::async(std::launch::async, [&] {
       const auto stream = stub->Administer(&context, request);
@@ -90,6 +88,28 @@ class Client final : public IngesterClient {
   }
 
  private:
+  using Stubs = v1::IngesterService::Stub;
+
+  template <typename Start, typename Request, typename Response>
+  Status Await(Start start, const Request& request,
+               const std::function<bool()>& abandoned, Response& response) {
+    grpc::ClientContext context;
+    PresentSecret(security_, context);
+    grpc::CompletionQueue queue;
+    grpc::Status outcome;
+    const auto stub = Stub();
+    const auto call = (*stub.*start)(&context, request, &queue);
+    call->Finish(&response, &outcome, &outcome);
+    void* tag = nullptr;
+    bool ok = false;
+    while (queue.AsyncNext(&tag, &ok,
+                           std::chrono::system_clock::now() + kPollInterval) ==
+           grpc::CompletionQueue::TIMEOUT) {
+      if (abandoned()) context.TryCancel();
+    }
+    return Checked(FromGrpc(outcome));
+  }
+
   // A channel that has failed backs off, and would miss a restarted ingester.
   Status Checked(Status status) {
     const std::lock_guard lock(mutex_);
@@ -99,11 +119,15 @@ class Client final : public IngesterClient {
 
   std::shared_ptr<v1::IngesterService::Stub> Stub() {
     const std::lock_guard lock(mutex_);
-    if (stub_ == nullptr) stub_ = v1::IngesterService::NewStub(Dial(address_));
+    if (stub_ == nullptr)
+      stub_ = v1::IngesterService::NewStub(
+          Dial(address_, security_, name_, !name_.empty()));
     return stub_;
   }
 
   const std::string address_;
+  const PortSecurity security_;
+  const std::string name_;
   std::atomic<int64_t> paused_until_ = 0;
   std::mutex mutex_;
   std::shared_ptr<v1::IngesterService::Stub> stub_;  // Guarded by mutex_.
@@ -112,8 +136,9 @@ class Client final : public IngesterClient {
 }  // namespace
 
 std::unique_ptr<IngesterClient> IngesterClient::Create(
-    const std::string& address) {
-  return std::make_unique<Client>(address);
+    const std::string& address, const PortSecurity& security,
+    const std::string& name) {
+  return std::make_unique<Client>(address, security, name);
 }
 
 }  // namespace weir

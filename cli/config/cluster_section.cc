@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "cli/config/sections.h"
+#include "storage/base/text.h"
+#include "storage/cluster/placement.h"
+#include "storage/fs/file_system.h"
+
+namespace weir {
+namespace {
+
+// With the longest purpose, a topic's name stays within Kafka's 249 characters.
+constexpr size_t kMaxNameBytes = 200;
+
+std::string ReadPem(const Setting& setting) {
+  if (!setting.present()) return "";
+  const StatusOr<std::string> text = OpenDirectory("/")->Read(
+      std::filesystem::absolute(setting.Path()).relative_path());
+  if (!text.ok()) setting.Fail("cannot read ", Printable(setting.Path()));
+  if (text.ok() && text->find("-----BEGIN ") == std::string::npos)
+    setting.Fail(Printable(setting.Path()), " is not in the PEM format");
+  return text.value_or("");
+}
+
+PortSecurity ReadSecurity(const Setting& setting) {
+  PortSecurity security = {setting["secret"].Text()};
+  if (setting["secret"].present() && security.secret.empty())
+    setting["secret"].Fail("`secret` is empty");
+  const Setting tls = setting["tls"];
+  tls.AllowKeys({"cert_file", "key_file", "ca_file"});
+  if (!tls.present()) return security;
+  security.certificate = ReadPem(tls.Required("cert_file"));
+  security.key = ReadPem(tls.Required("key_file"));
+  security.authority = ReadPem(tls["ca_file"]);
+  return security;
+}
+
+}  // namespace
+
+ClusterConfig ReadCluster(const Setting& setting) {
+  setting.AllowKeys({"name", "node", "replicas", "nodes", "shards", "retention",
+                     "repair_interval", "failed_parts", "secret", "tls"});
+  ClusterConfig cluster = {setting.Required("name").Name()};
+  if (cluster.name.size() > kMaxNameBytes ||
+      !std::ranges::all_of(cluster.name, [](unsigned char c) {
+        return std::isalnum(c) != 0 || c == '-' || c == '_';
+      }))
+    setting["name"].Fail(
+        "the cluster's name goes into those of topics, and takes only letters, "
+        "digits, - and _");
+  std::vector<std::string> names;
+  std::set<std::string> addresses;
+  for (const auto& [name, address] : setting.Required("nodes").Entries()) {
+    const std::string& known = cluster.nodes[names.emplace_back(name.Name())] =
+        ReadAddress(address, "host-a:17914");
+    if (!address.present())
+      name.Fail("node ", Quote(names.back()),
+                " needs an address, such as host-a:17914");
+    if (!addresses.insert(known).second)
+      address.Fail("two nodes have the address ", known);
+  }
+  cluster.node = setting.Required("node").Name(names);
+  if (!cluster.nodes.contains(cluster.node))
+    setting["node"].Fail("`nodes` has no node ", Quote(cluster.node),
+                         Suggest(cluster.node, names));
+  cluster.replicas =
+      setting["replicas"].Integer(1, kMaxClusterShards, cluster.replicas);
+  if (cluster.replicas > names.size())
+    setting["replicas"].Fail(
+        "`replicas` counts all copies, and ", cluster.replicas,
+        " need as many nodes, but `nodes` has ", names.size());
+  cluster.shards =
+      setting["shards"].Integer(1, kMaxClusterShards, cluster.shards);
+  cluster.retention_ns = setting["retention"].Duration(cluster.retention_ns);
+  cluster.repair_interval_ns =
+      setting["repair_interval"].Duration(cluster.repair_interval_ns);
+  cluster.failed_parts_bytes = ReadSize(
+      setting["failed_parts"], 0, int64_t{1} << 50, cluster.failed_parts_bytes);
+  cluster.security = ReadSecurity(setting);
+  return cluster;
+}
+
+}  // namespace weir

@@ -1,0 +1,208 @@
+#include "pipeline/cluster/cluster_commands.h"
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "pipeline/admin/delete.h"
+#include "pipeline/admin/repair.h"
+#include "pipeline/admin/reset.h"
+#include "pipeline/cluster/cluster_replay.h"
+#include "pipeline/cluster/visibility.h"
+#include "pipeline/import/import_run.h"
+#include "pipeline/node/commands.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+using GivenUp = ControlLog::GivenUp;
+
+// Logs what `edit` makes of the state, given what the sources hold and what has
+// been read of them.
+using Edit = std::function<Status(ClusterState&, const Surveyor&,
+                                  const Partitions& read)>;
+Status ChangeWithSources(Member& member, const Edit& edit,
+                         const GivenUp& given_up) {
+  WEIR_RETURN_IF_ERROR(member.control.CatchUp(given_up).status());
+  const auto whole = [&](ClusterState& next) -> Status {
+    WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
+    WEIR_ASSIGN_OR_RETURN(const Partitions read, ReadLanes(member, given_up));
+    LiveCatalog catalog(next.catalog);
+    const Status status = edit(
+        next, {member.config.ingester.sources, *member.log, catalog}, read);
+    next.catalog = catalog.current();
+    return status;
+  };
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
+                        member.control.Change(whole, given_up));
+  return Annotate(AwaitHorizon(member, HorizonOf(*state), given_up),
+                  "the change is durable, but not visible yet");
+}
+
+Status DeleteRows(Member& member, const v1::DeleteRequest& request,
+                  const GivenUp& given_up) {
+  return ChangeWithSources(
+      member,
+      [&](ClusterState& next, const Surveyor& surveyor,
+          const Partitions& read) -> Status {
+        WEIR_ASSIGN_OR_RETURN(Tombstone tombstone,
+                              PlanDelete(request, *next.catalog));
+        WEIR_RETURN_IF_ERROR(Annotate(CoverLog(surveyor, read, tombstone),
+                                      "a delete needs the log's end offsets"));
+        next.actions.push_back(
+            {std::make_shared<const Tombstone>(std::move(tombstone))});
+        return OkStatus();
+      },
+      given_up);
+}
+
+Status ResetLanes(Member& member, const v1::AdminRequest& request,
+                  const StopFlag& stop, v1::AdminReply& reply) {
+  return ChangeWithSources(
+      member,
+      [&](ClusterState& next, const Surveyor& surveyor,
+          const Partitions& read) -> Status {
+        WEIR_ASSIGN_OR_RETURN(
+            const std::vector<Reset> resets,
+            PlanResets(request.reset(), surveyor, read, stop));
+        reply.clear_notes();
+        for (const Reset& reset : resets) reply.add_notes(reset.Describe());
+        if (request.dry_run() || resets.empty()) return OkStatus();
+        for (const Reset& reset : resets) {
+          v1::ClusterSettings::Floor& floor =
+              (*next.settings.mutable_floors())[reset.NextLane()];
+          floor.set_offset(reset.offset);
+          floor.set_reason(reset.Loss());
+        }
+        next.settings.set_epoch(next.settings.epoch() + 1);
+        return OkStatus();
+      },
+      [&] { return stop.IsSet(); });
+}
+
+// For a shard of which neither a replica nor the shard topic has all.
+Status ResetShard(Member& member, const v1::AdminRequest& request,
+                  const GivenUp& given_up, v1::AdminReply& reply) {
+  const v1::ResetRequest& reset = request.reset();
+  const uint32_t shards = member.control.state()->settings.shards();
+  const auto shard = static_cast<uint32_t>(reset.partition());
+  if (!reset.has_partition() || shard >= shards ||
+      !(reset.to().has_earliest() || reset.to().has_offset()))
+    return InvalidArgument(
+        "for the shard topic, --partition names a shard from 0 to ", shards - 1,
+        ", and --to is earliest or an offset");
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                        member.log->Describe(reset.topic()));
+  if (shard >= ranges.size() || !ranges[shard].known)
+    return Unavailable("that partition has no leader");
+  const int64_t offset =
+      reset.to().has_offset() ? reset.to().offset() : ranges[shard].first;
+  if (offset < ranges[shard].first || offset > ranges[shard].end)
+    return OutOfRange("shard ", shard, " can go on at an offset from ",
+                      ranges[shard].first, " to ", ranges[shard].end,
+                      ", not at ", offset);
+  reply.add_notes(Cat("shard ", shard,
+                      ": replicas that have not got to offset ", offset,
+                      " go on there, and what they lack is decoded again, as "
+                      "far as the sources hold it"));
+  if (request.dry_run()) return OkStatus();
+  const auto edit = [&](ClusterState& next) {
+    (*next.settings.mutable_shard_floors())[shard] = offset;
+    next.settings.set_epoch(next.settings.epoch() + 1);
+    return OkStatus();
+  };
+  return member.control.Change(edit, given_up).status();
+}
+
+// Each run has a lane of its own, so two may run at once.
+Status ImportRows(Member& member, const v1::ImportRequest& request,
+                  const StopFlag& stop, const ProgressSink& progress,
+                  v1::AdminReply& reply) {
+  const GivenUp given_up = [&] { return stop.IsSet(); };
+  ImportRun run(request, reply);
+  WEIR_RETURN_IF_ERROR(run.Open());
+  Lane lane = 0;
+  const auto edit = [&](ClusterState& next) -> Status {
+    uint32_t source = 0;
+    WEIR_ASSIGN_OR_RETURN(Catalog catalog, run.Declare(*next.catalog, source));
+    next.catalog = std::make_shared<const Catalog>(std::move(catalog));
+    lane =
+        MakeLane(source, 0,
+                 static_cast<int32_t>(next.settings.imports() % kMaxPartition));
+    next.settings.set_imports(next.settings.imports() + 1);
+    return OkStatus();
+  };
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
+                        member.control.Change(edit, given_up));
+  Learner learner(member.control, *state);
+  Forwarder forwarder(
+      {.topic = member.config.cluster.ShardTopic(),
+       .shards = state->settings.shards(),
+       .budget = MemoryBudget::Of(member.config.memory_bytes / 4),
+       .given_up = given_up},
+      *member.log, learner);
+  const Status fed = run.Feed(
+      forwarder, lane,
+      [&] {
+        return stop.IsSet() ? Cancelled("the import was stopped") : OkStatus();
+      },
+      progress);
+  if (absl::IsAborted(fed))
+    return Unavailable(fed.message(), "; importing again stores no row twice");
+  WEIR_RETURN_IF_ERROR(fed);
+  v1::Horizon horizon = HorizonOf(*member.control.state());
+  (*horizon.mutable_ends())[lane] = forwarder.partitions()[lane].next_offset;
+  return AwaitHorizon(member, horizon, given_up);
+}
+
+Status RunOnReplicas(Member& member, const v1::AdminRequest& request,
+                     const StopFlag& stop, const ProgressSink& progress,
+                     v1::AdminReply& reply) {
+  for (const auto& [shard, replica] : member.replicas.all()) {
+    const std::shared_ptr<OpenShard> open = replica->open();
+    if (open == nullptr ||
+        (request.has_repair() && request.repair().shard() != shard))
+      continue;
+    v1::AdminReply own;
+    const StopFlag either(&stop, &open->halt());
+    WEIR_RETURN_IF_ERROR(
+        Annotate(RunUpkeep(request, open->engine(), either, progress, own),
+                 "shard ", shard));
+    for (const std::string& note : own.notes())
+      reply.add_notes(Cat("shard ", shard, ": ", note));
+    if (request.has_repair() && !open->Defect().empty())
+      reply.add_notes(
+          Cat("shard ", shard,
+              ": a copy will replace it, if another node has a sound replica"));
+  }
+  return OkStatus();
+}
+
+}  // namespace
+
+Status RunClusterCommand(Member& member, const v1::AdminRequest& request,
+                         const StopFlag& stop, const ProgressSink& progress,
+                         v1::AdminReply& reply) {
+  const GivenUp given_up = [&] { return stop.IsSet(); };
+  if (!member.tended)
+    return Unavailable("the node has not joined its cluster yet");
+  if (request.has_replay())
+    return ReplayInCluster(member, request.replay(), request.dry_run(), stop,
+                           progress, reply);
+  if (request.has_deletion())
+    return DeleteRows(member, request.deletion(), given_up);
+  if (request.has_import())
+    return ImportRows(member, request.import(), stop, progress, reply);
+  if (!request.has_reset())
+    return RunOnReplicas(member, request, stop, progress, reply);
+  return request.reset().topic() == member.config.cluster.ShardTopic()
+             ? ResetShard(member, request, given_up, reply)
+             : ResetLanes(member, request, stop, reply);
+}
+
+}  // namespace weir

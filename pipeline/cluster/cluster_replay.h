@@ -1,0 +1,18 @@
+#ifndef WEIR_PIPELINE_CLUSTER_CLUSTER_REPLAY_H_
+#define WEIR_PIPELINE_CLUSTER_CLUSTER_REPLAY_H_
+
+#include "pipeline/cluster/member.h"
+#include "weir/v1/admin.pb.h"
+
+namespace weir {
+
+// Decodes a range again on this node, into the shard topic, where replicas pass
+// over those rows until one record of the control topic has them swapped in.
+// Before that record, an error or a crash leaves every answer as it was.
+Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
+                       bool dry_run, const StopFlag& stop,
+                       const ProgressSink& progress, v1::AdminReply& reply);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_CLUSTER_REPLAY_H_

@@ -1,0 +1,205 @@
+#include "pipeline/cluster/cluster_submit.h"
+
+#include <cstdint>
+#include <memory>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "pipeline/admin/backup.h"
+#include "pipeline/admin/schema_change.h"
+#include "pipeline/cluster/visibility.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/catalog/property.h"
+#include "storage/cluster/placement.h"
+#include "storage/model/series_key.h"
+
+namespace weir {
+namespace {
+
+// With the rows that the API has acknowledged so far, on any node.
+StatusOr<v1::Horizon> WithWrites(Member& member, bool posted) {
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, member.desks.Ends(posted));
+  v1::Horizon horizon = HorizonOf(*member.control.state());
+  horizon.mutable_ends()->insert(ends.begin(), ends.end());
+  return horizon;
+}
+
+Status AwaitWrites(Member& member, bool posted,
+                   const ControlLog::GivenUp& given_up) {
+  const StatusOr<v1::Horizon> horizon = WithWrites(member, posted);
+  const Status visible = horizon.ok() ? AwaitHorizon(member, *horizon, given_up)
+                                      : horizon.status();
+  // No code that invites a retry, which would store a stream's rows twice.
+  return visible.ok()
+             ? visible
+             : DeadlineExceeded("the rows are durable, but not visible yet: ",
+                                visible.message());
+}
+
+Status AwaitWritesIn(Member& member, OpenShard& shard,
+                     const ControlLog::GivenUp& given_up) {
+  WEIR_ASSIGN_OR_RETURN(const v1::Horizon horizon, WithWrites(member, false));
+  for (; !shard.HasReached(horizon);
+       std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+    if (shard.halt().IsSet())
+      return absl::AbortedError("its replica is being opened again");
+    if (given_up())
+      return DeadlineExceeded(
+          "the API's writes have not been read in time; see `weir status`");
+    WEIR_RETURN_IF_ERROR(
+        CheckDecodable(member, horizon, member.roster.reports()));
+  }
+  return OkStatus();
+}
+
+Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
+                          const ControlLog::GivenUp& given_up,
+                          v1::Receipt& receipt) {
+  const ControlLog::State state = member.control.state();
+  WEIR_ASSIGN_OR_RETURN(
+      const auto resource,
+      state->catalog->GetResource(change.group(), change.name()));
+  v1::ShardRequest request;
+  *request.mutable_property_change() = change;
+  if (!change.id().empty() && resource->kind == Kind::kProperty) {
+    std::string key;
+    PutSeriesTag(key, resource->Find(kPropertyId)[0]->id,
+                 ValueRef::String(change.id()));
+    request.add_shards(
+        ShardOfSeries(HashSeries(*resource, key), state->settings.shards()));
+  }
+  WEIR_ASSIGN_OR_RETURN(
+      const std::vector<v1::ShardAnswer> answers,
+      ShardsOf(member, HorizonOf(*state), given_up).Ask(std::move(request)));
+  for (const v1::ShardAnswer& answer : answers) {
+    WEIR_ASSIGN_OR_RETURN(const v1::Receipt one, ResultOf<v1::Receipt>(answer));
+    receipt.MergeFrom(one);
+  }
+  return AwaitWrites(member, false, given_up);
+}
+
+StatusOr<int64_t> TakeSchemaChange(Member& member,
+                                   const v1::SchemaChange& change,
+                                   const ControlLog::GivenUp& given_up) {
+  WEIR_ASSIGN_OR_RETURN(ControlLog::State state,
+                        member.control.CatchUp(given_up));
+  WEIR_ASSIGN_OR_RETURN(PlannedChange planned,
+                        PlanChange(*state->catalog, {}, change, NowNanos()));
+  // Acknowledged rows are decoded under the schema that they were checked
+  // against.
+  if (planned.changes_anything && planned.needs_pause) {
+    WEIR_ASSIGN_OR_RETURN(const v1::Horizon writes, WithWrites(member, true));
+    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, writes, given_up));
+  }
+  const auto edit = [&](ClusterState& next) -> Status {
+    WEIR_ASSIGN_OR_RETURN(planned,
+                          PlanChange(*next.catalog, {}, change, NowNanos()));
+    if (!planned.changes_anything) return OkStatus();
+    LiveCatalog catalog(
+        std::make_shared<const Catalog>(std::move(planned.catalog)));
+    if (!planned.emptied.empty()) {
+      WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
+      WEIR_ASSIGN_OR_RETURN(const Partitions read, ReadLanes(member, given_up));
+      WEIR_ASSIGN_OR_RETURN(
+          std::vector<Tombstone> tombstones,
+          TombstonesFor(planned,
+                        {member.config.ingester.sources, *member.log, catalog},
+                        read));
+      for (Tombstone& tombstone : tombstones)
+        next.actions.push_back(
+            {std::make_shared<const Tombstone>(std::move(tombstone))});
+    }
+    next.catalog = catalog.current();
+    if (planned.needs_pause) next.settings.set_epoch(next.settings.epoch() + 1);
+    return OkStatus();
+  };
+  WEIR_ASSIGN_OR_RETURN(state, member.control.Change(edit, given_up));
+  WEIR_RETURN_IF_ERROR(
+      Annotate(AwaitHorizon(member, HorizonOf(*state), given_up),
+               "the change is durable, but not visible yet"));
+  return planned.revision;
+}
+
+Status SnapshotAll(Member& member, const ControlLog::GivenUp& given_up,
+                   v1::Receipt& receipt) {
+  v1::ReportRequest request;
+  request.set_snapshot(NewSnapshotName());
+  std::set<uint32_t> lacking;
+  for (uint32_t shard = 0; shard < member.control.state()->settings.shards();
+       ++shard)
+    lacking.insert(shard);
+  for (const auto& [node, report] : member.roster.Gather(request, given_up)) {
+    for (const v1::ReplicaReport& replica : report.replicas()) {
+      if (replica.complete() && replica.reached())
+        lacking.erase(replica.shard());
+    }
+  }
+  receipt.set_snapshot(request.snapshot());
+  return lacking.empty() ? OkStatus()
+                         : Unavailable("no replica of ", NameShards(lacking),
+                                       " has made the snapshot");
+}
+
+}  // namespace
+
+StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
+                                     const v1::PropertyChange& change,
+                                     const ControlLog::GivenUp& given_up) {
+  const PropertyLocks::Held held = member.property_locks.Lock(change);
+  // An earlier change may be durable, and not read yet.
+  WEIR_RETURN_IF_ERROR(AwaitWritesIn(member, shard, given_up));
+  v1::Receipt receipt;
+  WEIR_ASSIGN_OR_RETURN(View view, shard.reader().Open({}));
+  if (!view.live) return Unavailable("its replica cannot show its newest rows");
+  WEIR_ASSIGN_OR_RETURN(const v1::Writes writes,
+                        PlanPropertyChange(view, change, receipt));
+  WEIR_RETURN_IF_ERROR(member.desks.writes.Take(writes, given_up, receipt));
+  WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
+  // From here on, the caller must not turn to another replica.
+  if (!receipt.existed() && receipt.tags() > 0 &&
+      AwaitWritesIn(member, shard, given_up).ok()) {
+    WEIR_ASSIGN_OR_RETURN(view, shard.reader().Open({}));
+    if (view.live) WEIR_RETURN_IF_ERROR(CheckCreated(view, change));
+  }
+  return receipt.SerializeAsString();
+}
+
+Status SubmitToCluster(Member& member, const v1::Submission& submission,
+                       const ControlLog::GivenUp& given_up,
+                       v1::Receipt& receipt) {
+  if (!member.tended)
+    return Unavailable("the node has not joined its cluster yet");
+  if (submission.has_writes()) {
+    WEIR_RETURN_IF_ERROR(
+        member.desks.writes.Take(submission.writes(), given_up, receipt));
+    return submission.writes().wait_until_visible()
+               ? AwaitWrites(member, false, given_up)
+               : OkStatus();
+  }
+  if (submission.has_post()) {
+    WEIR_ASSIGN_OR_RETURN(PostDesk* const desk,
+                          member.desks.PostDeskOf(submission.post().topic()));
+    WEIR_RETURN_IF_ERROR(
+        desk->Take(submission.post(), given_up, *receipt.mutable_post()));
+    return submission.post().wait_until_visible()
+               ? AwaitWrites(member, true, given_up)
+               : OkStatus();
+  }
+  if (submission.has_property_change())
+    return TakePropertyChange(member, submission.property_change(), given_up,
+                              receipt);
+  if (submission.has_snapshot()) return SnapshotAll(member, given_up, receipt);
+  if (!submission.has_schema_change())
+    return FailedPrecondition(
+        "the ingester is a node of a cluster, and this config has no "
+        "`cluster`");
+  WEIR_ASSIGN_OR_RETURN(
+      const int64_t revision,
+      TakeSchemaChange(member, submission.schema_change(), given_up));
+  receipt.set_mod_revision(revision);
+  return OkStatus();
+}
+
+}  // namespace weir

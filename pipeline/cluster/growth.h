@@ -1,0 +1,27 @@
+#ifndef WEIR_PIPELINE_CLUSTER_GROWTH_H_
+#define WEIR_PIPELINE_CLUSTER_GROWTH_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "pipeline/cluster/member_config.h"
+
+namespace weir {
+
+// How a single node's data directory becomes the first node of a cluster. Each
+// step can be taken again after a crash.
+
+// The ID of the single node's store, if the directory still has one.
+StatusOr<std::optional<uint64_t>> FindSingleStore(const FileSystem& fs);
+
+// Makes a store for each shard out of that one, which stays as it is. Returns
+// the state that the cluster starts with, without its nodes.
+StatusOr<ClusterState> SplitStore(const MemberConfig& config, uint32_t shards,
+                                  const StopFlag& stop);
+
+// Moves the single node's store out of the way, once the cluster is founded.
+Status RetireStore(FileSystem& fs);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_GROWTH_H_

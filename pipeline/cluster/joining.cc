@@ -1,0 +1,100 @@
+#include "pipeline/cluster/joining.h"
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "pipeline/cluster/growth.h"
+#include "pipeline/exchange/cluster_topics.h"
+#include "storage/base/hash.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+
+namespace weir {
+namespace {
+
+template <typename Nodes>
+uint64_t DigestOf(const Nodes& nodes, uint32_t replicas) {
+  uint64_t digest = replicas;
+  for (const auto& [name, address] : std::map(nodes.begin(), nodes.end()))
+    digest = Hash64(address, Hash64(name, digest));
+  return digest;
+}
+
+void BringMembers(const ClusterConfig& cluster, v1::ClusterSettings& settings) {
+  for (const auto& [name, address] : settings.nodes())
+    (*settings.mutable_former_nodes())[name] = address;
+  settings.clear_nodes();
+  for (const auto& [name, address] : cluster.nodes) {
+    (*settings.mutable_nodes())[name] = address;
+    settings.mutable_former_nodes()->erase(name);
+  }
+  settings.set_replicas(cluster.replicas);
+}
+
+Status Bring(const MemberConfig& config, ClusterState& state) {
+  v1::ClusterSettings& settings = state.settings;
+  v1::ClusterSettings::Digests& last =
+      (*settings.mutable_digests())[config.cluster.node];
+  const uint64_t members =
+      DigestOf(config.cluster.nodes, config.cluster.replicas);
+  if (last.members() != members) BringMembers(config.cluster, settings);
+  last.set_members(members);
+  if (settings.epoch() == 0 || (last.sources() != config.digest &&
+                                settings.config_digest() != config.digest)) {
+    WEIR_ASSIGN_OR_RETURN(Catalog catalog,
+                          Declare(*state.catalog, config.declarations));
+    state.catalog = std::make_shared<const Catalog>(std::move(catalog));
+    settings.set_config_digest(config.digest);
+    settings.set_epoch(settings.epoch() + 1);
+  }
+  last.set_sources(config.digest);
+  return OkStatus();
+}
+
+}  // namespace
+
+Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
+                   const StopFlag& stop) {
+  const ControlLog::GivenUp given_up = [&] { return stop.IsSet(); };
+  // One that has gone missing must not be made anew, and empty.
+  if (control.state()->version == 0)
+    WEIR_RETURN_IF_ERROR(EnsureControlTopic(log, config.cluster));
+  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, control.CatchUp(given_up));
+  WEIR_ASSIGN_OR_RETURN(
+      const uint32_t shards,
+      EnsureRowTopics(log, config.cluster, state->settings.shards()));
+  WEIR_ASSIGN_OR_RETURN(const std::optional<uint64_t> single,
+                        FindSingleStore(*config.fs));
+  ClusterState first;
+  first.settings.set_cluster_id(RandomId() | 1);
+  first.settings.set_shards(shards);
+  if (single && state->version == 0) {
+    WEIR_ASSIGN_OR_RETURN(first, SplitStore(config, shards, stop));
+  }
+  const auto edit = [&](ClusterState& next) -> Status {
+    if (next.version == 0) next = first;
+    if (single && next.settings.cluster_id() != *single)
+      return FailedPrecondition(
+          config.fs->Describe(""), " holds a single node's data, and cluster ",
+          Quote(config.cluster.name),
+          " has been founded without it; to keep the data, start this node "
+          "before the others under a new `cluster.name`, or else give it an "
+          "empty data_dir");
+    return Bring(config, next);
+  };
+  WEIR_ASSIGN_OR_RETURN(state, control.Change(edit, given_up));
+  if (DigestOf(state->settings.nodes(), state->settings.replicas()) !=
+      DigestOf(config.cluster.nodes, config.cluster.replicas))
+    LogWarning(
+        "another node has brought other `cluster.nodes` or `cluster.replicas` "
+        "than ",
+        config.path, " has, and those count");
+  if (!single) return OkStatus();
+  WEIR_RETURN_IF_ERROR(control.Save());
+  return RetireStore(*config.fs);
+}
+
+}  // namespace weir

@@ -1,0 +1,252 @@
+#include "pipeline/cluster/member.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <string>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "pipeline/cluster/joining.h"
+#include "pipeline/cluster/visibility.h"
+#include "pipeline/exchange/cluster_topics.h"
+#include "pipeline/publish/publisher.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/base/worker_pool.h"
+
+namespace weir {
+namespace {
+
+// Of the node's memory. The replicas have the rest.
+constexpr double kDecodersShare = 0.2;
+
+constexpr int64_t kTickNs = 20 * kMillisecond;
+constexpr int64_t kTendIntervalNs = kSecond / 2;
+// With an end to reach, Kafka being down this long is an error.
+constexpr int64_t kPatienceNs = 10 * kSecond;
+
+MemoryBudget DecodersBudget(const MemberConfig& config) {
+  MemoryBudget budget = MemoryBudget::Of(static_cast<size_t>(
+      static_cast<double>(config.memory_bytes) * kDecodersShare));
+  // They keep no rankings.
+  budget.fetch += budget.rankings;
+  return budget;
+}
+
+DeskContext DesksOf(const MemberConfig& config, const ControlLog& control) {
+  const auto catalog = [&control] { return control.state()->catalog; };
+  return {catalog, catalog, [&control] { return control.state()->Floors(); },
+          DecodersBudget(config).fetch, true};
+}
+
+class Runner {
+ public:
+  Runner(Member& member, const StopFlag& stop)
+      : member_(member), stop_(stop), halt_(&stop, &member.closing) {}
+
+  Status Run() {
+    StopFlag unfollow;
+    std::thread control =
+        Start("weir-control", [&] { return member_.control.Follow(unfollow); });
+    std::vector<std::thread> threads;
+    threads.push_back(StartThread("weir-roster", [this] {
+      while (!member_.tended && halt_.Sleep(kTickNs)) {
+      }
+      member_.roster.WatchNodes(halt_);
+    }));
+    threads.push_back(StartThread(
+        "weir-roster", [this] { member_.roster.WatchTopic(halt_); }));
+    threads.push_back(Start("weir-group", [this] { return JoinAndDecode(); }));
+    if (!member_.config.ingester.publications.empty())
+      threads.push_back(
+          Start("weir-publish", [this] { return PublishLoop(); }));
+    if (member_.config.ingester.until_end)
+      threads.push_back(Start("weir-end", [this] { return RunToEnd(); }));
+    Fail(Supervise());
+    halt_.Set();
+    member_.closing.Set();
+    for (std::thread& thread : threads) thread.join();
+    Fail(member_.replicas.Stop());
+    unfollow.Set();
+    control.join();
+    member_.control.Save().IgnoreError();
+    return failure_;
+  }
+
+ private:
+  std::thread Start(const char* name, std::function<Status()> loop) {
+    return StartThread(name, [this, loop = std::move(loop)] { Fail(loop()); });
+  }
+
+  void Fail(const Status& status) {
+    if (status.ok() || absl::IsCancelled(status)) return;
+    const std::lock_guard lock(mutex_);
+    failure_.Update(status);
+    halt_.Set();
+  }
+
+  Status JoinAndDecode() {
+    LogThrottle throttle;
+    for (const int64_t started = SteadyNanos();; halt_.Sleep(kTendIntervalNs)) {
+      const Status status =
+          JoinCluster(member_.config, *member_.log, member_.control, halt_);
+      if (halt_.IsSet()) return OkStatus();
+      if (status.ok()) break;
+      if (!absl::IsUnavailable(status) ||
+          (member_.config.ingester.until_end &&
+           SteadyNanos() > started + kPatienceNs))
+        return status;
+      if (throttle.Allow()) LogWarning(status.message(), "; trying again");
+    }
+    member_.joined = true;
+    member_.decoders.Run(halt_);
+    return OkStatus();
+  }
+
+  // Has the decoders send again what a replica lacks, though it is up to date.
+  void HealGaps(const Roster::Reports& reports) {
+    for (const auto& [node, report] : reports) {
+      for (const v1::ReplicaReport& replica : report.replicas()) {
+        if (!replica.current()) continue;
+        for (const auto& [lane, offset] : replica.wanted())
+          member_.decoders.GoBack(lane, offset);
+      }
+    }
+  }
+
+  // Those that have handed their shards over, or are not needed for that.
+  void ForgetFormerNodes(const ClusterState& state,
+                         const Roster::Reports& reports) {
+    if (state.settings.former_nodes().empty() || !member_.decoders.leads())
+      return;
+    const std::vector<std::vector<std::string>> owners = state.Owners();
+    for (uint32_t shard = 0; shard < owners.size(); ++shard) {
+      if (!IsSettled(shard, owners[shard], reports, state.version)) return;
+    }
+    const auto edit = [&](ClusterState& next) {
+      for (const auto& [name, address] : state.settings.former_nodes()) {
+        if (next.version == state.version &&
+            (!reports.contains(name) || reports.at(name).replicas().empty()))
+          next.settings.mutable_former_nodes()->erase(name);
+      }
+      return OkStatus();
+    };
+    // The next round tries again.
+    const int64_t deadline = SteadyNanos() + kSecond;
+    member_.control.Change(edit, [&] { return SteadyNanos() > deadline; })
+        .IgnoreError();
+  }
+
+  Status Supervise() {
+    // The node's own copy of the state lets it answer while Kafka is down.
+    const bool known = member_.control.state()->version > 0;
+    LogThrottle throttle;
+    uint64_t tended = 0;
+    for (int64_t next = 0; halt_.Sleep(kTickNs);) {
+      const ControlLog::State state = member_.control.state();
+      if (!(known || member_.joined) ||
+          (SteadyNanos() < next && tended == state->version))
+        continue;
+      tended = state->version;
+      WEIR_RETURN_IF_ERROR(member_.replicas.Tend(*state));
+      member_.tended = true;
+      if (SteadyNanos() < next) continue;
+      next = SteadyNanos() + kTendIntervalNs;
+      if (const Status saved = member_.control.Save();
+          !saved.ok() && throttle.Allow())
+        LogWarning(saved.message());
+      const Roster::Reports reports = member_.roster.reports();
+      HealGaps(reports);
+      ForgetFormerNodes(*state, reports);
+    }
+    return OkStatus();
+  }
+
+  Status Publish() {
+    const std::lock_guard lock(publish_mutex_);
+    // Another node may have written to the topics since.
+    if (!member_.decoders.leads()) return publishers_.clear(), OkStatus();
+    for (size_t i = publishers_.size();
+         i < member_.config.ingester.publications.size(); ++i)
+      publishers_.emplace_back(
+          Publisher(member_.config.ingester.publications[i], *member_.log),
+          member_.config.open_feed(member_.port));
+    Status status;
+    for (auto& [publisher, feed] : publishers_)
+      status.Update(
+          publisher.CatchUp(*member_.control.state()->catalog, *feed, halt_));
+    return status;
+  }
+
+  Status PublishLoop() {
+    LogThrottle throttle;
+    while (halt_.Sleep(
+        std::min(member_.config.ingester.checkpoint_interval_ns, kSecond))) {
+      if (const Status status = Publish();
+          !status.ok() && !halt_.IsSet() && throttle.Allow())
+        LogWarning(status.message(), "; trying again");
+    }
+    return OkStatus();
+  }
+
+  Status RunToEnd() {
+    const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
+    while (!member_.joined || !member_.tended) {
+      if (!halt_.Sleep(kTickNs)) return OkStatus();
+    }
+    const StatusOr<v1::Horizon> horizon = FindHorizon(member_, given_up);
+    Status status = horizon.ok() ? AwaitHorizon(member_, *horizon, given_up)
+                                 : horizon.status();
+    int64_t rows = 0;
+    for (const auto& [shard, replica] : member_.replicas.all()) {
+      while (status.ok() && !halt_.IsSet() &&
+             !replica->Reach(*horizon, SteadyNanos() + kTickNs).ok()) {
+        halt_.Sleep(kTickNs);
+        status = CheckDecodable(member_, *horizon, member_.roster.reports());
+      }
+      const std::shared_ptr<OpenShard> open = replica->open();
+      if (status.ok() && open != nullptr)
+        status = open->engine().RebuildStale(Rebuilds::kAll, stop_);
+      rows += static_cast<int64_t>(replica->Report({}).rows());
+    }
+    if (halt_.IsSet()) return OkStatus();
+    WEIR_RETURN_IF_ERROR(status);
+    WEIR_RETURN_IF_ERROR(Publish());
+    LogInfo("reached the end, with ", rows,
+            " rows read into this node's shards so far");
+    halt_.Set();
+    return OkStatus();
+  }
+
+  Member& member_;
+  const StopFlag& stop_;
+  StopFlag halt_;
+  std::mutex publish_mutex_;
+  // Guarded by publish_mutex_.
+  std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;
+  std::mutex mutex_;
+  Status failure_;  // Guarded by mutex_ while the threads run.
+};
+
+}  // namespace
+
+Member::Member(MemberConfig from, IngesterPort& home)
+    : config(std::move(from)),
+      port(home),
+      log(AsClusterLog(config.open_kafka(), config.cluster,
+                       [this] { return control.state()->version; })),
+      control(*log, config.cluster.ControlTopic(), *config.fs),
+      peers(config.cluster, home),
+      roster(context(), peers),
+      replicas({context(), roster, peers, *config.fs, config.make_engine},
+               1 - kDecodersShare),
+      decoders(context(), DecodersBudget(config), config.digest),
+      desks(*log, DesksOf(config, control)) {}
+
+Status Member::Run(const StopFlag& stop) { return Runner(*this, stop).Run(); }
+
+}  // namespace weir

@@ -1,0 +1,189 @@
+#include "pipeline/cluster/peer_answers.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "pipeline/admin/backup.h"
+#include "pipeline/cluster/cluster_submit.h"
+#include "pipeline/cluster/visibility.h"
+#include "pipeline/replay/tally.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/manifest/proto_codec.h"
+#include "weir/v1/admin.pb.h"
+
+namespace weir {
+namespace {
+
+// A replica that needs longer says so, and the caller may turn to another.
+constexpr int64_t kWaitNs = 250 * kMillisecond;
+
+Status Locate(Member& member, const v1::LocateRequest& request,
+              const ControlLog::GivenUp& given_up, v1::Location& location) {
+  v1::Horizon wanted;
+  if (request.strong()) {
+    WEIR_ASSIGN_OR_RETURN(wanted, FindHorizon(member, given_up));
+    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, wanted, given_up));
+  }
+  Roster::Reports reports;
+  if (request.reports() || !member.roster.has_asked_all()) {
+    v1::ReportRequest question;
+    question.set_with_lanes(request.reports());
+    reports = member.roster.Gather(question, given_up);
+  }
+  const ControlLog::State state = member.control.state();
+  location = member.roster.Locate(*state, member.config.cluster.node);
+  *location.mutable_horizon()->mutable_ends() = wanted.ends();
+  if (request.cluster_id() != location.cluster_id() ||
+      request.version() != state->version)
+    ToProto(*state->catalog, *location.mutable_catalog());
+  if (!request.reports()) return OkStatus();
+  location.mutable_reports()->insert(reports.begin(), reports.end());
+  const LogEnds ends = FindLaneEnds(*member.log, *state).value_or(LogEnds());
+  location.mutable_ends()->insert(ends.begin(), ends.end());
+  return OkStatus();
+}
+
+Status Report(Member& member, const v1::ReportRequest& request,
+              v1::NodeReport& report) {
+  const int64_t deadline = SteadyNanos() + kWaitNs;
+  member.control
+      .AwaitVersion(request.horizon().version(),
+                    [&] { return SteadyNanos() > deadline; })
+      .IgnoreError();
+  const ControlLog::State state = member.control.state();
+  report.set_cluster_id(state->settings.cluster_id());
+  report.set_version(state->version);
+  for (const auto& [shard, replica] : member.replicas.all()) {
+    const StatusOr<std::shared_ptr<OpenShard>> open =
+        replica->Reach(request.horizon(), request.has_horizon() ? deadline : 0);
+    *report.add_replicas() = replica->Report(request.horizon());
+    if (request.snapshot().empty() || !open.ok()) continue;
+    if (request.snapshot().find_first_not_of("0123456789abcdef-") !=
+        std::string::npos)
+      return InvalidArgument("that is no name of a snapshot");
+    Engine& engine = (*open)->engine();
+    const std::lock_guard alone(member.snapshot_mutex);
+    WEIR_RETURN_IF_ERROR(engine.Checkpoint());
+    WEIR_RETURN_IF_ERROR(
+        TakeSnapshot(engine.options().fs, request.snapshot(), (*open)->halt())
+            .status());
+  }
+  const auto [lanes, epoch] = member.decoders.lanes();
+  report.set_epoch(epoch);
+  for (const auto& [lane, progress] : lanes) {
+    if (request.with_lanes() || !progress.problem.empty())
+      ToProto(lane, progress, *report.add_lanes());
+  }
+  report.set_problem(Printable(member.decoders.problem()));
+  return OkStatus();
+}
+
+StatusOr<std::string> CountReplay(const v1::Action& stored, const View& view,
+                                  const StopFlag& stop) {
+  WEIR_ASSIGN_OR_RETURN(const Action action, FromProto(stored));
+  const ReplayPlan plan = PlanOf(stored.replay(), view.progress.partitions);
+  if (std::ranges::any_of(plan.ranges, [&](const ReplayRange& range) {
+        return view.catalog().FindSource(SourceOf(range.lane)) == nullptr;
+      }))
+    return NotFound("the replay's source is unknown");
+  Tallies tallies;
+  WEIR_RETURN_IF_ERROR(ReplayTarget(plan, view.catalog(), *action.tombstone,
+                                    {stored.replay().filled().begin(),
+                                     stored.replay().filled().end()})
+                           .CountAll(view, stop, tallies));
+  v1::AdminReply reply;
+  weir::Report(plan, tallies, reply);
+  return reply.SerializeAsString();
+}
+
+StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
+                           Replica& replica, int64_t deadline,
+                           const ControlLog::GivenUp& given_up,
+                           v1::ShardAnswer& answer) {
+  if (request.has_copy()) return replica.Send(request.copy());
+  WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
+                        replica.Reach(request.horizon(), deadline));
+  const auto note = [&](const Manifest& manifest) {
+    answer.set_actions(manifest.progress.shard.actions);
+    answer.set_committed_at(manifest.committed_at);
+  };
+  note(*open->engine().committed());
+  answer.set_current(replica.IsCurrent(*open));
+  const MemberConfig::ViewOpener view =
+      [&](const ViewNeeds& needs) -> StatusOr<View> {
+    WEIR_ASSIGN_OR_RETURN(View opened, open->reader().Open(needs));
+    if (!opened.live)
+      return Unavailable("its replica cannot show its newest rows");
+    note(*opened.manifest);
+    return opened;
+  };
+  if (request.has_query()) {
+    StatusOr<std::string> result = member.config.answer_query(
+        request.query(), view,
+        [&] { return given_up() || open->halt().IsSet(); });
+    return !result.ok() && open->halt().IsSet()
+               ? absl::AbortedError("its replica is being opened again")
+               : result;
+  }
+  if (request.has_tree()) {
+    WEIR_ASSIGN_OR_RETURN(const v1::TreeReply reply,
+                          replica.Compare(*open, request.tree()));
+    return reply.SerializeAsString();
+  }
+  if (request.has_property_change())
+    return ChangeProperty(member, *open, request.property_change(), given_up);
+  if (request.has_count_replay()) {
+    WEIR_ASSIGN_OR_RETURN(const View opened, view({.dead_letters = true}));
+    return CountReplay(request.count_replay(), opened, open->halt());
+  }
+  v1::Progress progress;
+  ToProto(Progress{.partitions = open->engine().memtable().partitions()},
+          progress);
+  return progress.SerializeAsString();
+}
+
+void AnswerFor(Member& member, const v1::ShardRequest& request,
+               int64_t deadline, const ControlLog::GivenUp& given_up,
+               v1::ShardAnswer& answer) {
+  const StatusOr<std::shared_ptr<Replica>> replica =
+      member.replicas.Find(answer.shard());
+  StatusOr<std::string> result = replica.ok() ? Work(member, request, **replica,
+                                                     deadline, given_up, answer)
+                                              : replica.status();
+  if (absl::IsDataLoss(result.status())) (*replica)->Suspect(result.status());
+  if (member.closing.IsSet() && !result.ok())
+    result = Unavailable("it is stopping");
+  answer.set_code(static_cast<int32_t>(result.status().code()));
+  answer.set_error(Printable(Cat(result.status().message())));
+  if (result.ok()) answer.set_result(*std::move(result));
+}
+
+}  // namespace
+
+Status AnswerPeer(Member& member, const v1::PeerRequest& request,
+                  const ControlLog::GivenUp& given_up,
+                  v1::PeerResponse& response) {
+  const ClusterConfig& cluster = member.config.cluster;
+  if (request.cluster() != cluster.name || request.node() != cluster.node)
+    return Unavailable("that is node ", Quote(cluster.node), " of cluster ",
+                       Quote(cluster.name));
+  if (!member.tended) return Unavailable("it has not joined the cluster yet");
+  if (request.has_locate())
+    return Locate(member, request.locate(), given_up,
+                  *response.mutable_location());
+  if (request.has_report())
+    return Report(member, request.report(), *response.mutable_report());
+  const int64_t deadline = SteadyNanos() + kWaitNs;
+  for (const uint32_t shard : request.shards().shards()) {
+    response.add_answers()->set_shard(shard);
+    AnswerFor(member, request.shards(), deadline, given_up,
+              *response.mutable_answers()->rbegin());
+  }
+  return OkStatus();
+}
+
+}  // namespace weir

@@ -1,0 +1,15 @@
+#ifndef WEIR_PIPELINE_CLUSTER_PEER_ANSWERS_H_
+#define WEIR_PIPELINE_CLUSTER_PEER_ANSWERS_H_
+
+#include "pipeline/cluster/member.h"
+
+namespace weir {
+
+// Answers another node, or a query service.
+Status AnswerPeer(Member& member, const v1::PeerRequest& request,
+                  const ControlLog::GivenUp& given_up,
+                  v1::PeerResponse& response);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_PEER_ANSWERS_H_

@@ -1,0 +1,155 @@
+#include "pipeline/cluster/visibility.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "pipeline/source/continuity.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/catalog/topic_pattern.h"
+#include "storage/manifest/proto_codec.h"
+
+namespace weir {
+namespace {
+
+bool IsVisible(const v1::Horizon& horizon, const Roster::Reports& reports) {
+  // By shard, for those that have a replica to ask.
+  std::map<uint32_t, bool> reached;
+  for (const auto& [node, report] : reports) {
+    if (report.version() < horizon.version()) return false;
+    for (const v1::ReplicaReport& replica : report.replicas()) {
+      if (!replica.complete() || (replica.damaged() && !replica.reached()))
+        continue;
+      if (replica.current() && !replica.reached()) return false;
+      reached[replica.shard()] |= replica.reached();
+    }
+  }
+  return std::ranges::all_of(reached,
+                             [](const auto& entry) { return entry.second; });
+}
+
+}  // namespace
+
+v1::Horizon HorizonOf(const ClusterState& state) {
+  v1::Horizon horizon;
+  horizon.set_version(state.version);
+  horizon.set_actions(state.actions.size());
+  return horizon;
+}
+
+StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state) {
+  const Partitions floors = state.Floors();
+  LogEnds ends;
+  for (const Source& source : state.catalog->sources) {
+    if (source.retired || IsTopicPattern(source.topic)) continue;
+    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                          log.Describe(source.topic));
+    for (int32_t partition = 0; partition < std::ssize(ranges); ++partition) {
+      if (!ranges[partition].known)
+        return Unavailable(TopicPartition{source.topic, partition}.ToString(),
+                           " has no leader");
+      ends[CurrentLane(floors, source.id, partition)] = ranges[partition].end;
+    }
+  }
+  return ends;
+}
+
+StatusOr<v1::Horizon> FindHorizon(Member& member,
+                                  const ControlLog::GivenUp& given_up) {
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State known,
+                        member.control.CatchUp(given_up));
+  // A pattern may have a new topic.
+  const bool has_patterns = std::ranges::any_of(
+      member.config.ingester.sources, IsTopicPattern, &SourceConfig::topic);
+  if (has_patterns && member.CheckConfig(*known).ok())
+    WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), given_up).status());
+  const ControlLog::State state = member.control.state();
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, FindLaneEnds(*member.log, *state));
+  v1::Horizon horizon = HorizonOf(*state);
+  horizon.mutable_ends()->insert(ends.begin(), ends.end());
+  return horizon;
+}
+
+Status CheckDecodable(const Member& member, const v1::Horizon& horizon,
+                      const Roster::Reports& reports) {
+  const ControlLog::State state = member.control.state();
+  for (const auto& [node, report] : reports) {
+    // An older report may tell of what has been reset since.
+    if (report.epoch() < state->settings.epoch()) continue;
+    for (const v1::Partition& lane : report.lanes()) {
+      if (horizon.ends().contains(lane.lane()))
+        WEIR_RETURN_IF_ERROR(CheckReadable(
+            *state->catalog, {{lane.lane(), FromProto(lane)}}, lane.lane()));
+    }
+  }
+  return OkStatus();
+}
+
+Status AwaitHorizon(Member& member, const v1::Horizon& horizon,
+                    const ControlLog::GivenUp& given_up) {
+  v1::ReportRequest request;
+  *request.mutable_horizon() = horizon;
+  while (true) {
+    const Roster::Reports reports = member.roster.Gather(request, given_up);
+    if (given_up())
+      return DeadlineExceeded(
+          "the cluster has not reached the end of its topics in time; see "
+          "`weir status`");
+    WEIR_RETURN_IF_ERROR(CheckDecodable(member, horizon, reports));
+    if (IsVisible(horizon, reports)) return OkStatus();
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+}
+
+Shards ShardsOf(Member& member, const v1::Horizon& horizon,
+                const ControlLog::GivenUp& given_up, bool allow_partial) {
+  v1::Location location = member.roster.Locate(*member.control.state(), "");
+  *location.mutable_horizon() = horizon;
+  // The function is not thread-safe by itself.
+  return {member.peers, std::move(location), allow_partial,
+          [given_up, mutex = std::make_shared<std::mutex>()] {
+            const std::lock_guard lock(*mutex);
+            return given_up() ? Cancelled("the command was stopped")
+                              : OkStatus();
+          }};
+}
+
+StatusOr<Partitions> ReadLanes(Member& member,
+                               const ControlLog::GivenUp& given_up) {
+  const ControlLog::State state = member.control.state();
+  v1::Horizon horizon = HorizonOf(*state);
+  WEIR_ASSIGN_OR_RETURN(
+      const std::vector<OffsetRange> ranges,
+      member.log->Describe(member.config.cluster.ShardTopic()));
+  for (const OffsetRange& range : ranges) horizon.add_batches(range.end);
+  // Every shard has the marks of every lane, so any will do.
+  StatusOr<std::vector<v1::ShardAnswer>> answers =
+      Unavailable("the cluster has no shard");
+  Shards shards = ShardsOf(member, horizon, given_up);
+  for (uint32_t shard = 0;
+       shard < shards.count() && absl::IsUnavailable(answers.status());
+       ++shard) {
+    v1::ShardRequest request;
+    request.add_shards(shard);
+    request.set_progress(true);
+    answers = shards.Ask(std::move(request));
+  }
+  WEIR_RETURN_IF_ERROR(answers.status());
+  WEIR_ASSIGN_OR_RETURN(const v1::Progress progress,
+                        ResultOf<v1::Progress>(answers->at(0)));
+  Partitions lanes = FromProto(progress).partitions;
+  lanes.merge(state->Floors());
+  for (const auto& [node, report] : member.roster.Gather({}, given_up)) {
+    for (const v1::Partition& lane : report.lanes()) {
+      if (report.epoch() == state->settings.epoch())
+        lanes[lane.lane()] = FromProto(lane);
+    }
+  }
+  return lanes;
+}
+
+}  // namespace weir

@@ -1,0 +1,44 @@
+#ifndef WEIR_PIPELINE_CLUSTER_VISIBILITY_H_
+#define WEIR_PIPELINE_CLUSTER_VISIBILITY_H_
+
+#include "pipeline/cluster/member.h"
+#include "storage/cluster/shards.h"
+
+namespace weir {
+
+// How far the cluster has got, and waiting for it to get further.
+
+// The state's version and actions.
+v1::Horizon HorizonOf(const ClusterState& state);
+
+// By lane: the ends of the topics that the state's sources have.
+StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state);
+
+// All that the control topic and the sources hold now.
+StatusOr<v1::Horizon> FindHorizon(Member& member,
+                                  const ControlLog::GivenUp& given_up);
+
+// FailedPrecondition if a lane needs an operator before it gets to the horizon.
+Status CheckDecodable(const Member& member, const v1::Horizon& horizon,
+                      const Roster::Reports& reports);
+
+// Waits until a query through any node would see the horizon. It waits for no
+// node that is down, and for a replica that lags only if its shard has no
+// other.
+Status AwaitHorizon(Member& member, const v1::Horizon& horizon,
+                    const ControlLog::GivenUp& given_up);
+
+// The shards, for a command. With the same state, every node asks the same
+// replica first.
+Shards ShardsOf(Member& member, const v1::Horizon& horizon,
+                const ControlLog::GivenUp& given_up,
+                bool allow_partial = false);
+
+// How far each lane has been decoded, with the problems that decoders report.
+// Its totals are one shard's.
+StatusOr<Partitions> ReadLanes(Member& member,
+                               const ControlLog::GivenUp& given_up);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_VISIBILITY_H_

@@ -1,0 +1,55 @@
+#ifndef WEIR_PIPELINE_CONTROL_CLUSTER_STATE_H_
+#define WEIR_PIPELINE_CONTROL_CLUSTER_STATE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "storage/manifest/manifest.h"
+#include "weir/v1/cluster.pb.h"
+
+namespace weir {
+
+// A delete, or with `replay` the swap of a replay.
+struct Action {
+  std::shared_ptr<const Tombstone> tombstone;
+  std::shared_ptr<const v1::Action::Replay> replay;
+};
+
+void ToProto(const Action& action, v1::Action& out);
+StatusOr<Action> FromProto(const v1::Action& stored);
+
+// What the records of the control topic have led to. Every node comes to the
+// same at each version. Once shared it does not change.
+struct ClusterState {
+  // Those of the actions from `first` on, under IDs of no store.
+  Tombstones Deletes(size_t first = 0) const;
+  // Each lane that has a floor, as if it had been read up to there.
+  Partitions Floors() const;
+  // By shard.
+  std::vector<std::vector<std::string>> Owners() const;
+  // By name, with the former nodes.
+  std::map<std::string, std::string> Addresses() const;
+
+  // 0 until the cluster is founded.
+  uint64_t version = 0;
+  std::shared_ptr<const Catalog> catalog = std::make_shared<const Catalog>();
+  v1::ClusterSettings settings;
+  std::vector<Action> actions;
+};
+
+// The record that leads from one to the other, or nothing if they are the same.
+// Requires: `after` began as a copy of `before`, and has only gained actions.
+std::optional<v1::ControlRecord> Difference(const ClusterState& before,
+                                            const ClusterState& after);
+
+// Requires: the record's base is the state's version.
+Status Apply(const v1::ControlRecord& record, ClusterState& state);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CONTROL_CLUSTER_STATE_H_

@@ -1,0 +1,74 @@
+#ifndef WEIR_PIPELINE_ENGINE_INTAKE_H_
+#define WEIR_PIPELINE_ENGINE_INTAKE_H_
+
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include "ingest/log/log.h"
+#include "pipeline/engine/engine.h"
+#include "storage/base/status.h"
+
+namespace weir {
+
+// Where decoders put what they read: an engine, or the shard topic of a
+// cluster. Thread-safe.
+class Intake {
+ public:
+  virtual ~Intake() = default;
+
+  virtual LiveCatalog& catalog() = 0;
+  virtual const MemoryBudget& budget() const = 0;
+  // The table that new chunks should use.
+  virtual std::shared_ptr<SeriesTable> series() const = 0;
+  // Whether the partition is this one's to read.
+  virtual bool Reads(const TopicPartition& /*partition*/) const { return true; }
+  // Waits until the catalog has what a record from the API was checked against.
+  virtual Status AwaitSchemas(const Record& /*record*/) { return OkStatus(); }
+
+  // Waits for room afterwards. Requires: each lane's chunks come in order.
+  virtual Status Take(Chunk chunk) = 0;
+  // These two are as a Memtable has them.
+  virtual Partitions partitions() const = 0;
+  virtual void ChangePartition(
+      Lane lane, const std::function<void(PartitionProgress&)>& change) = 0;
+  // On success, all that it has taken is durable.
+  virtual Status Checkpoint() = 0;
+};
+
+class EngineIntake final : public Intake {
+ public:
+  // `engine` must outlive this. `given_up`, if set, ends a wait for room.
+  explicit EngineIntake(Engine& engine,
+                        std::function<bool()> given_up = nullptr)
+      : engine_(engine), given_up_(std::move(given_up)) {}
+
+  LiveCatalog& catalog() override { return engine_.catalog(); }
+  const MemoryBudget& budget() const override { return engine_.budget(); }
+  std::shared_ptr<SeriesTable> series() const override {
+    return engine_.memtable().series();
+  }
+  Status Take(Chunk chunk) override {
+    WEIR_RETURN_IF_ERROR(engine_.Admit(chunk));
+    engine_.memtable().Add(std::move(chunk));
+    engine_.memtable().WaitForRoom(given_up_);
+    return OkStatus();
+  }
+  Partitions partitions() const override {
+    return engine_.memtable().partitions();
+  }
+  void ChangePartition(
+      Lane lane,
+      const std::function<void(PartitionProgress&)>& change) override {
+    engine_.memtable().ChangePartition(lane, change);
+  }
+  Status Checkpoint() override { return engine_.Checkpoint(); }
+
+ private:
+  Engine& engine_;
+  const std::function<bool()> given_up_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_ENGINE_INTAKE_H_

@@ -1,0 +1,214 @@
+#include "pipeline/exchange/cluster_topics.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <set>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "storage/base/logging.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/catalog/catalog.h"
+#include "storage/cluster/placement.h"
+
+namespace weir {
+namespace {
+
+// It takes the rows of the largest record that `limits.record_size` lets in by
+// default.
+constexpr int64_t kMaxRecordBytes = 96 << 20;
+
+// Several for each node, so that they can be shared out evenly.
+constexpr uint32_t kUsualShards = 6;
+constexpr uint32_t kShardsPerNode = 2;
+
+class ApiWriter final : public LogWriter {
+ public:
+  ApiWriter(std::unique_ptr<LogWriter> writer,
+            std::function<uint64_t()> version)
+      : writer_(std::move(writer)), version_(std::move(version)) {}
+
+  Status SendKeyed(std::string_view /*key*/,
+                   std::optional<std::string_view> value) override {
+    return writer_->SendKeyed(Cat(version_()), value);
+  }
+
+  // No code that invites a retry, which would store a stream's rows twice.
+  Status Flush() override {
+    const Status status = writer_->Flush();
+    return status.ok() ? status
+                       : DeadlineExceeded("the rows may or may not be stored: ",
+                                          status.message());
+  }
+
+ private:
+  const std::unique_ptr<LogWriter> writer_;
+  const std::function<uint64_t()> version_;
+};
+
+class ClusterReader final : public LogReader {
+ public:
+  ClusterReader(std::unique_ptr<LogReader> reader, const ClusterConfig& config)
+      : reader_(std::move(reader)), config_(config) {}
+
+  Status Add(const TopicPartition& partition, int64_t offset) override {
+    return reader_->Add(
+        {KafkaTopicOf(config_, partition.topic), partition.partition}, offset);
+  }
+  void Poll(int64_t timeout_ns, RecordSink& sink) override {
+    reader_->Poll(timeout_ns, sink);
+  }
+
+ private:
+  const std::unique_ptr<LogReader> reader_;
+  const ClusterConfig& config_;
+};
+
+class ClusterLog final : public Log {
+ public:
+  ClusterLog(std::unique_ptr<Log> kafka, ClusterConfig config,
+             std::function<uint64_t()> version)
+      : kafka_(std::move(kafka)),
+        config_(std::move(config)),
+        version_(std::move(version)) {}
+
+  StatusOr<std::vector<OffsetRange>> Describe(
+      const std::string& topic) override {
+    return kafka_->Describe(KafkaTopicOf(config_, topic));
+  }
+  StatusOr<std::vector<std::string>> ListTopics() override {
+    WEIR_ASSIGN_OR_RETURN(std::vector<std::string> topics,
+                          kafka_->ListTopics());
+    std::erase_if(topics, [this](const std::string& topic) {
+      return topic.starts_with(config_.Topic(""));
+    });
+    return topics;
+  }
+  StatusOr<uint64_t> Identify(const std::string& topic) override {
+    return kafka_->Identify(KafkaTopicOf(config_, topic));
+  }
+  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
+                                          int64_t time) override {
+    return kafka_->FindTime(KafkaTopicOf(config_, topic), time);
+  }
+  StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override {
+    WEIR_ASSIGN_OR_RETURN(std::unique_ptr<LogReader> reader,
+                          kafka_->NewReader(memory_bytes));
+    return std::make_unique<ClusterReader>(std::move(reader), config_);
+  }
+  StatusOr<std::unique_ptr<LogWriter>> NewWriter(
+      const std::string& topic, std::optional<int32_t> partition) override {
+    WEIR_ASSIGN_OR_RETURN(
+        std::unique_ptr<LogWriter> writer,
+        kafka_->NewWriter(KafkaTopicOf(config_, topic), partition));
+    if (!IsApiTopic(topic)) return writer;
+    return std::make_unique<ApiWriter>(std::move(writer), version_);
+  }
+  Status CreateTopic(const TopicSpec& spec) override {
+    return kafka_->CreateTopic(spec);
+  }
+  StatusOr<std::map<std::string, std::string>> SettingsOf(
+      const std::string& topic) override {
+    return kafka_->SettingsOf(topic);
+  }
+  StatusOr<std::unique_ptr<GroupMember>> JoinGroup() override {
+    return kafka_->JoinGroup();
+  }
+
+ private:
+  const std::unique_ptr<Log> kafka_;
+  const ClusterConfig config_;
+  const std::function<uint64_t()> version_;
+};
+
+TopicSpec SpecOf(std::string name, uint32_t partitions, int64_t retention_ms) {
+  return {std::move(name),
+          static_cast<int32_t>(partitions),
+          {{"cleanup.policy", "delete"},
+           {"max.message.bytes", Cat(kMaxRecordBytes)},
+           {"retention.bytes", "-1"},
+           {"retention.ms", Cat(retention_ms)}}};
+}
+
+// Returns the number of its partitions. `exact` names the settings that an
+// operator may not choose.
+StatusOr<uint32_t> Ensure(Log& log, const TopicSpec& spec,
+                          const std::set<std::string>& exact) {
+  WEIR_RETURN_IF_ERROR(log.CreateTopic(spec));
+  WEIR_ASSIGN_OR_RETURN(const auto settings, log.SettingsOf(spec.name));
+  std::vector<std::string> needs;
+  for (const auto& [name, value] : spec.settings) {
+    const auto set = settings.find(name);
+    if (set != settings.end() &&
+        (name == "max.message.bytes"
+             ? ParseInt(set->second) < kMaxRecordBytes
+             : exact.contains(name) && set->second != value))
+      needs.push_back(Cat(name, '=', value));
+  }
+  if (!needs.empty())
+    return FailedPrecondition("topic ", spec.name, " needs the settings ",
+                              Join(needs, ", "));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
+                        log.Describe(spec.name));
+  if (partitions.empty())
+    return Unavailable("topic ", spec.name, " has no leader yet");
+  return partitions.size();
+}
+
+}  // namespace
+
+std::string KafkaTopicOf(const ClusterConfig& config,
+                         const std::string& topic) {
+  return IsApiTopic(topic)
+             ? config.Topic(topic.substr(topic.find_first_not_of('_')))
+             : topic;
+}
+
+std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
+                                  ClusterConfig config,
+                                  std::function<uint64_t()> version) {
+  return std::make_unique<ClusterLog>(std::move(kafka), std::move(config),
+                                      std::move(version));
+}
+
+Status EnsureControlTopic(Log& log, const ClusterConfig& config) {
+  return Ensure(log, SpecOf(config.ControlTopic(), 1, -1),
+                {"cleanup.policy", "retention.bytes", "retention.ms"})
+      .status();
+}
+
+StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
+                                   uint32_t shards) {
+  if (shards != 0 && config.shards != 0 && config.shards != shards)
+    return FailedPrecondition("cluster ", Quote(config.name),
+                              " was founded with ", shards,
+                              " shards, and `cluster.shards` cannot change");
+  const int64_t retention_ms = config.retention_ns / kMillisecond;
+  for (const std::string& topic :
+       {kWritesTopic, kInfluxTopic, kPrometheusTopic}) {
+    TopicSpec spec = SpecOf(KafkaTopicOf(config, topic), 1, retention_ms);
+    // The later write wins, whatever the clock of the node that took it.
+    spec.settings["message.timestamp.type"] = "LogAppendTime";
+    WEIR_RETURN_IF_ERROR(Ensure(log, spec, {"cleanup.policy"}).status());
+  }
+  const uint32_t wanted = std::max(shards, config.shards);
+  const uint32_t usual =
+      std::max<uint32_t>(kUsualShards, kShardsPerNode * config.nodes.size());
+  WEIR_ASSIGN_OR_RETURN(
+      const uint32_t found,
+      Ensure(log,
+             SpecOf(config.ShardTopic(), wanted != 0 ? wanted : usual,
+                    retention_ms),
+             {"cleanup.policy"}));
+  if (found < wanted)
+    return FailedPrecondition("topic ", config.ShardTopic(),
+                              " needs a partition for each of the ", wanted,
+                              " shards, and has ", found);
+  return wanted != 0 ? wanted : std::min(found, kMaxClusterShards);
+}
+
+}  // namespace weir

@@ -1,0 +1,33 @@
+#ifndef WEIR_PIPELINE_EXCHANGE_CLUSTER_TOPICS_H_
+#define WEIR_PIPELINE_EXCHANGE_CLUSTER_TOPICS_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "ingest/log/log.h"
+#include "storage/cluster/cluster_config.h"
+
+namespace weir {
+
+// The topic in Kafka that one of the API's stands for. Any other is itself.
+std::string KafkaTopicOf(const ClusterConfig& config, const std::string& topic);
+
+// Kafka as a cluster sees it: it has the API's topics under their short names,
+// and lists none of the cluster's own. The key of each record that is written
+// to one of the API's is `version()`, of the control topic.
+std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
+                                  ClusterConfig config,
+                                  std::function<uint64_t()> version);
+
+// Each makes what is missing, and checks what exists. An error says what to
+// create or change.
+Status EnsureControlTopic(Log& log, const ClusterConfig& config);
+// Returns the number of shards. `shards` is 0 until the cluster is founded.
+StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
+                                   uint32_t shards);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_EXCHANGE_CLUSTER_TOPICS_H_

@@ -1,0 +1,147 @@
+#include "pipeline/exchange/decode_session.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+#include "storage/base/status.h"
+#include "storage/base/worker_pool.h"
+
+namespace weir {
+namespace {
+
+constexpr int64_t kTickNs = 5 * kMillisecond;
+constexpr int64_t kLookIntervalNs = 2 * kSecond;
+// Bounds what is decoded twice after a crash.
+constexpr int64_t kConfirmIntervalNs = kSecond;
+constexpr int64_t kAnnounceIntervalNs = 30 * kSecond;
+constexpr int64_t kGraceNs = 3 * kSecond;
+
+}  // namespace
+
+DecodeSession::DecodeSession(const NodeContext& node,
+                             const MemoryBudget& budget,
+                             const ClusterState& state,
+                             std::set<TopicPartition> partitions,
+                             const Partitions& positions)
+    : partitions_(std::move(partitions)),
+      epoch_(state.settings.epoch()),
+      learner_(node.control, state),
+      forwarder_({.topic = node.cluster.ShardTopic(),
+                  .shards = state.settings.shards(),
+                  .budget = budget,
+                  .reads = &partitions_,
+                  .given_up = [this] { return SteadyNanos() > deadline_; }},
+                 node.log, learner_),
+      watcher_(node.ingester.sources, node.log, forwarder_) {
+  Resume(state, positions);
+  const size_t threads =
+      std::min(node.ingester.decoder_threads, partitions_.size());
+  for (size_t i = 0; i < threads; ++i) {
+    Consumer& consumer = consumers_.emplace_back(
+        node.log, budget.fetch / threads, forwarder_, watcher_, halt_);
+    Start("weir-decode", [&consumer] { return consumer.Run(); });
+  }
+  Start("weir-watch", [this] { return Watch(); });
+  Start("weir-forward", [this] { return SendLoop(); });
+}
+
+void DecodeSession::Resume(const ClusterState& state,
+                           const Partitions& positions) {
+  const Partitions floors = state.Floors();
+  for (const TopicPartition& partition : partitions_) {
+    const Source* const source = state.catalog->FindSource(partition.topic);
+    if (source == nullptr) continue;
+    const Lane lane = CurrentLane(floors, source->id, partition.partition);
+    // The watcher finds a lane's generation by those before it.
+    for (uint32_t generation = 0; generation < GenerationOf(lane); ++generation)
+      forwarder_.Retire(MakeLane(source->id, generation, partition.partition));
+    const bool known =
+        positions.contains(lane) && positions.at(lane).next_offset >= 0;
+    if (!known && !floors.contains(lane)) continue;
+    const PartitionProgress& from =
+        known ? positions.at(lane) : floors.at(lane);
+    forwarder_.Resume(lane, from, !known);
+    if (!floors.contains(lane)) continue;
+    const v1::ClusterSettings::Floor& floor = state.settings.floors().at(lane);
+    if (known ? from.next_offset >= floor.offset() : floor.reason().empty())
+      continue;
+    // A failure shows with the next chunk.
+    forwarder_
+        .Take(
+            {.dead_letters = {LostOffsets(
+                 lane, {from.next_offset, floor.offset() - 1}, floor.reason())},
+             .advance = {{lane, {.next_offset = floor.offset()}}}})
+        .IgnoreError();
+  }
+}
+
+void DecodeSession::Start(const char* name, std::function<Status()> loop) {
+  threads_.push_back(StartThread(name, [this, loop = std::move(loop)] {
+    const Status status = loop();
+    if (status.ok() || halt_.IsSet()) return;
+    const std::lock_guard lock(mutex_);
+    failure_.Update(status);
+  }));
+}
+
+Status DecodeSession::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
+}
+
+void DecodeSession::Stop() {
+  if (threads_.empty()) return;
+  deadline_ = SteadyNanos() + kGraceNs;
+  halt_.Set();
+  for (std::thread& thread : std::exchange(threads_, {})) thread.join();
+  forwarder_.Checkpoint().IgnoreError();
+}
+
+Status DecodeSession::Watch() {
+  size_t next_consumer = 0;
+  const auto assign = [&](Assignment assignment) {
+    assignment.end_offset = Assignment{}.end_offset;
+    // The API's writes may never come, so they do not use up a consumer's turn.
+    Consumer& consumer = assignment.source->from_api()
+                             ? consumers_.back()
+                             : consumers_[next_consumer++ % consumers_.size()];
+    consumer.Assign(std::move(assignment));
+  };
+  LogThrottle throttle;
+  Status outage;
+  int64_t next_look = 0;
+  do {
+    if (SteadyNanos() < next_look && !(watcher_.HasReturns() && outage.ok()))
+      continue;
+    outage = watcher_.Look(halt_, assign);
+    if (!absl::IsUnavailable(outage)) WEIR_RETURN_IF_ERROR(outage);
+    if (!outage.ok() && throttle.Allow())
+      LogWarning(outage.message(), "; trying again");
+    next_look =
+        SteadyNanos() + (outage.ok() ? kLookIntervalNs : kLookIntervalNs / 10);
+  } while (halt_.Sleep(10 * kTickNs));
+  return OkStatus();
+}
+
+Status DecodeSession::SendLoop() {
+  int64_t next_confirm = SteadyNanos() + kConfirmIntervalNs;
+  int64_t next_announce = 0;
+  while (halt_.Sleep(kTickNs)) {
+    const int64_t now = SteadyNanos();
+    if (now >= next_announce) {
+      forwarder_.AnnounceAll();
+      next_announce = now + kAnnounceIntervalNs;
+    }
+    WEIR_RETURN_IF_ERROR(forwarder_.SendIfDue());
+    if (now < next_confirm) continue;
+    WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
+    // So that what decoders learn next builds on what other nodes have.
+    WEIR_RETURN_IF_ERROR(
+        learner_.Share([this] { return halt_.IsSet(); }).status());
+    next_confirm = SteadyNanos() + kConfirmIntervalNs;
+  }
+  return OkStatus();
+}
+
+}  // namespace weir

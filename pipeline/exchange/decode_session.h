@@ -1,0 +1,71 @@
+#ifndef WEIR_PIPELINE_EXCHANGE_DECODE_SESSION_H_
+#define WEIR_PIPELINE_EXCHANGE_DECODE_SESSION_H_
+
+#include <atomic>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <set>
+#include <thread>
+#include <vector>
+
+#include "pipeline/exchange/forwarder.h"
+#include "pipeline/ingester/consumer.h"
+#include "pipeline/ingester/ingester.h"
+#include "storage/base/logging.h"
+#include "storage/cluster/cluster_config.h"
+
+namespace weir {
+
+// What the parts of a cluster's node have in common. All must outlive them.
+struct NodeContext {
+  const ClusterConfig& cluster;
+  const IngesterOptions& ingester;
+  Log& log;
+  ControlLog& control;
+};
+
+// Decodes some partitions into the shard topic, under one epoch, on threads of
+// its own. Any failure ends it, and the next session starts from what Kafka has
+// confirmed. Thread-safe.
+class DecodeSession {
+ public:
+  // `positions` has, for the lanes that the shards have had, where they go on.
+  // A negative offset stands for none.
+  DecodeSession(const NodeContext& node, const MemoryBudget& budget,
+                const ClusterState& state, std::set<TopicPartition> partitions,
+                const Partitions& positions);
+  ~DecodeSession() { Stop(); }
+
+  // Sends what has been decoded, and waits a moment for Kafka to confirm it.
+  // Requires: not called by two threads.
+  void Stop();
+
+  const std::set<TopicPartition>& partitions() const { return partitions_; }
+  uint64_t epoch() const { return epoch_; }
+  const Forwarder& forwarder() const { return forwarder_; }
+  Status failure() const;
+
+ private:
+  void Resume(const ClusterState& state, const Partitions& positions);
+  void Start(const char* name, std::function<Status()> loop);
+  Status Watch();
+  Status SendLoop();
+
+  const std::set<TopicPartition> partitions_;
+  const uint64_t epoch_;
+  StopFlag halt_;
+  // When waiting for Kafka ends.
+  std::atomic<int64_t> deadline_ = kMaxTime;
+  Learner learner_;
+  Forwarder forwarder_;
+  PartitionWatcher watcher_;
+  std::deque<Consumer> consumers_;
+  std::vector<std::thread> threads_;
+  mutable std::mutex mutex_;
+  Status failure_;  // Guarded by mutex_.
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_EXCHANGE_DECODE_SESSION_H_

@@ -1,0 +1,261 @@
+#include "pipeline/exchange/decoders.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/escaping.h"
+#include "pipeline/exchange/cluster_topics.h"
+#include "pipeline/source/continuity.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/catalog/topic_pattern.h"
+#include "storage/manifest/proto_codec.h"
+
+namespace weir {
+namespace {
+
+constexpr int64_t kPollNs = 20 * kMillisecond;
+constexpr int64_t kLookIntervalNs = kSecond / 2;
+// A replica needs a moment to get to what was sent again.
+constexpr int64_t kRewindIntervalNs = 10 * kSecond;
+
+GroupMember::Bookmark ToBookmark(Lane lane, const PartitionProgress& progress) {
+  v1::Partition note;
+  ToProto(lane,
+          {.next_offset = progress.next_offset,
+           .last_record = progress.last_record,
+           .log_id = progress.log_id},
+          note);
+  return {progress.next_offset, absl::Base64Escape(note.SerializeAsString())};
+}
+
+Status RegisterSource(const SourceConfig& source, const Surveyor& surveyor,
+                      ClusterState& state, std::set<std::string>& existing) {
+  const Source declared =
+      surveyor.catalog.SourceFor(source.topic, source.topic);
+  WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> topics,
+                        surveyor.TopicsOf(source));
+  const Partitions floors = state.Floors();
+  for (const std::string& topic : topics) {
+    const bool at_end =
+        source.start_at_latest && !declared.started &&
+        !surveyor.catalog.SourceFor(source.topic, topic).started;
+    WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
+                          surveyor.Survey(topic, floors));
+    for (const SourcePartition& one : partitions) {
+      if (one.held) existing.insert(topic);
+      if (!at_end || !one.held || one.progress) continue;
+      WEIR_RETURN_IF_ERROR(CheckLeader(one));
+      (*state.settings.mutable_floors())[one.lane].set_offset(one.held->end);
+    }
+  }
+  if (!declared.started)
+    surveyor.catalog.ChangeSource(
+        declared.id, [](Source& changed) { changed.started = true; });
+  return OkStatus();
+}
+
+}  // namespace
+
+Status CheckCanDecode(const ClusterState& state, const std::string& node,
+                      uint64_t digest) {
+  if (!state.settings.nodes().contains(node))
+    return FailedPrecondition("node ", Quote(node),
+                              " has been removed from `cluster.nodes`");
+  if (state.settings.config_digest() == digest) return OkStatus();
+  return FailedPrecondition(
+      "another node has brought other sources, groups or limits than node ",
+      Quote(node), " has; give it the same, and run `weir reload`");
+}
+
+StatusOr<std::set<std::string>> RegisterSources(
+    const NodeContext& node, const ControlLog::GivenUp& given_up) {
+  std::set<std::string> existing;
+  const auto edit = [&](ClusterState& state) -> Status {
+    LiveCatalog catalog(state.catalog);
+    for (const SourceConfig& source : node.ingester.sources) {
+      if (state.catalog->FindSource(source.topic) == nullptr)
+        return Unavailable("the cluster's config has changed");
+      // One topic that is denied must not hold up the others.
+      const Status status = RegisterSource(
+          source, {node.ingester.sources, node.log, catalog}, state, existing);
+      if (!IsDenial(status)) WEIR_RETURN_IF_ERROR(status);
+      static LogThrottle throttle;
+      if (!status.ok() && throttle.Allow()) LogWarning(status.message());
+    }
+    state.catalog = catalog.current();
+    return OkStatus();
+  };
+  WEIR_RETURN_IF_ERROR(node.control.Change(edit, given_up).status());
+  return existing;
+}
+
+std::pair<Partitions, uint64_t> Decoders::lanes() const {
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<DecodeSession> session = session_;
+  lock.unlock();
+  if (session == nullptr) return {};
+  Partitions lanes = session->forwarder().partitions();
+  std::erase_if(lanes, [](const auto& entry) {
+    return entry.second.log_start == kMaxTime;
+  });
+  return {std::move(lanes), session->epoch()};
+}
+
+std::string Decoders::problem() const {
+  const std::lock_guard lock(mutex_);
+  return problem_;
+}
+
+void Decoders::GoBack(Lane lane, int64_t offset) {
+  const Partitions own = lanes().first;
+  const std::lock_guard lock(mutex_);
+  if (SteadyNanos() < next_rewind_ || !own.contains(lane) ||
+      own.at(lane).next_offset <= offset)
+    return;
+  int64_t& lowest = rewinds_.try_emplace(lane, offset).first->second;
+  lowest = std::min(lowest, offset);
+}
+
+std::set<TopicPartition> Decoders::AsSources(
+    const std::set<TopicPartition>& assigned) const {
+  std::set<TopicPartition> partitions;
+  for (TopicPartition one : assigned) {
+    for (const SourceConfig& source : node_.ingester.sources) {
+      if (KafkaTopicOf(node_.cluster, source.topic) == one.topic)
+        one.topic = source.topic;
+    }
+    if (ReaderOf(node_.ingester.sources, one.topic) != nullptr &&
+        one.topic != node_.cluster.ControlTopic())
+      partitions.insert(std::move(one));
+  }
+  return partitions;
+}
+
+void Decoders::Commit(int64_t wait_ns) {
+  const Partitions confirmed = session_->forwarder().confirmed();
+  const std::shared_ptr<const Catalog> catalog = node_.control.state()->catalog;
+  GroupMember::Bookmarks bookmarks;
+  for (const auto& [lane, progress] : confirmed) {
+    reached_[lane] = progress;
+    bookmarks[{
+        KafkaTopicOf(node_.cluster, catalog->FindSource(SourceOf(lane))->topic),
+        PartitionOf(lane)}] = ToBookmark(lane, progress);
+  }
+  // The group refuses during a rebalance, which only has more decoded twice.
+  if (confirmed != committed_ && member_->Store(bookmarks, wait_ns).ok())
+    committed_ = confirmed;
+}
+
+void Decoders::End() {
+  if (session_ == nullptr) return;
+  session_->Stop();
+  Commit(kSecond);
+  const std::lock_guard lock(mutex_);
+  session_.reset();
+}
+
+Status Decoders::Begin(const ClusterState& state,
+                       std::set<TopicPartition> partitions) {
+  std::set<TopicPartition> in_kafka;
+  for (const TopicPartition& one : partitions)
+    in_kafka.insert({KafkaTopicOf(node_.cluster, one.topic), one.partition});
+  WEIR_ASSIGN_OR_RETURN(const GroupMember::Bookmarks bookmarks,
+                        member_->Load(in_kafka));
+  Partitions positions = std::exchange(reached_, {});
+  for (const auto& [partition, bookmark] : bookmarks) {
+    // An offset that another program has set could lie beyond the shards'
+    // marks.
+    std::string bytes;
+    v1::Partition note;
+    if (!absl::Base64Unescape(bookmark.note, &bytes) ||
+        !note.ParseFromString(bytes) || note.lane() == 0 ||
+        note.next_offset() != bookmark.offset)
+      continue;
+    if (!positions.contains(note.lane()) ||
+        positions[note.lane()].next_offset < note.next_offset())
+      positions[note.lane()] = FromProto(note);
+  }
+  for (auto& [lane, progress] : positions)
+    progress = {.next_offset = progress.next_offset,
+                .last_record = progress.last_record,
+                .log_id = progress.log_id};
+  const std::lock_guard lock(mutex_);
+  if (!rewinds_.empty()) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
+  for (const auto& [lane, offset] : std::exchange(rewinds_, {})) {
+    const TopicPartition partition = {
+        state.catalog->FindSource(SourceOf(lane))->topic, PartitionOf(lane)};
+    LogWarning("a shard lacks rows of ", partition.ToString(),
+               ", so it is decoded again from ",
+               offset < 0 ? "its start" : Cat("offset ", offset));
+    positions[lane] = {.next_offset = offset};
+  }
+  session_ = std::make_shared<DecodeSession>(node_, budget_, state,
+                                             std::move(partitions), positions);
+  return OkStatus();
+}
+
+Status Decoders::Step(const StopFlag& stop) {
+  if (Status barred =
+          CheckCanDecode(*node_.control.state(), node_.cluster.node, digest_);
+      !barred.ok()) {
+    End();
+    member_.reset();
+    leads_ = false;
+    return Annotate(barred, "it decodes nothing");
+  }
+  if (member_ == nullptr) {
+    WEIR_ASSIGN_OR_RETURN(member_, node_.log.JoinGroup());
+    next_look_ = 0;
+  }
+  const std::set<TopicPartition> assigned = member_->Poll(kPollNs);
+  leads_ = assigned.contains({node_.cluster.ControlTopic(), 0});
+  if (SteadyNanos() >= next_look_) {
+    next_look_ = SteadyNanos() + kLookIntervalNs;
+    if (session_ != nullptr) Commit(kLookIntervalNs);
+    WEIR_ASSIGN_OR_RETURN(const std::set<std::string> sources,
+                          RegisterSources(node_, [&] { return stop.IsSet(); }));
+    std::set<std::string> topics = {node_.cluster.ControlTopic()};
+    for (const std::string& topic : sources)
+      topics.insert(KafkaTopicOf(node_.cluster, topic));
+    WEIR_RETURN_IF_ERROR(member_->Subscribe(topics));
+  }
+  const ControlLog::State state = node_.control.state();
+  std::set<TopicPartition> partitions = AsSources(assigned);
+  if (session_ != nullptr) {
+    const Status failure = session_->failure();
+    std::unique_lock lock(mutex_);
+    const bool rewinds = !rewinds_.empty();
+    lock.unlock();
+    if (!failure.ok() || rewinds ||
+        session_->epoch() != state->settings.epoch() ||
+        session_->partitions() != partitions)
+      End();
+    if (!absl::IsAborted(failure)) WEIR_RETURN_IF_ERROR(failure);
+  }
+  if (session_ != nullptr || partitions.empty() ||
+      state->settings.config_digest() != digest_)
+    return OkStatus();
+  return Begin(*state, std::move(partitions));
+}
+
+void Decoders::Run(const StopFlag& stop) {
+  LogThrottle throttle;
+  while (!stop.IsSet()) {
+    const Status status = Step(stop);
+    std::unique_lock lock(mutex_);
+    const bool repeats = problem_ == Cat(status.message());
+    problem_ = Cat(status.message());
+    lock.unlock();
+    if (status.ok() || stop.IsSet()) continue;
+    if (!(repeats && absl::IsFailedPrecondition(status)) && throttle.Allow())
+      LogWarning(status.message());
+    stop.Sleep(10 * kPollNs);
+  }
+  End();
+  member_.reset();
+  leads_ = false;
+}
+
+}  // namespace weir

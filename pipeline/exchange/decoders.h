@@ -1,0 +1,82 @@
+#ifndef WEIR_PIPELINE_EXCHANGE_DECODERS_H_
+#define WEIR_PIPELINE_EXCHANGE_DECODERS_H_
+
+#include <atomic>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+
+#include "pipeline/exchange/decode_session.h"
+
+namespace weir {
+
+// All decoders must make the same rows of a record, so only the nodes with the
+// cluster's config decode. `digest` is that of the node's.
+Status CheckCanDecode(const ClusterState& state, const std::string& node,
+                      uint64_t digest);
+
+// Gives each topic of the sources its ID in the cluster's catalog, and settles
+// where new sources start. Returns the topics that exist.
+StatusOr<std::set<std::string>> RegisterSources(
+    const NodeContext& node, const ControlLog::GivenUp& given_up);
+
+// A node's place in the consumer group, and the decoding of what that gives it.
+//
+// Nothing fences a decoder. One that wakes after others have taken over sends
+// rows that the shards have had, and they drop those. So it also goes on
+// through a rebalance, and the group's offsets only say where to begin.
+// Thread-safe.
+class Decoders {
+ public:
+  // `digest` is that of the node's sources and groups.
+  Decoders(const NodeContext& node, const MemoryBudget& budget, uint64_t digest)
+      : node_(node), budget_(budget), digest_(digest) {}
+
+  // Waits out any outage.
+  void Run(const StopFlag& stop);
+
+  // Has a lane of this node's decoded again from `offset`, or with -1 from its
+  // start, unless that was done just now.
+  void GoBack(Lane lane, int64_t offset);
+
+  // The lanes that it decodes, and under which epoch.
+  std::pair<Partitions, uint64_t> lanes() const;
+  // Why it decodes nothing, or has had to start again.
+  std::string problem() const;
+  // Whether the group has picked this node for the work that one node does.
+  bool leads() const { return leads_; }
+
+ private:
+  Status Step(const StopFlag& stop);
+  Status Begin(const ClusterState& state, std::set<TopicPartition> partitions);
+  void End();
+  void Commit(int64_t wait_ns);
+  // The short names of the API's topics, without the control topic.
+  std::set<TopicPartition> AsSources(
+      const std::set<TopicPartition>& assigned) const;
+
+  const NodeContext node_;
+  const MemoryBudget budget_;
+  const uint64_t digest_;
+  std::atomic<bool> leads_ = false;
+
+  // These belong to Run().
+  std::unique_ptr<GroupMember> member_;
+  int64_t next_look_ = 0;
+  // What the last session got confirmed, which the group may have refused.
+  Partitions reached_;
+  Partitions committed_;
+
+  // Guards all below. Only Run() changes the session.
+  mutable std::mutex mutex_;
+  std::shared_ptr<DecodeSession> session_;
+  std::map<Lane, int64_t> rewinds_;
+  int64_t next_rewind_ = 0;
+  std::string problem_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_EXCHANGE_DECODERS_H_

@@ -1,0 +1,232 @@
+#include "pipeline/exchange/forwarder.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/cluster/placement.h"
+#include "storage/fs/chunk_file.h"
+#include "storage/manifest/proto_codec.h"
+#include "storage/model/trace_id.h"
+
+namespace weir {
+namespace {
+
+// A record repeats the keys of its series, so larger ones cost less for each
+// row. These bound how long a row waits for others.
+constexpr int64_t kMaxWaitNs = 200 * kMillisecond;
+constexpr int64_t kQuietNs = 5 * kMillisecond;
+constexpr size_t kMaxRecordBytes = 2 << 20;
+
+}  // namespace
+
+void Forwarder::Resume(Lane lane, const PartitionProgress& progress,
+                       bool starts) {
+  const std::lock_guard lock(mutex_);
+  partitions_[lane] = progress;
+  spans_[lane] = {progress.next_offset, starts};
+}
+
+void Forwarder::Retire(Lane lane) {
+  const std::lock_guard lock(mutex_);
+  partitions_[lane].log_start = kMaxTime;
+}
+
+std::shared_ptr<SeriesTable> Forwarder::series() const {
+  const std::lock_guard lock(mutex_);
+  return series_;
+}
+
+Partitions Forwarder::partitions() const {
+  const std::lock_guard lock(mutex_);
+  return partitions_;
+}
+
+Partitions Forwarder::confirmed() const {
+  const std::lock_guard lock(mutex_);
+  return confirmed_;
+}
+
+Status Forwarder::AwaitSchemas(const Record& record) {
+  return learner_.Reach(ParseUint(record.key).value_or(0), options_.given_up);
+}
+
+void Forwarder::MarkDue(Span& span) {
+  span.due = true;
+  last_at_ = SteadyNanos();
+  if (first_at_ == 0) first_at_ = last_at_;
+}
+
+void Forwarder::ChangePartition(
+    Lane lane, const std::function<void(PartitionProgress&)>& change) {
+  const std::lock_guard lock(mutex_);
+  PartitionProgress& progress = partitions_[lane];
+  const int64_t log_start = progress.log_start;
+  change(progress);
+  const auto [span, added] =
+      spans_.try_emplace(lane, Span{progress.next_offset, true});
+  if (added || progress.log_start != log_start) MarkDue(span->second);
+}
+
+void Forwarder::AnnounceAll() {
+  const std::lock_guard lock(mutex_);
+  for (auto& [lane, span] : spans_) MarkDue(span);
+}
+
+void Forwarder::Split(const Resource& resource, const RowBatch& batch,
+                      const SeriesTable& table) {
+  const bool of_spans = resource.kind == Kind::kTrace;
+  for (uint32_t row = 0; row < batch.size(); ++row) {
+    const int64_t id = of_spans ? TraceSeries(batch.series[row])
+                                : table.at(batch.series[row]).hash;
+    rows_[ShardOfRow(resource, batch, row, id, options_.shards)].push_back(row);
+  }
+  listed_.resize(table.size());
+  for (uint32_t shard = 0; shard < options_.shards; ++shard) {
+    Buffer<uint32_t>& rows = rows_[shard];
+    if (rows.empty()) continue;
+    numbers_.resize(rows.size());
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const auto ordinal =
+          static_cast<uint32_t>(numbers_[i] = batch.series[rows[i]]);
+      if (of_spans) continue;
+      Listed& listed = listed_[ordinal];
+      if (listed.shard != shard) {
+        listed = {shard, writers_[shard].AddSeries(resource.id,
+                                                   table.at(ordinal).key())};
+        touched_.push_back(ordinal);
+      }
+      numbers_[i] = listed.number;
+    }
+    writers_[shard].AddRows(batch, rows, numbers_);
+    rows.clear();
+  }
+}
+
+Status Forwarder::Forward(const Chunk& chunk) {
+  const std::shared_ptr<const Catalog> catalog = learner_.catalog().current();
+  const std::lock_guard lock(mutex_);
+  WEIR_RETURN_IF_ERROR(failure_);
+  if (!chunk.batches.empty() &&
+      std::exchange(listed_table_, chunk.series) != chunk.series) {
+    for (const uint32_t ordinal : std::exchange(touched_, {}))
+      listed_[ordinal] = {};
+  }
+  for (const RowBatch& batch : chunk.batches)
+    Split(*catalog->FindResource(batch.resource), batch, *chunk.series);
+  for (const DeadLetter& letter : chunk.dead_letters)
+    letter_bytes_ += letters_.emplace_back(letter).MemoryBytes();
+  for (const auto& [lane, advance] : chunk.advance) {
+    PartitionProgress& progress = partitions_[lane];
+    Span& span = spans_.try_emplace(lane, Span{0, true}).first->second;
+    if (advance.next_offset > progress.next_offset ||
+        !chunk.dead_letters.empty())
+      MarkDue(span);
+    progress.next_offset = std::max(progress.next_offset, advance.next_offset);
+    progress.rows += advance.rows;
+    progress.rejected += advance.rejected;
+    if (advance.last_record.offset >= 0)
+      progress.last_record = advance.last_record;
+    span.totals.filtered += advance.filtered;
+    span.totals.unmapped.Add(advance.unmapped);
+  }
+  size_t bytes = letter_bytes_;
+  size_t largest = letter_bytes_;
+  for (const BatchWriter& writer : writers_) {
+    bytes += writer.bytes();
+    largest = std::max(largest, writer.bytes());
+  }
+  return largest >= kMaxRecordBytes || bytes >= options_.budget.rows / 8
+             ? Send()
+             : OkStatus();
+}
+
+v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
+  v1::BatchHeader header;
+  header.set_format(kFormatVersion);
+  header.set_replay(options_.replay);
+  for (const auto& [lane, span] : spans_) {
+    if (!span.due) continue;
+    const PartitionProgress& read = partitions_.at(lane);
+    PartitionProgress progress =
+        shard == kLettersShard ? span.totals : PartitionProgress();
+    progress.next_offset = read.next_offset;
+    progress.end_offset = read.end_offset;
+    progress.log_start = read.log_start;
+    progress.last_record = read.last_record;
+    progress.log_id = read.log_id;
+    v1::BatchHeader::Span& out = *header.add_spans();
+    out.set_from(span.from);
+    out.set_starts(span.starts);
+    ToProto(lane, progress, *out.mutable_progress());
+  }
+  // A shard that is being filled again needs the notes of lost offsets too.
+  for (const DeadLetter& letter : letters_) {
+    if (shard == kLettersShard || letter.rejections == 0)
+      ToProto({&letter, 1}, *header.mutable_dead_letters());
+  }
+  return header;
+}
+
+Status Forwarder::SendAll() {
+  WEIR_ASSIGN_OR_RETURN(const uint64_t version,
+                        learner_.Share(options_.given_up));
+  if (writer_ == nullptr) {
+    WEIR_ASSIGN_OR_RETURN(writer_,
+                          log_.NewWriter(options_.topic, std::nullopt));
+    writer_->GiveUpWhen(options_.given_up);
+  }
+  if (unconfirmed_bytes_ > options_.budget.rows / 2) {
+    WEIR_RETURN_IF_ERROR(writer_->Flush());
+    unconfirmed_bytes_ = 0;
+  }
+  for (uint32_t shard = 0; shard < options_.shards; ++shard) {
+    v1::BatchHeader header = HeaderFor(shard);
+    header.set_version(version);
+    const std::string& record = writers_[shard].Finish(header);
+    unconfirmed_bytes_ += record.size();
+    WEIR_RETURN_IF_ERROR(writer_->SendTo(static_cast<int32_t>(shard), record));
+  }
+  return OkStatus();
+}
+
+Status Forwarder::Send() {
+  if (!failure_.ok() || std::exchange(first_at_, 0) == 0) return failure_;
+  failure_ = SendAll();
+  for (auto& [lane, span] : spans_) {
+    if (span.due) span = {partitions_.at(lane).next_offset};
+  }
+  letters_.clear();
+  letter_bytes_ = 0;
+  for (const uint32_t ordinal : touched_) listed_[ordinal] = {};
+  touched_.clear();
+  if (series_->MemoryBytes() > options_.budget.series)
+    series_ = std::make_shared<SeriesTable>();
+  return failure_;
+}
+
+Status Forwarder::SendIfDue() {
+  const std::lock_guard lock(mutex_);
+  const int64_t now = SteadyNanos();
+  const bool backlog = std::ranges::any_of(partitions_, [](const auto& entry) {
+    return entry.second.next_offset < entry.second.end_offset;
+  });
+  return now >= first_at_ + kMaxWaitNs ||
+                 (!backlog && now >= last_at_ + kQuietNs)
+             ? Send()
+             : failure_;
+}
+
+Status Forwarder::Checkpoint() {
+  const std::lock_guard lock(mutex_);
+  WEIR_RETURN_IF_ERROR(Send());
+  if (writer_ != nullptr) WEIR_RETURN_IF_ERROR(failure_ = writer_->Flush());
+  unconfirmed_bytes_ = 0;
+  for (const auto& [lane, span] : spans_) {
+    if (!span.starts) confirmed_[lane] = partitions_.at(lane);
+  }
+  return OkStatus();
+}
+
+}  // namespace weir

@@ -1,0 +1,130 @@
+#ifndef WEIR_PIPELINE_EXCHANGE_FORWARDER_H_
+#define WEIR_PIPELINE_EXCHANGE_FORWARDER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "pipeline/control/learner.h"
+#include "pipeline/engine/intake.h"
+#include "pipeline/exchange/shard_batch.h"
+
+namespace weir {
+
+// Splits decoded chunks by shard, and writes them to the shard topic.
+//
+// Every shard gets a record each time, with the offsets of each lane that it
+// covers, whether or not it has a row of them. Those of a lane follow each
+// other without a gap, so a replica can tell what it has had and what it lacks.
+// After an error it takes nothing more. Thread-safe.
+class Forwarder final : public Intake {
+ public:
+  struct Options {
+    std::string topic;
+    uint32_t shards = 1;
+    MemoryBudget budget;
+    // Null for all.
+    const std::set<TopicPartition>* reads = nullptr;
+    // Set for the rows of a replay.
+    uint64_t replay = 0;
+    ControlLog::GivenUp given_up;
+  };
+
+  // `log` and `learner` must outlive the forwarder.
+  Forwarder(Options options, Log& log, Learner& learner)
+      : options_(std::move(options)),
+        log_(log),
+        learner_(learner),
+        writers_(options_.shards),
+        rows_(options_.shards) {}
+
+  // Says where a lane goes on. With `starts`, the shards may not have had all
+  // before that, and are not to wait for it. Requires: it has taken no chunk of
+  // the lane.
+  void Resume(Lane lane, const PartitionProgress& progress, bool starts);
+  // Lists a lane of an earlier generation, of which it sends nothing.
+  void Retire(Lane lane);
+
+  LiveCatalog& catalog() override { return learner_.catalog(); }
+  const MemoryBudget& budget() const override { return options_.budget; }
+  std::shared_ptr<SeriesTable> series() const override;
+  bool Reads(const TopicPartition& partition) const override {
+    return options_.reads == nullptr || options_.reads->contains(partition);
+  }
+  Status AwaitSchemas(const Record& record) override;
+  Status Take(Chunk chunk) override { return Forward(chunk); }
+  Status Forward(const Chunk& chunk);
+  Partitions partitions() const override;
+  void ChangePartition(
+      Lane lane,
+      const std::function<void(PartitionProgress&)>& change) override;
+  Status Checkpoint() override;
+
+  // Sends what has waited long enough, or all once no more is coming.
+  Status SendIfDue();
+  // Has the next records name every lane, so that a replica notices what it
+  // lacks of an idle one too.
+  void AnnounceAll();
+  // The lanes as of the last Checkpoint().
+  Partitions confirmed() const;
+
+ private:
+  // The offsets of a lane that the next records cover.
+  struct Span {
+    int64_t from = 0;
+    bool starts = false;
+    bool due = false;
+    // Only the totals that rows and dead letters do not give.
+    PartitionProgress totals;
+  };
+  // Where the current records have a series.
+  struct Listed {
+    uint32_t shard = UINT32_MAX;
+    uint32_t number = 0;
+  };
+
+  // All of these require that mutex_ is held.
+  void Split(const Resource& resource, const RowBatch& batch,
+             const SeriesTable& table);
+  void MarkDue(Span& span);
+  v1::BatchHeader HeaderFor(uint32_t shard) const;
+  Status Send();
+  Status SendAll();
+
+  const Options options_;
+  Log& log_;
+  Learner& learner_;
+
+  // Guards all below.
+  mutable std::mutex mutex_;
+  Status failure_;
+  std::unique_ptr<LogWriter> writer_;
+  size_t unconfirmed_bytes_ = 0;
+  std::shared_ptr<SeriesTable> series_ = std::make_shared<SeriesTable>();
+  Partitions partitions_;
+  Partitions confirmed_;
+  std::map<Lane, Span> spans_;
+  std::vector<DeadLetter> letters_;
+  size_t letter_bytes_ = 0;
+  // When the oldest that is unsent came, or 0, and when the newest did.
+  int64_t first_at_ = 0;
+  int64_t last_at_ = 0;
+  // These two are by shard.
+  std::vector<BatchWriter> writers_;
+  std::vector<Buffer<uint32_t>> rows_;
+  // By the ordinals of `listed_table_`, and the ordinals that are set in it.
+  std::shared_ptr<SeriesTable> listed_table_;
+  std::vector<Listed> listed_;
+  std::vector<uint32_t> touched_;
+  Buffer<int64_t> numbers_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_EXCHANGE_FORWARDER_H_

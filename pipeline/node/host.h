@@ -1,0 +1,47 @@
+#ifndef WEIR_PIPELINE_NODE_HOST_H_
+#define WEIR_PIPELINE_NODE_HOST_H_
+
+#include <string>
+
+#include "pipeline/replay/reread.h"
+#include "storage/view/ingester_port.h"
+
+namespace weir {
+
+namespace v1 {
+class AdminReply;
+class AdminRequest;
+}  // namespace v1
+
+// What holds a data directory for one process: a single node, or a node of a
+// cluster. Thread-safe.
+class Host : public IngesterPort {
+ public:
+  // Recovers the directory.
+  virtual Status Open() = 0;
+
+  // Ingests until `stop` is set, the end is reached or something fails that
+  // will not pass. A full disk only pauses it.
+  virtual Status Run(const StopFlag& stop) = 0;
+
+  // Carries out a command. A replay under another config than the host's makes
+  // it read its own again first.
+  virtual Status Administer(const v1::AdminRequest& request,
+                            const StopFlag& stop, const ProgressSink& progress,
+                            v1::AdminReply& reply) = 0;
+
+  // Reads the config again. On error the host goes on as it was.
+  virtual Status ReadConfigAgain(const StopFlag& stop) = 0;
+};
+
+// The error for a command whose config still differs after the host has read
+// `path` again.
+inline Status OtherConfigError(const std::string& path) {
+  return FailedPrecondition("the ingester runs under ", path,
+                            ", which has other sources or groups than this "
+                            "config; make them the same");
+}
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_NODE_HOST_H_

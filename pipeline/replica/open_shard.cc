@@ -1,0 +1,80 @@
+#include "pipeline/replica/open_shard.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+
+#include "pipeline/ingester/upkeep.h"
+#include "storage/base/worker_pool.h"
+
+namespace weir {
+
+OpenShard::OpenShard(const NodeContext& node, std::unique_ptr<Engine> engine)
+    : engine_(std::move(engine)),
+      reader_(engine_->options().fs, engine_.get()),
+      follower_(node, *engine_, halt_),
+      actions_(node, *engine_, halt_) {
+  const int64_t interval = node.ingester.checkpoint_interval_ns;
+  threads_.push_back(Start("weir-follow", [this] { return follower_.Run(); }));
+  threads_.push_back(Start("weir-actions", [this] { return actions_.Run(); }));
+  threads_.push_back(
+      Start("weir-merge", [this] { return MergeLoop(*engine_, halt_); }));
+  // A run with an end rebuilds once, there.
+  if (!node.ingester.until_end)
+    threads_.push_back(Start("weir-rebuild", [this, interval] {
+      return RebuildLoop(*engine_, interval, halt_);
+    }));
+  checkpoints_ = Start("weir-commit", [this, interval] {
+    return CheckpointLoop(*engine_, interval, [] {});
+  });
+}
+
+std::thread OpenShard::Start(const char* name, std::function<Status()> loop) {
+  return StartThread(name, [this, loop = std::move(loop)] {
+    const Status status = loop();
+    if (status.ok() || absl::IsCancelled(status)) return;
+    const std::lock_guard lock(mutex_);
+    failure_.Update(status);
+  });
+}
+
+Status OpenShard::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
+}
+
+Status OpenShard::Stop() {
+  halt_.Set();
+  for (std::thread& thread : threads_) thread.join();
+  engine_->memtable().Close();
+  checkpoints_.join();
+  return engine_->Checkpoint();
+}
+
+bool OpenShard::HasReached(const v1::Horizon& horizon) const {
+  const ShardProgress shard = engine_->memtable().shard();
+  if (shard.version < horizon.version() ||
+      engine_->committed()->progress.shard.actions < horizon.actions())
+    return false;
+  if (const auto place = static_cast<int>(shard.shard);
+      place < horizon.batches_size() &&
+      shard.next_offset < horizon.batches(place))
+    return false;
+  if (horizon.ends().empty()) return true;
+  const Partitions marks = engine_->memtable().partitions();
+  return std::ranges::all_of(horizon.ends(), [&](const auto& end) {
+    return HasRead(marks, end.first, end.second);
+  });
+}
+
+std::string OpenShard::Defect() const {
+  std::string defect = follower_.stranded();
+  if (defect.empty()) defect = actions_.stranded();
+  ForEachPart(engine_->committed()->segments,
+              [&](const Segment&, Slot, const PartInfo& part) {
+                if (defect.empty()) defect = part.damage;
+              });
+  return defect;
+}
+
+}  // namespace weir

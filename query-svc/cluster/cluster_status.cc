@@ -1,0 +1,156 @@
+#include "query-svc/cluster/cluster_status.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "query-svc/api/table.h"
+#include "query-svc/plan/shard_plan.h"
+#include "storage/base/status.h"
+#include "storage/base/text.h"
+#include "storage/cluster/shards.h"
+#include "storage/manifest/proto_codec.h"
+#include "weir/v1/shard_query.pb.h"
+
+namespace weir {
+namespace {
+
+void AddShard(const PartitionProgress& own, bool first,
+              PartitionProgress& total) {
+  total.next_offset =
+      first ? own.next_offset : std::min(total.next_offset, own.next_offset);
+  total.end_offset = std::max(total.end_offset, own.end_offset);
+  total.rows += own.rows;
+  total.rejected += own.rejected;
+  total.lost += own.lost;
+  total.expired += own.expired;
+  total.filtered += own.filtered;
+  total.unmapped.Add(own.unmapped);
+}
+
+std::string NodeNotice(const v1::Location& location) {
+  std::vector<std::string> lines;
+  for (const auto& [node, address] :
+       std::map(location.addresses().begin(), location.addresses().end())) {
+    const auto report = location.reports().find(node);
+    if (report == location.reports().end()) {
+      lines.push_back(
+          Cat("node ", Quote(node), " at ", address, " does not answer"));
+    } else if (!report->second.problem().empty()) {
+      lines.push_back(
+          Cat("node ", Quote(node), ": ", report->second.problem()));
+    }
+  }
+  return Join(lines, "\n");
+}
+
+std::string_view StateOf(const v1::ReplicaReport* replica, bool answers,
+                         bool owns) {
+  if (!answers) return "down";
+  if (replica != nullptr && replica->damaged()) return "damaged";
+  if (replica == nullptr || !replica->complete()) return "filling";
+  return !owns ? "leaving" : replica->current() ? "live" : "behind";
+}
+
+void AddReplica(const v1::Location& location, uint32_t shard,
+                const std::string& node, bool owns, v1::Table& table) {
+  const auto report = location.reports().find(node);
+  const bool answers = report != location.reports().end();
+  const v1::ReplicaReport* const replica =
+      answers ? FindReplica(report->second, shard) : nullptr;
+  if (!owns && replica == nullptr) return;
+  v1::Table::Row& row = *table.add_rows();
+  AddCell(row, ValueRef::Int(shard));
+  AddCell(row, ValueRef::String(node));
+  AddCell(row, ValueRef::String(StateOf(replica, answers, owns)));
+  const v1::ReplicaReport& known =
+      replica != nullptr ? *replica : v1::ReplicaReport::default_instance();
+  for (const int64_t number :
+       {known.next_offset(),
+        std::max<int64_t>(known.end_offset() - known.next_offset(), 0),
+        static_cast<int64_t>(known.rows()),
+        static_cast<int64_t>(known.bytes())})
+    AddCell(row, replica != nullptr ? ValueRef::Int(number) : ValueRef{});
+  AddCell(row, known.problem().empty() ? ValueRef{}
+                                       : ValueRef::String(known.problem()));
+}
+
+}  // namespace
+
+void DescribeProgress(const View& view, v1::ShardResult& result) {
+  ToProto(Progress{.partitions = view.progress.partitions},
+          *result.mutable_progress());
+  const std::map<Lane, uint64_t> overwrites = CountOverwrites(*view.manifest);
+  result.mutable_overwrites()->insert(overwrites.begin(), overwrites.end());
+  for (const auto& [lane, progress] : view.manifest->progress.partitions)
+    (*result.mutable_committed())[lane] = progress.next_offset;
+}
+
+Status ListClusterPartitions(const View& view, QueryContext& context,
+                             v1::Table& table) {
+  v1::ShardQuery query;
+  query.set_status(true);
+  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
+  const v1::Location& location = view.shards->location();
+  Progress live = {view.progress.catalog};
+  Partitions committed;
+  std::map<Lane, uint64_t> overwrites;
+  for (const auto& [shard, result] : results) {
+    for (const v1::Partition& own : result.progress().partitions()) {
+      const Lane lane = own.lane();
+      const bool first = !live.partitions.contains(lane);
+      AddShard(FromProto(own), first, live.partitions[lane]);
+      AddShard({.next_offset = result.committed().contains(lane)
+                                   ? result.committed().at(lane)
+                                   : 0},
+               first, committed[lane]);
+    }
+    for (const auto& [lane, count] : result.overwrites())
+      overwrites[lane] += count;
+  }
+  for (const auto& [lane, end] : location.ends())
+    live.partitions[lane].end_offset = end;
+  for (const auto& [node, report] : location.reports()) {
+    for (const v1::Partition& lane : report.lanes()) {
+      if (!lane.problem().empty())
+        live.partitions[lane.lane()].problem = lane.problem();
+    }
+  }
+  // A shard may know of a topic that has come since the catalog was fetched.
+  std::erase_if(live.partitions, [&](const auto& entry) {
+    return live.catalog->FindSource(SourceOf(entry.first)) == nullptr;
+  });
+  ToTable(view,
+          ListPartitions(live, std::move(committed), std::move(overwrites)),
+          table);
+  std::string notice = NodeNotice(location);
+  if (!view.shards->missing().empty())
+    notice +=
+        Cat(notice.empty() ? "" : "\n", "no replica answers for ",
+            NameShards(view.shards->missing()), ", whose rows the totals lack");
+  table.set_notice(notice);
+  return OkStatus();
+}
+
+Status ListReplicas(const View& view, v1::Table& table) {
+  const v1::Location& location = view.shards->location();
+  for (const char* name :
+       {"shard", "node", "state", "offset", "lag", "rows", "bytes", "problem"})
+    AddColumn(table, name);
+  for (uint32_t shard = 0; shard < view.shards->count(); ++shard) {
+    const v1::Location::Route& route = location.routes(static_cast<int>(shard));
+    for (const std::string& node :
+         std::set(route.nodes().begin(), route.nodes().end()))
+      AddReplica(location, shard, node,
+                 std::ranges::count(route.owners(), node) > 0, table);
+  }
+  table.set_notice(NodeNotice(location));
+  return OkStatus();
+}
+
+}  // namespace weir

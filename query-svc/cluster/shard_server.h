@@ -1,0 +1,30 @@
+#ifndef WEIR_QUERY_SVC_CLUSTER_SHARD_SERVER_H_
+#define WEIR_QUERY_SVC_CLUSTER_SHARD_SERVER_H_
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "query-svc/plan/query_context.h"
+#include "storage/view/store_reader.h"
+
+namespace weir {
+
+// Runs the plans that query services send to a node's replicas. Thread-safe.
+class ShardServer {
+ public:
+  using ViewOpener = std::function<StatusOr<View>(const ViewNeeds&)>;
+
+  explicit ShardServer(const QueryLimits& limits);
+
+  // Turns a ShardQuery into a ShardResult.
+  StatusOr<std::string> Answer(std::string_view bytes, const ViewOpener& open,
+                               const std::function<bool()>& abandoned);
+
+ private:
+  QueryPool pool_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_CLUSTER_SHARD_SERVER_H_

@@ -1,0 +1,51 @@
+#ifndef WEIR_STORAGE_CLUSTER_PEERS_H_
+#define WEIR_STORAGE_CLUSTER_PEERS_H_
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <utility>
+
+#include "storage/cluster/cluster_config.h"
+#include "storage/view/ingester_port.h"
+
+namespace weir {
+
+// The internal ports of a cluster's nodes. Thread-safe.
+class Peers {
+ public:
+  using Dialer =
+      std::function<std::shared_ptr<IngesterPort>(const std::string& address)>;
+
+  // `home` is the port of the config's own node, and must outlive this. Without
+  // `dial`, the others are reached by gRPC.
+  Peers(ClusterConfig config, IngesterPort& home, Dialer dial = nullptr)
+      : config_(std::move(config)), home_(home), dial_(std::move(dial)) {}
+
+  const ClusterConfig& config() const { return config_; }
+
+  // An error names the node.
+  Status Ask(const std::string& node, const std::string& address,
+             v1::PeerRequest request, const std::function<bool()>& abandoned,
+             v1::PeerResponse& response);
+
+ private:
+  std::shared_ptr<IngesterPort> PortAt(const std::string& address);
+
+  const ClusterConfig config_;
+  IngesterPort& home_;
+  const Dialer dial_;
+  std::mutex mutex_;
+  // By address. Guarded by mutex_.
+  std::map<std::string, std::shared_ptr<IngesterPort>> ports_;
+};
+
+// Runs task(0) to task(count - 1) at once, the last on this thread.
+void RunAtOnce(size_t count, const std::function<void(size_t)>& task);
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_CLUSTER_PEERS_H_
