@@ -81,7 +81,8 @@ class BanyanDbDecoder final : public Decoder {
 
   Status AddRow(std::string_view request) {
     ValueRef id;
-    if (reader_.resource().kind == Kind::kProperty) {
+    // The key of a record from the API is not its writer's.
+    if (reader_.resource().kind == Kind::kProperty && !source_.from_api()) {
       WEIR_ASSIGN_OR_RETURN(id, KeyAsId(record_->key));
     }
     WEIR_RETURN_IF_ERROR(reader_.ReadRow(request, logged_at_, id));

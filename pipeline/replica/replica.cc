@@ -169,7 +169,7 @@ StatusOr<std::string> Replica::Send(const v1::CopyRequest& request) {
     return chunk.SerializeAsString();
   }
   const std::string path = options_.fs->Describe(item->second.path);
-  LogWarning("another node could not copy ", path, "; links to it are kept in ",
+  LogWarning("another node could not copy ", path, "; see ",
              context_.fs.Describe(kFailedPartsDir));
   Suspect(DataLoss(path));
   WEIR_RETURN_IF_ERROR(
@@ -290,6 +290,20 @@ bool Replica::CanStartEmpty() const {
              : extent->held.first == 0 && !state->settings.seeded();
 }
 
+std::string Replica::LastResort() const {
+  const bool stranded = open_ == nullptr ||
+                        !open_->follower().stranded().empty() ||
+                        !open_->actions().stranded().empty();
+  if (!stranded || !Sources().empty()) return "";
+  if (!broken_.ok())
+    return Cat("; if none comes back, stop this node and remove ",
+               options_.fs->Describe(""));
+  return Cat("; if none comes back, run `",
+             ResetCommand({context_.node.cluster.ShardTopic(),
+                           static_cast<int32_t>(shard_)}),
+             " earliest`");
+}
+
 void Replica::RepairProperties(OpenShard& open) {
   const std::vector<std::string> sources = Sources();
   if (sources.empty() ||
@@ -365,16 +379,8 @@ StatusOr<int64_t> Replica::Step() {
   const Status copied = wants_copy ? Replace() : OkStatus();
   if (!absl::IsUnavailable(copied)) WEIR_RETURN_IF_ERROR(copied);
   if (!copied.ok() && (!files.empty() || !CanStartEmpty())) {
-    const std::string reset = ResetCommand(
-        {context_.node.cluster.ShardTopic(), static_cast<int32_t>(shard_)});
     SetProblem(Cat(defect.empty() ? "its start is no longer in Kafka" : defect,
-                   ", and ", copied.message(),
-                   open_ == nullptr || !open_->follower().stranded().empty()
-                       ? Cat("; if none comes back, ",
-                             files.empty() || open_ != nullptr
-                                 ? "run `" + reset + " earliest`"
-                                 : "remove " + options_.fs->Describe(""))
-                       : ""),
+                   ", and ", copied.message(), LastResort()),
                true);
     copy_pause_ = Sources().empty() ? kFirstPauseNs
                                     : std::clamp(2 * copy_pause_, kFirstPauseNs,

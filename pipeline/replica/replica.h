@@ -83,6 +83,8 @@ class Replica {
   // Unavailable if no other replica has given a copy.
   Status Replace();
   Status RemoveStore();
+  // Ends the message of a copy that has failed, with what an operator can do.
+  std::string LastResort() const;
   void RepairProperties(OpenShard& open);
   void SetProblem(std::string problem, bool warns);
 

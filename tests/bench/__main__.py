@@ -20,6 +20,7 @@ from bench.peers.influxdb import InfluxDb
 from bench.peers.peer import Peer, Run
 from bench.peers.victoria_metrics import VictoriaMetrics
 from bench.peers.weir import Weir
+from bench.peers.weir_cluster import WeirCluster
 from bench.plan import WORKLOADS, Case, cases
 from bench.results import Result
 from bench.targets import targets
@@ -34,6 +35,7 @@ from bench.workloads import FORMATS
 def _peers(memory_mib: int = 0) -> dict[str, Peer]:
     peers: list[Peer] = [Weir(memory_mib), BareLoop(), ClickHouse(), Flink(), VictoriaMetrics()]
     peers += [InfluxDb(), Chdb(codecs=False), Chdb(codecs=True), DuckDb()]
+    peers += [WeirCluster(memory_mib, replicas) for replicas in (1, 2)]
     return {peer.name: peer for peer in peers}
 
 

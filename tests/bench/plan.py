@@ -11,6 +11,7 @@ from bench.workloads import SCHEMA_FORMATS, Workload
 WORKLOADS = ("hosts", "wide", "messy", "clicks", "real")
 
 _FILE_READERS = ("chdb", "chdb-codecs", "duckdb")
+CLUSTERS = ("cluster", "cluster-2")
 _LINE_READERS = ("victoria", "influxdb")
 
 
@@ -25,13 +26,13 @@ class Case:
 def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
     if name == "hosts":
         workload = workloads.hosts(hosts, steps)
-        yield Case(workload, "influx", 1, ("weir", "loop"))
-        yield Case(workload, "json", 1, ("weir", "loop", "clickhouse", "flink"))
+        yield Case(workload, "influx", 1, ("weir", "loop", *CLUSTERS))
+        yield Case(workload, "json", 1, ("weir", "loop", *CLUSTERS, "clickhouse", "flink"))
         yield Case(workload, "influx", 100, ("weir", "loop", *_LINE_READERS))
         yield Case(workload, "json", 100, ("weir", "loop", "clickhouse", *_FILE_READERS))
         yield from (Case(workload, form, n, ("weir",)) for form in SCHEMA_FORMATS for n in (1, 100))
     elif name == "clicks":
-        systems = ("weir", "loop", "clickhouse", "flink", "chdb", "duckdb")
+        systems = ("weir", "loop", *CLUSTERS, "clickhouse", "flink", "chdb", "duckdb")
         yield Case(workloads.clicks(hosts, steps), "json", 1, systems)
         for form in SCHEMA_FORMATS:
             yield Case(workloads.clicks(hosts, steps), form, 1, ("weir",))
@@ -52,4 +53,4 @@ def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
         # Their targets set weir against itself. These peers check its answers, overwrites too.
         workload = {"wide": workloads.wide, "messy": workloads.messy}[name](hosts, steps)
         yield Case(workload, "influx", 1, ("weir",))
-        yield Case(workload, "json", 1, ("weir", "chdb", "duckdb"))
+        yield Case(workload, "json", 1, ("weir", "cluster", "chdb", "duckdb"))

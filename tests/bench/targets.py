@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from bench.answers import TIMED
+from bench.plan import CLUSTERS
 from bench.results import Result
 from bench.workloads import SCHEMA_FORMATS, TEXT_FORMATS
 
 QUESTIONS = dict(
     zip(TIMED, ("Top 10", "Group-by", "One series' history", "Last point per host"), strict=True)
 )
-_NOT_RIVALS = ("weir", "loop")
+_NOT_RIVALS = ("weir", "loop", *CLUSTERS)
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,14 @@ def _ingestion(find: _Finder) -> Iterator[Target]:
                 yield Target(f"{name}, {form}{size}, against json", ours.rate() / in_json.rate(), 1)
 
 
+def _cluster(results: list[Result], find: _Finder) -> Iterator[Target]:
+    for each in results:
+        single = find.one("weir", each.workload.name, each.format)
+        if each.system == "cluster" and single:
+            measure = f"{each.workload.name}, {each.format}: CPU of a cluster against one node"
+            yield Target(measure, single.rate() / each.rate(), 1.5, True)
+
+
 def _sizes(results: list[Result], find: _Finder) -> Iterator[Target]:
     ours, smallest = (
         find.one("weir", "hosts", "influx"),
@@ -139,6 +148,7 @@ def targets(results: list[Result], trials: dict[str, float]) -> list[Target]:
     }
     return [
         *_ingestion(find),
+        *_cluster(results, find),
         *_sizes(results, find),
         *_queries(find),
         *(

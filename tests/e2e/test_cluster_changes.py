@@ -85,7 +85,7 @@ class ClusterTest(unittest.TestCase):
 
         with ThreadPoolExecutor(4) as pool:
             self.assertEqual(sorted(pool.map(tag, range(20))), [(False, 2)] * 10 + [(True, 1)] * 10)
-        self.assertTrue(a.call("PropertyService/Delete", {"group": "g", "name": "customer"}).body["deleted"])
+        self.assertTrue(b.call("PropertyService/Delete", {"group": "g", "name": "customer"}).body["deleted"])
         self.assert_everywhere("SELECT id FROM customer IN g", [])
 
     def test_a_replay_moves_rows_between_shards_at_once_and_deletes_stay(self):

@@ -42,7 +42,7 @@ class Load(threading.Thread):
 
     def run(self):
         client = kafka.producer(
-            self._topic.brokers, enable_idempotence=True, log_level=0, on_delivery=self._note
+            self._topic.brokers, enable_idempotence=True, on_delivery=self._note
         )
         while not self.stopping.wait(0.05):
             for _ in range(RECORDS_A_SECOND // 20):
@@ -104,6 +104,7 @@ class ClusterUnderLoadTest(unittest.TestCase):
             thread.stopping.set()
             thread.join()
         self.assertEqual((load.errors, queries.wrong[:5]), ([], []), cluster.logs())
+        self.assertGreater(load.sent.total(), RECORDS_A_SECOND / 2, "the load did not run")
         views = {f"/{site}": count for site, count in load.sent.items()}
         sums = {page: count * (count - 1) // 2 for page, count in views.items()}
         cluster.settle()

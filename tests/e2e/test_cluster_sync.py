@@ -54,8 +54,13 @@ class PartSyncTest(unittest.TestCase):
         cluster[name].run("verify")
 
     def test_a_wiped_node_recovers_though_the_transfer_is_cut_and_corrupted(self):
-        cluster = self.fill(6000, noise=1000, relayed=True, cluster={"failed_parts": "12MiB"})
+        cluster = self.fill(6000, noise=300, relayed=True)
+        parts = cluster["a"].data_dir.glob("shards/*/groups/*/*/shard-0/" + "?" * 16)
+        room = max(sum(path.stat().st_size for path in part.iterdir()) for part in parts) + 1
         cluster.kill("b")
+        cluster.settings["failed_parts"] = room
+        cluster.configure()
+        cluster["a"].run("reload")
         cluster.wipe("b")
         cluster.expire(self.topic.name)
         relay, seen = cluster.relays["a"], {"bytes": 0}
@@ -75,13 +80,15 @@ class PartSyncTest(unittest.TestCase):
         relay.on_reply = corrupt
         cluster.spawn("b")
         failed = cluster["a"].data_dir / "failed-parts"
-        cluster.wait_until(lambda: len([*failed.glob("*_core/meta.bin")]) >= 2, "parts to fail")
+        log = cluster.processes["a"].log
+        cluster.wait_until(lambda: log().count("could not copy") > 3, "a second round of failures")
         states = {line["state"] for line in cluster.replicas("a") if line["node"] == "b"}
         self.assertEqual(states, {"filling"})
         self.assertEqual(cluster.rows("b", TOTALS), totals(6000))
         kept = [path.stat() for path in failed.glob("*/*")]
         self.assertEqual({each.st_nlink for each in kept}, {2})
-        self.assertLess(sum(each.st_size for each in kept), 12 << 20)
+        self.assertIn(len([*failed.glob("*_core/meta.bin")]), (1, 2), "one of three does not fit")
+        self.assertLess(sum(each.st_size for each in kept), room)
 
         relay.on_reply = cut
         cluster.kill("b")
@@ -94,9 +101,9 @@ class PartSyncTest(unittest.TestCase):
 
     def test_a_damaged_shard_is_replaced_and_queries_turn_to_the_other_replica(self):
         cluster = self.fill(600)
-        flip(next(cluster["b"].data_dir.glob("shards/1/groups/web/*/shard-0/*/default.tf")), 3)
-        pages = "SELECT COUNT(page), SUM(size) FROM click IN web"
-        self.assertEqual(cluster.rows("b", pages), totals(600))
+        for path in cluster["b"].data_dir.glob("shards/1/groups/web/*/shard-0/*/primary.bin"):
+            flip(path, 3)
+        self.assertEqual(cluster.rows("b", TOTALS), totals(600))
         cluster.wait_until(lambda: "copied shard 1" in cluster.processes["b"].log(), "the copy")
         self.assert_alone(cluster, "b", 600)
 
@@ -192,7 +199,7 @@ class PropertyRepairTest(unittest.TestCase):
         apply(client, "new", {"seats": 7002})
         delete(client, "c2")
         wanted = cluster.rows("a", everything)
-        self.assertEqual((len(wanted), wanted[-2:]), (3000, [("c1", 7001), ("new", 7002)]))
+        self.assertEqual((len(wanted), [row[1:] for row in wanted[-2:]]), (3000, [("c1", 7001), ("new", 7002)]))
         writes = f"weir.{cluster.name}.writes"
         cluster.expire(writes)
         cluster.expire(cluster.shard_topic)

@@ -32,11 +32,16 @@ class Weir:
         size = store.disk_bytes()
         with store.serving():
             answers = answers_of(store, feed.workload)
-            seconds = {}
-            if feed.workload.times_queries and feed.rows_per_record == 1:
-                seconds = {name: store.query_seconds(text) for name, text in _STATEMENTS.items()}
-                seconds["top"] = store.top_seconds(TOP_N)
+            seconds = query_seconds(store, feed)
         return Run(load, answers, merge.cpu_seconds, size, seconds, self.memory_mib << 20)
+
+
+def query_seconds(store: Store, feed: Feed) -> dict[str, float]:
+    """Requires: the store is serving."""
+    if not feed.workload.times_queries or feed.rows_per_record != 1:
+        return {}
+    seconds = {name: store.query_seconds(text) for name, text in _STATEMENTS.items()}
+    return seconds | {"top": store.top_seconds(TOP_N)}
 
 
 def answers_of(store: Store, workload: Workload) -> Answers:

@@ -26,13 +26,18 @@ class Installation:
         self.data = directory / "data"
         self._ports = {role: free_port() for role in ("grpc", "http", "internal")}
         self._config = directory / "weir.yaml"
-        config = {
+        self.internal_address = f"127.0.0.1:{self._ports['internal']}"
+        self._settings: dict[str, Any] = {
             "data_dir": "data",
             "listen": {role: f"127.0.0.1:{port}" for role, port in self._ports.items()},
             "memory": f"{memory_mib}MiB",
         }
-        self._config.write_text(yaml.safe_dump(config | settings))
+        self.configure(settings)
         self._client = Client(self._ports["http"])
+
+    def configure(self, changes: dict[str, Any]) -> None:
+        self._settings |= changes
+        self._config.write_text(yaml.safe_dump(self._settings))
 
     def command(self, *arguments: str) -> list[str]:
         return [str(WEIR), *arguments, "-c", str(self._config)]
@@ -46,9 +51,15 @@ class Installation:
         with running(self.command(role), port, self._config.parent), closing(self._client):
             yield
 
+    def has_live_replicas(self) -> bool:
+        """Whether all those of its cluster are."""
+        command = self.command("status", "--shards", "-o", "json")
+        lines = subprocess.run(command, capture_output=True, check=False).stdout.splitlines()
+        return {json.loads(line)["state"] for line in lines} == {"live"}
+
     def disk_bytes(self) -> int:
         # RocksDB holds no row, and the peers' logs and catalogs do not count either.
-        return bytes_under(self.data) - bytes_under(self.data / "checkpoint")
+        return bytes_under(self.data) - sum(map(bytes_under, self.data.glob("**/checkpoint")))
 
     def whole_table(self, statement: str) -> dict[str, Any]:
         """The reply in JSON, for a statement that is to be timed."""
