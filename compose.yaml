@@ -3,11 +3,24 @@
 #   docker compose up --build
 #   echo 'cpu,host=a usage_user=42' | kcat -P -b 127.0.0.1:9092 -t telegraf
 #   docker compose exec query-svc weir top busiest -c /etc/weir/weir.yaml
+#
+# The profile `cluster` has three nodes on the same Kafka, with HTTP on ports 18001 to 18003.
+#
+#   WEIR_CLUSTER_SECRET=$(openssl rand -hex 16) docker compose up --build node-a node-b node-c
+#   docker compose exec node-b weir status -c /etc/weir/weir.yaml
 name: weir
 
 x-weir: &weir
   build: .
   restart: unless-stopped
+
+x-node: &node
+  <<: *weir
+  profiles: [cluster]
+  command: [serve, -c, /etc/weir/weir.yaml]
+  stop_grace_period: 1m
+  depends_on:
+    kafka: {condition: service_healthy}
 
 services:
   kafka:
@@ -62,6 +75,36 @@ services:
       - ./examples/containers.yaml:/etc/weir/weir.yaml:ro
       - weir-data:/var/lib/weir:ro
 
+  node-a:
+    <<: *node
+    environment: {WEIR_NODE: a, WEIR_CLUSTER_SECRET: "${WEIR_CLUSTER_SECRET:-}"}
+    ports:
+      - "127.0.0.1:18001:17913"
+    volumes:
+      - ./examples/cluster.yaml:/etc/weir/weir.yaml:ro
+      - node-a-data:/var/lib/weir
+
+  node-b:
+    <<: *node
+    environment: {WEIR_NODE: b, WEIR_CLUSTER_SECRET: "${WEIR_CLUSTER_SECRET:-}"}
+    ports:
+      - "127.0.0.1:18002:17913"
+    volumes:
+      - ./examples/cluster.yaml:/etc/weir/weir.yaml:ro
+      - node-b-data:/var/lib/weir
+
+  node-c:
+    <<: *node
+    environment: {WEIR_NODE: c, WEIR_CLUSTER_SECRET: "${WEIR_CLUSTER_SECRET:-}"}
+    ports:
+      - "127.0.0.1:18003:17913"
+    volumes:
+      - ./examples/cluster.yaml:/etc/weir/weir.yaml:ro
+      - node-c-data:/var/lib/weir
+
 volumes:
   kafka-data:
   weir-data:
+  node-a-data:
+  node-b-data:
+  node-c-data:

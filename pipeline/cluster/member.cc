@@ -26,6 +26,7 @@ constexpr double kDecodersShare = 0.2;
 
 constexpr int64_t kTickNs = 20 * kMillisecond;
 constexpr int64_t kTendIntervalNs = kSecond / 2;
+constexpr int64_t kSkipIntervalNs = 10 * kSecond;
 // With an end to reach, Kafka being down this long is an error.
 constexpr int64_t kPatienceNs = 10 * kSecond;
 
@@ -118,6 +119,18 @@ class Runner {
     }
   }
 
+  // The group's offsets may be lost or behind. The shards' marks are what counts,
+  // and may lie beyond records that have expired since.
+  void SkipWhatShardsHave() {
+    const Partitions own = member_.decoders.lanes().first;
+    const bool stuck = std::ranges::any_of(own, [](const auto& entry) { return !entry.second.problem.empty(); });
+    const int64_t now = SteadyNanos();
+    if (own.empty() || now < skipped_at_ + (stuck ? kSecond : kSkipIntervalNs)) return;
+    skipped_at_ = now;
+    const StatusOr<Partitions> marks = LowestMarks(member_, [&] { return SteadyNanos() > now + kSecond; });
+    if (marks.ok()) member_.decoders.GoForward(*marks);
+  }
+
   // Those that have handed their shards over, or are not needed for that.
   void ForgetFormerNodes(const ClusterState& state,
                          const Roster::Reports& reports) {
@@ -161,6 +174,7 @@ class Runner {
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
       HealGaps(reports);
+SkipWhatShardsHave();
       ForgetFormerNodes(*state, reports);
     }
     return OkStatus();
@@ -225,6 +239,7 @@ class Runner {
   Member& member_;
   const StopFlag& stop_;
   StopFlag halt_;
+int64_t skipped_at_ = 0;
   std::mutex publish_mutex_;
   // Guarded by publish_mutex_.
   std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;

@@ -34,6 +34,9 @@ Shards ShardsOf(Member& member, const v1::Horizon& horizon,
                 const ControlLog::GivenUp& given_up,
                 bool allow_partial = false);
 
+// By lane: the progress of the shard that has had the least of it.
+StatusOr<Partitions> LowestMarks(Member& member, const ControlLog::GivenUp& given_up);
+
 // How far each lane has been decoded, with the problems that decoders report.
 // Its totals are one shard's.
 StatusOr<Partitions> ReadLanes(Member& member,

@@ -118,6 +118,14 @@ void Decoders::GoBack(Lane lane, int64_t offset) {
   lowest = std::min(lowest, offset);
 }
 
+void Decoders::GoForward(const Partitions& marks) {
+  const Partitions own = lanes().first;
+  const std::lock_guard lock(mutex_);
+  for (const auto& [lane, progress] : own) {
+    if (!rewound_ && marks.contains(lane) && marks.at(lane).next_offset > progress.next_offset) leaps_[lane] = marks.at(lane);
+  }
+}
+
 std::set<TopicPartition> Decoders::AsSources(
     const std::set<TopicPartition>& assigned) const {
   std::set<TopicPartition> partitions;
@@ -177,12 +185,11 @@ Status Decoders::Begin(const ClusterState& state,
         positions[note.lane()].next_offset < note.next_offset())
       positions[note.lane()] = FromProto(note);
   }
-  for (auto& [lane, progress] : positions)
-    progress = {.next_offset = progress.next_offset,
-                .last_record = progress.last_record,
-                .log_id = progress.log_id};
   const std::lock_guard lock(mutex_);
-  if (!rewinds_.empty()) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
+  for (const auto& [lane, mark] : std::exchange(leaps_, {})) positions[lane] = mark;
+  for (auto& [lane, progress] : positions) progress = {.next_offset = progress.next_offset, .last_record = progress.last_record, .log_id = progress.log_id};
+  rewound_ = !rewinds_.empty();
+  if (rewound_) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
   for (const auto& [lane, offset] : std::exchange(rewinds_, {})) {
     const TopicPartition partition = {
         state.catalog->FindSource(SourceOf(lane))->topic, PartitionOf(lane)};
@@ -226,9 +233,9 @@ Status Decoders::Step(const StopFlag& stop) {
   if (session_ != nullptr) {
     const Status failure = session_->failure();
     std::unique_lock lock(mutex_);
-    const bool rewinds = !rewinds_.empty();
+    const bool moves = !rewinds_.empty() || !leaps_.empty();
     lock.unlock();
-    if (!failure.ok() || rewinds ||
+    if (!failure.ok() || moves ||
         session_->epoch() != state->settings.epoch() ||
         session_->partitions() != partitions)
       End();

@@ -48,6 +48,7 @@ class PartSyncTest(unittest.TestCase):
         for other in [other for other in cluster.processes if other != name]:
             cluster.stop(other)
         self.topic.deal(clicks(range(count, count + 30)))
+        cluster.wait_until(lambda: cluster[name].total("lag") == 0, "the decoders to take over")
         self.assertEqual(cluster.rows(name, TOTALS), totals(count + 30))
         self.assertEqual([each["payload"] for each in cluster[name].read("dead-letters")], ["bad"])
         self.assertEqual(cluster[name].total("rows"), count + 30)

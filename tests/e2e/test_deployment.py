@@ -16,6 +16,7 @@ from e2e.harness.weir import run_weir
 from tools.paths import ROOT, WEIR
 
 LOGIN = {"KAFKA_BROKERS": "127.0.0.1:9092", "KAFKA_USER": "weir", "KAFKA_PASSWORD": "example"}
+NODE = {"WEIR_NODE": "a", "WEIR_CLUSTER_SECRET": "example"}
 
 
 def instructions(keyword):
@@ -39,7 +40,7 @@ class ExamplesTest(unittest.TestCase):
         examples.remove(ROOT / "examples/collector.yaml")
         for example in examples:
             with self.subTest(example=example.name):
-                run_weir("check", "-c", example, env=LOGIN)
+                run_weir("check", "-c", example, env=LOGIN | NODE)
 
     def test_the_collector_stays_on_loopback_and_writes_the_topics_that_weir_reads(self):
         collector = yaml.safe_load((ROOT / "examples/collector.yaml").read_text())
@@ -126,6 +127,18 @@ class ComposeTest(unittest.TestCase):
             [f"0.0.0.0:{port}" for port in published], [listen["grpc"], listen["http"]]
         )
         self.assertCountEqual(instructions("EXPOSE")[0].split(), map(port_of, listen.values()))
+
+    def test_the_cluster_profile_has_a_service_and_a_volume_for_each_node(self):
+        nodes = {name: each for name, each in self.services.items() if "profiles" in each}
+        (source,) = {self.mount(name, each["command"][-1])[0] for name, each in nodes.items()}
+        config = yaml.safe_load((ROOT / source).read_text())
+        hosts = {each["environment"]["WEIR_NODE"]: f"{name}:17914" for name, each in nodes.items()}
+        self.assertEqual(config["cluster"]["nodes"], hosts)
+        self.assertEqual(config["kafka"], self.config["kafka"])
+        volumes = {self.mount(name, config["data_dir"])[0] for name in nodes}
+        self.assertEqual(len(volumes & self.compose["volumes"].keys()), len(nodes))
+        for each in nodes.values():
+            self.assertEqual(each["environment"].keys(), NODE.keys())
 
     def test_kafka_creates_the_topics_that_the_ingester_reads(self):
         check = self.services["kafka"]["healthcheck"]["test"][-1]

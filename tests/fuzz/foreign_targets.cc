@@ -299,7 +299,7 @@ FuzzTarget ReadRequests() {
   const auto run = [node](std::string_view input) {
     QueryPool pool;
     Caller caller;
-    Call call(node->reader(), nullptr, pool, caller);
+    Call call(node->reader(), nullptr, nullptr, pool, caller);
     RemoteRead(call, "g", Snappy(input), input.size() % 2 == 0).IgnoreError();
   };
   const std::string query =

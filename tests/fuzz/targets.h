@@ -23,6 +23,7 @@ FuzzTargets InputTargets();
 FuzzTargets FileTargets();
 FuzzTargets QueryTargets();
 FuzzTargets ForeignTargets();
+FuzzTargets ClusterTargets();
 
 std::vector<std::string> RemoteWriteSeeds();
 
@@ -31,6 +32,7 @@ inline FuzzTargets AllFuzzTargets() {
   all.merge(FileTargets());
   all.merge(QueryTargets());
   all.merge(ForeignTargets());
+  all.merge(ClusterTargets());
   return all;
 }
 

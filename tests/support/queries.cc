@@ -10,7 +10,7 @@ StatusOr<bydbql::QueryResponse> AskBydbQl(TestNode& node,
                                           const bydbql::QueryRequest& request) {
   QueryPool pool = {.threads = 2};
   Caller caller;
-  Call call(node.reader(), nullptr, pool, caller);
+  Call call(node.reader(), nullptr, nullptr, pool, caller);
   bydbql::QueryResponse response;
   WEIR_RETURN_IF_ERROR(AnswerBydbQl(call, request, response));
   return response;

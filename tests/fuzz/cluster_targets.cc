@@ -1,0 +1,51 @@
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "pipeline/exchange/marks.h"
+#include "pipeline/exchange/shard_batch.h"
+#include "storage/fs/chunk_file.h"
+#include "storage/model/series_key.h"
+#include "tests/fuzz/targets.h"
+#include "tests/support/matchers.h"
+#include "tests/support/test_node.h"
+
+namespace weir {
+namespace {
+
+// A record of the shard topic is decoded and cut by the marks.
+FuzzTarget ShardBatch() {
+  const auto node = std::make_shared<TestNode>("groups: [{name: g, measures: [{name: m, entity: [k], tags: {k: string, w: string}, fields: {n: int}}]}]");
+  node->Restart();
+  const std::shared_ptr<const Catalog> catalog = node->engine().catalog().current();
+  RowBatch rows = {catalog->FindResource("g", "m")->id, {0, 0}, {5, 70'000}, {1, 1}, {9, 9}, {3, 4}, {0, 0}};
+  rows.FindOrAdd(1, Type::kString).Set(0, ValueRef::String("word"));
+  rows.FindOrAdd(2, Type::kInt).Set(1, ValueRef::Int(-300));
+  std::string key;
+  PutSeriesTag(key, 0, ValueRef::String("a"));
+  BatchWriter writer;
+  writer.AddSeries(rows.resource, key);
+  writer.AddRows(rows, std::array<uint32_t, 2>{0, 1}, rows.series);
+  v1::BatchHeader header;
+  header.set_format(kFormatVersion);
+  v1::Partition& span = *header.add_spans()->mutable_progress();
+  span.set_lane(9);
+  span.set_next_offset(5);
+  const auto run = [catalog](std::string_view record) {
+    const StatusOr<v1::BatchHeader> read = TakeBatchHeader(record);
+    if (!read.ok()) return;
+    StatusOr<Chunk> chunk = BatchReader(64).Read(record, *catalog, std::make_shared<SeriesTable>());
+    if (!chunk.ok()) return;
+    KeepNew(*read, {{9, {.next_offset = 4}}}, {}, *chunk);
+    const HeldChunk held(*chunk);
+  };
+  return {run, {writer.Finish(header)}};
+}
+
+}  // namespace
+
+FuzzTargets ClusterTargets() { return {{"shard_batch", ShardBatch}}; }
+
+}  // namespace weir
