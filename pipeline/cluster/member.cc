@@ -47,7 +47,7 @@ DeskContext DesksOf(const MemberConfig& config, const ControlLog& control) {
 class Runner {
  public:
   Runner(Member& member, const StopFlag& stop)
-      : member_(member), stop_(stop), halt_(&stop, &member.closing) {}
+      : member_(member), halt_(&stop, &member.closing) {}
 
   Status Run() {
     StopFlag unfollow;
@@ -119,15 +119,18 @@ class Runner {
     }
   }
 
-  // The group's offsets may be lost or behind. The shards' marks are what counts,
-  // and may lie beyond records that have expired since.
+  // The group's offsets may be lost or behind. The shards' marks are what
+  // counts, and may lie beyond records that have expired since.
   void SkipWhatShardsHave() {
     const Partitions own = member_.decoders.lanes().first;
-    const bool stuck = std::ranges::any_of(own, [](const auto& entry) { return !entry.second.problem.empty(); });
+    const bool stuck = std::ranges::any_of(
+        own, [](const auto& entry) { return !entry.second.problem.empty(); });
     const int64_t now = SteadyNanos();
-    if (own.empty() || now < skipped_at_ + (stuck ? kSecond : kSkipIntervalNs)) return;
+    if (own.empty() || now < skipped_at_ + (stuck ? kSecond : kSkipIntervalNs))
+      return;
     skipped_at_ = now;
-    const StatusOr<Partitions> marks = LowestMarks(member_, [&] { return SteadyNanos() > now + kSecond; });
+    const StatusOr<Partitions> marks =
+        LowestMarks(member_, [&] { return SteadyNanos() > now + kSecond; });
     if (marks.ok()) member_.decoders.GoForward(*marks);
   }
 
@@ -159,8 +162,9 @@ class Runner {
     const bool known = member_.control.state()->version > 0;
     LogThrottle throttle;
     uint64_t tended = 0;
-    for (int64_t next = 0; halt_.Sleep(kTickNs);) {
-      const ControlLog::State state = member_.control.state();
+    for (int64_t next = 0; halt_.Sleep(tended == 0 ? kTickNs : 0);) {
+      const ControlLog::State state =
+          member_.control.StateAfter(tended, tended == 0 ? 0 : 5 * kTickNs);
       if (!(known || member_.joined) ||
           (SteadyNanos() < next && tended == state->version))
         continue;
@@ -174,7 +178,7 @@ class Runner {
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
       HealGaps(reports);
-SkipWhatShardsHave();
+      SkipWhatShardsHave();
       ForgetFormerNodes(*state, reports);
     }
     return OkStatus();
@@ -213,20 +217,19 @@ SkipWhatShardsHave();
       if (!halt_.Sleep(kTickNs)) return OkStatus();
     }
     const StatusOr<v1::Horizon> horizon = FindHorizon(member_, given_up);
-    Status status = horizon.ok() ? AwaitHorizon(member_, *horizon, given_up)
-                                 : horizon.status();
+    Status status = horizon.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
-      while (status.ok() && !halt_.IsSet() &&
-             !replica->Reach(*horizon, SteadyNanos() + kTickNs).ok()) {
-        halt_.Sleep(kTickNs);
+      while (status.ok() && !replica->Reach(*horizon, 0).ok() &&
+             halt_.Sleep(2 * kTickNs))
         status = CheckDecodable(member_, *horizon, member_.roster.reports());
-      }
       const std::shared_ptr<OpenShard> open = replica->open();
       if (status.ok() && open != nullptr)
-        status = open->engine().RebuildStale(Rebuilds::kAll, stop_);
+        status = open->engine().RebuildStale(Rebuilds::kAll, halt_);
       rows += static_cast<int64_t>(replica->Report({}).rows());
     }
+    // The other nodes may still need this one's decoders.
+    if (status.ok()) status = AwaitHorizon(member_, *horizon, given_up);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
     WEIR_RETURN_IF_ERROR(Publish());
@@ -237,9 +240,9 @@ SkipWhatShardsHave();
   }
 
   Member& member_;
-  const StopFlag& stop_;
+
   StopFlag halt_;
-int64_t skipped_at_ = 0;
+  int64_t skipped_at_ = 0;
   std::mutex publish_mutex_;
   // Guarded by publish_mutex_.
   std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;

@@ -60,6 +60,14 @@ ControlLog::State ControlLog::state() const {
   return state_;
 }
 
+ControlLog::State ControlLog::StateAfter(uint64_t version,
+                                         int64_t timeout_ns) const {
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, std::chrono::nanoseconds(timeout_ns),
+                    [&] { return state_->version > version; });
+  return state_;
+}
+
 Status ControlLog::Take(const Record& record) {
   v1::ControlRecord change;
   if (!change.ParseFromString(std::string(record.value.value_or(""))) ||

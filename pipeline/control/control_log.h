@@ -42,6 +42,8 @@ class ControlLog final : private RecordSink {
   Status Follow(const StopFlag& stop);
 
   State state() const;
+  // The same, once its version is beyond `version` or the time is up.
+  State StateAfter(uint64_t version, int64_t timeout_ns) const;
   // Each of these three needs Follow() to run.
   StatusOr<State> AwaitVersion(uint64_t version, const GivenUp& given_up) const;
   // With all that the topic holds now.

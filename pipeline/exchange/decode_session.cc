@@ -10,7 +10,7 @@
 namespace weir {
 namespace {
 
-constexpr int64_t kTickNs = 5 * kMillisecond;
+constexpr int64_t kTickNs = 50 * kMillisecond;
 constexpr int64_t kLookIntervalNs = 2 * kSecond;
 // Bounds what is decoded twice after a crash.
 constexpr int64_t kConfirmIntervalNs = kSecond;
@@ -120,20 +120,20 @@ Status DecodeSession::Watch() {
       LogWarning(outage.message(), "; trying again");
     next_look =
         SteadyNanos() + (outage.ok() ? kLookIntervalNs : kLookIntervalNs / 10);
-  } while (halt_.Sleep(10 * kTickNs));
+  } while (halt_.Sleep(kTickNs));
   return OkStatus();
 }
 
 Status DecodeSession::SendLoop() {
   int64_t next_confirm = SteadyNanos() + kConfirmIntervalNs;
   int64_t next_announce = 0;
-  while (halt_.Sleep(kTickNs)) {
+  while (!halt_.IsSet()) {
     const int64_t now = SteadyNanos();
     if (now >= next_announce) {
       forwarder_.AnnounceAll();
       next_announce = now + kAnnounceIntervalNs;
     }
-    WEIR_RETURN_IF_ERROR(forwarder_.SendIfDue());
+    WEIR_RETURN_IF_ERROR(forwarder_.SendWhenDue(kTickNs));
     if (now < next_confirm) continue;
     WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
     // So that what decoders learn next builds on what other nodes have.

@@ -15,8 +15,11 @@
 namespace weir {
 namespace {
 
-constexpr int64_t kPollNs = 20 * kMillisecond;
+constexpr int64_t kPollNs = 40 * kMillisecond;
 constexpr int64_t kLookIntervalNs = kSecond / 2;
+// About what a node needs to stop decoding a partition, and to say how far it
+// got.
+constexpr int64_t kHandoverNs = 300 * kMillisecond;
 // A replica needs a moment to get to what was sent again.
 constexpr int64_t kRewindIntervalNs = 10 * kSecond;
 
@@ -122,7 +125,9 @@ void Decoders::GoForward(const Partitions& marks) {
   const Partitions own = lanes().first;
   const std::lock_guard lock(mutex_);
   for (const auto& [lane, progress] : own) {
-    if (!rewound_ && marks.contains(lane) && marks.at(lane).next_offset > progress.next_offset) leaps_[lane] = marks.at(lane);
+    if (!rewound_ && marks.contains(lane) &&
+        marks.at(lane).next_offset > progress.next_offset)
+      leaps_[lane] = marks.at(lane);
   }
 }
 
@@ -186,8 +191,12 @@ Status Decoders::Begin(const ClusterState& state,
       positions[note.lane()] = FromProto(note);
   }
   const std::lock_guard lock(mutex_);
-  for (const auto& [lane, mark] : std::exchange(leaps_, {})) positions[lane] = mark;
-  for (auto& [lane, progress] : positions) progress = {.next_offset = progress.next_offset, .last_record = progress.last_record, .log_id = progress.log_id};
+  for (const auto& [lane, mark] : std::exchange(leaps_, {}))
+    positions[lane] = mark;
+  for (auto& [lane, progress] : positions)
+    progress = {.next_offset = progress.next_offset,
+                .last_record = progress.last_record,
+                .log_id = progress.log_id};
   rewound_ = !rewinds_.empty();
   if (rewound_) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
   for (const auto& [lane, offset] : std::exchange(rewinds_, {})) {
@@ -244,6 +253,9 @@ Status Decoders::Step(const StopFlag& stop) {
   if (session_ != nullptr || partitions.empty() ||
       state->settings.config_digest() != digest_)
     return OkStatus();
+  const bool gains = !std::ranges::includes(decoded_, partitions);
+  decoded_ = partitions;
+  if (gains && state->settings.nodes_size() > 1) stop.Sleep(kHandoverNs);
   return Begin(*state, std::move(partitions));
 }
 
@@ -258,7 +270,7 @@ void Decoders::Run(const StopFlag& stop) {
     if (status.ok() || stop.IsSet()) continue;
     if (!(repeats && absl::IsFailedPrecondition(status)) && throttle.Allow())
       LogWarning(status.message());
-    stop.Sleep(10 * kPollNs);
+    stop.Sleep(5 * kPollNs);
   }
   End();
   member_.reset();

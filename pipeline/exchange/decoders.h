@@ -40,8 +40,8 @@ class Decoders {
   // Has a lane of this node's decoded again from `offset`, or with -1 from its
   // start, unless that was done just now.
   void GoBack(Lane lane, int64_t offset);
-  // Has those of its lanes go on from `marks`, which every shard has reached, if
-  // they are behind that and have not been sent back.
+  // Has those of its lanes go on from `marks`, which every shard has reached,
+  // if they are behind that and have not been sent back.
   void GoForward(const Partitions& marks);
 
   // The lanes that it decodes, and under which epoch.
@@ -68,6 +68,8 @@ class Decoders {
   // These belong to Run().
   std::unique_ptr<GroupMember> member_;
   int64_t next_look_ = 0;
+  // Those of the last session.
+  std::set<TopicPartition> decoded_;
   // What the last session got confirmed, which the group may have refused.
   Partitions reached_;
   Partitions committed_;
@@ -76,9 +78,9 @@ class Decoders {
   mutable std::mutex mutex_;
   std::shared_ptr<DecodeSession> session_;
   std::map<Lane, int64_t> rewinds_;
-Partitions leaps_;
-// Whether the session began with a rewind.
-bool rewound_ = false;
+  Partitions leaps_;
+  // Whether the session began with a rewind.
+  bool rewound_ = false;
   int64_t next_rewind_ = 0;
   std::string problem_;
 };

@@ -55,7 +55,9 @@ Status Forwarder::AwaitSchemas(const Record& record) {
 void Forwarder::MarkDue(Span& span) {
   span.due = true;
   last_at_ = SteadyNanos();
-  if (first_at_ == 0) first_at_ = last_at_;
+  if (first_at_ != 0) return;
+  first_at_ = last_at_;
+  begun_.notify_all();
 }
 
 void Forwarder::ChangePartition(
@@ -206,16 +208,23 @@ Status Forwarder::Send() {
   return failure_;
 }
 
-Status Forwarder::SendIfDue() {
-  const std::lock_guard lock(mutex_);
-  const int64_t now = SteadyNanos();
-  const bool backlog = std::ranges::any_of(partitions_, [](const auto& entry) {
-    return entry.second.next_offset < entry.second.end_offset;
-  });
-  return now >= first_at_ + kMaxWaitNs ||
-                 (!backlog && now >= last_at_ + kQuietNs)
-             ? Send()
-             : failure_;
+Status Forwarder::SendWhenDue(int64_t timeout_ns) {
+  std::unique_lock lock(mutex_);
+  const int64_t end = SteadyNanos() + timeout_ns;
+  for (int64_t now = SteadyNanos(); now < end && failure_.ok();
+       now = SteadyNanos()) {
+    const bool backlog =
+        std::ranges::any_of(partitions_, [](const auto& entry) {
+          return entry.second.next_offset < entry.second.end_offset;
+        });
+    const int64_t due =
+        first_at_ == 0 ? kMaxTime
+                       : std::min(first_at_ + kMaxWaitNs,
+                                  backlog ? kMaxTime : last_at_ + kQuietNs);
+    if (now >= due) return Send();
+    begun_.wait_for(lock, std::chrono::nanoseconds(std::min(due, end) - now));
+  }
+  return failure_;
 }
 
 Status Forwarder::Checkpoint() {

@@ -66,8 +66,9 @@ class Forwarder final : public Intake {
       const std::function<void(PartitionProgress&)>& change) override;
   Status Checkpoint() override;
 
-  // Sends what has waited long enough, or all once no more is coming.
-  Status SendIfDue();
+  // Waits up to `timeout_ns` until rows have waited long enough, or no more are
+  // coming, and sends them.
+  Status SendWhenDue(int64_t timeout_ns);
   // Has the next records name every lane, so that a replica notices what it
   // lacks of an idle one too.
   void AnnounceAll();
@@ -103,6 +104,7 @@ class Forwarder final : public Intake {
 
   // Guards all below.
   mutable std::mutex mutex_;
+  std::condition_variable begun_;
   Status failure_;
   std::unique_ptr<LogWriter> writer_;
   size_t unconfirmed_bytes_ = 0;

@@ -17,6 +17,7 @@ namespace {
 
 // Bounds what a damaged count can make a reader allocate.
 constexpr size_t kMaxPieceRows = 1 << 16;
+constexpr size_t kReservedRows = 4096;
 
 template <typename Piece>
 void Narrow(std::span<const int64_t> values, uint64_t base, char* out) {
@@ -54,6 +55,9 @@ void PutNumbers(std::span<const int64_t> values, std::string& out) {
 
 // Appends `count` of them.
 void ReadNumbers(ByteReader& in, size_t count, Buffer<int64_t>& out) {
+  // The pieces of a record have about the same size, and several make a batch.
+  if (out.empty())
+    out.reserve(std::min(8 * count, std::max(count, kReservedRows)));
   const int64_t base = in.Signed();
   const uint8_t width = in.Byte();
   const char* const bytes = in.Bytes(width * count).data();

@@ -17,6 +17,7 @@ namespace weir {
 namespace {
 
 constexpr int64_t kPollNs = 10 * kMillisecond;
+constexpr int64_t kIdleNs = 100 * kMillisecond;
 // The node that has prepared a replay may be gone.
 constexpr int64_t kMaxStagedNs = kHour;
 
@@ -170,12 +171,17 @@ StatusOr<bool> ActionTaker::Step() {
 Status ActionTaker::Run() {
   Status failure;
   for (int64_t pause = 0; failure.ok() && stop_.Sleep(pause);) {
+    const ControlLog::State state = node_.control.state();
     const StatusOr<bool> busy = Step();
+    const bool idle =
+        engine_.memtable().shard().actions >= state->actions.size() &&
+        !state->settings.has_prepared();
+    if (idle) node_.control.StateAfter(state->version, kIdleNs);
     const bool stranded =
         absl::IsOutOfRange(busy.status()) || absl::IsDataLoss(busy.status());
     if (!stranded && !absl::IsUnavailable(busy.status()))
       failure = busy.status();
-    pause = !busy.ok() ? kSecond : *busy ? 0 : kPollNs;
+    pause = !busy.ok() ? kSecond : *busy || idle ? 0 : kPollNs;
     const std::lock_guard lock(mutex_);
     stranded_ = stranded ? Cat(busy.status().message()) : "";
   }

@@ -19,7 +19,7 @@
 namespace weir {
 namespace {
 
-constexpr int64_t kTickNs = 20 * kMillisecond;
+constexpr int64_t kTickNs = 50 * kMillisecond;
 constexpr int64_t kLookIntervalNs = kSecond / 2;
 // The pause between two tries at a copy doubles from one to the other.
 constexpr int64_t kFirstPauseNs = kSecond;
@@ -95,7 +95,9 @@ bool Replica::IsCurrent(OpenShard& open) const {
 
 StatusOr<std::shared_ptr<OpenShard>> Replica::Reach(const v1::Horizon& horizon,
                                                     int64_t deadline) const {
-  for (;; std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
+  // A long wait need not end as promptly as a short one.
+  for (const int64_t start = SteadyNanos();;
+       stop_.Sleep(kMillisecond + (SteadyNanos() - start) / 8)) {
     std::unique_lock lock(mutex_);
     std::shared_ptr<OpenShard> open = open_;
     const bool coming =
