@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "pipeline/cluster/visibility.h"
+#include "pipeline/replay/tally.h"
 #include "storage/base/hash.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -97,7 +98,12 @@ class ClusterReplay {
     replay_.set_own_group(plan_.own_group);
     replay_.set_one_group(plan_.one_group);
     replay_.set_backfill(plan_.backfill);
-    replay_.mutable_filled()->Add(reread_.filled.begin(), reread_.filled.end());
+    // A replica may have a later catalog, which would spare more.
+    const std::shared_ptr<const Catalog> catalog = learner_.catalog().current();
+    const ReplayTarget target(plan_, *catalog, reread_.read, reread_.filled);
+    for (const Group& group : catalog->groups) {
+      if (!target.Spares(group.name)) replay_.add_groups(group.name);
+    }
     return {std::make_shared<const Tombstone>(std::move(reread_.read)),
             std::make_shared<const v1::Action::Replay>(replay_)};
   }
@@ -133,7 +139,9 @@ class ClusterReplay {
     for (int64_t told = SteadyNanos(); stop_.Sleep(20 * kMillisecond);) {
       if (member_.control.state()->settings.prepared().replay().id() !=
           replay_.id())
-        return OkStatus();
+        return Unavailable(
+            "another replay has begun, so this one changed nothing; run it "
+            "again when that has ended");
       size_t waiting = 0;
       for (const auto& [node, report] : member_.roster.Gather({}, given_up_)) {
         for (const v1::ReplicaReport& replica : report.replicas()) {

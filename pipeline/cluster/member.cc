@@ -109,12 +109,15 @@ class Runner {
   }
 
   // Has the decoders send again what a replica lacks, though it is up to date.
-  void HealGaps(const Roster::Reports& reports) {
+  // A shard that has been reset does without what has expired.
+  void HealGaps(const ClusterState& state, const Roster::Reports& reports) {
     for (const auto& [node, report] : reports) {
       for (const v1::ReplicaReport& replica : report.replicas()) {
         if (!replica.current()) continue;
         for (const auto& [lane, offset] : replica.wanted())
-          member_.decoders.GoBack(lane, offset);
+          member_.decoders.GoBack(
+              lane, offset,
+              state.settings.shard_floors().contains(replica.shard()));
       }
     }
   }
@@ -177,7 +180,7 @@ class Runner {
           !saved.ok() && throttle.Allow())
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
-      HealGaps(reports);
+      HealGaps(*state, reports);
       SkipWhatShardsHave();
       ForgetFormerNodes(*state, reports);
     }
@@ -262,7 +265,10 @@ Member::Member(MemberConfig from, IngesterPort& home)
       roster(context(), peers),
       replicas({context(), roster, peers, *config.fs, config.make_engine},
                1 - kDecodersShare),
-      decoders(context(), DecodersBudget(config), config.digest),
+      decoders(context(), DecodersBudget(config), config.digest,
+               [this](const ControlLog::GivenUp& given_up) {
+                 return LowestMarks(*this, given_up, true);
+               }),
       desks(*log, DesksOf(config, control)) {}
 
 Status Member::Run(const StopFlag& stop) { return Runner(*this, stop).Run(); }

@@ -56,7 +56,8 @@ Status Report(Member& member, const v1::ReportRequest& request,
       .IgnoreError();
   const ControlLog::State state = member.control.state();
   report.set_cluster_id(state->settings.cluster_id());
-  report.set_version(state->version);
+  // Under an earlier one, it may still give up a replica that it lists here.
+  report.set_version(member.replicas.tended());
   for (const auto& [shard, replica] : member.replicas.all()) {
     const StatusOr<std::shared_ptr<OpenShard>> open =
         replica->Reach(request.horizon(), request.has_horizon() ? deadline : 0);
@@ -92,8 +93,8 @@ StatusOr<std::string> CountReplay(const v1::Action& stored, const View& view,
     return NotFound("the replay's source is unknown");
   Tallies tallies;
   WEIR_RETURN_IF_ERROR(ReplayTarget(plan, view.catalog(), *action.tombstone,
-                                    {stored.replay().filled().begin(),
-                                     stored.replay().filled().end()})
+                                    {stored.replay().groups().begin(),
+                                     stored.replay().groups().end()})
                            .CountAll(view, stop, tallies));
   v1::AdminReply reply;
   weir::Report(plan, tallies, reply);

@@ -118,16 +118,23 @@ Shards ShardsOf(Member& member, const v1::Horizon& horizon,
           }};
 }
 
-StatusOr<Partitions> LowestMarks(Member& member, const ControlLog::GivenUp& given_up) {
+StatusOr<Partitions> LowestMarks(Member& member,
+                                 const ControlLog::GivenUp& given_up,
+                                 bool allow_partial) {
   v1::ShardRequest request;
   request.set_progress(true);
-  WEIR_ASSIGN_OR_RETURN(const std::vector<v1::ShardAnswer> answers, ShardsOf(member, {}, given_up).Ask(std::move(request)));
+  WEIR_ASSIGN_OR_RETURN(
+      const std::vector<v1::ShardAnswer> answers,
+      ShardsOf(member, {}, given_up, allow_partial).Ask(std::move(request)));
   Partitions lowest;
   for (const v1::ShardAnswer& answer : answers) {
-    WEIR_ASSIGN_OR_RETURN(const v1::Progress progress, ResultOf<v1::Progress>(answer));
+    WEIR_ASSIGN_OR_RETURN(const v1::Progress progress,
+                          ResultOf<v1::Progress>(answer));
     const Partitions marks = FromProto(progress).partitions;
     if (&answer == answers.data()) lowest = marks;
-    std::erase_if(lowest, [&](const auto& entry) { return !marks.contains(entry.first); });
+    std::erase_if(lowest, [&](const auto& entry) {
+      return !marks.contains(entry.first);
+    });
     for (auto& [lane, mark] : lowest) {
       if (marks.at(lane).next_offset < mark.next_offset) mark = marks.at(lane);
     }

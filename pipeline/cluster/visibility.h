@@ -35,7 +35,9 @@ Shards ShardsOf(Member& member, const v1::Horizon& horizon,
                 bool allow_partial = false);
 
 // By lane: the progress of the shard that has had the least of it.
-StatusOr<Partitions> LowestMarks(Member& member, const ControlLog::GivenUp& given_up);
+StatusOr<Partitions> LowestMarks(Member& member,
+                                 const ControlLog::GivenUp& given_up,
+                                 bool allow_partial = false);
 
 // How far each lane has been decoded, with the problems that decoders report.
 // Its totals are one shard's.

@@ -53,6 +53,12 @@ Tombstones ClusterState::Deletes(size_t first) const {
   return deletes;
 }
 
+bool ClusterState::Decodes(Lane lane) const {
+  const Source* const source = catalog->FindSource(SourceOf(lane));
+  return source != nullptr && !source->retired &&
+         lane == CurrentLane(Floors(), source->id, PartitionOf(lane));
+}
+
 Partitions ClusterState::Floors() const {
   Partitions floors;
   for (const auto& [lane, floor] : settings.floors())

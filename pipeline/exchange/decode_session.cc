@@ -23,18 +23,19 @@ DecodeSession::DecodeSession(const NodeContext& node,
                              const MemoryBudget& budget,
                              const ClusterState& state,
                              std::set<TopicPartition> partitions,
-                             const Partitions& positions)
+                             const Starts& starts, const StopFlag& stop)
     : partitions_(std::move(partitions)),
       epoch_(state.settings.epoch()),
+      halt_(&stop),
       learner_(node.control, state),
       forwarder_({.topic = node.cluster.ShardTopic(),
                   .shards = state.settings.shards(),
                   .budget = budget,
                   .reads = &partitions_,
-                  .given_up = [this] { return SteadyNanos() > deadline_; }},
+                  .given_up = [this] { return HasGivenUp(); }},
                  node.log, learner_),
       watcher_(node.ingester.sources, node.log, forwarder_) {
-  Resume(state, positions);
+  Resume(state, starts);
   const size_t threads =
       std::min(node.ingester.decoder_threads, partitions_.size());
   for (size_t i = 0; i < threads; ++i) {
@@ -46,8 +47,15 @@ DecodeSession::DecodeSession(const NodeContext& node,
   Start("weir-forward", [this] { return SendLoop(); });
 }
 
-void DecodeSession::Resume(const ClusterState& state,
-                           const Partitions& positions) {
+bool DecodeSession::HasGivenUp() {
+  if (!halt_.IsSet()) return false;
+  int64_t unset = kMaxTime;
+  deadline_.compare_exchange_strong(unset, SteadyNanos() + kGraceNs);
+  return SteadyNanos() > deadline_;
+}
+
+void DecodeSession::Resume(const ClusterState& state, const Starts& starts) {
+  const Partitions& positions = starts.positions;
   const Partitions floors = state.Floors();
   for (const TopicPartition& partition : partitions_) {
     const Source* const source = state.catalog->FindSource(partition.topic);
@@ -61,7 +69,7 @@ void DecodeSession::Resume(const ClusterState& state,
     if (!known && !floors.contains(lane)) continue;
     const PartitionProgress& from =
         known ? positions.at(lane) : floors.at(lane);
-    forwarder_.Resume(lane, from, !known);
+    forwarder_.Resume(lane, from, !known || starts.skipping.contains(lane));
     if (!floors.contains(lane)) continue;
     const v1::ClusterSettings::Floor& floor = state.settings.floors().at(lane);
     if (known ? from.next_offset >= floor.offset() : floor.reason().empty())
@@ -92,7 +100,6 @@ Status DecodeSession::failure() const {
 
 void DecodeSession::Stop() {
   if (threads_.empty()) return;
-  deadline_ = SteadyNanos() + kGraceNs;
   halt_.Set();
   for (std::thread& thread : std::exchange(threads_, {})) thread.join();
   forwarder_.Checkpoint().IgnoreError();

@@ -30,11 +30,19 @@ struct NodeContext {
 // confirmed. Thread-safe.
 class DecodeSession {
  public:
-  // `positions` has, for the lanes that the shards have had, where they go on.
-  // A negative offset stands for none.
+  struct Starts {
+    // Where the lanes go on that the shards have had. A negative offset stands
+    // for none.
+    Partitions positions;
+    // Those of them whose earlier offsets no shard is to wait for.
+    std::set<Lane> skipping;
+  };
+
+  // Once `stop` is set, no thread waits long for Kafka. It must outlive the
+  // session.
   DecodeSession(const NodeContext& node, const MemoryBudget& budget,
                 const ClusterState& state, std::set<TopicPartition> partitions,
-                const Partitions& positions);
+                const Starts& starts, const StopFlag& stop);
   ~DecodeSession() { Stop(); }
 
   // Sends what has been decoded, and waits a moment for Kafka to confirm it.
@@ -47,7 +55,8 @@ class DecodeSession {
   Status failure() const;
 
  private:
-  void Resume(const ClusterState& state, const Partitions& positions);
+  void Resume(const ClusterState& state, const Starts& starts);
+  bool HasGivenUp();
   void Start(const char* name, std::function<Status()> loop);
   Status Watch();
   Status SendLoop();
@@ -55,7 +64,7 @@ class DecodeSession {
   const std::set<TopicPartition> partitions_;
   const uint64_t epoch_;
   StopFlag halt_;
-  // When waiting for Kafka ends.
+  // When waiting for Kafka ends, once it is halted.
   std::atomic<int64_t> deadline_ = kMaxTime;
   Learner learner_;
   Forwarder forwarder_;

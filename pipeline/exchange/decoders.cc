@@ -22,6 +22,8 @@ constexpr int64_t kLookIntervalNs = kSecond / 2;
 constexpr int64_t kHandoverNs = 300 * kMillisecond;
 // A replica needs a moment to get to what was sent again.
 constexpr int64_t kRewindIntervalNs = 10 * kSecond;
+// Replicas that are being opened get this long to say what they have.
+constexpr int64_t kMarksPatienceNs = 10 * kSecond;
 
 GroupMember::Bookmark ToBookmark(Lane lane, const PartitionProgress& progress) {
   v1::Partition note;
@@ -111,14 +113,15 @@ std::string Decoders::problem() const {
   return problem_;
 }
 
-void Decoders::GoBack(Lane lane, int64_t offset) {
+void Decoders::GoBack(Lane lane, int64_t offset, bool may_skip) {
   const Partitions own = lanes().first;
   const std::lock_guard lock(mutex_);
   if (SteadyNanos() < next_rewind_ || !own.contains(lane) ||
       own.at(lane).next_offset <= offset)
     return;
-  int64_t& lowest = rewinds_.try_emplace(lane, offset).first->second;
-  lowest = std::min(lowest, offset);
+  Rewind& rewind =
+      rewinds_.try_emplace(lane, Rewind{offset, may_skip}).first->second;
+  rewind = {std::min(rewind.offset, offset), rewind.may_skip && may_skip};
 }
 
 void Decoders::GoForward(const Partitions& marks) {
@@ -169,14 +172,15 @@ void Decoders::End() {
   session_.reset();
 }
 
-Status Decoders::Begin(const ClusterState& state,
-                       std::set<TopicPartition> partitions) {
+StatusOr<Partitions> Decoders::FindPositions(
+    const ClusterState& state, const std::set<TopicPartition>& partitions,
+    const StopFlag& stop) {
   std::set<TopicPartition> in_kafka;
   for (const TopicPartition& one : partitions)
     in_kafka.insert({KafkaTopicOf(node_.cluster, one.topic), one.partition});
   WEIR_ASSIGN_OR_RETURN(const GroupMember::Bookmarks bookmarks,
                         member_->Load(in_kafka));
-  Partitions positions = std::exchange(reached_, {});
+  Partitions positions = reached_;
   for (const auto& [partition, bookmark] : bookmarks) {
     // An offset that another program has set could lie beyond the shards'
     // marks.
@@ -190,26 +194,78 @@ Status Decoders::Begin(const ClusterState& state,
         positions[note.lane()].next_offset < note.next_offset())
       positions[note.lane()] = FromProto(note);
   }
-  const std::lock_guard lock(mutex_);
+  // Kafka drops the offsets of a topic that is deleted. The shards would take
+  // the first records of its successor for ones that they have had.
+  const Partitions floors = state.Floors();
+  if (std::ranges::all_of(partitions, [&](const TopicPartition& one) {
+        const Source* const source = state.catalog->FindSource(one.topic);
+        return source == nullptr || positions.contains(CurrentLane(
+                                        floors, source->id, one.partition));
+      }))
+    return positions;
+  const int64_t deadline = SteadyNanos() + kMarksPatienceNs;
+  positions.merge(marks_([&] {
+                    return stop.IsSet() || SteadyNanos() > deadline;
+                  }).value_or(Partitions()));
+  return positions;
+}
+
+Status Decoders::ApplyRewind(const ClusterState& state, Lane lane,
+                             Rewind rewind,
+                             DecodeSession::Starts& starts) const {
+  const TopicPartition partition = {
+      state.catalog->FindSource(SourceOf(lane))->topic, PartitionOf(lane)};
+  if (rewind.may_skip) {
+    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> held,
+                          node_.log.Describe(partition.topic));
+    const int64_t from =
+        rewind.offset >= 0 ? rewind.offset : state.Floors()[lane].next_offset;
+    if (partition.partition < std::ssize(held) &&
+        from < held[partition.partition].first) {
+      rewind.offset = held[partition.partition].first;
+      starts.skipping.insert(lane);
+    }
+  }
+  LogWarning("a shard lacks rows of ", partition.ToString(),
+             ", so it is decoded again from ",
+             rewind.offset < 0 ? "its start" : Cat("offset ", rewind.offset));
+  starts.positions[lane] = {.next_offset = rewind.offset};
+  return OkStatus();
+}
+
+Status Decoders::Begin(const ClusterState& state,
+                       std::set<TopicPartition> partitions,
+                       const StopFlag& stop) {
+  DecodeSession::Starts starts;
+  WEIR_ASSIGN_OR_RETURN(starts.positions,
+                        FindPositions(state, partitions, stop));
+  std::unique_lock lock(mutex_);
   for (const auto& [lane, mark] : std::exchange(leaps_, {}))
-    positions[lane] = mark;
-  for (auto& [lane, progress] : positions)
+    starts.positions[lane] = mark;
+  const std::map<Lane, Rewind> rewinds = std::exchange(rewinds_, {});
+  lock.unlock();
+  for (auto& [lane, progress] : starts.positions)
     progress = {.next_offset = progress.next_offset,
                 .last_record = progress.last_record,
                 .log_id = progress.log_id};
-  rewound_ = !rewinds_.empty();
+  for (const auto& [lane, rewind] : rewinds)
+    WEIR_RETURN_IF_ERROR(ApplyRewind(state, lane, rewind, starts));
+  reached_.clear();
+  lock.lock();
+  rewound_ = !rewinds.empty();
   if (rewound_) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
-  for (const auto& [lane, offset] : std::exchange(rewinds_, {})) {
-    const TopicPartition partition = {
-        state.catalog->FindSource(SourceOf(lane))->topic, PartitionOf(lane)};
-    LogWarning("a shard lacks rows of ", partition.ToString(),
-               ", so it is decoded again from ",
-               offset < 0 ? "its start" : Cat("offset ", offset));
-    positions[lane] = {.next_offset = offset};
-  }
-  session_ = std::make_shared<DecodeSession>(node_, budget_, state,
-                                             std::move(partitions), positions);
+  session_ = std::make_shared<DecodeSession>(
+      node_, budget_, state, std::move(partitions), starts, stop);
   return OkStatus();
+}
+
+Status Decoders::Subscribe(const StopFlag& stop) {
+  WEIR_ASSIGN_OR_RETURN(const std::set<std::string> sources,
+                        RegisterSources(node_, [&] { return stop.IsSet(); }));
+  std::set<std::string> topics = {node_.cluster.ControlTopic()};
+  for (const std::string& topic : sources)
+    topics.insert(KafkaTopicOf(node_.cluster, topic));
+  return member_->Subscribe(topics);
 }
 
 Status Decoders::Step(const StopFlag& stop) {
@@ -228,14 +284,11 @@ Status Decoders::Step(const StopFlag& stop) {
   const std::set<TopicPartition> assigned = member_->Poll(kPollNs);
   leads_ = assigned.contains({node_.cluster.ControlTopic(), 0});
   if (SteadyNanos() >= next_look_) {
-    next_look_ = SteadyNanos() + kLookIntervalNs;
     if (session_ != nullptr) Commit(kLookIntervalNs);
-    WEIR_ASSIGN_OR_RETURN(const std::set<std::string> sources,
-                          RegisterSources(node_, [&] { return stop.IsSet(); }));
-    std::set<std::string> topics = {node_.cluster.ControlTopic()};
-    for (const std::string& topic : sources)
-      topics.insert(KafkaTopicOf(node_.cluster, topic));
-    WEIR_RETURN_IF_ERROR(member_->Subscribe(topics));
+    const Status status = Subscribe(stop);
+    // After a slow failure, the rest of a step must still get its turn.
+    next_look_ = SteadyNanos() + kLookIntervalNs;
+    WEIR_RETURN_IF_ERROR(status);
   }
   const ControlLog::State state = node_.control.state();
   std::set<TopicPartition> partitions = AsSources(assigned);
@@ -256,7 +309,7 @@ Status Decoders::Step(const StopFlag& stop) {
   const bool gains = !std::ranges::includes(decoded_, partitions);
   decoded_ = partitions;
   if (gains && state->settings.nodes_size() > 1) stop.Sleep(kHandoverNs);
-  return Begin(*state, std::move(partitions));
+  return Begin(*state, std::move(partitions), stop);
 }
 
 void Decoders::Run(const StopFlag& stop) {

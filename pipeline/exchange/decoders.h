@@ -3,10 +3,12 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
 #include <string>
+#include <utility>
 
 #include "pipeline/exchange/decode_session.h"
 
@@ -30,16 +32,24 @@ StatusOr<std::set<std::string>> RegisterSources(
 // Thread-safe.
 class Decoders {
  public:
+  // How far the shards that answer have had each lane.
+  using Marks = std::function<StatusOr<Partitions>(const ControlLog::GivenUp&)>;
+
   // `digest` is that of the node's sources and groups.
-  Decoders(const NodeContext& node, const MemoryBudget& budget, uint64_t digest)
-      : node_(node), budget_(budget), digest_(digest) {}
+  Decoders(const NodeContext& node, const MemoryBudget& budget, uint64_t digest,
+           Marks marks)
+      : node_(node),
+        budget_(budget),
+        digest_(digest),
+        marks_(std::move(marks)) {}
 
   // Waits out any outage.
   void Run(const StopFlag& stop);
 
   // Has a lane of this node's decoded again from `offset`, or with -1 from its
-  // start, unless that was done just now.
-  void GoBack(Lane lane, int64_t offset);
+  // start, unless that was done just now. With `may_skip`, what has expired is
+  // passed over.
+  void GoBack(Lane lane, int64_t offset, bool may_skip);
   // Has those of its lanes go on from `marks`, which every shard has reached,
   // if they are behind that and have not been sent back.
   void GoForward(const Partitions& marks);
@@ -52,8 +62,20 @@ class Decoders {
   bool leads() const { return leads_; }
 
  private:
+  struct Rewind {
+    int64_t offset = 0;
+    bool may_skip = false;
+  };
+
   Status Step(const StopFlag& stop);
-  Status Begin(const ClusterState& state, std::set<TopicPartition> partitions);
+  Status Subscribe(const StopFlag& stop);
+  StatusOr<Partitions> FindPositions(const ClusterState& state,
+                                     const std::set<TopicPartition>& partitions,
+                                     const StopFlag& stop);
+  Status ApplyRewind(const ClusterState& state, Lane lane, Rewind rewind,
+                     DecodeSession::Starts& starts) const;
+  Status Begin(const ClusterState& state, std::set<TopicPartition> partitions,
+               const StopFlag& stop);
   void End();
   void Commit(int64_t wait_ns);
   // The short names of the API's topics, without the control topic.
@@ -63,6 +85,7 @@ class Decoders {
   const NodeContext node_;
   const MemoryBudget budget_;
   const uint64_t digest_;
+  const Marks marks_;
   std::atomic<bool> leads_ = false;
 
   // These belong to Run().
@@ -77,7 +100,7 @@ class Decoders {
   // Guards all below. Only Run() changes the session.
   mutable std::mutex mutex_;
   std::shared_ptr<DecodeSession> session_;
-  std::map<Lane, int64_t> rewinds_;
+  std::map<Lane, Rewind> rewinds_;
   Partitions leaps_;
   // Whether the session began with a rewind.
   bool rewound_ = false;

@@ -23,13 +23,13 @@ constexpr size_t kMaxRecordBytes = 2 << 20;
 
 void Forwarder::Resume(Lane lane, const PartitionProgress& progress,
                        bool starts) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_, lanes_mutex_);
   partitions_[lane] = progress;
   spans_[lane] = {progress.next_offset, starts};
 }
 
 void Forwarder::Retire(Lane lane) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_, lanes_mutex_);
   partitions_[lane].log_start = kMaxTime;
 }
 
@@ -39,12 +39,12 @@ std::shared_ptr<SeriesTable> Forwarder::series() const {
 }
 
 Partitions Forwarder::partitions() const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(lanes_mutex_);
   return partitions_;
 }
 
 Partitions Forwarder::confirmed() const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(lanes_mutex_);
   return confirmed_;
 }
 
@@ -62,7 +62,7 @@ void Forwarder::MarkDue(Span& span) {
 
 void Forwarder::ChangePartition(
     Lane lane, const std::function<void(PartitionProgress&)>& change) {
-  const std::lock_guard lock(mutex_);
+  const std::scoped_lock lock(mutex_, lanes_mutex_);
   PartitionProgress& progress = partitions_[lane];
   const int64_t log_start = progress.log_start;
   change(progress);
@@ -120,6 +120,7 @@ Status Forwarder::Forward(const Chunk& chunk) {
   for (const DeadLetter& letter : chunk.dead_letters)
     letter_bytes_ += letters_.emplace_back(letter).MemoryBytes();
   for (const auto& [lane, advance] : chunk.advance) {
+    const std::lock_guard lanes(lanes_mutex_);
     PartitionProgress& progress = partitions_[lane];
     Span& span = spans_.try_emplace(lane, Span{0, true}).first->second;
     if (advance.next_offset > progress.next_offset ||
@@ -232,6 +233,7 @@ Status Forwarder::Checkpoint() {
   WEIR_RETURN_IF_ERROR(Send());
   if (writer_ != nullptr) WEIR_RETURN_IF_ERROR(failure_ = writer_->Flush());
   unconfirmed_bytes_ = 0;
+  const std::lock_guard lanes(lanes_mutex_);
   for (const auto& [lane, span] : spans_) {
     if (!span.starts) confirmed_[lane] = partitions_.at(lane);
   }

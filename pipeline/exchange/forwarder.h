@@ -102,13 +102,16 @@ class Forwarder final : public Intake {
   Log& log_;
   Learner& learner_;
 
-  // Guards all below.
+  // Guards all below, and is held while Kafka is waited for.
   mutable std::mutex mutex_;
   std::condition_variable begun_;
   Status failure_;
   std::unique_ptr<LogWriter> writer_;
   size_t unconfirmed_bytes_ = 0;
   std::shared_ptr<SeriesTable> series_ = std::make_shared<SeriesTable>();
+  // These two change under both mutexes, so that reading them needs only this
+  // one.
+  mutable std::mutex lanes_mutex_;
   Partitions partitions_;
   Partitions confirmed_;
   std::map<Lane, Span> spans_;

@@ -37,6 +37,9 @@ class ReplayTarget {
   ReplayTarget(const ReplayPlan& plan, const Catalog& catalog,
                const Tombstone& read, const std::set<std::string>& filled);
 
+  bool Spares(const std::string& group) const {
+    return spared_.contains(group);
+  }
   bool Includes(const Segment& segment) const;
   // Takes from `letter` what the replay replaces, and counts it. Returns
   // whether anything is left.

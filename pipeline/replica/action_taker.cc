@@ -49,12 +49,24 @@ std::string ActionTaker::stranded() const {
 }
 
 // The rows that it replaces must all be there first.
-bool ActionTaker::CanStage(const v1::Action::Replay& replay) const {
+bool ActionTaker::CanStage(const v1::Action::Replay& replay,
+                           const ClusterState& state) const {
   const Partitions marks = engine_.memtable().partitions();
+  const bool has_lost = engine_.memtable().shard().has_lost;
   return replay.backfill() ||
          std::ranges::all_of(replay.ranges(), [&](const auto& range) {
-           return HasRead(marks, range.first, range.second.last() + 1);
+           return HasRead(marks, range.first, range.second.last() + 1) ||
+                  (has_lost && !state.Decodes(range.first));
          });
+}
+
+// Queries wait for an action that is due, so staging must make way for it.
+bool ActionTaker::IsOvertaken(const v1::Action::Replay& replay) const {
+  const ControlLog::State state = node_.control.state();
+  const uint64_t taken = engine_.memtable().shard().actions;
+  return taken < state->actions.size() &&
+         (state->actions[taken].replay == nullptr ||
+          state->actions[taken].replay->id() != replay.id());
 }
 
 Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
@@ -74,6 +86,7 @@ Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
   ranges[shard] = {wanted.first(), wanted.last() + 1};
   BatchReader batches(engine_.budget().chunk());
   const auto take = [&](std::string_view body) -> Status {
+    if (IsOvertaken(replay)) return absl::AbortedError("another action is due");
     const StatusOr<v1::BatchHeader> header = TakeBatchHeader(body);
     if (!header.ok() || header->replay() != replay.id()) return OkStatus();
     WEIR_ASSIGN_OR_RETURN(
@@ -105,7 +118,7 @@ Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
           staged.plan, staged.parts.Options(node_.log, deletes, 0),
           std::bind_front(&ActionTaker::ReadBatches, this, std::cref(replay))));
   staged.reread.read = action.tombstone->Clone();
-  staged.reread.filled = {replay.filled().begin(), replay.filled().end()};
+  staged.reread.filled = {replay.groups().begin(), replay.groups().end()};
   staged.objection = staged.parts.Count(staged.plan, staged.reread, stop_);
   if (!absl::IsFailedPrecondition(staged.objection))
     WEIR_RETURN_IF_ERROR(staged.objection);
@@ -124,7 +137,13 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
   if (!staged_) {
     const Status status = Stage(action, state);
     // Its offsets have then been decoded anew, as far as the sources had them.
-    if (absl::IsOutOfRange(status) && engine_.memtable().shard().has_lost) {
+    const ShardProgress shard = engine_.memtable().shard();
+    const auto floor = state.settings.shard_floors().find(shard.shard);
+    if (absl::IsOutOfRange(status) &&
+        (shard.has_lost ||
+         (floor != state.settings.shard_floors().end() &&
+          floor->second >
+              action.replay->batches(static_cast<int>(shard.shard)).first()))) {
       count();
       return engine_.Checkpoint();
     }
@@ -149,18 +168,22 @@ StatusOr<bool> ActionTaker::Step() {
                   SteadyNanos() > staged_->at + kMaxStagedNs))
     staged_.reset();
   if (due) {
-    if (next->replay != nullptr && !CanStage(*next->replay)) return false;
+    if (next->replay != nullptr && !CanStage(*next->replay, *state))
+      return false;
     const Status status = Take(*next, *state);
     staged_.reset();
     WEIR_RETURN_IF_ERROR(status);
+    const std::lock_guard lock(mutex_);
+    readiness_ = {};
     return true;
   }
   if (prepared == 0 || prepared == readiness().replay ||
-      !CanStage(state->settings.prepared().replay()))
+      !CanStage(state->settings.prepared().replay(), *state))
     return false;
   WEIR_ASSIGN_OR_RETURN(const Action action,
                         FromProto(state->settings.prepared()));
   Status status = Stage(action, *state);
+  if (absl::IsAborted(status)) return true;
   if (absl::IsUnavailable(status)) return status;
   if (status.ok()) status = staged_->objection;
   const std::lock_guard lock(mutex_);

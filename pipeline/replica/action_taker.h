@@ -55,7 +55,9 @@ class ActionTaker {
   // Returns whether there was anything to do.
   StatusOr<bool> Step();
   Status Take(const Action& action, const ClusterState& state);
-  bool CanStage(const v1::Action::Replay& replay) const;
+  bool CanStage(const v1::Action::Replay& replay,
+                const ClusterState& state) const;
+  bool IsOvertaken(const v1::Action::Replay& replay) const;
   Status Stage(const Action& action, const ClusterState& state);
   Status ReadBatches(const v1::Action::Replay& replay,
                      const RangeReader::SeriesSource& series,

@@ -124,7 +124,7 @@ Status Follower::Take(const Record& record) {
     return OkStatus();
   };
   std::string_view body = record.value.value_or("");
-  const StatusOr<v1::BatchHeader> header = TakeBatchHeader(body);
+  StatusOr<v1::BatchHeader> header = TakeBatchHeader(body);
   if (absl::IsDataLoss(header.status())) return pass_over(header.status());
   WEIR_RETURN_IF_ERROR(header.status());
   if (header->replay() != 0) return OkStatus();
@@ -142,6 +142,11 @@ Status Follower::Take(const Record& record) {
   StatusOr<Chunk> chunk = batches_.Read(body, *catalog, memtable.series());
   if (!chunk.ok()) return pass_over(chunk.status());
   const ShardProgress shard = memtable.shard();
+  for (v1::BatchHeader::Span& span : *header->mutable_spans()) {
+    // Nobody could send the offsets before it again.
+    if (shard.has_lost && !state->Decodes(span.progress().lane()))
+      span.set_starts(true);
+  }
   const Verdict verdict =
       KeepNew(*header, memtable.partitions(), shard, *chunk);
   WEIR_RETURN_IF_ERROR(engine_.Admit(*chunk));

@@ -36,6 +36,10 @@ class OpenShard {
   bool HasReached(const v1::Horizon& horizon) const;
   // Why only a copy of another replica would make it whole. Empty if it is.
   std::string Defect() const;
+  // Whether it needs records that the shard topic no longer has.
+  bool IsStranded() const {
+    return !follower_.stranded().empty() || !actions_.stranded().empty();
+  }
 
  private:
   std::thread Start(const char* name, std::function<Status()> loop);

@@ -108,8 +108,7 @@ StatusOr<std::shared_ptr<OpenShard>> Replica::Reach(const v1::Horizon& horizon,
         open != nullptr && open->engine().memtable().shard().complete;
     if (complete && open->HasReached(horizon)) return open;
     if (stop_.IsSet() ||
-        (complete ? !problem.empty() && !open->follower().stranded().empty()
-                  : !coming))
+        (complete ? !problem.empty() && open->IsStranded() : !coming))
       return Unavailable(problem.empty() ? "its replica is still being filled"
                                          : problem);
     if (SteadyNanos() >= deadline)
@@ -285,7 +284,8 @@ Status Replica::Replace() {
 bool Replica::CanStartEmpty() const {
   const ControlLog::State state = context_.node.control.state();
   const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
-  if (!extent) return false;
+  // Kafka may have less than another replica, though it seems to have all.
+  if (!extent || !Sources().empty()) return false;
   const auto floor = state->settings.shard_floors().find(shard_);
   return floor != state->settings.shard_floors().end()
              ? floor->second >= extent->held.first
@@ -293,9 +293,7 @@ bool Replica::CanStartEmpty() const {
 }
 
 std::string Replica::LastResort() const {
-  const bool stranded = open_ == nullptr ||
-                        !open_->follower().stranded().empty() ||
-                        !open_->actions().stranded().empty();
+  const bool stranded = open_ == nullptr || open_->IsStranded();
   if (!stranded || !Sources().empty()) return "";
   if (!broken_.ok())
     return Cat("; if none comes back, stop this node and remove ",
@@ -381,7 +379,9 @@ StatusOr<int64_t> Replica::Step() {
   const Status copied = wants_copy ? Replace() : OkStatus();
   if (!absl::IsUnavailable(copied)) WEIR_RETURN_IF_ERROR(copied);
   if (!copied.ok() && (!files.empty() || !CanStartEmpty())) {
-    SetProblem(Cat(defect.empty() ? "its start is no longer in Kafka" : defect,
+    SetProblem(Cat(!defect.empty()     ? defect
+                   : Sources().empty() ? "its start is no longer in Kafka"
+                                       : "it is empty",
                    ", and ", copied.message(), LastResort()),
                true);
     copy_pause_ = Sources().empty() ? kFirstPauseNs

@@ -36,6 +36,7 @@ StatusOr<std::shared_ptr<Replica>> ReplicaSet::Find(uint32_t shard) const {
 }
 
 Status ReplicaSet::Tend(const ClusterState& state) {
+  tended_ = state.version;
   std::vector<std::string> stored;
   if (version_ == 0) {
     WEIR_ASSIGN_OR_RETURN(stored, context_.fs.List(kShardsDir));

@@ -1,6 +1,7 @@
 #ifndef WEIR_PIPELINE_REPLICA_REPLICA_SET_H_
 #define WEIR_PIPELINE_REPLICA_REPLICA_SET_H_
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -27,6 +28,8 @@ class ReplicaSet {
   // Commits and closes all.
   Status Stop();
 
+  // The version of the state that Tend() last had.
+  uint64_t tended() const { return tended_; }
   Replicas all() const;
   // Unavailable if the node has none of that shard.
   StatusOr<std::shared_ptr<Replica>> Find(uint32_t shard) const;
@@ -37,6 +40,7 @@ class ReplicaSet {
   // These two belong to Tend(): the owners by shard, and their version.
   std::vector<std::vector<std::string>> owners_;
   uint64_t version_ = 0;
+  std::atomic<uint64_t> tended_ = 0;
   mutable std::mutex mutex_;
   Replicas replicas_;  // Guarded by mutex_.
 };

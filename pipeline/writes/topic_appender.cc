@@ -38,7 +38,9 @@ Lane TopicAppender::CurrentLane() const {
 StatusOr<LogEnds> TopicAppender::Ends() {
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                         log_.Describe(topic_));
-  return LogEnds{{CurrentLane(), ranges.at(0).end}};
+  if (ranges.empty() || !ranges[0].known)
+    return Unavailable("the log ", topic_, " has no leader");
+  return LogEnds{{CurrentLane(), ranges[0].end}};
 }
 
 Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {

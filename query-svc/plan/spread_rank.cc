@@ -24,11 +24,13 @@ constexpr size_t kWidening = 16;
 // tags too, are of one series, and so of one shard.
 bool NamesSeries(const Catalog& catalog, const RankQuery& query,
                  bool with_per) {
+  const std::shared_ptr<const Resource> first =
+      catalog.FindResource(query.rules[0]->group, query.rules[0]->source);
   return std::ranges::all_of(query.rules, [&](const Rule* rule) {
     const std::shared_ptr<const Resource> source =
         catalog.FindResource(rule->group, rule->source);
     if (source == nullptr || source->kind != Kind::kMeasure ||
-        rule->source != query.rules[0]->source)
+        source->name != first->name || source->entity != first->entity)
       return false;
     const auto names = [&](const std::string& tag) {
       // A blank `per` tag shares its ranking with a null one.

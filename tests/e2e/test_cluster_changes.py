@@ -162,6 +162,19 @@ class ClusterTest(unittest.TestCase):
         self.assert_everywhere(COUNT, [(18,)])
         self.assertEqual([each["offsets"] for each in cluster["b"].read("dead-letters")], [5, 0])
 
+    def test_a_topic_that_was_made_anew_and_has_outgrown_the_old_one_is_noticed(self):
+        topic = kafka.Topic("clicks")
+        cluster = self.start("a", cluster={"replicas": 1}, **clicks_config(topic.name))
+        topic.send([click("/old")] * 10)
+        self.assert_everywhere(COUNT, [(10,)])
+        cluster.stop("a")
+        topic.recreate()
+        topic.send([click("/new")] * 25)
+        cluster.start()
+        cluster.wait_until(lambda: "recreated" in cluster["a"].run("status").stdout, "the problem")
+        cluster["a"].run("reset", "--topic", topic.name, "--partition", 0, "--to", "earliest")
+        self.assert_everywhere(COUNT, [(35,)])
+
     def test_offsets_that_another_program_sets_skip_and_repeat_nothing(self):
         topic = kafka.Topic("clicks")
         cluster = self.start("a", cluster={"replicas": 1}, **clicks_config(topic.name))

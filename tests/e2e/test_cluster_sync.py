@@ -128,6 +128,31 @@ class PartSyncTest(unittest.TestCase):
         cluster["a"].run(*command.split())
         self.assert_alone(cluster, "a", 300)
 
+    def test_a_reset_shard_does_without_expired_and_former_sources_and_stops_no_partition(self):
+        former, topic = kafka.Topic("former"), kafka.Topic("clicks")
+        config = clicks_config(former.name)
+        cluster = self.enterContext(Cluster("a", cluster={"replicas": 1, "shards": 1}, **config)).start()
+        former.send(clicks(range(10)))
+        self.assertEqual(cluster.rows("a", TOTALS), totals(10))
+        cluster["a"].run("replay", "--topic", former.name, "--from", "earliest")
+        config["sources"][0] |= {"topic": topic.name, "start": "latest"}
+        cluster.configure(**config)
+        cluster["a"].run("reload")
+        self.assertEqual(cluster.rows("a", TOTALS), totals(10))
+        topic.send(clicks([1] * 10))
+        self.assertEqual(cluster.rows("a", TOTALS), [(20, 55)])
+        cluster.stop("a")
+        topic.expire(0, 4)
+        cluster.expire(cluster.shard_topic)
+        (cluster["a"].data_dir / "shards/0").rename(cluster["a"].directory / "lost")
+        cluster.spawn("a")
+        cluster.wait_until(lambda: "`weir reset" in cluster.processes["a"].log(), "the advice")
+        cluster["a"].run("reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest")
+        cluster.settle()
+        topic.send(clicks([1]))
+        self.assertEqual(cluster.rows("a", TOTALS), [(7, 7)])
+        self.assertEqual([each["offsets"] for each in cluster["a"].read("dead-letters")], [4])
+
     def test_a_removed_node_hands_its_shards_over(self):
         cluster = self.fill(300, names="abc", cluster={"replicas": 1})
         del cluster.addresses["b"], cluster.addresses["c"]
@@ -207,9 +232,6 @@ class PropertyRepairTest(unittest.TestCase):
         cluster["a"].run("reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest")
         cluster.spawn("b")
         log = cluster.processes["b"].log
-        cluster.wait_until(lambda: any(each["problem"] for each in cluster["a"].read("status")), "the loss")
-        cluster["a"].run("reset", "--topic", "__writes", "--to", "earliest")
-
         cluster.wait_until(lambda: "repaired" in log(), "the repair")
         found = re.search(r"repaired (\d+) properties .* comparing (\d+) in (\d+) of 256 slots", log())
         properties, leaves, slots = map(int, found.groups())
