@@ -103,9 +103,13 @@ TEST(ConfigTest, AMistakeInAMappingNamesWhatWouldDo) {
 }
 
 TEST(ConfigTest, AClusterListensWhereItsNodeIsKnownAndHasAGroupOfItsOwn) {
-  for (const char* section : {R"({name: prod, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
-                              R"({Name: prod, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
-    const Config config = Must(ParseConfig(Cat("data_dir: d\nkafka: {brokers: k}\ncluster: ", section), "weir.yaml"));
+  for (
+      const char* section :
+      {R"({name: prod, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
+       R"({Name: prod, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
+    const Config config = Must(
+        ParseConfig(Cat("data_dir: d\nkafka: {brokers: k}\ncluster: ", section),
+                    "weir.yaml"));
     EXPECT_EQ(config.internal_address, "host-a:17914");
     EXPECT_EQ(config.kafka.value_or(KafkaConfig()).group, "weir.prod");
     EXPECT_EQ(config.cluster.value_or(ClusterConfig()).replicas, 2);
@@ -113,15 +117,22 @@ TEST(ConfigTest, AClusterListensWhereItsNodeIsKnownAndHasAGroupOfItsOwn) {
 }
 
 TEST(ConfigTest, AMistakeInAClusterNamesItsCause) {
-  EXPECT_THAT(MistakeIn("cluster: {name: p, node: a, nodes: {a: 'h:1'}}"), HasSubstr("a cluster needs `kafka`"));
-  for (const auto& [section, words] : {std::pair("name: p, node: alhpa, nodes: {alpha: 'h:1'}", "\"alpha\""),
-                                       {"name: p.q, node: a, nodes: {a: 'h:1'}", "only letters, digits"},
-                                       {"name: p, node: a, nodes: {a: h}", "HOST:PORT"},
-                                       {"name: p, node: a, nodes: {a: 'h:1', b: 'h:1'}", "two nodes have the address"},
-                                       {"name: p, node: a, replicas: 2, nodes: {a: 'h:1'}", "counts all copies"},
-                                       {"name: p, node: a, nodes: {a: 'h:1'}, tls: {cert_file: absent, key_file: k}", "cannot read"},
-                                       {"name: p, node: a", "`nodes` is missing"}})
-    EXPECT_THAT(MistakeIn(Cat("kafka: {brokers: k}\ncluster: {", section, '}')), HasSubstr(words));
+  EXPECT_THAT(MistakeIn("cluster: {name: p, node: a, nodes: {a: 'h:1'}}"),
+              HasSubstr("a cluster needs `kafka`"));
+  for (const auto& [section, words] :
+       {std::pair("name: p, node: alhpa, nodes: {alpha: 'h:1'}", "\"alpha\""),
+        {"name: p.q, node: a, nodes: {a: 'h:1'}", "only letters, digits"},
+        {"name: p, node: a, nodes: {a: h}", "HOST:PORT"},
+        {"name: p, node: a, nodes: {a: 'h:1', b: 'h:1'}",
+         "two nodes have the address"},
+        {"name: p, node: a, replicas: 2, nodes: {a: 'h:1'}",
+         "counts all copies"},
+        {"name: p, node: a, nodes: {a: 'h:1'}, tls: {cert_file: absent, "
+         "key_file: k}",
+         "cannot read"},
+        {"name: p, node: a", "`nodes` is missing"}})
+    EXPECT_THAT(MistakeIn(Cat("kafka: {brokers: k}\ncluster: {", section, '}')),
+                HasSubstr(words));
 }
 
 TEST(ConfigTest, NoMistakeRepeatsASecret) {

@@ -40,7 +40,9 @@ class ClusterTest(unittest.TestCase):
             names = [f"m{(n * (partition + 2)) % 41}" for n in range(41)]
             for name in names[::8]:
                 topic.send([f"{name},t{partition}=x f{partition}=1i {START}000000000"], partition)
-            topic.send([f"{name},host=h{partition} v=1i {START}000000000" for name in names], partition)
+            topic.send(
+                [f"{name},host=h{partition} v=1i {START}000000000" for name in names], partition
+            )
 
         with ThreadPoolExecutor() as pool:
             list(pool.map(send, range(kafka.PARTITIONS)))
@@ -85,21 +87,28 @@ class ClusterTest(unittest.TestCase):
 
         with ThreadPoolExecutor(4) as pool:
             self.assertEqual(sorted(pool.map(tag, range(20))), [(False, 2)] * 10 + [(True, 1)] * 10)
-        self.assertTrue(b.call("PropertyService/Delete", {"group": "g", "name": "customer"}).body["deleted"])
+        self.assertTrue(
+            b.call("PropertyService/Delete", {"group": "g", "name": "customer"}).body["deleted"]
+        )
         self.assert_everywhere("SELECT id FROM customer IN g", [])
 
     def test_a_replay_moves_rows_between_shards_at_once_and_deletes_stay(self):
         topic = kafka.Topic("clicks")
         config = clicks_config(topic.name)
         cluster = self.start(**config)
-        rows = [json.loads(click("/", n, site=f"s{n % 30}")) | {"other": f"o{n % 7}"} for n in range(900)]
+        rows = [
+            json.loads(click("/", n, site=f"s{n % 30}")) | {"other": f"o{n % 7}"}
+            for n in range(900)
+        ]
         topic.deal([*map(json.dumps, rows), "bad"])
         self.assert_everywhere(COUNT, [(900,)])
         deletion = ("delete", "--group", "web", "--name", "click", "--where", "size=5")
         self.assertEqual(cluster["a"].read(*deletion), [{"deleted_rows": 1}])
         replay = ("replay", "--topic", topic.name, "--from", "earliest")
         (first, *_) = cluster["b"].read(*replay, "--dry-run")
-        self.assertEqual([first[key] for key in ("old_rows", "new_rows", "old_rejected")], [300, 300, 1])
+        self.assertEqual(
+            [first[key] for key in ("old_rows", "new_rows", "old_rejected")], [300, 300, 1]
+        )
 
         # The entity comes from another field now, and so most rows belong to another shard.
         config["sources"][0]["columns"] = {"site": "other"}
@@ -111,14 +120,18 @@ class ClusterTest(unittest.TestCase):
                 counts.update(client.rows(COUNT))
         self.assertEqual(sum(line["new_rows"] for line in job.result()), 899)
         self.assertEqual(counts, {(899,)})
-        self.assert_everywhere("SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 899)])
+        self.assert_everywhere(
+            "SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 899)]
+        )
         self.assertEqual(cluster["b"].values("bytes", "page"), {"/": 899 * 450 - 5})
         self.assertEqual(len(cluster["b"].read("dead-letters")), 1)
 
         # Until it is reloaded, b stores and answers, and leaves the decoding to a.
         self.assertIn('node "b": it decodes nothing', cluster["a"].run("status").stderr)
         topic.deal([json.dumps(row) for row in rows[:30]])
-        self.assert_everywhere("SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 929)])
+        self.assert_everywhere(
+            "SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 929)]
+        )
         cluster["b"].run("reload")
         self.assertEqual(cluster["a"].run("status").stderr, "")
 
@@ -127,7 +140,9 @@ class ClusterTest(unittest.TestCase):
             cluster.stop(name)
         cluster.wipe("b")
         cluster.start("b")
-        self.assert_everywhere("SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 929)])
+        self.assert_everywhere(
+            "SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 929)]
+        )
 
     def test_a_backfill_fills_another_group(self):
         topic = kafka.Topic("clicks")
@@ -150,7 +165,10 @@ class ClusterTest(unittest.TestCase):
         topic.send([click("/")] * 10)
         topic.expire(0, 15)
         cluster.start()
-        self.assertIn("offsets 10 to 14 expired", cluster["a"].run("query", COUNT, "--strong", status=1).stderr)
+        self.assertIn(
+            "offsets 10 to 14 expired",
+            cluster["a"].run("query", COUNT, "--strong", status=1).stderr,
+        )
         cluster["b"].run("reset", "--topic", topic.name, "--to", "earliest")
         self.assert_everywhere(COUNT, [(15,)])
         self.assertEqual(cluster["a"].total("lost"), 5)
@@ -200,7 +218,9 @@ class ClusterTest(unittest.TestCase):
             cluster.rows("b", "SELECT COUNT(*) FROM sale IN g")
             wanted = stored(cluster["b"], "ab", 2)
             self.assertEqual([*wanted.values()][-1], [("s29", 29), ("s28", 28)])
-            cluster.wait_until(lambda wanted=wanted: published(topic.brokers, out) == wanted, "rankings")
+            cluster.wait_until(
+                lambda wanted=wanted: published(topic.brokers, out) == wanted, "rankings"
+            )
             if name == "a":
                 cluster.stop("a")
         cluster["b"].run("delete", "--group", "g", "--name", "sale", "--where", "region=a")
@@ -209,11 +229,15 @@ class ClusterTest(unittest.TestCase):
     def test_files_are_imported_backed_up_and_exported(self):
         cluster = self.start()
         a, source = cluster["a"], cluster["a"].directory / "000000001-000000001.tsm"
-        source.write_bytes(gzip.decompress(shared_path("data/tsm/telegraf-host.tsm.gz").read_bytes()))
+        source.write_bytes(
+            gzip.decompress(shared_path("data/tsm/telegraf-host.tsm.gz").read_bytes())
+        )
         for _ in range(2):
             (done,) = a.read("import", "tsm", "--group", "old", source)
             self.assertEqual(done["values"], 110_425)
-            files = cluster["b"].read("export", "tsm", "--group", "old", a.directory / kafka.unique_name("out"))
+            files = cluster["b"].read(
+                "export", "tsm", "--group", "old", a.directory / kafka.unique_name("out")
+            )
             self.assertEqual(sum(file["values"] for file in files), 110_425)
         wanted = cluster.rows("a", "SELECT COUNT(*) FROM cpu IN old")
         a.run("backup", a.directory / "backup")
@@ -236,7 +260,9 @@ class ClusterTest(unittest.TestCase):
         topic.deal([click("/", site=f"s{n}") for n in range(30)])
         self.assert_everywhere(COUNT, [(30,)])
         greeting = ["openssl", "s_client", "-connect", cluster.addresses["a"], "-alpn", "h2"]
-        done = subprocess.run([*greeting, "-CAfile", certificate], input=b"", capture_output=True, check=False)
+        done = subprocess.run(
+            [*greeting, "-CAfile", certificate], input=b"", capture_output=True, check=False
+        )
         self.assertIn(b"Verify return code: 0", done.stdout)
 
         for wrong, cause in [

@@ -136,7 +136,9 @@ class ExactnessTest(unittest.TestCase):
         self.assertEqual(single.rows(top, STRONG), wanted)
         for name in "abc":
             self.assertEqual(cluster.rows(name, top), wanted)
-            self.assertEqual(cluster[name].top("bytes", "-n", 1), [{"page": "/steady", "value": 2400}])
+            self.assertEqual(
+                cluster[name].top("bytes", "-n", 1), [{"page": "/steady", "value": 2400}]
+            )
         reply = HttpClient(cluster["a"]).bydbql(f"{top} WITH QUERY_TRACE")
         reply.body = reply.body["topnResult"]
         self.assertGreater(int(reply.facts("topn")["rounds"]), 1)

@@ -20,7 +20,9 @@ TOTALS = "SELECT COUNT(*), SUM(size) FROM click IN web"
 def clicks(numbers, noise=0):
     """`noise` is the bytes of a page's name that no encoding can shrink."""
     rng = random.Random(1)
-    return [click(f"/{rng.randbytes(noise).hex()}", n, START + n, site=f"s{n % 50}") for n in numbers]
+    return [
+        click(f"/{rng.randbytes(noise).hex()}", n, START + n, site=f"s{n % 50}") for n in numbers
+    ]
 
 
 def totals(count):
@@ -69,7 +71,9 @@ class PartSyncTest(unittest.TestCase):
         def corrupt(piece):
             """A chunk is the only reply this long."""
             middle = len(piece) // 2
-            return piece if len(piece) < 20_000 else piece[:middle] + b"\xaa" * 8 + piece[middle + 8 :]
+            return (
+                piece if len(piece) < 20_000 else piece[:middle] + b"\xaa" * 8 + piece[middle + 8 :]
+            )
 
         def cut(piece):
             seen["bytes"] += len(piece)
@@ -131,7 +135,9 @@ class PartSyncTest(unittest.TestCase):
     def test_a_reset_shard_does_without_expired_and_former_sources_and_stops_no_partition(self):
         former, topic = kafka.Topic("former"), kafka.Topic("clicks")
         config = clicks_config(former.name)
-        cluster = self.enterContext(Cluster("a", cluster={"replicas": 1, "shards": 1}, **config)).start()
+        cluster = self.enterContext(
+            Cluster("a", cluster={"replicas": 1, "shards": 1}, **config)
+        ).start()
         former.send(clicks(range(10)))
         self.assertEqual(cluster.rows("a", TOTALS), totals(10))
         cluster["a"].run("replay", "--topic", former.name, "--from", "earliest")
@@ -147,7 +153,9 @@ class PartSyncTest(unittest.TestCase):
         (cluster["a"].data_dir / "shards/0").rename(cluster["a"].directory / "lost")
         cluster.spawn("a")
         cluster.wait_until(lambda: "`weir reset" in cluster.processes["a"].log(), "the advice")
-        cluster["a"].run("reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest")
+        cluster["a"].run(
+            "reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest"
+        )
         cluster.settle()
         topic.send(clicks([1]))
         self.assertEqual(cluster.rows("a", TOTALS), [(7, 7)])
@@ -172,14 +180,20 @@ class PartSyncTest(unittest.TestCase):
         serve, client = single.start("serve"), HttpClient(single)
         self.topic.deal([*clicks(range(600)), click("/gone", site="gone"), "bad"])
         single.run("delete", "--group", "web", "--name", "click", "--where", "site=gone")
-        client.define(schemas.group("m"), schemas.measure("m", "level", ["id"], {"id": "int"}, {"n": "int"}))
-        client.define(schemas.group("crm", "PROPERTY"), schemas.property_schema("crm", "customer", TAGS))
+        client.define(
+            schemas.group("m"), schemas.measure("m", "level", ["id"], {"id": "int"}, {"n": "int"})
+        )
+        client.define(
+            schemas.group("crm", "PROPERTY"), schemas.property_schema("crm", "customer", TAGS)
+        )
         client.store([schemas.point("m", "level", START, [n], [1]) for n in range(40)])
         for n in range(20):
             apply(client, f"c{n}", {"seats": n})
         ranking = single.top("bytes", "--strong", "--windows")
         # These are acknowledged, and perhaps not committed.
-        client.write("measure", [schemas.point("m", "level", START, [n], [1]) for n in range(40, 50)])
+        client.write(
+            "measure", [schemas.point("m", "level", START, [n], [1]) for n in range(40, 50)]
+        )
         serve.kill()
 
         cluster = self.enterContext(Cluster("", **config))
@@ -192,7 +206,9 @@ class PartSyncTest(unittest.TestCase):
         client = HttpClient(cluster["b"])
         client.store([schemas.point("m", "level", START, [n], [5], version=2) for n in range(25)])
         self.assertEqual(client.rows("SELECT COUNT(*), SUM(n) FROM level IN m"), [(50, 150)])
-        self.assertEqual([apply(client, f"c{n}", {"plan": "x"}) for n in range(20)], [(False, 2)] * 20)
+        self.assertEqual(
+            [apply(client, f"c{n}", {"plan": "x"}) for n in range(20)], [(False, 2)] * 20
+        )
         (first, *_) = cluster["b"].read("replay", "--topic", self.topic.name, "--from", "earliest")
         self.assertEqual((first["old_rows"], first["new_rows"]), (200, 200))
         cluster.stop("a")
@@ -225,15 +241,21 @@ class PropertyRepairTest(unittest.TestCase):
         apply(client, "new", {"seats": 7002})
         delete(client, "c2")
         wanted = cluster.rows("a", everything)
-        self.assertEqual((len(wanted), [row[1:] for row in wanted[-2:]]), (3000, [("c1", 7001), ("new", 7002)]))
+        self.assertEqual(
+            (len(wanted), [row[1:] for row in wanted[-2:]]), (3000, [("c1", 7001), ("new", 7002)])
+        )
         writes = f"weir.{cluster.name}.writes"
         cluster.expire(writes)
         cluster.expire(cluster.shard_topic)
-        cluster["a"].run("reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest")
+        cluster["a"].run(
+            "reset", "--topic", cluster.shard_topic, "--partition", 0, "--to", "earliest"
+        )
         cluster.spawn("b")
         log = cluster.processes["b"].log
         cluster.wait_until(lambda: "repaired" in log(), "the repair")
-        found = re.search(r"repaired (\d+) properties .* comparing (\d+) in (\d+) of 256 slots", log())
+        found = re.search(
+            r"repaired (\d+) properties .* comparing (\d+) in (\d+) of 256 slots", log()
+        )
         properties, leaves, slots = map(int, found.groups())
         self.assertEqual(properties, 3)
         self.assertLessEqual(slots, 3)

@@ -14,7 +14,14 @@ KINDS = ("measure", "topn", "stream", "trace", "property")
 class Pack:
     def run_pack(self, weir, *options):
         done = subprocess.run(
-            [sys.executable, shared_path("conformance/run.py"), "--url", weir.url, "--ql", *options],
+            [
+                sys.executable,
+                shared_path("conformance/run.py"),
+                "--url",
+                weir.url,
+                "--ql",
+                *options,
+            ],
             capture_output=True,
             text=True,
             timeout=TIMEOUT_SECONDS,

@@ -17,10 +17,19 @@ namespace {
 
 // A record of the shard topic is decoded and cut by the marks.
 FuzzTarget ShardBatch() {
-  const auto node = std::make_shared<TestNode>("groups: [{name: g, measures: [{name: m, entity: [k], tags: {k: string, w: string}, fields: {n: int}}]}]");
+  const auto node = std::make_shared<TestNode>(
+      "groups: [{name: g, measures: [{name: m, entity: [k], tags: {k: string, "
+      "w: string}, fields: {n: int}}]}]");
   node->Restart();
-  const std::shared_ptr<const Catalog> catalog = node->engine().catalog().current();
-  RowBatch rows = {catalog->FindResource("g", "m")->id, {0, 0}, {5, 70'000}, {1, 1}, {9, 9}, {3, 4}, {0, 0}};
+  const std::shared_ptr<const Catalog> catalog =
+      node->engine().catalog().current();
+  RowBatch rows = {catalog->FindResource("g", "m")->id,
+                   {0, 0},
+                   {5, 70'000},
+                   {1, 1},
+                   {9, 9},
+                   {3, 4},
+                   {0, 0}};
   rows.FindOrAdd(1, Type::kString).Set(0, ValueRef::String("word"));
   rows.FindOrAdd(2, Type::kInt).Set(1, ValueRef::Int(-300));
   std::string key;
@@ -36,7 +45,8 @@ FuzzTarget ShardBatch() {
   const auto run = [catalog](std::string_view record) {
     const StatusOr<v1::BatchHeader> read = TakeBatchHeader(record);
     if (!read.ok()) return;
-    StatusOr<Chunk> chunk = BatchReader(64).Read(record, *catalog, std::make_shared<SeriesTable>());
+    StatusOr<Chunk> chunk =
+        BatchReader(64).Read(record, *catalog, std::make_shared<SeriesTable>());
     if (!chunk.ok()) return;
     KeepNew(*read, {{9, {.next_offset = 4}}}, {}, *chunk);
     const HeldChunk held(*chunk);

@@ -20,15 +20,19 @@ using testing::HasSubstr;
 class ControlTest : public testing::Test {
  protected:
   // A node's own catalog, after it has met these fields of a measure.
-  std::shared_ptr<const Catalog> Learned(const std::string& measure, const std::vector<std::string>& fields, std::shared_ptr<const Catalog> from = nullptr) const {
+  std::shared_ptr<const Catalog> Learned(
+      const std::string& measure, const std::vector<std::string>& fields,
+      std::shared_ptr<const Catalog> from = nullptr) const {
     LiveCatalog catalog(from == nullptr ? base_ : std::move(from));
     std::vector<WantedColumn> columns;
-    for (const std::string& field : fields) columns.push_back({field, Role::kField, Type::kInt});
+    for (const std::string& field : fields)
+      columns.push_back({field, Role::kField, Type::kInt});
     Must(catalog.Learn("g", measure, columns));
     return catalog.current();
   }
 
-  const std::shared_ptr<const Catalog> base_ = std::make_shared<const Catalog>(Must(Declare({}, {.groups = {{"g"}}})));
+  const std::shared_ptr<const Catalog> base_ =
+      std::make_shared<const Catalog>(Must(Declare({}, {.groups = {{"g"}}})));
 };
 
 TEST_F(ControlTest, WhatTwoNodesLearnJoinsIfTheirIdsAgree) {
@@ -44,7 +48,8 @@ TEST_F(ControlTest, WhatTwoNodesLearnJoinsIfTheirIdsAgree) {
 }
 
 TEST_F(ControlTest, AnIdThatAnotherNodeHasUsedMeansDecodingAgain) {
-  for (const auto& own : {Learned("mem", {"a"}), Learned("cpu", {"b"}), Learned("cpu", {"a"}, Learned("mem", {"a"}))}) {
+  for (const auto& own : {Learned("mem", {"a"}), Learned("cpu", {"b"}),
+                          Learned("cpu", {"a"}, Learned("mem", {"a"}))}) {
     std::shared_ptr<const Catalog> shared = Learned("cpu", {"a"});
     EXPECT_TRUE(absl::IsAborted(JoinLearned(*base_, *own, shared)));
   }
@@ -55,19 +60,27 @@ TEST_F(ControlTest, AMeasureThatWasDeletedMeanwhileDoesNotComeBackUnderItsId) {
   CatalogEditor editor(*known, 2);
   editor.Drop({"g", SchemaKind::kMeasure, "cpu"});
   auto shared = std::make_shared<const Catalog>(Must(editor.Finish()));
-  EXPECT_THAT(ErrorOf(JoinLearned(*known, *Learned("cpu", {"b"}, known), shared)), HasSubstr("\"cpu\""));
+  EXPECT_THAT(
+      ErrorOf(JoinLearned(*known, *Learned("cpu", {"b"}, known), shared)),
+      HasSubstr("\"cpu\""));
 }
 
 TEST_F(ControlTest, ARecordHoldsOnlyWhatHasChangedAndLeadsToTheSameState) {
-  ClusterState before = {.version = 7, .catalog = Learned("mem", {"a"}, Learned("cpu", {"a"}, Learned("disk", {"a"})))};
+  ClusterState before = {
+      .version = 7,
+      .catalog =
+          Learned("mem", {"a"}, Learned("cpu", {"a"}, Learned("disk", {"a"})))};
   EXPECT_FALSE(Difference(before, before));
   ClusterState after = before;
-  const std::shared_ptr<const Catalog> wider = Learned("cpu", {"b"}, before.catalog);
+  const std::shared_ptr<const Catalog> wider =
+      Learned("cpu", {"b"}, before.catalog);
   CatalogEditor editor(*wider, 2);
   editor.Drop({"g", SchemaKind::kMeasure, "mem"});
   after.catalog = std::make_shared<const Catalog>(Must(editor.Finish()));
-  after.actions.push_back({std::make_shared<const Tombstone>(Tombstone{.times = {1, 2}})});
-  const v1::ControlRecord record = Difference(before, after).value_or(v1::ControlRecord());
+  after.actions.push_back(
+      {std::make_shared<const Tombstone>(Tombstone{.times = {1, 2}})});
+  const v1::ControlRecord record =
+      Difference(before, after).value_or(v1::ControlRecord());
   EXPECT_EQ(record.base(), 7);
   EXPECT_EQ(record.catalog().resources_size(), 1);
   EXPECT_FALSE(record.has_settings());

@@ -37,19 +37,38 @@ groups:
 // Keeps what one decoder sends, by shard.
 class Outbox final : public Log {
  public:
-  StatusOr<std::vector<OffsetRange>> Describe(const std::string& /*topic*/) override { return Unimplemented("unused"); }
-  StatusOr<std::vector<std::string>> ListTopics() override { return Unimplemented("unused"); }
-  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override { return Unimplemented("unused"); }
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& /*topic*/, int64_t /*time*/) override { return Unimplemented("unused"); }
-  StatusOr<std::unique_ptr<LogReader>> NewReader(size_t /*bytes*/) override { return Unimplemented("unused"); }
-  StatusOr<std::unique_ptr<LogWriter>> NewWriter(const std::string& /*topic*/, std::optional<int32_t> /*partition*/) override { return std::make_unique<Writer>(*this); }
+  StatusOr<std::vector<OffsetRange>> Describe(
+      const std::string& /*topic*/) override {
+    return Unimplemented("unused");
+  }
+  StatusOr<std::vector<std::string>> ListTopics() override {
+    return Unimplemented("unused");
+  }
+  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override {
+    return Unimplemented("unused");
+  }
+  StatusOr<std::vector<int64_t>> FindTime(const std::string& /*topic*/,
+                                          int64_t /*time*/) override {
+    return Unimplemented("unused");
+  }
+  StatusOr<std::unique_ptr<LogReader>> NewReader(size_t /*bytes*/) override {
+    return Unimplemented("unused");
+  }
+  StatusOr<std::unique_ptr<LogWriter>> NewWriter(
+      const std::string& /*topic*/,
+      std::optional<int32_t> /*partition*/) override {
+    return std::make_unique<Writer>(*this);
+  }
 
   std::array<std::deque<std::string>, kShards> records;
 
  private:
   struct Writer final : LogWriter {
     explicit Writer(Outbox& owner) : outbox(owner) {}
-    Status SendKeyed(std::string_view /*key*/, std::optional<std::string_view> /*value*/) override { return Unimplemented("unused"); }
+    Status SendKeyed(std::string_view /*key*/,
+                     std::optional<std::string_view> /*value*/) override {
+      return Unimplemented("unused");
+    }
     Status SendTo(int32_t partition, std::string_view value) override {
       outbox.records.at(partition).emplace_back(value);
       return OkStatus();
@@ -67,10 +86,13 @@ class ExchangeTest : public testing::Test {
   void Begin(uint64_t seed) {
     random_ = Random(seed);
     single_.emplace(kConfig).Restart();
-    for (std::optional<TestNode>& shard : shards_) shard.emplace(kConfig).Restart();
+    for (std::optional<TestNode>& shard : shards_)
+      shard.emplace(kConfig).Restart();
     for (int32_t partition = 0; partition < kPartitions; ++partition) {
       records_[partition].clear();
-      for (int i = 0; i < 150; ++i) single_->Decode("t", partition, records_[partition].emplace_back(RandomRecord()), 1);
+      for (int i = 0; i < 150; ++i)
+        single_->Decode("t", partition,
+                        records_[partition].emplace_back(RandomRecord()), 1);
     }
     single_->Submit();
   }
@@ -79,9 +101,16 @@ class ExchangeTest : public testing::Test {
     if (random_.OneIn(20)) return "bad";
     std::string rows;
     for (int64_t left = random_.Between(1, 3); left > 0; --left)
-      rows += Cat(R"({"t":)", 1'700'000'000 + random_.Between(0, 9), R"(,"k":"k)", random_.Between(0, 20), '"',
-                  random_.OneIn(3) ? "" : Cat(R"(,"n":)", static_cast<int64_t>(random_.Bits()) >> random_.Between(0, 63)),
-                  random_.OneIn(9) ? Cat(R"(,"v":0.)", random_.Bits() % 1000, R"(,"w":"", "l":[1,2])") : "", "}\n");
+      rows += Cat(R"({"t":)", 1'700'000'000 + random_.Between(0, 9),
+                  R"(,"k":"k)", random_.Between(0, 20), '"',
+                  random_.OneIn(3)
+                      ? ""
+                      : Cat(R"(,"n":)", static_cast<int64_t>(random_.Bits()) >>
+                                            random_.Between(0, 63)),
+                  random_.OneIn(9) ? Cat(R"(,"v":0.)", random_.Bits() % 1000,
+                                         R"(,"w":"", "l":[1,2])")
+                                   : "",
+                  "}\n");
     return rows;
   }
 
@@ -93,16 +122,20 @@ class ExchangeTest : public testing::Test {
     // Under another epoch, the learner keeps this catalog.
     state.settings.set_epoch(1);
     Learner learner(control, state);
-    Forwarder forwarder({.shards = kShards, .budget = single_->budget}, *outbox, learner);
+    Forwarder forwarder({.shards = kShards, .budget = single_->budget}, *outbox,
+                        learner);
     ChunkBuilder chunk(forwarder.series());
-    const std::unique_ptr<Decoder> decoder = Decoder::Create(single_->config().sources[0], forwarder.catalog(), chunk);
+    const std::unique_ptr<Decoder> decoder = Decoder::Create(
+        single_->config().sources[0], forwarder.catalog(), chunk);
     for (int32_t partition = 0; partition < kPartitions; ++partition)
-      forwarder.Resume(single_->LaneOf("t", partition), {.next_offset = from[partition]}, from[partition] == 0);
+      forwarder.Resume(single_->LaneOf("t", partition),
+                       {.next_offset = from[partition]}, from[partition] == 0);
     while (from != to) {
       const auto partition = static_cast<int32_t>(random_.Bits() % kPartitions);
       if (from[partition] == to[partition]) continue;
       const int64_t offset = from[partition]++;
-      Must(decoder->Decode(single_->LaneOf("t", partition), {offset, 1, records_[partition][offset]}));
+      Must(decoder->Decode(single_->LaneOf("t", partition),
+                           {offset, 1, records_[partition][offset]}));
       if (random_.OneIn(4)) Must(forwarder.Take(chunk.Take()));
       if (random_.OneIn(15)) Must(forwarder.Checkpoint());
     }
@@ -114,8 +147,10 @@ class ExchangeTest : public testing::Test {
   Verdict Apply(uint32_t shard, std::string_view record) {
     Engine& engine = shards_[shard]->engine();
     const v1::BatchHeader header = Must(TakeBatchHeader(record));
-    Chunk chunk = Must(BatchReader(512).Read(record, *engine.catalog().current(), engine.memtable().series()));
-    Verdict verdict = KeepNew(header, engine.memtable().partitions(), {.shard = shard}, chunk);
+    Chunk chunk = Must(BatchReader(512).Read(
+        record, *engine.catalog().current(), engine.memtable().series()));
+    Verdict verdict = KeepNew(header, engine.memtable().partitions(),
+                              {.shard = shard}, chunk);
     engine.memtable().Add(std::move(chunk));
     return verdict;
   }
@@ -123,14 +158,18 @@ class ExchangeTest : public testing::Test {
   void ExpectAsOnOneNode() {
     for (const char* name : {"m", "e"}) {
       std::vector<std::string> rows;
-      for (std::optional<TestNode>& shard : shards_) std::ranges::copy(shard->RowsOf(name), std::back_inserter(rows));
+      for (std::optional<TestNode>& shard : shards_)
+        std::ranges::copy(shard->RowsOf(name), std::back_inserter(rows));
       std::ranges::sort(rows);
       EXPECT_EQ(rows, single_->RowsOf(name));
     }
-    EXPECT_THAT(shards_[0]->DeadLetters(), testing::UnorderedElementsAreArray(single_->DeadLetters()));
-    for (const auto& [lane, wanted] : single_->engine().memtable().partitions()) {
+    EXPECT_THAT(shards_[0]->DeadLetters(),
+                testing::UnorderedElementsAreArray(single_->DeadLetters()));
+    for (const auto& [lane, wanted] :
+         single_->engine().memtable().partitions()) {
       int64_t rows = 0;
-      for (std::optional<TestNode>& shard : shards_) rows += shard->engine().memtable().partitions().at(lane).rows;
+      for (std::optional<TestNode>& shard : shards_)
+        rows += shard->engine().memtable().partitions().at(lane).rows;
       EXPECT_EQ(rows, wanted.rows);
     }
   }
@@ -149,13 +188,21 @@ TEST_F(ExchangeTest, DecodersThatOverlapCrashAndWakeUpGiveEachRowOnce) {
     std::vector<std::unique_ptr<Outbox>> frozen;
     for (Offsets confirmed = {}; confirmed != Offsets{150, 150};) {
       Offsets to = confirmed;
-      for (int64_t& offset : to) offset = std::min<int64_t>(offset + random_.Between(0, 60), 150);
+      for (int64_t& offset : to)
+        offset = std::min<int64_t>(offset + random_.Between(0, 60), 150);
       frozen.push_back(Decode(confirmed, to));
       Outbox& newest = *frozen.back();
       const bool finishes = random_.OneIn(2);
-      for (int step = 0; step < 20 || (finishes && !std::ranges::all_of(newest.records, &std::deque<std::string>::empty)); ++step) {
+      for (int step = 0;
+           step < 20 ||
+           (finishes && !std::ranges::all_of(newest.records,
+                                             &std::deque<std::string>::empty));
+           ++step) {
         const uint32_t shard = random_.Bits() % kShards;
-        std::deque<std::string>& queue = (random_.OneIn(2) ? newest : *frozen[random_.Bits() % frozen.size()]).records[shard];
+        std::deque<std::string>& queue =
+            (random_.OneIn(2) ? newest
+                              : *frozen[random_.Bits() % frozen.size()])
+                .records[shard];
         if (queue.empty()) continue;
         EXPECT_THAT(Apply(shard, queue.front()).wanted, testing::IsEmpty());
         queue.pop_front();
@@ -172,12 +219,14 @@ TEST_F(ExchangeTest, RowsAfterAGapAreDroppedUntilADecoderGoesBack) {
     std::map<Lane, int64_t> wanted;
     const std::unique_ptr<Outbox> outbox = Decode(from, to);
     for (uint32_t shard = 0; shard < kShards; ++shard) {
-      for (const std::string& record : outbox->records[shard]) wanted.merge(Apply(shard, record).wanted);
+      for (const std::string& record : outbox->records[shard])
+        wanted.merge(Apply(shard, record).wanted);
     }
     return wanted;
   };
   deliver({0, 0}, {40, 40});
-  EXPECT_THAT(deliver({41, 40}, {150, 150}), testing::ElementsAre(std::pair(single_->LaneOf("t", 0), 40)));
+  EXPECT_THAT(deliver({41, 40}, {150, 150}),
+              testing::ElementsAre(std::pair(single_->LaneOf("t", 0), 40)));
   EXPECT_THAT(deliver({40, 150}, {150, 150}), testing::IsEmpty());
   ExpectAsOnOneNode();
 }

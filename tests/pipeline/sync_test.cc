@@ -63,12 +63,17 @@ class PartSyncTest : public testing::Test {
 
   // `meddle` may change a chunk on its way, or lose it.
   StatusOr<uint64_t> Copy(const std::function<Status(v1::SyncChunk&)>& meddle) {
-    const auto ask = [&](const v1::CopyRequest& request) -> StatusOr<v1::ShardAnswer> {
+    const auto ask =
+        [&](const v1::CopyRequest& request) -> StatusOr<v1::ShardAnswer> {
       v1::ShardAnswer answer;
-      if (request.lease() == 0) answer.set_result(sender_.Offer(from_.engine().committed()).SerializeAsString());
+      if (request.lease() == 0)
+        answer.set_result(
+            sender_.Offer(from_.engine().committed()).SerializeAsString());
       if (request.failed()) failed_.push_back(request.part());
       if (request.part() == 0 || request.failed()) return answer;
-      v1::SyncChunk chunk = Must(sender_.Read(Must(sender_.Find(request.lease()))->items.at(request.part()), request.chunk_index()));
+      v1::SyncChunk chunk = Must(sender_.Read(
+          Must(sender_.Find(request.lease()))->items.at(request.part()),
+          request.chunk_index()));
       WEIR_RETURN_IF_ERROR(meddle(chunk));
       answer.set_result(chunk.SerializeAsString());
       return answer;
@@ -81,7 +86,8 @@ class PartSyncTest : public testing::Test {
     EXPECT_TRUE(to_.RowsOf("e") == from_.RowsOf("e"));
     EXPECT_EQ(to_.RowsOf("p"), from_.RowsOf("p"));
     EXPECT_EQ(to_.DeadLetters(), from_.DeadLetters());
-    EXPECT_EQ(to_.engine().memtable().partitions(), from_.engine().memtable().partitions());
+    EXPECT_EQ(to_.engine().memtable().partitions(),
+              from_.engine().memtable().partitions());
   }
 
   TestNode from_{kConfig};
@@ -94,12 +100,15 @@ TEST_F(PartSyncTest, FilesTravelUnderLogicalNamesInChunksOfAMebibyte) {
   std::set<std::string> names;
   uint32_t last_index = 0;
   ASSERT_OK(Copy([&](const v1::SyncChunk& chunk) {
-    for (const v1::SyncChunk::File& file : chunk.files()) names.insert(file.name());
-    EXPECT_TRUE(chunk.last() ? chunk.data().size() <= 1 << 20 : chunk.data().size() == 1 << 20);
+    for (const v1::SyncChunk::File& file : chunk.files())
+      names.insert(file.name());
+    EXPECT_TRUE(chunk.last() ? chunk.data().size() <= 1 << 20
+                             : chunk.data().size() == 1 << 20);
     last_index = std::max(last_index, chunk.chunk_index());
     return OkStatus();
   }));
-  EXPECT_THAT(names, ElementsAre("file", "meta", "primary", "tf:default", "tff:default", "timestamps", "tm:default"));
+  EXPECT_THAT(names, ElementsAre("file", "meta", "primary", "tf:default",
+                                 "tff:default", "timestamps", "tm:default"));
   EXPECT_GT(last_index, 0);
   ExpectCopied();
 }
@@ -116,14 +125,18 @@ TEST_F(PartSyncTest, ChunksThatAreLostOrChangedAreAskedForAgain) {
   ExpectCopied();
 }
 
-TEST_F(PartSyncTest, APartIsGivenUpAfterThreeTriesAndTheNextCopyKeepsTheOthers) {
-  const FileId last = SegmentsOf(from_.engine().committed()->segments, "s")[0]->snapshots[kFirstShardSlot].parts.back().id;
+TEST_F(PartSyncTest,
+       APartIsGivenUpAfterThreeTriesAndTheNextCopyKeepsTheOthers) {
+  const FileId last = SegmentsOf(from_.engine().committed()->segments, "s")[0]
+                          ->snapshots[kFirstShardSlot]
+                          .parts.back()
+                          .id;
   int tries = 0;
   // The checksum of the chunk holds, so only the check of the part can tell.
   const StatusOr<uint64_t> first = Copy([&](v1::SyncChunk& chunk) {
     if (chunk.part() != last || chunk.chunk_index() > 0) return OkStatus();
-++tries;
-chunk.mutable_files(0)->set_size(chunk.files(0).size() - 1);
+    ++tries;
+    chunk.mutable_files(0)->set_size(chunk.files(0).size() - 1);
     return OkStatus();
   });
   EXPECT_THAT(ErrorOf(first), HasSubstr(Hex16(last)));
@@ -132,46 +145,72 @@ chunk.mutable_files(0)->set_size(chunk.files(0).size() - 1);
   EXPECT_FALSE(to_.fs->Size(kRootFile).ok());
 
   std::set<FileId> sent;
-  ASSERT_OK(Copy([&](const v1::SyncChunk& chunk) { return sent.insert(chunk.part()), OkStatus(); }));
-  EXPECT_THAT(sent, testing::UnorderedElementsAre(last, from_.engine().committed()->dead_letter_files[0].id));
+  ASSERT_OK(Copy([&](const v1::SyncChunk& chunk) {
+    return sent.insert(chunk.part()), OkStatus();
+  }));
+  EXPECT_THAT(sent,
+              testing::UnorderedElementsAre(
+                  last, from_.engine().committed()->dead_letter_files[0].id));
   ExpectCopied();
 }
 
 TEST_F(PartSyncTest, AnotherVersionAndANameThatLeavesThePartAreRefused) {
-  EXPECT_THAT(ErrorOf(Copy([](v1::SyncChunk& chunk) { return chunk.set_api_version(2), OkStatus(); })), HasSubstr("version 2 of part sync"));
-  EXPECT_THAT(ErrorOf(Copy([](v1::SyncChunk& chunk) { return chunk.set_format_version(99), OkStatus(); })), HasSubstr("99"));
-  for (const char* name : {"other:../../root", "tf:a/b", "t:", "other:.", "root"}) {
+  EXPECT_THAT(ErrorOf(Copy([](v1::SyncChunk& chunk) {
+                return chunk.set_api_version(2), OkStatus();
+              })),
+              HasSubstr("version 2 of part sync"));
+  EXPECT_THAT(ErrorOf(Copy([](v1::SyncChunk& chunk) {
+                return chunk.set_format_version(99), OkStatus();
+              })),
+              HasSubstr("99"));
+  for (const char* name :
+       {"other:../../root", "tf:a/b", "t:", "other:.", "root"}) {
     const auto rename = [&](v1::SyncChunk& chunk) {
-      if (chunk.files(0).name() != kWholeFile) chunk.mutable_files(0)->set_name(name);
+      if (chunk.files(0).name() != kWholeFile)
+        chunk.mutable_files(0)->set_name(name);
       return OkStatus();
     };
-    EXPECT_THAT(ErrorOf(Copy(rename)), HasSubstr("a file that the part cannot have")) << name;
+    EXPECT_THAT(ErrorOf(Copy(rename)),
+                HasSubstr("a file that the part cannot have"))
+        << name;
   }
 }
 
 TEST(FailedPartsTest, TheOldestGoFirstAndOneThatIsTooLargeDisplacesNone) {
-  const std::string dir = Cat(testing::TempDir(), "weir-failed-", Hex16(RandomId()));
+  const std::string dir =
+      Cat(testing::TempDir(), "weir-failed-", Hex16(RandomId()));
   const std::shared_ptr<FileSystem> fs = OpenDirectory(dir);
   const PartInfo part;
-  for (const auto& [id, size] : {std::pair(1, 40), {2, 40}, {2, 40}, {3, 40}, {4, 101}}) {
-    Must(fs->Write(Cat(ShardDir(7), "/p", id, "/fv.bin"), std::string(size, 'x')));
-    Must(KeepFailedPart(*fs, 7, {static_cast<FileId>(id), Cat('p', id), nullptr, kFirstShardSlot, &part}, 100));
+  for (const auto& [id, size] :
+       {std::pair(1, 40), {2, 40}, {2, 40}, {3, 40}, {4, 101}}) {
+    Must(fs->Write(Cat(ShardDir(7), "/p", id, "/fv.bin"),
+                   std::string(size, 'x')));
+    Must(KeepFailedPart(*fs, 7,
+                        {static_cast<FileId>(id), Cat('p', id), nullptr,
+                         kFirstShardSlot, &part},
+                        100));
   }
-  EXPECT_THAT(Must(fs->List(kFailedPartsDir)), ElementsAre(testing::EndsWith("_shard-7_0000000000000002_core"), testing::EndsWith("3_core")));
+  EXPECT_THAT(Must(fs->List(kFailedPartsDir)),
+              ElementsAre(testing::EndsWith("_shard-7_0000000000000002_core"),
+                          testing::EndsWith("3_core")));
   std::filesystem::remove_all(dir);
 }
 
 class PropertyRepairTest : public testing::Test {
  protected:
   // Both read the record, and one of them may fail to store its row.
-  void Put(int id, std::optional<int> value, std::optional<size_t> missed_by = std::nullopt) {
+  void Put(int id, std::optional<int> value,
+           std::optional<size_t> missed_by = std::nullopt) {
     const std::string json = Cat(R"({"v":)", value.value_or(0), '}');
     ++time_;
     for (size_t i = 0; i < nodes_.size(); ++i) {
       if (i == missed_by) {
         nodes_[i].Decode("p", 0, "bad", time_, "");
       } else {
-        nodes_[i].Decode("p", 0, value ? std::optional<std::string_view>(json) : std::nullopt, time_, Cat("id", id));
+        nodes_[i].Decode(
+            "p", 0,
+            value ? std::optional<std::string_view>(json) : std::nullopt, time_,
+            Cat("id", id));
       }
     }
   }
@@ -184,10 +223,11 @@ class PropertyRepairTest : public testing::Test {
   }
 
   PropertyRepair::Outcome Pull(size_t into) {
-    return Must(repairs_[into].Pull(nodes_[into].engine(), [&](const v1::TreeRequest& request) {
-      ++requests_;
-      return repairs_[1 - into].Answer(nodes_[1 - into].engine(), request);
-    }));
+    return Must(repairs_[into].Pull(
+        nodes_[into].engine(), [&](const v1::TreeRequest& request) {
+          ++requests_;
+          return repairs_[1 - into].Answer(nodes_[1 - into].engine(), request);
+        }));
   }
 
   void SetUp() override {
@@ -200,14 +240,17 @@ class PropertyRepairTest : public testing::Test {
   int requests_ = 0;
 };
 
-TEST_F(PropertyRepairTest, ReplicasThatMissDifferentChangesComeToTheLastOfEach) {
+TEST_F(PropertyRepairTest,
+       ReplicasThatMissDifferentChangesComeToTheLastOfEach) {
   Random random(1);
   std::map<int, int> model;
   for (int step = 0; step < 12'000; ++step) {
     // One has more revisions than a batch of a merge has rows.
     const auto id = static_cast<int>(step % 4 > 0 ? 7 : random.Between(0, 400));
-    const std::optional<int> value = random.OneIn(5) ? std::nullopt : std::optional(step);
-    Put(id, value, random.OneIn(4) ? std::optional(random.Bits() % 2) : std::nullopt);
+    const std::optional<int> value =
+        random.OneIn(5) ? std::nullopt : std::optional(step);
+    Put(id, value,
+        random.OneIn(4) ? std::optional(random.Bits() % 2) : std::nullopt);
     value ? void(model[id] = *value) : void(model.erase(id));
     if (random.OneIn(3000)) Commit();
   }
@@ -217,8 +260,10 @@ TEST_F(PropertyRepairTest, ReplicasThatMissDifferentChangesComeToTheLastOfEach) 
   EXPECT_GT(Pull(0).properties, 0);
   EXPECT_GT(Pull(1).properties, 0);
   std::vector<testing::Matcher<std::string>> wanted;
-  for (const auto& [id, value] : model) wanted.push_back(testing::EndsWith(Cat("id=id", id, " v=", value)));
-  EXPECT_THAT(nodes_[0].RowsOf("p"), testing::UnorderedElementsAreArray(wanted));
+  for (const auto& [id, value] : model)
+    wanted.push_back(testing::EndsWith(Cat("id=id", id, " v=", value)));
+  EXPECT_THAT(nodes_[0].RowsOf("p"),
+              testing::UnorderedElementsAreArray(wanted));
   EXPECT_EQ(nodes_[0].RowsOf("p"), nodes_[1].RowsOf("p"));
 
   requests_ = 0;
