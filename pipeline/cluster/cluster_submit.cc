@@ -169,7 +169,7 @@ StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
 Status SubmitToCluster(Member& member, const v1::Submission& submission,
                        const ControlLog::GivenUp& given_up,
                        v1::Receipt& receipt) {
-  if (!member.tended)
+  if (!member.joined || !member.tended)
     return Unavailable("the node has not joined its cluster yet");
   if (submission.has_writes()) {
     WEIR_RETURN_IF_ERROR(

@@ -27,6 +27,7 @@ constexpr double kDecodersShare = 0.2;
 constexpr int64_t kTickNs = 20 * kMillisecond;
 constexpr int64_t kTendIntervalNs = kSecond / 2;
 constexpr int64_t kSkipIntervalNs = 10 * kSecond;
+constexpr int64_t kJoinNs = 3 * kSecond;
 // With an end to reach, Kafka being down this long is an error.
 constexpr int64_t kPatienceNs = 10 * kSecond;
 
@@ -161,14 +162,18 @@ class Runner {
   }
 
   Status Supervise() {
-    // The node's own copy of the state lets it answer while Kafka is down.
-    const bool known = member_.control.state()->version > 0;
+    // The node's own copy of the state lets it answer while Kafka is down. It
+    // may lack changes that have been acknowledged, so Kafka gets its chance
+    // first.
+    const int64_t alone_at = member_.control.state()->version > 0
+                                 ? SteadyNanos() + kJoinNs
+                                 : kMaxTime;
     LogThrottle throttle;
     uint64_t tended = 0;
     for (int64_t next = 0; halt_.Sleep(tended == 0 ? kTickNs : 0);) {
       const ControlLog::State state =
           member_.control.StateAfter(tended, tended == 0 ? 0 : 5 * kTickNs);
-      if (!(known || member_.joined) ||
+      if (!(member_.joined || SteadyNanos() > alone_at) ||
           (SteadyNanos() < next && tended == state->version))
         continue;
       tended = state->version;

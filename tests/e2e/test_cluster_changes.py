@@ -92,6 +92,18 @@ class ClusterTest(unittest.TestCase):
         )
         self.assert_everywhere("SELECT id FROM customer IN g", [])
 
+    def test_a_node_that_starts_knows_the_schemas_that_it_has_missed(self):
+        cluster = self.start()
+        a = HttpClient(cluster["a"])
+        a.define(schemas.group("g"))
+        cluster.stop("b")
+        for name in ("m1", "m2", "m3"):
+            a.define(schemas.measure("g", name, ["id"], {"id": "int"}, {"n": "int"}))
+            cluster.processes["b"] = cluster["b"].start("serve")
+            HttpClient(cluster["b"]).store([schemas.point("g", name, START, [1], [1])])
+            cluster.stop("b")
+            self.assertEqual(a.rows(f"SELECT SUM(n) FROM {name} IN g"), [(1,)])
+
     def test_a_replay_moves_rows_between_shards_at_once_and_deletes_stay(self):
         topic = kafka.Topic("clicks")
         config = clicks_config(topic.name)
