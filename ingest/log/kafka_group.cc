@@ -18,7 +18,7 @@ namespace {
 
 using PartitionList = KafkaPtr<rd_kafka_topic_partition_list_t>;
 
-constexpr int kRequestTimeoutMs = 3000;
+constexpr int kGroupTimeoutMs = 3000;
 
 // It tells librdkafka of no partition that it is given, so nothing is fetched.
 class KafkaMember final : public GroupMember {
@@ -90,9 +90,9 @@ class KafkaMember final : public GroupMember {
     for (const TopicPartition& one : partitions)
       rd_kafka_topic_partition_list_add(list.get(), one.topic.c_str(),
                                         one.partition);
-    WEIR_RETURN_IF_ERROR(Check(
-        "read the offsets of",
-        rd_kafka_committed(client_.get(), list.get(), kRequestTimeoutMs)));
+    WEIR_RETURN_IF_ERROR(
+        Check("read the offsets of",
+              rd_kafka_committed(client_.get(), list.get(), kGroupTimeoutMs)));
     for (const rd_kafka_topic_partition_t& one :
          std::span(list->elems, list->cnt)) {
       WEIR_RETURN_IF_ERROR(Check("read the offsets of", one.err));

@@ -15,7 +15,7 @@ namespace {
 using FieldKind = ProtoField::Kind;
 using MessageMeaning = ProtoMessage::Meaning;
 
-constexpr int kMaxDepth = 100;
+constexpr int kMaxMessageDepth = 100;
 constexpr uint8_t kSized = 2;
 
 Status Malformed() {
@@ -319,10 +319,10 @@ void ProtoReader::ReadMapEntry(const ProtoMessage& type, std::string_view bytes,
 
 void ProtoReader::ReadMessage(const ProtoMessage& type, std::string_view bytes,
                               Field& field, int depth) {
-  if (depth > kMaxDepth)
+  if (depth > kMaxMessageDepth)
     return mismatch_.Update(
         InvalidArgument("the message is nested deeper than the limit of ",
-                        kMaxDepth, " levels"));
+                        kMaxMessageDepth, " levels"));
   if (type.meaning > MessageMeaning::kItsField &&
       !field.spelling_of->has_named_children)
     return ReadKnownType(type, bytes, field);

@@ -95,7 +95,8 @@ StatusOr<Endpoint> ParseUrl(std::string_view url,
   return endpoint;
 }
 
-std::string TextOf(simdjson::simdjson_result<simdjson::dom::element> element) {
+std::string StringOf(
+    simdjson::simdjson_result<simdjson::dom::element> element) {
   std::string_view text;
   return element.get(text) == simdjson::SUCCESS ? Cat(text) : "";
 }
@@ -124,7 +125,7 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
   if (status == 401 || status == 403)
     return Unavailable("it refuses the login (", status,
                        "); check `username` and `password`, or `token`");
-  Reply reply = {TextOf(json["schemaType"]), TextOf(json["schema"])};
+  Reply reply = {StringOf(json["schemaType"]), StringOf(json["schema"])};
   if (status != 200 || reply.schema.empty())
     return Unavailable("it replied ", status, " and no schema",
                        code == 0 ? "" : Cat(" (error ", code, ')'));
@@ -134,8 +135,8 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
     int64_t version = -1;
     static_cast<void>(reference["version"].get(version) == simdjson::SUCCESS);
     reply.references.push_back(
-        {TextOf(reference["name"]),
-         Cat("/subjects/", PercentEncoded(TextOf(reference["subject"])),
+        {StringOf(reference["name"]),
+         Cat("/subjects/", PercentEncoded(StringOf(reference["subject"])),
              "/versions/", version, "?deleted=true")});
   }
   return reply;

@@ -29,7 +29,7 @@ constexpr int64_t kTendIntervalNs = kSecond / 2;
 constexpr int64_t kSkipIntervalNs = 10 * kSecond;
 constexpr int64_t kJoinNs = 3 * kSecond;
 // With an end to reach, Kafka being down this long is an error.
-constexpr int64_t kPatienceNs = 10 * kSecond;
+constexpr int64_t kOutageNs = 10 * kSecond;
 
 MemoryBudget DecodersBudget(const MemberConfig& config) {
   MemoryBudget budget = MemoryBudget::Of(static_cast<size_t>(
@@ -98,9 +98,8 @@ class Runner {
           JoinCluster(member_.config, *member_.log, member_.control, halt_);
       if (halt_.IsSet()) return OkStatus();
       if (status.ok()) break;
-      if (!absl::IsUnavailable(status) ||
-          (member_.config.ingester.until_end &&
-           SteadyNanos() > started + kPatienceNs))
+      if (!absl::IsUnavailable(status) || (member_.config.ingester.until_end &&
+                                           SteadyNanos() > started + kOutageNs))
         return status;
       if (throttle.Allow()) LogWarning(status.message(), "; trying again");
     }

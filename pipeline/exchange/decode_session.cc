@@ -11,7 +11,7 @@ namespace weir {
 namespace {
 
 constexpr int64_t kTickNs = 50 * kMillisecond;
-constexpr int64_t kLookIntervalNs = 2 * kSecond;
+constexpr int64_t kWatchIntervalNs = 2 * kSecond;
 // Bounds what is decoded twice after a crash.
 constexpr int64_t kConfirmIntervalNs = kSecond;
 constexpr int64_t kAnnounceIntervalNs = 30 * kSecond;
@@ -125,8 +125,8 @@ Status DecodeSession::Watch() {
     if (!absl::IsUnavailable(outage)) WEIR_RETURN_IF_ERROR(outage);
     if (!outage.ok() && throttle.Allow())
       LogWarning(outage.message(), "; trying again");
-    next_look =
-        SteadyNanos() + (outage.ok() ? kLookIntervalNs : kLookIntervalNs / 10);
+    next_look = SteadyNanos() +
+                (outage.ok() ? kWatchIntervalNs : kWatchIntervalNs / 10);
   } while (halt_.Sleep(kTickNs));
   return OkStatus();
 }

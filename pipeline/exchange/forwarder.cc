@@ -17,7 +17,7 @@ namespace {
 // row. These bound how long a row waits for others.
 constexpr int64_t kMaxWaitNs = 200 * kMillisecond;
 constexpr int64_t kQuietNs = 5 * kMillisecond;
-constexpr size_t kMaxRecordBytes = 2 << 20;
+constexpr size_t kFullRecordBytes = 2 << 20;
 
 }  // namespace
 
@@ -140,7 +140,7 @@ Status Forwarder::Forward(const Chunk& chunk) {
     bytes += writer.bytes();
     largest = std::max(largest, writer.bytes());
   }
-  return largest >= kMaxRecordBytes || bytes >= options_.budget.rows / 8
+  return largest >= kFullRecordBytes || bytes >= options_.budget.rows / 8
              ? Send()
              : OkStatus();
 }

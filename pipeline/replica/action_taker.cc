@@ -16,7 +16,7 @@
 namespace weir {
 namespace {
 
-constexpr int64_t kPollNs = 10 * kMillisecond;
+constexpr int64_t kRetryNs = 10 * kMillisecond;
 constexpr int64_t kIdleNs = 100 * kMillisecond;
 // The node that has prepared a replay may be gone.
 constexpr int64_t kMaxStagedNs = kHour;
@@ -204,7 +204,7 @@ Status ActionTaker::Run() {
         absl::IsOutOfRange(busy.status()) || absl::IsDataLoss(busy.status());
     if (!stranded && !absl::IsUnavailable(busy.status()))
       failure = busy.status();
-    pause = !busy.ok() ? kSecond : *busy || idle ? 0 : kPollNs;
+    pause = !busy.ok() ? kSecond : *busy || idle ? 0 : kRetryNs;
     const std::lock_guard lock(mutex_);
     stranded_ = stranded ? Cat(busy.status().message()) : "";
   }

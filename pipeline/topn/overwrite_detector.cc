@@ -5,14 +5,14 @@ namespace weir {
 namespace {
 
 // A coarser set only makes more rows suspect.
-constexpr size_t kMaxRanges = 1024;
+constexpr size_t kMaxSeenRanges = 1024;
 
 }  // namespace
 
 void OverwriteDetector::AddUnknown(ResourceId resource, const TimeSet& times) {
   TimeSet& unknown = resources_[resource].unknown;
   unknown.Add(times);
-  if (unknown.size() > kMaxRanges) unknown.Coarsen(kMaxRanges / 2);
+  if (unknown.size() > kMaxSeenRanges) unknown.Coarsen(kMaxSeenRanges / 2);
 }
 
 void OverwriteDetector::Check(const RowBatch& batch,
@@ -34,14 +34,15 @@ void OverwriteDetector::Check(const RowBatch& batch,
     of_series.Extend({time, time});
   }
   times.known.Add(span);
-  if (times.known.size() > kMaxRanges) times.known.Coarsen(kMaxRanges / 2);
+  if (times.known.size() > kMaxSeenRanges)
+    times.known.Coarsen(kMaxSeenRanges / 2);
 }
 
 void OverwriteDetector::ForgetSeries() {
   by_series_ = {};
   for (auto& [resource, times] : resources_) {
     times.unknown.Add(std::exchange(times.known, {}));
-    times.unknown.Coarsen(kMaxRanges);
+    times.unknown.Coarsen(kMaxSeenRanges);
   }
 }
 

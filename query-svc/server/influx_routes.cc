@@ -15,7 +15,7 @@
 namespace weir {
 namespace {
 
-constexpr char kJson[] = "application/json";
+constexpr char kJsonType[] = "application/json";
 
 bool IsV2(const httplib::Request& request) {
   return request.path.starts_with("/api/v2/");
@@ -33,7 +33,7 @@ void Fail(const Status& status, Exchange& exchange) {
       IsV2(exchange.request)
           ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
           : Cat(R"({"error":)", message, '}'),
-      kJson);
+      kJsonType);
 }
 
 StatusOr<int64_t> PrecisionOf(const httplib::Request& request) {
@@ -81,7 +81,7 @@ Status PostLines(Exchange& exchange) {
              : status;
 }
 
-void Write(Exchange& exchange) {
+void WriteLines(Exchange& exchange) {
   exchange.response.status = 204;
   if (const Status status = PostLines(exchange); !status.ok())
     Fail(status, exchange);
@@ -136,7 +136,8 @@ Status CreateDatabase(Exchange& exchange) {
 void Query(Exchange& exchange) {
   if (const Status status = CreateDatabase(exchange); !status.ok())
     return Fail(status, exchange);
-  exchange.response.set_content(R"({"results":[{"statement_id":0}]})", kJson);
+  exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
+                                kJsonType);
 }
 
 void Health(Exchange& exchange) {
@@ -146,7 +147,7 @@ void Health(Exchange& exchange) {
   exchange.response.set_content(exchange.request.path == "/ready"
                                     ? R"({"status":"ready"})"
                                     : R"({"name":"weir","status":"pass"})",
-                                kJson);
+                                kJsonType);
 }
 
 void Ping(Exchange& exchange) {
@@ -158,7 +159,7 @@ void Ping(Exchange& exchange) {
 
 ForeignRoute FindInfluxRoute(const httplib::Request& request) {
   if (request.path == "/write" || request.path == "/api/v2/write")
-    return request.method == "POST" ? Write : RefuseVerb;
+    return request.method == "POST" ? WriteLines : RefuseVerb;
   if (request.path == "/query") return Query;
   if (request.path == "/health" || request.path == "/ready") return Health;
   return request.path == "/ping" ? Ping : nullptr;

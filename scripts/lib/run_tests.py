@@ -98,10 +98,10 @@ def main(patterns: list[str]) -> int:
         int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0)))) + 1
     ) as pool:
         files = sorted((ROOT / "tests/e2e").glob("test_*.py"))
-        jobs = [pool.submit(run_end_to_end_tests, file, patterns) for file in files]
-        jobs += [
+        jobs = [
             pool.submit(run_unit_tests, share) for share in range(0 if patterns else UNIT_SHARES)
         ]
+        jobs += [pool.submit(run_end_to_end_tests, file, patterns) for file in files]
         for job in as_completed(jobs):
             tally = job.result()
             print(tally.output, end="")

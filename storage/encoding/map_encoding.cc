@@ -24,7 +24,7 @@ namespace {
 constexpr uint8_t kMaxKeys = 64;
 // No block has as many, so more come from malformed bytes.
 constexpr size_t kMaxEntries = 1 << 23;
-constexpr size_t kMaxBytes = 64 << 20;
+constexpr size_t kMaxMapBytes = 64 << 20;
 
 struct KeyColumn {
   // What starts each of its entries: the sized key and the type. Empty in the
@@ -173,7 +173,8 @@ class Joiner {
 
   // Replaces each shape by its map.
   void Join(Arena& arena, std::span<std::string_view> maps) {
-    if (bytes_ > kMaxBytes + kMaxEntries * kMaxVarintBytes) return in_.Fail();
+    if (bytes_ > kMaxMapBytes + kMaxEntries * kMaxVarintBytes)
+      return in_.Fail();
     char* out = arena.Allocate(bytes_);
     for (std::string_view& map : maps) {
       char* const start = out;

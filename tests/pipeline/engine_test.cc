@@ -14,7 +14,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-constexpr char kConfig[] = R"(
+constexpr char kEngineConfig[] = R"(
 sources: [{topic: t, format: influx, group: g, precision: s}]
 groups:
 - {name: g, shards: 1, topn: [{name: r, measure: m, field: v, by: [k], window: 1m, reduce: sum, keep: 2}]}
@@ -37,7 +37,7 @@ class EngineTest : public testing::Test {
     return paths;
   }
 
-  TestNode node_{kConfig};
+  TestNode node_{kEngineConfig};
   StopFlag never_;
 };
 

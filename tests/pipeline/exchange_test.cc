@@ -24,9 +24,9 @@ namespace weir {
 namespace {
 
 constexpr uint32_t kShards = 3;
-constexpr int32_t kPartitions = 2;
+constexpr int32_t kSourcePartitions = 2;
 
-constexpr char kConfig[] = R"(
+constexpr char kExchangeConfig[] = R"(
 sources:
 - {topic: t, format: json, group: g, measure: m, timestamp: t}
 - {topic: t, format: json, group: s, stream: e, timestamp: t}
@@ -81,14 +81,14 @@ class Outbox final : public Log {
 
 class ExchangeTest : public testing::Test {
  protected:
-  using Offsets = std::array<int64_t, kPartitions>;
+  using Offsets = std::array<int64_t, kSourcePartitions>;
 
   void Begin(uint64_t seed) {
     random_ = Random(seed);
-    single_.emplace(kConfig).Restart();
+    single_.emplace(kExchangeConfig).Restart();
     for (std::optional<TestNode>& shard : shards_)
-      shard.emplace(kConfig).Restart();
-    for (int32_t partition = 0; partition < kPartitions; ++partition) {
+      shard.emplace(kExchangeConfig).Restart();
+    for (int32_t partition = 0; partition < kSourcePartitions; ++partition) {
       records_[partition].clear();
       for (int i = 0; i < 150; ++i)
         single_->Decode("t", partition,
@@ -127,11 +127,12 @@ class ExchangeTest : public testing::Test {
     ChunkBuilder chunk(forwarder.series());
     const std::unique_ptr<Decoder> decoder = Decoder::Create(
         single_->config().sources[0], forwarder.catalog(), chunk);
-    for (int32_t partition = 0; partition < kPartitions; ++partition)
+    for (int32_t partition = 0; partition < kSourcePartitions; ++partition)
       forwarder.Resume(single_->LaneOf("t", partition),
                        {.next_offset = from[partition]}, from[partition] == 0);
     while (from != to) {
-      const auto partition = static_cast<int32_t>(random_.Bits() % kPartitions);
+      const auto partition =
+          static_cast<int32_t>(random_.Bits() % kSourcePartitions);
       if (from[partition] == to[partition]) continue;
       const int64_t offset = from[partition]++;
       Must(decoder->Decode(single_->LaneOf("t", partition),
@@ -177,7 +178,7 @@ class ExchangeTest : public testing::Test {
   Random random_{0};
   std::optional<TestNode> single_;
   std::array<std::optional<TestNode>, kShards> shards_;
-  std::array<std::vector<std::string>, kPartitions> records_;
+  std::array<std::vector<std::string>, kSourcePartitions> records_;
 };
 
 TEST_F(ExchangeTest, DecodersThatOverlapCrashAndWakeUpGiveEachRowOnce) {

@@ -35,7 +35,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-constexpr char kConfig[] = R"(
+constexpr char kSyncConfig[] = R"(
 sources:
 - {topic: e, format: json, group: s, stream: e}
 - {topic: p, format: json, group: crm, property: p}
@@ -90,8 +90,8 @@ class PartSyncTest : public testing::Test {
               from_.engine().memtable().partitions());
   }
 
-  TestNode from_{kConfig};
-  TestNode to_{kConfig};
+  TestNode from_{kSyncConfig};
+  TestNode to_{kSyncConfig};
   CopySender sender_{from_.fs};
   std::vector<FileId> failed_;
 };
@@ -234,7 +234,8 @@ class PropertyRepairTest : public testing::Test {
     for (TestNode& node : nodes_) node.Restart();
   }
 
-  std::array<TestNode, 2> nodes_ = {TestNode(kConfig), TestNode(kConfig)};
+  std::array<TestNode, 2> nodes_ = {TestNode(kSyncConfig),
+                                    TestNode(kSyncConfig)};
   std::array<PropertyRepair, 2> repairs_;
   int64_t time_ = NowNanos();
   int requests_ = 0;
