@@ -22,8 +22,8 @@ class ControlTest : public testing::Test {
   // A node's own catalog, after it has met these fields of a measure.
   std::shared_ptr<const Catalog> Learned(
       const std::string& measure, const std::vector<std::string>& fields,
-      std::shared_ptr<const Catalog> from = nullptr) const {
-    LiveCatalog catalog(from == nullptr ? base_ : std::move(from));
+      const std::shared_ptr<const Catalog>& from = nullptr) const {
+    LiveCatalog catalog(from == nullptr ? base_ : from);
     std::vector<WantedColumn> columns;
     for (const std::string& field : fields)
       columns.push_back({field, Role::kField, Type::kInt});
