@@ -145,7 +145,7 @@ class ClusterTest(unittest.TestCase):
             "SELECT COUNT(DISTINCT site), COUNT(*) FROM click IN web", [(7, 929)]
         )
         cluster["b"].run("reload")
-        self.assertEqual(cluster["a"].run("status").stderr, "")
+        cluster.wait_until(lambda: cluster["a"].run("status").stderr == "", "b to decode")
 
         # A node that reads the shard topic from its start comes to the same.
         for name in "ab":
