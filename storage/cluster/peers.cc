@@ -14,8 +14,7 @@ std::shared_ptr<IngesterPort> Peers::PortAt(const std::string& address) {
   const std::lock_guard lock(mutex_);
   std::shared_ptr<IngesterPort>& port = ports_[address];
   if (port == nullptr)
-    port = dial_ ? dial_(address)
-                 : IngesterClient::Create(address, config_.security, address);
+    port = IngesterClient::Create(address, config_.security, address);
   return port;
 }
 

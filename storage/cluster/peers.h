@@ -17,13 +17,9 @@ namespace weir {
 // The internal ports of a cluster's nodes. Thread-safe.
 class Peers {
  public:
-  using Dialer =
-      std::function<std::shared_ptr<IngesterPort>(const std::string& address)>;
-
-  // `home` is the port of the config's own node, and must outlive this. Without
-  // `dial`, the others are reached by gRPC.
-  Peers(ClusterConfig config, IngesterPort& home, Dialer dial = nullptr)
-      : config_(std::move(config)), home_(home), dial_(std::move(dial)) {}
+  // `home` is the port of the config's own node, and must outlive this.
+  Peers(ClusterConfig config, IngesterPort& home)
+      : config_(std::move(config)), home_(home) {}
 
   const ClusterConfig& config() const { return config_; }
 
@@ -37,7 +33,6 @@ class Peers {
 
   const ClusterConfig config_;
   IngesterPort& home_;
-  const Dialer dial_;
   std::mutex mutex_;
   // By address. Guarded by mutex_.
   std::map<std::string, std::shared_ptr<IngesterPort>> ports_;
