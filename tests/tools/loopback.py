@@ -1,10 +1,15 @@
 """Ports and HTTP requests on 127.0.0.1."""
 
+import fcntl
+import functools
 import http.client
+import os
 import random
 import socket
+import tempfile
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 
 # Below the kernel's range for outgoing connections, so that a client cannot take a server's port
 # while the server restarts.
@@ -12,8 +17,15 @@ _PORTS = range(20000, 32000)
 _handed_out: set[int] = set()
 
 
+@functools.cache
+def _claims() -> int:
+    """A process holds a lock on the byte at each of its ports, until it ends."""
+    path = Path(tempfile.gettempdir()) / f"weir-test-ports-{os.getuid()}"
+    return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+
+
 def free_port() -> int:
-    """Returns a port that is unused now and that this process has not been given before."""
+    """Returns a port that is unused now and that no running process has been given before."""
     while True:
         port = random.SystemRandom().choice(_PORTS)
         if port in _handed_out:
@@ -21,6 +33,7 @@ def free_port() -> int:
         with socket.socket() as probe:
             try:
                 probe.bind(("127.0.0.1", port))
+                fcntl.lockf(_claims(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, port)
             except OSError:
                 continue
         _handed_out.add(port)
