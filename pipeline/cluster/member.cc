@@ -14,6 +14,7 @@
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/exchange/cluster_topics.h"
 #include "pipeline/publish/publisher.h"
+#include "storage/base/first_failure.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
@@ -48,12 +49,14 @@ DeskContext DesksOf(const MemberConfig& config, const ControlLog& control) {
 class Runner {
  public:
   Runner(Member& member, const StopFlag& stop)
-      : member_(member), halt_(&stop, &member.closing) {}
+      : member_(member),
+        halt_(&stop, &member.closing),
+        failure_([this] { halt_.Set(); }) {}
 
   Status Run() {
     StopFlag unfollow;
-    std::thread control =
-        Start("weir-control", [&] { return member_.control.Follow(unfollow); });
+    std::thread control = failure_.Start(
+        "weir-control", [&] { return member_.control.Follow(unfollow); });
     std::vector<std::thread> threads;
     threads.push_back(StartThread("weir-roster", [this] {
       while (!member_.tended && halt_.Sleep(kTickNs)) {
@@ -62,35 +65,26 @@ class Runner {
     }));
     threads.push_back(StartThread(
         "weir-roster", [this] { member_.roster.WatchTopic(halt_); }));
-    threads.push_back(Start("weir-group", [this] { return JoinAndDecode(); }));
+    threads.push_back(
+        failure_.Start("weir-group", [this] { return JoinAndDecode(); }));
     if (!member_.config.ingester.publications.empty())
       threads.push_back(
-          Start("weir-publish", [this] { return PublishLoop(); }));
+          failure_.Start("weir-publish", [this] { return PublishLoop(); }));
     if (member_.config.ingester.until_end)
-      threads.push_back(Start("weir-end", [this] { return RunToEnd(); }));
-    Fail(Supervise());
+      threads.push_back(
+          failure_.Start("weir-end", [this] { return RunToEnd(); }));
+    failure_.Note(Supervise());
     halt_.Set();
     member_.closing.Set();
     for (std::thread& thread : threads) thread.join();
-    Fail(member_.replicas.Stop());
+    failure_.Note(member_.replicas.Stop());
     unfollow.Set();
     control.join();
     member_.control.Save().IgnoreError();
-    return failure_;
+    return failure_.status();
   }
 
  private:
-  std::thread Start(const char* name, std::function<Status()> loop) {
-    return StartThread(name, [this, loop = std::move(loop)] { Fail(loop()); });
-  }
-
-  void Fail(const Status& status) {
-    if (status.ok() || absl::IsCancelled(status)) return;
-    const std::lock_guard lock(mutex_);
-    failure_.Update(status);
-    halt_.Set();
-  }
-
   Status JoinAndDecode() {
     LogThrottle throttle;
     for (const int64_t started = SteadyNanos();; halt_.Sleep(kTendIntervalNs)) {
@@ -253,8 +247,7 @@ class Runner {
   std::mutex publish_mutex_;
   // Guarded by publish_mutex_.
   std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;
-  std::mutex mutex_;
-  Status failure_;  // Guarded by mutex_ while the threads run.
+  FirstFailure failure_;
 };
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "storage/base/status.h"
-#include "storage/base/worker_pool.h"
 
 namespace weir {
 namespace {
@@ -34,17 +33,21 @@ DecodeSession::DecodeSession(const NodeContext& node,
                   .reads = &partitions_,
                   .given_up = [this] { return HasGivenUp(); }},
                  node.log, learner_),
-      watcher_(node.ingester.sources, node.log, forwarder_) {
+      watcher_(node.ingester.sources, node.log, forwarder_),
+      failure_(/*react=*/nullptr,
+               [this](const Status&) { return halt_.IsSet(); }) {
   Resume(state, starts);
   const size_t threads =
       std::min(node.ingester.decoder_threads, partitions_.size());
   for (size_t i = 0; i < threads; ++i) {
     Consumer& consumer = consumers_.emplace_back(
         node.log, budget.fetch / threads, forwarder_, watcher_, halt_);
-    Start("weir-decode", [&consumer] { return consumer.Run(); });
+    threads_.push_back(
+        failure_.Start("weir-decode", [&consumer] { return consumer.Run(); }));
   }
-  Start("weir-watch", [this] { return Watch(); });
-  Start("weir-forward", [this] { return SendLoop(); });
+  threads_.push_back(failure_.Start("weir-watch", [this] { return Watch(); }));
+  threads_.push_back(
+      failure_.Start("weir-forward", [this] { return SendLoop(); }));
 }
 
 bool DecodeSession::HasGivenUp() {
@@ -82,20 +85,6 @@ void DecodeSession::Resume(const ClusterState& state, const Starts& starts) {
              .advance = {{lane, {.next_offset = floor.offset()}}}})
         .IgnoreError();
   }
-}
-
-void DecodeSession::Start(const char* name, std::function<Status()> loop) {
-  threads_.push_back(StartThread(name, [this, loop = std::move(loop)] {
-    const Status status = loop();
-    if (status.ok() || halt_.IsSet()) return;
-    const std::lock_guard lock(mutex_);
-    failure_.Update(status);
-  }));
-}
-
-Status DecodeSession::failure() const {
-  const std::lock_guard lock(mutex_);
-  return failure_;
 }
 
 void DecodeSession::Stop() {

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <cstdint>
 #include <deque>
-#include <functional>
 #include <set>
 #include <thread>
 #include <vector>
@@ -12,6 +11,7 @@
 #include "pipeline/exchange/forwarder.h"
 #include "pipeline/ingester/consumer.h"
 #include "pipeline/ingester/ingester.h"
+#include "storage/base/first_failure.h"
 #include "storage/base/logging.h"
 #include "storage/cluster/cluster_config.h"
 
@@ -52,12 +52,11 @@ class DecodeSession {
   const std::set<TopicPartition>& partitions() const { return partitions_; }
   uint64_t epoch() const { return epoch_; }
   const Forwarder& forwarder() const { return forwarder_; }
-  Status failure() const;
+  Status failure() const { return failure_.status(); }
 
  private:
   void Resume(const ClusterState& state, const Starts& starts);
   bool HasGivenUp();
-  void Start(const char* name, std::function<Status()> loop);
   Status Watch();
   Status SendLoop();
 
@@ -71,8 +70,7 @@ class DecodeSession {
   PartitionWatcher watcher_;
   std::deque<Consumer> consumers_;
   std::vector<std::thread> threads_;
-  mutable std::mutex mutex_;
-  Status failure_;  // Guarded by mutex_.
+  FirstFailure failure_;
 };
 
 }  // namespace weir

@@ -8,6 +8,7 @@
 #include "pipeline/ingester/partition_watcher.h"
 #include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
+#include "storage/base/first_failure.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -29,7 +30,11 @@ class Ingester {
         stop_(stop),
         intake_(engine),
         watcher_(options.sources, log, intake_),
-        start_(Totals()) {
+        start_(Totals()),
+        failure_([this] {
+          halt_.Set();
+          engine_.memtable().Close();
+        }) {
     for (size_t i = 0; i < options.decoder_threads; ++i) {
       consumers_.emplace_back(log,
                               engine.budget().fetch / options.decoder_threads,
@@ -43,35 +48,35 @@ class Ingester {
     WarnOfLateSources();
     std::vector<std::thread> threads;
     for (Consumer& consumer : consumers_)
-      threads.push_back(
-          Start("weir-decode", [&consumer] { return consumer.Run(); }));
-    threads.push_back(
-        Start("weir-merge", [this] { return MergeLoop(engine_, halt_); }));
+      threads.push_back(failure_.Start("weir-decode",
+                                       [&consumer] { return consumer.Run(); }));
+    threads.push_back(failure_.Start(
+        "weir-merge", [this] { return MergeLoop(engine_, halt_); }));
     // A run with an end rebuilds once, there.
     if (!options_.until_end)
-      threads.push_back(Start("weir-rebuild", [this] {
+      threads.push_back(failure_.Start("weir-rebuild", [this] {
         return RebuildLoop(engine_, options_.checkpoint_interval_ns, halt_);
       }));
     if (!publishers_.empty())
       threads.push_back(
-          Start("weir-publish", [this] { return PublishLoop(); }));
-    std::thread checkpoints = Start("weir-commit", [this] {
+          failure_.Start("weir-publish", [this] { return PublishLoop(); }));
+    std::thread checkpoints = failure_.Start("weir-commit", [this] {
       return CheckpointLoop(engine_, options_.checkpoint_interval_ns,
                             [this] { Announce(0); });
     });
 
-    Fail(Supervise());
+    failure_.Note(Supervise());
     halt_.Set();
     for (std::thread& thread : threads) thread.join();
     engine_.memtable().Close();
     checkpoints.join();
 
-    if (options_.until_end && failure_.ok() && !stop_.IsSet())
-      Fail(engine_.RebuildStale(Rebuilds::kAll, stop_));
+    if (options_.until_end && failure_.status().ok() && !stop_.IsSet())
+      failure_.Note(engine_.RebuildStale(Rebuilds::kAll, stop_));
     const Status committed = engine_.Checkpoint();
-    if (committed.ok()) Announce((failure_.ok() ? 3 : 0) * kSecond);
-    Fail(committed);
-    WEIR_RETURN_IF_ERROR(failure_);
+    if (committed.ok()) Announce((failure_.status().ok() ? 3 : 0) * kSecond);
+    failure_.Note(committed);
+    WEIR_RETURN_IF_ERROR(failure_.status());
     LogInfo("committed ", Describe(Totals()));
     // In an outage this would hold up the end, and the next start catches up
     // anyway.
@@ -90,18 +95,6 @@ class Ingester {
   }
 
  private:
-  std::thread Start(const char* name, std::function<Status()> loop) {
-    return StartThread(name, [this, loop = std::move(loop)] { Fail(loop()); });
-  }
-
-  void Fail(const Status& status) {
-    if (status.ok() || absl::IsCancelled(status)) return;
-    const std::lock_guard lock(mutex_);
-    failure_.Update(status);
-    halt_.Set();
-    engine_.memtable().Close();
-  }
-
   // The sources of one topic share its offsets, so one that joins starts there.
   void WarnOfLateSources() const {
     const View view = engine_.CommittedView();
@@ -286,8 +279,7 @@ class Ingester {
   const PartitionProgress start_;
   int64_t reported_rejected_ = 0;
   LogThrottle outage_throttle_;
-  std::mutex mutex_;
-  Status failure_;  // Guarded by mutex_ while the threads run.
+  FirstFailure failure_;
 };
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "pipeline/ingester/upkeep.h"
-#include "storage/base/worker_pool.h"
 
 namespace weir {
 
@@ -15,32 +14,20 @@ OpenShard::OpenShard(const NodeContext& node, std::unique_ptr<Engine> engine)
       follower_(node, *engine_, halt_),
       actions_(node, *engine_, halt_) {
   const int64_t interval = node.ingester.checkpoint_interval_ns;
-  threads_.push_back(Start("weir-follow", [this] { return follower_.Run(); }));
-  threads_.push_back(Start("weir-actions", [this] { return actions_.Run(); }));
   threads_.push_back(
-      Start("weir-merge", [this] { return MergeLoop(*engine_, halt_); }));
+      failure_.Start("weir-follow", [this] { return follower_.Run(); }));
+  threads_.push_back(
+      failure_.Start("weir-actions", [this] { return actions_.Run(); }));
+  threads_.push_back(failure_.Start(
+      "weir-merge", [this] { return MergeLoop(*engine_, halt_); }));
   // A run with an end rebuilds once, there.
   if (!node.ingester.until_end)
-    threads_.push_back(Start("weir-rebuild", [this, interval] {
+    threads_.push_back(failure_.Start("weir-rebuild", [this, interval] {
       return RebuildLoop(*engine_, interval, halt_);
     }));
-  checkpoints_ = Start("weir-commit", [this, interval] {
+  checkpoints_ = failure_.Start("weir-commit", [this, interval] {
     return CheckpointLoop(*engine_, interval, [] {});
   });
-}
-
-std::thread OpenShard::Start(const char* name, std::function<Status()> loop) {
-  return StartThread(name, [this, loop = std::move(loop)] {
-    const Status status = loop();
-    if (status.ok() || absl::IsCancelled(status)) return;
-    const std::lock_guard lock(mutex_);
-    failure_.Update(status);
-  });
-}
-
-Status OpenShard::failure() const {
-  const std::lock_guard lock(mutex_);
-  return failure_;
 }
 
 Status OpenShard::Stop() {

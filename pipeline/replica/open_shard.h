@@ -1,7 +1,6 @@
 #ifndef WEIR_PIPELINE_REPLICA_OPEN_SHARD_H_
 #define WEIR_PIPELINE_REPLICA_OPEN_SHARD_H_
 
-#include <functional>
 #include <memory>
 #include <string>
 #include <thread>
@@ -9,6 +8,7 @@
 
 #include "pipeline/replica/action_taker.h"
 #include "pipeline/replica/follower.h"
+#include "storage/base/first_failure.h"
 #include "weir/v1/peer.pb.h"
 
 namespace weir {
@@ -24,7 +24,7 @@ class OpenShard {
   // Ends the threads, and commits what was read.
   Status Stop();
   // What has ended one of them.
-  Status failure() const;
+  Status failure() const { return failure_.status(); }
 
   Engine& engine() { return *engine_; }
   StoreReader& reader() { return reader_; }
@@ -42,15 +42,12 @@ class OpenShard {
   }
 
  private:
-  std::thread Start(const char* name, std::function<Status()> loop);
-
   const std::unique_ptr<Engine> engine_;
   StoreReader reader_;
   StopFlag halt_;
   Follower follower_;
   ActionTaker actions_;
-  mutable std::mutex mutex_;
-  Status failure_;  // Guarded by mutex_.
+  FirstFailure failure_;
   std::vector<std::thread> threads_;
   std::thread checkpoints_;
 };

@@ -1,5 +1,6 @@
 #include <bitset>
 
+#include "storage/base/first_failure.h"
 #include "storage/base/text.h"
 #include "storage/base/time_set.h"
 #include "storage/fs/file_system.h"
@@ -119,6 +120,18 @@ TEST(TextTest, NamesCannotLeaveTheirDirectory) {
 
 TEST(TextTest, PrintableTextHasNoControlCharacters) {
   EXPECT_EQ(Printable("é\x1b[2J\n\xff\xc2\x9b"), "é\\x1b[2J\\n\\xff\\xc2\\x9b");
+}
+
+TEST(FirstFailureTest, KeepsTheFirstAndReactsToEachButNotToAStop) {
+  int reactions = 0;
+  FirstFailure failure([&] { ++reactions; });
+  failure.Note(OkStatus());
+  failure.Note(Cancelled("stopping"));
+  ASSERT_OK(failure.status());
+  failure.Start("weir-test", [] { return DataLoss("first"); }).join();
+  failure.Note(Unavailable("second"));
+  EXPECT_EQ(failure.status(), DataLoss("first"));
+  EXPECT_EQ(reactions, 2);
 }
 
 TEST(FileSystemTest, KeepsOnlySoManyFilesOpen) {
