@@ -98,11 +98,7 @@ Status DecodeSession::Watch() {
   size_t next_consumer = 0;
   const auto assign = [&](Assignment assignment) {
     assignment.end_offset = Assignment{}.end_offset;
-    // The API's writes may never come, so they do not use up a consumer's turn.
-    Consumer& consumer = assignment.source->from_api()
-                             ? consumers_.back()
-                             : consumers_[next_consumer++ % consumers_.size()];
-    consumer.Assign(std::move(assignment));
+    AssignInTurn(std::move(assignment), consumers_, next_consumer);
   };
   LogThrottle throttle;
   Status outage;

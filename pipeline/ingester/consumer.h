@@ -1,6 +1,7 @@
 #ifndef WEIR_PIPELINE_INGESTER_CONSUMER_H_
 #define WEIR_PIPELINE_INGESTER_CONSUMER_H_
 
+#include <deque>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -54,6 +55,11 @@ class Consumer final : private RecordSink {
   std::mutex mutex_;
   std::vector<Assignment> assigned_;  // Guarded by mutex_.
 };
+
+// Gives the partition to the next of `consumers`. `turn` counts the turns
+// taken.
+void AssignInTurn(Assignment assignment, std::deque<Consumer>& consumers,
+                  size_t& turn);
 
 }  // namespace weir
 

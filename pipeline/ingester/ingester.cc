@@ -161,11 +161,7 @@ class Ingester {
     assignment.end_offset =
         ends_.try_emplace(assignment.lane, assignment.end_offset).first->second;
     if (assignment.first_offset >= assignment.end_offset) return;
-    // The API's writes may never come, so they do not use up a consumer's turn.
-    Consumer& consumer = assignment.source->from_api()
-                             ? consumers_.back()
-                             : consumers_[next_consumer_++ % consumers_.size()];
-    consumer.Assign(std::move(assignment));
+    AssignInTurn(std::move(assignment), consumers_, next_consumer_);
   }
 
   // Summed over the partitions. `end_offset` counts the offsets left to read.
