@@ -110,8 +110,7 @@ class Runner {
         if (!replica.current()) continue;
         for (const auto& [lane, offset] : replica.wanted())
           member_.decoders.GoBack(
-              lane, offset,
-              state.settings.shard_floors().contains(replica.shard()));
+              lane, offset, state.ShardFloor(replica.shard()).has_value());
       }
     }
   }

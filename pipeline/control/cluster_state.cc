@@ -67,6 +67,12 @@ Partitions ClusterState::Floors() const {
   return floors;
 }
 
+std::optional<int64_t> ClusterState::ShardFloor(uint32_t shard) const {
+  const auto floor = settings.shard_floors().find(shard);
+  if (floor == settings.shard_floors().end()) return std::nullopt;
+  return floor->second;
+}
+
 std::vector<std::vector<std::string>> ClusterState::Owners() const {
   std::vector<std::string> nodes;
   for (const auto& [name, address] : settings.nodes()) nodes.push_back(name);

@@ -30,6 +30,8 @@ struct ClusterState {
   Tombstones Deletes(size_t first = 0) const;
   // Each lane that has a floor, as if it had been read up to there.
   Partitions Floors() const;
+  // The offset in the shard topic that the shard has been reset to, if any.
+  std::optional<int64_t> ShardFloor(uint32_t shard) const;
   // False for the lanes of imports, former sources and earlier generations.
   bool Decodes(Lane lane) const;
   // By shard.

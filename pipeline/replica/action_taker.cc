@@ -138,11 +138,11 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
     const Status status = Stage(action, state);
     // Its offsets have then been decoded anew, as far as the sources had them.
     const ShardProgress shard = engine_.memtable().shard();
-    const auto floor = state.settings.shard_floors().find(shard.shard);
+    const std::optional<int64_t> floor = state.ShardFloor(shard.shard);
     if (absl::IsOutOfRange(status) &&
         (shard.has_lost ||
-         (floor != state.settings.shard_floors().end() &&
-          floor->second >
+         (floor &&
+          *floor >
               action.replay->batches(static_cast<int>(shard.shard)).first()))) {
       count();
       return engine_.Checkpoint();

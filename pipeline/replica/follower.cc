@@ -194,13 +194,11 @@ Status Follower::ReadOn() {
   if (shard.shard >= ranges.size() || !ranges[shard.shard].known)
     return Unavailable(partition.ToString(), " has no leader");
   const OffsetRange held = ranges[shard.shard];
-  const auto floor = state->settings.shard_floors().find(shard.shard);
-  const bool skips = floor != state->settings.shard_floors().end() &&
-                     shard.next_offset < floor->second &&
-                     floor->second <= held.end;
+  const std::optional<int64_t> floor = state->ShardFloor(shard.shard);
+  const bool skips = floor && shard.next_offset < *floor && *floor <= held.end;
   if (skips || shard.next_offset > held.end) {
     // The marks make any offset safe to go on from.
-    shard.next_offset = skips ? floor->second : held.first;
+    shard.next_offset = skips ? *floor : held.first;
     LogWarning(partition.ToString(),
                skips ? " has been reset" : " was made anew or cut short",
                ", and is read from offset ", shard.next_offset);

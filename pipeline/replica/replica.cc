@@ -286,10 +286,9 @@ bool Replica::CanStartEmpty() const {
   const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
   // Kafka may have less than another replica, though it seems to have all.
   if (!extent || !Sources().empty()) return false;
-  const auto floor = state->settings.shard_floors().find(shard_);
-  return floor != state->settings.shard_floors().end()
-             ? floor->second >= extent->held.first
-             : extent->held.first == 0 && !state->settings.seeded();
+  const std::optional<int64_t> floor = state->ShardFloor(shard_);
+  return floor ? *floor >= extent->held.first
+               : extent->held.first == 0 && !state->settings.seeded();
 }
 
 std::string Replica::LastResort() const {
