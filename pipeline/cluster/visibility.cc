@@ -34,13 +34,6 @@ bool IsVisible(const v1::Horizon& horizon, const Roster::Reports& reports) {
 
 }  // namespace
 
-v1::Horizon HorizonOf(const ClusterState& state) {
-  v1::Horizon horizon;
-  horizon.set_version(state.version);
-  horizon.set_actions(state.actions.size());
-  return horizon;
-}
-
 StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state) {
   const Partitions floors = state.Floors();
   LogEnds ends;

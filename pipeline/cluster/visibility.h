@@ -8,9 +8,6 @@ namespace weir {
 
 // How far the cluster has got, and waiting for it to get further.
 
-// The state's version and actions.
-v1::Horizon HorizonOf(const ClusterState& state);
-
 // By lane: the ends of the topics that the state's sources have.
 StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state);
 

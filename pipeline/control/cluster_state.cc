@@ -9,6 +9,7 @@
 #include "storage/cluster/placement.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/manifest/proto_codec.h"
+#include "weir/v1/peer.pb.h"
 
 namespace weir {
 namespace {
@@ -84,6 +85,13 @@ std::map<std::string, std::string> ClusterState::Addresses() const {
                                          settings.nodes().end());
   all.insert(settings.former_nodes().begin(), settings.former_nodes().end());
   return all;
+}
+
+v1::Horizon HorizonOf(const ClusterState& state) {
+  v1::Horizon horizon;
+  horizon.set_version(state.version);
+  horizon.set_actions(state.actions.size());
+  return horizon;
 }
 
 std::optional<v1::ControlRecord> Difference(const ClusterState& before,

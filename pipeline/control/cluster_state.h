@@ -12,6 +12,10 @@
 #include "storage/manifest/manifest.h"
 #include "weir/v1/cluster.pb.h"
 
+namespace weir::v1 {
+class Horizon;
+}  // namespace weir::v1
+
 namespace weir {
 
 // A delete, or with `replay` the swap of a replay.
@@ -45,6 +49,9 @@ struct ClusterState {
   v1::ClusterSettings settings;
   std::vector<Action> actions;
 };
+
+// The state's version and actions.
+v1::Horizon HorizonOf(const ClusterState& state);
 
 // The record that leads from one to the other, or nothing if they are the same.
 // Requires: `after` began as a copy of `before`, and has only gained actions.

@@ -144,8 +144,7 @@ v1::Location Roster::Locate(const ClusterState& state,
                             const std::string& favourite) const {
   v1::Location location;
   location.set_cluster_id(state.settings.cluster_id());
-  location.mutable_horizon()->set_version(state.version);
-  location.mutable_horizon()->set_actions(state.actions.size());
+  *location.mutable_horizon() = HorizonOf(state);
   const std::map<std::string, std::string> addresses = state.Addresses();
   location.mutable_addresses()->insert(addresses.begin(), addresses.end());
   const std::lock_guard lock(mutex_);
