@@ -182,6 +182,16 @@ class Log {
   virtual StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) = 0;
 
+  // Unavailable if the partition has no leader, or does not exist.
+  StatusOr<OffsetRange> RangeOf(const TopicPartition& one) {
+    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                          Describe(one.topic));
+    const auto index = static_cast<size_t>(one.partition);
+    if (index >= ranges.size() || !ranges[index].known)
+      return Unavailable(one.ToString(), " has no leader");
+    return ranges[index];
+  }
+
   virtual StatusOr<std::vector<std::string>> ListTopics() = 0;
 
   // Tells apart the clusters that may hold `topic`. 0 if its log has no

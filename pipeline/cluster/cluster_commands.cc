@@ -96,16 +96,14 @@ Status ResetShard(Member& member, const v1::AdminRequest& request,
     return InvalidArgument(
         "for the shard topic, --partition names a shard from 0 to ", shards - 1,
         ", and --to is earliest or an offset");
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        member.log->Describe(reset.topic()));
-  if (shard >= ranges.size() || !ranges[shard].known)
-    return Unavailable("that partition has no leader");
+  WEIR_ASSIGN_OR_RETURN(
+      const OffsetRange held,
+      member.log->RangeOf({reset.topic(), reset.partition()}));
   const int64_t offset =
-      reset.to().has_offset() ? reset.to().offset() : ranges[shard].first;
-  if (offset < ranges[shard].first || offset > ranges[shard].end)
+      reset.to().has_offset() ? reset.to().offset() : held.first;
+  if (offset < held.first || offset > held.end)
     return OutOfRange("shard ", shard, " can go on at an offset from ",
-                      ranges[shard].first, " to ", ranges[shard].end,
-                      ", not at ", offset);
+                      held.first, " to ", held.end, ", not at ", offset);
   reply.add_notes(Cat("shard ", shard,
                       ": replicas that have not got to offset ", offset,
                       " go on there, and what they lack is decoded again, as "

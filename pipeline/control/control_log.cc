@@ -156,11 +156,8 @@ StatusOr<ControlLog::State> ControlLog::AwaitVersion(
 }
 
 StatusOr<ControlLog::State> ControlLog::CatchUp(const GivenUp& given_up) const {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        log_.Describe(topic_));
-  if (ranges.empty() || !ranges[0].known)
-    return Unavailable("topic ", topic_, " has no leader");
-  return Await([&] { return next_offset_ >= ranges[0].end; }, given_up);
+  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
+  return Await([&] { return next_offset_ >= held.end; }, given_up);
 }
 
 Status ControlLog::Append(const v1::ControlRecord& record,

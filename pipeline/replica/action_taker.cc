@@ -75,11 +75,10 @@ Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
   const uint32_t shard = engine_.memtable().shard().shard;
   const std::string topic = node_.cluster.ShardTopic();
   const v1::Range& wanted = replay.batches(static_cast<int>(shard));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> held,
-                        node_.log.Describe(topic));
-  if (shard >= held.size() || !held[shard].known)
-    return Unavailable(topic, " has no leader");
-  if (wanted.first() < held[shard].first || wanted.last() >= held[shard].end)
+  WEIR_ASSIGN_OR_RETURN(
+      const OffsetRange held,
+      node_.log.RangeOf({topic, static_cast<int32_t>(shard)}));
+  if (wanted.first() < held.first || wanted.last() >= held.end)
     return OutOfRange("the rows of a replay have expired from ", topic,
                       " partition ", shard);
   std::vector<OffsetRange> ranges(shard + 1);

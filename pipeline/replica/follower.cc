@@ -189,11 +189,7 @@ Status Follower::ReadOn() {
   ShardProgress shard = engine_.memtable().shard();
   const TopicPartition partition = {node_.cluster.ShardTopic(),
                                     static_cast<int32_t>(shard.shard)};
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        node_.log.Describe(partition.topic));
-  if (shard.shard >= ranges.size() || !ranges[shard.shard].known)
-    return Unavailable(partition.ToString(), " has no leader");
-  const OffsetRange held = ranges[shard.shard];
+  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, node_.log.RangeOf(partition));
   const std::optional<int64_t> floor = state->ShardFloor(shard.shard);
   const bool skips = floor && shard.next_offset < *floor && *floor <= held.end;
   if (skips || shard.next_offset > held.end) {

@@ -36,11 +36,8 @@ Lane TopicAppender::CurrentLane() const {
 }
 
 StatusOr<LogEnds> TopicAppender::Ends() {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        log_.Describe(topic_));
-  if (ranges.empty() || !ranges[0].known)
-    return Unavailable("the log ", topic_, " has no leader");
-  return LogEnds{{CurrentLane(), ranges[0].end}};
+  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
+  return LogEnds{{CurrentLane(), held.end}};
 }
 
 Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
