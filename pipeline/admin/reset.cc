@@ -122,7 +122,7 @@ Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {
       memtable.ChangePartition(one.lane, [&](PartitionProgress& progress) {
         progress.problem.clear();
         progress.end_offset = next;
-        progress.log_start = kMaxTime;
+        progress.log_start = kNoLog;
       });
       memtable.ChangePartition(reset.NextLane(),
                                [&](PartitionProgress& progress) {

@@ -103,7 +103,7 @@ std::pair<Partitions, uint64_t> Decoders::lanes() const {
   if (session == nullptr) return {};
   Partitions lanes = session->forwarder().partitions();
   std::erase_if(lanes, [](const auto& entry) {
-    return entry.second.log_start == kMaxTime;
+    return entry.second.log_start == kNoLog;
   });
   return {std::move(lanes), session->epoch()};
 }

@@ -30,7 +30,7 @@ void Forwarder::Resume(Lane lane, const PartitionProgress& progress,
 
 void Forwarder::Retire(Lane lane) {
   const std::scoped_lock lock(mutex_, lanes_mutex_);
-  partitions_[lane].log_start = kMaxTime;
+  partitions_[lane].log_start = kNoLog;
 }
 
 std::shared_ptr<SeriesTable> Forwarder::series() const {

@@ -107,7 +107,7 @@ Status PartitionWatcher::NoteOutage(
   for (const auto& [lane, progress] : intake_.partitions()) {
     const Source& stored = *catalog->FindSource(SourceOf(lane));
     if (stored.retired || !progress.problem.empty() ||
-        progress.log_start == kMaxTime ||
+        progress.log_start == kNoLog ||
         !hit({stored.topic, PartitionOf(lane)}) ||
         ReaderOf(surveyor_.sources, stored.topic) != &source)
       continue;

@@ -25,6 +25,10 @@ struct RecordMark {
   bool operator==(const RecordMark&) const = default;
 };
 
+// The `log_start` of a lane that has no log to read again: an earlier
+// generation or an import. The number is stored.
+inline constexpr int64_t kNoLog = INT64_MAX;
+
 struct PartitionProgress {
   int64_t next_offset = 0;
   // The log's end when the ingester last looked.
