@@ -52,19 +52,18 @@ Filter ReadCondition(Op op, const std::string& name, const ColumnSpec* column,
     filter.op = op == Op::kIn ? Op::kHaving : Op::kNotHaving;
   for (const Setting& operand :
        operands.present() ? operands.Items() : std::vector{operands}) {
-    Value& value = filter.values.emplace_back(
+    const Value& value = filter.values.emplace_back(
         operand.present() ? Value::FromText(operand.Text()) : Value());
-    // Attributes may be numbers or text, and a number is no bound on the text.
-    if (filter.is_ordering() && IsNumeric(value.type) &&
-        (name.starts_with("attributes.") || name.starts_with("resource.")) &&
-        column == nullptr)
-      value.bytes.clear();
     if (column != nullptr && !HoldsBytes(column->type) &&
         value.type == Type::kString) {
       operand.Fail(Quote(value.bytes), " is not a value for ", Quote(name),
                    ", which is of the type ", TypeName(column->type));
     }
   }
+  // Attributes may be numbers or text.
+  if (column == nullptr &&
+      (name.starts_with("attributes.") || name.starts_with("resource.")))
+    filter.KeepBoundNumeric();
   return filter;
 }
 

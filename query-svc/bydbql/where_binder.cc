@@ -64,11 +64,8 @@ class WhereBinder {
       return InvalidArgument(
           "LIKE takes a column of text, and a pattern of up to ",
           kMaxPatternBytes, " bytes");
+    if (std::ranges::any_of(types, IsNumeric)) filter.KeepBoundNumeric();
     for (Value& value : filter.values) {
-      // Where rows have numbers or text, a number is no bound on the text.
-      if (filter.is_ordering() && IsNumeric(value.type) &&
-          std::ranges::any_of(types, IsNumeric))
-        value.bytes.clear();
       WEIR_RETURN_IF_ERROR(ConvertLiteral(
           filter.is_match() || is_like ? std::vector{Type::kString} : types,
           statement_.now, value));

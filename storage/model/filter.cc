@@ -120,6 +120,13 @@ bool Filter::Accepts(ValueRef value) const {
   }
 }
 
+void Filter::KeepBoundNumeric() {
+  if (!is_ordering()) return;
+  for (Value& value : values) {
+    if (IsNumeric(value.type)) value.bytes.clear();
+  }
+}
+
 void Filter::CollectNames(std::vector<std::string>& names) const {
   if (is_condition()) names.push_back(name);
   for (const Filter& child : children) child.CollectNames(names);

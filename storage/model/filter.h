@@ -69,6 +69,10 @@ struct Filter {
   // Requires: is_condition(). A null passes only the negated operators.
   bool Accepts(ValueRef value) const;
 
+  // For a column whose rows may have numbers or text: a number is no bound on
+  // the text, so an ordering operator forgets how its number was spelled.
+  void KeepBoundNumeric();
+
   // Appends the names of the columns that it tests.
   void CollectNames(std::vector<std::string>& names) const;
 
