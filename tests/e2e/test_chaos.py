@@ -13,6 +13,7 @@ from collections import Counter
 
 from e2e.harness import kafka
 from e2e.harness.broker import Broker
+from e2e.harness.load import BAD_RECORD, Load
 from e2e.harness.samples import click, clicks_config
 from e2e.harness.times import DAY, START
 from e2e.harness.weir import Weir
@@ -22,40 +23,22 @@ ROUNDS = int(os.environ.get("WEIR_CHAOS_ROUNDS", "16"))
 ROUNDS_A_BROKER_RESTART = 25
 RECORDS_A_SECOND = 15_000
 BAD_RECORD_EVERY = 5003
+PRODUCER = {
+    "compression_type": "lz4",
+    "queue_buffering_max_messages": 5_000_000,
+    "delivery_report_only_error": True,
+}
 
 
-class Load(threading.Thread):
+def next_records(rng, sent):
     """Record n of partition p has the page /p and the size n, so that a sum tells which came."""
-
-    def __init__(self, topic, seed):
-        super().__init__(daemon=True)
-        self._topic, self._rng = topic, random.Random(seed)
-        self.stopping = threading.Event()
-        self.sent, self.bad, self.errors = Counter(), 0, []
-
-    def run(self):
-        client = kafka.producer(
-            self._topic.brokers,
-            enable_idempotence=True,
-            compression_type="lz4",
-            queue_buffering_max_messages=5_000_000,
-            delivery_report_only_error=True,
-            on_delivery=lambda error, _: self.errors.append(error),
-        )
-        while not self.stopping.wait(0.05):
-            for _ in range(RECORDS_A_SECOND // 20):
-                partition = self._rng.randrange(kafka.PARTITIONS)
-                page = f"/{partition}"
-                moment = START + DAY + self._rng.randrange(-3600, 3600)
-                record = click(page, self.sent[page], moment, site=f"s{self._rng.randrange(50)}")
-                client.produce(self._topic.name, record, partition=partition)
-                self.sent[page] += 1
-                if self.sent[page] % BAD_RECORD_EVERY == 0:
-                    client.produce(self._topic.name, "bad", partition=partition)
-                    self.bad += 1
-            client.poll(0)
-        if client.flush(5 * kafka.TIMEOUT_SECONDS) > 0:
-            self.errors.append("records were not delivered")
+    partition = rng.randrange(kafka.PARTITIONS)
+    page = f"/{partition}"
+    moment = START + DAY + rng.randrange(-3600, 3600)
+    yield partition, click(page, sent[page], moment, site=f"s{rng.randrange(50)}")
+    sent[page] += 1
+    if sent[page] % BAD_RECORD_EVERY == 0:
+        yield partition, BAD_RECORD
 
 
 class Queries(threading.Thread):
@@ -100,7 +83,8 @@ class ChaosTest(unittest.TestCase):
         weir = self.enterContext(Weir(memory="64MiB", **settings, **clicks_config(topic.name)))
         weir.ingest()
         processes = {role: weir.start(role) for role in ("ingest", "query-svc")}
-        load, queries = Load(topic, seed), Queries(weir.ports["http"])
+        load = Load(topic, seed, next_records, RECORDS_A_SECOND, **PRODUCER)
+        queries = Queries(weir.ports["http"])
         for thread in (load, queries):
             thread.start()
             self.addCleanup(thread.stopping.set)

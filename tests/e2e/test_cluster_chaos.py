@@ -15,6 +15,7 @@ from e2e.harness import kafka
 from e2e.harness.api import STRONG, UNAVAILABLE, ApiError, HttpClient
 from e2e.harness.broker import Broker
 from e2e.harness.cluster import Cluster
+from e2e.harness.load import BAD_RECORD, Load
 from e2e.harness.relay import Relay
 from e2e.harness.samples import click, clicks_config
 from e2e.harness.times import DAY, START
@@ -26,38 +27,15 @@ BAD_RECORD_EVERY = 1009
 LONG_FREEZE_SECONDS = 8
 
 
-class Load(threading.Thread):
+def next_records(rng, sent):
     """Record n of a site has the size n, so that a site's sum and count tell which came."""
-
-    def __init__(self, topic, seed):
-        super().__init__(daemon=True)
-        self._topic, self._rng = topic, random.Random(seed)
-        self.stopping = threading.Event()
-        self.sent, self.bad, self.errors, self.delivered = Counter(), 0, [], 0
-
-    def _note(self, error, record):
-        if error:
-            self.errors.append(error)
-        self.delivered += record.value() != b"bad"
-
-    def run(self):
-        client = kafka.producer(
-            self._topic.brokers, enable_idempotence=True, on_delivery=self._note
-        )
-        while not self.stopping.wait(0.05):
-            for _ in range(RECORDS_A_SECOND // 20):
-                number = self._rng.randrange(60)
-                site, partition = f"s{number}", number % kafka.PARTITIONS
-                moment = START + DAY + self._rng.randrange(-600, 600)
-                record = click(f"/{site}", self.sent[site], moment, site=site)
-                client.produce(self._topic.name, record, partition=partition)
-                self.sent[site] += 1
-                if self.sent.total() % BAD_RECORD_EVERY == 0:
-                    client.produce(self._topic.name, "bad", partition=partition)
-                    self.bad += 1
-            client.poll(0)
-        if client.flush(5 * kafka.TIMEOUT_SECONDS) > 0:
-            self.errors.append("records were not delivered")
+    number = rng.randrange(60)
+    site, partition = f"s{number}", number % kafka.PARTITIONS
+    moment = START + DAY + rng.randrange(-600, 600)
+    yield partition, click(f"/{site}", sent[site], moment, site=site)
+    sent[site] += 1
+    if sent.total() % BAD_RECORD_EVERY == 0:
+        yield partition, BAD_RECORD
 
 
 class Queries(threading.Thread):
@@ -92,7 +70,7 @@ class Queries(threading.Thread):
 @kafka.needs_real_kafka
 class ClusterUnderLoadTest(unittest.TestCase):
     def begin(self, cluster, topic, seed, strict):
-        load = Load(topic, seed)
+        load = Load(topic, seed, next_records, RECORDS_A_SECOND)
         queries = Queries(cluster, load, strict)
         for thread in (load, queries):
             thread.start()
