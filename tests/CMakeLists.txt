@@ -16,7 +16,8 @@ add_executable(weir_tests ${sources})
 target_compile_options(weir_tests PRIVATE ${WEIR_WARNINGS} -O0)
 target_compile_definitions(weir_tests PRIVATE WEIR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 weir_precompile(weir_tests <gmock/gmock.h>)
-target_link_libraries(weir_tests PRIVATE weir_test_support GTest::gmock_main PkgConfig::SIMDJSON)
+target_link_libraries(weir_tests PRIVATE weir_test_support GTest::gmock_main
+                      PkgConfig::RDKAFKA PkgConfig::SIMDJSON)
 
 # An object in every build, so that the compiler and the lint see it.
 add_library(weir_fuzz_main OBJECT fuzz/main.cc)

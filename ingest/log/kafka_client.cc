@@ -75,15 +75,20 @@ int ConnectAndLogIn(int socket, const sockaddr* address, int size,
   return error;
 }
 
+// librdkafka follows a partition to its new leader by itself, and only a debug
+// line tells: one if the old leader turns a fetch away, and another if it has
+// died. A move to a follower gives a different reason, and changes no record.
+bool TellsOfLostLeader(std::string_view facility, std::string_view line) {
+  return facility == "BROKERUA" ||
+         (facility == "TOPICUPD" && line.ends_with(": leader updated"));
+}
+
 template <bool kShowDebug>
 void LogFromKafka(const rd_kafka_t* client, int level, const char* facility,
                   const char* message) {
   if (client != nullptr) {
     Signals& signals = SignalsOf(client);
-    // librdkafka retries such a fetch by itself, and only this debug line
-    // tells.
-    if (signals.leader_lost != nullptr &&
-        std::string_view(facility) == "BROKERUA")
+    if (signals.leader_lost != nullptr && TellsOfLostLeader(facility, message))
       *signals.leader_lost = true;
     if (const Refusal* const refusal =
             level <= LOG_INFO ? RefusalIn(message) : nullptr)

@@ -40,9 +40,9 @@ using KafkaPtr = std::unique_ptr<T, KafkaDeleter>;
 // Applies `defaults`, then the config's properties. `events` is a mask of the
 // RD_KAFKA_EVENT types that the caller will take from the main queue.
 //
-// `leader_lost`, if given, must outlive the client. It is set when a fetch
-// finds that a partition has moved or is gone, before any later record is
-// queued.
+// `leader_lost`, if given, must outlive the client. It is set when a partition
+// of an open topic gets another leader, or a fetch finds one gone, before any
+// later record is queued.
 StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
     rd_kafka_type_t type, const KafkaConfig& config,
     std::map<std::string, std::string> defaults, int events = 0,

@@ -1,0 +1,106 @@
+// The Kafka log on librdkafka's mock cluster.
+
+#include "ingest/log/kafka_log.h"
+
+#include <librdkafka/rdkafka.h>
+#include <librdkafka/rdkafka_mock.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ingest/log/kafka_client.h"
+#include "tests/support/matchers.h"
+
+namespace weir {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+struct Heard final : RecordSink {
+  void OnRecord(size_t /*slot*/, const Record& record) override {
+    values.emplace_back(record.value.value_or(""));
+  }
+  void OnPosition(size_t /*slot*/, int64_t /*next_offset*/) override {}
+  void OnError(std::optional<size_t> slot, const Status& status) override {
+    failed_slot = slot;
+    error = status;
+  }
+
+  // Or until the reader fails.
+  void ReadUntil(size_t count, LogReader& reader) {
+    for (const int64_t deadline = SteadyNanos() + 45 * kSecond;
+         values.size() < count && error.ok() && SteadyNanos() < deadline;)
+      reader.Poll(20 * kMillisecond, *this);
+  }
+
+  std::vector<std::string> values;
+  std::optional<size_t> failed_slot;
+  Status error;
+};
+
+// Two brokers, of which the first leads both partitions of the topic "t".
+class KafkaLogTest : public ::testing::Test {
+ protected:
+  KafkaLogTest()
+      : host_(Must(NewKafkaClient(RD_KAFKA_PRODUCER, {}, {}))),
+        cluster_(rd_kafka_mock_cluster_new(host_.get(), 2)),
+        config_{rd_kafka_mock_cluster_bootstraps(cluster_)} {
+    rd_kafka_mock_topic_create(cluster_, "t", 2, 2);
+    Lead(0, 1);
+    Lead(1, 1);
+  }
+  ~KafkaLogTest() override { rd_kafka_mock_cluster_destroy(cluster_); }
+
+  void Lead(int32_t partition, int32_t broker) {
+    rd_kafka_mock_partition_set_leader(cluster_, "t", partition, broker);
+  }
+
+  Status Write(int32_t partition, const std::string& value) {
+    return Must(NewKafkaWriter(config_, "t", partition))->Commit({&value, 1});
+  }
+
+  std::unique_ptr<LogReader> ReaderOf(const std::vector<int32_t>& partitions) {
+    std::unique_ptr<LogReader> reader = Must(NewKafkaReader(config_, 16 << 20));
+    for (const int32_t partition : partitions)
+      Must(reader->Add({"t", partition}, 0));
+    return reader;
+  }
+
+  const KafkaPtr<rd_kafka_t> host_;
+  rd_kafka_mock_cluster_t* const cluster_;
+  KafkaConfig config_;
+  Heard heard_;
+};
+
+TEST_F(KafkaLogTest, AReaderEndsWhenAnotherBrokerTakesOverFromADeadOne) {
+  config_.properties["topic.metadata.refresh.interval.ms"] = "500";
+  ASSERT_OK(Write(0, "before"));
+  const std::unique_ptr<LogReader> reader = ReaderOf({0});
+  heard_.ReadUntil(1, *reader);
+  ASSERT_OK(heard_.error);
+
+  rd_kafka_mock_broker_set_down(cluster_, 1);
+  Lead(0, 2);
+  Lead(1, 2);
+  heard_.ReadUntil(2, *reader);
+
+  EXPECT_THAT(ErrorOf(heard_.error), HasSubstr("lost its leader"));
+  EXPECT_THAT(heard_.values, ElementsAre("before"));
+}
+
+TEST_F(KafkaLogTest, AReaderGoesOnWhenItIsSentToAFollower) {
+  config_.properties["client.rack"] = "near";
+  ASSERT_OK(Write(0, "a"));
+  rd_kafka_mock_partition_set_follower(cluster_, "t", 0, 2);
+  heard_.ReadUntil(1, *ReaderOf({0}));
+  EXPECT_OK(heard_.error);
+  EXPECT_THAT(heard_.values, ElementsAre("a"));
+}
+
+}  // namespace
+}  // namespace weir
