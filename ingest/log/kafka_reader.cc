@@ -16,6 +16,45 @@ constexpr size_t kBytesPerMessage = 400;
 constexpr size_t kPrefetchBytes = 1024;
 // A topic can be replaced and refilled while a reader is frozen for this long.
 constexpr int64_t kMaxPauseNs = 2 * kSecond;
+// How long one partition gets to show whether its next batch can be fetched.
+constexpr int64_t kTrialNs = 3 * kSecond;
+
+// librdkafka hangs up on a reply over `receive.message.max.bytes`, and asks for
+// it again for ever. Before the connection is up, such a size means that the
+// port speaks another protocol.
+bool IsOversizedReply(rd_kafka_event_t* event) {
+  if (rd_kafka_event_error(event) != RD_KAFKA_RESP_ERR__BAD_MSG) return false;
+  const std::string_view text = rd_kafka_event_error_string(event);
+  return text.find("Invalid response size") != text.npos &&
+         text.find("in state UP") != text.npos;
+}
+
+// Keeps the first thing that a reader finds.
+struct FirstAnswer final : RecordSink {
+  void OnRecord(size_t /*slot*/, const Record& /*record*/) override {
+    if (!status) status = OkStatus();
+  }
+  void OnPosition(size_t /*slot*/, int64_t /*next_offset*/) override {
+    if (!status) status = OkStatus();
+  }
+  void OnError(std::optional<size_t> /*slot*/, const Status& error) override {
+    if (!status) status = error;
+  }
+
+  std::optional<Status> status;
+};
+
+Status TryToRead(const KafkaConfig& config, const TopicPartition& partition,
+                 int64_t offset) {
+  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogReader> reader,
+                        NewKafkaReader(config, /*memory_bytes=*/0));
+  WEIR_RETURN_IF_ERROR(reader->Add(partition, offset));
+  FirstAnswer answer;
+  for (const int64_t deadline = SteadyNanos() + kTrialNs;
+       !answer.status && SteadyNanos() < deadline;)
+    reader->Poll(20 * kMillisecond, answer);
+  return answer.status.value_or(OkStatus());
+}
 
 // The least that a full queue holds, counting kBytesPerMessage. The user's
 // properties may have changed either limit.
@@ -94,6 +133,7 @@ class KafkaReader final : public LogReader {
     }
     slots_.try_emplace({topic.get(), partition.partition}, partitions_.size());
     partitions_.push_back(partition);
+    next_offsets_.push_back(offset);
     return OkStatus();
   }
 
@@ -104,16 +144,42 @@ class KafkaReader final : public LogReader {
     wake_at_bytes_ = std::exchange(batch_bytes_, 0) >= queue_bytes_ / 2
                          ? 0
                          : queue_bytes_ / 2;
+    Consume(timeout_ns);
+    if (!checked_) CheckConnection();
+    if (oversized_) [[unlikely]]
+      BlameOversizedBatch();
+  }
+
+ private:
+  void Consume(int64_t timeout_ns) {
     rd_kafka_consume_callback_queue(
         queue_.get(), static_cast<int>(timeout_ns / kMillisecond),
         [](rd_kafka_message_t* message, void* self) {
           static_cast<KafkaReader*>(self)->OnMessage(*message);
         },
         this);
-    if (!checked_) CheckConnection();
   }
 
- private:
+  // The error names no partition, so each is tried alone. One that has failed
+  // before was added last.
+  void BlameOversizedBatch() {
+    // The records before that batch are all queued by now.
+    checked_ = false;
+    Consume(0);
+    for (size_t slot = partitions_.size(); !failed_ && slot-- > 0;) {
+      const Status status =
+          partitions_.size() == 1
+              ? DataLoss("the batch at offset ", next_offsets_[slot],
+                         " is over the limit of ",
+                         FormatBytes(config_.batch_bytes),
+                         " in `limits.batch_size`")
+              : TryToRead(config_, partitions_[slot], next_offsets_[slot]);
+      if (absl::IsDataLoss(status)) Fail(slot, status);
+    }
+    Fail(std::nullopt,
+         Unavailable("a reply of Kafka is over `limits.batch_size`"));
+  }
+
   void Fail(std::optional<size_t> slot, const Status& error) {
     if (!std::exchange(failed_, true)) sink_->OnError(slot, error);
   }
@@ -127,8 +193,9 @@ class KafkaReader final : public LogReader {
       Fail(std::nullopt, Unavailable("a partition has lost its leader"));
     while (const KafkaPtr<rd_kafka_event_t> event{
         rd_kafka_queue_poll(errors_.get(), 0)}) {
-      if (rd_kafka_event_error(event.get()) ==
-          RD_KAFKA_RESP_ERR__ALL_BROKERS_DOWN)
+      oversized_ |= IsOversizedReply(event.get());
+      if (!oversized_ && rd_kafka_event_error(event.get()) ==
+                             RD_KAFKA_RESP_ERR__ALL_BROKERS_DOWN)
         Fail(std::nullopt,
              Unavailable("lost the connection to Kafka at ", config_.brokers));
     }
@@ -146,6 +213,7 @@ class KafkaReader final : public LogReader {
     if (failed_) return;
     if (message.err != RD_KAFKA_RESP_ERR_NO_ERROR) [[unlikely]]
       return OnEvent(slot_, message);
+    next_offsets_[slot_] = message.offset + 1;
     batch_bytes_ += message.len + kBytesPerMessage;
     if (batch_bytes_ >= wake_at_bytes_) [[unlikely]]
       WakeFetchers();
@@ -211,7 +279,9 @@ class KafkaReader final : public LogReader {
   const size_t queue_bytes_;
   std::map<std::string, KafkaPtr<rd_kafka_topic_t>> topics_;
   absl::flat_hash_map<std::pair<rd_kafka_topic_t*, int32_t>, size_t> slots_;
+  // Both by slot.
   std::vector<TopicPartition> partitions_;
+  std::vector<int64_t> next_offsets_;
   // Of the last message.
   std::pair<rd_kafka_topic_t*, int32_t> last_place_ = {nullptr, -1};
   size_t slot_ = 0;
@@ -221,6 +291,8 @@ class KafkaReader final : public LogReader {
   // Whether this poll has checked the connection, and when the last did.
   bool checked_ = false;
   int64_t checked_at_ = 0;
+  // Whether the client has hung up on a reply that was too large.
+  bool oversized_ = false;
   bool failed_ = false;
 };
 

@@ -102,5 +102,20 @@ TEST_F(KafkaLogTest, AReaderGoesOnWhenItIsSentToAFollower) {
   EXPECT_THAT(heard_.values, ElementsAre("a"));
 }
 
+TEST_F(KafkaLogTest, ABatchTooLargeToFetchIsBlamedOnItsPartition) {
+  config_.batch_bytes = 1 << 20;
+  config_.properties["compression.type"] = "none";
+  ASSERT_OK(Write(0, "a"));
+  ASSERT_OK(Write(0, std::string(2 << 20, 'x')));
+  ASSERT_OK(Write(1, "b"));
+
+  heard_.ReadUntil(3, *ReaderOf({0, 1}));
+
+  EXPECT_TRUE(absl::IsDataLoss(heard_.error));
+  EXPECT_THAT(ErrorOf(heard_.error),
+              HasSubstr("the batch at offset 1 is over the limit"));
+  EXPECT_EQ(heard_.failed_slot, size_t{0});
+}
+
 }  // namespace
 }  // namespace weir
