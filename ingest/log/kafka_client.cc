@@ -15,11 +15,26 @@ namespace weir {
 
 namespace {
 
-// Any other value would let records be skipped or read twice.
-constexpr std::array<std::pair<const char*, const char*>, 3> kRequired = {
-    {{"auto.offset.reset", "error"},
-     {"enable.auto.commit", "false"},
-     {"enable.partition.eof", "true"}}};
+// A property that a config cannot change.
+struct Required {
+  const char* name;
+  const char* value;
+  const char* reason;
+  const char* advice = "";
+};
+
+constexpr Required OwnOffsets(const char* name, const char* value) {
+  return {name, value, "keeps its own offsets",
+          ", and use a source's `start` to say where it begins"};
+}
+
+constexpr std::array kRequired = {
+    OwnOffsets("auto.offset.reset", "error"),
+    OwnOffsets("enable.auto.commit", "false"),
+    OwnOffsets("enable.partition.eof", "true"),
+    Required{"delivery.report.only.error", "false",
+             "waits for the report of each record"},
+    Required{"log.queue", "false", "learns of lost leaders from the log"}};
 
 Status Set(rd_kafka_conf_t* conf, const std::string& name,
            const std::string& value) {
@@ -118,12 +133,13 @@ void KafkaDeleter::operator()(rd_kafka_t* client) const {
 }
 
 Status CheckKafkaProperty(const std::string& name, const std::string& value) {
-  for (const auto& [required, setting] : kRequired) {
-    if (name != required || value == setting) continue;
-    return InvalidArgument("weir keeps its own offsets and needs ", name,
-                           " to be ", setting,
-                           "; remove the property, and use a source's `start` "
-                           "to say where it begins");
+  for (const Required& required : kRequired) {
+    // librdkafka takes a topic's properties with this prefix too.
+    if ((name == required.name || name == Cat("topic.", required.name)) &&
+        value != required.value)
+      return InvalidArgument("weir ", required.reason, " and needs ", name,
+                             " to be ", required.value, "; remove the property",
+                             required.advice);
   }
   return Set(KafkaPtr<rd_kafka_conf_t>(rd_kafka_conf_new()).get(), name, value);
 }
@@ -137,7 +153,8 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
                    {"isolation.level", "read_committed"},
                    {"topic.metadata.refresh.interval.ms", "30000"},
                    {"reconnect.backoff.max.ms", "2000"}});
-  defaults.insert(kRequired.begin(), kRequired.end());
+  for (const Required& required : kRequired)
+    defaults.emplace(required.name, required.value);
   KafkaPtr<rd_kafka_conf_t> conf(rd_kafka_conf_new());
   for (const auto& [name, value] : defaults)
     WEIR_RETURN_IF_ERROR(Set(conf.get(), name, value));

@@ -117,5 +117,16 @@ TEST_F(KafkaLogTest, ABatchTooLargeToFetchIsBlamedOnItsPartition) {
   EXPECT_EQ(heard_.failed_slot, size_t{0});
 }
 
+TEST(KafkaPropertyTest, ThoseThatWeirDependsOnAreRefusedUnderEitherName) {
+  EXPECT_THAT(ErrorOf(CheckKafkaProperty("topic.auto.offset.reset", "latest")),
+              HasSubstr("to be error"));
+  for (const char* name : {"delivery.report.only.error", "log.queue"}) {
+    EXPECT_THAT(ErrorOf(CheckKafkaProperty(name, "true")),
+                HasSubstr("to be false"));
+    EXPECT_OK(CheckKafkaProperty(name, "false"));
+  }
+  EXPECT_OK(CheckKafkaProperty("topic.metadata.refresh.interval.ms", "1000"));
+}
+
 }  // namespace
 }  // namespace weir
