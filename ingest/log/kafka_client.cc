@@ -47,6 +47,29 @@ Status Set(rd_kafka_conf_t* conf, const std::string& name,
       ": ", name.find('=') != name.npos ? "write it as NAME: VALUE" : error);
 }
 
+Status SetNumber(rd_kafka_conf_t* conf, const char* name, uint64_t number) {
+  return Set(conf, name, Cat(number));
+}
+
+// librdkafka refuses a client whose properties are out of order. Where one of
+// such a pair is not the config's choice for this client, it gives way.
+Status Reconcile(rd_kafka_type_t type, const KafkaConfig& config,
+                 rd_kafka_conf_t* conf) {
+  for (const auto& [lower, upper] :
+       {std::pair("reconnect.backoff.ms", "reconnect.backoff.max.ms"),
+        std::pair("session.timeout.ms", "max.poll.interval.ms")}) {
+    const uint64_t least = NumberIn(conf, lower);
+    if (!config.properties.contains(upper) && NumberIn(conf, upper) < least)
+      WEIR_RETURN_IF_ERROR(SetNumber(conf, upper, least));
+  }
+  // It limits only what a producer sends.
+  const uint64_t fetch_bytes = NumberIn(conf, "fetch.max.bytes");
+  return type == RD_KAFKA_CONSUMER &&
+                 NumberIn(conf, "message.max.bytes") > fetch_bytes
+             ? SetNumber(conf, "message.max.bytes", fetch_bytes)
+             : OkStatus();
+}
+
 // The first that logs in with SCRAM as Kafka 4 demands.
 constexpr int kVersionWithSoundScram = 0x020601ff;
 
@@ -132,6 +155,13 @@ void KafkaDeleter::operator()(rd_kafka_t* client) const {
   rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
 }
 
+uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name) {
+  std::array<char, 32> text = {};
+  size_t size = text.size();
+  rd_kafka_conf_get(conf, name, text.data(), &size);
+  return ParseUint(text.data()).value_or(0);
+}
+
 Status CheckKafkaProperty(const std::string& name, const std::string& value) {
   for (const Required& required : kRequired) {
     // librdkafka takes a topic's properties with this prefix too.
@@ -163,6 +193,7 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
     if (name != "group.id" || defaults.contains(name))
       WEIR_RETURN_IF_ERROR(Set(conf.get(), name, value));
   }
+  WEIR_RETURN_IF_ERROR(Reconcile(type, config, conf.get()));
   const auto debug = config.properties.find("debug");
   const bool wants_debug = debug != config.properties.end();
   if (leader_lost != nullptr)

@@ -37,6 +37,9 @@ struct KafkaDeleter {
 template <typename T>
 using KafkaPtr = std::unique_ptr<T, KafkaDeleter>;
 
+// The value of a property that is a number.
+uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name);
+
 // Applies `defaults`, then the config's properties. `events` is a mask of the
 // RD_KAFKA_EVENT types that the caller will take from the main queue.
 //

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -59,14 +58,10 @@ Status TryToRead(const KafkaConfig& config, const TopicPartition& partition,
 // The least that a full queue holds, counting kBytesPerMessage. The user's
 // properties may have changed either limit.
 size_t FullQueueBytes(rd_kafka_t* client) {
-  const auto setting = [&](const char* name) -> size_t {
-    std::array<char, 32> text = {};
-    size_t size = text.size();
-    rd_kafka_conf_get(rd_kafka_conf(client), name, text.data(), &size);
-    return ParseUint(text.data()).value_or(0);
-  };
-  return std::min(setting("queued.max.messages.kbytes") << 10,
-                  setting("queued.min.messages") * kBytesPerMessage);
+  const rd_kafka_conf_t* const conf = rd_kafka_conf(client);
+  return std::min<size_t>(
+      NumberIn(conf, "queued.max.messages.kbytes") << 10,
+      NumberIn(conf, "queued.min.messages") * kBytesPerMessage);
 }
 
 class MessageHeaders final : public RecordHeaders {
@@ -314,13 +309,9 @@ StatusOr<std::unique_ptr<LogReader>> NewKafkaReader(const KafkaConfig& config,
       {"fetch.wait.max.ms", "100"},
       {"queued.max.messages.kbytes", Cat(queue_bytes >> 10)},
       {"queued.min.messages", Cat(queue_bytes / kBytesPerMessage)},
-      {"max.partition.fetch.bytes", Cat(fetch_bytes)}};
-  // librdkafka wants the second no smaller than the first. A larger batch still
-  // arrives, since a broker always sends at least one.
-  if (!config.properties.contains("message.max.bytes")) {
-    defaults.insert({{"message.max.bytes", Cat(fetch_bytes)},
-                     {"fetch.max.bytes", Cat(fetch_bytes)}});
-  }
+      // A larger batch still arrives, since a broker always sends at least one.
+      {"max.partition.fetch.bytes", Cat(fetch_bytes)},
+      {"fetch.max.bytes", Cat(fetch_bytes)}};
   auto leader_lost = std::make_unique<std::atomic<bool>>(false);
   WEIR_ASSIGN_OR_RETURN(
       auto client,

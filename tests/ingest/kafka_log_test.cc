@@ -10,6 +10,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "ingest/log/kafka_client.h"
@@ -126,6 +127,19 @@ TEST(KafkaPropertyTest, ThoseThatWeirDependsOnAreRefusedUnderEitherName) {
     EXPECT_OK(CheckKafkaProperty(name, "false"));
   }
   EXPECT_OK(CheckKafkaProperty("topic.metadata.refresh.interval.ms", "1000"));
+}
+
+TEST_F(KafkaLogTest, NoPropertyCollidesWithADefault) {
+  for (const auto& [name, value] :
+       {std::pair("session.timeout.ms", "45000"),
+        std::pair("reconnect.backoff.ms", "3000"),
+        std::pair("message.max.bytes", "1000000000"),
+        std::pair("fetch.max.bytes", "100000")}) {
+    SCOPED_TRACE(name);
+    config_.properties = {{name, value}};
+    EXPECT_OK(JoinKafkaGroup(config_));
+    EXPECT_OK(NewKafkaReader(config_, 16 << 20));
+  }
 }
 
 }  // namespace
