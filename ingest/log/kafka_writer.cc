@@ -81,27 +81,32 @@ class KafkaWriter final : public LogWriter {
   std::function<bool()> given_up_;
 };
 
-}  // namespace
-
-StatusOr<std::unique_ptr<LogWriter>> NewKafkaWriter(
+// With `may_create`, each refresh of the metadata has the broker make a missing
+// topic, with its own settings. So only a topic that is missing from the start
+// gets such a client, and one that is deleted later stays so.
+StatusOr<std::unique_ptr<LogWriter>> OpenWriter(
     const KafkaConfig& config, const std::string& topic,
-    std::optional<int32_t> partition) {
+    std::optional<int32_t> partition, bool may_create) {
   WEIR_ASSIGN_OR_RETURN(
       auto client,
-      NewKafkaClient(RD_KAFKA_PRODUCER, config,
-                     {{"enable.idempotence", "true"},
-                      {"compression.type", "lz4"},
-                      {"partitioner", "murmur2_random"},
-                      // The broker's own limit decides.
-                      {"message.max.bytes", "268435456"},
-                      {"queue.buffering.max.kbytes", "262144"},
-                      {"message.timeout.ms", "30000"},
-                      {"topic.metadata.propagation.max.ms", "10000"}},
-                     RD_KAFKA_EVENT_DR));
+      NewKafkaClient(
+          RD_KAFKA_PRODUCER, config,
+          {{"allow.auto.create.topics", may_create ? "true" : "false"},
+           {"enable.idempotence", "true"},
+           {"compression.type", "lz4"},
+           {"partitioner", "murmur2_random"},
+           // The broker's own limit decides.
+           {"message.max.bytes", "268435456"},
+           {"queue.buffering.max.kbytes", "262144"},
+           {"message.timeout.ms", "30000"},
+           {"topic.metadata.propagation.max.ms", "10000"}},
+          RD_KAFKA_EVENT_DR));
   WEIR_ASSIGN_OR_RETURN(auto handle, OpenKafkaTopic(client.get(), topic));
   // Without this, a wrong address would show only when the records time out.
   WEIR_ASSIGN_OR_RETURN(const auto leaders,
                         FindLeaders(client.get(), handle.get(), config, 10000));
+  if (leaders.empty() && !may_create)
+    return OpenWriter(config, topic, partition, /*may_create=*/true);
   const int64_t partitions = std::ssize(leaders);
   if (partitions > 0 && partition >= partitions) {
     return InvalidArgument("topic ", Quote(topic), " has partitions 0 to ",
@@ -110,6 +115,14 @@ StatusOr<std::unique_ptr<LogWriter>> NewKafkaWriter(
   return std::make_unique<KafkaWriter>(
       std::move(client), std::move(handle),
       partition.value_or(RD_KAFKA_PARTITION_UA));
+}
+
+}  // namespace
+
+StatusOr<std::unique_ptr<LogWriter>> NewKafkaWriter(
+    const KafkaConfig& config, const std::string& topic,
+    std::optional<int32_t> partition) {
+  return OpenWriter(config, topic, partition, /*may_create=*/false);
 }
 
 }  // namespace weir

@@ -207,7 +207,8 @@ class Log {
   virtual StatusOr<std::unique_ptr<LogReader>> NewReader(
       size_t memory_bytes) = 0;
 
-  // Without `partition`, the log chooses.
+  // Without `partition`, the log chooses. The log may make a topic that is
+  // missing now, but not one that is deleted later.
   virtual StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) = 0;
 

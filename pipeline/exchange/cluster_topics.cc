@@ -102,9 +102,15 @@ class ClusterLog final : public Log {
   }
   StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) override {
-    WEIR_ASSIGN_OR_RETURN(
-        std::unique_ptr<LogWriter> writer,
-        kafka_->NewWriter(KafkaTopicOf(config_, topic), partition));
+    const std::string name = KafkaTopicOf(config_, topic);
+    // The broker would make it anew, empty and with the wrong settings.
+    if (name.starts_with(config_.Topic(""))) {
+      WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
+                            kafka_->Describe(name));
+      if (partitions.empty()) return Unavailable("topic ", name, " is missing");
+    }
+    WEIR_ASSIGN_OR_RETURN(std::unique_ptr<LogWriter> writer,
+                          kafka_->NewWriter(name, partition));
     if (!IsApiTopic(topic)) return writer;
     return std::make_unique<ApiWriter>(std::move(writer), version_);
   }

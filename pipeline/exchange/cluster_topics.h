@@ -15,8 +15,9 @@ namespace weir {
 std::string KafkaTopicOf(const ClusterConfig& config, const std::string& topic);
 
 // Kafka as a cluster sees it: it has the API's topics under their short names,
-// and lists none of the cluster's own. The key of each record that is written
-// to one of the API's is `version()`, of the control topic.
+// and neither lists the cluster's own nor writes to one that is missing. The
+// key of each record that is written to one of the API's is `version()`, of the
+// control topic.
 std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                   ClusterConfig config,
                                   std::function<uint64_t()> version);

@@ -7,9 +7,12 @@ import subprocess
 import time
 import unittest
 
+from confluent_kafka.admin import AdminClient, ConfigResource
+
 from e2e.harness.kafka import Topic, needs_real_kafka, unique_name
 from e2e.harness.rankings import published, sales_config, stored
 from e2e.harness.weir import Weir
+from tools.topics import delete_topic
 
 NOON = 1_769_860_800
 
@@ -63,6 +66,21 @@ class PublishTest(unittest.TestCase):
         self.weir.run("delete", "--group", "g", "--name", "sale", "--where", "region=us")
         corrected = {(key["window"], "eu"): [("c", 3), ("a", 1)]}
         serve.wait_until(lambda: self.published() == corrected, "the corrections")
+
+    def test_a_deleted_topic_comes_back_compacted_and_whole(self):
+        self.topic.send([sale(0, "eu", "a", 1)])
+        self.weir.ingest()
+        serve = self.weir.start("serve")
+        self.topic.send([sale(0, "us", "a", 1)])
+        serve.wait_until(lambda: len(self.published()) == 2, "both regions")
+
+        admin = AdminClient({"bootstrap.servers": self.topic.brokers})
+        delete_topic(self.topic.brokers, self.out)
+        self.topic.send([sale(0, "ap", "a", 1)])
+        serve.wait_until(lambda: self.out in admin.list_topics(timeout=10).topics, "the topic")
+        serve.wait_until(lambda: len(self.published()) == 3, "all regions")
+        (settings,) = admin.describe_configs([ConfigResource("topic", self.out)]).values()
+        self.assertEqual(settings.result()["cleanup.policy"].value, "compact")
 
     def test_after_crashes_the_topic_converges_on_the_stored_rankings(self):
         rng = random.Random(8)
