@@ -34,20 +34,27 @@ class ApiWriter final : public LogWriter {
 
   Status SendKeyed(std::string_view /*key*/,
                    std::optional<std::string_view> value) override {
-    return writer_->SendKeyed(Cat(version_()), value);
+    const Status status = writer_->SendKeyed(Cat(version_()), value);
+    // The records before it are on their way, with or without a flush.
+    return std::exchange(unflushed_, true) ? InDoubt(status) : status;
   }
 
-  // No code that invites a retry, which would store a stream's rows twice.
   Status Flush() override {
-    const Status status = writer_->Flush();
+    unflushed_ = false;
+    return InDoubt(writer_->Flush());
+  }
+
+ private:
+  // No code that invites a retry, which would store a stream's rows twice.
+  static Status InDoubt(const Status& status) {
     return status.ok() ? status
                        : DeadlineExceeded("the rows may or may not be stored: ",
                                           status.message());
   }
 
- private:
   const std::unique_ptr<LogWriter> writer_;
   const std::function<uint64_t()> version_;
+  bool unflushed_ = false;
 };
 
 class ClusterReader final : public LogReader {
