@@ -45,6 +45,10 @@ class KafkaWriter final : public LogWriter {
                             nullptr) != 0) {
       if (rd_kafka_last_error() != RD_KAFKA_RESP_ERR__QUEUE_FULL)
         return Refused(rd_kafka_last_error());
+      // It does not fit in the empty queue, so no report would make room.
+      if (unconfirmed_ == 0)
+        return Annotate(Refused(RD_KAFKA_RESP_ERR_MSG_SIZE_TOO_LARGE),
+                        "`queue.buffering.max.kbytes` is too small");
       WEIR_RETURN_IF_ERROR(AwaitReport());
     }
     ++unconfirmed_;

@@ -142,5 +142,13 @@ TEST_F(KafkaLogTest, NoPropertyCollidesWithADefault) {
   }
 }
 
+TEST_F(KafkaLogTest, ARecordLargerThanTheProducersQueueIsRefused) {
+  config_.properties["queue.buffering.max.kbytes"] = "1";
+  EXPECT_THAT(ErrorOf(Write(0, std::string(2000, 'x'))),
+              HasSubstr("queue.buffering.max.kbytes"));
+  const std::vector<std::string> fitting(3, std::string(900, 'x'));
+  EXPECT_OK(Must(NewKafkaWriter(config_, "t", 0))->Commit(fitting));
+}
+
 }  // namespace
 }  // namespace weir
