@@ -7,6 +7,7 @@
 
 #include <span>
 
+#include "absl/strings/str_replace.h"
 #include "ingest/login/scram_login.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
@@ -45,6 +46,17 @@ Status Set(rd_kafka_conf_t* conf, const std::string& name,
   return InvalidArgument(
       "librdkafka refuses the property ", Quote(name.substr(0, name.find('='))),
       ": ", name.find('=') != name.npos ? "write it as NAME: VALUE" : error);
+}
+
+std::string TextIn(const rd_kafka_conf_t* conf, const char* name) {
+  // The size counts a closing zero.
+  size_t size = 0;
+  if (rd_kafka_conf_get(conf, name, nullptr, &size) != RD_KAFKA_CONF_OK)
+    return "";
+  std::string text(size, '\0');
+  rd_kafka_conf_get(conf, name, text.data(), &size);
+  text.pop_back();
+  return text;
 }
 
 Status SetNumber(rd_kafka_conf_t* conf, const char* name, uint64_t number) {
@@ -103,6 +115,16 @@ const Refusal* RefusalIn(std::string_view line) {
   return nullptr;
 }
 
+// librdkafka ignores a broker that is written as PROTOCOL://HOST:PORT unless
+// that is its own `security.protocol`, so the prefix goes with the protocol.
+Status SpeakPlaintext(rd_kafka_conf_t* conf) {
+  const std::string brokers =
+      absl::StrReplaceAll(Lowercase(TextIn(conf, "bootstrap.servers")),
+                          {{TextIn(conf, "security.protocol") + "://", ""}});
+  WEIR_RETURN_IF_ERROR(Set(conf, "bootstrap.servers", brokers));
+  return Set(conf, "security.protocol", "plaintext");
+}
+
 int ConnectAndLogIn(int socket, const sockaddr* address, int size,
                     const char* broker, void* opaque) {
   Signals& signals = *static_cast<Signals*>(opaque);
@@ -156,10 +178,7 @@ void KafkaDeleter::operator()(rd_kafka_t* client) const {
 }
 
 uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name) {
-  std::array<char, 32> text = {};
-  size_t size = text.size();
-  rd_kafka_conf_get(conf, name, text.data(), &size);
-  return ParseUint(text.data()).value_or(0);
+  return ParseUint(TextIn(conf, name)).value_or(0);
 }
 
 Status CheckKafkaProperty(const std::string& name, const std::string& value) {
@@ -206,7 +225,7 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
   }
   if (signals->login != nullptr) {
     rd_kafka_conf_set_connect_cb(conf.get(), ConnectAndLogIn);
-    WEIR_RETURN_IF_ERROR(Set(conf.get(), "security.protocol", "plaintext"));
+    WEIR_RETURN_IF_ERROR(SpeakPlaintext(conf.get()));
     WEIR_RETURN_IF_ERROR(Set(conf.get(), "socket.nagle.disable", "false"));
   }
   rd_kafka_conf_set_opaque(conf.get(), signals.get());

@@ -120,6 +120,13 @@ class SecuredKafkaTest(unittest.TestCase):
         self.assertEqual(weir.total("rejected"), 0)
         serve.stop()
 
+    def test_a_broker_may_be_written_with_its_protocol(self):
+        weir = self.weir_for(self.filled("open"))
+        brokers = f"SASL_SSL://{self.address}"
+        weir.configure(kafka={"brokers": brokers, "properties": self.properties()})
+        weir.ingest()
+        self.assertEqual(weir.total("rows"), 1)
+
     def test_the_certificate_must_be_the_brokers_own(self):
         weir = self.weir_for("open")
         by_name = self.address.replace("127.0.0.1", "localhost")
