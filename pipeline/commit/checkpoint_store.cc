@@ -1,6 +1,7 @@
 #include "pipeline/commit/checkpoint_store.h"
 
 #include <rocksdb/db.h>
+#include <rocksdb/listener.h>
 #include <rocksdb/write_batch.h>
 
 #include <system_error>
@@ -27,6 +28,16 @@ Status ErrorOf(const rocksdb::Status& status, const char* action,
   return MakeError(code, {"cannot ", action, " the checkpoint in ", dir, ": ",
                           Printable(cause)});
 }
+
+// RocksDB has no option against its recovery from a full disk.
+class NoRecovery final : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/,
+                            rocksdb::Status /*error*/,
+                            bool* recovers) override {
+    *recovers = false;
+  }
+};
 
 class RocksDbStore final : public CheckpointStore {
  public:
@@ -77,6 +88,7 @@ StatusOr<std::unique_ptr<CheckpointStore>> OpenRocksDbStore(
   options.stats_persist_period_sec = 0;
   // weir opens it again after an error, and wants no write behind its back.
   options.max_bgerror_resume_count = 0;
+  options.listeners.push_back(std::make_shared<NoRecovery>());
   if (how.env != nullptr) options.env = how.env;
   rocksdb::DB* db = nullptr;
   WEIR_RETURN_IF_ERROR(

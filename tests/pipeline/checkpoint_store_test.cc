@@ -1,0 +1,78 @@
+#include "pipeline/commit/checkpoint_store.h"
+
+#include <rocksdb/env.h>
+
+#include <atomic>
+#include <chrono>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <thread>
+#include <utility>
+
+#include "storage/base/hash.h"
+#include "storage/base/text.h"
+#include "tests/support/matchers.h"
+
+namespace weir {
+namespace {
+
+// The disk, on which one write can find no room.
+class TightEnv final : public rocksdb::EnvWrapper {
+ public:
+  TightEnv() : EnvWrapper(Env::Default()) {}
+
+  rocksdb::Status NewWritableFile(const std::string& name,
+                                  std::unique_ptr<rocksdb::WritableFile>* file,
+                                  const rocksdb::EnvOptions& options) override {
+    std::unique_ptr<rocksdb::WritableFile> real;
+    rocksdb::Status status = target()->NewWritableFile(name, &real, options);
+    if (status.ok()) *file = std::make_unique<File>(std::move(real), full);
+    ++files_made;
+    return status;
+  }
+
+  std::atomic<bool> full = false;
+  std::atomic<int> files_made = 0;
+
+ private:
+  class File final : public rocksdb::WritableFileWrapper {
+   public:
+    File(std::unique_ptr<rocksdb::WritableFile> real, std::atomic<bool>& full)
+        : WritableFileWrapper(real.get()),
+          real_(std::move(real)),
+          full_(full) {}
+
+    rocksdb::Status Sync() override {
+      return full_.exchange(false) ? rocksdb::Status::NoSpace() : real_->Sync();
+    }
+
+   private:
+    const std::unique_ptr<rocksdb::WritableFile> real_;
+    std::atomic<bool>& full_;
+  };
+};
+
+class CheckpointStoreTest : public ::testing::Test {
+ protected:
+  ~CheckpointStoreTest() override { std::filesystem::remove_all(dir_); }
+
+  const std::string dir_ =
+      Cat(::testing::TempDir(), "weir-checkpoint-", Hex16(RandomId()));
+};
+
+TEST_F(CheckpointStoreTest, AfterAFullDiskItWritesNothingByItself) {
+  TightEnv env;
+  const auto store = Must(OpenRocksDbStore(dir_, {.env = &env}));
+  ASSERT_OK(store->WriteAndSync({{"key", "1"}}));
+  const int files = env.files_made;
+
+  env.full = true;
+  EXPECT_TRUE(absl::IsResourceExhausted(store->WriteAndSync({{"key", "2"}})));
+  std::this_thread::sleep_for(std::chrono::milliseconds(300));
+
+  EXPECT_EQ(env.files_made, files);
+}
+
+}  // namespace
+}  // namespace weir
