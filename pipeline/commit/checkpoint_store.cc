@@ -77,7 +77,7 @@ StatusOr<std::unique_ptr<CheckpointStore>> OpenRocksDbStore(
     const std::string& dir, const RocksDbOptions& how) {
   // A few keys are written over and over, so everything can be small.
   rocksdb::Options options;
-  options.create_if_missing = true;
+  options.create_if_missing = !how.read_only;
   options.write_buffer_size = 2 << 20;
   options.allow_fallocate = false;
   options.max_manifest_file_size = 1 << 20;

@@ -74,5 +74,10 @@ TEST_F(CheckpointStoreTest, AfterAFullDiskItWritesNothingByItself) {
   EXPECT_EQ(env.files_made, files);
 }
 
+TEST_F(CheckpointStoreTest, OpeningItToReadMakesNoDirectory) {
+  EXPECT_FALSE(OpenRocksDbStore(dir_, {.read_only = true}).ok());
+  EXPECT_FALSE(std::filesystem::exists(dir_));
+}
+
 }  // namespace
 }  // namespace weir
