@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(weir VERSION 0.1.0 LANGUAGES C CXX)
 
 option(WEIR_TESTS "Build the tests if GoogleTest is installed" ON)
+option(WEIR_JOIN_FOLDERS "Compile the sources of each folder as one" ON)
 set(WEIR_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
 
 include(cmake/toolchain.cmake)

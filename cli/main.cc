@@ -2,6 +2,7 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "storage/base/logging.h"
 
 // jemalloc's settings. Freed pages go back within a second, so that the process
 // stays near its memory budget. Huge pages spare it most page faults, and a
@@ -19,6 +20,10 @@ Status Run(const Arguments& arguments) {
   switch (arguments.command) {
     case Command::kCheck:
       return RunCheck(arguments);
+    case Command::kHealth:
+      return RunHealth(arguments);
+    case Command::kHashPassword:
+      return RunHashPassword();
     case Command::kInit:
       return RunInit(arguments);
     case Command::kProduce:
@@ -67,6 +72,11 @@ int main(int argc, char** argv) {
   // A file that may grow no more is an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   const weir::Status status = weir::Run(std::get<weir::Arguments>(parsed));
-  if (!status.ok()) weir::Tell(weir::Cat("weir: ", status.message()));
-  return status.ok() ? 0 : 1;
+  if (status.ok()) return 0;
+  if (weir::CurrentLogFormat() == weir::LogFormat::kJson) {
+    weir::LogLine(weir::Severity::kError, weir::Cat(status.message()));
+  } else {
+    weir::Tell(weir::Cat("weir: ", status.message()));
+  }
+  return 1;
 }

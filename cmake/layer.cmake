@@ -9,6 +9,23 @@ function(weir_precompile target)
     ${ARGN})
 endfunction()
 
+# weir_join_folders(TARGET) compiles the sources of each folder as one, which
+# halves the build. So the files of a folder cannot use one private name twice.
+function(weir_join_folders target)
+  if(NOT WEIR_JOIN_FOLDERS)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder "${folder}" NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${folder}_all")
+  endforeach()
+  # To GCC they are then headers, in which it would mind private types.
+  target_compile_options(${target} PRIVATE -Wno-subobject-linkage)
+endfunction()
+
 # weir_layer(TARGET [HEADER...]) makes a library of every .cc file under the
 # current folder but main.cc. A layer's include path holds a link to its own
 # folder alone, so including a header of a layer that it does not link fails to
@@ -25,4 +42,5 @@ function(weir_layer target)
   target_include_directories(${target} PUBLIC ${include_root})
   target_compile_options(${target} PRIVATE ${WEIR_WARNINGS})
   weir_precompile(${target} ${ARGN})
+  weir_join_folders(${target})
 endfunction()

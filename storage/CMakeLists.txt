@@ -4,4 +4,4 @@ target_link_libraries(weir_storage
          Threads::Threads
   PRIVATE roaring::roaring PkgConfig::RE2 PkgConfig::SIMDJSON PkgConfig::SPDLOG
           PkgConfig::ICU PkgConfig::XXHASH PkgConfig::ZSTD PkgConfig::SNAPPY PkgConfig::ZLIB
-          PkgConfig::OPENSSL ${GRPC_REFLECTION_LIBRARY})
+          PkgConfig::OPENSSL ${GRPC_REFLECTION_LIBRARY} ${PROMETHEUS_LIBRARY})

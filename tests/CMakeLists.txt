@@ -8,6 +8,7 @@ add_library(weir_test_support STATIC ${support})
 target_include_directories(weir_test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_options(weir_test_support PRIVATE ${WEIR_WARNINGS} -O1)
 weir_precompile(weir_test_support <gmock/gmock.h>)
+weir_join_folders(weir_test_support)
 target_link_libraries(weir_test_support PUBLIC weir_cli GTest::gmock ${ROCKSDB_LIBRARY})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
@@ -16,6 +17,7 @@ add_executable(weir_tests ${sources})
 target_compile_options(weir_tests PRIVATE ${WEIR_WARNINGS} -O0)
 target_compile_definitions(weir_tests PRIVATE WEIR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 weir_precompile(weir_tests <gmock/gmock.h>)
+weir_join_folders(weir_tests)
 target_link_libraries(weir_tests PRIVATE weir_test_support GTest::gmock_main
                       PkgConfig::RDKAFKA PkgConfig::SIMDJSON)
 

@@ -6,6 +6,7 @@
 #include <iostream>
 #include <vector>
 
+#include "cli/arguments/completion.h"
 #include "storage/base/text.h"
 #include "storage/base/time.h"
 
@@ -60,6 +61,7 @@ class Parser {
     AddCorrections();
     AddUpkeep();
     AddMigration();
+    AddOperation();
   }
 
   std::variant<Arguments, int> Parse(int argc, const char* const* argv) {
@@ -84,6 +86,10 @@ class Parser {
       return kUsageError;
     }
     arguments_.command = chosen->first;
+    if (arguments_.command == Command::kCompletion) {
+      std::cout << CompletionScript(app_, shell_);
+      return 0;
+    }
     arguments_.output = output_ == "table"  ? OutputFormat::kTable
                         : output_ == "json" ? OutputFormat::kJson
                                             : OutputFormat::kCsv;
@@ -150,9 +156,13 @@ class Parser {
   CLI::App& AddReader(Command command, const std::string& name,
                       const std::string& description) {
     CLI::App& app = Add(command, name, description);
-    app.add_option("--url", arguments_.url,
+    CLI::Option* url = app.add_option("--url", arguments_.url,
                    "Ask a query service, such as http://127.0.0.1:17913")
         ->type_name("URL");
+    app.add_option("--user", arguments_.user, "Log in there, with the password in WEIR_PASSWORD or typed")
+        ->needs(url)->type_name("NAME");
+    app.add_option("--ca-file", arguments_.ca_file, "Trust this authority there, and not the system's")
+        ->needs(url)->type_name("FILE");
     AddOutput(app);
     return app;
   }
@@ -459,10 +469,26 @@ class Parser {
                   "Leave them out, for a Prometheus that cannot read them");
   }
 
+  void AddOperation() {
+    Add(Command::kHealth, "health", "Exit with 0 if the config's services are up and ready")
+        .add_option("SERVICE", arguments_.role, "Only this one: ingest or query-svc")
+        ->check(CLI::IsMember({"ingest", "query-svc"}).description(""))
+        ->type_name("");
+    Add(Command::kHashPassword, "hash-password", "Read a password, and print its hash for `access.users`")
+        .get_option("--config")->group("");
+    CLI::App& completion = Add(Command::kCompletion, "completion", "Print a script that completes weir's command lines");
+    completion.get_option("--config")->group("");
+    completion.add_option("SHELL", shell_, "bash, zsh or fish")
+        ->required()
+        ->check(CLI::IsMember({"bash", "zsh", "fish"}).description(""))
+        ->type_name("");
+  }
+
   CLI::App app_;
   std::vector<std::pair<Command, CLI::App*>> commands_;
   Arguments arguments_;
   std::string output_ = "table";
+  std::string shell_;
   int32_t partition_ = -1;
   std::vector<std::string> where_;
 };

@@ -18,6 +18,9 @@ enum class Command {
   kIngest,
   kQueryService,
   kCheck,
+  kHealth,
+  kHashPassword,
+  kCompletion,
   kInit,
   kProduce,
   kTop,
@@ -43,6 +46,9 @@ struct Arguments {
   Command command = Command::kServe;
   std::string config = "weir.yaml";
   std::string url;
+  // With `url`.
+  std::string user;
+  std::string ca_file;
   OutputFormat output = OutputFormat::kTable;
 
   bool strong = false;
@@ -50,6 +56,8 @@ struct Arguments {
   bool shards = false;
 
   bool until_end = false;
+  // The service that `health` asks, or empty for both.
+  std::string role;
 
   std::string topic;
   std::optional<int32_t> partition;
@@ -91,7 +99,7 @@ struct Arguments {
   std::map<std::string, std::string> settings;
 };
 
-// Gives the exit status instead, if it has printed help or a usage error.
+// Gives the exit status instead, if it has printed help, a completion script or a usage error.
 std::variant<Arguments, int> ParseArguments(int argc, const char* const* argv,
                                             const std::string& version);
 

@@ -29,7 +29,7 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   const StatusOr<std::unique_ptr<Host>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
     WEIR_RETURN_IF_ERROR(
-        DialIngester(config)->Administer(request, stop, TellProgress, reply));
+        DialIngester(config)->Administer(request, stop, Tell, reply));
     return reply;
   }
   WEIR_RETURN_IF_ERROR(node.status());
@@ -44,7 +44,7 @@ bool IngesterRuns(const Config& config) {
   return lock.ok() && !(*lock)->TryLockExclusive();
 }
 
-void TellProgress(const std::string& text) { Tell(text); }
+void TellProgress(const ProgressNote& note) { Tell(note.text); }
 
 void TellNotes(const v1::AdminReply& reply) {
   for (const std::string& note : reply.notes()) Tell(Printable(note));

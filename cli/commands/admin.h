@@ -21,7 +21,7 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
 // Whether a process holds the data directory.
 bool IngesterRuns(const Config& config);
 
-void TellProgress(const std::string& text);
+void TellProgress(const ProgressNote& note);
 void TellNotes(const v1::AdminReply& reply);
 
 // The data and the log as a command would find them under today's config, for

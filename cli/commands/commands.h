@@ -8,6 +8,8 @@ namespace weir {
 // `serve`, `ingest` and `query-svc`.
 Status RunServices(const Arguments& arguments);
 Status RunCheck(const Arguments& arguments);
+Status RunHealth(const Arguments& arguments);
+Status RunHashPassword();
 Status RunInit(const Arguments& arguments);
 Status RunProduce(const Arguments& arguments);
 Status RunTop(const Arguments& arguments);

@@ -3,16 +3,32 @@
 
 #include <google/protobuf/message.h>
 
+#include <optional>
 #include <string>
 
+#include "cli/arguments/arguments.h"
+#include "query-svc/access/gate.h"
 #include "query-svc/api/query_service.h"
 
 namespace weir {
 
-// Posts a request to a route of the query service at `url`.
-Status CallOverHttp(const std::string& url, const std::string& route,
-                    const google::protobuf::Message& request,
-                    google::protobuf::Message& response, Caller& caller);
+// The query service at --url.
+class RemoteService {
+ public:
+  // Takes the login from the URL, --user or WEIR_USER, and may ask for its
+  // password.
+  static StatusOr<RemoteService> Create(const Arguments& arguments);
+
+  Status Post(const std::string& route, const google::protobuf::Message& request,
+              google::protobuf::Message& response, Caller& caller) const;
+
+ private:
+  // The scheme, host and port, and the path before each route.
+  std::string origin_;
+  std::string prefix_;
+  std::optional<Login> login_;
+  std::string ca_file_;
+};
 
 }  // namespace weir
 

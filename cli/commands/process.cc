@@ -1,6 +1,7 @@
 #include "cli/commands/process.h"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <csignal>
@@ -61,6 +62,11 @@ bool TakeHangup() {
   const sigset_t signals = Hangup();
   const timespec wait = {0, kSecond / 10};
   return sigtimedwait(&signals, nullptr, &wait) == SIGHUP;
+}
+
+std::optional<std::string> AskForSecret(const char* prompt) {
+  const char* const typed = ::isatty(STDIN_FILENO) ? ::getpass(prompt) : nullptr;
+  return typed != nullptr ? std::optional<std::string>(typed) : std::nullopt;
 }
 
 Status Print(std::string_view text) {

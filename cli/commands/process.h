@@ -3,6 +3,8 @@
 
 // What a command needs of its process: signals and the standard streams.
 
+#include <optional>
+#include <string>
 #include <string_view>
 
 #include "storage/base/status.h"
@@ -19,6 +21,10 @@ StopFlag& StopOnSignals();
 void HoldHangups();
 // Returns whether one has come, after waiting a tenth of a second at most.
 bool TakeHangup();
+
+// Asks at the terminal, which does not show what is typed. Nothing if there is
+// no terminal.
+std::optional<std::string> AskForSecret(const char* prompt);
 
 // Writes to standard output, and flushes.
 Status Print(std::string_view text);

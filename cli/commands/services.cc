@@ -9,69 +9,93 @@
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
+#include "storage/net/address.h"
+#include "storage/net/tls_context.h"
 #include "storage/view/ingester_client.h"
 
 namespace weir {
 
 namespace {
 
+void ConfigureLog(const Config& config) {
+  SetLogFormat(config.log_format);
+  SetLogThreshold(config.log_level);
+}
+
 // The query service and its two ports.
 class QueryPorts {
  public:
-  QueryPorts(const Config& config, IngesterPort& ingester)
+  QueryPorts(const Config& config, IngesterPort& ingester, Gate& gate)
       : config_(config),
-        service_(OpenDirectory(config.data_dir), &ingester, config.query,
-                 config.cluster) {}
+        service_(OpenDirectory(config.data_dir), &ingester, config.query, config.cluster),
+        backend_{service_, gate, metrics_} {}
 
   Status Start() {
-    WEIR_ASSIGN_OR_RETURN(grpc_, ServeGrpc(config_.grpc_address, service_));
-    WEIR_ASSIGN_OR_RETURN(http_, ServeHttp(config_.http_address, service_));
-    LogInfo("answering queries on http://", config_.http_address,
-            " and, for gRPC, ", config_.grpc_address);
+    WEIR_ASSIGN_OR_RETURN(grpc_, ServeGrpc(config_.grpc, backend_));
+    WEIR_ASSIGN_OR_RETURN(http_, ServeHttp(config_.http, backend_));
+    const bool plain = config_.http.tls.empty();
+    LogInfo("answering queries on ", plain ? "http://" : "https://", config_.http.address,
+            ", where the console is, and for gRPC on ", config_.grpc.address);
+    if (plain && !config_.access.users.empty() && !(IsLoopback(config_.http.address) && IsLoopback(config_.grpc.address)))
+      LogWarning("without `access.tls`, passwords cross the network in the clear");
     return OkStatus();
   }
 
  private:
   const Config& config_;
   QueryService service_;
+  ServiceMetrics metrics_;
+  const Backend backend_;
   std::unique_ptr<Frontend> grpc_;
   std::unique_ptr<Frontend> http_;
 };
 
-Status RunQueryService(const Config& config, const StopFlag& stop) {
-  const std::unique_ptr<IngesterClient> ingester = DialIngester(config);
-  QueryPorts ports(config, *ingester);
-  WEIR_RETURN_IF_ERROR(ports.Start());
-  while (stop.Sleep(kHour)) {
+// Takes on what needs no help of the ingester.
+void ApplyAgain(const Config& running, Gate& gate, const Config& again) {
+  ConfigureLog(again);
+  // The new config was checked against its own ports, which are not in use.
+  if (again.http.address == running.http.address && again.grpc.address == running.grpc.address &&
+      again.internal_security.secret == running.internal_security.secret)
+    return gate.Replace(again.access);
+  LogWarning("keeping the running users, since `listen` or `access.secret` has changed and needs a restart");
+}
+
+void ReloadOnHangups(const StopFlag& stop, const std::function<Status()>& reload) {
+  while (!stop.IsSet()) {
+    if (const Status status = TakeHangup() ? reload() : OkStatus(); !status.ok())
+      LogWarning("keeping the running config: ", status.message());
   }
+}
+
+Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
+  const std::unique_ptr<IngesterClient> ingester = DialIngester(config);
+  QueryPorts ports(config, *ingester, gate);
+  WEIR_RETURN_IF_ERROR(ports.Start());
+  // For the rest of the config it follows the ingester's catalog.
+  ReloadOnHangups(stop, [&]() -> Status {
+    WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(config.path));
+    ApplyAgain(config, gate, again);
+    LogInfo("has read the users of ", config.path, " again");
+    return OkStatus();
+  });
   return OkStatus();
 }
 
-}  // namespace
-
-Status RunServices(const Arguments& arguments) {
-  // The query service needs none: it follows the ingester's catalog.
-  if (!arguments.until_end) HoldHangups();
-  StopFlag& stop = StopOnSignals();
-  std::signal(SIGPIPE, SIG_IGN);
-  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  if (arguments.command == Command::kQueryService)
-    return RunQueryService(config, stop);
-
+Status RunNode(const Arguments& arguments, const Config& config, Gate& gate, const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Host> node,
-                        LockNode(config, true, arguments.until_end));
+      LockNode(config, true, arguments.until_end, [&](const Config& again) { ApplyAgain(config, gate, again); }));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
     WEIR_RETURN_IF_ERROR(opened);
   const StatusOr<std::unique_ptr<InternalServer>> internal =
       InternalServer::Start(
           config.internal_address, *node,
-          config.cluster ? config.cluster->security : PortSecurity());
+          config.internal_security);
   // A run with an end can do without readers, who then see its commits only.
   if (!internal.ok() && (!arguments.until_end || config.cluster))
     return internal.status();
   if (!internal.ok()) LogWarning(internal.status().message());
-  QueryPorts ports(config, *node);
+  QueryPorts ports(config, *node, gate);
   if (arguments.command == Command::kServe) WEIR_RETURN_IF_ERROR(ports.Start());
 
   std::vector<std::string> topics;
@@ -89,12 +113,7 @@ Status RunServices(const Arguments& arguments) {
   if (arguments.until_end) return node->Run(stop);
   StopFlag ended(&stop);
   std::thread reloads = StartThread("weir-reload", [&] {
-    while (!ended.IsSet()) {
-      if (const Status status =
-              TakeHangup() ? node->ReadConfigAgain(ended) : OkStatus();
-          !status.ok())
-        LogWarning("keeping the running config: ", status.message());
-    }
+    ReloadOnHangups(ended, [&] { return node->ReadConfigAgain(ended); });
   });
   Status status = node->Run(stop);
   ended.Set();
@@ -102,8 +121,24 @@ Status RunServices(const Arguments& arguments) {
   return status;
 }
 
+}  // namespace
+
+Status RunServices(const Arguments& arguments) {
+  if (!arguments.until_end) HoldHangups();
+  const StopFlag& stop = StopOnSignals();
+  std::signal(SIGPIPE, SIG_IGN);
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  ConfigureLog(config);
+  Gate gate(config.access);
+  return arguments.command == Command::kQueryService ? RunQueryService(config, gate, stop)
+             : RunNode(arguments, config, gate, stop);
+}
+
 Status RunCheck(const Arguments& arguments) {
-  WEIR_RETURN_IF_ERROR(LoadConfig(arguments.config).status());
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  for (const TlsFiles& tls : {config.http.tls, config.internal_security.tls}) {
+    if (!tls.empty()) WEIR_RETURN_IF_ERROR(LoadTlsContext(tls).status());
+  }
   return Print(Cat(arguments.config, " is valid\n"));
 }
 

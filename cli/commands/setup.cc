@@ -43,8 +43,9 @@ IngesterOptions ForIngester(const Config& config, bool until_end) {
 }
 
 std::string Addresses(const Config& config) {
-  return Cat(config.grpc_address, ' ', config.http_address, ' ',
-             config.internal_address);
+  return Join({config.grpc.address, config.http.address, config.internal_address,
+       Cat(config.http.connections), Cat(config.http.transfer_ns),
+       config.http.tls.certificate, config.http.tls.key, config.internal_security.secret}, "\n");
 }
 
 NodeConfig ForNode(const Config& config, bool until_end) {
@@ -87,8 +88,9 @@ MemberConfig ForMember(const Config& config, bool until_end) {
           .listen = Addresses(config)};
 }
 
-StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
+StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster, const std::function<void(const Config&)>& reloaded) {
   WEIR_ASSIGN_OR_RETURN(Config again, LoadConfig(path));
+  if (reloaded) reloaded(again);
   if (again.cluster.has_value() != in_cluster)
     return FailedPrecondition("adding or removing `cluster` needs a restart");
   if (again.kafka) {
@@ -114,29 +116,21 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 
-StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves,
-                                         bool until_end) {
-  if (config.cluster) {
-    return ClusterNode::Lock(
-        ForMember(config, until_end),
-        [path = config.path, until_end]() -> StatusOr<MemberConfig> {
-          WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, true));
-          return ForMember(again, until_end);
-        });
-  }
-  const Node::Loader load = [path = config.path,
-                             until_end]() -> StatusOr<NodeConfig> {
-    WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, false));
-    return ForNode(again, until_end);
+StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves, bool until_end,
+    const std::function<void(const Config&)>& reloaded) {
+  const auto loader = [&]<typename Made>(Made (*make)(const Config&, bool)) {
+    return [path = config.path, in_cluster = config.cluster.has_value(), until_end, reloaded, make]() -> StatusOr<Made> {
+      WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster, reloaded));
+      return make(again, until_end);
+    };
   };
-  return Node::Lock(ForNode(config, until_end), load, serves);
+  if (config.cluster) return ClusterNode::Lock(ForMember(config, until_end), loader(ForMember));
+  return Node::Lock(ForNode(config, until_end), loader(ForNode), serves);
 }
 
 std::unique_ptr<IngesterClient> DialIngester(const Config& config) {
-  if (!config.cluster) return IngesterClient::Create(config.internal_address);
-  return IngesterClient::Create(config.internal_address,
-                                config.cluster->security,
-                                config.cluster->nodes.at(config.cluster->node));
+  return IngesterClient::Create(config.internal_address, config.internal_security,
+  config.cluster ? config.cluster->nodes.at(config.cluster->node) : "");
 }
 
 StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir) {

@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include "cli/commands/http_client.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "query-svc/api/methods.h"
@@ -11,10 +10,12 @@ namespace weir {
 
 StatusOr<TableSource> TableSource::Open(const Arguments& arguments) {
   TableSource source;
-  source.url_ = arguments.url;
   source.caller_.strong = arguments.strong;
   source.caller_.allows_partial = arguments.partial;
-  if (!arguments.url.empty()) return source;
+  if (!arguments.url.empty()) {
+ WEIR_ASSIGN_OR_RETURN(source.remote_, RemoteService::Create(arguments));
+ return source;
+}
   WEIR_ASSIGN_OR_RETURN(source.config_, LoadConfig(arguments.config));
   source.ingester_ = DialIngester(*source.config_);
   source.service_ = std::make_unique<QueryService>(
@@ -27,7 +28,7 @@ Status TableSource::Ask(const google::protobuf::Message& request,
                         google::protobuf::Message& response) {
   if (service_ != nullptr) return service_->Answer(request, response, caller_);
   const std::string route = MethodOf(request).Routes().at(0);
-  return CallOverHttp(url_, route.substr(route.find('/')), request, response,
+  return remote_->Post(route.substr(route.find('/')), request, response,
                       caller_);
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "cli/arguments/arguments.h"
+#include "cli/commands/http_client.h"
 #include "cli/config/config.h"
 #include "query-svc/api/query_service.h"
 #include "storage/view/ingester_client.h"
@@ -34,7 +35,7 @@ class TableSource {
   const std::optional<Config>& config() const { return config_; }
 
  private:
-  std::string url_;
+  std::optional<RemoteService> remote_;
   std::optional<Config> config_;
   std::unique_ptr<IngesterClient> ingester_;
   std::unique_ptr<QueryService> service_;

@@ -1,3 +1,4 @@
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -5,6 +6,7 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
 #include "cli/commands/table_source.h"
+#include "cli/output/bars.h"
 #include "cli/output/printer.h"
 #include "storage/base/text.h"
 #include "storage/base/timestamp.h"
@@ -41,12 +43,20 @@ StatusOr<v1::Table> AskTop(const Arguments& arguments, TableSource& source) {
   return table;
 }
 
+size_t TerminalWidth() {
+  winsize size = {};
+  ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size);
+  return size.ws_col > 0 ? size.ws_col : 80;
+}
+
 Status Watch(const Arguments& arguments) {
-  const StopFlag& stop = StopOnSignals();
+  // It may ask for a password, which Ctrl-C must end. It starts no thread.
   WEIR_ASSIGN_OR_RETURN(TableSource source, TableSource::Open(arguments));
+  const StopFlag& stop = StopOnSignals();
   const bool for_people = arguments.output == OutputFormat::kTable;
   const bool redraws = for_people && ::isatty(STDOUT_FILENO);
   Printer pages(arguments.output);
+  BarChart bars;
   do {
     const StatusOr<v1::Table> table = AskTop(arguments, source);
     // The service may be starting, or restarting.
@@ -61,8 +71,9 @@ Status Watch(const Arguments& arguments) {
         Cat(Printable(arguments.rule), " at ",
             FormatTime(WindowOf(NowNanos(), kSecond).first),
             table.ok() ? Cat(" (", source.DescribeFreshness(), ')') : "");
-    std::string body = table.ok() ? Printer(arguments.output).Format(*table)
-                                  : Cat(table.status().message(), '\n');
+    std::string body = !table.ok() ? Cat(table.status().message(), '\n')
+ : !redraws || arguments.windows ? Printer(arguments.output).Format(*table)
+ : table->rows().empty() ? "nothing ranks yet\n" : bars.Draw(*table, TerminalWidth());
     if (table.ok() && !table->notice().empty())
       body += Printable(table->notice()) + '\n';
     WEIR_RETURN_IF_ERROR(

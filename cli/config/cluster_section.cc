@@ -33,9 +33,7 @@ PortSecurity ReadSecurity(const Setting& setting) {
     setting["secret"].Fail("`secret` is empty");
   const Setting tls = setting["tls"];
   tls.AllowKeys({"cert_file", "key_file", "ca_file"});
-  if (!tls.present()) return security;
-  security.certificate = ReadPem(tls.Required("cert_file"));
-  security.key = ReadPem(tls.Required("key_file"));
+  security.tls = ReadTlsFiles(tls);
   security.authority = ReadPem(tls["ca_file"]);
   return security;
 }

@@ -51,6 +51,12 @@ LogRetention ReadRetention(const Setting& setting) {
           ReadSize(setting["max_size"], 0, int64_t{1} << 50, usual.bytes)};
 }
 
+void ReadLogging(const Setting& setting, Config& config) {
+  setting.AllowKeys({"format", "level"});
+  config.log_format = static_cast<LogFormat>(setting["format"].Choice({"text", "json"}, 0));
+  config.log_level = static_cast<Severity>(setting["level"].Choice({"info", "warning"}, 0));
+}
+
 KafkaConfig ReadKafka(const Setting& setting) {
   setting.AllowKeys({"brokers", "group", "properties"});
   std::vector<std::string> brokers;
@@ -99,20 +105,6 @@ std::shared_ptr<SchemaRegistry> ReadRegistry(const Setting& setting) {
 
 }  // namespace
 
-std::string ReadAddress(const Setting& setting, const std::string& fallback) {
-  std::string address(Trim(setting.Text(fallback)));
-  const size_t colon = address.rfind(':');
-  const int64_t port = colon == address.npos
-                           ? 0
-                           : ParseInt(address.substr(colon + 1)).value_or(0);
-  if (colon == 0 || port < 1 || port > 65535 ||
-      address.find('/') != address.npos) {
-    setting.Fail(Quote(address),
-                 " is not an address; write HOST:PORT, such as ", fallback);
-  }
-  return address;
-}
-
 uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,
                   uint64_t fallback) {
   const int64_t bytes = setting.ByteSize(static_cast<int64_t>(fallback));
@@ -126,17 +118,11 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
   const Setting top = Setting::Parse(text, path);
   top.AllowKeys({"data_dir", "listen", "memory", "checkpoint_interval", "kafka",
                  "schema_registry", "log", "limits", "query", "sources",
-                 "groups", "cluster"});
+                 "groups", "cluster", "access", "logging"});
   Config config = {path};
   config.data_dir = top.Required("data_dir").Path();
 
-  const Setting listen = top["listen"];
-  listen.AllowKeys({"grpc", "http", "internal"});
-  config.grpc_address = ReadAddress(listen["grpc"], config.grpc_address);
-  config.http_address = ReadAddress(listen["http"], config.http_address);
-  config.internal_address =
-      ReadAddress(listen["internal"], config.internal_address);
-
+  ReadLogging(top["logging"], config);
   config.memory_bytes =
       top["memory"].ByteSize(static_cast<int64_t>(config.memory_bytes));
   if (config.memory_bytes < kMinMemoryBytes)
@@ -155,9 +141,9 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
     if (!config.kafka) top["cluster"].Fail("a cluster needs `kafka`");
     if (config.kafka && !top["kafka"]["group"].present())
       config.kafka->group = Cat("weir.", config.cluster->name);
-    if (!listen["internal"].present())
-      config.internal_address = config.cluster->nodes[config.cluster->node];
   }
+  ReadListen(top["listen"], config);
+  ReadAccess(top, config);
   if (top["schema_registry"].present())
     config.registry = ReadRegistry(top["schema_registry"]);
   config.log_retention = ReadRetention(top["log"]);

@@ -10,9 +10,12 @@
 #include "ingest/decode/decoder.h"
 #include "ingest/log/kafka_log.h"
 #include "pipeline/publish/publication.h"
+#include "query-svc/access/access_config.h"
 #include "query-svc/plan/query_limits.h"
+#include "storage/base/logging.h"
 #include "storage/catalog/declarations.h"
 #include "storage/cluster/cluster_config.h"
+#include "storage/net/port.h"
 
 namespace weir {
 
@@ -21,9 +24,13 @@ struct Config {
   // The file that it came from.
   std::string path;
   std::string data_dir;
-  std::string grpc_address = "127.0.0.1:17912";
-  std::string http_address = "127.0.0.1:17913";
+  Port grpc = {"127.0.0.1:17912", "listen.grpc"};
+  Port http = {"127.0.0.1:17913", "listen.http"};
   std::string internal_address = "127.0.0.1:17914";
+  PortSecurity internal_security;
+  AccessConfig access;
+  LogFormat log_format = LogFormat::kText;
+  Severity log_level = Severity::kInfo;
   size_t memory_bytes = size_t{1} << 30;
   int64_t checkpoint_interval_ns = 5 * kSecond;
   // Nothing for the embedded log.

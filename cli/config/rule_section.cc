@@ -121,7 +121,7 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
   }
 
   rule.reducer = static_cast<Reducer>(setting.Required("reduce").Choice(
-      {"sum", "count", "min", "max", "mean", "last"}, 0));
+      kReducerNames, 0));
   rule.field =
       ColumnName(rule.reducer == Reducer::kCount ? setting["field"]
                                                  : setting.Required("field"),

@@ -66,6 +66,15 @@ std::string SuggestDeclared(const Declarations& declared,
 
 ClusterConfig ReadCluster(const Setting& setting);
 
+// Both require that `cluster` has been read, and the second `listen` too. It
+// takes the whole file.
+void ReadListen(const Setting& setting, Config& config);
+void ReadAccess(const Setting& top, Config& config);
+
+// A map with `cert_file` and `key_file`, or absent. They are not opened, since
+// only a service needs the right to.
+TlsFiles ReadTlsFiles(const Setting& setting);
+
 // HOST:PORT.
 std::string ReadAddress(const Setting& setting, const std::string& fallback);
 uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,

@@ -162,9 +162,6 @@ void LogFromKafka(const rd_kafka_t* client, int level, const char* facility,
   if (std::string_view(facility) == "CONFWARN") return;
   // weir says itself what has become of a topic.
   if (std::string_view(facility) == "PARTCNT" && !kShowDebug) return;
-  // Every client retries a failed connection, and reports each try.
-  static LogThrottle failures;
-  if (level <= LOG_ERR && !failures.Allow()) return;
   LogLine(level <= LOG_NOTICE ? Severity::kWarning : Severity::kInfo,
           Cat("Kafka: ", Printable(message)));
 }

@@ -63,8 +63,7 @@ class KafkaMember final : public GroupMember {
       const rd_kafka_resp_err_t error = rd_kafka_event_error(event.get());
       if (rd_kafka_event_type(event.get()) != RD_KAFKA_EVENT_REBALANCE) {
         // The readers report what is wrong with brokers and topics.
-        if (error > RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART &&
-            throttle_.Allow())
+        if (error > RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART)
           LogWarning(Check("join", error).message());
       } else if (error == RD_KAFKA_RESP_ERR__ASSIGN_PARTITIONS) {
         const rd_kafka_topic_partition_list_t& list =
@@ -146,7 +145,6 @@ class KafkaMember final : public GroupMember {
   size_t unanswered_ = 0;
   std::set<std::string> topics_;
   std::set<TopicPartition> assigned_;
-  LogThrottle throttle_;
 };
 
 }  // namespace

@@ -119,7 +119,7 @@ class KafkaLog final : public Log {
                      int64_t wait_ns) override {
     const Status status =
         Report(offsets, static_cast<int>(wait_ns / kMillisecond));
-    if (!status.ok() && throttle_.Allow()) {
+    if (!status.ok()) {
       LogWarning("cannot report offsets to consumer group ", config_.group,
                  ", so its lag will look too high: ", status.message());
     }
@@ -202,7 +202,6 @@ class KafkaLog final : public Log {
   KafkaPtr<rd_kafka_t> reporter_;
   KafkaPtr<rd_kafka_queue_t> answers_;
   size_t unanswered_ = 0;
-  LogThrottle throttle_;
 };
 
 }  // namespace

@@ -196,7 +196,7 @@ class HttpRegistry final : public SchemaRegistry {
   Found Fetch(const std::string& id) {
     Found found = Build(id);
     const bool down = absl::IsUnavailable(found.status());
-    if (down && throttle_.Allow())
+    if (down)
       LogWarning(found.status().message(),
                  "; the partitions that need it wait");
     const std::lock_guard lock(mutex_);
@@ -289,7 +289,6 @@ class HttpRegistry final : public SchemaRegistry {
 
   const RegistryConfig config_;
   const std::vector<Endpoint> endpoints_;
-  LogThrottle throttle_;
   // Guards all below.
   std::mutex mutex_;
   Status outage_;

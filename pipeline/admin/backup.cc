@@ -111,7 +111,7 @@ class Copier {
           path, offset, std::min(kPieceBytes, size - offset), piece_));
       WEIR_RETURN_IF_ERROR(to_.Append(Target(path), piece_));
       bytes_ += piece_.size();
-      if (pace_.Due()) progress_(Cat("copied ", FormatBytes(bytes_)));
+      if (pace_.Due()) progress_({Cat("copied ", FormatBytes(bytes_))});
     }
     return OkStatus();
   }
@@ -168,7 +168,7 @@ std::string NewSnapshotName() {
 
 Status LinkCommit(FileSystem& fs, const Manifest& manifest,
                   const std::string& dir, const StopFlag& stop) {
-  const ProgressSink silence = [](const std::string&) {};
+  const ProgressSink silence = [](const ProgressNote&) {};
   return Copier(fs, fs, stop, silence, dir + '/').CopyCommit(manifest).status();
 }
 
@@ -179,7 +179,7 @@ StatusOr<std::string> TakeSnapshot(const std::shared_ptr<FileSystem>& fs,
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> older,
                         fs->List(kSnapshotsDir));
   const std::string dir = Cat(kSnapshotsDir, '/', name);
-  const ProgressSink silence = [](const std::string&) {};
+  const ProgressSink silence = [](const ProgressNote&) {};
   Copier copier(*fs, *fs, stop, silence, dir + '/');
   if (const Status copied = CopyNewest(fs, copier).status(); !copied.ok()) {
     fs->Remove(dir).IgnoreError();

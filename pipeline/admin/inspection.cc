@@ -35,8 +35,8 @@ Status InspectCommit(const FileSystem& fs, const Manifest& manifest,
                 found.parts += slot != kIndexSlot;
                 found.bytes += part.bytes;
                 if (!pace.Due()) return;
-                progress(Cat("checked ", FormatBytes(found.bytes), " of ",
-                             FormatBytes(total)));
+                progress({Cat("checked ", FormatBytes(found.bytes), " of ",
+                             FormatBytes(total))});
               });
   for (const auto& segment : manifest.segments) {
     for (const auto& [path, bytes] : DerivedFiles(*segment)) {

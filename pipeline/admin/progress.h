@@ -1,9 +1,23 @@
 #ifndef WEIR_PIPELINE_ADMIN_PROGRESS_H_
 #define WEIR_PIPELINE_ADMIN_PROGRESS_H_
 
+#include <functional>
+#include <optional>
+#include <string>
+
 #include "storage/base/time.h"
 
 namespace weir {
+
+// How far some long work is.
+struct ProgressNote {
+  std::string text;
+  // Of the step that it is at, if that is known.
+  std::optional<uint32_t> percent;
+};
+
+// Tells the operator. It is called about once a second.
+using ProgressSink = std::function<void(const ProgressNote&)>;
 
 // Spaces the progress reports of a command a second apart.
 class ProgressPace {

@@ -3,6 +3,7 @@
 #include "storage/base/text.h"
 #include "storage/manifest/damage.h"
 #include "storage/verify/verify.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 

@@ -7,6 +7,7 @@
 #include "pipeline/cluster/peer_answers.h"
 #include "pipeline/commit/recovery.h"
 #include "storage/base/status.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -70,6 +71,15 @@ StatusOr<std::shared_ptr<Member>> ClusterNode::Current(
   }
 }
 
+void ClusterNode::ForEachEngine(const std::function<void(Engine&)>& visit) {
+  const StatusOr<std::shared_ptr<Member>> member = Current();
+  if (!member.ok()) return;
+  for (const auto& [shard, replica] : (*member)->replicas.all()) {
+    if (const std::shared_ptr<OpenShard> open = replica->open())
+      visit(open->engine());
+  }
+}
+
 Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   const std::lock_guard alone(reload_mutex_);
   const auto given_up = [&] { return stop.IsSet(); };
@@ -79,7 +89,7 @@ Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   if (config.fs->Describe("") != old.fs->Describe(""))
     return FailedPrecondition("a new data_dir needs a restart");
   if (config.listen != old.listen)
-    return FailedPrecondition("a change to `listen` needs a restart");
+    return FailedPrecondition("a change to `listen`, or to the `tls` or `secret` of `access`, needs a restart");
   if (config.cluster.name != old.cluster.name ||
       config.cluster.node != old.cluster.node ||
       config.cluster.security != old.cluster.security ||

@@ -40,6 +40,8 @@ class ClusterNode final : public Host {
              v1::PeerResponse& response) override;
 
  private:
+  void ForEachEngine(const std::function<void(Engine&)>& visit) override;
+
   ClusterNode(MemberConfig config, Loader load, std::unique_ptr<FileLock> lock)
       : load_(std::move(load)),
         lock_(std::move(lock)),

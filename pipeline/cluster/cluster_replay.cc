@@ -157,7 +157,7 @@ class ClusterReplay {
       if (waiting == 0 && !stop_.IsSet()) return OkStatus();
       if (SteadyNanos() < told + kSecond) continue;
       told = SteadyNanos();
-      progress_(Cat("waiting for ", waiting, " replicas to store the rows"));
+      progress_({Cat("waiting for ", waiting, " replicas to store the rows")});
     }
     return Cancelled("the replay was stopped");
   }

@@ -14,6 +14,7 @@
 #include "storage/cluster/placement.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/root_file.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

@@ -11,6 +11,7 @@
 #include "storage/base/hash.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

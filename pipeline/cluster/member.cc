@@ -18,6 +18,7 @@
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -86,7 +87,6 @@ class Runner {
 
  private:
   Status JoinAndDecode() {
-    LogThrottle throttle;
     for (const int64_t started = SteadyNanos();; halt_.Sleep(kTendIntervalNs)) {
       const Status status =
           JoinCluster(member_.config, *member_.log, member_.control, halt_);
@@ -95,7 +95,7 @@ class Runner {
       if (!absl::IsUnavailable(status) || (member_.config.ingester.until_end &&
                                            SteadyNanos() > started + kOutageNs))
         return status;
-      if (throttle.Allow()) LogWarning(status.message(), "; trying again");
+      LogWarning(status.message(), "; trying again");
     }
     member_.joined = true;
     member_.decoders.Run(halt_);
@@ -160,7 +160,6 @@ class Runner {
     const int64_t alone_at = member_.control.state()->version > 0
                                  ? SteadyNanos() + kJoinNs
                                  : kMaxTime;
-    LogThrottle throttle;
     uint64_t tended = 0;
     for (int64_t next = 0; halt_.Sleep(tended == 0 ? kTickNs : 0);) {
       const ControlLog::State state =
@@ -174,7 +173,7 @@ class Runner {
       if (SteadyNanos() < next) continue;
       next = SteadyNanos() + kTendIntervalNs;
       if (const Status saved = member_.control.Save();
-          !saved.ok() && throttle.Allow())
+          !saved.ok())
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
       HealGaps(*state, reports);
@@ -201,11 +200,10 @@ class Runner {
   }
 
   Status PublishLoop() {
-    LogThrottle throttle;
     while (halt_.Sleep(
         std::min(member_.config.ingester.checkpoint_interval_ns, kSecond))) {
       if (const Status status = Publish();
-          !status.ok() && !halt_.IsSet() && throttle.Allow())
+          !status.ok() && !halt_.IsSet())
         LogWarning(status.message(), "; trying again");
     }
     return OkStatus();

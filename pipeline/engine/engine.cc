@@ -1,12 +1,14 @@
 #include "pipeline/engine/engine.h"
 
 #include "pipeline/commit/checkpoint.h"
+#include "pipeline/engine/timings.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 #include "storage/manifest/proto_codec.h"
 #include "storage/manifest/root_file.h"
 #include "storage/merge/prune_series.h"
 #include "weir/v1/follow.pb.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -124,7 +126,7 @@ StatusOr<Flushed> Engine::WriteParts(const ChunkList& chunks,
       Flushed flushed,
       Flush(chunks, {*options_.fs, view, [this] { return NewId(); }, writers_,
                      slab_bytes}));
-  if (flushed.expired_rows > 0 && expired_throttle_.Allow())
+  if (flushed.expired_rows > 0)
     LogWarning(flushed.expired_rows,
                " rows were older than their group's ttl when they arrived, and "
                "have expired");
@@ -136,6 +138,7 @@ StatusOr<Flushed> Engine::WriteParts(const ChunkList& chunks,
 
 Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
                      const Edit& edit) {
+  const int64_t began = SteadyNanos();
   View view = CommittedView();
   view.progress = cut.progress;
   for (const auto& chunk : cut.chunks) {
@@ -150,7 +153,7 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
     dead_letters.Abandon();
     return flushed.status();
   }
-  return Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
+  const Status status = Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
     next.progress = cut.progress;
     next.dead_letter_files = *std::move(files);
     AddParts(flushed->segments, next);
@@ -159,6 +162,8 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
     DropSpent(next);
     if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
   });
+  Timings().commits.Observe(SteadyNanos() - began);
+  return status;
 }
 
 Status Engine::Publish(const ChunkList& chunks, const Flushed& flushed,
@@ -244,7 +249,9 @@ Status Engine::RebuildStale(Rebuilds rebuilds, const StopFlag& stop) {
 }
 
 StatusOr<bool> Engine::MergeSome(const StopFlag& stop) {
+  const int64_t began = SteadyNanos();
   WEIR_ASSIGN_OR_RETURN(const bool merged, compactor_.MergeSome(stop));
+  if (merged) Timings().merges.Observe(SteadyNanos() - began);
   if (!merged) WEIR_RETURN_IF_ERROR(PruneSeries(2, stop));
   return merged;
 }

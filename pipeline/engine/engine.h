@@ -12,7 +12,6 @@
 #include "pipeline/limits/admission.h"
 #include "pipeline/memory/memory_parts.h"
 #include "pipeline/merge/compactor.h"
-#include "storage/base/logging.h"
 #include "storage/catalog/declarations.h"
 #include "storage/view/store_reader.h"
 
@@ -140,7 +139,6 @@ class Engine final : public LiveSource {
   // The catalog that readers were last sent. Guarded by handover_mutex_.
   std::shared_ptr<const Catalog> followed_catalog_;
   uint64_t followed_catalog_id_ = 0;
-  LogThrottle expired_throttle_;
 };
 
 // A change that commits together with the memtable. While it lives, no other

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "storage/base/status.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -100,7 +101,6 @@ Status DecodeSession::Watch() {
     assignment.end_offset = Assignment{}.end_offset;
     AssignInTurn(std::move(assignment), consumers_, next_consumer);
   };
-  LogThrottle throttle;
   Status outage;
   int64_t next_look = 0;
   do {
@@ -108,7 +108,7 @@ Status DecodeSession::Watch() {
       continue;
     outage = watcher_.Look(halt_, assign);
     if (!absl::IsUnavailable(outage)) WEIR_RETURN_IF_ERROR(outage);
-    if (!outage.ok() && throttle.Allow())
+    if (!outage.ok())
       LogWarning(outage.message(), "; trying again");
     next_look = SteadyNanos() +
                 (outage.ok() ? kWatchIntervalNs : kWatchIntervalNs / 10);

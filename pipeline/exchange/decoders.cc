@@ -11,6 +11,7 @@
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/proto_codec.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -86,8 +87,7 @@ StatusOr<std::set<std::string>> RegisterSources(
       const Status status = RegisterSource(
           source, {node.ingester.sources, node.log, catalog}, state, existing);
       if (!IsDenial(status)) WEIR_RETURN_IF_ERROR(status);
-      static LogThrottle throttle;
-      if (!status.ok() && throttle.Allow()) LogWarning(status.message());
+      if (!status.ok()) LogWarning(status.message());
     }
     state.catalog = catalog.current();
     return OkStatus();
@@ -313,7 +313,6 @@ Status Decoders::Step(const StopFlag& stop) {
 }
 
 void Decoders::Run(const StopFlag& stop) {
-  LogThrottle throttle;
   while (!stop.IsSet()) {
     const Status status = Step(stop);
     std::unique_lock lock(mutex_);
@@ -321,7 +320,7 @@ void Decoders::Run(const StopFlag& stop) {
     problem_ = Cat(status.message());
     lock.unlock();
     if (status.ok() || stop.IsSet()) continue;
-    if (!(repeats && absl::IsFailedPrecondition(status)) && throttle.Allow())
+    if (!(repeats && absl::IsFailedPrecondition(status)))
       LogWarning(status.message());
     stop.Sleep(5 * kPollNs);
   }

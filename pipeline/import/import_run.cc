@@ -77,15 +77,15 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
   // No replay can uncover what its rows overwrite, so a merge may drop that at
   // once.
   intake.ChangePartition(
-      lane, [](PartitionProgress& changed) { changed.log_start = kMaxTime; });
+      lane, [](PartitionProgress& changed) { changed.log_start = kNoLog; });
   const PartitionProgress before = intake.partitions()[lane];
   RowFeed feed(intake, lane, check);
   ProgressPace pace;
   Status status =
       importer_->Run(intake, feed, [&](const std::string& where, double done) {
+        const auto percent = static_cast<uint32_t>(100 * done);
         if (pace.Due())
-          progress(Cat(static_cast<int>(100 * done), "%, ", importer_->values(),
-                       " values; reading ", Printable(where)));
+          progress({Cat(percent, "%, ", importer_->values(), " values; reading ", Printable(where)), percent});
         return feed.Submit();
       });
   status.Update(feed.Submit());

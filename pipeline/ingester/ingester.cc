@@ -10,6 +10,7 @@
 #include "pipeline/publish/publisher.h"
 #include "storage/base/first_failure.h"
 #include "storage/base/text.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -134,7 +135,7 @@ class Ingester {
             (SteadyNanos() < started + kPatienceNs && !IsDenial(outage));
         if (!outage.ok() && !(absl::IsUnavailable(outage) && may_wait))
           return outage;
-        if (!outage.ok() && outage_throttle_.Allow())
+        if (!outage.ok())
           LogWarning(outage.message(), "; trying again");
         if (outage.ok()) ends_known_ = true;
         next_look = SteadyNanos() +
@@ -200,8 +201,8 @@ class Ingester {
         std::exchange(reported_rejected_, totals.rejected) < totals.rejected &&
         totals.rejected > start_.rejected;
     if (totals.end_offset > 0 || more_rejected)
-      LogInfo("read ", Describe(totals), "; ", totals.end_offset,
-              " offsets to go");
+      LogLine(Severity::kInfo, Cat("read ", Describe(totals), "; ", totals.end_offset, " offsets to go"),
+ {{"rows", totals.rows - start_.rows}, {"rejected", totals.rejected - start_.rejected}, {"lag", totals.end_offset}});
   }
 
   // Tells the log what is committed.
@@ -221,7 +222,7 @@ class Ingester {
         sound.erase({source.topic, PartitionOf(lane)});
     }
     if (const Status status = log_.Trim(sound);
-        !status.ok() && trim_throttle_.Allow())
+        !status.ok())
       LogWarning("cannot trim the log: ", status.message());
   }
 
@@ -233,7 +234,6 @@ class Ingester {
   }
 
   Status PublishLoop() {
-    LogThrottle throttle;
     std::optional<uint64_t> published;
     for (int64_t pause = 0; !options_.until_end && halt_.Sleep(pause);) {
       pause = 5 * kTickNs;
@@ -246,7 +246,7 @@ class Ingester {
         published = commit;
         continue;
       }
-      if (throttle.Allow()) LogWarning(status.message(), "; trying again");
+      LogWarning(status.message(), "; trying again");
       pause = kLookIntervalNs;
     }
     return OkStatus();
@@ -271,10 +271,8 @@ class Ingester {
   // These three are the checkpoint thread's while it runs.
   std::map<TopicPartition, int64_t> announced_;
   int64_t next_trim_ = 0;
-  LogThrottle trim_throttle_;
   const PartitionProgress start_;
   int64_t reported_rejected_ = 0;
-  LogThrottle outage_throttle_;
   FirstFailure failure_;
 };
 

@@ -2,6 +2,7 @@
 
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -71,7 +72,8 @@ std::map<Lane, std::string> PartitionWatcher::Stuck() const {
 void PartitionWatcher::SetProblem(Lane lane, std::string problem) {
   Watched& watched = watched_.at(lane);
   if (problem != watched.problem && !problem.empty())
-    LogWarning("cannot read ", watched.partition.ToString(), ": ", problem);
+    LogLine(Severity::kWarning, Cat("cannot read ", watched.partition.ToString(), ": ", problem),
+ {{"topic", watched.partition.topic}, {"partition", watched.partition.partition}});
   watched.problem = std::move(problem);
   intake_.ChangePartition(lane, [&](PartitionProgress& progress) {
     progress.problem = watched.problem;

@@ -99,6 +99,12 @@ bool Memtable::half_full() const {
          (bytes_ - cut_bytes_ >= budget_.rows / 2 || series_are_due());
 }
 
+Memtable::Usage Memtable::usage() const {
+  const std::lock_guard lock(mutex_);
+  return {bytes_, series_->MemoryBytes() + cut_series_bytes_,
+          topn_.MemoryBytes()};
+}
+
 bool Memtable::IsHalfFull() const {
   const std::lock_guard lock(mutex_);
   return half_full();

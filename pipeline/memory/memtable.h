@@ -35,6 +35,13 @@ class Memtable {
     std::vector<RebuildTask> rebuilds;
   };
 
+  // In bytes, of the budget's shares with these names.
+  struct Usage {
+    size_t rows = 0;
+    size_t series = 0;
+    size_t rankings = 0;
+  };
+
   // `catalog` must outlive the memtable.
   Memtable(const Manifest& manifest, const LiveCatalog& catalog,
            const MemoryBudget& budget, SeriesHasher hasher);
@@ -52,6 +59,7 @@ class Memtable {
   // `timeout_ns`. Returns false after Close().
   bool WaitUntilHalfFull(int64_t timeout_ns);
   bool IsHalfFull() const;
+  Usage usage() const;
   void Close();
 
   // For a checkpoint: the chunks include every changed ranking, and share one

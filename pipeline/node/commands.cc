@@ -34,7 +34,7 @@ Status Compact(Engine& engine, const StopFlag& stop,
     after = Cat(size.parts, size.parts == 1 ? " part (" : " parts (",
                 FormatBytes(size.bytes), ')');
     if (before.empty()) before = after;
-    if (pace.Due()) progress(Cat("merging: ", after, " now"));
+    if (pace.Due()) progress({Cat("merging: ", after, " now")});
   });
   if (absl::IsDataLoss(status))
     return DataLoss(status.message(), "; run `weir verify`");

@@ -3,15 +3,13 @@
 
 #include <string>
 
-#include "pipeline/replay/reread.h"
+#include "pipeline/node/task_log.h"
+#include "storage/base/stop_flag.h"
 #include "storage/view/ingester_port.h"
 
 namespace weir {
 
-namespace v1 {
-class AdminReply;
-class AdminRequest;
-}  // namespace v1
+class Engine;
 
 // What holds a data directory for one process: a single node, or a node of a
 // cluster. Thread-safe.
@@ -32,6 +30,16 @@ class Host : public IngesterPort {
 
   // Reads the config again. On error the host goes on as it was.
   virtual Status ReadConfigAgain(const StopFlag& stop) = 0;
+
+  Status Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) final;
+
+  TaskLog& tasks() { return tasks_; }
+
+ private:
+  // Calls `visit` for each that is open, and waits for none that is not.
+  virtual void ForEachEngine(const std::function<void(Engine&)>& visit) = 0;
+
+  TaskLog tasks_;
 };
 
 // The error for a command whose config still differs after the host has read

@@ -2,7 +2,7 @@
 
 #include <future>
 
-#include "storage/base/grpc_server.h"
+#include "storage/net/grpc_server.h"
 #include "weir/v1/ingester.grpc.pb.h"
 
 namespace weir {
@@ -20,8 +20,7 @@ class Service final : public InternalServer,
     constexpr int kMaxMessageBytes = 128 << 20;
     const std::array<grpc::Service*, 1> services = {this};
     WEIR_ASSIGN_OR_RETURN(
-        server_, GrpcServer::Start(address, "listen.internal", services,
-                                   kMaxMessageBytes, security_));
+        server_, GrpcServer::Start({address, "listen.internal", security_.tls}, services, kMaxMessageBytes));
     return OkStatus();
   }
 
@@ -42,6 +41,14 @@ class Service final : public InternalServer,
         *submission, [context] { return context->IsCancelled(); }, *receipt));
   }
 
+  grpc::Status Observe(grpc::ServerContext* context,
+                       const v1::VitalsRequest* request,
+                       v1::Vitals* vitals) override {
+    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
+      return ToGrpc(refused);
+    return ToGrpc(node_.Observe(*request, *vitals));
+  }
+
   grpc::Status Ask(grpc::ServerContext* context, const v1::PeerRequest* request,
                    v1::PeerResponse* response) override {
     if (const Status refused = CheckSecret(security_, *context); !refused.ok())
@@ -55,15 +62,16 @@ class Service final : public InternalServer,
                           grpc::ServerWriter<v1::AdminReply>* writer) override {
     if (const Status refused = CheckSecret(security_, *context); !refused.ok())
       return ToGrpc(refused);
-    const ProgressSink progress = [writer](const std::string& text) {
+    const ProgressSink progress = [writer](const ProgressNote& note) {
       v1::AdminReply news;
-      news.set_progress(text);
+      news.set_progress(note.text);
       writer->Write(news);
     };
     StopFlag caller_gone;
     v1::AdminReply reply;
     std::future<Status> outcome = std::async(std::launch::async, [&] {
-      return node_.Administer(*request, caller_gone, progress, reply);
+      return node_.tasks().Track(*request, progress, reply,
+          std::bind_front(&Host::Administer, &node_, std::cref(*request), std::cref(caller_gone)));
     });
     while (outcome.wait_for(std::chrono::milliseconds(50)) ==
            std::future_status::timeout) {

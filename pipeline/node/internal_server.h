@@ -5,7 +5,7 @@
 #include <string>
 
 #include "pipeline/node/host.h"
-#include "storage/base/port_security.h"
+#include "storage/net/port_security.h"
 
 namespace weir {
 

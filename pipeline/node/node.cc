@@ -9,6 +9,7 @@
 #include "storage/cluster/cluster_config.h"
 #include "weir/v1/admin.pb.h"
 #include "weir/v1/follow.pb.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -72,6 +73,13 @@ void Node::Close() {
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
 }
 
+void Node::ForEachEngine(const std::function<void(Engine&)>& visit) {
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<Session> session = session_;
+  lock.unlock();
+  if (session != nullptr) visit(*session->engine);
+}
+
 StatusOr<std::shared_ptr<Session>> Node::Current(const StopFlag& stop) {
   std::unique_lock lock(mutex_);
   while (session_ == nullptr || session_->closing.IsSet()) {
@@ -86,7 +94,6 @@ StatusOr<std::shared_ptr<Session>> Node::Current(const StopFlag& stop) {
 
 Status Node::Run(const StopFlag& stop) {
   Status status;
-  LogThrottle throttle;
   // What the last session could not commit past, such as a damaged series
   // index.
   Status damage;
@@ -111,8 +118,7 @@ Status Node::Run(const StopFlag& stop) {
     }
     Close();
     if (!full) continue;
-    if (throttle.Allow())
-      LogWarning("ingestion has paused, and will resume when there is room: ",
+    LogWarning("ingestion has paused, and will resume when there is room: ",
                  status.message());
     pause = SteadyNanos() - started > kMinute
                 ? kFirstPauseNs
@@ -179,7 +185,7 @@ Status Node::Reload(const StopFlag& stop) {
         session->config.engine.fs->Describe(""))
       return FailedPrecondition("a new data_dir needs a restart");
     if (config.listen != session->config.listen)
-      return FailedPrecondition("a change to `listen` needs a restart");
+      return FailedPrecondition("a change to `listen`, or to the `tls` or `secret` of `access`, needs a restart");
     WEIR_RETURN_IF_ERROR(Declare(*session->engine->catalog().current(),
                                  config.engine.declarations)
                              .status());

@@ -59,6 +59,7 @@ class Node final : public Host {
   Node(NodeConfig config, Loader load, bool serves,
        std::unique_ptr<FileLock> lock);
 
+  void ForEachEngine(const std::function<void(Engine&)>& visit) override;
   StatusOr<std::shared_ptr<Session>> Current(const StopFlag& stop);
   void Close();
   Status RunSession(const StopFlag& stop, bool& again);

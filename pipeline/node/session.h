@@ -18,7 +18,7 @@ struct NodeConfig {
   // Where it came from, and a hash of its sources and groups.
   std::string path;
   uint64_t digest = 0;
-  // Its addresses, which only a restart changes.
+  // What it says of the ports, which only a restart changes.
   std::string listen;
 };
 

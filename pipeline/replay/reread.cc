@@ -115,9 +115,11 @@ Status RunOnThreads(std::deque<Worker>& workers, int64_t total,
     });
   });
   while (outcome.wait_for(std::chrono::seconds(1)) ==
-         std::future_status::timeout)
-    progress(Cat("read ", done.load(), " of ", total, " offsets (",
-                 done * 100 / total, "%)"));
+         std::future_status::timeout) {
+    const int64_t read = done;
+    const auto percent = static_cast<uint32_t>(read * 100 / total);
+    progress({Cat("read ", read, " of ", total, " offsets (", percent, "%)"), percent});
+  }
   WEIR_RETURN_IF_ERROR(outcome.get());
   return halt.IsSet() ? Cancelled("the replay was stopped") : OkStatus();
 }

@@ -5,16 +5,13 @@
 #include <map>
 #include <set>
 
+#include "pipeline/admin/progress.h"
 #include "pipeline/memory/held_chunk.h"
 #include "pipeline/memory/memory_budget.h"
 #include "pipeline/replay/range_reader.h"
 #include "pipeline/replay/tally.h"
 
 namespace weir {
-
-// Tells the operator how far some long work is. It is called about once a
-// second.
-using ProgressSink = std::function<void(const std::string&)>;
 
 struct RereadOptions {
   Log& log;

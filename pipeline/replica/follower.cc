@@ -12,6 +12,7 @@
 #include "pipeline/source/continuity.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -117,8 +118,7 @@ void Follower::NoteSpans(const v1::BatchHeader& header,
 Status Follower::Take(const Record& record) {
   // If it was a batch after all, the next shows a gap, and its rows come again.
   const auto pass_over = [&](const Status& why) {
-    if (throttle_.Allow())
-      LogWarning("offset ", record.offset, " of ", node_.cluster.ShardTopic(),
+    LogWarning("offset ", record.offset, " of ", node_.cluster.ShardTopic(),
                  " partition ", engine_.memtable().shard().shard,
                  " is passed over: ", why.message());
     return OkStatus();

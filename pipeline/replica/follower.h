@@ -64,7 +64,6 @@ class Follower final : private RecordSink {
   BatchReader batches_;
   Status reader_error_;
   Status failure_;
-  LogThrottle throttle_;
 
   mutable std::mutex mutex_;
   std::string stranded_;      // Guarded by mutex_.

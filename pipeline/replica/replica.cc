@@ -15,6 +15,7 @@
 #include "storage/base/worker_pool.h"
 #include "storage/cluster/shards.h"
 #include "storage/manifest/root_file.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -82,8 +83,8 @@ void Replica::Suspect(const Status& error) {
 
 void Replica::SetProblem(std::string problem, bool warns) {
   const std::lock_guard lock(mutex_);
-  if (warns && !problem.empty() && problem != problem_ && throttle_.Allow())
-    LogWarning("shard ", shard_, ": ", problem);
+  if (warns && !problem.empty() && problem != problem_)
+    LogLine(Severity::kWarning, Cat("shard ", shard_, ": ", problem), {{"shard", shard_}});
   problem_ = std::move(problem);
 }
 

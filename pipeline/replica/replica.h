@@ -106,7 +106,6 @@ class Replica {
   int64_t copy_pause_ = 0;
   int64_t next_repair_;
   size_t repairs_ = 0;
-  LogThrottle throttle_;
 
   // Guards all below. Only Run() changes `open_`.
   mutable std::mutex mutex_;

@@ -6,6 +6,7 @@
 
 #include "storage/base/status.h"
 #include "storage/base/text.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 

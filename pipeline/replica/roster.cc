@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "storage/base/text.h"
+#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

@@ -86,13 +86,15 @@ void TopNOperator::Invalidate(const Catalog& catalog,
   }
 }
 
+size_t TopNOperator::MemoryBytes() const {
+  size_t bytes = 0;
+  for (const RuleOperator& rule : rules_) bytes += rule.MemoryBytes();
+  return bytes;
+}
+
 void TopNOperator::FitMemory(size_t spare_bytes) {
-  while (true) {
-    size_t bytes = 0;
-    for (const RuleOperator& rule : rules_) bytes += rule.MemoryBytes();
-    if (bytes <= memory_bytes_ + spare_bytes) return;
+  while (MemoryBytes() > memory_bytes_ + spare_bytes)
     std::ranges::max_element(rules_, {}, &RuleOperator::MemoryBytes)->Shrink();
-  }
 }
 
 void TopNOperator::UseSeriesTable(SeriesTable& series) {

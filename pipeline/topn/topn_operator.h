@@ -41,6 +41,7 @@ class TopNOperator {
   // See Memtable::Invalidate().
   void Invalidate(const Catalog& catalog, const ChangedTimes& changed);
 
+  size_t MemoryBytes() const;
   // Drops windows until the rest fit their share and `spare_bytes`.
   void FitMemory(size_t spare_bytes);
 

@@ -63,6 +63,11 @@ Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
       submission, [this] { return !context_.Check().ok(); }, receipt);
 }
 
+Status Call::Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) {
+  return ingester_ != nullptr ? ingester_->Observe(request, vitals)
+                              : Unavailable("there is no ingester");
+}
+
 Status ReadHeaders(const std::function<std::string(const char*)>& header,
                    Caller& caller) {
   const std::string consistency = Lowercase(Trim(header(kConsistencyHeader)));

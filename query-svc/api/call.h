@@ -52,6 +52,8 @@ class Call {
   // Hands work to the ingester, and waits within the call's deadline.
   Status Submit(v1::Submission& submission, v1::Receipt& receipt);
 
+  Status Observe(const v1::VitalsRequest& request, v1::Vitals& vitals);
+
   QueryContext& context() { return context_; }
 
  private:

@@ -4,6 +4,7 @@
 
 #include "query-svc/api/group_api.h"
 #include "query-svc/api/measure_api.h"
+#include "query-svc/api/overview.h"
 #include "query-svc/api/property_api.h"
 #include "query-svc/api/registry_api.h"
 #include "query-svc/api/stream_api.h"
@@ -38,8 +39,8 @@ const google::protobuf::MethodDescriptor* DescriptorFor() {
 }
 
 template <typename Request, typename Response>
-Method Handled(Status (*handler)(Call&, const Request&, Response&)) {
-  return {DescriptorFor<Request>(),
+Method Handled(Needs needs, Status (*handler)(Call&, const Request&, Response&)) {
+  return {DescriptorFor<Request>(), needs,
           [handler](Call& call, const Message& request, Message& response) {
             return handler(call, static_cast<const Request&>(request),
                            static_cast<Response&>(response));
@@ -62,26 +63,28 @@ Status TellVersion(Call& /*call*/,
 }
 
 std::vector<Method> ListMethods() {
+  using enum Needs;
   std::vector<Method> methods = {
-      Handled(Read<measure::QueryRequest, measure::QueryResponse>),
-      Handled(Read<measure::TopNRequest, measure::TopNResponse>),
-      {DescriptorFor<measure::WriteRequest>()},
-      Handled(Read<stream::QueryRequest, stream::QueryResponse>),
-      {DescriptorFor<stream::WriteRequest>()},
-      Handled(Read<trace::QueryRequest, trace::QueryResponse>),
-      {DescriptorFor<trace::WriteRequest>()},
-      Handled(Read<property::QueryRequest, property::QueryResponse>),
-      Handled(ApplyProperty),
-      Handled(DeleteProperty),
-      Handled(AnswerBydbQl),
-      Handled(Read<v1::TopRequest, v1::Table>),
-      Handled(Read<v1::StatusRequest, v1::Table>),
-      Handled(Read<v1::DeadLettersRequest, v1::Table>),
-      Handled(TellVersion),
-      Handled(DeleteGroup),
-      Handled(InspectGroup),
-      Handled(ReportDeletion),
-      Handled(RequestSnapshot),
+      Handled(kRead, Read<measure::QueryRequest, measure::QueryResponse>),
+      Handled(kRead, Read<measure::TopNRequest, measure::TopNResponse>),
+      {DescriptorFor<measure::WriteRequest>(), kWrite},
+      Handled(kRead, Read<stream::QueryRequest, stream::QueryResponse>),
+      {DescriptorFor<stream::WriteRequest>(), kWrite},
+      Handled(kRead, Read<trace::QueryRequest, trace::QueryResponse>),
+      {DescriptorFor<trace::WriteRequest>(), kWrite},
+      Handled(kRead, Read<property::QueryRequest, property::QueryResponse>),
+      Handled(kWrite, ApplyProperty),
+      Handled(kWrite, DeleteProperty),
+      Handled(kRead, AnswerBydbQl),
+      Handled(kRead, Read<v1::TopRequest, v1::Table>),
+      Handled(kRead, Read<v1::StatusRequest, v1::Table>),
+      Handled(kRead, Read<v1::DeadLettersRequest, v1::Table>),
+      Handled(kRead, GiveOverview),
+      Handled(kAnyRight, TellVersion),
+      Handled(kAdmin, DeleteGroup),
+      Handled(kRead, InspectGroup),
+      Handled(kRead, ReportDeletion),
+      Handled(kAdmin, RequestSnapshot),
   };
   AddRegistryMethods(methods);
   return methods;
@@ -95,6 +98,10 @@ std::unique_ptr<Message> Method::NewRequest() const {
 
 Message* Method::NewResponse(google::protobuf::Arena& arena) const {
   return PrototypeOf(descriptor->output_type()).New(&arena);
+}
+
+std::string Method::Name() const {
+  return Cat(descriptor->service()->name(), '/', descriptor->name());
 }
 
 std::vector<std::string> Method::Routes() const {

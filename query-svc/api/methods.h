@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "google/protobuf/message.h"
+#include "query-svc/access/rights.h"
 #include "query-svc/api/call.h"
 
 namespace weir {
@@ -25,7 +26,11 @@ struct Method {
   // Each is "VERB /api/PATH".
   std::vector<std::string> Routes() const;
 
+  // Such as "MeasureService/Query".
+  std::string Name() const;
+
   const google::protobuf::MethodDescriptor* descriptor;
+  Needs needs = Needs::kAdmin;
   // Empty for a stream of writes.
   Handler answer;
 };

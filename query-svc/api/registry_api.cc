@@ -113,13 +113,13 @@ Status Exist(SchemaKind kind, Call& call, const Message& request,
 
 void AddRegistryMethods(std::vector<Method>& methods) {
   using Handler = Status (*)(SchemaKind, Call&, const Message&, Message&);
-  const std::pair<const char*, Handler> handlers[] = {
-      {"Create", Put<v1::SchemaChange::CREATE>},
-      {"Update", Put<v1::SchemaChange::UPDATE>},
-      {"Delete", Delete},
-      {"Get", Get},
-      {"List", List},
-      {"Exist", Exist}};
+  const std::tuple<const char*, Needs, Handler> handlers[] = {
+      {"Create", Needs::kAdmin, Put<v1::SchemaChange::CREATE>},
+      {"Update", Needs::kAdmin, Put<v1::SchemaChange::UPDATE>},
+      {"Delete", Needs::kAdmin, Delete},
+      {"Get", Needs::kAnyRight, Get},
+      {"List", Needs::kAnyRight, List},
+      {"Exist", Needs::kAnyRight, Exist}};
   for (int number = 0; number < static_cast<int>(SchemaKind::kDeletion);
        ++number) {
     const auto kind = static_cast<SchemaKind>(number);
@@ -130,10 +130,10 @@ void AddRegistryMethods(std::vector<Method>& methods) {
     const google::protobuf::ServiceDescriptor* service =
         file->FindServiceByName(NewMessage(kind)->GetDescriptor()->name() +
                                 "RegistryService");
-    for (const auto& [name, handler] : handlers) {
+    for (const auto& [name, needs, handler] : handlers) {
       if (kind != SchemaKind::kGroup || handler != Delete)
         methods.push_back(
-            {service->FindMethodByName(name), std::bind_front(handler, kind)});
+            {service->FindMethodByName(name), needs, std::bind_front(handler, kind)});
     }
   }
 }

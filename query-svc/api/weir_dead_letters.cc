@@ -70,11 +70,39 @@ class Page {
     return "";
   }
 
+  // Takes the last that fit the request and a page, in the order of arrival.
+  Status ReadNewest() {
+    const DeadLetterFiles& files = view_.manifest->dead_letter_files;
+    std::vector<DeadLetter> later;
+    const auto take_before = [&] {
+      for (DeadLetter& letter : std::exchange(later, {}))
+        bytes_ += letters_.emplace_back(std::move(letter)).MemoryBytes();
+      return DropOldest();
+    };
+    Take(view_.uncommitted_dead_letters);
+    for (auto file = files.rbegin(); !take_before() && file != files.rend();
+         ++file) {
+      later = std::exchange(letters_, {});
+      bytes_ = 0;
+      // Frames can only be found from the start of their file.
+      for (uint64_t offset = 0; offset < file->size; DropOldest()) {
+        WEIR_ASSIGN_OR_RETURN(
+            const auto letters,
+            ReadDeadLetterFrame(*view_.layers[0].fs, file->id, offset));
+        Take(letters);
+      }
+    }
+    return OkStatus();
+  }
+
   // By place, so that the timing of threads does not show.
-  void Write(v1::Table& table) {
+  void Sort() {
     std::ranges::sort(letters_, {}, [](const DeadLetter& letter) {
       return std::tie(letter.lane, letter.offset, letter.row);
     });
+  }
+
+  void Write(v1::Table& table) const {
     for (const DeadLetter& letter : letters_)
       AddLetter(SourceOfLetter(letter), letter, table);
   }
@@ -82,6 +110,18 @@ class Page {
  private:
   const Source& SourceOfLetter(const DeadLetter& letter) const {
     return *view_.catalog().FindSource(SourceOf(letter.lane));
+  }
+
+  // Returns whether there is no room for older ones.
+  bool DropOldest() {
+    auto first = letters_.begin();
+    for (; letters_.end() - first > request_.newest() ||
+           (bytes_ > kPageBytes && letters_.end() - first > 1);
+         ++first)
+      bytes_ -= first->MemoryBytes();
+    const bool dropped = first != letters_.begin();
+    letters_.erase(letters_.begin(), first);
+    return dropped || letters_.size() == request_.newest();
   }
 
   void Take(const std::vector<DeadLetter>& letters) {
@@ -148,7 +188,12 @@ Status Answer(const View& view, const v1::DeadLettersRequest& request,
   if (view.shards != nullptr)
     return ReadFromShards(view, request, context, table);
   Page page(view, request);
-  WEIR_ASSIGN_OR_RETURN(*table.mutable_next_page(), page.Read());
+  if (request.newest() > 0) {
+    WEIR_RETURN_IF_ERROR(page.ReadNewest());
+  } else {
+    WEIR_ASSIGN_OR_RETURN(*table.mutable_next_page(), page.Read());
+    page.Sort();
+  }
   page.Write(table);
   return OkStatus();
 }

@@ -1,6 +1,7 @@
 #include <string>
 #include <utility>
 
+#include "query-svc/api/table.h"
 #include "query-svc/api/topn_request.h"
 #include "query-svc/api/weir_api.h"
 #include "storage/base/timestamp.h"
@@ -10,6 +11,8 @@ namespace weir {
 namespace {
 
 constexpr uint32_t kDefaultCount = 10;
+// Each is a query of its own.
+constexpr int kMaxSteps = 1000;
 
 // The group, which may be empty, and the rule. A rule's name has no slash.
 std::pair<std::string, std::string> SplitRuleName(const std::string& name) {
@@ -41,6 +44,35 @@ StatusOr<RankQuery> Plan(const Rule& rule, const v1::TopRequest& request) {
   return query;
 }
 
+Status RankBySteps(const View& view, RankQuery query, int64_t step_ns,
+                   QueryContext& context, v1::Table& table) {
+  const TimeRange all = query.times;
+  const int64_t window_ns = query.rules[0]->window_ns;
+  if (step_ns < 0 || step_ns % window_ns != 0)
+    return InvalidArgument("step_ns must be a multiple of the rule's window, ",
+                           FormatDuration(window_ns));
+  if ((Int128{all.last} - all.first) / step_ns >= kMaxSteps)
+    return InvalidArgument("with step_ns, give a range of at most ", kMaxSteps,
+                           " steps");
+  query.by_window = false;
+  AddColumn(table, "window");
+  for (Int128 next = all.first; next <= all.last;
+       next = Int128{query.times.last} + 1) {
+    query.times = WindowOf(ClampTime(next), step_ns).Intersect(all);
+    v1::Table step;
+    WEIR_RETURN_IF_ERROR(Respond(view, query, context, step));
+    table.set_notice(step.notice());
+    for (int i = table.columns_size() - 1; i < step.columns_size(); ++i)
+      AddColumn(table, step.columns(i));
+    for (const v1::Table::Row& ranked : step.rows()) {
+      v1::Table::Row& row = *table.add_rows();
+      AddCell(row, {Type::kTimestamp, query.times.first});
+      row.MergeFrom(ranked);
+    }
+  }
+  return OkStatus();
+}
+
 }  // namespace
 
 ViewNeeds NeedsOf(const v1::TopRequest& request) {
@@ -52,7 +84,7 @@ Status Answer(const View& view, const v1::TopRequest& request,
   const auto [group, name] = SplitRuleName(request.rule());
   WEIR_ASSIGN_OR_RETURN(const Rule* rule, view.catalog().GetRule(group, name));
   WEIR_ASSIGN_OR_RETURN(const RankQuery query, Plan(*rule, request));
-  return Respond(view, query, context, table);
+  return request.step_ns() != 0 ? RankBySteps(view, query, request.step_ns(), context, table) : Respond(view, query, context, table);
 }
 
 }  // namespace weir

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "query-svc/cluster/cluster_status.h"
+#include "query-svc/plan/inventory.h"
 #include "query-svc/plan/shard_plan.h"
 #include "query-svc/prometheus/remote_read.h"
 #include "storage/base/status.h"
@@ -16,6 +17,7 @@ namespace weir {
 namespace {
 
 ViewNeeds NeedsOf(const v1::ShardQuery& query) {
+  if (query.has_inventory()) return {query.inventory().uncommitted()};
   return {
       !query.has_status() && !query.has_dead_letters() && !query.has_rankings(),
       query.has_dead_letters(), query.rank().name()};
@@ -65,6 +67,11 @@ StatusOr<std::string> Run(const View& view, const v1::ShardQuery& query,
   if (query.has_metrics()) return AnswerMetrics(view, query.metrics(), context);
   if (query.has_dead_letters())
     return ListDeadLetters(view, query.dead_letters(), context);
+  if (query.has_inventory()) {
+    WEIR_ASSIGN_OR_RETURN(const v1::Inventory inventory,
+        TakeInventory(view, query.inventory().uncommitted(), context));
+    return inventory.SerializeAsString();
+  }
   if (query.plan_case() == v1::ShardQuery::PLAN_NOT_SET)
     return Unavailable("it runs a version of weir that lacks such plans");
   if (query.has_status()) DescribeProgress(view, result);

@@ -50,6 +50,7 @@ class QueryContext {
   // The amount counts also if the pool is exhausted.
   Status Charge(int64_t bytes);
 
+  const QueryPool& pool() const { return pool_; }
   size_t threads() const { return pool_.threads; }
   int64_t began() const { return began_; }
 

@@ -10,19 +10,11 @@
 
 namespace weir {
 
-StatusOr<bool> WaitsUntilVisible(const httplib::Request& request,
-                                 const Caller& caller) {
-  const std::string wait = Lowercase(request.get_param_value("wait"));
-  if (!wait.empty() && wait != "visible")
-    return InvalidArgument("wait takes visible, not ", Quote(wait));
-  return caller.strong || !wait.empty();
-}
-
 Status PostBody(Exchange& exchange, const std::string& topic,
                 const std::string& group, int64_t precision_ns,
                 v1::PostOutcome& outcome) {
   WEIR_ASSIGN_OR_RETURN(const bool waits,
-                        WaitsUntilVisible(exchange.request, exchange.caller));
+                        WaitsUntilVisible(exchange));
   v1::Submission submission;
   v1::Post& post = *submission.mutable_post();
   post.set_topic(topic);
@@ -31,7 +23,7 @@ Status PostBody(Exchange& exchange, const std::string& topic,
   post.set_body(std::move(exchange.body));
   post.set_wait_until_visible(waits);
   v1::Receipt receipt;
-  const Status submitted = exchange.call.Submit(submission, receipt);
+  const Status submitted = exchange.Begin().Submit(submission, receipt);
   exchange.body = std::move(*post.mutable_body());
   WEIR_RETURN_IF_ERROR(submitted);
   outcome = receipt.post();
@@ -43,16 +35,16 @@ Status PostBody(Exchange& exchange, const std::string& topic,
       " dropped=", outcome.rejected());
 }
 
-void RefuseVerb(Exchange& exchange) {
+Status RefuseVerb(Exchange& exchange) {
   exchange.response.status = 405;
   exchange.response.set_header("Allow", "POST");
   exchange.response.set_content("this route takes POST\n", "text/plain");
+  return OkStatus();
 }
 
 void SetWriteStatus(const Status& status, httplib::Response& response) {
   response.status =
       absl::IsResourceExhausted(status) ? 503 : HttpStatusOf(status);
-  if (response.status == 503) response.set_header("Retry-After", "1");
 }
 
 }  // namespace weir

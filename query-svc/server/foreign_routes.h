@@ -4,8 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include <httplib.h>
-#include "query-svc/api/call.h"
+#include "query-svc/server/http_route.h"
 
 namespace weir::v1 {
 class PostOutcome;
@@ -13,32 +12,7 @@ class PostOutcome;
 
 namespace weir {
 
-// The HTTP routes of Prometheus and InfluxDB. Each answers in its system's own
-// forms, also after an error.
-
-struct Exchange {
-  const httplib::Request& request;
-  // Without its gzip. A route may take it.
-  std::string& body;
-  httplib::Response& response;
-  Caller& caller;
-  Call& call;
-};
-
-using ForeignRoute = void (*)(Exchange& exchange);
-
-// Each is null if the request is for none of that system's routes.
-ForeignRoute FindPrometheusRoute(const httplib::Request& request);
-ForeignRoute FindInfluxRoute(const httplib::Request& request);
-
-inline ForeignRoute FindForeignRoute(const httplib::Request& request) {
-  const ForeignRoute route = FindPrometheusRoute(request);
-  return route != nullptr ? route : FindInfluxRoute(request);
-}
-
-// Whether the request asks for its rows to be visible when it returns.
-StatusOr<bool> WaitsUntilVisible(const httplib::Request& request,
-                                 const Caller& caller);
+// What the HTTP routes of Prometheus and InfluxDB have in common.
 
 // Hands the body to the ingester. InvalidArgument means that some of it was
 // rejected; `outcome` then says what was not.
@@ -47,7 +21,7 @@ Status PostBody(Exchange& exchange, const std::string& topic,
                 v1::PostOutcome& outcome);
 
 // For a route that takes only POST.
-void RefuseVerb(Exchange& exchange);
+Status RefuseVerb(Exchange& exchange);
 
 // Sets the status of a failed write. The senders of both systems try again
 // after a 5xx alone.

@@ -2,14 +2,23 @@
 #define WEIR_QUERY_SVC_SERVER_FRONTENDS_H_
 
 #include <memory>
-#include <string>
 
+#include "query-svc/access/gate.h"
 #include "query-svc/api/query_service.h"
+#include "query-svc/metrics/service_metrics.h"
+#include "storage/net/port.h"
 
 namespace weir {
 
 // Of a gRPC message or an HTTP body, once it is unpacked.
 inline constexpr int kMaxRequestBytes = 16 << 20;
+
+// What both ports answer from. Its members must outlive them.
+struct Backend {
+  QueryService& queries;
+  Gate& gate;
+  ServiceMetrics& metrics;
+};
 
 // A port of the query service. It serves until it is destroyed.
 class Frontend {
@@ -17,11 +26,8 @@ class Frontend {
   virtual ~Frontend() = default;
 };
 
-// `service` must outlive the frontend. An address is HOST:PORT.
-StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const std::string& address,
-                                              QueryService& service);
-StatusOr<std::unique_ptr<Frontend>> ServeHttp(const std::string& address,
-                                              QueryService& service);
+StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port, Backend backend);
+StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port, Backend backend);
 
 }  // namespace weir
 

@@ -7,7 +7,8 @@
 #include "query-svc/server/frontends.h"
 #include "query-svc/server/grpc_messages.h"
 #include "query-svc/server/grpc_writes.h"
-#include "storage/base/grpc_server.h"
+#include "query-svc/server/json.h"
+#include "storage/net/grpc_server.h"
 
 namespace weir {
 
@@ -17,7 +18,7 @@ namespace {
 // would take minutes to compile for a hundred methods that are all alike.
 class DescribedService final : public grpc::Service {
  public:
-  explicit DescribedService(QueryService& service) : service_(service) {}
+  explicit DescribedService(Backend backend) : backend_(backend) {}
 
   void Add(const Method& method) {
     using grpc::ByteBuffer;
@@ -35,7 +36,7 @@ class DescribedService final : public grpc::Service {
               [&method](DescribedService* self, grpc::ServerContext* context,
                         ByteStream* stream) {
                 return ToGrpc(
-                    ServeWrites(self->service_, method, *context, *stream));
+                    ServeWrites(self->backend_, method, *context, *stream));
               },
               this)));
     }
@@ -45,7 +46,10 @@ class DescribedService final : public grpc::Service {
                                              ByteBuffer>(
             [&method](DescribedService* self, grpc::ServerContext* context,
                       const ByteBuffer* in, ByteBuffer* out) {
-              return ToGrpc(self->Answer(method, *context, *in, *out));
+const int64_t began = SteadyNanos();
+ const Status status = self->Answer(method, *context, *in, *out);
+ self->backend_.metrics.CountRequest(method.Name(), HttpStatusOf(status), SteadyNanos() - began);
+ return ToGrpc(status);
             },
             this)));
   }
@@ -53,31 +57,32 @@ class DescribedService final : public grpc::Service {
  private:
   Status Answer(const Method& method, grpc::ServerContext& context,
                 grpc::ByteBuffer in, grpc::ByteBuffer& out) {
+    WEIR_RETURN_IF_ERROR(AdmitCall(context, method.needs, backend_.gate));
     const auto request = method.NewRequest();
     google::protobuf::Arena arena;
     auto* const response = method.NewResponse(arena);
     WEIR_RETURN_IF_ERROR(FromBytes(in, *request));
     WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
-    WEIR_RETURN_IF_ERROR(service_.Answer(
+    WEIR_RETURN_IF_ERROR(backend_.queries.Answer(
         *request, *response, caller, [&] { return ToBytes(*response, out); }));
     for (const auto& [name, value] : ReplyHeaders(caller))
       context.AddInitialMetadata(name, value);
     return OkStatus();
   }
 
-  QueryService& service_;
+  const Backend backend_;
   std::deque<std::string> paths_;
 };
 
 class GrpcFrontend final : public Frontend {
  public:
-  Status Listen(const std::string& address, QueryService& service) {
+  Status Listen(const Port& port, Backend backend) {
     for (const Method& method : ApiMethods())
-      services_.try_emplace(method.descriptor->service()->full_name(), service)
+      services_.try_emplace(method.descriptor->service()->full_name(), backend)
           .first->second.Add(method);
     std::vector<grpc::Service*> all;
     for (auto& [name, one] : services_) all.push_back(&one);
-    WEIR_ASSIGN_OR_RETURN(server_, GrpcServer::Start(address, "listen.grpc",
+    WEIR_ASSIGN_OR_RETURN(server_, GrpcServer::Start(port,
                                                      all, kMaxRequestBytes));
     for (const auto& [name, one] : services_) server_->ReportServing(name);
     return OkStatus();
@@ -90,10 +95,9 @@ class GrpcFrontend final : public Frontend {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const std::string& address,
-                                              QueryService& service) {
+StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port, Backend backend) {
   auto frontend = std::make_unique<GrpcFrontend>();
-  WEIR_RETURN_IF_ERROR(frontend->Listen(address, service));
+  WEIR_RETURN_IF_ERROR(frontend->Listen(port, backend));
   return frontend;
 }
 

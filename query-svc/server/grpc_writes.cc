@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "query-svc/api/write_stream.h"
+#include "query-svc/server/json.h"
 #include "query-svc/server/response_queue.h"
 #include "storage/base/worker_pool.h"
 
@@ -17,8 +18,8 @@ constexpr size_t kBatchBytes = 2 << 20;
 
 class WritePump {
  public:
-  WritePump(QueryService& service, Caller caller, ByteStream& stream)
-      : service_(service), caller_(std::move(caller)), stream_(stream) {}
+  WritePump(const Backend& backend, const Method& method, const grpc::ServerContext& context, Caller caller, ByteStream& stream)
+      : backend_(backend), method_(method), context_(context), caller_(std::move(caller)), stream_(stream) {}
 
   Status Run(google::protobuf::Message& request) {
     const std::unique_ptr<google::protobuf::Message> form(request.New());
@@ -53,6 +54,20 @@ class WritePump {
     return OkStatus();
   }
 
+  Status Send(WriteBatch& batch) {
+    const int64_t began = SteadyNanos();
+    Status status = AdmitCall(context_, method_.needs, backend_.gate);
+    if (status.ok()) {
+      Call call = backend_.queries.Begin(caller_);
+      status = batch.Send(call, caller_.strong);
+    } else {
+      batch.Refuse(status);
+    }
+    backend_.metrics.CountRequest(method_.Name(), HttpStatusOf(status),
+                                  SteadyNanos() - began);
+    return status;
+  }
+
   void SendBatches() {
     for (Status status;;) {
       std::unique_lock lock(mutex_);
@@ -64,8 +79,7 @@ class WritePump {
       changed_.notify_all();
       if (batch.responses.empty()) return;
       if (status.ok()) {
-        Call call = service_.Begin(caller_);
-        status = batch.Send(call, caller_.strong);
+        status = Send(batch);
         lock.lock();
         failure_ = status;
         lock.unlock();
@@ -103,7 +117,9 @@ class WritePump {
     }
   }
 
-  QueryService& service_;
+  const Backend& backend_;
+  const Method& method_;
+  const grpc::ServerContext& context_;
   Caller caller_;
   ByteStream& stream_;
   ResponseQueue responses_;
@@ -118,10 +134,14 @@ class WritePump {
 
 }  // namespace
 
-Status ServeWrites(QueryService& service, const Method& method,
+Status ServeWrites(const Backend& backend, const Method& method,
                    grpc::ServerContext& context, ByteStream& stream) {
+  if (const Status refused = AdmitCall(context, method.needs, backend.gate); !refused.ok()) {
+    backend.metrics.CountRequest(method.Name(), HttpStatusOf(refused), 0);
+    return refused;
+  }
   WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
-  return WritePump(service, std::move(caller), stream)
+  return WritePump(backend, method, context, std::move(caller), stream)
       .Run(*method.NewRequest());
 }
 

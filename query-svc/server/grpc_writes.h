@@ -4,7 +4,6 @@
 #include <grpcpp/support/sync_stream.h>
 
 #include "query-svc/api/methods.h"
-#include "query-svc/api/query_service.h"
 #include "query-svc/server/grpc_messages.h"
 
 namespace weir {
@@ -14,7 +13,8 @@ using ByteStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 // Serves one stream of writes, and answers every request that it reads. What
 // arrives while a batch is being made durable forms the next. After a batch has
 // failed as a whole, the stream ends with that error at its next request.
-Status ServeWrites(QueryService& service, const Method& method,
+// The login is checked for each batch, since a stream may outlast its user.
+Status ServeWrites(const Backend& backend, const Method& method,
                    grpc::ServerContext& context, ByteStream& stream);
 
 }  // namespace weir

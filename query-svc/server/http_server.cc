@@ -1,97 +1,302 @@
 #include "query-svc/server/http_server.h"
 
-#include <poll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
 
+#include <atomic>
+#include <condition_variable>
+#include <list>
+#include <mutex>
+
+#include "query-svc/server/http_connection.h"
+#include "query-svc/server/json.h"
+#include "storage/base/compression.h"
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
+#include "storage/net/listener.h"
 
 namespace weir {
 
 namespace {
 
-// A connection holds a thread until it has been idle for this long.
-constexpr size_t kThreads = 32;
-constexpr int kKeepAliveMs = 2000;
-constexpr size_t kRequestsPerConnection = 1000;
-constexpr int kPollMs = 50;
+// A connection has one of the port's places until it has been idle this long.
+constexpr int64_t kKeepAliveNs = 2 * kSecond;
+// Times kMaxRequestBytes, this bounds the memory of bodies.
+constexpr size_t kTurns = 32;
 
-// The connection that this thread serves.
-thread_local socket_t current_socket = INVALID_SOCKET;
+// Thread-safe.
+class Turns {
+ public:
+  bool Take(int64_t patience_ns) {
+    std::unique_lock lock(mutex_);
+    const bool free = freed_.wait_for(lock, std::chrono::nanoseconds(patience_ns),
+                                      [this] { return taken_ < kTurns; });
+    taken_ += free;
+    return free;
+  }
 
-bool Poll(socket_t socket, int16_t events, int timeout_ms) {
-  pollfd wanted = {socket, events};
-  return ::poll(&wanted, 1, timeout_ms) > 0;
+  void Return() {
+    const std::lock_guard lock(mutex_);
+    --taken_;
+    freed_.notify_one();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable freed_;
+  size_t taken_ = 0;  // Guarded by mutex_.
+};
+
+// From the head of a request until its reply is sent.
+class ServedCall final : public HttpCall {
+ public:
+  ServedCall(HttpConnection& connection, Turns& turns, const Port& port)
+      : connection_(connection), turns_(turns), port_(port) {}
+  ~ServedCall() {
+    if (has_turn_) turns_.Return();
+  }
+
+  // Keeps from the library what it does badly or without a bound: ranges,
+  // Brotli at its slowest, and a compressed body that breaks off.
+  void Prepare(httplib::Request& request) {
+    request.ranges.clear();
+    const bool takes_gzip =
+        request.get_header_value("Accept-Encoding").find("gzip") != std::string::npos;
+    request.headers.erase("Accept-Encoding");
+    if (takes_gzip) request.set_header("Accept-Encoding", "gzip");
+    const std::string encoding =
+        Lowercase(Trim(request.get_header_value("Content-Encoding")));
+    packed_ = encoding == "gzip" || encoding == "x-gzip" ||
+              encoding == "deflate" || encoding.find("br") != encoding.npos;
+    if (packed_) request.headers.erase("Content-Encoding");
+  }
+
+  // `reader` is null for a verb that has no body.
+  void Begin(const httplib::Request& request, httplib::Response& response,
+             const httplib::ContentReader* reader) {
+    request_ = &request;
+    response_ = &response;
+    reader_ = reader;
+    is_read_ = !request.has_header("Transfer-Encoding") &&
+               request.get_header_value("Content-Length").find_first_not_of('0') == std::string::npos;
+  }
+
+  // Whether the next request would start where this one has been read to.
+  bool is_read() const { return is_read_; }
+
+  const httplib::Request& request() const override { return *request_; }
+  httplib::Response& response() override { return *response_; }
+  std::string client() const override { return connection_.client(); }
+  std::string authorization() const override {
+    return connection_.RawHeader("authorization");
+  }
+  bool IsAbandoned() const override { return connection_.IsAbandoned(); }
+
+  Status TakeTurn() override {
+    const int64_t deadline = SteadyNanos() + port_.transfer_ns;
+    while (!(has_turn_ = turns_.Take(100 * kMillisecond))) {
+      if (SteadyNanos() > deadline || IsAbandoned())
+        return Unavailable(kTurns, " other requests are running; try again");
+    }
+    return OkStatus();
+  }
+
+  StatusOr<std::string> ReadBody() override {
+    std::string body;
+    if (is_read_ || reader_ == nullptr) return body;
+    WEIR_RETURN_IF_ERROR(ReadAsSent(body));
+    is_read_ = true;
+    const Status unpacked =
+        packed_ ? Gunzip(std::exchange(body, {}), kMaxRequestBytes, body)
+                : OkStatus();
+    if (absl::IsOutOfRange(unpacked)) return TooLarge();
+    WEIR_RETURN_IF_ERROR(Annotate(unpacked, "the body is broken"));
+    return body;
+  }
+
+ private:
+  static Status TooLarge() {
+    return OutOfRange("the body is over the limit of ",
+                      FormatBytes(kMaxRequestBytes));
+  }
+
+  Status ReadAsSent(std::string& body) {
+    const bool chunked = request_->has_header("Transfer-Encoding");
+    const std::optional<uint64_t> length =
+        ParseUint(request_->get_header_value("Content-Length"));
+    if (request_->get_header_value_count("Content-Length") +
+                request_->get_header_value_count("Transfer-Encoding") > 1 ||
+        (chunked ? Lowercase(request_->get_header_value("Transfer-Encoding")) != "chunked"
+                 : !length))
+      return InvalidArgument(
+          "a body needs one Content-Length, or Transfer-Encoding: chunked");
+    if (length > kMaxRequestBytes) return TooLarge();
+    if (request_->is_multipart_form_data())
+      return InvalidArgument("the body must be JSON, not a form");
+    // The sizes of chunks may take as much again.
+    connection_.AllowBody(2 * size_t{kMaxRequestBytes});
+    const bool read = (*reader_)([&](const char* data, size_t size) {
+      return body.append(data, size).size() <= kMaxRequestBytes;
+    });
+    if (body.size() > kMaxRequestBytes || connection_.is_over_allowance())
+      return TooLarge();
+    if (connection_.is_late())
+      return DeadlineExceeded("the body took over ",
+                              FormatDuration(port_.transfer_ns),
+                              "; see `listen.transfer_timeout`");
+    // The library takes a chunk of the wrong size for the last, and reads none
+    // of a DELETE.
+    if (!read || (chunked && (request_->method == "DELETE" ||
+                              !connection_.has_just_read_blank_line())))
+      return InvalidArgument("the body is broken");
+    return OkStatus();
+  }
+
+  HttpConnection& connection_;
+  Turns& turns_;
+  const Port& port_;
+  const httplib::Request* request_ = nullptr;
+  httplib::Response* response_ = nullptr;
+  const httplib::ContentReader* reader_ = nullptr;
+  bool packed_ = false;
+  bool is_read_ = false;
+  bool has_turn_ = false;
+};
+
+// The library gives its handlers no way to it.
+thread_local ServedCall* current_call = nullptr;
+
+// Answers what is no request yet.
+void RefuseHead(const Status& status, HttpConnection& connection) {
+  if (absl::IsCancelled(status)) return;
+  const std::string body = ErrorToJson(status);
+  const std::string reply =
+      Cat("HTTP/1.1 ",
+          absl::IsOutOfRange(status)         ? "431 Request Header Fields Too Large"
+          : absl::IsDeadlineExceeded(status) ? "408 Request Timeout"
+                                             : "400 Bad Request",
+          "\r\nConnection: close\r\nContent-Type: ", kJsonType,
+          "\r\nContent-Length: ", body.size(), "\r\n\r\n", body);
+  connection.write(reply.data(), reply.size());
+  if (connection.Flush()) connection.Linger();
 }
+
+// Of the library's server it uses the reading and writing of one request.
+class HttpServer final : public Frontend, private httplib::Server {
+ public:
+  HttpServer(const Port& port, std::function<void(HttpCall&)> handler)
+      : port_(port), handler_(std::move(handler)) {
+    set_pre_routing_handler(
+        [this](const httplib::Request& request, httplib::Response& response) {
+          if (request.method == "POST" || request.method == "PUT" ||
+              request.method == "DELETE")
+            return HandlerResponse::Unhandled;
+          Handle(request, response, nullptr);
+          return HandlerResponse::Handled;
+        });
+    const HandlerWithContentReader with_body =
+        [this](const httplib::Request& request, httplib::Response& response,
+               const httplib::ContentReader& reader) {
+          Handle(request, response, &reader);
+        };
+    const std::string any_path = R"([\s\S]*)";
+    Post(any_path, with_body).Put(any_path, with_body).Delete(any_path, with_body);
+    set_post_routing_handler(
+        [](const httplib::Request&, httplib::Response& response) {
+          response.headers.erase("Keep-Alive");
+          if (!current_call->is_read() && !response.has_header("Connection"))
+            response.set_header("Connection", "close");
+        });
+  }
+
+  ~HttpServer() override {
+    listener_.reset();
+    ::eventfd_write(stopping_, 1);
+    for (Visit& visit : visits_) visit.thread.join();
+    ::close(stopping_);
+  }
+
+  Status Start() {
+    if (!port_.tls.empty()) {
+      WEIR_ASSIGN_OR_RETURN(tls_, LoadTlsContext(port_.tls));
+    }
+    WEIR_ASSIGN_OR_RETURN(listener_, Listener::Bind(port_));
+    listener_->Start([this](int socket) { Accept(socket); });
+    return OkStatus();
+  }
+
+ private:
+  struct Visit {
+    std::thread thread;
+    std::atomic<bool> ended = false;
+  };
+
+  void Accept(int socket) {
+    visits_.remove_if([](Visit& visit) {
+      if (!visit.ended) return false;
+      visit.thread.join();
+      return true;
+    });
+    if (tls_ != nullptr && SteadyNanos() > tls_loaded_at_ + kTlsRefreshNs) {
+      const StatusOr<TlsContext> renewed = LoadTlsContext(port_.tls);
+      if (!renewed.ok())
+        LogWarning("HTTPS keeps its certificate: ", renewed.status().message());
+      tls_ = renewed.value_or(tls_);
+      tls_loaded_at_ = SteadyNanos();
+    }
+    Visit& visit = visits_.emplace_back();
+    visit.thread = StartThread("weir-http", [this, socket, &visit, tls = tls_] {
+      Serve(socket, tls);
+      visit.ended = true;
+    });
+  }
+
+  void Serve(int socket, const TlsContext& tls) {
+    HttpConnection connection(socket, stopping_, port_);
+    Status status = tls != nullptr ? connection.StartTls(tls) : OkStatus();
+    for (int64_t idle_ns = port_.greeting_ns();
+         status.ok() && (status = connection.AwaitHead(idle_ns)).ok();
+         idle_ns = kKeepAliveNs) {
+      std::optional<ServedCall> call(std::in_place, connection, turns_, port_);
+      current_call = &*call;
+      bool closes = false;
+      if (!process_request(connection, false, closes,
+                           std::bind_front(&ServedCall::Prepare, &*call)) ||
+          !connection.Flush())
+        return;
+      const bool is_read = call->is_read();
+      call.reset();
+      if (!is_read) return connection.Linger();
+      if (closes || connection.IsAbandoned()) return;
+    }
+    RefuseHead(status, connection);
+  }
+
+  void Handle(const httplib::Request& request, httplib::Response& response,
+              const httplib::ContentReader* reader) const {
+    current_call->Begin(request, response, reader);
+    handler_(*current_call);
+  }
+
+  const Port port_;
+  const std::function<void(HttpCall&)> handler_;
+  const int stopping_ = ::eventfd(0, EFD_CLOEXEC);
+  Turns turns_;
+  // These three belong to the listener's thread.
+  TlsContext tls_;
+  int64_t tls_loaded_at_ = SteadyNanos();
+  std::list<Visit> visits_;
+  std::unique_ptr<Listener> listener_;
+};
 
 }  // namespace
 
-HttpServer::HttpServer() {
-  new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
-  set_tcp_nodelay(true);
-  set_keep_alive_timeout(kKeepAliveMs / 1000);
-  set_keep_alive_max_count(kRequestsPerConnection);
-  // The default would let a second process share the port.
-  set_socket_options([this](socket_t socket) {
-    const int yes = 1;
-    ::setsockopt(listening_ = socket, SOL_SOCKET, SO_REUSEADDR, &yes,
-                 sizeof(yes));
-  });
-}
-
-HttpServer::~HttpServer() {
-  if (!listener_.joinable()) return;
-  // stop() has no effect until the thread has begun to listen.
-  while (!is_running() && !ended_) std::this_thread::yield();
-  stop();
-  listener_.join();
-}
-
-Status HttpServer::Start(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  std::string host = address.substr(0, colon);
-  if (host.starts_with('[')) host = host.substr(1, host.size() - 2);
-  if (!bind_to_port(
-          host,
-          static_cast<int>(ParseInt(address.substr(colon + 1)).value_or(-1))))
-    return Unavailable("cannot listen on ", address,
-                       "; stop what uses that port, or change `listen.http`");
-  // The library's backlog of 5 would make a burst of clients wait a second.
-  ::listen(listening_, SOMAXCONN);
-  listener_ = StartThread("weir-http", [this] {
-    listen_after_bind();
-    ended_ = true;
-  });
-  return OkStatus();
-}
-
-std::function<bool()> HttpServer::WatchClient() const {
-  return [this, socket = current_socket] {
-    return svr_sock_ == INVALID_SOCKET || Poll(socket, POLLRDHUP, 0);
-  };
-}
-
-// The library's own loop is private, and shows no handler its socket.
-bool HttpServer::process_and_close_socket(socket_t socket) {
-  current_socket = socket;
-  bool open = true;
-  size_t left = kRequestsPerConnection;
-  for (int idle_ms = 0;
-       open && idle_ms < kKeepAliveMs && svr_sock_ != INVALID_SOCKET;
-       idle_ms += kPollMs) {
-    if (!Poll(socket, POLLIN, kPollMs)) continue;
-    idle_ms = 0;
-    bool closed = false;
-    const bool last = --left == 0;
-    open = httplib::detail::process_client_socket(
-               socket, read_timeout_sec_, read_timeout_usec_,
-               write_timeout_sec_, write_timeout_usec_,
-               [&](httplib::Stream& stream) {
-                 return process_request(stream, last, closed, nullptr);
-               }) &&
-           !closed && !last;
-  }
-  ::shutdown(socket, SHUT_RDWR);
-  return ::close(socket) == 0;
+StatusOr<std::unique_ptr<Frontend>> StartHttpServer(
+    const Port& port, std::function<void(HttpCall&)> handler) {
+  auto server = std::make_unique<HttpServer>(port, std::move(handler));
+  WEIR_RETURN_IF_ERROR(server->Start());
+  return server;
 }
 
 }  // namespace weir

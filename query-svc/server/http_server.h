@@ -2,37 +2,44 @@
 #define WEIR_QUERY_SVC_SERVER_HTTP_SERVER_H_
 
 #include <httplib.h>
-#include <atomic>
-#include <functional>
-#include <string>
-#include <thread>
 
-#include "storage/base/status.h"
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "query-svc/server/frontends.h"
 
 namespace weir {
 
-// The library's server, on a thread of its own, and able to tell a handler that
-// its client has hung up.
-class HttpServer final : public httplib::Server {
+// One request, as its handler has it. Not thread-safe, unless it says so.
+class HttpCall {
  public:
-  HttpServer();
-  ~HttpServer() override;
+  virtual const httplib::Request& request() const = 0;
+  virtual httplib::Response& response() = 0;
+  // The client's address, and its Authorization header.
+  virtual std::string client() const = 0;
+  virtual std::string authorization() const = 0;
 
-  // `address` is HOST:PORT. Requires: called once, after the handlers are set.
-  Status Start(const std::string& address);
+  // Whether the client has gone, or the server is stopping. Thread-safe.
+  virtual bool IsAbandoned() const = 0;
 
-  // Call in a handler. The result may be called from any thread until the
-  // handler returns, and is true once the client has gone or the server is
-  // stopping.
-  std::function<bool()> WatchClient() const;
+  // Waits until this is one of the few requests that may hold a large body or
+  // reply, which it then stays to its end.
+  virtual Status TakeTurn() = 0;
 
- private:
-  bool process_and_close_socket(socket_t socket) override;
+  // Gives the body without its gzip. OutOfRange means that it is over
+  // kMaxRequestBytes, and DeadlineExceeded that it is late. A connection ends
+  // after a request whose body was not read.
+  virtual StatusOr<std::string> ReadBody() = 0;
 
-  socket_t listening_ = INVALID_SOCKET;
-  std::thread listener_;
-  std::atomic<bool> ended_ = false;
+ protected:
+  ~HttpCall() = default;
 };
+
+// Serves HTTP, with a thread for each connection. `handler` gets every request
+// that is well-formed.
+StatusOr<std::unique_ptr<Frontend>> StartHttpServer(
+    const Port& port, std::function<void(HttpCall&)> handler);
 
 }  // namespace weir
 

@@ -6,31 +6,28 @@
 
 #include "banyandb/common/v1/common.pb.h"
 #include "query-svc/server/foreign_routes.h"
+#include "query-svc/server/json.h"
 #include "re2/re2.h"
 #include "storage/base/compression.h"
 #include "storage/base/text.h"
-#include "storage/model/json_text.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
 namespace {
 
-constexpr char kJsonType[] = "application/json";
-
 bool IsV2(const httplib::Request& request) {
   return request.path.starts_with("/api/v2/");
 }
 
-void Fail(const Status& status, Exchange& exchange) {
-  httplib::Response& response = exchange.response;
+void FailAsInflux(const Status& status, const httplib::Request& request, httplib::Response& response) {
   SetWriteStatus(status, response);
   const std::string message = JsonString(Cat(status.message()));
-  const char* code = response.status == 404   ? "not found"
+  const char* code = response.status == 401 ? "unauthorized" : response.status == 403 ? "forbidden" : response.status == 404 ? "not found"
                      : response.status < 500  ? "invalid"
                      : response.status == 503 ? "unavailable"
                                               : "internal error";
   response.set_content(
-      IsV2(exchange.request)
+      IsV2(request)
           ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
           : Cat(R"({"error":)", message, '}'),
       kJsonType);
@@ -67,6 +64,7 @@ Status PostLines(Exchange& exchange) {
   if (IsGzip(exchange.body))
     return InvalidArgument(
         "the body is compressed, but lacks the header Content-Encoding: gzip");
+  exchange.response.status = 204;
   v1::PostOutcome outcome;
   Status status =
       PostBody(exchange, kInfluxTopic, group, precision_ns, outcome);
@@ -79,12 +77,6 @@ Status PostLines(Exchange& exchange) {
   return absl::IsNotFound(status) && !IsV2(request)
              ? Annotate(status, "database not found")
              : status;
-}
-
-void WriteLines(Exchange& exchange) {
-  exchange.response.status = 204;
-  if (const Status status = PostLines(exchange); !status.ok())
-    Fail(status, exchange);
 }
 
 // With the defaults of a group in the config.
@@ -127,42 +119,46 @@ Status CreateDatabase(Exchange& exchange) {
   if (exchange.request.method != "POST")
     return InvalidArgument("CREATE DATABASE needs a POST");
   RE2::GlobalReplace(&quoted, *kEscape, R"(\1)");
-  WEIR_ASSIGN_OR_RETURN(const View view, exchange.call.Open({.rows = false}));
-  return view.catalog().FindGroup(bare + quoted) != nullptr
-             ? OkStatus()
-             : CreateGroup(bare + quoted, exchange.call);
+  const std::string name = bare + quoted;
+  Call call = exchange.Begin();
+  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  exchange.response.set_content(R"({"results":[{"statement_id":0}]})", kJsonType);
+  if (view.catalog().FindGroup(name) != nullptr) return OkStatus();
+  if ((exchange.rights & kAdminRight) == 0)
+    return absl::PermissionDeniedError(
+        Cat("creating the group ", Quote(name), " needs the right `admin`"));
+  return CreateGroup(name, call);
 }
 
-void Query(Exchange& exchange) {
-  if (const Status status = CreateDatabase(exchange); !status.ok())
-    return Fail(status, exchange);
-  exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
-                                kJsonType);
-}
-
-void Health(Exchange& exchange) {
-  if (const Status status = exchange.call.Open({.rows = false}).status();
-      !status.ok())
-    return Fail(status, exchange);
+Status Health(Exchange& exchange) {
+  if (!exchange.backend.queries.CheckReady().ok())
+    return Unavailable("there is no data to answer from yet");
   exchange.response.set_content(exchange.request.path == "/ready"
                                     ? R"({"status":"ready"})"
                                     : R"({"name":"weir","status":"pass"})",
                                 kJsonType);
+  return OkStatus();
 }
 
-void Ping(Exchange& exchange) {
+Status Ping(Exchange& exchange) {
   exchange.response.status = 204;
   exchange.response.set_header("X-Influxdb-Version", "weir");
+  return OkStatus();
 }
 
 }  // namespace
 
-ForeignRoute FindInfluxRoute(const httplib::Request& request) {
-  if (request.path == "/write" || request.path == "/api/v2/write")
-    return request.method == "POST" ? WriteLines : RefuseVerb;
-  if (request.path == "/query") return Query;
-  if (request.path == "/health" || request.path == "/ready") return Health;
-  return request.path == "/ping" ? Ping : nullptr;
+std::optional<HttpRoute> FindInfluxRoute(const httplib::Request& request) {
+  const std::string& path = request.path;
+  if (path == "/write" || path == "/api/v2/write")
+    return HttpRoute{"influx/write", Needs::kWrite,
+                     request.method == "POST" ? PostLines : RefuseVerb, FailAsInflux};
+  if (path == "/query")
+    return HttpRoute{"influx/query", Needs::kWrite, CreateDatabase, FailAsInflux};
+  if (path == "/ping" || path == "/health" || path == "/ready")
+    return HttpRoute{"probe", Needs::kNothing, path == "/ping" ? Ping : Health,
+                     FailAsInflux, true};
+  return std::nullopt;
 }
 
 }  // namespace weir

@@ -25,6 +25,8 @@ Status ErrorFromJson(std::string_view json);
 
 int HttpStatusOf(const Status& status);
 
+inline constexpr char kJsonType[] = "application/json";
+
 // The type of a request in protobuf's binary form, which gets its reply in that
 // form too.
 inline constexpr char kProtobufType[] = "application/x-protobuf";

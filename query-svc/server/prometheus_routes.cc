@@ -24,8 +24,14 @@ std::string GroupOf(const httplib::Request& request) {
 }
 
 void SetReason(const Status& status, httplib::Response& response) {
-  response.set_content(Cat(status.message(), '\n'),
-                       "text/plain; charset=utf-8");
+  response.set_content(Cat(status.message(), '\n'), "text/plain; charset=utf-8");
+}
+
+void FailAsPrometheus(const Status& status, const httplib::Request& request,
+                      httplib::Response& response) {
+  response.status = HttpStatusOf(status);
+  if (request.path.ends_with("/write")) SetWriteStatus(status, response);
+  SetReason(status, response);
 }
 
 // A sender of 2.0 takes a 415 as the sign to fall back to 1.0.
@@ -51,11 +57,12 @@ Status CheckMediaType(const httplib::Request& request) {
                          Quote(type));
 }
 
-void Write(Exchange& exchange) {
+Status TakeSamples(Exchange& exchange) {
   httplib::Response& response = exchange.response;
   if (const Status status = CheckMediaType(exchange.request); !status.ok()) {
     response.status = 415;
-    return SetReason(status, response);
+    SetReason(status, response);
+    return OkStatus();
   }
   v1::PostOutcome outcome;
   const Status status =
@@ -72,19 +79,18 @@ void Write(Exchange& exchange) {
     response.set_header(Cat("X-Prometheus-Remote-Write-", kind, "-Written"),
                         Cat(count));
   response.status = 204;
-  if (status.ok()) return;
-  SetWriteStatus(status, response);
-  SetReason(status, response);
+  return status;
 }
 
-StatusOr<ReadReply> Answer(Exchange& exchange) {
+StatusOr<ReadReply> AnswerRead(Exchange& exchange) {
   const std::string starts =
       Lowercase(exchange.request.get_param_value("start_timestamps"));
   if (!starts.empty() && starts != "true" && starts != "false")
     return InvalidArgument("start_timestamps takes true or false, not ",
                            Quote(starts));
   const auto attempt = [&] {
-    return RemoteRead(exchange.call, GroupOf(exchange.request), exchange.body,
+    Call call = exchange.Begin();
+    return RemoteRead(call, GroupOf(exchange.request), exchange.body,
                       starts == "true");
   };
   StatusOr<ReadReply> reply = attempt();
@@ -92,31 +98,32 @@ StatusOr<ReadReply> Answer(Exchange& exchange) {
   return absl::IsDataLoss(reply.status()) ? attempt() : std::move(reply);
 }
 
-void Read(Exchange& exchange) {
+Status GiveSamples(Exchange& exchange) {
   httplib::Response& response = exchange.response;
-  StatusOr<ReadReply> reply = Answer(exchange);
-  if (!reply.ok()) {
-    response.status = HttpStatusOf(reply.status());
-    return SetReason(reply.status(), response);
-  }
-  response.body = std::move(reply->body);
+  WEIR_ASSIGN_OR_RETURN(ReadReply reply, AnswerRead(exchange));
+  response.body = std::move(reply.body);
   response.set_header("Content-Type",
-                      reply->streamed ? "application/x-streamed-protobuf; "
+                      reply.streamed ? "application/x-streamed-protobuf; "
                                         "proto=prometheus.ChunkedReadResponse"
                                       : kProtobufType);
-  if (!reply->streamed) response.set_header("Content-Encoding", "snappy");
+  if (!reply.streamed) response.set_header("Content-Encoding", "snappy");
+  return OkStatus();
 }
 
 }  // namespace
 
-ForeignRoute FindPrometheusRoute(const httplib::Request& request) {
+std::optional<HttpRoute> FindPrometheusRoute(const httplib::Request& request) {
   const std::string& path = request.path;
   if (!path.starts_with(kPrefix) || path.rfind('/') <= kPrefix.size())
-    return nullptr;
-  if (!path.ends_with("/write") && !path.ends_with("/read")) return nullptr;
-  return request.method != "POST"   ? RefuseVerb
-         : path.ends_with("/write") ? Write
-                                    : Read;
+    return std::nullopt;
+  const bool posts = request.method == "POST";
+  if (path.ends_with("/write"))
+    return HttpRoute{"prometheus/write", Needs::kWrite,
+                     posts ? TakeSamples : RefuseVerb, FailAsPrometheus};
+  if (path.ends_with("/read"))
+    return HttpRoute{"prometheus/read", Needs::kRead,
+                     posts ? GiveSamples : RefuseVerb, FailAsPrometheus};
+  return std::nullopt;
 }
 
 }  // namespace weir

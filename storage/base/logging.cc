@@ -1,23 +1,42 @@
 #include "storage/base/logging.h"
 
+#include <pthread.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include "storage/base/time.h"
+#include <mutex>
+
+#include "storage/base/flood_gate.h"
+#include "storage/base/text.h"
 
 namespace weir {
 
 namespace {
 
-spdlog::logger& Logger() {
-  static spdlog::logger* const logger = [] {
-    auto* made = new spdlog::logger(
-        "weir", std::make_shared<spdlog::sinks::stderr_sink_mt>());
-    made->set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l: %v",
-                      spdlog::pattern_time_type::utc);
-    return made;
-  }();
-  return *logger;
+// It is never destroyed, since threads may log while the process ends.
+struct LogSink {
+  LogSink() { Use(LogFormat::kText); }
+
+  void Use(LogFormat wanted) {
+    format = wanted;
+    logger.set_pattern(
+        format == LogFormat::kText
+            ? "%Y-%m-%dT%H:%M:%S.%eZ %l: %v"
+            : R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l",%v})",
+        spdlog::pattern_time_type::utc);
+  }
+
+  // Guards all below.
+  std::mutex mutex;
+  spdlog::logger logger{"weir",
+                        std::make_shared<spdlog::sinks::stderr_sink_mt>()};
+  LogFormat format;
+  FloodGate gate;
+};
+
+LogSink& TheLogSink() {
+  static LogSink* const sink = new LogSink;
+  return *sink;
 }
 
 spdlog::level::level_enum LevelOf(Severity severity) {
@@ -26,22 +45,53 @@ spdlog::level::level_enum LevelOf(Severity severity) {
                                         : spdlog::level::err;
 }
 
+std::string JsonMembers(const std::string& message, LogFields fields,
+                        int64_t held) {
+  char thread[16] = "";
+  ::pthread_getname_np(::pthread_self(), thread, sizeof(thread));
+  fields.push_back({"thread", thread});
+  if (held > 0) fields.push_back({"suppressed", held});
+  std::string members = Cat(R"("message":)", JsonString(message));
+  for (const auto& [name, value] : fields) {
+    const std::string* const text = std::get_if<std::string>(&value);
+    members += Cat(",\"", name, "\":",
+                   text != nullptr ? JsonString(Printable(*text))
+                                   : Cat(std::get<int64_t>(value)));
+  }
+  return members;
+}
+
 }  // namespace
 
-void LogLine(Severity severity, std::string_view message) {
-  Logger().log(LevelOf(severity),
-               spdlog::string_view_t(message.data(), message.size()));
+void LogLine(Severity severity, std::string_view message,
+             const LogFields& fields) {
+  LogSink& sink = TheLogSink();
+  const std::lock_guard lock(sink.mutex);
+  const std::optional<int64_t> held =
+      severity == Severity::kWarning ? sink.gate.Pass(message, SteadyNanos())
+                                     : 0;
+  if (!held) return;
+  std::string line = Printable(message);
+  if (sink.format == LogFormat::kJson) {
+    line = JsonMembers(line, fields, *held);
+  } else if (*held > 0) {
+    line += Cat(" (and ", *held, " like it)");
+  }
+  sink.logger.log(LevelOf(severity), spdlog::string_view_t(line));
 }
 
 void SetLogThreshold(Severity severity) {
-  Logger().set_level(LevelOf(severity));
+  TheLogSink().logger.set_level(LevelOf(severity));
 }
 
-bool LogThrottle::Allow() {
-  const int64_t now = SteadyNanos();
-  int64_t next = next_ns_.load();
-  return now >= next &&
-         next_ns_.compare_exchange_strong(next, now + 10 * kSecond);
+LogFormat CurrentLogFormat() {
+  const std::lock_guard lock(TheLogSink().mutex);
+  return TheLogSink().format;
+}
+
+void SetLogFormat(LogFormat format) {
+  const std::lock_guard lock(TheLogSink().mutex);
+  TheLogSink().Use(format);
 }
 
 }  // namespace weir

@@ -1,21 +1,35 @@
 #ifndef WEIR_STORAGE_BASE_LOGGING_H_
 #define WEIR_STORAGE_BASE_LOGGING_H_
 
-#include <atomic>
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <variant>
+#include <vector>
 
 #include "storage/base/cat.h"
 
 namespace weir {
 
 enum class Severity { kInfo, kWarning, kError };
+enum class LogFormat { kText, kJson };
 
-// Writes one line to standard error. Thread-safe.
-void LogLine(Severity severity, std::string_view message);
+// A fact that a line in JSON has beside its message, for programs to read.
+struct LogField {
+  const char* name;
+  std::variant<std::string, int64_t> value;
+};
+using LogFields = std::vector<LogField>;
+
+// Writes one line to standard error, unless FloodGate holds it back, so a loop
+// may warn each time round. Thread-safe.
+void LogLine(Severity severity, std::string_view message,
+             const LogFields& fields = {});
 
 // Drops lines below `severity`.
 void SetLogThreshold(Severity severity);
+void SetLogFormat(LogFormat format);
+LogFormat CurrentLogFormat();
 
 template <typename... Args>
 void LogInfo(const Args&... args) {
@@ -26,15 +40,6 @@ template <typename... Args>
 void LogWarning(const Args&... args) {
   LogLine(Severity::kWarning, Cat(args...));
 }
-
-// Lets a recurring message through at most once in ten seconds. Thread-safe.
-class LogThrottle {
- public:
-  bool Allow();
-
- private:
-  std::atomic<int64_t> next_ns_ = 0;
-};
 
 }  // namespace weir
 

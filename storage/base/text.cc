@@ -127,6 +127,21 @@ std::string Quote(std::string_view text) {
              text.size() > kMaxBytes ? "...\"" : "\"");
 }
 
+std::string JsonString(std::string_view text) {
+  std::string out = "\"";
+  for (const char c : text) {
+    if (const size_t at = std::string_view("\"\\\n\r\t").find(c);
+        at != text.npos) {
+      out += {'\\', "\"\\nrt"[at]};
+    } else if (static_cast<uint8_t>(c) < 0x20 || c == 0x7f) {
+      out += Cat("\\u", Hex16(c).substr(12));
+    } else {
+      out += c;
+    }
+  }
+  return out + '"';
+}
+
 std::string ShellWord(std::string_view text) {
   const auto plain = [](char c) {
     return IsDigit(c) || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '.' ||

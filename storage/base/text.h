@@ -39,6 +39,9 @@ std::string Printable(std::string_view text);
 // For messages: printable, in double quotes, and shortened if long.
 std::string Quote(std::string_view text);
 
+// In quotes, with JSON's escapes.
+std::string JsonString(std::string_view text);
+
 // For commands in messages: in single quotes, unless a shell needs none.
 std::string ShellWord(std::string_view text);
 

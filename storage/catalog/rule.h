@@ -20,6 +20,9 @@ enum class Reducer : uint8_t {
   kLast = 5
 };
 
+// As the config spells them, by number.
+inline const std::vector<std::string> kReducerNames = {"sum", "count", "min", "max", "mean", "last"};
+
 inline constexpr uint32_t kMaxKeep = 1'000'000;
 
 // A TopN rule.

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "storage/base/cat.h"
-#include "storage/base/port_security.h"
+#include "storage/net/port_security.h"
 #include "storage/base/time.h"
 
 namespace weir {

@@ -63,21 +63,6 @@ void Append(ValueRef value, int depth, std::string& out) {
 
 }  // namespace
 
-std::string JsonString(std::string_view text) {
-  std::string out = "\"";
-  for (const char c : text) {
-    if (const size_t at = std::string_view("\"\\\n\r\t").find(c);
-        at != text.npos) {
-      out += {'\\', "\"\\nrt"[at]};
-    } else if (static_cast<uint8_t>(c) < 0x20 || c == 0x7f) {
-      out += Cat("\\u", Hex16(c).substr(12));
-    } else {
-      out += c;
-    }
-  }
-  return out + '"';
-}
-
 std::string JsonText(ValueRef value) {
   std::string out;
   Append(value, 0, out);

@@ -8,9 +8,6 @@
 
 namespace weir {
 
-// In quotes, with JSON's escapes.
-std::string JsonString(std::string_view text);
-
 // Bytes become base64, times RFC 3339, and floats that JSON lacks "NaN",
 // "Infinity" and "-Infinity".
 std::string JsonText(ValueRef value);

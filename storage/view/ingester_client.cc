@@ -5,7 +5,8 @@
 #include <future>
 #include <mutex>
 
-#include "storage/base/grpc_server.h"
+#include "storage/base/logging.h"
+#include "storage/net/grpc_server.h"
 #include "weir/v1/ingester.grpc.pb.h"
 
 namespace weir {
@@ -15,6 +16,8 @@ namespace {
 // An ingester that hangs should delay queries, not stop them. After it has, it
 // is left alone for a moment so that not every query waits.
 constexpr std::chrono::seconds kFollowDeadline(10);
+// Well within the time that Prometheus gives a scrape.
+constexpr std::chrono::seconds kObserveDeadline(4);
 constexpr int64_t kPauseNs = 5 * kSecond;
 // How soon a caller that has gone is noticed.
 constexpr std::chrono::milliseconds kPollInterval(50);
@@ -28,15 +31,12 @@ class Client final : public IngesterClient {
 
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override {
-    if (SteadyNanos() < paused_until_)
-      return Unavailable("the ingester did not answer");
-    grpc::ClientContext context;
-    context.set_deadline(std::chrono::system_clock::now() + kFollowDeadline);
-    const Status status =
-        FromGrpc(Stub()->Follow(&context, request, &response));
-    if (absl::IsDeadlineExceeded(status))
-      paused_until_ = SteadyNanos() + kPauseNs;
-    return Checked(status);
+    return Glance(&Stubs::Follow, kFollowDeadline, request, response);
+  }
+
+  Status Observe(const v1::VitalsRequest& request,
+                 v1::Vitals& vitals) override {
+    return Glance(&Stubs::Observe, kObserveDeadline, request, vitals);
   }
 
   Status Submit(const v1::Submission& submission,
@@ -89,6 +89,24 @@ class Client final : public IngesterClient {
 
  private:
   using Stubs = v1::IngesterService::Stub;
+
+  // For calls that their callers can do without.
+  template <typename Method, typename Request, typename Response>
+  Status Glance(Method method, std::chrono::seconds patience,
+                const Request& request, Response& response) {
+    if (SteadyNanos() < paused_until_)
+      return Unavailable("the ingester did not answer");
+    grpc::ClientContext context;
+    PresentSecret(security_, context);
+    context.set_deadline(std::chrono::system_clock::now() + patience);
+    const Status status =
+        FromGrpc((*Stub().*method)(&context, request, &response));
+    if (absl::IsDeadlineExceeded(status))
+      paused_until_ = SteadyNanos() + kPauseNs;
+    if (absl::IsUnauthenticated(status))
+      LogWarning("the ingester at ", address_, " refuses: ", status.message());
+    return Checked(status);
+  }
 
   template <typename Start, typename Request, typename Response>
   Status Await(Start start, const Request& request,

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "storage/base/port_security.h"
+#include "storage/net/port_security.h"
 #include "storage/base/stop_flag.h"
 #include "storage/view/ingester_port.h"
 

@@ -10,6 +10,8 @@ class PeerRequest;
 class PeerResponse;
 class Receipt;
 class Submission;
+class Vitals;
+class VitalsRequest;
 }  // namespace weir::v1
 
 namespace weir {
@@ -23,6 +25,10 @@ class IngesterPort : public LiveSource {
   virtual Status Submit(const v1::Submission& submission,
                         const std::function<bool()>& abandoned,
                         v1::Receipt& receipt) = 0;
+
+  // It waits for nothing but the network.
+  virtual Status Observe(const v1::VitalsRequest& request,
+                         v1::Vitals& vitals) = 0;
 
   // What only a node of a cluster answers.
   virtual Status Ask(const v1::PeerRequest& /*request*/,

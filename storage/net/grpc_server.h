@@ -1,13 +1,13 @@
-#ifndef WEIR_STORAGE_BASE_GRPC_SERVER_H_
-#define WEIR_STORAGE_BASE_GRPC_SERVER_H_
+#ifndef WEIR_STORAGE_NET_GRPC_SERVER_H_
+#define WEIR_STORAGE_NET_GRPC_SERVER_H_
 
 // What weir's gRPC servers and clients have in common.
 
 #include <memory>
+#include <span>
 #include <string>
 
-#include <span>
-#include "storage/base/port_security.h"
+#include "storage/net/port_security.h"
 #include "storage/base/status.h"
 
 namespace grpc {
@@ -21,15 +21,17 @@ class Status;
 
 namespace weir {
 
+class Listener;
+
 // Serves until it is destroyed, which cancels the calls that are still running.
 class GrpcServer {
  public:
-  // `setting` is the config key of `address`. The services must outlive the
-  // server, which adds health checks and reflection.
+  // The services must outlive the server, which adds health checks and
+  // reflection. They get a compressed message as it came, since the library
+  // would unpack it without a bound.
   static StatusOr<std::unique_ptr<GrpcServer>> Start(
-      const std::string& address, std::string_view setting,
-      std::span<grpc::Service* const> services, int max_message_bytes,
-      const PortSecurity& security = {});
+      const Port& port, std::span<grpc::Service* const> services,
+      int max_message_bytes);
   ~GrpcServer();
 
   // Health checks then know this name, beside the empty one for the whole
@@ -37,9 +39,10 @@ class GrpcServer {
   void ReportServing(const std::string& service);
 
  private:
-  explicit GrpcServer(std::unique_ptr<grpc::Server> server);
+  GrpcServer();
 
-  const std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<Listener> listener_;
 };
 
 // A channel that bypasses proxies and reconnects quickly. With TLS, the
@@ -60,4 +63,4 @@ Status FromGrpc(const grpc::Status& status);
 
 }  // namespace weir
 
-#endif  // WEIR_STORAGE_BASE_GRPC_SERVER_H_
+#endif  // WEIR_STORAGE_NET_GRPC_SERVER_H_

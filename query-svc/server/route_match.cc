@@ -1,4 +1,4 @@
-#include "query-svc/server/http_routes.h"
+#include "query-svc/server/route_match.h"
 
 #include <httplib.h>
 #include <algorithm>

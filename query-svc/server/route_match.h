@@ -1,5 +1,5 @@
-#ifndef WEIR_QUERY_SVC_SERVER_HTTP_ROUTES_H_
-#define WEIR_QUERY_SVC_SERVER_HTTP_ROUTES_H_
+#ifndef WEIR_QUERY_SVC_SERVER_ROUTE_MATCH_H_
+#define WEIR_QUERY_SVC_SERVER_ROUTE_MATCH_H_
 
 #include <string>
 #include <string_view>
@@ -28,4 +28,4 @@ Status SetField(std::string_view path, const std::string& text,
 
 }  // namespace weir
 
-#endif  // WEIR_QUERY_SVC_SERVER_HTTP_ROUTES_H_
+#endif  // WEIR_QUERY_SVC_SERVER_ROUTE_MATCH_H_

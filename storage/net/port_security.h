@@ -3,16 +3,16 @@
 
 #include <string>
 
+#include "storage/net/port.h"
+
 namespace weir {
 
-// What guards a gRPC port. By default, nothing.
+// What guards the internal port. By default, nothing.
 struct PortSecurity {
   // Every call must carry it.
   std::string secret;
-  // In PEM. With a certificate the port speaks TLS. Callers trust `authority`,
-  // or else the system's.
-  std::string certificate;
-  std::string key;
+  TlsFiles tls;
+  // In PEM. With TLS, callers trust it, or else the system's authorities.
   std::string authority;
 
   bool operator==(const PortSecurity&) const = default;

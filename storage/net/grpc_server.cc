@@ -1,15 +1,20 @@
-#include "storage/base/grpc_server.h"
-#include "storage/base/hash.h"
-
-#include <grpc/support/log.h>
-#include <grpcpp/create_channel.h>
-#include <grpcpp/server.h>
-#include <grpcpp/server_builder.h>
+#include "storage/net/grpc_server.h"
 
 #include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <grpcpp/server_context.h>
+
 #include <chrono>
+
+#include "storage/base/hash.h"
+#include "storage/net/listener.h"
+#include "storage/net/tls_context.h"
 
 namespace weir {
 
@@ -23,7 +28,16 @@ constexpr char kSecretHeader[] = "weir-secret-bin";
 constexpr int kPingIntervalMs = 1000;
 constexpr int kSilenceMs = 3000;
 
-// gRPC would log a failed bind as a page of JSON beside weir's own message.
+// A call has a thread. Beyond these bounds, of one connection and of a server,
+// it waits or is refused.
+constexpr int kCallsPerConnection = 128;
+constexpr int kMaxThreads = 512;
+// Of messages that are arriving. Beyond it the library cancels calls.
+constexpr size_t kMaxBufferedMessages = 32;
+// A connection without calls is closed, and one that answers no ping.
+constexpr int kIdleMs = 5 * 60 * 1000;
+
+// gRPC would log each failed handshake and connection as a page of JSON.
 void QuietenGrpc() {
   // So would protobuf, for each message whose text is not UTF-8.
   static const auto kQuiet = google::protobuf::SetLogHandler(nullptr);
@@ -32,44 +46,74 @@ void QuietenGrpc() {
     gpr_set_log_function([](gpr_log_func_args*) {});
 }
 
+std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const TlsFiles& tls) {
+  if (tls.empty()) return grpc::InsecureServerCredentials();
+  grpc::experimental::TlsServerCredentialsOptions options(
+      std::make_shared<grpc::experimental::FileWatcherCertificateProvider>(
+          tls.key, tls.certificate, kTlsRefreshNs / kSecond));
+  options.watch_identity_key_cert_pairs();
+  return grpc::experimental::TlsServerCredentials(options);
+}
+
+void SetLimits(const Port& port, int max_message_bytes,
+               grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(max_message_bytes);
+  builder.SetResourceQuota(
+      grpc::ResourceQuota(port.setting)
+          .SetMaxThreads(kMaxThreads)
+          .Resize(kMaxBufferedMessages * max_message_bytes));
+  for (const auto& [argument, value] :
+       {std::pair(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0),
+        {GRPC_ARG_MAX_CONCURRENT_STREAMS, kCallsPerConnection},
+        {GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS,
+         port.greeting_ns() / kMillisecond},
+        {GRPC_ARG_MAX_CONNECTION_IDLE_MS, kIdleMs},
+        {GRPC_ARG_KEEPALIVE_TIME_MS, kIdleMs},
+        {GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0}})
+    builder.AddChannelArgument(argument, value);
+}
+
 }  // namespace
 
 StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(
-    const std::string& address, std::string_view setting,
-    std::span<grpc::Service* const> services, int max_message_bytes,
-    const PortSecurity& security) {
+    const Port& port, std::span<grpc::Service* const> services,
+    int max_message_bytes) {
   QuietenGrpc();
+  // The library would start with bad files, and then fail each handshake.
+  if (!port.tls.empty())
+    WEIR_RETURN_IF_ERROR(LoadTlsContext(port.tls).status());
+  std::unique_ptr<GrpcServer> server(new GrpcServer);
+  WEIR_ASSIGN_OR_RETURN(server->listener_, Listener::Bind(port));
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
-  // Otherwise a second process would share the port and take half the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);
-  grpc::SslServerCredentialsOptions tls;
-  tls.pem_key_cert_pairs.push_back({security.key, security.certificate});
-  builder.AddListeningPort(address, security.certificate.empty()
-                                        ? grpc::InsecureServerCredentials()
-                                        : grpc::SslServerCredentials(tls));
-  builder.SetMaxReceiveMessageSize(max_message_bytes);
+  SetLimits(port, max_message_bytes, builder);
+  const std::shared_ptr<grpc::experimental::ExternalConnectionAcceptor>
+      acceptor = builder.experimental().AddExternalConnectionAcceptor(
+          grpc::ServerBuilder::experimental_type::ExternalConnectionType::
+              FROM_FD,
+          CredentialsFor(port.tls));
   for (grpc::Service* service : services) builder.RegisterService(service);
-  std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
-  if (server == nullptr)
-    return Unavailable("cannot listen on ", address,
-                       "; stop what uses that port, or change `", setting, "`",
-                       security.certificate.empty()
-                           ? ""
-                           : "; or the TLS key is not that of the certificate");
-  return std::unique_ptr<GrpcServer>(new GrpcServer(std::move(server)));
+  server->server_ = builder.BuildAndStart();
+  if (server->server_ == nullptr)
+    return Unavailable("cannot start gRPC on ", port.address);
+  server->listener_->Start([acceptor](int socket) {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters
+        connection = {.fd = socket};
+    acceptor->HandleNewConnection(&connection);
+  });
+  return server;
 }
 
-GrpcServer::GrpcServer(std::unique_ptr<grpc::Server> server)
-    : server_(std::move(server)) {}
+GrpcServer::GrpcServer() = default;
 
 void GrpcServer::ReportServing(const std::string& service) {
   server_->GetHealthCheckService()->SetServingStatus(service, true);
 }
 
 GrpcServer::~GrpcServer() {
+  listener_.reset();
+  if (server_ == nullptr) return;
   server_->Shutdown(std::chrono::system_clock::now() +
                     std::chrono::milliseconds(500));
 }
@@ -92,7 +136,7 @@ std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address,
     // Despite its name, the time that a connection may take.
     arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, kSilenceMs);
   }
-  if (security.certificate.empty())
+  if (security.tls.empty())
     return grpc::CreateCustomChannel(
         address, grpc::InsecureChannelCredentials(), arguments);
   if (!name.empty()) arguments.SetSslTargetNameOverride(name);
@@ -115,7 +159,7 @@ Status CheckSecret(const PortSecurity& security,
                             security.secret)
              ? OkStatus()
              : absl::UnauthenticatedError(
-                   "the caller lacks the `cluster.secret` of this node");
+                   "the caller lacks this ingester's `secret`");
 }
 
 grpc::Status ToGrpc(const Status& status) {

@@ -1,0 +1,18 @@
+#ifndef WEIR_CLI_ARGUMENTS_COMPLETION_H_
+#define WEIR_CLI_ARGUMENTS_COMPLETION_H_
+
+#include <string>
+
+namespace CLI {
+class App;
+}  // namespace CLI
+
+namespace weir {
+
+// A script that has bash, zsh or fish complete the commands and options of
+// `app`.
+std::string CompletionScript(const CLI::App& app, const std::string& shell);
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_ARGUMENTS_COMPLETION_H_

@@ -1,0 +1,37 @@
+#include <httplib.h>
+
+#include "cli/commands/commands.h"
+#include "cli/commands/process.h"
+#include "cli/commands/setup.h"
+#include "storage/net/address.h"
+#include "weir/v1/vitals.pb.h"
+
+namespace weir {
+
+namespace {
+
+Status CheckQueryService(const Config& config) {
+  const std::string url = Cat(config.http.tls.empty() ? "http://" : "https://",
+                              LocalAddress(config.http.address));
+  httplib::Client client(url);
+  // It sends no secret, and the certificate need not be for this address.
+  client.enable_server_certificate_verification(false);
+  client.set_connection_timeout(5);
+  const httplib::Result reply = client.Get("/readyz");
+  if (!reply) return Unavailable("no query service answers at ", url);
+  return reply->status == 200 ? OkStatus()
+             : Unavailable("the query service at ", url, " is not ready");
+}
+
+}  // namespace
+
+Status RunHealth(const Arguments& arguments) {
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  if (v1::Vitals vitals; arguments.role != "query-svc")
+    WEIR_RETURN_IF_ERROR(Annotate(DialIngester(config)->Observe({}, vitals),
+                                  "no ingester answers at ", config.internal_address));
+  if (arguments.role != "ingest") WEIR_RETURN_IF_ERROR(CheckQueryService(config));
+  return Print("ok\n");
+}
+
+}  // namespace weir

@@ -1,0 +1,90 @@
+#include <algorithm>
+
+#include "cli/config/sections.h"
+#include "query-svc/access/password.h"
+#include "storage/base/text.h"
+#include "storage/net/address.h"
+
+namespace weir {
+
+namespace {
+
+Rights ReadRights(const Setting& setting) {
+  static constexpr Rights kMeanings[] = {kNoRights, kReadRight, kWriteRight, kAllRights};
+  Rights rights = kNoRights;
+  for (const Setting& item : setting.Items())
+    rights |= kMeanings[item.Choice({"none", "read", "write", "admin"}, 0)];
+  return rights;
+}
+
+void ReadUser(const Setting& setting, AccessConfig& access) {
+  if (setting.is_map() && setting["password"].present())
+    setting["password"].Fail(
+        "the config takes no password; put what `weir hash-password` prints "
+        "under `password_hash`");
+  setting.AllowKeys({"name", "password_hash", "rights"});
+  const std::string name = setting.Required("name").Name();
+  // Basic authentication ends the name there.
+  if (name.find(':') != name.npos)
+    setting["name"].Fail("a user's name has no colon");
+  const User user = {std::string(Trim(setting.Required("password_hash").Text())),
+                     ReadRights(setting.Required("rights"))};
+  if (!IsPasswordHash(user.password_hash))
+    setting["password_hash"].Fail(
+        "this is no whole yescrypt, bcrypt or sha512crypt hash; `weir "
+        "hash-password` makes one");
+  if (!access.users.emplace(name, user).second)
+    setting["name"].Fail("there are two users ", Quote(name));
+}
+
+// No port is open to other machines, or bypasses the logins, by oversight.
+void CheckExposure(const Setting& top, const Config& config) {
+  const bool deliberate = top["access"]["anonymous"].present();
+  for (const auto& [key, port] : {std::pair("grpc", &config.grpc), {"http", &config.http}}) {
+    if (!IsLoopback(port->address) && config.access.users.empty() && !deliberate)
+      top["listen"][key].Fail(
+          "other machines could use ", port->address,
+          " without a login; add `access.users`, or allow it with `access: "
+          "{anonymous: admin}`");
+  }
+  if (!config.internal_security.secret.empty()) return;
+  const char* const remedy =
+      "; set `access.secret`, for example to what `openssl rand -hex 16` prints";
+  if (config.access.anonymous != kAllRights)
+    top["access"].Fail("the internal port would give anyone every right", remedy);
+  if (!IsLoopback(config.internal_address) && !deliberate)
+    (top["listen"]["internal"].present() ? top["listen"]["internal"] : top["cluster"])
+        .Fail("other machines could use the internal port ",
+              config.internal_address, " without a login", remedy);
+}
+
+}  // namespace
+
+TlsFiles ReadTlsFiles(const Setting& setting) {
+  if (!setting.present()) return {};
+  return {setting.Required("cert_file").Path(), setting.Required("key_file").Path()};
+}
+
+void ReadAccess(const Setting& top, Config& config) {
+  const Setting setting = top["access"];
+  setting.AllowKeys({"users", "anonymous", "secret", "tls", "hosts"});
+  AccessConfig& access = config.access;
+  for (const Setting& user : setting["users"].Items()) ReadUser(user, access);
+  if (setting["anonymous"].present() || !access.users.empty())
+    access.anonymous = ReadRights(setting["anonymous"]);
+  access.hosts = {Lowercase(HostOf(config.http.address))};
+  for (const Setting& host : setting["hosts"].Items())
+    access.hosts.push_back(Lowercase(HostOf(host.Name())));
+  setting["tls"].AllowKeys({"cert_file", "key_file"});
+  config.grpc.tls = config.http.tls = ReadTlsFiles(setting["tls"]);
+
+  if (config.cluster) config.internal_security = config.cluster->security;
+  std::string& secret = config.internal_security.secret;
+  if (secret.empty()) secret = setting["secret"].Text();
+  if (setting["secret"].present() && secret.empty())
+    setting["secret"].Fail("`secret` is empty");
+  if (config.cluster) config.cluster->security.secret = secret;
+  CheckExposure(top, config);
+}
+
+}  // namespace weir

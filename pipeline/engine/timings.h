@@ -1,0 +1,23 @@
+#ifndef WEIR_PIPELINE_ENGINE_TIMINGS_H_
+#define WEIR_PIPELINE_ENGINE_TIMINGS_H_
+
+#include "storage/metrics/exposition.h"
+
+namespace weir {
+
+// Of all engines of this process, so they outlast a reload.
+struct EngineTimings {
+  Durations commits{"weir_commit_duration_seconds",
+                    "Writing and syncing new parts, and committing them."};
+  Durations merges{"weir_merge_duration_seconds",
+                   "A round of merges, with its commit."};
+};
+
+inline EngineTimings& Timings() {
+  static EngineTimings* const timings = new EngineTimings;
+  return *timings;
+}
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_ENGINE_TIMINGS_H_

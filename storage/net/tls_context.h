@@ -1,0 +1,21 @@
+#ifndef WEIR_STORAGE_NET_TLS_CONTEXT_H_
+#define WEIR_STORAGE_NET_TLS_CONTEXT_H_
+
+#include <memory>
+
+#include "storage/base/status.h"
+#include "storage/net/port.h"
+
+struct ssl_ctx_st;
+
+namespace weir {
+
+using TlsContext = std::shared_ptr<ssl_ctx_st>;
+
+// OpenSSL's settings for a server of TLS 1.2 and later. An error says which of
+// the files is at fault.
+StatusOr<TlsContext> LoadTlsContext(const TlsFiles& files);
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_NET_TLS_CONTEXT_H_
