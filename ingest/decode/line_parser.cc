@@ -93,7 +93,15 @@ bool LineParser::NextLine() {
 }
 
 std::string_view LineParser::FinishLine() {
-  next_ = std::find(next_, end_, '\n');
+  // From the start, since an error may have left off anywhere.
+  next_ = line_;
+  for (bool in_fields = false; next_ != end_ && *next_ != '\n';) {
+    const bool escaped = next_ != line_ && next_[-1] == '\\';
+    const char c = *next_++;
+    if (escaped) continue;
+    in_fields |= c == ' ';
+    if (in_fields && c == '=' && At('"')) SkipString();
+  }
   const std::string_view line(line_, next_);
   return line.ends_with('\r') ? line.substr(0, line.size() - 1) : line;
 }
@@ -200,18 +208,23 @@ Status LineParser::ReadValue(ValueRef& value) {
   return OkStatus();
 }
 
-Status LineParser::ReadString(ValueRef& value) {
-  const char* const start = ++next_;
+bool LineParser::SkipString() {
+  const char* const start = next_++;
   while (next_ != end_ && *next_ != '"')
     next_ += *next_ == '\\' && next_ + 1 != end_ ? 2 : 1;
-  const std::string_view text(start, next_);
   const bool closed = At('"');
   next_ += closed;
-  if (!closed || !(At(',') || At(' ') || AtLineEnd())) {
-    // The quote that seemed to close it may open a string on a later line.
-    next_ = start;
+  if (closed && (At(',') || At(' ') || AtLineEnd())) return true;
+  // The quote that seemed to close it may open a string on a later line.
+  next_ = start;
+  return false;
+}
+
+Status LineParser::ReadString(ValueRef& value) {
+  const char* const start = next_ + 1;
+  if (!SkipString())
     return InvalidArgument("the string is not closed properly");
-  }
+  const std::string_view text(start, next_ - 1);
   if (!IsValidUtf8(text)) return InvalidArgument("the string is not UTF-8");
   value = ValueRef::String(Unescape(text, "\"\\"));
   return OkStatus();

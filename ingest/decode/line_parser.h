@@ -64,7 +64,7 @@ class LineParser {
                      std::optional<int64_t>& time);
 
   // After an error, or a line that was parsed in full: moves to the line's end,
-  // and returns the line.
+  // and returns the line. A line break within a string does not end it.
   std::string_view FinishLine();
 
  private:
@@ -78,6 +78,9 @@ class LineParser {
   Status ReadKey(const char* what, std::string_view& key);
 
   Status ReadValue(ValueRef& value);
+  // Requires: at a quote. If the string is not closed properly, it returns
+  // false and does not move.
+  bool SkipString();
   Status ReadString(ValueRef& value);
   Status ReadTime(std::optional<int64_t>& time);
   std::string_view Unescape(std::string_view text, std::string_view escapable);

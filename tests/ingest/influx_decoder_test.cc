@@ -45,6 +45,14 @@ TEST_F(InfluxDecoderTest, ABadLineSparesItsNeighboursAndTeachesNothing) {
               ElementsAre("v"));
 }
 
+TEST_F(InfluxDecoderTest, TheStringOfABadLineGivesNoLinesOfItsOwn) {
+  for (const std::string_view start : {"m,k= ", "m v=NaN,", "m,k=1,k=2 "})
+    Send(Cat(start, "s=\"a\nm v=1i 1\n\" 2\nm v=3i 3"));
+  EXPECT_THAT(node_.RowsOf("m"), ElementsAre("3 v=3"));
+  const auto whole = EndsWith("\" 2");
+  EXPECT_THAT(node_.DeadLetters(), ElementsAre(whole, whole, whole));
+}
+
 TEST_F(InfluxDecoderTest, TagOrderAndLaterTagsLeaveASeriesAlone) {
   Send("m,b=2,a=1 v=1i 1\nm,a=1,b=2,c=3 v=2i 1\nm,a=1,b=2 w=3i 1");
   EXPECT_THAT(node_.RowsOf("m"),
