@@ -149,12 +149,17 @@ Status LineParser::ReadName(Name kind, std::string_view& name) {
     return InvalidArgument("the name ", Quote(name),
                            " has a control character");
   if (!IsValidUtf8(name)) return InvalidArgument(Quote(name), " is not UTF-8");
-  name = Unescape(name, kind == Name::kMeasurement ? ", " : ", =");
+  // InfluxDB's Go client escapes a quote in a field's key, and the server takes
+  // that escape out.
+  name = Unescape(name, kind == Name::kMeasurement ? ", "
+                        : kind == Name::kFieldKey  ? ", =\""
+                                                   : ", =");
   return OkStatus();
 }
 
-Status LineParser::ReadKey(const char* what, std::string_view& key) {
-  WEIR_RETURN_IF_ERROR(ReadName(Name::kKey, key));
+Status LineParser::ReadKey(Name kind, std::string_view& key) {
+  WEIR_RETURN_IF_ERROR(ReadName(kind, key));
+  const char* const what = kind == Name::kTagKey ? "tag" : "field";
   if (key.empty())
     return InvalidArgument("expected a ", what, " at column ",
                            next_ - line_ + 1);
@@ -174,7 +179,7 @@ Status LineParser::ParseSeries(std::string_view& measurement,
   while (At(',')) {
     ++next_;
     LineTag& tag = tags.emplace_back();
-    WEIR_RETURN_IF_ERROR(ReadKey("tag", tag.key));
+    WEIR_RETURN_IF_ERROR(ReadKey(Name::kTagKey, tag.key));
     WEIR_RETURN_IF_ERROR(ReadName(Name::kTagValue, tag.value));
     if (At('='))
       return InvalidArgument("the value of the tag ", Quote(tag.key),
@@ -306,7 +311,7 @@ Status LineParser::ParseFields(std::span<const FieldGuess> guesses,
       field.key = guesses[i].key;
     } else {
       next_ = next;
-      WEIR_RETURN_IF_ERROR(ReadKey("field", field.key));
+      WEIR_RETURN_IF_ERROR(ReadKey(Name::kFieldKey, field.key));
       next = next_;
     }
     field.written = {start, next};

@@ -69,13 +69,13 @@ class LineParser {
 
  private:
   // Which characters end a name, and can be escaped in it.
-  enum class Name { kMeasurement, kKey, kTagValue };
+  enum class Name { kMeasurement, kTagKey, kTagValue, kFieldKey };
 
   bool At(char c) const { return next_ != end_ && *next_ == c; }
   bool AtLineEnd() const;
   void SkipSpaces();
   Status ReadName(Name kind, std::string_view& name);
-  Status ReadKey(const char* what, std::string_view& key);
+  Status ReadKey(Name kind, std::string_view& key);
 
   Status ReadValue(ValueRef& value);
   // Requires: at a quote. If the string is not closed properly, it returns

@@ -53,6 +53,12 @@ TEST_F(InfluxDecoderTest, TheStringOfABadLineGivesNoLinesOfItsOwn) {
   EXPECT_THAT(node_.DeadLetters(), ElementsAre(whole, whole, whole));
 }
 
+TEST_F(InfluxDecoderTest, AQuoteIsEscapedInAFieldsKeyButNotInATags) {
+  Send("m,k\\\"=a v\\\"=1i 1\nm,k\\\"=a v\"=2i 2");
+  EXPECT_THAT(node_.Open().catalog().FindResource("g", "m")->ColumnNames(),
+              testing::UnorderedElementsAre("k\\\"", "v\""));
+}
+
 TEST_F(InfluxDecoderTest, TagOrderAndLaterTagsLeaveASeriesAlone) {
   Send("m,b=2,a=1 v=1i 1\nm,a=1,b=2,c=3 v=2i 1\nm,a=1,b=2 w=3i 1");
   EXPECT_THAT(node_.RowsOf("m"),
