@@ -1,5 +1,6 @@
 #include "storage/tsm/tsm_key.h"
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -27,12 +28,13 @@ std::string TakeName(std::string_view& text, char end,
   return name;
 }
 
-void PutName(std::string& key, std::string_view name,
-             std::string_view escaped) {
+std::string Escape(std::string_view name, std::string_view escaped) {
+  std::string text;
   for (const char c : name) {
-    if (escaped.find(c) != escaped.npos) key += '\\';
-    key += c;
+    if (escaped.find(c) != escaped.npos) text += '\\';
+    text += c;
   }
+  return text;
 }
 
 }  // namespace
@@ -80,18 +82,20 @@ bool IsSoundTsmKey(std::string_view key) {
 
 std::optional<std::string> TsmKeyPrefix(std::string_view measurement,
                                         const Labels& tags) {
-  std::string key;
-  PutName(key, measurement, kEscapedInMeasurement);
-  for (const Label& tag : tags) {
-    PutName(key += ',', tag.name, kEscapedInTag);
-    PutName(key += '=', tag.value, kEscapedInTag);
-  }
+  Labels written;
+  for (const Label& tag : tags)
+    written.push_back(
+        {Escape(tag.name, kEscapedInTag), Escape(tag.value, kEscapedInTag)});
+  std::ranges::sort(written);
+  std::string key = Escape(measurement, kEscapedInMeasurement);
+  for (const Label& tag : written) key += ',' + tag.name + '=' + tag.value;
   key += kSeparator;
   std::string read_measurement;
   Labels read_tags;
   const bool same =
       ParseTsmSeries(SplitTsmKey(key)->series, read_measurement, read_tags) &&
-      read_measurement == measurement && read_tags == tags;
+      read_measurement == measurement &&
+      std::ranges::is_permutation(read_tags, tags);
   return same ? std::optional(key) : std::nullopt;
 }
 

@@ -10,8 +10,8 @@
 
 namespace weir {
 
-// A key is a series as line protocol writes it, with sorted tags, then a
-// separator and the name of a field.
+// A key is a series as line protocol writes it, then a separator and the name
+// of a field. Tags are sorted by their names as written, with the escapes.
 
 inline constexpr size_t kMaxTsmKeyBytes = 65535;
 

@@ -113,6 +113,11 @@ TEST(TsmKeyTest, ASeriesThatWouldReadBackAsAnotherHasNoKey) {
   EXPECT_EQ(TsmKeyPrefix("m", {{"a", "#!~#"}}), std::nullopt);
 }
 
+TEST(TsmKeyTest, TagsAreSortedByTheirEscapedNames) {
+  EXPECT_EQ(TsmKeyPrefix("m", {{"a", "1"}, {"a b", "2"}, {"aB", "3"}}),
+            R"(m,a=1,aB=3,a\ b=2#!~#)");
+}
+
 // Files of several generations with their tombstones, then a log, and what a
 // plain map makes of the same steps.
 class RandomShard {
