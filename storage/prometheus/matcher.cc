@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
 #include "re2/re2.h"
 #include "storage/base/text.h"
 
@@ -44,10 +45,15 @@ StatusOr<LabelMatcher> LabelMatcher::Create(Op op, std::string name,
   LabelMatcher matcher;
   matcher.name_ = std::move(name);
   matcher.negated_ = op == Op::kNotEqual || op == Op::kNotMatches;
-  if (op == Op::kEqual || op == Op::kNotEqual) {
-    matcher.listed_ = {value};
-    matcher.test_ = [value = std::move(value)](std::string_view text) {
-      return text == value;
+  matcher.listed_ = op == Op::kEqual || op == Op::kNotEqual
+                        ? std::vector{value}
+                        : Alternatives(value);
+  if (!matcher.listed_.empty()) {
+    // RE2 would refuse a long list as too large.
+    matcher.test_ = [texts = absl::flat_hash_set<std::string>(
+                         matcher.listed_.begin(), matcher.listed_.end())](
+                        std::string_view text) {
+      return texts.contains(ToAbsl(text));
     };
   } else {
     RE2::Options options(RE2::Quiet);
@@ -56,7 +62,6 @@ StatusOr<LabelMatcher> LabelMatcher::Create(Op op, std::string name,
     if (!expression->ok())
       return InvalidArgument(Quote(value), " is not a regular expression: ",
                              Printable(expression->error()));
-    matcher.listed_ = Alternatives(value);
     matcher.test_ = [expression](std::string_view text) {
       return RE2::FullMatch({text.data(), text.size()}, *expression);
     };

@@ -13,6 +13,7 @@
 #include "storage/fs/memory_file_system.h"
 #include "storage/model/nested.h"
 #include "storage/prometheus/block_writer.h"
+#include "storage/prometheus/matcher.h"
 #include "tests/support/foreign.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
@@ -85,6 +86,21 @@ TEST(HistogramColumnTest, ASteadyCounterTakesLessThanItsMapsWould) {
   std::string maps;
   EncodeMaps(std::vector<std::string_view>(values.begin(), values.end()), maps);
   EXPECT_LT(Encoded(values).size(), maps.size() / 10);
+}
+
+bool Matches(const std::string& expression, std::string_view value) {
+  return Must(LabelMatcher::Create(LabelMatcher::Op::kMatches, "k", expression))
+      .Accepts(value);
+}
+
+TEST(MatcherTest, AListOfValuesMayHaveAnyLength) {
+  const std::string padding(30, 'x');
+  std::string list = "a\\.b";
+  for (int i = 0; i < 40'000; ++i) list += Cat('|', i, padding);
+  EXPECT_TRUE(Matches(list, "a.b"));
+  EXPECT_TRUE(Matches(list, Cat(39'999, padding)));
+  EXPECT_FALSE(Matches(list, "axb"));
+  EXPECT_FALSE(Matches(list, ""));
 }
 
 TEST(ChunkTest, TheExtraByteOfOlderWritersIsAccepted) {
