@@ -38,6 +38,21 @@ std::vector<std::string> Alternatives(std::string_view expression) {
   return texts;
 }
 
+// Go also names a group by `(?<name>`, and RE2 only by `(?P<name>`.
+std::string InSyntaxOfRe2(const std::string& expression) {
+  // Such a start, or else quoted text, an escape, a class or any one byte.
+  static const RE2* const kPiece =
+      new RE2(R"((?s)(\(\?<\w|\\Q.*?(?:\\E|$)|\\.|)"
+              R"(\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*\]|.))",
+              RE2::Latin1);
+  if (expression.find("(?<") == expression.npos) return expression;
+  std::string result;
+  re2::StringPiece rest(expression);
+  for (std::string piece; RE2::Consume(&rest, *kPiece, &piece);)
+    result += piece.starts_with("(?<") ? piece.insert(2, "P") : piece;
+  return result;
+}
+
 }  // namespace
 
 StatusOr<LabelMatcher> LabelMatcher::Create(Op op, std::string name,
@@ -58,7 +73,8 @@ StatusOr<LabelMatcher> LabelMatcher::Create(Op op, std::string name,
   } else {
     RE2::Options options(RE2::Quiet);
     options.set_dot_nl(true);
-    const auto expression = std::make_shared<const RE2>(value, options);
+    const auto expression =
+        std::make_shared<const RE2>(InSyntaxOfRe2(value), options);
     if (!expression->ok())
       return InvalidArgument(Quote(value), " is not a regular expression: ",
                              Printable(expression->error()));

@@ -103,6 +103,15 @@ TEST(MatcherTest, AListOfValuesMayHaveAnyLength) {
   EXPECT_FALSE(Matches(list, ""));
 }
 
+TEST(MatcherTest, AGroupIsNamedInEitherOfGosWays) {
+  EXPECT_TRUE(Matches("(?<x>é+)(?P<y>b)(?<z>c)", "éébc"));
+  // None of these is a group.
+  EXPECT_FALSE(Matches("[](?<x]", "P"));
+  EXPECT_FALSE(Matches("[[:digit:](?<x]", "P"));
+  EXPECT_TRUE(Matches(R"(\(?<x>)", "<x>"));
+  EXPECT_TRUE(Matches(R"(\Q(?<x>\E(?<y>a))", "(?<x>a"));
+}
+
 TEST(ChunkTest, TheExtraByteOfOlderWritersIsAccepted) {
   ChunkWriter writer(ChunkEncoding::kXor);
   writer.Append({.time_ms = 5, .value = 7});
