@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include "storage/base/hash.h"
 #include "storage/base/text.h"
 #include "storage/model/nested.h"
 #include "storage/prometheus/histogram_value.h"
@@ -92,6 +93,10 @@ Status SampleWriter::TryExemplar(const ChunkSample& exemplar,
       return InvalidArgument("its label ", Quote(label.name), " is not UTF-8");
     PutEntry(bytes_, label.name, ValueRef::String(label.value));
   }
+  // The buckets of a native histogram may each have one in a millisecond, and
+  // they need not come in one request. A repeated one still meets itself.
+  time = ClampTime(Int128{time} +
+                   Hash64(bytes_, exemplar.value) % uint64_t{kMillisecond});
   exemplars_.Begin(kExemplarMeasure, labels_);
   const std::array<NamedValue, 2> fields = {
       {{kValueField, FloatOf(exemplar)},

@@ -74,6 +74,16 @@ class RemoteWriteTest(unittest.TestCase):
             {"__name__=load,host=a": [(MS - 1, 5), (MS, 2)]},
         )
 
+    def test_the_exemplars_of_one_millisecond_are_each_stored_once(self):
+        sent = [(0.5, "a"), (0.5, "b"), (2.5, "a")]
+        for value, trace in sent * 2:
+            exemplar = message((1, message((1, "trace"), (2, trace))), (2, value), (3, MS + 7))
+            reply = write(self.weir, series({"__name__": "wait"}, [], (3, exemplar)))
+            self.assertEqual((reply.status, written(reply)), (204, [0, 0, 1]))
+        rows = self.weir.read("query", "SELECT * FROM __exemplars")
+        self.assertEqual(sorted((row["value"], row["labels"]["trace"]) for row in rows), sent)
+        self.assertEqual({row["time"][:23] for row in rows}, {"2024-01-01T00:00:00.007"})
+
     def test_an_invalid_series_gets_400_and_the_others_are_stored(self):
         v2 = message((4, ""), (5, message((1, b"\x00\x07"), (2, message((2, MS))))))
         faults = {
