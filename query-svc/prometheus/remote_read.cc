@@ -116,10 +116,7 @@ StatusOr<std::vector<MetricSeries>> ReadFromShards(const View& view,
       for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
         series.labels.push_back(
             {std::string(in.Sized()), std::string(in.Sized())});
-      for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
-        series.chunks.push_back({static_cast<ChunkEncoding>(in.Byte()),
-                                 in.Signed(), in.Signed(),
-                                 std::string(in.Sized())});
+      series.chunks = ReadChunks(in);
     }
     if (!in.ok())
       return DataLoss("the answer for shard ", shard, " cannot be read");
@@ -216,13 +213,7 @@ StatusOr<std::string> AnswerMetrics(const View& view,
       PutSized(bytes, label.name);
       PutSized(bytes, label.value);
     }
-    PutVarint(bytes, series.chunks.size());
-    for (const EncodedChunk& chunk : series.chunks) {
-      PutByte(bytes, static_cast<uint8_t>(chunk.encoding));
-      PutSigned(bytes, chunk.first_ms);
-      PutSigned(bytes, chunk.last_ms);
-      PutSized(bytes, chunk.bytes);
-    }
+    PutChunks(series.chunks, bytes);
   }
   return bytes;
 }

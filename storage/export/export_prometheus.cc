@@ -27,12 +27,7 @@ class Spill {
 
   Status Add(MetricSeries series) {
     std::string bytes;
-    for (const EncodedChunk& chunk : series.chunks) {
-      PutByte(bytes, static_cast<uint8_t>(chunk.encoding));
-      PutSigned(bytes, chunk.first_ms);
-      PutSigned(bytes, chunk.last_ms);
-      PutSized(bytes, chunk.bytes);
-    }
+    PutChunks(series.chunks, bytes);
     places_[std::move(series.labels)].emplace_back(file_.size(), bytes.size());
     return file_.Append(bytes);
   }
@@ -60,11 +55,8 @@ class Spill {
           for (const auto& [offset, size] : places[i]) {
             WEIR_ASSIGN_OR_RETURN(const std::string_view bytes,
                                   spilled.Read(offset, size, "the series"));
-            std::vector<EncodedChunk> chunks;
-            for (ByteReader in(bytes); !in.empty();)
-              chunks.push_back({static_cast<ChunkEncoding>(in.Byte()),
-                                in.Signed(), in.Signed(),
-                                std::string(in.Sized())});
+            ByteReader in(bytes);
+            std::vector<EncodedChunk> chunks = ReadChunks(in);
             if (all.empty()) {
               all = std::move(chunks);
             } else {

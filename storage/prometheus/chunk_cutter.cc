@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
-
-#include <iterator>
 
 namespace weir {
 namespace {
@@ -82,6 +82,24 @@ std::optional<BucketLayout> WiderLayout(const BucketLayout& old,
 }
 
 }  // namespace
+
+void PutChunks(std::span<const EncodedChunk> chunks, std::string& out) {
+  PutVarint(out, chunks.size());
+  for (const EncodedChunk& chunk : chunks) {
+    PutByte(out, static_cast<uint8_t>(chunk.encoding));
+    PutSigned(out, chunk.first_ms);
+    PutSigned(out, chunk.last_ms);
+    PutSized(out, chunk.bytes);
+  }
+}
+
+std::vector<EncodedChunk> ReadChunks(ByteReader& in) {
+  std::vector<EncodedChunk> chunks;
+  for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
+    chunks.push_back({static_cast<ChunkEncoding>(in.Byte()), in.Signed(),
+                      in.Signed(), std::string(in.Sized())});
+  return chunks;
+}
 
 void ChunkCutter::Append(const ChunkSample& sample) {
   if (starts_ == Starts::kWhereKnown && sample.start_ms != 0)

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "storage/base/bytes.h"
 #include "storage/prometheus/chunk.h"
 
 namespace weir {
@@ -19,6 +20,10 @@ struct EncodedChunk {
   int64_t last_ms = 0;
   std::string bytes;
 };
+
+// The chunks of a series as weir passes them on, in a form of its own.
+void PutChunks(std::span<const EncodedChunk> chunks, std::string& out);
+std::vector<EncodedChunk> ReadChunks(ByteReader& in);
 
 // Puts the samples of one series into chunks, and starts a new one where
 // Prometheus's appenders do: at another kind of sample, a counter reset, or
