@@ -11,7 +11,6 @@
 #include <utility>
 #include <vector>
 
-#include <cmath>
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "storage/base/hash.h"

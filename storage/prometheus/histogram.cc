@@ -9,8 +9,6 @@
 #include <utility>
 #include <vector>
 
-#include <cmath>
-
 namespace weir {
 namespace {
 
@@ -75,6 +73,34 @@ Status CheckCounts(const Histogram& histogram) {
                          " observations, but its count is ", histogram.count);
 }
 
+// Requires: CheckLayout() passes.
+void ReduceResolution(Histogram& histogram) {
+  const int32_t steps = histogram.layout.schema - kMaxSchema;
+  if (steps <= 0) return;
+  histogram.layout.schema = kMaxSchema;
+  for (const size_t side : {0, 1}) {
+    const std::vector<int64_t> fine = IndexesOf(histogram.layout.spans[side]);
+    std::vector<int64_t> indexes;
+    std::vector<uint64_t> counts;
+    for (size_t i = 0; i < fine.size(); ++i) {
+      const int64_t index = ((fine[i] - 1) >> steps) + 1;
+      const uint64_t count = histogram.buckets[side][i];
+      if (indexes.empty() || indexes.back() != index) {
+        indexes.push_back(index);
+        counts.push_back(count);
+      } else if (histogram.floats) {
+        counts.back() =
+            std::bit_cast<uint64_t>(std::bit_cast<double>(counts.back()) +
+                                    std::bit_cast<double>(count));
+      } else {
+        counts.back() += count;
+      }
+    }
+    histogram.layout.spans[side] = SpansOf(indexes);
+    histogram.buckets[side] = std::move(counts);
+  }
+}
+
 }  // namespace
 
 std::vector<int64_t> IndexesOf(std::span<const BucketSpan> spans) {
@@ -130,33 +156,6 @@ Status Normalize(Histogram& histogram) {
   WEIR_RETURN_IF_ERROR(CheckCounts(histogram));
   ReduceResolution(histogram);
   return OkStatus();
-}
-
-void ReduceResolution(Histogram& histogram) {
-  const int32_t steps = histogram.layout.schema - kMaxSchema;
-  if (steps <= 0) return;
-  histogram.layout.schema = kMaxSchema;
-  for (const size_t side : {0, 1}) {
-    const std::vector<int64_t> fine = IndexesOf(histogram.layout.spans[side]);
-    std::vector<int64_t> indexes;
-    std::vector<uint64_t> counts;
-    for (size_t i = 0; i < fine.size(); ++i) {
-      const int64_t index = ((fine[i] - 1) >> steps) + 1;
-      const uint64_t count = histogram.buckets[side][i];
-      if (indexes.empty() || indexes.back() != index) {
-        indexes.push_back(index);
-        counts.push_back(count);
-      } else if (histogram.floats) {
-        counts.back() =
-            std::bit_cast<uint64_t>(std::bit_cast<double>(counts.back()) +
-                                    std::bit_cast<double>(count));
-      } else {
-        counts.back() += count;
-      }
-    }
-    histogram.layout.spans[side] = SpansOf(indexes);
-    histogram.buckets[side] = std::move(counts);
-  }
 }
 
 }  // namespace weir

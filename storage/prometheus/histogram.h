@@ -85,8 +85,6 @@ Status CheckLayout(const Histogram& histogram);
 // Checks all that a Prometheus server does, and lowers a finer resolution to
 // kMaxSchema as it does.
 Status Normalize(Histogram& histogram);
-// The second half of that. Requires: CheckLayout() passes.
-void ReduceResolution(Histogram& histogram);
 
 }  // namespace weir
 

@@ -24,8 +24,8 @@ constexpr size_t kBlockEntryBytes = 28;
 constexpr size_t kBlockReadAheadBytes = 16 << 10;
 constexpr size_t kMaxTombstoneBytes = 1 << 30;
 
-}  // namespace
-
+// Reads any of the four versions of a tombstone file. A missing one deletes
+// nothing.
 StatusOr<TsmDeletes> ReadTsmTombstones(const FileSystem& fs,
                                        const std::string& path) {
   StatusOr<ForeignFile> file = ForeignFile::Open(fs, path);
@@ -64,6 +64,8 @@ StatusOr<TsmDeletes> ReadTsmTombstones(const FileSystem& fs,
   }
   return deletes;
 }
+
+}  // namespace
 
 StatusOr<std::unique_ptr<TsmFile>> TsmFile::Open(const FileSystem& fs,
                                                  const std::string& path) {

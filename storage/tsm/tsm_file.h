@@ -21,11 +21,6 @@ inline constexpr std::string_view kTsmHeader = "\x16\xd1\x16\xd1\x01";
 // By key.
 using TsmDeletes = std::map<std::string, TimeSet, std::less<>>;
 
-// Reads any of the four versions of a tombstone file. A missing one deletes
-// nothing.
-StatusOr<TsmDeletes> ReadTsmTombstones(const FileSystem& fs,
-                                       const std::string& path);
-
 // Reads a TSM file in the order of its keys, and holds the entries of one. Not
 // thread-safe.
 class TsmFile {
