@@ -17,6 +17,9 @@ namespace {
 
 // Names are held in the catalog, which every commit writes.
 constexpr size_t kMaxNameBytes = 1024;
+// The flag of a point that marks the end of its series. Writers leave zeros in
+// its values.
+constexpr int64_t kNoRecordedValue = 1;
 constexpr std::array<std::string_view, 3> kTemporalities = {"", "delta",
                                                             "cumulative"};
 
@@ -122,11 +125,14 @@ class MetricReader final : public SignalReader {
     Put("start_time", Role::kTag, Type::kTimestamp,
         in_.Time(point.NumberOf(2)));
     std::string extra(scope.extra);
-    PutPresent(extra, "flags", ValueReader::Count(point.NumberOf(type.flags)));
+    const int64_t flags = point.NumberOf(type.flags);
+    PutPresent(extra, "flags", ValueReader::Count(flags));
     PutPresent(extra, "metadata", metadata_);
     Put("extra", Role::kTag, Type::kMap, in_.Keep(Type::kMap, extra));
-    PutValues(type, point);
-    PutField("exemplars", ReadExemplars(point, type.exemplars));
+    if ((flags & kNoRecordedValue) == 0) {
+      PutValues(type, point);
+      PutField("exemplars", ReadExemplars(point, type.exemplars));
+    }
     const ValueRef time = in_.Time(point.NumberOf(3));
     WEIR_RETURN_IF_ERROR(in_.status());
     if (time.is_null() && !scope.logged_at)

@@ -1,0 +1,49 @@
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tests/support/matchers.h"
+#include "tests/support/test_node.h"
+
+namespace weir {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+class OtlpDecoderTest : public testing::Test {
+ protected:
+  // Starts afresh, and returns the rows of a metric with these points in JSON.
+  std::vector<std::string> Decode(std::string_view type,
+                                  std::string_view points) {
+    node_ = std::make_unique<TestNode>(
+        "sources: [{topic: metrics, format: otlp, group: g}]");
+    node_->Send("metrics",
+                Cat(R"({"resourceMetrics":[{"scopeMetrics":[{"metrics":[)",
+                    R"({"name":"m",")", type, R"(":{"dataPoints":[)", points,
+                    "]}}]}]}]}"));
+    return node_->RowsOf("m");
+  }
+
+  std::unique_ptr<TestNode> node_;
+};
+
+TEST_F(OtlpDecoderTest, APointWithoutARecordedValueHasNoFields) {
+  for (const char* type :
+       {"gauge", "sum", "histogram", "exponentialHistogram", "summary"}) {
+    EXPECT_THAT(
+        Decode(type, R"({"timeUnixNano":5,"flags":1,"asDouble":0,"sum":0})"),
+        ElementsAre(testing::AllOf(
+            testing::StartsWith("5 "),
+            testing::Not(testing::ContainsRegex(" (value|count|sum)=")))))
+        << type;
+    EXPECT_THAT(node_->DeadLetters(), IsEmpty()) << type;
+  }
+  EXPECT_THAT(Decode("gauge", R"({"timeUnixNano":5,"flags":2,"asInt":7})"),
+              ElementsAre(HasSubstr(" value=7")));
+}
+
+}  // namespace
+}  // namespace weir
