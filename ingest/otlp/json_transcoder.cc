@@ -47,6 +47,28 @@ std::string WithoutLoneSurrogates(std::string_view json) {
   return mended;
 }
 
+// Go and JavaScript write a double below 1e21 as a whole number, and simdjson
+// refuses one that needs more than 64 bits unless it has a fraction.
+std::string WithoutLongIntegers(std::string_view json) {
+  std::string mended;
+  for (size_t at = 0, end = 0; at < json.size(); at = end) {
+    if (json[at] == '"') {
+      for (++end; end < json.size() && json[end] != '"'; ++end)
+        end += json[end] == '\\';
+      ++end;
+    } else {
+      end = std::max(json.find_first_not_of("0123456789+-.eE", at), at + 1);
+    }
+    const std::string_view token = json.substr(at, end - at);
+    mended += token;
+    if (token.size() > 1 &&
+        std::ranges::all_of(token.substr(token[0] == '-'), IsDigit) &&
+        !ParseInt(token) && !ParseUint(token))
+      mended += ".0";
+  }
+  return mended;
+}
+
 // Whether `key` is `name`, also in snake_case.
 bool Spells(std::string_view key, std::string_view name) {
   if (key.size() <= name.size()) return key == name;
@@ -213,8 +235,9 @@ Status JsonTranscoder::Parse(std::string_view json) {
                                    : simdjson::SUCCESS;
   if (!error)
     error = parser.parse(json.data(), json.size()).get(document_->root);
-  if (error == simdjson::STRING_ERROR)
-    error = parser.parse(WithoutLoneSurrogates(json)).get(document_->root);
+  if (error == simdjson::STRING_ERROR || error == simdjson::NUMBER_ERROR)
+    error = parser.parse(WithoutLongIntegers(WithoutLoneSurrogates(json)))
+                .get(document_->root);
   return error
              ? InvalidArgument("invalid JSON: ", simdjson::error_message(error))
              : OkStatus();

@@ -45,5 +45,18 @@ TEST_F(OtlpDecoderTest, APointWithoutARecordedValueHasNoFields) {
               ElementsAre(HasSubstr(" value=7")));
 }
 
+TEST_F(OtlpDecoderTest, ADoubleMayBeWrittenAsALongWholeNumber) {
+  const std::string start =
+      R"({"timeUnixNano":1700000000000000001,"attributes":[{"key":"k",)"
+      R"("value":{"stringValue":"\" 18446744073709552000"}}],"asDouble":)";
+  for (const char* sign : {"", "-"}) {
+    const std::vector<std::string> expected =
+        Decode("gauge", Cat(start, sign, "1.8446744073709552e19}"));
+    ASSERT_EQ(expected.size(), 1u);
+    EXPECT_EQ(Decode("gauge", Cat(start, sign, "18446744073709552000}")),
+              expected);
+  }
+}
+
 }  // namespace
 }  // namespace weir
