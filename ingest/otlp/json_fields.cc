@@ -19,7 +19,7 @@ struct Messages {
     key_value = {{"key", 1, kText}, {"value", 2, kMessage, &any_value}};
     any_value = {{"stringValue", 1, kText},
                  {"boolValue", 2, kBool},
-                 {"intValue", 3, kVarint},
+                 {"intValue", 3, kInt64},
                  {"doubleValue", 4, kDouble},
                  {"arrayValue", 5, kMessage, &array},
                  {"kvlistValue", 6, kMessage, &key_values},
@@ -91,7 +91,7 @@ struct Messages {
                     {"timeUnixNano", 3, kFixed64},
                     {"asDouble", 4, kDouble},
                     {"exemplars", 5, kMessage, &exemplar},
-                    {"asInt", 6, kFixed64},
+                    {"asInt", 6, kSignedFixed64},
                     {"attributes", 7, kMessage, &key_value},
                     {"flags", 8, kVarint}};
     histogram_point = {{"startTimeUnixNano", 2, kFixed64},
@@ -132,7 +132,7 @@ struct Messages {
                 {"asDouble", 3, kDouble},
                 {"spanId", 4, kId},
                 {"traceId", 5, kId},
-                {"asInt", 6, kFixed64},
+                {"asInt", 6, kSignedFixed64},
                 {"filteredAttributes", 7, kMessage, &key_value}};
     scope_logs = {{"scope", 1, kMessage, &scope},
                   {"instrumentationLibrary", 1, kMessage, &scope},

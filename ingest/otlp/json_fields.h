@@ -18,10 +18,13 @@ struct JsonField {
     kBase64,
     kId,
     kBool,
+    // Of the whole numbers, these three are unsigned.
     kVarint,
-    kZigZag,
     kFixed32,
     kFixed64,
+    kInt64,
+    kSignedFixed64,
+    kZigZag,
     kDouble,
     kEnum,
   };

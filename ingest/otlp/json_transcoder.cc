@@ -89,19 +89,24 @@ const JsonField* FindField(const std::vector<JsonField>& fields,
   return field != fields.end() ? &*field : nullptr;
 }
 
-// An unsigned number is given as its bits.
-std::optional<int64_t> WholeNumber(Element json) {
-  if (json.is_int64()) return json.get_int64().value_unsafe();
-  if (json.is_uint64())
+// Nothing if it does not fit the form. An unsigned number is given as its bits.
+std::optional<int64_t> WholeNumber(Element json, Form form) {
+  const bool is_unsigned =
+      form == Form::kVarint || form == Form::kFixed32 || form == Form::kFixed64;
+  if (is_unsigned && json.is_uint64())
     return static_cast<int64_t>(json.get_uint64().value_unsafe());
+  if (!is_unsigned && json.is_int64()) return json.get_int64().value_unsafe();
   const std::string text = json.is_string()
                                ? std::string(json.get_string().value_unsafe())
                                : simdjson::minify(json);
-  for (const Type type : {Type::kInt, Type::kUint}) {
-    if (ValueRef value; ValueFromText(text, type, 0, value).ok())
-      return value.number;
+  if (!is_unsigned || !text.starts_with('-')) {
+    if (const std::optional<int64_t> plain = ParseInt(text)) return plain;
   }
-  return std::nullopt;
+  ValueRef value;
+  return ValueFromText(text, is_unsigned ? Type::kUint : Type::kInt, 0, value)
+                 .ok()
+             ? std::optional(value.number)
+             : std::nullopt;
 }
 
 std::optional<double> RealNumber(Element json) {
@@ -156,10 +161,13 @@ bool PutScalar(const JsonField& field, Element json, std::string& out) {
     return json.is_bool() || text == "true" || text == "false";
   }
   const std::optional<int64_t> number =
-      field.form == Form::kEnum && json.is_string() ? EnumNumber(text)
-                                                    : WholeNumber(json);
-  if (!number) return false;
-  if (field.form == Form::kFixed64) {
+      field.form == Form::kEnum && json.is_string()
+          ? EnumNumber(text)
+          : WholeNumber(json, field.form);
+  if (!number || (field.form == Form::kFixed32 && *number >> 32 != 0) ||
+      (field.form == Form::kZigZag && *number != static_cast<int32_t>(*number)))
+    return false;
+  if (field.form == Form::kFixed64 || field.form == Form::kSignedFixed64) {
     PutFixedField(out, field.number, *number);
   } else if (field.form == Form::kFixed32) {
     PutFixedField(out, field.number, static_cast<uint32_t>(*number));

@@ -1,6 +1,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "tests/support/matchers.h"
@@ -56,6 +57,24 @@ TEST_F(OtlpDecoderTest, ADoubleMayBeWrittenAsALongWholeNumber) {
     EXPECT_EQ(Decode("gauge", Cat(start, sign, "18446744073709552000}")),
               expected);
   }
+}
+
+TEST_F(OtlpDecoderTest, AWholeNumberThatDoesNotFitItsFieldDoesNotWrap) {
+  for (const auto& [type, member] :
+       {std::pair("gauge", R"("asInt":"9223372036854775808")"),
+        {"gauge", R"("asInt":9223372036854775808)"},
+        {"gauge", R"("attributes":[{"key":"k","value":{"intValue":1e19}}])"},
+        {"summary", R"("count":-1)"},
+        {"histogram", R"("bucketCounts":["-1"])"},
+        {"exponentialHistogram", R"("scale":2147483648)"}}) {
+    EXPECT_THAT(Decode(type, Cat(R"({"timeUnixNano":5,)", member, '}')),
+                IsEmpty())
+        << member;
+    EXPECT_THAT(node_->DeadLetters(), ElementsAre(HasSubstr(" cannot be ")))
+        << member;
+  }
+  EXPECT_THAT(Decode("gauge", R"({"timeUnixNano":5,"asInt":"-3"})"),
+              ElementsAre(HasSubstr(" value=-3")));
 }
 
 }  // namespace
