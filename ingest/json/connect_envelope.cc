@@ -6,24 +6,19 @@
 #include <optional>
 #include <utility>
 
+#include "ingest/json/string_of.h"
 #include "storage/base/text.h"
 
 namespace weir {
 namespace {
 
-std::string_view TextOf(
-    simdjson::simdjson_result<simdjson::dom::element> element) {
-  std::string_view text;
-  return element.get(text) == simdjson::SUCCESS ? text : "";
-}
-
 void Mark(simdjson::dom::element schema, FieldTree& tree, Field& field,
           std::vector<Field*>& marked) {
   if (field.use == Field::Use::kIgnored || tree.IsOverflow(field)) return;
   const int64_t scale =
-      ParseInt(TextOf(schema["parameters"]["scale"])).value_or(0);
+      ParseInt(StringOf(schema["parameters"]["scale"])).value_or(0);
   if (const LogicalType logical =
-          LogicalType::Named(TextOf(schema["name"]), static_cast<int>(scale));
+          LogicalType::Named(StringOf(schema["name"]), scale);
       !logical.is_plain()) {
     field.logical = logical;
     marked.push_back(&field);
@@ -40,7 +35,7 @@ void Mark(simdjson::dom::element schema, FieldTree& tree, Field& field,
   simdjson::dom::array members;
   if (schema["fields"].get(members) != simdjson::SUCCESS) return;
   for (const simdjson::dom::element member : members)
-    Mark(member, tree, tree.Child(field, TextOf(member["field"])), marked);
+    Mark(member, tree, tree.Child(field, StringOf(member["field"])), marked);
 }
 
 }  // namespace

@@ -125,7 +125,7 @@ Type TypeOfLooseText(std::string_view text, DecimalMark mark) {
 
 }  // namespace
 
-LogicalType LogicalType::Named(std::string_view name, int scale) {
+LogicalType LogicalType::Named(std::string_view name, int64_t scale) {
   static const std::map<std::string_view, LogicalType> kTypes = {
       {"date", {kDay, true}},
       {"timestamp-millis", {kMillisecond}},
@@ -143,7 +143,7 @@ LogicalType LogicalType::Named(std::string_view name, int scale) {
       {"io.debezium.time.NanoTimestamp", {1, true}}};
   if ((name == "decimal" || name == "org.apache.kafka.connect.data.Decimal") &&
       scale >= -kMaxScale && scale <= kMaxScale)
-    return {.scale = scale};
+    return {.scale = static_cast<int>(scale)};
   const auto found = kTypes.find(name);
   return found == kTypes.end() ? LogicalType() : found->second;
 }

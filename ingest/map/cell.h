@@ -44,7 +44,7 @@ struct Cell {
 // What a schema says that an integer or some bytes stand for.
 struct LogicalType {
   // By one of the names of Avro, Kafka Connect and Debezium. Plain if unknown.
-  static LogicalType Named(std::string_view name, int scale);
+  static LogicalType Named(std::string_view name, int64_t scale);
 
   bool is_plain() const { return unit_ns == 0 && !scale && !uuid; }
   Cell Apply(const Cell& cell, Arena& arena) const;

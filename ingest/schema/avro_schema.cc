@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "ingest/json/string_of.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
@@ -25,9 +26,6 @@ T Get(simdjson::simdjson_result<Json> element, T fallback) {
   T value;
   return element.get(value) == simdjson::SUCCESS ? value : fallback;
 }
-std::string_view TextOf(simdjson::simdjson_result<Json> element) {
-  return Get(std::move(element), std::string_view());
-}
 std::vector<Json> ItemsOf(simdjson::simdjson_result<Json> element) {
   std::vector<Json> items;
   if (simdjson::dom::array array; element.get(array) == simdjson::SUCCESS) {
@@ -39,11 +37,10 @@ std::vector<Json> ItemsOf(simdjson::simdjson_result<Json> element) {
 LogicalType LogicalOf(Json json) {
   const int64_t scale =
       Get(json["scale"],
-          ParseInt(TextOf(json["connect.parameters"]["scale"])).value_or(0));
-  const std::string_view name = TextOf(json["logicalType"]);
+          ParseInt(StringOf(json["connect.parameters"]["scale"])).value_or(0));
+  const std::string_view name = StringOf(json["logicalType"]);
   return LogicalType::Named(
-      name.empty() ? TextOf(json["connect.name"]) : name,
-      static_cast<int>(std::clamp<int64_t>(scale, INT32_MIN, INT32_MAX)));
+      name.empty() ? StringOf(json["connect.name"]) : name, scale);
 }
 
 class SchemaParser {
@@ -61,7 +58,7 @@ class SchemaParser {
       }
       return &type;
     }
-    const std::string_view name = TextOf(json["type"]);
+    const std::string_view name = StringOf(json["type"]);
     if (name == "record" || name == "error" || name == "enum" ||
         name == "fixed")
       return ParseNamed(json, name, space);
@@ -112,7 +109,7 @@ class SchemaParser {
 
   StatusOr<const AvroType*> ParseNamed(Json json, std::string_view kind,
                                        const std::string& outer) {
-    const std::string_view name = TextOf(json["name"]);
+    const std::string_view name = StringOf(json["name"]);
     const std::string full =
         name.find('.') != name.npos
             ? Cat(name)
@@ -132,15 +129,15 @@ class SchemaParser {
     type.size = Get(json["size"], uint64_t{0});
     if (type.kind == Kind::kFixed) type.logical = LogicalOf(json);
     for (const Json symbol : ItemsOf(json["symbols"]))
-      type.symbols.emplace_back(TextOf(Json(symbol)));
+      type.symbols.emplace_back(StringOf(Json(symbol)));
     for (const Json field : ItemsOf(json["fields"])) {
       WEIR_ASSIGN_OR_RETURN(
           const AvroType* const plain,
           ParseMember(field, "type", full.substr(0, full.rfind('.'))));
       AvroType::Member member = {WithLogical(plain, field),
-                                 {Cat(TextOf(field["name"]))}};
+                                 {Cat(StringOf(field["name"]))}};
       for (const Json alias : ItemsOf(field["aliases"]))
-        member.names.emplace_back(TextOf(Json(alias)));
+        member.names.emplace_back(StringOf(Json(alias)));
       type.members.push_back(std::move(member));
     }
     return &type;

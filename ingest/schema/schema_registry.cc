@@ -17,6 +17,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/string_view.h"
+#include "ingest/json/string_of.h"
 #include "ingest/schema/writer_schema.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
@@ -95,12 +96,6 @@ StatusOr<Endpoint> ParseUrl(std::string_view url,
   return endpoint;
 }
 
-std::string StringOf(
-    simdjson::simdjson_result<simdjson::dom::element> element) {
-  std::string_view text;
-  return element.get(text) == simdjson::SUCCESS ? Cat(text) : "";
-}
-
 // Any other 404 may come from a proxy, or from a wrong path.
 bool MeansAbsent(std::string_view route, int64_t code) {
   // No subject or no version; and a registry that is older than GUIDs.
@@ -125,7 +120,8 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
   if (status == 401 || status == 403)
     return Unavailable("it refuses the login (", status,
                        "); check `username` and `password`, or `token`");
-  Reply reply = {StringOf(json["schemaType"]), StringOf(json["schema"])};
+  Reply reply = {Cat(StringOf(json["schemaType"])),
+                 Cat(StringOf(json["schema"]))};
   if (status != 200 || reply.schema.empty())
     return Unavailable("it replied ", status, " and no schema",
                        code == 0 ? "" : Cat(" (error ", code, ')'));
@@ -135,7 +131,7 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
     int64_t version = -1;
     static_cast<void>(reference["version"].get(version) == simdjson::SUCCESS);
     reply.references.push_back(
-        {StringOf(reference["name"]),
+        {Cat(StringOf(reference["name"])),
          Cat("/subjects/", PercentEncoded(StringOf(reference["subject"])),
              "/versions/", version, "?deleted=true")});
   }
