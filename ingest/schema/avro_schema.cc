@@ -99,8 +99,9 @@ class SchemaParser {
         primitive != std::end(kPrimitives))
       return &types_.emplace_back(
           AvroType{static_cast<Kind>(primitive - kPrimitives)});
+    // A name with a dot is a full one, in whatever namespace it is used.
     for (const std::string& full :
-         {Cat(space, '.', name), Cat(name), Cat('.', name)}) {
+         {Cat(name), Cat(space, '.', name), Cat('.', name)}) {
       if (const auto found = named_.find(full); found != named_.end())
         return found->second;
     }

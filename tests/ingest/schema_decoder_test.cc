@@ -1,0 +1,64 @@
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+
+#include "ingest/schema/proto_schema.h"
+#include "storage/base/hash.h"
+#include "storage/base/wire_writer.h"
+#include "tests/support/source_fixture.h"
+
+namespace weir {
+namespace {
+
+using testing::ElementsAre;
+
+class SchemaDecoderTest : public SourceFixture {
+ protected:
+  ~SchemaDecoderTest() override { std::filesystem::remove(path_); }
+
+  // `fields` are those of a record in the namespace "shop".
+  void DeclareAvro(std::string_view fields, const std::string& tags,
+                   std::string_view settings = "") {
+    DeclareFile(".avsc", Cat("format: avro, framing: none", settings),
+                Cat(R"({"type":"record","name":"shop.Row","fields":[)", fields,
+                    "]}"),
+                tags);
+  }
+  void DeclareProtobuf(std::string_view text, const std::string& tags) {
+    DeclareFile(".proto", "format: protobuf", text, tags);
+  }
+
+ private:
+  void DeclareFile(std::string_view extension, const std::string& settings,
+                   std::string_view text, const std::string& tags) {
+    path_ = Cat(stem_, extension);
+    std::ofstream(path_) << text;
+    Declare(Cat(settings, ", schema: '", path_, "'"), tags);
+  }
+
+  const std::string stem_ = Cat(testing::TempDir(), "weir-schema-", RandomId());
+  std::string path_ = stem_;
+};
+
+// In Avro's encoding.
+std::string Long(int64_t number) {
+  std::string bytes;
+  PutSigned(bytes, number);
+  return bytes;
+}
+
+TEST_F(SchemaDecoderTest, AnAvroNameWithADotIsAFullName) {
+  DeclareAvro(R"(
+      {"name":"a","type":{"type":"enum","name":"geo.Kind","symbols":["OUT"]}},
+      {"name":"b","type":{"type":"enum","name":"shop.geo.Kind",
+                          "symbols":["IN"]}},
+      {"name":"c","type":"geo.Kind"})",
+              "a: string, b: string, c: string");
+  EXPECT_THAT(Read(Long(0) + Long(0) + Long(0)),
+              ElementsAre("0 a=OUT b=IN c=OUT"));
+}
+
+}  // namespace
+}  // namespace weir
