@@ -6,6 +6,7 @@
 #include <google/protobuf/io/tokenizer.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
+#include <algorithm>
 #include <set>
 #include <string_view>
 #include <utility>
@@ -37,6 +38,18 @@ class Complaints final : public pb::io::ErrorCollector,
   std::string first;
 };
 
+// Confluent's indexes count the messages that a text spells out, and not the
+// one that the parser makes up for each `map`. Only those have their option set
+// before linking.
+void PutMapEntriesLast(pb::DescriptorProto& message) {
+  auto& nested = *message.mutable_nested_type();
+  std::stable_partition(nested.pointer_begin(), nested.pointer_end(),
+                        [](const pb::DescriptorProto* inner) {
+                          return !inner->options().map_entry();
+                        });
+  for (pb::DescriptorProto& inner : nested) PutMapEntriesLast(inner);
+}
+
 StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
                                             const std::string& saved) {
   pb::FileDescriptorProto file;
@@ -55,6 +68,8 @@ StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
     if (!parser.Parse(&tokens, &file) || !complaints.first.empty())
       return InvalidArgument("invalid Protobuf schema ", Quote(name), ": ",
                              complaints.first);
+    for (pb::DescriptorProto& message : *file.mutable_message_type())
+      PutMapEntriesLast(message);
   }
   file.set_name(name);
   return file;

@@ -79,6 +79,7 @@ struct ProtoMessage {
   std::vector<ProtoField> fields;
   // The places of the fields with small numbers.
   std::vector<uint32_t> places;
+  // In the order of the Confluent wire format's indexes.
   std::vector<const ProtoMessage*> nested;
 };
 

@@ -1,6 +1,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -58,6 +59,22 @@ TEST_F(SchemaDecoderTest, AnAvroNameWithADotIsAFullName) {
               "a: string, b: string, c: string");
   EXPECT_THAT(Read(Long(0) + Long(0) + Long(0)),
               ElementsAre("0 a=OUT b=IN c=OUT"));
+}
+
+TEST(ProtoSchemaTest, IndexesCountOnlyTheMessagesThatATextSpellsOut) {
+  const auto first_nested = [](std::string_view map) {
+    const auto schema = Must(ProtoSchema::Parse(
+        "a.proto",
+        Cat(R"(syntax = "proto3"; message A { )", map, " message B {} }"),
+        [](const std::string&) { return std::nullopt; }));
+    return schema->top()[0]->nested[0]->name;
+  };
+  EXPECT_EQ(first_nested("map<string, string> tags = 1;"), "A.B");
+  EXPECT_EQ(first_nested(R"(repeated TagsEntry tags = 1;
+      message TagsEntry {
+        option map_entry = true; string key = 1; string value = 2;
+      })"),
+            "A.TagsEntry");
 }
 
 }  // namespace
