@@ -159,11 +159,9 @@ void ProtoReader::ReadAbsent(const ProtoField& type, Field& field) {
     return;
   if (type.repeated) return ReadRepeated(type, "", field, 0);
   if (type.fallback)
-    return mapper_.Put(
-        field, Cell::Text(*type.fallback, type.wire_type == kSized ||
-                                                  type.kind == FieldKind::kEnum
-                                              ? Cell::Form::kText
-                                              : Cell::Form::kBare));
+    return ReadScalar(
+        type, {.bits = type.fallback->bits, .bytes = type.fallback->bytes},
+        field);
   if (type.nullable) return;
   // A time that nobody set is not the year 1970.
   if (!field.spelling_of->is_time) ReadScalar(type, {}, field);

@@ -7,11 +7,13 @@
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
 #include <algorithm>
+#include <bit>
 #include <set>
 #include <string_view>
 #include <utility>
 
 #include "absl/strings/escaping.h"
+#include "storage/base/bytes.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
 
@@ -107,6 +109,38 @@ uint8_t WireTypeOf(ProtoField::Kind kind) {
              : 0;
 }
 
+ProtoField::Default DefaultOf(const pb::FieldDescriptor& field) {
+  using enum pb::FieldDescriptor::CppType;
+  const auto of_signed = [&](int64_t number) -> ProtoField::Default {
+    return {field.type() == pb::FieldDescriptor::TYPE_SINT32 ||
+                    field.type() == pb::FieldDescriptor::TYPE_SINT64
+                ? ZigZag(number)
+                : static_cast<uint64_t>(number)};
+  };
+  switch (field.cpp_type()) {
+    case CPPTYPE_INT32:
+      return of_signed(field.default_value_int32());
+    case CPPTYPE_INT64:
+      return of_signed(field.default_value_int64());
+    case CPPTYPE_ENUM:
+      return of_signed(field.default_value_enum()->number());
+    case CPPTYPE_UINT32:
+      return {field.default_value_uint32()};
+    case CPPTYPE_UINT64:
+      return {field.default_value_uint64()};
+    case CPPTYPE_BOOL:
+      return {field.default_value_bool()};
+    case CPPTYPE_FLOAT:
+      return {std::bit_cast<uint32_t>(field.default_value_float())};
+    case CPPTYPE_DOUBLE:
+      return {std::bit_cast<uint64_t>(field.default_value_double())};
+    case CPPTYPE_STRING:
+      return {.bytes = field.default_value_string()};
+    default:
+      return {};
+  }
+}
+
 }  // namespace
 
 // Links files, and keeps of their descriptors what a reader needs.
@@ -184,11 +218,7 @@ class ProtoCompiler {
                             ? nullptr
                             : Compile(*from.message_type()),
                         from.name()};
-    if (from.has_default_value()) {
-      pb::FieldDescriptorProto written;
-      from.CopyTo(&written);
-      field.fallback = written.default_value();
-    }
+    if (from.has_default_value()) field.fallback = DefaultOf(from);
     for (int i = 0;
          from.enum_type() != nullptr && i < from.enum_type()->value_count();
          ++i)

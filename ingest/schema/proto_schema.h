@@ -39,6 +39,12 @@ struct ProtoField {
     kSint64 = 18
   };
 
+  // As it would be on the wire.
+  struct Default {
+    uint64_t bits = 0;
+    std::string bytes;
+  };
+
   Kind kind = Kind::kInt64;
   // Of one value.
   uint8_t wire_type = 0;
@@ -48,8 +54,8 @@ struct ProtoField {
   uint32_t number = 0;
   const ProtoMessage* message = nullptr;
   std::string name;
-  // What proto2 says that an absent one is, in the text of descriptor.proto.
-  std::optional<std::string> fallback;
+  // What proto2 says that an absent one is.
+  std::optional<Default> fallback;
   std::map<int32_t, std::string> symbols;
 };
 

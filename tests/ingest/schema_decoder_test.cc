@@ -77,5 +77,27 @@ TEST(ProtoSchemaTest, IndexesCountOnlyTheMessagesThatATextSpellsOut) {
             "A.TagsEntry");
 }
 
+TEST_F(SchemaDecoderTest, AProto2DefaultReadsAsIfItWereSent) {
+  DeclareProtobuf(R"(syntax = "proto2";
+      enum Kind { NEW = 1; USED = 2; }
+      message Row {
+        optional int32 n = 1;
+        optional bytes raw = 2 [default = "a'bc"];
+        optional Kind kind = 3 [default = USED];
+        optional Kind word = 4 [default = USED];
+        optional sint32 low = 5 [default = -3];
+        optional float real = 6 [default = 19.99];
+        optional bool set = 7 [default = true];
+      })",
+                  "n: int, raw: string, kind: int, word: string, low: int, "
+                  "real: float, set: bool");
+  std::string row;
+  PutVarintField(row, 1, 7);
+  EXPECT_THAT(
+      Read(row),
+      ElementsAre(
+          "0 kind=2 low=-3 n=7 raw=a'bc real=19.99 set=true word=USED"));
+}
+
 }  // namespace
 }  // namespace weir
