@@ -79,15 +79,25 @@ Status FromText(const Cell& cell, Type type, const TextStyle& style,
 Status FromTime(const Cell& cell, Type type, const TextStyle& style,
                 Arena& arena, ValueRef& value) {
   int64_t time = 0;
-  if (__builtin_mul_overflow(cell.value.number, cell.unit_ns, &time))
+  const bool fits =
+      !__builtin_mul_overflow(cell.value.number, cell.unit_ns, &time);
+  if (fits && (type == Type::kTimestamp || cell.unit_ns != kDay)) {
+    if (cell.local) time = FromLocalTime(time, style);
+    value = type == Type::kTimestamp
+                ? ValueRef{type, time}
+                : ValueRef::String(arena.Copy(FormatTime(time)));
+    return OkStatus();
+  }
+  const absl::Time moment =
+      absl::UnixEpoch() + absl::Nanoseconds(cell.unit_ns) * cell.value.number;
+  if (type == Type::kTimestamp || moment == absl::InfiniteFuture() ||
+      moment == absl::InfinitePast())
     return InvalidArgument("the time ", cell.value.number,
                            " is outside the years 1678 to 2261");
-  if (cell.local) time = FromLocalTime(time, style);
-  value = type == Type::kTimestamp ? ValueRef{type, time}
-          : cell.unit_ns == kDay
-              ? ValueRef::String(arena.Copy(
-                    FormatTime(cell.value.number * kDay).substr(0, 10)))
-              : ValueRef::String(arena.Copy(FormatTime(time)));
+  value = ValueRef::String(arena.Copy(
+      cell.unit_ns == kDay
+          ? absl::FormatTime("%E4Y-%m-%d", moment, absl::UTCTimeZone())
+          : FormatFarTime(cell.local ? FromLocalTime(moment, style) : moment)));
   return OkStatus();
 }
 
@@ -169,6 +179,10 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
   if (!scale || !has_bytes || bytes.size() > kMaxDecimalBytes) return cell;
   return Cell::Text(arena.Copy(DecimalText(std::move(bytes), *scale)),
                     Form::kBare);
+}
+
+std::string FormatFarTime(absl::Time time) {
+  return absl::FormatTime("%E4Y-%m-%dT%H:%M:%E*SZ", time, absl::UTCTimeZone());
 }
 
 double WidenFloat(float number) {

@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/time/time.h"
 #include "ingest/text/text_style.h"
 #include "storage/base/arena.h"
 #include "storage/base/status.h"
@@ -55,6 +57,9 @@ struct LogicalType {
   std::optional<int> scale;
   bool uuid = false;
 };
+
+// For a time that 64 bits of nanoseconds cannot hold, as 9999-12-31 is.
+std::string FormatFarTime(absl::Time time);
 
 // The double with the same shortest digits, so that 19.99 stays 19.99.
 double WidenFloat(float number);

@@ -365,8 +365,10 @@ void ProtoReader::ReadKnownType(const ProtoMessage& type,
     return mapper_.Put(field,
                        {ValueRef::Float(static_cast<double>(time) / kSecond)});
   if (time != ClampTime(time))
-    return mapper_.Put(field,
-                       {.value = ValueRef::Int(parts[1]), .unit_ns = kSecond});
+    return mapper_.Put(
+        field, Cell::Text(mapper_.arena().Copy(FormatFarTime(
+                   absl::FromUnixSeconds(parts[1]) +
+                   absl::Nanoseconds(static_cast<int32_t>(parts[2]))))));
   if (!mapper_.row().TakeTime(field, ClampTime(time)))
     mapper_.Put(field, {.value = ValueRef::Int(ClampTime(time)), .unit_ns = 1});
 }

@@ -283,14 +283,17 @@ StatusOr<int64_t> TimeFromWriting(std::string_view text,
   return TimeFromText(text, style.precision_ns);
 }
 
+absl::Time FromLocalTime(absl::Time time, const TextStyle& style) {
+  if (!style.zone) return time;
+  const absl::CivilSecond second =
+      absl::ToCivilSecond(time, absl::UTCTimeZone());
+  return style.zone->At(second).pre +
+         (time - absl::FromCivil(second, absl::UTCTimeZone()));
+}
+
 int64_t FromLocalTime(int64_t time, const TextStyle& style) {
   if (!style.zone) return time;
-  const absl::Time wall = absl::FromUnixNanos(time);
-  const absl::CivilSecond second =
-      absl::ToCivilSecond(wall, absl::UTCTimeZone());
-  return absl::ToUnixNanos(
-      style.zone->At(second).pre +
-      (wall - absl::FromCivil(second, absl::UTCTimeZone())));
+  return absl::ToUnixNanos(FromLocalTime(absl::FromUnixNanos(time), style));
 }
 
 }  // namespace weir

@@ -26,6 +26,7 @@ inline bool MayBeCompactDate(int64_t number) {
 
 // The moment at which the clocks of the style's zone show `time`. Of an hour
 // that comes twice, the first.
+absl::Time FromLocalTime(absl::Time time, const TextStyle& style);
 int64_t FromLocalTime(int64_t time, const TextStyle& style);
 
 }  // namespace weir

@@ -99,5 +99,33 @@ TEST_F(SchemaDecoderTest, AProto2DefaultReadsAsIfItWereSent) {
           "0 kind=2 low=-3 n=7 raw=a'bc real=19.99 set=true word=USED"));
 }
 
+TEST_F(SchemaDecoderTest, AStringColumnTakesTheTimesOfAnyYear) {
+  constexpr int64_t kYear10000 = 253'402'300'800;
+  constexpr int64_t kYear1 = -62'135'596'800;
+  const std::string fields = R"(
+      {"name":"day","type":{"type":"int","logicalType":"date"}},
+      {"name":"at","type":{"type":"long","logicalType":"timestamp-millis"}})";
+  const std::string avro = Long(kYear10000 / 86400 - 1) + Long(kYear1 * 1000);
+  DeclareAvro(fields, "day: string, at: string");
+  EXPECT_THAT(Read(avro),
+              ElementsAre("0 at=0001-01-01T00:00:00Z day=9999-12-31"));
+  DeclareAvro(fields, "day: timestamp");
+  EXPECT_THAT(Read(avro), IsRejected("outside the years"));
+
+  const std::string text = R"(syntax = "proto3";
+      import "google/protobuf/timestamp.proto";
+      message Row { google.protobuf.Timestamp at = 1; })";
+  std::string time;
+  PutVarintField(time, 1, kYear10000 - 1);
+  PutVarintField(time, 2, 999'999'999);
+  std::string row;
+  PutSizedField(row, 1, time);
+  DeclareProtobuf(text, "at: string");
+  EXPECT_THAT(Read(row), ElementsAre("0 at=9999-12-31T23:59:59.999999999Z"));
+  // Such a column holds nanoseconds.
+  DeclareProtobuf(text, "at: int");
+  EXPECT_THAT(Read(row), IsRejected("\"at\""));
+}
+
 }  // namespace
 }  // namespace weir
