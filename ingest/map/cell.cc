@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_number.h"
 #include "ingest/text/written_time.h"
@@ -144,10 +145,16 @@ LogicalType LogicalType::Named(std::string_view name, int64_t scale) {
       {"local-timestamp-millis", {kMillisecond, true}},
       {"local-timestamp-micros", {kMicrosecond, true}},
       {"local-timestamp-nanos", {1, true}},
+      {"time-millis", {kMillisecond, true, true}},
+      {"time-micros", {kMicrosecond, true, true}},
       {"uuid", {.uuid = true}},
       {"org.apache.kafka.connect.data.Date", {kDay, true}},
+      {"org.apache.kafka.connect.data.Time", {kMillisecond, true, true}},
       {"org.apache.kafka.connect.data.Timestamp", {kMillisecond}},
       {"io.debezium.time.Date", {kDay, true}},
+      {"io.debezium.time.Time", {kMillisecond, true, true}},
+      {"io.debezium.time.MicroTime", {kMicrosecond, true, true}},
+      {"io.debezium.time.NanoTime", {1, true, true}},
       {"io.debezium.time.Timestamp", {kMillisecond, true}},
       {"io.debezium.time.MicroTimestamp", {kMicrosecond, true}},
       {"io.debezium.time.NanoTimestamp", {1, true}}};
@@ -164,6 +171,7 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
         cell.form == Form::kBare        ? ParseInt(cell.value.bytes)
         : cell.value.type == Type::kInt ? std::optional(cell.value.number)
                                         : std::nullopt;
+    if (count && of_day) return TimeOfDayCell(*count, unit_ns, arena);
     return count ? Cell{.value = ValueRef::Int(*count),
                         .local = local,
                         .unit_ns = unit_ns}
@@ -179,6 +187,17 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
   if (!scale || !has_bytes || bytes.size() > kMaxDecimalBytes) return cell;
   return Cell::Text(arena.Copy(DecimalText(std::move(bytes), *scale)),
                     Form::kBare);
+}
+
+Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena) {
+  const Int128 span = Int128{count} * (count < 0 ? -unit_ns : unit_ns);
+  const auto seconds = static_cast<uint64_t>(span / kSecond);
+  std::string text = absl::StrFormat(
+      "%s%02d:%02d:%02d.%09d", count < 0 ? "-" : "", seconds / 3600,
+      seconds / 60 % 60, seconds % 60, static_cast<int>(span % kSecond));
+  while (text.ends_with("000")) text.resize(text.size() - 3);
+  if (text.ends_with('.')) text.pop_back();
+  return {{Type::kString, count, arena.Copy(text)}, Form::kSymbol};
 }
 
 std::string FormatFarTime(absl::Time time) {

@@ -22,7 +22,7 @@ struct Cell {
     kText,    // A string, which may spell a value of any type.
     kLoose,   // The same, of a format that has nothing but text.
     kBare,    // A number or boolean as JSON writes it.
-    kSymbol,  // A number beside an enum's name, or beside its own bytes.
+    kSymbol,  // A number beside its name, its time of day or its own bytes.
     kList,
     kObject
   };
@@ -53,10 +53,15 @@ struct LogicalType {
 
   int64_t unit_ns = 0;
   bool local = false;
+  // It counts from midnight, and is `local` too.
+  bool of_day = false;
   // Set for a decimal.
   std::optional<int> scale;
   bool uuid = false;
 };
+
+// A count of `unit_ns` since midnight. MySQL's may be negative, or over a day.
+Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena);
 
 // For a time that 64 bits of nanoseconds cannot hold, as 9999-12-31 is.
 std::string FormatFarTime(absl::Time time);

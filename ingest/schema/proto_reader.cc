@@ -340,7 +340,7 @@ void ProtoReader::ReadKnownType(const ProtoMessage& type,
                                      ": the schema does not define the type ",
                                      Quote(type.name)));
   }
-  std::array<int64_t, 4> parts = {};
+  std::array<int64_t, 5> parts = {};
   std::string_view digits;
   ByteReader in(bytes);
   for (Entry entry; Next(in, entry); entry = {}) {
@@ -358,6 +358,12 @@ void ProtoReader::ReadKnownType(const ProtoMessage& type,
     return mapper_.Put(field,
                        Cell::Text(mapper_.arena().Copy(absl::StrFormat(
                            "%04d-%02d-%02d", parts[1], parts[2], parts[3]))));
+  }
+  if (type.meaning == MessageMeaning::kTimeOfDay) {
+    const Int128 clock = Int128{parts[1]} * kHour + Int128{parts[2]} * kMinute +
+                         Int128{parts[3]} * kSecond + parts[4];
+    return mapper_.Put(field,
+                       TimeOfDayCell(ClampTime(clock), 1, mapper_.arena()));
   }
   const Int128 time =
       Int128{parts[1]} * kSecond + static_cast<int32_t>(parts[2]);

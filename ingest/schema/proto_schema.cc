@@ -82,6 +82,7 @@ Meaning MeaningOf(const pb::Descriptor& message) {
       {"google.protobuf.Timestamp", Meaning::kTimestamp},
       {"google.protobuf.Duration", Meaning::kDuration},
       {"google.type.Date", Meaning::kDate},
+      {"google.type.TimeOfDay", Meaning::kTimeOfDay},
       {"confluent.type.Decimal", Meaning::kDecimal}};
   const std::string_view name = message.full_name();
   if (const auto known = kKnown.find(name); known != kKnown.end())

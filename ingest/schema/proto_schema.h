@@ -68,6 +68,7 @@ struct ProtoMessage {
     kTimestamp,
     kDuration,
     kDate,
+    kTimeOfDay,
     kDecimal,
     kUndefined  // Its file was not found.
   };

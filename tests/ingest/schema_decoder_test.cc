@@ -127,5 +127,30 @@ TEST_F(SchemaDecoderTest, AStringColumnTakesTheTimesOfAnyYear) {
   EXPECT_THAT(Read(row), IsRejected("\"at\""));
 }
 
+TEST_F(SchemaDecoderTest, ATimeOfDayCountsFromMidnight) {
+  DeclareAvro(R"(
+      {"name":"day","type":{"type":"int","logicalType":"date"}},
+      {"name":"clock","type":{"type":"int","logicalType":"time-millis"}},
+      {"name":"span","type":{"type":"long",
+                             "connect.name":"io.debezium.time.MicroTime"}})",
+              "clock: string, count: int, span: string",
+              ", timestamp: [day, clock], columns: {count: clock}");
+  EXPECT_THAT(Read(Long(1) + Long(123456) + Long(-100 * kHour / kMicrosecond)),
+              ElementsAre("86523456000000 clock=00:02:03.456 count=123456 "
+                          "span=-100:00:00"));
+
+  DeclareProtobuf(R"(syntax = "proto3";
+      import "google/type/timeofday.proto";
+      message Row { google.type.TimeOfDay clock = 1; })",
+                  "clock: string");
+  std::string clock;
+  PutVarintField(clock, 1, 14);
+  PutVarintField(clock, 2, 5);
+  PutVarintField(clock, 4, 1000);
+  std::string row;
+  PutSizedField(row, 1, clock);
+  EXPECT_THAT(Read(row), ElementsAre("0 clock=14:05:00.000001"));
+}
+
 }  // namespace
 }  // namespace weir
