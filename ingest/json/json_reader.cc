@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/escaping.h"
 #include "ingest/json/connect_envelope.h"
 #include "ingest/json/json_layout.h"
 #include "ingest/text/western.h"
@@ -206,6 +207,9 @@ class SimdJsonReader final : public JsonReader {
       return VisitScalar(value, token, wanted ? &field : nullptr);
     if (!wanted) return simdjson::SUCCESS;
     if (token.front() == '[') return WalkArray(value, field, depth);
+    if (connect_ && mapper_.LogicalOf(field).brings_scale &&
+        !field.spelling_of->has_named_children)
+      return VisitDecimal(value, field);
     has_wanted_object_ |=
         (field.original != nullptr ? *field.original : field).takes_value();
     if (!mapper_.Enter(field)) return simdjson::SUCCESS;
@@ -232,6 +236,31 @@ class SimdJsonReader final : public JsonReader {
       if (const error_code error = value.get_string().get(text)) return error;
     }
     mapper_.Put(*field, Cell::Text(text));
+    return simdjson::SUCCESS;
+  }
+
+  // Debezium's struct of a scale and digits.
+  error_code VisitDecimal(json::value& value, Field& field) {
+    json::object object;
+    if (const error_code error = value.get_object().get(object)) return error;
+    std::optional<int64_t> scale;
+    std::optional<std::string> digits;
+    for (auto member : object) {
+      std::string_view key;
+      if (const error_code error = member.unescaped_key().get(key))
+        return error;
+      json::value& part = member.value_unsafe().value();
+      if (key == "scale") scale = ParseInt(Trim(part.raw_json_token()));
+      if (std::string_view text;
+          key == "value" && !part.get_string().get(text) &&
+          !absl::Base64Unescape(ToAbsl(text), &digits.emplace()))
+        digits.reset();
+    }
+    const std::optional<Cell> cell =
+        scale && digits ? DecimalCell(*digits, *scale, mapper_.arena())
+                        : std::nullopt;
+    has_wanted_object_ = true;
+    mapper_.Put(field, cell.value_or(Cell{.form = Cell::Form::kObject}));
     return simdjson::SUCCESS;
   }
 

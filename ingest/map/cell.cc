@@ -147,6 +147,8 @@ LogicalType LogicalType::Named(std::string_view name, int64_t scale) {
       {"local-timestamp-nanos", {1, true}},
       {"time-millis", {kMillisecond, true, true}},
       {"time-micros", {kMicrosecond, true, true}},
+      {"big-decimal", {.brings_scale = true}},
+      {"io.debezium.data.VariableScaleDecimal", {.brings_scale = true}},
       {"uuid", {.uuid = true}},
       {"org.apache.kafka.connect.data.Date", {kDay, true}},
       {"org.apache.kafka.connect.data.Time", {kMillisecond, true, true}},
@@ -177,6 +179,14 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
                         .unit_ns = unit_ns}
                  : cell;
   }
+  if (brings_scale) {
+    ByteReader in(cell.value.bytes);
+    const std::string_view digits = in.Bytes(in.Signed());
+    const int64_t own_scale = in.Signed();
+    return cell.value.type == Type::kBinary && in.ok() && in.empty()
+               ? DecimalCell(digits, own_scale, arena).value_or(cell)
+               : cell;
+  }
   std::string bytes(cell.value.bytes);
   if (uuid && cell.value.type == Type::kBinary && bytes.size() == 16)
     return Cell::Text(arena.Copy(FormatUuid(bytes)));
@@ -184,9 +194,18 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
       cell.value.type == Type::kBinary ||
       (cell.form == Form::kText &&
        absl::Base64Unescape(ToAbsl(cell.value.bytes), &bytes));
-  if (!scale || !has_bytes || bytes.size() > kMaxDecimalBytes) return cell;
-  return Cell::Text(arena.Copy(DecimalText(std::move(bytes), *scale)),
-                    Form::kBare);
+  return scale && has_bytes ? DecimalCell(bytes, *scale, arena).value_or(cell)
+                            : cell;
+}
+
+std::optional<Cell> DecimalCell(std::string_view digits, int64_t scale,
+                                Arena& arena) {
+  if (digits.size() > kMaxDecimalBytes || scale < -kMaxScale ||
+      scale > kMaxScale)
+    return std::nullopt;
+  return Cell::Text(
+      arena.Copy(DecimalText(std::string(digits), static_cast<int>(scale))),
+      Form::kBare);
 }
 
 Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena) {

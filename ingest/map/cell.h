@@ -48,7 +48,9 @@ struct LogicalType {
   // By one of the names of Avro, Kafka Connect and Debezium. Plain if unknown.
   static LogicalType Named(std::string_view name, int64_t scale);
 
-  bool is_plain() const { return unit_ns == 0 && !scale && !uuid; }
+  bool is_plain() const {
+    return unit_ns == 0 && !scale && !brings_scale && !uuid;
+  }
   Cell Apply(const Cell& cell, Arena& arena) const;
 
   int64_t unit_ns = 0;
@@ -57,8 +59,16 @@ struct LogicalType {
   bool of_day = false;
   // Set for a decimal.
   std::optional<int> scale;
+  // A decimal with the scale in each value: in Avro's bytes after the digits,
+  // or in Debezium's struct of `scale` and `value`, which a reader must open.
+  bool brings_scale = false;
   bool uuid = false;
 };
+
+// `digits` are big-endian, in two's complement. Nothing if there are too many,
+// or the scale is too large.
+std::optional<Cell> DecimalCell(std::string_view digits, int64_t scale,
+                                Arena& arena);
 
 // A count of `unit_ns` since midnight. MySQL's may be negative, or over a day.
 Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena);

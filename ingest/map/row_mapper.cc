@@ -67,7 +67,7 @@ bool RowMapper::WantsUnnamed(Field& field) {
 
 void RowMapper::Put(Field& field, const Cell& cell) {
   if (&field == &item_) {
-    const LogicalType& logical = items_field_->logical;
+    const LogicalType& logical = LogicalOf(field);
     return items_->size() == kMaxElements
                ? Fail(TooManyElements())
                : items_->push_back(

@@ -75,6 +75,10 @@ class RowMapper {
   bool Wants(Field& field) {
     return field.use <= Field::Use::kVariant || WantsUnnamed(field);
   }
+  // What a schema in the message has said of the field, or of its elements.
+  const LogicalType& LogicalOf(const Field& field) const {
+    return (&field == &item_ ? *items_field_ : field).logical;
+  }
   // These three require Wants(field).
   void Put(Field& field, const Cell& cell);
   // For an object, whose members are wanted if it returns true.

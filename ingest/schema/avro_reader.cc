@@ -1,6 +1,7 @@
 #include "ingest/schema/avro_reader.h"
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -140,6 +141,12 @@ void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
     return mapper_.Put(field, type.logical.is_plain()
                                   ? cell
                                   : type.logical.Apply(cell, mapper_.arena()));
+  }
+  if (type.logical.brings_scale && !field.spelling_of->has_named_children) {
+    const int64_t scale = in_.Signed();
+    return mapper_.Put(
+        field, DecimalCell(in_.Bytes(in_.Signed()), scale, mapper_.arena())
+                   .value_or(Cell{.form = Cell::Form::kObject}));
   }
   if (!mapper_.Enter(field)) return Skip(type, depth);
   if (type.kind == AvroKind::kMap) {

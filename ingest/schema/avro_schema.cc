@@ -141,6 +141,9 @@ class SchemaParser {
         member.names.emplace_back(StringOf(Json(alias)));
       type.members.push_back(std::move(member));
     }
+    if (type.members.size() == 2 && type.members[0].type->kind == Kind::kInt &&
+        type.members[1].type->kind == Kind::kBytes)
+      type.logical.brings_scale = LogicalType::Named(full, 0).brings_scale;
     return &type;
   }
 

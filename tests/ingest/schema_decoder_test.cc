@@ -152,5 +152,31 @@ TEST_F(SchemaDecoderTest, ATimeOfDayCountsFromMidnight) {
   EXPECT_THAT(Read(row), ElementsAre("0 clock=14:05:00.000001"));
 }
 
+TEST_F(SchemaDecoderTest, ADecimalMayBringItsScale) {
+  // -1234.
+  const std::string digits = Long(2) + "\xfb\x2e";
+  DeclareAvro(R"(
+      {"name":"a","type":{"type":"bytes","logicalType":"big-decimal"}},
+      {"name":"b","type":["null",{"type":"record",
+          "name":"VariableScaleDecimal","namespace":"io.debezium.data",
+          "fields":[{"name":"scale","type":"int"},
+                    {"name":"value","type":"bytes"}]}]},
+      {"name":"c","type":"io.debezium.data.VariableScaleDecimal"})",
+              "a: string, b: float, c: int");
+  EXPECT_THAT(Read(Cat(Long(4), digits, Long(3), Long(1), Long(2), digits,
+                       Long(-1), digits)),
+              ElementsAre("0 a=-1.234 b=-12.34 c=-12340"));
+
+  Declare("format: json, envelope: debezium", "b: float, l: int_array");
+  const std::string name = R"("name":"io.debezium.data.VariableScaleDecimal")";
+  EXPECT_THAT(
+      Read(Cat(R"({"schema":{"fields":[{"field":"after","fields":[)",
+               R"({"field":"b",)", name, R"(},{"field":"l","items":{)", name,
+               R"(}}]}]},"payload":{"op":"c","after":{)",
+               R"("b":{"scale":2,"value":"+y4="},)",
+               R"("l":[{"value":"+y4=","scale":0}]}}})")),
+      ElementsAre("0 b=-12.34 l=[-1234]"));
+}
+
 }  // namespace
 }  // namespace weir
