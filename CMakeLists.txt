@@ -15,6 +15,7 @@ add_subdirectory(ingest)
 add_subdirectory(pipeline)
 add_subdirectory(query-svc)
 add_subdirectory(cli)
+include(cmake/install.cmake)
 
 if(WEIR_TESTS)
   find_package(GTest CONFIG)

@@ -13,12 +13,16 @@ COPY --from=build /src/build/runtime-packages.txt /tmp/
 RUN apt-get update \
  && xargs -a /tmp/runtime-packages.txt apt-get install -y --no-install-recommends \
  && rm -rf /var/lib/apt/lists/* /tmp/runtime-packages.txt \
- && useradd --system --user-group --home-dir /var/lib/weir weir \
+ && useradd --uid 10001 --user-group --home-dir /var/lib/weir weir \
  && install -d -o weir -g weir /var/lib/weir
 COPY --from=build /src/build/weir /usr/local/bin/weir
-USER weir
+COPY packaging/weir.yaml /etc/weir/
+# By number, so that Kubernetes can tell that it is not root.
+USER 10001
+ENV WEIR_CONFIG=/etc/weir/weir.yaml
 WORKDIR /var/lib/weir
 VOLUME /var/lib/weir
 EXPOSE 17912 17913 17914
 ENTRYPOINT ["weir"]
-CMD ["serve", "-c", "/etc/weir/weir.yaml"]
+CMD ["serve"]
+HEALTHCHECK CMD ["weir", "health"]

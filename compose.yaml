@@ -2,20 +2,30 @@
 #
 #   docker compose up --build
 #   echo 'cpu,host=a usage_user=42' | kcat -P -b 127.0.0.1:9092 -t telegraf
-#   docker compose exec query-svc weir top busiest -c /etc/weir/weir.yaml
+#   docker compose exec query-svc weir top busiest
+#
+# The console is at http://127.0.0.1:17913.
 #
 # The profile `cluster` has three nodes on the same Kafka, with HTTP on ports 18001 to 18003.
 #
 #   WEIR_CLUSTER_SECRET=$(openssl rand -hex 16) docker compose up --build node-a node-b node-c
-#   docker compose exec node-b weir status -c /etc/weir/weir.yaml
+#   docker compose exec node-b weir status
 name: weir
 
 x-weir: &weir
   build: .
   restart: unless-stopped
+  read_only: true
+  cap_drop: [ALL]
+
+x-health: &health
+  interval: 10s
+  timeout: 15s
+  start_period: 1m
 
 x-node: &node
   <<: *weir
+  healthcheck: {<<: *health, test: [CMD, weir, health]}
   profiles: [cluster]
   command: [serve, -c, /etc/weir/weir.yaml]
   stop_grace_period: 1m
@@ -57,6 +67,7 @@ services:
     <<: *weir
     command: [ingest, -c, /etc/weir/weir.yaml]
     stop_grace_period: 1m # It commits on SIGTERM.
+    healthcheck: {<<: *health, test: [CMD, weir, health, ingest]}
     depends_on:
       kafka: {condition: service_healthy}
     volumes:
@@ -66,8 +77,9 @@ services:
   query-svc:
     <<: *weir
     command: [query-svc, -c, /etc/weir/weir.yaml]
+    healthcheck: {<<: *health, test: [CMD, weir, health, query-svc]}
     depends_on:
-      ingester: {condition: service_started}
+      ingester: {condition: service_healthy}
     ports:
       - "127.0.0.1:17912:17912"
       - "127.0.0.1:17913:17913"

@@ -3,6 +3,8 @@ data_dir: /var/lib/weir
 listen:
   grpc: 0.0.0.0:17912
   http: 0.0.0.0:17913
+access:
+  anonymous: admin # compose.yaml publishes the ports on loopback only; see docs/access.md.
 kafka:
   brokers: kafka:19092
 cluster:

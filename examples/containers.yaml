@@ -4,6 +4,8 @@ listen:
   grpc: 0.0.0.0:17912
   http: 0.0.0.0:17913
   internal: ingester:17914 # The ingester binds it, and the query service dials it.
+access:
+  anonymous: admin # compose.yaml publishes the ports on loopback only; see docs/access.md.
 kafka:
   brokers: kafka:19092
 sources:

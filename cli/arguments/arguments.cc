@@ -51,6 +51,9 @@ class Parser {
     app_.set_version_flag("--version", "weir " + version);
     app_.footer("Run `weir COMMAND --help` for a command's options.");
     app_.require_subcommand(0, 1);
+    if (const char* path = std::getenv("WEIR_CONFIG");
+        path != nullptr && *path != 0)
+      arguments_.config = path;
     app_.add_option("-c,--config", arguments_.config)->group("");
     AddInit();
     AddServices();
@@ -140,7 +143,7 @@ class Parser {
     CLI::App& app = *app_.add_subcommand(name, description);
     app.group("Commands")->footer("");
     app.add_option("-c,--config", arguments_.config,
-                   "The config file (default: weir.yaml)")
+                   "The config file (default: $WEIR_CONFIG, or weir.yaml)")
         ->type_name("FILE");
     commands_.emplace_back(command, &app);
     return app;
@@ -156,13 +159,18 @@ class Parser {
   CLI::App& AddReader(Command command, const std::string& name,
                       const std::string& description) {
     CLI::App& app = Add(command, name, description);
-    CLI::Option* url = app.add_option("--url", arguments_.url,
-                   "Ask a query service, such as http://127.0.0.1:17913")
-        ->type_name("URL");
-    app.add_option("--user", arguments_.user, "Log in there, with the password in WEIR_PASSWORD or typed")
-        ->needs(url)->type_name("NAME");
-    app.add_option("--ca-file", arguments_.ca_file, "Trust this authority there, and not the system's")
-        ->needs(url)->type_name("FILE");
+    CLI::Option* url =
+        app.add_option("--url", arguments_.url,
+                       "Ask a query service, such as http://127.0.0.1:17913")
+            ->type_name("URL");
+    app.add_option("--user", arguments_.user,
+                   "Log in there, with the password in WEIR_PASSWORD or typed")
+        ->needs(url)
+        ->type_name("NAME");
+    app.add_option("--ca-file", arguments_.ca_file,
+                   "Trust this authority there, and not the system's")
+        ->needs(url)
+        ->type_name("FILE");
     AddOutput(app);
     return app;
   }
@@ -470,13 +478,19 @@ class Parser {
   }
 
   void AddOperation() {
-    Add(Command::kHealth, "health", "Exit with 0 if the config's services are up and ready")
-        .add_option("SERVICE", arguments_.role, "Only this one: ingest or query-svc")
+    Add(Command::kHealth, "health",
+        "Exit with 0 if the config's services are up and ready")
+        .add_option("SERVICE", arguments_.role,
+                    "Only this one: ingest or query-svc")
         ->check(CLI::IsMember({"ingest", "query-svc"}).description(""))
         ->type_name("");
-    Add(Command::kHashPassword, "hash-password", "Read a password, and print its hash for `access.users`")
-        .get_option("--config")->group("");
-    CLI::App& completion = Add(Command::kCompletion, "completion", "Print a script that completes weir's command lines");
+    Add(Command::kHashPassword, "hash-password",
+        "Read a password, and print its hash for `access.users`")
+        .get_option("--config")
+        ->group("");
+    CLI::App& completion =
+        Add(Command::kCompletion, "completion",
+            "Print a script that completes weir's command lines");
     completion.get_option("--config")->group("");
     completion.add_option("SHELL", shell_, "bash, zsh or fish")
         ->required()

@@ -99,7 +99,8 @@ struct Arguments {
   std::map<std::string, std::string> settings;
 };
 
-// Gives the exit status instead, if it has printed help, a completion script or a usage error.
+// Gives the exit status instead, if it has printed help, a completion script or
+// a usage error.
 std::variant<Arguments, int> ParseArguments(int argc, const char* const* argv,
                                             const std::string& version);
 

@@ -15,12 +15,9 @@ namespace {
 // CLI11 does not give out what its validators take.
 std::string ChoicesOf(const CLI::Option& option) {
   static const std::map<std::string, std::string> kChoices = {
-      {"--output", "table json csv"},
-      {"--date-order", "dmy mdy ymd"},
-      {"--decimal", "point comma"},
-      {"FORMAT", "prometheus tsm"},
-      {"SERVICE", "ingest query-svc"},
-      {"SHELL", "bash zsh fish"}};
+      {"--output", "table json csv"},  {"--date-order", "dmy mdy ymd"},
+      {"--decimal", "point comma"},    {"FORMAT", "prometheus tsm"},
+      {"SERVICE", "ingest query-svc"}, {"SHELL", "bash zsh fish"}};
   const auto found = kChoices.find(option.get_name());
   return found != kChoices.end() ? found->second : "";
 }
@@ -43,8 +40,10 @@ std::vector<const CLI::Option*> ShownOptions(const CLI::App& app) {
 
 std::vector<std::string> FlagsOf(const CLI::Option& option) {
   std::vector<std::string> flags;
-  for (const std::string& name : option.get_snames()) flags.push_back('-' + name);
-  for (const std::string& name : option.get_lnames()) flags.push_back("--" + name);
+  for (const std::string& name : option.get_snames())
+    flags.push_back('-' + name);
+  for (const std::string& name : option.get_lnames())
+    flags.push_back("--" + name);
   return flags;
 }
 
@@ -65,12 +64,13 @@ std::string BashScript(const CLI::App& app) {
         words += ChoicesOf(*option);
         paths |= TakesPath(*option);
       } else if (TakesValue(*option)) {
-        cases += Cat("    ", Join(own, "|"), ") flags='' words='", ChoicesOf(*option),
-                     "' paths=", TakesPath(*option) ? "true" : "false", " ;;\n");
+        cases += Cat(
+            "    ", Join(own, "|"), ") flags='' words='", ChoicesOf(*option),
+            "' paths=", TakesPath(*option) ? "true" : "false", " ;;\n");
       }
     }
-    cases += Cat("    ", name, ":*) flags='", Join(flags, " "), "' words='", words,
-                 "' paths=", paths ? "true" : "false", " ;;\n");
+    cases += Cat("    ", name, ":*) flags='", Join(flags, " "), "' words='",
+                 words, "' paths=", paths ? "true" : "false", " ;;\n");
   }
   return Cat(R"sh(_weir() {
   local word=${COMP_WORDS[COMP_CWORD]} command='' flags='' words='' paths=false
@@ -88,40 +88,57 @@ complete -F _weir weir
 
 std::string ZshScript(const CLI::App& app) {
   const auto escaped = [](const std::string& text) {
-    return absl::StrReplaceAll(text, {{"[", "\\["}, {"]", "\\]"}, {":", "\\:"}, {"`", ""}});
+    return absl::StrReplaceAll(
+        text, {{"[", "\\["}, {"]", "\\]"}, {":", "\\:"}, {"`", ""}});
   };
   std::string names;
   std::string cases;
   for (const CLI::App* command : app.get_subcommands(nullptr)) {
-    names += Cat("    ", ShellWord(Cat(command->get_name(), ':', escaped(command->get_description()))), '\n');
+    names += Cat("    ",
+                 ShellWord(Cat(command->get_name(), ':',
+                               escaped(command->get_description()))),
+                 '\n');
     cases += Cat("  ", command->get_name(), ") _arguments");
     for (const CLI::Option* option : ShownOptions(*command)) {
       const std::string about = escaped(option->get_description());
       const std::string action = TakesPath(*option) ? "_files"
-                                 : ChoicesOf(*option).empty() ? " " : Cat('(', ChoicesOf(*option), ')');
-      if (option->get_positional()) cases += ' ' + ShellWord(Cat(':', about, ':', action));
+                                 : ChoicesOf(*option).empty()
+                                     ? " "
+                                     : Cat('(', ChoicesOf(*option), ')');
+      if (option->get_positional())
+        cases += ' ' + ShellWord(Cat(':', about, ':', action));
       for (const std::string& flag : FlagsOf(*option))
-        cases += ' ' + ShellWord(Cat('*', flag, '[', about, ']', TakesValue(*option) ? ":value:" + action : ""));
+        cases +=
+            ' ' + ShellWord(Cat('*', flag, '[', about, ']',
+                                TakesValue(*option) ? ":value:" + action : ""));
     }
     cases += " ;;\n";
   }
-  return Cat("#compdef weir\nif ((CURRENT == 2)); then\n  local -a names=(\n", names,
-             "  )\n  _describe command names\n  return\nfi\nshift words\n((CURRENT--))\ncase $words[1] in\n",
+  return Cat("#compdef weir\nif ((CURRENT == 2)); then\n  local -a names=(\n",
+             names,
+             "  )\n  _describe command names\n  return\nfi\nshift "
+             "words\n((CURRENT--))\ncase $words[1] in\n",
              cases, "esac\n");
 }
 
 std::string FishScript(const CLI::App& app) {
   std::string script = "complete -c weir -f\n";
   for (const CLI::App* command : app.get_subcommands(nullptr)) {
-    script += Cat("complete -c weir -n __fish_use_subcommand -a ", command->get_name(),
-                  " -d ", ShellWord(command->get_description()), '\n');
+    script += Cat("complete -c weir -n __fish_use_subcommand -a ",
+                  command->get_name(), " -d ",
+                  ShellWord(command->get_description()), '\n');
     for (const CLI::Option* option : ShownOptions(*command)) {
-      script += Cat("complete -c weir -n '__fish_seen_subcommand_from ", command->get_name(), '\'');
-      for (const std::string& name : option->get_snames()) script += " -s " + name;
-      for (const std::string& name : option->get_lnames()) script += " -l " + name;
+      script += Cat("complete -c weir -n '__fish_seen_subcommand_from ",
+                    command->get_name(), '\'');
+      for (const std::string& name : option->get_snames())
+        script += " -s " + name;
+      for (const std::string& name : option->get_lnames())
+        script += " -l " + name;
       if (!option->get_positional() && TakesValue(*option)) script += " -r";
-      if (!ChoicesOf(*option).empty()) script += " -a " + ShellWord(ChoicesOf(*option));
-      script += Cat(TakesPath(*option) ? " -F" : " -f", " -d ", ShellWord(option->get_description()), '\n');
+      if (!ChoicesOf(*option).empty())
+        script += " -a " + ShellWord(ChoicesOf(*option));
+      script += Cat(TakesPath(*option) ? " -F" : " -f", " -d ",
+                    ShellWord(option->get_description()), '\n');
     }
   }
   return script;

@@ -100,8 +100,7 @@ Status RunExport(const Arguments& arguments) {
   ProgressPace pace;
   const auto watch = [&](int64_t time, const std::string& measure) {
     if (pace.Due())
-      Tell(
-          Cat("writing ", Printable(measure), " from ", FormatTime(time)));
+      Tell(Cat("writing ", Printable(measure), " from ", FormatTime(time)));
     return stop.IsSet() ? Cancelled("the export was stopped, and is not whole")
                         : OkStatus();
   };

@@ -18,7 +18,8 @@ Status RunHashPassword() {
     password = WithoutByteOrderMark(line);
   }
   if (password->empty()) return InvalidArgument("the password is empty");
-  if (!std::ranges::all_of(*password, [](char c) { return c >= ' ' && c <= '~'; }))
+  if (!std::ranges::all_of(*password,
+                           [](char c) { return c >= ' ' && c <= '~'; }))
     Tell("note: BanyanDB's gRPC clients can send only passwords in ASCII");
   WEIR_ASSIGN_OR_RETURN(const std::string hash, HashPassword(*password));
   return Print(hash + '\n');

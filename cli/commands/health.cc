@@ -19,7 +19,8 @@ Status CheckQueryService(const Config& config) {
   client.set_connection_timeout(5);
   const httplib::Result reply = client.Get("/readyz");
   if (!reply) return Unavailable("no query service answers at ", url);
-  return reply->status == 200 ? OkStatus()
+  return reply->status == 200
+             ? OkStatus()
              : Unavailable("the query service at ", url, " is not ready");
 }
 
@@ -29,8 +30,10 @@ Status RunHealth(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   if (v1::Vitals vitals; arguments.role != "query-svc")
     WEIR_RETURN_IF_ERROR(Annotate(DialIngester(config)->Observe({}, vitals),
-                                  "no ingester answers at ", config.internal_address));
-  if (arguments.role != "ingest") WEIR_RETURN_IF_ERROR(CheckQueryService(config));
+                                  "no ingester answers at ",
+                                  config.internal_address));
+  if (arguments.role != "ingest")
+    WEIR_RETURN_IF_ERROR(CheckQueryService(config));
   return Print("ok\n");
 }
 

@@ -16,16 +16,22 @@ std::string FromEnvironment(const char* name) {
 }
 
 // `in_url` is USER or USER:PASSWORD, or empty.
-StatusOr<std::optional<Login>> FindLogin(const std::string& user, const std::string& in_url) {
+StatusOr<std::optional<Login>> FindLogin(const std::string& user,
+                                         const std::string& in_url) {
   const size_t colon = std::min(in_url.find(':'), in_url.size());
   Login login = {user, FromEnvironment("WEIR_PASSWORD")};
-  if (login.user.empty()) login.user = httplib::detail::decode_url(in_url.substr(0, colon), false);
+  if (login.user.empty())
+    login.user = httplib::detail::decode_url(in_url.substr(0, colon), false);
   if (login.user.empty()) login.user = FromEnvironment("WEIR_USER");
   if (login.user.empty()) return std::nullopt;
-  if (colon < in_url.size()) login.password = httplib::detail::decode_url(in_url.substr(colon + 1), false);
-  if (login.password.empty()) login.password = AskForSecret("Password: ").value_or("");
+  if (colon < in_url.size())
+    login.password =
+        httplib::detail::decode_url(in_url.substr(colon + 1), false);
   if (login.password.empty())
-    return InvalidArgument("set WEIR_PASSWORD to the password of ", Quote(login.user));
+    login.password = AskForSecret("Password: ").value_or("");
+  if (login.password.empty())
+    return InvalidArgument("set WEIR_PASSWORD to the password of ",
+                           Quote(login.user));
   return login;
 }
 
@@ -42,22 +48,26 @@ StatusOr<RemoteService> RemoteService::Create(const Arguments& arguments) {
     url.erase(host, at + 1 - host);
   }
   if (host > 0 && !url.starts_with("http://") && !url.starts_with("https://"))
-    return InvalidArgument("--url must start with http:// or https://, not ", Quote(url));
+    return InvalidArgument("--url must start with http:// or https://, not ",
+                           Quote(url));
   // It may have been copied from the console.
   url.erase(std::min(url.find('#'), url.size()));
   const size_t path = std::min(url.find('/', host), url.size());
   RemoteService service;
   service.origin_ = url.substr(0, path);
   service.prefix_ = url.substr(path, url.find_last_not_of('/') + 1 - path);
-  service.ca_file_ = arguments.ca_file.empty() ? FromEnvironment("WEIR_CA_FILE") : arguments.ca_file;
+  service.ca_file_ = arguments.ca_file.empty() ? FromEnvironment("WEIR_CA_FILE")
+                                               : arguments.ca_file;
   if (!service.ca_file_.empty() && !std::ifstream(service.ca_file_))
     return NotFound("cannot read ", Printable(service.ca_file_));
   WEIR_ASSIGN_OR_RETURN(service.login_, FindLogin(arguments.user, in_url));
   return service;
 }
 
-Status RemoteService::Post(const std::string& route, const google::protobuf::Message& request,
-                           google::protobuf::Message& response, Caller& caller) const {
+Status RemoteService::Post(const std::string& route,
+                           const google::protobuf::Message& request,
+                           google::protobuf::Message& response,
+                           Caller& caller) const {
   const std::string url = origin_ + prefix_;
   std::optional<httplib::Client> client;
   try {
@@ -76,12 +86,14 @@ Status RemoteService::Post(const std::string& route, const google::protobuf::Mes
       request.SerializeAsString(), kProtobufType);
   if (reply.error() == httplib::Error::SSLServerVerification)
     return FailedPrecondition("the certificate of ", Printable(url),
-        " is for another name, has expired, or is from an unknown authority, which --ca-file can name");
+                              " is for another name, has expired, or is from "
+                              "an unknown authority, which --ca-file can name");
   if (!reply)
     return Unavailable("cannot reach weir at ", Printable(url), ": ",
                        httplib::to_string(reply.error()), " failed");
   if (reply->status == 401 && !login_)
-    return absl::UnauthenticatedError(Cat(Printable(url), " needs a login; give --user"));
+    return absl::UnauthenticatedError(
+        Cat(Printable(url), " needs a login; give --user"));
   if (reply->status != 200) WEIR_RETURN_IF_ERROR(ErrorFromJson(reply->body));
   if (!reply->has_header(kLiveHeader) ||
       !response.ParseFromString(reply->body)) {

@@ -19,7 +19,8 @@ class RemoteService {
   // password.
   static StatusOr<RemoteService> Create(const Arguments& arguments);
 
-  Status Post(const std::string& route, const google::protobuf::Message& request,
+  Status Post(const std::string& route,
+              const google::protobuf::Message& request,
               google::protobuf::Message& response, Caller& caller) const;
 
  private:

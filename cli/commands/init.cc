@@ -59,7 +59,8 @@ Draft DraftOfConnections(const Arguments& arguments) {
   return draft;
 }
 
-StatusOr<Sample> TakeSample(const Arguments& arguments, const Draft& draft) {
+StatusOr<InputSample> TakeSample(const Arguments& arguments,
+                                 const Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(const Config config, ParseDraft(draft));
   const std::string encoding = arguments.settings.contains("encoding")
                                    ? arguments.settings.at("encoding")
@@ -67,7 +68,7 @@ StatusOr<Sample> TakeSample(const Arguments& arguments, const Draft& draft) {
   if (!encoding.empty() && !IsEncoding(encoding))
     return InvalidArgument("there is no encoding ", Quote(encoding));
   WEIR_ASSIGN_OR_RETURN(
-      Sample sample,
+      InputSample sample,
       arguments.path.empty()
           ? SampleTopic(*OpenKafkaLog(*config.kafka), arguments.topic)
           : SampleFile(arguments.path, arguments.settings.contains("schema"),
@@ -76,8 +77,8 @@ StatusOr<Sample> TakeSample(const Arguments& arguments, const Draft& draft) {
   return sample;
 }
 
-StatusOr<Format> FindFormat(const Arguments& arguments, const Sample& sample,
-                            Draft& draft) {
+StatusOr<Format> FindFormat(const Arguments& arguments,
+                            const InputSample& sample, Draft& draft) {
   const auto file = arguments.settings.find("schema");
   if (file == arguments.settings.end()) return RecogniseFormat(sample, draft);
   const auto message = arguments.settings.find("message");
@@ -91,8 +92,8 @@ StatusOr<Format> FindFormat(const Arguments& arguments, const Sample& sample,
 }
 
 // What else the records have that a column could take.
-void NoteKeysAndHeaders(const Sample& sample, Draft& draft) {
-  const Sample::Entry& last = sample.records.back();
+void NoteKeysAndHeaders(const InputSample& sample, Draft& draft) {
+  const InputSample::Entry& last = sample.records.back();
   std::vector<std::string> paths;
   if (!last.key.empty()) paths.emplace_back("$key");
   for (const auto& [name, value] : last.headers) {
@@ -105,7 +106,7 @@ void NoteKeysAndHeaders(const Sample& sample, Draft& draft) {
 
 StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   Draft draft = DraftOfConnections(arguments);
-  WEIR_ASSIGN_OR_RETURN(const Sample sample, TakeSample(arguments, draft));
+  WEIR_ASSIGN_OR_RETURN(const InputSample sample, TakeSample(arguments, draft));
   std::string name = SnakeCase(topic);
   if (name.empty() || IsDigit(name[0])) name.insert(0, 1, 't');
   draft.source.Set("topic", YamlText(topic));

@@ -65,7 +65,8 @@ bool TakeHangup() {
 }
 
 std::optional<std::string> AskForSecret(const char* prompt) {
-  const char* const typed = ::isatty(STDIN_FILENO) ? ::getpass(prompt) : nullptr;
+  const char* const typed =
+      ::isatty(STDIN_FILENO) ? ::getpass(prompt) : nullptr;
   return typed != nullptr ? std::optional<std::string>(typed) : std::nullopt;
 }
 

@@ -31,7 +31,7 @@ std::unique_ptr<RecordCutter> CutterFor(const Arguments& arguments,
     return NewLineCutter();
   if (source->format == Format::kAvro) return NewAvroCutter();
   if (source->format != Format::kCsv)
-    return source->format == Format::kInflux ? NewLineCutter()
+    return source->format == Format::kInflux ? NewLineProtocolCutter()
                                              : NewJsonCutter();
   std::vector<std::string> names = NamedPaths(*source, config.declarations);
   names.insert(names.end(), source->header.begin(), source->header.end());

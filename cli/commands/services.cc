@@ -27,17 +27,21 @@ class QueryPorts {
  public:
   QueryPorts(const Config& config, IngesterPort& ingester, Gate& gate)
       : config_(config),
-        service_(OpenDirectory(config.data_dir), &ingester, config.query, config.cluster),
+        service_(OpenDirectory(config.data_dir), &ingester, config.query,
+                 config.cluster),
         backend_{service_, gate, metrics_} {}
 
   Status Start() {
     WEIR_ASSIGN_OR_RETURN(grpc_, ServeGrpc(config_.grpc, backend_));
     WEIR_ASSIGN_OR_RETURN(http_, ServeHttp(config_.http, backend_));
     const bool plain = config_.http.tls.empty();
-    LogInfo("answering queries on ", plain ? "http://" : "https://", config_.http.address,
-            ", where the console is, and for gRPC on ", config_.grpc.address);
-    if (plain && !config_.access.users.empty() && !(IsLoopback(config_.http.address) && IsLoopback(config_.grpc.address)))
-      LogWarning("without `access.tls`, passwords cross the network in the clear");
+    LogInfo("answering queries on ", plain ? "http://" : "https://",
+            config_.http.address, ", where the console is, and for gRPC on ",
+            config_.grpc.address);
+    if (plain && !config_.access.users.empty() &&
+        !(IsLoopback(config_.http.address) && IsLoopback(config_.grpc.address)))
+      LogWarning(
+          "without `access.tls`, passwords cross the network in the clear");
     return OkStatus();
   }
 
@@ -54,15 +58,20 @@ class QueryPorts {
 void ApplyAgain(const Config& running, Gate& gate, const Config& again) {
   ConfigureLog(again);
   // The new config was checked against its own ports, which are not in use.
-  if (again.http.address == running.http.address && again.grpc.address == running.grpc.address &&
+  if (again.http.address == running.http.address &&
+      again.grpc.address == running.grpc.address &&
       again.internal_security.secret == running.internal_security.secret)
     return gate.Replace(again.access);
-  LogWarning("keeping the running users, since `listen` or `access.secret` has changed and needs a restart");
+  LogWarning(
+      "keeping the running users, since `listen` or `access.secret` has "
+      "changed and needs a restart");
 }
 
-void ReloadOnHangups(const StopFlag& stop, const std::function<Status()>& reload) {
+void ReloadOnHangups(const StopFlag& stop,
+                     const std::function<Status()>& reload) {
   while (!stop.IsSet()) {
-    if (const Status status = TakeHangup() ? reload() : OkStatus(); !status.ok())
+    if (const Status status = TakeHangup() ? reload() : OkStatus();
+        !status.ok())
       LogWarning("keeping the running config: ", status.message());
   }
 }
@@ -81,16 +90,18 @@ Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
   return OkStatus();
 }
 
-Status RunNode(const Arguments& arguments, const Config& config, Gate& gate, const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Host> node,
-      LockNode(config, true, arguments.until_end, [&](const Config& again) { ApplyAgain(config, gate, again); }));
+Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
+               const StopFlag& stop) {
+  WEIR_ASSIGN_OR_RETURN(
+      const std::unique_ptr<Host> node,
+      LockNode(config, true, arguments.until_end,
+               [&](const Config& again) { ApplyAgain(config, gate, again); }));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
     WEIR_RETURN_IF_ERROR(opened);
   const StatusOr<std::unique_ptr<InternalServer>> internal =
-      InternalServer::Start(
-          config.internal_address, *node,
-          config.internal_security);
+      InternalServer::Start(config.internal_address, *node,
+                            config.internal_security);
   // A run with an end can do without readers, who then see its commits only.
   if (!internal.ok() && (!arguments.until_end || config.cluster))
     return internal.status();
@@ -130,7 +141,8 @@ Status RunServices(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   ConfigureLog(config);
   Gate gate(config.access);
-  return arguments.command == Command::kQueryService ? RunQueryService(config, gate, stop)
+  return arguments.command == Command::kQueryService
+             ? RunQueryService(config, gate, stop)
              : RunNode(arguments, config, gate, stop);
 }
 

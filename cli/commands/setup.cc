@@ -43,9 +43,11 @@ IngesterOptions ForIngester(const Config& config, bool until_end) {
 }
 
 std::string Addresses(const Config& config) {
-  return Join({config.grpc.address, config.http.address, config.internal_address,
-       Cat(config.http.connections), Cat(config.http.transfer_ns),
-       config.http.tls.certificate, config.http.tls.key, config.internal_security.secret}, "\n");
+  return Join({config.grpc.address, config.http.address,
+               config.internal_address, Cat(config.http.connections),
+               Cat(config.http.transfer_ns), config.http.tls.certificate,
+               config.http.tls.key, config.internal_security.secret},
+              "\n");
 }
 
 NodeConfig ForNode(const Config& config, bool until_end) {
@@ -88,7 +90,8 @@ MemberConfig ForMember(const Config& config, bool until_end) {
           .listen = Addresses(config)};
 }
 
-StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster, const std::function<void(const Config&)>& reloaded) {
+StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster,
+                           const std::function<void(const Config&)>& reloaded) {
   WEIR_ASSIGN_OR_RETURN(Config again, LoadConfig(path));
   if (reloaded) reloaded(again);
   if (again.cluster.has_value() != in_cluster)
@@ -116,21 +119,26 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 
-StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves, bool until_end,
+StatusOr<std::unique_ptr<Host>> LockNode(
+    const Config& config, bool serves, bool until_end,
     const std::function<void(const Config&)>& reloaded) {
   const auto loader = [&]<typename Made>(Made (*make)(const Config&, bool)) {
-    return [path = config.path, in_cluster = config.cluster.has_value(), until_end, reloaded, make]() -> StatusOr<Made> {
-      WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster, reloaded));
+    return [path = config.path, in_cluster = config.cluster.has_value(),
+            until_end, reloaded, make]() -> StatusOr<Made> {
+      WEIR_ASSIGN_OR_RETURN(const Config again,
+                            LoadAgain(path, in_cluster, reloaded));
       return make(again, until_end);
     };
   };
-  if (config.cluster) return ClusterNode::Lock(ForMember(config, until_end), loader(ForMember));
+  if (config.cluster)
+    return ClusterNode::Lock(ForMember(config, until_end), loader(ForMember));
   return Node::Lock(ForNode(config, until_end), loader(ForNode), serves);
 }
 
 std::unique_ptr<IngesterClient> DialIngester(const Config& config) {
-  return IngesterClient::Create(config.internal_address, config.internal_security,
-  config.cluster ? config.cluster->nodes.at(config.cluster->node) : "");
+  return IngesterClient::Create(
+      config.internal_address, config.internal_security,
+      config.cluster ? config.cluster->nodes.at(config.cluster->node) : "");
 }
 
 StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir) {

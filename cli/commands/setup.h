@@ -20,9 +20,11 @@ std::unique_ptr<Log> OpenLog(const Config& config);
 size_t DecoderThreads();
 
 // Locks the data directory. `serves` says that Host::Run() will follow.
-// `reloaded` gets each valid config that the node reads later, whether or not the node can take it on.
-StatusOr<std::unique_ptr<Host>> LockNode(const Config& config, bool serves,
-                                         bool until_end = false, const std::function<void(const Config&)>& reloaded = nullptr);
+// `reloaded` gets each valid config that the node reads later, whether or not
+// the node can take it on.
+StatusOr<std::unique_ptr<Host>> LockNode(
+    const Config& config, bool serves, bool until_end = false,
+    const std::function<void(const Config&)>& reloaded = nullptr);
 
 // The config's ingester, over its internal port.
 std::unique_ptr<IngesterClient> DialIngester(const Config& config);

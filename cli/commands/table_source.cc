@@ -13,9 +13,9 @@ StatusOr<TableSource> TableSource::Open(const Arguments& arguments) {
   source.caller_.strong = arguments.strong;
   source.caller_.allows_partial = arguments.partial;
   if (!arguments.url.empty()) {
- WEIR_ASSIGN_OR_RETURN(source.remote_, RemoteService::Create(arguments));
- return source;
-}
+    WEIR_ASSIGN_OR_RETURN(source.remote_, RemoteService::Create(arguments));
+    return source;
+  }
   WEIR_ASSIGN_OR_RETURN(source.config_, LoadConfig(arguments.config));
   source.ingester_ = DialIngester(*source.config_);
   source.service_ = std::make_unique<QueryService>(
@@ -29,7 +29,7 @@ Status TableSource::Ask(const google::protobuf::Message& request,
   if (service_ != nullptr) return service_->Answer(request, response, caller_);
   const std::string route = MethodOf(request).Routes().at(0);
   return remote_->Post(route.substr(route.find('/')), request, response,
-                      caller_);
+                       caller_);
 }
 
 StatusOr<v1::Table> TableSource::Ask(const google::protobuf::Message& request) {

@@ -72,8 +72,11 @@ Status Watch(const Arguments& arguments) {
             FormatTime(WindowOf(NowNanos(), kSecond).first),
             table.ok() ? Cat(" (", source.DescribeFreshness(), ')') : "");
     std::string body = !table.ok() ? Cat(table.status().message(), '\n')
- : !redraws || arguments.windows ? Printer(arguments.output).Format(*table)
- : table->rows().empty() ? "nothing ranks yet\n" : bars.Draw(*table, TerminalWidth());
+                       : !redraws || arguments.windows
+                           ? Printer(arguments.output).Format(*table)
+                       : table->rows().empty()
+                           ? "nothing ranks yet\n"
+                           : bars.Draw(*table, TerminalWidth());
     if (table.ok() && !table->notice().empty())
       body += Printable(table->notice()) + '\n';
     WEIR_RETURN_IF_ERROR(

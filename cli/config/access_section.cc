@@ -10,7 +10,8 @@ namespace weir {
 namespace {
 
 Rights ReadRights(const Setting& setting) {
-  static constexpr Rights kMeanings[] = {kNoRights, kReadRight, kWriteRight, kAllRights};
+  static constexpr Rights kMeanings[] = {kNoRights, kReadRight, kWriteRight,
+                                         kAllRights};
   Rights rights = kNoRights;
   for (const Setting& item : setting.Items())
     rights |= kMeanings[item.Choice({"none", "read", "write", "admin"}, 0)];
@@ -27,8 +28,9 @@ void ReadUser(const Setting& setting, AccessConfig& access) {
   // Basic authentication ends the name there.
   if (name.find(':') != name.npos)
     setting["name"].Fail("a user's name has no colon");
-  const User user = {std::string(Trim(setting.Required("password_hash").Text())),
-                     ReadRights(setting.Required("rights"))};
+  const User user = {
+      std::string(Trim(setting.Required("password_hash").Text())),
+      ReadRights(setting.Required("rights"))};
   if (!IsPasswordHash(user.password_hash))
     setting["password_hash"].Fail(
         "this is no whole yescrypt, bcrypt or sha512crypt hash; `weir "
@@ -40,8 +42,10 @@ void ReadUser(const Setting& setting, AccessConfig& access) {
 // No port is open to other machines, or bypasses the logins, by oversight.
 void CheckExposure(const Setting& top, const Config& config) {
   const bool deliberate = top["access"]["anonymous"].present();
-  for (const auto& [key, port] : {std::pair("grpc", &config.grpc), {"http", &config.http}}) {
-    if (!IsLoopback(port->address) && config.access.users.empty() && !deliberate)
+  for (const auto& [key, port] :
+       {std::pair("grpc", &config.grpc), {"http", &config.http}}) {
+    if (!IsLoopback(port->address) && config.access.users.empty() &&
+        !deliberate)
       top["listen"][key].Fail(
           "other machines could use ", port->address,
           " without a login; add `access.users`, or allow it with `access: "
@@ -49,11 +53,14 @@ void CheckExposure(const Setting& top, const Config& config) {
   }
   if (!config.internal_security.secret.empty()) return;
   const char* const remedy =
-      "; set `access.secret`, for example to what `openssl rand -hex 16` prints";
+      "; set `access.secret`, for example to what `openssl rand -hex 16` "
+      "prints";
   if (config.access.anonymous != kAllRights)
-    top["access"].Fail("the internal port would give anyone every right", remedy);
+    top["access"].Fail("the internal port would give anyone every right",
+                       remedy);
   if (!IsLoopback(config.internal_address) && !deliberate)
-    (top["listen"]["internal"].present() ? top["listen"]["internal"] : top["cluster"])
+    (top["listen"]["internal"].present() ? top["listen"]["internal"]
+                                         : top["cluster"])
         .Fail("other machines could use the internal port ",
               config.internal_address, " without a login", remedy);
 }
@@ -62,7 +69,8 @@ void CheckExposure(const Setting& top, const Config& config) {
 
 TlsFiles ReadTlsFiles(const Setting& setting) {
   if (!setting.present()) return {};
-  return {setting.Required("cert_file").Path(), setting.Required("key_file").Path()};
+  return {setting.Required("cert_file").Path(),
+          setting.Required("key_file").Path()};
 }
 
 void ReadAccess(const Setting& top, Config& config) {

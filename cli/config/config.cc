@@ -53,8 +53,10 @@ LogRetention ReadRetention(const Setting& setting) {
 
 void ReadLogging(const Setting& setting, Config& config) {
   setting.AllowKeys({"format", "level"});
-  config.log_format = static_cast<LogFormat>(setting["format"].Choice({"text", "json"}, 0));
-  config.log_level = static_cast<Severity>(setting["level"].Choice({"info", "warning"}, 0));
+  config.log_format =
+      static_cast<LogFormat>(setting["format"].Choice({"text", "json"}, 0));
+  config.log_level =
+      static_cast<Severity>(setting["level"].Choice({"info", "warning"}, 0));
 }
 
 KafkaConfig ReadKafka(const Setting& setting) {

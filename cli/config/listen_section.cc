@@ -18,12 +18,15 @@ std::string ReadAddress(const Setting& setting, const std::string& fallback) {
 }
 
 void ReadListen(const Setting& setting, Config& config) {
-  setting.AllowKeys({"grpc", "http", "internal", "connections", "transfer_timeout"});
-  for (const auto& [key, port] : {std::pair("grpc", &config.grpc), {"http", &config.http}}) {
+  setting.AllowKeys(
+      {"grpc", "http", "internal", "connections", "transfer_timeout"});
+  for (const auto& [key, port] :
+       {std::pair("grpc", &config.grpc), {"http", &config.http}}) {
     port->address = ReadAddress(setting[key], port->address);
     port->connections = setting["connections"].Integer(
         1, 10'000, static_cast<int64_t>(port->connections));
-    port->transfer_ns = std::min(setting["transfer_timeout"].Duration(port->transfer_ns), kDay);
+    port->transfer_ns =
+        std::min(setting["transfer_timeout"].Duration(port->transfer_ns), kDay);
   }
   config.internal_address =
       config.cluster && !setting["internal"].present()

@@ -120,8 +120,8 @@ void ReadRule(const Setting& setting, const Group& group, Declarations& out) {
                      SuggestDeclared(out, group.name, rule.source));
   }
 
-  rule.reducer = static_cast<Reducer>(setting.Required("reduce").Choice(
-      kReducerNames, 0));
+  rule.reducer =
+      static_cast<Reducer>(setting.Required("reduce").Choice(kReducerNames, 0));
   rule.field =
       ColumnName(rule.reducer == Reducer::kCount ? setting["field"]
                                                  : setting.Required("field"),

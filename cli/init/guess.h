@@ -12,11 +12,11 @@ namespace weir {
 // resource.
 
 // For the formats that have a mapping: columns, time, entity and a rule.
-Status GuessMapping(const Sample& sample, const std::string& name,
+Status GuessMapping(const InputSample& sample, const std::string& name,
                     Draft& draft);
 
 // For line protocol: the unit of time, and a rule.
-void GuessLineProtocol(const Sample& sample, Draft& draft);
+void GuessLineProtocol(const InputSample& sample, Draft& draft);
 
 }  // namespace weir
 

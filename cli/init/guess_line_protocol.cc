@@ -31,12 +31,12 @@ struct Survey {
   std::vector<int64_t> times;
 };
 
-Survey SurveyLines(const Sample& sample) {
+Survey SurveyLines(const InputSample& sample) {
   Survey survey;
   LineParser parser;
   std::vector<LineTag> tags;
   std::vector<LineField> fields;
-  for (const Sample::Entry& record : sample.records) {
+  for (const InputSample::Entry& record : sample.records) {
     for (parser.Reset(record.value); parser.NextLine(); parser.FinishLine()) {
       std::string_view name;
       bool guessed = false;
@@ -61,7 +61,7 @@ Survey SurveyLines(const Sample& sample) {
 
 }  // namespace
 
-void GuessLineProtocol(const Sample& sample, Draft& draft) {
+void GuessLineProtocol(const InputSample& sample, Draft& draft) {
   const Survey survey = SurveyLines(sample);
   const int64_t middle =
       survey.times.empty() ? 0 : survey.times[survey.times.size() / 2];

@@ -35,7 +35,7 @@ Draft WithEmptyStream(Draft draft) {
   return draft;
 }
 
-StatusOr<std::unique_ptr<Profile>> Observe(const Sample& sample,
+StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
                                            const Draft& draft) {
   auto profile = std::make_unique<Profile>();
   WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(WithEmptyStream(draft),
@@ -47,7 +47,7 @@ StatusOr<std::unique_ptr<Profile>> Observe(const Sample& sample,
 }
 
 // Sets `envelope` and `each` where the rows lie within something.
-StatusOr<std::unique_ptr<Profile>> FindRows(const Sample& sample,
+StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<Profile> profile,
                         Observe(sample, draft));
@@ -353,7 +353,7 @@ class Guesser {
 
 }  // namespace
 
-Status GuessMapping(const Sample& sample, const std::string& name,
+Status GuessMapping(const InputSample& sample, const std::string& name,
                     Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Profile> profile,
                         FindRows(sample, draft));

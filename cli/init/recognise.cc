@@ -56,9 +56,9 @@ bool StartsAsJson(std::string_view text) {
 }
 
 // The first records, as the lines of one text.
-std::string HeadOf(const Sample& sample) {
+std::string HeadOf(const InputSample& sample) {
   std::string head;
-  for (const Sample::Entry& record : sample.records) {
+  for (const InputSample::Entry& record : sample.records) {
     if (head.size() < kHeadBytes)
       head += Cat(std::string_view(record.value).substr(0, kHeadBytes), '\n');
   }
@@ -66,8 +66,8 @@ std::string HeadOf(const Sample& sample) {
 }
 
 // The formats that declare themselves are told apart by trying each.
-std::optional<Format> TryTelemetry(const Sample& sample, Draft& draft) {
-  const Sample head = {
+std::optional<Format> TryTelemetry(const InputSample& sample, Draft& draft) {
+  const InputSample head = {
       .records = {sample.records.front(), sample.records.back()}};
   std::optional<std::pair<Format, Draft>> best;
   int64_t most = 0;
@@ -111,8 +111,8 @@ void DescribeCsv(const std::string& head, Draft& draft) {
                        : "for records that do not bring their own");
 }
 
-StatusOr<Format> RecogniseFramed(const Sample& sample, const Frame& frame,
-                                 Draft& draft) {
+StatusOr<Format> RecogniseFramed(const InputSample& sample,
+                                 const SchemaFrame& frame, Draft& draft) {
   if (StartsAsJson(frame.data)) return Format::kJson;
   if (!draft.registry.Has("url"))
     return FailedPrecondition("the records of ", sample.origin,
@@ -155,10 +155,10 @@ std::optional<Format> RecogniseText(std::string_view text) {
              : std::nullopt;
 }
 
-void UnwrapSample(Sample& sample, const std::string& encoding) {
+void UnwrapSample(InputSample& sample, const std::string& encoding) {
   Unwrapper binary({.format = Format::kAvro});
   Unwrapper text({.encoding = encoding});
-  for (Sample::Entry& record : sample.records) {
+  for (InputSample::Entry& record : sample.records) {
     record.value =
         std::string(binary.Unwrap(record.value).value_or(record.value));
     if (!encoding.empty() || WideEncodingOf(record.value) != nullptr)
@@ -167,15 +167,15 @@ void UnwrapSample(Sample& sample, const std::string& encoding) {
   }
 }
 
-StatusOr<Format> RecogniseFormat(const Sample& sample, Draft& draft) {
+StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft) {
   // A topic that has changed its format goes on in the newer one.
-  const Sample::Entry& last = sample.records.back();
+  const InputSample::Entry& last = sample.records.back();
   const std::string head = HeadOf(sample);
   std::optional<Format> format;
   if (AvroContainer::Starts(last.value)) {
     format = Format::kAvro;
-  } else if (const std::optional<Frame> frame =
-                 Frame::OfValue(last.value, last.Find(Frame::kValueHeader))) {
+  } else if (const std::optional<SchemaFrame> frame = SchemaFrame::OfValue(
+                 last.value, last.Find(SchemaFrame::kValueHeader))) {
     WEIR_ASSIGN_OR_RETURN(format, RecogniseFramed(sample, *frame, draft));
   } else {
     format = RecogniseText(head);

@@ -15,11 +15,11 @@ namespace weir {
 std::optional<Format> RecogniseText(std::string_view text);
 
 // Replaces each record by its content, without compression and in UTF-8.
-void UnwrapSample(Sample& sample, const std::string& encoding);
+void UnwrapSample(InputSample& sample, const std::string& encoding);
 
 // Sets the source's `format`, and what else it needs to find the fields of a
 // record. Requires: the draft has the source's topic and group.
-StatusOr<Format> RecogniseFormat(const Sample& sample, Draft& draft);
+StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft);
 
 }  // namespace weir
 

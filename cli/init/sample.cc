@@ -23,7 +23,7 @@ constexpr int64_t kPipePatienceNs = 20 * kSecond;
 
 }  // namespace
 
-StatusOr<Sample> SampleTopic(Log& log, const std::string& topic) {
+StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> held,
                         log.Describe(topic));
   if (held.empty()) {
@@ -35,7 +35,7 @@ StatusOr<Sample> SampleTopic(Log& log, const std::string& topic) {
       std::max<int64_t>(kTopicRecords / 2 / std::ssize(held), 10);
   std::vector<OffsetRange> oldest = held;
   std::vector<OffsetRange> newest = held;
-  Sample sample = {Cat("topic ", Quote(topic))};
+  InputSample sample = {Cat("topic ", Quote(topic))};
   for (size_t i = 0; i < held.size(); ++i) {
     oldest[i].end = std::min(held[i].end, held[i].first + share);
     newest[i].first = std::max(oldest[i].end, held[i].end - share);
@@ -46,7 +46,7 @@ StatusOr<Sample> SampleTopic(Log& log, const std::string& topic) {
     WEIR_RETURN_IF_ERROR(ReadOffsets(
         log, topic, *ranges, StopFlag(), [&](int32_t, const Record& record) {
           if (!record.value) return true;
-          Sample::Entry& entry = sample.records.emplace_back();
+          InputSample::Entry& entry = sample.records.emplace_back();
           entry.value = *record.value;
           entry.key = record.key;
           entry.timestamp_ns = record.timestamp_ns;
@@ -70,11 +70,11 @@ StatusOr<Sample> SampleTopic(Log& log, const std::string& topic) {
   return sample;
 }
 
-StatusOr<Sample> SampleFile(const std::string& path, bool whole,
-                            const std::string& encoding) {
+StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
+                                 const std::string& encoding) {
   WEIR_ASSIGN_OR_RETURN(InputFile input, InputFile::Open(path, true));
   std::string text;
-  Sample sample = {.origin = input.name(), .is_whole = false};
+  InputSample sample = {.origin = input.name(), .is_whole = false};
   for (const int64_t start = SteadyNanos();
        !sample.is_whole && text.size() < kMaxBytes &&
        (input.is_file() || text.empty() ||
@@ -82,7 +82,7 @@ StatusOr<Sample> SampleFile(const std::string& path, bool whole,
     WEIR_ASSIGN_OR_RETURN(sample.is_whole, input.ReadSome(text));
   }
   const auto keep = [&](std::string_view record) {
-    Sample::Entry& entry = sample.records.emplace_back();
+    InputSample::Entry& entry = sample.records.emplace_back();
     entry.value = record;
     entry.timestamp_ns = NowNanos();
     return OkStatus();
@@ -93,7 +93,7 @@ StatusOr<Sample> SampleFile(const std::string& path, bool whole,
   const std::unique_ptr<RecordCutter> cutter =
       AvroContainer::Starts(text) ? NewAvroCutter()
       : format == Format::kJson   ? NewJsonCutter()
-      : format == Format::kInflux ? NewLineCutter()
+      : format == Format::kInflux ? NewLineProtocolCutter()
                                   : nullptr;
   if (std::string utf8; format != Format::kAvro && !encoding.empty() &&
                         !IsValidUtf8(text) &&

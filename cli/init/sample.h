@@ -12,7 +12,7 @@
 namespace weir {
 
 // Some records of a topic, or those that `weir produce` makes of a file.
-struct Sample {
+struct InputSample {
   struct Entry final : RecordHeaders {
     Record AsRecord(int64_t offset) const {
       return {offset, timestamp_ns, value, key, this};
@@ -37,11 +37,11 @@ struct Sample {
 };
 
 // The oldest and the newest records of each partition.
-StatusOr<Sample> SampleTopic(Log& log, const std::string& topic);
+StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic);
 
 // The start of the file. With `whole`, it is one record.
-StatusOr<Sample> SampleFile(const std::string& path, bool whole,
-                            const std::string& encoding);
+StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
+                                 const std::string& encoding);
 
 }  // namespace weir
 

@@ -21,7 +21,7 @@ StatusOr<Config> ParseDraft(const Draft& draft) {
   return InvalidArgument(message.substr(message.find(' ', kName.size()) + 1));
 }
 
-StatusOr<Trial> TryDraft(const Draft& draft, const Sample& sample,
+StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
                          FieldObserver* observer) {
   constexpr size_t kChunkBytes = 4 << 20;
   constexpr int kTriesInOutage = 3;

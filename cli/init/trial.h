@@ -20,7 +20,7 @@ struct Trial {
 
 // With `observer`, the fields that the draft does not name go there, and no
 // rows are counted.
-StatusOr<Trial> TryDraft(const Draft& draft, const Sample& sample,
+StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
                          FieldObserver* observer = nullptr);
 
 // As a config in the working directory.

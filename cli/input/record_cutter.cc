@@ -17,13 +17,15 @@ constexpr size_t kMaxArrayBytes = 512 << 10;
 class LineCutter : public RecordCutter {
  public:
   Status Cut(std::string& pending, bool ended, Sink sink) final {
-    if (ended) pending += '\n';
+    if (ended && !pending.ends_with('\n')) pending += '\n';
+    if (ended) searched_ = 0;
     size_t start = 0;
-    for (size_t end;
-         (end = pending.find('\n', std::max(start, searched_))) != pending.npos;
-         start = end + 1) {
+    for (size_t end; (end = pending.find('\n', searched_)) != pending.npos;) {
+      searched_ = end + 1;
       std::string_view line = WithoutByteOrderMark(
           std::string_view(pending).substr(start, end - start));
+      if (!IsWhole(line) && !(ended && searched_ == pending.size())) continue;
+      start = searched_;
       if (line.ends_with('\r')) line.remove_suffix(1);
       if (!Trim(line).empty()) WEIR_RETURN_IF_ERROR(OnLine(line, sink));
     }
@@ -33,11 +35,39 @@ class LineCutter : public RecordCutter {
   }
 
  private:
+  // If not, the line goes on after its line break.
+  virtual bool IsWhole(std::string_view /*line*/) const { return true; }
   virtual Status OnLine(std::string_view line, Sink sink) { return sink(line); }
   virtual Status OnEnd(Sink /*sink*/) { return OkStatus(); }
 
-  // What is pending has no line end before this.
+  // What is pending has no end of a record before this.
   size_t searched_ = 0;
+};
+
+// A line break within a field's string does not end the record.
+class LineProtocolCutter final : public LineCutter {
+ private:
+  bool IsWhole(std::string_view line) const override {
+    // InfluxDB's limit. Beyond it, a quote was more likely left open.
+    constexpr size_t kMaxHeldBytes = 64 << 10;
+    line = Trim(line);
+    if (line.starts_with('#') || line.size() > kMaxHeldBytes) return true;
+    bool in_fields = false;
+    bool in_string = false;
+    for (size_t at = 0; at < line.size(); ++at) {
+      if (line[at] == '\\') {
+        ++at;
+      } else if (in_string) {
+        in_string = line[at] != '"';
+      } else if (in_fields && line.substr(at).starts_with("=\"")) {
+        in_string = true;
+        ++at;
+      } else {
+        in_fields = line[at] != '\n' && (in_fields || line[at] == ' ');
+      }
+    }
+    return !in_string;
+  }
 };
 
 class JsonCutter final : public LineCutter {
@@ -134,6 +164,9 @@ class AvroCutter final : public RecordCutter {
 
 std::unique_ptr<RecordCutter> NewLineCutter() {
   return std::make_unique<LineCutter>();
+}
+std::unique_ptr<RecordCutter> NewLineProtocolCutter() {
+  return std::make_unique<LineProtocolCutter>();
 }
 std::unique_ptr<RecordCutter> NewJsonCutter() {
   return std::make_unique<JsonCutter>();

@@ -26,7 +26,10 @@ class RecordCutter {
 // Each line that is not blank.
 std::unique_ptr<RecordCutter> NewLineCutter();
 
-// The same, but an object stays whole over any number of lines, and an array
+// The same, but a field's string stays whole over several lines.
+std::unique_ptr<RecordCutter> NewLineProtocolCutter();
+
+// Each line, but an object stays whole over any number of lines, and an array
 // over several gives a record for each element.
 std::unique_ptr<RecordCutter> NewJsonCutter();
 

@@ -49,7 +49,8 @@ std::string BarChart::Draw(const v1::Table& ranking, size_t width) {
   double longest = 0;
   for (const v1::Table::Row& row : ranking.rows()) {
     std::vector<std::string> texts;
-    for (const v1::Cell& cell : row.cells()) texts.push_back(CellForPeople(cell));
+    for (const v1::Cell& cell : row.cells())
+      texts.push_back(CellForPeople(cell));
     const Line& line = lines.emplace_back(
         Line{Join({texts.begin(), texts.end() - 1}, "  "), texts.back(),
              MagnitudeOf(*row.cells().rbegin())});
@@ -69,13 +70,16 @@ std::string BarChart::Draw(const v1::Table& ranking, size_t width) {
   for (const Line& line : lines) {
     ranks_[line.key] = ++rank;
     const auto was = before.find(line.key);
-    const char* const move = before.empty() ? " "
+    const char* const move = before.empty()                              ? " "
                              : was == before.end() || was->second > rank ? "▲"
-                             : was->second < rank ? "▼" : " ";
-    out += Cat(PadLeft(Cat(rank), rank_width), ' ', move, ' ', FitTo(line.key, key_width), "  ",
+                             : was->second < rank                        ? "▼"
+                                                                         : " ";
+    out += Cat(PadLeft(Cat(rank), rank_width), ' ', move, ' ',
+               FitTo(line.key, key_width), "  ",
                PadLeft(line.value, value_width), "  ");
     const double share = line.size > 0 ? std::min(line.size / longest, 1.0) : 0;
-    for (auto left = std::lround(share * bar_width); left > 0; --left) out += "█";
+    for (auto left = std::lround(share * bar_width); left > 0; --left)
+      out += "█";
     out.erase(out.find_last_not_of(' ') + 1) += '\n';
   }
   return out;

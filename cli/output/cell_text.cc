@@ -66,8 +66,10 @@ std::string CellAsJson(const v1::Cell& cell) {
 
 std::string CsvText(std::string_view text) {
   // Some spreadsheets take the full-width signs too.
-  const bool formula = (text.find_first_of("=+-@\t\r\n") == 0 && !(ParseFloat(text) && IsDigit(text.back()))) ||
-   text.starts_with("＝") || text.starts_with("＋") || text.starts_with("－") || text.starts_with("＠");
+  const bool formula = (text.find_first_of("=+-@\t\r\n") == 0 &&
+                        !(ParseFloat(text) && IsDigit(text.back()))) ||
+                       text.starts_with("＝") || text.starts_with("＋") ||
+                       text.starts_with("－") || text.starts_with("＠");
   std::string out = Cat(formula ? "'" : "", text);
   // Quotes tell the empty string from null.
   if (!text.empty() && text.find_first_of(",;\"\n\r\t") == text.npos)

@@ -36,8 +36,8 @@ class JsonDecoder final : public MappedDecoder {
                    std::optional<int64_t> /*timestamp_ns*/) override {
     BeginRecord();
     // JSON reads the same whatever its schema, so the registry is not asked.
-    if (Frame::Starts(value)) [[unlikely]] {
-      const std::string_view data = Trim(value.substr(Frame::kIdBytes));
+    if (SchemaFrame::Starts(value)) [[unlikely]] {
+      const std::string_view data = Trim(value.substr(SchemaFrame::kIdBytes));
       if (!data.starts_with('{') && !data.starts_with('['))
         return out_.Reject(
             InvalidArgument(
@@ -69,7 +69,7 @@ MappedDecoder::MappedDecoder(const SourceConfig& source, LiveCatalog& catalog,
 
 Status MappedDecoder::Prepare(std::string_view /*value*/) {
   if (!mapper_.tree().names_key()) return OkStatus();
-  key_frame_ = Frame::Of(record_->key, Header(Frame::kKeyHeader));
+  key_frame_ = SchemaFrame::Of(record_->key, Header(SchemaFrame::kKeyHeader));
   if (!key_frame_) return OkStatus();
   key_schema_ = framed_.Find(*key_frame_);
   return absl::IsUnavailable(key_schema_.status()) ? key_schema_.status()

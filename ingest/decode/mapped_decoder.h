@@ -45,7 +45,7 @@ class MappedDecoder : public Decoder {
   LiveCatalog& catalog_;
   std::map<uint32_t, std::string> topics_;
   // Of the current record, if its key has a frame.
-  std::optional<Frame> key_frame_;
+  std::optional<SchemaFrame> key_frame_;
   StatusOr<const WriterSchema*> key_schema_;
 };
 

@@ -38,20 +38,21 @@ class SchemaDecoder final : public MappedDecoder {
     if (source_.schema != nullptr) return OkStatus();
     // No Protobuf starts with a 0, so then no header can have the frame.
     const bool is_framed =
-        source_.format == Format::kProtobuf && Frame::Starts(value);
+        source_.format == Format::kProtobuf && SchemaFrame::Starts(value);
     const std::optional<std::string_view> header =
-        is_framed ? std::nullopt : Header(Frame::kValueHeader);
-    if (usual_id_ && !header && value.size() >= Frame::kIdBytes &&
-        std::memcmp(value.data(), usual_id_->data(), Frame::kIdBytes) == 0) {
-      frame_->data = value.substr(Frame::kIdBytes);
+        is_framed ? std::nullopt : Header(SchemaFrame::kValueHeader);
+    if (usual_id_ && !header && value.size() >= SchemaFrame::kIdBytes &&
+        std::memcmp(value.data(), usual_id_->data(), SchemaFrame::kIdBytes) ==
+            0) {
+      frame_->data = value.substr(SchemaFrame::kIdBytes);
       return OkStatus();
     }
     usual_id_.reset();
-    frame_ = Frame::OfValue(value, header);
+    frame_ = SchemaFrame::OfValue(value, header);
     if (!frame_) return OkStatus();
     schema_ = framed_.Find(*frame_);
-    if (schema_.ok() && !header && Frame::Starts(value))
-      value.copy(usual_id_.emplace().data(), Frame::kIdBytes);
+    if (schema_.ok() && !header && SchemaFrame::Starts(value))
+      value.copy(usual_id_.emplace().data(), SchemaFrame::kIdBytes);
     return absl::IsUnavailable(schema_.status()) ? schema_.status()
                                                  : OkStatus();
   }
@@ -78,21 +79,22 @@ class SchemaDecoder final : public MappedDecoder {
     if (schema.avro != nullptr)
       return ReadLocalAvro(schema.avro->root(), value);
     // No field has the number 0.
-    if (Frame::Starts(value))
-      return framed_.ReadMessages(schema, *Frame::Of(value, std::nullopt),
+    if (SchemaFrame::Starts(value))
+      return framed_.ReadMessages(schema, *SchemaFrame::Of(value, std::nullopt),
                                   value);
     framed_.proto().ReadMessages(*schema.message, value, value);
   }
 
   void ReadLocalAvro(const AvroType& type, std::string_view value) {
     AvroReader& avro = framed_.avro();
-    size_t prefix = Frame::Starts(value) ? Frame::kIdBytes
+    size_t prefix = SchemaFrame::Starts(value) ? SchemaFrame::kIdBytes
                     : value.starts_with(kSingleObjectMark) &&
                             value.size() >= kSingleObjectBytes
                         ? kSingleObjectBytes
                         : 0;
     if (source_.framing == Framing::kNone) prefix = 0;
-    if (source_.framing == Framing::kConfluent && prefix != Frame::kIdBytes)
+    if (source_.framing == Framing::kConfluent &&
+        prefix != SchemaFrame::kIdBytes)
       return out_.Reject(
           InvalidArgument(
               "the record does not start with a schema's ID, though the "
@@ -138,10 +140,10 @@ class SchemaDecoder final : public MappedDecoder {
   }
 
   // Of the current record, if the registry has its schema.
-  std::optional<Frame> frame_;
+  std::optional<SchemaFrame> frame_;
   StatusOr<const WriterSchema*> schema_;
   // Set if those two hold for the next record that starts alike.
-  std::optional<std::array<char, Frame::kIdBytes>> usual_id_;
+  std::optional<std::array<char, SchemaFrame::kIdBytes>> usual_id_;
   std::map<std::string, std::shared_ptr<const AvroSchema>> container_schemas_;
   std::string block_;
 };

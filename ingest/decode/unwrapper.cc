@@ -37,9 +37,9 @@ StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
   }
   // Text of a code page is hardly ever valid UTF-8 by chance.
   if (!transcoder_ || IsValidUtf8(value)) return value;
-  if (Frame::Starts(value)) {
-    utf8_ = value.substr(0, Frame::kIdBytes);
-    value.remove_prefix(Frame::kIdBytes);
+  if (SchemaFrame::Starts(value)) {
+    utf8_ = value.substr(0, SchemaFrame::kIdBytes);
+    value.remove_prefix(SchemaFrame::kIdBytes);
     if (IsValidUtf8(value)) return utf8_ += value;
   }
   if (transcoder_->Convert(value, true, utf8_)) return utf8_;

@@ -15,7 +15,7 @@ namespace weir {
 
 // The Confluent wire format: a 0 and a schema's ID in four bytes, or a 1 and
 // its GUID. It comes before the data, or in a header of the record.
-struct Frame {
+struct SchemaFrame {
   static constexpr std::string_view kValueHeader = "__value_schema_id";
   static constexpr std::string_view kKeyHeader = "__key_schema_id";
   static constexpr size_t kIdBytes = 5;
@@ -26,23 +26,23 @@ struct Frame {
   }
 
   // Nothing if there is none.
-  static std::optional<Frame> Of(std::string_view bytes,
-                                 std::optional<std::string_view> header) {
+  static std::optional<SchemaFrame> Of(std::string_view bytes,
+                                       std::optional<std::string_view> header) {
     if (header && (Starts(*header) ||
                    (header->size() >= kGuidBytes && header->front() == 1))) {
       const size_t size = header->front() == 0 ? kIdBytes : kGuidBytes;
-      return Frame{header->substr(0, size), bytes, header->substr(size)};
+      return SchemaFrame{header->substr(0, size), bytes, header->substr(size)};
     }
     if (!Starts(bytes)) return std::nullopt;
-    return Frame{bytes.substr(0, kIdBytes), bytes.substr(kIdBytes)};
+    return SchemaFrame{bytes.substr(0, kIdBytes), bytes.substr(kIdBytes)};
   }
 
   // The same, where a first byte of 1 cannot be anything but a GUID's.
-  static std::optional<Frame> OfValue(std::string_view bytes,
-                                      std::optional<std::string_view> header) {
+  static std::optional<SchemaFrame> OfValue(
+      std::string_view bytes, std::optional<std::string_view> header) {
     if (header || bytes.size() < kGuidBytes || bytes[0] != 1)
       return Of(bytes, header);
-    return Frame{bytes.substr(0, kGuidBytes), bytes.substr(kGuidBytes)};
+    return SchemaFrame{bytes.substr(0, kGuidBytes), bytes.substr(kGuidBytes)};
   }
 
   // As SchemaRegistry::Find() takes it.

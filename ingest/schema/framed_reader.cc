@@ -12,7 +12,8 @@ namespace {
 
 // Follows the frame's indexes, and sets `data` to what comes after them. Null
 // if the schema has no message there.
-const ProtoMessage* FindMessage(const WriterSchema& schema, const Frame& frame,
+const ProtoMessage* FindMessage(const WriterSchema& schema,
+                                const SchemaFrame& frame,
                                 std::string_view& data) {
   ByteReader in(frame.indexes ? *frame.indexes : frame.data);
   const std::vector<const ProtoMessage*>* level = &schema.proto->top();
@@ -39,7 +40,8 @@ Status NoSuchMessage() {
 
 }  // namespace
 
-StatusOr<const WriterSchema*> FramedReader::FindAnother(const Frame& frame) {
+StatusOr<const WriterSchema*> FramedReader::FindAnother(
+    const SchemaFrame& frame) {
   auto known = schemas_.find(ToAbsl(frame.id));
   if (known == schemas_.end()) {
     if (registry_ == nullptr)
@@ -54,7 +56,8 @@ StatusOr<const WriterSchema*> FramedReader::FindAnother(const Frame& frame) {
   return last_ = known->second.get();
 }
 
-void FramedReader::ReadMessages(const WriterSchema& schema, const Frame& frame,
+void FramedReader::ReadMessages(const WriterSchema& schema,
+                                const SchemaFrame& frame,
                                 std::string_view payload) {
   if (schema.avro != nullptr)
     return avro_.ReadMessages(schema.avro->root(), frame.data, 1, payload);
@@ -65,8 +68,8 @@ void FramedReader::ReadMessages(const WriterSchema& schema, const Frame& frame,
                      : out_.Reject(NoSuchMessage(), payload);
 }
 
-Status FramedReader::ReadDatum(const WriterSchema& schema, const Frame& frame,
-                               Field& top) {
+Status FramedReader::ReadDatum(const WriterSchema& schema,
+                               const SchemaFrame& frame, Field& top) {
   if (schema.avro != nullptr)
     return avro_.ReadDatum(schema.avro->root(), frame.data, top);
   if (schema.proto == nullptr) return json_.ReadValue(frame.data, top);

@@ -28,21 +28,22 @@ class FramedReader {
         out_(out) {}
 
   // As SchemaRegistry::Find(). The schema lives as long as the reader.
-  StatusOr<const WriterSchema*> Find(const Frame& frame) {
+  StatusOr<const WriterSchema*> Find(const SchemaFrame& frame) {
     if (last_ != nullptr && frame.id == last_id_) return last_;
     return FindAnother(frame);
   }
 
   // As the methods of these names of the formats' readers.
-  void ReadMessages(const WriterSchema& schema, const Frame& frame,
+  void ReadMessages(const WriterSchema& schema, const SchemaFrame& frame,
                     std::string_view payload);
-  Status ReadDatum(const WriterSchema& schema, const Frame& frame, Field& top);
+  Status ReadDatum(const WriterSchema& schema, const SchemaFrame& frame,
+                   Field& top);
 
   AvroReader& avro() { return avro_; }
   ProtoReader& proto() { return proto_; }
 
  private:
-  StatusOr<const WriterSchema*> FindAnother(const Frame& frame);
+  StatusOr<const WriterSchema*> FindAnother(const SchemaFrame& frame);
 
   SchemaRegistry* const registry_;
   JsonReader& json_;

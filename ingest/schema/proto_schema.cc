@@ -21,7 +21,7 @@ namespace weir {
 namespace {
 
 namespace pb = google::protobuf;
-using Meaning = ProtoMessage::Meaning;
+using MessageMeaning = ProtoMessage::Meaning;
 
 constexpr uint32_t kMaxDenseNumber = 2047;
 
@@ -77,24 +77,24 @@ StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
   return file;
 }
 
-Meaning MeaningOf(const pb::Descriptor& message) {
-  static const std::map<std::string_view, Meaning> kKnown = {
-      {"google.protobuf.Timestamp", Meaning::kTimestamp},
-      {"google.protobuf.Duration", Meaning::kDuration},
-      {"google.type.Date", Meaning::kDate},
-      {"google.type.TimeOfDay", Meaning::kTimeOfDay},
-      {"confluent.type.Decimal", Meaning::kDecimal}};
+MessageMeaning MeaningOf(const pb::Descriptor& message) {
+  static const std::map<std::string_view, MessageMeaning> kKnown = {
+      {"google.protobuf.Timestamp", MessageMeaning::kTimestamp},
+      {"google.protobuf.Duration", MessageMeaning::kDuration},
+      {"google.type.Date", MessageMeaning::kDate},
+      {"google.type.TimeOfDay", MessageMeaning::kTimeOfDay},
+      {"confluent.type.Decimal", MessageMeaning::kDecimal}};
   const std::string_view name = message.full_name();
   if (const auto known = kKnown.find(name); known != kKnown.end())
     return known->second;
   if (name.starts_with("google.protobuf.") && message.field_count() > 0 &&
       (name.ends_with("Value") || name.ends_with(".Struct")))
-    return Meaning::kItsField;
-  if (message.options().map_entry()) return Meaning::kMapEntry;
+    return MessageMeaning::kItsField;
+  if (message.options().map_entry()) return MessageMeaning::kMapEntry;
   return message.file()->pool()->FindMessageTypeByName(message.full_name()) ==
                  &message
-             ? Meaning::kObject
-             : Meaning::kUndefined;
+             ? MessageMeaning::kObject
+             : MessageMeaning::kUndefined;
 }
 
 uint8_t WireTypeOf(ProtoField::Kind kind) {
@@ -201,8 +201,9 @@ class ProtoCompiler {
                             ProtoMessage::kNoField);
       message.places.push_back(place);
     }
-    if (message.meaning == Meaning::kMapEntry && message.fields.size() != 2)
-      message.meaning = Meaning::kObject;
+    if (message.meaning == MessageMeaning::kMapEntry &&
+        message.fields.size() != 2)
+      message.meaning = MessageMeaning::kObject;
     for (int i = 0; i < from.nested_type_count(); ++i)
       message.nested.push_back(Compile(*from.nested_type(i)));
     return &message;

@@ -36,7 +36,7 @@ Status InspectCommit(const FileSystem& fs, const Manifest& manifest,
                 found.bytes += part.bytes;
                 if (!pace.Due()) return;
                 progress({Cat("checked ", FormatBytes(found.bytes), " of ",
-                             FormatBytes(total))});
+                              FormatBytes(total))});
               });
   for (const auto& segment : manifest.segments) {
     for (const auto& [path, bytes] : DerivedFiles(*segment)) {

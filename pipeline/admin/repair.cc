@@ -1,9 +1,9 @@
 #include "pipeline/admin/repair.h"
 
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/manifest/damage.h"
 #include "storage/verify/verify.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 

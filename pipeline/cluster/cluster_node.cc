@@ -6,8 +6,8 @@
 #include "pipeline/cluster/cluster_submit.h"
 #include "pipeline/cluster/peer_answers.h"
 #include "pipeline/commit/recovery.h"
-#include "storage/base/status.h"
 #include "storage/base/logging.h"
+#include "storage/base/status.h"
 
 namespace weir {
 namespace {
@@ -89,7 +89,9 @@ Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   if (config.fs->Describe("") != old.fs->Describe(""))
     return FailedPrecondition("a new data_dir needs a restart");
   if (config.listen != old.listen)
-    return FailedPrecondition("a change to `listen`, or to the `tls` or `secret` of `access`, needs a restart");
+    return FailedPrecondition(
+        "a change to `listen`, or to the `tls` or `secret` of `access`, needs "
+        "a restart");
   if (config.cluster.name != old.cluster.name ||
       config.cluster.node != old.cluster.node ||
       config.cluster.security != old.cluster.security ||

@@ -10,11 +10,11 @@
 #include "pipeline/admin/backup.h"
 #include "pipeline/commit/recovery.h"
 #include "storage/base/hash.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/cluster/placement.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/root_file.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

@@ -9,9 +9,9 @@
 #include "pipeline/cluster/growth.h"
 #include "pipeline/exchange/cluster_topics.h"
 #include "storage/base/hash.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

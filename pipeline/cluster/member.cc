@@ -15,10 +15,10 @@
 #include "pipeline/exchange/cluster_topics.h"
 #include "pipeline/publish/publisher.h"
 #include "storage/base/first_failure.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -172,8 +172,7 @@ class Runner {
       member_.tended = true;
       if (SteadyNanos() < next) continue;
       next = SteadyNanos() + kTendIntervalNs;
-      if (const Status saved = member_.control.Save();
-          !saved.ok())
+      if (const Status saved = member_.control.Save(); !saved.ok())
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
       HealGaps(*state, reports);
@@ -202,8 +201,7 @@ class Runner {
   Status PublishLoop() {
     while (halt_.Sleep(
         std::min(member_.config.ingester.checkpoint_interval_ns, kSecond))) {
-      if (const Status status = Publish();
-          !status.ok() && !halt_.IsSet())
+      if (const Status status = Publish(); !status.ok() && !halt_.IsSet())
         LogWarning(status.message(), "; trying again");
     }
     return OkStatus();

@@ -3,12 +3,12 @@
 #include "pipeline/commit/checkpoint.h"
 #include "pipeline/engine/timings.h"
 #include "storage/base/hash.h"
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/manifest/proto_codec.h"
 #include "storage/manifest/root_file.h"
 #include "storage/merge/prune_series.h"
 #include "weir/v1/follow.pb.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -153,15 +153,16 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
     dead_letters.Abandon();
     return flushed.status();
   }
-  const Status status = Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
-    next.progress = cut.progress;
-    next.dead_letter_files = *std::move(files);
-    AddParts(flushed->segments, next);
-    edit(next);
-    ExpireSegments(view.now, next);
-    DropSpent(next);
-    if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
-  });
+  const Status status =
+      Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
+        next.progress = cut.progress;
+        next.dead_letter_files = *std::move(files);
+        AddParts(flushed->segments, next);
+        edit(next);
+        ExpireSegments(view.now, next);
+        DropSpent(next);
+        if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
+      });
   Timings().commits.Observe(SteadyNanos() - began);
   return status;
 }

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "storage/base/status.h"
 #include "storage/base/logging.h"
+#include "storage/base/status.h"
 
 namespace weir {
 namespace {
@@ -108,8 +108,7 @@ Status DecodeSession::Watch() {
       continue;
     outage = watcher_.Look(halt_, assign);
     if (!absl::IsUnavailable(outage)) WEIR_RETURN_IF_ERROR(outage);
-    if (!outage.ok())
-      LogWarning(outage.message(), "; trying again");
+    if (!outage.ok()) LogWarning(outage.message(), "; trying again");
     next_look = SteadyNanos() +
                 (outage.ok() ? kWatchIntervalNs : kWatchIntervalNs / 10);
   } while (halt_.Sleep(kTickNs));

@@ -7,11 +7,11 @@
 #include "absl/strings/escaping.h"
 #include "pipeline/exchange/cluster_topics.h"
 #include "pipeline/source/continuity.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/proto_codec.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {

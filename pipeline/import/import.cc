@@ -71,7 +71,7 @@ Status MergeSegments(const std::string& group, const TimeSet& times,
   };
   ProgressPace pace;
   for (bool merged = true; merged;) {
-    if (pace.Due()) progress("committed; merging");
+    if (pace.Due()) progress({"committed; merging"});
     WEIR_ASSIGN_OR_RETURN(merged,
                           engine.compactor().MergeFully(before, stop, touched));
   }
@@ -86,7 +86,7 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
   ImportRun run(request, reply);
   WEIR_RETURN_IF_ERROR(run.Open());
   if (engine.replaying())
-    progress("waiting for the replay or import that runs");
+    progress({"waiting for the replay or import that runs"});
   {
     const std::shared_ptr<void> turn = engine.BeginReplay();
     if (stop.IsSet()) return Cancelled("the import was stopped");

@@ -85,7 +85,9 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
       importer_->Run(intake, feed, [&](const std::string& where, double done) {
         const auto percent = static_cast<uint32_t>(100 * done);
         if (pace.Due())
-          progress({Cat(percent, "%, ", importer_->values(), " values; reading ", Printable(where)), percent});
+          progress({Cat(percent, "%, ", importer_->values(),
+                        " values; reading ", Printable(where)),
+                    percent});
         return feed.Submit();
       });
   status.Update(feed.Submit());

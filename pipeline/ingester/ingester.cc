@@ -9,8 +9,8 @@
 #include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
 #include "storage/base/first_failure.h"
-#include "storage/base/text.h"
 #include "storage/base/logging.h"
+#include "storage/base/text.h"
 
 namespace weir {
 
@@ -135,8 +135,7 @@ class Ingester {
             (SteadyNanos() < started + kPatienceNs && !IsDenial(outage));
         if (!outage.ok() && !(absl::IsUnavailable(outage) && may_wait))
           return outage;
-        if (!outage.ok())
-          LogWarning(outage.message(), "; trying again");
+        if (!outage.ok()) LogWarning(outage.message(), "; trying again");
         if (outage.ok()) ends_known_ = true;
         next_look = SteadyNanos() +
                     (outage.ok() ? kLookIntervalNs : kLookIntervalNs / 10);
@@ -201,8 +200,12 @@ class Ingester {
         std::exchange(reported_rejected_, totals.rejected) < totals.rejected &&
         totals.rejected > start_.rejected;
     if (totals.end_offset > 0 || more_rejected)
-      LogLine(Severity::kInfo, Cat("read ", Describe(totals), "; ", totals.end_offset, " offsets to go"),
- {{"rows", totals.rows - start_.rows}, {"rejected", totals.rejected - start_.rejected}, {"lag", totals.end_offset}});
+      LogLine(Severity::kInfo,
+              Cat("read ", Describe(totals), "; ", totals.end_offset,
+                  " offsets to go"),
+              {{"rows", totals.rows - start_.rows},
+               {"rejected", totals.rejected - start_.rejected},
+               {"lag", totals.end_offset}});
   }
 
   // Tells the log what is committed.
@@ -221,8 +224,7 @@ class Ingester {
       if (!source.retired && (!ends_known_ || !progress.problem.empty()))
         sound.erase({source.topic, PartitionOf(lane)});
     }
-    if (const Status status = log_.Trim(sound);
-        !status.ok())
+    if (const Status status = log_.Trim(sound); !status.ok())
       LogWarning("cannot trim the log: ", status.message());
   }
 

@@ -1,8 +1,8 @@
 #include "pipeline/ingester/partition_watcher.h"
 
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -72,8 +72,10 @@ std::map<Lane, std::string> PartitionWatcher::Stuck() const {
 void PartitionWatcher::SetProblem(Lane lane, std::string problem) {
   Watched& watched = watched_.at(lane);
   if (problem != watched.problem && !problem.empty())
-    LogLine(Severity::kWarning, Cat("cannot read ", watched.partition.ToString(), ": ", problem),
- {{"topic", watched.partition.topic}, {"partition", watched.partition.partition}});
+    LogLine(Severity::kWarning,
+            Cat("cannot read ", watched.partition.ToString(), ": ", problem),
+            {{"topic", watched.partition.topic},
+             {"partition", watched.partition.partition}});
   watched.problem = std::move(problem);
   intake_.ChangePartition(lane, [&](PartitionProgress& progress) {
     progress.problem = watched.problem;

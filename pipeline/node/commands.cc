@@ -48,7 +48,7 @@ Status Compact(Engine& engine, const StopFlag& stop,
 void RebuildRankings(Engine& engine, const StopFlag& stop,
                      const ProgressSink& progress, v1::AdminReply& reply) {
   if (!engine.memtable().HasRebuilds(Rebuilds::kAll)) return;
-  progress("committed; rebuilding rankings");
+  progress({"committed; rebuilding rankings"});
   Status status = engine.RebuildStale(Rebuilds::kAll, stop);
   status.Update(engine.Checkpoint());
   if (!status.ok())

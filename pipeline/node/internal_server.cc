@@ -20,7 +20,8 @@ class Service final : public InternalServer,
     constexpr int kMaxMessageBytes = 128 << 20;
     const std::array<grpc::Service*, 1> services = {this};
     WEIR_ASSIGN_OR_RETURN(
-        server_, GrpcServer::Start({address, "listen.internal", security_.tls}, services, kMaxMessageBytes));
+        server_, GrpcServer::Start({address, "listen.internal", security_.tls},
+                                   services, kMaxMessageBytes));
     return OkStatus();
   }
 
@@ -70,8 +71,10 @@ class Service final : public InternalServer,
     StopFlag caller_gone;
     v1::AdminReply reply;
     std::future<Status> outcome = std::async(std::launch::async, [&] {
-      return node_.tasks().Track(*request, progress, reply,
-          std::bind_front(&Host::Administer, &node_, std::cref(*request), std::cref(caller_gone)));
+      return node_.tasks().Track(
+          *request, progress, reply,
+          std::bind_front(&Host::Administer, &node_, std::cref(*request),
+                          std::cref(caller_gone)));
     });
     while (outcome.wait_for(std::chrono::milliseconds(50)) ==
            std::future_status::timeout) {

@@ -5,11 +5,11 @@
 #include "pipeline/admin/repair.h"
 #include "pipeline/admin/reset.h"
 #include "pipeline/node/commands.h"
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/cluster/cluster_config.h"
 #include "weir/v1/admin.pb.h"
 #include "weir/v1/follow.pb.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 
@@ -119,7 +119,7 @@ Status Node::Run(const StopFlag& stop) {
     Close();
     if (!full) continue;
     LogWarning("ingestion has paused, and will resume when there is room: ",
-                 status.message());
+               status.message());
     pause = SteadyNanos() - started > kMinute
                 ? kFirstPauseNs
                 : std::min(2 * pause, kLastPauseNs);
@@ -185,7 +185,9 @@ Status Node::Reload(const StopFlag& stop) {
         session->config.engine.fs->Describe(""))
       return FailedPrecondition("a new data_dir needs a restart");
     if (config.listen != session->config.listen)
-      return FailedPrecondition("a change to `listen`, or to the `tls` or `secret` of `access`, needs a restart");
+      return FailedPrecondition(
+          "a change to `listen`, or to the `tls` or `secret` of `access`, "
+          "needs a restart");
     WEIR_RETURN_IF_ERROR(Declare(*session->engine->catalog().current(),
                                  config.engine.declarations)
                              .status());

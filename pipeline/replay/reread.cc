@@ -118,7 +118,8 @@ Status RunOnThreads(std::deque<Worker>& workers, int64_t total,
          std::future_status::timeout) {
     const int64_t read = done;
     const auto percent = static_cast<uint32_t>(read * 100 / total);
-    progress({Cat("read ", read, " of ", total, " offsets (", percent, "%)"), percent});
+    progress({Cat("read ", read, " of ", total, " offsets (", percent, "%)"),
+              percent});
   }
   WEIR_RETURN_IF_ERROR(outcome.get());
   return halt.IsSet() ? Cancelled("the replay was stopped") : OkStatus();

@@ -10,9 +10,9 @@
 #include "pipeline/exchange/marks.h"
 #include "pipeline/memory/delete_filter.h"
 #include "pipeline/source/continuity.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -119,8 +119,8 @@ Status Follower::Take(const Record& record) {
   // If it was a batch after all, the next shows a gap, and its rows come again.
   const auto pass_over = [&](const Status& why) {
     LogWarning("offset ", record.offset, " of ", node_.cluster.ShardTopic(),
-                 " partition ", engine_.memtable().shard().shard,
-                 " is passed over: ", why.message());
+               " partition ", engine_.memtable().shard().shard,
+               " is passed over: ", why.message());
     return OkStatus();
   };
   std::string_view body = record.value.value_or("");

@@ -10,12 +10,12 @@
 #include "pipeline/sync/copy_receiver.h"
 #include "pipeline/sync/failed_parts.h"
 #include "pipeline/sync/property_tree.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
 #include "storage/cluster/shards.h"
 #include "storage/manifest/root_file.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 namespace {
@@ -84,7 +84,8 @@ void Replica::Suspect(const Status& error) {
 void Replica::SetProblem(std::string problem, bool warns) {
   const std::lock_guard lock(mutex_);
   if (warns && !problem.empty() && problem != problem_)
-    LogLine(Severity::kWarning, Cat("shard ", shard_, ": ", problem), {{"shard", shard_}});
+    LogLine(Severity::kWarning, Cat("shard ", shard_, ": ", problem),
+            {{"shard", shard_}});
   problem_ = std::move(problem);
 }
 

@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <utility>
 
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "storage/base/text.h"
 #include "storage/base/logging.h"
+#include "storage/base/text.h"
 
 namespace weir {
 namespace {

@@ -21,7 +21,8 @@ Status CheckHost(const AccessConfig& config, const std::string& given) {
   std::string host = Lowercase(HostOf(given));
   if (host.ends_with('.')) host.pop_back();
   if (host.find('.') == host.npos || IsIpAddress(host) ||
-      host.ends_with(".localhost") || std::ranges::count(config.hosts, "*") > 0 ||
+      host.ends_with(".localhost") ||
+      std::ranges::count(config.hosts, "*") > 0 ||
       std::ranges::count(config.hosts, host) > 0)
     return OkStatus();
   return absl::PermissionDeniedError(

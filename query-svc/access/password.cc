@@ -41,10 +41,10 @@ StatusOr<std::string> HashPassword(const std::string& password) {
 
 bool IsPasswordHash(const std::string& text) {
   // yescrypt, bcrypt and sha512crypt. Trying it would slow every command.
-  static const RE2* const kForms = new RE2(
-      R"(\$y\$[./[:alnum:]]+\$[./[:alnum:]]*\$[./[:alnum:]]{43})"
-      R"(|\$2[aby]\$\d\d\$[./[:alnum:]]{53})"
-      R"(|\$6\$(rounds=\d+\$)?[^$:\s]{1,16}\$[./[:alnum:]]{86})");
+  static const RE2* const kForms =
+      new RE2(R"(\$y\$[./[:alnum:]]+\$[./[:alnum:]]*\$[./[:alnum:]]{43})"
+              R"(|\$2[aby]\$\d\d\$[./[:alnum:]]{53})"
+              R"(|\$6\$(rounds=\d+\$)?[^$:\s]{1,16}\$[./[:alnum:]]{86})");
   return RE2::FullMatch(text, *kForms);
 }
 

@@ -39,7 +39,8 @@ const google::protobuf::MethodDescriptor* DescriptorFor() {
 }
 
 template <typename Request, typename Response>
-Method Handled(Needs needs, Status (*handler)(Call&, const Request&, Response&)) {
+Method Handled(Needs needs,
+               Status (*handler)(Call&, const Request&, Response&)) {
   return {DescriptorFor<Request>(), needs,
           [handler](Call& call, const Message& request, Message& response) {
             return handler(call, static_cast<const Request&>(request),

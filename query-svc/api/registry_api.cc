@@ -132,8 +132,8 @@ void AddRegistryMethods(std::vector<Method>& methods) {
                                 "RegistryService");
     for (const auto& [name, needs, handler] : handlers) {
       if (kind != SchemaKind::kGroup || handler != Delete)
-        methods.push_back(
-            {service->FindMethodByName(name), needs, std::bind_front(handler, kind)});
+        methods.push_back({service->FindMethodByName(name), needs,
+                           std::bind_front(handler, kind)});
     }
   }
 }

@@ -84,7 +84,9 @@ Status Answer(const View& view, const v1::TopRequest& request,
   const auto [group, name] = SplitRuleName(request.rule());
   WEIR_ASSIGN_OR_RETURN(const Rule* rule, view.catalog().GetRule(group, name));
   WEIR_ASSIGN_OR_RETURN(const RankQuery query, Plan(*rule, request));
-  return request.step_ns() != 0 ? RankBySteps(view, query, request.step_ns(), context, table) : Respond(view, query, context, table);
+  return request.step_ns() != 0
+             ? RankBySteps(view, query, request.step_ns(), context, table)
+             : Respond(view, query, context, table);
 }
 
 }  // namespace weir

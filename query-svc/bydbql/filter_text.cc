@@ -22,13 +22,17 @@ std::string NameText(const Filter& test) {
 std::string LiteralText(const Value& value) {
   // What was typed in the config keeps its text, and then fits any column.
   if (!value.bytes.empty() || HoldsBytes(value.type))
-    return Cat('\'',
-               absl::StrReplaceAll(value.bytes, {{"\\", "\\\\"}, {"'", "\\'"}, {"\n", "\\n"}, {"\r", "\\r"}}),
-               '\'');
+    return Cat(
+        '\'',
+        absl::StrReplaceAll(
+            value.bytes,
+            {{"\\", "\\\\"}, {"'", "\\'"}, {"\n", "\\n"}, {"\r", "\\r"}}),
+        '\'');
   if (value.type == Type::kTimestamp)
     return Cat('\'', FormatTime(value.number), '\'');
   if (value.type == Type::kBool) return value.number != 0 ? "true" : "false";
-  if (value.type == Type::kUint) return Cat(static_cast<uint64_t>(value.number));
+  if (value.type == Type::kUint)
+    return Cat(static_cast<uint64_t>(value.number));
   if (value.type != Type::kFloat) return Cat(value.number);
   const double real = value.ref().as_float();
   return std::isfinite(real) ? Cat(real) : Cat('\'', real, '\'');

@@ -68,7 +68,8 @@ StatusOr<std::string> Run(const View& view, const v1::ShardQuery& query,
   if (query.has_dead_letters())
     return ListDeadLetters(view, query.dead_letters(), context);
   if (query.has_inventory()) {
-    WEIR_ASSIGN_OR_RETURN(const v1::Inventory inventory,
+    WEIR_ASSIGN_OR_RETURN(
+        const v1::Inventory inventory,
         TakeInventory(view, query.inventory().uncommitted(), context));
     return inventory.SerializeAsString();
   }

@@ -18,11 +18,13 @@ struct ColumnMetric {
 
 constexpr ColumnMetric kPartitionMetrics[] = {
     {"offset", "weir_partition_offset", "The next offset to read."},
-    {"committed", "weir_partition_committed_offset", "Where a restart would resume."},
+    {"committed", "weir_partition_committed_offset",
+     "Where a restart would resume."},
     {"lag", "weir_partition_lag", "Offsets up to the end of the log."},
     {"rows", "weir_rows_total", "Rows read."},
     {"rejected", "weir_rejected_rows_total", "Rows that became dead letters."},
-    {"expired", "weir_expired_rows_total", "Rows older than the ttl on arrival."},
+    {"expired", "weir_expired_rows_total",
+     "Rows older than the ttl on arrival."},
     {"filtered", "weir_filtered_rows_total", "Rows left out on purpose."},
     {"lost", "weir_lost_offsets_total", "Offsets that were given up."},
     {"problem", "weir_partition_stuck", "1 while it cannot be read."}};
@@ -41,9 +43,9 @@ double NumberIn(std::string_view column, const v1::Cell& cell) {
 void AddTable(const v1::Table& table, std::span<const ColumnMetric> wanted,
               Exposition& metrics) {
   for (const ColumnMetric& metric : wanted) {
-    const auto column = static_cast<int>(
-        std::ranges::find(table.columns(), metric.column) -
-        table.columns().begin());
+    const auto column =
+        static_cast<int>(std::ranges::find(table.columns(), metric.column) -
+                         table.columns().begin());
     for (const v1::Table::Row& row : table.rows()) {
       MetricLabels labels;
       for (const int i : {0, 1})
@@ -59,11 +61,13 @@ void AddTable(const v1::Table& table, std::span<const ColumnMetric> wanted,
 void AddStore(const v1::OverviewResponse& store, Exposition& metrics) {
   for (const v1::OverviewResponse::Group& group : store.groups()) {
     for (const auto& [name, help, value] :
-         {std::tuple("weir_group_bytes", "Its parts and indexes on disk.", group.bytes()),
+         {std::tuple("weir_group_bytes", "Its parts and indexes on disk.",
+                     group.bytes()),
           {"weir_group_rows", "The rows in its parts.", group.rows()},
           {"weir_group_parts", "Its parts.", group.parts()},
           {"weir_group_segments", "Its segments.", group.segments()},
-          {"weir_group_damaged_parts", "Those set aside.", group.damaged_parts()}})
+          {"weir_group_damaged_parts", "Those set aside.",
+           group.damaged_parts()}})
       metrics.Add(name, help, static_cast<double>(value),
                   {{"group", group.name()}});
   }
@@ -115,7 +119,8 @@ std::string ServiceMetrics::Scrape(Call& call) const {
   v1::Vitals ingester;
   metrics.Add("weir_ingester_up", "1 if the ingester answers.",
               call.Observe(request, ingester).ok());
-  metrics.Add("weir_data_up", "1 if there is data to answer from, of every shard.",
+  metrics.Add("weir_data_up",
+              "1 if there is data to answer from, of every shard.",
               AddData(call, metrics).ok());
   metrics.Add("weir_build_info", "Always 1.", 1, {{"version", WEIR_VERSION}});
   metrics.Add("weir_query_memory_used_bytes", "What running queries hold.",

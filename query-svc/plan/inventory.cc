@@ -51,14 +51,14 @@ v1::Inventory CountStore(const View& view) {
   std::map<ResourceId, TimeRange> spans;
   for (const Layer& layer : view.layers) {
     const bool on_disk = &layer == view.layers.data();
-    ForEachPart(layer.segments, [&](const Segment& segment, Slot slot,
-                                    const PartInfo& part) {
-      CountPart(part, slot, on_disk,
-                (*inventory.mutable_groups())[segment.group]);
-      for (const auto& [resource, span] : part.spans) {
-        if (slot != kIndexSlot) spans[resource].Extend(span);
-      }
-    });
+    ForEachPart(layer.segments,
+                [&](const Segment& segment, Slot slot, const PartInfo& part) {
+                  CountPart(part, slot, on_disk,
+                            (*inventory.mutable_groups())[segment.group]);
+                  for (const auto& [resource, span] : part.spans) {
+                    if (slot != kIndexSlot) spans[resource].Extend(span);
+                  }
+                });
   }
   for (const auto& [resource, span] : spans)
     ExtendSpan(resource, span, inventory);

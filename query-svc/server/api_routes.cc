@@ -13,69 +13,69 @@ bool IsBinary(const httplib::Request& request) {
   return request.get_header_value("Content-Type") == kProtobufType;
 }
 
-  StatusOr<std::string> AnswerUnary(const RouteMatch& route, Exchange& exchange) {
- const httplib::Request& http = exchange.request;
- const std::string& body = exchange.body;
-    const auto request = route.method->NewRequest();
-    google::protobuf::Arena arena;
-    auto* const response = route.method->NewResponse(arena);
-    if (!IsBinary(http)) {
-      WEIR_RETURN_IF_ERROR(FromJson(body, *request));
-    } else if (!request->ParseFromString(body)) {
-      return InvalidArgument("the body is not a ",
-                             request->GetDescriptor()->name());
-    }
-    if (http.method == "GET" || http.method == "DELETE") {
-      for (const auto& [path, text] : http.params)
-        WEIR_RETURN_IF_ERROR(SetField(path, text, *request));
-    }
-    for (const auto& [path, text] : route.fields)
+StatusOr<std::string> AnswerUnary(const RouteMatch& route, Exchange& exchange) {
+  const httplib::Request& http = exchange.request;
+  const std::string& body = exchange.body;
+  const auto request = route.method->NewRequest();
+  google::protobuf::Arena arena;
+  auto* const response = route.method->NewResponse(arena);
+  if (!IsBinary(http)) {
+    WEIR_RETURN_IF_ERROR(FromJson(body, *request));
+  } else if (!request->ParseFromString(body)) {
+    return InvalidArgument("the body is not a ",
+                           request->GetDescriptor()->name());
+  }
+  if (http.method == "GET" || http.method == "DELETE") {
+    for (const auto& [path, text] : http.params)
       WEIR_RETURN_IF_ERROR(SetField(path, text, *request));
-    StatusOr<std::string> reply;
-    WEIR_RETURN_IF_ERROR(exchange.backend.queries.Answer(*request, *response, exchange.caller, [&] {
-      reply =
-          IsBinary(http) ? response->SerializeAsString() : ToJson(*response);
-      return reply.status();
-    }));
-    return reply;
   }
+  for (const auto& [path, text] : route.fields)
+    WEIR_RETURN_IF_ERROR(SetField(path, text, *request));
+  StatusOr<std::string> reply;
+  WEIR_RETURN_IF_ERROR(exchange.backend.queries.Answer(
+      *request, *response, exchange.caller, [&] {
+        reply =
+            IsBinary(http) ? response->SerializeAsString() : ToJson(*response);
+        return reply.status();
+      }));
+  return reply;
+}
 
-  // What would end a gRPC stream fails the request, and nothing is written.
-  StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
- const std::string& body = exchange.body;
-    WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(exchange));
-    WriteStream stream;
-    Status status;
-    const auto fail = [&](const Status& cause, std::string_view text) {
-      if (status.ok() && !cause.ok())
-        status = Annotate(cause, "line ",
-                          std::count(body.data(), text.data(), '\n') + 1);
-    };
-    const auto request = method.NewRequest();
-    SplitJson(
-        WithoutByteOrderMark(body),
-        [&](std::string_view json) -> Status {
-          if (!status.ok()) return OkStatus();
-          WEIR_RETURN_IF_ERROR(FromJson(json, *request));
-          fail(stream.pending().bytes > 4 * size_t{kMaxRequestBytes}
-                   ? InvalidArgument("the requests up to here are too large "
-                                     "together; send fewer at once")
-                   : stream.Add(*request),
-               json);
-          return OkStatus();
-        },
-        fail);
-    WEIR_RETURN_IF_ERROR(status);
-    WriteBatch batch = stream.Take();
-    Call call = exchange.Begin();
-    WEIR_RETURN_IF_ERROR(batch.Send(call, waits));
-    std::vector<std::string> responses;
-    for (const WriteResponse& response : batch.responses)
-      responses.push_back(*InFormFor(
-          *request, response, [](const auto& shown) { return ToJson(shown); }));
-    return Cat(R"({"responses":[)", Join(responses, ","), "]}");
-  }
-
+// What would end a gRPC stream fails the request, and nothing is written.
+StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
+  const std::string& body = exchange.body;
+  WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(exchange));
+  WriteStream stream;
+  Status status;
+  const auto fail = [&](const Status& cause, std::string_view text) {
+    if (status.ok() && !cause.ok())
+      status = Annotate(cause, "line ",
+                        std::count(body.data(), text.data(), '\n') + 1);
+  };
+  const auto request = method.NewRequest();
+  SplitJson(
+      WithoutByteOrderMark(body),
+      [&](std::string_view json) -> Status {
+        if (!status.ok()) return OkStatus();
+        WEIR_RETURN_IF_ERROR(FromJson(json, *request));
+        fail(stream.pending().bytes > 4 * size_t{kMaxRequestBytes}
+                 ? InvalidArgument("the requests up to here are too large "
+                                   "together; send fewer at once")
+                 : stream.Add(*request),
+             json);
+        return OkStatus();
+      },
+      fail);
+  WEIR_RETURN_IF_ERROR(status);
+  WriteBatch batch = stream.Take();
+  Call call = exchange.Begin();
+  WEIR_RETURN_IF_ERROR(batch.Send(call, waits));
+  std::vector<std::string> responses;
+  for (const WriteResponse& response : batch.responses)
+    responses.push_back(*InFormFor(
+        *request, response, [](const auto& shown) { return ToJson(shown); }));
+  return Cat(R"({"responses":[)", Join(responses, ","), "]}");
+}
 
 Status ServeMethod(const RouteMatch& route, Exchange& exchange) {
   const bool unary = route.method->answer != nullptr;
@@ -83,7 +83,8 @@ Status ServeMethod(const RouteMatch& route, Exchange& exchange) {
                         unary ? AnswerUnary(route, exchange)
                               : AnswerWrites(*route.method, exchange));
   exchange.response.set_header(
-      "Content-Type", unary && IsBinary(exchange.request) ? kProtobufType : kJsonType);
+      "Content-Type",
+      unary && IsBinary(exchange.request) ? kProtobufType : kJsonType);
   return OkStatus();
 }
 

@@ -13,8 +13,7 @@ namespace weir {
 Status PostBody(Exchange& exchange, const std::string& topic,
                 const std::string& group, int64_t precision_ns,
                 v1::PostOutcome& outcome) {
-  WEIR_ASSIGN_OR_RETURN(const bool waits,
-                        WaitsUntilVisible(exchange));
+  WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(exchange));
   v1::Submission submission;
   v1::Post& post = *submission.mutable_post();
   post.set_topic(topic);

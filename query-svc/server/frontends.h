@@ -26,8 +26,10 @@ class Frontend {
   virtual ~Frontend() = default;
 };
 
-StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port, Backend backend);
-StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port, Backend backend);
+StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port,
+                                              Backend backend);
+StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port,
+                                              Backend backend);
 
 }  // namespace weir
 

@@ -46,10 +46,11 @@ class DescribedService final : public grpc::Service {
                                              ByteBuffer>(
             [&method](DescribedService* self, grpc::ServerContext* context,
                       const ByteBuffer* in, ByteBuffer* out) {
-const int64_t began = SteadyNanos();
- const Status status = self->Answer(method, *context, *in, *out);
- self->backend_.metrics.CountRequest(method.Name(), HttpStatusOf(status), SteadyNanos() - began);
- return ToGrpc(status);
+              const int64_t began = SteadyNanos();
+              const Status status = self->Answer(method, *context, *in, *out);
+              self->backend_.metrics.CountRequest(
+                  method.Name(), HttpStatusOf(status), SteadyNanos() - began);
+              return ToGrpc(status);
             },
             this)));
   }
@@ -82,8 +83,8 @@ class GrpcFrontend final : public Frontend {
           .first->second.Add(method);
     std::vector<grpc::Service*> all;
     for (auto& [name, one] : services_) all.push_back(&one);
-    WEIR_ASSIGN_OR_RETURN(server_, GrpcServer::Start(port,
-                                                     all, kMaxRequestBytes));
+    WEIR_ASSIGN_OR_RETURN(server_,
+                          GrpcServer::Start(port, all, kMaxRequestBytes));
     for (const auto& [name, one] : services_) server_->ReportServing(name);
     return OkStatus();
   }
@@ -95,7 +96,8 @@ class GrpcFrontend final : public Frontend {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port, Backend backend) {
+StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port,
+                                              Backend backend) {
   auto frontend = std::make_unique<GrpcFrontend>();
   WEIR_RETURN_IF_ERROR(frontend->Listen(port, backend));
   return frontend;

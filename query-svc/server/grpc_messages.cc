@@ -25,7 +25,8 @@ Status UnpackMessage(std::string_view& bytes, std::string& unpacked) {
   if (status.ok()) bytes = unpacked;
   return absl::IsOutOfRange(status)
              ? ResourceExhausted("the message is over the limit of ",
-                                 FormatBytes(kMaxRequestBytes), " once unpacked")
+                                 FormatBytes(kMaxRequestBytes),
+                                 " once unpacked")
              : OkStatus();
 }
 
@@ -33,13 +34,16 @@ Status UnpackMessage(std::string_view& bytes, std::string& unpacked) {
 
 Status FromBytes(grpc::ByteBuffer& buffer, google::protobuf::Message& message) {
   grpc::Slice whole;
-  if (!buffer.TrySingleSlice(&whole).ok() && !buffer.DumpToSingleSlice(&whole).ok())
+  if (!buffer.TrySingleSlice(&whole).ok() &&
+      !buffer.DumpToSingleSlice(&whole).ok())
     return InvalidArgument("the call has no message");
-  std::string_view bytes(reinterpret_cast<const char*>(whole.begin()), whole.size());
+  std::string_view bytes(reinterpret_cast<const char*>(whole.begin()),
+                         whole.size());
   std::string unpacked;
   WEIR_RETURN_IF_ERROR(UnpackMessage(bytes, unpacked));
   google::protobuf::io::CodedInputStream in(
-      reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size()));
+      reinterpret_cast<const uint8_t*>(bytes.data()),
+      static_cast<int>(bytes.size()));
   // A level of criteria is two messages.
   in.SetRecursionLimit(2 * kMaxFilterDepth + 16);
   if (message.ParseFromCodedStream(&in) && in.ConsumedEntireMessage())

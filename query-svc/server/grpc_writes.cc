@@ -18,8 +18,14 @@ constexpr size_t kBatchBytes = 2 << 20;
 
 class WritePump {
  public:
-  WritePump(const Backend& backend, const Method& method, const grpc::ServerContext& context, Caller caller, ByteStream& stream)
-      : backend_(backend), method_(method), context_(context), caller_(std::move(caller)), stream_(stream) {}
+  WritePump(const Backend& backend, const Method& method,
+            const grpc::ServerContext& context, Caller caller,
+            ByteStream& stream)
+      : backend_(backend),
+        method_(method),
+        context_(context),
+        caller_(std::move(caller)),
+        stream_(stream) {}
 
   Status Run(google::protobuf::Message& request) {
     const std::unique_ptr<google::protobuf::Message> form(request.New());
@@ -136,7 +142,8 @@ class WritePump {
 
 Status ServeWrites(const Backend& backend, const Method& method,
                    grpc::ServerContext& context, ByteStream& stream) {
-  if (const Status refused = AdmitCall(context, method.needs, backend.gate); !refused.ok()) {
+  if (const Status refused = AdmitCall(context, method.needs, backend.gate);
+      !refused.ok()) {
     backend.metrics.CountRequest(method.Name(), HttpStatusOf(refused), 0);
     return refused;
   }

@@ -30,7 +30,8 @@ std::string PeerOf(int socket) {
   char text[NI_MAXHOST] = "";
   auto* const generic = reinterpret_cast<sockaddr*>(&address);
   if (::getpeername(socket, generic, &size) == 0)
-    ::getnameinfo(generic, size, text, sizeof(text), nullptr, 0, NI_NUMERICHOST);
+    ::getnameinfo(generic, size, text, sizeof(text), nullptr, 0,
+                  NI_NUMERICHOST);
   return text;
 }
 
@@ -158,8 +159,9 @@ bool HttpConnection::Send(std::string_view bytes) {
   while (!bytes.empty() && !failed_) {
     const auto size = static_cast<int>(std::min(bytes.size(), kPieceBytes));
     const size_t sent = Transfer(POLLOUT, deadline, [&] {
-      return tls_ != nullptr ? SSL_write(tls_.get(), bytes.data(), size)
-                             : ::send(socket_, bytes.data(), size, MSG_NOSIGNAL);
+      return tls_ != nullptr
+                 ? SSL_write(tls_.get(), bytes.data(), size)
+                 : ::send(socket_, bytes.data(), size, MSG_NOSIGNAL);
     });
     failed_ |= sent == 0;
     bytes.remove_prefix(sent);

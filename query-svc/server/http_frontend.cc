@@ -32,12 +32,14 @@ Status CheckOrigin(const httplib::Request& request) {
        (!request.has_header("Origin") || origin == "http://" + host ||
         origin == "https://" + host)))
     return OkStatus();
-  return absl::PermissionDeniedError("pages of another origin may not call weir");
+  return absl::PermissionDeniedError(
+      "pages of another origin may not call weir");
 }
 
 StatusOr<HttpRoute> FindRoute(const httplib::Request& request) {
   for (const auto find : {FindOwnRoute, FindPrometheusRoute, FindInfluxRoute}) {
-    if (std::optional<HttpRoute> route = find(request)) return *std::move(route);
+    if (std::optional<HttpRoute> route = find(request))
+      return *std::move(route);
   }
   return FindApiRoute(request);
 }
@@ -53,7 +55,8 @@ class HttpHandler {
     httplib::Response& response = call.response();
     response.status = 200;
     const StatusOr<HttpRoute> route = FindRoute(request);
-    // Of what failed before the route's own work, if it has a status of its own.
+    // Of what failed before the route's own work, if it has a status of its
+    // own.
     int early_status = 0;
     Status status = CheckOrigin(request);
     if (status.ok())
@@ -79,15 +82,18 @@ class HttpHandler {
     Visitor visitor = {LoginOfHeader(call.authorization()), call.client(),
                        has_tls_ ? "" : request.get_header_value("Host")};
     if (route.name.starts_with("influx/") && request.has_param("u"))
-      visitor.login = {request.get_param_value("u"), request.get_param_value("p")};
+      visitor.login = {request.get_param_value("u"),
+                       request.get_param_value("p")};
     return visitor;
   }
 
   // The body is read only once its sender has been let in.
-  Status Serve(const HttpRoute& route, HttpCall& call, int& early_status) const {
+  Status Serve(const HttpRoute& route, HttpCall& call,
+               int& early_status) const {
     const httplib::Request& request = call.request();
-    WEIR_ASSIGN_OR_RETURN(const Rights rights,
-                          backend_.gate.Admit(VisitorOf(call, route), route.needs));
+    WEIR_ASSIGN_OR_RETURN(
+        const Rights rights,
+        backend_.gate.Admit(VisitorOf(call, route), route.needs));
     if (!route.light) WEIR_RETURN_IF_ERROR(call.TakeTurn());
     StatusOr<std::string> body = route.light ? "" : call.ReadBody();
     if (absl::IsOutOfRange(body.status())) early_status = 413;
@@ -95,8 +101,10 @@ class HttpHandler {
     WEIR_RETURN_IF_ERROR(body.status());
     Caller caller = {[&call] { return call.IsAbandoned(); }};
     WEIR_RETURN_IF_ERROR(ReadHeaders(
-        [&](const char* name) { return request.get_header_value(name); }, caller));
-    Exchange exchange = {request, *body, call.response(), backend_, caller, rights};
+        [&](const char* name) { return request.get_header_value(name); },
+        caller));
+    Exchange exchange = {request,  *body,  call.response(),
+                         backend_, caller, rights};
     WEIR_RETURN_IF_ERROR(route.serve(exchange));
     for (const auto& [name, value] : ReplyHeaders(caller))
       call.response().set_header(name, value);
@@ -109,7 +117,8 @@ class HttpHandler {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port, Backend backend) {
+StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port,
+                                              Backend backend) {
   return StartHttpServer(port, HttpHandler(backend, !port.tls.empty()));
 }
 

@@ -30,8 +30,9 @@ class Turns {
  public:
   bool Take(int64_t patience_ns) {
     std::unique_lock lock(mutex_);
-    const bool free = freed_.wait_for(lock, std::chrono::nanoseconds(patience_ns),
-                                      [this] { return taken_ < kTurns; });
+    const bool free =
+        freed_.wait_for(lock, std::chrono::nanoseconds(patience_ns),
+                        [this] { return taken_ < kTurns; });
     taken_ += free;
     return free;
   }
@@ -62,7 +63,8 @@ class ServedCall final : public HttpCall {
   void Prepare(httplib::Request& request) {
     request.ranges.clear();
     const bool takes_gzip =
-        request.get_header_value("Accept-Encoding").find("gzip") != std::string::npos;
+        request.get_header_value("Accept-Encoding").find("gzip") !=
+        std::string::npos;
     request.headers.erase("Accept-Encoding");
     if (takes_gzip) request.set_header("Accept-Encoding", "gzip");
     const std::string encoding =
@@ -78,8 +80,10 @@ class ServedCall final : public HttpCall {
     request_ = &request;
     response_ = &response;
     reader_ = reader;
-    is_read_ = !request.has_header("Transfer-Encoding") &&
-               request.get_header_value("Content-Length").find_first_not_of('0') == std::string::npos;
+    is_read_ =
+        !request.has_header("Transfer-Encoding") &&
+        request.get_header_value("Content-Length").find_first_not_of('0') ==
+            std::string::npos;
   }
 
   // Whether the next request would start where this one has been read to.
@@ -126,8 +130,10 @@ class ServedCall final : public HttpCall {
     const std::optional<uint64_t> length =
         ParseUint(request_->get_header_value("Content-Length"));
     if (request_->get_header_value_count("Content-Length") +
-                request_->get_header_value_count("Transfer-Encoding") > 1 ||
-        (chunked ? Lowercase(request_->get_header_value("Transfer-Encoding")) != "chunked"
+                request_->get_header_value_count("Transfer-Encoding") >
+            1 ||
+        (chunked ? Lowercase(request_->get_header_value("Transfer-Encoding")) !=
+                       "chunked"
                  : !length))
       return InvalidArgument(
           "a body needs one Content-Length, or Transfer-Encoding: chunked");
@@ -173,7 +179,7 @@ void RefuseHead(const Status& status, HttpConnection& connection) {
   const std::string body = ErrorToJson(status);
   const std::string reply =
       Cat("HTTP/1.1 ",
-          absl::IsOutOfRange(status)         ? "431 Request Header Fields Too Large"
+          absl::IsOutOfRange(status) ? "431 Request Header Fields Too Large"
           : absl::IsDeadlineExceeded(status) ? "408 Request Timeout"
                                              : "400 Bad Request",
           "\r\nConnection: close\r\nContent-Type: ", kJsonType,
@@ -201,7 +207,9 @@ class HttpServer final : public Frontend, private httplib::Server {
           Handle(request, response, &reader);
         };
     const std::string any_path = R"([\s\S]*)";
-    Post(any_path, with_body).Put(any_path, with_body).Delete(any_path, with_body);
+    Post(any_path, with_body)
+        .Put(any_path, with_body)
+        .Delete(any_path, with_body);
     set_post_routing_handler(
         [](const httplib::Request&, httplib::Response& response) {
           response.headers.erase("Keep-Alive");

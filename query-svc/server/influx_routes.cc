@@ -19,17 +19,19 @@ bool IsV2(const httplib::Request& request) {
   return request.path.starts_with("/api/v2/");
 }
 
-void FailAsInflux(const Status& status, const httplib::Request& request, httplib::Response& response) {
+void FailAsInflux(const Status& status, const httplib::Request& request,
+                  httplib::Response& response) {
   SetWriteStatus(status, response);
   const std::string message = JsonString(Cat(status.message()));
-  const char* code = response.status == 401 ? "unauthorized" : response.status == 403 ? "forbidden" : response.status == 404 ? "not found"
+  const char* code = response.status == 401   ? "unauthorized"
+                     : response.status == 403 ? "forbidden"
+                     : response.status == 404 ? "not found"
                      : response.status < 500  ? "invalid"
                      : response.status == 503 ? "unavailable"
                                               : "internal error";
   response.set_content(
-      IsV2(request)
-          ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
-          : Cat(R"({"error":)", message, '}'),
+      IsV2(request) ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
+                    : Cat(R"({"error":)", message, '}'),
       kJsonType);
 }
 
@@ -122,7 +124,8 @@ Status CreateDatabase(Exchange& exchange) {
   const std::string name = bare + quoted;
   Call call = exchange.Begin();
   WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
-  exchange.response.set_content(R"({"results":[{"statement_id":0}]})", kJsonType);
+  exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
+                                kJsonType);
   if (view.catalog().FindGroup(name) != nullptr) return OkStatus();
   if ((exchange.rights & kAdminRight) == 0)
     return absl::PermissionDeniedError(
@@ -141,8 +144,13 @@ Status Health(Exchange& exchange) {
 }
 
 Status Ping(Exchange& exchange) {
-  exchange.response.status = 204;
   exchange.response.set_header("X-Influxdb-Version", "weir");
+  const std::string verbose = exchange.request.get_param_value("verbose");
+  if (verbose.empty() || verbose == "0" || verbose == "false") {
+    exchange.response.status = 204;
+  } else {
+    exchange.response.set_content(R"({"version":"weir"})", kJsonType);
+  }
   return OkStatus();
 }
 
@@ -152,9 +160,11 @@ std::optional<HttpRoute> FindInfluxRoute(const httplib::Request& request) {
   const std::string& path = request.path;
   if (path == "/write" || path == "/api/v2/write")
     return HttpRoute{"influx/write", Needs::kWrite,
-                     request.method == "POST" ? PostLines : RefuseVerb, FailAsInflux};
+                     request.method == "POST" ? PostLines : RefuseVerb,
+                     FailAsInflux};
   if (path == "/query")
-    return HttpRoute{"influx/query", Needs::kWrite, CreateDatabase, FailAsInflux};
+    return HttpRoute{"influx/query", Needs::kWrite, CreateDatabase,
+                     FailAsInflux};
   if (path == "/ping" || path == "/health" || path == "/ready")
     return HttpRoute{"probe", Needs::kNothing, path == "/ping" ? Ping : Health,
                      FailAsInflux, true};

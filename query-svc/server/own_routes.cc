@@ -12,7 +12,8 @@ Status ServeProbe(Exchange& exchange) {
   const std::string& path = exchange.request.path;
   // Anyone may ask, so the cause, which names files and nodes, is not given.
   if (path != "/healthz" && !exchange.backend.queries.CheckReady().ok())
-    return Unavailable("there is no data to answer from yet; see `weir status`");
+    return Unavailable(
+        "there is no data to answer from yet; see `weir status`");
   if (path == "/api/healthz") {
     exchange.response.set_content(R"({"status":"SERVING"})", kJsonType);
   } else {
@@ -44,9 +45,11 @@ std::optional<HttpRoute> FindOwnRoute(const httplib::Request& request) {
   if (request.method != "GET" && request.method != "HEAD") return std::nullopt;
   const std::string& path = request.path;
   if (path == "/healthz" || path == "/readyz" || path == "/api/healthz")
-    return HttpRoute{"probe", Needs::kNothing, ServeProbe, ReplyWithError, true};
+    return HttpRoute{"probe", Needs::kNothing, ServeProbe, ReplyWithError,
+                     true};
   if (path == "/metrics")
-    return HttpRoute{"metrics", Needs::kRead, ServeMetrics, ReplyWithError, true};
+    return HttpRoute{"metrics", Needs::kRead, ServeMetrics, ReplyWithError,
+                     true};
   // They hold no data, and must be had before a login can be typed.
   for (const ConsoleFile& file : ConsoleFiles()) {
     if (path == (file.name == "index.html" ? "/" : Cat("/console/", file.name)))

@@ -24,7 +24,8 @@ std::string GroupOf(const httplib::Request& request) {
 }
 
 void SetReason(const Status& status, httplib::Response& response) {
-  response.set_content(Cat(status.message(), '\n'), "text/plain; charset=utf-8");
+  response.set_content(Cat(status.message(), '\n'),
+                       "text/plain; charset=utf-8");
 }
 
 void FailAsPrometheus(const Status& status, const httplib::Request& request,
@@ -104,8 +105,8 @@ Status GiveSamples(Exchange& exchange) {
   response.body = std::move(reply.body);
   response.set_header("Content-Type",
                       reply.streamed ? "application/x-streamed-protobuf; "
-                                        "proto=prometheus.ChunkedReadResponse"
-                                      : kProtobufType);
+                                       "proto=prometheus.ChunkedReadResponse"
+                                     : kProtobufType);
   if (!reply.streamed) response.set_header("Content-Encoding", "snappy");
   return OkStatus();
 }

@@ -14,6 +14,7 @@ import functools
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -54,12 +55,16 @@ class Tidy:
         found = {}
         for entry in json.loads((self._build_dir / "compile_commands.json").read_text()):
             path, command = Path(entry["file"]), shlex.split(entry["command"])
-            if path.is_relative_to(self._root) and not path.is_relative_to(self._build_dir):
-                for flag in ("-o", "-include"):
-                    if flag in command:
-                        place = command.index(flag)
-                        del command[place : place + 2]
-                found[path] = Source(path, Path(entry["directory"]), command)
+            for flag in ("-o", "-include"):
+                if flag in command:
+                    place = command.index(flag)
+                    del command[place : place + 2]
+            # The build joins the sources of a folder in a file that includes them.
+            joined = path.parent.name == "Unity"
+            for name in re.findall('#include "(.*)"', path.read_text()) if joined else [path]:
+                own = Path(name)
+                if own.is_relative_to(self._root) and not own.is_relative_to(self._build_dir):
+                    found[own] = Source(own, Path(entry["directory"]), [*command[:-1], str(own)])
         return list(found.values())
 
     def stamp(self, source: Source) -> Path:

@@ -45,13 +45,13 @@ spdlog::level::level_enum LevelOf(Severity severity) {
                                         : spdlog::level::err;
 }
 
-std::string JsonMembers(const std::string& message, LogFields fields,
+std::string JsonMembers(const std::string& message, const LogFields& fields,
                         int64_t held) {
   char thread[16] = "";
   ::pthread_getname_np(::pthread_self(), thread, sizeof(thread));
-  fields.push_back({"thread", thread});
-  if (held > 0) fields.push_back({"suppressed", held});
-  std::string members = Cat(R"("message":)", JsonString(message));
+  std::string members = Cat(R"("message":)", JsonString(message),
+                            R"(,"thread":)", JsonString(Printable(thread)));
+  if (held > 0) members += Cat(R"(,"suppressed":)", held);
   for (const auto& [name, value] : fields) {
     const std::string* const text = std::get_if<std::string>(&value);
     members += Cat(",\"", name, "\":",

@@ -21,7 +21,8 @@ enum class Reducer : uint8_t {
 };
 
 // As the config spells them, by number.
-inline const std::vector<std::string> kReducerNames = {"sum", "count", "min", "max", "mean", "last"};
+inline const std::vector<std::string> kReducerNames = {"sum", "count", "min",
+                                                       "max", "mean",  "last"};
 
 inline constexpr uint32_t kMaxKeep = 1'000'000;
 

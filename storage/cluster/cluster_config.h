@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "storage/base/cat.h"
-#include "storage/net/port_security.h"
 #include "storage/base/time.h"
+#include "storage/net/port_security.h"
 
 namespace weir {
 

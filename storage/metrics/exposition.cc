@@ -64,7 +64,8 @@ void Exposition::Add(std::string_view name, const char* help, double value,
                  name.ends_with("_total") ? prometheus::MetricType::Counter
                                           : prometheus::MetricType::Gauge});
   prometheus::ClientMetric& metric = family->metric.emplace_back();
-  for (const auto& [label, text] : labels) metric.label.push_back({label, text});
+  for (const auto& [label, text] : labels)
+    metric.label.push_back({label, text});
   metric.counter.value = metric.gauge.value = value;
 }
 

@@ -7,8 +7,8 @@
 #include <span>
 #include <string>
 
-#include "storage/net/port_security.h"
 #include "storage/base/status.h"
+#include "storage/net/port_security.h"
 
 namespace grpc {
 class ChannelInterface;

@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
-#include "storage/net/port_security.h"
 #include "storage/base/stop_flag.h"
+#include "storage/net/port_security.h"
 #include "storage/view/ingester_port.h"
 
 namespace weir::v1 {

@@ -63,7 +63,7 @@ class DockerfileTest(unittest.TestCase):
         needed = {path for paths in copied for path in paths} - {"."}
         needed |= set(re.findall(r"scripts/[\w/-]+", " ".join(instructions("RUN"))))
         needed |= {"CMakeLists.txt", "cmake", "proto", "storage", "ingest", "pipeline"}
-        needed |= {"query-svc", "cli"}
+        needed |= {"query-svc", "cli", "packaging"}
         ignored = (ROOT / ".dockerignore").read_text().split()
         for path in needed:
             with self.subTest(path=path):
@@ -84,7 +84,8 @@ class DockerfileTest(unittest.TestCase):
 
     def test_weir_gets_signals_itself_and_is_not_root(self):
         self.assertEqual([json.loads(line) for line in instructions("ENTRYPOINT")], [["weir"]])
-        self.assertEqual(instructions("USER"), ["weir"])
+        self.assertEqual(instructions("USER"), re.findall(r"useradd --uid ([1-9]\d*)", " ".join(instructions("RUN"))))
+        self.assertEqual(len(instructions("USER")), 1)
 
 
 class ComposeTest(unittest.TestCase):
@@ -144,6 +145,16 @@ class ComposeTest(unittest.TestCase):
         check = self.services["kafka"]["healthcheck"]["test"][-1]
         topics = [source["topic"] for source in self.config["sources"]]
         self.assertEqual(re.findall(r"--topic (\S+)", check), topics)
+
+    def test_each_service_checks_the_health_of_what_it_runs(self):
+        (variable,) = instructions("ENV")
+        for name, service in self.services.items():
+            if name != "kafka":
+                role, _, config = service["command"]
+                self.assertEqual(variable, f"WEIR_CONFIG={config}")
+                own = [] if role == "serve" else [role]
+                self.assertEqual(service["healthcheck"]["test"], ["CMD", "weir", "health", *own])
+                self.assertIn("/none", run_weir("health", *own, env={"WEIR_CONFIG": "/none"}, status=1).stderr)
 
     def test_dependencies_exist_and_ports_stay_on_loopback(self):
         for name, service in self.services.items():

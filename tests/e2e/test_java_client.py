@@ -1,8 +1,10 @@
-"""BanyanDB's Java client works against weir unchanged."""
+"""BanyanDB's Java client works against weir unchanged, with TLS and a login."""
 
 import subprocess
 import unittest
 
+from e2e.harness.certificates import make_certificate
+from e2e.harness.logins import PASSWORD, access
 from e2e.harness.weir import TIMEOUT_SECONDS, Weir
 from tools.paths import ROOT
 
@@ -19,9 +21,11 @@ class JavaClientTest(unittest.TestCase):
         if jars.returncode != 0:
             self.skipTest(f"the client's jars cannot be had: {jars.stderr[-200:]}")
         weir = self.enterContext(Weir())
+        certificate, key = make_certificate(weir.directory)
+        weir.configure(access=access(tls={"cert_file": str(certificate), "key_file": str(key)}))
         weir.start("ingest")
         weir.start("query-svc")
-        check = [INTEROP / "JavaClientCheck.java", f"127.0.0.1:{weir.ports['grpc']}"]
+        check = [INTEROP / "JavaClientCheck.java", f"127.0.0.1:{weir.ports['grpc']}", certificate, "admin", PASSWORD]
         done = run("java", "-cp", f"{jars.stdout.strip()}/*", *check)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertEqual(

@@ -22,10 +22,10 @@ class SchemaDecoderTest : public SourceFixture {
   // `fields` are those of a record in the namespace "shop".
   void DeclareAvro(std::string_view fields, const std::string& tags,
                    std::string_view settings = "") {
-    DeclareFile(".avsc", Cat("format: avro, framing: none", settings),
-                Cat(R"({"type":"record","name":"shop.Row","fields":[)", fields,
-                    "]}"),
-                tags);
+    DeclareFile(
+        ".avsc", Cat("format: avro, framing: none", settings),
+        Cat(R"({"type":"record","name":"shop.Row","fields":[)", fields, "]}"),
+        tags);
   }
   void DeclareProtobuf(std::string_view text, const std::string& tags) {
     DeclareFile(".proto", "format: protobuf", text, tags);
@@ -169,13 +169,12 @@ TEST_F(SchemaDecoderTest, ADecimalMayBringItsScale) {
 
   Declare("format: json, envelope: debezium", "b: float, l: int_array");
   const std::string name = R"("name":"io.debezium.data.VariableScaleDecimal")";
-  EXPECT_THAT(
-      Read(Cat(R"({"schema":{"fields":[{"field":"after","fields":[)",
-               R"({"field":"b",)", name, R"(},{"field":"l","items":{)", name,
-               R"(}}]}]},"payload":{"op":"c","after":{)",
-               R"("b":{"scale":2,"value":"+y4="},)",
-               R"("l":[{"value":"+y4=","scale":0}]}}})")),
-      ElementsAre("0 b=-12.34 l=[-1234]"));
+  EXPECT_THAT(Read(Cat(R"({"schema":{"fields":[{"field":"after","fields":[)",
+                       R"({"field":"b",)", name, R"(},{"field":"l","items":{)",
+                       name, R"(}}]}]},"payload":{"op":"c","after":{)",
+                       R"("b":{"scale":2,"value":"+y4="},)",
+                       R"("l":[{"value":"+y4=","scale":0}]}}})")),
+              ElementsAre("0 b=-12.34 l=[-1234]"));
 }
 
 }  // namespace

@@ -12,12 +12,13 @@ import org.apache.skywalking.banyandb.model.v1.BanyandbModel;
 import org.apache.skywalking.banyandb.v1.client.AbstractQuery;
 import org.apache.skywalking.banyandb.v1.client.BanyanDBClient;
 import org.apache.skywalking.banyandb.v1.client.MeasureQuery;
+import org.apache.skywalking.banyandb.v1.client.Options;
 import org.apache.skywalking.banyandb.v1.client.PairQueryCondition.StringQueryCondition;
 import org.apache.skywalking.banyandb.v1.client.TimestampRange;
 import org.apache.skywalking.banyandb.v1.client.TopNQuery;
 import org.apache.skywalking.banyandb.v1.client.Value;
 
-/** Uses the server at HOST:PORT through BanyanDB's own client, and prints what it gets. */
+/** Takes HOST:PORT, CA_FILE, USER and PASSWORD, and prints what BanyanDB's own client gets. */
 public final class JavaClientCheck {
   private static final String GROUP = "metrics";
   private static final long MINUTE = 60_000;
@@ -133,7 +134,11 @@ public final class JavaClientCheck {
   }
 
   public static void main(String[] arguments) throws Exception {
-    try (var client = new BanyanDBClient(arguments[0])) {
+    var options = new Options();
+    options.setSslTrustCAPath(arguments[1]);
+    options.setUsername(arguments[2]);
+    options.setPassword(arguments[3]);
+    try (var client = new BanyanDBClient(new String[] {arguments[0]}, options)) {
       client.connect();
       System.out.println("version " + client.getAPIVersion().getVersion());
       System.out.println("missing " + client.findMeasure(GROUP, "calls"));

@@ -24,7 +24,7 @@ groups:
   topn: [{name: r, measure: m, field: v, reduce: sum}]
 )";
 
-const ProgressSink kSilent = [](const std::string&) {};
+const ProgressSink kSilent = [](const ProgressNote&) {};
 
 class DamageTest : public testing::Test {
  protected:

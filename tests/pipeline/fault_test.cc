@@ -318,7 +318,7 @@ class Sweep {
         !problem.empty())
       return problem;
     const Inspection found =
-        Must(Inspect(disk, process.never, [](const std::string&) {}));
+        Must(Inspect(disk, process.never, [](const ProgressNote&) {}));
     return found.findings.empty() ? "" : " " + found.findings[0];
   } catch (const std::exception& error) {
     return Cat(' ', error.what());

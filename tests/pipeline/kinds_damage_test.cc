@@ -75,7 +75,7 @@ class KindsDamageTest : public testing::TestWithParam<size_t> {
   }
 
   Inspection Verify() {
-    return Must(Inspect(node_.fs, never_, [](const std::string&) {}));
+    return Must(Inspect(node_.fs, never_, [](const ProgressNote&) {}));
   }
 
   const Case& case_ = kCases[GetParam()];

@@ -87,7 +87,7 @@ groups:
     request.set_config_digest(Must(Load()).digest);
     fill(request);
     v1::AdminReply reply;
-    return node_->Administer(request, stop_, [](const std::string&) {}, reply);
+    return node_->Administer(request, stop_, [](const ProgressNote&) {}, reply);
   }
 
   static void ReplayAll(v1::AdminRequest& request) {

@@ -146,7 +146,7 @@ TEST_F(ReplayTest, APreviewCountsWhatTheReplayThenDoes) {
   v1::AdminReply preview;
   Must(PreviewReplay(
       Range(1), {node_.config().sources, node_.log, catalog}, view,
-      node_.budget, 0, never_, [](const std::string&) {}, preview));
+      node_.budget, 0, never_, [](const ProgressNote&) {}, preview));
   EXPECT_EQ(node_.fs->Files(), files);
   Must(Replay(Range(1)));
   EXPECT_EQ(preview.ShortDebugString(), reply_.ShortDebugString());

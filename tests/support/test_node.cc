@@ -83,7 +83,7 @@ Status TestNode::Replay(const v1::ReplayRequest& request,
                         v1::AdminReply& reply) {
   return weir::Replay(
       request, config_.sources, log, *engine_, 0, StopFlag(),
-      [](const std::string&) {}, reply);
+      [](const ProgressNote&) {}, reply);
 }
 
 Status TestNode::Delete(const std::string& name,

@@ -86,7 +86,8 @@ async function call(route, request, signal) {
   try {
     return await send(route, request, currentLogin()?.header, signal);
   } catch (error) {
-    if (error instanceof ApiError && error.status === 401) service.dispatchEvent(new Event("login"));
+    if (error instanceof ApiError && error.status === 401)
+      service.dispatchEvent(new Event("login"));
     throw error;
   }
 }

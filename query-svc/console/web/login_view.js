@@ -9,8 +9,17 @@ import { errorBox, labelled, panel } from "./widgets.js";
  * @param {() => void} signedIn
  */
 export function showLogin(main, signedIn) {
-  const user = html("input", { name: "user", autocomplete: "username", autocapitalize: "off", required: true });
-  const password = html("input", { name: "password", type: "password", autocomplete: "current-password" });
+  const user = html("input", {
+    name: "user",
+    autocomplete: "username",
+    autocapitalize: "off",
+    required: true,
+  });
+  const password = html("input", {
+    name: "password",
+    type: "password",
+    autocomplete: "current-password",
+  });
   const [errors, report] = errorBox();
   const submit = html("button", { class: "primary" }, "Sign in");
   const form = html(

@@ -40,7 +40,9 @@ export function perControl(rule, tag, settings, changed) {
     else settings.set(key, value);
     changed();
   };
-  select.addEventListener("change", () => choose(select.value === ANY ? null : select.value.slice(1)));
+  select.addEventListener("change", () =>
+    choose(select.value === ANY ? null : select.value.slice(1)),
+  );
   typed.addEventListener("change", () => choose(typed.value || null));
 
   /** @type {(values: string[]) => void} */

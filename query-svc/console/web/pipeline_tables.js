@@ -2,13 +2,7 @@
 
 import { exactText, numberOf, records } from "./cells.js";
 import { html } from "./dom.js";
-import {
-  formatBytes,
-  formatCount,
-  formatDuration,
-  formatRounded,
-  formatSecond,
-} from "./format.js";
+import { formatBytes, formatCount, formatDuration, formatRounded, formatSecond } from "./format.js";
 import { dataCell, emptyState, grid, note, numberCell } from "./widgets.js";
 
 /** @import {Cell, Overview, Table, Task} from "./messages" */
@@ -43,7 +37,10 @@ export function totals(partitions, overview) {
  */
 export function partitionTable(partitions) {
   if (partitions.length === 0) {
-    return emptyState("Nothing is being read", "A topic under sources in the config shows here once it exists.");
+    return emptyState(
+      "Nothing is being read",
+      "A topic under sources in the config shows here once it exists.",
+    );
   }
   const rows = partitions.map(({ row, rate }) => {
     /** @type {(column: string) => HTMLElement} */
@@ -68,10 +65,18 @@ export function partitionTable(partitions) {
  */
 export function taskList(tasks, now) {
   if (tasks.length === 0) {
-    return emptyState("None since the ingester started", html("code", {}, "weir replay"), " shows its progress here.");
+    return emptyState(
+      "None since the ingester started",
+      html("code", {}, "weir replay"),
+      " shows its progress here.",
+    );
   }
   const items = tasks.map(({ command, began, ended, progress, percent, error }) => {
-    const [state, kind] = !ended ? ["running", "busy"] : error ? ["failed", "bad"] : ["done", "good"];
+    const [state, kind] = !ended
+      ? ["running", "busy"]
+      : error
+        ? ["failed", "bad"]
+        : ["done", "good"];
     const took = formatDuration(Math.max(Date.parse(ended ?? now) - Date.parse(began), 0));
     return html(
       "li",
@@ -92,7 +97,10 @@ export function taskList(tasks, now) {
  */
 export function deadLetterTable(letters) {
   if (letters.rows.length === 0) {
-    return emptyState("No dead letters", "A row that weir cannot store is kept here, with the reason.");
+    return emptyState(
+      "No dead letters",
+      "A row that weir cannot store is kept here, with the reason.",
+    );
   }
   const columns = ["topic", "partition", "offset", "reason", "payload"];
   const rows = records(letters)
@@ -119,7 +127,8 @@ export function storageTable({ groups }) {
       "td",
       {},
       group.name,
-      group.damagedParts !== "0" && html("span", { class: "pill bad" }, `${group.damagedParts} damaged`),
+      group.damagedParts !== "0" &&
+        html("span", { class: "pill bad" }, `${group.damagedParts} damaged`),
     ),
     group.kind,
     numberCell(formatBytes(Number(group.bytes))),

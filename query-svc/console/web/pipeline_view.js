@@ -46,7 +46,9 @@ function rateMeter() {
 export function showPipeline(main, _settings, signal) {
   const [errors, report] = errorBox();
   const figures = html("dl", { class: "totals" });
-  const [partitions, shards, tasks, letters, storage] = Array.from({ length: 5 }, () => html("div"));
+  const [partitions, shards, tasks, letters, storage] = Array.from({ length: 5 }, () =>
+    html("div"),
+  );
   const [schemas, showSchemas] = schemaList(signal);
   const panels = html(
     "div",
@@ -64,7 +66,10 @@ export function showPipeline(main, _settings, signal) {
   let lettersFor = "";
   let lettersAt = -Infinity;
   const refresh = async () => {
-    const [status, overview] = await Promise.all([api.table("status", {}, signal), api.overview(signal)]);
+    const [status, overview] = await Promise.all([
+      api.table("status", {}, signal),
+      api.overview(signal),
+    ]);
     const measured = measure(status);
     panels.hidden = false;
     patch(figures, ...totals(measured, overview));
@@ -79,7 +84,10 @@ export function showPipeline(main, _settings, signal) {
     // They are read from disk, so only when they may have changed, and not each second.
     const state = `${total(measured, "rejected")} ${total(measured, "lost")} ${overview.tasks[0]?.ended}`;
     if (state === lettersFor || performance.now() < lettersAt + 3 * SECOND) return;
-    patch(letters, deadLetterTable(await api.table("dead-letters", { newest: DEAD_LETTERS }, signal)));
+    patch(
+      letters,
+      deadLetterTable(await api.table("dead-letters", { newest: DEAD_LETTERS }, signal)),
+    );
     [lettersFor, lettersAt] = [state, performance.now()];
   };
   poll(SECOND, signal, refresh, report);

@@ -49,12 +49,21 @@ async function downloadCsv(statement, signal, tell) {
 async function suggestions(signal) {
   const { resources } = await api.overview(signal);
   if (resources.length === 0) {
-    return emptyState("Nothing to query yet", "Tables appear here once a source has declared or learned them.");
+    return emptyState(
+      "Nothing to query yet",
+      "Tables appear here once a source has declared or learned them.",
+    );
   }
   const links = resources
     .slice(0, MAX_SUGGESTIONS)
-    .map((one) => html("a", { class: "chip", href: linkTo("query", { q: newestRows(one) }) }, one.name));
-  const all = html("a", { class: "chip", href: linkTo("query", { q: "SHOW TABLES" }) }, "All tables");
+    .map((one) =>
+      html("a", { class: "chip", href: linkTo("query", { q: newestRows(one) }) }, one.name),
+    );
+  const all = html(
+    "a",
+    { class: "chip", href: linkTo("query", { q: "SHOW TABLES" }) },
+    "All tables",
+  );
   return emptyState("Write a statement, or start with the newest rows of a table", ...links, all);
 }
 
@@ -121,7 +130,9 @@ export function showQuery(main, settings, viewSignal) {
     result.replaceChildren();
     tell("Running…");
     return attempt(signal, async () => {
-      result.append(await (editor.value.trim() ? runStatement(settings, signal) : suggestions(signal)));
+      result.append(
+        await (editor.value.trim() ? runStatement(settings, signal) : suggestions(signal)),
+      );
       tell("");
     });
   };

@@ -78,9 +78,17 @@ export function rankChart(keys, steps) {
     colour,
     points: [...rankings].map(([time, ids]) => ({ time, value: ids.indexOf(id) + 1 || NaN })),
   }));
-  const lowest = Math.max(1, ...lines.flatMap((line) => line.points.map(({ value }) => value || 1)));
+  const lowest = Math.max(
+    1,
+    ...lines.flatMap((line) => line.points.map(({ value }) => value || 1)),
+  );
   const stride = Math.ceil(lowest / 15);
   const count = Math.ceil((lowest - 1) / stride) + 1;
   const ticks = Array.from({ length: count }, (_, index) => 1 + index * stride).reverse();
-  return { description: "The rank of each key over time", lines, ticks, format: (rank) => `#${rank}` };
+  return {
+    description: "The rank of each key over time",
+    lines,
+    ticks,
+    format: (rank) => `#${rank}`,
+  };
 }

@@ -49,7 +49,8 @@ export function describeRule(rule) {
  */
 function spanOfRows(overview, rule) {
   const { first, last } =
-    overview.resources.find(({ group, name }) => group === rule.group && name === rule.source) ?? {};
+    overview.resources.find(({ group, name }) => group === rule.group && name === rule.source) ??
+    {};
   return first && last ? { from: Date.parse(first), to: Date.parse(last) + 1 } : null;
 }
 
@@ -91,7 +92,8 @@ class RankingsView {
     /** @type {Span | undefined} */
     this.span = undefined;
 
-    [this.errors, this.report] = errorBox();
+    const [errors, report] = errorBox();
+ this.report = report;
     this.absent = html("div");
     this.ranking = html("div");
     this.chartNote = html("div");
@@ -103,7 +105,7 @@ class RankingsView {
       panel("Ranking", this.ranking),
       panel("Rank over time", this.chartNote, chart),
     );
-    main.append(this.toolbar, this.errors, this.absent, this.panels);
+    main.append(this.toolbar, errors, this.absent, this.panels);
     this.start();
   }
 
@@ -234,4 +236,5 @@ class RankingsView {
 }
 
 /** @type {import("./main.js").View} */
-export const showRankings = (main, settings, signal) => void new RankingsView(main, settings, signal);
+export const showRankings = (main, settings, signal) =>
+  void new RankingsView(main, settings, signal);

@@ -21,7 +21,12 @@ function resourceItem(resource, signal) {
   const item = html(
     "details",
     {},
-    html("summary", {}, `${resource.group}/${resource.name}`, html("span", { class: "pill" }, resource.kind)),
+    html(
+      "summary",
+      {},
+      `${resource.group}/${resource.name}`,
+      html("span", { class: "pill" }, resource.kind),
+    ),
     html("a", { href: linkTo("query", { q: newestRows(resource) }) }, "Show its rows"),
     errors,
     columns,
@@ -29,7 +34,9 @@ function resourceItem(resource, signal) {
   item.addEventListener("toggle", async () => {
     if (!item.open) return;
     try {
-      columns.replaceChildren(tableGrid("Columns", await api.query(`DESCRIBE ${source(resource)}`, signal)));
+      columns.replaceChildren(
+        tableGrid("Columns", await api.query(`DESCRIBE ${source(resource)}`, signal)),
+      );
       report(null);
     } catch (error) {
       report(error);
@@ -44,8 +51,16 @@ const ruleItem = (rule) =>
     "details",
     {},
     html("summary", {}, `${rule.group}/${rule.name}`, html("span", { class: "pill" }, "rule")),
-    html("p", {}, `${describeRule(rule)}, in windows of ${formatDuration(Number(rule.windowNs) / 1e6)}`),
-    html("a", { href: linkTo("rankings", { rule: `${rule.group}/${rule.name}` }) }, "Show its ranking"),
+    html(
+      "p",
+      {},
+      `${describeRule(rule)}, in windows of ${formatDuration(Number(rule.windowNs) / 1e6)}`,
+    ),
+    html(
+      "a",
+      { href: linkTo("rankings", { rule: `${rule.group}/${rule.name}` }) },
+      "Show its ranking",
+    ),
   );
 
 /**
@@ -63,8 +78,12 @@ export function schemaList(signal) {
       );
       if (definitions === shown) return;
       shown = definitions;
-      list.replaceChildren(...resources.map((one) => resourceItem(one, signal)), ...rules.map(ruleItem));
-      if (!list.hasChildNodes()) list.append(emptyState("No schemas", "None is declared or learned yet."));
+      list.replaceChildren(
+        ...resources.map((one) => resourceItem(one, signal)),
+        ...rules.map(ruleItem),
+      );
+      if (!list.hasChildNodes())
+        list.append(emptyState("No schemas", "None is declared or learned yet."));
     },
   ];
 }

@@ -27,7 +27,9 @@ function scaleFor(values) {
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const first = Math.floor(low / step);
   const count = Math.ceil(high / step) - first + 1;
-  return count < 20 ? Array.from({ length: count }, (_, index) => (first + index) * step) : [low, high];
+  return count < 20
+    ? Array.from({ length: count }, (_, index) => (first + index) * step)
+    : [low, high];
 }
 
 /**
@@ -83,16 +85,25 @@ export function timeChart(table, signal) {
     const description = `${table.columns[column]} over time`;
     const chartable = values.length > 0;
     showChart(
-      chartable ? { description, lines, ticks: scaleFor(values), format: formatCompact, scattered } : null,
+      chartable
+        ? { description, lines, ticks: scaleFor(values), format: formatCompact, scattered }
+        : null,
     );
     patch(
       about,
       lines.length > 1 && legend(lines),
-      !scattered && series.length > COLOURS && note(`The first ${COLOURS} of ${series.length} series`),
+      !scattered &&
+        series.length > COLOURS &&
+        note(`The first ${COLOURS} of ${series.length} series`),
       table.rows.length > MAX_POINTS && note(`The first ${MAX_POINTS} rows`),
     );
   };
   choice.addEventListener("change", draw);
   draw();
-  return panel("Over time", html("div", { class: "toolbar" }, labelled("Value", choice)), chart, about);
+  return panel(
+    "Over time",
+    html("div", { class: "toolbar" }, labelled("Value", choice)),
+    chart,
+    about,
+  );
 }

@@ -77,7 +77,11 @@ export function waterfall(resource, table) {
 
   const named = /(?:^|_)([num]?s)$/i.exec(duration)?.[1].toLowerCase();
   const units = Object.keys(UNITS).map((name) => [name, name]);
-  const unit = html("select", { name: "unit" }, ...options(units, resource.otlp ? "ns" : (named ?? "ms")));
+  const unit = html(
+    "select",
+    { name: "unit" },
+    ...options(units, resource.otlp ? "ns" : (named ?? "ms")),
+  );
   const body = html("div");
   const draw = () => {
     const placed = tree.map((span) => ({

@@ -15,7 +15,7 @@ def _files():
     root, here = ROOT / "proto", Path(__file__).parent
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory) / "descriptors"
-        sources = [*sorted(root.glob("banyandb/**/*.proto")), here / "probes.proto"]
+        sources = [*sorted(root.glob("banyandb/**/*.proto")), root / "weir/v1/ingester.proto", here / "probes.proto"]
         subprocess.run(
             ["protoc", f"-I{root}", f"-I{here}", "--include_imports", f"-o{output}", *sources],
             check=True,
@@ -39,6 +39,16 @@ def message(name, content=None):
 
 def routes_of(method):
     return list(message("probes.MethodOptions").FromString(method.options.SerializeToString()).http)
+
+
+def all_methods():
+    """Each service's full name, with the descriptor of each of its methods."""
+    return [
+        (f"{file.package}.{service.name}", method)
+        for file in _files()
+        for service in file.service
+        for method in service.method
+    ]
 
 
 @functools.cache
