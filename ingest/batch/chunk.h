@@ -32,6 +32,9 @@ struct Chunk {
   std::vector<RowBatch> batches;
   std::vector<DeadLetter> dead_letters;
   std::map<Lane, Advance> advance;
+  // For a replica, the version of the cluster's state that it was decoded
+  // under. One that catches up knows of deletes that came after that.
+  uint64_t version = UINT64_MAX;
 };
 
 }  // namespace weir

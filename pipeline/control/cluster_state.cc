@@ -2,6 +2,7 @@
 
 #include <google/protobuf/util/message_differencer.h>
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -46,9 +47,9 @@ StatusOr<Action> FromProto(const v1::Action& stored) {
           : nullptr};
 }
 
-Tombstones ClusterState::Deletes(size_t first) const {
+Tombstones ClusterState::Deletes(size_t first, size_t end) const {
   Tombstones deletes;
-  for (size_t i = first; i < actions.size(); ++i) {
+  for (size_t i = first; i < std::min(end, actions.size()); ++i) {
     if (actions[i].replay == nullptr) deletes[i] = actions[i].tombstone;
   }
   return deletes;
@@ -127,7 +128,8 @@ std::optional<v1::ControlRecord> Difference(const ClusterState& before,
 Status Apply(const v1::ControlRecord& record, ClusterState& state) {
   WEIR_RETURN_IF_ERROR(
       CheckFormatVersion(record.format(), "a record of the control topic"));
-  for (const v1::Action& stored : record.actions()) {
+  for (v1::Action stored : record.actions()) {
+    stored.mutable_tombstone()->set_version(record.base() + 1);
     WEIR_ASSIGN_OR_RETURN(state.actions.emplace_back(), FromProto(stored));
   }
   if (record.has_settings()) state.settings = record.settings();

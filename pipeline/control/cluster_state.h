@@ -30,8 +30,8 @@ StatusOr<Action> FromProto(const v1::Action& stored);
 // What the records of the control topic have led to. Every node comes to the
 // same at each version. Once shared it does not change.
 struct ClusterState {
-  // Those of the actions from `first` on, under IDs of no store.
-  Tombstones Deletes(size_t first = 0) const;
+  // Those of the actions from `first` to before `end`, under IDs of no store.
+  Tombstones Deletes(size_t first = 0, size_t end = SIZE_MAX) const;
   // Each lane that has a floor, as if it had been read up to there.
   Partitions Floors() const;
   // The offset in the shard topic that the shard has been reset to, if any.

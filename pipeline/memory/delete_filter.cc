@@ -34,7 +34,8 @@ ChangedTimes ApplyDeletes(const Tombstones& tombstones, const Catalog& catalog,
       const Resource schema = SchemaForFilter(*resource, tombstone->filter);
       if (tombstone->schema.id == resource->id) {
         ApplyDelete(*tombstone, schema, *chunk.series, batch);
-      } else {
+      } else if (chunk.version >= tombstone->version) {
+        // Earlier rows are in a group that their source has left since.
         ApplyDelete(Following(*tombstone,
                               tombstone->schema.group == from_group ||
                                   tombstone->schema.group == resource->group),

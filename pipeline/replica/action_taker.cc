@@ -109,7 +109,9 @@ Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
   Staged& staged = staged_.emplace(engine_);
   WEIR_RETURN_IF_ERROR(staged.parts.Begin());
   Manifest deletes = staged.parts.began();
-  deletes.tombstones = state.Deletes();
+  // A replica that is rebuilt knows of later deletes. To a backfill, those of
+  // the source's own group would count too.
+  deletes.tombstones = state.Deletes(0, deletes.progress.shard.actions);
   staged.plan = PlanOf(replay, deletes.progress.partitions);
   WEIR_ASSIGN_OR_RETURN(
       staged.reread,

@@ -141,6 +141,7 @@ Status Follower::Take(const Record& record) {
   }
   StatusOr<Chunk> chunk = batches_.Read(body, *catalog, memtable.series());
   if (!chunk.ok()) return pass_over(chunk.status());
+  chunk->version = header->version();
   const ShardProgress shard = memtable.shard();
   for (v1::BatchHeader::Span& span : *header->mutable_spans()) {
     // Nobody could send the offsets before it again.

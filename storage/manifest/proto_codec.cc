@@ -185,6 +185,7 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
                              tombstone.sources.end());
   out.set_shard(tombstone.shard);
   out.set_shards(tombstone.shards);
+  out.set_version(tombstone.version);
 }
 
 StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
@@ -195,7 +196,8 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
                          FromProto(stored.filter()),
                          {stored.sources().begin(), stored.sources().end()},
                          stored.shard(),
-                         stored.shards()};
+                         stored.shards(),
+                         stored.version()};
   for (const auto& [lane, bytes] : stored.offsets()) {
     std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
     if (!offsets) return DataLoss("a tombstone cannot be decoded");

@@ -5,7 +5,8 @@
 namespace weir {
 
 Tombstone Tombstone::Clone() const {
-  Tombstone copy = {id, {}, schema, times, filter, sources, shard, shards};
+  Tombstone copy = {id,      {},    schema, times,  filter,
+                    sources, shard, shards, version};
   for (const auto& [lane, set] : offsets)
     copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
   return copy;

@@ -30,6 +30,8 @@ struct Tombstone {
   // If `shards` is set, it covers the rows of all other shards of a cluster.
   uint32_t shard = 0;
   uint32_t shards = 0;
+  // In a cluster, the first version of the state that has it.
+  uint64_t version = 0;
 
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }

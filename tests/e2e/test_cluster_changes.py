@@ -167,6 +167,26 @@ class ClusterTest(unittest.TestCase):
             cluster["a"].run("replay", "--topic", topic.name, "--from", "earliest", *more)
             self.assert_everywhere("SELECT COUNT(*) FROM click IN web, copy", [(120,)])
 
+    def test_a_replica_that_catches_up_keeps_a_delete_off_the_sources_former_group(self):
+        topic = kafka.Topic("clicks")
+        config = clicks_config(topic.name)
+        config["groups"].append(config["groups"][0] | {"name": "copy", "topn": []})
+        cluster = self.start(**config)
+        cluster.stop("b")
+        clicks = [click("/", site=f"s{n % 2}") for n in range(60)]
+        topic.deal(clicks)
+        self.assert_everywhere(COUNT, [(60,)])
+        for name in "ab":
+            cluster[name].configure(sources=[config["sources"][0] | {"group": "copy"}])
+        cluster["a"].run("reload")
+        topic.deal(clicks)
+        self.assert_everywhere("SELECT COUNT(*) FROM click IN copy", [(60,)])
+        cluster["a"].run("delete", "--group", "copy", "--name", "click", "--where", "site=s0")
+        cluster.start("b")
+        cluster.stop("a")
+        self.assert_everywhere(COUNT, [(60,)])
+        self.assert_everywhere("SELECT COUNT(*) FROM click IN copy", [(30,)])
+
     def test_lost_and_recreated_source_partitions_wait_for_a_reset(self):
         topic = kafka.Topic("clicks")
         cluster = self.start(**clicks_config(topic.name))
@@ -278,8 +298,8 @@ class ClusterTest(unittest.TestCase):
         self.assertIn(b"Verify return code: 0", done.stdout)
 
         for wrong, cause in [
-            ({"secret": "guess"}, "lacks the `cluster.secret`"),
-            ({"secret": None}, "lacks the `cluster.secret`"),
+            ({"secret": "guess"}, "lacks this ingester's `secret`"),
+            ({"secret": None}, "lacks this ingester's `secret`"),
             ({"tls": None}, "127.0.0.1"),
         ]:
             cluster.settings = sound | wrong
