@@ -6,6 +6,7 @@
 
 #include <system_error>
 
+#include "pipeline/commit/table_sums.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -90,6 +91,8 @@ StatusOr<std::unique_ptr<CheckpointStore>> OpenRocksDbStore(
   options.max_bgerror_resume_count = 0;
   options.listeners.push_back(std::make_shared<NoRecovery>());
   if (how.env != nullptr) options.env = how.env;
+  WEIR_RETURN_IF_ERROR(CheckTableSums(*options.env, dir));
+  options.listeners.push_back(NewTableSummer(*options.env));
   rocksdb::DB* db = nullptr;
   WEIR_RETURN_IF_ERROR(
       ErrorOf(how.read_only ? rocksdb::DB::OpenForReadOnly(options, dir, &db)

@@ -5,13 +5,16 @@
 #include <atomic>
 #include <chrono>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <string>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
+#include "storage/fs/file_system.h"
 #include "tests/support/matchers.h"
 
 namespace weir {
@@ -72,6 +75,28 @@ TEST_F(CheckpointStoreTest, AfterAFullDiskItWritesNothingByItself) {
   std::this_thread::sleep_for(std::chrono::milliseconds(300));
 
   EXPECT_EQ(env.files_made, files);
+}
+
+TEST_F(CheckpointStoreTest, AFlipOfAnyByteOfATableIsDamage) {
+  // Each opening writes the last one's log as a table, and later ones merge.
+  for (int i = 0; i < 12; ++i)
+    ASSERT_OK(Must(OpenRocksDbStore(dir_))->WriteAndSync({{"key", Cat(i)}}));
+  const auto fs = OpenDirectory(dir_);
+  std::vector<std::string> tables;
+  size_t sums = 0;
+  for (const std::string& name : Must(fs->List(""))) {
+    if (name.ends_with(".sst")) tables.push_back(name);
+    sums += name.ends_with(".sum");
+  }
+  ASSERT_FALSE(tables.empty());
+  EXPECT_EQ(sums, tables.size());
+  std::string bytes = Must(fs->Read(tables[0]));
+  for (char& byte : bytes) {
+    byte ^= '\x80';
+    std::ofstream(Cat(dir_, '/', tables[0])) << bytes;
+    ASSERT_TRUE(absl::IsDataLoss(OpenRocksDbStore(dir_).status()));
+    byte ^= '\x80';
+  }
 }
 
 TEST_F(CheckpointStoreTest, OpeningItToReadMakesNoDirectory) {
