@@ -229,6 +229,11 @@ void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
   }
   if (broken.kind != Break::Kind::kNone) {
     watched.failures = 0;
+    // Its lag goes on growing.
+    if (broken.kind == Break::Kind::kExpired)
+      intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
+        progress.end_offset = held.end;
+      });
     return SetProblem(one.lane, broken.Explain(one));
   }
   intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
