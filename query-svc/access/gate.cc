@@ -47,6 +47,8 @@ std::optional<Login> LoginOfHeader(std::string_view authorization) {
   if (scheme == "token") both = rest;
   if (scheme == "basic" && !absl::Base64Unescape(ToAbsl(rest), &both))
     both.clear();
+  // Clients send these when they have been given no login.
+  if (rest.empty() || both == ":") return std::nullopt;
   const size_t colon = both.find(':');
   if (colon == both.npos) return Login();
   return Login{both.substr(0, colon), both.substr(colon + 1)};

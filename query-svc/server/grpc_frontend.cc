@@ -8,6 +8,7 @@
 #include "query-svc/server/grpc_messages.h"
 #include "query-svc/server/grpc_writes.h"
 #include "query-svc/server/json.h"
+#include "storage/net/grpc_limits.h"
 #include "storage/net/grpc_server.h"
 
 namespace weir {
@@ -18,47 +19,49 @@ namespace {
 // would take minutes to compile for a hundred methods that are all alike.
 class DescribedService final : public grpc::Service {
  public:
-  explicit DescribedService(Backend backend) : backend_(backend) {}
+  DescribedService(Backend backend, int64_t transfer_ns)
+      : backend_(backend), transfer_ns_(transfer_ns) {}
 
+  // Each is served as a stream, which on the wire is the same. For a unary one
+  // the library would read the message before the login, and for ever.
   void Add(const Method& method) {
-    using grpc::ByteBuffer;
-    using grpc::internal::RpcMethod;
     const char* path =
         paths_
             .emplace_back(Cat('/', method.descriptor->service()->full_name(),
                               '/', method.descriptor->name()))
             .c_str();
-    if (!method.answer) {
-      return AddMethod(new grpc::internal::RpcServiceMethod(
-          path, RpcMethod::BIDI_STREAMING,
-          new grpc::internal::BidiStreamingHandler<DescribedService, ByteBuffer,
-                                                   ByteBuffer>(
-              [&method](DescribedService* self, grpc::ServerContext* context,
-                        ByteStream* stream) {
-                return ToGrpc(
-                    ServeWrites(self->backend_, method, *context, *stream));
-              },
-              this)));
-    }
     AddMethod(new grpc::internal::RpcServiceMethod(
-        path, RpcMethod::NORMAL_RPC,
-        new grpc::internal::RpcMethodHandler<DescribedService, ByteBuffer,
-                                             ByteBuffer>(
+        path, grpc::internal::RpcMethod::BIDI_STREAMING,
+        new grpc::internal::BidiStreamingHandler<
+            DescribedService, grpc::ByteBuffer, grpc::ByteBuffer>(
             [&method](DescribedService* self, grpc::ServerContext* context,
-                      const ByteBuffer* in, ByteBuffer* out) {
-              const int64_t began = SteadyNanos();
-              const Status status = self->Answer(method, *context, *in, *out);
-              self->backend_.metrics.CountRequest(
-                  method.Name(), HttpStatusOf(status), SteadyNanos() - began);
-              return ToGrpc(status);
+                      ByteStream* stream) {
+              return ToGrpc(self->Serve(method, *context, *stream));
             },
             this)));
   }
 
  private:
+  Status Serve(const Method& method, grpc::ServerContext& context,
+               ByteStream& stream) {
+    if (!method.answer) return ServeWrites(backend_, method, context, stream);
+    const int64_t began = SteadyNanos();
+    grpc::ByteBuffer reply;
+    const Status status = Answer(method, context, stream, reply);
+    backend_.metrics.CountRequest(method.Name(), HttpStatusOf(status),
+                                  SteadyNanos() - began);
+    WEIR_RETURN_IF_ERROR(status);
+    const CallTimer timer(context, transfer_ns_);
+    return stream.Write(reply) ? OkStatus()
+                               : Cancelled("the reply was not taken");
+  }
+
   Status Answer(const Method& method, grpc::ServerContext& context,
-                grpc::ByteBuffer in, grpc::ByteBuffer& out) {
+                ByteStream& stream, grpc::ByteBuffer& out) {
     WEIR_RETURN_IF_ERROR(AdmitCall(context, method.needs, backend_.gate));
+    grpc::ByteBuffer in;
+    if (const CallTimer timer(context, transfer_ns_); !stream.Read(&in))
+      return InvalidArgument("the call has no message");
     const auto request = method.NewRequest();
     google::protobuf::Arena arena;
     auto* const response = method.NewResponse(arena);
@@ -72,6 +75,7 @@ class DescribedService final : public grpc::Service {
   }
 
   const Backend backend_;
+  const int64_t transfer_ns_;
   std::deque<std::string> paths_;
 };
 
@@ -79,7 +83,9 @@ class GrpcFrontend final : public Frontend {
  public:
   Status Listen(const Port& port, Backend backend) {
     for (const Method& method : ApiMethods())
-      services_.try_emplace(method.descriptor->service()->full_name(), backend)
+      services_
+          .try_emplace(method.descriptor->service()->full_name(), backend,
+                       port.transfer_ns)
           .first->second.Add(method);
     std::vector<grpc::Service*> all;
     for (auto& [name, one] : services_) all.push_back(&one);

@@ -2,6 +2,7 @@
 
 #include <condition_variable>
 #include <mutex>
+#include <system_error>
 #include <utility>
 
 #include "query-svc/api/write_stream.h"
@@ -29,19 +30,25 @@ class WritePump {
 
   Status Run(google::protobuf::Message& request) {
     const std::unique_ptr<google::protobuf::Message> form(request.New());
-    std::thread sender =
-        StartThread("weir-write-rpc", [this] { SendBatches(); });
-    std::thread responder =
-        StartThread("weir-write-ack", [this, &form] { Respond(*form); });
-    const Status read = ReadRequests(request);
+    std::thread sender;
+    std::thread responder;
+    Status read;
+    try {
+      sender = StartThread("weir-write-rpc", [this] { SendBatches(); });
+      responder =
+          StartThread("weir-write-ack", [this, &form] { Respond(*form); });
+    } catch (const std::system_error& error) {
+      read = Unavailable("the stream gets no thread: ", error.what());
+    }
+    if (read.ok()) read = ReadRequests(request);
     {
       const std::lock_guard lock(mutex_);
       ended_ = true;
     }
     changed_.notify_all();
-    sender.join();
+    if (sender.joinable()) sender.join();
     responses_.Close();
-    responder.join();
+    if (responder.joinable()) responder.join();
     return failure_.ok() ? read : failure_;
   }
 

@@ -35,6 +35,19 @@ std::string PeerOf(int socket) {
   return text;
 }
 
+// The library would multiply a reply by them, and reads them with a std::regex,
+// which recurses for each character. Requires: `head` ends with a line's end.
+std::string WithoutRanges(const std::string& head) {
+  std::string kept;
+  for (size_t start = 0, end; start < head.size(); start = end) {
+    end = head.find('\n', start) + 1;
+    const absl::string_view line(&head[start], end - start);
+    if (!absl::StartsWithIgnoreCase(line, "range:"))
+      kept.append(line.data(), line.size());
+  }
+  return kept;
+}
+
 }  // namespace
 
 HttpConnection::HttpConnection(int socket, int stopping, const Port& port)
@@ -105,11 +118,11 @@ bool HttpConnection::Receive(int64_t deadline) {
 }
 
 Status HttpConnection::AwaitHead(int64_t idle_ns) {
+  late_ = false;
   received_.erase(0, std::exchange(taken_, 0));
   if ((received_.empty() && !Receive(SteadyNanos() + idle_ns)) ||
       received_[0] == kTlsHello)
     return Cancelled("no request has begun");
-  late_ = false;
   const int64_t deadline = SteadyNanos() + port_.greeting_ns();
   size_t end;
   while ((end = received_.find("\r\n\r\n")) == received_.npos &&
@@ -122,7 +135,9 @@ Status HttpConnection::AwaitHead(int64_t idle_ns) {
   if (end > kMaxHeadBytes)
     return OutOfRange("the headers are over the limit of ",
                       FormatBytes(kMaxHeadBytes));
-  head_ = received_.substr(0, allowance_ = end + 4);
+  head_ = WithoutRanges(received_.substr(0, end + 4));
+  received_.replace(0, end + 4, head_);
+  allowance_ = head_.size();
   return OkStatus();
 }
 

@@ -23,7 +23,9 @@ Status CheckOrigin(const httplib::Request& request) {
       request.get_header_value("Sec-Fetch-Dest") == "document")
     return OkStatus();
   const std::string origin = request.get_header_value("Origin");
-  const std::string host = request.get_header_value("Host");
+  // No page of another origin can add this header.
+  const std::string host = request.get_header_value(
+      request.has_header("X-Forwarded-Host") ? "X-Forwarded-Host" : "Host");
   // A browser sends no Origin with a GET for an image, but says this. It also
   // holds behind a proxy that changes the host.
   const std::string site = request.get_header_value("Sec-Fetch-Site");
@@ -33,7 +35,8 @@ Status CheckOrigin(const httplib::Request& request) {
         origin == "https://" + host)))
     return OkStatus();
   return absl::PermissionDeniedError(
-      "pages of another origin may not call weir");
+      "pages of another origin may not call weir; a proxy must pass the Host "
+      "header on");
 }
 
 StatusOr<HttpRoute> FindRoute(const httplib::Request& request) {
@@ -78,10 +81,15 @@ class HttpHandler {
  private:
   Visitor VisitorOf(const HttpCall& call, const HttpRoute& route) const {
     const httplib::Request& request = call.request();
-    // With TLS, the browser has checked the name against the certificate.
+    // With TLS, a browser has checked the name against the certificate. And
+    // what posts without an Origin is no browser.
+    const bool name_matters =
+        !has_tls_ && (request.method == "GET" || request.method == "HEAD" ||
+                      request.has_header("Origin"));
     Visitor visitor = {LoginOfHeader(call.authorization()), call.client(),
-                       has_tls_ ? "" : request.get_header_value("Host")};
-    if (route.name.starts_with("influx/") && request.has_param("u"))
+                       name_matters ? request.get_header_value("Host") : ""};
+    if (route.name.starts_with("influx/") &&
+        !request.get_param_value("u").empty())
       visitor.login = {request.get_param_value("u"),
                        request.get_param_value("p")};
     return visitor;

@@ -7,6 +7,7 @@
 #include <condition_variable>
 #include <list>
 #include <mutex>
+#include <system_error>
 
 #include "query-svc/server/http_connection.h"
 #include "query-svc/server/json.h"
@@ -20,10 +21,13 @@ namespace weir {
 
 namespace {
 
-// A connection has one of the port's places until it has been idle this long.
-constexpr int64_t kKeepAliveNs = 2 * kSecond;
+// An idle connection stays longer than clients keep theirs, so that no request
+// crosses its end. While the port is full, it soon gives up its place.
+constexpr int64_t kKeepAliveNs = 2 * kMinute;
+constexpr int64_t kCrowdedKeepAliveNs = 2 * kSecond;
 // Times kMaxRequestBytes, this bounds the memory of bodies.
 constexpr size_t kTurns = 32;
+constexpr char kAnyPath[] = "/";
 
 // Thread-safe.
 class Turns {
@@ -58,10 +62,12 @@ class ServedCall final : public HttpCall {
     if (has_turn_) turns_.Return();
   }
 
-  // Keeps from the library what it does badly or without a bound: ranges,
-  // Brotli at its slowest, and a compressed body that breaks off.
+  // Keeps from the library what it does badly or without a bound: Brotli at
+  // its slowest, a compressed body that breaks off, and the path, for each
+  // character of which its std::regex would recurse.
   void Prepare(httplib::Request& request) {
-    request.ranges.clear();
+    request_ = &request;
+    path_ = std::exchange(request.path, kAnyPath);
     const bool takes_gzip =
         request.get_header_value("Accept-Encoding").find("gzip") !=
         std::string::npos;
@@ -75,14 +81,15 @@ class ServedCall final : public HttpCall {
   }
 
   // `reader` is null for a verb that has no body.
-  void Begin(const httplib::Request& request, httplib::Response& response,
+  void Begin(httplib::Response& response,
              const httplib::ContentReader* reader) {
-    request_ = &request;
+    request_->path = path_;
     response_ = &response;
     reader_ = reader;
     is_read_ =
-        !request.has_header("Transfer-Encoding") &&
-        request.get_header_value("Content-Length").find_first_not_of('0') ==
+        !request_->has_header("Transfer-Encoding") &&
+        request_->get_header_value_count("Content-Length") < 2 &&
+        request_->get_header_value("Content-Length").find_first_not_of('0') ==
             std::string::npos;
   }
 
@@ -162,7 +169,8 @@ class ServedCall final : public HttpCall {
   HttpConnection& connection_;
   Turns& turns_;
   const Port& port_;
-  const httplib::Request* request_ = nullptr;
+  httplib::Request* request_ = nullptr;
+  std::string path_;
   httplib::Response* response_ = nullptr;
   const httplib::ContentReader* reader_ = nullptr;
   bool packed_ = false;
@@ -198,18 +206,17 @@ class HttpServer final : public Frontend, private httplib::Server {
           if (request.method == "POST" || request.method == "PUT" ||
               request.method == "DELETE")
             return HandlerResponse::Unhandled;
-          Handle(request, response, nullptr);
+          Handle(response, nullptr);
           return HandlerResponse::Handled;
         });
     const HandlerWithContentReader with_body =
-        [this](const httplib::Request& request, httplib::Response& response,
+        [this](const httplib::Request&, httplib::Response& response,
                const httplib::ContentReader& reader) {
-          Handle(request, response, &reader);
+          Handle(response, &reader);
         };
-    const std::string any_path = R"([\s\S]*)";
-    Post(any_path, with_body)
-        .Put(any_path, with_body)
-        .Delete(any_path, with_body);
+    Post(kAnyPath, with_body)
+        .Put(kAnyPath, with_body)
+        .Delete(kAnyPath, with_body);
     set_post_routing_handler(
         [](const httplib::Request&, httplib::Response& response) {
           response.headers.erase("Keep-Alive");
@@ -226,9 +233,7 @@ class HttpServer final : public Frontend, private httplib::Server {
   }
 
   Status Start() {
-    if (!port_.tls.empty()) {
-      WEIR_ASSIGN_OR_RETURN(tls_, LoadTlsContext(port_.tls));
-    }
+    WEIR_RETURN_IF_ERROR(tls_.Load(port_.tls));
     WEIR_ASSIGN_OR_RETURN(listener_, Listener::Bind(port_));
     listener_->Start([this](int socket) { Accept(socket); });
     return OkStatus();
@@ -246,26 +251,38 @@ class HttpServer final : public Frontend, private httplib::Server {
       visit.thread.join();
       return true;
     });
-    if (tls_ != nullptr && SteadyNanos() > tls_loaded_at_ + kTlsRefreshNs) {
-      const StatusOr<TlsContext> renewed = LoadTlsContext(port_.tls);
-      if (!renewed.ok())
-        LogWarning("HTTPS keeps its certificate: ", renewed.status().message());
-      tls_ = renewed.value_or(tls_);
-      tls_loaded_at_ = SteadyNanos();
-    }
     Visit& visit = visits_.emplace_back();
-    visit.thread = StartThread("weir-http", [this, socket, &visit, tls = tls_] {
-      Serve(socket, tls);
-      visit.ended = true;
-    });
+    ++open_;
+    try {
+      visit.thread = StartThread("weir-http",
+                                 [this, socket, &visit, tls = tls_.Current()] {
+                                   Serve(socket, tls);
+                                   --open_;
+                                   visit.ended = true;
+                                 });
+    } catch (const std::system_error& error) {
+      LogWarning("a client of ", port_.address,
+                 " gets no thread: ", error.what());
+      --open_;
+      visits_.pop_back();
+      ::close(socket);
+    }
+  }
+
+  Status AwaitNextHead(HttpConnection& connection) const {
+    for (const int64_t end = SteadyNanos() + kKeepAliveNs;;) {
+      const Status status = connection.AwaitHead(kCrowdedKeepAliveNs);
+      if (!absl::IsCancelled(status) || !connection.is_late() ||
+          open_ >= port_.connections || SteadyNanos() > end)
+        return status;
+    }
   }
 
   void Serve(int socket, const TlsContext& tls) {
     HttpConnection connection(socket, stopping_, port_);
     Status status = tls != nullptr ? connection.StartTls(tls) : OkStatus();
-    for (int64_t idle_ns = port_.greeting_ns();
-         status.ok() && (status = connection.AwaitHead(idle_ns)).ok();
-         idle_ns = kKeepAliveNs) {
+    if (status.ok()) status = connection.AwaitHead(port_.greeting_ns());
+    for (; status.ok(); status = AwaitNextHead(connection)) {
       std::optional<ServedCall> call(std::in_place, connection, turns_, port_);
       current_call = &*call;
       bool closes = false;
@@ -281,9 +298,9 @@ class HttpServer final : public Frontend, private httplib::Server {
     RefuseHead(status, connection);
   }
 
-  void Handle(const httplib::Request& request, httplib::Response& response,
+  void Handle(httplib::Response& response,
               const httplib::ContentReader* reader) const {
-    current_call->Begin(request, response, reader);
+    current_call->Begin(response, reader);
     handler_(*current_call);
   }
 
@@ -291,9 +308,9 @@ class HttpServer final : public Frontend, private httplib::Server {
   const std::function<void(HttpCall&)> handler_;
   const int stopping_ = ::eventfd(0, EFD_CLOEXEC);
   Turns turns_;
-  // These three belong to the listener's thread.
-  TlsContext tls_;
-  int64_t tls_loaded_at_ = SteadyNanos();
+  std::atomic<size_t> open_ = 0;
+  // These two belong to the listener's thread.
+  RenewedTls tls_;
   std::list<Visit> visits_;
   std::unique_ptr<Listener> listener_;
 };

@@ -108,6 +108,11 @@ Status CreateDatabase(Exchange& exchange) {
   static const RE2* const kStatement = new RE2(
       R"re((?i)\s*CREATE\s+DATABASE\s+(?:(\w+)|"((?:[^"\\]|\\.)+)")\s*;?\s*)re");
   static const RE2* const kEscape = new RE2(R"(\\(.))");
+  // Each parameter takes many times its size.
+  constexpr size_t kMaxFormBytes = 8 << 10;
+  if (exchange.body.size() > kMaxFormBytes)
+    return InvalidArgument("the form is over the limit of ",
+                           FormatBytes(kMaxFormBytes));
   httplib::Params parameters = exchange.request.params;
   httplib::detail::parse_query_text(exchange.body, parameters);
   const auto statement = parameters.find("q");

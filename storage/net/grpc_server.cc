@@ -13,6 +13,7 @@
 #include <chrono>
 
 #include "storage/base/hash.h"
+#include "storage/net/grpc_limits.h"
 #include "storage/net/listener.h"
 #include "storage/net/tls_context.h"
 
@@ -80,14 +81,15 @@ StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(
     int max_message_bytes) {
   QuietenGrpc();
   // The library would start with bad files, and then fail each handshake.
-  if (!port.tls.empty())
-    WEIR_RETURN_IF_ERROR(LoadTlsContext(port.tls).status());
+  RenewedTls tls;
+  WEIR_RETURN_IF_ERROR(tls.Load(port.tls));
   std::unique_ptr<GrpcServer> server(new GrpcServer);
   WEIR_ASSIGN_OR_RETURN(server->listener_, Listener::Bind(port));
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   SetLimits(port, max_message_bytes, builder);
+  LimitReflection(builder);
   const std::shared_ptr<grpc::experimental::ExternalConnectionAcceptor>
       acceptor = builder.experimental().AddExternalConnectionAcceptor(
           grpc::ServerBuilder::experimental_type::ExternalConnectionType::
@@ -97,7 +99,9 @@ StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(
   server->server_ = builder.BuildAndStart();
   if (server->server_ == nullptr)
     return Unavailable("cannot start gRPC on ", port.address);
-  server->listener_->Start([acceptor](int socket) {
+  server->listener_->Start([acceptor, tls](int socket) mutable {
+    // The library watches the files itself, but says nothing of bad ones.
+    tls.Current();
     grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters
         connection = {.fd = socket};
     acceptor->HandleNewConnection(&connection);

@@ -116,8 +116,10 @@ void Listener::Run(const Handler& handler) {
       if (wait.revents == 0 || stop_.IsSet()) continue;
       if (!HasRoom()) {
         LogWarning(port_.address, " has ", port_.connections,
-                   " connections, and further clients wait; see "
-                   "`listen.connections`");
+                   " connections, and further clients wait",
+                   port_.setting == "listen.internal"
+                       ? ""
+                       : "; see `listen.connections`");
         stop_.Sleep(kRoomPollNs);
         continue;
       }

@@ -6,6 +6,7 @@
 
 #include <system_error>
 
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -43,6 +44,23 @@ StatusOr<TlsContext> LoadTlsContext(const TlsFiles& files) {
   ERR_clear_error();
   WEIR_RETURN_IF_ERROR(status);
   return context;
+}
+
+Status RenewedTls::Load(const TlsFiles& files) {
+  files_ = files;
+  loaded_at_ = SteadyNanos();
+  if (files.empty()) return OkStatus();
+  WEIR_ASSIGN_OR_RETURN(context_, LoadTlsContext(files));
+  return OkStatus();
+}
+
+TlsContext RenewedTls::Current() {
+  if (SteadyNanos() < loaded_at_ + kTlsRefreshNs) return context_;
+  if (const Status status = Load(files_); !status.ok())
+    LogWarning(status.message(),
+               "; until that is mended, HTTPS keeps its certificate and gRPC "
+               "may refuse new connections");
+  return context_;
 }
 
 }  // namespace weir

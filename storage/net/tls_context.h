@@ -16,6 +16,20 @@ using TlsContext = std::shared_ptr<ssl_ctx_st>;
 // the files is at fault.
 StatusOr<TlsContext> LoadTlsContext(const TlsFiles& files);
 
+// A port's context, as its files were when they were last usable. Not
+// thread-safe.
+class RenewedTls {
+ public:
+  Status Load(const TlsFiles& files);
+  // Null for a port without TLS. Warns of files that have become unusable.
+  TlsContext Current();
+
+ private:
+  TlsFiles files_;
+  TlsContext context_;
+  int64_t loaded_at_ = 0;
+};
+
 }  // namespace weir
 
 #endif  // WEIR_STORAGE_NET_TLS_CONTEXT_H_

@@ -138,7 +138,9 @@ class EveryRouteTest(unittest.TestCase):
             (urlencode({"u": "writer", "p": PASSWORD}), {}),
             ("", {"Authorization": f"Token writer:{PASSWORD}"}),
         ):
-            self.assertEqual(request(self.port, f"/write?db=g&{query}", "m v=1", headers).status, 204)
+            self.assertEqual(
+                request(self.port, f"/write?db=g&{query}", "m v=1", headers).status, 204
+            )
         for header in ("Token guess", "Bearer x", "Basic !", "Basic"):
             reply = request(self.port, "/api/v2/write?bucket=g", "m v=1", {"Authorization": header})
             self.assertEqual((reply.status, json.loads(reply.text)["code"]), (401, "unauthorized"))
@@ -153,9 +155,11 @@ class EveryRouteTest(unittest.TestCase):
     def test_a_password_must_match_to_its_end_and_be_that_users(self):
         self.assertEqual(request(self.port, "/metrics", None, basic("admin")).status, 200)
         for user, password in (("admin", PASSWORD + "\0x"), ("admin", ""), ("stranger", PASSWORD)):
-            self.assertEqual(request(self.port, "/metrics", None, basic(user, password)).status, 401)
+            self.assertEqual(
+                request(self.port, "/metrics", None, basic(user, password)).status, 401
+            )
         self.assertIn("refused a login as", self.service.log())
-        self.assertNotRegex(self.service.log(), "guess|stranger|w.rd")
+        self.assertNotRegex(self.service.log(), "guess|stranger|w\\+rd")
 
     def test_commands_log_in(self):
         url, status = self.weir.url, ["status", "-o", "json", "--url"]
@@ -173,6 +177,14 @@ class ChangingUsersTest(unittest.TestCase):
     def status(self, weir, headers):
         return request(weir.ports["http"], "/metrics", None, headers).status
 
+    def test_an_empty_login_is_none(self):
+        weir = self.enterContext(Weir(access=access(anonymous="write"), groups=[{"name": "g"}]))
+        weir.start("serve")
+        for headers in ({}, {"Authorization": "Token "}, basic("", ""), basic("writer")):
+            self.assertEqual(
+                request(weir.ports["http"], "/write?db=g&u=&p=", "m v=1", headers).status, 204
+            )
+
     def test_a_reload_changes_passwords_and_ends_the_streams_of_removed_users(self):
         weir = self.enterContext(Weir(access=access(anonymous="admin")))
         weir.start("serve")
@@ -184,7 +196,9 @@ class ChangingUsersTest(unittest.TestCase):
         self.assertEqual([self.status(weir, {}), self.status(weir, basic("admin"))], [401, 200])
 
         requests = SimpleQueue()
-        point = message("banyandb.measure.v1.WriteRequest", schemas.point("g", "m", START, ["a"], [1]))
+        point = message(
+            "banyandb.measure.v1.WriteRequest", schemas.point("g", "m", START, ["a"], [1])
+        )
         stream = self.enterContext(open_channel(weir)).stream_stream(
             "/banyandb.measure.v1.MeasureService/Write"
         )(iter(requests.get, None), 60, tuple(metadata("writer").items()))
@@ -216,7 +230,9 @@ class ChangingUsersTest(unittest.TestCase):
         user = {"name": "agent", "rights": ["write"], "password_hash": made}
         weir = self.enterContext(Weir(access=access(users=[user], anonymous="read")))
         weir.start("serve")
-        self.assertEqual([self.status(weir, {}), self.status(weir, basic("agent", "other"))], [200] * 2)
+        self.assertEqual(
+            [self.status(weir, {}), self.status(weir, basic("agent", "other"))], [200] * 2
+        )
         self.assertEqual(request(weir.ports["http"], "/write?db=g", "m v=1").status, 401)
 
 
@@ -232,7 +248,9 @@ class ConfigTest(unittest.TestCase):
             for host in ("0.0.0.0", "[::]", "weir.example.com", "127.example.com"):
                 with self.subTest(key=key, host=host):
                     listen = {key: f"{host}:17000"}
-                    self.assertRegex(self.check(1, listen=listen), r":\d+.*other machines could use")
+                    self.assertRegex(
+                        self.check(1, listen=listen), r":\d+.*other machines could use"
+                    )
                     self.check(0, listen=listen, access={"anonymous": "admin"})
                     self.check(0, listen=listen, access=access())
             for host in ("localhost", "[::1]", "127.0.0.2"):
@@ -290,10 +308,14 @@ class TlsTest(unittest.TestCase):
 
     def test_both_ports_speak_only_tls_and_take_a_renewed_certificate(self):
         service = self.weir.start("serve")
-        self.assertTrue(self.grpc_answers(self.certificate) and self.https_answers(self.certificate))
+        self.assertTrue(
+            self.grpc_answers(self.certificate) and self.https_answers(self.certificate)
+        )
         self.weir.run("health")
         plain = request(self.weir.ports["http"], "/healthz")
-        self.assertEqual((plain.status, json.loads(plain.text)["message"]), (400, "this port speaks HTTPS"))
+        self.assertEqual(
+            (plain.status, json.loads(plain.text)["message"]), (400, "this port speaks HTTPS")
+        )
         with self.assertRaises(ApiError):
             GrpcClient(self.weir).call("Service/GetAPIVersion", {}, metadata("reader"))
 
@@ -301,6 +323,10 @@ class TlsTest(unittest.TestCase):
         self.assertFalse(self.grpc_answers(renewed) or self.https_answers(renewed))
         shutil.copy(its_key, self.key)
         self.assertIn("is not the key of", self.weir.run("check", status=1).stderr)
+        service.wait_until(
+            lambda: self.https_answers(self.certificate) and "is not the key of" in service.log(),
+            "the warning",
+        )
         shutil.copy(renewed, self.certificate)
         service.wait_until(
             lambda: self.grpc_answers(renewed) and self.https_answers(renewed), "the renewal"
@@ -308,7 +334,16 @@ class TlsTest(unittest.TestCase):
 
     def test_large_bodies_and_replies_pass_whole(self):
         self.weir.start("serve")
-        curl = ["curl", "--noproxy", "*", "-sSf", "--cacert", self.certificate, "-u", f"admin:{PASSWORD}"]
+        curl = [
+            "curl",
+            "--noproxy",
+            "*",
+            "-sSf",
+            "--cacert",
+            self.certificate,
+            "-u",
+            f"admin:{PASSWORD}",
+        ]
         lines = "".join(f"m,k={number:0200} v={number}i {number}\n" for number in range(20_000))
         output_of(*curl, f"{self.url}/write?db=g&wait=visible", "--data-binary", "@-", input=lines)
         query = json.dumps({"query": "SELECT k, SUM(v) FROM m GROUP BY k", "asTable": True})
@@ -348,8 +383,15 @@ class OriginTest(unittest.TestCase):
             self.assertEqual(self.status("/api/weir/v1/status", "{}", **same), 403)
             self.assertEqual(self.status("/api/v1/group/schema/lists", Host=host), 403)
             self.assertEqual(self.status("/healthz", Host=host), 200)
+            # As Telegraf would, and no browser.
+            self.assertEqual(self.status("/api/weir/v1/status", "{}", Host=host), 200)
         for host in ("localhost:1", "[::1]:1", "query-svc", "weir.EXAMPLE.com:443", "a.localhost"):
-            self.assertEqual(self.status("/api/weir/v1/status", "{}", Host=host), 200, host)
+            self.assertEqual(self.status("/metrics", Host=host), 200, host)
+
+    def test_a_proxy_may_say_which_host_was_asked_for(self):
+        for host, status in (("weir.corp", 200), ("other.corp", 403)):
+            headers = {"Origin": "http://weir.corp", "X_Forwarded_Host": host}
+            self.assertEqual(self.status("/api/weir/v1/status", "{}", **headers), status)
 
     def test_another_site_may_only_link_to_the_console(self):
         link = {"Sec_Fetch_Site": "cross-site", "Sec_Fetch_Dest": "document"}

@@ -4,6 +4,7 @@ import gzip
 import http.client
 import re
 import socket
+import threading
 import time
 import unittest
 from contextlib import suppress
@@ -57,6 +58,12 @@ class Case(unittest.TestCase):
     def connect(self, role="http"):
         return self.enterContext(socket.create_connection(("127.0.0.1", self.weir.ports[role]), 30))
 
+    def silence(self):
+        """The messages of a gRPC call that stays open."""
+        ended = threading.Event()
+        self.addCleanup(ended.set)
+        return iter(ended.wait, True)
+
     def send(self, *pieces):
         with self.connect() as connection:
             with suppress(ConnectionError):
@@ -78,7 +85,10 @@ class SizeTest(Case):
                 replies = [
                     self.send(head(route, f"Content-Length: {LIMIT + 1}")),
                     self.send(head(route, "Transfer-Encoding: chunked"), chunked),
-                    self.send(head(route, "Content-Encoding: gzip", f"Content-Length: {len(packed)}"), packed),
+                    self.send(
+                        head(route, "Content-Encoding: gzip", f"Content-Length: {len(packed)}"),
+                        packed,
+                    ),
                 ]
                 self.assertEqual([reply.status for reply in replies], [413] * 3)
                 self.assertIn("16.0 MiB", replies[2].text)
@@ -98,6 +108,7 @@ class SizeTest(Case):
             [head(route, chunked), b"5\r\nm v=123\r\n0\r\n\r\n"],
             [head(route, chunked, "Content-Length: 5"), chunk(b"m v=1"), chunk(b"")],
             [head(route, "Content-Length: -5"), b"m v=1"],
+            [head(route, "Content-Length: 0", "Content-Length: 5"), b"m v=1"],
             [head(route, "Transfer-Encoding: gzip"), b"m v=1"],
         ):
             self.assertEqual(self.send(*pieces).status, 400, pieces)
@@ -110,12 +121,20 @@ class SizeTest(Case):
         self.assertEqual(self.send(head("GET /healthz", *many)).status, 431)
         self.assertEqual(self.send(b"GET /" + b"x" * 100_000).status, 431)
         self.assertEqual(self.send(head(f"POST /{'x' * 8000}")).status, 404)
-        endless = self.send(head("POST /write?db=g", "Transfer-Encoding: chunked"), b"0" * (2 * LIMIT + 1))
+        self.assertEqual(
+            self.send(head("GET /healthz", "Range: bytes=-" + ",-" * 4000)).status, 200
+        )
+        self.assertIn("8.0 KiB", request(self.weir.ports["http"], "/query", "a&" * 5000).text)
+        endless = self.send(
+            head("POST /write?db=g", "Transfer-Encoding: chunked"), b"0" * (2 * LIMIT + 1)
+        )
         self.assertEqual(endless.status, 413)
 
     def test_ranges_do_not_multiply_a_reply(self):
         whole = self.send(head("GET /console/style.css")).text
-        self.assertEqual(self.send(head("GET /console/style.css", "Range: bytes=0-" + ",0-" * 100)).text, whole)
+        self.assertEqual(
+            self.send(head("GET /console/style.css", "Range: bytes=0-" + ",0-" * 100)).text, whole
+        )
 
     def test_requests_that_are_sent_together_are_all_answered(self):
         connection = self.connect()
@@ -127,10 +146,14 @@ class SizeTest(Case):
         small, large = (remote.message((99, b" " * size)) for size in (100_000, LIMIT))
         for compression in grpc.Compression:
             with self.subTest(compression=compression):
-                self.assertIn(b"0.10", channel.unary_unary(VERSION)(small, 30, compression=compression))
+                self.assertIn(
+                    b"0.10", channel.unary_unary(VERSION)(small, 30, compression=compression)
+                )
                 for path in (VERSION, "/banyandb.stream.v1.StreamService/Write"):
                     with self.assertRaises(grpc.RpcError) as refusal:
-                        list(channel.stream_stream(path)(iter([large]), 30, compression=compression))
+                        list(
+                            channel.stream_stream(path)(iter([large]), 30, compression=compression)
+                        )
                     self.assertEqual(refusal.exception.code(), grpc.StatusCode.RESOURCE_EXHAUSTED)
         # weir's own message shows that the library has not unpacked it first.
         self.assertIn("once unpacked", refusal.exception.details())
@@ -154,6 +177,11 @@ class TimeTest(Case):
         self.assertEqual(self.trickle(chunked, chunk(b" ")), 408)
         for role in ("http", "grpc"):
             self.assertLess(len(self.connect(role).makefile("rb").read()), 200)
+
+    def test_a_grpc_call_whose_message_never_comes_is_ended(self):
+        self.start(transfer_timeout="500ms")
+        call = self.enterContext(open_channel(self.weir)).stream_stream(VERSION)(self.silence(), 30)
+        self.assertEqual(call.code(), grpc.StatusCode.CANCELLED)
 
     def test_slow_senders_hold_up_neither_the_probes_nor_the_end(self):
         self.start()
@@ -181,3 +209,26 @@ class ConnectionTest(Case):
                 waiting.settimeout(30)
                 self.assertTrue(waiting.recv(100))
         self.assertIn("listen.connections", self.service.log())
+
+    def test_an_idle_connection_stays_until_the_port_is_full(self):
+        self.start(connections=2)
+        idle = self.connect()
+        for pause in (3, 0):
+            idle.sendall(head("GET /healthz"))
+            self.assertEqual(read_reply(idle).status, 200)
+            time.sleep(pause)
+        self.connect()
+        self.assertEqual(self.send(head("GET /healthz")).status, 200)
+        self.assertEqual(idle.recv(100), b"")
+
+    def test_reflection_takes_only_a_few_threads(self):
+        self.start()
+        channel = self.enterContext(open_channel(self.weir))
+        reflect = channel.stream_stream(
+            "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
+        )
+        calls = [reflect(self.silence()) for _ in range(20)]
+        self.service.wait_until(
+            lambda: sum(not call.is_active() for call in calls) == 4, "refusals"
+        )
+        self.assertIn(b"0.10", channel.unary_unary(VERSION)(b"", 30))
