@@ -68,10 +68,10 @@ Status DescribeStore(const View& view, bool uncommitted, QueryContext& context,
   for (const Group& group : catalog.groups)
     ShowGroup(group, (*inventory.mutable_groups())[group.name],
               *overview.add_groups());
-  std::map<SchemaKey, const Resource*> resources;
+  std::map<std::pair<std::string, std::string>, const Resource*> resources;
   for (const auto& [id, resource] : catalog.resources) {
     if (resource->kind != Kind::kRanking)
-      resources[SchemaKey::Of(*resource)] = resource.get();
+      resources[{resource->group, resource->name}] = resource.get();
   }
   for (const auto& [key, resource] : resources)
     ShowResource(*resource, inventory, *overview.add_resources());

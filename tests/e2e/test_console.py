@@ -27,8 +27,19 @@ ODD_NAME = "<i>`odd` 'name'</i>"
 
 def config(topic):
     tags = {"page": "string", "country": "string", "bytes": "int", ODD_NAME: "string"}
-    pages = {"name": "pages", "stream": "click", "by": ["page"], "per": ["country"], "reduce": "count"}
-    large = pages | {"name": "large", "reduce": "sum", "field": "bytes", "filter": {"bytes": {"gt": 1400}}}
+    pages = {
+        "name": "pages",
+        "stream": "click",
+        "by": ["page"],
+        "per": ["country"],
+        "reduce": "count",
+    }
+    large = pages | {
+        "name": "large",
+        "reduce": "sum",
+        "field": "bytes",
+        "filter": {"bytes": {"gt": 1400}},
+    }
     call = {"name": "call", "tags": {"trace_id": "string", "span_id": "string", "duration": "int"}}
     return {
         "kafka": {"brokers": kafka.brokers()},
@@ -36,7 +47,13 @@ def config(topic):
         "sources": [
             {"topic": topic, "format": "json", "group": "web", "stream": "click", "timestamp": "t"},
             {"topic": f"{topic}-spans", "format": "otlp", "signal": "traces", "group": "traces"},
-            {"topic": f"{topic}-calls", "format": "json", "group": "apm", "trace": "call", "timestamp": "t"},
+            {
+                "topic": f"{topic}-calls",
+                "format": "json",
+                "group": "apm",
+                "trace": "call",
+                "timestamp": "t",
+            },
         ],
         "groups": [
             {"name": "web", "streams": [{"name": "click", "tags": tags}], "topn": [pages, large]},
@@ -52,18 +69,32 @@ def history():
             count = 70 if page == "/cart" and minute >= 5 else 50 - 8 * place
             for n in range(count):
                 country = ["de", SCRIPT, "fr"][n % (2 + place % 2)]
-                yield {"t": START + 60 * minute + n % 60, "page": page, "country": country, "bytes": 100 * n}
+                yield {
+                    "t": START + 60 * minute + n % 60,
+                    "page": page,
+                    "country": country,
+                    "bytes": 100 * n,
+                }
 
 
 def trace():
     def span(number, name, start_ms, length_ms, parent=0, **more):
         times = [otlp_samples.nanos(START, ms * 10**6) for ms in (start_ms, start_ms + length_ms)]
-        more |= {"spanId": f"{number:016x}", "startTimeUnixNano": times[0], "endTimeUnixNano": times[1]}
-        return otlp_samples.span(name, {"note": MARKUP}, **more) | ({"parentSpanId": f"{parent:016x}"} if parent else {})
+        more |= {
+            "spanId": f"{number:016x}",
+            "startTimeUnixNano": times[0],
+            "endTimeUnixNano": times[1],
+        }
+        return otlp_samples.span(name, {"note": MARKUP}, **more) | (
+            {"parentSpanId": f"{parent:016x}"} if parent else {}
+        )
 
     front = [span(1, "GET /cart", 0, 200), span(2, "price", 10, 60, 1), span(3, MARKUP, 20, 150, 1)]
     behind = [span(4, "SELECT", 50, 20, 2), span(5, "charge", 100, 50, 3, status={"code": 2})]
-    return [json.dumps(otlp_samples.request("traces", *each)) for each in ((front, "shop"), (behind, SCRIPT))]
+    return [
+        json.dumps(otlp_samples.request("traces", *each))
+        for each in ((front, "shop"), (behind, SCRIPT))
+    ]
 
 
 def shown(page):
@@ -77,7 +108,9 @@ class Case(unittest.TestCase):
 
     def tearDown(self):
         browser = self.browser
-        self.assertEqual(browser.run("return document.querySelectorAll('main :is(img, b, i, script)').length"), 0)
+        self.assertEqual(
+            browser.run("return document.querySelectorAll('main :is(img, b, i, script)').length"), 0
+        )
         self.assertNotEqual(browser.driver.title, "run")
         self.assertEqual(browser.complaints(), [])
         browser.open("about:blank")
@@ -101,31 +134,41 @@ class ViewsTest(Case):
         super().setUpClass()
         topic = kafka.Topic("clicks")
         cls.topic, cls.clicks = topic.name, list(history())
-        topic.deal([*map(json.dumps, cls.clicks), SCRIPT, json.dumps({"t": START, "bytes": MARKUP})])
+        topic.deal(
+            [*map(json.dumps, cls.clicks), SCRIPT, json.dumps({"t": START, "bytes": MARKUP})]
+        )
         kafka.Topic(f"{topic.name}-spans", exact=True).send(trace())
-        calls = [{"t": START + n, "trace_id": "t'1", "span_id": f"s{n}", "duration": 2000} for n in (0, 2)]
+        calls = [
+            {"t": START + n, "trace_id": "t'1", "span_id": f"s{n}", "duration": 2000}
+            for n in (0, 2)
+        ]
         kafka.Topic(f"{topic.name}-calls", exact=True).send(map(json.dumps, calls))
         cls.weir = cls.enterClassContext(Weir(**config(topic.name)))
         cls.weir.start("ingest")
         cls.weir.start("query-svc")
         cls.weir.run("query", "SHOW TABLES", "--strong")
 
-    def counts(self, keep=lambda _: True):
-        return Counter(click["page"] for click in self.clicks if keep(click)).most_common()
+    def counts(self, keep=lambda _: True, order=-1):
+        counts = Counter(click["page"] for click in self.clicks if keep(click))
+        return sorted(counts.items(), key=lambda pair: (order * pair[1], pair[0] or ""))
 
     def test_rankings_follow_the_controls_and_the_address(self):
         browser = self.browser
         self.visit()
         self.expect_bars(self.counts())
         browser.look("rankings")
-        ranks = browser.run("return [...document.querySelectorAll('circle')].map((c) => c.textContent)")
-        self.assertEqual([text[-2:] for text in ranks if text.startswith("/cart")], ["#3"] * 5 + ["#1"] * 5)
+        ranks = browser.run(
+            "return [...document.querySelectorAll('circle')].map((c) => c.textContent)"
+        )
+        self.assertEqual(
+            [text[-2:] for text in ranks if text.startswith("/cart")], ["#3"] * 5 + ["#1"] * 5
+        )
 
         browser.choose("per.country", SCRIPT)
         self.expect_bars(self.counts(lambda click: click["country"] == SCRIPT))
         browser.choose("order", "Lowest first")
         browser.choose("n", "5")
-        lowest = self.counts(lambda click: click["country"] == SCRIPT)[::-1][:5]
+        lowest = self.counts(lambda click: click["country"] == SCRIPT, 1)[:5]
         self.expect_bars(lowest)
         browser.driver.refresh()
         self.expect_bars(lowest)
@@ -137,7 +180,9 @@ class ViewsTest(Case):
         self.visit()
         browser.choose("range", "Between…")
         end = time.strftime("%Y-%m-%dT%H:%M", time.gmtime(START + 120))
-        change = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('change'))"
+        change = (
+            "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('change'))"
+        )
         browser.run(change, browser.find("input[name=to]"), end)
         self.expect_bars(self.counts(lambda click: click["t"] < START + 120))
 
@@ -147,19 +192,26 @@ class ViewsTest(Case):
             self.visit(f"#rankings?rule=web/pages&per.country={quote(SCRIPT)}")
             browser.find(f".bars li:nth-child({rank + 1}) a").click()
             browser.find(".note", f"{count} rows")
-            self.assertEqual({(row["page"], row["country"]) for row in browser.rows("Rows")}, {(shown(page), SCRIPT)})
+            self.assertEqual(
+                {(row["page"], row["country"]) for row in browser.rows("Rows")},
+                {(shown(page), SCRIPT)},
+            )
         self.visit()
         browser.choose("rule", "web/large")
         browser.find(".note", "sum of bytes")
         browser.find(".bars a", "null").click()
-        browser.find(".note", f"{dict(self.counts(lambda click: click['bytes'] > 1400))[None]} rows")
+        browser.find(
+            ".note", f"{dict(self.counts(lambda click: click['bytes'] > 1400))[None]} rows"
+        )
 
     def test_a_statement_gives_a_table_a_chart_and_a_link(self):
         browser = self.browser
         self.visit("#query")
         browser.find(".chip", "click")
         browser.look("query-empty")
-        browser.press("SELECT page, COUNT(*) AS views, SUM(bytes) FROM click GROUP BY TIME(1m), page")
+        browser.press(
+            "SELECT page, COUNT(*) AS views, SUM(bytes) FROM click GROUP BY TIME(1m), page"
+        )
         browser.press(Keys.CONTROL, Keys.ENTER)
         browser.find(".note", "60 rows")
         self.assertEqual(sum(int(row["views"]) for row in browser.rows("Rows")), len(self.clicks))
@@ -190,22 +242,33 @@ class ViewsTest(Case):
         text = file.read_bytes().decode("utf-8-sig")
         self.assertEqual(text, self.weir.run("query", "SELECT * FROM click", "-o", "csv").stdout)
         pages = Counter(row["page"] for row in csv.DictReader(io.StringIO(text, newline="")))
-        self.assertEqual((pages.total(), pages[FORMULA], pages[f"'{FORMULA}"]), (len(self.clicks), 0, 260))
+        self.assertEqual(
+            (pages.total(), pages[FORMULA], pages[f"'{FORMULA}"]), (len(self.clicks), 0, 260)
+        )
 
     def test_a_mistake_is_shown_and_selected(self):
         self.ask("SELECT page\nFROM clik")
         self.browser.find("[role=alert]", 'did you mean "click"')
-        self.assertEqual(self.browser.run("const e = document.activeElement; return e.value.slice(e.selectionStart, e.selectionEnd)"), "clik")
+        self.assertEqual(
+            self.browser.run(
+                "const e = document.activeElement;"
+                "return e.value.slice(e.selectionStart, e.selectionEnd)"
+            ),
+            "clik",
+        )
         self.browser.look("query-error")
         self.ask("SELECT * FROM click WHERE page = '<b>'")
         self.browser.find(".empty", "No rows")
 
     def test_a_trace_is_a_waterfall(self):
         browser = self.browser
-        places = "return [...document.querySelectorAll('.span .bar')].map((b) => [b.style.marginLeft, b.style.width].map(parseFloat))"
+        places = """return [...document.querySelectorAll('.span .bar')]
+            .map((b) => [b.style.marginLeft, b.style.width].map(parseFloat))"""
         self.ask("SELECT trace_id, name, duration FROM TRACE spans")
         browser.find(".note", "5 spans over 200 ms")
-        self.assertEqual(browser.texts(".span .key"), ["GET /cart", "price", "SELECT", MARKUP, "chargeerror"])
+        self.assertEqual(
+            browser.texts(".span .key"), ["GET /cart", "price", "SELECT", MARKUP, "errorcharge"]
+        )
         self.assertEqual(browser.run(places), [[0, 100], [5, 30], [25, 10], [10, 75], [50, 25]])
         browser.find(".span summary", "charge").send_keys(Keys.ENTER)
         browser.find(".span[open] dd", SCRIPT)
@@ -234,7 +297,9 @@ class ViewsTest(Case):
         stored = {row["group"]: row["rows"] for row in browser.rows("Storage")}
         self.assertEqual(stored, {"web": f"{len(self.clicks):,}", "traces": "5", "apm": "2"})
         browser.find(".schemas summary", "web/click").click()
-        browser.wait(lambda: ODD_NAME in [row["column"] for row in browser.rows("Columns")], "the columns")
+        browser.wait(
+            lambda: ODD_NAME in [row["column"] for row in browser.rows("Columns")], "the columns"
+        )
         browser.resize(1280, 1400)
         self.addCleanup(browser.resize, 1280, 800)
         browser.look("pipeline")
@@ -301,7 +366,11 @@ class ChangesTest(Case):
     def test_without_sources_each_view_says_what_to_do(self):
         self.weir.configure(sources=[], groups=[])
         self.weir.start("serve")
-        for place, advice in (("", "No rankings yet"), ("#query", "Nothing to query"), ("#pipeline", "No dead letters")):
+        for place, advice in (
+            ("", "No rankings yet"),
+            ("#query", "Nothing to query"),
+            ("#pipeline", "No dead letters"),
+        ):
             self.visit(place)
             self.browser.find(".empty", advice)
         self.browser.look("pipeline-empty")
@@ -309,15 +378,18 @@ class ChangesTest(Case):
     @kafka.needs_real_kafka
     def test_the_pipeline_shows_rates_a_replay_as_it_runs_and_a_stuck_partition(self):
         browser = self.browser
-        # With a fetch for each record, and a pause after each, a replay takes its time.
-        slow = {"max.partition.fetch.bytes": "1", "queued.min.messages": "1"}
+        # The broker holds each fetch for a second, and then gives one batch.
+        slow = {"max.partition.fetch.bytes": 1, "fetch.min.bytes": 10**6, "fetch.wait.max.ms": 1000}
         self.weir.configure(kafka={"brokers": kafka.brokers(), "properties": slow})
         service = self.weir.start("serve")
         self.visit("#pipeline")
         browser.find("td", self.topic.name)
         for _ in range(5):
             self.send("/a", 300)
-        browser.wait(lambda: any(row["rows/s"] not in ("0", "…") for row in browser.rows("Partitions")), "a rate")
+        browser.wait(
+            lambda: any(row["rows/s"] not in ("0", "…") for row in browser.rows("Partitions")),
+            "a rate",
+        )
         browser.find(".totals dd", "1,500")
 
         replay = self.weir.spawn("replay", "--topic", self.topic.name, "--from", "earliest")
@@ -339,7 +411,11 @@ class ChangesTest(Case):
         self.weir.start("serve")
         self.send("/a", 3)
         self.visit("#rankings?range=all")
-        for user, password, refusal in (("reader", "guess", "is wrong"), ("writer", PASSWORD, "lacks"), ("reader", PASSWORD, "")):
+        for user, password, refusal in (
+            ("reader", "guess", "is wrong"),
+            ("writer", PASSWORD, "lacks"),
+            ("reader", PASSWORD, ""),
+        ):
             for name, text in (("user", user), ("password", password)):
                 browser.find(f"input[name={name}]").clear()
                 browser.find(f"input[name={name}]").send_keys(text)

@@ -52,11 +52,9 @@ async function send(route, request, authorization, signal) {
     response = await fetch(`api/${route}`, {
       method: "POST",
       body: JSON.stringify(request),
-      // Without credentials the browser shows no login dialog of its own. A proxy in front of a
-      // weir without users may need its cookies, though.
-      credentials: authorization ? "omit" : "same-origin",
       headers: {
         "Content-Type": "application/json",
+        // weir then sends no challenge, so the browser shows no login dialog of its own.
         "X-Requested-With": "console",
         ...(authorization && { Authorization: authorization }),
       },

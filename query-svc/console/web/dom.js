@@ -58,7 +58,8 @@ export function svg(tag, attributes = {}, ...children) {
  */
 export function patch(parent, ...children) {
   const wanted = children.flatMap((child) =>
- child ? [typeof child === "string" ? new Text(child) : child] : []);
+    child ? [typeof child === "string" ? new Text(child) : child] : [],
+  );
   const present = [...parent.childNodes];
   for (const extra of present.splice(wanted.length)) extra.remove();
   wanted.forEach((next, index) => {

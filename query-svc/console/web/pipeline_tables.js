@@ -39,7 +39,9 @@ export function partitionTable(partitions) {
   if (partitions.length === 0) {
     return emptyState(
       "Nothing is being read",
-      "A topic under sources in the config shows here once it exists.",
+      "A topic under ",
+      html("code", {}, "sources"),
+      " in the config shows here once it exists.",
     );
   }
   const rows = partitions.map(({ row, rate }) => {
@@ -112,8 +114,14 @@ export function deadLetterTable(letters) {
           : dataCell(row.get(column) ?? {}),
       ),
     );
-  const about = `The newest ${rows.length}. \`weir dead-letters\` lists all of them.`;
-  return html("div", {}, note(about), grid("Dead letters", columns, rows));
+  const about = html(
+    "p",
+    { class: "note" },
+    `The newest ${rows.length}; `,
+    html("code", {}, "weir dead-letters"),
+    " lists all.",
+  );
+  return html("div", {}, about, grid("Dead letters", columns, rows));
 }
 
 /**

@@ -23,6 +23,11 @@ export const COLOURS = 10;
 const MARKED_POINTS = 60;
 const HEIGHT = 300;
 const MARGIN = { top: 12, right: 28, bottom: 28, left: 52 };
+const DAY_NAME = new Intl.DateTimeFormat("en-US", {
+  month: "short",
+  day: "numeric",
+  timeZone: "UTC",
+});
 const TIME_STEPS = [
   ...[1, 10, 100],
   ...[SECOND, MINUTE].flatMap((unit) => [1, 2, 5, 10, 15, 30].map((count) => count * unit)),
@@ -48,7 +53,7 @@ function timeTicks(first, last, most) {
   for (let time = Math.ceil(first / step) * step; time <= last; time += step) {
     const text = new Date(time).toISOString();
     const midnight = step < DAY && time % DAY === 0;
-    ticks.push({ time, label: midnight ? text.slice(5, 10) : text.slice(from, to) });
+    ticks.push({ time, label: midnight ? DAY_NAME.format(time) : text.slice(from, to) });
   }
   return ticks;
 }
@@ -133,5 +138,7 @@ export const legend = (lines) =>
   html(
     "ul",
     { class: "legend" },
-    ...lines.map(({ label, colour }) => html("li", { class: `colour-${colour}` }, label)),
+    ...lines.map(({ label, colour }) =>
+      html("li", { class: `colour-${colour}`, title: label }, label),
+    ),
   );

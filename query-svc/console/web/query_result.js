@@ -144,5 +144,8 @@ export async function runStatement(settings, signal) {
   const id = settings.get("trace") ?? (ofTraces && table.rows[0].cells[idColumn]?.text);
   if (id) await showTrace?.(id);
   const chart = !ofTraces && timeChart(table, signal);
-  return html("div", {}, trace, chart, panel("Rows", rows, errors, more), stepsOf(table));
+  const panels = [panel("Rows", rows, errors, more), chart];
+  // Whoever groups by time wants the chart, and anyone else the rows.
+  if (/\bTIME\s*\(/i.test(statement)) panels.reverse();
+  return html("div", {}, trace, ...panels, stepsOf(table));
 }

@@ -86,7 +86,7 @@ function pointAt(editor, error) {
 export function showQuery(main, settings, viewSignal) {
   const editor = html("textarea", {
     "aria-label": "BydbQL statement",
-    rows: 5,
+    rows: 4,
     spellcheck: "false",
     autocapitalize: "off",
     placeholder: "SELECT page, COUNT(*) FROM click TIME > '-1h' GROUP BY TIME(1m), page",

@@ -93,7 +93,7 @@ class RankingsView {
     this.span = undefined;
 
     const [errors, report] = errorBox();
- this.report = report;
+    this.report = report;
     this.absent = html("div");
     this.ranking = html("div");
     this.chartNote = html("div");
@@ -224,7 +224,11 @@ class RankingsView {
         : emptyState("Nothing ranks here", ranking.notice || advice),
     );
     const when = `${formatSecond(from)} to ${formatSecond(to)} UTC`;
-    patch(this.chartNote, note(`${when}, in steps of ${formatDuration(step)}`));
+    patch(
+      this.chartNote,
+      note(`${when}, in steps of ${formatDuration(step)}`),
+      !ranked && emptyState("Nothing to chart"),
+    );
     this.showChart(ranked && steps.rows.length > 0 ? rankChart(this.keys, steps) : null);
 
     // This reads rows, so it is done far less often.

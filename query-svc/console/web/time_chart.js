@@ -2,7 +2,7 @@
 
 import { exactText, isNumber, numberOf, shownText } from "./cells.js";
 import { html, patch } from "./dom.js";
-import { formatCompact } from "./format.js";
+import { formatCompact, formatCount } from "./format.js";
 import { COLOURS, legend, plot } from "./plot.js";
 import { labelled, note, options, panel } from "./widgets.js";
 
@@ -78,8 +78,12 @@ export function timeChart(table, signal) {
   const draw = () => {
     const column = Number(choice.value);
     const series = split(rows, time, column, texts);
-    // Events, whose texts seldom come again, make no lines.
-    const scattered = series.length > rows.length / 3;
+    // Events make no lines: their texts seldom come again, or their times do.
+    const scattered =
+      series.length > Math.max(rows.length / 3, COLOURS) ||
+      series.some(({ points }) =>
+        points.some(({ time }, index) => time === points[index - 1]?.time),
+      );
     const lines = scattered ? split(rows, time, column, []) : series.slice(0, COLOURS);
     const values = lines.flatMap(({ points }) => points.map(({ value }) => value));
     const description = `${table.columns[column]} over time`;
@@ -95,14 +99,15 @@ export function timeChart(table, signal) {
       !scattered &&
         series.length > COLOURS &&
         note(`The first ${COLOURS} of ${series.length} series`),
-      table.rows.length > MAX_POINTS && note(`The first ${MAX_POINTS} rows`),
+      (table.rows.length > rows.length || table.nextPage) &&
+        note(`The first ${formatCount(rows.length)} rows`),
     );
   };
   choice.addEventListener("change", draw);
   draw();
   return panel(
     "Over time",
-    html("div", { class: "toolbar" }, labelled("Value", choice)),
+    html("div", { class: "corner" }, labelled("Value", choice)),
     chart,
     about,
   );

@@ -105,8 +105,8 @@ export function waterfall(resource, table) {
           html(
             "span",
             { class: "key", style: `padding-left: ${Math.min(depth, MAX_INDENT)}em` },
-            exactText(tags.get(title)) || "span",
             failed && html("span", { class: "pill bad" }, "error"),
+            exactText(tags.get(title)) || "span",
           ),
           html("span", { class: "track" }, html("span", { class: "bar", style: place })),
           html("span", { class: "value" }, duration && formatDuration(length)),

@@ -36,7 +36,9 @@ class Browser:
         # No name but these two resolves, so nothing leaves the machine.
         rules = "MAP *.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         options.add_argument(f"--host-resolver-rules={rules}")
-        options.add_experimental_option("prefs", {"download.default_directory": str(self.downloads)})
+        options.add_experimental_option(
+            "prefs", {"download.default_directory": str(self.downloads)}
+        )
         options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
         options.ignore_local_proxy_environment_variables()
         self.driver = webdriver.Chrome(service=Service(driver, port=free_port()), options=options)
@@ -87,7 +89,9 @@ class Browser:
         try:
             wait_until(check, what)
         except TimeoutError as error:
-            raise AssertionError(f"{error}; the page:\n{self.run('return document.body.innerText')}") from None
+            raise AssertionError(
+                f"{error}; the page:\n{self.run('return document.body.innerText')}"
+            ) from None
         return seen[-1]
 
     def find(self, selector, text=""):
@@ -98,8 +102,9 @@ class Browser:
         return self.wait(matches, f"{selector} with {text!r}")[0]
 
     def choose(self, name, label):
-        self.wait(lambda: label in self.run(
-            "return [...document.getElementsByName(arguments[0])[0]?.options ?? []].map((o) => o.text)", name), label)
+        labels = """return [...document.getElementsByName(arguments[0])[0]?.options ?? []]
+            .map((option) => option.text)"""
+        self.wait(lambda: label in self.run(labels, name), label)
         Select(self.find(f'select[name="{name}"]')).select_by_visible_text(label)
 
     def press(self, *keys):
@@ -107,14 +112,20 @@ class Browser:
 
     def requested(self):
         """The URLs since the last call."""
-        events = [json.loads(line["message"])["message"] for line in self.driver.get_log("performance")]
+        events = [
+            json.loads(line["message"])["message"] for line in self.driver.get_log("performance")
+        ]
         sent = [event for event in events if event["method"] == "Network.requestWillBeSent"]
         return {event["params"]["request"]["url"] for event in sent}
 
     def complaints(self):
         """Exceptions and breaches of the page's policy since the last call."""
         lines = self.driver.get_log("browser")
-        return [line["message"] for line in lines if line["level"] == "SEVERE" and line["source"] != "network"]
+        return [
+            line["message"]
+            for line in lines
+            if line["level"] == "SEVERE" and line["source"] != "network"
+        ]
 
     def look(self, name):
         if directory := os.environ.get("WEIR_SCREENSHOTS"):
