@@ -1,4 +1,4 @@
-"""The examples of the query reference and of the API page run as they are written."""
+"""The manual's links lead somewhere, and its examples run as they are written."""
 
 import json
 import re
@@ -9,11 +9,48 @@ from itertools import pairwise
 
 import yaml
 
+from e2e.harness.certificates import make_certificate
 from e2e.harness.pages import blocks
-from e2e.harness.weir import TIMEOUT_SECONDS, Weir
+from e2e.harness.weir import TIMEOUT_SECONDS, Weir, run_weir
+from tools.paths import ROOT
+
+
+def prose(page):
+    return re.sub(r"(?ms)^```.*?^```$", "", page.read_text())
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 class DocsTest(unittest.TestCase):
+    def test_each_link_leads_somewhere_and_the_readme_lists_each_page(self):
+        readme, pages = ROOT / "README.md", list(ROOT.glob("docs/**/*.md"))
+        for page in [readme, *pages]:
+            for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+                target = page.parent / path if path else page
+                self.assertTrue(target.exists(), f"{page}: {path}")
+                if anchor:
+                    self.assertIn(anchor, anchors(target), f"{page}: {path}")
+        for page in pages:
+            self.assertIn(f"({page.relative_to(ROOT)})", readme.read_text())
+
+    def test_the_configs_for_other_machines_are_valid(self):
+        weir = self.enterContext(Weir())
+        make_certificate(weir.directory, "weir")
+        hashed = run_weir("hash-password", stdin=b"a password").stdout.strip()
+        values = {
+            "OPS_HASH": hashed,
+            "SHOP_HASH": hashed,
+            "WEIR_NODE": "a",
+            "WEIR_SECRET": "s",
+            "WEIR_CLUSTER_SECRET": "s",
+        }
+        for page in ("docs/access.md", "docs/cluster.md"):
+            weir.config_path.write_text(dict(blocks(page))["yaml"])
+            self.assertIn("valid", run_weir("check", "-c", weir.config_path, env=values).stdout)
+
     def test_each_statement_runs_and_gives_the_table_that_follows_it(self):
         readme = blocks("README.md")
         config = yaml.safe_load(dict(readme)["yaml"])
