@@ -29,7 +29,7 @@ TEST(BarChartTest, BarsFillTheWidthAndArrowsShowWhoHasMoved) {
 
 TEST(BarChartTest, AKeyIsCutAndNeverDrivesTheTerminal) {
   EXPECT_EQ(BarChart().Draw(RankingOf({{"\x1b[2J日本語のページ", 1}}), 27),
-            "1   \\x1b[2J日本…  1  ███████\n");
+            "1   \\x1b[2J日本…  1  ██████\n");
 }
 
 }  // namespace

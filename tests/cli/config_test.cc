@@ -105,8 +105,8 @@ TEST(ConfigTest, AMistakeInAMappingNamesWhatWouldDo) {
 TEST(ConfigTest, AClusterListensWhereItsNodeIsKnownAndHasAGroupOfItsOwn) {
   for (
       const char* section :
-      {R"({name: prod, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
-       R"({Name: prod, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
+      {R"({name: prod, secret: s, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
+       R"({Name: prod, Secret: s, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
     const Config config = Must(
         ParseConfig(Cat("data_dir: d\nkafka: {brokers: k}\ncluster: ", section),
                     "weir.yaml"));
@@ -127,8 +127,9 @@ TEST(ConfigTest, AMistakeInAClusterNamesItsCause) {
          "two nodes have the address"},
         {"name: p, node: a, replicas: 2, nodes: {a: 'h:1'}",
          "counts all copies"},
-        {"name: p, node: a, nodes: {a: 'h:1'}, tls: {cert_file: absent, "
-         "key_file: k}",
+        {"name: p, node: a, nodes: {a: 'h:1'}, tls: {cert_file: c, key_file: "
+         "k, "
+         "ca_file: absent}",
          "cannot read"},
         {"name: p, node: a", "`nodes` is missing"}})
     EXPECT_THAT(MistakeIn(Cat("kafka: {brokers: k}\ncluster: {", section, '}')),

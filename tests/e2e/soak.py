@@ -47,7 +47,9 @@ class Soak:
         self.hour = self.start // 3600 * 3600 - 3600
         self.weir = Weir(**self.config())
         self.http, self.rng = HttpClient(self.weir), random.Random(1)
-        self.producer = kafka.producer(enable_idempotence=True, compression_type="lz4", linger_ms=20)
+        self.producer = kafka.producer(
+            enable_idempotence=True, compression_type="lz4", linger_ms=20
+        )
         self.rows = self.bad = self.queries = self.expired = 0
         self.usage, self.last_points = Counter(), {}
         self.samples, self.failures, self.done = [], [], threading.Event()
@@ -57,23 +59,49 @@ class Soak:
         return self.start + (wave + 1) * WAVE_SECONDS + KEPT_SECONDS
 
     def config(self):
-        stream = {"name": "click", "entity": ["site"], "tags": {"site": "int", "page": "string", "bytes": "int"}}
+        stream = {
+            "name": "click",
+            "entity": ["site"],
+            "tags": {"site": "int", "page": "string", "bytes": "int"},
+        }
         pages = {"name": "pages", "stream": "click", "by": ["page"], "reduce": "count"}
         busiest = {"name": "busiest", "measure": "cpu", "field": "usage", "reduce": "sum"}
-        sources = [{"topic": self.cpu_topic.name, "format": "influx", "group": "infra", "precision": "s"}]
+        sources = [
+            {"topic": self.cpu_topic.name, "format": "influx", "group": "infra", "precision": "s"}
+        ]
         groups = [{"name": "infra", "topn": [busiest]}]
         for wave, topic in enumerate(self.topics):
             name, ttl = f"w{wave}", f"{self.expiry(wave) - self.hour}s"
-            sources += [{"topic": topic.name, "format": "json", "group": name, "stream": "click", "timestamp": "t"}]
-            groups += [{"name": name, "segment": "1h", "ttl": ttl, "streams": [stream], "topn": [pages]}]
-        return {"kafka": {"brokers": kafka.brokers()}, "memory": "256MiB", "sources": sources, "groups": groups}
+            sources += [
+                {
+                    "topic": topic.name,
+                    "format": "json",
+                    "group": name,
+                    "stream": "click",
+                    "timestamp": "t",
+                }
+            ]
+            groups += [
+                {"name": name, "segment": "1h", "ttl": ttl, "streams": [stream], "topn": [pages]}
+            ]
+        return {
+            "kafka": {"brokers": kafka.brokers()},
+            "memory": "256MiB",
+            "sources": sources,
+            "groups": groups,
+        }
 
     def send_second(self, second, pages):
         rng, topic = self.rng, self.topics[self.wave].name
         for _ in range(CLICKS_A_SECOND):
             page = f"/{int(PAGES ** rng.random())}"
             pages[page] += 1
-            click = {"t": self.hour - 1 - rng.randrange(600), "site": second % 50, "page": page, "bytes": second}
+            click = {
+                "t": self.hour - 1 - rng.randrange(600),
+                "site": second % 50,
+                "page": page,
+                "bytes": second,
+            }
             self.producer.produce(topic, json.dumps(click))
         self.producer.produce(topic, "bad")
         for host in range(HOSTS):
@@ -90,14 +118,26 @@ class Soak:
 
     def check(self, pages):
         expect(self.producer.flush(60), 0, "undelivered records")
-        counted = self.http.rows(f"SELECT page, COUNT(*) FROM click IN w{self.wave} GROUP BY page", STRONG)
+        counted = self.http.rows(
+            f"SELECT page, COUNT(*) FROM click IN w{self.wave} GROUP BY page", STRONG
+        )
         expect(dict(counted), pages, "the wave's rows")
         best = sorted(pages.items(), key=lambda pair: (-pair[1], pair[0]))[:1000]
-        expect(list(self.weir.values(f"w{self.wave}/pages", "page").items()), best, "the wave's ranking")
+        expect(
+            list(self.weir.values(f"w{self.wave}/pages", "page").items()),
+            best,
+            "the wave's ranking",
+        )
         ranked = self.weir.top("busiest", "-n", HOSTS)
-        expect({row["host"]: row["value"] for row in ranked}, dict(self.usage), "the hosts' ranking")
+        expect(
+            {row["host"]: row["value"] for row in ranked}, dict(self.usage), "the hosts' ranking"
+        )
         metrics = Metrics(self.weir)
-        expect([metrics.total("weir_rows_total"), metrics.total("weir_rejected_rows_total")], [self.rows, self.bad], "the totals")
+        expect(
+            [metrics.total("weir_rows_total"), metrics.total("weir_rejected_rows_total")],
+            [self.rows, self.bad],
+            "the totals",
+        )
         while self.expiry(self.expired) + 20 < time.time() and self.expired < self.wave:
             expect(self.weir.parts(f"w{self.expired}"), [], "the parts of an expired wave")
             self.expired += 1
@@ -107,17 +147,21 @@ class Soak:
         while not self.done.wait(0.2):
             self.http.call("TableService/Top", {"rule": f"w{self.wave}/pages"})
             grpc.rows(f"SELECT * FROM click IN w{self.wave} ORDER BY TIME DESC LIMIT 20")
-            self.http.rows(f"SELECT site, SUM(bytes) FROM click IN w{max(self.wave - 2, 0)} GROUP BY site")
+            self.http.rows(
+                f"SELECT site, SUM(bytes) FROM click IN w{max(self.wave - 2, 0)} GROUP BY site"
+            )
             grpc.rows("SELECT host, MAX(usage) FROM cpu TIME > '-30s' GROUP BY host LIMIT 10")
             self.queries += 4
 
     def watch(self):
         while not self.done.wait(SAMPLE_SECONDS):
             metrics = Metrics(self.weir)
-            self.samples.append({
-                label: metrics.total(name) / (1 << 20 if "MiB" in label else 1)
-                for label, (name, _, _) in WATCHED.items()
-            })
+            self.samples.append(
+                {
+                    label: metrics.total(name) / (1 << 20 if "MiB" in label else 1)
+                    for label, (name, _, _) in WATCHED.items()
+                }
+            )
 
     def beside(self, work):
         def guarded():
@@ -130,8 +174,8 @@ class Soak:
 
     def run(self):
         services = [self.weir.start("ingest"), self.weir.start("query-svc")]
-        for self.wave in range(self.waves):
-            pages = Counter()
+        for wave in range(self.waves):
+            self.wave, pages = wave, Counter()
             for second in range(self.wave * WAVE_SECONDS, (self.wave + 1) * WAVE_SECONDS):
                 time.sleep(max(self.start + second - time.time(), 0))
                 self.send_second(second, pages)
@@ -140,7 +184,10 @@ class Soak:
                 self.beside(self.ask)
                 self.beside(self.watch)
             elif self.wave % 2:
-                print(f"{self.rows:,} rows;", ", ".join(f"{k} {v:.0f}" for k, v in self.samples[-1].items()))
+                print(
+                    f"{self.rows:,} rows;",
+                    ", ".join(f"{k} {v:.0f}" for k, v in self.samples[-1].items()),
+                )
             expect(self.failures, [], "failed requests")
         merges = Metrics(self.weir).total("weir_merge_duration_seconds_count")
         self.done.set()
@@ -148,8 +195,9 @@ class Soak:
         for service in services:
             service.stop()
         expect(bool(merges), True, "merges")
-        print(f"Exact after each of {self.waves} waves: {self.rows:,} rows, {self.bad:,} dead letters,")
-        print(f"{self.queries:,} queries, {merges:.0f} rounds of merges, {self.expired} expired groups")
+        print(f"Exact after each of {self.waves} waves, and {self.expired} have expired")
+        print(f"{self.rows:,} rows, {self.bad:,} dead letters, {self.queries:,} queries")
+        print(f"{merges:.0f} rounds of merges")
 
     def report(self):
         """Returns what has grown."""

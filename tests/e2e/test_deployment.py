@@ -84,7 +84,10 @@ class DockerfileTest(unittest.TestCase):
 
     def test_weir_gets_signals_itself_and_is_not_root(self):
         self.assertEqual([json.loads(line) for line in instructions("ENTRYPOINT")], [["weir"]])
-        self.assertEqual(instructions("USER"), re.findall(r"useradd --uid ([1-9]\d*)", " ".join(instructions("RUN"))))
+        self.assertEqual(
+            instructions("USER"),
+            re.findall(r"useradd --uid ([1-9]\d*)", " ".join(instructions("RUN"))),
+        )
         self.assertEqual(len(instructions("USER")), 1)
 
 
@@ -154,7 +157,9 @@ class ComposeTest(unittest.TestCase):
                 self.assertEqual(variable, f"WEIR_CONFIG={config}")
                 own = [] if role == "serve" else [role]
                 self.assertEqual(service["healthcheck"]["test"], ["CMD", "weir", "health", *own])
-                self.assertIn("/none", run_weir("health", *own, env={"WEIR_CONFIG": "/none"}, status=1).stderr)
+                self.assertIn(
+                    "/none", run_weir("health", *own, env={"WEIR_CONFIG": "/none"}, status=1).stderr
+                )
 
     def test_dependencies_exist_and_ports_stay_on_loopback(self):
         for name, service in self.services.items():

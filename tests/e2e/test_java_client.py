@@ -25,7 +25,13 @@ class JavaClientTest(unittest.TestCase):
         weir.configure(access=access(tls={"cert_file": str(certificate), "key_file": str(key)}))
         weir.start("ingest")
         weir.start("query-svc")
-        check = [INTEROP / "JavaClientCheck.java", f"127.0.0.1:{weir.ports['grpc']}", certificate, "admin", PASSWORD]
+        check = [
+            INTEROP / "JavaClientCheck.java",
+            f"127.0.0.1:{weir.ports['grpc']}",
+            certificate,
+            "admin",
+            PASSWORD,
+        ]
         done = run("java", "-cp", f"{jars.stdout.strip()}/*", *check)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertEqual(

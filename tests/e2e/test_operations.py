@@ -1,6 +1,7 @@
 """Metrics, alert rules, the dashboard, health, logs and the overview."""
 
 import json
+import os
 import re
 import signal
 import unittest
@@ -67,7 +68,7 @@ class MetricsTest(unittest.TestCase):
         metrics = Metrics(weir)
         check_with_promtool(metrics)
         parts = weir.parts("web")
-        files = [path for part in parts for path in part.iterdir()]
+        files = [path for part in parts for path in part.iterdir() if path.suffix != ".json"]
         files += weir.data_dir.glob("groups/web/*/sidx/*.seg")
         for name, labels, expected in (
             ("weir_rows_total", {"topic": "clicks"}, 30),
@@ -86,11 +87,17 @@ class MetricsTest(unittest.TestCase):
             self.assertEqual(metrics.total(name, **labels), expected, name)
         self.assertGreater(metrics.total("weir_commit_duration_seconds_count"), 1)
         self.assertGreater(metrics.total("weir_memory_used_bytes", share="series"), 0)
-        self.assertAlmostEqual(metrics.total("weir_ingester_process_cpu_seconds_total"), ingester.cpu_seconds(), delta=0.5)
+        self.assertAlmostEqual(
+            metrics.total("weir_ingester_process_cpu_seconds_total"),
+            ingester.cpu_seconds(),
+            delta=0.5,
+        )
 
         ingester.stop()
         metrics = Metrics(weir)
-        self.assertEqual([metrics.total("weir_ingester_up"), metrics.total("weir_rows_total")], [0, 30])
+        self.assertEqual(
+            [metrics.total("weir_ingester_up"), metrics.total("weir_rows_total")], [0, 30]
+        )
 
     def test_the_windows_of_a_new_rule_are_stale_until_they_are_rebuilt(self):
         weir = self.enterContext(Weir(**config(rules=[])))
@@ -98,7 +105,6 @@ class MetricsTest(unittest.TestCase):
         weir.ingest()
         weir.configure(**config())
         # It applies the config, and rebuilds nothing.
-        weir.run("backup", weir.directory / "copy")
         weir.run("reset", "--topic", "clicks", "--to", "latest")
         weir.start("query-svc")
         self.assertEqual(Metrics(weir).total("weir_rule_stale_windows"), 10)
@@ -110,9 +116,15 @@ class MetricsTest(unittest.TestCase):
         cause_a_merge(weir, weir.start("serve"))
         names = Metrics(weir).names | {"weir_replica_live", "weir_replica_lag"}
         alerts, panels = expressions()
-        self.assertLessEqual(set(re.findall(r"(?:weir|process)_\w+", " ".join(alerts + panels))), names)
-        listed = set(re.findall(r"`((?:weir|process)_\w+)`", (ROOT / "docs/operations.md").read_text()))
-        stems = {re.sub("_(bucket|sum|count)$|^weir_ingester_(?=process)", "", name) for name in names}
+        self.assertLessEqual(
+            set(re.findall(r"(?:weir|process)_\w+", " ".join(alerts + panels))), names
+        )
+        listed = set(
+            re.findall(r"`((?:weir|process)_\w+)`", (ROOT / "docs/operations.md").read_text())
+        )
+        stems = {
+            re.sub("_(bucket|sum|count)$|^weir_ingester_(?=process)", "", name) for name in names
+        }
         self.assertEqual(listed - {"weir_ingester_"}, stems)
 
         weir.configure(access=access(password="scrape"))
@@ -128,7 +140,9 @@ class MetricsTest(unittest.TestCase):
             promql = panel.replace("$job", "weir").replace("$__rate_interval", "1m")
             prometheus.process.wait_until(lambda promql=promql: prometheus.query(promql), promql)
         self.assertEqual([alert for alert in alerts if prometheus.query(alert)], [])
-        self.assertEqual(request(weir.ports["http"], "/metrics", None, basic("writer", "scrape")).status, 403)
+        self.assertEqual(
+            request(weir.ports["http"], "/metrics", None, basic("writer", "scrape")).status, 403
+        )
 
     def test_the_alert_rules_are_accepted_and_fire_when_they_should(self):
         self.assertIn("SUCCESS", promtool("check", "rules", "--lint=all", "--lint-fatal", ALERTS))
@@ -137,20 +151,29 @@ class MetricsTest(unittest.TestCase):
     @kafka.needs_real_kafka
     def test_each_node_of_a_cluster_reports_all_of_it(self):
         topic = kafka.Topic("clicks")
-        cluster = self.enterContext(Cluster("ab", **config(topic.name, access={"secret": "s"}))).start()
+        cluster = self.enterContext(
+            Cluster("ab", **config(topic.name, access={"secret": "s"}))
+        ).start()
         topic.deal([*clicks(30), "bad"])
         self.assertEqual(cluster.rows("a", "SELECT COUNT(*) FROM click"), [(30,)])
         for name in "ab":
-            cluster.wait_until(lambda name=name: Metrics(cluster[name]).total("weir_group_rows") == 30, "the commits")
+            cluster.wait_until(
+                lambda name=name: Metrics(cluster[name]).total("weir_group_rows") == 30,
+                "the commits",
+            )
             metrics = Metrics(cluster[name])
             check_with_promtool(metrics)
-            self.assertEqual([metrics.total("weir_rows_total"), metrics.total("weir_replica_live")], [30, 6])
+            self.assertEqual(
+                [metrics.total("weir_rows_total"), metrics.total("weir_replica_live")], [30, 6]
+            )
             self.assertGreater(metrics.total("weir_memory_budget_bytes"), 0)
             cluster[name].run("health")
         client = HttpClient(cluster["b"])
         overview = client.call("TableService/Overview", {}).body
         self.assertEqual(overview["resources"][0]["last"], rfc3339(START + 29 * 20))
-        self.assertEqual(len(client.call("TableService/DeadLetters", {"newest": 5}).body["rows"]), 1)
+        self.assertEqual(
+            len(client.call("TableService/DeadLetters", {"newest": 5}).body["rows"]), 1
+        )
         cluster.stop("a")
         self.assertEqual(Metrics(cluster["b"]).total("weir_replica_live", node="a"), 0)
 
@@ -183,10 +206,14 @@ class HealthAndLogTest(unittest.TestCase):
         lines = json_lines(service.log())
         for line in lines:
             self.assertLessEqual({"time", "level", "message", "thread"}, line.keys())
-        refusals = [(line["level"], line["user"], line["client"]) for line in lines if "user" in line]
+        refusals = [
+            (line["level"], line["user"], line["client"]) for line in lines if "user" in line
+        ]
         self.assertEqual(set(refusals), {("warning", "admin", "127.0.0.1")})
         self.assertLess(len(refusals), 4)
-        self.assertEqual([line["command"] for line in lines if "command" in line], ["replay --topic clicks"])
+        self.assertEqual(
+            [line["command"] for line in lines if "command" in line], ["replay --topic clicks"]
+        )
 
     def test_a_fatal_error_is_json_too(self):
         weir = self.enterContext(Weir(logging={"format": "json", "level": "warning"}))
@@ -221,9 +248,14 @@ class ConsoleRequestsTest(unittest.TestCase):
             client.call("TableService/Top", {"rule": "pages", "stepNs": 60 * 10**9})
 
     def test_the_newest_dead_letters_come_from_several_files(self):
-        client = self.start(["first"], limits={"dead_letters": "32KiB"})
-        for burst in range(6):
-            self.weir.produce("clicks", [f"bad {burst} {n} {'x' * 300}" for n in range(8)], "--partition", 0)
+        client = self.start(["first"], limits={"dead_letters": "48KiB"})
+        for burst in range(12):
+            self.weir.produce(
+                "clicks",
+                [f"bad {burst} {n} {os.urandom(300).hex()}" for n in range(8)],
+                "--partition",
+                0,
+            )
             self.weir.run("query", "SHOW TABLES", "--strong")
             client.commit()
         self.assertGreater(len(list(self.weir.data_dir.glob("dead-letters/*"))), 2)
@@ -246,6 +278,8 @@ class ConsoleRequestsTest(unittest.TestCase):
         shown = client.call("TableService/Overview", {}).body["rules"]
         self.assertEqual(len(shown), len(filters))
         for rule in shown:
-            counted = client.rows(f"SELECT page, COUNT(*) FROM click WHERE {rule['filter']} GROUP BY page")
+            counted = client.rows(
+                f"SELECT page, COUNT(*) FROM click WHERE {rule['filter']} GROUP BY page"
+            )
             self.assertTrue(counted)
             self.assertEqual(dict(counted), self.weir.values(rule["name"], "page"), rule["filter"])

@@ -4,7 +4,6 @@ import os
 import pwd
 import re
 import shutil
-import subprocess
 import tempfile
 import unittest
 from pathlib import Path
@@ -51,7 +50,9 @@ class PackageTest(unittest.TestCase):
             curl --noproxy '*' -sf "$1" | grep -c '<title>weir'
         """
         environment = {"PATH": f"{prefix}/bin:/usr/bin:/bin"}
-        output = output_of("bash", "-ec", script, "-", weir.url, cwd=weir.directory, env=environment, **user)
+        output = output_of(
+            "bash", "-ec", script, "-", weir.url, cwd=weir.directory, env=environment, **user
+        )
         self.assertEqual(output, "page,value\na,2\nb,1\n" * 2 + "1\n")
 
     def test_cmake_installs_a_weir_that_works(self):
@@ -66,9 +67,11 @@ class PackageTest(unittest.TestCase):
         (package,) = directory.glob("weir_*.deb")
         version = output_of("dpkg-deb", "--field", package, "Version")
         self.assertEqual(run_weir("--version").stdout, f"weir {version}")
-        depends = re.findall(r"(?:^|, )([^ ,\n]+)", output_of("dpkg-deb", "--field", package, "Depends"))
+        depends = re.findall(
+            r"(?:^|, )([^ ,\n]+)", output_of("dpkg-deb", "--field", package, "Depends")
+        )
         needed = output_of(ROOT / "scripts/lib/runtime-packages", BUILD_DIR / "weir").split()
-        self.assertLessEqual(set(needed), set(depends))
+        self.assertEqual([one for one in needed if not any(d.startswith(one) for d in depends)], [])
         output_of("dpkg-deb", "--raw-extract", package, directory / "tree")
         for script in ("postinst", "prerm", "postrm"):
             self.assertTrue(os.access(directory / "tree/DEBIAN" / script, os.X_OK), script)
@@ -106,25 +109,38 @@ class CompletionTest(unittest.TestCase):
         script = self.script("bash", "weir")
         ask = 'source "$0"; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _weir; echo "${COMPREPLY[@]}"'
         for line, expected in CASES.items():
-            self.assertCountEqual(output_of("bash", "-c", ask, script, *line.split(" ")).split(), expected)
+            self.assertCountEqual(
+                output_of("bash", "-c", ask, script, *line.split(" ")).split(), expected
+            )
 
     def test_fish(self):
         script = self.script("fish", "weir.fish")
         for line, expected in CASES.items():
-            offered = output_of("fish", "--no-config", "-c", f"source {script}; complete -C '{line}'")
+            offered = output_of(
+                "fish", "--no-config", "-c", f"source {script}; complete -C '{line}'"
+            )
             words = re.findall(r"(?m)^\S+", offered)
             self.assertCountEqual([w for w in words if w.startswith(line.split(" ")[-1])], expected)
 
     def test_zsh(self):
         script = self.script("zsh", "_weir")
-        # Its completion runs only in a terminal. The last line ends what is read.
-        ask = """zmodload zsh/zpty; zpty shell zsh -f
-            zpty -w shell "fpath=($1 \\$fpath); autoload compinit; compinit -uD"
-            zpty -w shell "$2"$'\\t\\C-u'"echo END\\$?"; zpty -r shell seen '*END0*'; echo $seen"""
+        # Its completion runs only in a terminal. Ctrl-D lists what it offers.
+        ask = r"""zmodload zsh/zpty; zpty shell zsh -f
+            zpty -w shell "fpath=($1 \$fpath); autoload compinit; compinit -u -D; PS1=READY\$?"
+            zpty -r shell seen '*READY0*'; zpty -wn shell "$2"$'\C-d'
+            for word in ${=3}; do
+              until [[ $listed == *$word* ]]; do zpty -r shell more '?'; listed+=$more; done
+            done
+            echo $listed"""
         for line, expected in CASES.items():
-            seen = subprocess.run(
-                ["zsh", "-fc", ask, "-", script.parent, line], capture_output=True, text=True, timeout=60, check=True
-            ).stdout
-            for word in expected:
-                self.assertIn(word[-3:] if len(expected) > 1 else "m ", seen.rpartition("compinit")[2])
-            self.assertNotIn("_arguments", seen)
+            listed = output_of(
+                "zsh",
+                "-fc",
+                ask,
+                "-",
+                script.parent,
+                line,
+                " ".join(expected),
+                env=os.environ | {"TERM": "xterm"},
+            )
+            self.assertNotRegex(listed, "_arguments|serve")

@@ -133,7 +133,18 @@ public final class JavaClientCheck {
         .toList();
   }
 
-  public static void main(String[] arguments) throws Exception {
+  /** With TLS, the client leaves a thread that would keep the process from ending. */
+  public static void main(String[] arguments) {
+    try {
+      check(arguments);
+      System.exit(0);
+    } catch (Exception failure) {
+      failure.printStackTrace();
+      System.exit(1);
+    }
+  }
+
+  private static void check(String[] arguments) throws Exception {
     var options = new Options();
     options.setSslTrustCAPath(arguments[1]);
     options.setUsername(arguments[2]);

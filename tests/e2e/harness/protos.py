@@ -15,7 +15,11 @@ def _files():
     root, here = ROOT / "proto", Path(__file__).parent
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory) / "descriptors"
-        sources = [*sorted(root.glob("banyandb/**/*.proto")), root / "weir/v1/ingester.proto", here / "probes.proto"]
+        sources = [
+            *sorted(root.glob("banyandb/**/*.proto")),
+            root / "weir/v1/ingester.proto",
+            here / "probes.proto",
+        ]
         subprocess.run(
             ["protoc", f"-I{root}", f"-I{here}", "--include_imports", f"-o{output}", *sources],
             check=True,
