@@ -6,8 +6,8 @@ A pass is remembered under a hash of the tool's version, its config, the compile
 content of every file that the source includes, system headers too. Paths count relative to the
 checkout, so a fresh clone reuses the results of another.
 
-Most of the time goes into the libraries' headers, so the sources of a folder are checked as one
-translation unit. If that fails, perhaps because two of them use one name, each half is checked.
+Most of the time goes into the libraries' headers, so the sources of several folders are checked as
+one translation unit. If that fails, perhaps because two of them use one name, each half is checked.
 """
 
 import functools
@@ -19,12 +19,13 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 CLANG_TIDY = "clang-tidy-19"
+# Larger units would leave a core idle at the end.
+MAX_UNIT_SOURCES = 80
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ class Tidy:
         if done.returncode == 0:
             for stamp in stamps.values():
                 stamp.touch()
-            print(f"  {like.path.parent.relative_to(self._root)}: {len(stamps)}", flush=True)
+            folders = {str(path.parent.relative_to(self._root)) for path in stamps}
+            print(f"  {' '.join(sorted(folders))}: {len(stamps)}", flush=True)
             return 0
         if len(stamps) == 1:
             print(done.stdout + done.stderr, flush=True)
@@ -107,20 +109,56 @@ class Tidy:
         return hashlib.sha256(text.replace(str(self._root), "ROOT").encode()).hexdigest()
 
 
+@dataclass
+class Unit:
+    like: Source
+    stamps: dict[Path, Path]  # By source.
+    names: set[str]
+
+
+def _declared_names(files: list[Path]) -> set[str]:
+    """A guess at the constants and types outside of classes, and at who has a main()."""
+    constant, kind = r"(?:inline )?const(?:expr)? [^=(]*?\b(?=k[A-Z])", r"(?:class|struct) (?!\w+;)"
+    pattern = rf"(?m)^(?:{constant}|{kind}|using (?:\w+::)*|int (?=main))(\w+)\b(?!::)"
+    return {name for file in files for name in re.findall(pattern, file.read_text())}
+
+
+def _join(folders: list[Unit]) -> list[Unit]:
+    """Joins folders that have the same flags and, as it seems, no name in common."""
+    units: list[Unit] = []
+    for folder in folders:
+        for unit in units:
+            # The command ends with the source's path.
+            if (
+                unit.like.command[:-1] == folder.like.command[:-1]
+                and unit.names.isdisjoint(folder.names)
+                and len(unit.stamps) + len(folder.stamps) <= MAX_UNIT_SOURCES
+            ):
+                unit.stamps |= folder.stamps
+                unit.names |= folder.names
+                break
+        else:
+            units.append(folder)
+    return sorted(units, key=lambda unit: -len(unit.stamps))
+
+
 def main(root: Path, build_dir: Path, cache_dir: Path) -> int:
     cache_dir.mkdir(parents=True, exist_ok=True)
     tidy = Tidy(root, build_dir, cache_dir)
     sources = tidy.sources()
     jobs = int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0))))
     with ThreadPoolExecutor(jobs) as pool:
-        units: dict[tuple[str, ...], dict[Path, Path]] = defaultdict(dict)
-        examples = {}
+        folders: dict[tuple[str, ...], Unit] = {}
         for source, stamp in zip(sources, pool.map(tidy.stamp, sources), strict=True):
             if not stamp.exists():
-                # The command ends with the source's path.
-                key = (str(source.path.parent), *source.command[:-1])
-                units[key][source.path], examples[key] = stamp, source
-        clean = len(sources) - sum(pool.map(tidy.check, units.values(), examples.values()))
+                folder = source.path.parent
+                key = (str(folder), *source.command[:-1])
+                if key not in folders:
+                    folders[key] = Unit(source, {}, _declared_names(list(folder.glob("*.h"))))
+                folders[key].stamps[source.path] = stamp
+                folders[key].names |= _declared_names([source.path])
+        units = _join([folders[key] for key in sorted(folders)])
+        clean = len(sources) - sum(pool.map(lambda one: tidy.check(one.stamps, one.like), units))
     print(f"clang-tidy: {clean} of {len(sources)} sources are clean")
     return 0 if sources and clean == len(sources) else 1
 
