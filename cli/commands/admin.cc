@@ -1,5 +1,10 @@
 #include "cli/commands/admin.h"
 
+#include <pwd.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
 #include <filesystem>
 
 #include "cli/arguments/arguments.h"
@@ -26,10 +31,18 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
     return FailedPrecondition(
         "in a cluster this goes through the node's ingester, and none runs on ",
         config.data_dir, "; start `weir serve` or `weir ingest`");
+  if (const Status owner = CheckOwner(config);
+      !owner.ok() && !IngesterRuns(config))
+    return owner;
   const StatusOr<std::unique_ptr<Host>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
-    WEIR_RETURN_IF_ERROR(
-        DialIngester(config)->Administer(request, stop, Tell, reply));
+    const Status status =
+        DialIngester(config)->Administer(request, stop, Tell, reply);
+    if (request.has_reload() &&
+        (absl::IsUnavailable(status) || absl::IsUnauthenticated(status)))
+      return Status(status.code(),
+                    Cat(status.message(), "; ", NeedsRestartError().message()));
+    WEIR_RETURN_IF_ERROR(status);
     return reply;
   }
   WEIR_RETURN_IF_ERROR(node.status());
@@ -38,7 +51,27 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   return reply;
 }
 
+Status CheckOwner(const Config& config) {
+  struct stat about;
+  if (::geteuid() != 0 ||
+      (::stat(Cat(config.data_dir, '/', kRootFile).c_str(), &about) != 0 &&
+       ::stat(config.data_dir.c_str(), &about) != 0) ||
+      about.st_uid == 0)
+    return OkStatus();
+  const passwd* const user = ::getpwuid(about.st_uid);
+  const std::string name =
+      user != nullptr ? user->pw_name : Cat("'#", about.st_uid, "'");
+  return FailedPrecondition(
+      config.data_dir, " belongs to the user ", name,
+      ", who could not change root's files; run this with `sudo -u ", name,
+      "`");
+}
+
 bool IngesterRuns(const Config& config) {
+  // Opening the lock would make it.
+  if (::access(Cat(config.data_dir, '/', kLockFile).c_str(), F_OK) != 0 &&
+      errno == ENOENT)
+    return false;
   const StatusOr<std::unique_ptr<FileLock>> lock =
       OpenDirectory(config.data_dir)->OpenLock(kLockFile);
   return lock.ok() && !(*lock)->TryLockExclusive();

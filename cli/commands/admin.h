@@ -21,6 +21,10 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
 // Whether a process holds the data directory.
 bool IngesterRuns(const Config& config);
 
+// For a command that is about to write there itself. Root would leave files
+// that the ingester's user can neither change nor remove.
+Status CheckOwner(const Config& config);
+
 void TellProgress(const ProgressNote& note);
 void TellNotes(const v1::AdminReply& reply);
 

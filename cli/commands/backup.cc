@@ -73,6 +73,7 @@ Status RunRestore(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
+  WEIR_RETURN_IF_ERROR(CheckOwner(config));
   if (!config.cluster)
     return CopyStore(Restore, "restored", arguments.path, config.data_dir,
                      stop);

@@ -89,8 +89,12 @@ Status RemoteService::Post(const std::string& route,
                               " is for another name, has expired, or is from "
                               "an unknown authority, which --ca-file can name");
   if (!reply)
-    return Unavailable("cannot reach weir at ", Printable(url), ": ",
-                       httplib::to_string(reply.error()), " failed");
+    return Unavailable(
+        "cannot reach weir at ", Printable(url), ": ",
+        httplib::to_string(reply.error()), " failed",
+        reply.error() == httplib::Error::Connection
+            ? ""
+            : "; is that its HTTP port, and is the scheme right?");
   if (reply->status == 401 && !login_)
     return absl::UnauthenticatedError(
         Cat(Printable(url), " needs a login; give --user"));

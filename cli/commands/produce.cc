@@ -6,12 +6,14 @@
 #include <string_view>
 #include <vector>
 
+#include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "cli/input/input_file.h"
 #include "cli/input/record_cutter.h"
 #include "ingest/schema/avro_container.h"
+#include "storage/base/counted.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
@@ -141,6 +143,7 @@ Status RunProduce(const Arguments& arguments) {
     Tell(Cat("warning: no source in ", arguments.config, " reads the topic ",
              Quote(arguments.topic), Suggest(arguments.topic, topics)));
   }
+  if (!config.kafka) WEIR_RETURN_IF_ERROR(CheckOwner(config));
   const std::unique_ptr<Log> log = OpenLog(config);
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogWriter> writer,
                         log->NewWriter(arguments.topic, arguments.partition));
@@ -154,8 +157,7 @@ Status RunProduce(const Arguments& arguments) {
                                   " records were sent")
                 : status;
   }
-  Tell(Cat("sent ", producer.records(),
-           producer.records() == 1 ? " record to " : " records to ",
+  Tell(Cat("sent ", Counted(producer.records(), "record"), " to ",
            Printable(arguments.topic)));
   return OkStatus();
 }

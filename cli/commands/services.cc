@@ -55,16 +55,9 @@ class QueryPorts {
 };
 
 // Takes on what needs no help of the ingester.
-void ApplyAgain(const Config& running, Gate& gate, const Config& again) {
+void ApplyAgain(Gate& gate, const Config& again) {
   ConfigureLog(again);
-  // The new config was checked against its own ports, which are not in use.
-  if (again.http.address == running.http.address &&
-      again.grpc.address == running.grpc.address &&
-      again.internal_security.secret == running.internal_security.secret)
-    return gate.Replace(again.access);
-  LogWarning(
-      "keeping the running users, since `listen` or `access.secret` has "
-      "changed and needs a restart");
+  gate.Replace(again.access);
 }
 
 void ReloadOnHangups(const StopFlag& stop,
@@ -83,7 +76,9 @@ Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
   // For the rest of the config it follows the ingester's catalog.
   ReloadOnHangups(stop, [&]() -> Status {
     WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(config.path));
-    ApplyAgain(config, gate, again);
+    // Its access was checked against its own ports, which are not in use.
+    if (Addresses(again) != Addresses(config)) return NeedsRestartError();
+    ApplyAgain(gate, again);
     LogInfo("has read the users of ", config.path, " again");
     return OkStatus();
   });
@@ -95,7 +90,7 @@ Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
   WEIR_ASSIGN_OR_RETURN(
       const std::unique_ptr<Host> node,
       LockNode(config, true, arguments.until_end,
-               [&](const Config& again) { ApplyAgain(config, gate, again); }));
+               [&](const Config& again) { ApplyAgain(gate, again); }));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
     WEIR_RETURN_IF_ERROR(opened);

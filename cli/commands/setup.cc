@@ -42,14 +42,6 @@ IngesterOptions ForIngester(const Config& config, bool until_end) {
           until_end, config.publications};
 }
 
-std::string Addresses(const Config& config) {
-  return Join({config.grpc.address, config.http.address,
-               config.internal_address, Cat(config.http.connections),
-               Cat(config.http.transfer_ns), config.http.tls.certificate,
-               config.http.tls.key, config.internal_security.secret},
-              "\n");
-}
-
 NodeConfig ForNode(const Config& config, bool until_end) {
   // The API may define groups at any time, and most have two.
   size_t shards = 2;
@@ -90,10 +82,8 @@ MemberConfig ForMember(const Config& config, bool until_end) {
           .listen = Addresses(config)};
 }
 
-StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster,
-                           const std::function<void(const Config&)>& reloaded) {
+StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
   WEIR_ASSIGN_OR_RETURN(Config again, LoadConfig(path));
-  if (reloaded) reloaded(again);
   if (again.cluster.has_value() != in_cluster)
     return FailedPrecondition("adding or removing `cluster` needs a restart");
   if (again.kafka) {
@@ -117,6 +107,14 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
   return JoinLogs(OpenKafkaLog(*config.kafka), std::move(embedded));
 }
 
+std::string Addresses(const Config& config) {
+  return Join({config.grpc.address, config.http.address,
+               config.internal_address, Cat(config.http.connections),
+               Cat(config.http.transfer_ns), config.http.tls.certificate,
+               config.http.tls.key, config.internal_security.secret},
+              "\n");
+}
+
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 
 StatusOr<std::unique_ptr<Host>> LockNode(
@@ -125,9 +123,10 @@ StatusOr<std::unique_ptr<Host>> LockNode(
   const auto loader = [&]<typename Made>(Made (*make)(const Config&, bool)) {
     return [path = config.path, in_cluster = config.cluster.has_value(),
             until_end, reloaded, make]() -> StatusOr<Made> {
-      WEIR_ASSIGN_OR_RETURN(const Config again,
-                            LoadAgain(path, in_cluster, reloaded));
-      return make(again, until_end);
+      WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster));
+      Made made = make(again, until_end);
+      if (reloaded) made.on_accepted = std::bind_front(reloaded, again);
+      return made;
     };
   };
   if (config.cluster)

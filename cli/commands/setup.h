@@ -19,9 +19,11 @@ std::unique_ptr<Log> OpenLog(const Config& config);
 
 size_t DecoderThreads();
 
+// What the config says of the ports, which only a restart changes.
+std::string Addresses(const Config& config);
+
 // Locks the data directory. `serves` says that Host::Run() will follow.
-// `reloaded` gets each valid config that the node reads later, whether or not
-// the node can take it on.
+// `reloaded` gets each config that the node takes on later.
 StatusOr<std::unique_ptr<Host>> LockNode(
     const Config& config, bool serves, bool until_end = false,
     const std::function<void(const Config&)>& reloaded = nullptr);

@@ -4,6 +4,7 @@
 #include "cli/commands/setup.h"
 #include "pipeline/admin/inspection.h"
 #include "pipeline/commit/recovery.h"
+#include "storage/base/counted.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -72,8 +73,7 @@ Status Verify(const Arguments& arguments, const Config& config,
                     faults == 1 ? " fault in " : " faults in ", store.dir);
   if (faults > 0) return OkStatus();
   return Print(Cat(config.cluster ? Cat("shard ", store.shard, ": ") : "",
-                   "checked ", found.parts,
-                   found.parts == 1 ? " part (" : " parts (",
+                   "checked ", Counted(found.parts, "part"), " (",
                    FormatBytes(found.bytes), "), and found no damage\n"));
 }
 

@@ -11,6 +11,7 @@
 #include "cli/input/record_cutter.h"
 #include "ingest/text/csv_shape.h"
 #include "ingest/text/written_number.h"
+#include "storage/base/counted.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
@@ -94,8 +95,7 @@ class CsvCutter final : public RecordCutter {
     if (kCsvDelimiters.find(delimiter_) == kCsvDelimiters.npos)
       preamble_ = Cat("sep=", delimiter_, '\n');
     if (shape.titles > 0 && !names_.empty())
-      Tell(Cat("left out ", shape.titles, shape.titles == 1 ? " row" : " rows",
-               " above the header"));
+      Tell(Cat("left out ", Counted(shape.titles, "row"), " above the header"));
     text = shape.body;
     return started_ = true;
   }

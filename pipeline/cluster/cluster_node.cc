@@ -88,10 +88,7 @@ Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   const MemberConfig& old = member->config;
   if (config.fs->Describe("") != old.fs->Describe(""))
     return FailedPrecondition("a new data_dir needs a restart");
-  if (config.listen != old.listen)
-    return FailedPrecondition(
-        "a change to `listen`, or to the `tls` or `secret` of `access`, needs "
-        "a restart");
+  if (config.listen != old.listen) return NeedsRestartError();
   if (config.cluster.name != old.cluster.name ||
       config.cluster.node != old.cluster.node ||
       config.cluster.security != old.cluster.security ||
@@ -102,6 +99,7 @@ Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   // A config that the stored data cannot follow must not stop the node.
   WEIR_RETURN_IF_ERROR(
       Declare(*member->control.state()->catalog, config.declarations).status());
+  config.on_accepted();
   LogInfo("reading ", config.path, " again");
   {
     const std::lock_guard lock(mutex_);

@@ -36,6 +36,8 @@ struct MemberConfig {
   std::string path;
   uint64_t digest = 0;
   std::string listen;
+  // Called once a reload has found nothing against it.
+  std::function<void()> on_accepted = [] {};
 };
 
 }  // namespace weir

@@ -8,6 +8,7 @@
 #include "pipeline/ingester/partition_watcher.h"
 #include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
+#include "storage/base/counted.h"
 #include "storage/base/first_failure.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
@@ -184,10 +185,10 @@ class Ingester {
   std::string Describe(const PartitionProgress& totals) const {
     const int64_t rejected = totals.rejected - start_.rejected;
     return Cat(
-        totals.rows - start_.rows, " rows",
-        rejected > 0
-            ? Cat(" and ", rejected, " dead letters (see `weir dead-letters`)")
-            : "",
+        Counted(totals.rows - start_.rows, "row"),
+        rejected > 0 ? Cat(" and ", Counted(rejected, "dead letter"),
+                           " (see `weir dead-letters`)")
+                     : "",
         totals.filtered > start_.filtered
             ? Cat(", with ", totals.filtered - start_.filtered, " filtered out")
             : "");

@@ -4,6 +4,7 @@
 #include "pipeline/admin/progress.h"
 #include "pipeline/admin/repair.h"
 #include "pipeline/import/import.h"
+#include "storage/base/counted.h"
 #include "storage/base/text.h"
 #include "storage/manifest/damage.h"
 #include "weir/v1/admin.pb.h"
@@ -31,8 +32,8 @@ Status Compact(Engine& engine, const StopFlag& stop,
   std::string after;
   ProgressPace pace;
   const Status status = engine.Compact(stop, [&](StoreSize size) {
-    after = Cat(size.parts, size.parts == 1 ? " part (" : " parts (",
-                FormatBytes(size.bytes), ')');
+    after =
+        Cat(Counted(size.parts, "part"), " (", FormatBytes(size.bytes), ')');
     if (before.empty()) before = after;
     if (pace.Due()) progress({Cat("merging: ", after, " now")});
   });

@@ -50,6 +50,12 @@ inline Status OtherConfigError(const std::string& path) {
                             "config; make them the same");
 }
 
+inline Status NeedsRestartError() {
+  return FailedPrecondition(
+      "a change to `listen`, or to the `tls` or `secret` of `access`, needs a "
+      "restart");
+}
+
 }  // namespace weir
 
 #endif  // WEIR_PIPELINE_NODE_HOST_H_

@@ -184,14 +184,12 @@ Status Node::Reload(const StopFlag& stop) {
     if (config.engine.fs->Describe("") !=
         session->config.engine.fs->Describe(""))
       return FailedPrecondition("a new data_dir needs a restart");
-    if (config.listen != session->config.listen)
-      return FailedPrecondition(
-          "a change to `listen`, or to the `tls` or `secret` of `access`, "
-          "needs a restart");
+    if (config.listen != session->config.listen) return NeedsRestartError();
     WEIR_RETURN_IF_ERROR(Declare(*session->engine->catalog().current(),
                                  config.engine.declarations)
                              .status());
   }
+  config.on_accepted();
   LogInfo("reading ", config.path, " again");
   return Interrupt([&](Session&) {
     const std::lock_guard lock(mutex_);

@@ -20,6 +20,8 @@ struct NodeConfig {
   uint64_t digest = 0;
   // What it says of the ports, which only a restart changes.
   std::string listen;
+  // Called once a reload has found nothing against it.
+  std::function<void()> on_accepted = [] {};
 };
 
 // One opening of the engine.

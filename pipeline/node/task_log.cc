@@ -1,5 +1,6 @@
 #include "pipeline/node/task_log.h"
 
+#include "storage/base/counted.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/base/timestamp.h"
@@ -36,7 +37,7 @@ std::string CommandOf(const v1::AdminRequest& request) {
 }
 
 std::string ResultOfCommand(const v1::AdminReply& reply) {
-  if (reply.has_imported()) return Cat(reply.imported().rows(), " rows");
+  if (reply.has_imported()) return Counted(reply.imported().rows(), "row");
   if (reply.replayed().empty())
     return Join({reply.notes().begin(), reply.notes().end()}, "; ");
   int64_t before = 0;
@@ -47,7 +48,8 @@ std::string ResultOfCommand(const v1::AdminReply& reply) {
     after += partition.new_rows();
     rejected += partition.new_rejected();
   }
-  return Cat(before, " rows became ", after, ", with ", rejected, " rejected");
+  return Cat(Counted(before, "row"), " became ", after, ", with ", rejected,
+             " rejected");
 }
 
 }  // namespace

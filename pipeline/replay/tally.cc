@@ -1,5 +1,6 @@
 #include "pipeline/replay/tally.h"
 
+#include "storage/base/counted.h"
 #include "storage/manifest/damage.h"
 #include "storage/scan/eraser.h"
 #include "storage/scan/row_file.h"
@@ -156,9 +157,8 @@ void Report(const ReplayPlan& plan, const Tallies& tallies,
           " stay as they are, since the log has compacted their records away"));
   }
   if (unstored > 0)
-    reply.add_notes(Cat(unstored,
-                        " rows are left out, since a delete covers them or "
-                        "they are older than the ttl"));
+    reply.add_notes(Cat("left out ", Counted(unstored, "row"),
+                        " that a delete or the ttl covers"));
 }
 
 }  // namespace weir

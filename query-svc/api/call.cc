@@ -24,8 +24,9 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
     v1::Submission submission;
     submission.set_catch_up(true);
     v1::Receipt receipt;
-    WEIR_RETURN_IF_ERROR(Annotate(Submit(submission, receipt),
-                                  "cannot give strong consistency"));
+    WEIR_RETURN_IF_ERROR(
+        Annotate(Submit(submission, receipt),
+                 "cannot give strong consistency, which needs the ingester"));
     WEIR_ASSIGN_OR_RETURN(View view, reader_.Open(needs));
     // Otherwise the ingester has restarted since, and is reading some again.
     if (std::ranges::all_of(receipt.ends(), [&](const auto& end) {

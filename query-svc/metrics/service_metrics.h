@@ -21,7 +21,8 @@ class ServiceMetrics {
 
  private:
   Durations requests_{"weir_request_duration_seconds",
-                      "Answering a request, or a batch of a stream of writes."};
+                      "Answering a request, or a batch of a stream of writes.",
+                      true};
 };
 
 }  // namespace weir

@@ -35,15 +35,21 @@ std::string PeerOf(int socket) {
   return text;
 }
 
-// The library would multiply a reply by them, and reads them with a std::regex,
-// which recurses for each character. Requires: `head` ends with a line's end.
-std::string WithoutRanges(const std::string& head) {
+// Leaves out ranges, by which the library would multiply a reply, and which it
+// reads with a std::regex that recurses for each character. Also cookies, which
+// are other sites' on this host, and may be long. Requires: `head` ends a line.
+StatusOr<std::string> ForLibrary(const std::string& head) {
   std::string kept;
   for (size_t start = 0, end; start < head.size(); start = end) {
     end = head.find('\n', start) + 1;
     const absl::string_view line(&head[start], end - start);
-    if (!absl::StartsWithIgnoreCase(line, "range:"))
-      kept.append(line.data(), line.size());
+    if (absl::StartsWithIgnoreCase(line, "range:") ||
+        absl::StartsWithIgnoreCase(line, "cookie:"))
+      continue;
+    if (line.size() > CPPHTTPLIB_HEADER_MAX_LENGTH)
+      return OutOfRange("the URL or a header is over the limit of ",
+                        FormatBytes(CPPHTTPLIB_HEADER_MAX_LENGTH));
+    kept.append(line.data(), line.size());
   }
   return kept;
 }
@@ -135,7 +141,7 @@ Status HttpConnection::AwaitHead(int64_t idle_ns) {
   if (end > kMaxHeadBytes)
     return OutOfRange("the headers are over the limit of ",
                       FormatBytes(kMaxHeadBytes));
-  head_ = WithoutRanges(received_.substr(0, end + 4));
+  WEIR_ASSIGN_OR_RETURN(head_, ForLibrary(received_.substr(0, end + 4)));
   received_.replace(0, end + 4, head_);
   allowance_ = head_.size();
   return OkStatus();

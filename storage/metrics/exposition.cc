@@ -37,18 +37,24 @@ double CountEntries(const char* directory) {
 
 struct Durations::Family : prometheus::Family<prometheus::Histogram> {
   using prometheus::Family<prometheus::Histogram>::Family;
+
+  prometheus::Histogram& For(const MetricLabels& labels) {
+    static const prometheus::Histogram::BucketBoundaries kSeconds = {
+        0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25,
+        0.5,   1,      2.5,   5,    10,    30,   60,  300};
+    return Add(labels, kSeconds);
+  }
 };
 
-Durations::Durations(const char* name, const char* help)
-    : family_(std::make_unique<Family>(name, help, MetricLabels())) {}
+Durations::Durations(const char* name, const char* help, bool has_labels)
+    : family_(std::make_unique<Family>(name, help, MetricLabels())) {
+  if (!has_labels) family_->For({});
+}
 
 Durations::~Durations() = default;
 
 void Durations::Observe(int64_t duration_ns, const MetricLabels& labels) {
-  static const prometheus::Histogram::BucketBoundaries kSeconds = {
-      0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25,
-      0.5,   1,      2.5,   5,    10,    30,   60,  300};
-  family_->Add(labels, kSeconds).Observe(InSeconds(duration_ns));
+  family_->For(labels).Observe(InSeconds(duration_ns));
 }
 
 Exposition::Exposition() = default;

@@ -19,7 +19,8 @@ using MetricLabels = std::map<std::string, std::string>;
 // A histogram of how long something takes, for each set of labels. Thread-safe.
 class Durations {
  public:
-  Durations(const char* name, const char* help);
+  // Without labels, it shows before its first observation.
+  Durations(const char* name, const char* help, bool has_labels = false);
   ~Durations();
 
   // Requires: the labels come from a small, fixed set.

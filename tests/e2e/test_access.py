@@ -185,6 +185,17 @@ class ChangingUsersTest(unittest.TestCase):
                 request(weir.ports["http"], "/write?db=g&u=&p=", "m v=1", headers).status, 204
             )
 
+    def test_a_refused_reload_changes_no_access(self):
+        stream = {"name": "s", "tags": {"a": "string"}}
+        weir = self.enterContext(Weir(access=access(), groups=[{"name": "g", "streams": [stream]}]))
+        weir.start("serve")
+        changed = [{"name": "g", "streams": [stream | {"entity": ["a"]}]}]
+        weir.configure(access=access(anonymous="read"), groups=changed)
+        self.assertIn("entity", weir.run("reload", status=1).stderr)
+        self.assertEqual(self.status(weir, {}), 401)
+        weir.configure(access=access(secret="another"))
+        self.assertIn("needs a restart", weir.run("reload", status=1).stderr)
+
     def test_a_reload_changes_passwords_and_ends_the_streams_of_removed_users(self):
         weir = self.enterContext(Weir(access=access(anonymous="admin")))
         weir.start("serve")

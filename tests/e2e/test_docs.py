@@ -40,15 +40,9 @@ class DocsTest(unittest.TestCase):
         weir = self.enterContext(Weir())
         make_certificate(weir.directory, "weir")
         hashed = run_weir("hash-password", stdin=b"a password").stdout.strip()
-        values = {
-            "OPS_HASH": hashed,
-            "SHOP_HASH": hashed,
-            "WEIR_NODE": "a",
-            "WEIR_SECRET": "s",
-            "WEIR_CLUSTER_SECRET": "s",
-        }
+        values = {"WEIR_NODE": "a", "WEIR_SECRET": "s", "WEIR_CLUSTER_SECRET": "s"}
         for page in ("docs/access.md", "docs/cluster.md"):
-            weir.config_path.write_text(dict(blocks(page))["yaml"])
+            weir.config_path.write_text(dict(blocks(page))["yaml"].replace("$y$j9T$...", hashed))
             self.assertIn("valid", run_weir("check", "-c", weir.config_path, env=values).stdout)
 
     def test_each_statement_runs_and_gives_the_table_that_follows_it(self):

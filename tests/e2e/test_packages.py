@@ -54,6 +54,10 @@ class PackageTest(unittest.TestCase):
             "bash", "-ec", script, "-", weir.url, cwd=weir.directory, env=environment, **user
         )
         self.assertEqual(output, "page,value\na,2\nb,1\n" * 2 + "1\n")
+        for command in (
+            (["compact"], ["produce", "--topic", "clicks"], ["restore", prefix]) if user else []
+        ):
+            self.assertIn("sudo -u nobody", weir.run(*command, status=1).stderr)
 
     def test_cmake_installs_a_weir_that_works(self):
         prefix = temporary_directory(self)

@@ -124,6 +124,8 @@ class SizeTest(Case):
         self.assertEqual(
             self.send(head("GET /healthz", "Range: bytes=-" + ",-" * 4000)).status, 200
         )
+        for name, status in (("Cookie", 200), ("Other", 431)):
+            self.assertEqual(self.send(head("GET /", f"{name}: {'a' * 9000}")).status, status)
         self.assertIn("8.0 KiB", request(self.weir.ports["http"], "/query", "a&" * 5000).text)
         endless = self.send(
             head("POST /write?db=g", "Transfer-Encoding: chunked"), b"0" * (2 * LIMIT + 1)

@@ -149,7 +149,7 @@ class SecuredKafkaTest(unittest.TestCase):
         ).stdout
         self.assertNotIn(PASSWORD, printed)
         weir = self.enterContext(Weir(**yaml.safe_load(printed)))
-        self.assertIn("committed 1 rows", weir.run("ingest", "--until-end", env=environment).stderr)
+        self.assertIn("committed 1 row", weir.run("ingest", "--until-end", env=environment).stderr)
 
     def test_a_refused_login_is_one_line(self):
         for command, changes, cause in (
