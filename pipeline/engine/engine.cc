@@ -163,6 +163,7 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
         DropSpent(next);
         if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
       });
+  memtable_.NoteRemovals(view.manifest->segments, committed()->segments);
   Timings().commits.Observe(SteadyNanos() - began);
   return status;
 }

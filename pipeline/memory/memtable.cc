@@ -274,6 +274,24 @@ void Memtable::NoteDamage(const SegmentList& segments) {
   }
 }
 
+void Memtable::NoteRemovals(const SegmentList& before,
+                            const SegmentList& after) {
+  std::map<std::string_view, TimeSet> gone;
+  std::map<std::string_view, TimeSet> left;
+  for (const auto& segment : after) left[segment->group].Add(segment->times);
+  for (const auto& segment : before) {
+    if (!left[segment->group].Overlaps(segment->times))
+      gone[segment->group].Add(segment->times);
+  }
+  if (gone.empty()) return;
+  const std::lock_guard lock(mutex_);
+  for (RuleOperator& rule : topn_.rules()) {
+    const std::string& group = rule.rule().group;
+    if (gone.contains(group)) rule.CloseEmptied(gone[group], left[group]);
+  }
+  HoldRankings();
+}
+
 bool Memtable::HasRebuilds(Rebuilds rebuilds) {
   const std::lock_guard lock(mutex_);
   return std::ranges::any_of(topn_.rules(), [&](const RuleOperator& rule) {

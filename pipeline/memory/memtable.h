@@ -94,6 +94,8 @@ class Memtable {
   void Invalidate(const ChangedTimes& changed);
   // Keeps rebuilds away from the parts that are set aside.
   void NoteDamage(const SegmentList& segments);
+  // Frees the open windows of the segments that a commit has removed.
+  void NoteRemovals(const SegmentList& before, const SegmentList& after);
 
   // Whether a cut would rebuild anything.
   bool HasRebuilds(Rebuilds rebuilds);

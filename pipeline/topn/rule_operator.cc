@@ -102,6 +102,29 @@ void RuleOperator::Emit() {
   }
 }
 
+void RuleOperator::Close(size_t level, int64_t start) {
+  const TimeRange window = WindowOf(start, table_.widths()[level]);
+  if (levels_[level].rebuilding.Contains(start))
+    return MarkStale(level, window);
+  EmitWindow(level, start);
+  table_.Erase(level, window);
+  levels_[level].stored.Add(window);
+}
+
+void RuleOperator::CloseEmptied(const TimeSet& gone, const TimeSet& left) {
+  for (size_t level = 0; level < levels_.size(); ++level) {
+    std::vector<int64_t> starts;
+    for (const auto& [start, open] : table_.level(level)) {
+      const TimeRange window = WindowOf(start, table_.widths()[level]);
+      if (gone.Overlaps(window) && !left.Overlaps(window))
+        starts.push_back(start);
+    }
+    for (const int64_t start : starts) Close(level, start);
+  }
+  table_.Compact();
+  BoundSets();
+}
+
 void RuleOperator::Shrink() {
   // Idle windows go first, the earliest before those that a slower partition
   // may yet reach. Of those in use the coarse ones do: they are the largest,
@@ -121,15 +144,7 @@ void RuleOperator::Shrink() {
   for (const auto& [in_use, coarseness, end, level, start] : order) {
     if (table_.window_bytes() <= (in_use ? before / 8 * 7 : before / 4 * 3))
       break;
-
-    const TimeRange window = WindowOf(start, table_.widths()[level]);
-    if (levels_[level].rebuilding.Contains(start)) {
-      MarkStale(level, window);
-      continue;
-    }
-    EmitWindow(level, start);
-    table_.Erase(level, window);
-    levels_[level].stored.Add(window);
+    Close(level, start);
   }
   table_.Compact();
   BoundSets();

@@ -50,6 +50,9 @@ class RuleOperator {
 
   // Stores and drops about a quarter of the windows, by size.
   void Shrink();
+  // The same for those that had rows in segments that are `gone`, and can have
+  // none in those that are `left`.
+  void CloseEmptied(const TimeSet& gone, const TimeSet& left);
 
   void ForgetSeries() { table_.ForgetSeries(); }
 
@@ -87,6 +90,7 @@ class RuleOperator {
   bool MayOpen(size_t level, int64_t start);
   void MarkStale(size_t level, TimeRange windows);
   void EmitWindow(size_t level, int64_t start);
+  void Close(size_t level, int64_t start);
   void BoundSets();
 
   const Rule rule_;

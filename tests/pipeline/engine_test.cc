@@ -243,6 +243,26 @@ TEST_F(EngineTest, ExpiredSegmentsLeaveRowsRankingsAndDisk) {
     EXPECT_GE(segment->times.last, (now - 3 * 3600) * kSecond);
 }
 
+TEST_F(EngineTest, ExpiredSegmentsFreeTheirOpenWindows) {
+  node_.config_text.replace(node_.config_text.find("shards: 1"), 9,
+                            "segment: 1h, ttl: 3h");
+  const auto now = std::make_shared<int64_t>(NowNanos() - 5 * kHour);
+  node_.clock = [now] { return *now; };
+  node_.Restart();
+  for (int key = 0; key < 1000; ++key)
+    Send(Cat("m,k=", key, " v=1i ", *now / kSecond));
+  Checkpoint();
+  const size_t open = node_.engine().memtable().usage().rankings;
+  *now += 5 * kHour;
+  Checkpoint();
+  EXPECT_LT(node_.engine().memtable().usage().rankings, open / 10);
+  Send(Cat("m,k=a v=2i ", *now / kSecond));
+  Checkpoint();
+  EXPECT_THAT(node_.Top("r"), ElementsAre("k=a -> 2"));
+  Rebuild();
+  EXPECT_THAT(node_.Top("r"), ElementsAre("k=a -> 2"));
+}
+
 TEST_F(EngineTest, ADroppedRuleLosesItsRankingsInAMerge) {
   for (int i = 0; i < 2; ++i) {
     Send(Cat("m,k=a v=1i ", i));
