@@ -21,7 +21,7 @@ from bench.peers.peer import Peer, Run
 from bench.peers.victoria_metrics import VictoriaMetrics
 from bench.peers.weir import Weir
 from bench.peers.weir_cluster import WeirCluster
-from bench.plan import WORKLOADS, Case, cases
+from bench.plan import WORKLOADS, Case, Rows, cases
 from bench.results import Result
 from bench.targets import targets
 from bench.telemetry import report as telemetry_report
@@ -55,13 +55,8 @@ def _parse_arguments() -> argparse.Namespace:
     names = (*WORKLOADS, "telemetry", "migration")
     add("--workload", nargs="+", choices=names, default=names, help="the data")
     add("--systems", nargs="+", choices=_peers(), default=list(_peers()), help="systems to run")
-    add(
-        "--trials",
-        nargs="*",
-        choices=TRIALS,
-        default=list(TRIALS),
-        help="of weir alone, with hosts",
-    )
+    trials = (*TRIALS, "baselines")
+    add("--trials", nargs="*", choices=trials, default=trials, help="of weir against itself")
     add("--hosts", type=_positive, default=4000, help="number of hosts; the others scale with it")
     add("--steps", type=_positive, default=1080, help="rows for each host, 10 s apart")
     add("--formats", nargs="+", choices=FORMATS, default=FORMATS, help="formats of the records")
@@ -74,23 +69,26 @@ def _parse_arguments() -> argparse.Namespace:
 
 
 class _Bench:
-    def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
-        self._arguments, self._scratch = arguments, scratch
+    def __init__(self, arguments: argparse.Namespace, scratch: Path, cleanup: ExitStack) -> None:
+        self._arguments, self._scratch, self._cleanup = arguments, scratch, cleanup
+        self._brokers = os.environ["WEIR_BENCH_BROKERS"]
         self.peers = _peers(arguments.memory_mib)
         self.results: list[Result] = []
         self.figures: dict[str, float] = {}
+        self.against_baselines: list[tuple[Case, float]] = []
         self.rows_compared = 0
         self.telemetry = Comparison(arguments.systems, arguments.memory_mib)
         self.imports = ""
         # By workload: the first answers, which are weir's if it runs, and who gave them.
         self._expected: dict[str, tuple[str, Answers]] = {}
+        self._baselines: dict[Rows, Feed] = {}
 
     def measure(self, name: str) -> None:
-        wanted, brokers = self._arguments, os.environ["WEIR_BENCH_BROKERS"]
+        wanted = self._arguments
         if name == "telemetry":
             for signal in signals(wanted.hosts, wanted.steps):
                 self.rows_compared += self.telemetry.measure(
-                    signal, wanted.runs, brokers, self._scratch
+                    signal, wanted.runs, self._brokers, self._scratch
                 )
         elif name == "migration":
             self.imports = migration.measure(
@@ -98,9 +96,14 @@ class _Bench:
             )
         else:
             for case in cases(name, wanted.hosts, wanted.steps, self._scratch):
-                self._measure_case(case, brokers)
+                self._measure_case(case)
 
-    def _measure_case(self, case: Case, brokers: str) -> None:
+    def _feed(self, rows: Rows, cleanup: ExitStack) -> Feed:
+        return Feed(
+            rows.workload, rows.format, rows.rows_per_record, self._brokers, self._scratch, cleanup
+        )
+
+    def _measure_case(self, case: Case) -> None:
         wanted = self._arguments
         peers = [self.peers[name] for name in case.systems if name in wanted.systems]
         if (
@@ -114,9 +117,7 @@ class _Bench:
             file=sys.stderr,
         )
         with ExitStack() as cleanup:
-            feed = Feed(
-                case.workload, case.format, case.rows_per_record, brokers, self._scratch, cleanup
-            )
+            feed = self._feed(case, cleanup)
             # The real sets give only sizes and answers, which do not vary.
             runs = wanted.runs if isinstance(case.workload.source, tuple) else 1
             # The systems take turns, so that a slow spell of the machine touches all of them.
@@ -126,13 +127,8 @@ class _Bench:
                 self.results.append(
                     Result(feed.rows, list(of_peer), peer.name, case.workload, case.format, count)
                 )
-            if (case.workload.name, case.format, case.rows_per_record, peers[0].name) == (
-                "hosts",
-                "influx",
-                1,
-                "weir",
-            ):
-                self._try(feed)
+            if peers[0].name == "weir":
+                self._try(case, feed)
 
     def _run(self, peer: Peer, feed: Feed) -> Run:
         # No system is measured while the rows are made, or while the kernel writes them out.
@@ -152,12 +148,23 @@ class _Bench:
             self._expected[feed.workload.name] = (peer.name, run.answers)
         return run
 
-    def _try(self, feed: Feed) -> None:
+    def _try(self, case: Case, feed: Feed) -> None:
         wanted = self._arguments
         trials = Trials(
             feed, workloads.hosts(wanted.hosts, 10 * wanted.steps), wanted.memory_mib, wanted.runs
         )
-        for name in wanted.trials:
+        if case.baseline and "baselines" in wanted.trials:
+            baseline = self._baselines.setdefault(
+                case.baseline, self._feed(case.baseline, self._cleanup)
+            )
+            _ = baseline.topic
+            os.sync()
+            ratio = trials.against(baseline)
+            print(f"  against its baseline: {ratio:.2f}", file=sys.stderr)
+            self.against_baselines.append((case, ratio))
+        if (case.workload.name, case.format, case.rows_per_record) != ("hosts", "influx", 1):
+            return
+        for name in filter(TRIALS.__contains__, wanted.trials):
             figures = TRIALS[name](trials)
             print(
                 f"  {name}: {', '.join(f'{key} {value:.2f}' for key, value in figures.items())}",
@@ -179,7 +186,8 @@ def _print_report(bench: _Bench, runs: int) -> None:
         f"\nOn {_machine()}, median of {runs}.",
         "\n".join(f"- {name}: {bench.peers[name].describe()}" for name in systems),
         report.target_table(
-            targets(results, bench.figures) + telemetry_report.targets(bench.telemetry)
+            targets(results, bench.against_baselines, bench.figures)
+            + telemetry_report.targets(bench.telemetry)
         ),
         report.load_table(results),
         report.query_table(results),
@@ -197,8 +205,8 @@ def main() -> None:
     arguments = _parse_arguments()
     if arguments.check_arguments:
         return
-    with tempfile.TemporaryDirectory(prefix="weir-bench-") as scratch:
-        bench = _Bench(arguments, Path(scratch))
+    with tempfile.TemporaryDirectory(prefix="weir-bench-") as scratch, ExitStack() as cleanup:
+        bench = _Bench(arguments, Path(scratch), cleanup)
         try:
             for name in arguments.workload:
                 bench.measure(name)

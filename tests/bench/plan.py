@@ -16,11 +16,23 @@ _LINE_READERS = ("victoria", "influxdb")
 
 
 @dataclass(frozen=True)
-class Case:
+class Rows:
     workload: Workload
     format: str
     rows_per_record: int
+
+
+@dataclass(frozen=True)
+class Case(Rows):
     systems: tuple[str, ...]
+    # The rows that weir's speed on these is set against.
+    baseline: Rows | None = None
+
+
+def _in_schema_formats(workload: Workload, rows_per_record: int) -> Iterator[Case]:
+    in_json = Rows(workload, "json", rows_per_record)
+    for form in SCHEMA_FORMATS:
+        yield Case(workload, form, rows_per_record, ("weir",), in_json)
 
 
 def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
@@ -30,12 +42,13 @@ def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
         yield Case(workload, "json", 1, ("weir", "loop", *CLUSTERS, "clickhouse", "flink"))
         yield Case(workload, "influx", 100, ("weir", "loop", *_LINE_READERS))
         yield Case(workload, "json", 100, ("weir", "loop", "clickhouse", *_FILE_READERS))
-        yield from (Case(workload, form, n, ("weir",)) for form in SCHEMA_FORMATS for n in (1, 100))
+        yield from _in_schema_formats(workload, 1)
+        yield from _in_schema_formats(workload, 100)
     elif name == "clicks":
         systems = ("weir", "loop", *CLUSTERS, "clickhouse", "flink", "chdb", "duckdb")
-        yield Case(workloads.clicks(hosts, steps), "json", 1, systems)
-        for form in SCHEMA_FORMATS:
-            yield Case(workloads.clicks(hosts, steps), form, 1, ("weir",))
+        workload = workloads.clicks(hosts, steps)
+        yield Case(workload, "json", 1, systems)
+        yield from _in_schema_formats(workload, 1)
     elif name == "real":
         for workload in real_workloads(scratch):
             formats = workload.source
@@ -52,5 +65,7 @@ def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
     else:
         # Their targets set weir against itself. These peers check its answers, overwrites too.
         workload = {"wide": workloads.wide, "messy": workloads.messy}[name](hosts, steps)
-        yield Case(workload, "influx", 1, ("weir",))
-        yield Case(workload, "json", 1, ("weir", "cluster", "chdb", "duckdb"))
+        plain = workloads.hosts(hosts, steps)
+        yield Case(workload, "influx", 1, ("weir",), Rows(plain, "influx", 1))
+        systems = ("weir", "cluster", "chdb", "duckdb")
+        yield Case(workload, "json", 1, systems, Rows(plain, "json", 1))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from bench.answers import TIMED
-from bench.plan import CLUSTERS
+from bench.plan import CLUSTERS, Case
 from bench.results import Result
 from bench.workloads import SCHEMA_FORMATS, TEXT_FORMATS
 
@@ -62,8 +62,7 @@ def _faster(
 ) -> Iterator[Target]:
     best = max(filter(None, others), key=Result.rate, default=None)
     if ours and best:
-        name = best.workload.name if best.system == "weir" else best.system
-        yield Target(f"{measure}, against {name}", ours.rate() / best.rate(), bound)
+        yield Target(f"{measure}, against {best.system}", ours.rate() / best.rate(), bound)
 
 
 def _ingestion(find: _Finder) -> Iterator[Target]:
@@ -76,17 +75,15 @@ def _ingestion(find: _Finder) -> Iterator[Target]:
         yield from _faster(f"hosts, {form}", ours, on_kafka, 5)
         yield from _faster(f"hosts, {form}, 100 rows a record", bulk, others, 2)
         yield from _faster(f"hosts, {form}", ours, [loop], 0.5 if form == "influx" else 0.4)
-        for name in ("wide", "messy"):
-            yield from _faster(f"{name}, {form}", find.one("weir", name, form), [ours], 0.5)
     yield from _faster(
         "clicks", find.one("weir", "clicks", "json"), [find.one("flink", "clicks", "json")], 5
     )
-    for form in SCHEMA_FORMATS:
-        for name, count in (("hosts", 1), ("hosts", 100), ("clicks", 1)):
-            ours, in_json = (find.one("weir", name, each, count) for each in (form, "json"))
-            if ours and in_json:
-                size = ", 100 rows a record" if count > 1 else ""
-                yield Target(f"{name}, {form}{size}, against json", ours.rate() / in_json.rate(), 1)
+
+
+def _against_baseline(case: Case, ratio: float) -> Target:
+    size = ", 100 rows a record" if case.rows_per_record > 1 else ""
+    baseline, bound = ("json", 1.0) if case.format in SCHEMA_FORMATS else ("hosts", 0.5)
+    return Target(f"{case.workload.name}, {case.format}{size}, against {baseline}", ratio, bound)
 
 
 def _cluster(results: list[Result], find: _Finder) -> Iterator[Target]:
@@ -128,7 +125,9 @@ def _queries(find: _Finder) -> Iterator[Target]:
             yield from against_fastest(question, ours)
 
 
-def targets(results: list[Result], trials: dict[str, float]) -> list[Target]:
+def targets(
+    results: list[Result], against_baselines: list[tuple[Case, float]], trials: dict[str, float]
+) -> list[Target]:
     find = _Finder(results)
     peaks = [
         each.peak_bytes() / budget
@@ -148,6 +147,7 @@ def targets(results: list[Result], trials: dict[str, float]) -> list[Target]:
     }
     return [
         *_ingestion(find),
+        *(_against_baseline(case, ratio) for case, ratio in against_baselines),
         *_cluster(results, find),
         *_sizes(results, find),
         *_queries(find),

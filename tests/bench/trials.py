@@ -1,4 +1,4 @@
-"""Measurements of weir against itself, on the hosts workload in line protocol."""
+"""Measurements of weir against itself."""
 
 import os
 import shutil
@@ -29,7 +29,7 @@ _PROBE_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class Trials:
-    """Each trial returns named figures."""
+    """Each trial returns named figures. Those in TRIALS take hosts in line protocol."""
 
     feed: Feed
     ten_times: Workload
@@ -49,6 +49,15 @@ class Trials:
     def _load(self, topic: str, ranks: bool = True) -> Usage:
         with self._store(topic, ranks) as store:
             return store.run("ingest", "--until-end")
+
+    def against(self, baseline: Feed) -> float:
+        """Rows per CPU second, divided by those of the baseline just before."""
+
+        def rate(feed: Feed) -> float:
+            return feed.topic.rows / replace(self, feed=feed)._load(feed.topic.name).cpu_seconds
+
+        pairs = [(rate(baseline), rate(self.feed)) for _ in range(self._pairs)]
+        return median(ours / base for base, ours in pairs)
 
     def ranking(self) -> dict[str, float]:
         def ratio() -> float:
