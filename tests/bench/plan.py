@@ -67,5 +67,5 @@ def cases(name: str, hosts: int, steps: int, scratch: Path) -> Iterator[Case]:
         workload = {"wide": workloads.wide, "messy": workloads.messy}[name](hosts, steps)
         plain = workloads.hosts(hosts, steps)
         yield Case(workload, "influx", 1, ("weir",), Rows(plain, "influx", 1))
-        systems = ("weir", "cluster", "chdb", "duckdb")
-        yield Case(workload, "json", 1, systems, Rows(plain, "json", 1))
+        checkers = ("weir", "cluster", "chdb", "duckdb")
+        yield Case(workload, "json", 1, checkers, Rows(plain, "json", 1))
