@@ -77,7 +77,7 @@ Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
   ReloadOnHangups(stop, [&]() -> Status {
     WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(config.path));
     // Its access was checked against its own ports, which are not in use.
-    if (Addresses(again) != Addresses(config)) return NeedsRestartError();
+    if (PortSettings(again) != PortSettings(config)) return NeedsRestartError();
     ApplyAgain(gate, again);
     LogInfo("has read the users of ", config.path, " again");
     return OkStatus();

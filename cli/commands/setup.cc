@@ -53,7 +53,7 @@ NodeConfig ForNode(const Config& config, bool until_end) {
           .open_log = [config] { return OpenLog(config); },
           .path = config.path,
           .digest = config.digest,
-          .listen = Addresses(config)};
+          .listen = PortSettings(config)};
 }
 
 MemberConfig ForMember(const Config& config, bool until_end) {
@@ -79,7 +79,7 @@ MemberConfig ForMember(const Config& config, bool until_end) {
               },
           .path = config.path,
           .digest = config.digest,
-          .listen = Addresses(config)};
+          .listen = PortSettings(config)};
 }
 
 StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
@@ -107,7 +107,7 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
   return JoinLogs(OpenKafkaLog(*config.kafka), std::move(embedded));
 }
 
-std::string Addresses(const Config& config) {
+std::string PortSettings(const Config& config) {
   return Join({config.grpc.address, config.http.address,
                config.internal_address, Cat(config.http.connections),
                Cat(config.http.transfer_ns), config.http.tls.certificate,

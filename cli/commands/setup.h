@@ -20,7 +20,7 @@ std::unique_ptr<Log> OpenLog(const Config& config);
 size_t DecoderThreads();
 
 // What the config says of the ports, which only a restart changes.
-std::string Addresses(const Config& config);
+std::string PortSettings(const Config& config);
 
 // Locks the data directory. `serves` says that Host::Run() will follow.
 // `reloaded` gets each config that the node takes on later.

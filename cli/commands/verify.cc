@@ -69,8 +69,7 @@ Status Verify(const Arguments& arguments, const Config& config,
     faults += more;
   }
   if (faults > 0 && (!arguments.drop_damaged || found.log_damaged))
-    return DataLoss("found ", faults,
-                    faults == 1 ? " fault in " : " faults in ", store.dir);
+    return DataLoss("found ", Counted(faults, "fault"), " in ", store.dir);
   if (faults > 0) return OkStatus();
   return Print(Cat(config.cluster ? Cat("shard ", store.shard, ": ") : "",
                    "checked ", Counted(found.parts, "part"), " (",

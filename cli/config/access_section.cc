@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <filesystem>
 
 #include "cli/config/sections.h"
 #include "query-svc/access/password.h"
 #include "storage/base/text.h"
+#include "storage/fs/file_system.h"
 #include "storage/net/address.h"
 
 namespace weir {
@@ -39,6 +41,39 @@ void ReadUser(const Setting& setting, AccessConfig& access) {
     setting["name"].Fail("there are two users ", Quote(name));
 }
 
+// They are not opened, since only a service needs the right to.
+TlsFiles ReadTlsFiles(const Setting& setting) {
+  if (!setting.present()) return {};
+  return {setting.Required("cert_file").Path(),
+          setting.Required("key_file").Path()};
+}
+
+std::string ReadPem(const Setting& setting) {
+  if (!setting.present()) return "";
+  const StatusOr<std::string> text = OpenDirectory("/")->Read(
+      std::filesystem::absolute(setting.Path()).relative_path());
+  if (!text.ok()) setting.Fail("cannot read ", Printable(setting.Path()));
+  if (text.ok() && text->find("-----BEGIN ") == std::string::npos)
+    setting.Fail(Printable(setting.Path()), " is not in the PEM format");
+  return text.value_or("");
+}
+
+// A cluster's own secret comes before that of `access`.
+PortSecurity ReadInternalSecurity(const Setting& top) {
+  PortSecurity security;
+  for (const char* section : {"access", "cluster"}) {
+    const Setting secret = top[section]["secret"];
+    if (!secret.present()) continue;
+    security.secret = secret.Text();
+    if (security.secret.empty()) secret.Fail("`secret` is empty");
+  }
+  const Setting tls = top["cluster"]["tls"];
+  tls.AllowKeys({"cert_file", "key_file", "ca_file"});
+  security.tls = ReadTlsFiles(tls);
+  security.authority = ReadPem(tls["ca_file"]);
+  return security;
+}
+
 // No port is open to other machines, or bypasses the logins, by oversight.
 void CheckExposure(const Setting& top, const Config& config) {
   const bool deliberate = top["access"]["anonymous"].present();
@@ -67,12 +102,6 @@ void CheckExposure(const Setting& top, const Config& config) {
 
 }  // namespace
 
-TlsFiles ReadTlsFiles(const Setting& setting) {
-  if (!setting.present()) return {};
-  return {setting.Required("cert_file").Path(),
-          setting.Required("key_file").Path()};
-}
-
 void ReadAccess(const Setting& top, Config& config) {
   const Setting setting = top["access"];
   setting.AllowKeys({"users", "anonymous", "secret", "tls", "hosts"});
@@ -86,12 +115,9 @@ void ReadAccess(const Setting& top, Config& config) {
   setting["tls"].AllowKeys({"cert_file", "key_file"});
   config.grpc.tls = config.http.tls = ReadTlsFiles(setting["tls"]);
 
-  if (config.cluster) config.internal_security = config.cluster->security;
-  std::string& secret = config.internal_security.secret;
-  if (secret.empty()) secret = setting["secret"].Text();
-  if (setting["secret"].present() && secret.empty())
-    setting["secret"].Fail("`secret` is empty");
-  if (config.cluster) config.cluster->security.secret = secret;
+  config.internal_security = ReadInternalSecurity(top);
+  // The nodes call each other's internal ports.
+  if (config.cluster) config.cluster->security = config.internal_security;
   CheckExposure(top, config);
 }
 

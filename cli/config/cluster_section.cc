@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <filesystem>
 #include <set>
 #include <string>
 #include <vector>
@@ -9,34 +8,12 @@
 #include "cli/config/sections.h"
 #include "storage/base/text.h"
 #include "storage/cluster/placement.h"
-#include "storage/fs/file_system.h"
 
 namespace weir {
 namespace {
 
 // With the longest purpose, a topic's name stays within Kafka's 249 characters.
 constexpr size_t kMaxNameBytes = 200;
-
-std::string ReadPem(const Setting& setting) {
-  if (!setting.present()) return "";
-  const StatusOr<std::string> text = OpenDirectory("/")->Read(
-      std::filesystem::absolute(setting.Path()).relative_path());
-  if (!text.ok()) setting.Fail("cannot read ", Printable(setting.Path()));
-  if (text.ok() && text->find("-----BEGIN ") == std::string::npos)
-    setting.Fail(Printable(setting.Path()), " is not in the PEM format");
-  return text.value_or("");
-}
-
-PortSecurity ReadSecurity(const Setting& setting) {
-  PortSecurity security = {setting["secret"].Text()};
-  if (setting["secret"].present() && security.secret.empty())
-    setting["secret"].Fail("`secret` is empty");
-  const Setting tls = setting["tls"];
-  tls.AllowKeys({"cert_file", "key_file", "ca_file"});
-  security.tls = ReadTlsFiles(tls);
-  security.authority = ReadPem(tls["ca_file"]);
-  return security;
-}
 
 }  // namespace
 
@@ -79,7 +56,6 @@ ClusterConfig ReadCluster(const Setting& setting) {
       setting["repair_interval"].Duration(cluster.repair_interval_ns);
   cluster.failed_parts_bytes = ReadSize(
       setting["failed_parts"], 0, int64_t{1} << 50, cluster.failed_parts_bytes);
-  cluster.security = ReadSecurity(setting);
   return cluster;
 }
 

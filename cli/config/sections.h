@@ -71,10 +71,6 @@ ClusterConfig ReadCluster(const Setting& setting);
 void ReadListen(const Setting& setting, Config& config);
 void ReadAccess(const Setting& top, Config& config);
 
-// A map with `cert_file` and `key_file`, or absent. They are not opened, since
-// only a service needs the right to.
-TlsFiles ReadTlsFiles(const Setting& setting);
-
 // HOST:PORT.
 std::string ReadAddress(const Setting& setting, const std::string& fallback);
 uint64_t ReadSize(const Setting& setting, int64_t min, int64_t max,

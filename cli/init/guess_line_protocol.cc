@@ -13,6 +13,7 @@
 #include "cli/init/naming.h"
 #include "ingest/decode/line_parser.h"
 #include "ingest/text/text_value.h"
+#include "storage/base/counted.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 
@@ -91,8 +92,7 @@ void GuessLineProtocol(const InputSample& sample, Draft& draft) {
                     "long, since the rows are few for their time");
   draft.notes.push_back(Cat(
       "Measures, tags and fields are learned from the data; the sample has ",
-      survey.measurements.size(),
-      survey.measurements.size() == 1 ? " measure." : " measures."));
+      Counted(survey.measurements.size(), "measure"), '.'));
 
   // Whether the key varies, what the names suggest, and how many rows would
   // rank.

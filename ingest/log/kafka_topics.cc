@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "ingest/log/kafka_client.h"
+#include "storage/base/counted.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -28,8 +29,7 @@ Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec) {
                            text);
   std::vector<std::string> needs;
   if (spec.partitions > 0)
-    needs.push_back(Cat(spec.partitions,
-                        spec.partitions == 1 ? " partition" : " partitions"));
+    needs.push_back(Counted(spec.partitions, "partition"));
   for (const auto& [name, value] : spec.settings) {
     rd_kafka_NewTopic_set_config(wanted, name.c_str(), value.c_str());
     needs.push_back(Cat(name, '=', value));

@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "absl/functional/function_ref.h"
 #include "storage/net/grpc_server.h"
 #include "weir/v1/ingester.grpc.pb.h"
 
@@ -28,41 +29,48 @@ class Service final : public InternalServer,
   grpc::Status Follow(grpc::ServerContext* context,
                       const v1::FollowRequest* request,
                       v1::FollowResponse* response) override {
-    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
-      return ToGrpc(refused);
-    return ToGrpc(node_.Follow(*request, *response));
+    return Serve(*context, [&] { return node_.Follow(*request, *response); });
   }
 
   grpc::Status Submit(grpc::ServerContext* context,
                       const v1::Submission* submission,
                       v1::Receipt* receipt) override {
-    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
-      return ToGrpc(refused);
-    return ToGrpc(node_.Submit(
-        *submission, [context] { return context->IsCancelled(); }, *receipt));
+    return Serve(*context, [&] {
+      return node_.Submit(
+          *submission, [context] { return context->IsCancelled(); }, *receipt);
+    });
   }
 
   grpc::Status Observe(grpc::ServerContext* context,
                        const v1::VitalsRequest* request,
                        v1::Vitals* vitals) override {
-    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
-      return ToGrpc(refused);
-    return ToGrpc(node_.Observe(*request, *vitals));
+    return Serve(*context, [&] { return node_.Observe(*request, *vitals); });
   }
 
   grpc::Status Ask(grpc::ServerContext* context, const v1::PeerRequest* request,
                    v1::PeerResponse* response) override {
-    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
-      return ToGrpc(refused);
-    return ToGrpc(node_.Ask(
-        *request, [context] { return context->IsCancelled(); }, *response));
+    return Serve(*context, [&] {
+      return node_.Ask(
+          *request, [context] { return context->IsCancelled(); }, *response);
+    });
   }
 
   grpc::Status Administer(grpc::ServerContext* context,
                           const v1::AdminRequest* request,
                           grpc::ServerWriter<v1::AdminReply>* writer) override {
-    if (const Status refused = CheckSecret(security_, *context); !refused.ok())
-      return ToGrpc(refused);
+    return Serve(*context, [&] { return RunTask(context, request, writer); });
+  }
+
+ private:
+  // Every RPC goes through it.
+  grpc::Status Serve(const grpc::ServerContext& context,
+                     absl::FunctionRef<Status()> answer) const {
+    const Status admitted = CheckSecret(security_, context);
+    return ToGrpc(admitted.ok() ? answer() : admitted);
+  }
+
+  Status RunTask(grpc::ServerContext* context, const v1::AdminRequest* request,
+                 grpc::ServerWriter<v1::AdminReply>* writer) {
     const ProgressSink progress = [writer](const ProgressNote& note) {
       v1::AdminReply news;
       news.set_progress(note.text);
@@ -82,10 +90,9 @@ class Service final : public InternalServer,
     }
     const Status status = outcome.get();
     if (status.ok()) writer->Write(reply);
-    return ToGrpc(status);
+    return status;
   }
 
- private:
   Host& node_;
   const PortSecurity security_;
   std::unique_ptr<GrpcServer> server_;
