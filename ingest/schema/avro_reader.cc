@@ -14,6 +14,19 @@ using AvroKind = AvroType::Kind;
 
 constexpr int kMaxDepth = 128;
 
+// A number takes a second byte from 64 on, which is hard to foresee for values
+// such as percentages. So this tells one byte from two without a branch.
+[[gnu::always_inline]] inline int64_t ReadLong(ByteReader& in) {
+  if (in.rest().size() < 2) [[unlikely]]
+    return in.Signed();
+  const uint64_t low = static_cast<uint8_t>(in.rest()[0]);
+  const uint64_t high = static_cast<uint8_t>(in.rest()[1]);
+  if ((low & high) >= 0x80) return in.Signed();
+  const uint64_t more = low >> 7;
+  in.Bytes(1 + more);
+  return UnZigZag((low & 0x7f) | (high << 7) * more);
+}
+
 }  // namespace
 
 void AvroReader::Start(std::string_view bytes) {
@@ -84,13 +97,13 @@ inline std::string_view AvroReader::ReadText(const Field& field) {
   return "";
 }
 
-inline void AvroReader::Read(const AvroType& declared, Field& field,
-                             int depth) {
+[[gnu::always_inline]] inline void AvroReader::Read(const AvroType& declared,
+                                                    Field& field, int depth) {
   if (!mapper_.Wants(field)) return Skip(declared, depth);
   const AvroType& type = Resolve(declared);
   RowFiller& row = mapper_.row();
   if (type.kind == AvroKind::kLong || type.kind == AvroKind::kInt) {
-    const int64_t number = in_.Signed();
+    const int64_t number = ReadLong(in_);
     int64_t time = 0;
     const bool taken = type.logical.unit_ns == 0
                            ? row.TakeNumber(field, number)
@@ -188,12 +201,28 @@ void AvroReader::Skip(const AvroType& declared, int depth) {
       });
     case AvroKind::kRecord:
       if (!Step(depth)) return;
-      for (const AvroType::Member& member : type.members)
-        Skip(*member.type, depth + 1);
-      return;
+      return SkipMembers(type.members, depth + 1);
     default:
       in_.Bytes(type.size);
   }
+}
+
+void AvroReader::SkipMembers(std::span<const AvroType::Member> members,
+                             int depth) {
+  // A copy stays in registers.
+  ByteReader in = in_;
+  for (const AvroType::Member& member : members) {
+    if (member.type->kind == AvroKind::kString) {
+      in.Bytes(in.Signed());
+    } else if (member.type->kind == AvroKind::kLong) {
+      ReadLong(in);
+    } else {
+      in_ = in;
+      Skip(*member.type, depth);
+      in = in_;
+    }
+  }
+  in_ = in;
 }
 
 void AvroReader::ReadTop(const AvroType& type) {
@@ -213,11 +242,7 @@ void AvroReader::ReadTop(const AvroType& type) {
   for (size_t i = 0; i < members.size(); ++i) {
     if (i == entity.first) {
       const ByteReader before = in_;
-      for (size_t tag = i; tag < entity.after; ++tag) {
-        const AvroType& held = *members[tag].type;
-        held.kind == AvroKind::kString ? void(in_.Bytes(in_.Signed()))
-                                       : Skip(held, 1);
-      }
+      SkipMembers(members.subspan(i, entity.after - i), 1);
       if (in_.ok() &&
           mapper_.row().KnowsEntity({before.rest().data(), in_.rest().data()},
                                     entity.form)) {

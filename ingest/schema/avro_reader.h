@@ -2,6 +2,7 @@
 #define WEIR_INGEST_SCHEMA_AVRO_READER_H_
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -59,6 +60,7 @@ class AvroReader {
   void Read(const AvroType& type, Field& field, int depth);
   void ReadInGeneral(const AvroType& type, Field& field, int depth);
   void Skip(const AvroType& type, int depth);
+  void SkipMembers(std::span<const AvroType::Member> members, int depth);
   // Calls `read` for each item of an array or a map.
   template <typename ReadItem>
   void ForEachItem(ReadItem read);

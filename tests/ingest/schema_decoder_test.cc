@@ -61,6 +61,25 @@ TEST_F(SchemaDecoderTest, AnAvroNameWithADotIsAFullName) {
               ElementsAre("0 a=OUT b=IN c=OUT"));
 }
 
+TEST_F(SchemaDecoderTest, AvroLongsOfEveryLengthAreReadAndPassedOver) {
+  DeclareAvro(R"(
+      {"name":"a","type":"long"},
+      {"name":"inner","type":{"type":"record","name":"Inner","fields":[
+          {"name":"x","type":"long"}, {"name":"y","type":"boolean"},
+          {"name":"z","type":"string"}]}},
+      {"name":"b","type":"long"})",
+              "a: int, b: int");
+  for (int bits = 0; bits < 63; ++bits) {
+    const int64_t power = int64_t{1} << bits;
+    for (const int64_t number : {power - 1, power, -power, -power - 1}) {
+      EXPECT_THAT(
+          Read(Cat(Long(number), Long(number), '\1', Long(2), "hi",
+                   Long(number))),
+          ElementsAre(testing::EndsWith(Cat(" a=", number, " b=", number))));
+    }
+  }
+}
+
 TEST(ProtoSchemaTest, IndexesCountOnlyTheMessagesThatATextSpellsOut) {
   const auto first_nested = [](std::string_view map) {
     const auto schema = Must(ProtoSchema::Parse(
