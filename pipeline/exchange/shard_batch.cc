@@ -115,8 +115,7 @@ void BatchWriter::PutStrings(const Column& column,
   pieces_.resize(pieces_.size() + bytes);
   char* out = pieces_.data() + pieces_.size() - bytes;
   for (size_t i = 0; i < rows.size(); ++i) {
-    if (numbers_[i] > 0)
-      out = std::ranges::copy(column.strings[rows[i]], out).out;
+    if (numbers_[i] > 0) out = WriteBytes(out, column.strings[rows[i]]);
   }
 }
 

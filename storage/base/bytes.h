@@ -31,6 +31,10 @@ inline char* WriteVarint(char* out, uint64_t value) {
   *out++ = static_cast<char>(value);
   return out;
 }
+// Returns the end. GCC 12's ranges::copy() would take a byte at a time.
+inline char* WriteBytes(char* out, std::string_view bytes) {
+  return out + bytes.copy(out, bytes.size());
+}
 inline void PutSigned(std::string& out, int64_t value) {
   PutVarint(out, ZigZag(value));
 }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "storage/base/buffer.h"
+#include "storage/base/bytes.h"
 #include "storage/encoding/float_encoding.h"
 #include "storage/encoding/int_encoding.h"
 #include "storage/encoding/string_encoding.h"
@@ -181,11 +182,11 @@ class Joiner {
       for (const char number : map) {
         KeyColumn& column = columns_[static_cast<uint8_t>(number)];
         if (column.strings.empty() && column.numbers.empty()) continue;
-        out = std::ranges::copy(column.head, out).out;
+        out = WriteBytes(out, column.head);
         if (!column.strings.empty()) {
           const std::string_view text = column.strings[column.next++];
           if (number != kMaxKeys) out = WriteVarint(out, text.size());
-          out = std::ranges::copy(text, out).out;
+          out = WriteBytes(out, text);
         } else if (column.type == Type::kFloat) {
           std::memcpy(out, &column.numbers[column.next++], sizeof(int64_t));
           out += sizeof(int64_t);

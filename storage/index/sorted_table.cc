@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "storage/base/bytes.h"
 #include "storage/encoding/blob.h"
 
 namespace weir {
@@ -78,9 +79,8 @@ bool TableCursor::Load(const Block& block) {
       break;
     }
     char* const key = arena_.Allocate(shared + rest.size());
-    previous = {
-        key,
-        std::ranges::copy(rest, std::copy_n(previous.data(), shared, key)).out};
+    previous = {key,
+                WriteBytes(std::copy_n(previous.data(), shared, key), rest)};
     entries_.push_back({previous});
   }
   loaded_chunk_ = block.chunk;

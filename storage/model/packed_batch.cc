@@ -4,6 +4,7 @@
 #include <deque>
 #include <span>
 
+#include "storage/base/bytes.h"
 #include "storage/base/int_spans.h"
 
 namespace weir {
@@ -100,7 +101,7 @@ PackedBatch::PackedBatch(const RowBatch& rows)
           continue;
         }
         places[row] = text_end - text_.data();
-        text_end = std::ranges::copy(column.strings[row], text_end).out;
+        text_end = WriteBytes(text_end, column.strings[row]);
       }
       packed.value = packer.Add(places);
       packed.size = packer.Add(sizes);

@@ -1,7 +1,6 @@
 #ifndef WEIR_STORAGE_MODEL_SERIES_KEY_H_
 #define WEIR_STORAGE_MODEL_SERIES_KEY_H_
 
-#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -23,8 +22,7 @@ inline char* WriteSeriesTag(char* out, ColumnId column, const ValueRef& value) {
   out = WriteVarint(out, column);
   *out++ = static_cast<char>(value.type);
   if (!HoldsBytes(value.type)) return WriteVarint(out, ZigZag(value.number));
-  return std::ranges::copy(value.bytes, WriteVarint(out, value.bytes.size()))
-      .out;
+  return WriteBytes(WriteVarint(out, value.bytes.size()), value.bytes);
 }
 
 inline constexpr size_t kMaxSeriesTagOverhead = 16;

@@ -41,8 +41,13 @@ SeriesTable::SeriesTable(SeriesHasher hasher)
     : hasher_(hasher), pages_(kMaxSeries / kPageEntries) {}
 
 uint32_t SeriesTable::Intern(const Resource& resource, std::string_view key) {
-  const int64_t hash = hasher_(resource, key);
   const uint32_t table_hash = TableHash(key) + resource.id;
+  {
+    // The slot arrives while the series is hashed.
+    const std::unique_lock lock = LockSoon(mutex_);
+    ordinals_.Prefetch(table_hash);
+  }
+  const int64_t hash = hasher_(resource, key);
   const std::unique_lock lock = LockSoon(mutex_);
   const uint32_t ordinal = ordinals_.FindOrAdd(table_hash, [&](uint32_t known) {
     return at(known).resource == resource.id && at(known).key() == key;

@@ -1,6 +1,7 @@
 #ifndef WEIR_STORAGE_TOPN_KEY_PARTIALS_H_
 #define WEIR_STORAGE_TOPN_KEY_PARTIALS_H_
 
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -25,7 +26,7 @@ class KeyPartials {
   // Adds the key if it is new.
   uint32_t PlaceOf(uint32_t key) {
     const uint32_t place =
-        places_.FindOrAdd(key, [](uint32_t) { return true; });
+        places_.FindOrAdd(Spread(key), [](uint32_t) { return true; });
     if (place == keys_.size()) {
       keys_.push_back(key);
       for (size_t i = 0; i < stride_; ++i) words_.push_back(0);
@@ -34,7 +35,7 @@ class KeyPartials {
   }
   // For Partial::AddTo(), and valid until a key is added.
   int64_t* WordsAt(size_t place) { return &words_[place * stride_]; }
-  void Prefetch(uint32_t key) const { places_.Prefetch(key); }
+  void Prefetch(uint32_t key) const { places_.Prefetch(Spread(key)); }
 
   void Merge(uint32_t key, const Partial& partial) {
     int64_t* const words = WordsAt(PlaceOf(key));
@@ -60,6 +61,15 @@ class KeyPartials {
   }
 
  private:
+  // Low keys stay side by side. The others are shuffled, since two long runs
+  // that overlap would fill whole lines of slots. No two keys get one hash.
+  static uint32_t Spread(uint32_t key) {
+    constexpr uint32_t kLowKeys = 8192;
+    if (key < kLowKeys) return key;
+    const uint32_t top_bit = std::bit_floor(key);
+    return top_bit | (key * 0x9e3779b1 & (top_bit - 1));
+  }
+
   Reducer reducer_;
   size_t stride_;
   HashSlots places_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "storage/topn/key_partials.h"
 #include "storage/topn/partial.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
@@ -66,6 +67,17 @@ TEST(PartialTest, InfinitiesOfBothSignsDoNotRank) {
       SumInPieces({ValueRef::Float(INFINITY), ValueRef::Float(-INFINITY)},
                   random)
           .ranks());
+}
+
+TEST(KeyPartialsTest, EachKeyKeepsAPlaceOfItsOwn) {
+  constexpr uint32_t kKeys = 100'000;
+  KeyPartials partials(Reducer::kCount);
+  for (int round = 0; round < 2; ++round) {
+    for (uint32_t key = 0; key < kKeys; ++key) {
+      ASSERT_EQ(partials.PlaceOf(key), 2 * key);
+      ASSERT_EQ(partials.PlaceOf(UINT32_MAX - key), 2 * key + 1);
+    }
+  }
 }
 
 }  // namespace
