@@ -10,7 +10,7 @@ function(weir_precompile target)
 endfunction()
 
 # weir_join_folders(TARGET) compiles the sources of each folder as one, which
-# halves the build. So the files of a folder cannot use one private name twice.
+# shortens the build. So the files of a folder cannot use one private name twice.
 function(weir_join_folders target)
   if(NOT WEIR_JOIN_FOLDERS)
     return()
