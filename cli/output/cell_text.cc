@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_replace.h"
 #include "storage/base/cat.h"
 #include "storage/base/timestamp.h"
 #include "storage/model/json_text.h"
@@ -74,10 +75,7 @@ std::string CsvText(std::string_view text) {
   // Quotes tell the empty string from null.
   if (!text.empty() && text.find_first_of(",;\"\n\r\t") == text.npos)
     return out;
-  for (size_t quote = out.find('"'); quote != out.npos;
-       quote = out.find('"', quote + 2))
-    out.insert(quote, 1, '"');
-  return Cat('"', out, '"');
+  return Cat('"', absl::StrReplaceAll(out, {{"\"", "\"\""}}), '"');
 }
 
 std::string CellAsCsv(const v1::Cell& cell) {

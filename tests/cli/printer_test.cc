@@ -37,6 +37,12 @@ TEST(PrinterTest, CsvTextIsNeverAFormula) {
             "key,key_\n'=1+1,-1\n\"'-a,\"\"b\"\"\",\n\"\",-5\n");
 }
 
+TEST(PrinterTest, CsvDoublesMillionsOfQuotes) {
+  const std::string quotes(8 << 20, '"');
+  EXPECT_TRUE(Print(OutputFormat::kCsv, {{ValueRef::String(quotes), {}}}) ==
+              "key,key_\n\"" + quotes + quotes + "\",\n");
+}
+
 TEST(PrinterTest, ATableAlignsNumbersAndShowsNoControlCharacters) {
   EXPECT_EQ(Print(OutputFormat::kTable,
                   {{ValueRef::String("é\x1b"), ValueRef::Float(0.1 + 0.2)},

@@ -246,6 +246,14 @@ class ViewsTest(Case):
             (pages.total(), pages[FORMULA], pages[f"'{FORMULA}"]), (len(self.clicks), 0, 260)
         )
 
+    def test_the_csv_tells_numbers_from_formulas_at_any_length(self):
+        self.ask("SHOW TABLES")
+        digits = "-" + "1" * 1_000_000
+        texts = ["-5", "+.5e-3", "-1.5", digits, "-1.", "-1.2.3", f"{digits}x"]
+        script = "return import('/console/csv.js').then((m) => arguments[0].map(m.csvText))"
+        marked = [text.startswith("'") for text in self.browser.run(script, texts)]
+        self.assertEqual(marked, [False] * 4 + [True] * 3)
+
     def test_a_mistake_is_shown_and_selected(self):
         self.ask("SELECT page\nFROM clik")
         self.browser.find("[role=alert]", 'did you mean "click"')

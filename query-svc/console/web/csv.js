@@ -10,7 +10,8 @@ import { exactText, isNull, isNumber } from "./cells.js";
  * @returns {string}
  */
 export function csvText(text) {
-  const formula = /^[=+\-@\t\r\n＝＋－＠]/.test(text) && !/^[+-]\d*\.?\d+(e[+-]?\d+)?$/i.test(text);
+  const number = /^[+-](\d*\.)?\d+(e[+-]?\d+)?$/i.test(text);
+  const formula = /^[=+\-@\t\r\n＝＋－＠]/.test(text) && !number;
   const safe = formula ? `'${text}` : text;
   return /^$|[,;"\n\r\t]/.test(text) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
