@@ -1,9 +1,16 @@
 #include "pipeline/commit/garbage.h"
 
 #include "storage/base/logging.h"
+#include "storage/base/time.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {
+namespace {
+
+// Readers in other processes cannot say when they let go.
+constexpr int64_t kLookIntervalNs = 5 * kMillisecond;
+
+}  // namespace
 
 StatusOr<std::unique_ptr<FileLock>> OpenRootLock(const FileSystem& fs) {
   StatusOr<std::unique_ptr<FileLock>> lock = fs.OpenLock(kRootFile);
@@ -28,7 +35,7 @@ void Garbage::Collect() {
   std::vector<std::string> paths;
   {
     const std::lock_guard lock(mutex_);
-    for (; !entries_.empty(); entries_.pop_front()) {
+    for (; !entries_.empty(); entries_.pop_front(), ++collected_) {
       Entry& entry = entries_.front();
       if (!entry.manifest.expired() ||
           (entry.root != nullptr && !entry.root->TryLockExclusive()))
@@ -39,6 +46,21 @@ void Garbage::Collect() {
     }
   }
   for (const std::string& path : paths) Remove(path);
+}
+
+void Garbage::Await(int64_t timeout_ns, const StopFlag& stop) {
+  const int64_t deadline = SteadyNanos() + timeout_ns;
+  std::unique_lock lock(mutex_);
+  const uint64_t wanted = collected_ + entries_.size();
+  while (collected_ < wanted && SteadyNanos() < deadline && !stop.IsSet()) {
+    lock.unlock();
+    stop.Sleep(kLookIntervalNs);
+    Collect();
+    lock.lock();
+  }
+  lock.unlock();
+  // Another thread may have taken the last entries, and still be removing.
+  const std::lock_guard removed(removal_mutex_);
 }
 
 void Garbage::CollectSegments(const Manifest& current) {

@@ -1,6 +1,7 @@
 #ifndef WEIR_PIPELINE_COMMIT_GARBAGE_H_
 #define WEIR_PIPELINE_COMMIT_GARBAGE_H_
 
+#include <cstdint>
 #include <deque>
 #include <memory>
 #include <mutex>
@@ -8,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "storage/base/stop_flag.h"
 #include "storage/fs/file_system.h"
 #include "storage/manifest/manifest.h"
 
@@ -39,6 +41,9 @@ class Garbage {
   // next start removes the file.
   void Collect();
 
+  // Collects until all that has been dropped by now is gone, or the time is up.
+  void Await(int64_t timeout_ns, const StopFlag& stop);
+
   // Removes the directories of the segments that Collect() has emptied.
   // Requires: no flush runs, and `current` is the last commit.
   void CollectSegments(const Manifest& current);
@@ -59,6 +64,7 @@ class Garbage {
   std::mutex removal_mutex_;
   std::mutex mutex_;
   std::deque<Entry> entries_;      // Guarded by mutex_.
+  uint64_t collected_ = 0;         // Entries. Guarded by mutex_.
   std::set<std::string> emptied_;  // Guarded by mutex_.
 };
 

@@ -312,6 +312,12 @@ Status Engine::Compact(const StopFlag& stop,
   return Checkpoint();
 }
 
+void Engine::AwaitRemovals(int64_t timeout_ns, const StopFlag& stop) {
+  options_.garbage->Await(timeout_ns, stop);
+  const std::lock_guard lock(checkpoint_mutex_);
+  if (checkpoint_failure_.ok()) committer_.CollectGarbageAndSegments();
+}
+
 Status Engine::Follow(const v1::FollowRequest& request,
                       v1::FollowResponse& response) {
   const std::lock_guard lock(handover_mutex_);

@@ -85,6 +85,10 @@ class Engine final : public LiveSource {
   Status Compact(const StopFlag& stop,
                  const std::function<void(StoreSize)>& report);
 
+  // Removes the files that commits have dropped, as their readers end. What is
+  // still read after the timeout goes with a later checkpoint.
+  void AwaitRemovals(int64_t timeout_ns, const StopFlag& stop);
+
   // Waits for the replay or import that runs, if any. While the result lives,
   // nothing is dropped that staged parts may need: no segment for being empty,
   // and no tombstone or overwritten row because the log has moved on.

@@ -13,6 +13,9 @@ namespace weir {
 
 namespace {
 
+// How long `compact` waits for those who still read the parts that it merged.
+constexpr int64_t kReaderPatienceNs = 2 * kSecond;
+
 Status AddNotes(const StatusOr<std::vector<std::string>>& notes,
                 v1::AdminReply& reply) {
   for (const std::string& note : notes.value_or(std::vector<std::string>()))
@@ -39,6 +42,7 @@ Status Compact(Engine& engine, const StopFlag& stop,
   });
   if (absl::IsDataLoss(status))
     return DataLoss(status.message(), "; run `weir verify`");
+  if (status.ok()) engine.AwaitRemovals(kReaderPatienceNs, stop);
   reply.add_notes(Cat("merged ", before, " into ", after));
   NoteDamage(engine, reply);
   return status;

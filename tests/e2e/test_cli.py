@@ -1,8 +1,10 @@
 """Commands, output formats and exit statuses, on the embedded log."""
 
 import csv
+import fcntl
 import json
 import signal
+import time
 import unittest
 
 from e2e.harness.samples import click, clicks_config, cpu, cpu_config
@@ -168,7 +170,7 @@ class WritingTest(unittest.TestCase):
     def assert_compacts(self, weir):
         weir.run("compact")
         # One part holds the rows, and at most one more their rankings.
-        wait_until(lambda: len(weir.parts("infra")) in (1, 2), "merged parts to go", 10)
+        self.assertIn(len(weir.parts("infra")), (1, 2))
         self.assertEqual(weir.values("load", "host"), {"a": 303, "b": 303})
 
     def test_compact_merges_parts_by_itself(self):
@@ -179,6 +181,33 @@ class WritingTest(unittest.TestCase):
         ingester = weir.start("ingest")
         self.assert_compacts(weir)
         ingester.stop()
+
+    def start_with_a_reader(self):
+        """No checkpoint comes by itself, and the root file is locked as by a query."""
+        weir = self.load_three_parts()
+        weir.configure(checkpoint_interval="1h")
+        weir.start("ingest")
+        weir.run("query", "SHOW TABLES", "--strong")
+        root = self.enterContext((weir.data_dir / "root").open())
+        fcntl.flock(root, fcntl.LOCK_SH)
+        return weir, root, set(weir.parts("infra"))
+
+    def test_compact_ends_once_the_merged_parts_are_off_the_disk(self):
+        weir, root, old = self.start_with_a_reader()
+        compact = weir.spawn("compact")
+        wait_until(lambda: set(weir.parts("infra")) - old, "a merged part")
+        time.sleep(0.3)
+        self.assertLess(old, set(weir.parts("infra")))
+        root.close()
+        compact.finish()
+        self.assertIn(len(weir.parts("infra")), (1, 2))
+
+    def test_compact_does_not_wait_for_a_reader_that_never_ends(self):
+        weir, root, old = self.start_with_a_reader()
+        weir.run("compact")
+        self.assertLess(old, set(weir.parts("infra")))
+        root.close()
+        self.assert_compacts(weir)
 
     def test_dump_prints_the_rows_of_a_part(self):
         weir = self.load_three_parts()
