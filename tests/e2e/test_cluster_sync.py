@@ -90,13 +90,16 @@ class PartSyncTest(unittest.TestCase):
         states = {line["state"] for line in cluster.replicas("a") if line["node"] == "b"}
         self.assertEqual(states, {"filling"})
         self.assertEqual(cluster.rows("b", TOTALS), totals(6000))
+        # Each failure links a part before it removes the oldest, so the folder must be at rest.
+        cluster.kill("b")
+        cluster.stop("a")
         kept = [path.stat() for path in failed.glob("*/*")]
         self.assertEqual({each.st_nlink for each in kept}, {2})
         self.assertIn(len([*failed.glob("*_core/meta.bin")]), (1, 2), "one of three does not fit")
         self.assertLess(sum(each.st_size for each in kept), room)
 
         relay.on_reply = cut
-        cluster.kill("b")
+        cluster.start("a")
         cluster.spawn("b")
         cluster.wait_until(lambda: "copied shard" in cluster.processes["b"].log(), "a first copy")
         cluster.kill("b")
@@ -261,7 +264,9 @@ class PropertyRepairTest(unittest.TestCase):
         self.assertLessEqual(slots, 3)
         self.assertLess(leaves, 100)
         self.assertNotIn("copied shard", log())
-        self.assertTrue((cluster["b"].data_dir / "shards/0/repair/state-tree.data").exists())
+        # The repair has changed the properties, so their tree is removed and built again.
+        tree = cluster["b"].data_dir / "shards/0/repair/state-tree.data"
+        cluster.wait_until(tree.exists, "the tree")
         # The older revisions on b have not come back to a.
         self.assertNotIn("repaired", cluster.processes["a"].log())
         cluster.stop("a")

@@ -48,9 +48,9 @@ class DeleteTest(unittest.TestCase):
         self.assertEqual(self.sizes(), {"/b": 4})
         self.delete()
         files = "groups/web/*/*/*/default.tf"
-        service.wait_until(lambda: not list(self.weir.data_dir.glob(files)), "the merge")
+        service.wait_until(lambda: not self.weir.files(files), "the merge")
         self.weir.run("compact")
-        self.assertEqual(list(self.weir.data_dir.glob("groups/web/*")), [])
+        self.assertEqual(self.weir.files("groups/web/*"), [])
 
     def test_mistakes_are_named_and_delete_nothing(self):
         for cause, options in [

@@ -59,7 +59,7 @@ class ConcurrencyTest(unittest.TestCase):
             producers["clicks"].write(balanced(number, START + number % 3 * 86400))
             for name in brief:
                 producers[name].write(balanced(number, now - number % 2 * HOUR))
-            segments.update(weir.data_dir.glob("groups/brief*/seg-*"))
+            segments.update(weir.files("groups/brief*/seg-*"))
             time.sleep(0.01)
 
         def maintain(number):

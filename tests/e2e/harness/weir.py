@@ -1,5 +1,6 @@
 """One installation of weir: a config, a data directory and the processes that use them."""
 
+import glob
 import json
 import os
 import resource
@@ -176,4 +177,9 @@ class Weir:
         return sum(partition[counter] for partition in self.read("status"))
 
     def parts(self, group):
-        return sorted(self.data_dir.glob(f"groups/{group}/seg-*/shard-*/{'[0-9a-f]' * 16}"))
+        return self.files(f"groups/{group}/seg-*/shard-*/{'[0-9a-f]' * 16}")
+
+    def files(self, pattern):
+        """Unlike `Path.glob`, it passes over a folder that weir removes meanwhile."""
+        names = glob.glob(pattern, root_dir=self.data_dir)  # noqa: PTH207
+        return sorted(self.data_dir / name for name in names)
