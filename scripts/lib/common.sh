@@ -42,6 +42,13 @@ no_arguments() {
 
 install_packages() { "$ROOT/scripts/lib/install-packages" "$@"; }
 
+# Waits until no other script is making PATH, and keeps the others waiting until this one ends.
+take_turn() {
+  mkdir -p "$(dirname "$1")"
+  exec 9>"$1.lock"
+  flock 9
+}
+
 # Configures every time, because packages installed since the last run can add targets.
 configure() {
   local output
