@@ -61,10 +61,10 @@ class JoinedLog final : public Log {
     return LogOf(spec.name).CreateTopic(spec);
   }
 
-  void ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
+  bool ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
                      int64_t wait_ns) override {
-    if (const auto own = Share(*main_, offsets); !own.empty())
-      main_->ReportOffsets(own, wait_ns);
+    const auto own = Share(*main_, offsets);
+    return own.empty() || main_->ReportOffsets(own, wait_ns);
   }
   Status Trim(const std::map<TopicPartition, int64_t>& committed) override {
     std::map<TopicPartition, int64_t> own = Share(*side_, committed);

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "ingest/log/kafka_client.h"
+#include "ingest/log/kafka_committer.h"
 #include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -27,7 +28,7 @@ class KafkaMember final : public GroupMember {
       : client_(std::move(client)),
         group_(std::move(group)),
         events_(rd_kafka_queue_get_consumer(client_.get())),
-        answers_(rd_kafka_queue_new(client_.get())) {
+        committer_(client_.get()) {
     rd_kafka_poll_set_consumer(client_.get());
   }
 
@@ -106,26 +107,7 @@ class KafkaMember final : public GroupMember {
 
   Status Store(const Bookmarks& bookmarks, int64_t wait_ns) override {
     if (bookmarks.empty()) return OkStatus();
-    const PartitionList list(rd_kafka_topic_partition_list_new(1));
-    for (const auto& [partition, bookmark] : bookmarks) {
-      rd_kafka_topic_partition_t& one = *rd_kafka_topic_partition_list_add(
-          list.get(), partition.topic.c_str(), partition.partition);
-      one.offset = bookmark.offset;
-      // The list frees it.
-      one.metadata = strdup(bookmark.note.c_str());
-      one.metadata_size = bookmark.note.size();
-    }
-    rd_kafka_resp_err_t error = rd_kafka_commit_queue(
-        client_.get(), list.get(), answers_.get(), nullptr, nullptr);
-    if (error == RD_KAFKA_RESP_ERR_NO_ERROR) ++unanswered_;
-    for (; unanswered_ > 0; --unanswered_) {
-      const KafkaPtr<rd_kafka_event_t> answer(rd_kafka_queue_poll(
-          answers_.get(), static_cast<int>(wait_ns / kMillisecond)));
-      if (answer == nullptr)
-        return Check("commit to", RD_KAFKA_RESP_ERR__TIMED_OUT);
-      error = rd_kafka_event_error(answer.get());
-    }
-    return Check("commit to", error);
+    return Check("commit to", committer_.Commit(bookmarks, wait_ns));
   }
 
  private:
@@ -141,8 +123,7 @@ class KafkaMember final : public GroupMember {
   const KafkaPtr<rd_kafka_t> client_;
   const std::string group_;
   const KafkaPtr<rd_kafka_queue_t> events_;
-  const KafkaPtr<rd_kafka_queue_t> answers_;
-  size_t unanswered_ = 0;
+  KafkaCommitter committer_;
   std::set<std::string> topics_;
   std::set<TopicPartition> assigned_;
 };

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "ingest/log/kafka_client.h"
+#include "ingest/log/kafka_committer.h"
 #include "storage/base/hash.h"
 #include "storage/base/logging.h"
 #include "storage/base/time.h"
@@ -115,14 +116,14 @@ class KafkaLog final : public Log {
     return OkStatus();
   }
 
-  void ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
+  bool ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
                      int64_t wait_ns) override {
-    const Status status =
-        Report(offsets, static_cast<int>(wait_ns / kMillisecond));
-    if (!status.ok()) {
+    const StatusOr<bool> taken = Report(offsets, wait_ns);
+    if (!taken.ok()) {
       LogWarning("cannot report offsets to consumer group ", config_.group,
-                 ", so its lag will look too high: ", status.message());
+                 ", so its lag will look too high: ", taken.status().message());
     }
+    return taken.value_or(false);
   }
 
  private:
@@ -162,35 +163,24 @@ class KafkaLog final : public Log {
                        " from Kafka: ", rd_kafka_err2str(error));
   }
 
-  Status Report(const std::map<TopicPartition, int64_t>& offsets, int wait_ms) {
-    if (offsets.empty()) return OkStatus();
+  StatusOr<bool> Report(const std::map<TopicPartition, int64_t>& offsets,
+                        int64_t wait_ns) {
+    if (offsets.empty()) return true;
     const std::lock_guard lock(report_mutex_);
     if (reporter_ == nullptr) {
       WEIR_ASSIGN_OR_RETURN(reporter_,
                             NewKafkaClient(RD_KAFKA_CONSUMER, config_,
                                            {{"group.id", config_.group}}));
-      answers_.reset(rd_kafka_queue_new(reporter_.get()));
+      committer_ = std::make_unique<KafkaCommitter>(reporter_.get());
     }
-    const PartitionList list(rd_kafka_topic_partition_list_new(1));
-    for (const auto& [partition, offset] : offsets) {
-      rd_kafka_topic_partition_list_add(list.get(), partition.topic.c_str(),
-                                        partition.partition)
-          ->offset = offset;
-    }
-    rd_kafka_resp_err_t error = rd_kafka_commit_queue(
-        reporter_.get(), list.get(), answers_.get(), nullptr, nullptr);
-    if (error == RD_KAFKA_RESP_ERR_NO_ERROR) ++unanswered_;
+    GroupMember::Bookmarks bookmarks;
+    for (const auto& [partition, offset] : offsets)
+      bookmarks[partition].offset = offset;
     rd_kafka_poll(reporter_.get(), 0);
-    while (unanswered_ > 0) {
-      const KafkaPtr<rd_kafka_event_t> answer(
-          rd_kafka_queue_poll(answers_.get(), wait_ms));
-      if (answer == nullptr) break;
-      --unanswered_;
-      error = rd_kafka_event_error(answer.get());
-    }
-    return error == RD_KAFKA_RESP_ERR_NO_ERROR
-               ? OkStatus()
-               : Unavailable(rd_kafka_err2str(error));
+    const rd_kafka_resp_err_t error = committer_->Commit(bookmarks, wait_ns);
+    if (error == RD_KAFKA_RESP_ERR_NO_ERROR) return true;
+    if (error == RD_KAFKA_RESP_ERR__IN_PROGRESS) return false;
+    return Unavailable(rd_kafka_err2str(error));
   }
 
   const KafkaConfig config_;
@@ -198,10 +188,9 @@ class KafkaLog final : public Log {
   // Set once, under mutex_.
   KafkaPtr<rd_kafka_t> client_;
   std::mutex report_mutex_;
-  // These three are guarded by report_mutex_.
+  // These two are guarded by report_mutex_.
   KafkaPtr<rd_kafka_t> reporter_;
-  KafkaPtr<rd_kafka_queue_t> answers_;
-  size_t unanswered_ = 0;
+  std::unique_ptr<KafkaCommitter> committer_;
 };
 
 }  // namespace

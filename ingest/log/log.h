@@ -131,6 +131,8 @@ class GroupMember {
   struct Bookmark {
     int64_t offset = 0;
     std::string note;
+
+    bool operator==(const Bookmark&) const = default;
   };
   using Bookmarks = std::map<TopicPartition, Bookmark>;
 
@@ -144,7 +146,8 @@ class GroupMember {
   // A partition without one is left out.
   virtual StatusOr<Bookmarks> Load(
       const std::set<TopicPartition>& partitions) = 0;
-  // Waits up to `wait_ns` for the answer.
+  // Waits up to `wait_ns` for the answer. After an error they may not even have
+  // been sent.
   virtual Status Store(const Bookmarks& bookmarks, int64_t wait_ns) = 0;
 };
 
@@ -227,10 +230,13 @@ class Log {
   }
 
   // Shows progress to lag dashboards. weir never reads it back, so a failure is
-  // only logged. Waits up to `wait_ns` for the answer.
-  virtual void ReportOffsets(
+  // only logged. Waits up to `wait_ns` for the answer, and returns whether the
+  // group has the offsets. If not, they may not even have been sent.
+  virtual bool ReportOffsets(
       const std::map<TopicPartition, int64_t>& /*offsets*/,
-      int64_t /*wait_ns*/) {}
+      int64_t /*wait_ns*/) {
+    return true;
+  }
 
   // Applies the log's retention, where that is weir's job, to the records
   // before the committed offsets.

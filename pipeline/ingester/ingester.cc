@@ -213,8 +213,10 @@ class Ingester {
   void Announce(int64_t wait_ns) {
     const std::map<TopicPartition, int64_t> offsets =
         CommittedOffsets(*engine_.committed());
-    if (std::exchange(announced_, offsets) != offsets || wait_ns > 0)
-      log_.ReportOffsets(offsets, wait_ns);
+    if (announced_ != offsets || wait_ns > 0) {
+      announced_.clear();
+      if (log_.ReportOffsets(offsets, wait_ns)) announced_ = offsets;
+    }
     if (SteadyNanos() < next_trim_ && wait_ns == 0) return;
     next_trim_ = SteadyNanos() + kLookIntervalNs;
     // A partition with a problem may be another log than the one that was read.

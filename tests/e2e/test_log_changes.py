@@ -152,6 +152,14 @@ class LogChangesTest(LogCase):
                 expected = {"/a": 9, "/b": 3 * count}
                 ingester.wait_until(lambda rows=expected: self.views() == rows, "the rows")
 
+    def test_offsets_that_the_group_refused_are_reported_again_on_an_idle_topic(self):
+        group = kafka.unique_name("group")
+        self.weir.configure(kafka={"brokers": kafka.brokers(), "group": group})
+        with self.topic.group_member(group):
+            ingester = self.weir.start("ingest")
+            ingester.wait_until(lambda: "cannot report offsets" in ingester.log(), "the refusal")
+        ingester.wait_until(lambda: self.topic.group_offsets(group) == [3, 3, 3], "group offsets")
+
     def test_a_batch_that_unpacks_beyond_the_limit_holds_its_partition(self):
         self.weir.configure(limits={"batch_size": "1MiB"})
         self.topic.send_record(click("/big") + " " * (8 << 20), codec="zstd")
