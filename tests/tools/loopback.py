@@ -24,20 +24,26 @@ def _claims() -> int:
     return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
 
 
-def free_port() -> int:
-    """Returns a port that is unused now and that no running process has been given before."""
+def _claim(port: int) -> bool:
+    if port in _handed_out:
+        return False
+    with socket.socket() as probe:
+        try:
+            # The lock comes first, or the probe could keep the port's owner from listening.
+            fcntl.lockf(_claims(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, port)
+            probe.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+    _handed_out.add(port)
+    return True
+
+
+def free_port(count: int = 1) -> int:
+    """The first of consecutive ports that are unused and that no running process has been given."""
     while True:
-        port = random.SystemRandom().choice(_PORTS)
-        if port in _handed_out:
-            continue
-        with socket.socket() as probe:
-            try:
-                probe.bind(("127.0.0.1", port))
-                fcntl.lockf(_claims(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, port)
-            except OSError:
-                continue
-        _handed_out.add(port)
-        return port
+        first = random.SystemRandom().choice(_PORTS)
+        if all(map(_claim, range(first, first + count))):
+            return first
 
 
 def is_listening(port: int) -> bool:

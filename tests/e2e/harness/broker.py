@@ -4,7 +4,7 @@ import os
 import subprocess
 import tempfile
 
-from tools.loopback import free_port, is_listening
+from tools.loopback import free_port
 from tools.paths import ROOT
 
 
@@ -13,8 +13,7 @@ class Broker:
         """`listener` is a second one, as NAME://HOST:PORT. Clients go through `relay`, if given."""
         self._directory = tempfile.TemporaryDirectory(prefix="weir-kafka-")
         # The controller takes the next port.
-        while is_listening((port := free_port()) + 1):
-            pass
+        port = free_port(2)
         self._env = {"WEIR_KAFKA_PORT": str(port), "WEIR_KAFKA_DIR": self._directory.name}
         self.address = f"127.0.0.1:{port}"
         if relay:
