@@ -36,6 +36,7 @@ struct KafkaDeleter {
 
 template <typename T>
 using KafkaPtr = std::unique_ptr<T, KafkaDeleter>;
+using PartitionList = KafkaPtr<rd_kafka_topic_partition_list_t>;
 
 // The value of a property that is a number.
 uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name);

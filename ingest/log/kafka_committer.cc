@@ -27,8 +27,7 @@ rd_kafka_resp_err_t KafkaCommitter::Commit(
 
 rd_kafka_resp_err_t KafkaCommitter::Send(
     const GroupMember::Bookmarks& bookmarks) {
-  const KafkaPtr<rd_kafka_topic_partition_list_t> list(
-      rd_kafka_topic_partition_list_new(1));
+  const PartitionList list(rd_kafka_topic_partition_list_new(1));
   for (const auto& [partition, bookmark] : bookmarks) {
     rd_kafka_topic_partition_t& one = *rd_kafka_topic_partition_list_add(
         list.get(), partition.topic.c_str(), partition.partition);

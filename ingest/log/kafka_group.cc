@@ -1,6 +1,4 @@
-#include <cstddef>
 #include <cstdint>
-#include <cstdlib>
 #include <memory>
 #include <set>
 #include <span>
@@ -16,8 +14,6 @@
 
 namespace weir {
 namespace {
-
-using PartitionList = KafkaPtr<rd_kafka_topic_partition_list_t>;
 
 constexpr int kGroupTimeoutMs = 3000;
 

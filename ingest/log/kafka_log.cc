@@ -18,8 +18,6 @@ namespace {
 // Callers try again, and should notice a request to stop meanwhile.
 constexpr int kRequestTimeoutMs = 3000;
 
-using PartitionList = KafkaPtr<rd_kafka_topic_partition_list_t>;
-
 class KafkaLog final : public Log {
  public:
   explicit KafkaLog(KafkaConfig config) : config_(std::move(config)) {}

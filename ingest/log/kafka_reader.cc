@@ -256,8 +256,7 @@ class KafkaReader final : public LogReader {
   // each leader and does not wait for the answers.
   void WakeFetchers() {
     wake_at_bytes_ = std::numeric_limits<size_t>::max();
-    const KafkaPtr<rd_kafka_topic_partition_list_t> list(
-        rd_kafka_topic_partition_list_new(1));
+    const PartitionList list(rd_kafka_topic_partition_list_new(1));
     for (const TopicPartition& one : partitions_) {
       rd_kafka_topic_partition_list_add(list.get(), one.topic.c_str(),
                                         one.partition)

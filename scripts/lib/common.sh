@@ -43,6 +43,7 @@ no_arguments() {
 install_packages() { "$ROOT/scripts/lib/install-packages" "$@"; }
 
 # Waits until no other script is making PATH, and keeps the others waiting until this one ends.
+# The lock is descriptor 9, which a process that outlives the script must close.
 take_turn() {
   mkdir -p "$(dirname "$1")"
   exec 9>"$1.lock"
