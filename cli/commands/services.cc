@@ -20,6 +20,7 @@ namespace {
 void ConfigureLog(const Config& config) {
   SetLogFormat(config.log_format);
   SetLogThreshold(config.log_level);
+  for (const std::string& warning : config.warnings) LogWarning(warning);
 }
 
 // The query service and its two ports.
@@ -146,6 +147,8 @@ Status RunCheck(const Arguments& arguments) {
   for (const TlsFiles& tls : {config.http.tls, config.internal_security.tls}) {
     if (!tls.empty()) WEIR_RETURN_IF_ERROR(LoadTlsContext(tls).status());
   }
+  for (const std::string& warning : config.warnings)
+    Tell(Cat("warning: ", warning));
   return Print(Cat(arguments.config, " is valid\n"));
 }
 

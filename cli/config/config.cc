@@ -162,6 +162,7 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
   for (const SourceConfig& source : ApiSources())
     AddSource(source, config.cluster ? "kafka" : "embedded", config);
   WEIR_RETURN_IF_ERROR(top.status());
+  config.warnings = top.warnings();
   return config;
 }
 

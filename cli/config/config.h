@@ -48,6 +48,9 @@ struct Config {
   std::vector<Publication> publications;
   // A hash of what decides the rows: sources, groups and limits.
   uint64_t digest = 0;
+  // What Setting::Warn() has noted. `weir check` and `weir reload` print these,
+  // and a service logs them.
+  std::vector<std::string> warnings;
 };
 
 // The paths in a record's value that a source's mapping reads.

@@ -75,6 +75,7 @@ StatusOr<YAML::Node> LoadAsSaved(const std::string& saved) {
 struct Setting::File {
   std::string path;
   Status status;
+  std::vector<std::string> warnings;
 };
 
 Setting::Setting(std::shared_ptr<File> file, const YAML::Node* node,
@@ -97,6 +98,14 @@ const Status& Setting::status() const { return file_->status; }
 
 void Setting::FailWith(const std::string& message) const {
   file_->status.Update(InvalidArgument(file_->path, ':', line_, ": ", message));
+}
+
+const std::vector<std::string>& Setting::warnings() const {
+  return file_->warnings;
+}
+
+void Setting::WarnWith(const std::string& message) const {
+  file_->warnings.push_back(Cat(file_->path, ':', line_, ": ", message));
 }
 
 bool Setting::present() const { return node_ != nullptr; }

@@ -33,6 +33,14 @@ class Setting {
     FailWith(Cat(args...));
   }
 
+  // The warnings of the whole file, each with its line.
+  const std::vector<std::string>& warnings() const;
+  // Notes that the setting is valid, but has an effect that may surprise.
+  template <typename... Args>
+  void Warn(const Args&... args) const {
+    WarnWith(Cat(args...));
+  }
+
   // A key without a value counts as absent.
   bool present() const;
   bool is_map() const;
@@ -75,6 +83,7 @@ class Setting {
   // Whether it is absent, or a word such as None.
   bool IsNothing() const;
   void FailWith(const std::string& message) const;
+  void WarnWith(const std::string& message) const;
 
   std::shared_ptr<File> file_;
   // Null if absent.
