@@ -121,8 +121,10 @@ StatusOr<Format> RecogniseFramed(const InputSample& sample,
                               "schema's file with --schema");
   WEIR_ASSIGN_OR_RETURN(const Config config,
                         ParseDraft({.registry = draft.registry}));
-  WEIR_ASSIGN_OR_RETURN(const auto schema,
-                        config.registry->Find(frame.Route()));
+  WEIR_ASSIGN_OR_RETURN(
+      const auto schema,
+      config.registry->Find(frame.Route(), SubjectOf(draft.source.Get("topic"),
+                                                     RecordPart::kValue)));
   return schema->avro != nullptr    ? Format::kAvro
          : schema->proto != nullptr ? Format::kProtobuf
                                     : Format::kJson;

@@ -24,7 +24,8 @@ StatusOr<Config> ParseDraft(const Draft& draft) {
 StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
                          FieldObserver* observer) {
   constexpr size_t kChunkBytes = 4 << 20;
-  constexpr int kTriesInOutage = 3;
+  // Enough to outlast the wait for a registry that may be lagging.
+  constexpr int kTriesInOutage = 5;
   WEIR_ASSIGN_OR_RETURN(const Config config, ParseDraft(draft));
   WEIR_ASSIGN_OR_RETURN(Catalog declared, Declare({}, config.declarations));
   LiveCatalog catalog(std::make_shared<const Catalog>(std::move(declared)));

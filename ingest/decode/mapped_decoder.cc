@@ -71,9 +71,20 @@ Status MappedDecoder::Prepare(std::string_view /*value*/) {
   if (!mapper_.tree().names_key()) return OkStatus();
   key_frame_ = SchemaFrame::Of(record_->key, Header(SchemaFrame::kKeyHeader));
   if (!key_frame_) return OkStatus();
-  key_schema_ = framed_.Find(*key_frame_);
+  key_schema_ = framed_.Find(*key_frame_, Topic(), RecordPart::kKey);
   return absl::IsUnavailable(key_schema_.status()) ? key_schema_.status()
                                                    : OkStatus();
+}
+
+const std::string& MappedDecoder::Topic() {
+  const auto [topic, added] =
+      topics_.try_emplace(SourceOf(lane_), source_.topic);
+  if (added) {
+    const std::shared_ptr<const Catalog> catalog = catalog_.current();
+    if (const Source* const stored = catalog->FindSource(topic->first))
+      topic->second = stored->topic;
+  }
+  return topic->second;
 }
 
 void MappedDecoder::ShareKey() {
@@ -115,14 +126,7 @@ void MappedDecoder::ShareRecord() {
            .unit_ns = kMillisecond});
   share(tree.record(), "$partition", {ValueRef::Int(PartitionOf(lane_))});
   share(tree.record(), "$offset", {ValueRef::Int(record_->offset)});
-  const auto [topic, added] =
-      topics_.try_emplace(SourceOf(lane_), source_.topic);
-  if (added) {
-    const std::shared_ptr<const Catalog> catalog = catalog_.current();
-    if (const Source* const stored = catalog->FindSource(topic->first))
-      topic->second = stored->topic;
-  }
-  share(tree.record(), "$topic", Cell::Text(topic->second));
+  share(tree.record(), "$topic", Cell::Text(Topic()));
   mapper_.EndShared();
 }
 

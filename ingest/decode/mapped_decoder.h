@@ -32,6 +32,8 @@ class MappedDecoder : public Decoder {
     return record_->headers == nullptr ? std::nullopt
                                        : record_->headers->Find(name);
   }
+  // The topic of the current record. The source's own may be a pattern.
+  const std::string& Topic();
 
   const SourceConfig source_;
   RowMapper mapper_;

@@ -41,7 +41,8 @@ class SchemaDecoder final : public MappedDecoder {
         source_.format == Format::kProtobuf && SchemaFrame::Starts(value);
     const std::optional<std::string_view> header =
         is_framed ? std::nullopt : Header(SchemaFrame::kValueHeader);
-    if (usual_id_ && !header && value.size() >= SchemaFrame::kIdBytes &&
+    if (usual_id_ && !header && SourceOf(lane_) == usual_source_ &&
+        value.size() >= SchemaFrame::kIdBytes &&
         std::memcmp(value.data(), usual_id_->data(), SchemaFrame::kIdBytes) ==
             0) {
       frame_->data = value.substr(SchemaFrame::kIdBytes);
@@ -50,7 +51,8 @@ class SchemaDecoder final : public MappedDecoder {
     usual_id_.reset();
     frame_ = SchemaFrame::OfValue(value, header);
     if (!frame_) return OkStatus();
-    schema_ = framed_.Find(*frame_);
+    schema_ = framed_.Find(*frame_, Topic(), RecordPart::kValue);
+    usual_source_ = SourceOf(lane_);
     if (schema_.ok() && !header && SchemaFrame::Starts(value))
       value.copy(usual_id_.emplace().data(), SchemaFrame::kIdBytes);
     return absl::IsUnavailable(schema_.status()) ? schema_.status()
@@ -142,8 +144,10 @@ class SchemaDecoder final : public MappedDecoder {
   // Of the current record, if the registry has its schema.
   std::optional<SchemaFrame> frame_;
   StatusOr<const WriterSchema*> schema_;
-  // Set if those two hold for the next record that starts alike.
+  // Set if those two hold for the next record that starts alike, if it is of
+  // the same source.
   std::optional<std::array<char, SchemaFrame::kIdBytes>> usual_id_;
+  uint32_t usual_source_ = 0;
   std::map<std::string, std::shared_ptr<const AvroSchema>> container_schemas_;
   std::string block_;
 };

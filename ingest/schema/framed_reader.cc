@@ -41,19 +41,24 @@ Status NoSuchMessage() {
 }  // namespace
 
 StatusOr<const WriterSchema*> FramedReader::FindAnother(
-    const SchemaFrame& frame) {
-  auto known = schemas_.find(ToAbsl(frame.id));
+    const SchemaFrame& frame, const std::string& topic, RecordPart part) {
+  lookup_.assign(frame.id).append(topic).push_back(static_cast<char>(part));
+  auto known = schemas_.find(lookup_);
   if (known == schemas_.end()) {
     if (registry_ == nullptr)
       return InvalidArgument(
           "the record names a schema of a registry, but the config has no "
           "`schema_registry`");
-    WEIR_ASSIGN_OR_RETURN(std::shared_ptr<const WriterSchema> schema,
-                          registry_->Find(frame.Route()));
-    known = schemas_.emplace(std::string(frame.id), std::move(schema)).first;
+    WEIR_ASSIGN_OR_RETURN(
+        std::shared_ptr<const WriterSchema> schema,
+        registry_->Find(frame.Route(), SubjectOf(topic, part)));
+    known = schemas_.emplace(lookup_, std::move(schema)).first;
   }
-  last_id_ = frame.id;
-  return last_ = known->second.get();
+  LastFound& last = last_[static_cast<size_t>(part)];
+  last.id = frame.id;
+  last.topic = topic;
+  last.schema = known->second.get();
+  return last.schema;
 }
 
 void FramedReader::ReadMessages(const WriterSchema& schema,

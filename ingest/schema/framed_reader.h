@@ -1,6 +1,8 @@
 #ifndef WEIR_INGEST_SCHEMA_FRAMED_READER_H_
 #define WEIR_INGEST_SCHEMA_FRAMED_READER_H_
 
+#include <array>
+#include <cstddef>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -27,10 +29,15 @@ class FramedReader {
         proto_(mapper, out),
         out_(out) {}
 
-  // As SchemaRegistry::Find(). The schema lives as long as the reader.
-  StatusOr<const WriterSchema*> Find(const SchemaFrame& frame) {
-    if (last_ != nullptr && frame.id == last_id_) return last_;
-    return FindAnother(frame);
+  // As SchemaRegistry::Find(), for the key or the value of a record of `topic`.
+  // The schema lives as long as the reader.
+  StatusOr<const WriterSchema*> Find(const SchemaFrame& frame,
+                                     const std::string& topic,
+                                     RecordPart part) {
+    const LastFound& last = last_[static_cast<size_t>(part)];
+    if (last.schema != nullptr && frame.id == last.id && topic == last.topic)
+      return last.schema;
+    return FindAnother(frame, topic, part);
   }
 
   // As the methods of these names of the formats' readers.
@@ -43,17 +50,28 @@ class FramedReader {
   ProtoReader& proto() { return proto_; }
 
  private:
-  StatusOr<const WriterSchema*> FindAnother(const SchemaFrame& frame);
+  struct LastFound {
+    std::string id;
+    std::string topic;
+    const WriterSchema* schema = nullptr;
+  };
+
+  StatusOr<const WriterSchema*> FindAnother(const SchemaFrame& frame,
+                                            const std::string& topic,
+                                            RecordPart part);
 
   SchemaRegistry* const registry_;
   JsonReader& json_;
   AvroReader avro_;
   ProtoReader proto_;
   ChunkBuilder& out_;
+  // By the frame's ID, the topic and the RecordPart, joined.
   absl::flat_hash_map<std::string, std::shared_ptr<const WriterSchema>>
       schemas_;
-  std::string last_id_;
-  const WriterSchema* last_ = nullptr;
+  // By RecordPart.
+  std::array<LastFound, 2> last_;
+  // Holds a key of `schemas_`, so that a lookup allocates nothing.
+  std::string lookup_;
 };
 
 }  // namespace weir

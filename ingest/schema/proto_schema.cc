@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
+#include "ingest/schema/known_proto_files.h"
 #include "storage/base/bytes.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
@@ -149,7 +150,8 @@ class ProtoCompiler {
  public:
   explicit ProtoCompiler(ProtoSchema::Importer import)
       : import_(std::move(import)) {
-    // Registries know some files that nobody registers, mostly for options.
+    // Files that only declare options, such as confluent/meta.proto, are often
+    // not registered, and decoding does not need them.
     pool_.AllowUnknownDependencies();
   }
 
@@ -164,7 +166,7 @@ class ProtoCompiler {
                   ? pb::DescriptorPool::generated_pool()->FindFileByName(name)
                   : nullptr) {
         known->CopyTo(&imported);
-      } else if (const std::optional<std::string> text = import_(name)) {
+      } else if (const std::optional<std::string> text = FindImport(name)) {
         WEIR_ASSIGN_OR_RETURN(imported, ParseFile(name, *text));
       } else {
         continue;
@@ -186,6 +188,12 @@ class ProtoCompiler {
   const std::shared_ptr<ProtoSchema> schema = std::make_shared<ProtoSchema>();
 
  private:
+  std::optional<std::string> FindImport(const std::string& name) const {
+    std::optional<std::string> text = import_(name);
+    if (!text) text = KnownProtoFile(name);
+    return text;
+  }
+
   const ProtoMessage* Compile(const pb::Descriptor& from) {
     const auto [entry, added] = schema->messages_.try_emplace(from.full_name());
     ProtoMessage& message = entry->second;

@@ -20,6 +20,7 @@
 #include "ingest/json/string_of.h"
 #include "ingest/schema/writer_schema.h"
 #include "storage/base/logging.h"
+#include "storage/base/stop_flag.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -31,8 +32,17 @@ constexpr time_t kTimeoutSeconds = 4;
 // A decoder has other partitions, so it waits for a healthy registry only.
 constexpr std::chrono::milliseconds kPatience(2000);
 constexpr std::chrono::milliseconds kPatienceInOutage(200);
-// A replica of the registry may learn of a schema a moment late.
-constexpr int64_t kRefusalLifeNs = 10 * kSecond;
+// A replica of the registry may learn of a schema late, so a missing schema is
+// asked for again during this time before its records are rejected.
+constexpr int64_t kMaxLagNs = 10 * kSecond;
+constexpr int64_t kLagRetryNs = 250 * kMillisecond;
+// Bytes in another format look like an endless series of missing schemas. After
+// this many useless waits for one subject, there is no waiting until a minute
+// has passed without a missing schema.
+constexpr int kMaxUselessWaits = 3;
+constexpr int64_t kUselessWaitsLifeNs = kMinute;
+// A failed request is repeated after this time.
+constexpr int64_t kRefusalLifeNs = kMaxLagNs + 10 * kSecond;
 constexpr size_t kMaxRefusals = 4096;
 constexpr size_t kMaxReferences = 1000;
 constexpr size_t kMaxReplyBytes = 32 << 20;
@@ -68,8 +78,12 @@ std::string PercentEncoded(std::string_view text) {
 StatusOr<Endpoint> ParseUrl(std::string_view url,
                             const RegistryConfig& config) {
   const size_t scheme_end = url.find("://");
-  const std::string scheme =
-      scheme_end == url.npos ? "http" : Lowercase(url.substr(0, scheme_end));
+  const bool has_security = url.find('@') != url.npos ||
+                            !Cat(config.username, config.password, config.token,
+                                 config.ca_file, config.cert_file)
+                                 .empty();
+  std::string scheme = has_security ? "https" : "http";
+  if (scheme_end != url.npos) scheme = Lowercase(url.substr(0, scheme_end));
   url.remove_prefix(scheme_end == url.npos ? 0 : scheme_end + 3);
   Endpoint endpoint = {.username = config.username,
                        .password = config.password};
@@ -105,6 +119,14 @@ bool MeansAbsent(std::string_view route, int64_t code) {
          (route.starts_with("/schemas/guids/") && code == 404);
 }
 
+// A subject outside the default context is written ":.CONTEXT:NAME". A
+// reference without a context has that of the schema that makes it.
+std::string InContextOf(std::string_view parent, std::string_view subject) {
+  if (!parent.starts_with(":.") || subject.starts_with(":."))
+    return Cat(subject);
+  return Cat(parent.substr(0, parent.find(':', 1) + 1), subject);
+}
+
 StatusOr<Reply> ParseReply(std::string_view route, int status,
                            const std::string& body) {
   simdjson::dom::parser parser;
@@ -132,7 +154,9 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
     static_cast<void>(reference["version"].get(version) == simdjson::SUCCESS);
     reply.references.push_back(
         {Cat(StringOf(reference["name"])),
-         Cat("/subjects/", PercentEncoded(StringOf(reference["subject"])),
+         Cat("/subjects/",
+             PercentEncoded(InContextOf(StringOf(json["subject"]),
+                                        StringOf(reference["subject"]))),
              "/versions/", version, "?deleted=true")});
   }
   return reply;
@@ -143,18 +167,24 @@ class HttpRegistry final : public SchemaRegistry {
   HttpRegistry(RegistryConfig config, std::vector<Endpoint> endpoints)
       : config_(std::move(config)), endpoints_(std::move(endpoints)) {}
 
-  Found Find(const std::string& id) override {
+  ~HttpRegistry() override { closing_.Set(); }
+
+  Found Find(const std::string& id, const std::string& subject) override {
     // The registry would not take it for an ID, and so never say that it has
     // none.
     if (id.starts_with("ids/") && ParseInt(id.substr(4)) > INT32_MAX)
       return NotFound("schema ", id.substr(4), ": no registry has such an ID");
     std::unique_lock lock(mutex_);
     if (requests_.size() > found_ + kMaxRefusals) DropFailures();
-    Request& request = requests_[id];
-    if (!request.result.valid() || IsOver(request))
-      request = {
-          std::async(std::launch::async, [this, id] { return Fetch(id); }),
-          SteadyNanos()};
+    Request& request = requests_[{id, subject}];
+    if (!request.result.valid() || IsOver(request)) {
+      // A schema that was refused before has been waited for already.
+      const bool waits = !request.result.valid() ||
+                         absl::IsUnavailable(request.result.get().status());
+      request = {std::async(std::launch::async, &HttpRegistry::Fetch, this, id,
+                            subject, waits),
+                 SteadyNanos()};
+    }
     const std::shared_future<Found> result = request.result;
     const Status outage = outage_;
     lock.unlock();
@@ -163,7 +193,7 @@ class HttpRegistry final : public SchemaRegistry {
       return result.get();
     return outage.ok()
                ? Unavailable("the schema registry at ", endpoints_[0].origin,
-                             " has not answered yet")
+                             " has not given schema ", NumberOf(id), " yet")
                : outage;
   }
 
@@ -173,6 +203,14 @@ class HttpRegistry final : public SchemaRegistry {
     int64_t made_at = 0;
   };
 
+  struct UselessWaits {
+    int count = 0;
+    int64_t last_at = 0;
+  };
+
+  static std::string NumberOf(const std::string& id) {
+    return id.substr(id.find('/') + 1);
+  }
   static bool HasFailed(const Request& request) {
     return request.result.wait_for(std::chrono::seconds(0)) ==
                std::future_status::ready &&
@@ -189,21 +227,49 @@ class HttpRegistry final : public SchemaRegistry {
     found_ = requests_.size();
   }
 
-  Found Fetch(const std::string& id) {
-    Found found = Build(id);
+  Found Fetch(const std::string& id, const std::string& subject, bool waits) {
+    const std::string route = "/schemas/" + id;
+    const bool by_subject = id.starts_with("ids/");
+    Found found = BuildDespiteLag(
+        by_subject ? Cat(route, "?subject=", PercentEncoded(subject)) : route,
+        subject, waits);
+    // A producer may name its subjects in another way. Confluent's registry
+    // then answers from the default context, and others have to be asked to.
+    if (by_subject && absl::IsNotFound(found.status())) found = Build(route);
     const bool down = absl::IsUnavailable(found.status());
     if (down)
       LogWarning(found.status().message(),
                  "; the partitions that need it wait");
     const std::lock_guard lock(mutex_);
     outage_ = down ? found.status() : OkStatus();
-    return found.ok() || down ? found
-                              : Annotate(found.status(), "schema ",
-                                         id.substr(id.find('/') + 1));
+    return found.ok() || down
+               ? found
+               : Annotate(found.status(), "schema ", NumberOf(id));
   }
 
-  Found Build(const std::string& id) const {
-    WEIR_ASSIGN_OR_RETURN(const Reply reply, Get("/schemas/" + id));
+  Found BuildDespiteLag(const std::string& route, const std::string& subject,
+                        bool waits) {
+    const int64_t start = SteadyNanos();
+    Found found = Build(route);
+    if (!absl::IsNotFound(found.status()) || !waits) return found;
+    std::unique_lock lock(mutex_);
+    UselessWaits& useless = useless_waits_[subject];
+    if (start - useless.last_at > kUselessWaitsLifeNs) useless.count = 0;
+    useless.last_at = start;
+    if (useless.count >= kMaxUselessWaits) return found;
+    lock.unlock();
+    while (absl::IsNotFound(found.status()) &&
+           SteadyNanos() < start + kMaxLagNs) {
+      if (!closing_.Sleep(kLagRetryNs)) return Cancelled("weir is stopping");
+      found = Build(route);
+    }
+    lock.lock();
+    if (absl::IsNotFound(found.status())) ++useless.count;
+    return found;
+  }
+
+  Found Build(const std::string& route) const {
+    WEIR_ASSIGN_OR_RETURN(const Reply reply, Get(route));
     auto schema = std::make_shared<WriterSchema>();
     if (reply.type == "JSON") return schema;
     std::map<std::string, std::string> by_name;
@@ -240,16 +306,22 @@ class HttpRegistry final : public SchemaRegistry {
     return OkStatus();
   }
 
+  // Asks each URL until one has the schema.
   StatusOr<Reply> Get(const std::string& route) const {
-    Status failure;
+    Status absence;
+    Status outage;
     for (const Endpoint& endpoint : endpoints_) {
       StatusOr<Reply> reply = GetFrom(endpoint, route);
-      if (!absl::IsUnavailable(reply.status())) return reply;
-      failure.Update(Annotate(reply.status(),
-                              "cannot use the schema registry at ",
-                              endpoint.origin));
+      if (reply.ok()) return reply;
+      if (absl::IsNotFound(reply.status())) {
+        absence = reply.status();
+      } else {
+        outage.Update(Annotate(reply.status(),
+                               "cannot use the schema registry at ",
+                               endpoint.origin));
+      }
     }
-    return failure;
+    return absence.ok() ? outage : absence;
   }
 
   StatusOr<Reply> GetFrom(const Endpoint& endpoint,
@@ -279,18 +351,22 @@ class HttpRegistry final : public SchemaRegistry {
           "its certificate is not trusted, or is another host's; check "
           "`ca_file`");
     return Unavailable(result.error() == httplib::Error::SSLConnection
-                           ? "TLS cannot be set up"
+                           ? "TLS cannot be set up; if it speaks plain HTTP, "
+                             "start its URL with http://"
                            : "it does not answer");
   }
 
   const RegistryConfig config_;
   const std::vector<Endpoint> endpoints_;
+  StopFlag closing_;
   // Guards all below.
   std::mutex mutex_;
   Status outage_;
   size_t found_ = 0;
-  // Last, so that its threads end before the rest goes.
-  std::map<std::string, Request> requests_;
+  // By subject.
+  std::map<std::string, UselessWaits> useless_waits_;
+  // By ID and subject. Last, so that its threads end before the rest goes.
+  std::map<std::pair<std::string, std::string>, Request> requests_;
 };
 
 }  // namespace

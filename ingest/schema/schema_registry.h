@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "storage/base/status.h"
@@ -23,6 +24,13 @@ struct RegistryConfig {
   std::string key_file;
 };
 
+enum class RecordPart { kKey, kValue };
+
+// The subject under which serializers register a topic's schemas by default.
+inline std::string SubjectOf(std::string_view topic, RecordPart part) {
+  return Cat(topic, part == RecordPart::kKey ? "-key" : "-value");
+}
+
 // A client of the Confluent Schema Registry's API, which keeps each schema that
 // it has fetched. Thread-safe. No message of it has a secret.
 class SchemaRegistry {
@@ -32,11 +40,15 @@ class SchemaRegistry {
       RegistryConfig config);
   virtual ~SchemaRegistry() = default;
 
-  // `id` is "ids/N" or "guids/G". Unavailable means that the registry has not
-  // said yet, for whatever reason; it waits briefly at most. Any other error,
-  // that it has no such schema, or one that is not valid.
+  // `id` is "ids/N" or "guids/G". Each context of a registry numbers its
+  // schemas by itself, so `subject` says which context N belongs to.
+  //
+  // Unavailable means that the answer is not known yet: the registry is down,
+  // or it lacks the schema and may only be lagging. The call waits two seconds
+  // at most. Any other error means that there is no such schema, or that it is
+  // not valid.
   virtual StatusOr<std::shared_ptr<const WriterSchema>> Find(
-      const std::string& id) = 0;
+      const std::string& id, const std::string& subject) = 0;
 };
 
 }  // namespace weir

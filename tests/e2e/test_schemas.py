@@ -264,7 +264,8 @@ class SchemaTest(unittest.TestCase):
         self.registry.failure = 0
         serve.wait_until(lambda: weir.total("rows") == 5, "the rest")
         self.assertEqual([row["n"] for row in self.rows()], [1, 2, 3, 4, 5])
-        self.assertEqual(self.registry.requests.count("/schemas/ids/1"), 1)
+        first = f"/schemas/ids/1?subject={self.topic.name}-value"
+        self.assertEqual(self.registry.requests.count(first), 1)
         self.assertNotIn("s3cr", serve.log() + weir.run("status").stdout)
 
     def test_what_no_schema_explains_is_a_dead_letter(self):

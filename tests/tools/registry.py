@@ -7,7 +7,7 @@ import threading
 import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from tools.loopback import free_port
 
@@ -15,12 +15,18 @@ Json = dict[str, Any]
 
 
 class Registry:
-    """`login` is USER:PASSWORD. While `failure` is set, every reply has that status."""
+    """`login` is USER:PASSWORD. While `failure` is set, every reply has that status.
+
+    `contexts` has the registries of other contexts by name, which need not be started. With
+    `strict`, an ID is found only under a subject that has it, as in Google's registry.
+    """
 
     def __init__(self, login: str = "", tls: ssl.SSLContext | None = None) -> None:
         self._login, self._tls, self._port = login, tls, free_port()
         self.url = f"http{'s' if tls else ''}://127.0.0.1:{self._port}"
         self.failure = 0
+        self.strict = False
+        self.contexts: dict[str, Registry] = {}
         self.requests: list[str] = []
         self._schemas: list[Json] = []
         self._subjects: dict[str, list[int]] = {}
@@ -86,7 +92,27 @@ class Registry:
             return self.failure, {"error_code": self.failure, "message": "out of order"}
         if self._login and login != f"Basic {base64.b64encode(self._login.encode()).decode()}":
             return 401, {"error_code": 401, "message": "Unauthorized"}
-        match [unquote(part) for part in urlsplit(target).path.split("/")[1:]]:
+        parts = urlsplit(target)
+        path = [unquote(part) for part in parts.path.split("/")[1:]]
+        subject = parse_qs(parts.query).get("subject", [""])[0]
+        context = ""
+        if path[0] == "subjects" and path[1].startswith(":."):
+            context, path[1] = path[1][2:].split(":", 1)
+        elif path[:2] == ["schemas", "ids"] and not self.has(subject, int(path[2])):
+            holders = (n for n, other in self.contexts.items() if other.has(subject, int(path[2])))
+            context = next(holders, "")
+            if self.strict and subject and not context:
+                return 404, {"error_code": 40403, "message": "Schema not found"}
+        if not context:
+            return self.look_up(path, body)
+        status, reply = self.contexts[context].look_up(path, body)
+        return status, reply | {"subject": f":.{context}:{reply.get('subject', subject)}"}
+
+    def has(self, subject: str, number: int) -> bool:
+        return number in self._subjects.get(subject, [])
+
+    def look_up(self, path: list[str], body: bytes) -> tuple[int, Json]:
+        match path:
             case ["schemas", "ids" | "guids" as kind, name]:
                 number = int(name) if kind == "ids" else uuid.UUID(name).int
                 if 0 < number <= len(self._schemas):

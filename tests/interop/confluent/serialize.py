@@ -10,6 +10,7 @@ import importlib
 import json
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import uuid
 from pathlib import Path
@@ -46,8 +47,10 @@ def protobuf_class(files, name, directory):
     for path, text in files.items():
         (directory / path).parent.mkdir(parents=True, exist_ok=True)
         (directory / path).write_text(text)
+    # The .proto files of google/type lie among the installed packages.
+    includes = ["-I.", f"-I{sysconfig.get_path('purelib')}"]
     subprocess.run(
-        [sys.executable, "-m", "grpc_tools.protoc", "-I.", "--python_out=.", *files],
+        [sys.executable, "-m", "grpc_tools.protoc", *includes, "--python_out=.", *files],
         cwd=directory,
         check=True,
     )
