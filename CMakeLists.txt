@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(weir VERSION 0.1.0 LANGUAGES C CXX)
+project(weir VERSION 0.2.0 LANGUAGES C CXX)
 
 option(WEIR_TESTS "Build the tests if GoogleTest is installed" ON)
 option(WEIR_JOIN_FOLDERS "Compile the sources of each folder as one" ON)

@@ -5,6 +5,7 @@
 #include "pipeline/commit/checkpoint_codec.h"
 #include "pipeline/commit/recovery.h"
 #include "storage/base/text.h"
+#include "storage/manifest/json_files.h"
 #include "storage/manifest/root_file.h"
 #include "storage/verify/verify.h"
 #include "storage/view/store_reader.h"
@@ -40,7 +41,7 @@ Status InspectCommit(const FileSystem& fs, const Manifest& manifest,
               });
   for (const auto& segment : manifest.segments) {
     for (const auto& [path, bytes] : DerivedFiles(*segment)) {
-      if (fs.Read(path).value_or("") != bytes)
+      if (!IsSameJsonFile(fs.Read(path).value_or(""), bytes))
         note(0, DataLoss(fs.Describe(path), " is damaged or missing"));
     }
   }

@@ -3,6 +3,7 @@
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/manifest/damage.h"
+#include "storage/manifest/json_files.h"
 #include "storage/verify/verify.h"
 
 namespace weir {
@@ -34,7 +35,7 @@ Status RewriteDerivedFiles(FileSystem& fs, const Manifest& manifest,
                            std::vector<std::string>& notes) {
   for (const auto& segment : manifest.segments) {
     for (const auto& [path, bytes] : DerivedFiles(*segment)) {
-      if (fs.Read(path).value_or("") == bytes) continue;
+      if (IsSameJsonFile(fs.Read(path).value_or(""), bytes)) continue;
       WEIR_RETURN_IF_ERROR(ReplaceFile(fs, path, bytes));
       notes.push_back(
           Cat("wrote ", fs.Describe(path), " again from the checkpoint"));

@@ -18,10 +18,10 @@ Status Damaged(const FileSystem& fs, const std::string& path, ChunkRef chunk,
 }  // namespace
 
 Status CheckFormatVersion(uint64_t version, const std::string& file) {
-  if (version == kFormatVersion) return OkStatus();
+  if (version >= 1 && version <= kFormatVersion) return OkStatus();
   return FailedPrecondition(file, " has format version ", version,
-                            " and this weir reads version ", kFormatVersion,
-                            "; use a newer weir");
+                            " and this weir reads versions up to ",
+                            kFormatVersion, "; use a newer weir");
 }
 
 ChunkRef ChunkFileWriter::Add(std::string_view content) {

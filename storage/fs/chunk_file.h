@@ -10,8 +10,9 @@
 
 namespace weir {
 
-// The version of every format in a data directory. See docs/format.md.
-inline constexpr uint32_t kFormatVersion = 1;
+// The version of every format that this build writes. It reads all earlier
+// versions too. See docs/format.md.
+inline constexpr uint32_t kFormatVersion = 2;
 
 // FailedPrecondition unless this build reads `version`.
 Status CheckFormatVersion(uint64_t version, const std::string& file);

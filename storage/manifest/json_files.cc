@@ -89,4 +89,13 @@ std::string EncodeSegmentMetadata(const Segment& segment) {
                   R"(","shards":)", segment.shards(), '}'));
 }
 
+bool IsSameJsonFile(std::string_view stored, std::string_view encoded) {
+  encoded.remove_prefix(encoded.find(kContentKey) + kContentKey.size());
+  encoded.remove_suffix(kClosing.size());
+  for (uint32_t version = kFormatVersion; version > 0; --version) {
+    if (stored == Wrap(encoded, version)) return true;
+  }
+  return false;
+}
+
 }  // namespace weir

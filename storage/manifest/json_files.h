@@ -23,6 +23,10 @@ StatusOr<Snapshot> ReadSnapshot(const FileSystem& fs, const std::string& path);
 // A segment's `metadata`: what never changes about it.
 std::string EncodeSegmentMetadata(const Segment& segment);
 
+// Whether a stored file says what `encoded`, a result of one of the functions
+// above, says. The stored file may have an earlier format version.
+bool IsSameJsonFile(std::string_view stored, std::string_view encoded);
+
 }  // namespace weir
 
 #endif  // WEIR_STORAGE_MANIFEST_JSON_FILES_H_

@@ -9,7 +9,7 @@ from e2e.harness.broker import Broker
 from e2e.harness.cluster import Cluster
 from e2e.harness.releases import RELEASES, answer, unpack, write_topics
 from e2e.harness.times import START
-from e2e.harness.weir import Weir, run_weir
+from e2e.harness.weir import Weir
 
 # As docs/format.md lists them.
 FILES = """root lock checkpoint/CURRENT dead-letters/* log/*/*/*.log log/__writes log/__influx
@@ -37,9 +37,10 @@ class ReleasesTest(unittest.TestCase):
     def count(self, weir):
         return weir.read("query", "SELECT COUNT(*) FROM event IN web", "--strong")[0]["count"]
 
-    def test_this_version_has_kept_every_kind_of_file(self):
+    def test_the_last_release_has_kept_every_kind_of_file(self):
         weir = self.enterContext(Weir())
-        unpack(RELEASES / run_weir("--version").stdout.split()[1] / "node.tar.xz", weir)
+        last = max(RELEASES.iterdir(), key=lambda path: [*map(int, path.name.split("."))])
+        unpack(last / "node.tar.xz", weir)
         patterns = FILES.split() + [f"groups/*/*/shard-*/*/{name}" for name in PART_FILES.split()]
         self.assertEqual([one for one in patterns if not any(weir.data_dir.glob(one))], [])
 

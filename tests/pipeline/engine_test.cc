@@ -196,7 +196,7 @@ TEST_F(EngineTest, ANewerFormatIsRefusedByNameAndLeftUntouched) {
   Send("m,k=a v=1i 0");
   Checkpoint();
   std::string root = Must(node_.fs->Read(kRootFile));
-  root[4] = 2;
+  root[4] = 3;
   root.resize(root.size() - sizeof(uint32_t));
   AppendChecksum(root, 0);
   Must(node_.fs->Write(kRootFile, root));
@@ -204,8 +204,8 @@ TEST_F(EngineTest, ANewerFormatIsRefusedByNameAndLeftUntouched) {
   for (const Status& refusal :
        {node_.TryRestart(), StoreReader(node_.fs, nullptr).Open({}).status()})
     EXPECT_THAT(ErrorOf(refusal),
-                HasSubstr("root (in memory) has format version 2 and this weir "
-                          "reads version 1"));
+                HasSubstr("root (in memory) has format version 3 and this weir "
+                          "reads versions up to 2"));
   EXPECT_EQ(node_.fs->Files(), files);
 }
 
