@@ -56,6 +56,7 @@ struct Arguments {
   bool shards = false;
 
   bool until_end = false;
+  bool offline = false;
   // The service that `health` asks, or empty for both.
   std::string role;
 
@@ -90,6 +91,7 @@ struct Arguments {
   // Of an import or export: "prometheus" or "tsm".
   std::string system;
   bool skip_damaged = false;
+  bool ignore_deletes = false;
   bool no_start_timestamps = false;
 
   // Of `init`: librdkafka's properties as NAME=VALUE, and keys of the source.

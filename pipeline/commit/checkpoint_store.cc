@@ -67,6 +67,11 @@ class RocksDbStore final : public CheckpointStore {
     return ErrorOf(status, "write", dir_);
   }
 
+  // It flushes first, which also removes the write-ahead log.
+  Status DropOldValues() override {
+    return ErrorOf(db_->CompactRange({}, nullptr, nullptr), "compact", dir_);
+  }
+
  private:
   const std::string dir_;
   const std::unique_ptr<rocksdb::DB> db_;

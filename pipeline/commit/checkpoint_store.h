@@ -27,6 +27,9 @@ class CheckpointStore {
   // All changes happen or none. On success they survive power loss; after an
   // error they may still have happened.
   virtual Status WriteAndSync(const Changes& changes) = 0;
+
+  // Removes the values that have been overwritten from the store's files.
+  virtual Status DropOldValues() { return OkStatus(); }
 };
 
 struct RocksDbOptions {

@@ -34,6 +34,7 @@ DeadLetterEditor::DeadLetterEditor(FileSystem& fs,
       files_(std::move(files)) {}
 
 void DeadLetterEditor::Add(DeadLetter letter) {
+  if (redact_) redact_(letter);
   frame_bytes_ += frame_.emplace_back(std::move(letter)).MemoryBytes();
   if (frame_bytes_ >= std::min(file_bytes_, kMaxFrameBytes)) EndFrame();
 }
@@ -119,6 +120,21 @@ void DeadLetterEditor::Rewrite(
                       files_.begin(),
                   file.detail, keep, [] {});
   }
+}
+
+void DeadLetterEditor::Redact(std::function<bool(DeadLetter&)> redact) {
+  redact_ = std::move(redact);
+  const auto changes = [this](const DeadLetterFile& file) {
+    for (uint64_t offset = 0; offset < file.size;) {
+      StatusOr<std::vector<DeadLetter>> letters =
+          ReadDeadLetterFrame(fs_, file.id, offset);
+      // What cannot be read may hold anything.
+      if (!letters.ok() || std::ranges::any_of(*letters, std::cref(redact_)))
+        return true;
+    }
+    return false;
+  };
+  Rewrite(changes, [](DeadLetter&) { return true; });
 }
 
 void DeadLetterEditor::Summarize(size_t index) {

@@ -28,6 +28,11 @@ class DeadLetterEditor {
   void Rewrite(const std::function<bool(const DeadLetterFile&)>& chosen,
                const std::function<bool(DeadLetter&)>& keep);
 
+  // Applies `redact` to the letters of all files, and to those that are added
+  // from now on. It returns whether it has changed a letter, and only the files
+  // with such a letter are written again.
+  void Redact(std::function<bool(DeadLetter&)> redact);
+
   // Makes the files fit the limit, and syncs them. From the oldest on, they
   // lose their payloads. If that is not enough, their letters become one
   // summary for each partition. More letters may be added afterwards.
@@ -56,6 +61,7 @@ class DeadLetterEditor {
   size_t frame_bytes_ = 0;
   std::set<FileId> made_;
   std::set<FileId> unsynced_;
+  std::function<bool(DeadLetter&)> redact_;
   Status status_;
 };
 

@@ -48,7 +48,7 @@ void Garbage::Collect() {
   for (const std::string& path : paths) Remove(path);
 }
 
-void Garbage::Await(int64_t timeout_ns, const StopFlag& stop) {
+bool Garbage::Await(int64_t timeout_ns, const StopFlag& stop) {
   const int64_t deadline = SteadyNanos() + timeout_ns;
   std::unique_lock lock(mutex_);
   const uint64_t wanted = collected_ + entries_.size();
@@ -58,9 +58,11 @@ void Garbage::Await(int64_t timeout_ns, const StopFlag& stop) {
     Collect();
     lock.lock();
   }
+  const bool gone = collected_ >= wanted;
   lock.unlock();
   // Another thread may have taken the last entries, and still be removing.
   const std::lock_guard removed(removal_mutex_);
+  return gone;
 }
 
 void Garbage::CollectSegments(const Manifest& current) {

@@ -42,7 +42,8 @@ class Garbage {
   void Collect();
 
   // Collects until all that has been dropped by now is gone, or the time is up.
-  void Await(int64_t timeout_ns, const StopFlag& stop);
+  // Returns whether it is gone.
+  bool Await(int64_t timeout_ns, const StopFlag& stop);
 
   // Removes the directories of the segments that Collect() has emptied.
   // Requires: no flush runs, and `current` is the last commit.

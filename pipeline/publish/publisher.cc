@@ -30,13 +30,15 @@ Status ScanRankings(const View& view, const Rule& rule, const TimeSet& times,
       .columns = std::move(columns),
       .origins = true,
       .filter = {Filter::Op::kIn, "level", {Value{Type::kInt, 0}}}};
+  const auto source = view.catalog().FindResource(rule.group, rule.source);
+  if (source == nullptr) return OkStatus();
   return Scan(
       view, *view.catalog().FindResource(rule.id), spec, [&](const Rows& rows) {
         NamedColumn pers(rows, "per");
         std::string per;
         for (size_t row = 0; row < rows.batch.size(); ++row) {
           if (row == 0 || rows.batch.series[row] != rows.batch.series[row - 1])
-            per = PerAsJson(rule, pers.At(row).bytes);
+            per = PerAsJson(rule, *source, pers.At(row).bytes);
           WEIR_RETURN_IF_ERROR(visit(rows, row, per));
         }
         return stop.IsSet() ? Cancelled("weir is stopping") : OkStatus();
@@ -95,7 +97,8 @@ Status Publisher::SendFrom(RankingFeed& feed, const Rule& rule,
   }
   WEIR_RETURN_IF_ERROR(rankings.status());
   for (const RankingFeed::Ranking& ranking : *rankings) {
-    const RankingKey key = {ranking.window, PerAsJson(rule, ranking.per)};
+    const RankingKey key = {ranking.window,
+                            PerAsJson(rule, source, ranking.per)};
     const std::string value = FormatRanking(rule, source, key, ranking.keys);
     Sent& sent = sent_[{key.window, NumberOf(key.per)}];
     sent.stored = true;

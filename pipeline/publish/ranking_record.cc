@@ -39,8 +39,11 @@ std::string ScoreAsJson(const Score& score) {
 
 }  // namespace
 
-std::string PerAsJson(const Rule& rule, std::string_view per_key) {
-  return Cat('{', Join(Members(rule.per, DecodeValues(per_key)), ","), '}');
+std::string PerAsJson(const Rule& rule, const Resource& source,
+                      std::string_view per_key) {
+  return Cat('{',
+             Join(Members(rule.per, DecodePerKey(rule, source, per_key)), ","),
+             '}');
 }
 
 std::string FormatRankingKey(const Rule& rule, const RankingKey& key) {

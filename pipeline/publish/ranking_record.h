@@ -21,7 +21,8 @@ struct RankingKey {
   std::string per;
 };
 
-std::string PerAsJson(const Rule& rule, std::string_view per_key);
+std::string PerAsJson(const Rule& rule, const Resource& source,
+                      std::string_view per_key);
 
 std::string FormatRankingKey(const Rule& rule, const RankingKey& key);
 // Nothing if the text is not a key of this rule.

@@ -26,12 +26,9 @@ void AddValue(Type type, int64_t number, Partial& partial) {
 
 // Equal numbers give equal bytes, whatever their types.
 void PutKey(std::string& key, ValueRef value) {
-  if (value.type == Type::kUint && value.number >= 0) value.type = Type::kInt;
-  if (const double real = value.as_float(); value.type == Type::kFloat &&
-                                            std::abs(real) < 0x1p63 &&
-                                            real == std::trunc(real))
-    value = ValueRef::Int(static_cast<int64_t>(real));
-  PutOrdered(key, value);
+  const bool may_narrow =
+      value.type == Type::kFloat || value.type == Type::kUint;
+  PutOrdered(key, may_narrow ? NarrowestNumber(value) : value);
 }
 
 }  // namespace

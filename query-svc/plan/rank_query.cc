@@ -50,7 +50,8 @@ class Attempt {
       for (const TimeRange range : valid.ranges())
         windows.Add(WindowsWithin(range, widths[level]));
       if (!windows.empty())
-        WEIR_RETURN_IF_ERROR(ReadRankings(rule, level, widths[level], windows));
+        WEIR_RETURN_IF_ERROR(
+            ReadRankings(rule, *source, level, widths[level], windows));
       remaining.Remove(windows);
     }
     return remaining.empty() ? OkStatus() : ReadRows(rule, *source, remaining);
@@ -86,7 +87,8 @@ class Attempt {
     return TimeRange::All();
   }
 
-  bool PerKeyMatches(const Rule& rule, std::string_view series_key) const {
+  bool PerKeyMatches(const Rule& rule, const Resource& source,
+                     std::string_view series_key) const {
     const std::vector<Value> values =
         DecodeValues(FindSeriesTag(series_key, kPerColumn).bytes);
     return std::ranges::all_of(query_.where, [&](const Filter& condition) {
@@ -94,12 +96,13 @@ class Attempt {
           values
               .at(std::ranges::find(rule.per, condition.name) -
                   rule.per.begin())
-              .ref());
+              .ref(),
+          source.MixesTypes(condition.name));
     });
   }
 
-  Status ReadRankings(const Rule& rule, size_t level, int64_t width,
-                      const TimeSet& windows) {
+  Status ReadRankings(const Rule& rule, const Resource& source, size_t level,
+                      int64_t width, const TimeSet& windows) {
     const std::string cut_field =
         query_.direction == Direction::kTop ? "top" : "bottom";
     const ScanSpec spec = {
@@ -109,7 +112,9 @@ class Attempt {
                    "level",
                    {{Type::kInt, static_cast<int64_t>(level)}}},
         .series =
-            [&](std::string_view key) { return PerKeyMatches(rule, key); },
+            [&](std::string_view key) {
+              return PerKeyMatches(rule, source, key);
+            },
         .watch = [this] { return Watch(0); }};
     return Scan(view_, RankingResource(rule), spec, [&](const Rows& rows) {
       NamedColumn all(rows, "all");

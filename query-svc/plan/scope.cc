@@ -282,6 +282,9 @@ Status Scope::Complete(Filter& condition, const std::string& analyzer) const {
     if (value.type == Type::kString && !condition.is_match() &&
         std::ranges::count(types, Type::kFloat) > 0)
       value = Value::FromText(value.bytes);
+    // Likewise, an integer is its only way to hold a boolean.
+    if (value.type == Type::kInt && types == std::vector{Type::kBool})
+      value.type = Type::kBool;
     if (std::ranges::none_of(
             types, [&](Type type) { return Comparable(type, value); }))
       return InvalidArgument(

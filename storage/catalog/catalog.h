@@ -30,6 +30,8 @@ struct Group {
   int64_t ttl_ns = 0;
   // How long the old revisions and deletions of properties stay.
   int64_t tombstone_ttl_ns = 7 * kDay;
+  // Rows that would add a learned measure beyond this many are rejected.
+  uint32_t max_measures = 100'000;
 
   bool operator==(const Group&) const = default;
 };

@@ -1,6 +1,8 @@
 #ifndef WEIR_STORAGE_CATALOG_DECLARATIONS_H_
 #define WEIR_STORAGE_CATALOG_DECLARATIONS_H_
 
+#include <set>
+#include <string>
 #include <vector>
 
 #include "storage/catalog/catalog.h"
@@ -13,6 +15,8 @@ struct Declarations {
   std::vector<Resource> resources;
   std::vector<Rule> rules;
   std::vector<Source> sources;
+  // The `topic` of each source that may read its topics again under a new name.
+  std::set<std::string> rereads;
 };
 
 // The catalog that follows from `stored` and today's declarations. No stored

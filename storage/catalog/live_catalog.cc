@@ -33,9 +33,11 @@ std::shared_ptr<const Resource> LiveCatalog::FindResource(
 std::shared_ptr<const Resource> LiveCatalog::FindLocked(std::string_view group,
                                                         std::string_view name) {
   if (ids_.empty()) {
+    counts_.clear();
     for (const auto& [id, resource] : catalog_->resources) {
-      if (resource->kind != Kind::kRanking)
-        ids_[{resource->group, resource->name}] = id;
+      if (resource->kind == Kind::kRanking) continue;
+      ids_[{resource->group, resource->name}] = id;
+      ++counts_[resource->group];
     }
   }
   const auto found = ids_.find({std::string(group), std::string(name)});
@@ -47,10 +49,13 @@ StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
     std::span<const WantedColumn> columns) {
   const std::lock_guard lock(mutex_);
   const std::shared_ptr<const Resource> old = FindLocked(group, measure);
-  if (old == nullptr && catalog_->resources.size() >= kMaxResources) {
-    return ResourceExhausted("measure ", Quote(measure),
-                             " would exceed the limit of ", kMaxResources,
-                             " measures");
+  if (const Group* settings = catalog_->FindGroup(group);
+      old == nullptr && settings != nullptr &&
+      counts_[settings->name] >= settings->max_measures) {
+    return ResourceExhausted(
+        "measure ", Quote(measure), " would exceed the limit of ",
+        settings->max_measures, " measures in group ", Quote(group),
+        "; raise the group's `max_measures`, and replay");
   }
   Resource resource =
       old ? *old
@@ -115,6 +120,7 @@ std::shared_ptr<const Resource> LiveCatalog::PutLocked(Resource resource) {
   std::shared_ptr<Catalog> next = learned_;
   if (next->resources.insert_or_assign(learned->id, learned).second) {
     ids_[{learned->group, learned->name}] = learned->id;
+    ++counts_[learned->group];
     ++next->next_id;
   }
   std::shared_ptr<const Schema>& entry = next->schemas[SchemaKey::Of(*learned)];

@@ -22,9 +22,9 @@ struct WantedColumn {
 class LiveCatalog {
  public:
   // A producer that puts IDs in names would otherwise grow the catalog, which
-  // every commit writes, without end. Rows beyond these bounds are rejected.
+  // every commit writes, without end. Rows beyond this bound, or beyond
+  // their group's `max_measures`, are rejected.
   static constexpr size_t kMaxLearnedColumns = 4096;
-  static constexpr size_t kMaxResources = 16384;
 
   explicit LiveCatalog(std::shared_ptr<const Catalog> catalog)
       : catalog_(std::move(catalog)) {}
@@ -70,6 +70,8 @@ class LiveCatalog {
   mutable std::mutex mutex_;
   // By group and name. Empty until it is needed. Guarded by mutex_.
   std::map<std::pair<std::string, std::string>, ResourceId> ids_;
+  // By group: how many entries `ids_` has. Guarded by mutex_.
+  std::map<std::string, size_t, std::less<>> counts_;
   std::shared_ptr<const Catalog> catalog_;  // Guarded by mutex_.
   // The copy that Learn() made last. Guarded by mutex_.
   std::shared_ptr<Catalog> learned_;

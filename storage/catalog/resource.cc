@@ -45,6 +45,17 @@ std::vector<const ColumnSpec*> Resource::Holders(
   return Find(column);
 }
 
+bool Resource::MixesTypes(std::string_view column) const {
+  const ColumnSpec* first = nullptr;
+  for (const ColumnSpec& spec : columns) {
+    if (spec.retired || spec.name != column) continue;
+    if (learned ? spec.is_field() : spec.is_learned()) return true;
+    if (first != nullptr && first->type != spec.type) return true;
+    first = &spec;
+  }
+  return first == nullptr && FindEntry(column).has_value();
+}
+
 std::vector<const ColumnSpec*> Resource::Ordered() const {
   std::vector<const ColumnSpec*> live;
   for (const ColumnSpec& spec : columns) {

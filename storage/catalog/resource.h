@@ -53,6 +53,9 @@ struct ColumnSpec {
   // Of a tree index that the config declares: the tags that it holds beside
   // this one.
   std::vector<std::string> index_with;
+  // The retired columns that had this name under another number type. Their
+  // values read as this column's, where its type holds them exactly.
+  std::vector<ColumnId> converts_from;
 
   bool is_field() const { return role == Role::kField; }
   bool is_learned() const { return position == kLearnedPosition; }
@@ -112,6 +115,10 @@ struct Resource {
 
   // The columns that hold the values of a name: its own, or its map.
   std::vector<const ColumnSpec*> Holders(std::string_view column) const;
+
+  // Whether the values of a name can differ in type from row to row, now or
+  // once more columns have been learned.
+  bool MixesTypes(std::string_view column) const;
 
   // Live columns in declared order, or by name if learned, so that the order of
   // learning does not show.

@@ -11,17 +11,22 @@ uint32_t Number(Enum value) {
 
 }  // namespace
 
+void ToProto(const Value& value, v1::Value& out) {
+  out.set_type(Number(value.type));
+  out.set_number(value.number);
+  out.set_data(value.bytes);
+}
+
+Value FromProto(const v1::Value& stored) {
+  return {static_cast<Type>(stored.type()), stored.number(), stored.data()};
+}
+
 void ToProto(const Filter& filter, v1::Filter& out) {
   out.set_op(Number(filter.op));
   out.set_name(filter.name);
   out.set_meaning(Number(filter.meaning));
   out.set_analyzer(Number(filter.analyzer));
-  for (const Value& value : filter.values) {
-    v1::Value& stored = *out.add_values();
-    stored.set_type(Number(value.type));
-    stored.set_number(value.number);
-    stored.set_data(value.bytes);
-  }
+  for (const Value& value : filter.values) ToProto(value, *out.add_values());
   for (const Filter& child : filter.children)
     ToProto(child, *out.add_children());
 }
@@ -31,10 +36,8 @@ Filter FromProto(const v1::Filter& stored) {
                    .name = stored.name(),
                    .meaning = static_cast<Meaning>(stored.meaning()),
                    .analyzer = static_cast<Analyzer>(stored.analyzer())};
-  for (const v1::Value& value : stored.values()) {
-    filter.values.push_back(
-        {static_cast<Type>(value.type()), value.number(), value.data()});
-  }
+  for (const v1::Value& value : stored.values())
+    filter.values.push_back(FromProto(value));
   for (const v1::Filter& child : stored.children())
     filter.children.push_back(FromProto(child));
   return filter;
@@ -66,6 +69,8 @@ void ToProto(const Resource& resource, v1::Resource& out) {
     stored.set_analyzer(Number(column.analyzer));
     stored.mutable_index_with()->Add(column.index_with.begin(),
                                      column.index_with.end());
+    stored.mutable_converts_from()->Add(column.converts_from.begin(),
+                                        column.converts_from.end());
   }
 }
 
@@ -89,7 +94,8 @@ Resource FromProto(const v1::Resource& stored) {
          column.retired(),
          column.position(),
          static_cast<Analyzer>(column.analyzer()),
-         {column.index_with().begin(), column.index_with().end()}});
+         {column.index_with().begin(), column.index_with().end()},
+         {column.converts_from().begin(), column.converts_from().end()}});
   }
   return resource;
 }
@@ -169,6 +175,8 @@ void ToProto(const Catalog& catalog, v1::Catalog& out) {
     stored.set_segment_ns(group.segment_ns);
     stored.set_ttl_ns(group.ttl_ns);
     stored.set_tombstone_ttl_ns(group.tombstone_ttl_ns);
+    if (group.max_measures != Group().max_measures)
+      stored.set_max_measures(group.max_measures);
   }
   for (const auto& [id, resource] : catalog.resources)
     ToProto(*resource, *out.add_resources());
@@ -202,6 +210,8 @@ Catalog FromProto(const v1::Catalog& stored) {
     catalog.groups.push_back({group.name(), static_cast<Kind>(group.kind()),
                               group.shards(), group.segment_ns(),
                               group.ttl_ns(), group.tombstone_ttl_ns()});
+    if (group.has_max_measures())
+      catalog.groups.back().max_measures = group.max_measures();
   }
   for (const v1::Resource& resource : stored.resources()) {
     catalog.resources[resource.id()] =

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -117,6 +118,8 @@ struct Manifest {
   DeadLetterFiles dead_letter_files;
   // By group: retention has removed everything before this time.
   std::map<std::string, int64_t> kept_from;
+  // By declared resource that has had rows: the columns that have had a value.
+  std::map<ResourceId, std::set<ColumnId>> filled_columns;
 
   // The range of the segment that holds `time`, or of the one that would.
   TimeRange SegmentRange(const Group& group, int64_t time) const;

@@ -186,6 +186,8 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
   out.set_shard(tombstone.shard);
   out.set_shards(tombstone.shards);
   out.set_version(tombstone.version);
+  for (const Value& text : tombstone.texts) ToProto(text, *out.add_texts());
+  out.set_covers_imports(tombstone.covers_imports);
 }
 
 StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
@@ -198,6 +200,9 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
                          stored.shard(),
                          stored.shards(),
                          stored.version()};
+  for (const v1::Value& text : stored.texts())
+    tombstone.texts.push_back(FromProto(text));
+  tombstone.covers_imports = stored.covers_imports();
   for (const auto& [lane, bytes] : stored.offsets()) {
     std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
     if (!offsets) return DataLoss("a tombstone cannot be decoded");
@@ -223,6 +228,9 @@ void ToProto(const Manifest& manifest, v1::Root& out) {
     ToProto(*tombstone, *out.add_tombstones());
   out.mutable_kept_from()->insert(manifest.kept_from.begin(),
                                   manifest.kept_from.end());
+  for (const auto& [resource, ids] : manifest.filled_columns)
+    (*out.mutable_filled_columns())[resource].mutable_ids()->Add(ids.begin(),
+                                                                 ids.end());
 }
 
 StatusOr<Manifest> FromProto(const v1::Root& stored) {
@@ -241,6 +249,9 @@ StatusOr<Manifest> FromProto(const v1::Root& stored) {
   }
   for (const auto& [group, time] : stored.kept_from())
     manifest.kept_from[group] = time;
+  for (const auto& [resource, columns] : stored.filled_columns())
+    manifest.filled_columns[resource] = {columns.ids().begin(),
+                                         columns.ids().end()};
   return manifest;
 }
 

@@ -10,6 +10,8 @@ namespace weir {
 
 void ToProto(TimeRange range, v1::Range& out);
 void ToProto(const TimeSet& set, v1::RangeSet& out);
+void ToProto(const Value& value, v1::Value& out);
+Value FromProto(const v1::Value& stored);
 void ToProto(const Filter& filter, v1::Filter& out);
 void ToProto(const Resource& resource, v1::Resource& out);
 void ToProto(const Catalog& catalog, v1::Catalog& out);

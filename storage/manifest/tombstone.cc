@@ -1,15 +1,35 @@
 #include "storage/manifest/tombstone.h"
 
 #include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "storage/model/value_digest.h"
 
 namespace weir {
 
 Tombstone Tombstone::Clone() const {
-  Tombstone copy = {id,      {},    schema, times,  filter,
-                    sources, shard, shards, version};
+  Tombstone copy = {id,    {},     schema,  times, filter,        sources,
+                    shard, shards, version, texts, covers_imports};
   for (const auto& [lane, set] : offsets)
     copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
   return copy;
+}
+
+void Tombstone::HideValues() {
+  for (Filter& condition : filter.children) {
+    if (condition.op != Filter::Op::kIn && condition.op != Filter::Op::kHaving)
+      continue;
+    // Each of these conditions has one value, and perhaps a null beside it.
+    for (const Value& operand : std::exchange(condition.values, {})) {
+      for (Value& digest : DigestsOfOperand(operand))
+        condition.values.push_back(std::move(digest));
+      if (std::optional<Value> text = DigestOfText(operand.bytes))
+        texts.push_back(*std::move(text));
+    }
+    condition.op = condition.op == Filter::Op::kIn ? Filter::Op::kInDigests
+                                                   : Filter::Op::kHavingDigests;
+  }
 }
 
 bool Tombstone::MayCover(const PartInfo& part) const {
@@ -44,8 +64,12 @@ Resource SchemaForFilter(const Resource& resource, const Filter& filter) {
   }
   for (const ColumnSpec& column : resource.columns) {
     if (!column.retired && !column.is_field() &&
-        std::ranges::count(names, column.name) > 0)
+        std::ranges::count(names, column.name) > 0) {
       schema.columns.push_back(column);
+      // A delete tests rows as they are stored, before any conversion.
+      for (const ColumnId id : column.converts_from)
+        schema.columns.emplace_back(resource.columns[id]).retired = false;
+    }
   }
   return schema;
 }

@@ -32,6 +32,14 @@ struct Tombstone {
   uint32_t shards = 0;
   // In a cluster, the first version of the state that has it.
   uint64_t version = 0;
+  // Digests of the filter's values as text, for finding them in dead letters.
+  std::vector<Value> texts;
+  // It also applies to the rows of later imports, and so is never dropped.
+  bool covers_imports = false;
+
+  // Replaces the values of a delete's filter by digests that match the same
+  // rows, so that no file holds them. Digests stay as they are.
+  void HideValues();
 
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }

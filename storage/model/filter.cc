@@ -5,29 +5,44 @@
 #include <optional>
 #include <tuple>
 #include <utility>
+
 #include "storage/model/nested.h"
+#include "storage/model/value_digest.h"
 
 namespace weir {
 
 namespace {
 
-bool IsAmong(ValueRef value, const std::vector<Value>& operands) {
+// Compare(), except that booleans and numbers may be unrelated.
+std::partial_ordering Order(ValueRef value, const Value& operand,
+                            bool mixed_types) {
+  if (mixed_types && ((value.type == Type::kBool && IsNumeric(operand.type)) ||
+                      (IsNumeric(value.type) && operand.type == Type::kBool)))
+    return std::partial_ordering::unordered;
+  return Compare(value, operand.ref());
+}
+
+bool IsAmong(ValueRef value, const std::vector<Value>& operands,
+             bool mixed_types) {
   return std::ranges::any_of(operands, [&](const Value& operand) {
     if (value.is_null()) return operand.type == Type::kNull;
-
-    return Compare(value, operand.ref()) == 0 &&
-           (operand.type != Type::kBool || !IsNumeric(value.type));
+    return Order(value, operand, mixed_types || IsNumeric(value.type)) == 0;
   });
 }
 
-bool HasAll(ValueRef value, const std::vector<Value>& operands) {
+std::vector<ValueRef> ElementsOrSelf(ValueRef value) {
+  return IsArray(value.type) || value.type == Type::kList ? Elements(value)
+                                                          : std::vector{value};
+}
+
+bool HasAll(ValueRef value, const std::vector<Value>& operands,
+            bool mixed_types) {
   if (value.is_null()) return false;
-  const std::vector<ValueRef> elements =
-      IsArray(value.type) || value.type == Type::kList ? Elements(value)
-                                                       : std::vector{value};
+  const std::vector<ValueRef> elements = ElementsOrSelf(value);
   return std::ranges::all_of(operands, [&](const Value& operand) {
     return std::ranges::any_of(elements, [&](ValueRef element) {
-      return Compare(element, operand.ref()) == 0;
+      return Order(element, operand,
+                   mixed_types || value.type == Type::kList) == 0;
     });
   });
 }
@@ -84,28 +99,28 @@ bool Matches(ValueRef value, const Filter& filter, bool needs_all) {
 
 }  // namespace
 
-bool Filter::Accepts(ValueRef value) const {
+bool Filter::Accepts(ValueRef value, bool mixed_types) const {
   switch (op) {
     case Op::kIn:
-      return IsAmong(value, values);
+      return IsAmong(value, values, mixed_types);
     case Op::kNotIn:
-      return !IsAmong(value, values);
+      return !IsAmong(value, values, mixed_types);
     case Op::kLess:
-      return Compare(value, values[0].ref()) < 0;
+      return Order(value, values[0], mixed_types) < 0;
     case Op::kLessOrEqual:
-      return Compare(value, values[0].ref()) <= 0;
+      return Order(value, values[0], mixed_types) <= 0;
     case Op::kGreater:
-      return Compare(value, values[0].ref()) > 0;
+      return Order(value, values[0], mixed_types) > 0;
     case Op::kGreaterOrEqual:
-      return Compare(value, values[0].ref()) >= 0;
+      return Order(value, values[0], mixed_types) >= 0;
     case Op::kOrdered:
     case Op::kNotOrdered:
-      return (Compare(value, values[0].ref()) !=
+      return (Order(value, values[0], mixed_types) !=
               std::partial_ordering::unordered) == (op == Op::kOrdered);
     case Op::kHaving:
-      return HasAll(value, values);
+      return HasAll(value, values, mixed_types);
     case Op::kNotHaving:
-      return !HasAll(value, values);
+      return !HasAll(value, values, mixed_types);
     case Op::kMatchAny:
     case Op::kMatchAll:
       return Matches(value, *this, op == Op::kMatchAll);
@@ -115,6 +130,13 @@ bool Filter::Accepts(ValueRef value) const {
     case Op::kLike:
     case Op::kNotLike:
       return IsLike(value, values[0].bytes) == (op == Op::kLike);
+    case Op::kInDigests:
+      return MatchesDigests(value, values, mixed_types);
+    case Op::kHavingDigests:
+      return std::ranges::any_of(ElementsOrSelf(value), [&](ValueRef element) {
+        return !element.is_null() &&
+               MatchesDigests(element, values, mixed_types);
+      });
     default:
       return false;
   }

@@ -45,6 +45,10 @@ struct Filter {
     // another type is.
     kOrdered = 16,
     kNotOrdered = 17,
+    // As kIn and kHaving with one operand, which the values give only as its
+    // digests. See value_digest.h.
+    kInDigests = 18,
+    kHavingDigests = 19,
   };
 
   Op op = Op::kAnd;
@@ -67,7 +71,9 @@ struct Filter {
   }
 
   // Requires: is_condition(). A null passes only the negated operators.
-  bool Accepts(ValueRef value) const;
+  // In a column of booleans, 1 and 0 stand for true and false. With
+  // `mixed_types`, which Resource::MixesTypes() gives, they are only numbers.
+  bool Accepts(ValueRef value, bool mixed_types = false) const;
 
   // For a column whose rows may have numbers or text: a number is no bound on
   // the text, so an ordering operator forgets how its number was spelled.

@@ -65,6 +65,27 @@ std::partial_ordering Compare(ValueRef value, ValueRef operand) {
   return Widen(value) <=> Widen(operand);
 }
 
+std::optional<ValueRef> ConvertExactly(ValueRef number, Type type) {
+  if (number.type == type) return number;
+  const long double wide = Widen(number);
+  ValueRef converted;
+  if (type == Type::kFloat) {
+    converted = ValueRef::Float(static_cast<double>(wide));
+  } else if (type == Type::kInt && wide >= -0x1p63L && wide < 0x1p63L) {
+    converted = ValueRef::Int(static_cast<int64_t>(wide));
+  } else if (type == Type::kUint && wide >= 0 && wide < 0x1p64L) {
+    converted = {type, static_cast<int64_t>(static_cast<uint64_t>(wide))};
+  }
+  if (converted.is_null() || Widen(converted) != wide) return std::nullopt;
+  return converted;
+}
+
+ValueRef NarrowestNumber(ValueRef value) {
+  if (value.type != Type::kFloat && value.type != Type::kUint) return value;
+  if (const auto whole = ConvertExactly(value, Type::kInt)) return *whole;
+  return ConvertExactly(value, Type::kUint).value_or(value);
+}
+
 std::vector<ValueRef> Elements(ValueRef array) {
   std::vector<ValueRef> elements;
   for (ByteReader in(array.bytes); !in.empty();) {

@@ -97,6 +97,13 @@ struct Value {
 // exactly. Null, NaN and values of unrelated types are unordered.
 std::partial_ordering Compare(ValueRef value, ValueRef operand);
 
+// The number as `type`, if that holds it exactly. Requires: both are numeric.
+std::optional<ValueRef> ConvertExactly(ValueRef number, Type type);
+
+// A whole number as an int, or else as a uint, if it fits. So equal numbers get
+// one form. Any other value stays as it is.
+ValueRef NarrowestNumber(ValueRef value);
+
 // The elements of an array or a list.
 std::vector<ValueRef> Elements(ValueRef array);
 

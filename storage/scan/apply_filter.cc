@@ -30,8 +30,8 @@ struct Effort {
 // Filter::Accepts(), with a long list of values sorted first.
 class Test {
  public:
-  Test(const Filter& filter, Effort& effort)
-      : filter_(filter), effort_(effort) {
+  Test(const Filter& filter, bool mixed_types, Effort& effort)
+      : filter_(filter), mixed_types_(mixed_types), effort_(effort) {
     constexpr size_t kShortList = 8;
     const auto plain = [](const Value& value) {
       return value.type == Type::kInt || value.type == Type::kString;
@@ -52,7 +52,7 @@ class Test {
   bool Accepts(ValueRef value) const {
     if (!sorted_ || (value.type != Type::kInt && value.type != Type::kString))
       return effort_.Spend(filter_.values.size() + value.bytes.size()) &&
-             filter_.Accepts(value);
+             filter_.Accepts(value, mixed_types_);
     const bool listed = value.type == Type::kInt
                             ? std::ranges::binary_search(numbers_, value.number)
                             : std::ranges::binary_search(texts_, value.bytes);
@@ -61,6 +61,7 @@ class Test {
 
  private:
   const Filter& filter_;
+  const bool mixed_types_;
   Effort& effort_;
   bool sorted_;
   std::vector<int64_t> numbers_;
@@ -151,7 +152,7 @@ void ApplyCondition(const Filter& filter, const Rows& rows,
   NamedColumn column(rows, filter.name, filter.meaning);
   const Column* plain = column.plain();
   if (plain != nullptr && ApplyToNumbers(filter, *plain, selected)) return;
-  const Test test(filter, effort);
+  const Test test(filter, column.mixes_types(), effort);
   if (plain != nullptr && HoldsBytes(plain->type))
     return ApplyToStrings(test, *plain, selected);
   int64_t series = -1;

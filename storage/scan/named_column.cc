@@ -6,7 +6,9 @@ namespace weir {
 
 NamedColumn::NamedColumn(const Rows& rows, std::string_view name,
                          Meaning meaning)
-    : batch_(&rows.batch), keys_(&rows.keys) {
+    : batch_(&rows.batch),
+      keys_(&rows.keys),
+      mixes_types_(rows.resource.MixesTypes(name)) {
   std::vector<const ColumnSpec*> specs = rows.resource.Find(name);
   if (const auto entry =
           specs.empty() ? rows.resource.FindEntry(name) : std::nullopt) {

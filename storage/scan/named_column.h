@@ -42,8 +42,8 @@ class NamedColumn {
   // Whether the value follows from the series alone, in any batch.
   bool per_series() const { return per_series_; }
 
-  // Whether it is an entry of maps, and so may have any type in each row.
-  bool is_entry() const { return path_.has_value(); }
+  // See Resource::MixesTypes().
+  bool mixes_types() const { return mixes_types_; }
 
   // The column that has all the values, if there is just one.
   const Column* plain() const {
@@ -63,6 +63,7 @@ class NamedColumn {
   ColumnId entity_tag_ = 0;
   // Set if the name is that of an entry in a column of maps.
   std::optional<std::string> path_;
+  bool mixes_types_;
   bool is_time_ = false;
   bool per_series_ = true;
   int64_t last_series_ = -1;

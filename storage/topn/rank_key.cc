@@ -10,9 +10,22 @@ namespace {
 
 constexpr double kExact = 0x1p53;
 
-bool IsWhole(ValueRef value) {
-  return value.type == Type::kFloat && std::abs(value.as_float()) < 0x1p63 &&
-         value.as_float() == std::trunc(value.as_float());
+bool MayBeInteger(const Resource& source, const std::string& name) {
+  return std::ranges::any_of(source.Holders(name), [](const ColumnSpec* spec) {
+    return spec->type == Type::kInt || spec->type == Type::kUint ||
+           IsMap(spec->type);
+  });
+}
+
+// Undoes AsMixedKey(), so that integers show as integers.
+std::vector<Value> DecodeNamed(const std::vector<std::string>& names,
+                               const Resource& source, std::string_view key) {
+  std::vector<Value> values = DecodeValues(key);
+  for (size_t i = 0; i < std::min(values.size(), names.size()); ++i) {
+    if (values[i].type == Type::kFloat && MayBeInteger(source, names[i]))
+      values[i] = Value::Of(NarrowestNumber(values[i].ref()));
+  }
+  return values;
 }
 
 void Invert(std::span<char> bytes) {
@@ -35,9 +48,8 @@ void PutNamedTag(std::string& key, std::string_view name, ValueRef value) {
   PutOrdered(key, value);
 }
 
-ValueRef AsEntryKey(ValueRef value) {
-  if (IsWhole(value))
-    value = ValueRef::Int(static_cast<int64_t>(value.as_float()));
+ValueRef AsMixedKey(ValueRef value) {
+  value = NarrowestNumber(value);
   const auto real = static_cast<double>(value.number);
   return value.type == Type::kInt && std::abs(real) < kExact
              ? ValueRef::Float(real)
@@ -51,17 +63,15 @@ std::vector<Value> DecodeValues(std::string_view key) {
   return values;
 }
 
+std::vector<Value> DecodePerKey(const Rule& rule, const Resource& source,
+                                std::string_view key) {
+  return DecodeNamed(rule.per, source, key);
+}
+
 std::vector<Value> DecodeRankKey(const Rule& rule, const Resource& source,
                                  std::string_view key) {
-  if (!RanksLearnedEntity(rule, source)) {
-    std::vector<Value> values = DecodeValues(key);
-    for (size_t i = 0; i < std::min(values.size(), rule.by.size()); ++i) {
-      if (IsWhole(values[i].ref()) && source.FindEntry(rule.by[i]))
-        values[i] = {Type::kInt,
-                     static_cast<int64_t>(values[i].ref().as_float())};
-    }
-    return values;
-  }
+  if (!RanksLearnedEntity(rule, source))
+    return DecodeNamed(rule.by, source, key);
   const std::vector<std::string> names = source.EntityNames();
   std::vector<Value> values(names.size());
   std::string inverted(key);

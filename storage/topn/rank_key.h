@@ -31,9 +31,14 @@ std::vector<Value> DecodeValues(std::string_view key);
 std::vector<Value> DecodeRankKey(const Rule& rule, const Resource& source,
                                  std::string_view key);
 
-// An entry of a map may be 500 in one row and 500.0 in the next. As a key, such
-// a number is a float if that is exact, so that the two are one and sort right.
-ValueRef AsEntryKey(ValueRef value);
+// One value for each of the rule's `per` tags.
+std::vector<Value> DecodePerKey(const Rule& rule, const Resource& source,
+                                std::string_view key);
+
+// A name that mixes types may be 500 in one row and 500.0 in the next. As a
+// key, such a number is a float if that is exact, so that the two are one and
+// sort right.
+ValueRef AsMixedKey(ValueRef value);
 
 }  // namespace weir
 

@@ -14,7 +14,7 @@ namespace weir {
 namespace {
 
 ValueRef KeyAt(NamedColumn& column, size_t row) {
-  return column.is_entry() ? AsEntryKey(column.At(row)) : column.At(row);
+  return column.mixes_types() ? AsMixedKey(column.At(row)) : column.At(row);
 }
 
 }  // namespace
