@@ -73,7 +73,8 @@ StatusOr<InputSample> TakeSample(const Arguments& arguments,
           ? SampleTopic(*OpenKafkaLog(*config.kafka), arguments.topic)
           : SampleFile(arguments.path, arguments.settings.contains("schema"),
                        encoding));
-  UnwrapSample(sample, encoding);
+  // A file has been converted already.
+  UnwrapSample(sample, arguments.path.empty() ? encoding : "");
   return sample;
 }
 
@@ -115,11 +116,13 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   draft.group.Set("name", YamlText(name));
   WEIR_ASSIGN_OR_RETURN(const Format format,
                         FindFormat(arguments, sample, draft));
-  for (const auto& [key, value] : arguments.settings)
+  for (const auto& [key, value] : arguments.settings) {
+    if (key == "encoding") continue;
     draft.source.Set(
         key,
         YamlText(key == "schema" ? std::filesystem::absolute(value).string()
                                  : value));
+  }
   if (format == Format::kInflux) {
     GuessLineProtocol(sample, draft);
   } else if (SourceConfig{.format = format}.maps_fields()) {
@@ -134,6 +137,9 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   if (trial.rows == 0)
     return InvalidArgument("cannot read the rows of ", sample.origin, ": ",
                            trial.reason);
+  // The trials have read a sample in UTF-8.
+  if (arguments.settings.contains("encoding"))
+    draft.source.Set("encoding", YamlText(arguments.settings.at("encoding")));
   draft.notes.insert(
       draft.notes.begin(),
       Cat("Guessed by `weir init` from ",

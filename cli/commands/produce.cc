@@ -51,6 +51,7 @@ class Producer {
 
   // When told to stop, it sends the whole records that it has read.
   Status Run(InputFile& input, const StopFlag& stop) {
+    if (source_ != nullptr) input.set_encoding(source_->encoding);
     int64_t flushed_at = SteadyNanos();
     int64_t reported_at = flushed_at;
     std::string pending;
@@ -92,10 +93,18 @@ class Producer {
     });
   }
 
+  // The input was converted to UTF-8 so that it could be cut. A byte-order mark
+  // keeps a source with another `encoding` from converting it again.
+  std::string_view Marked(std::string_view value) {
+    if (cutter_ == nullptr || source_ == nullptr || source_->encoding.empty())
+      return value;
+    return marked_ = Cat("\xEF\xBB\xBF", WithoutByteOrderMark(value));
+  }
+
   Status Send(std::string_view record) {
     if (separator_.empty()) {
       WEIR_RETURN_IF_ERROR(
-          Annotate(writer_.Send(record), "record ", records_ + 1));
+          Annotate(writer_.Send(Marked(record)), "record ", records_ + 1));
       ++records_;
       return OkStatus();
     }
@@ -110,7 +119,7 @@ class Producer {
     return Annotate(
         writer_.SendKeyed(
             Trim(record.substr(0, end)),
-            Trim(value).empty() ? std::nullopt : std::optional(value)),
+            Trim(value).empty() ? std::nullopt : std::optional(Marked(value))),
         "record ", records_);
   }
 
@@ -119,6 +128,7 @@ class Producer {
   const SourceConfig* const source_;
   const std::string separator_;
   LogWriter& writer_;
+  std::string marked_;
   uint64_t records_ = 0;
 };
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "cli/config/sections.h"
+#include "ingest/text/written_time.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
 
@@ -33,6 +34,32 @@ std::string ReadPath(const Setting& setting, Envelope envelope) {
   return lower + path.substr(root.size());
 }
 
+// In nanoseconds, or 0 if the setting is absent.
+int64_t ReadTimeUnit(const Setting& setting, bool or_days) {
+  static constexpr int64_t kUnits[] = {kSecond, kMillisecond, kMicrosecond, 1,
+                                       kDay};
+  if (!setting.present()) return 0;
+  const std::string word = FoldName(setting.Text());
+  if (word == FoldName("µs")) return kMicrosecond;
+  if (or_days && word == "days") return kDay;
+  std::vector<std::string> names = {"s", "ms", "us", "ns"};
+  if (or_days) names.emplace_back("d");
+  return kUnits[setting.Choice(names, 0)];
+}
+
+// The `unit` or `format` in the map `setting`.
+TimeSpelling ReadTimeSpelling(const Setting& setting) {
+  TimeSpelling spelling = {ReadTimeUnit(setting["unit"], true)};
+  const Setting pattern = setting["format"];
+  if (!pattern.present()) return spelling;
+  if (spelling.unit_ns != 0)
+    pattern.Fail("a time has a `unit` or a `format`, not both");
+  const StatusOr<std::string> format = CompileTimeFormat(pattern.Text());
+  if (!format.ok()) pattern.Fail(format.status().message());
+  spelling.format = format.value_or("");
+  return spelling;
+}
+
 // A path, or a map with a path and a default, or with a constant.
 ColumnSource ReadColumnSource(const Setting& name, const Setting& setting,
                               const ColumnSpec& column, Envelope envelope,
@@ -42,7 +69,7 @@ ColumnSource ReadColumnSource(const Setting& name, const Setting& setting,
       name.Fail("the column ", Quote(column.name), " needs a path");
     return {ReadPath(setting, envelope)};
   }
-  setting.AllowKeys({"path", "default", "value"});
+  setting.AllowKeys({"path", "default", "value", "unit", "format"});
   const bool constant = setting["value"].present();
   if (constant && (setting["path"].present() || setting["default"].present()))
     setting["value"].Fail(
@@ -51,13 +78,21 @@ ColumnSource ReadColumnSource(const Setting& name, const Setting& setting,
                              ? ReadPath(setting["path"], envelope)
                          : constant ? ""
                                     : column.name};
+  source.time = ReadTimeSpelling(setting);
+  for (const char* key : {"unit", "format"}) {
+    if (setting[key].present() && column.type != Type::kTimestamp)
+      setting[key].Fail('`', key, "` is for a timestamp column, and ",
+                        Quote(column.name), " has the type ",
+                        TypeName(column.type));
+  }
   const Setting fallback = setting[constant ? "value" : "default"];
   if (!fallback.present()) return source;
   source.fallback = fallback.Text();
   Arena arena;
   ValueRef value;
-  if (const Status status = ValueOfCell(Cell::Text(*source.fallback),
-                                        column.type, style, arena, value);
+  if (const Status status = ValueOfCell(
+          Cell::Text(*source.fallback), column.type,
+          TimeStyleOf(style, envelope, source.path, source.time), arena, value);
       !status.ok())
     fallback.Fail(status.message());
   return source;
@@ -79,11 +114,23 @@ char ReadDelimiter(const Setting& setting) {
   return text.empty() ? '\0' : text[0];
 }
 
-int64_t ReadPrecision(const Setting& setting) {
-  static constexpr int64_t kUnits[] = {kSecond, kMillisecond, kMicrosecond, 1,
-                                       0};
-  if (FoldName(setting.Text()) == FoldName("µs")) return kMicrosecond;
-  return kUnits[setting.Choice({"s", "ms", "us", "ns"}, 4)];
+// A path, the paths of a date and a time of day, or a map with those as `path`.
+void ReadRowTime(const Setting& setting, Mapping& mapping) {
+  if (setting.is_map()) {
+    setting.AllowKeys({"path", "unit", "format"});
+    mapping.time = ReadTimeSpelling(setting);
+  }
+  const std::vector<Setting> paths =
+      (setting.is_map() ? setting.Required("path") : setting).Items();
+  if (paths.size() > 2)
+    setting.Fail(
+        "`timestamp` takes one path, or those of a date and a time of day");
+  if (!paths.empty()) mapping.timestamp = ReadPath(paths[0], mapping.envelope);
+  if (paths.size() == 2)
+    mapping.time_of_day = ReadPath(paths[1], mapping.envelope);
+  if (paths.size() == 2 && mapping.time.unit_ns != 0)
+    setting["unit"].Fail(
+        "a date and a time of day take a `format`, not a `unit`");
 }
 
 }  // namespace
@@ -93,13 +140,7 @@ Mapping ReadMapping(const Setting& setting, const Resource& resource,
   Mapping mapping;
   mapping.envelope = static_cast<Envelope>(
       setting["envelope"].Choice({"none", "connect", "debezium"}, 0));
-  const std::vector<Setting> time = setting["timestamp"].Items();
-  if (time.size() > 2)
-    setting["timestamp"].Fail(
-        "`timestamp` takes one path, or those of a date and a time of day");
-  if (!time.empty()) mapping.timestamp = ReadPath(time[0], mapping.envelope);
-  if (time.size() == 2)
-    mapping.time_of_day = ReadPath(time[1], mapping.envelope);
+  ReadRowTime(setting["timestamp"], mapping);
   mapping.each = setting["each"].Text();
   if (!SpecialRootOf(mapping.each).empty())
     setting["each"].Fail("`each` takes an array in the record's value");
@@ -132,7 +173,7 @@ Mapping ReadMapping(const Setting& setting, const Resource& resource,
 
 void ReadSpelling(const Setting& setting, SourceConfig& source) {
   TextStyle& style = source.style;
-  style.precision_ns = ReadPrecision(setting["precision"]);
+  style.precision_ns = ReadTimeUnit(setting["precision"], false);
   const std::string mark = setting["decimal"].Name();
   style.decimal =
       mark.empty() ? DecimalMark::kUnset
@@ -160,6 +201,7 @@ void ReadSpelling(const Setting& setting, SourceConfig& source) {
     setting["encoding"].Fail(
         "there is no encoding ", Quote(source.encoding),
         "; write a name such as windows-1252, iso-8859-2 or shift_jis");
+  if (FoldName(source.encoding) == "utf8") source.encoding.clear();
   source.delimiter = ReadDelimiter(setting["delimiter"]);
   for (const Setting& name : setting["header"].Items())
     source.header.push_back(name.Name());

@@ -73,6 +73,7 @@ StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic) {
 StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
                                  const std::string& encoding) {
   WEIR_ASSIGN_OR_RETURN(InputFile input, InputFile::Open(path, true));
+  if (!whole) input.set_encoding(encoding);
   std::string text;
   InputSample sample = {.origin = input.name(), .is_whole = false};
   for (const int64_t start = SteadyNanos();
@@ -95,10 +96,6 @@ StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
       : format == Format::kJson   ? NewJsonCutter()
       : format == Format::kInflux ? NewLineProtocolCutter()
                                   : nullptr;
-  if (std::string utf8; format != Format::kAvro && !encoding.empty() &&
-                        !IsValidUtf8(text) &&
-                        Transcoder(encoding).Convert(text, false, utf8))
-    text = utf8;
   if (cutter != nullptr) {
     WEIR_RETURN_IF_ERROR(
         Annotate(cutter->Cut(text, sample.is_whole, keep), sample.origin));

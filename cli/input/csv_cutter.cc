@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -30,21 +29,10 @@ class CsvCutter final : public RecordCutter {
         checks_marks_(source.style.decimal == DecimalMark::kUnset &&
                       !names.empty()) {
     for (const std::string& name : names) names_.insert(FoldName(name));
-    if (!source.encoding.empty()) transcoder_.emplace(source.encoding);
   }
 
   Status Cut(std::string& pending, bool ended, Sink sink) override {
-    size_t whole = ended ? pending.size() : pending.rfind('\n') + 1;
-    // The second byte of a character may be a delimiter, and the header needs
-    // its names.
-    const std::string_view fresh =
-        std::string_view(pending).substr(converted_, whole - converted_);
-    if (std::string utf8; transcoder_ && !IsValidUtf8(fresh) &&
-                          transcoder_->Convert(fresh, true, utf8)) {
-      pending.replace(converted_, fresh.size(), utf8);
-      whole = converted_ + utf8.size();
-    }
-    converted_ = whole;
+    const size_t whole = ended ? pending.size() : pending.rfind('\n') + 1;
     std::string_view text = std::string_view(pending).substr(0, whole);
     const char* const end = text.data() + text.size();
     if (!started_ && !Start(text, ended)) return OkStatus();
@@ -52,7 +40,6 @@ class CsvCutter final : public RecordCutter {
     for (CsvScanner rows(text, delimiter_); rows.Next(); text = rows.rest()) {
       if (absl::IsOutOfRange(rows.problem()) && !ended &&
           text.size() < kMaxRowBytes) {
-        converted_ = text.size();
         pending.erase(0, text.data() - pending.data());
         return OkStatus();
       }
@@ -65,7 +52,6 @@ class CsvCutter final : public RecordCutter {
                                  : Cat(preamble_, header_, '\n', rows.row())));
       }
     }
-    converted_ = 0;
     pending.erase(0, end - pending.data());
     return OkStatus();
   }
@@ -127,10 +113,7 @@ class CsvCutter final : public RecordCutter {
   const size_t own_width_;
   const bool checks_marks_;
   CsvNames names_;
-  std::optional<Transcoder> transcoder_;
   bool started_ = false;
-  // So much of what is pending is UTF-8.
-  size_t converted_ = 0;
   std::string preamble_;
   std::string header_;
   // By column: a number with a doubtful point, and one that shows a decimal

@@ -85,8 +85,10 @@ Status InputFile::Transcode(bool ended, std::string& out) {
   if (!transcoder_) {
     if (!CanTell(unpacked_, ended)) return OkStatus();
     transcoder_.emplace();
-    if (const char* const wide = WideEncodingOf(unpacked_))
-      transcoder_->emplace(wide);
+    if (const char* const declared = DeclaredEncodingOf(unpacked_))
+      encoding_ = declared;
+    if (!encoding_.empty() && encoding_ != "UTF-8")
+      transcoder_->emplace(encoding_);
     if (AvroContainer::Starts(unpacked_) ||
         (!*transcoder_ && unpacked_.find('\0') != unpacked_.npos))
       lines_end_in_cr_ = false;
@@ -94,8 +96,7 @@ Status InputFile::Transcode(bool ended, std::string& out) {
   std::string text = std::exchange(unpacked_, {});
   if (*transcoder_ &&
       !(*transcoder_)->Convert(std::exchange(text, {}), ended, text))
-    return InvalidArgument(name_,
-                           " starts as UTF-16, but is not valid as that");
+    return InvalidArgument(name_, " is not valid as ", encoding_);
   if (!lines_end_in_cr_ &&
       (text.find('\n') != text.npos || text.find('\r') < text.size() - 1))
     lines_end_in_cr_ = text.find('\n') == text.npos;

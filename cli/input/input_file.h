@@ -18,6 +18,10 @@ class InputFile {
   // unpacked, UTF-16 becomes UTF-8, and lines that all end in CR end in LF.
   static StatusOr<InputFile> Open(const std::string& path, bool plain);
 
+  // Has plain input converted from `encoding`, unless it declares its own.
+  // Empty is UTF-8. Requires: nothing has been read.
+  void set_encoding(std::string encoding) { encoding_ = std::move(encoding); }
+
   const std::string& name() const { return name_; }
   bool is_file() const { return fd_ != 0; }
 
@@ -37,6 +41,7 @@ class InputFile {
   int fd_;
   std::string name_;
   bool plain_;
+  std::string encoding_;
   bool raw_ended_ = false;
   std::string raw_;
   std::string unpacked_;

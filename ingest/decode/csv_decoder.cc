@@ -11,7 +11,7 @@
 
 #include "ingest/decode/mapped_decoder.h"
 #include "ingest/text/csv_shape.h"
-#include "ingest/text/western.h"
+#include "ingest/text/not_utf8.h"
 #include "ingest/text/written_number.h"
 #include "storage/base/text.h"
 
@@ -55,7 +55,8 @@ class CsvDecoder final : public MappedDecoder {
       if (!shape_.header.empty()) return ReadWithHeader(value);
     }
     if (!fitting.ok() && !absl::IsNotFound(fitting.status()))
-      return out_.Reject(fitting.status(), value);
+      return out_.Reject(IsValidUtf8(value) ? fitting.status() : NotUtf8(),
+                         value);
     if (fitting.ok()) shape_ = {*fitting, {}, value};
     ReadRows(configured_);
   }
@@ -140,10 +141,10 @@ class CsvDecoder final : public MappedDecoder {
       // NumPy writes the header as a comment.
       const std::string_view name =
           Trim(cell.text.substr(names.empty() && cell.text.starts_with("# ")));
-      names.push_back(IsValidUtf8(name)
-                          ? Cat(name)
-                          : GuessWestern(name).value_or(Printable(name)));
+      names.emplace_back(name);
     }
+    if (!IsValidUtf8(scanner_.row()))
+      return {std::vector(names.size(), &mapper_.tree().ignored()), NotUtf8()};
     return Bind(names);
   }
 
@@ -180,14 +181,11 @@ class CsvDecoder final : public MappedDecoder {
     for (size_t i = 0; i < columns.fields.size(); ++i) {
       Field& field = *columns.fields[i];
       if (!mapper_.Wants(field)) continue;
-      auto [text, quoted] = scanner_.cells()[i];
+      const auto [text, quoted] = scanner_.cells()[i];
       if (!is_utf8 && !IsValidUtf8(text)) {
-        const StatusOr<std::string> utf8 = GuessWestern(text);
-        mapper_.Fail(Annotate(utf8.status(), Quote(field.name)));
-        text = mapper_.arena().Copy(utf8.value_or(""));
-      }
-      if (text.empty() ||
-          (!quoted && (text == "\\N" || text == "NULL" || text == "null"))) {
+        mapper_.Fail(Annotate(NotUtf8(), Quote(field.name)));
+      } else if (text.empty() || (!quoted && (text == "\\N" || text == "NULL" ||
+                                              text == "null"))) {
         mapper_.Put(field, {});
       } else if (!mapper_.row().TakeText(field, text)) {
         Cell cell = Cell::Text(text, Cell::Form::kLoose);
@@ -206,6 +204,9 @@ class CsvDecoder final : public MappedDecoder {
         return i < columns.fields.size() &&
                mapper_.row().TakesNumbers(*columns.fields[i]);
       });
+      // Spreadsheets write semicolons where the comma is the decimal mark.
+      if (mark_ == DecimalMark::kUnset && shape_.delimiter == ';')
+        mark_ = DecimalMark::kEither;
     }
     return *mark_;
   }

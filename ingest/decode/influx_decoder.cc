@@ -8,6 +8,7 @@
 #include "ingest/decode/declared_value.h"
 #include "ingest/decode/line_parser.h"
 #include "ingest/decode/measure_cache.h"
+#include "ingest/text/text_value.h"
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 
@@ -21,6 +22,8 @@ class InfluxDecoder final : public Decoder {
                 ChunkBuilder& out)
       : Decoder(out),
         precision_ns_(std::max<int64_t>(source.style.precision_ns, 1)),
+        first_count_(source.style.precision_ns == 0 ? kFirstLikelyTime
+                                                    : INT64_MIN),
         measures_(source.group, catalog, out) {}
 
  private:
@@ -66,8 +69,7 @@ class InfluxDecoder final : public Decoder {
         same_tags &&
         parser_.ParseNumbers(measure->guesses, numbers_.data(), count)) {
       int64_t time = 0;
-      if (__builtin_mul_overflow(count, precision_ns_, &time))
-        return TimeOf(count, timestamp_ns).status();
+      if (!ScaleTime(count, time)) return TimeOf(count, timestamp_ns).status();
       const uint32_t series =
           known != nullptr ? known->ordinal : Remember(fingerprint, *measure);
       RowBuilder& rows = *measure->rows;
@@ -103,13 +105,23 @@ class InfluxDecoder final : public Decoder {
     return OkStatus();
   }
 
+  // A count of 0 is the same time in every unit.
+  bool ScaleTime(int64_t count, int64_t& time) const {
+    return (count >= first_count_ || count == 0) &&
+           !__builtin_mul_overflow(count, precision_ns_, &time);
+  }
+
   StatusOr<int64_t> TimeOf(std::optional<int64_t> count,
                            std::optional<int64_t> timestamp_ns) const {
     if (!count && !timestamp_ns)
       return InvalidArgument("neither the line nor its record has a timestamp");
     if (!count) return WindowOf(*timestamp_ns, precision_ns_).first;
     int64_t time = 0;
-    if (!__builtin_mul_overflow(*count, precision_ns_, &time)) return time;
+    if (ScaleTime(*count, time)) return time;
+    if (*count < first_count_)
+      return InvalidArgument("the timestamp ", *count,
+                             " is before 1980 in nanoseconds; set the source's "
+                             "`precision` to s, ms, us or ns");
     return InvalidArgument(
         "the timestamp ", *count,
         " is outside the years 1678 to 2261; check the source's `precision`");
@@ -207,6 +219,8 @@ class InfluxDecoder final : public Decoder {
   }
 
   const int64_t precision_ns_;
+  // Without `precision`, a smaller count is more likely of a larger unit.
+  const int64_t first_count_;
   const uint64_t scope_ = RandomId() | uint64_t{1} << 63;
   MeasureCache<Measure> measures_;
   LineParser parser_;

@@ -45,7 +45,7 @@ struct SourceConfig {
   std::string resource;
   Mapping mapping;
   TextStyle style;
-  // Of text that is not UTF-8. Empty to guess it.
+  // Of the values of a text format. Empty for UTF-8.
   std::string encoding;
   // Of CSV: 0 to find it out, and the columns of the records without a header.
   char delimiter = 0;

@@ -30,20 +30,20 @@ StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
   }
   if (!text_) return value;
   utf8_.clear();
-  if (const char* const wide = WideEncodingOf(value)) {
-    if (Transcoder(wide).Convert(value, true, utf8_)) return utf8_;
-    return InvalidArgument("the record starts as ", wide,
+  if (const char* const declared = DeclaredEncodingOf(value)) {
+    // The decoders reject only the rows that are not UTF-8.
+    if (std::string_view(declared) == "UTF-8") return value;
+    if (Transcoder(declared).Convert(value, true, utf8_)) return utf8_;
+    return InvalidArgument("the record starts as ", declared,
                            ", but is not valid as that");
   }
-  // Text of a code page is hardly ever valid UTF-8 by chance.
-  if (!transcoder_ || IsValidUtf8(value)) return value;
+  if (!transcoder_) return value;
   if (SchemaFrame::Starts(value)) {
     utf8_ = value.substr(0, SchemaFrame::kIdBytes);
     value.remove_prefix(SchemaFrame::kIdBytes);
-    if (IsValidUtf8(value)) return utf8_ += value;
   }
   if (transcoder_->Convert(value, true, utf8_)) return utf8_;
-  return InvalidArgument("the record is neither UTF-8 nor ", encoding_,
+  return InvalidArgument("the record is not valid as ", encoding_,
                          ", which the source's `encoding` names");
 }
 

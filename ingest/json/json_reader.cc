@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,7 +13,8 @@
 #include "absl/strings/escaping.h"
 #include "ingest/json/connect_envelope.h"
 #include "ingest/json/json_layout.h"
-#include "ingest/text/western.h"
+#include "ingest/json/surrogates.h"
+#include "ingest/text/not_utf8.h"
 #include "storage/base/json_splitter.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -56,11 +58,33 @@ std::optional<Cell> BareCell(std::string_view token) {
   return std::nullopt;
 }
 
+// Whether the compact JSON is Debezium's VariableScaleDecimal.
+bool IsDecimalStruct(std::string_view json) {
+  return json.starts_with(R"({"scale":)") &&
+         std::ranges::count(json, ',') == 1 &&
+         json.find(R"(,"value":")") != json.npos;
+}
+
 class SimdJsonReader final : public JsonReader {
  public:
   SimdJsonReader(RowMapper& mapper, bool connect, ChunkBuilder& out)
       : mapper_(mapper), row_(mapper.row()), out_(out) {
     if (connect) connect_.emplace(mapper.tree());
+  }
+
+  // Walks JSON that a string holds. The walk around that string may still be
+  // under way, so each level of such strings has a reader of its own.
+  Status ReadString(std::string_view json, Field& field) {
+    if (string_depth_ == kMaxDepth)
+      return InvalidArgument("JSON is nested in too many strings");
+    if (string_depth_ == std::ssize(string_readers_)) {
+      string_readers_.push_back(
+          std::make_unique<SimdJsonReader>(mapper_, false, out_));
+      string_readers_.back()->copies_text_ = true;
+    }
+    Status status = string_readers_[string_depth_++]->ReadValue(json, field);
+    --string_depth_;
+    return status;
   }
 
   void ReadMessages(std::string_view text) override {
@@ -86,17 +110,15 @@ class SimdJsonReader final : public JsonReader {
   // Fails only if the text is not JSON.
   Status ReadMessage(std::string_view row) {
     mapper_.BeginMessage();
-    if (!MatchLayout(row)) return ReadInGeneral(row, row);
+    if (!MatchLayout(row)) return ReadInGeneral(row);
     if (!layout_unnamed_.empty()) mapper_.unnamed() = layout_unnamed_;
     mapper_.EndMessage(row);
     return OkStatus();
   }
 
-  Status ReadInGeneral(std::string_view row, std::string_view payload) {
-    if (!IsValidUtf8(row)) {
-      WEIR_ASSIGN_OR_RETURN(const std::string utf8, GuessWestern(row));
-      return ReadInGeneral(utf8, payload);
-    }
+  Status ReadInGeneral(std::string_view payload) {
+    if (!IsValidUtf8(payload)) return NotUtf8();
+    std::string_view row = payload;
     Field& top = mapper_.tree().value();
     if (connect_) row = connect_->Unwrap(row, top);
     // The envelope of a deletion's tombstone.
@@ -141,11 +163,13 @@ class SimdJsonReader final : public JsonReader {
   // With `wrapped`, the object only holds the value for `top`.
   error_code Walk(std::string_view row, Field& top, bool wrapped = false) {
     scalars_.clear();
+    row_bytes_ = row.size();
     has_wanted_object_ = false;
     if (padded_.size() < row.size() + simdjson::SIMDJSON_PADDING)
       padded_.resize(row.size() + simdjson::SIMDJSON_PADDING);
     row.copy(padded_.data(), row.size());
     std::memset(padded_.data() + row.size(), ' ', simdjson::SIMDJSON_PADDING);
+    ReplaceLoneSurrogates({padded_.data(), row.size()});
     json::document document;
     json::object object;
     if (const error_code error =
@@ -206,26 +230,58 @@ class SimdJsonReader final : public JsonReader {
     if (token.front() != '{' && token.front() != '[')
       return VisitScalar(value, token, wanted ? &field : nullptr);
     if (!wanted) return simdjson::SUCCESS;
-    if (token.front() == '[') return WalkArray(value, field, depth);
-    if (connect_ && mapper_.LogicalOf(field).brings_scale &&
-        !field.spelling_of->has_named_children)
+    const Field& proper = *field.spelling_of;
+    const bool is_array = token.front() == '[';
+    if (!is_array && connect_ && !proper.has_named_children &&
+        (mapper_.LogicalOf(field).brings_scale ||
+         (Trim(RestFrom(token).substr(1)).starts_with(R"("scale")") &&
+          IsDecimalStruct(CompactJson(token)))))
       return VisitDecimal(value, field);
-    has_wanted_object_ |=
-        (field.original != nullptr ? *field.original : field).takes_value();
-    if (!mapper_.Enter(field)) return simdjson::SUCCESS;
+    const std::string_view text =
+        RowMapper::WantsJson(field, is_array) ? CompactJson(token) : "";
+    if (is_array) return WalkArray(value, field, text, depth);
+    has_wanted_object_ |= proper.takes_value();
+    if (!mapper_.Enter(field, text)) return simdjson::SUCCESS;
     json::object object;
     if (const error_code error = value.get_object().get(object)) return error;
     return WalkObject(object, field, depth);
   }
 
+  // The document from `token` on.
+  std::string_view RestFrom(std::string_view token) const {
+    return {token.data(), padded_.data() + row_bytes_};
+  }
+
+  // The object or array that `token` opens, in the mapper's arena. Empty if it
+  // does not end.
+  std::string_view CompactJson(std::string_view token) {
+    const size_t size = JsonValueSize(RestFrom(token));
+    char* const text =
+        mapper_.arena().Allocate(size + simdjson::SIMDJSON_PADDING);
+    size_t compact_size = 0;
+    if (simdjson::minify(token.data(), size, text, compact_size)) return "";
+    return {text, compact_size};
+  }
+
+  // The text, in bytes that last until the message ends.
+  std::string_view Lasting(std::string_view text) {
+    return copies_text_ ? mapper_.arena().Copy(text) : text;
+  }
+
   error_code VisitScalar(json::value& value, std::string_view token,
                          Field* field) {
-    // No layout has rivals, so in one a variant is as good as its original.
-    scalars_.push_back({token, field != nullptr && field->original != nullptr
-                                   ? field->original
-                                   : field});
+    // In another row it may be a string that paths lead into, which a layout
+    // does not follow. A null can stay, as fixed text of the layout.
+    if (field != nullptr && field->spelling_of->has_named_children) {
+      has_wanted_object_ |= token != "null";
+    } else {
+      // No layout has rivals, so in one a variant is as good as its original.
+      scalars_.push_back({token, field != nullptr && field->original != nullptr
+                                     ? field->original
+                                     : field});
+    }
     if (token.front() != '"') {
-      const std::optional<Cell> cell = BareCell(token);
+      const std::optional<Cell> cell = BareCell(Lasting(token));
       if (cell && field != nullptr) mapper_.Put(*field, *cell);
       return cell ? simdjson::SUCCESS : simdjson::TAPE_ERROR;
     }
@@ -235,7 +291,7 @@ class SimdJsonReader final : public JsonReader {
     if (text.find('\\') != text.npos) {
       if (const error_code error = value.get_string().get(text)) return error;
     }
-    mapper_.Put(*field, Cell::Text(text));
+    mapper_.Put(*field, Cell::Text(Lasting(text)));
     return simdjson::SUCCESS;
   }
 
@@ -264,10 +320,11 @@ class SimdJsonReader final : public JsonReader {
     return simdjson::SUCCESS;
   }
 
-  error_code WalkArray(json::value& value, Field& field, int depth) {
+  error_code WalkArray(json::value& value, Field& field, std::string_view text,
+                       int depth) {
     json::array array;
     if (const error_code error = value.get_array().get(array)) return error;
-    RowMapper::List list = mapper_.OpenList(field);
+    RowMapper::List list = mapper_.OpenList(field, text);
     for (auto element : array) {
       if (element.error()) return element.error();
       if (const error_code error = Visit(element.value_unsafe(),
@@ -286,8 +343,13 @@ class SimdJsonReader final : public JsonReader {
   std::vector<uint32_t> layout_unnamed_;
   json::parser parser_;
   std::string padded_;
+  std::vector<std::unique_ptr<SimdJsonReader>> string_readers_;
+  int string_depth_ = 0;
+  // Set for one of those, since it may walk several strings of one message.
+  bool copies_text_ = false;
 
   // Of the last walk.
+  size_t row_bytes_ = 0;
   std::vector<JsonLayout::Scalar> scalars_;
   bool has_wanted_object_ = false;
 };
@@ -296,7 +358,10 @@ class SimdJsonReader final : public JsonReader {
 
 std::unique_ptr<JsonReader> JsonReader::Create(RowMapper& mapper, bool connect,
                                                ChunkBuilder& out) {
-  return std::make_unique<SimdJsonReader>(mapper, connect, out);
+  auto reader = std::make_unique<SimdJsonReader>(mapper, connect, out);
+  mapper.ReadStringsWith(
+      std::bind_front(&SimdJsonReader::ReadString, reader.get()));
+  return reader;
 }
 
 }  // namespace weir

@@ -71,6 +71,17 @@ Status FromText(const Cell& cell, Type type, const TextStyle& style,
       style.decimal != DecimalMark::kUnset ? style.decimal : cell.mark;
   if (cell.form != Form::kBare)
     return ValueFromWriting(text, type, style, mark, value);
+  if (type == Type::kTimestamp && style.time_format.empty() &&
+      !MeansNothing(text)) {
+    // A number counts from 1970, even if its digits would spell a date.
+    if (style.needs_unit && style.precision_ns == 0 && text != "0")
+      return UnitNeeded(text,
+                        "Debezium writes days, milliseconds or microseconds, "
+                        "and no schema says which");
+    WEIR_ASSIGN_OR_RETURN(const int64_t time, TimeFromCountText(text, style));
+    value = {type, time};
+    return OkStatus();
+  }
   // Its point is a decimal point, whatever the style.
   if (type != Type::kTimestamp && ValueFromText(text, type, 0, value).ok())
     return OkStatus();
@@ -127,6 +138,8 @@ Type TypeOfLooseText(std::string_view text, DecimalMark mark) {
     return Type::kString;
   if (ParseInt(text)) return Type::kInt;
   if (std::ranges::all_of(text, IsDigit)) return Type::kString;
+  // The row is then rejected until the source's `decimal` is set.
+  if (mark == DecimalMark::kEither) return Type::kFloat;
   if (mark == DecimalMark::kUnset ? ParseDecimalFloat(text).has_value()
                                   : PlainNumber(text, mark).ok())
     return Type::kFloat;
@@ -231,6 +244,11 @@ double WidenFloat(float number) {
 
 Status ValueOfCell(const Cell& cell, Type type, const TextStyle& style,
                    Arena& arena, ValueRef& value) {
+  if (cell.form >= Form::kList && type == Type::kString &&
+      !cell.value.bytes.empty()) {
+    value = ValueRef::String(cell.value.bytes);
+    return OkStatus();
+  }
   if (cell.form == Form::kObject)
     return InvalidArgument("found an object where a value belongs");
   if (cell.form == Form::kList) {

@@ -23,6 +23,7 @@ struct Cell {
     kLoose,   // The same, of a format that has nothing but text.
     kBare,    // A number or boolean as JSON writes it.
     kSymbol,  // A number beside its name, its time of day or its own bytes.
+    // The bytes of these two are their JSON text, if a column wants that.
     kList,
     kObject
   };

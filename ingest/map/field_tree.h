@@ -52,6 +52,8 @@ struct Field {
   std::string name;
   std::vector<ColumnId> columns;
   bool is_time = false;
+  // It feeds a string column, which takes an object or an array as JSON text.
+  bool takes_text = false;
   // How many of `columns` are entity tags.
   size_t entity_tags = 0;
   // Places among the filter's conditions.
@@ -101,6 +103,7 @@ class FieldTree {
   // Null without Debezium's envelope.
   const Field* operation() const { return operation_; }
   const Field* after() const { return before_ == nullptr ? nullptr : body_; }
+  const Field* before() const { return before_; }
   // Whether Add() was given the operation, and anything of the record.
   bool names_operation() const { return names_operation_; }
   bool names_record() const { return names_record_; }

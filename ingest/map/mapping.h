@@ -13,12 +13,21 @@
 
 namespace weir {
 
+// How the times of one column are written. At most one of the two is set.
+struct TimeSpelling {
+  // Of a count since 1970.
+  int64_t unit_ns = 0;
+  // From CompileTimeFormat().
+  std::string format;
+};
+
 // Where a column's values come from.
 struct ColumnSource {
   // Empty for a constant.
   std::string path;
   // For the rows in which the path is missing or null.
   std::optional<std::string> fallback;
+  TimeSpelling time;
 };
 
 enum class Envelope : uint8_t { kNone, kConnect, kDebezium };
@@ -37,6 +46,7 @@ struct Mapping {
   std::string timestamp;
   // Set if that has only the date.
   std::string time_of_day;
+  TimeSpelling time;
   // Of each column whose name is not its path.
   std::map<std::string, ColumnSource> columns;
   // The path of an array with a row in each element.
@@ -66,6 +76,11 @@ inline std::string_view SpecialRootOf(std::string_view path) {
              ? path.substr(0, path.find('.'))
              : "";
 }
+
+// The style in which the times at `path` are read: the source's, with the
+// column's own spelling, or with the unit that the envelope fixes.
+TextStyle TimeStyleOf(TextStyle style, Envelope envelope, std::string_view path,
+                      const TimeSpelling& spelling);
 
 }  // namespace weir
 

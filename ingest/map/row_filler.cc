@@ -1,11 +1,10 @@
 #include "ingest/map/row_filler.h"
 
-#include <atomic>
 #include <string>
 
+#include "absl/strings/escaping.h"
 #include "ingest/text/written_number.h"
 #include "storage/base/hash.h"
-#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/property.h"
@@ -13,16 +12,13 @@
 namespace weir {
 namespace {
 
-// Once in a process.
-void WarnOfEarlyTime(const Field& field, const Cell& cell, int64_t time) {
-  static std::atomic<bool> told = false;
-  if ((IsNumeric(cell.value.type) ||
-       ParseDecimalFloat(Trim(cell.value.bytes))) &&
-      !told.exchange(true))
-    LogWarning("read the number in ", Quote(field.name),
-               " as seconds since 1970, which gives ", FormatTime(time),
-               "; if it is a spreadsheet's date, save it as text, and "
-               "otherwise set the source's `precision`");
+// Whether the cell may be a decimal of Kafka Connect's without its schema.
+bool LooksLikeEncodedDecimal(const Cell& cell, Envelope envelope) {
+  const std::string_view text = cell.value.bytes;
+  std::string bytes;
+  return cell.form == Cell::Form::kText && text.size() % 4 == 0 &&
+         (envelope != Envelope::kNone || text.ends_with('=')) &&
+         absl::Base64Unescape(ToAbsl(text), &bytes);
 }
 
 }  // namespace
@@ -32,6 +28,8 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
                      FieldTree& tree, LiveCatalog& catalog, ChunkBuilder& out)
     : mapping_(mapping),
       style_(style),
+      time_style_(TimeStyleOf(style, mapping.envelope, mapping.timestamp,
+                              mapping.time)),
       resource_(std::move(resource)),
       tree_(tree),
       catalog_(catalog),
@@ -50,12 +48,16 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
   BindColumns();
   BindFilter();
   tree.FindStandIns();
+  FindTextTakers();
+  const bool time_is_plain = clock_field_ == nullptr &&
+                             time_style_.time_format.empty() &&
+                             time_style_.precision_ns != kDay;
   for (Field& field : tree.all()) {
     for (const Field* other : field.stands_in_for)
       finds_series_ &= other->entity_tags == 0;
     if (!direct || !style.nulls.empty() || !field.tests.empty() ||
-        !field.stands_in_for.empty() ||
-        (field.is_time && clock_field_ != nullptr) ||
+        !field.stands_in_for.empty() || field.has_named_children ||
+        (field.is_time && !time_is_plain) ||
         field.columns.size() + field.is_time != 1)
       continue;
     field.only_column = field.is_time ? 0 : field.columns[0];
@@ -83,10 +85,12 @@ void RowFiller::BindColumns() {
     const auto found = mapping_.columns.find(column->name);
     const ColumnSource source =
         found != mapping_.columns.end() ? found->second : ColumnSource{own};
+    if (column->type == Type::kTimestamp) BindTimeStyle(*column, source);
     if (source.fallback) {
       // The config has checked it.
       ValueOfCell(Cell::Text(fallback_bytes_.Copy(*source.fallback)),
-                  column->type, style_, fallback_bytes_, fallbacks_[column->id])
+                  column->type, StyleOf(column->id), fallback_bytes_,
+                  fallbacks_[column->id])
           .IgnoreError();
     }
     if (source.path.empty()) continue;
@@ -99,19 +103,61 @@ void RowFiller::BindColumns() {
   }
 }
 
+void RowFiller::BindTimeStyle(const ColumnSpec& column,
+                              const ColumnSource& source) {
+  const bool has_spelling =
+      source.time.unit_ns != 0 || !source.time.format.empty();
+  if (!has_spelling && !source.path.empty() &&
+      source.path == mapping_.timestamp) {
+    column_styles_[column.id] = time_style_;
+    return;
+  }
+  TextStyle& style = column_styles_[column.id] =
+      TimeStyleOf(style_, mapping_.envelope, source.path, source.time);
+  // A table's dates may well lie in 1970, and the milliseconds of January 1970
+  // look like the seconds of today.
+  const std::string_view root = SpecialRootOf(source.path);
+  style.needs_unit = mapping_.envelope == Envelope::kDebezium &&
+                     (root.size() <= 1 || root == "$before");
+}
+
+void RowFiller::FindTextTakers() {
+  for (Field& field : tree_.all())
+    field.takes_text = std::ranges::any_of(field.columns, [&](ColumnId id) {
+      return resource_->columns[id].type == Type::kString;
+    });
+  for (Field& field : tree_.all()) {
+    for (const Field* other : field.stands_in_for)
+      field.takes_text |= other->takes_text;
+  }
+  for (Field& field : tree_.all()) {
+    if (field.on_delete != nullptr)
+      field.takes_text |= field.on_delete->takes_text;
+    // What lies within the text is stored, and so is not unmapped.
+    field.quiet |= field.takes_text;
+  }
+}
+
+const TextStyle& RowFiller::StyleOf(ColumnId column) const {
+  return resource_->columns[column].type == Type::kTimestamp
+             ? column_styles_.at(column)
+             : style_;
+}
+
 void RowFiller::BindFilter() {
   for (const Filter& condition : mapping_.filter.children) {
     const std::vector<const ColumnSpec*> columns =
         resource_->Find(condition.name);
     if (columns.empty() || columns[0]->is_learned()) {
-      tree_.Add(condition.name)
-          .tests.push_back(filter_.Add(condition, Type::kNull, {}));
+      Field& field = tree_.Add(condition.name);
+      field.tests.push_back(filter_.Add(condition, Type::kNull, {},
+                                        field.is_time ? time_style_ : style_));
       continue;
     }
     const ColumnId id = columns[0]->id;
-    const size_t place =
-        filter_.Add(condition, columns[0]->type,
-                    fallbacks_.contains(id) ? fallbacks_[id] : ValueRef());
+    const size_t place = filter_.Add(
+        condition, columns[0]->type,
+        fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(), StyleOf(id));
     if (Field* const field = field_of_[id]) field->tests.push_back(place);
   }
 }
@@ -160,28 +206,36 @@ void RowFiller::Put(Field& field, const Cell& cell) {
   }
 }
 
+void RowFiller::FailToConvert(const Field& field, const Cell& cell, Type type,
+                              const Status& problem) {
+  if (IsNumeric(type) && LooksLikeEncodedDecimal(cell, mapping_.envelope))
+    return Fail(InvalidArgument(
+        Quote(field.name), ": ", problem.message(),
+        "; if it is a decimal in base64, only its schema has the scale, so set "
+        "the connector's decimal.handling.mode to string, or send the "
+        "schemas"));
+  Fail(Annotate(problem, Quote(field.name)));
+}
+
 void RowFiller::Assign(const Field& field, const Cell& cell) {
-  const auto convert = [&](Type type, ValueRef& value) {
-    if (const Status status = ValueOfCell(cell, type, style_, arena_, value);
+  const auto convert = [&](Type type, const TextStyle& style, ValueRef& value) {
+    if (const Status status = ValueOfCell(cell, type, style, arena_, value);
         !status.ok()) [[unlikely]]
-      Fail(Annotate(status, Quote(field.name)));
+      FailToConvert(field, cell, type, status);
   };
   if (field.is_time && clock_field_ != nullptr) {
     time_parts_[&field == clock_field_] = cell;
   } else if (field.is_time) {
     ValueRef time;
-    convert(Type::kTimestamp, time);
+    convert(Type::kTimestamp, time_style_, time);
     if (!time.is_null()) time_ = time.number;
-    if (time.number > 0 && time.number < kLeastLikelyEpoch * kSecond &&
-        style_.precision_ns == 0 && cell.unit_ns == 0) [[unlikely]]
-      WarnOfEarlyTime(field, cell, time.number);
   } else if (!field.takes_value() && field.has_named_children && !field.quiet &&
              !cell.is_null()) {
     // It is not the object that the paths lead through.
     out_.CountUnmapped(out_.NumberField(field.name));
   }
   for (const ColumnId column : field.columns)
-    convert(resource_->columns[column].type, values_[column]);
+    convert(resource_->columns[column].type, StyleOf(column), values_[column]);
   for (const size_t test : field.tests) filter_.Set(test, cell);
 }
 
@@ -235,7 +289,8 @@ Status RowFiller::JoinTime() {
   if (texts[1].is_null())
     return InvalidArgument("the time of day is missing or null");
   WEIR_ASSIGN_OR_RETURN(
-      time_, TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes), style_));
+      time_,
+      TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes), time_style_));
   return OkStatus();
 }
 
@@ -249,7 +304,7 @@ void RowFiller::EndInGeneral(std::string_view payload) {
     return mapping_.observer->OnRowEnd();
   }
   if (!filter_.empty()) {
-    const StatusOr<bool> accepted = filter_.Accepts(style_, arena_);
+    const StatusOr<bool> accepted = filter_.Accepts(arena_);
     if (accepted.ok() && !*accepted) return out_.CountFiltered();
     problem_.Update(accepted.status());
   }

@@ -61,9 +61,7 @@ class RowFiller {
       return Take(field, ValueRef::Int(number)) ||
              TakeNumber(field, static_cast<double>(number));
     int64_t time = 0;
-    return (style_.precision_ns != 0 ||
-            (number >= kLeastLikelyEpoch && !MayBeCompactDate(number))) &&
-           TimeFromCount(number, style_.precision_ns, time) &&
+    return TimeFromCount(number, time_style_.precision_ns, time) &&
            TakeTime(field, time);
   }
   bool TakeTime(Field& field, int64_t time) {
@@ -105,9 +103,6 @@ class RowFiller {
   }
 
  private:
-  // In 1973. A smaller number is more likely something else.
-  static constexpr int64_t kLeastLikelyEpoch = 100'000'000;
-
   using Pending = std::vector<std::pair<Field*, Cell>>;
 
   bool Take(Field& field, const ValueRef& value) {
@@ -126,8 +121,13 @@ class RowFiller {
   }
 
   void BindColumns();
+  void BindTimeStyle(const ColumnSpec& column, const ColumnSource& source);
+  void FindTextTakers();
   void BindFilter();
+  const TextStyle& StyleOf(ColumnId column) const;
   void Reset();
+  void FailToConvert(const Field& field, const Cell& cell, Type type,
+                     const Status& problem);
   void Assign(const Field& field, const Cell& cell);
   void AssignStandIn(const Field& field, const Cell& cell);
   Status JoinTime();
@@ -138,6 +138,9 @@ class RowFiller {
 
   const Mapping& mapping_;
   const TextStyle& style_;
+  // For the row's time, and for each timestamp column.
+  const TextStyle time_style_;
+  std::map<ColumnId, TextStyle> column_styles_;
   std::shared_ptr<const Resource> resource_;
   FieldTree& tree_;
   LiveCatalog& catalog_;

@@ -6,9 +6,10 @@
 namespace weir {
 namespace {
 
-// A field without a column is read as the operands are, and else as text.
-ValueRef ValueLike(const Filter& condition, const Cell& cell,
-                   const TextStyle& style, Arena& arena) {
+// A field without a column is read as the operands are, and else as text. An
+// error if its order depends on a setting that the source lacks.
+StatusOr<ValueRef> ValueLike(const Filter& condition, const Cell& cell,
+                             const TextStyle& style, Arena& arena) {
   std::vector<Type> types;
   for (const Value& operand : condition.values) {
     // "007" is a name.
@@ -21,11 +22,16 @@ ValueRef ValueLike(const Filter& condition, const Cell& cell,
       types.push_back(operand.type);
   }
   ValueRef value;
+  Status doubt;
   for (const Type type : types) {
-    if (ValueOfCell(cell, type, style, arena, value).ok() && !value.is_null())
-      return value;
+    const Status status = ValueOfCell(cell, type, style, arena, value);
+    if (status.ok() && !value.is_null()) return value;
+    if (absl::IsFailedPrecondition(status)) doubt = status;
   }
-  if (condition.is_ordering() && !types.empty()) return {};
+  if (condition.is_ordering() && !types.empty()) {
+    WEIR_RETURN_IF_ERROR(doubt);
+    return ValueRef();
+  }
   // An object or an array is there, and equals nothing.
   return ValueOfCell(cell, Type::kString, style, arena, value).ok()
              ? value
@@ -35,20 +41,25 @@ ValueRef ValueLike(const Filter& condition, const Cell& cell,
 }  // namespace
 
 size_t RowFilter::Add(const Filter& condition, Type type,
-                      const ValueRef& fallback) {
-  tests_.push_back({condition, type, fallback});
+                      const ValueRef& fallback, const TextStyle& style) {
+  tests_.push_back({condition, type, fallback, &style});
   return tests_.size() - 1;
 }
 
-StatusOr<bool> RowFilter::Accepts(const TextStyle& style, Arena& arena) const {
+StatusOr<bool> RowFilter::Accepts(Arena& arena) const {
   Status open;
   for (const Test& test : tests_) {
     ValueRef value;
+    Status status;
     if (test.type == Type::kNull) {
-      value = ValueLike(test.condition, test.cell, style, arena);
-    } else if (const Status status =
-                   ValueOfCell(test.cell, test.type, style, arena, value);
-               !status.ok()) {
+      const StatusOr<ValueRef> like =
+          ValueLike(test.condition, test.cell, *test.style, arena);
+      status = like.status();
+      value = like.value_or(ValueRef());
+    } else {
+      status = ValueOfCell(test.cell, test.type, *test.style, arena, value);
+    }
+    if (!status.ok()) {
       open.Update(Annotate(status, Quote(test.condition.name)));
       continue;
     }

@@ -13,8 +13,10 @@ namespace weir {
 class RowFilter {
  public:
   // `type` is that of the column, or kNull for a path that is none. `fallback`
-  // takes the place of a null. Returns the condition's place.
-  size_t Add(const Filter& condition, Type type, const ValueRef& fallback);
+  // takes the place of a null. `style` must outlive the filter. Returns the
+  // condition's place.
+  size_t Add(const Filter& condition, Type type, const ValueRef& fallback,
+             const TextStyle& style);
 
   bool empty() const { return tests_.empty(); }
   void Clear() {
@@ -23,13 +25,14 @@ class RowFilter {
   void Set(size_t place, const Cell& cell) { tests_[place].cell = cell; }
 
   // An error if a value that does not fit its column leaves the answer open.
-  StatusOr<bool> Accepts(const TextStyle& style, Arena& arena) const;
+  StatusOr<bool> Accepts(Arena& arena) const;
 
  private:
   struct Test {
     Filter condition;
     Type type;
     ValueRef fallback;
+    const TextStyle* style;
     Cell cell;
   };
 

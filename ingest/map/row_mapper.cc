@@ -1,5 +1,6 @@
 #include "ingest/map/row_mapper.h"
 
+#include "storage/base/json_splitter.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -12,6 +13,12 @@ constexpr size_t kMaxElements = 1 << 20;
 
 Status TooManyElements() {
   return InvalidArgument("an array has more than ", kMaxElements, " elements");
+}
+
+bool NamesElements(const Field& field) {
+  return std::ranges::any_of(field.folded, [](const auto& entry) {
+    return ParseUint(entry.first).has_value();
+  });
 }
 
 }  // namespace
@@ -65,7 +72,37 @@ bool RowMapper::WantsUnnamed(Field& field) {
   return false;
 }
 
+bool RowMapper::LeadsInto(const Field& field, const Cell& cell) const {
+  const Field& proper = *field.spelling_of;
+  if ((cell.form != Cell::Form::kText && cell.form != Cell::Form::kLoose) ||
+      &field == tree_.after() || &field == tree_.before() || !string_reader_)
+    return false;
+  const std::string_view text = Trim(cell.value.bytes);
+  const bool is_object =
+      text.starts_with('{') && Trim(text.substr(1)).find_first_of("\"}") == 0;
+  const bool is_array =
+      text.starts_with('[') && (proper.repeats || NamesElements(proper));
+  return (is_object || is_array) && JsonValueSize(text) == text.size();
+}
+
+std::string_view RowMapper::TakeJson(const Field& field) {
+  if (json_writer_.text().size() > kMaxValueBytes)
+    Fail(TooLarge(Cat("the value of ", Quote(field.name)), kMaxValueBytes));
+  const std::string_view text = arena().Copy(json_writer_.text());
+  json_writer_.Clear();
+  return text;
+}
+
 void RowMapper::Put(Field& field, const Cell& cell) {
+  if (&field == &json_sink_) return json_writer_.Scalar(cell);
+  if ((field.spelling_of->has_named_children || field.spelling_of->repeats) &&
+      LeadsInto(field, cell)) [[unlikely]] {
+    if (const Status status = string_reader_(cell.value.bytes, field);
+        !status.ok())
+      Fail(Annotate(status, Quote(field.name)));
+    // A column of the field itself takes the string as it was written.
+    if (!field.spelling_of->takes_text || field.spelling_of->repeats) return;
+  }
   if (&field == &item_) {
     const LogicalType& logical = LogicalOf(field);
     return items_->size() == kMaxElements
@@ -95,17 +132,17 @@ void RowMapper::Put(Field& field, const Cell& cell) {
   scopes_[scope_].entries.emplace_back(&field, cell);
 }
 
-bool RowMapper::Enter(Field& field) {
+bool RowMapper::Enter(Field& field, std::string_view json) {
   const Field& target = field.original != nullptr ? *field.original : field;
   // Of a key, `$key` and `$key.id` may both be named.
-  if (&field == &item_ ||
-      (target.takes_value() && !(sharing_ && field.has_named_children)))
-    Put(field, {.form = Cell::Form::kObject});
+  if (&field == &item_ || ((target.takes_value() || target.takes_text) &&
+                           !(sharing_ && field.has_named_children)))
+    Put(field, {.value = {.bytes = json}, .form = Cell::Form::kObject});
   if (field.spelling_of->is_each && !sharing_) scopes_[scope_].is_row = true;
   return &field != &item_;
 }
 
-RowMapper::List RowMapper::OpenList(Field& field) {
+RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
   const Field& target = field.original != nullptr ? *field.original : field;
   if (&field == &item_) {
     Put(field, {.form = Cell::Form::kObject});
@@ -116,10 +153,7 @@ RowMapper::List RowMapper::OpenList(Field& field) {
   if (!target.takes_value() && field.use != Field::Use::kUnnamed &&
       (target.on_delete == nullptr || !target.on_delete->takes_value())) {
     // It is not the object that the paths lead through.
-    if (!target.quiet &&
-        std::ranges::none_of(target.folded, [](const auto& entry) {
-          return ParseUint(entry.first).has_value();
-        }))
+    if (!target.quiet && !NamesElements(target))
       unnamed_.push_back(out_.NumberField(target.name));
     return {&field};
   }
@@ -128,7 +162,7 @@ RowMapper::List RowMapper::OpenList(Field& field) {
   if (lists_used_ == lists_.size()) lists_.emplace_back();
   items_ = &lists_[lists_used_++];
   items_->clear();
-  return {.field = &field, .items = items_};
+  return {.field = &field, .items = items_, .json = json};
 }
 
 Field& RowMapper::NextElement(List& list) {
@@ -156,7 +190,9 @@ Field& RowMapper::NextElement(List& list) {
 void RowMapper::CloseList(const List& list) {
   if (list.outer_scope) scope_ = *list.outer_scope;
   if (list.items == nullptr) return;
-  Put(*list.field, {.form = Cell::Form::kList, .items = list.items});
+  Put(*list.field, {.value = {.bytes = list.json},
+                    .form = Cell::Form::kList,
+                    .items = list.items});
   // A path may name one of its elements, too.
   List by_index = {list.field};
   for (const Cell& item : *list.items) {

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "ingest/map/json_writer.h"
 #include "ingest/map/row_filler.h"
 
 namespace weir {
@@ -28,13 +30,21 @@ class RowMapper {
     // One of these two is set if its elements are rows, or make one value.
     std::optional<size_t> outer_scope;
     std::vector<Cell>* items = nullptr;
+    std::string_view json;
   };
+  // Walks the JSON in a string as the value of the field.
+  using StringReader = std::function<Status(std::string_view json, Field&)>;
 
   // All but `resource` must outlive the mapper. The rows that one record
   // unfolds into may take `max_bytes`.
   RowMapper(const Mapping& mapping, const TextStyle& style,
             std::shared_ptr<const Resource> resource, size_t max_bytes,
             LiveCatalog& catalog, ChunkBuilder& out);
+
+  // Lets paths lead into strings that hold JSON.
+  void ReadStringsWith(StringReader reader) {
+    string_reader_ = std::move(reader);
+  }
 
   FieldTree& tree() { return tree_; }
   // For a reader's short cuts.
@@ -81,11 +91,23 @@ class RowMapper {
   }
   // These three require Wants(field).
   void Put(Field& field, const Cell& cell);
-  // For an object, whose members are wanted if it returns true.
-  bool Enter(Field& field);
-  List OpenList(Field& field);
+  // For an object, whose members are wanted if it returns true. `json` is the
+  // value's text if WantsJson(), and must last as a cell's bytes do.
+  bool Enter(Field& field, std::string_view json = {});
+  List OpenList(Field& field, std::string_view json = {});
   Field& NextElement(List& list);
   void CloseList(const List& list);
+
+  // Whether a column takes the field's object or array as JSON text.
+  static bool WantsJson(const Field& field, bool is_array) {
+    return field.spelling_of->takes_text &&
+           !(is_array && field.spelling_of->repeats);
+  }
+  // For a binary format to write that text. What is put to the sink goes to the
+  // writer, and TakeJson() moves the text to the arena.
+  JsonWriter& json_writer() { return json_writer_; }
+  Field& json_sink() { return json_sink_; }
+  std::string_view TakeJson(const Field& field);
 
   // Rejects the message's rows, though the reader goes on.
   void Fail(const Status& problem);
@@ -109,6 +131,8 @@ class RowMapper {
   };
 
   bool WantsUnnamed(Field& field);
+  // Whether the cell is text with JSON that the field's paths lead into.
+  bool LeadsInto(const Field& field, const Cell& cell) const;
   void BeginShared();
   void Tidy();
   void EndInGeneral(std::string_view payload);
@@ -126,6 +150,9 @@ class RowMapper {
   Field item_;
   std::vector<Cell>* items_ = nullptr;
   const Field* items_field_ = nullptr;
+  StringReader string_reader_;
+  JsonWriter json_writer_;
+  Field json_sink_;
 
   // Of the record. The first two count as the chunk's bytes do, and `spent_`
   // counts the cells that are put again for each element.

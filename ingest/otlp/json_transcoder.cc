@@ -11,6 +11,7 @@
 
 #include <simdjson.h>
 #include "absl/strings/escaping.h"
+#include "ingest/json/surrogates.h"
 #include "ingest/otlp/json_fields.h"
 #include "ingest/otlp/signal.h"
 #include "ingest/text/text_value.h"
@@ -26,26 +27,6 @@ using Faults = JsonTranscoder::Faults;
 
 // Deeper than any value that the decoder takes.
 constexpr size_t kMaxDepth = 320;
-
-// Text that was cut within an emoji has half a surrogate pair. That becomes the
-// replacement character, as it does in Go's and browsers' parsers.
-std::string WithoutLoneSurrogates(std::string_view json) {
-  const auto is_half = [json](size_t at, std::string_view digits) {
-    return at + 6 <= json.size() && json.substr(at, 2) == "\\u" &&
-           (json[at + 2] | 0x20) == 'd' &&
-           digits.find(static_cast<char>(json[at + 3] | 0x20)) != digits.npos;
-  };
-  std::string mended(json);
-  for (size_t at = json.find('\\'); at != json.npos;
-       at = json.find('\\', at + 2)) {
-    if (is_half(at, "89ab") && is_half(at + 6, "cdef")) {
-      at += 6;
-    } else if (is_half(at, "89abcdef")) {
-      mended.replace(at + 2, 4, "fffd");
-    }
-  }
-  return mended;
-}
 
 // Go and JavaScript write a double below 1e21 as a whole number, and simdjson
 // refuses one that needs more than 64 bits unless it has a fraction.
@@ -243,9 +224,11 @@ Status JsonTranscoder::Parse(std::string_view json) {
                                    : simdjson::SUCCESS;
   if (!error)
     error = parser.parse(json.data(), json.size()).get(document_->root);
-  if (error == simdjson::STRING_ERROR || error == simdjson::NUMBER_ERROR)
-    error = parser.parse(WithoutLongIntegers(WithoutLoneSurrogates(json)))
-                .get(document_->root);
+  if (error == simdjson::STRING_ERROR || error == simdjson::NUMBER_ERROR) {
+    std::string text = WithoutLongIntegers(json);
+    ReplaceLoneSurrogates(text);
+    error = parser.parse(text).get(document_->root);
+  }
   return error
              ? InvalidArgument("invalid JSON: ", simdjson::error_message(error))
              : OkStatus();

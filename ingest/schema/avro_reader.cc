@@ -142,7 +142,8 @@ void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
                                Cell::Form::kSymbol});
   }
   if (type.kind == AvroKind::kArray) {
-    RowMapper::List list = mapper_.OpenList(field);
+    RowMapper::List list =
+        mapper_.OpenList(field, PeekJson(type, field, depth));
     ForEachItem([&] {
       Read(*type.members[0].type, mapper_.NextElement(list), depth + 1);
     });
@@ -161,7 +162,8 @@ void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
         field, DecimalCell(in_.Bytes(in_.Signed()), scale, mapper_.arena())
                    .value_or(Cell{.form = Cell::Form::kObject}));
   }
-  if (!mapper_.Enter(field)) return Skip(type, depth);
+  if (!mapper_.Enter(field, PeekJson(type, field, depth)))
+    return Skip(type, depth);
   if (type.kind == AvroKind::kMap) {
     return ForEachItem([&] {
       Field& child = mapper_.tree().Child(field, ReadText(field));
@@ -171,6 +173,36 @@ void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
   const Binding& binding = Bind(type, field);
   for (size_t i = 0; i < type.members.size(); ++i)
     Read(*type.members[i].type, *binding.fields[i], depth + 1);
+}
+
+std::string_view AvroReader::PeekJson(const AvroType& type, const Field& field,
+                                      int depth) {
+  if (!RowMapper::WantsJson(field, type.kind == AvroKind::kArray)) return {};
+  const ByteReader start = in_;
+  WriteJson(type, depth);
+  if (in_.ok()) in_ = start;
+  return mapper_.TakeJson(field);
+}
+
+void AvroReader::WriteJson(const AvroType& declared, int depth) {
+  const AvroType& type = Resolve(declared);
+  if (type.kind < AvroKind::kArray || type.logical.brings_scale)
+    return Read(type, mapper_.json_sink(), depth);
+  if (!Step(depth)) return;
+  JsonWriter& json = mapper_.json_writer();
+  json.Open(type.kind == AvroKind::kArray ? '[' : '{');
+  if (type.kind == AvroKind::kRecord) {
+    for (const AvroType::Member& member : type.members) {
+      json.Key(member.names[0]);
+      WriteJson(*member.type, depth + 1);
+    }
+  } else {
+    ForEachItem([&] {
+      if (type.kind == AvroKind::kMap) json.Key(ReadText(mapper_.json_sink()));
+      WriteJson(*type.members[0].type, depth + 1);
+    });
+  }
+  json.Close(type.kind == AvroKind::kArray ? ']' : '}');
 }
 
 void AvroReader::Skip(const AvroType& declared, int depth) {

@@ -59,6 +59,11 @@ class AvroReader {
   void ReadList(const AvroType& type, int depth);
   void Read(const AvroType& type, Field& field, int depth);
   void ReadInGeneral(const AvroType& type, Field& field, int depth);
+  // The JSON text of the record, map or array that comes next, if a column of
+  // `field` wants it. The input does not move.
+  std::string_view PeekJson(const AvroType& type, const Field& field,
+                            int depth);
+  void WriteJson(const AvroType& type, int depth);
   void Skip(const AvroType& type, int depth);
   void SkipMembers(std::span<const AvroType::Member> members, int depth);
   // Calls `read` for each item of an array or a map.

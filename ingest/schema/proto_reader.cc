@@ -35,6 +35,11 @@ Status Malformed() {
   return true;
 }
 
+bool IsMap(const ProtoField& type) {
+  return type.message != nullptr &&
+         type.message->meaning == MessageMeaning::kMapEntry;
+}
+
 ValueRef NumberOf(FieldKind kind, uint64_t bits) {
   switch (kind) {
     case FieldKind::kDouble:
@@ -251,25 +256,14 @@ void ProtoReader::ReadFields(const ProtoMessage& type, std::string_view bytes,
   }
 }
 
-void ProtoReader::ReadRepeated(const ProtoField& type, std::string_view outer,
-                               Field& field, int depth) {
-  const bool is_map = type.message != nullptr &&
-                      type.message->meaning == MessageMeaning::kMapEntry;
-  if (is_map && (outer.empty() || !mapper_.Enter(field))) return;
-  RowMapper::List list = is_map ? RowMapper::List() : mapper_.OpenList(field);
-  const auto read = [&](const Entry& item) {
-    if (is_map)
-      return ReadMapEntry(*type.message, item.bytes, field, depth + 1);
-    Field& element = mapper_.NextElement(list);
-    if (!mapper_.Wants(element)) return;
-    type.message != nullptr
-        ? ReadMessage(*type.message, item.bytes, element, depth + 1)
-        : ReadScalar(type, item, element);
-  };
+template <typename ReadValue>
+void ProtoReader::ForEachValue(const ProtoField& type, std::string_view outer,
+                               ReadValue read) {
   Entry entry;
   for (ByteReader in(outer); Next(in, entry);) {
     if (entry.number != type.number) continue;
-    if (entry.wire_type != kSized || type.wire_type == kSized) {
+    if (entry.wire_type != kSized || type.wire_type == kSized ||
+        !type.repeated) {
       if (HasWireType(type, entry)) read(entry);
       continue;
     }
@@ -279,7 +273,84 @@ void ProtoReader::ReadRepeated(const ProtoField& type, std::string_view outer,
       packed.ok() ? read(item) : mismatch_.Update(Malformed());
     }
   }
+}
+
+void ProtoReader::ReadRepeated(const ProtoField& type, std::string_view outer,
+                               Field& field, int depth) {
+  const bool is_map = IsMap(type);
+  if (is_map && outer.empty()) return;
+  std::string_view json;
+  if (RowMapper::WantsJson(field, !is_map)) {
+    WriteJson(type, outer, depth);
+    json = mapper_.TakeJson(field);
+  }
+  if (is_map && !mapper_.Enter(field, json)) return;
+  RowMapper::List list =
+      is_map ? RowMapper::List() : mapper_.OpenList(field, json);
+  ForEachValue(type, outer, [&](const Entry& item) {
+    if (is_map)
+      return ReadMapEntry(*type.message, item.bytes, field, depth + 1);
+    Field& element = mapper_.NextElement(list);
+    if (!mapper_.Wants(element)) return;
+    type.message != nullptr
+        ? ReadMessage(*type.message, item.bytes, element, depth + 1)
+        : ReadScalar(type, item, element);
+  });
   if (!is_map) mapper_.CloseList(list);
+}
+
+void ProtoReader::WriteJson(const ProtoField& type, std::string_view outer,
+                            int depth) {
+  JsonWriter& json = mapper_.json_writer();
+  const auto write = [&](const Entry& item) {
+    if (type.message == nullptr)
+      return ReadScalar(type, item, mapper_.json_sink());
+    if (!IsMap(type)) return WriteJson(*type.message, item.bytes, depth + 1);
+    json.Key(KeyOfMapEntry(*type.message, item.bytes));
+    WriteJson(type.message->fields[1], item.bytes, depth + 1);
+  };
+  if (type.repeated) {
+    json.Open(IsMap(type) ? '{' : '[');
+    ForEachValue(type, outer, write);
+    return json.Close(IsMap(type) ? '}' : ']');
+  }
+  // The last scalar wins, and the pieces of a message make one.
+  std::optional<Entry> last;
+  std::string joined;
+  ForEachValue(type, outer, [&](const Entry& item) {
+    last = item;
+    if (type.message != nullptr) last->bytes = joined += item.bytes;
+  });
+  if (last) return write(*last);
+  if (!type.fallback && (type.nullable || type.message != nullptr))
+    return json.Scalar({});
+  ReadAbsent(type, mapper_.json_sink());
+}
+
+void ProtoReader::WriteJson(const ProtoMessage& type, std::string_view bytes,
+                            int depth) {
+  if (IsTooDeep(depth)) return;
+  if (type.meaning > MessageMeaning::kItsField)
+    return ReadKnownType(type, bytes, mapper_.json_sink());
+  // Of a type that stands for one of its fields: the last that was sent.
+  const ProtoField* only =
+      type.fields.size() == 1 ? type.fields.data() : nullptr;
+  ByteReader in(bytes);
+  for (Entry entry; Next(in, entry);) {
+    if (const uint32_t place = type.PlaceOf(entry.number);
+        place != ProtoMessage::kNoField)
+      only = &type.fields[place];
+  }
+  if (!in.ok()) return mismatch_.Update(Malformed());
+  JsonWriter& json = mapper_.json_writer();
+  if (type.meaning == MessageMeaning::kItsField)
+    return only != nullptr ? WriteJson(*only, bytes, depth) : json.Scalar({});
+  json.Open('{');
+  for (const ProtoField& member : type.fields) {
+    json.Key(member.name);
+    WriteJson(member, bytes, depth);
+  }
+  json.Close('}');
 }
 
 void ProtoReader::ReadMerged(const ProtoField& type, std::string_view outer,
@@ -287,46 +358,59 @@ void ProtoReader::ReadMerged(const ProtoField& type, std::string_view outer,
   // The pieces of a message that comes more than once make one.
   std::string_view first;
   std::string joined;
-  Entry entry;
-  for (ByteReader in(outer); Next(in, entry);) {
-    if (entry.number != type.number || !HasWireType(type, entry)) continue;
+  ForEachValue(type, outer, [&](const Entry& entry) {
     first.empty() ? void(first = entry.bytes) : void(joined += entry.bytes);
-  }
+  });
   ReadMessage(*type.message,
               joined.empty() ? first : mapper_.arena().Copy(Cat(first, joined)),
               field, depth + 1);
 }
 
-void ProtoReader::ReadMapEntry(const ProtoMessage& type, std::string_view bytes,
-                               Field& map, int depth) {
+std::string ProtoReader::KeyOfMapEntry(const ProtoMessage& type,
+                                       std::string_view bytes) {
   Entry key;
   Entry entry;
   for (ByteReader in(bytes); Next(in, entry);) {
     if (entry.number == 1 && HasWireType(type.fields[0], entry)) key = entry;
   }
   const ValueRef number = NumberOf(type.fields[0].kind, key.bits);
-  const std::string name =
-      type.fields[0].wire_type == kSized ? Printable(key.bytes)
-      : number.type == Type::kBool ? (number.number != 0 ? "true" : "false")
-      : number.type == Type::kUint ? Cat(key.bits)
-                                   : Cat(number.number);
+  return type.fields[0].wire_type == kSized ? Printable(key.bytes)
+         : number.type == Type::kBool ? (number.number != 0 ? "true" : "false")
+         : number.type == Type::kUint ? Cat(key.bits)
+                                      : Cat(number.number);
+}
+
+void ProtoReader::ReadMapEntry(const ProtoMessage& type, std::string_view bytes,
+                               Field& map, int depth) {
+  const std::string name = KeyOfMapEntry(type, bytes);
   Field* const fields[] = {&mapper_.tree().ignored(),
                            &mapper_.tree().Child(map, name)};
   ReadFields(type, bytes, fields, *fields[0], depth);
 }
 
+bool ProtoReader::IsTooDeep(int depth) {
+  if (depth <= kMaxMessageDepth) return false;
+  mismatch_.Update(
+      InvalidArgument("the message is nested deeper than the limit of ",
+                      kMaxMessageDepth, " levels"));
+  return true;
+}
+
 void ProtoReader::ReadMessage(const ProtoMessage& type, std::string_view bytes,
                               Field& field, int depth) {
-  if (depth > kMaxMessageDepth)
-    return mismatch_.Update(
-        InvalidArgument("the message is nested deeper than the limit of ",
-                        kMaxMessageDepth, " levels"));
+  if (IsTooDeep(depth)) return;
   if (type.meaning > MessageMeaning::kItsField &&
       !field.spelling_of->has_named_children)
     return ReadKnownType(type, bytes, field);
   if (type.meaning == MessageMeaning::kUndefined)
     return ReadKnownType(type, bytes, field);
-  if (type.meaning == MessageMeaning::kItsField || mapper_.Enter(field))
+  std::string_view json;
+  if (type.meaning != MessageMeaning::kItsField &&
+      RowMapper::WantsJson(field, false)) {
+    WriteJson(type, bytes, depth);
+    json = mapper_.TakeJson(field);
+  }
+  if (type.meaning == MessageMeaning::kItsField || mapper_.Enter(field, json))
     ReadFields(type, bytes, Bind(type, field).fields, field, depth);
 }
 

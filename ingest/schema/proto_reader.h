@@ -71,6 +71,15 @@ class ProtoReader {
                     Field& map, int depth);
   void ReadKnownType(const ProtoMessage& type, std::string_view bytes,
                      Field& field);
+  // Calls `read` for each value that `outer` has of the field, packed or not.
+  template <typename ReadValue>
+  void ForEachValue(const ProtoField& type, std::string_view outer,
+                    ReadValue read);
+  std::string KeyOfMapEntry(const ProtoMessage& type, std::string_view bytes);
+  // These write JSON text to the mapper's writer.
+  void WriteJson(const ProtoMessage& type, std::string_view bytes, int depth);
+  void WriteJson(const ProtoField& type, std::string_view outer, int depth);
+  bool IsTooDeep(int depth);
   bool HasWireType(const ProtoField& type, const Entry& entry);
 
   RowMapper& mapper_;

@@ -27,9 +27,7 @@ std::string Candidates(std::string_view& text, char delimiter) {
 size_t CountKnown(const CsvScanner& row, const CsvNames& names) {
   CsvNames found;
   for (const CsvCell& cell : row.cells()) {
-    std::string name =
-        FoldName(IsValidUtf8(cell.text) ? std::string(cell.text)
-                                        : FromWestern(cell.text).value_or(""));
+    std::string name = FoldName(cell.text);
     if (names.contains(name)) found.insert(std::move(name));
   }
   return found.size();

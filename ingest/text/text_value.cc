@@ -122,8 +122,17 @@ int64_t DetectEpochUnit(Int128 count) {
 }
 
 bool TimeFromCount(int64_t count, int64_t precision_ns, int64_t& time) {
-  return !__builtin_mul_overflow(
-      count, precision_ns != 0 ? precision_ns : DetectEpochUnit(count), &time);
+  if (precision_ns != 0)
+    return !__builtin_mul_overflow(count, precision_ns, &time);
+  return !__builtin_mul_overflow(count, DetectEpochUnit(count), &time) &&
+         (IsLikelyTime(time) || time == 0);
+}
+
+Status UnitNeeded(std::string_view text, std::string_view cause) {
+  return FailedPrecondition(
+      "the unit of the time ", Quote(text), " is unknown, because ", cause,
+      "; set the column's `unit` (d, s, ms, us or ns since 1970) or `format`, "
+      "or the source's `precision`");
 }
 
 StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns) {
@@ -139,7 +148,8 @@ StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns) {
                        ? precision_ns
                        : DetectEpochUnit(Decimal(*decimal).ToInteger().value_or(
                              kMaxDigits));
-    for (; unit > 1; unit /= 10) ++decimal->exponent;
+    for (; unit % 10 == 0; unit /= 10) ++decimal->exponent;
+    decimal->digits *= unit;
     time = decimal->ToInteger();
   } else {
     return InvalidArgument(
@@ -147,10 +157,13 @@ StatusOr<int64_t> TimeFromText(std::string_view text, int64_t precision_ns) {
         " is not a time; expected ISO 8601, such as 2026-01-31T12:00:00Z, "
         "within the years 1678 to 2261, or a number since 1970");
   }
+  if (precision_ns == 0 && !(time && (IsLikelyTime(*time) || *time == 0)))
+    return UnitNeeded(
+        text, "no unit from seconds to nanoseconds puts it in 1980 to 2100");
   if (time && *time == ClampTime(*time)) return static_cast<int64_t>(*time);
-  return InvalidArgument(
-      "the time ", Quote(text),
-      " is outside the years 1678 to 2261; check the source's `precision`");
+  return InvalidArgument("the time ", Quote(text),
+                         " is outside the years 1678 to 2261; check the "
+                         "column's `unit`, or the source's `precision`");
 }
 
 Status ValueFromText(std::string_view text, Type type, int64_t precision_ns,

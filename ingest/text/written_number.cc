@@ -86,10 +86,11 @@ StatusOr<std::string> PlainNumber(std::string_view text, DecimalMark mark) {
   const std::optional<std::string> point = ReadWith(ascii, '.');
   const std::optional<std::string> comma = ReadWith(ascii, ',');
   if (!point && !comma) return InvalidArgument(Quote(text), " is not a number");
-  if (mark == DecimalMark::kUnset) {
+  if (mark == DecimalMark::kUnset || mark == DecimalMark::kEither) {
     if (point && comma && point != comma)
-      return InvalidArgument(Quote(text), " may mean ", *point, " or ", *comma,
-                             "; set the source's `decimal` to point or comma");
+      return FailedPrecondition(
+          Quote(text), " may mean ", *point, " or ", *comma,
+          "; set the source's `decimal` to point or comma");
     return point ? *point : *comma;
   }
   const std::optional<std::string>& plain =

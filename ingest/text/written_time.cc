@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_number.h"
@@ -213,13 +214,14 @@ class DateReader {
     // Nobody who writes points puts the month first.
     if (separator_ == '.' && day_first.ok()) return day_first;
     if (numbers_[2].size() == 2 && (day_first.ok() || month_first.ok()))
-      return InvalidArgument(Quote(text_),
-                             " does not show which number is the year; set the "
-                             "source's `date_order` to dmy, mdy or ymd");
+      return FailedPrecondition(
+          Quote(text_),
+          " does not show which number is the year; set the "
+          "source's `date_order` to dmy, mdy or ymd");
     if (day_first.ok() && month_first.ok() && day_first != month_first)
-      return InvalidArgument(Quote(text_),
-                             " may have the day or the month first; set the "
-                             "source's `date_order` to dmy or mdy");
+      return FailedPrecondition(Quote(text_),
+                                " may have the day or the month first; set the "
+                                "source's `date_order` to dmy or mdy");
     return day_first.ok() ? day_first : month_first;
   }
 
@@ -237,9 +239,9 @@ class DateReader {
     for (const auto& [name, minutes] : kZones) {
       if (name == zone_) return time - minutes * kMinute;
     }
-    return InvalidArgument("the zone of ", Quote(text_),
-                           " is unknown, or the name of several; set the "
-                           "source's `timezone`, such as America/Chicago");
+    return FailedPrecondition("the zone of ", Quote(text_),
+                              " is unknown, or the name of several; set the "
+                              "source's `timezone`, such as America/Chicago");
   }
 
   const std::string_view text_;
@@ -257,18 +259,86 @@ class DateReader {
   std::string_view zone_;
 };
 
+StatusOr<int64_t> TimeInFormat(std::string_view text, const TextStyle& style) {
+  absl::Time time;
+  if (!absl::ParseTime(style.time_format, ToAbsl(text),
+                       style.zone.value_or(absl::UTCTimeZone()), &time,
+                       nullptr))
+    return InvalidArgument(Quote(text),
+                           " is not a time in the column's `format`");
+  if (time <= absl::FromUnixNanos(kMinTime) ||
+      time >= absl::FromUnixNanos(kMaxTime))
+    return InvalidArgument(Quote(text), " is outside the years 1678 to 2261");
+  return absl::ToUnixNanos(time);
+}
+
+// Text of digits alone, for which no setting names a unit or a format.
+StatusOr<int64_t> TimeFromDigits(std::string_view text, int64_t number,
+                                 const TextStyle& style) {
+  // As counts since 1970, these lie before 1980 or after 2100.
+  if ((number >= 1900'01'01 && number <= 2199'12'31) ||
+      (number >= 1900'01'01'0000 && number <= 2199'12'31'2359) ||
+      (number >= 1900'01'01'000000 && number <= 2199'12'31'235960)) {
+    if (StatusOr<int64_t> date = DateReader(text, style).Read(); date.ok())
+      return date;
+  }
+  if (number >= 1980'01'01'00 && number <= 2100'12'31'23 && number % 100 < 24 &&
+      DateReader(Cat(text, "00"), style).Read().ok())
+    return FailedPrecondition(
+        Quote(text),
+        " may be a date with an hour, or the seconds from 1970 to ",
+        FormatTime(number * kSecond),
+        "; set the column's `format` to \"%Y%m%d%H\", or its `unit` to s");
+  return TimeFromText(text, 0);
+}
+
 }  // namespace
+
+StatusOr<std::string> CompileTimeFormat(std::string_view pattern) {
+  // Abseil's %Y takes any number of digits, and it spells fractions its own
+  // way.
+  const std::string format =
+      absl::StrReplaceAll(ToAbsl(pattern), {{"%%", "%%"},
+                                            {"%Y", "%E4Y"},
+                                            {"%F", "%E4Y-%m-%d"},
+                                            {"%f", "%E*f"},
+                                            {"%z", "%Ez"}});
+  // Abseil would skip a zone's name, and so read the time in another zone.
+  if (format.find("%Z") != format.npos)
+    return InvalidArgument(
+        "a `format` cannot read a zone's name with %Z; write the name itself "
+        "there, and set the source's `timezone`");
+  const absl::TimeZone utc = absl::UTCTimeZone();
+  const absl::Time probe =
+      absl::FromCivil(absl::CivilSecond(2026, 11, 23, 14, 35, 46), utc);
+  const std::string written = absl::FormatTime(format, probe, utc);
+  absl::Time read;
+  if (!absl::ParseTime(format, written, utc, &read, nullptr) ||
+      absl::ToCivilYear(read, utc) != absl::ToCivilYear(probe, utc) ||
+      absl::FormatTime(format, read, utc) != written)
+    return InvalidArgument(
+        "the `format` ", Quote(pattern),
+        " does not give a date; write it with %Y, %m, %d, %H, %M and %S as for "
+        "strftime, such as \"%Y%m%d%H\"");
+  return format;
+}
+
+StatusOr<int64_t> TimeFromCountText(std::string_view text,
+                                    const TextStyle& style) {
+  WEIR_ASSIGN_OR_RETURN(const int64_t time,
+                        TimeFromText(text, style.precision_ns));
+  return style.precision_ns == kDay && ParseDecimalFloat(text)
+             ? FromLocalTime(time, style)
+             : time;
+}
 
 StatusOr<int64_t> TimeFromWriting(std::string_view text,
                                   const TextStyle& style) {
   text = Trim(text);
-  if (const std::optional<int64_t> count = ParseInt(text)) {
-    if (style.precision_ns == 0 && MayBeCompactDate(*count)) {
-      if (StatusOr<int64_t> date = DateReader(text, style).Read(); date.ok())
-        return date;
-    }
-    return TimeFromText(text, style.precision_ns);
-  }
+  if (!style.time_format.empty()) return TimeInFormat(text, style);
+  if (const std::optional<int64_t> count = ParseInt(text))
+    return style.precision_ns == 0 ? TimeFromDigits(text, *count, style)
+                                   : TimeFromCountText(text, style);
   if (!style.zone) {
     if (const std::optional<int64_t> time = ParseTime(text)) return *time;
   }
@@ -278,9 +348,9 @@ StatusOr<int64_t> TimeFromWriting(std::string_view text,
       return time;
     if (const StatusOr<std::string> number = PlainNumber(text, style.decimal);
         number.ok())
-      return TimeFromText(*number, style.precision_ns);
+      return TimeFromCountText(*number, style);
   }
-  return TimeFromText(text, style.precision_ns);
+  return TimeFromCountText(text, style);
 }
 
 absl::Time FromLocalTime(absl::Time time, const TextStyle& style) {

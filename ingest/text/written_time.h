@@ -11,18 +11,20 @@
 
 namespace weir {
 
-// A date in ISO 8601, in numbers of any order or with the month's English name,
-// which a time and a zone may follow; or what TimeFromText() takes.
+// A time in the style's `time_format`. Without one: a date in ISO 8601, in
+// numbers of any order or with the month's English name, which a time and a
+// zone may follow; or what TimeFromCountText() takes.
 StatusOr<int64_t> TimeFromWriting(std::string_view text,
                                   const TextStyle& style);
 
-// Whether the number may be a date, such as 20260131 or 20260131120000. As an
-// epoch time it would lie in 1970 or 1976, or beyond what is stored.
-inline bool MayBeCompactDate(int64_t number) {
-  return (number >= 1900'01'01 && number <= 2199'12'31) ||
-         (number >= 1900'01'01'0000 && number <= 2199'12'31'2359) ||
-         (number >= 1900'01'01'000000 && number <= 2199'12'31'235960);
-}
+// As TimeFromText() with the style's unit. A count of days is a date, which
+// begins at midnight in the style's zone.
+StatusOr<int64_t> TimeFromCountText(std::string_view text,
+                                    const TextStyle& style);
+
+// The `time_format` for a pattern of strftime(), such as %Y%m%d%H. An error if
+// times that are written so cannot be read back.
+StatusOr<std::string> CompileTimeFormat(std::string_view pattern);
 
 // The moment at which the clocks of the style's zone show `time`. Of an hour
 // that comes twice, the first.

@@ -20,10 +20,12 @@ std::string WordOf(std::string_view text) {
 
 Status NumberFromWriting(std::string_view text, Type type, DecimalMark mark,
                          ValueRef& value) {
-  // A float such as 1.234 is too common to doubt. An integer such as 1.000 is
-  // not.
-  const bool plain = mark != DecimalMark::kComma &&
-                     (type == Type::kFloat || !HasDoubtfulMark(text));
+  // A float such as 1.234 is too common to doubt, except where decimal commas
+  // are usual. An integer such as 1.000 is not.
+  const bool trusts_point =
+      type == Type::kFloat && mark != DecimalMark::kEither;
+  const bool plain =
+      mark != DecimalMark::kComma && (trusts_point || !HasDoubtfulMark(text));
   if (plain && ValueFromText(text, type, 0, value).ok()) return OkStatus();
   const StatusOr<std::string> number = PlainNumber(text, mark);
   if (number.ok()) return ValueFromText(*number, type, 0, value);

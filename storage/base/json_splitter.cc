@@ -16,9 +16,21 @@ size_t LineEnd(std::string_view text, size_t from) {
   return std::min(text.find('\n', from), text.size());
 }
 
-// The size of the value that starts `text`, judged by its brackets and quotes,
-// or 0 if it does not end.
-size_t ValueSize(std::string_view text) {
+// The size of a broken value: its line, and those that seem to continue it.
+size_t BrokenSize(std::string_view text) {
+  size_t end = LineEnd(text, 0);
+  while (end + 1 < text.size() &&
+         std::string_view(" \t}\"").find(text[end + 1]) != text.npos) {
+    const size_t next = LineEnd(text, end + 1);
+    if (Trim(text.substr(end, next - end)).starts_with('{')) break;
+    end = next;
+  }
+  return end;
+}
+
+}  // namespace
+
+size_t JsonValueSize(std::string_view text) {
   size_t depth = 0;
   char previous = ',';
   for (size_t i = 0; i < text.size(); ++i) {
@@ -40,20 +52,6 @@ size_t ValueSize(std::string_view text) {
   }
   return depth == 0 ? text.size() : 0;
 }
-
-// The size of a broken value: its line, and those that seem to continue it.
-size_t BrokenSize(std::string_view text) {
-  size_t end = LineEnd(text, 0);
-  while (end + 1 < text.size() &&
-         std::string_view(" \t}\"").find(text[end + 1]) != text.npos) {
-    const size_t next = LineEnd(text, end + 1);
-    if (Trim(text.substr(end, next - end)).starts_with('{')) break;
-    end = next;
-  }
-  return end;
-}
-
-}  // namespace
 
 void SplitJson(
     std::string_view record, absl::FunctionRef<Status(std::string_view)> parse,
@@ -78,7 +76,7 @@ void SplitJson(
         continue;
       }
     }
-    size_t size = rest[0] == '{' || in_array ? ValueSize(rest) : 0;
+    size_t size = rest[0] == '{' || in_array ? JsonValueSize(rest) : 0;
     const bool whole = size > 0;
     if (!whole) size = BrokenSize(rest);
     const std::string_view text = Trim(rest.substr(0, size));

@@ -1,12 +1,17 @@
 #ifndef WEIR_STORAGE_BASE_JSON_SPLITTER_H_
 #define WEIR_STORAGE_BASE_JSON_SPLITTER_H_
 
+#include <cstddef>
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
 #include "storage/base/status.h"
 
 namespace weir {
+
+// The size of the value that starts `text`, judged by its brackets and quotes,
+// or 0 if it does not end.
+size_t JsonValueSize(std::string_view text);
 
 // Finds the rows of a JSON record: objects that stand alone, on lines of their
 // own, one after another or in arrays, compact or pretty-printed.

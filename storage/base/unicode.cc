@@ -59,6 +59,11 @@ const char* WideEncodingOf(std::string_view text) {
   return is_text(1) && is_text(3) ? "UTF-16BE" : nullptr;
 }
 
+const char* DeclaredEncodingOf(std::string_view text) {
+  return WithoutByteOrderMark(text).size() < text.size() ? "UTF-8"
+                                                         : WideEncodingOf(text);
+}
+
 std::string FromUtf16IfMarked(std::string text) {
   const char* const encoding = WideEncodingOf(text);
   std::string utf8;

@@ -18,6 +18,10 @@ const char* WideEncodingOf(std::string_view text);
 // Such text in UTF-8, as Windows' tools save it. Any other stays as it is.
 std::string FromUtf16IfMarked(std::string text);
 
+// As WideEncodingOf(), and UTF-8 for text that starts with that byte-order
+// mark. It overrides any encoding that a setting names.
+const char* DeclaredEncodingOf(std::string_view text);
+
 bool IsEncoding(const std::string& name);
 
 // Converts a text to UTF-8, piece by piece.

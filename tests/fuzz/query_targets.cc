@@ -26,7 +26,7 @@ std::shared_ptr<TestNode> SampleNode() {
 sources:
 - {topic: m, format: json, group: g, measure: m, timestamp: t}
 - {topic: e, format: json, group: s, stream: e, timestamp: t}
-- {topic: l, format: influx, group: g}
+- {topic: l, format: influx, group: g, precision: ns}
 groups:
 - name: g
   measures: [{name: m, entity: [k], tags: {k: string, n: int, l: int_array, w: string}, fields: {v: float, i: int}, index: {w: inverted}}]

@@ -16,7 +16,7 @@ class InfluxDecoderTest : public testing::Test {
   void Send(std::string_view lines) { node_.Send("t", lines); }
 
   TestNode node_{R"(
-sources: [{topic: t, format: influx, group: g}]
+sources: [{topic: t, format: influx, group: g, precision: ns}]
 groups: [{name: g, measures: [{name: known, entity: [k], tags: {k: string, code: int}, fields: {ms: float, n: int}}]}]
 )"};
 };

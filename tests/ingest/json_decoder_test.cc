@@ -16,7 +16,8 @@ class JsonDecoderTest : public testing::Test {
   // Starts afresh, and returns the rows of one record.
   std::vector<std::string> Decode(std::string_view record) {
     node_ = std::make_unique<TestNode>(R"(
-sources: [{topic: in, format: json, group: g, stream: s, timestamp: t, columns: {deep: a.b, second: list.1}}]
+sources: [{topic: in, format: json, group: g, stream: s, timestamp: t, columns: {deep: a.b, second: list.1},)" +
+                                       precision_ + R"(}]
 groups:
 - name: g
   streams:
@@ -30,6 +31,7 @@ groups:
 
   std::vector<std::string> DeadLetters() { return node_->DeadLetters(); }
 
+  std::string precision_ = "precision: s";
   std::unique_ptr<TestNode> node_;
 };
 
@@ -141,7 +143,7 @@ TEST_F(JsonDecoderTest, NumbersAndTextConvertWhereNothingIsLost) {
 TEST_F(JsonDecoderTest, AValueThatDoesNotFitNamesItsColumn) {
   for (const char* member :
        {R"("i":1.5)", R"("i":9223372036854775808)", R"("i":true)", R"("u":-1)",
-        R"("f":1e999)", R"("f":"1,500")", R"("k":{})", R"("k":[])",
+        R"("f":1e999)", R"("f":"1,500")", R"("i":{})", R"("f":[])",
         R"("yes":2)", R"("list":[1,null])", R"("raw":"!")"}) {
     EXPECT_THAT(Decode(Cat("{\"t\":0,", member, '}')), IsEmpty()) << member;
     EXPECT_THAT(DeadLetters(),
@@ -152,6 +154,7 @@ TEST_F(JsonDecoderTest, AValueThatDoesNotFitNamesItsColumn) {
 }
 
 TEST_F(JsonDecoderTest, TimesInAnyUnitGiveTheSameMoment) {
+  precision_.clear();
   for (const char* time :
        {"1700000000.25", "1700000000250", "1700000000250000",
         "1700000000250000000", "\"1700000000250\"", "1.70000000025e9",

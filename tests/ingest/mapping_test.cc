@@ -99,7 +99,7 @@ TEST_F(MappingTest, ADateAndATimeOfDayMakeOneTime) {
 
 TEST_F(MappingTest, WhatIsNotTheObjectThatAPathExpectsIsCounted) {
   Declare("format: json, columns: {u: a.u, v: b.v}", "u: int, v: int");
-  EXPECT_THAT(Read(R"({"a":"{\"u\":1}","b":[{"v":1}]})"), ElementsAre("0"));
+  EXPECT_THAT(Read(R"({"a":"text","b":[{"v":1}]})"), ElementsAre("0"));
   EXPECT_THAT(Progress().unmapped.counts,
               ElementsAre(Pair("a", 1), Pair("b", 1)));
 }
@@ -139,9 +139,10 @@ TEST_F(MappingTest, ConnectsSchemaGivesDecimalsAndTimesTheirMeaning) {
           schema, '}')),
       ElementsAre("5000000 day=2026-01-31 n=1 price=-12.34"));
   EXPECT_THAT(
-      ReadOn(R"({"at":6,"price":1,"day":7} {"schema":null,"payload":null})"),
+      ReadOn(
+          R"({"at":1770000000,"price":1,"day":7} {"schema":null,"payload":null})"),
       ElementsAre("5000000 day=2026-01-31 n=1 price=-12.34",
-                  "6000000000 day=7 price=1"));
+                  "1770000000000000000 day=7 price=1"));
   EXPECT_THAT(Progress().unmapped.counts, IsEmpty());
 }
 

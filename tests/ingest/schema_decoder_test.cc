@@ -61,6 +61,34 @@ TEST_F(SchemaDecoderTest, AnAvroNameWithADotIsAFullName) {
               ElementsAre("0 a=OUT b=IN c=OUT"));
 }
 
+TEST_F(SchemaDecoderTest, AStringColumnTakesAnAvroRecordAsJsonText) {
+  DeclareAvro(R"(
+      {"name":"v","type":{"type":"record","name":"V","fields":[
+        {"name":"a","type":{"type":"array","items":["null","long"]}},
+        {"name":"m","type":{"type":"map","values":"string"}},
+        {"name":"d","type":{"type":"int","logicalType":"date"}}]}},
+      {"name":"n","type":"long"})",
+              "v: string, n: int");
+  EXPECT_THAT(
+      Read(Cat(Long(2), Long(0), Long(1), Long(7), Long(0), Long(1), Long(1),
+               'k', Long(1), '"', Long(0), Long(1), Long(5))),
+      ElementsAre(R"(0 n=5 v={"a":[null,7],"m":{"k":"\""},"d":"1970-01-02"})"));
+}
+
+TEST_F(SchemaDecoderTest, AStringColumnTakesAProtobufMessageAsJsonText) {
+  DeclareProtobuf(R"(
+      syntax = "proto3";
+      message Row {
+        message V { map<string, bool> m = 1; string s = 2; V next = 3; }
+        V v = 1;
+        repeated int32 list = 2;
+      })",
+                  "v: string, list: string");
+  EXPECT_THAT(
+      Read("\x0a\x07\x0a\x05\x0a\x01k\x10\x01\x12\x02\x03\x04"),
+      ElementsAre(R"(0 list=[3,4] v={"m":{"k":true},"s":"","next":null})"));
+}
+
 TEST_F(SchemaDecoderTest, AvroLongsOfEveryLengthAreReadAndPassedOver) {
   DeclareAvro(R"(
       {"name":"a","type":"long"},

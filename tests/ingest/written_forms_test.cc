@@ -34,7 +34,7 @@ class WrittenValueTest : public SourceFixture,
             Cat("k: string, v: ", type));
     const std::vector<std::string> lines = Read(
         GetParam() == "json" ? Cat(R"({"k":"a","v":)", JsonString(text), '}')
-                             : Cat("k;v\na;", text));
+                             : Cat("k|v\na|", text));
     if (lines.size() != 1) return Join(lines, " | ");
     return lines[0] == "0 k=a"
                ? "null"
@@ -165,7 +165,7 @@ TEST_P(WrittenValueTest, TheZoneAppliesToTimesThatNameNone) {
 class SavedRecordTest : public SourceFixture {
  protected:
   void Use(const std::string& settings) {
-    Declare(settings + ", timestamp: time",
+    Declare(settings + ", timestamp: time, precision: s",
             "city: string, unit_price: float, ok: bool", "entity: [city]");
   }
 
@@ -184,7 +184,7 @@ TEST_F(SavedRecordTest, JsonGivesTheSameRowsHoweverItWasSaved) {
           Cat("\xEF\xBB\xBF{\"time\":1,\"city\":\"Köln\",\"unit_price\":1.5,"
               "\"ok\":"
               "true}\r\n\r\n{\"time\":2,\"city\":\"Oslo\",\"ok\":false}\r\n"),
-          "{\"time\":1,\"city\":\"K\xF6ln\",\"unit_price\":1.5,\"ok\":true}\r{"
+          "{\"time\":1,\"city\":\"Köln\",\"unit_price\":1.5,\"ok\":true}\r{"
           "\"time\":2,\"city\":\"Oslo\",\"ok\":false}",
           "[\n {\n  \"time\": 1.0,\n  \"city\": \"Köln\",\n  \"unit_price\": "
           "\"1,5\",\n  \"ok\": True\n },\n {\"time\": \"2\", \"city\": "
@@ -204,7 +204,7 @@ TEST_F(SavedRecordTest, CsvGivesTheSameRowsHoweverItWasSaved) {
              Cat("\xEF\xBB\xBFtime,city,unit_price,ok\r\n\r\n1,Köln,1.5,"
                  "true\r\n,,,"
                  "\r\n2,Oslo,,false\r\n\r\n"),
-             "time,city,unit_price,ok\r1,K\xF6ln,1.5,true\r2,Oslo,NULL,false\r",
+             "time,city,unit_price,ok\r1,Köln,1.5,true\r2,Oslo,NULL,false\r",
              "time;city;unit_price;ok;\n1;Köln;1,5;WAHR;\n2;Oslo;;FALSCH;\n",
              "time\tcity\tunit_price\tok\n1\tKöln\t1.5\t1\n2\tOslo\t\\N\t0\n",
              "sep=|\ntime|city|unit_price|ok\n1|Köln|1.5|y\n2|Oslo|-|n\n",
@@ -275,7 +275,6 @@ TEST_F(SavedRecordTest, OtherScriptsNeedTheirEncodingNamed) {
     Use(Cat("format: ", format, ", encoding: windows-1251"));
     EXPECT_THAT(Read(record), ElementsAre("0 city=Москва"));
   }
-  EXPECT_THAT(Read("time,city\n0,Москва"), ElementsAre("0 city=Москва"));
 }
 
 TEST_F(SavedRecordTest, TheExactNameWinsWhereverItStands) {

@@ -46,7 +46,7 @@ class BydbQlTest : public testing::Test {
 sources:
 - {topic: cpu, format: json, group: g, measure: cpu, timestamp: t}
 - {topic: log, format: json, group: s, stream: log, timestamp: t}
-- {topic: lines, format: influx, group: g}
+- {topic: lines, format: influx, group: g, precision: ns}
 groups:
 - name: g
   measures:
