@@ -12,9 +12,9 @@
 #include "storage/base/status.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/scan/batch_keys.h"
+#include "storage/scan/row_history.h"
 #include "storage/scan/row_merger.h"
 #include "storage/scan/scan_plan.h"
-#include "storage/scan/version_resolver.h"
 
 namespace weir {
 namespace {
@@ -88,6 +88,7 @@ Status ForEachOf(const View& view, const Resource& resource,
     merger.Add(files.emplace_back(std::move(file)), {resource.id},
                Eraser(*view.manifest, *part.info, resource, index));
   }
+  RowHistory history(view.catalog(), resource);
   // The newest so far of a property whose revisions go on in the next batch.
   RowBatch carried;
   while (true) {
@@ -104,7 +105,7 @@ Status ForEachOf(const View& view, const Resource& resource,
       while (end < batch.rows.size() &&
              batch.SamePoint(batch.rows[begin], batch.rows[end]))
         ++end;
-      const RowRef latest = LatestRevision(
+      const RowRef latest = history.Winner(
           batch, std::span(batch.rows).subspan(begin, end - begin));
       if (end == batch.rows.size() && batch.continues) {
         Gather(batch.sources, {&latest, 1}, carried);

@@ -68,6 +68,9 @@ struct Source {
   bool started = false;
   // By group: the offsets that `replay --into` has read into it.
   std::map<std::string, std::map<Lane, TimeSet>> backfills;
+  // It was first read under format version 1, which took a record's key as a
+  // property's ID without decoding it.
+  bool has_raw_keys = false;
 };
 
 // Every schema of a data directory. Once shared it does not change: a change

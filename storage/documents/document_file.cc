@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/catalog/changelog_columns.h"
 #include "storage/model/series_key.h"
 
 namespace weir {
@@ -117,8 +118,18 @@ class DocumentCursor final : public RowCursor {
 
 }  // namespace
 
+bool DocumentWriter::ReplacesLast(const RowBatch& rows, size_t row) const {
+  const Column* const unchanged = unchanged_ ? rows.Find(*unchanged_) : nullptr;
+  // Between lanes, a property's revisions go by their times.
+  return rows.lanes[row] == last_lane_ && rows.offsets[row] >= last_offset_ &&
+         (last_place_ & ~rows.places[row] & kLogOrderBit) == 0 &&
+         (unchanged == nullptr || unchanged->IsNull(row));
+}
+
 void DocumentWriter::Append(const RowBatch& rows) {
   if (rows.size() == 0) return;
+  unchanged_ =
+      ChangelogColumns(*catalog_.FindResource(rows.resource)).unchanged;
   std::string key;
   std::string stored;
   for (size_t row = 0; row < rows.size() && status_.ok(); ++row) {
@@ -132,11 +143,13 @@ void DocumentWriter::Append(const RowBatch& rows) {
     }
     if (last_key_.starts_with(
             std::string_view(key).substr(0, kSeriesKeyBytes))) {
-      ++info_.origins[rows.lanes[row]].overwrites;
-      // Between lanes, a property's revisions go by their times.
-      if (rows.lanes[row] == last_lane_) deleted_.push_back(info_.rows - 1);
+      if (!IsMarker(rows.places[row]))
+        ++info_.origins[rows.lanes[row]].overwrites;
+      if (ReplacesLast(rows, row)) deleted_.push_back(info_.rows - 1);
     }
     last_lane_ = rows.lanes[row];
+    last_offset_ = rows.offsets[row];
+    last_place_ = rows.places[row];
     stored.clear();
     PutSigned(stored, rows.times[row]);
     const size_t time_bytes = stored.size();

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "storage/catalog/catalog.h"
 #include "storage/index/terms.h"
 #include "storage/part/block_cursor.h"
 #include "storage/part/row_cursor.h"
@@ -19,19 +20,32 @@ namespace weir {
 
 class DocumentWriter final : public RowWriter {
  public:
-  // `fs` must outlive the writer. It holds the file's terms until Finish().
-  DocumentWriter(FileSystem& fs, std::string path, FileId id)
-      : RowWriter(id), path_(path), file_(fs, std::move(path)) {}
+  // `fs` and `catalog` must outlive the writer. It holds the file's terms until
+  // Finish().
+  DocumentWriter(FileSystem& fs, std::string path, FileId id,
+                 const Catalog& catalog)
+      : RowWriter(id),
+        catalog_(catalog),
+        path_(path),
+        file_(fs, std::move(path)) {}
 
   void Append(const RowBatch& rows) override;
   StatusOr<PartInfo> Finish(std::vector<std::string>& unsynced) override;
 
  private:
+  // Whether the row leaves nothing of the document before it, of its series.
+  bool ReplacesLast(const RowBatch& rows, size_t row) const;
+
+  const Catalog& catalog_;
   const std::string path_;
   IndexFileWriter file_;
   TermCollector terms_;
   std::string last_key_;
   Lane last_lane_ = 0;
+  int64_t last_offset_ = 0;
+  int64_t last_place_ = 0;
+  // Of the current batch's resource.
+  std::optional<ColumnId> unchanged_;
   // The documents that the next one replaces.
   std::vector<uint32_t> deleted_;
   Status status_;

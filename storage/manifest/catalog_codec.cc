@@ -193,6 +193,7 @@ void ToProto(const Catalog& catalog, v1::Catalog& out) {
     stored.set_merges_fields(source.merges_fields);
     stored.set_retired(source.retired);
     stored.set_started(source.started);
+    stored.set_decodes_keys(!source.has_raw_keys);
     for (const auto& [group, lanes] : source.backfills) {
       for (const auto& [lane, offsets] : lanes) {
         v1::Source::Backfill& backfill = *stored.add_backfills();
@@ -225,9 +226,15 @@ Catalog FromProto(const v1::Catalog& stored) {
         std::make_shared<const Schema>(FromProto(schema));
   }
   for (const v1::Source& source : stored.sources()) {
-    catalog.sources.push_back({source.id(), source.name(), source.topic(),
-                               source.log(), source.merges_fields(),
-                               source.retired(), source.started()});
+    catalog.sources.push_back({source.id(),
+                               source.name(),
+                               source.topic(),
+                               source.log(),
+                               source.merges_fields(),
+                               source.retired(),
+                               source.started(),
+                               {},
+                               !source.decodes_keys()});
     for (const v1::Source::Backfill& backfill : source.backfills())
       catalog.sources.back().backfills[backfill.group()][backfill.lane()] =
           FromProto(backfill.offsets());

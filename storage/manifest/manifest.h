@@ -10,6 +10,7 @@
 
 #include "storage/base/time_set.h"
 #include "storage/catalog/catalog.h"
+#include "storage/manifest/changelog_state.h"
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/field_counts.h"
 #include "storage/manifest/segment.h"
@@ -52,6 +53,7 @@ struct PartitionProgress {
   // Rows that their source left out on purpose.
   int64_t filtered = 0;
   FieldCounts unmapped;
+  ChangelogStates changelogs;
 
   bool operator==(const PartitionProgress&) const = default;
 };

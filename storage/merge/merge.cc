@@ -3,6 +3,7 @@
 #include <set>
 
 #include "storage/index/index_file.h"
+#include "storage/merge/changelog_folder.h"
 #include "storage/merge/fold.h"
 #include "storage/merge/revision_folder.h"
 #include "storage/scan/row_file.h"
@@ -55,10 +56,15 @@ class PartMerger {
       const std::shared_ptr<const Resource> resource =
           manifest_.progress.catalog->FindResource(id);
       if (resource == nullptr) continue;
-      RowMerger merger(*resource, Projection::Everything());
-      for (size_t i = 0; i < parts.size(); ++i)
-        merger.Add(parts[i], {id}, {manifest_, inputs_[i], *resource, index});
-      WEIR_RETURN_IF_ERROR(Copy(*resource, merger, writer));
+      const auto open = [&] {
+        RowMerger merger(*resource, Projection::Everything());
+        for (size_t i = 0; i < parts.size(); ++i)
+          merger.Add(parts[i], {id}, {manifest_, inputs_[i], *resource, index});
+        return merger;
+      };
+      ChangelogFolder changelog(manifest_, *resource, index);
+      if (whole_) WEIR_RETURN_IF_ERROR(changelog.LoadMarkers(open(), stop_));
+      WEIR_RETURN_IF_ERROR(Copy(*resource, open(), changelog, writer));
     }
     for (const auto& [lane, origin] : folded_)
       writer.NoteFolded(lane, origin.folded);
@@ -66,7 +72,9 @@ class PartMerger {
   }
 
  private:
-  Status Copy(const Resource& resource, RowMerger& merger, RowWriter& writer) {
+  Status Copy(const Resource& resource, RowMerger merger,
+              ChangelogFolder& changelog, RowWriter& writer) {
+    RowHistory history(*manifest_.progress.catalog, resource);
     VersionResolver resolver(*manifest_.progress.catalog, resource);
     RevisionFolder revisions(manifest_, resource, whole_);
     RowBatch rows;
@@ -78,10 +86,11 @@ class PartMerger {
         if (whole_) RemoveEmptyRankings(rows);
       } else {
         if (resource.kind == Kind::kMeasure)
-          FoldOverwritten(manifest_.progress, *merged, folded_);
+          FoldOverwritten(manifest_.progress, history, *merged, folded_);
         if (resource.kind == Kind::kProperty) revisions.Fold(*merged, folded_);
         if (merged->rows.empty()) continue;
         Gather(merged->sources, merged->rows, rows);
+        WEIR_RETURN_IF_ERROR(changelog.ClearRemoved(rows));
       }
       writer.Append(rows);
     }
@@ -118,7 +127,8 @@ StatusOr<PartInfo> Merge(FileSystem& fs, const Manifest& manifest,
                         OpenAll<RowFile>(fs, segment, slot, inputs));
   for (RowFile& part : parts) part.KeepOpen();
   SeriesIndex index;
-  if (std::ranges::any_of(inputs, [](const PartInfo& part) {
+  if (slot == kDocumentSlot ||
+      std::ranges::any_of(inputs, [](const PartInfo& part) {
         return !part.tombstones.empty();
       }))
     WEIR_RETURN_IF_ERROR(AddIndexFiles(fs, segment, index));

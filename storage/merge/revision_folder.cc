@@ -6,7 +6,7 @@
 #include <span>
 #include <utility>
 
-#include "storage/scan/version_resolver.h"
+#include "storage/merge/fold.h"
 
 namespace weir {
 
@@ -16,55 +16,64 @@ RevisionFolder::RevisionFolder(const Manifest& manifest,
       old_before_(ClampTime(
           Int128{manifest.committed_at} -
           progress_.catalog->FindGroup(resource.group)->tombstone_ttl_ns)),
-      whole_(whole) {}
+      whole_(whole),
+      history_(*progress_.catalog, resource) {}
 
 bool RevisionFolder::IsOld(const RowBatch& rows, size_t row) const {
   if (rows.times[row] >= old_before_) return false;
   const Source* source =
       progress_.catalog->FindSource(SourceOf(rows.lanes[row]));
   return (source != nullptr && source->topic != kWritesTopic) ||
-         HasLeftLog(rows, row);
+         HasLeftLog(progress_, rows, row);
 }
 
-bool RevisionFolder::HasLeftLog(const RowBatch& rows, size_t row) const {
-  const auto partition = progress_.partitions.find(rows.lanes[row]);
-  return partition != progress_.partitions.end() &&
-         rows.offsets[row] < partition->second.log_start;
+bool RevisionFolder::HoldsInheritable(const RowBatch& rows, size_t row) const {
+  // PostgreSQL leaves a value out of an update only if it stores it apart from
+  // its row, and it does that to the longest values of rows over 2 KB.
+  constexpr size_t kMinOmittedBytes = 128;
+  const int64_t place = rows.places[row];
+  if ((place & (kMarkerBit | kFilteredBit)) == 0) return false;
+  return history_.IsPartial(rows, row) ||
+         std::ranges::any_of(rows.columns, [&](const Column& column) {
+           return !history_.internal().Contains(column.id) &&
+                  !column.IsNull(row) &&
+                  (IsMarker(place) ||
+                   column.At(row).bytes.size() >= kMinOmittedBytes);
+         });
 }
 
 void RevisionFolder::Fold(RowMerger::Batch& batch,
                           std::map<Lane, LaneRows>& folded) {
-  const Buffer<RowRef> rows = std::exchange(batch.rows, {});
   const auto is_old = [&](RowRef ref) {
     return IsOld(*batch.sources[ref.batch], ref.row);
   };
-  const auto lane_of = [&](RowRef ref) {
-    return batch.sources[ref.batch]->lanes[ref.row];
-  };
-  for (size_t begin = 0, end = 1; begin < rows.size(); begin = end++) {
-    while (end < rows.size() && batch.SamePoint(rows[begin], rows[end])) ++end;
-    const std::span revisions = std::span(rows).subspan(begin, end - begin);
-    const RowRef latest = LatestRevision(batch, revisions);
+  Buffer<RowRef> kept;
+  batch.ForEachPoint([&](std::span<const RowRef> revisions) {
+    const RowRef latest = history_.Winner(batch, revisions);
+    const RowBatch& winner = *batch.sources[latest.batch];
     // A replay of another lane would not come to the latest.
     const auto is_past = [&](RowRef ref) {
-      return is_old(ref) && (lane_of(ref) == lane_of(latest) ||
-                             HasLeftLog(*batch.sources[ref.batch], ref.row));
+      const RowBatch& rows = *batch.sources[ref.batch];
+      return is_old(ref) && (rows.lanes[ref.row] == winner.lanes[latest.row] ||
+                             HasLeftLog(progress_, rows, ref.row));
     };
-    const bool settled = whole_ && (begin > 0 || !continued_) &&
-                         (end < rows.size() || !batch.continues) &&
-                         std::ranges::all_of(revisions, is_past);
+    const bool is_cut =
+        (continued_ && revisions.data() == batch.rows.data()) ||
+        (batch.continues && &revisions.back() == &batch.rows.back());
+    const bool settled =
+        whole_ && !is_cut && std::ranges::all_of(revisions, is_past);
+    const bool shows = !IsDeleted(winner.places[latest.row]) ||
+                       HoldsInheritable(winner, latest.row);
 
-    for (size_t i = 0; i < revisions.size(); ++i) {
-      const RowRef ref = revisions[i];
-      const bool stays =
-          settled ? ref.batch == latest.batch && ref.row == latest.row &&
-                        !IsDeleted(batch.sources[ref.batch]->places[ref.row])
-                  : i + 1 == revisions.size() ||
-                        lane_of(revisions[i + 1]) != lane_of(ref) ||
-                        !is_old(revisions[i + 1]);
-      stays ? batch.rows.push_back(ref) : void(++folded[lane_of(ref)].folded);
+    const size_t before = kept.size();
+    if (!settled || (shows && history_.IsPartial(winner, latest.row))) {
+      history_.KeepVisible(batch, revisions, is_old, kept);
+    } else if (shows) {
+      kept.push_back(latest);
     }
-  }
+    CountFolded(batch, revisions, std::span(kept).subspan(before), folded);
+  });
+  batch.rows = std::move(kept);
   continued_ = batch.continues;
 }
 

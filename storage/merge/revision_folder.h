@@ -6,7 +6,7 @@
 #include <map>
 
 #include "storage/manifest/manifest.h"
-#include "storage/scan/row_merger.h"
+#include "storage/scan/row_history.h"
 
 namespace weir {
 
@@ -25,13 +25,16 @@ class RevisionFolder {
   // all batches of one merger, in order.
   void Fold(RowMerger::Batch& batch, std::map<Lane, LaneRows>& folded);
 
- private:
   bool IsOld(const RowBatch& rows, size_t row) const;
-  bool HasLeftLog(const RowBatch& rows, size_t row) const;
+
+ private:
+  // Whether a deleted row holds values that a later update may keep unchanged.
+  bool HoldsInheritable(const RowBatch& rows, size_t row) const;
 
   const Progress& progress_;
   const int64_t old_before_;
   const bool whole_;
+  RowHistory history_;
   // Whether the last batch ended within a property.
   bool continued_ = false;
 };

@@ -27,12 +27,23 @@ inline int32_t PartitionOf(Lane lane) {
   return static_cast<int32_t>(lane & kMaxPartition);
 }
 
-// A row's place is stored doubled. The lowest bit marks a deleted row, which
-// has no values and only hides the rows that it overwrote.
+// A row's place in its record is stored doubled, with these flags added.
+//
+// A deleted row never shows. It hides the rows that it overwrote.
 inline constexpr int64_t kDeletedBit = 1;
+// The row's version is only its record's timestamp. The row therefore replaces
+// the earlier rows of its lane whatever their versions are.
+inline constexpr int64_t kLogOrderBit = int64_t{1} << 40;
+// Set with kDeletedBit. The row is a record marker; see changelog_columns.h.
+inline constexpr int64_t kMarkerBit = int64_t{1} << 41;
+// Set with kDeletedBit. The row failed its source's filter, and keeps values
+// only because a later update may list them as unchanged.
+inline constexpr int64_t kFilteredBit = int64_t{1} << 42;
+
 inline int64_t StoredPlace(int64_t place) { return place * 2; }
-inline int64_t PlaceOf(int64_t stored) { return stored / 2; }
+inline int64_t PlaceOf(int64_t stored) { return stored % kLogOrderBit / 2; }
 inline bool IsDeleted(int64_t stored) { return (stored & kDeletedBit) != 0; }
+inline bool IsMarker(int64_t stored) { return (stored & kMarkerBit) != 0; }
 
 }  // namespace weir
 

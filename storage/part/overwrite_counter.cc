@@ -14,6 +14,7 @@ bool OverwriteCounter::Add(const RowBatch& rows, size_t begin, size_t end,
   for (size_t row = begin; row < end; ++row) {
     if (row == begin ? continues : repeats(row)) {
       any = true;
+      if (IsMarker(rows.places[row])) continue;
       if (NoteFields(rows, row) || !catalog_.MergesFields(rows.lanes[row]))
         ++counts_[rows.lanes[row]];
     } else if (row + 1 == end || repeats(row + 1)) {

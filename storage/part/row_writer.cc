@@ -1,6 +1,7 @@
 #include "storage/part/row_writer.h"
 
 #include <array>
+#include "storage/base/int_spans.h"
 
 namespace weir {
 
@@ -9,6 +10,7 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
   std::array<std::pair<Lane, LaneRows*>, 16> recent = {};
   const int64_t* const lanes = rows.lanes.data();
   const int64_t* const offsets = rows.offsets.data();
+  const size_t first = begin;
   while (begin < end) {
     auto& [lane, origin] =
         recent[static_cast<uint64_t>(lanes[begin]) % recent.size()];
@@ -22,6 +24,10 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
     origin->rows += row - begin;
     begin = row;
   }
+  if (!IsMarker(AnyBits(std::span(rows.places).subspan(first, end - first))))
+    return;
+  for (size_t row = first; row < end; ++row)
+    info_.origins[lanes[row]].rows -= IsMarker(rows.places[row]);
 }
 
 }  // namespace weir

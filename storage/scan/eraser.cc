@@ -19,6 +19,12 @@ bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
   return std::ranges::count(covered, 1) > 0;
 }
 
+bool IsEntityTag(const ColumnSpec& column) {
+  return column.role == Role::kEntity;
+}
+
+}  // namespace
+
 void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows) {
   for (size_t row = 0; row < rows.size(); ++row) {
     if (deleted[row] == 0) continue;
@@ -31,21 +37,18 @@ void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows) {
   }
 }
 
-bool IsEntityTag(const ColumnSpec& column) {
-  return column.role == Role::kEntity;
-}
-
-}  // namespace
-
 void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
                  SeriesKeys& keys, RowBatch& rows) {
   Buffer<uint8_t> deleted;
   if (!SelectCovered(tombstone, rows, deleted)) return;
   ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
-  if (schema.appends() ||
-      (!schema.index_mode && std::ranges::all_of(schema.columns, IsEntityTag)))
-    return rows.Remove(deleted);
-  MarkDeleted(deleted, rows);
+  if (!schema.appends() &&
+      (schema.index_mode || !std::ranges::all_of(schema.columns, IsEntityTag)))
+    return MarkDeleted(deleted, rows);
+  // Without its marker, the rows that a record has replaced would show again.
+  for (size_t row = 0; row < rows.size(); ++row)
+    deleted[row] &= !IsMarker(rows.places[row]);
+  rows.Remove(deleted);
 }
 
 Eraser::Eraser(const Manifest& manifest, const PartInfo& part,
@@ -77,7 +80,8 @@ Status Eraser::Apply(RowBatch& rows) const {
     if (tombstone->shards > 0) {
       Buffer<uint8_t> foreign(rows.size());
       for (size_t row = 0; row < rows.size(); ++row)
-        foreign[row] = ShardOfRow(*resource_, rows, row, rows.series[row],
+        foreign[row] = !IsMarker(rows.places[row]) &&
+                       ShardOfRow(*resource_, rows, row, rows.series[row],
                                   tombstone->shards) != tombstone->shard;
       rows.Remove(foreign);
       continue;

@@ -11,6 +11,10 @@
 
 namespace weir {
 
+// Turns the rows whose entry in `deleted` is not 0 into deleted rows without
+// values.
+void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows);
+
 // Takes out of `rows` what a delete covers. `schema` comes from
 // SchemaForFilter().
 //

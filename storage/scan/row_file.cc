@@ -41,7 +41,7 @@ std::unique_ptr<RowWriter> RowFile::Create(FileSystem& fs,
                                            const std::string& path, FileId id,
                                            const Catalog& catalog) {
   if (path.ends_with(kIndexFileSuffix))
-    return std::make_unique<DocumentWriter>(fs, path, id);
+    return std::make_unique<DocumentWriter>(fs, path, id, catalog);
   return std::make_unique<PartWriter>(fs, path, id, catalog);
 }
 

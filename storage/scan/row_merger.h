@@ -30,6 +30,15 @@ class RowMerger {
       return (!by_time || left.times[a.row] == right.times[b.row]) &&
              left.series[a.row] == right.series[b.row];
     }
+
+    // Calls visit(std::span<const RowRef>) with the rows of each point.
+    template <typename Visit>
+    void ForEachPoint(Visit visit) const {
+      for (size_t begin = 0, end = 1; begin < rows.size(); begin = end++) {
+        while (end < rows.size() && SamePoint(rows[begin], rows[end])) ++end;
+        visit(std::span(rows).subspan(begin, end - begin));
+      }
+    }
   };
 
   RowMerger(const Resource& resource, Projection projection)

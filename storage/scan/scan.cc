@@ -39,7 +39,8 @@ Scanner::Scanner(const View& view, const Resource& resource,
       resource_(resource),
       spec_(spec),
       stats_(stats),
-      times_(spec.times.Intersect(view.Retained(resource.group))) {
+      times_(spec.times.Intersect(view.Retained(resource.group))),
+      changelog_(view.catalog(), view.progress.partitions, resource) {
   std::vector<std::string> tested;
   spec.filter.CollectNames(tested);
   std::set<std::string> names(tested.begin(), tested.end());
@@ -63,6 +64,15 @@ Scanner::Scanner(const View& view, const Resource& resource,
     projection_.columns.push_back(column.id);
     if (is_tested->second) tested_.push_back(column.id);
   }
+
+  for (const ColumnId id : changelog_.Columns())
+    projection_.columns.insert(
+        std::ranges::upper_bound(projection_.columns, id), id);
+  if (changelog_.has_markers() && !spec.markers) {
+    if (!changelog_.shares_values()) names.clear();
+    marker_reader_.emplace(view, resource,
+                           std::vector(names.begin(), names.end()));
+  }
 }
 
 Status Scanner::Watch() {
@@ -78,8 +88,8 @@ Status Scanner::EnterSegment(const ScanTask& task, size_t kept) {
   if (entering && segments_.size() > kept) segments_.clear();
   segment_ = &segments_[task.segment.first];
   if (entering && spec_.on_segment) spec_.on_segment(task.segment);
-  if (!segment_->open &&
-      (needs_keys_ || std::ranges::any_of(task.parts, HasTombstones))) {
+  if (!segment_->open && (needs_keys_ || changelog_.needs_keys() ||
+                          std::ranges::any_of(task.parts, HasTombstones))) {
     WEIR_ASSIGN_OR_RETURN(
         segment_->index,
         OpenSeriesIndex(view_.layers, resource_.group, task.segment.first));
@@ -102,7 +112,8 @@ Eraser Scanner::EraserOf(const ScanTask::Part& part) {
 }
 
 Status Scanner::FindSeries(const ScanTask& task) {
-  if (!resource_.index_mode || series_ != nullptr) return OkStatus();
+  if (!resource_.index_mode || series_ != nullptr || changelog_.shares_values())
+    return OkStatus();
   const std::optional<TermPlan> plan = TermPlan::For(
       resource_, ColumnsWithRole(resource_, Role::kTag), spec_.filter);
   if (!plan) return OkStatus();
@@ -146,8 +157,11 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
       resource_.id, &times_,
       series_,      false,
       task.share,   std::ranges::none_of(task.parts, HasTombstones)};
+  // Only a merged scan has the origins that a changelog's removals go by.
+  const bool follows_changelog =
+      spec_.markers || marker_reader_ || changelog_.has_truncations();
   if (const Eraser eraser = EraserOf(task.parts[0]);
-      files.size() == 1 && files[0].part() != nullptr &&
+      !follows_changelog && files.size() == 1 && files[0].part() != nullptr &&
       (eraser.empty() || resource_.appends())) {
     if (eraser.erases_all()) return OkStatus();
     if (std::exchange(searched_, task.parts[0].info) != task.parts[0].info)
@@ -254,14 +268,41 @@ Status Scanner::ScanMerged(const ScanTask& task,
   RowMerger merger(resource_, projection_);
   for (size_t i = 0; i < files.size(); ++i)
     merger.Add(files[i], selector, EraserOf(task.parts[i]));
-  VersionResolver resolver(view_.catalog(), resource_);
+  VersionResolver resolver(view_.catalog(), resource_,
+                           spec_.markers ? VersionResolver::Output::kMarkers
+                                         : VersionResolver::Output::kRows);
   while (true) {
     WEIR_RETURN_IF_ERROR(Watch());
     WEIR_ASSIGN_OR_RETURN(RowMerger::Batch * merged, merger.Next());
     if (merged == nullptr) return OkStatus();
     resolver.Resolve(*merged, batch_);
+    if (!spec_.markers) WEIR_RETURN_IF_ERROR(ApplyChangelog(task));
     WEIR_RETURN_IF_ERROR(SelectAndDeliver(task.share, task.span, visit));
   }
+}
+
+Status Scanner::ApplyChangelog(const ScanTask& task) {
+  if (batch_.size() == 0 || !(marker_reader_ || changelog_.has_truncations()))
+    return OkStatus();
+  Buffer<uint8_t> removed;
+  changelog_.SelectTruncated(batch_, removed);
+  if (marker_reader_) {
+    if (changelog_.needs_keys())
+      WEIR_RETURN_IF_ERROR(keys_.Load(segment_->index, batch_));
+    // A property's marker has the time of a later record.
+    const TimeRange times = resource_.index_mode
+                                ? task.segment
+                                : task.segment.Intersect(times_.Hull());
+    WEIR_RETURN_IF_ERROR(
+        marker_reader_->Load(changelog_, batch_, keys_, times));
+    const RecordMarkers& markers = marker_reader_->markers();
+    for (size_t row = 0; row < batch_.size(); ++row)
+      removed[row] |=
+          changelog_.FindReplacement(batch_, row, keys_, markers) != nullptr;
+    changelog_.InheritShared(markers, batch_);
+  }
+  batch_.Remove(removed);
+  return OkStatus();
 }
 
 Status Scanner::SelectAndDeliver(TimeRange share, TimeRange span,

@@ -10,6 +10,7 @@
 #include "storage/part/element_index.h"
 #include "storage/scan/batch_keys.h"
 #include "storage/scan/eraser.h"
+#include "storage/scan/marker_reader.h"
 #include "storage/scan/named_column.h"
 #include "storage/scan/row_file.h"
 #include "storage/scan/scan_plan.h"
@@ -32,6 +33,8 @@ struct ScanSpec {
   std::function<void(TimeRange)> on_segment;
   // May be null. With it, the scan takes one thread.
   RowFileCache* files = nullptr;
+  // Gives the record markers of a changelog in place of the rows.
+  bool markers = false;
 };
 
 struct ScanStats {
@@ -94,6 +97,9 @@ class Scanner {
                    const BlockMeta& block, const RowVisitor& visit);
   Status ScanMerged(const ScanTask& task, const std::vector<RowFile>& files,
                     const BlockSelector& selector, const RowVisitor& visit);
+  // Takes out of `batch_` the rows that a changelog has removed since.
+  Status ApplyChangelog(const ScanTask& task);
+
   // These two narrow `selected_`, and return whether any row is left.
   // `span` holds the batch's times.
   bool SelectByKey(TimeRange share, TimeRange span);
@@ -109,6 +115,9 @@ class Scanner {
   ScanStats& stats_;
   TimeSet times_;
   Projection projection_;
+  const ChangelogFilter changelog_;
+  // Set if markers can replace rows.
+  std::optional<MarkerReader> marker_reader_;
   // Ascending: the columns that the filter tests.
   std::vector<ColumnId> tested_;
   bool tests_keys_ = false;

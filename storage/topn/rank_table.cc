@@ -1,4 +1,5 @@
 #include "storage/topn/rank_table.h"
+#include "storage/model/lane.h"
 
 namespace weir {
 
@@ -69,9 +70,10 @@ void RankTable::AddToWindow(Window& window, const Rows& rows,
   const auto add = [&](int64_t* words, const Sample& sample) {
     Partial::AddTo<kReducer>(words, sample.type, sample.value, [&] {
       const size_t row = sample.row;
-      return Partial::Stamp(
-          batch.times[row], !rows.resource.appends() ? batch.versions[row] : 0,
-          batch.lanes[row], batch.offsets[row], batch.places[row]);
+      return Partial::Stamp(batch.times[row],
+                            !rows.resource.appends() ? batch.versions[row] : 0,
+                            batch.lanes[row], batch.offsets[row],
+                            StoredPlace(PlaceOf(batch.places[row])));
     });
   };
   size_t added = 0;

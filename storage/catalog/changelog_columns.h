@@ -1,0 +1,58 @@
+#ifndef WEIR_STORAGE_CATALOG_CHANGELOG_COLUMNS_H_
+#define WEIR_STORAGE_CATALOG_CHANGELOG_COLUMNS_H_
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+#include "storage/catalog/resource.h"
+
+namespace weir {
+
+// The internal columns of a measure or property that a changelog fills. They
+// are retired from the start, so no query or API shows them.
+//
+// A record marker is a deleted row whose series key is one of the two digest
+// columns. It says that its record replaces all earlier rows with that digest.
+// Those rows can lie in any shard, so a cluster sends each marker to all.
+struct ChangelogColumns {
+  // A string array that names the columns which keep their previous value.
+  static constexpr std::string_view kUnchanged = "#unchanged";
+  // Orders a change against a truncation in another partition.
+  static constexpr std::string_view kPosition = "#position";
+  // The digest that all rows of one key share, for a source with `each`.
+  static constexpr std::string_view kRecord = "#record";
+  // No row has it. Markers use it for the digest of an ID that format version 1
+  // took from a key without decoding it.
+  static constexpr std::string_view kRawKey = "#raw_key";
+
+  // Adds the column `name` to a declared resource that lacks it.
+  static void Declare(std::string_view name, Resource& resource);
+
+  explicit ChangelogColumns(const Resource& resource);
+
+  bool Contains(ColumnId id) const {
+    return id == unchanged || id == position || id == record || id == raw_key;
+  }
+
+  std::optional<ColumnId> unchanged;
+  std::optional<ColumnId> position;
+  std::optional<ColumnId> record;
+  std::optional<ColumnId> raw_key;
+};
+
+// The value of a digest column for `bytes` of the source with that ID.
+std::string RecordDigest(uint32_t source, std::string_view bytes);
+
+// The digests under which a marker can name a raw ID. The first is of the whole
+// ID. If the ID starts like a key with a schema, a second leaves that schema
+// out, so that the ID still matches after the key's schema has changed.
+std::vector<std::string> RawKeyDigests(uint32_t source, std::string_view id);
+
+// The value of kPosition. Positions compare as their bytes do.
+std::string ChangePosition(int64_t time, int64_t log_sequence = 0,
+                           int64_t record_time = 0);
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_CATALOG_CHANGELOG_COLUMNS_H_

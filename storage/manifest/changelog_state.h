@@ -1,0 +1,46 @@
+#ifndef WEIR_STORAGE_MANIFEST_CHANGELOG_STATE_H_
+#define WEIR_STORAGE_MANIFEST_CHANGELOG_STATE_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <string>
+#include "storage/model/row_batch.h"
+
+namespace weir {
+
+// What one partition of a changelog has said about one resource as a whole.
+// Every member only grows, so a state can be merged in more than once.
+struct ChangelogState {
+  void Merge(const ChangelogState& other) {
+    truncated_end = std::max(truncated_end, other.truncated_end);
+    truncated_position = std::max(truncated_position, other.truncated_position);
+    gap_end = std::max(gap_end, other.gap_end);
+    reconciled_end = std::max(reconciled_end, other.reconciled_end);
+  }
+
+  bool has_truncation() const { return truncated_end > 0; }
+  bool needs_reconciling() const { return gap_end > reconciled_end; }
+
+  bool operator==(const ChangelogState&) const = default;
+
+  // The offset after the partition's last truncation, and that record's
+  // ChangePosition().
+  int64_t truncated_end = 0;
+  std::string truncated_position;
+  // Compaction may have removed deletions before this offset that were never
+  // read.
+  int64_t gap_end = 0;
+  // The rows before this offset have been compared with the topic since.
+  int64_t reconciled_end = 0;
+};
+
+using ChangelogStates = std::map<ResourceId, ChangelogState>;
+
+inline void Merge(const ChangelogStates& from, ChangelogStates& into) {
+  for (const auto& [resource, state] : from) into[resource].Merge(state);
+}
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_MANIFEST_CHANGELOG_STATE_H_

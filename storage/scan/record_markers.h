@@ -1,0 +1,48 @@
+#ifndef WEIR_STORAGE_SCAN_RECORD_MARKERS_H_
+#define WEIR_STORAGE_SCAN_RECORD_MARKERS_H_
+
+#include <absl/container/flat_hash_map.h>
+#include <string>
+#include "storage/catalog/changelog_columns.h"
+#include "storage/model/lane.h"
+#include "storage/model/row_batch.h"
+#include "storage/model/series_key.h"
+
+namespace weir {
+
+// The newest record marker of some digests, in memory.
+class RecordMarkers {
+ public:
+  struct Marker {
+    Lane lane;
+    int64_t offset;
+    int64_t time;
+    // The values that the record's rows share, as in a series key.
+    std::string values;
+  };
+
+  explicit RecordMarkers(const Resource& resource)
+      : internal_(resource), by_time_(!resource.index_mode) {}
+
+  // Requires: `markers` come from a VersionResolver that gives markers.
+  void Add(const RowBatch& markers, SeriesKeys& keys);
+
+  void Clear() { markers_.clear(); }
+
+  // Null if there is none. A measure's marker holds for one time.
+  const Marker* Find(std::string_view digest, int64_t time) const;
+
+ private:
+  // The two halves of the digest, and the time.
+  using Key = std::tuple<uint64_t, uint64_t, int64_t>;
+
+  Key KeyOf(std::string_view digest, int64_t time) const;
+
+  ChangelogColumns internal_;
+  bool by_time_;
+  absl::flat_hash_map<Key, Marker> markers_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_SCAN_RECORD_MARKERS_H_
