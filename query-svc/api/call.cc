@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/base/retryable.h"
 #include "storage/base/text.h"
 #include "storage/cluster/shards.h"
 #include "weir/v1/submit.pb.h"
@@ -54,12 +55,32 @@ StatusOr<View> Call::Open(const ViewNeeds& needs) {
   return view;
 }
 
+uint64_t Call::Pin(View view) {
+  // They refer to this call.
+  view.shards = nullptr;
+  return pinned_views_.Pin(std::move(view));
+}
+
+StatusOr<View> Call::OpenPinned(uint64_t id) {
+  std::optional<View> pinned = pinned_views_.Use(id);
+  if (cluster_ != nullptr) {
+    // Any node can go on, since it finds the shards' views.
+    WEIR_ASSIGN_OR_RETURN(View view, Open({}));
+    if (pinned) view.progress.catalog = pinned->progress.catalog;
+    return view;
+  }
+  if (!pinned) return ViewReleasedError();
+  caller_.freshness = {pinned->live, pinned->manifest->committed_at};
+  return *std::move(pinned);
+}
+
 Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
   if (ingester_ == nullptr) return Unavailable("there is no ingester");
-  WEIR_ASSIGN_OR_RETURN(const uint64_t store_id, cluster_ != nullptr
-                                                     ? StatusOr<uint64_t>(0)
-                                                     : reader_.StoreId());
-  submission.set_store_id(store_id);
+  if (cluster_ == nullptr) {
+    const StatusOr<uint64_t> store_id = reader_.StoreId();
+    if (!store_id.ok()) return AsRetryable(store_id.status());
+    submission.set_store_id(*store_id);
+  }
   return ingester_->Submit(
       submission, [this] { return !context_.Check().ok(); }, receipt);
 }

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "query-svc/cluster/cluster_reader.h"
+#include "query-svc/plan/pinned_views.h"
 #include "query-svc/plan/query_context.h"
 #include "storage/view/ingester_port.h"
 
@@ -38,16 +39,23 @@ class Call {
   // All must outlive the call. `ingester` may be null, and `cluster` is on a
   // single node.
   Call(StoreReader& reader, ClusterReader* cluster, IngesterPort* ingester,
-       QueryPool& pool, Caller& caller)
+       QueryPool& pool, PinnedViews& pinned_views, Caller& caller)
       : reader_(reader),
         cluster_(cluster),
         ingester_(ingester),
+        pinned_views_(pinned_views),
         caller_(caller),
         context_(pool, caller.abandoned) {}
   // Tells the caller what the shards have given.
   ~Call();
 
   StatusOr<View> Open(const ViewNeeds& needs);
+
+  // Keeps a view for the later pages of its statement, and returns its ID. In a
+  // cluster that keeps only the catalog, and the shards keep their own views.
+  uint64_t Pin(View view);
+  StatusOr<View> OpenPinned(uint64_t id);
+  void Unpin(uint64_t id) { pinned_views_.Unpin(id); }
 
   // Hands work to the ingester, and waits within the call's deadline.
   Status Submit(v1::Submission& submission, v1::Receipt& receipt);
@@ -62,6 +70,7 @@ class Call {
   StoreReader& reader_;
   ClusterReader* const cluster_;
   IngesterPort* const ingester_;
+  PinnedViews& pinned_views_;
   Caller& caller_;
   QueryContext context_;
   // Those of the last view.

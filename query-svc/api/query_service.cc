@@ -12,7 +12,8 @@ QueryService::QueryService(std::shared_ptr<const FileSystem> fs,
                            const std::optional<ClusterConfig>& cluster)
     : reader_(std::move(fs), ingester),
       ingester_(ingester),
-      pool_{limits, UsableCores()} {
+      pool_{limits, UsableCores()},
+      pinned_views_(limits) {
   if (cluster) cluster_.emplace(*cluster, *ingester);
 }
 

@@ -27,7 +27,9 @@ class QueryService {
 
   // For work that is no unary method. `caller` must outlive the call.
   Call Begin(Caller& caller) {
-    return {reader_, cluster_ ? &*cluster_ : nullptr, ingester_, pool_, caller};
+    return {reader_,       cluster_ ? &*cluster_ : nullptr,
+            ingester_,     pool_,
+            pinned_views_, caller};
   }
 
   // OK once there is a commit to answer from, or in a cluster a replica of each
@@ -39,6 +41,7 @@ class QueryService {
   std::optional<ClusterReader> cluster_;
   IngesterPort* const ingester_;
   QueryPool pool_;
+  PinnedViews pinned_views_;
 };
 
 }  // namespace weir

@@ -53,9 +53,10 @@ Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
                                        start ? start->now : NowNanos()));
   WEIR_ASSIGN_OR_RETURN(
       const View view,
-      call.Open({.rule = statement.verb == Statement::Verb::kShowTop
-                             ? statement.source.text
-                             : ""}));
+      start ? call.OpenPinned(start->pinned_view)
+            : call.Open({.rule = statement.verb == Statement::Verb::kShowTop
+                                     ? statement.source.text
+                                     : ""}));
   QueryContext& context = call.context();
   if (statement.verb == Statement::Verb::kDescribe)
     return ListColumns(statement, view, *response.mutable_table_result());
@@ -101,12 +102,18 @@ Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
     return OkStatus();
   }
   v1::Table& table = *response.mutable_table_result();
-  WEIR_ASSIGN_OR_RETURN(
-      std::optional<PageToken> next,
-      FillTable(view, std::move(bound), start, context, table));
+  StatusOr<std::optional<PageToken>> filled =
+      FillTable(view, std::move(bound), start, context, table);
+  // An ingester that starts keeps only the files of the last commit.
+  if (start && absl::IsDataLoss(filled.status()))
+    return Annotate(ViewReleasedError(), filled.status().message());
+  WEIR_ASSIGN_OR_RETURN(std::optional<PageToken> next, std::move(filled));
   if (next) {
     next->now = statement.now;
+    next->pinned_view = start ? start->pinned_view : call.Pin(view);
     table.set_next_page(next->Encode(HashOf(request)));
+  } else if (start) {
+    call.Unpin(start->pinned_view);
   }
   return AddTrace(OkStatus(), statement, context, table);
 }

@@ -11,8 +11,13 @@ namespace weir {
 std::string PageToken::Encode(uint64_t query_hash) const {
   std::string bytes;
   PutFixed(bytes, query_hash);
-  for (const uint64_t number : {rows_left, page_rows, uint64_t{ids_before}})
+  for (const uint64_t number : {rows_left, page_rows, uint64_t{ids_before},
+                                pinned_view, columns, shard_views.size()})
     PutVarint(bytes, number);
+  for (const auto& [shard, view] : shard_views) {
+    PutVarint(bytes, shard);
+    PutFixed(bytes, view);
+  }
   for (const int64_t number :
        {now, place.time, place.resource, place.series, place.version,
         place.lane, place.offset, place.place})
@@ -34,8 +39,13 @@ StatusOr<PageToken> PageToken::Decode(const std::string& text,
   token.rows_left = in.Varint();
   token.page_rows = in.Varint();
   token.ids_before = in.Varint() != 0;
+  token.pinned_view = in.Varint();
+  token.columns = in.Varint();
+  for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
+    const auto shard = static_cast<uint32_t>(in.Varint());
+    token.shard_views[shard] = in.Fixed<uint64_t>();
+  }
   Place& place = token.place;
-
   for (int64_t* number :
        {&token.now, &place.time, &place.resource, &place.series, &place.version,
         &place.lane, &place.offset, &place.place})

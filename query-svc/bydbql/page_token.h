@@ -11,8 +11,8 @@
 
 namespace weir {
 
-// Where a table goes on. It holds the last row's position and no state of the
-// server, so any query service can go on, at any later time.
+// Where a table goes on. It holds the last row's position, and names the views
+// that the first page read.
 struct PageToken {
   // `query_hash` ties the token to one statement and its parameters.
   static StatusOr<PageToken> Decode(const std::string& text,
@@ -24,7 +24,12 @@ struct PageToken {
   // What is left of the statement's limit.
   uint64_t rows_left = 0;
   uint64_t page_rows = 0;
+  // Of Call::Pin().
+  uint64_t pinned_view = 0;
+  // A hash of the table's headings.
+  uint64_t columns = 0;
   // See Select.
+  ShardViews shard_views;
   bool ids_before = false;
   Place place;
   // One for each key of the rows' order.

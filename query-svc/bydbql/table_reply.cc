@@ -6,7 +6,9 @@
 
 #include <iterator>
 #include "query-svc/api/table.h"
+#include "query-svc/plan/shard_plan.h"
 #include "query-svc/plan/trace_query.h"
+#include "storage/base/hash.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -21,8 +23,17 @@ constexpr uint64_t kMaxOnePageLimit = 10'000;
 // Such a page counts about 100 MiB against the memory for queries.
 constexpr uint64_t kMaxPageValues = 400'000;
 
-Status StartAt(const PageToken& start, Select& select) {
-  if (select.grouped || start.order_values.size() != select.row_order.size())
+uint64_t HashOfHeadings(const BoundSelect& bound) {
+  uint64_t hash = 0;
+  for (const auto& [heading, term] : bound.columns)
+    hash = Hash64(heading, hash);
+  return hash;
+}
+
+Status StartAt(const PageToken& start, BoundSelect& bound) {
+  Select& select = bound.select;
+  if (select.grouped || start.columns != HashOfHeadings(bound) ||
+      start.order_values.size() != select.row_order.size())
     return InvalidArgument(
         "the schema has changed since the page before; start again");
   select.after = {start.place, std::vector<Value>(select.terms.size())};
@@ -95,7 +106,9 @@ StatusOr<std::optional<PageToken>> FillTable(
   select.with_versions = false;
   const uint64_t first_rows =
       select.limit <= kMaxOnePageLimit ? select.limit : kFirstPageRows;
-  if (start) WEIR_RETURN_IF_ERROR(StartAt(*start, select));
+  if (start) WEIR_RETURN_IF_ERROR(StartAt(*start, bound));
+  ShardViews shard_views = start ? start->shard_views : ShardViews();
+  if (!bound.whole_traces && !select.grouped) select.shard_views = &shard_views;
   std::optional<PageToken> next;
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<ResultRow> rows,
@@ -117,6 +130,12 @@ StatusOr<std::optional<PageToken>> FillTable(
       AddCell(cells, row.values[term].ref());
   }
   if (!start) table.set_notice(Join(bound.notices, "\n"));
+  if (!next) {
+    UnpinShardViews(view, shard_views);
+    return next;
+  }
+  next->columns = HashOfHeadings(bound);
+  next->shard_views = std::move(shard_views);
   return next;
 }
 

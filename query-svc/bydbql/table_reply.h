@@ -13,7 +13,7 @@ namespace weir {
 
 // Fills `table` with all groups, or with the rows of one page: the first, or
 // the one at `start`. Returns where the next page starts, if there is one, but
-// leaves its `now` to the caller.
+// leaves its `now` and `pinned_view` to the caller.
 StatusOr<std::optional<PageToken>> FillTable(
     const View& view, BoundSelect bound, const std::optional<PageToken>& start,
     QueryContext& context, v1::Table& table);

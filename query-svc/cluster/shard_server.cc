@@ -85,7 +85,21 @@ StatusOr<std::string> Run(const View& view, const v1::ShardQuery& query,
 }  // namespace
 
 ShardServer::ShardServer(const QueryLimits& limits)
-    : pool_{limits, UsableCores()} {}
+    : pool_{limits, UsableCores()}, pinned_views_(limits) {}
+
+StatusOr<View> ShardServer::FindPinned(const v1::ShardQuery& query,
+                                       const ViewOpener& open) {
+  WEIR_ASSIGN_OR_RETURN(const View current, open({.rows = false}));
+  const auto id = query.pinned_views().find(current.progress.shard.shard);
+  std::optional<View> pinned;
+  if (id != query.pinned_views().end()) pinned = pinned_views_.Use(id->second);
+  // A replica that was opened again may be a copy of another, with other files.
+  // The code makes the caller ask the shard's next replica.
+  if (!pinned || pinned->layers[0].fs != current.layers[0].fs)
+    return Unavailable(ViewReleasedError().message());
+  if (query.unpin()) pinned_views_.Unpin(id->second);
+  return *std::move(pinned);
+}
 
 StatusOr<std::string> ShardServer::Answer(
     std::string_view bytes, const ViewOpener& open,
@@ -99,10 +113,13 @@ StatusOr<std::string> ShardServer::Answer(
   if (!query.ParseFromCodedStream(&in))
     return InvalidArgument("the plan cannot be read");
   QueryContext context(pool_, abandoned);
-  WEIR_ASSIGN_OR_RETURN(const View view, open(NeedsOf(query)));
+  WEIR_ASSIGN_OR_RETURN(const View view, query.pinned_views().empty()
+                                             ? open(NeedsOf(query))
+                                             : FindPinned(query, open));
   v1::ShardResult result;
   WEIR_ASSIGN_OR_RETURN(*result.mutable_data(),
                         Run(view, query, context, result));
+  if (query.pin()) result.set_pinned_view(pinned_views_.Pin(view));
   for (const Step& step : context.steps()) {
     for (const auto& [key, value] : step.facts) {
       if (const std::optional<uint64_t> number = ParseUint(value))

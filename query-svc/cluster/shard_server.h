@@ -5,8 +5,13 @@
 #include <string>
 #include <string_view>
 
+#include "query-svc/plan/pinned_views.h"
 #include "query-svc/plan/query_context.h"
 #include "storage/view/store_reader.h"
+
+namespace weir::v1 {
+class ShardQuery;
+}  // namespace weir::v1
 
 namespace weir {
 
@@ -22,7 +27,12 @@ class ShardServer {
                                const std::function<bool()>& abandoned);
 
  private:
+  // The pinned view that the query names for the replica that `open` reads.
+  StatusOr<View> FindPinned(const v1::ShardQuery& query,
+                            const ViewOpener& open);
+
   QueryPool pool_;
+  PinnedViews pinned_views_;
 };
 
 }  // namespace weir

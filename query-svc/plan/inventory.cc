@@ -68,6 +68,9 @@ v1::Inventory CountStore(const View& view) {
   for (const Rule& rule : view.catalog().rules)
     (*inventory.mutable_stale_windows())[rule.id] =
         CountStaleWindows(view, rule);
+  for (const auto& [resource, ids] : view.manifest->filled_columns)
+    (*inventory.mutable_filled_columns())[resource].mutable_ids()->Add(
+        ids.begin(), ids.end());
   return inventory;
 }
 
@@ -85,6 +88,8 @@ void AddInventory(const v1::Inventory& shard, v1::Inventory& total) {
   }
   for (const auto& [resource, span] : shard.spans())
     ExtendSpan(resource, FromProto(span), total);
+  for (const auto& [resource, columns] : shard.filled_columns())
+    (*total.mutable_filled_columns())[resource].MergeFrom(columns);
   // Shards mostly have the same ones.
   for (const auto& [rule, count] : shard.stale_windows()) {
     uint64_t& most = (*total.mutable_stale_windows())[rule];

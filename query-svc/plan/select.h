@@ -1,6 +1,7 @@
 #ifndef WEIR_QUERY_SVC_PLAN_SELECT_H_
 #define WEIR_QUERY_SVC_PLAN_SELECT_H_
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -70,6 +71,9 @@ struct ResultRow {
   size_t MemoryBytes() const;
 };
 
+// By shard of a cluster: the ID of a view that one of its replicas has pinned.
+using ShardViews = std::map<uint32_t, uint64_t>;
+
 // The one plan that every query for rows or aggregates becomes. It runs in this
 // order: filter, fold, order the rows, group, filter and order the groups, cut.
 //
@@ -122,6 +126,9 @@ struct Select {
   // Elements up to `after` had IDs, and may fold later ones. Requires: no
   // offset.
   bool ids_before = false;
+  // If set, a cluster's shards answer from these views. If it has none yet,
+  // they pin the views that they answer from, and it gets those.
+  ShardViews* shard_views = nullptr;
 };
 
 // What a value costs again in the reply, as messages and then as bytes or JSON.

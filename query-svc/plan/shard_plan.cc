@@ -145,11 +145,28 @@ StatusOr<std::vector<std::string>> AskForSelect(const View& view,
                                                 QueryContext& context) {
   v1::ShardQuery query;
   ToProto(select, *query.mutable_select());
+  if (const ShardViews* const pinned = select.shard_views) {
+    query.set_pin(pinned->empty());
+    query.mutable_pinned_views()->insert(pinned->begin(), pinned->end());
+  }
   WEIR_ASSIGN_OR_RETURN(auto results, AskShards(view, query, context));
   std::vector<std::string> shares;
-  for (auto& [shard, result] : results)
+  for (auto& [shard, result] : results) {
     shares.push_back(std::move(*result.mutable_data()));
+    if (query.pin()) (*select.shard_views)[shard] = result.pinned_view();
+  }
   return shares;
+}
+
+void UnpinShardViews(const View& view, const ShardViews& shard_views) {
+  if (shard_views.empty()) return;
+  v1::ShardQuery query;
+  query.set_unpin(true);
+  query.mutable_pinned_views()->insert(shard_views.begin(), shard_views.end());
+  v1::ShardRequest request;
+  request.set_query(query.SerializeAsString());
+  // A copy, so that a shard that fails now does not count as missing.
+  Shards(*view.shards).Ask(std::move(request)).IgnoreError();
 }
 
 StatusOr<std::string> AnswerSelect(const View& view, const v1::SelectPlan& plan,

@@ -31,6 +31,9 @@ StatusOr<std::map<uint32_t, v1::ShardResult>> AskShards(
 StatusOr<std::vector<std::string>> AskForSelect(const View& view,
                                                 const Select& select,
                                                 QueryContext& context);
+// Releases the views that AskForSelect() has pinned. One that it misses
+// expires.
+void UnpinShardViews(const View& view, const ShardViews& shard_views);
 // What RunRankQuery() gives on each, with the unranked keys.
 StatusOr<std::vector<RankResult>> AskForRanks(const View& view,
                                               const RankQuery& query,

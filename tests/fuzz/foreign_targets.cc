@@ -298,8 +298,9 @@ FuzzTarget ReadRequests() {
   WEIR_CHECK(node->engine().Checkpoint().ok());
   const auto run = [node](std::string_view input) {
     QueryPool pool;
+    PinnedViews pinned_views;
     Caller caller;
-    Call call(node->reader(), nullptr, nullptr, pool, caller);
+    Call call(node->reader(), nullptr, nullptr, pool, pinned_views, caller);
     RemoteRead(call, "g", Snappy(input), input.size() % 2 == 0).IgnoreError();
   };
   const std::string query =

@@ -8,9 +8,11 @@ namespace weir {
 
 StatusOr<bydbql::QueryResponse> AskBydbQl(TestNode& node,
                                           const bydbql::QueryRequest& request) {
+  // The pages of a statement are separate calls.
+  static PinnedViews* const pinned_views = new PinnedViews();
   QueryPool pool = {.threads = 2};
   Caller caller;
-  Call call(node.reader(), nullptr, nullptr, pool, caller);
+  Call call(node.reader(), nullptr, nullptr, pool, *pinned_views, caller);
   bydbql::QueryResponse response;
   WEIR_RETURN_IF_ERROR(AnswerBydbQl(call, request, response));
   return response;

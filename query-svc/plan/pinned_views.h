@@ -1,0 +1,58 @@
+#ifndef WEIR_QUERY_SVC_PLAN_PINNED_VIEWS_H_
+#define WEIR_QUERY_SVC_PLAN_PINNED_VIEWS_H_
+
+#include <condition_variable>
+#include <cstdint>
+#include <list>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "query-svc/plan/query_limits.h"
+#include "storage/view/view.h"
+
+namespace weir {
+
+// Keeps views between the pages of a statement, so that all its pages read one
+// state. A view keeps its files on the disk and its uncommitted rows in memory,
+// so it is released once no page has used it for `query.page_timeout`. When
+// there are too many, the one that was used longest ago goes. Thread-safe.
+class PinnedViews {
+ public:
+  explicit PinnedViews(const QueryLimits& limits = {}) : limits_(limits) {}
+  ~PinnedViews();
+
+  // Returns an ID that is not 0, and that no other process gives out.
+  uint64_t Pin(View view);
+  // Starts the view's timeout again. Gives nothing if it has been released.
+  std::optional<View> Use(uint64_t id);
+  void Unpin(uint64_t id);
+
+ private:
+  struct Entry {
+    uint64_t id;
+    View view;
+    int64_t expires_at;
+  };
+
+  void ReleaseExpiredViews();
+  // Requires: mutex_ is held.
+  uint64_t MemoryBytes() const;
+
+  const QueryLimits limits_;
+  // Guards all below.
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  // Ascending by `expires_at`.
+  std::list<Entry> entries_;
+  bool closing_ = false;
+  // Started by the first Pin().
+  std::thread expiry_thread_;
+};
+
+// The error for a page whose statement's view has been released.
+Status ViewReleasedError();
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_PLAN_PINNED_VIEWS_H_
