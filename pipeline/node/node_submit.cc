@@ -4,6 +4,7 @@
 #include "pipeline/admin/backup.h"
 #include "pipeline/admin/schema_change.h"
 #include "pipeline/node/node.h"
+#include "storage/base/retryable.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
@@ -81,7 +82,7 @@ StatusOr<LogEnds> Node::AwaitWrites(const Abandoned& abandoned, bool posted) {
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
   WEIR_ASSIGN_OR_RETURN(LogEnds ends, session->desks->Ends(posted));
   session.reset();
-  WEIR_RETURN_IF_ERROR(AwaitVisible(ends, abandoned));
+  WEIR_RETURN_IF_ERROR(AsRetryable(AwaitVisible(ends, abandoned)));
   return ends;
 }
 
@@ -167,7 +168,8 @@ Status Node::Submit(const v1::Submission& submission,
     }
   }
   WEIR_RETURN_IF_ERROR(session.status());
-  WEIR_RETURN_IF_ERROR((*session)->CheckStore(submission.store_id()));
+  WEIR_RETURN_IF_ERROR(
+      AsRetryable((*session)->CheckStore(submission.store_id())));
   if (submission.has_snapshot()) {
     Engine& engine = *(*session)->engine;
     const std::lock_guard alone(snapshot_mutex_);

@@ -71,8 +71,8 @@ Status PostDesk::Take(const v1::Post& post,
       PostedRecord(post.group(), post.precision_ns(), NowNanos(), post.body());
   Rehearse(records[0], outcome);
   const size_t bytes = records[0].size();
-  return outcome.rows() == 0 ? OkStatus()
-                             : topic_.Append(std::move(records), bytes);
+  if (outcome.rows() == 0 && outcome.rejected() == 0) return OkStatus();
+  return topic_.Append(std::move(records), bytes);
 }
 
 }  // namespace weir

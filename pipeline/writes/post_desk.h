@@ -29,8 +29,9 @@ class PostDesk {
       : source_(std::move(source)),
         topic_(source_.topic, log, std::move(context)) {}
 
-  // After an error nothing was written. A body without a single good row is not
-  // written either. Requires: no schema changes meanwhile.
+  // After an error nothing was written. A body with only rejected rows is
+  // written too, so that they become dead letters. Requires: no schema changes
+  // meanwhile.
   Status Take(const v1::Post& post, const std::function<bool()>& given_up,
               v1::PostOutcome& outcome);
 

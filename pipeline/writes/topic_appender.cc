@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <thread>
+#include "storage/base/retryable.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -36,8 +37,9 @@ Lane TopicAppender::CurrentLane() const {
 }
 
 StatusOr<LogEnds> TopicAppender::Ends() {
-  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
-  return LogEnds{{CurrentLane(), held.end}};
+  const StatusOr<OffsetRange> held = log_.RangeOf({topic_, 0});
+  if (!held.ok()) return AsRetryable(held.status());
+  return LogEnds{{CurrentLane(), held->end}};
 }
 
 Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
@@ -46,7 +48,8 @@ Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
   for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
        std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
     Partitions read = context_.partitions();
-    WEIR_RETURN_IF_ERROR(CheckReadable(*context_.catalog(), read, lane));
+    WEIR_RETURN_IF_ERROR(
+        AsRetryable(CheckReadable(*context_.catalog(), read, lane)));
     const std::lock_guard lock(mutex_);
     for (; !unread_.empty() && unread_.front().first <= read[lane].next_offset;
          unread_.pop_front())
@@ -60,6 +63,16 @@ Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
 }
 
 Status TopicAppender::WriteBatch(const Batch& batch) {
+  if (!context_.detached) {
+    // The reader notices a lost log only later. Until then, records would get
+    // offsets that count as read already.
+    const int64_t read = context_.partitions()[CurrentLane()].next_offset;
+    WEIR_ASSIGN_OR_RETURN(const LogEnds ends, Ends());
+    if (ends.begin()->second < read)
+      return Unavailable("the log of ", topic_, " ends at offset ",
+                         ends.begin()->second, ", but has been read up to ",
+                         read, "; `weir status` says how to recover");
+  }
   // A writer that has failed would send its records again with the next.
   std::unique_ptr<LogWriter> writer = std::move(writer_);
   if (writer == nullptr) {
@@ -89,7 +102,7 @@ Status TopicAppender::Append(std::vector<std::string> records, size_t bytes) {
     lock.lock();
     if (open_ == batch) open_ = std::make_shared<Batch>();
     lock.unlock();
-    batch->outcome = WriteBatch(*batch);
+    batch->outcome = AsRetryable(WriteBatch(*batch));
   }
   return *batch->outcome;
 }

@@ -1,6 +1,7 @@
 #include "query-svc/api/validation.h"
 
 #include "google/protobuf/timestamp.pb.h"
+#include "google/protobuf/unknown_field_set.h"
 #include "google/protobuf/util/time_util.h"
 #include "storage/base/time.h"
 #include "weir/v1/options.pb.h"
@@ -76,7 +77,16 @@ std::string FindFault(const Message& message) {
 
 }  // namespace
 
+bool IsOwnRequest(const Message& request) {
+  return request.GetDescriptor()->file()->package() == "weir.v1";
+}
+
 Status Validate(const Message& message) {
+  const google::protobuf::UnknownFieldSet& unknown =
+      message.GetReflection()->GetUnknownFields(message);
+  if (IsOwnRequest(message) && !unknown.empty())
+    return InvalidArgument("a ", message.GetDescriptor()->name(),
+                           " has no field ", unknown.field(0).number());
   const std::string fault = FindFault(message);
   return fault.empty() ? OkStatus() : InvalidArgument(fault.substr(1));
 }

@@ -10,6 +10,10 @@ namespace weir {
 // the messages in it, and that its timestamps are valid.
 Status Validate(const google::protobuf::Message& message);
 
+// Whether it is a request of weir's own API, and not of BanyanDB's. Those may
+// have no unknown field.
+bool IsOwnRequest(const google::protobuf::Message& request);
+
 }  // namespace weir
 
 #endif  // WEIR_QUERY_SVC_API_VALIDATION_H_

@@ -1,3 +1,4 @@
+#include "query-svc/api/validation.h"
 #include "query-svc/api/write_stream.h"
 #include "query-svc/server/http_route.h"
 #include "query-svc/server/json.h"
@@ -19,8 +20,17 @@ StatusOr<std::string> AnswerUnary(const RouteMatch& route, Exchange& exchange) {
   const auto request = route.method->NewRequest();
   google::protobuf::Arena arena;
   auto* const response = route.method->NewResponse(arena);
+  // BanyanDB's routes ignore what they do not know, and its clients rely on
+  // that.
+  const bool is_own = IsOwnRequest(*request);
+  if (is_own && http.target.find('?') != std::string::npos &&
+      !http.params.empty())
+    return InvalidArgument("this route takes no parameter ",
+                           Quote(http.params.begin()->first),
+                           "; its keys go in the body");
   if (!IsBinary(http)) {
-    WEIR_RETURN_IF_ERROR(FromJson(body, *request));
+    WEIR_RETURN_IF_ERROR(FromJson(
+        body, *request, is_own ? UnknownKeys::kRefuse : UnknownKeys::kIgnore));
   } else if (!request->ParseFromString(body)) {
     return InvalidArgument("the body is not a ",
                            request->GetDescriptor()->name());
@@ -57,7 +67,7 @@ StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
       WithoutByteOrderMark(body),
       [&](std::string_view json) -> Status {
         if (!status.ok()) return OkStatus();
-        WEIR_RETURN_IF_ERROR(FromJson(json, *request));
+        WEIR_RETURN_IF_ERROR(FromJson(json, *request, UnknownKeys::kRefuse));
         fail(stream.pending().bytes > 4 * size_t{kMaxRequestBytes}
                  ? InvalidArgument("the requests up to here are too large "
                                    "together; send fewer at once")

@@ -42,8 +42,11 @@ Status RefuseVerb(Exchange& exchange) {
 }
 
 void SetWriteStatus(const Status& status, httplib::Response& response) {
-  response.status =
-      absl::IsResourceExhausted(status) ? 503 : HttpStatusOf(status);
+  // The usual statuses of these are 429, 499 and 408.
+  const bool passes = absl::IsResourceExhausted(status) ||
+                      absl::IsCancelled(status) ||
+                      absl::IsDeadlineExceeded(status);
+  response.status = passes ? 503 : HttpStatusOf(status);
 }
 
 }  // namespace weir

@@ -66,7 +66,9 @@ class HttpHandler {
       status = route.ok() ? Serve(*route, call, early_status) : route.status();
     if (!status.ok())
       (route.ok() ? route->fail : ReplyWithError)(status, request, response);
-    if (early_status != 0) response.status = early_status;
+    // A route whose senders repeat a request only after a 5xx has chosen 503.
+    if (early_status != 0 && response.status != 503)
+      response.status = early_status;
     if (response.status == 429 || response.status == 503)
       response.set_header("Retry-After", "1");
     // The console asks for a login itself, and wants no dialog of the browser.

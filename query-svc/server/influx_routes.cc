@@ -9,7 +9,10 @@
 #include "query-svc/server/json.h"
 #include "re2/re2.h"
 #include "storage/base/compression.h"
+#include "storage/base/logging.h"
+#include "storage/base/retryable.h"
 #include "storage/base/text.h"
+#include "storage/catalog/measure_group.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
@@ -56,44 +59,29 @@ StatusOr<int64_t> PrecisionOf(const httplib::Request& request) {
                          Quote(precision));
 }
 
-Status PostLines(Exchange& exchange) {
-  const httplib::Request& request = exchange.request;
-  const char* key = IsV2(request) ? "bucket" : "db";
-  const std::string group = request.get_param_value(key);
-  if (group.empty())
-    return InvalidArgument("the parameter ", key, " must name a group");
-  WEIR_ASSIGN_OR_RETURN(const int64_t precision_ns, PrecisionOf(request));
-  if (IsGzip(exchange.body))
-    return InvalidArgument(
-        "the body is compressed, but lacks the header Content-Encoding: gzip");
-  exchange.response.status = 204;
-  v1::PostOutcome outcome;
-  Status status =
-      PostBody(exchange, kInfluxTopic, group, precision_ns, outcome);
-  // Clients of version 2 write to version 1 with the bucket DATABASE/POLICY.
-  if (const size_t slash = group.rfind('/');
-      absl::IsNotFound(status) && IsV2(request) && slash != group.npos)
-    status = PostBody(exchange, kInfluxTopic, group.substr(0, slash),
-                      precision_ns, outcome);
-  // Telegraf creates the database when it reads these words.
-  return absl::IsNotFound(status) && !IsV2(request)
-             ? Annotate(status, "database not found")
-             : status;
+// In days if that is exact, and else rounded up to hours. 0 is for ever.
+void SetInterval(int64_t duration_ns, banyandb::common::v1::IntervalRule& out) {
+  using banyandb::common::v1::IntervalRule;
+  const bool in_days = duration_ns % kDay == 0;
+  const int64_t unit_ns = in_days ? kDay : kHour;
+  out.set_unit(in_days ? IntervalRule::UNIT_DAY : IntervalRule::UNIT_HOUR);
+  out.set_num(duration_ns == 0 ? UINT32_MAX : (duration_ns - 1) / unit_ns + 1);
 }
 
-// With the defaults of a group in the config.
-Status CreateGroup(const std::string& name, Call& call) {
+// Makes the group `name` with the shards, segments and ttl of `model`.
+Status CreateGroup(const std::string& name, const Group& model, Rights rights,
+                   Call& call) {
+  if ((rights & kAdminRight) == 0)
+    return absl::PermissionDeniedError(
+        Cat("creating the group ", Quote(name), " needs the right `admin`"));
   namespace common = banyandb::common::v1;
   common::Group group;
   group.mutable_metadata()->set_name(name);
   group.set_catalog(common::CATALOG_MEASURE);
   common::ResourceOpts& options = *group.mutable_resource_opts();
-  options.set_shard_num(Group().shards);
-  options.mutable_segment_interval()->set_unit(common::IntervalRule::UNIT_DAY);
-  options.mutable_segment_interval()->set_num(Group().segment_ns / kDay);
-  // That is for good.
-  options.mutable_ttl()->set_unit(common::IntervalRule::UNIT_DAY);
-  options.mutable_ttl()->set_num(UINT32_MAX);
+  options.set_shard_num(model.shards);
+  SetInterval(model.segment_ns, *options.mutable_segment_interval());
+  SetInterval(model.ttl_ns, *options.mutable_ttl());
   v1::Submission submission;
   v1::SchemaChange& change = *submission.mutable_schema_change();
   change.set_group(name);
@@ -101,6 +89,76 @@ Status CreateGroup(const std::string& name, Call& call) {
   v1::Receipt receipt;
   const Status status = call.Submit(submission, receipt);
   return absl::IsAlreadyExists(status) ? OkStatus() : status;
+}
+
+// Where a request's lines go. Each retention policy but the default one has a
+// group of its own, since policies may hold the same series and time.
+struct Destination {
+  std::string group() const {
+    const bool is_default = policy.empty() || policy == "autogen";
+    return is_default ? database : Cat(database, '/', policy);
+  }
+
+  std::string database;
+  std::string policy;
+};
+
+// Makes the group of a retention policy, like that of its database.
+Status CreatePolicyGroup(const Destination& destination, Exchange& exchange) {
+  Call call = exchange.Begin();
+  const StatusOr<View> view = call.Open({.rows = false});
+  if (!view.ok()) return AsRetryable(view.status());
+  const Catalog& catalog = view->catalog();
+  WEIR_RETURN_IF_ERROR(CheckMeasureGroup(catalog, destination.database));
+  const Status status =
+      CreateGroup(destination.group(), *catalog.FindGroup(destination.database),
+                  exchange.rights, call);
+  // Telegraf keeps a batch of version 1 after a missing database, and one of
+  // version 2 after a 403.
+  if (absl::IsPermissionDenied(status) && !IsV2(exchange.request))
+    return NotFound(status.message());
+  if (status.ok())
+    LogInfo("made the group ", Quote(destination.group()),
+            " for the lines of the retention policy ",
+            Quote(destination.policy));
+  return status;
+}
+
+Status PostLines(Exchange& exchange) {
+  const httplib::Request& request = exchange.request;
+  const char* key = IsV2(request) ? "bucket" : "db";
+  Destination destination = {
+      request.get_param_value(key),
+      IsV2(request) ? "" : request.get_param_value("rp")};
+  if (destination.database.empty())
+    return InvalidArgument("the parameter ", key, " must name a group");
+  WEIR_ASSIGN_OR_RETURN(const int64_t precision_ns, PrecisionOf(request));
+  if (IsGzip(exchange.body))
+    return InvalidArgument(
+        "the body is compressed, but lacks the header Content-Encoding: gzip");
+  exchange.response.status = 204;
+  const auto post = [&] {
+    v1::PostOutcome outcome;
+    return PostBody(exchange, kInfluxTopic, destination.group(), precision_ns,
+                    outcome);
+  };
+  Status status = post();
+  // Clients of version 2 write to version 1 with the bucket DATABASE/POLICY.
+  if (const std::string bucket = destination.database;
+      absl::IsNotFound(status) && IsV2(request) &&
+      bucket.find('/') != bucket.npos) {
+    const size_t slash = bucket.rfind('/');
+    destination = {bucket.substr(0, slash), bucket.substr(slash + 1)};
+    status = post();
+  }
+  if (absl::IsNotFound(status) && destination.group() != destination.database) {
+    status = CreatePolicyGroup(destination, exchange);
+    if (status.ok()) status = post();
+  }
+  // Telegraf creates the database when it reads these words.
+  return absl::IsNotFound(status) && !IsV2(request)
+             ? Annotate(status, "database not found")
+             : status;
 }
 
 // Telegraf and the clients send this one statement before they write.
@@ -132,10 +190,7 @@ Status CreateDatabase(Exchange& exchange) {
   exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
                                 kJsonType);
   if (view.catalog().FindGroup(name) != nullptr) return OkStatus();
-  if ((exchange.rights & kAdminRight) == 0)
-    return absl::PermissionDeniedError(
-        Cat("creating the group ", Quote(name), " needs the right `admin`"));
-  return CreateGroup(name, call);
+  return CreateGroup(name, Group(), exchange.rights, call);
 }
 
 Status Health(Exchange& exchange) {

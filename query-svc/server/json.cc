@@ -13,19 +13,32 @@ namespace weir {
 
 namespace {
 
+Status UnknownKeyError(const std::string& key,
+                       const google::protobuf::Descriptor& type) {
+  std::vector<std::string> keys;
+  keys.reserve(type.field_count());
+  for (int i = 0; i < type.field_count(); ++i)
+    keys.push_back(type.field(i)->json_name());
+  return InvalidArgument("a ", type.name(), " has no key ", Quote(key),
+                         keys.empty() ? "" : Suggest(key, keys));
+}
+
 // The parser passes over an unknown name of an enum as over an unknown field,
 // and "ASC" for SORT_ASC would then quietly sort the other way.
-Status CheckEnums(const google::protobuf::Value& json,
-                  const google::protobuf::Descriptor& type) {
+Status CheckNames(const google::protobuf::Value& json,
+                  const google::protobuf::Descriptor& type,
+                  UnknownKeys unknown_keys) {
   for (const auto& [key, member] : json.struct_value().fields()) {
     const google::protobuf::FieldDescriptor* field = type.FindFieldByName(key);
     if (field == nullptr) field = type.FindFieldByCamelcaseName(key);
-    if (field == nullptr) continue;
+    if (field == nullptr && unknown_keys == UnknownKeys::kRefuse)
+      return UnknownKeyError(key, type);
+    if (field == nullptr || field->is_map()) continue;
     if (const google::protobuf::Descriptor* inner = field->message_type()) {
-      WEIR_RETURN_IF_ERROR(CheckEnums(member, *inner));
+      WEIR_RETURN_IF_ERROR(CheckNames(member, *inner, unknown_keys));
       for (const google::protobuf::Value& element :
            member.list_value().values())
-        WEIR_RETURN_IF_ERROR(CheckEnums(element, *inner));
+        WEIR_RETURN_IF_ERROR(CheckNames(element, *inner, unknown_keys));
     }
     if (field->enum_type() == nullptr || !member.has_string_value() ||
         ParseInt(member.string_value()))
@@ -43,12 +56,13 @@ Status CheckEnums(const google::protobuf::Value& json,
 
 }  // namespace
 
-Status FromJson(std::string_view json, google::protobuf::Message& message) {
+Status FromJson(std::string_view json, google::protobuf::Message& message,
+                UnknownKeys unknown_keys) {
   using google::protobuf::util::JsonStringToMessage;
   json = Trim(WithoutByteOrderMark(json));
-  if (json.empty() ||
-      JsonStringToMessage({json.data(), json.size()}, &message).ok())
-    return OkStatus();
+  if (json.empty()) return OkStatus();
+  const auto strict = JsonStringToMessage({json.data(), json.size()}, &message);
+  if (strict.ok()) return OkStatus();
   google::protobuf::util::JsonParseOptions options;
   options.ignore_unknown_fields = true;
   const auto status =
@@ -58,9 +72,12 @@ Status FromJson(std::string_view json, google::protobuf::Message& message) {
         "the body is not a ", message.GetDescriptor()->name(),
         " in JSON: ", Printable(status.message().ToString()));
   google::protobuf::Value tree;
-  return JsonStringToMessage({json.data(), json.size()}, &tree).ok()
-             ? CheckEnums(tree, *message.GetDescriptor())
-             : OkStatus();
+  if (JsonStringToMessage({json.data(), json.size()}, &tree).ok())
+    WEIR_RETURN_IF_ERROR(
+        CheckNames(tree, *message.GetDescriptor(), unknown_keys));
+  if (unknown_keys == UnknownKeys::kIgnore) return OkStatus();
+  return InvalidArgument("the body is not a ", message.GetDescriptor()->name(),
+                         " in JSON: ", Printable(strict.message().ToString()));
 }
 
 StatusOr<std::string> ToJson(const google::protobuf::Message& message) {

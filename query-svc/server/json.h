@@ -12,8 +12,11 @@
 
 namespace weir {
 
-// Takes either spelling of a name, and ignores unknown ones.
-Status FromJson(std::string_view json, google::protobuf::Message& message);
+enum class UnknownKeys { kIgnore, kRefuse };
+
+// Takes either spelling of a name.
+Status FromJson(std::string_view json, google::protobuf::Message& message,
+                UnknownKeys unknown_keys = UnknownKeys::kIgnore);
 
 // In camelCase, with default values.
 StatusOr<std::string> ToJson(const google::protobuf::Message& message);

@@ -48,9 +48,13 @@ class Client final : public IngesterClient {
       return DeadlineExceeded("the ingester at ", address_,
                               " did not finish in time; a change may have "
                               "taken effect all the same");
-    return absl::IsUnavailable(status)
-               ? Annotate(status, "the ingester at ", address_, " is needed")
-               : status;
+    // These say that the port has another secret, or is no ingester's. The
+    // caller's own login and request are not at fault.
+    if (absl::IsUnavailable(status) || absl::IsUnauthenticated(status) ||
+        absl::IsUnimplemented(status))
+      return Unavailable("the ingester at ", address_,
+                         " is needed: ", status.message());
+    return status;
   }
 
   Status Ask(const v1::PeerRequest& request,
