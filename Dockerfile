@@ -14,7 +14,7 @@ RUN apt-get update \
  && xargs -a /tmp/runtime-packages.txt apt-get install -y --no-install-recommends \
  && rm -rf /var/lib/apt/lists/* /tmp/runtime-packages.txt \
  && useradd --uid 10001 --user-group --home-dir /var/lib/weir weir \
- && install -d -o weir -g weir /var/lib/weir
+ && install -d -o weir -g weir -m 700 /var/lib/weir
 COPY --from=build /src/build/weir /usr/local/bin/weir
 COPY packaging/weir.yaml /etc/weir/
 # By number, so that Kubernetes can tell that it is not root.

@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/permissions.h"
 #include "cli/commands/process.h"
 #include "storage/base/logging.h"
 
@@ -71,6 +72,7 @@ int main(int argc, char** argv) {
   if (const int* exit_status = std::get_if<int>(&parsed)) return *exit_status;
   // A file that may grow no more is an error like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+  weir::CreatePrivateFiles();
   const weir::Status status = weir::Run(std::get<weir::Arguments>(parsed));
   if (status.ok()) return 0;
   if (weir::CurrentLogFormat() == weir::LogFormat::kJson) {

@@ -13,6 +13,7 @@ cluster:
   replicas: 2
   nodes: {a: "node-a:17914", b: "node-b:17914", c: "node-c:17914"}
   secret: ${WEIR_CLUSTER_SECRET}
+  tls: none # The nodes talk only within compose.yaml's own network; see docs/cluster.md.
 sources:
   - topic: telegraf
     format: influx

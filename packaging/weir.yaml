@@ -23,7 +23,7 @@ memory: 1GiB
 # listen: {grpc: "0.0.0.0:17912", http: "0.0.0.0:17913"}
 # access:
 #   secret: ...                # from `openssl rand -hex 16`
-#   tls: {cert_file: weir.crt, key_file: weir.key}
+#   tls: {cert_file: weir.crt, key_file: weir.key}   # or `none`, behind a proxy that has TLS
 #   users:
 #     - name: ops
 #       rights: admin

@@ -254,7 +254,9 @@ class CommandDeclarer {
     dump.add_flag("--rankings", arguments_.rankings,
                   "Print its stored rankings instead");
     AddOutput(dump);
-    Add(Command::kCheck, "check", "Check the config file, and change nothing");
+    Add(Command::kCheck, "check",
+        "Check the config file against the stored data, and change nothing")
+        .add_flag("--offline", arguments_.offline, "Do not contact Kafka");
   }
 
   CLI::App& AddForPartitions(Command command, const std::string& name,
@@ -384,6 +386,8 @@ class CommandDeclarer {
                     "A block, a TSM file, a shard, or a directory of them");
     in.add_flag("--skip-damaged", arguments_.skip_damaged,
                 "Name what is damaged, and import the rest");
+    in.add_flag("--ignore-deletes", arguments_.ignore_deletes,
+                "Also import the rows that an earlier delete matches");
     in.footer(
         "An import changes nothing in PATH, and a second one stores no row "
         "twice.\n\nExamples:\n  weir import prometheus --group prom "

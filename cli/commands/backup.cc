@@ -3,6 +3,7 @@
 #include "pipeline/admin/backup.h"
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/permissions.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "pipeline/admin/inspection.h"
@@ -65,6 +66,8 @@ Status RunBackup(const Arguments& arguments) {
         !status.ok())
       Tell(Cat("warning: copying the last commit, since ", status.message()));
   }
+  CreatePrivateFiles();
+  ProtectDataDirectory(arguments.path);
   return (config.cluster ? CopyShards : CopyStore)(
       Backup, "copied", config.data_dir, arguments.path, stop);
 }
@@ -74,6 +77,7 @@ Status RunRestore(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
   WEIR_RETURN_IF_ERROR(CheckOwner(config));
+  ProtectDataDirectory(config.data_dir);
   if (!config.cluster)
     return CopyStore(Restore, "restored", arguments.path, config.data_dir,
                      stop);

@@ -5,6 +5,7 @@
 #include "cli/commands/process.h"
 #include "query-svc/server/json.h"
 #include "storage/base/text.h"
+#include "storage/net/address.h"
 
 namespace weir {
 
@@ -61,6 +62,9 @@ StatusOr<RemoteService> RemoteService::Create(const Arguments& arguments) {
   if (!service.ca_file_.empty() && !std::ifstream(service.ca_file_))
     return NotFound("cannot read ", Printable(service.ca_file_));
   WEIR_ASSIGN_OR_RETURN(service.login_, FindLogin(arguments.user, in_url));
+  // A password leaves this machine in the clear only if the URL says http://.
+  if (host == 0 && service.login_ && !IsLoopback(service.origin_))
+    service.origin_.insert(0, "https://");
   return service;
 }
 

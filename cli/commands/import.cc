@@ -37,6 +37,7 @@ Status RunImport(const Arguments& arguments) {
   import.mutable_times()->set_first(times.first);
   import.mutable_times()->set_last(times.last);
   import.set_skip_damaged(arguments.skip_damaged);
+  import.set_ignore_deletes(arguments.ignore_deletes);
   WEIR_ASSIGN_OR_RETURN(const v1::AdminReply reply,
                         Administer(config, request, stop));
 

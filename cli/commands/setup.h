@@ -22,6 +22,9 @@ size_t DecoderThreads();
 // What the config says of the ports, which only a restart changes.
 std::string PortSettings(const Config& config);
 
+// A hash of those, and of the settings of a cluster that a reload refuses.
+uint64_t HashFixedSettings(const Config& config);
+
 // Locks the data directory. `serves` says that Host::Run() will follow.
 // `reloaded` gets each config that the node takes on later.
 StatusOr<std::unique_ptr<Host>> LockNode(

@@ -4,6 +4,7 @@
 #include "cli/commands/table_source.h"
 #include "cli/output/printer.h"
 #include "pipeline/source/continuity.h"
+#include "query-svc/api/null_columns.h"
 #include "query-svc/api/weir_api.h"
 
 namespace weir {
@@ -65,6 +66,9 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
     Tell(Cat("warning: the lag may be out of date: ", status.message()));
   v1::Table table;
   ToTable(view, std::move(partitions), table);
+  QueryPool pool;
+  QueryContext context(pool, nullptr);
+  WEIR_RETURN_IF_ERROR(NoteNullColumns(view, context, table));
   return table;
 }
 

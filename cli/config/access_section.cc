@@ -41,9 +41,17 @@ void ReadUser(const Setting& setting, AccessConfig& access) {
     setting["name"].Fail("there are two users ", Quote(name));
 }
 
-// They are not opened, since only a service needs the right to.
-TlsFiles ReadTlsFiles(const Setting& setting) {
+// The files are not opened, since only a service needs the right to. `none`
+// gives no files.
+TlsFiles ReadTlsFiles(const Setting& setting,
+                      const std::vector<std::string>& keys) {
   if (!setting.present()) return {};
+  if (!setting.is_map()) {
+    if (Lowercase(setting.Name()) != "none")
+      setting.Fail("TLS takes `cert_file` and `key_file`, or is `none`");
+    return {};
+  }
+  setting.AllowKeys(keys);
   return {setting.Required("cert_file").Path(),
           setting.Required("key_file").Path()};
 }
@@ -58,6 +66,12 @@ std::string ReadPem(const Setting& setting) {
   return text.value_or("");
 }
 
+// The setting that secures the internal port.
+Setting InternalTls(const Setting& top) {
+  return top["cluster"].present() ? top["cluster"]["tls"]
+                                  : top["access"]["internal_tls"];
+}
+
 // A cluster's own secret comes before that of `access`.
 PortSecurity ReadInternalSecurity(const Setting& top) {
   PortSecurity security;
@@ -67,10 +81,12 @@ PortSecurity ReadInternalSecurity(const Setting& top) {
     security.secret = secret.Text();
     if (security.secret.empty()) secret.Fail("`secret` is empty");
   }
-  const Setting tls = top["cluster"]["tls"];
-  tls.AllowKeys({"cert_file", "key_file", "ca_file"});
-  security.tls = ReadTlsFiles(tls);
-  security.authority = ReadPem(tls["ca_file"]);
+  if (const Setting unused = top["access"]["internal_tls"];
+      unused.present() && top["cluster"].present())
+    unused.Fail("in a cluster, `cluster.tls` secures the internal port");
+  const Setting tls = InternalTls(top);
+  security.tls = ReadTlsFiles(tls, {"cert_file", "key_file", "ca_file"});
+  if (tls.is_map()) security.authority = ReadPem(tls["ca_file"]);
   return security;
 }
 
@@ -100,11 +116,43 @@ void CheckExposure(const Setting& top, const Config& config) {
               config.internal_address, " without a login", remedy);
 }
 
+// No password or secret crosses the network in the clear by oversight.
+void CheckEncryption(const Setting& top, const Config& config) {
+  const auto remedy = [](std::string_view section, std::string_view key) {
+    return Cat(" in the clear; under `", section, "`, add `", key,
+               ": {cert_file: FILE, key_file: FILE}`, or `", key,
+               ": none` if the network is private or a proxy encrypts it");
+  };
+  for (const Port* port : {&config.grpc, &config.http}) {
+    if (!config.access.users.empty() && !IsLoopback(port->address) &&
+        !top["access"]["tls"].present())
+      top["access"].Fail("passwords would travel to ", port->address,
+                         remedy("access", "tls"));
+  }
+  if (config.internal_security.secret.empty() || InternalTls(top).present())
+    return;
+  if (!config.cluster) {
+    if (!IsLoopback(config.internal_address))
+      top["access"].Fail("the secret would travel to ", config.internal_address,
+                         remedy("access", "internal_tls"));
+    return;
+  }
+  std::vector<std::string> addresses = {config.internal_address};
+  for (const auto& [node, address] : config.cluster->nodes)
+    addresses.push_back(address);
+  for (const std::string& address : addresses) {
+    if (!IsLoopback(address))
+      top["cluster"].Fail("the secret would travel to ", address,
+                          remedy("cluster", "tls"));
+  }
+}
+
 }  // namespace
 
 void ReadAccess(const Setting& top, Config& config) {
   const Setting setting = top["access"];
-  setting.AllowKeys({"users", "anonymous", "secret", "tls", "hosts"});
+  setting.AllowKeys(
+      {"users", "anonymous", "secret", "tls", "internal_tls", "hosts"});
   AccessConfig& access = config.access;
   for (const Setting& user : setting["users"].Items()) ReadUser(user, access);
   if (setting["anonymous"].present() || !access.users.empty())
@@ -112,13 +160,14 @@ void ReadAccess(const Setting& top, Config& config) {
   access.hosts = {Lowercase(HostOf(config.http.address))};
   for (const Setting& host : setting["hosts"].Items())
     access.hosts.push_back(Lowercase(HostOf(host.Name())));
-  setting["tls"].AllowKeys({"cert_file", "key_file"});
-  config.grpc.tls = config.http.tls = ReadTlsFiles(setting["tls"]);
+  config.grpc.tls = config.http.tls =
+      ReadTlsFiles(setting["tls"], {"cert_file", "key_file"});
 
   config.internal_security = ReadInternalSecurity(top);
   // The nodes call each other's internal ports.
   if (config.cluster) config.cluster->security = config.internal_security;
   CheckExposure(top, config);
+  CheckEncryption(top, config);
 }
 
 }  // namespace weir

@@ -37,11 +37,12 @@ Limits ReadLimits(const Setting& setting) {
 }
 
 QueryLimits ReadQueryLimits(const Setting& setting) {
-  setting.AllowKeys({"timeout", "memory"});
+  setting.AllowKeys({"timeout", "memory", "page_timeout"});
   const QueryLimits usual;
   return {setting["timeout"].Duration(usual.timeout_ns),
           ReadSize(setting["memory"], 1 << 20, int64_t{1} << 50,
-                   usual.memory_bytes)};
+                   usual.memory_bytes),
+          setting["page_timeout"].Duration(usual.page_timeout_ns)};
 }
 
 LogRetention ReadRetention(const Setting& setting) {

@@ -50,7 +50,8 @@ std::string SuggestDeclared(const Declarations& declared,
 void ReadGroup(const Setting& setting, const Setting& sources,
                Declarations& out) {
   setting.AllowKeys({"name", "shards", "segment", "ttl", "tombstone_ttl",
-                     "measures", "streams", "traces", "properties", "topn"});
+                     "max_measures", "measures", "streams", "traces",
+                     "properties", "topn"});
   Group group = {.name = setting.Required("name").Name()};
   std::vector<Setting> feeding;
   for (const Setting& source : sources.Items()) {
@@ -62,6 +63,8 @@ void ReadGroup(const Setting& setting, const Setting& sources,
       feeding.empty() ? Kind::kMeasure : *OtlpKind(feeding[0]));
   group.shards = setting["shards"].Integer(1, kMaxShards, group.shards);
   group.segment_ns = setting["segment"].Duration(group.segment_ns);
+  group.max_measures =
+      setting["max_measures"].Integer(1, 10'000'000, group.max_measures);
   group.ttl_ns = setting["ttl"].Duration(0);
   if (group.segment_ns % kHour != 0)
     setting["segment"].Fail(

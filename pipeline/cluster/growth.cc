@@ -19,8 +19,6 @@
 namespace weir {
 namespace {
 
-const std::string kRetiredDir = "before-cluster";
-
 StatusOr<std::unique_ptr<Engine>> OpenAsItIs(const MemberConfig& config,
                                              const std::string& dir) {
   EngineOptions options = config.make_engine(dir, 1);

@@ -8,6 +8,9 @@
 
 namespace weir {
 
+// Where RetireStore() moves the single node's files.
+inline const std::string kRetiredDir = "before-cluster";
+
 // How a single node's data directory becomes the first node of a cluster. Each
 // step can be taken again after a crash.
 

@@ -35,11 +35,16 @@ class Host : public IngesterPort {
 
   TaskLog& tasks() { return tasks_; }
 
+  // What Observe() reports as the hash of the settings that only a restart
+  // changes. Requires: called before any other thread uses the host.
+  void set_fixed_settings(uint64_t hash) { fixed_settings_ = hash; }
+
  private:
   // Calls `visit` for each that is open, and waits for none that is not.
   virtual void ForEachEngine(const std::function<void(Engine&)>& visit) = 0;
 
   TaskLog tasks_;
+  uint64_t fixed_settings_ = 0;
 };
 
 // The error for a command whose config still differs after the host has read

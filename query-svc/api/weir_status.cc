@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "query-svc/api/null_columns.h"
 #include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
 #include "query-svc/cluster/cluster_status.h"
@@ -104,13 +105,16 @@ void ToTable(const View& view, std::vector<PartitionStatus> partitions,
 
 Status Answer(const View& view, const v1::StatusRequest& request,
               QueryContext& context, v1::Table& table) {
-  if (view.shards != nullptr)
-    return request.shards() ? ListReplicas(view, table)
-                            : ListClusterPartitions(view, context, table);
   if (request.shards())
-    return FailedPrecondition("only a cluster has shards to list");
-  ToTable(view, ListPartitions(view), table);
-  return OkStatus();
+    return view.shards != nullptr
+               ? ListReplicas(view, table)
+               : FailedPrecondition("only a cluster has shards to list");
+  if (view.shards != nullptr) {
+    WEIR_RETURN_IF_ERROR(ListClusterPartitions(view, context, table));
+  } else {
+    ToTable(view, ListPartitions(view), table);
+  }
+  return NoteNullColumns(view, context, table);
 }
 
 }  // namespace weir

@@ -1,5 +1,6 @@
 #include "query-svc/metrics/service_metrics.h"
 
+#include "query-svc/api/null_columns.h"
 #include "query-svc/api/overview.h"
 #include "query-svc/api/weir_api.h"
 #include "query-svc/cluster/cluster_status.h"
@@ -96,11 +97,19 @@ Status AddData(Call& call, Exposition& metrics) {
       Answer(view, v1::StatusRequest(), call.context(), partitions));
   v1::OverviewResponse store;
   WEIR_RETURN_IF_ERROR(DescribeStore(view, false, call.context(), store));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<NullColumn> null_columns,
+                        FindNullColumns(view, call.context()));
   // Totals that lack a shard would look like a restart to rate().
   if (view.shards != nullptr && !view.shards->missing().empty())
     return Unavailable("a shard has no replica");
   AddTable(partitions, kPartitionMetrics, metrics);
   AddStore(store, metrics);
+  for (const NullColumn& column : null_columns)
+    metrics.Add("weir_column_always_null",
+                "1 for a declared column that no row has had a value in.", 1,
+                {{"group", column.resource.group},
+                 {"resource", column.resource.name},
+                 {"column", column.name}});
   return OkStatus();
 }
 
