@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "storage/base/text.h"
+#include "storage/manifest/config_changes.h"
 #include "storage/manifest/damage.h"
 
 namespace weir {
@@ -17,6 +19,18 @@ bool MayCoverMore(const Manifest& manifest, const Tombstone& tombstone) {
     return partition == manifest.progress.partitions.end() ||
            partition->second.log_start <= lane.second.span().last;
   });
+}
+
+// What stays of a tombstone whose offsets no longer matter. Null for nothing.
+std::shared_ptr<const Tombstone> KeepForImports(
+    const std::shared_ptr<const Tombstone>& spent, const Catalog& catalog) {
+  if (!spent->covers_imports ||
+      catalog.FindGroup(spent->schema.group) == nullptr)
+    return nullptr;
+  if (spent->offsets.empty()) return spent;
+  Tombstone rest = spent->Clone();
+  rest.offsets.clear();
+  return std::make_shared<const Tombstone>(std::move(rest));
 }
 
 }  // namespace
@@ -55,15 +69,25 @@ bool HasExpiredSegments(const Manifest& manifest, int64_t now) {
       });
 }
 
-void ExpireSegments(int64_t now, Manifest& manifest) {
+std::vector<std::string> ExpireSegments(int64_t now, Manifest& manifest) {
+  std::vector<std::string> removals;
   for (const Group& group : manifest.progress.catalog->groups) {
     if (group.ttl_ns == 0) continue;
     const int64_t from = manifest.RetainedFrom(group, now);
     manifest.kept_from[group.name] = from;
-    std::erase_if(manifest.segments, [&](const auto& segment) {
+    const auto has_expired = [&](const auto& segment) {
       return segment->group == group.name && segment->times.last < from;
-    });
+    };
+    SegmentList expired;
+    std::ranges::copy_if(manifest.segments, std::back_inserter(expired),
+                         has_expired);
+    if (expired.empty()) continue;
+    std::erase_if(manifest.segments, has_expired);
+    removals.push_back(Cat("the ttl of group ", Quote(group.name), ", ",
+                           FormatDuration(group.ttl_ns), ", has removed ",
+                           DescribeSegments(expired)));
   }
+  return removals;
 }
 
 bool IsEmptySegment(const std::shared_ptr<const Segment>& segment) {
@@ -107,10 +131,12 @@ void DropSpent(Manifest& manifest) {
                            : !dropped.contains(part.id);
               });
   }
-  std::erase_if(manifest.tombstones, [&](const auto& entry) {
-    return !listed.contains(entry.first) &&
-           !MayCoverMore(manifest, *entry.second);
-  });
+  for (auto& [id, tombstone] : manifest.tombstones) {
+    if (!listed.contains(id) && !MayCoverMore(manifest, *tombstone))
+      tombstone = KeepForImports(tombstone, *manifest.progress.catalog);
+  }
+  std::erase_if(manifest.tombstones,
+                [](const auto& entry) { return entry.second == nullptr; });
 }
 
 }  // namespace weir

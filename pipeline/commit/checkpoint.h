@@ -18,7 +18,8 @@ void ReopenExpired(const Catalog& before, const Catalog& after,
 bool HasExpiredSegments(const Manifest& manifest, int64_t now);
 
 // Removes the segments that have expired, and notes from when rows are kept.
-void ExpireSegments(int64_t now, Manifest& manifest);
+// Returns a sentence for each group that has lost some.
+std::vector<std::string> ExpireSegments(int64_t now, Manifest& manifest);
 
 // Whether deletes or replays have left it without a part.
 bool IsEmptySegment(const std::shared_ptr<const Segment>& segment);

@@ -9,6 +9,7 @@
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/cluster/cluster_config.h"
+#include "storage/fs/chunk_file.h"
 
 namespace weir {
 namespace {
@@ -31,7 +32,10 @@ Status ControlLog::Load() {
   }
   ClusterState state;
   WEIR_RETURN_IF_ERROR(Apply(snapshot.state(), state));
-  state.version = saved_version_ = snapshot.version();
+  state.version = snapshot.version();
+  // A copy in an older format may hold deleted values, and is written again.
+  if (snapshot.state().format() == kFormatVersion)
+    saved_version_ = state.version;
   state_ = std::make_shared<const ClusterState>(std::move(state));
   next_offset_ = snapshot.next_offset();
   return OkStatus();

@@ -2,46 +2,27 @@
 
 #include "pipeline/commit/checkpoint.h"
 #include "pipeline/engine/timings.h"
+#include "pipeline/flush/filled_columns.h"
 #include "storage/base/hash.h"
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
+#include "storage/manifest/config_changes.h"
 #include "storage/manifest/proto_codec.h"
 #include "storage/manifest/root_file.h"
-#include "storage/merge/prune_series.h"
 #include "weir/v1/follow.pb.h"
 
 namespace weir {
 
 namespace {
 
-void WarnOfNewTypes(const Catalog& before, const Catalog& after) {
-  for (const auto& [id, resource] : after.resources) {
-    const std::shared_ptr<const Resource> old = before.FindResource(id);
-    for (const ColumnSpec& column :
-         old != nullptr ? old->columns : resource->columns) {
-      if (!column.retired && resource->columns[column.id].retired &&
-          !resource->Find(column.name).empty())
-        LogWarning("column ", Quote(column.name), " of ", Quote(resource->name),
-                   " has changed, so its stored values read as null until "
-                   "`weir replay` reads them again");
-    }
-  }
-}
-
-Status ApplyDeclarations(const Declarations& declarations, Manifest& manifest) {
+Status ApplyDeclarations(const Declarations& declarations, int64_t now,
+                         Manifest& manifest) {
   WEIR_ASSIGN_OR_RETURN(Catalog catalog,
                         Declare(*manifest.progress.catalog, declarations));
   ReopenExpired(*manifest.progress.catalog, catalog, manifest);
-  WarnOfNewTypes(*manifest.progress.catalog, catalog);
-  for (const Source& added :
-       std::span(catalog.sources)
-           .subspan(manifest.progress.catalog->sources.size())) {
-    const Source* old = manifest.progress.catalog->FindSource(added.topic);
-    if (old != nullptr && old->log == added.log)
-      LogWarning("topic ", Quote(added.topic), " is read again under the name ",
-                 Quote(added.name), ", and its rows from ", Quote(old->name),
-                 " stay; `weir replay` replaces rows instead");
-  }
+  for (const std::string& change : DescribeConfigChanges(
+           *manifest.progress.catalog, catalog, manifest.segments, now))
+    LogWarning(change);
   manifest.progress.catalog =
       std::make_shared<const Catalog>(std::move(catalog));
   return OkStatus();
@@ -67,6 +48,7 @@ StatusOr<std::unique_ptr<Engine>> Engine::Open(EngineOptions options) {
       Recover(*options.fs, options.open_store, *options.garbage));
   WEIR_RETURN_IF_ERROR(options.adopt ? options.adopt(recovered.manifest)
                                      : ApplyDeclarations(options.declarations,
+                                                         options.clock(),
                                                          recovered.manifest));
   std::unique_ptr<Engine> engine(new Engine(std::move(options),
                                             std::move(recovered.store),
@@ -153,16 +135,20 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
     dead_letters.Abandon();
     return flushed.status();
   }
+  std::vector<std::string> expiries;
   const Status status =
       Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
         next.progress = cut.progress;
         next.dead_letter_files = *std::move(files);
         AddParts(flushed->segments, next);
         edit(next);
-        ExpireSegments(view.now, next);
+        expiries = ExpireSegments(view.now, next);
         DropSpent(next);
         if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
       });
+  if (status.ok()) {
+    for (const std::string& expiry : expiries) LogInfo(expiry);
+  }
   memtable_.NoteRemovals(view.manifest->segments, committed()->segments);
   Timings().commits.Observe(SteadyNanos() - began);
   return status;
@@ -172,7 +158,10 @@ Status Engine::Publish(const ChunkList& chunks, const Flushed& flushed,
                        bool release, const Edit& edit) {
   {
     const std::lock_guard lock(handover_mutex_);
-    WEIR_RETURN_IF_ERROR(committer_.Commit(edit));
+    WEIR_RETURN_IF_ERROR(committer_.Commit([&](Manifest& next) {
+      edit(next);
+      NoteFilledColumns(chunks, next);
+    }));
     for (size_t i = 0; i < flushed.segments.size(); ++i) {
       for (const uint32_t ordinal : flushed.indexed[i])
         chunks[0]->series->at(ordinal).indexed_in = flushed.segments[i]->id;
@@ -254,48 +243,8 @@ StatusOr<bool> Engine::MergeSome(const StopFlag& stop) {
   const int64_t began = SteadyNanos();
   WEIR_ASSIGN_OR_RETURN(const bool merged, compactor_.MergeSome(stop));
   if (merged) Timings().merges.Observe(SteadyNanos() - began);
-  if (!merged) WEIR_RETURN_IF_ERROR(PruneSeries(2, stop));
+  if (!merged) WEIR_RETURN_IF_ERROR(PrunePropertySeries(stop));
   return merged;
-}
-
-Status Engine::PruneSeries(uint64_t parts, const StopFlag& stop) {
-  const std::shared_ptr<const Catalog> catalog = committed()->progress.catalog;
-  for (const Group& group : catalog->groups) {
-    if (group.kind != Kind::kProperty) continue;
-    Transaction transaction(*this);
-    // It keeps merges from removing the files.
-    const std::shared_ptr<const Manifest> manifest = committed();
-    const auto segment = FindSegment(manifest->segments, group.name, 0);
-    // A replay's documents are not listed yet.
-    if (replaying_ || segment == nullptr || !HasUnusedSeries(*segment, parts))
-      continue;
-    const Snapshot& before = segment->snapshots[kIndexSlot];
-    const std::pair epochs(before.epoch,
-                           segment->snapshots[kDocumentSlot].epoch);
-    if (std::exchange(pruned_[segment->id], epochs) == epochs) continue;
-    const FileId id = NewId();
-    const std::string path = segment->PartPath(kIndexSlot, id);
-    const StatusOr<PartInfo> used =
-        WriteUsedSeries(*options_.fs, *segment, id, stop);
-    const Status written =
-        used.ok() ? options_.fs->Sync({path}) : used.status();
-    bool listed = false;
-    if (written.ok() &&
-        (before.parts.size() > 1 || used->rows < before.parts[0].rows)) {
-      WEIR_RETURN_IF_ERROR(transaction.CommitAside([&](Manifest& next) {
-        Segment now = *FindSegment(next.segments, group.name, 0);
-        listed = now.snapshots[kIndexSlot].epoch == before.epoch;
-        if (listed) now.snapshots[kIndexSlot].parts = {*used};
-        PutSegment(next.segments,
-                   std::make_shared<const Segment>(std::move(now)));
-      }));
-    }
-    if (!listed) options_.fs->Remove(path).IgnoreError();
-    if (!written.ok() && !absl::IsCancelled(written))
-      LogWarning("the series index of group ", Quote(group.name),
-                 " is left as it is: ", written.message());
-  }
-  return OkStatus();
 }
 
 Status Engine::Compact(const StopFlag& stop,
@@ -307,15 +256,16 @@ Status Engine::Compact(const StopFlag& stop,
     report(SizeOf(*committed()));
     WEIR_ASSIGN_OR_RETURN(merged, compactor_.MergeFully(before, stop));
   }
-  WEIR_RETURN_IF_ERROR(PruneSeries(UINT64_MAX, stop));
+  WEIR_RETURN_IF_ERROR(EraseRemnants(stop));
   // Drops the segments that have come out empty.
   return Checkpoint();
 }
 
-void Engine::AwaitRemovals(int64_t timeout_ns, const StopFlag& stop) {
-  options_.garbage->Await(timeout_ns, stop);
+bool Engine::AwaitRemovals(int64_t timeout_ns, const StopFlag& stop) {
+  const bool removed = options_.garbage->Await(timeout_ns, stop);
   const std::lock_guard lock(checkpoint_mutex_);
   if (checkpoint_failure_.ok()) committer_.CollectGarbageAndSegments();
+  return removed;
 }
 
 Status Engine::Follow(const v1::FollowRequest& request,

@@ -81,13 +81,15 @@ class Engine final : public LiveSource {
   // next checkpoint.
   Status RebuildStale(Rebuilds rebuilds, const StopFlag& stop);
 
-  // Commits, rebuilds, and merges each shard into one part.
+  // Commits, rebuilds, merges each shard into one part, and removes what
+  // deleted rows have left elsewhere.
   Status Compact(const StopFlag& stop,
                  const std::function<void(StoreSize)>& report);
 
   // Removes the files that commits have dropped, as their readers end. What is
-  // still read after the timeout goes with a later checkpoint.
-  void AwaitRemovals(int64_t timeout_ns, const StopFlag& stop);
+  // still read after the timeout goes with a later checkpoint. Returns whether
+  // all are gone.
+  bool AwaitRemovals(int64_t timeout_ns, const StopFlag& stop);
 
   // Waits for the replay or import that runs, if any. While the result lives,
   // nothing is dropped that staged parts may need: no segment for being empty,
@@ -104,10 +106,16 @@ class Engine final : public LiveSource {
   Engine(EngineOptions options, std::shared_ptr<CheckpointStore> store,
          Manifest declared);
 
-  // Rewrites the series indexes of properties of which one in `parts` is
-  // unused. Commits wait meanwhile, since their rows may use those series
-  // again.
-  Status PruneSeries(uint64_t parts, const StopFlag& stop);
+  // These three are in engine_erasure.cc.
+  // Removes what deleted rows leave outside the parts: their series, their text
+  // in dead letters, and old values in the checkpoint store.
+  Status EraseRemnants(const StopFlag& stop);
+  // Prunes the series indexes of properties of which half is unused.
+  Status PrunePropertySeries(const StopFlag& stop);
+  // Rewrites the series index of the segment at `time` without its unused
+  // series. Commits wait meanwhile, since their rows may use those again.
+  Status PruneSeries(const std::string& group, int64_t time,
+                     const StopFlag& stop);
 
   // On success, `tasks` must be rebuilt from the view that it returns.
   StatusOr<View> CommitCut(Rebuilds rebuilds, std::vector<RebuildTask>& tasks);
@@ -158,6 +166,10 @@ class Engine::Transaction {
 
   // Changes to them take effect with Commit().
   DeadLetterEditor& dead_letters() { return dead_letters_; }
+
+  // Takes the values of these deletes out of the committed dead letters, and
+  // out of those that Commit() adds.
+  void RedactDeadLetters(Tombstones deletes);
 
   // Commits the memtable, and what `edit` then makes of the manifest. Requires:
   // called at most once.

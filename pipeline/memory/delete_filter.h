@@ -11,12 +11,18 @@
 
 namespace weir {
 
-// Applies deletes to rows that are read from the log after them. Returns the
-// times of the deleted rows that stay, marked, to hide those they overwrote.
-// For a backfill, `from_group` is the source's own, whose deletes count as
-// well.
+// Applies deletes to rows and dead letters that are read from the log after
+// them. Returns the times of the deleted rows that stay, marked, to hide those
+// they overwrote. For a backfill, `from_group` is the source's own, whose
+// deletes count as well.
 ChangedTimes ApplyDeletes(const Tombstones& tombstones, const Catalog& catalog,
                           Chunk& chunk, std::string_view from_group = {});
+
+// Applies the deletes of `group` that cover imports to a chunk of the import
+// into `lane`. Returns how many rows it has left out.
+size_t ApplyDeletesToImport(const Tombstones& tombstones,
+                            const Catalog& catalog, std::string_view group,
+                            Lane lane, Chunk& chunk);
 
 }  // namespace weir
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "storage/scan/convert_columns.h"
+
 namespace weir {
 
 namespace {
@@ -37,13 +39,17 @@ void Memtable::Add(Chunk chunk) {
   auto held = std::make_shared<HeldChunk>(chunk);
   const std::lock_guard lock(mutex_);
   if (!deletes_.empty() || chunk.series != series_) {
+    chunk.dead_letters = std::move(held->dead_letters);
     topn_.Invalidate(*catalog, ApplyDeletes(deletes_, *catalog, chunk));
     if (chunk.series != series_) Renumber(*catalog, chunk);
-    chunk.dead_letters = std::move(held->dead_letters);
     held = std::make_shared<HeldChunk>(chunk);
   }
-  for (const RowBatch& batch : chunk.batches)
-    topn_.Apply(*catalog->FindResource(batch.resource), batch);
+  for (RowBatch& batch : chunk.batches) {
+    const auto resource = catalog->FindResource(batch.resource);
+    // A replica that catches up gets rows that were decoded under older types.
+    ConvertRetiredColumns(*resource, batch);
+    topn_.Apply(*resource, batch);
+  }
   for (const auto& [lane, advance] : chunk.advance) {
     PartitionProgress& partition = partitions_[lane];
     partition.next_offset =

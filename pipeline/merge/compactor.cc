@@ -38,9 +38,19 @@ StatusOr<bool> Compactor::MergeSome(const StopFlag& stop) {
 StatusOr<bool> Compactor::MergeFully(FileId before, const StopFlag& stop,
                                      const SegmentFilter& only) {
   const std::lock_guard lock(mutex_);
-  // A snapshot whose parts all came later would keep a busy ingester's
-  // compaction from ever ending.
-  const auto choose = [before](std::vector<PartInfo> parts) {
+  const std::shared_ptr<const Catalog> catalog =
+      committer_.current()->progress.catalog;
+  const auto choose = [&](std::vector<PartInfo> parts) {
+    // The rankings of a dropped rule leave the disk only with a merge.
+    if (parts.size() == 1 && parts[0].id < before &&
+        std::ranges::any_of(
+            parts[0].spans,
+            [&](const auto& span) {
+              return catalog->FindResource(span.first) == nullptr;
+            }))
+      return parts;
+    // A snapshot whose parts all came later would keep a busy ingester's
+    // compaction from ever ending.
     const bool has_old = std::ranges::any_of(
         parts, [&](const PartInfo& part) { return part.id < before; });
     return has_old || parts.size() > kMaxMergeInputs / 2

@@ -21,6 +21,20 @@ const ColumnSpec* Predecessor(const std::vector<ColumnSpec>& before,
   return found;
 }
 
+// Lets each declared number column read the values that were stored under its
+// name as another number type.
+void LinkConvertibleColumns(Resource& resource) {
+  for (ColumnSpec& column : resource.columns) {
+    if (column.retired || column.is_learned() || !IsNumeric(column.type))
+      continue;
+    for (const ColumnSpec& old : resource.columns) {
+      if (old.retired && old.name == column.name && old.role == column.role &&
+          IsNumeric(old.type))
+        column.converts_from.push_back(old.id);
+    }
+  }
+}
+
 StatusOr<Resource> Evolve(Resource resource, const Resource& declared,
                           bool revives) {
   const std::string subject = SchemaKey::Of(resource).Describe();
@@ -116,6 +130,8 @@ Status CatalogEditor::PutResource(const Resource& declared, Schema entry) {
       Resource resource,
       Evolve(old != nullptr ? *old : empty, declared,
              entry.in_config || declared.kind == Kind::kTrace));
+  // Through the API, a retyped tag starts empty, as it does in BanyanDB.
+  if (entry.in_config) LinkConvertibleColumns(resource);
   PutEntry(SchemaKey::Of(resource), std::move(entry),
            old != nullptr && *old != resource);
   const ResourceId id = resource.id;
@@ -193,8 +209,13 @@ bool CatalogEditor::ReadsChangedRows(const Rule& rule) const {
     return true;
   return std::ranges::any_of(
       rule.ColumnNames(*source), [&](const std::string& name) {
-        return !std::ranges::equal(old->Find(name), source->Find(name), {},
-                                   &ColumnSpec::id, &ColumnSpec::id);
+        return old->MixesTypes(name) != source->MixesTypes(name) ||
+               !std::ranges::equal(
+                   old->Find(name), source->Find(name),
+                   [](const ColumnSpec* a, const ColumnSpec* b) {
+                     return a->id == b->id &&
+                            a->converts_from == b->converts_from;
+                   });
       });
 }
 

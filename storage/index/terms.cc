@@ -228,7 +228,8 @@ std::optional<TermPlan> TermPlan::For(const Resource& resource,
     if (const auto entry = resource.FindEntry(filter.name)) path = entry->path;
     for (const ColumnSpec* column : resource.Holders(filter.name)) {
       const auto indexed = columns.find(column->id);
-      if (indexed == columns.end() ||
+      // No term leads to the values that were stored under an earlier type.
+      if (indexed == columns.end() || !column->converts_from.empty() ||
           !add(ConditionPlanner{resource.id, *column, indexed->second, path,
                                 filter}
                    .Plan()))

@@ -203,6 +203,9 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
   for (const v1::Value& text : stored.texts())
     tombstone.texts.push_back(FromProto(text));
   tombstone.covers_imports = stored.covers_imports();
+  // Format 1 has the values of a delete as they were typed.
+  if (tombstone.texts.empty() && !tombstone.filter.is_trivial())
+    tombstone.PrepareDelete();
   for (const auto& [lane, bytes] : stored.offsets()) {
     std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
     if (!offsets) return DataLoss("a tombstone cannot be decoded");

@@ -13,6 +13,20 @@ namespace {
 
 constexpr std::string_view kMagic = "weir";
 
+// In format 1, a rule took 200 and 200.0 for two keys, and true for 1.
+void InvalidateMixedRankings(Progress& progress) {
+  for (const Rule& rule : progress.catalog->rules) {
+    const auto source = progress.catalog->FindResource(rule.group, rule.source);
+    std::vector<std::string> names = rule.by;
+    names.insert(names.end(), rule.per.begin(), rule.per.end());
+    rule.filter.CollectNames(names);
+    for (const std::string& name : names) {
+      if (source != nullptr && source->MixesTypes(name))
+        progress.rules.erase(rule.id);
+    }
+  }
+}
+
 }  // namespace
 
 bool SameSnapshots(const Segment& a, const Segment& b) {
@@ -43,7 +57,8 @@ StatusOr<Manifest> DecodeRootAlone(std::string_view root,
   ByteReader in(*content);
   if (in.Bytes(kMagic.size()) != kMagic)
     return DataLoss(name, " is not weir's root file");
-  WEIR_RETURN_IF_ERROR(CheckFormatVersion(in.Fixed<uint32_t>(), name));
+  const auto version = in.Fixed<uint32_t>();
+  WEIR_RETURN_IF_ERROR(CheckFormatVersion(version, name));
   v1::Root message;
   if (!message.ParseFromArray(in.rest().data(),
                               static_cast<int>(in.rest().size()))) {
@@ -52,6 +67,7 @@ StatusOr<Manifest> DecodeRootAlone(std::string_view root,
   StatusOr<Manifest> decoded = FromProto(message);
   if (!decoded.ok()) return Annotate(decoded.status(), name, " is damaged");
   Manifest manifest = *std::move(decoded);
+  if (version == 1) InvalidateMixedRankings(manifest.progress);
   for (const v1::Segment& segment : message.segments()) {
     manifest.segments.push_back(
         std::make_shared<const Segment>(FromProto(segment)));

@@ -16,7 +16,8 @@ Tombstone Tombstone::Clone() const {
   return copy;
 }
 
-void Tombstone::HideValues() {
+void Tombstone::PrepareDelete() {
+  covers_imports = schema.kind == Kind::kMeasure;
   for (Filter& condition : filter.children) {
     if (condition.op != Filter::Op::kIn && condition.op != Filter::Op::kHaving)
       continue;

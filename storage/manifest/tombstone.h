@@ -34,12 +34,13 @@ struct Tombstone {
   uint64_t version = 0;
   // Digests of the filter's values as text, for finding them in dead letters.
   std::vector<Value> texts;
-  // It also applies to the rows of later imports, and so is never dropped.
+  // It also applies to the rows of later imports, and so stays with its group.
   bool covers_imports = false;
 
-  // Replaces the values of a delete's filter by digests that match the same
-  // rows, so that no file holds them. Digests stay as they are.
-  void HideValues();
+  // Readies an operator's delete for being stored. The values of its filter
+  // become digests that match the same rows, so that no file holds them, and it
+  // covers later imports. A second call changes nothing.
+  void PrepareDelete();
 
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }

@@ -1,7 +1,6 @@
 #include "storage/merge/prune_series.h"
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <string_view>
 #include <utility>
@@ -11,42 +10,69 @@
 #include "storage/scan/row_file.h"
 
 namespace weir {
+namespace {
 
-bool HasUnusedSeries(const Segment& segment, uint64_t parts) {
-  std::array<uint64_t, kFirstShardSlot> rows = {};
-  for (Slot slot = 0; slot < rows.size(); ++slot) {
-    for (const PartInfo& file : segment.snapshots[slot].parts) {
-      if (file.damaged()) return false;
-      rows[slot] += file.rows;
-    }
-  }
-  const uint64_t unused =
-      rows[kIndexSlot] - std::min(rows[kIndexSlot], rows[kDocumentSlot]);
-  return rows[kDocumentSlot] > 0 && unused > 0 &&
-         unused >= rows[kIndexSlot] / parts;
+uint64_t CountRows(const Snapshot& snapshot) {
+  uint64_t rows = 0;
+  for (const PartInfo& file : snapshot.parts) rows += file.rows;
+  return rows;
 }
 
-StatusOr<PartInfo> WriteUsedSeries(FileSystem& fs, const Segment& segment,
-                                   FileId output, const StopFlag& stop) {
-  std::vector<std::pair<ResourceId, int64_t>> used;
+Status AddSeriesOf(const RowFile& file, ResourceId resource,
+                   const StopFlag& stop, SeriesList& list) {
   RowBatch rows;
-  for (const PartInfo& documents : segment.snapshots[kDocumentSlot].parts) {
-    WEIR_ASSIGN_OR_RETURN(
-        const RowFile file,
-        RowFile::Open(fs, segment.PartPath(kDocumentSlot, documents.id)));
-    for (const auto& [resource, span] : documents.spans) {
-      for (const auto cursor =
-               file.Read({.resource = resource, .skips_replaced = true}, {});
-           ;) {
-        if (stop.IsSet()) return Cancelled("weir is stopping");
-        WEIR_ASSIGN_OR_RETURN(const bool more, cursor->Next(rows));
-        if (!more) break;
-        for (const int64_t series : rows.series)
-          used.emplace_back(resource, series);
+  for (const auto cursor =
+           file.Read({.resource = resource, .skips_replaced = true}, {});
+       !stop.IsSet();) {
+    WEIR_ASSIGN_OR_RETURN(const bool more, cursor->Next(rows));
+    if (!more) return OkStatus();
+    for (size_t row = 0; row < rows.size(); row = rows.SeriesEnd(row))
+      list.emplace_back(resource, rows.series[row]);
+  }
+  return Cancelled("weir is stopping");
+}
+
+}  // namespace
+
+bool HasManyUnusedSeries(const Segment& segment) {
+  const uint64_t documents = CountRows(segment.snapshots[kDocumentSlot]);
+  const uint64_t series = CountRows(segment.snapshots[kIndexSlot]);
+  return documents > 0 && series > documents &&
+         series - documents >= series / 2;
+}
+
+StatusOr<std::optional<SeriesList>> FindSeriesToKeep(const FileSystem& fs,
+                                                     const Catalog& catalog,
+                                                     const Segment& segment,
+                                                     const StopFlag& stop) {
+  for (const Snapshot& snapshot : segment.snapshots) {
+    if (std::ranges::any_of(snapshot.parts, &PartInfo::damaged))
+      return std::nullopt;
+  }
+  SeriesList used;
+  for (Slot slot = kDocumentSlot; slot < segment.snapshots.size(); ++slot) {
+    for (const PartInfo& part : segment.snapshots[slot].parts) {
+      WEIR_ASSIGN_OR_RETURN(RowFile file,
+                            RowFile::Open(fs, segment.PartPath(slot, part.id)));
+      file.KeepOpen();
+      for (const auto& [id, span] : part.spans) {
+        // No query reads a dropped resource, and spans have no series.
+        const auto resource = catalog.FindResource(id);
+        if (resource != nullptr && resource->kind != Kind::kTrace)
+          WEIR_RETURN_IF_ERROR(AddSeriesOf(file, id, stop, used));
       }
     }
   }
   std::ranges::sort(used);
+  used.erase(std::ranges::unique(used).begin(), used.end());
+  if (used.size() >= CountRows(segment.snapshots[kIndexSlot]))
+    return std::nullopt;
+  return used;
+}
+
+StatusOr<PartInfo> WriteKeptSeries(FileSystem& fs, const Catalog& catalog,
+                                   const Segment& segment,
+                                   const SeriesList& kept, FileId output) {
   std::vector<IndexFileReader> files;
   for (const PartInfo& input : segment.snapshots[kIndexSlot].parts) {
     WEIR_ASSIGN_OR_RETURN(
@@ -57,18 +83,22 @@ StatusOr<PartInfo> WriteUsedSeries(FileSystem& fs, const Segment& segment,
   // A series whose hash collided took the next free ID, and is found only past
   // those before it. Hashes are so sparse that this reach keeps no others.
   constexpr int64_t kReach = 1 << 16;
-  const auto keep = [&used](std::string_view bytes) {
+  const auto keep = [&kept](std::string_view bytes) {
     ByteReader key(bytes);
     const ResourceId resource = __builtin_bswap32(key.Fixed<uint32_t>());
     const auto series = static_cast<int64_t>(key.Sortable64());
     const auto next =
-        std::ranges::lower_bound(used, std::pair(resource, series));
-    return next != used.end() && next->first == resource &&
+        std::ranges::lower_bound(kept, std::pair(resource, series));
+    return next != kept.end() && next->first == resource &&
            Int128{next->second} - series < kReach;
   };
   IndexFileWriter writer(fs, segment.PartPath(kIndexSlot, output));
   WEIR_RETURN_IF_ERROR(MergeIndexFiles(files, writer, keep));
-  return writer.Finish(output);
+  WEIR_ASSIGN_OR_RETURN(PartInfo written, writer.Finish(output));
+  for (const auto& [resource, series] : kept)
+    written.ranking_series +=
+        catalog.FindResource(resource)->kind == Kind::kRanking;
+  return written;
 }
 
 }  // namespace weir

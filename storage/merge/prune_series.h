@@ -2,23 +2,38 @@
 #define WEIR_STORAGE_MERGE_PRUNE_SERIES_H_
 
 #include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "storage/base/stop_flag.h"
+#include "storage/catalog/catalog.h"
 #include "storage/fs/file_system.h"
 #include "storage/manifest/segment.h"
 
 namespace weir {
 
-// The segment of properties never expires, so the IDs that have lost their last
-// document must leave its series index some other way.
+// Removes series without rows from a series index. The segment of properties
+// never expires, and a deleted entity must not stay until its segment does.
 
-// Whether at least one in `parts` of its series is surely unused.
-bool HasUnusedSeries(const Segment& segment, uint64_t parts);
+// Whether at least half of the series of a segment of properties are surely
+// unused. It reads no file.
+bool HasManyUnusedSeries(const Segment& segment);
 
-// Writes the series that have a document as one index file, and does not sync
-// it. Requires: all rows of the segment are documents that it lists.
-StatusOr<PartInfo> WriteUsedSeries(FileSystem& fs, const Segment& segment,
-                                   FileId output, const StopFlag& stop);
+// Ascending pairs of resource and series ID.
+using SeriesList = std::vector<std::pair<ResourceId, int64_t>>;
+
+// The series that have a row in the segment's parts or documents. Nothing if
+// those are all that its index has, or if damage hides some.
+StatusOr<std::optional<SeriesList>> FindSeriesToKeep(const FileSystem& fs,
+                                                     const Catalog& catalog,
+                                                     const Segment& segment,
+                                                     const StopFlag& stop);
+
+// Writes those series of the segment's index as one file, and does not sync it.
+StatusOr<PartInfo> WriteKeptSeries(FileSystem& fs, const Catalog& catalog,
+                                   const Segment& segment,
+                                   const SeriesList& kept, FileId output);
 
 }  // namespace weir
 

@@ -142,8 +142,8 @@ Resource EntrySchema(const Resource& resource, const OrderedIndex& index) {
         {.id = column.id,
          .name = column.name,
          .type = column.type,
-         .retired =
-             column.retired || !held || resource.Find(column.name).size() > 1});
+         .retired = column.retired || !held || !column.converts_from.empty() ||
+                    resource.Find(column.name).size() > 1});
     if (column.id == index.key) schema.span_tags.time = column.name;
   }
   return schema;

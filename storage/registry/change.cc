@@ -18,6 +18,14 @@ constexpr size_t kMaxDeletionReports = 64;
 
 bool HasRows(SchemaKind kind) { return kind <= SchemaKind::kProperty; }
 
+// Learned measures have their group's `max_measures` instead.
+size_t CountDefinedSchemas(const Catalog& catalog) {
+  return catalog.schemas.size() -
+         std::ranges::count_if(catalog.resources, [](const auto& entry) {
+           return entry.second->learned;
+         });
+}
+
 Status CheckNotInConfig(const SchemaKey& key, const Schema& entry) {
   return entry.in_config
              ? FailedPrecondition(
@@ -42,7 +50,7 @@ Status Put(const v1::SchemaChange& change, CatalogEditor& editor,
     before = old->modified;
   } else if (catalog.FindSchema(key) != nullptr) {
     return AlreadyExists(key.Describe(), " exists already");
-  } else if (catalog.schemas.size() >= kMaxSchemas) {
+  } else if (CountDefinedSchemas(catalog) >= kMaxSchemas) {
     return FailedPrecondition("the catalog has its limit of ", kMaxSchemas,
                               " schemas");
   }

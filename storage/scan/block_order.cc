@@ -43,7 +43,7 @@ const ColumnSpec* BlockOrder::KeyOf(const View& view, const Resource& resource,
   const std::vector<const ColumnSpec*> columns =
       resource.Find(name.empty() ? resource.span_tags.time : name);
   if (!resource.appends() || columns.size() != 1 ||
-      columns[0]->role != Role::kTag)
+      columns[0]->role != Role::kTag || !columns[0]->converts_from.empty())
     return nullptr;
   if (!HoldsBytes(columns[0]->type)) return columns[0];
   const bool indexed = std::ranges::any_of(

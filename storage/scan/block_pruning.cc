@@ -38,6 +38,9 @@ StatusOr<bool> ConditionMayMatch(const PartReader& part, const BlockMeta& block,
   if (null_passes && specs.size() != 1) return true;
   for (const ColumnSpec* spec : specs) {
     if (spec->role == Role::kEntity) return true;
+    for (const ColumnId old_id : spec->converts_from) {
+      if (std::ranges::count(columns, old_id, &ColumnMeta::id) > 0) return true;
+    }
     if (spec->name == resource.span_tags.time && !spec->is_field())
       return RangeMayMatch({Type::kTimestamp, block.times.first},
                            {Type::kTimestamp, block.times.last}, condition);

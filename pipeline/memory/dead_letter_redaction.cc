@@ -1,0 +1,52 @@
+#include "pipeline/memory/dead_letter_redaction.h"
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+#include "storage/base/text.h"
+#include "storage/model/value_digest.h"
+
+namespace weir {
+namespace {
+
+constexpr std::string_view kRedactedReason =
+    "the record was rejected, and its text and reason were erased later, since "
+    "they held a value that `weir delete` has deleted";
+
+// Binary formats, other encodings and \u escapes spell a value in other bytes.
+bool IsPlainText(std::string_view payload) {
+  const auto is_control = [](char c) {
+    return static_cast<unsigned char>(c) < ' ' && !IsSpace(c);
+  };
+  return IsValidUtf8(payload) && std::ranges::none_of(payload, is_control) &&
+         payload.find("\\u") == payload.npos;
+}
+
+bool MayFeedGroupOf(const Tombstone& tombstone, const Catalog& catalog,
+                    Lane lane) {
+  const Source* const source = catalog.FindSource(SourceOf(lane));
+  return source == nullptr || IsApiTopic(source->topic) ||
+         std::ranges::count(tombstone.sources, source->id) > 0;
+}
+
+}  // namespace
+
+bool RedactDeadLetter(const Tombstone& tombstone, const Catalog& catalog,
+                      DeadLetter& letter) {
+  if (tombstone.texts.empty() || letter.rejections == 0 ||
+      letter.reason == kRedactedReason ||
+      !tombstone.Covers(letter.lane, letter.offset))
+    return false;
+  const bool plain = IsPlainText(letter.payload);
+  if (ContainsAll(letter.payload, tombstone.texts, plain) ||
+      ContainsAll(letter.reason, tombstone.texts, true)) {
+    letter.reason = kRedactedReason;
+  } else if (plain || !MayFeedGroupOf(tombstone, catalog, letter.lane)) {
+    return false;
+  }
+  letter.dropped_bytes += std::exchange(letter.payload, {}).size();
+  return true;
+}
+
+}  // namespace weir
