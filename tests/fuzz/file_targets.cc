@@ -39,7 +39,7 @@ class ForgingDisk final : public MemoryFileSystem {
 struct Sample {
   Sample() {
     TestNode node(R"(
-sources: [{topic: t, format: json, group: g, measure: m, timestamp: t}, {topic: spans, format: otlp, group: s}, {topic: logs, format: otlp, group: t}]
+sources: [{topic: t, format: json, group: g, measure: m, timestamp: t, precision: s}, {topic: spans, format: otlp, group: s}, {topic: logs, format: otlp, group: t}]
 groups:
 - name: g
   shards: 1

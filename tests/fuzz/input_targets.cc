@@ -15,7 +15,7 @@ namespace {
 
 constexpr char kConfig[] = R"(
 sources:
-- {topic: json, format: json, group: s, stream: e, timestamp: t, columns: {deep: a.b.0}}
+- {topic: json, format: json, group: s, stream: e, timestamp: t, precision: s, columns: {deep: a.b.0}}
 - {topic: influx, format: influx, group: g, precision: ns}
 - {topic: csv, format: csv, group: s, stream: e, timestamp: t, header: [t, k, n, f], timezone: Europe/Berlin}
 - {topic: mapped, format: json, group: s, stream: e, envelope: debezium, each: a.b, learn: true, filter: {n: {ne: 3}}, columns: {k: $op}}

@@ -24,8 +24,8 @@ DESCRIBE c)sql";
 std::shared_ptr<TestNode> SampleNode() {
   auto node = std::make_shared<TestNode>(R"(
 sources:
-- {topic: m, format: json, group: g, measure: m, timestamp: t}
-- {topic: e, format: json, group: s, stream: e, timestamp: t}
+- {topic: m, format: json, group: g, measure: m, timestamp: t, precision: s}
+- {topic: e, format: json, group: s, stream: e, timestamp: t, precision: s}
 - {topic: l, format: influx, group: g, precision: ns}
 groups:
 - name: g

@@ -33,7 +33,7 @@ struct Case {
 const Case kCases[] = {
     {"Stream",
      R"(
-sources: [{topic: t, format: json, group: g, stream: r, timestamp: t}]
+sources: [{topic: t, format: json, group: g, stream: r, timestamp: t, precision: s}]
 groups: [{name: g, shards: 1, streams: [{name: r, tags: {text: string, z: string}, index: {text: inverted, z: skipping}}]}])",
      R"({"t":1,"text":"Disk full","z":"x"}{"t":2,"text":"all well","z":"y"})",
      {"SELECT * FROM r WHERE text MATCH('full')",
@@ -42,7 +42,7 @@ groups: [{name: g, shards: 1, streams: [{name: r, tags: {text: string, z: string
      {"idx-0.seg", ".tff"}},
     {"Trace",
      R"(
-sources: [{topic: t, format: json, group: g, trace: r, timestamp: t}]
+sources: [{topic: t, format: json, group: g, trace: r, timestamp: t, precision: s}]
 groups: [{name: g, shards: 1, traces: [{name: r, tags: {trace_id: string, span_id: string, ms: int}, index: {ms: {type: tree, with: [span_id]}}}]}])",
      R"({"t":1,"trace_id":"a","span_id":"1","ms":5}{"t":2,"trace_id":"a","span_id":"2","ms":1}{"t":3,"trace_id":"b","span_id":"3","ms":3})",
      {"SELECT * FROM TRACE r WHERE trace_id = 'a'",

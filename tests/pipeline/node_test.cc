@@ -47,7 +47,7 @@ class NodeTest : public testing::Test {
     WEIR_ASSIGN_OR_RETURN(const Config config,
                           ParseConfig(Cat(R"(
 data_dir: unused
-sources: [{topic: t, format: json, group: g, stream: s, timestamp: t, columns: {v: )",
+sources: [{topic: t, format: json, group: g, stream: s, timestamp: t, precision: s, columns: {v: )",
                                           field_.load(), R"(}}]
 groups:
 - name: g

@@ -45,7 +45,7 @@ class BydbQlTest : public testing::Test {
   TestNode node_{R"(
 sources:
 - {topic: cpu, format: json, group: g, measure: cpu, timestamp: t}
-- {topic: log, format: json, group: s, stream: log, timestamp: t}
+- {topic: log, format: json, group: s, stream: log, timestamp: t, precision: s}
 - {topic: lines, format: influx, group: g, precision: ns}
 groups:
 - name: g
