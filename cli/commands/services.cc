@@ -2,6 +2,7 @@
 #include <csignal>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/kafka_checks.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "pipeline/node/internal_server.h"
@@ -88,6 +89,7 @@ Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
 
 Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
                const StopFlag& stop) {
+  WEIR_RETURN_IF_ERROR(CheckRankingTopics(config));
   WEIR_ASSIGN_OR_RETURN(
       const std::unique_ptr<Host> node,
       LockNode(config, true, arguments.until_end,
@@ -147,6 +149,7 @@ Status RunCheck(const Arguments& arguments) {
   for (const TlsFiles& tls : {config.http.tls, config.internal_security.tls}) {
     if (!tls.empty()) WEIR_RETURN_IF_ERROR(LoadTlsContext(tls).status());
   }
+  WEIR_RETURN_IF_ERROR(CheckRankingTopics(config));
   for (const std::string& warning : config.warnings)
     Tell(Cat("warning: ", warning));
   return Print(Cat(arguments.config, " is valid\n"));

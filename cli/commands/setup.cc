@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "cli/commands/kafka_checks.h"
 #include "ingest/log/embedded_log.h"
 #include "ingest/log/joined_log.h"
 #include "pipeline/cluster/cluster_node.h"
@@ -92,6 +93,7 @@ StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
       return login;
     *again.kafka->patient = true;
   }
+  WEIR_RETURN_IF_ERROR(CheckRankingTopics(again));
   return again;
 }
 

@@ -40,6 +40,11 @@ class JoinedLog final : public Log {
       const std::string& topic) override {
     return LogOf(topic).Describe(topic);
   }
+  StatusOr<std::vector<int64_t>> HighWatermarks(
+      const std::string& topic,
+      const std::vector<OffsetRange>& ranges) override {
+    return LogOf(topic).HighWatermarks(topic, ranges);
+  }
   StatusOr<std::vector<std::string>> ListTopics() override {
     return main_->ListTopics();
   }
@@ -59,6 +64,10 @@ class JoinedLog final : public Log {
   }
   Status CreateTopic(const TopicSpec& spec) override {
     return LogOf(spec.name).CreateTopic(spec);
+  }
+  StatusOr<std::map<std::string, std::string>> SettingsOf(
+      const std::string& topic) override {
+    return LogOf(topic).SettingsOf(topic);
   }
 
   bool ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,

@@ -72,9 +72,9 @@ StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
 Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
                   std::string_view otherwise);
 
-// With the broker's default for the number of replicas.
-Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec);
-// Its settings, or none if the user may not see them.
+// `copies` is the replication factor.
+Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec, int copies);
+// As Log::SettingsOf().
 StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
     rd_kafka_t* client, const std::string& topic);
 

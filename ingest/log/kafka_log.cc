@@ -17,6 +17,19 @@ namespace {
 
 // Callers try again, and should notice a request to stop meanwhile.
 constexpr int kRequestTimeoutMs = 3000;
+// The replication factor of the topics that weir creates. A broker's default is
+// often 1, and then one lost disk would take acknowledged writes with it.
+constexpr int kWantedCopies = 3;
+
+void WarnOfFewCopies(const rd_kafka_metadata_t& metadata, int wanted) {
+  for (const rd_kafka_metadata_topic_t& topic :
+       std::span(metadata.topics, metadata.topic_cnt)) {
+    if (topic.partition_cnt > 0 && topic.partitions[0].replica_cnt < wanted)
+      LogWarning("topic ", topic.topic, " has the replication factor ",
+                 topic.partitions[0].replica_cnt, "; raise it to ", wanted,
+                 ", or the loss of a broker can lose its records");
+  }
+}
 
 class KafkaLog final : public Log {
  public:
@@ -33,13 +46,33 @@ class KafkaLog final : public Log {
         FindLeaders(client_.get(), handle.get(), config_, kRequestTimeoutMs));
     std::vector<OffsetRange> ranges;
     for (const bool led : leaders) ranges.push_back({.known = led});
-    WEIR_ASSIGN_OR_RETURN(const auto firsts,
-                          LookUp(topic, ranges, RD_KAFKA_OFFSET_BEGINNING));
-    WEIR_ASSIGN_OR_RETURN(const auto ends,
-                          LookUp(topic, ranges, RD_KAFKA_OFFSET_END));
+    WEIR_ASSIGN_OR_RETURN(
+        const auto firsts,
+        LookUp(client_.get(), topic, ranges, RD_KAFKA_OFFSET_BEGINNING));
+    WEIR_ASSIGN_OR_RETURN(const auto ends, LookUp(client_.get(), topic, ranges,
+                                                  RD_KAFKA_OFFSET_END));
     for (size_t i = 0; i < ranges.size(); ++i)
       ranges[i] = {firsts[i], std::max(firsts[i], ends[i]), ranges[i].known};
     return ranges;
+  }
+
+  StatusOr<std::vector<int64_t>> HighWatermarks(
+      const std::string& topic,
+      const std::vector<OffsetRange>& ranges) override {
+    WEIR_RETURN_IF_ERROR(ConnectUncommitted());
+    rd_kafka_poll(uncommitted_.get(), 0);
+    // This client too must learn of the topic's present partitions and leaders.
+    WEIR_ASSIGN_OR_RETURN(const auto handle,
+                          OpenKafkaTopic(uncommitted_.get(), topic));
+    WEIR_RETURN_IF_ERROR(FindLeaders(uncommitted_.get(), handle.get(), config_,
+                                     kRequestTimeoutMs)
+                             .status());
+    WEIR_ASSIGN_OR_RETURN(
+        std::vector<int64_t> ends,
+        LookUp(uncommitted_.get(), topic, ranges, RD_KAFKA_OFFSET_END));
+    for (size_t i = 0; i < ranges.size(); ++i)
+      ends[i] = std::max(ends[i], ranges[i].end);
+    return ends;
   }
 
   StatusOr<std::vector<std::string>> ListTopics() override {
@@ -71,7 +104,7 @@ class KafkaLog final : public Log {
     // Records have whole milliseconds.
     const int64_t time_ms = time <= 0 ? 0 : (time - 1) / kMillisecond + 1;
     WEIR_ASSIGN_OR_RETURN(std::vector<int64_t> offsets,
-                          LookUp(topic, ranges, time_ms));
+                          LookUp(client_.get(), topic, ranges, time_ms));
     for (size_t i = 0; i < ranges.size(); ++i)
       offsets[i] = offsets[i] < 0 ? ranges[i].end : offsets[i];
     return offsets;
@@ -100,8 +133,17 @@ class KafkaLog final : public Log {
     const std::string& topic = spec.name;
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
                           Describe(topic));
-    if (!partitions.empty()) return OkStatus();
-    WEIR_RETURN_IF_ERROR(CreateKafkaTopic(client_.get(), spec));
+    WEIR_ASSIGN_OR_RETURN(const auto handle,
+                          OpenKafkaTopic(client_.get(), topic));
+    WEIR_ASSIGN_OR_RETURN(
+        const auto metadata,
+        FetchMetadata(client_.get(), handle.get(), config_, kRequestTimeoutMs));
+    const int copies = std::clamp(metadata->broker_cnt, 1, kWantedCopies);
+    if (!partitions.empty()) {
+      WarnOfFewCopies(*metadata, copies);
+      return OkStatus();
+    }
+    WEIR_RETURN_IF_ERROR(CreateKafkaTopic(client_.get(), spec, copies));
     // Its leaders take a moment.
     for (const int64_t start = SteadyNanos();
          SteadyNanos() < start + 10 * kSecond;) {
@@ -133,11 +175,23 @@ class KafkaLog final : public Log {
     return OkStatus();
   }
 
+  // A client that reads committed records is told the last stable offset as a
+  // partition's end. Only another one learns the high watermark.
+  Status ConnectUncommitted() {
+    const std::lock_guard lock(mutex_);
+    if (uncommitted_ != nullptr) return OkStatus();
+    KafkaConfig config = config_;
+    config.properties["isolation.level"] = "read_uncommitted";
+    WEIR_ASSIGN_OR_RETURN(uncommitted_,
+                          NewKafkaClient(RD_KAFKA_CONSUMER, config, {}));
+    return OkStatus();
+  }
+
   // Unlike the call for watermarks, this asks for all partitions at once and
   // keeps to its timeout.
-  StatusOr<std::vector<int64_t>> LookUp(
-      const std::string& topic, const std::vector<OffsetRange>& partitions,
-      int64_t which) {
+  static StatusOr<std::vector<int64_t>> LookUp(
+      rd_kafka_t* client, const std::string& topic,
+      const std::vector<OffsetRange>& partitions, int64_t which) {
     std::vector<int64_t> offsets(partitions.size());
     const PartitionList list(rd_kafka_topic_partition_list_new(1));
     for (int32_t i = 0; i < std::ssize(partitions); ++i) {
@@ -147,8 +201,8 @@ class KafkaLog final : public Log {
     }
     const int count = list->cnt;
     if (count == 0) return offsets;
-    rd_kafka_resp_err_t error = rd_kafka_offsets_for_times(
-        client_.get(), list.get(), kRequestTimeoutMs);
+    rd_kafka_resp_err_t error =
+        rd_kafka_offsets_for_times(client, list.get(), kRequestTimeoutMs);
     for (int32_t i = 0; i < count && error == RD_KAFKA_RESP_ERR_NO_ERROR; ++i) {
       const rd_kafka_topic_partition_t& answer = list->elems[i];
       error = which < 0 && answer.offset < 0 && answer.err == 0
@@ -183,8 +237,9 @@ class KafkaLog final : public Log {
 
   const KafkaConfig config_;
   std::mutex mutex_;
-  // Set once, under mutex_.
+  // Each of these two is set once, under mutex_.
   KafkaPtr<rd_kafka_t> client_;
+  KafkaPtr<rd_kafka_t> uncommitted_;
   std::mutex report_mutex_;
   // These two are guarded by report_mutex_.
   KafkaPtr<rd_kafka_t> reporter_;

@@ -20,16 +20,17 @@ rd_kafka_resp_err_t ErrorOf(const KafkaPtr<rd_kafka_event_t>& event) {
 
 }  // namespace
 
-Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec) {
+Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec, int copies) {
   char text[256];
   rd_kafka_NewTopic_t* wanted = rd_kafka_NewTopic_new(
-      spec.name.c_str(), spec.partitions, -1, text, sizeof(text));
+      spec.name.c_str(), spec.partitions, copies, text, sizeof(text));
   if (wanted == nullptr)
     return InvalidArgument("cannot create topic ", Quote(spec.name), ": ",
                            text);
   std::vector<std::string> needs;
   if (spec.partitions > 0)
     needs.push_back(Counted(spec.partitions, "partition"));
+  needs.push_back(Cat("the replication factor ", copies));
   for (const auto& [name, value] : spec.settings) {
     rd_kafka_NewTopic_set_config(wanted, name.c_str(), value.c_str());
     needs.push_back(Cat(name, '=', value));
@@ -60,17 +61,27 @@ StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
   rd_kafka_ConfigResource_destroy(wanted);
   const KafkaPtr<rd_kafka_event_t> event(
       rd_kafka_queue_poll(queue.get(), kTimeoutMs));
-  if (const rd_kafka_resp_err_t error = ErrorOf(event);
-      error != RD_KAFKA_RESP_ERR_NO_ERROR)
+  rd_kafka_resp_err_t error = ErrorOf(event);
+  size_t count = 0;
+  const rd_kafka_ConfigResource_t* found = nullptr;
+  if (error == RD_KAFKA_RESP_ERR_NO_ERROR) {
+    const rd_kafka_ConfigResource_t** const resources =
+        rd_kafka_DescribeConfigs_result_resources(
+            rd_kafka_event_DescribeConfigs_result(event.get()), &count);
+    if (count > 0) found = resources[0];
+    error = found != nullptr ? rd_kafka_ConfigResource_error(found)
+                             : RD_KAFKA_RESP_ERR__BAD_MSG;
+  }
+  std::map<std::string, std::string> settings;
+  if (error == RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART) return settings;
+  if (error == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED)
+    return Unavailable(kDenied, " to the settings of topic ", Quote(topic),
+                       "; give the user the ACL DescribeConfigs on it");
+  if (error != RD_KAFKA_RESP_ERR_NO_ERROR)
     return Unavailable("cannot get the settings of topic ", Quote(topic), ": ",
                        rd_kafka_err2str(error));
-  size_t count = 0;
-  const rd_kafka_ConfigResource_t** const found =
-      rd_kafka_DescribeConfigs_result_resources(
-          rd_kafka_event_DescribeConfigs_result(event.get()), &count);
   const rd_kafka_ConfigEntry_t** const entries =
-      count == 0 ? nullptr : rd_kafka_ConfigResource_configs(found[0], &count);
-  std::map<std::string, std::string> settings;
+      rd_kafka_ConfigResource_configs(found, &count);
   for (const rd_kafka_ConfigEntry_t* entry : std::span(entries, count)) {
     if (const char* const value = rd_kafka_ConfigEntry_value(entry))
       settings[rd_kafka_ConfigEntry_name(entry)] = value;

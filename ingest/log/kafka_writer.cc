@@ -19,8 +19,9 @@ class KafkaWriter final : public LogWriter {
     return Produce(partition_, key, value);
   }
 
-  Status SendTo(int32_t partition, std::string_view value) override {
-    return Produce(partition, "", value);
+  Status SendTo(int32_t partition, std::string_view key,
+                std::string_view value) override {
+    return Produce(partition, key, value);
   }
 
   void GiveUpWhen(const std::function<bool()>& given_up) override {
@@ -101,6 +102,8 @@ StatusOr<std::unique_ptr<LogWriter>> OpenWriter(
            {"partitioner", "murmur2_random"},
            // The broker's own limit decides.
            {"message.max.bytes", "268435456"},
+           // That limit counts a whole batch, and may be 1,000,000 bytes.
+           {"batch.size", "950000"},
            {"queue.buffering.max.kbytes", "262144"},
            {"message.timeout.ms", "30000"},
            {"topic.metadata.propagation.max.ms", "10000"}},

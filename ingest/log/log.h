@@ -79,6 +79,11 @@ class RecordSink {
   // Every record before `next_offset` has been given. Not every offset has a
   // record: transaction markers and aborted records use some up.
   virtual void OnPosition(size_t slot, int64_t next_offset) = 0;
+  // A record that weir sent in fragments ends at `offset`, but the log lacks
+  // some of the fragments.
+  virtual void OnIncompleteRecord(size_t slot, int64_t offset) {
+    OnPosition(slot, offset + 1);
+  }
 
   // Reading on could skip records, or mix those of two logs, so the reader
   // gives no more. DataLoss means that the slot's next record cannot be read.
@@ -105,7 +110,8 @@ class LogWriter {
   virtual Status SendKeyed(std::string_view key,
                            std::optional<std::string_view> value) = 0;
   // To one partition, whichever the writer was made for. Only Kafka's can.
-  virtual Status SendTo(int32_t /*partition*/, std::string_view /*value*/) {
+  virtual Status SendTo(int32_t /*partition*/, std::string_view /*key*/,
+                        std::string_view /*value*/) {
     return Unimplemented("this log's writers keep to their partition");
   }
 
@@ -185,6 +191,15 @@ class Log {
   virtual StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) = 0;
 
+  // For each of `ranges`, which Describe() gave, the next offset to be written.
+  // It lies beyond the range's end while a transaction is open.
+  virtual StatusOr<std::vector<int64_t>> HighWatermarks(
+      const std::string& /*topic*/, const std::vector<OffsetRange>& ranges) {
+    std::vector<int64_t> ends;
+    for (const OffsetRange& range : ranges) ends.push_back(range.end);
+    return ends;
+  }
+
   // Unavailable if the partition has no leader, or does not exist.
   StatusOr<OffsetRange> RangeOf(const TopicPartition& one) {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
@@ -218,7 +233,8 @@ class Log {
   // Makes a topic, unless it exists. An error says what to create.
   virtual Status CreateTopic(const TopicSpec& /*spec*/) { return OkStatus(); }
 
-  // By Kafka's names. Empty if the log does not tell.
+  // By Kafka's names. Empty if the topic does not exist, or the log has no
+  // settings. The error is a denial if the user may not see them.
   virtual StatusOr<std::map<std::string, std::string>> SettingsOf(
       const std::string& /*topic*/) {
     return std::map<std::string, std::string>();

@@ -51,7 +51,7 @@ Status CoverLog(const Surveyor& surveyor, const Partitions& read,
           !stored.backfills.contains(group))
         continue;
       WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
-                            surveyor.Survey(topic, read));
+                            surveyor.SurveyWithWatermarks(topic, read));
       feeding.insert(feeding.end(), partitions.begin(), partitions.end());
     }
   }
@@ -65,8 +65,7 @@ Status CoverLog(const Surveyor& surveyor, const Partitions& read,
     if (breaks[i].kind == Break::Kind::kReplaced)
       return FailedPrecondition(one.partition.ToString(), ": ",
                                 breaks[i].Explain(one));
-    ends[one.lane] =
-        std::max(ends[one.lane], one.held.value_or(OffsetRange{}).end);
+    ends[one.lane] = std::max(ends[one.lane], one.high_watermark);
   }
   for (const auto& [lane, end] : ends) {
     if (end > 0) tombstone.offsets[lane] = OffsetSet({0, end - 1});

@@ -1,5 +1,6 @@
 #include "pipeline/admin/reset.h"
 
+#include "ingest/log/outage_retry.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -59,10 +60,12 @@ std::string Reset::Loss() const {
   return Cat("skipped by `weir reset`", cause.empty() ? "" : ": ", cause);
 }
 
-StatusOr<std::vector<Reset>> PlanResets(const v1::ResetRequest& request,
-                                        const Surveyor& surveyor,
-                                        const Partitions& read,
-                                        const StopFlag& stop) {
+namespace {
+
+StatusOr<std::vector<Reset>> TryToPlanResets(const v1::ResetRequest& request,
+                                             const Surveyor& surveyor,
+                                             const Partitions& read,
+                                             const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
                         surveyor.Select(request.topic(),
                                         request.has_partition()
@@ -104,6 +107,16 @@ StatusOr<std::vector<Reset>> PlanResets(const v1::ResetRequest& request,
            reset.offset == NextOffset(reset.partition);
   });
   return resets;
+}
+
+}  // namespace
+
+StatusOr<std::vector<Reset>> PlanResets(const v1::ResetRequest& request,
+                                        const Surveyor& surveyor,
+                                        const Partitions& read,
+                                        const StopFlag& stop) {
+  return RetryDuringOutage(
+      stop, [&] { return TryToPlanResets(request, surveyor, read, stop); });
 }
 
 Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "ingest/log/outage_retry.h"
 #include "pipeline/admin/delete.h"
 #include "pipeline/admin/repair.h"
 #include "pipeline/admin/reset.h"
@@ -44,21 +45,36 @@ Status ChangeWithSources(Member& member, const Edit& edit,
                   "the change is durable, but not visible yet");
 }
 
+// A command that starts just after a broker has died waits here.
+Status AwaitOwnTopics(Member& member, const StopFlag& stop) {
+  return RetryDuringOutage(stop, [&]() -> Status {
+    WEIR_RETURN_IF_ERROR(
+        member.log->RangeOf({member.config.cluster.ControlTopic(), 0})
+            .status());
+    return FindShardTopicEnds(member).status();
+  });
+}
+
 Status DeleteRows(Member& member, const v1::DeleteRequest& request,
-                  const GivenUp& given_up) {
+                  const StopFlag& stop) {
   return ChangeWithSources(
       member,
       [&](ClusterState& next, const Surveyor& surveyor,
           const Partitions& read) -> Status {
         WEIR_ASSIGN_OR_RETURN(Tombstone tombstone,
                               PlanDelete(request, *next.catalog));
-        WEIR_RETURN_IF_ERROR(Annotate(CoverLog(surveyor, read, tombstone),
-                                      "a delete needs the log's end offsets"));
+        WEIR_RETURN_IF_ERROR(Annotate(
+            RetryDuringOutage(stop,
+                              [&] {
+                                tombstone.sources.clear();
+                                return CoverLog(surveyor, read, tombstone);
+                              }),
+            "a delete needs the log's end offsets"));
         next.actions.push_back(
             {std::make_shared<const Tombstone>(std::move(tombstone))});
         return OkStatus();
       },
-      given_up);
+      [&] { return stop.IsSet(); });
 }
 
 Status ResetLanes(Member& member, const v1::AdminRequest& request,
@@ -189,11 +205,13 @@ Status RunClusterCommand(Member& member, const v1::AdminRequest& request,
   const GivenUp given_up = [&] { return stop.IsSet(); };
   if (!member.tended)
     return Unavailable("the node has not joined its cluster yet");
+  if (request.has_replay() || request.has_deletion() || request.has_reset())
+    WEIR_RETURN_IF_ERROR(AwaitOwnTopics(member, stop));
   if (request.has_replay())
     return ReplayInCluster(member, request.replay(), request.dry_run(), stop,
                            progress, reply);
   if (request.has_deletion())
-    return DeleteRows(member, request.deletion(), given_up);
+    return DeleteRows(member, request.deletion(), stop);
   if (request.has_import())
     return ImportRows(member, request.import(), stop, progress, reply);
   if (!request.has_reset())

@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "ingest/log/outage_retry.h"
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/replay/tally.h"
 #include "storage/base/hash.h"
@@ -72,17 +72,8 @@ class ClusterReplay {
 
  private:
   StatusOr<std::vector<int64_t>> ShardEnds() const {
-    const std::string topic = member_.config.cluster.ShardTopic();
-    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                          member_.log->Describe(topic));
-    if (ranges.size() < state_->settings.shards() ||
-        !std::ranges::all_of(ranges, &OffsetRange::known))
-      return Unavailable("a partition of ", topic, " has no leader");
-    std::vector<int64_t> ends;
-    for (const OffsetRange& range :
-         std::span(ranges).first(state_->settings.shards()))
-      ends.push_back(range.end);
-    return ends;
+    return RetryDuringOutage(stop_,
+                             [this] { return FindShardTopicEnds(member_); });
   }
 
   Action Describe(const std::vector<int64_t>& firsts,
@@ -232,7 +223,9 @@ Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
                           member.control.CatchUp(given_up));
     WEIR_RETURN_IF_ERROR(member.CheckConfig(*state));
-    WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), given_up).status());
+    WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] {
+      return RegisterSources(member.context(), given_up).status();
+    }));
     status = ClusterReplay(member, member.control.state(), stop, progress)
                  .Run(request, dry_run, reply);
   }

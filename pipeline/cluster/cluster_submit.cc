@@ -1,6 +1,7 @@
 #include "pipeline/cluster/cluster_submit.h"
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <set>
 #include <utility>
@@ -36,6 +37,18 @@ Status AwaitWrites(Member& member, bool posted,
              ? visible
              : DeadlineExceeded("the rows are durable, but not visible yet: ",
                                 visible.message());
+}
+
+// Calls `append`, which checks rows and logs them, while no schema changes.
+Status WriteRows(Member& member, const std::function<Status()>& append,
+                 const ControlLog::GivenUp& given_up) {
+  const auto await_decoded = [&]() -> Status {
+    WEIR_ASSIGN_OR_RETURN(v1::Horizon horizon, WithWrites(member, true));
+    // This very write keeps its node from reporting the present version.
+    horizon.clear_version();
+    return AwaitHorizon(member, horizon, given_up);
+  };
+  return member.write_gate.Write(append, await_decoded, given_up);
 }
 
 Status AwaitWritesIn(Member& member, OpenShard& shard,
@@ -80,22 +93,28 @@ Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
   return AwaitWrites(member, false, given_up);
 }
 
-StatusOr<int64_t> TakeSchemaChange(Member& member,
-                                   const v1::SchemaChange& change,
-                                   const ControlLog::GivenUp& given_up) {
-  WEIR_ASSIGN_OR_RETURN(ControlLog::State state,
-                        member.control.CatchUp(given_up));
-  WEIR_ASSIGN_OR_RETURN(PlannedChange planned,
-                        PlanChange(*state->catalog, {}, change, NowNanos()));
+// Logs the change, and returns its revision. `paused` is the state in which
+// writes were paused for it, or null.
+StatusOr<int64_t> LogSchemaChange(Member& member,
+                                  const v1::SchemaChange& change,
+                                  const ClusterState* paused,
+                                  const ControlLog::GivenUp& given_up) {
   // Acknowledged rows are decoded under the schema that they were checked
-  // against.
-  if (planned.changes_anything && planned.needs_pause) {
+  // against. The first wait is for the writes in flight.
+  if (paused != nullptr) {
+    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, HorizonOf(*paused), given_up));
     WEIR_ASSIGN_OR_RETURN(const v1::Horizon writes, WithWrites(member, true));
     WEIR_RETURN_IF_ERROR(AwaitHorizon(member, writes, given_up));
   }
+  PlannedChange planned;
   const auto edit = [&](ClusterState& next) -> Status {
     WEIR_ASSIGN_OR_RETURN(planned,
                           PlanChange(*next.catalog, {}, change, NowNanos()));
+    const bool resumes = paused != nullptr && WriteGate::Resume(*paused, next);
+    if (planned.changes_anything && planned.needs_pause && !resumes)
+      return Unavailable(
+          "writes were not paused for the whole change, so it was not made; "
+          "try again");
     if (!planned.changes_anything) return OkStatus();
     LiveCatalog catalog(
         std::make_shared<const Catalog>(std::move(planned.catalog)));
@@ -115,11 +134,29 @@ StatusOr<int64_t> TakeSchemaChange(Member& member,
     if (planned.needs_pause) next.settings.set_epoch(next.settings.epoch() + 1);
     return OkStatus();
   };
-  WEIR_ASSIGN_OR_RETURN(state, member.control.Change(edit, given_up));
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
+                        member.control.Change(edit, given_up));
   WEIR_RETURN_IF_ERROR(
       Annotate(AwaitHorizon(member, HorizonOf(*state), given_up),
                "the change is durable, but not visible yet"));
   return planned.revision;
+}
+
+StatusOr<int64_t> TakeSchemaChange(Member& member,
+                                   const v1::SchemaChange& change,
+                                   const ControlLog::GivenUp& given_up) {
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
+                        member.control.CatchUp(given_up));
+  WEIR_ASSIGN_OR_RETURN(const PlannedChange planned,
+                        PlanChange(*state->catalog, {}, change, NowNanos()));
+  if (!planned.changes_anything || !planned.needs_pause)
+    return LogSchemaChange(member, change, nullptr, given_up);
+  WEIR_ASSIGN_OR_RETURN(const ControlLog::State paused,
+                        member.write_gate.Pause(given_up));
+  StatusOr<int64_t> revision =
+      LogSchemaChange(member, change, paused.get(), given_up);
+  if (!revision.ok()) member.write_gate.Resume(*paused);
+  return revision;
 }
 
 Status SnapshotAll(Member& member, const ControlLog::GivenUp& given_up,
@@ -155,7 +192,10 @@ StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
   if (!view.live) return Unavailable("its replica cannot show its newest rows");
   WEIR_ASSIGN_OR_RETURN(const v1::Writes writes,
                         PlanPropertyChange(view, change, receipt));
-  WEIR_RETURN_IF_ERROR(member.desks.writes.Take(writes, given_up, receipt));
+  WEIR_RETURN_IF_ERROR(WriteRows(
+      member,
+      [&] { return member.desks.writes.Take(writes, given_up, receipt); },
+      given_up));
   WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
   // From here on, the caller must not turn to another replica.
   if (!receipt.existed() && receipt.tags() > 0 &&
@@ -172,8 +212,13 @@ Status SubmitToCluster(Member& member, const v1::Submission& submission,
   if (!member.joined || !member.tended)
     return Unavailable("the node has not joined its cluster yet");
   if (submission.has_writes()) {
-    WEIR_RETURN_IF_ERROR(
-        member.desks.writes.Take(submission.writes(), given_up, receipt));
+    WEIR_RETURN_IF_ERROR(WriteRows(
+        member,
+        [&] {
+          return member.desks.writes.Take(submission.writes(), given_up,
+                                          receipt);
+        },
+        given_up));
     return submission.writes().wait_until_visible()
                ? AwaitWrites(member, false, given_up)
                : OkStatus();
@@ -181,8 +226,13 @@ Status SubmitToCluster(Member& member, const v1::Submission& submission,
   if (submission.has_post()) {
     WEIR_ASSIGN_OR_RETURN(PostDesk* const desk,
                           member.desks.PostDeskOf(submission.post().topic()));
-    WEIR_RETURN_IF_ERROR(
-        desk->Take(submission.post(), given_up, *receipt.mutable_post()));
+    WEIR_RETURN_IF_ERROR(WriteRows(
+        member,
+        [&] {
+          return desk->Take(submission.post(), given_up,
+                            *receipt.mutable_post());
+        },
+        given_up));
     return submission.post().wait_until_visible()
                ? AwaitWrites(member, true, given_up)
                : OkStatus();

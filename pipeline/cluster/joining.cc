@@ -60,9 +60,8 @@ Status Bring(const MemberConfig& config, ClusterState& state) {
 Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop) {
   const ControlLog::GivenUp given_up = [&] { return stop.IsSet(); };
-  // One that has gone missing must not be made anew, and empty.
-  if (control.state()->version == 0)
-    WEIR_RETURN_IF_ERROR(EnsureControlTopic(log, config.cluster));
+  WEIR_RETURN_IF_ERROR(
+      EnsureControlTopic(log, config.cluster, control.state()->version > 0));
   WEIR_ASSIGN_OR_RETURN(ControlLog::State state, control.CatchUp(given_up));
   WEIR_ASSIGN_OR_RETURN(
       const uint32_t shards,

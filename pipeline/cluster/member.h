@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "pipeline/cluster/member_config.h"
+#include "pipeline/cluster/write_gate.h"
 #include "pipeline/exchange/decoders.h"
 #include "pipeline/replica/replica_set.h"
 #include "pipeline/writes/desks.h"
@@ -39,6 +40,7 @@ struct Member {
   ReplicaSet replicas;
   Decoders decoders;
   Desks desks;
+  WriteGate write_gate{control};
   PropertyLocks property_locks;
   std::mutex snapshot_mutex;
   // Whether the cluster has this node's config, as far as it ever will.

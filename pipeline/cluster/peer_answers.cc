@@ -42,7 +42,9 @@ Status Locate(Member& member, const v1::LocateRequest& request,
     ToProto(*state->catalog, *location.mutable_catalog());
   if (!request.reports()) return OkStatus();
   location.mutable_reports()->insert(reports.begin(), reports.end());
-  const LogEnds ends = FindLaneEnds(*member.log, *state).value_or(LogEnds());
+  const LogEnds ends =
+      FindLaneEnds(*member.log, *state, /*high_watermarks=*/true)
+          .value_or(LogEnds());
   location.mutable_ends()->insert(ends.begin(), ends.end());
   return OkStatus();
 }
@@ -54,10 +56,10 @@ Status Report(Member& member, const v1::ReportRequest& request,
       .AwaitVersion(request.horizon().version(),
                     [&] { return SteadyNanos() > deadline; })
       .IgnoreError();
-  const ControlLog::State state = member.control.state();
-  report.set_cluster_id(state->settings.cluster_id());
-  // Under an earlier one, it may still give up a replica that it lists here.
-  report.set_version(member.replicas.tended());
+  report.set_cluster_id(member.control.state()->settings.cluster_id());
+  // Under an earlier version, the node may still give up a replica that it
+  // lists here, or finish a write that a schema change has to wait for.
+  report.set_version(member.write_gate.HoldBack(member.replicas.tended()));
   for (const auto& [shard, replica] : member.replicas.all()) {
     const StatusOr<std::shared_ptr<OpenShard>> open =
         replica->Reach(request.horizon(), request.has_horizon() ? deadline : 0);

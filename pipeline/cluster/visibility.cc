@@ -34,7 +34,8 @@ bool IsVisible(const v1::Horizon& horizon, const Roster::Reports& reports) {
 
 }  // namespace
 
-StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state) {
+StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state,
+                               bool high_watermarks) {
   const Partitions floors = state.Floors();
   LogEnds ends;
   for (const Source& source : state.catalog->sources) {
@@ -47,7 +48,26 @@ StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state) {
                            " has no leader");
       ends[CurrentLane(floors, source.id, partition)] = ranges[partition].end;
     }
+    if (!high_watermarks || ranges.empty()) continue;
+    WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> watermarks,
+                          log.HighWatermarks(source.topic, ranges));
+    for (int32_t partition = 0; partition < std::ssize(ranges); ++partition)
+      ends[CurrentLane(floors, source.id, partition)] = watermarks[partition];
   }
+  return ends;
+}
+
+StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
+  const std::string topic = member.config.cluster.ShardTopic();
+  const uint32_t shards = member.control.state()->settings.shards();
+  WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
+                        member.log->Describe(topic));
+  if (ranges.size() < shards ||
+      !std::ranges::all_of(ranges, &OffsetRange::known))
+    return Unavailable("a partition of ", topic, " has no leader");
+  std::vector<int64_t> ends;
+  for (uint32_t shard = 0; shard < shards; ++shard)
+    ends.push_back(ranges[shard].end);
   return ends;
 }
 
@@ -61,7 +81,9 @@ StatusOr<v1::Horizon> FindHorizon(Member& member,
   if (has_patterns && member.CheckConfig(*known).ok())
     WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), given_up).status());
   const ControlLog::State state = member.control.state();
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, FindLaneEnds(*member.log, *state));
+  WEIR_ASSIGN_OR_RETURN(
+      const LogEnds ends,
+      FindLaneEnds(*member.log, *state, /*high_watermarks=*/false));
   v1::Horizon horizon = HorizonOf(*state);
   horizon.mutable_ends()->insert(ends.begin(), ends.end());
   return horizon;

@@ -8,8 +8,13 @@ namespace weir {
 
 // How far the cluster has got, and waiting for it to get further.
 
-// By lane: the ends of the topics that the state's sources have.
-StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state);
+// By lane: the ends of the topics that the state's sources have, which are
+// their last stable offsets unless `high_watermarks` is set.
+StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state,
+                               bool high_watermarks);
+
+// By shard. Unavailable if a partition has no leader.
+StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member);
 
 // All that the control topic and the sources hold now.
 StatusOr<v1::Horizon> FindHorizon(Member& member,

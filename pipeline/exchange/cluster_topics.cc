@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "pipeline/exchange/fragment_log.h"
+#include "pipeline/exchange/fragments.h"
 #include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
@@ -17,10 +19,6 @@
 
 namespace weir {
 namespace {
-
-// It takes the rows of the largest record that `limits.record_size` lets in by
-// default.
-constexpr int64_t kMaxRecordBytes = 96 << 20;
 
 // Several for each node, so that they can be shared out evenly.
 constexpr uint32_t kUsualShards = 6;
@@ -87,6 +85,11 @@ class ClusterLog final : public Log {
       const std::string& topic) override {
     return kafka_->Describe(KafkaTopicOf(config_, topic));
   }
+  StatusOr<std::vector<int64_t>> HighWatermarks(
+      const std::string& topic,
+      const std::vector<OffsetRange>& ranges) override {
+    return kafka_->HighWatermarks(KafkaTopicOf(config_, topic), ranges);
+  }
   StatusOr<std::vector<std::string>> ListTopics() override {
     WEIR_ASSIGN_OR_RETURN(std::vector<std::string> topics,
                           kafka_->ListTopics());
@@ -103,21 +106,19 @@ class ClusterLog final : public Log {
     return kafka_->FindTime(KafkaTopicOf(config_, topic), time);
   }
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override {
-    WEIR_ASSIGN_OR_RETURN(std::unique_ptr<LogReader> reader,
-                          kafka_->NewReader(memory_bytes));
+    WEIR_ASSIGN_OR_RETURN(
+        std::unique_ptr<LogReader> reader,
+        NewJoiningReader(*kafka_, config_.Topic(""), memory_bytes));
     return std::make_unique<ClusterReader>(std::move(reader), config_);
   }
   StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) override {
     const std::string name = KafkaTopicOf(config_, topic);
-    // The broker would make it anew, empty and with the wrong settings.
-    if (name.starts_with(config_.Topic(""))) {
-      WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
-                            kafka_->Describe(name));
-      if (partitions.empty()) return Unavailable("topic ", name, " is missing");
-    }
-    WEIR_ASSIGN_OR_RETURN(std::unique_ptr<LogWriter> writer,
-                          kafka_->NewWriter(name, partition));
+    if (!name.starts_with(config_.Topic("")))
+      return kafka_->NewWriter(name, partition);
+    WEIR_ASSIGN_OR_RETURN(
+        std::unique_ptr<LogWriter> writer,
+        NewFragmentingWriter(*kafka_, name, partition.value_or(0)));
     if (!IsApiTopic(topic)) return writer;
     return std::make_unique<ApiWriter>(std::move(writer), version_);
   }
@@ -142,29 +143,41 @@ TopicSpec SpecOf(std::string name, uint32_t partitions, int64_t retention_ms) {
   return {std::move(name),
           static_cast<int32_t>(partitions),
           {{"cleanup.policy", "delete"},
-           {"max.message.bytes", Cat(kMaxRecordBytes)},
            {"retention.bytes", "-1"},
            {"retention.ms", Cat(retention_ms)}}};
 }
 
-// Returns the number of its partitions. `exact` names the settings that an
-// operator may not choose.
+// `exact` names the settings that an operator may not choose.
+Status CheckSettings(Log& log, const TopicSpec& spec,
+                     const std::set<std::string>& exact) {
+  StatusOr<std::map<std::string, std::string>> settings =
+      log.SettingsOf(spec.name);
+  // Unchecked, the control topic might expire and take the cluster with it.
+  if (IsDenial(settings.status()))
+    return FailedPrecondition(settings.status().message());
+  WEIR_RETURN_IF_ERROR(settings.status());
+  if (settings->empty())
+    return Unavailable("Kafka does not give the settings of topic ", spec.name);
+  std::vector<std::string> needs;
+  for (const std::string& name : exact) {
+    if (settings->contains(name) &&
+        settings->at(name) != spec.settings.at(name))
+      needs.push_back(Cat(name, '=', spec.settings.at(name)));
+  }
+  if (ParseInt((*settings)["max.message.bytes"]).value_or(INT64_MAX) <
+      kMinMessageLimitBytes)
+    needs.push_back(
+        Cat("max.message.bytes=", kMinMessageLimitBytes, " or more"));
+  if (needs.empty()) return OkStatus();
+  return FailedPrecondition("topic ", spec.name, " needs the settings ",
+                            Join(needs, ", "));
+}
+
+// Returns the number of its partitions.
 StatusOr<uint32_t> Ensure(Log& log, const TopicSpec& spec,
                           const std::set<std::string>& exact) {
   WEIR_RETURN_IF_ERROR(log.CreateTopic(spec));
-  WEIR_ASSIGN_OR_RETURN(const auto settings, log.SettingsOf(spec.name));
-  std::vector<std::string> needs;
-  for (const auto& [name, value] : spec.settings) {
-    const auto set = settings.find(name);
-    if (set != settings.end() &&
-        (name == "max.message.bytes"
-             ? ParseInt(set->second) < kMaxRecordBytes
-             : exact.contains(name) && set->second != value))
-      needs.push_back(Cat(name, '=', value));
-  }
-  if (!needs.empty())
-    return FailedPrecondition("topic ", spec.name, " needs the settings ",
-                              Join(needs, ", "));
+  WEIR_RETURN_IF_ERROR(CheckSettings(log, spec, exact));
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
                         log.Describe(spec.name));
   if (partitions.empty())
@@ -188,7 +201,10 @@ std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                       std::move(version));
 }
 
-Status EnsureControlTopic(Log& log, const ClusterConfig& config) {
+Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded) {
+  // One that has gone missing must not be made anew, and empty.
+  if (founded)
+    WEIR_RETURN_IF_ERROR(log.RangeOf({config.ControlTopic(), 0}).status());
   return Ensure(log, SpecOf(config.ControlTopic(), 1, -1),
                 {"cleanup.policy", "retention.bytes", "retention.ms"})
       .status();

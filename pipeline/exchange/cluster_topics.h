@@ -17,14 +17,14 @@ std::string KafkaTopicOf(const ClusterConfig& config, const std::string& topic);
 // Kafka as a cluster sees it: it has the API's topics under their short names,
 // and neither lists the cluster's own nor writes to one that is missing. The
 // key of each record that is written to one of the API's is `version()`, of the
-// control topic.
+// control topic. The records of the cluster's own topics may have any size.
 std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                   ClusterConfig config,
                                   std::function<uint64_t()> version);
 
 // Each makes what is missing, and checks what exists. An error says what to
 // create or change.
-Status EnsureControlTopic(Log& log, const ClusterConfig& config);
+Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded);
 // Returns the number of shards. `shards` is 0 until the cluster is founded.
 StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
                                    uint32_t shards);

@@ -189,7 +189,8 @@ Status Forwarder::SendAll() {
     header.set_version(version);
     const std::string& record = writers_[shard].Finish(header);
     unconfirmed_bytes_ += record.size();
-    WEIR_RETURN_IF_ERROR(writer_->SendTo(static_cast<int32_t>(shard), record));
+    WEIR_RETURN_IF_ERROR(
+        writer_->SendTo(static_cast<int32_t>(shard), "", record));
   }
   return OkStatus();
 }

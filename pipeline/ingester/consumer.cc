@@ -82,6 +82,15 @@ void Consumer::OnPosition(size_t slot, int64_t next_offset) {
   chunk_.SkipTo(assignment.lane, std::min(next_offset, assignment.end_offset));
 }
 
+void Consumer::OnIncompleteRecord(size_t slot, int64_t offset) {
+  if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
+  chunk_.BeginRecord(slots_[slot].assignment.lane, {.offset = offset});
+  chunk_.Reject(
+      DataLoss("the log lacks a part of this large write: either the write "
+               "failed and was never acknowledged, or its start has expired"),
+      "");
+}
+
 void Consumer::OnError(std::optional<size_t> slot, const Status& error) {
   if (!reader_error_.ok()) return;
   reader_error_ = error;

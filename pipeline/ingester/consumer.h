@@ -34,6 +34,7 @@ class Consumer final : private RecordSink {
   Status TakeAssignments();
   void OnRecord(size_t slot, const Record& record) override;
   void OnPosition(size_t slot, int64_t next_offset) override;
+  void OnIncompleteRecord(size_t slot, int64_t offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
   void Submit();
   void GiveBack();

@@ -126,7 +126,7 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
                                      const Partitions& read, bool& exists,
                                      std::vector<SourcePartition>& waiting) {
   const StatusOr<std::vector<SourcePartition>> partitions =
-      surveyor_.Survey(topic, read);
+      surveyor_.SurveyWithWatermarks(topic, read);
   const SourceConfig& source = *ReaderOf(surveyor_.sources, topic);
   if (!partitions.ok())
     return NoteOutage(
@@ -152,7 +152,7 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
     intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
       progress.problem = watched.problem;
       if (!one.held) return;
-      progress.end_offset = std::max(one.held->end, progress.next_offset);
+      progress.end_offset = std::max(one.high_watermark, progress.next_offset);
       progress.log_start = std::min(one.held->first, progress.next_offset);
     });
   }
@@ -232,13 +232,13 @@ void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
     // Its lag goes on growing.
     if (broken.kind == Break::Kind::kExpired)
       intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
-        progress.end_offset = held.end;
+        progress.end_offset = one.high_watermark;
       });
     return SetProblem(one.lane, broken.Explain(one));
   }
   intake_.ChangePartition(one.lane, [&](PartitionProgress& progress) {
     if (!one.progress) progress.first_offset = progress.next_offset = offset;
-    progress.end_offset = held.end;
+    progress.end_offset = one.high_watermark;
     progress.log_start = held.first;
     progress.log_id = broken.log_id;
   });

@@ -1,5 +1,6 @@
 #include "pipeline/node/commands.h"
 
+#include "ingest/log/outage_retry.h"
 #include "pipeline/admin/delete.h"
 #include "pipeline/admin/progress.h"
 #include "pipeline/admin/repair.h"
@@ -104,8 +105,9 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
                        "the ingester has stopped, reloaded or changed a schema")
             : status);
   } else if (request.has_deletion()) {
-    WEIR_RETURN_IF_ERROR(
-        Delete(request.deletion(), ingester.sources, *session.log, engine));
+    WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] {
+      return Delete(request.deletion(), ingester.sources, *session.log, engine);
+    }));
   } else {
     return RunUpkeep(request, engine, stop, progress, reply);
   }

@@ -52,7 +52,8 @@ class Host : public IngesterPort {
 inline Status OtherConfigError(const std::string& path) {
   return FailedPrecondition("the ingester runs under ", path,
                             ", which has other sources or groups than this "
-                            "config; make them the same");
+                            "config; make them the same, and also the "
+                            "environment variables that they name");
 }
 
 inline Status NeedsRestartError() {

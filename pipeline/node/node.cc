@@ -205,6 +205,11 @@ Status Node::ReadConfigAgain(const StopFlag& stop) {
 
 Status Node::Administer(const v1::AdminRequest& request, const StopFlag& caller,
                         const ProgressSink& progress, v1::AdminReply& reply) {
+  // For a single node the command line does a dry run by itself.
+  if (request.dry_run())
+    return FailedPrecondition(
+        "the config has `cluster`, but the running ingester is a single node, "
+        "so nothing was done; restart the ingester, or remove `cluster`");
   std::unique_lock alone(interrupt_mutex_);
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(caller));
   WEIR_RETURN_IF_ERROR(session->CheckStore(request.store_id()));

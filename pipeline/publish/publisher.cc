@@ -47,6 +47,22 @@ Status ScanRankings(const View& view, const Rule& rule, const TimeSet& times,
 
 }  // namespace
 
+StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic) {
+  constexpr uint64_t kKafkasDefaultLimit = 1'048'588;
+  // The headers of a batch and a record, and what compression may add.
+  constexpr uint64_t kFramingBytes = 1024;
+  WEIR_ASSIGN_OR_RETURN(auto settings, log.SettingsOf(topic));
+  if (const std::string policy = settings["cleanup.policy"];
+      !policy.empty() && policy.find("compact") == policy.npos)
+    return FailedPrecondition(
+        "topic ", Quote(topic), " has cleanup.policy=", policy,
+        ", so its rankings would expire; set cleanup.policy=compact on it, or "
+        "publish to a new topic");
+  const uint64_t limit =
+      ParseUint(settings["max.message.bytes"]).value_or(kKafkasDefaultLimit);
+  return limit - std::min(limit, kFramingBytes + limit / 1000);
+}
+
 const Rule* Publisher::RuleIn(const Catalog& catalog) const {
   return catalog.GetRule(publication_.group, publication_.rule)
       .value_or(nullptr);
@@ -99,13 +115,28 @@ Status Publisher::SendFrom(RankingFeed& feed, const Rule& rule,
   for (const RankingFeed::Ranking& ranking : *rankings) {
     const RankingKey key = {ranking.window,
                             PerAsJson(rule, source, ranking.per)};
-    const std::string value = FormatRanking(rule, source, key, ranking.keys);
-    Sent& sent = sent_[{key.window, NumberOf(key.per)}];
+    WEIR_RETURN_IF_ERROR(SendRanking(rule, source, key, ranking.keys));
+  }
+  return OkStatus();
+}
+
+Status Publisher::SendRanking(const Rule& rule, const Resource& source,
+                              const RankingKey& key, const RankedKeys& best) {
+  const std::vector<std::string> pages =
+      FormatRanking(rule, source, key, best, max_record_bytes_);
+  SentOf(key).pages = pages.size();
+  // The store has the ranking, even if no key ranks in it.
+  for (size_t i = 0; i < std::max<size_t>(pages.size(), 1); ++i) {
+    const RankingKey page = KeyOfPage(key, i + 1);
+    std::optional<std::string_view> value;
+    if (!pages.empty()) value = pages[i];
+    const uint64_t hash = value ? Hash64(*value) : 0;
+    Sent& sent = SentOf(page);
     sent.stored = true;
-    if (const uint64_t hash = Hash64(value);
-        std::exchange(sent.hash, hash) != hash)
-      WEIR_RETURN_IF_ERROR(
-          writer_->SendKeyed(FormatRankingKey(rule, key), value));
+    if (sent.hash == hash) continue;
+    sent.hash = hash;
+    WEIR_RETURN_IF_ERROR(
+        writer_->SendKeyed(FormatRankingKey(rule, page), value));
   }
   return OkStatus();
 }
@@ -127,6 +158,7 @@ void Publisher::ForgetUnusedPers() {
 Status Publisher::Connect(const Rule& rule, const StopFlag& stop) {
   const std::string& topic = publication_.topic;
   WEIR_RETURN_IF_ERROR(log_.CreateTopic(TopicSpec::Compacted(topic)));
+  WEIR_ASSIGN_OR_RETURN(max_record_bytes_, CheckRankingTopic(log_, topic));
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                         log_.Describe(topic));
   sent_.clear();
@@ -199,10 +231,14 @@ StatusOr<TimeSet> Publisher::FindChanges(const View& view, const Rule& rule,
       view, rule, times, {"per"}, stop,
       [&](const Rows& rows, size_t row, const std::string& per) {
         const int64_t window = rows.batch.times[row];
-        Sent& sent = sent_[{window, NumberOf(per)}];
-        sent.stored = true;
-        if (sent.version != rows.batch.versions[row])
+        const RankingKey key = {window, per};
+        const Sent sent = SentOf(key);
+        if (sent.version != rows.batch.versions[row]) {
           changed.Add(TimeRange{window, WindowOf(window, rule.window_ns).last});
+          return OkStatus();
+        }
+        for (size_t page = 1; page <= std::max(sent.pages, 1U); ++page)
+          SentOf(KeyOfPage(key, page)).stored = true;
         return OkStatus();
       }));
   return changed;
@@ -218,7 +254,7 @@ Status Publisher::SendChanges(const View& view, const Rule& rule,
       view, rule, windows, {"per", "all", top ? "top" : "bottom"}, stop,
       [&](const Rows& rows, size_t row, const std::string& per) -> Status {
         const RankingKey key = {rows.batch.times[row], per};
-        Sent& sent = sent_[{key.window, NumberOf(per)}];
+        Sent& sent = SentOf(key);
         if (std::exchange(sent.version, rows.batch.versions[row]) ==
             rows.batch.versions[row])
           return OkStatus();
@@ -229,13 +265,9 @@ Status Publisher::SendChanges(const View& view, const Rule& rule,
           if (column != nullptr && !column->At(row).is_null())
             stored = column->At(row).bytes;
         }
-        WEIR_ASSIGN_OR_RETURN(
-            const std::optional<std::string> value,
-            FormatRanking(publication_, rule, *source, key, stored));
-        const uint64_t hash = value ? Hash64(*value) : 0;
-        return std::exchange(sent.hash, hash) == hash
-                   ? OkStatus()
-                   : writer_->SendKeyed(FormatRankingKey(rule, key), value);
+        WEIR_ASSIGN_OR_RETURN(const RankedKeys best,
+                              ReadBestKeys(publication_, rule, stored));
+        return SendRanking(rule, *source, key, best);
       });
 }
 

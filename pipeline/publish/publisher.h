@@ -12,11 +12,16 @@
 #include "absl/container/flat_hash_map.h"
 #include "ingest/log/log.h"
 #include "pipeline/publish/publication.h"
+#include "pipeline/publish/ranking_record.h"
 #include "storage/base/stop_flag.h"
 #include "storage/topn/ranking_feed.h"
 #include "storage/view/view.h"
 
 namespace weir {
+
+// FailedPrecondition if the topic exists and is not compacted. Returns the size
+// that a record's key and value may have together.
+StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic);
 
 // Keeps a compacted topic equal to the committed rankings of one rule.
 //
@@ -43,6 +48,8 @@ class Publisher {
     // Of the stored row that it was made of, or 0 if that is unknown.
     int64_t version = 0;
     uint64_t hash = 0;
+    // Of a ranking's first page: how many it has.
+    uint32_t pages = 0;
     bool stored = false;
   };
   // A window's start, and the number of a `per` key's JSON.
@@ -53,12 +60,19 @@ class Publisher {
                  const std::function<Status()>& publish);
   Status SendFrom(RankingFeed& feed, const Rule& rule, const Resource& source,
                   TimeRange times);
+  // Sends the pages that differ from the topic's, and marks all as stored.
+  Status SendRanking(const Rule& rule, const Resource& source,
+                     const RankingKey& key, const RankedKeys& best);
+  Sent& SentOf(const RankingKey& key) {
+    return sent_[{key.window, NumberOf(key.per)}];
+  }
   // Sends a null for each key in `times` that is not marked as stored.
   Status Withdraw(const Rule& rule, const TimeSet& times);
   Status Connect(const Rule& rule, const StopFlag& stop);
   void NoteChangedParts(const View& view, const Rule& rule);
   Status Publish(const View& view, const Rule& rule, const StopFlag& stop);
-  // Marks what the store has in `times`, and returns the windows with new rows.
+  // Marks the unchanged rankings in `times` as stored, and returns the windows
+  // that have others.
   StatusOr<TimeSet> FindChanges(const View& view, const Rule& rule,
                                 const TimeSet& times, const StopFlag& stop);
   Status SendChanges(const View& view, const Rule& rule, const TimeSet& windows,
@@ -70,6 +84,7 @@ class Publisher {
   Log& log_;
   // Null until the topic has been read.
   std::unique_ptr<LogWriter> writer_;
+  size_t max_record_bytes_ = 0;
   absl::btree_map<Key, Sent> sent_;
   absl::flat_hash_map<std::string, uint32_t> per_numbers_;
   std::vector<std::string> pers_;

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "absl/numeric/int128.h"
 #include "absl/strings/str_format.h"
+#include "storage/base/hash.h"
+#include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/model/json_text.h"
 #include "storage/topn/rank_key.h"
@@ -17,6 +18,10 @@ namespace weir {
 namespace {
 
 constexpr std::string_view kBeforePer = R"(","per":)";
+
+// Bounds what a page has beside its key and its ranked tags: the members
+// "page", "pages" and "digest", and one item's score.
+constexpr size_t kPageOverheadBytes = 256;
 
 std::string KeyStart(const Rule& rule) {
   return Cat(R"({"rule":)", JsonString(Cat(rule.group, '/', rule.name)),
@@ -61,17 +66,20 @@ std::optional<RankingKey> ParseRankingKey(const Rule& rule,
   return RankingKey{*window, std::string(text.substr(end + kBeforePer.size()))};
 }
 
-StatusOr<std::optional<std::string>> FormatRanking(
-    const Publication& publication, const Rule& rule, const Resource& source,
-    const RankingKey& key, std::string_view stored) {
-  std::vector<std::pair<Score, std::string>> entries;
+RankingKey KeyOfPage(const RankingKey& key, size_t page) {
+  if (page == 1) return key;
+  return {key.window, Cat(key.per, R"(,"page":)", page)};
+}
+
+StatusOr<RankedKeys> ReadBestKeys(const Publication& publication,
+                                  const Rule& rule, std::string_view stored) {
+  RankedKeys entries;
   RankingReader reader(rule.reducer, stored);
   while (const RankEntry* const entry = reader.Next()) {
     if (const Score score = entry->partial.Result(rule.reducer); score.ranks())
       entries.emplace_back(score, entry->key);
   }
   WEIR_RETURN_IF_ERROR(reader.status());
-  if (entries.empty()) return std::nullopt;
   const size_t count = std::min<size_t>(entries.size(), publication.count);
   std::ranges::partial_sort(entries,
                             entries.begin() + static_cast<ptrdiff_t>(count),
@@ -79,14 +87,27 @@ StatusOr<std::optional<std::string>> FormatRanking(
                               return RanksBefore(publication.direction, a.first,
                                                  a.second, b.first, b.second);
                             });
-  return FormatRanking(rule, source, key, std::span(entries).first(count));
+  entries.resize(count);
+  return entries;
 }
 
-std::string FormatRanking(const Rule& rule, const Resource& source,
-                          const RankingKey& key,
-                          std::span<const std::pair<Score, std::string>> best) {
+std::vector<std::string> FormatRanking(const Rule& rule, const Resource& source,
+                                       const RankingKey& key,
+                                       const RankedKeys& best,
+                                       size_t max_bytes) {
+  // A record has the key twice, since its value repeats it.
+  const size_t fixed_bytes =
+      2 * FormatRankingKey(rule, key).size() + kPageOverheadBytes;
+  if (fixed_bytes >= max_bytes) {
+    LogWarning("a ranking of rule ", Quote(rule.name),
+               " is not published, since its `per` tags are over the topic's "
+               "max.message.bytes");
+    return {};
+  }
+  const size_t room = max_bytes - fixed_bytes;
   const std::vector<std::string> tags = RankedTags(rule, source);
-  std::vector<std::string> items;
+  // By page: its items, with commas between them.
+  std::vector<std::string> pages;
   for (const auto& [score, ranked] : best) {
     std::vector<std::string> members =
         Members(tags, DecodeRankKey(rule, source, ranked));
@@ -95,12 +116,26 @@ std::string FormatRanking(const Rule& rule, const Resource& source,
       std::erase_if(members, [](const std::string& member) {
         return member.ends_with(":null");
       });
-    items.push_back(Cat(R"({"key":{)", Join(members, ","), R"(},"value":)",
-                        ScoreAsJson(score), '}'));
+    std::string tags_json = Cat('{', Join(members, ","), '}');
+    if (tags_json.size() > room) tags_json = "null";
+    const std::string item =
+        Cat(R"({"key":)", tags_json, R"(,"value":)", ScoreAsJson(score), '}');
+    if (pages.empty() || pages.back().size() + item.size() > room) {
+      pages.push_back(item);
+    } else {
+      pages.back().append(",").append(item);
+    }
   }
-  std::string value = FormatRankingKey(rule, key);
-  value.pop_back();
-  return Cat(value, R"(,"ranking":[)", Join(items, ","), "]}");
+  std::string paging;
+  if (pages.size() > 1)
+    paging = absl::StrFormat(R"(,"pages":%d,"digest":"%016x")", pages.size(),
+                             Hash64(Join(pages, ",")));
+  for (size_t i = 0; i < pages.size(); ++i) {
+    std::string start = FormatRankingKey(rule, KeyOfPage(key, i + 1));
+    start.pop_back();
+    pages[i] = Cat(start, paging, R"(,"ranking":[)", pages[i], "]}");
+  }
+  return pages;
 }
 
 }  // namespace weir

@@ -1,6 +1,9 @@
 #include "pipeline/replay/replay_plan.h"
 
+#include "ingest/log/outage_retry.h"
+#include "pipeline/replay/time_range_end.h"
 #include "pipeline/source/continuity.h"
+#include "storage/base/counted.h"
 #include "storage/base/text.h"
 #include "weir/v1/admin.pb.h"
 
@@ -112,13 +115,32 @@ Status HonourDeletes(const Tombstones& tombstones, const Catalog& catalog,
   return OkStatus();
 }
 
-}  // namespace
+// Moves `end`, the first offset with a timestamp at or after --to, behind the
+// last record of the range that lies before `limit`.
+Status IncludeLateRecords(const v1::ReplayRequest& request, Log& log,
+                          const TopicPartition& partition, int64_t limit,
+                          const StopFlag& stop, int64_t& end,
+                          ReplayPlan& plan) {
+  const TimeRange times = {
+      request.from().has_time() ? request.from().time() : kMinTime,
+      ClampTime(Int128{request.to().time()} - 1)};
+  WEIR_ASSIGN_OR_RETURN(
+      const TimeRangeEnd found,
+      FindTimeRangeEnd(log, partition, {end, limit}, times, stop));
+  end = found.offset;
+  if (found.other_records > 0)
+    plan.notes.push_back(Cat("the timestamps of ", partition.ToString(),
+                             " are out of order, so the range also has ",
+                             Counted(found.other_records, "record"),
+                             " from other times"));
+  return OkStatus();
+}
 
-StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
-                                const Surveyor& surveyor,
-                                const Partitions& read,
-                                const Tombstones& tombstones,
-                                const StopFlag& stop) {
+StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
+                                     const Surveyor& surveyor,
+                                     const Partitions& read,
+                                     const Tombstones& tombstones,
+                                     const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
                         surveyor.Select(request.topic(),
                                         request.has_partition()
@@ -169,6 +191,13 @@ StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
           one.partition.ToString(), " was reset to offset ", from,
           ", and the records before that count as those of the old log");
     int64_t end = std::min(tos[i], log_end);
+    if (request.to().has_time()) {
+      end = std::max(from, end);
+      WEIR_RETURN_IF_ERROR(IncludeLateRecords(
+          request, surveyor.log, one.partition,
+          plan.backfill ? log_end : std::min(log_end, before.next_offset), stop,
+          end, plan));
+    }
     // A merge may have removed the later records' deletions.
     if (of_properties && from < end && end < before.next_offset) {
       plan.notes.push_back(
@@ -194,14 +223,27 @@ StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
   if (std::ranges::all_of(plan.ranges, [](const ReplayRange& range) {
         return range.offsets.empty();
       })) {
-    plan.notes.push_back(Cat("the range holds no record",
-                             request.from().has_time()
-                                 ? "; a time means when the log took a record, "
-                                   "not the time of its rows"
-                                 : ""));
+    plan.notes.push_back(
+        Cat("the range holds no record",
+            request.from().has_time()
+                ? "; a time means a record's timestamp in the log, "
+                  "not the time of its rows"
+                : ""));
   }
   WEIR_RETURN_IF_ERROR(HonourDeletes(tombstones, *catalog, plan));
   return plan;
+}
+
+}  // namespace
+
+StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
+                                const Surveyor& surveyor,
+                                const Partitions& read,
+                                const Tombstones& tombstones,
+                                const StopFlag& stop) {
+  return RetryDuringOutage(stop, [&] {
+    return TryToPlanReplay(request, surveyor, read, tombstones, stop);
+  });
 }
 
 }  // namespace weir

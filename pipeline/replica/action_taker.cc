@@ -9,6 +9,7 @@
 #include "ingest/log/read_offsets.h"
 #include "pipeline/admin/delete.h"
 #include "pipeline/exchange/marks.h"
+#include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/admin.pb.h"
@@ -20,6 +21,33 @@ constexpr int64_t kRetryNs = 10 * kMillisecond;
 constexpr int64_t kIdleNs = 100 * kMillisecond;
 // The node that has prepared a replay may be gone.
 constexpr int64_t kMaxStagedNs = kHour;
+
+// Checks that the batches of a replay cover every record that it has read. The
+// spans of a lane follow each other without a gap, from offset 0.
+class BatchCoverage {
+ public:
+  void Add(const v1::BatchHeader& header) {
+    for (const v1::BatchHeader::Span& span : header.spans()) {
+      int64_t& end = ends_[span.progress().lane()];
+      has_gap_ |= span.from() != end;
+      end = span.progress().next_offset();
+    }
+  }
+
+  bool Covers(const Tombstone& read) {
+    for (const auto& [lane, offsets] : read.offsets) {
+      for (int64_t offset = std::max(ends_[lane], offsets.span().first);
+           offset <= offsets.span().last; ++offset) {
+        if (offsets.Contains(offset)) return false;
+      }
+    }
+    return !has_gap_;
+  }
+
+ private:
+  std::map<Lane, int64_t> ends_;
+  bool has_gap_ = false;
+};
 
 }  // namespace
 
@@ -69,18 +97,24 @@ bool ActionTaker::IsOvertaken(const v1::Action::Replay& replay) const {
           state->actions[taken].replay->id() != replay.id());
 }
 
-Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
+Status ActionTaker::ReadBatches(const Action& action,
                                 const RangeReader::SeriesSource& series,
                                 const RangeReader::Deliver& deliver) {
+  const v1::Action::Replay& replay = *action.replay;
   const uint32_t shard = engine_.memtable().shard().shard;
   const std::string topic = node_.cluster.ShardTopic();
   const v1::Range& wanted = replay.batches(static_cast<int>(shard));
   WEIR_ASSIGN_OR_RETURN(
       const OffsetRange held,
       node_.log.RangeOf({topic, static_cast<int32_t>(shard)}));
-  if (wanted.first() < held.first || wanted.last() >= held.end)
+  if (wanted.first() < held.first)
     return OutOfRange("the rows of a replay have expired from ", topic,
                       " partition ", shard);
+  const Status replaced =
+      NotFound("the rows of a replay are missing from ", topic, " partition ",
+               shard, ", which was made anew or cut short");
+  if (wanted.last() >= held.end) return replaced;
+  BatchCoverage coverage;
   std::vector<OffsetRange> ranges(shard + 1);
   ranges[shard] = {wanted.first(), wanted.last() + 1};
   BatchReader batches(engine_.budget().chunk());
@@ -92,6 +126,7 @@ Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
         Chunk chunk,
         batches.Read(body, *engine_.catalog().current(), series()));
     KeepAll(*header, chunk);
+    coverage.Add(*header);
     return deliver(std::move(chunk));
   };
   Status failure;
@@ -101,7 +136,8 @@ Status ActionTaker::ReadBatches(const v1::Action::Replay& replay,
                                     return failure.ok();
                                   });
   WEIR_RETURN_IF_ERROR(failure);
-  return read.ok() ? read : Unavailable(read.message());
+  if (!read.ok()) return Unavailable(read.message());
+  return coverage.Covers(*action.tombstone) ? OkStatus() : replaced;
 }
 
 Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
@@ -117,7 +153,7 @@ Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
       staged.reread,
       RereadFrom(
           staged.plan, staged.parts.Options(node_.log, deletes, 0),
-          std::bind_front(&ActionTaker::ReadBatches, this, std::cref(replay))));
+          std::bind_front(&ActionTaker::ReadBatches, this, std::cref(action))));
   staged.reread.read = action.tombstone->Clone();
   staged.reread.filled = {replay.groups().begin(), replay.groups().end()};
   staged.objection = staged.parts.Count(staged.plan, staged.reread, stop_);
@@ -126,6 +162,21 @@ Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
   staged.replay = replay.id();
   staged.after = deletes.progress.shard.actions;
   return OkStatus();
+}
+
+// A replay whose batches are gone cannot apply. The shard can do without it if
+// the sources have been decoded anew for it, as far as they had the records.
+bool ActionTaker::MaySkip(const v1::Action::Replay& replay,
+                          const ClusterState& state,
+                          const Status& staging) const {
+  const ShardProgress shard = engine_.memtable().shard();
+  const std::optional<int64_t> floor = state.ShardFloor(shard.shard);
+  // A replica that is still filling has read only the topic's new records.
+  if (absl::IsNotFound(staging))
+    return shard.has_lost || floor || !shard.complete;
+  return absl::IsOutOfRange(staging) &&
+         (shard.has_lost ||
+          floor > replay.batches(static_cast<int>(shard.shard)).first());
 }
 
 Status ActionTaker::Take(const Action& action, const ClusterState& state) {
@@ -137,14 +188,10 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
     return CommitDelete(action.tombstone->Clone(), engine_, count);
   if (!staged_) {
     const Status status = Stage(action, state);
-    // Its offsets have then been decoded anew, as far as the sources had them.
-    const ShardProgress shard = engine_.memtable().shard();
-    const std::optional<int64_t> floor = state.ShardFloor(shard.shard);
-    if (absl::IsOutOfRange(status) &&
-        (shard.has_lost ||
-         (floor &&
-          *floor >
-              action.replay->batches(static_cast<int>(shard.shard)).first()))) {
+    if (MaySkip(*action.replay, state, status)) {
+      LogWarning(status.message(),
+                 "; the shard keeps its rows as they were decoded, so run "
+                 "that replay again if it was a backfill or rows are outdated");
       count();
       return engine_.Checkpoint();
     }
@@ -201,8 +248,9 @@ Status ActionTaker::Run() {
         engine_.memtable().shard().actions >= state->actions.size() &&
         !state->settings.has_prepared();
     if (idle) node_.control.StateAfter(state->version, kIdleNs);
-    const bool stranded =
-        absl::IsOutOfRange(busy.status()) || absl::IsDataLoss(busy.status());
+    const bool stranded = absl::IsOutOfRange(busy.status()) ||
+                          absl::IsNotFound(busy.status()) ||
+                          absl::IsDataLoss(busy.status());
     if (!stranded && !absl::IsUnavailable(busy.status()))
       failure = busy.status();
     pause = !busy.ok() ? kSecond : *busy || idle ? 0 : kRetryNs;

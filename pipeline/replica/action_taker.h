@@ -59,7 +59,11 @@ class ActionTaker {
                 const ClusterState& state) const;
   bool IsOvertaken(const v1::Action::Replay& replay) const;
   Status Stage(const Action& action, const ClusterState& state);
-  Status ReadBatches(const v1::Action::Replay& replay,
+  bool MaySkip(const v1::Action::Replay& replay, const ClusterState& state,
+               const Status& staging) const;
+  // OutOfRange if the batches have expired, and NotFound if the shard topic has
+  // other records in their place.
+  Status ReadBatches(const Action& action,
                      const RangeReader::SeriesSource& series,
                      const RangeReader::Deliver& deliver);
 

@@ -41,6 +41,22 @@ StatusOr<std::vector<SourcePartition>> Surveyor::Survey(
   }
 }
 
+StatusOr<std::vector<SourcePartition>> Surveyor::SurveyWithWatermarks(
+    const std::string& topic, const Partitions& read) const {
+  WEIR_ASSIGN_OR_RETURN(std::vector<SourcePartition> partitions,
+                        Survey(topic, read));
+  std::vector<OffsetRange> ranges;
+  for (const SourcePartition& one : partitions) {
+    if (one.held) ranges.push_back(*one.held);
+  }
+  if (ranges.empty()) return partitions;
+  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> watermarks,
+                        log.HighWatermarks(topic, ranges));
+  for (size_t i = 0; i < watermarks.size(); ++i)
+    partitions[i].high_watermark = watermarks[i];
+  return partitions;
+}
+
 StatusOr<std::vector<SourcePartition>> Surveyor::Select(
     const std::string& topic, std::optional<int32_t> partition,
     const Partitions& read) const {

@@ -24,6 +24,8 @@ struct SourcePartition {
   std::optional<OffsetRange> held;
   // Nothing if the ingester has never looked at it.
   std::optional<PartitionProgress> progress;
+  // The next offset to be written. Only SurveyWithWatermarks() sets it.
+  int64_t high_watermark = 0;
 };
 
 // What a survey needs. All must outlive it and its results.
@@ -41,7 +43,14 @@ struct Surveyor {
   StatusOr<std::vector<SourcePartition>> Survey(const std::string& topic,
                                                 const Partitions& read) const;
 
-  // The same for what an operator has typed, which may be a source's pattern.
+  // The same with each partition's high watermark, which takes more requests.
+  // Lag and deletes need it, since they count the records that lie behind an
+  // open transaction.
+  StatusOr<std::vector<SourcePartition>> SurveyWithWatermarks(
+      const std::string& topic, const Partitions& read) const;
+
+  // As Survey(), for what an operator has typed, which may be a source's
+  // pattern.
   StatusOr<std::vector<SourcePartition>> Select(
       const std::string& topic, std::optional<int32_t> partition,
       const Partitions& read) const;

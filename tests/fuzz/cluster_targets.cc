@@ -1,9 +1,11 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "pipeline/exchange/fragments.h"
 #include "pipeline/exchange/marks.h"
 #include "pipeline/exchange/shard_batch.h"
 #include "storage/fs/chunk_file.h"
@@ -54,8 +56,28 @@ FuzzTarget ShardBatch() {
   return {run, {writer.Finish(header)}};
 }
 
+// The input is the keys and values of some fragments, each sized.
+FuzzTarget Fragments() {
+  std::string seed;
+  for (uint64_t index = 0; index < 3; ++index) {
+    PutSized(seed, FragmentKey{7, index, 3, 100, "12"}.Encode());
+    PutSized(seed, "bytes");
+  }
+  const auto run = [](std::string_view input) {
+    FragmentJoiner joiner;
+    for (ByteReader in(input); !in.empty();) {
+      const std::optional<FragmentKey> key = FragmentKey::Parse(in.Sized());
+      const std::string_view bytes = in.Sized();
+      if (key) WEIR_CHECK(!joiner.Add(*key, bytes) || key->is_last());
+    }
+  };
+  return {run, {seed}};
+}
+
 }  // namespace
 
-FuzzTargets ClusterTargets() { return {{"shard_batch", ShardBatch}}; }
+FuzzTargets ClusterTargets() {
+  return {{"shard_batch", ShardBatch}, {"fragments", Fragments}};
+}
 
 }  // namespace weir

@@ -69,7 +69,8 @@ class Outbox final : public Log {
                      std::optional<std::string_view> /*value*/) override {
       return Unimplemented("unused");
     }
-    Status SendTo(int32_t partition, std::string_view value) override {
+    Status SendTo(int32_t partition, std::string_view /*key*/,
+                  std::string_view value) override {
       outbox.records.at(partition).emplace_back(value);
       return OkStatus();
     }

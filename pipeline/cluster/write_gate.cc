@@ -1,0 +1,130 @@
+#include "pipeline/cluster/write_gate.h"
+
+#include <algorithm>
+
+#include "storage/base/logging.h"
+#include "storage/base/status.h"
+
+namespace weir {
+namespace {
+
+// It allows for a node's partitions moving to another during the pause.
+constexpr int64_t kMaxWritePauseNs = 30 * kSecond;
+constexpr int64_t kResumeTimeoutNs = 2 * kSecond;
+constexpr int64_t kGatePollNs = 50 * kMillisecond;
+
+bool IsPaused(const ClusterState& state) {
+  return state.settings.write_pauses() % 2 == 1;
+}
+
+void CountPause(ClusterState& state) {
+  state.settings.set_write_pauses(state.settings.write_pauses() + 1);
+}
+
+Status PausedError() {
+  return Unavailable("a schema is being changed; try again shortly");
+}
+
+}  // namespace
+
+Status WriteGate::Write(const std::function<Status()>& append,
+                        const std::function<Status()>& await_decoded,
+                        const GivenUp& given_up) {
+  // The state is read under the lock, so HoldBack() misses no write.
+  std::unique_lock lock(mutex_);
+  ControlLog::State state = control_.state();
+  for (; IsPaused(*state); state = control_.state()) {
+    lock.unlock();
+    if (given_up()) return PausedError();
+    control_.StateAfter(state->version, kGatePollNs);
+    lock.lock();
+  }
+  const auto entry = in_flight_.insert(state->version);
+  lock.unlock();
+  Status status = append();
+  if (status.ok()) {
+    // No code that invites a retry, which would store a stream's rows twice.
+    if (const Status confirmed = Confirm(*state, await_decoded, given_up);
+        !confirmed.ok())
+      status = DeadlineExceeded("the rows may or may not be stored: ",
+                                confirmed.message());
+  }
+  lock.lock();
+  in_flight_.erase(entry);
+  return status;
+}
+
+StatusOr<ControlLog::State> WriteGate::CatchUp(const GivenUp& given_up) const {
+  StatusOr<ControlLog::State> state = control_.CatchUp(given_up);
+  while (!state.ok() && !given_up()) {
+    StopFlag().Sleep(kGatePollNs);
+    state = control_.CatchUp(given_up);
+  }
+  return state;
+}
+
+Status WriteGate::Confirm(const ClusterState& checked,
+                          const std::function<Status()>& await_decoded,
+                          const GivenUp& given_up) const {
+  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, CatchUp(given_up));
+  if (state->settings.write_pauses() == checked.settings.write_pauses())
+    return OkStatus();
+  WEIR_RETURN_IF_ERROR(await_decoded());
+  WEIR_ASSIGN_OR_RETURN(state, CatchUp(given_up));
+  if (state->settings.epoch() == checked.settings.epoch()) return OkStatus();
+  return Unavailable("a schema changed while this node was cut off");
+}
+
+StatusOr<ControlLog::State> WriteGate::Pause(const GivenUp& given_up) {
+  while (true) {
+    ClusterState paused;
+    const auto edit = [&](ClusterState& next) {
+      if (IsPaused(next)) return absl::AbortedError("another change is first");
+      CountPause(next);
+      paused = next;
+      ++paused.version;
+      return OkStatus();
+    };
+    const Status status = control_.Change(edit, given_up).status();
+    if (status.ok()) return std::make_shared<const ClusterState>(paused);
+    if (!absl::IsAborted(status)) return status;
+    if (given_up()) return PausedError();
+    StopFlag().Sleep(kGatePollNs);
+  }
+}
+
+bool WriteGate::Resume(const ClusterState& paused, ClusterState& next) {
+  if (next.settings.write_pauses() != paused.settings.write_pauses())
+    return false;
+  CountPause(next);
+  return true;
+}
+
+void WriteGate::Resume(const ClusterState& paused) {
+  const int64_t deadline = SteadyNanos() + kResumeTimeoutNs;
+  const auto edit = [&](ClusterState& next) {
+    Resume(paused, next);
+    return OkStatus();
+  };
+  control_.Change(edit, [&] { return SteadyNanos() > deadline; }).IgnoreError();
+}
+
+uint64_t WriteGate::HoldBack(uint64_t version) const {
+  const std::lock_guard lock(mutex_);
+  if (in_flight_.empty() || !IsPaused(*control_.state())) return version;
+  return std::min(version, *in_flight_.begin());
+}
+
+void WriteGate::Maintain() {
+  const ControlLog::State state = control_.state();
+  if (state->settings.write_pauses() != last_pauses_) {
+    last_pauses_ = state->settings.write_pauses();
+    last_pauses_at_ = SteadyNanos();
+  }
+  if (!IsPaused(*state) || SteadyNanos() < last_pauses_at_ + kMaxWritePauseNs)
+    return;
+  LogWarning("a schema change has not finished in time, so writes resume");
+  Resume(*state);
+}
+
+}  // namespace weir

@@ -1,0 +1,33 @@
+#include "pipeline/replay/time_range_end.h"
+
+#include <vector>
+
+#include "ingest/log/read_offsets.h"
+#include "storage/base/status.h"
+
+namespace weir {
+
+StatusOr<TimeRangeEnd> FindTimeRangeEnd(Log& log,
+                                        const TopicPartition& partition,
+                                        OffsetRange offsets, TimeRange times,
+                                        const StopFlag& stop) {
+  TimeRangeEnd end = {offsets.first};
+  if (offsets.first >= offsets.end) return end;
+  std::vector<OffsetRange> ranges(partition.partition + 1);
+  ranges.back() = offsets;
+  int64_t others = 0;
+  const auto visit = [&](int32_t, const Record& record) {
+    if (record.timestamp_ns && times.Contains(*record.timestamp_ns)) {
+      end = {record.offset + 1, others};
+    } else {
+      ++others;
+    }
+    return true;
+  };
+  WEIR_RETURN_IF_ERROR(Annotate(
+      ReadOffsets(log, partition.topic, ranges, stop, visit), "cannot search ",
+      partition.ToString(), " for the time of --to"));
+  return end;
+}
+
+}  // namespace weir

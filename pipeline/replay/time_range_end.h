@@ -1,0 +1,29 @@
+#ifndef WEIR_PIPELINE_REPLAY_TIME_RANGE_END_H_
+#define WEIR_PIPELINE_REPLAY_TIME_RANGE_END_H_
+
+#include <cstdint>
+
+#include "ingest/log/log.h"
+#include "storage/base/stop_flag.h"
+
+namespace weir {
+
+struct TimeRangeEnd {
+  // The offset after the last record whose timestamp is in the range.
+  int64_t offset = 0;
+  // The records searched before that offset whose timestamps are outside it.
+  int64_t other_records = 0;
+};
+
+// Producers set timestamps, so records from within `times` can follow the first
+// record from after it. Kafka has no index that finds them, so this reads all
+// of `offsets`, without decoding. The result is `offsets.first` if there is
+// none.
+StatusOr<TimeRangeEnd> FindTimeRangeEnd(Log& log,
+                                        const TopicPartition& partition,
+                                        OffsetRange offsets, TimeRange times,
+                                        const StopFlag& stop);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_REPLAY_TIME_RANGE_END_H_
