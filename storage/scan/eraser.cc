@@ -42,8 +42,10 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
   Buffer<uint8_t> deleted;
   if (!SelectCovered(tombstone, rows, deleted)) return;
   ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
-  if (!schema.appends() &&
-      (schema.index_mode || !std::ranges::all_of(schema.columns, IsEntityTag)))
+  const bool takes_all_versions =
+      std::ranges::all_of(schema.columns, IsEntityTag) &&
+      (!schema.index_mode || tombstone.times == TimeRange::All());
+  if (!schema.appends() && !takes_all_versions)
     return MarkDeleted(deleted, rows);
   // Without its marker, the rows that a record has replaced would show again.
   for (size_t row = 0; row < rows.size(); ++row)

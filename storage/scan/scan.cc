@@ -9,6 +9,7 @@
 #include "storage/part/element_index.h"
 #include "storage/scan/apply_filter.h"
 #include "storage/scan/block_pruning.h"
+#include "storage/scan/convert_columns.h"
 #include "storage/scan/version_resolver.h"
 
 namespace weir {
@@ -62,8 +63,11 @@ Scanner::Scanner(const View& view, const Resource& resource,
     tests_keys_ |= column.role == Role::kEntity && is_tested->second;
     projection_.tags |= column.role == Role::kTag;
     projection_.columns.push_back(column.id);
+    std::ranges::copy(column.converts_from,
+                      std::back_inserter(projection_.columns));
     if (is_tested->second) tested_.push_back(column.id);
   }
+  std::ranges::sort(projection_.columns);
 
   for (const ColumnId id : changelog_.Columns())
     projection_.columns.insert(
@@ -238,7 +242,11 @@ Status Scanner::ScanBlock(const PartReader& part, const Eraser& eraser,
       BlockMayMatch(part, block, columns, resource_, spec_.filter));
   ++(may_match ? stats_.blocks_read : stats_.blocks_pruned);
   if (!may_match) return OkStatus();
-  if (!eraser.empty()) {
+  const auto needs_conversion = [this](const ColumnMeta& column) {
+    return IsNumeric(column.type) && column.id < resource_.columns.size() &&
+           resource_.columns[column.id].retired;
+  };
+  if (!eraser.empty() || std::ranges::any_of(columns, needs_conversion)) {
     WEIR_RETURN_IF_ERROR(part.ReadBlock(block, columns, true, batch_));
     WEIR_RETURN_IF_ERROR(eraser.Apply(batch_));
     return SelectAndDeliver(TimeRange::All(), block.times, visit);
@@ -308,6 +316,7 @@ Status Scanner::ApplyChangelog(const ScanTask& task) {
 Status Scanner::SelectAndDeliver(TimeRange share, TimeRange span,
                                  const RowVisitor& visit) {
   if (!SelectByKey(share, span)) return OkStatus();
+  ConvertRetiredColumns(resource_, batch_);
   WEIR_ASSIGN_OR_RETURN(const bool any, SelectByFilter());
   return any ? Deliver(visit) : OkStatus();
 }
