@@ -8,6 +8,7 @@
 
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/permissions.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "cli/input/input_file.h"
@@ -153,7 +154,10 @@ Status RunProduce(const Arguments& arguments) {
     Tell(Cat("warning: no source in ", arguments.config, " reads the topic ",
              Quote(arguments.topic), Suggest(arguments.topic, topics)));
   }
-  if (!config.kafka) WEIR_RETURN_IF_ERROR(CheckOwner(config));
+  if (!config.kafka) {
+    WEIR_RETURN_IF_ERROR(CheckOwner(config));
+    ProtectDataDirectory(config.data_dir);
+  }
   const std::unique_ptr<Log> log = OpenLog(config);
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogWriter> writer,
                         log->NewWriter(arguments.topic, arguments.partition));

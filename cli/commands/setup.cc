@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "cli/commands/kafka_checks.h"
+#include "cli/commands/permissions.h"
 #include "ingest/log/embedded_log.h"
 #include "ingest/log/joined_log.h"
 #include "pipeline/cluster/cluster_node.h"
@@ -12,6 +13,7 @@
 #include "pipeline/node/node.h"
 #include "query-svc/cluster/cluster_feed.h"
 #include "query-svc/cluster/shard_server.h"
+#include "storage/base/hash.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/manifest/root_file.h"
@@ -110,11 +112,22 @@ std::unique_ptr<Log> OpenLog(const Config& config) {
 }
 
 std::string PortSettings(const Config& config) {
-  return Join({config.grpc.address, config.http.address,
-               config.internal_address, Cat(config.http.connections),
-               Cat(config.http.transfer_ns), config.http.tls.certificate,
-               config.http.tls.key, config.internal_security.secret},
-              "\n");
+  return Join(
+      {config.grpc.address, config.http.address, config.internal_address,
+       Cat(config.http.connections), Cat(config.http.transfer_ns),
+       config.http.tls.certificate, config.http.tls.key,
+       config.internal_security.secret,
+       config.internal_security.tls.certificate,
+       config.internal_security.tls.key, config.internal_security.authority},
+      "\n");
+}
+
+uint64_t HashFixedSettings(const Config& config) {
+  std::vector<std::string> settings = {PortSettings(config)};
+  if (config.cluster)
+    settings.insert(settings.end(), {config.cluster->name, config.cluster->node,
+                                     Cat(config.cluster->shards)});
+  return Hash64(Join(settings, "\n"));
 }
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
@@ -122,6 +135,7 @@ size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 StatusOr<std::unique_ptr<Host>> LockNode(
     const Config& config, bool serves, bool until_end,
     const std::function<void(const Config&)>& reloaded) {
+  ProtectDataDirectory(config.data_dir);
   const auto loader = [&]<typename Made>(Made (*make)(const Config&, bool)) {
     return [path = config.path, in_cluster = config.cluster.has_value(),
             until_end, reloaded, make]() -> StatusOr<Made> {

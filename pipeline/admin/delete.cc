@@ -95,6 +95,7 @@ Status Delete(const v1::DeleteRequest& request,
               Engine& engine) {
   WEIR_ASSIGN_OR_RETURN(Tombstone planned,
                         PlanDelete(request, *engine.catalog().current()));
+  planned.PrepareDelete();
   WEIR_RETURN_IF_ERROR(
       Annotate(CoverLog({sources, log, engine.catalog()},
                         engine.memtable().partitions(), planned),
@@ -110,6 +111,7 @@ Status CommitDelete(Tombstone planned, Engine& engine,
   planned.id = engine.NewId();
   const auto tombstone = std::make_shared<const Tombstone>(std::move(planned));
   TimeRange rows = engine.memtable().AddDelete(tombstone);
+  transaction.RedactDeadLetters({{tombstone->id, tombstone}});
   rows.Extend(SpanOf(engine.committed()->segments, tombstone->schema.group,
                      tombstone->schema.id));
   engine.memtable().Invalidate(

@@ -63,6 +63,7 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
           const Partitions& read) -> Status {
         WEIR_ASSIGN_OR_RETURN(Tombstone tombstone,
                               PlanDelete(request, *next.catalog));
+        tombstone.PrepareDelete();
         WEIR_RETURN_IF_ERROR(Annotate(
             RetryDuringOutage(stop,
                               [&] {
@@ -161,7 +162,7 @@ Status ImportRows(Member& member, const v1::ImportRequest& request,
        .given_up = given_up},
       *member.log, learner);
   const Status fed = run.Feed(
-      forwarder, lane,
+      forwarder, lane, [&] { return member.control.state()->Deletes(); },
       [&] {
         return stop.IsSet() ? Cancelled("the import was stopped") : OkStatus();
       },

@@ -10,6 +10,7 @@
 #include "pipeline/admin/backup.h"
 #include "pipeline/admin/schema_change.h"
 #include "pipeline/cluster/visibility.h"
+#include "storage/base/retryable.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/property.h"
@@ -62,7 +63,7 @@ Status AwaitWritesIn(Member& member, OpenShard& shard,
       return DeadlineExceeded(
           "the API's writes have not been read in time; see `weir status`");
     WEIR_RETURN_IF_ERROR(
-        CheckDecodable(member, horizon, member.roster.reports()));
+        AsRetryable(CheckDecodable(member, horizon, member.roster.reports())));
   }
   return OkStatus();
 }

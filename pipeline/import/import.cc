@@ -96,8 +96,9 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
     const Keeper keeper(engine, stop);
     EngineIntake intake(engine, [&] { return keeper.ended(); });
     WEIR_RETURN_IF_ERROR(run.Feed(
-        intake, MakeLane(source, 0, 0), [&] { return keeper.Check(); },
-        progress));
+        intake, MakeLane(source, 0, 0),
+        [&] { return engine.committed()->tombstones; },
+        [&] { return keeper.Check(); }, progress));
   }
   if (const Status merged =
           MergeSegments(request.group(), run.times(), engine, stop, progress);

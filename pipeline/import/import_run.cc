@@ -5,6 +5,8 @@
 #include <string>
 
 #include "pipeline/admin/progress.h"
+#include "pipeline/memory/delete_filter.h"
+#include "storage/base/counted.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/catalog/catalog_editor.h"
@@ -69,6 +71,7 @@ StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
 }
 
 Status ImportRun::Feed(Intake& intake, Lane lane,
+                       const std::function<Tombstones()>& deletes,
                        const std::function<Status()>& check,
                        const ProgressSink& progress) {
   if (makes_group_)
@@ -79,7 +82,13 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
   intake.ChangePartition(
       lane, [](PartitionProgress& changed) { changed.log_start = kNoLog; });
   const PartitionProgress before = intake.partitions()[lane];
-  RowFeed feed(intake, lane, check);
+  size_t deleted = 0;
+  const auto apply_deletes = [&](Chunk& chunk) {
+    if (!request_.ignore_deletes())
+      deleted += ApplyDeletesToImport(deletes(), *intake.catalog().current(),
+                                      job_.group, lane, chunk);
+  };
+  RowFeed feed(intake, lane, apply_deletes, check);
   ProgressPace pace;
   Status status =
       importer_->Run(intake, feed, [&](const std::string& where, double done) {
@@ -96,7 +105,11 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
   const PartitionProgress after = intake.partitions()[lane];
   v1::Imported& imported = *reply_.mutable_imported();
   imported.set_values(importer_->values());
-  imported.set_rows(after.rows - before.rows);
+  imported.set_rows(after.rows - before.rows - static_cast<int64_t>(deleted));
+  if (deleted > 0)
+    job_.notes.push_back(Cat("left out ", Counted(deleted, "row"),
+                             " that an earlier `weir delete` matches; "
+                             "--ignore-deletes imports such rows too"));
   imported.set_rejected(after.rejected - before.rejected);
   imported.set_expired(after.expired - before.expired);
   for (const std::string& note : job_.notes) reply_.add_notes(Printable(note));

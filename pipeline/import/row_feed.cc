@@ -4,9 +4,11 @@
 
 namespace weir {
 
-RowFeed::RowFeed(Intake& intake, Lane lane, std::function<Status()> check)
+RowFeed::RowFeed(Intake& intake, Lane lane, std::function<void(Chunk&)> filter,
+                 std::function<Status()> check)
     : intake_(intake),
       lane_(lane),
+      filter_(std::move(filter)),
       check_(std::move(check)),
       chunk_bytes_(intake.budget().chunk()),
       chunk_(intake.series()),
@@ -17,6 +19,7 @@ Status RowFeed::Submit() {
   constexpr size_t kMaxRanges = 1024;
   if (!chunk_.empty()) {
     Chunk chunk = chunk_.Take();
+    filter_(chunk);
     ++offset_;
     rejected_ = 0;
     for (const RowBatch& batch : chunk.batches) times_.Add(batch.TimeSpan());

@@ -13,9 +13,10 @@ namespace weir {
 // Hands rows that come from no log to an intake. Not thread-safe.
 class RowFeed {
  public:
-  // `intake` must outlive the feed. `check` says why it should stop. Requires:
-  // nothing else feeds the lane.
-  RowFeed(Intake& intake, Lane lane, std::function<Status()> check);
+  // `intake` must outlive the feed. `filter` may take rows out of each chunk,
+  // and `check` says why it should stop. Requires: nothing else feeds the lane.
+  RowFeed(Intake& intake, Lane lane, std::function<void(Chunk&)> filter,
+          std::function<Status()> check);
 
   ChunkBuilder& chunk() { return chunk_; }
 
@@ -39,6 +40,7 @@ class RowFeed {
  private:
   Intake& intake_;
   const Lane lane_;
+  const std::function<void(Chunk&)> filter_;
   const std::function<Status()> check_;
   const size_t chunk_bytes_;
   ChunkBuilder chunk_;

@@ -35,6 +35,7 @@ Status Compact(Engine& engine, const StopFlag& stop,
   std::string before;
   std::string after;
   ProgressPace pace;
+  const bool replaying = engine.replaying();
   const Status status = engine.Compact(stop, [&](StoreSize size) {
     after =
         Cat(Counted(size.parts, "part"), " (", FormatBytes(size.bytes), ')');
@@ -43,8 +44,15 @@ Status Compact(Engine& engine, const StopFlag& stop,
   });
   if (absl::IsDataLoss(status))
     return DataLoss(status.message(), "; run `weir verify`");
-  if (status.ok()) engine.AwaitRemovals(kReaderPatienceNs, stop);
   reply.add_notes(Cat("merged ", before, " into ", after));
+  if (status.ok() && !engine.AwaitRemovals(kReaderPatienceNs, stop))
+    reply.add_notes(
+        "a query or a backup still reads some of the old files, which may hold "
+        "deleted values; they are removed with the first commit after it ends");
+  if (replaying || engine.replaying())
+    reply.add_notes(
+        "a replay or an import has kept the series of deleted rows in the "
+        "series index; compact again when it has ended");
   NoteDamage(engine, reply);
   return status;
 }

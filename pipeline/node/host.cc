@@ -8,6 +8,7 @@ namespace weir {
 
 Status Host::Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) {
   tasks_.Describe(vitals);
+  vitals.set_fixed_settings(fixed_settings_);
   if (!request.want_metrics()) return OkStatus();
   // By share: what is used, and its budget.
   std::map<std::string, std::pair<size_t, size_t>> memory;
