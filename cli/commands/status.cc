@@ -26,7 +26,8 @@ void Refresh(const SourcePartition& one, bool skips_history,
                 {.next_offset = skips_history ? held.end : held.first}});
   PartitionProgress& progress = known->progress;
   if (!held.known) return;
-  progress.end_offset = held.end;
+  progress.end_offset = one.high_watermark;
+  known->end_is_known = true;
   if (progress.problem.starts_with(kWaiting)) progress.problem.clear();
   const Break broken = FindBreakByOffsets(one);
   if (broken.kind != Break::Kind::kNone) progress.problem = broken.Explain(one);
@@ -43,7 +44,7 @@ Status AskLog(const Surveyor& surveyor, const Partitions& read,
                           surveyor.TopicsOf(source));
     for (const std::string& topic : topics) {
       WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> found,
-                            surveyor.Survey(topic, read));
+                            surveyor.SurveyWithWatermarks(topic, read));
       for (const SourcePartition& one : found)
         Refresh(one, skips_history, partitions);
     }
@@ -63,9 +64,9 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
   if (const Status status =
           AskLog((*preview)->surveyor(), view.progress.partitions, partitions);
       !status.ok())
-    Tell(Cat("warning: the lag may be out of date: ", status.message()));
+    Tell(Cat("warning: cannot ask the log for the lag: ", status.message()));
   v1::Table table;
-  ToTable(view, std::move(partitions), table);
+  ToTable(view, *(*preview)->catalog->current(), std::move(partitions), table);
   QueryPool pool;
   QueryContext context(pool, nullptr);
   WEIR_RETURN_IF_ERROR(NoteNullColumns(view, context, table));

@@ -272,8 +272,7 @@ int64_t Setting::ByteSize(int64_t fallback) const {
 }
 
 uint64_t Setting::Digest(uint64_t seed) const {
-  if (!is_map() && !is_list())
-    return Hash64(present() ? node_->Scalar() : "", seed);
+  if (!is_map() && !is_list()) return Hash64(Text(), seed);
   uint64_t digest = seed + 1;
   if (is_list()) {
     for (const Setting& item : Items()) digest = item.Digest(digest);

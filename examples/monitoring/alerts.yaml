@@ -33,6 +33,12 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "{{ $labels.topic }} partition {{ $labels.partition }} is not being read; `weir status` says why."}
 
+      - alert: WeirTopicMissing
+        expr: max by (job, topic) (weir_topic_missing) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "The topic {{ $labels.topic }} has not been found; check the source's `topic`."}
+
       - alert: WeirFallingBehind
         expr: max by (job, topic, partition) (weir_partition_lag > 100000 and deriv(weir_partition_lag[10m]) > 0)
         for: 15m

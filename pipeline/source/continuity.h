@@ -6,6 +6,7 @@
 
 #include "pipeline/source/survey.h"
 #include "storage/base/stop_flag.h"
+#include "storage/manifest/partition_problem.h"
 
 namespace weir {
 
@@ -42,9 +43,6 @@ StatusOr<std::vector<Break>> FindBreaks(
 
 // `weir reset` for the partition, up to its --to.
 std::string ResetCommand(const TopicPartition& partition);
-
-// Starts the `problem` of a partition that needs no operator.
-inline constexpr std::string_view kWaiting = "waiting: ";
 
 }  // namespace weir
 

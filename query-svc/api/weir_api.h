@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,8 @@ struct PartitionStatus {
   PartitionProgress progress;
   int64_t committed = 0;
   uint64_t overwritten = 0;
+  // Whether `progress.end_offset` is current. If not, the lag is unknown.
+  bool end_is_known = false;
 };
 
 // By lane: the rows that later ones have overwritten.
@@ -43,13 +46,16 @@ std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest);
 
 // The partitions of the sources in use.
 std::vector<PartitionStatus> ListPartitions(const View& view);
-// The same from what a cluster's shards have said.
-std::vector<PartitionStatus> ListPartitions(
-    const Progress& live, Partitions committed,
-    std::map<Lane, uint64_t> overwrites);
+// The same from what a cluster's shards have said. `known_ends` has the lanes
+// whose end offset is current.
+std::vector<PartitionStatus> ListPartitions(const Progress& live,
+                                            Partitions committed,
+                                            std::map<Lane, uint64_t> overwrites,
+                                            const std::set<Lane>& known_ends);
 
-void ToTable(const View& view, std::vector<PartitionStatus> partitions,
-             v1::Table& table);
+// It adds a row without a partition for each source of `catalog` that has none.
+void ToTable(const View& view, const Catalog& catalog,
+             std::vector<PartitionStatus> partitions, v1::Table& table);
 
 }  // namespace weir
 

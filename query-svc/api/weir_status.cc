@@ -1,10 +1,13 @@
 #include <algorithm>
+#include <set>
 
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
 #include "query-svc/cluster/cluster_status.h"
+#include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/damage.h"
+#include "storage/manifest/partition_problem.h"
 
 namespace weir {
 namespace {
@@ -26,6 +29,31 @@ void AddUnmapped(const FieldCounts& unmapped, v1::Table::Row& row) {
   AddCell(row, paths.empty() ? ValueRef{} : ValueRef::String(paths));
 }
 
+constexpr int32_t kNoPartition = -1;
+
+void AddMissingTopics(const Catalog& catalog,
+                      std::vector<PartitionStatus>& partitions) {
+  for (const Source& source : catalog.sources) {
+    if (source.retired || source.log == kImportLog || IsApiTopic(source.topic))
+      continue;
+    const bool is_pattern = IsTopicPattern(source.topic);
+    if (std::ranges::any_of(partitions, [&](const PartitionStatus& one) {
+          if (one.partition == kNoPartition) return false;
+          return is_pattern ? TopicMatches(source.topic, one.topic)
+                            : one.topic == source.topic;
+        }))
+      continue;
+    PartitionStatus& missing =
+        partitions.emplace_back(PartitionStatus{source.topic, kNoPartition});
+    missing.progress.problem =
+        Cat(is_pattern ? "no topic that matches has been found"
+                       : "the topic has not been found",
+            "; check the source's `topic`",
+            source.log == "kafka" ? ", and the Kafka user's ACLs"
+                                  : ", or write to it with `weir produce`");
+  }
+}
+
 }  // namespace
 
 std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest) {
@@ -39,13 +67,20 @@ std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest) {
 }
 
 std::vector<PartitionStatus> ListPartitions(const View& view) {
+  // Only a running ingester that reaches the log keeps the ends up to date.
+  std::set<Lane> known_ends;
+  for (const auto& [lane, progress] : view.progress.partitions) {
+    if (view.live && !progress.problem.starts_with(kWaiting))
+      known_ends.insert(lane);
+  }
   return ListPartitions(view.progress, view.manifest->progress.partitions,
-                        CountOverwrites(*view.manifest));
+                        CountOverwrites(*view.manifest), known_ends);
 }
 
-std::vector<PartitionStatus> ListPartitions(
-    const Progress& live, Partitions committed,
-    std::map<Lane, uint64_t> overwrites) {
+std::vector<PartitionStatus> ListPartitions(const Progress& live,
+                                            Partitions committed,
+                                            std::map<Lane, uint64_t> overwrites,
+                                            const std::set<Lane>& known_ends) {
   // The offsets are those of the latest generation, and the totals those of
   // all.
   std::map<std::pair<std::string, int32_t>, PartitionStatus> partitions;
@@ -63,18 +98,20 @@ std::vector<PartitionStatus> ListPartitions(
     status.progress.filtered += earlier.progress.filtered;
     status.progress.unmapped.Add(earlier.progress.unmapped);
     status.overwritten += earlier.overwritten;
+    status.end_is_known = known_ends.contains(lane) || source.log == kImportLog;
   }
   std::vector<PartitionStatus> list;
   for (auto& [key, status] : partitions) list.push_back(std::move(status));
   return list;
 }
 
-void ToTable(const View& view, std::vector<PartitionStatus> partitions,
-             v1::Table& table) {
+void ToTable(const View& view, const Catalog& catalog,
+             std::vector<PartitionStatus> partitions, v1::Table& table) {
   std::erase_if(partitions, [](const PartitionStatus& one) {
     return IsApiTopic(one.topic) && one.progress.end_offset == 0 &&
            one.progress.rows == 0;
   });
+  AddMissingTopics(catalog, partitions);
   std::ranges::sort(partitions, {}, [](const PartitionStatus& one) {
     return std::tie(one.topic, one.partition);
   });
@@ -87,10 +124,15 @@ void ToTable(const View& view, std::vector<PartitionStatus> partitions,
     v1::Table::Row& row = *table.add_rows();
     AddCell(row, ValueRef::String(one.topic));
     const PartitionProgress& progress = one.progress;
+    AddCell(row, one.partition == kNoPartition ? ValueRef{}
+                                               : ValueRef::Int(one.partition));
+    AddCell(row, ValueRef::Int(progress.next_offset));
+    AddCell(row, ValueRef::Int(one.committed));
+    const int64_t lag =
+        std::max<int64_t>(progress.end_offset - progress.next_offset, 0);
+    AddCell(row, one.end_is_known ? ValueRef::Int(lag) : ValueRef{});
     for (const int64_t number :
-         {int64_t{one.partition}, progress.next_offset, one.committed,
-          std::max<int64_t>(progress.end_offset - progress.next_offset, 0),
-          progress.rows, progress.rejected,
+         {progress.rows, progress.rejected,
           static_cast<int64_t>(one.overwritten), progress.expired,
           progress.lost, progress.filtered})
       AddCell(row, ValueRef::Int(number));
@@ -112,7 +154,7 @@ Status Answer(const View& view, const v1::StatusRequest& request,
   if (view.shards != nullptr) {
     WEIR_RETURN_IF_ERROR(ListClusterPartitions(view, context, table));
   } else {
-    ToTable(view, ListPartitions(view), table);
+    ToTable(view, view.catalog(), ListPartitions(view), table);
   }
   return NoteNullColumns(view, context, table);
 }

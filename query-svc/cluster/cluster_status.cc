@@ -14,6 +14,7 @@
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/cluster/shards.h"
+#include "storage/manifest/partition_problem.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 
@@ -113,20 +114,26 @@ Status ListClusterPartitions(const View& view, QueryContext& context,
     for (const auto& [lane, count] : result.overwrites())
       overwrites[lane] += count;
   }
-  for (const auto& [lane, end] : location.ends())
-    live.partitions[lane].end_offset = end;
+  std::set<Lane> known_ends;
   for (const auto& [node, report] : location.reports()) {
     for (const v1::Partition& lane : report.lanes()) {
-      if (!lane.problem().empty())
-        live.partitions[lane.lane()].problem = lane.problem();
+      PartitionProgress& progress = live.partitions[lane.lane()];
+      progress.end_offset = std::max(progress.end_offset, lane.end_offset());
+      if (!lane.problem().empty()) progress.problem = lane.problem();
+      if (!lane.problem().starts_with(kWaiting)) known_ends.insert(lane.lane());
     }
+  }
+  for (const auto& [lane, end] : location.ends()) {
+    live.partitions[lane].end_offset = end;
+    known_ends.insert(lane);
   }
   // A shard may know of a topic that has come since the catalog was fetched.
   std::erase_if(live.partitions, [&](const auto& entry) {
     return live.catalog->FindSource(SourceOf(entry.first)) == nullptr;
   });
-  ToTable(view,
-          ListPartitions(live, std::move(committed), std::move(overwrites)),
+  ToTable(view, view.catalog(),
+          ListPartitions(live, std::move(committed), std::move(overwrites),
+                         known_ends),
           table);
   std::string notice = NodeNotice(location);
   if (!view.shards->missing().empty())

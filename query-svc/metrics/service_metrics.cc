@@ -40,7 +40,12 @@ double NumberIn(std::string_view column, const v1::Cell& cell) {
   return static_cast<double>(cell.integer());
 }
 
-// The first two columns are the labels.
+// The row of a source whose topic has not been found names no partition.
+bool IsOfMissingTopic(const v1::Table::Row& row) {
+  return !row.cells(1).has_integer() && !row.cells(1).has_text();
+}
+
+// The first two columns are the labels. A lag that is unknown is left out.
 void AddTable(const v1::Table& table, std::span<const ColumnMetric> wanted,
               Exposition& metrics) {
   for (const ColumnMetric& metric : wanted) {
@@ -48,6 +53,9 @@ void AddTable(const v1::Table& table, std::span<const ColumnMetric> wanted,
         static_cast<int>(std::ranges::find(table.columns(), metric.column) -
                          table.columns().begin());
     for (const v1::Table::Row& row : table.rows()) {
+      if (IsOfMissingTopic(row) ||
+          (metric.column == "lag" && !row.cells(column).has_integer()))
+        continue;
       MetricLabels labels;
       for (const int i : {0, 1})
         labels[table.columns(i)] = row.cells(i).has_text()
@@ -103,6 +111,12 @@ Status AddData(Call& call, Exposition& metrics) {
   if (view.shards != nullptr && !view.shards->missing().empty())
     return Unavailable("a shard has no replica");
   AddTable(partitions, kPartitionMetrics, metrics);
+  for (const v1::Table::Row& row : partitions.rows()) {
+    if (IsOfMissingTopic(row))
+      metrics.Add("weir_topic_missing",
+                  "1 for a source whose topic has not been found.", 1,
+                  {{"topic", row.cells(0).text()}});
+  }
   AddStore(store, metrics);
   for (const NullColumn& column : null_columns)
     metrics.Add("weir_column_always_null",

@@ -14,6 +14,7 @@ import grpc
 
 from e2e.harness import otlp_rows, otlp_samples, otlp_wire
 from e2e.harness.broker import Broker
+from e2e.harness.times import START
 from e2e.harness.weir import TIMEOUT_SECONDS, Process, Weir
 from tools.loopback import free_port, is_listening, request
 from tools.paths import ROOT
@@ -88,6 +89,14 @@ class CollectorCases:
         for content in requests:
             self.export_over_grpc(content)
         self.assert_arrive(requests)
+
+    def test_a_burst_of_more_than_a_kafka_message_arrives(self):
+        records = [
+            {"timeUnixNano": str(START * 10**9 + number), "body": {"stringValue": "x" * 1000}}
+            for number in range(3000)
+        ]
+        self.export_over_http({"resourceLogs": [{"scopeLogs": [{"logRecords": records}]}]})
+        self.service.wait_until(lambda: self.weir.total("rows") == len(records), "the rows")
 
     def test_the_public_recordings_arrive(self):
         requests = otlp_samples.recorded_requests()

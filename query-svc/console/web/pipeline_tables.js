@@ -22,9 +22,11 @@ export const total = (partitions, column) =>
  * @returns {HTMLElement[]}
  */
 export function totals(partitions, overview) {
+  const found = partitions.filter(({ row }) => exactText(row.get("partition")) !== "");
+  const lag = total(found, "lag");
   return [
     ["Rows a second", formatRate(partitions.reduce((sum, { rate }) => sum + rate, 0))],
-    ["Lag", formatCount(total(partitions, "lag"))],
+    ["Lag", Number.isNaN(lag) ? "unknown" : formatCount(lag)],
     ["Rows read", formatCount(total(partitions, "rows"))],
     ["Rejected", formatCount(total(partitions, "rejected"))],
     ["On disk", formatBytes(overview.groups.reduce((sum, { bytes }) => sum + Number(bytes), 0))],
@@ -41,12 +43,15 @@ export function partitionTable(partitions) {
       "Nothing is being read",
       "A topic under ",
       html("code", {}, "sources"),
-      " in the config shows here once it exists.",
+      " in the config shows here.",
     );
   }
   const rows = partitions.map(({ row, rate }) => {
     /** @type {(column: string) => HTMLElement} */
-    const count = (column) => numberCell(formatCount(exactText(row.get(column))));
+    const count = (column) => {
+      const text = exactText(row.get(column));
+      return numberCell(text === "" ? "unknown" : formatCount(text));
+    };
     const problem = exactText(row.get("problem"));
     return [
       exactText(row.get("topic")),

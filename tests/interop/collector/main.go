@@ -11,7 +11,6 @@ import (
 	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/confmap/provider/fileprovider"
 	"go.opentelemetry.io/collector/otelcol"
-	"go.opentelemetry.io/collector/processor/batchprocessor"
 	"go.opentelemetry.io/collector/receiver/otlpreceiver"
 	"go.opentelemetry.io/collector/service/telemetry/otelconftelemetry"
 )
@@ -21,14 +20,12 @@ const version = "0.166.0"
 
 func components() (otelcol.Factories, error) {
 	receivers, receiversErr := otelcol.MakeFactoryMap(otlpreceiver.NewFactory())
-	processors, processorsErr := otelcol.MakeFactoryMap(batchprocessor.NewFactory())
 	exporters, exportersErr := otelcol.MakeFactoryMap(kafkaexporter.NewFactory())
 	return otelcol.Factories{
-		Receivers:  receivers,
-		Processors: processors,
-		Exporters:  exporters,
-		Telemetry:  otelconftelemetry.NewFactory(),
-	}, errors.Join(receiversErr, processorsErr, exportersErr)
+		Receivers: receivers,
+		Exporters: exporters,
+		Telemetry: otelconftelemetry.NewFactory(),
+	}, errors.Join(receiversErr, exportersErr)
 }
 
 func main() {
