@@ -1,13 +1,22 @@
-// `compact`, `reload` and `reset`.
+// `check`, `compact`, `reload` and `reset`.
 
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/config_check.h"
 #include "cli/commands/process.h"
 #include "pipeline/admin/reset.h"
 #include "storage/base/text.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {
+
+Status RunCheck(const Arguments& arguments) {
+  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> warnings,
+                        CheckConfig(config, arguments.offline));
+  TellWarnings(warnings);
+  return Print(Cat(arguments.config, " is valid\n"));
+}
 
 Status RunCompact(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
@@ -31,8 +40,11 @@ Status RunReload(const Arguments& arguments) {
                               "; the next to start reads the config");
   v1::AdminRequest request;
   request.set_reload(true);
+  // The ingester itself decides whether it takes the config.
+  const StatusOr<std::vector<std::string>> warnings = CheckConfig(config, true);
   WEIR_ASSIGN_OR_RETURN(const v1::AdminReply reply,
                         Administer(config, request, stop));
+  if (warnings.ok()) TellWarnings(*warnings);
   TellNotes(reply);
   return OkStatus();
 }

@@ -10,8 +10,6 @@
 #include "storage/base/logging.h"
 #include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
-#include "storage/net/address.h"
-#include "storage/net/tls_context.h"
 #include "storage/view/ingester_client.h"
 
 namespace weir {
@@ -40,10 +38,6 @@ class QueryPorts {
     LogInfo("answering queries on ", plain ? "http://" : "https://",
             config_.http.address, ", where the console is, and for gRPC on ",
             config_.grpc.address);
-    if (plain && !config_.access.users.empty() &&
-        !(IsLoopback(config_.http.address) && IsLoopback(config_.grpc.address)))
-      LogWarning(
-          "without `access.tls`, passwords cross the network in the clear");
     return OkStatus();
   }
 
@@ -94,6 +88,7 @@ Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
       const std::unique_ptr<Host> node,
       LockNode(config, true, arguments.until_end,
                [&](const Config& again) { ApplyAgain(gate, again); }));
+  node->set_fixed_settings(HashFixedSettings(config));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
     WEIR_RETURN_IF_ERROR(opened);
@@ -142,17 +137,6 @@ Status RunServices(const Arguments& arguments) {
   return arguments.command == Command::kQueryService
              ? RunQueryService(config, gate, stop)
              : RunNode(arguments, config, gate, stop);
-}
-
-Status RunCheck(const Arguments& arguments) {
-  WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  for (const TlsFiles& tls : {config.http.tls, config.internal_security.tls}) {
-    if (!tls.empty()) WEIR_RETURN_IF_ERROR(LoadTlsContext(tls).status());
-  }
-  WEIR_RETURN_IF_ERROR(CheckRankingTopics(config));
-  for (const std::string& warning : config.warnings)
-    Tell(Cat("warning: ", warning));
-  return Print(Cat(arguments.config, " is valid\n"));
 }
 
 }  // namespace weir

@@ -188,6 +188,8 @@ Status RunOnReplicas(Member& member, const v1::AdminRequest& request,
     WEIR_RETURN_IF_ERROR(
         Annotate(RunUpkeep(request, open->engine(), either, progress, own),
                  "shard ", shard));
+    if (request.has_compact())
+      WEIR_RETURN_IF_ERROR(replica->DiscardPropertyTree(*open));
     for (const std::string& note : own.notes())
       reply.add_notes(Cat("shard ", shard, ": ", note));
     if (request.has_repair() && !open->Defect().empty())

@@ -12,6 +12,7 @@
 #include "storage/base/logging.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
+#include "storage/manifest/config_changes.h"
 
 namespace weir {
 namespace {
@@ -55,7 +56,53 @@ Status Bring(const MemberConfig& config, ClusterState& state) {
   return OkStatus();
 }
 
+// `single` is the ID of the single node's store that the data directory holds.
+Status CheckFounder(const MemberConfig& config, std::optional<uint64_t> single,
+                    const ClusterState& state) {
+  if (!single || state.settings.cluster_id() == *single) return OkStatus();
+  return FailedPrecondition(
+      config.fs->Describe(""), " holds a single node's data, and cluster ",
+      Quote(config.cluster.name),
+      " has been founded without it; to keep the data, start this node "
+      "before the others under a new `cluster.name`, or else give it an "
+      "empty data_dir");
+}
+
+// The parts of the node's config that another node has changed since.
+std::vector<std::string> DescribeIgnored(const MemberConfig& config,
+                                         const ClusterState& state) {
+  std::vector<std::string> warnings;
+  const auto warn = [&](const char* settings) {
+    warnings.push_back(Cat("another node has applied other ", settings,
+                           " than ", config.path, " has, and those count"));
+  };
+  if (DigestOf(state.settings.nodes(), state.settings.replicas()) !=
+      DigestOf(config.cluster.nodes, config.cluster.replicas))
+    warn("`cluster.nodes` or `cluster.replicas`");
+  if (state.settings.config_digest() != config.digest)
+    warn("sources, groups or limits");
+  return warnings;
+}
+
 }  // namespace
+
+StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
+                                  ClusterState state) {
+  WEIR_RETURN_IF_ERROR(
+      CheckShardCount(config.cluster, state.settings.shards()));
+  WEIR_ASSIGN_OR_RETURN(const std::optional<uint64_t> single,
+                        FindSingleStore(*config.fs));
+  if (single && state.version == 0) {
+    WEIR_ASSIGN_OR_RETURN(const View view,
+                          StoreReader(config.fs, nullptr).Open({}));
+    state.catalog = view.progress.catalog;
+  } else {
+    WEIR_RETURN_IF_ERROR(CheckFounder(config, single, state));
+  }
+  const std::shared_ptr<const Catalog> before = state.catalog;
+  WEIR_RETURN_IF_ERROR(Bring(config, state));
+  return JoinPreview{before, state.catalog, DescribeIgnored(config, state)};
+}
 
 Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop) {
@@ -74,24 +121,20 @@ Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
   if (single && state->version == 0) {
     WEIR_ASSIGN_OR_RETURN(first, SplitStore(config, shards, stop));
   }
+  std::shared_ptr<const Catalog> before;
   const auto edit = [&](ClusterState& next) -> Status {
     if (next.version == 0) next = first;
-    if (single && next.settings.cluster_id() != *single)
-      return FailedPrecondition(
-          config.fs->Describe(""), " holds a single node's data, and cluster ",
-          Quote(config.cluster.name),
-          " has been founded without it; to keep the data, start this node "
-          "before the others under a new `cluster.name`, or else give it an "
-          "empty data_dir");
+    WEIR_RETURN_IF_ERROR(CheckFounder(config, single, next));
+    before = next.catalog;
     return Bring(config, next);
   };
   WEIR_ASSIGN_OR_RETURN(state, control.Change(edit, given_up));
-  if (DigestOf(state->settings.nodes(), state->settings.replicas()) !=
-      DigestOf(config.cluster.nodes, config.cluster.replicas))
-    LogWarning(
-        "another node has brought other `cluster.nodes` or `cluster.replicas` "
-        "than ",
-        config.path, " has, and those count");
+  for (const std::string& warning : DescribeIgnored(config, *state))
+    LogWarning(warning);
+  // Each replica logs the rows that a ttl removes.
+  for (const std::string& change :
+       DescribeConfigChanges(*before, *state->catalog, {}, NowNanos()))
+    LogWarning(change);
   if (!single) return OkStatus();
   WEIR_RETURN_IF_ERROR(control.Save());
   return RetireStore(*config.fs);

@@ -1,7 +1,12 @@
 #ifndef WEIR_PIPELINE_CLUSTER_JOINING_H_
 #define WEIR_PIPELINE_CLUSTER_JOINING_H_
 
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "pipeline/cluster/member_config.h"
+#include "pipeline/control/control_log.h"
 
 namespace weir {
 
@@ -14,6 +19,19 @@ namespace weir {
 // before brings none, so one that was down cannot turn the others back.
 Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop);
+
+// What JoinCluster() would make of the cluster.
+struct JoinPreview {
+  std::shared_ptr<const Catalog> before;
+  std::shared_ptr<const Catalog> after;
+  std::vector<std::string> warnings;
+};
+
+// Gives the error of JoinCluster() if `state` is the cluster's, apart from
+// those about topics. It changes nothing, and needs only the config's cluster,
+// files, declarations, path and digest.
+StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
+                                  ClusterState state);
 
 }  // namespace weir
 

@@ -174,11 +174,15 @@ Status ReplaceFile(FileSystem& fs, const std::string& path,
   return fs.Sync({path});
 }
 
+Status CheckRestoreFinished(const FileSystem& fs) {
+  if (!fs.Size(kRestoringFile).ok()) return OkStatus();
+  return FailedPrecondition("a restore into ", fs.Describe(""),
+                            " did not finish; run `weir restore` again");
+}
+
 StatusOr<Recovered> Recover(FileSystem& fs, const StoreOpener& open_store,
                             Garbage& garbage) {
-  if (fs.Size(kRestoringFile).ok())
-    return FailedPrecondition("a restore into ", fs.Describe(""),
-                              " did not finish; run `weir restore` again");
+  WEIR_RETURN_IF_ERROR(CheckRestoreFinished(fs));
   Recovered recovered;
   WEIR_ASSIGN_OR_RETURN(recovered.manifest,
                         LoadLastCommit(fs, open_store, recovered.store));

@@ -42,6 +42,9 @@ StatusOr<Recovered> Recover(FileSystem& fs, const StoreOpener& open_store,
 Status ReplaceFile(FileSystem& fs, const std::string& path,
                    std::string_view bytes);
 
+// The first thing that Recover() checks.
+Status CheckRestoreFinished(const FileSystem& fs);
+
 }  // namespace weir
 
 #endif  // WEIR_PIPELINE_COMMIT_RECOVERY_H_

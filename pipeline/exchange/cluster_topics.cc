@@ -175,8 +175,15 @@ Status CheckSettings(Log& log, const TopicSpec& spec,
 
 // Returns the number of its partitions.
 StatusOr<uint32_t> Ensure(Log& log, const TopicSpec& spec,
-                          const std::set<std::string>& exact) {
-  WEIR_RETURN_IF_ERROR(log.CreateTopic(spec));
+                          const std::set<std::string>& exact,
+                          MissingTopics missing) {
+  if (missing == MissingTopics::kCreate) {
+    WEIR_RETURN_IF_ERROR(log.CreateTopic(spec));
+  } else {
+    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> existing,
+                          log.Describe(spec.name));
+    if (existing.empty()) return spec.partitions;
+  }
   WEIR_RETURN_IF_ERROR(CheckSettings(log, spec, exact));
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
                         log.Describe(spec.name));
@@ -201,28 +208,35 @@ std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                       std::move(version));
 }
 
-Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded) {
+Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded,
+                          MissingTopics missing) {
   // One that has gone missing must not be made anew, and empty.
   if (founded)
     WEIR_RETURN_IF_ERROR(log.RangeOf({config.ControlTopic(), 0}).status());
   return Ensure(log, SpecOf(config.ControlTopic(), 1, -1),
-                {"cleanup.policy", "retention.bytes", "retention.ms"})
+                {"cleanup.policy", "retention.bytes", "retention.ms"}, missing)
       .status();
 }
 
+Status CheckShardCount(const ClusterConfig& config, uint32_t shards) {
+  if (shards == 0 || config.shards == 0 || config.shards == shards)
+    return OkStatus();
+  return FailedPrecondition("cluster ", Quote(config.name),
+                            " was founded with ", shards,
+                            " shards, and `cluster.shards` cannot change");
+}
+
 StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
-                                   uint32_t shards) {
-  if (shards != 0 && config.shards != 0 && config.shards != shards)
-    return FailedPrecondition("cluster ", Quote(config.name),
-                              " was founded with ", shards,
-                              " shards, and `cluster.shards` cannot change");
+                                   uint32_t shards, MissingTopics missing) {
+  WEIR_RETURN_IF_ERROR(CheckShardCount(config, shards));
   const int64_t retention_ms = config.retention_ns / kMillisecond;
   for (const std::string& topic :
        {kWritesTopic, kInfluxTopic, kPrometheusTopic}) {
     TopicSpec spec = SpecOf(KafkaTopicOf(config, topic), 1, retention_ms);
     // The later write wins, whatever the clock of the node that took it.
     spec.settings["message.timestamp.type"] = "LogAppendTime";
-    WEIR_RETURN_IF_ERROR(Ensure(log, spec, {"cleanup.policy"}).status());
+    WEIR_RETURN_IF_ERROR(
+        Ensure(log, spec, {"cleanup.policy"}, missing).status());
   }
   const uint32_t wanted = std::max(shards, config.shards);
   const uint32_t usual =
@@ -232,7 +246,7 @@ StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
       Ensure(log,
              SpecOf(config.ShardTopic(), wanted != 0 ? wanted : usual,
                     retention_ms),
-             {"cleanup.policy"}));
+             {"cleanup.policy"}, missing));
   if (found < wanted)
     return FailedPrecondition("topic ", config.ShardTopic(),
                               " needs a partition for each of the ", wanted,

@@ -22,12 +22,19 @@ std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                   ClusterConfig config,
                                   std::function<uint64_t()> version);
 
-// Each makes what is missing, and checks what exists. An error says what to
+enum class MissingTopics { kCreate, kIgnore };
+
+// Each checks the topics that exist. An error says what to
 // create or change.
-Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded);
+Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded,
+                          MissingTopics missing = MissingTopics::kCreate);
 // Returns the number of shards. `shards` is 0 until the cluster is founded.
-StatusOr<uint32_t> EnsureRowTopics(Log& log, const ClusterConfig& config,
-                                   uint32_t shards);
+StatusOr<uint32_t> EnsureRowTopics(
+    Log& log, const ClusterConfig& config, uint32_t shards,
+    MissingTopics missing = MissingTopics::kCreate);
+
+// Refuses a config that names another number than the cluster's `shards`.
+Status CheckShardCount(const ClusterConfig& config, uint32_t shards);
 
 }  // namespace weir
 

@@ -8,6 +8,7 @@
 #include "pipeline/ingester/partition_watcher.h"
 #include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
+#include "pipeline/source/late_sources.h"
 #include "storage/base/counted.h"
 #include "storage/base/first_failure.h"
 #include "storage/base/logging.h"
@@ -47,7 +48,9 @@ class Ingester {
   }
 
   Status Run() {
-    WarnOfLateSources();
+    for (const std::string& warning :
+         DescribeLateSources(options_.sources, engine_.CommittedView()))
+      LogWarning(warning);
     std::vector<std::thread> threads;
     for (Consumer& consumer : consumers_)
       threads.push_back(failure_.Start("weir-decode",
@@ -97,31 +100,6 @@ class Ingester {
   }
 
  private:
-  // The sources of one topic share its offsets, so one that joins starts there.
-  void WarnOfLateSources() const {
-    const View view = engine_.CommittedView();
-    for (const SourceConfig& first : options_.sources) {
-      const Source* const stored = view.catalog().FindSource(first.topic);
-      if (first.beside.empty() || stored == nullptr ||
-          std::ranges::none_of(view.progress.partitions,
-                               [&](const auto& entry) {
-                                 return SourceOf(entry.first) == stored->id &&
-                                        entry.second.rows > 0;
-                               }))
-        continue;
-      for (size_t i = 0; i <= first.beside.size(); ++i) {
-        const SourceConfig& source = i == 0 ? first : first.beside[i - 1];
-        const auto resource =
-            view.catalog().FindResource(source.group, source.resource);
-        if (resource != nullptr && view.SpanOf(*resource).empty())
-          LogWarning(Quote(source.resource),
-                     " has no rows of the records read so far; if its source "
-                     "is new, run `weir replay --topic ",
-                     ShellWord(first.topic), " --from earliest`");
-      }
-    }
-  }
-
   Status Supervise() {
     const int64_t started = SteadyNanos();
     int64_t next_look = started;

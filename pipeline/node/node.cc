@@ -21,12 +21,16 @@ constexpr int64_t kLastPauseNs = 8 * kSecond;
 
 }  // namespace
 
+Status Node::CheckDirectory(const FileSystem& fs) {
+  if (!fs.Size(kClusterFile).ok()) return OkStatus();
+  return FailedPrecondition(fs.Describe(""),
+                            " belongs to a node of a cluster; put `cluster` "
+                            "back in the config, or choose another data_dir");
+}
+
 StatusOr<std::unique_ptr<Node>> Node::Lock(NodeConfig config, Loader load,
                                            bool serves) {
-  if (config.engine.fs->Size(kClusterFile).ok())
-    return FailedPrecondition(config.engine.fs->Describe(""),
-                              " belongs to a node of a cluster; put `cluster` "
-                              "back in the config, or choose another data_dir");
+  WEIR_RETURN_IF_ERROR(CheckDirectory(*config.engine.fs));
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<FileLock> lock,
                         LockDirectory(*config.engine.fs));
   return std::unique_ptr<Node>(

@@ -35,6 +35,9 @@ class Node final : public Host {
                                               bool serves);
   ~Node() override;
 
+  // Refuses the data directory of a cluster's node, as Lock() does.
+  static Status CheckDirectory(const FileSystem& fs);
+
   // It applies the config too.
   Status Open() override;
   Status Run(const StopFlag& stop) override;

@@ -67,6 +67,10 @@ class Replica {
     return properties_.Answer(open.engine(), request);
   }
 
+  Status DiscardPropertyTree(OpenShard& open) {
+    return properties_.DiscardTree(open.engine());
+  }
+
  private:
   void Run();
   // Returns how long to rest.

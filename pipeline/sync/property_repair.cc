@@ -105,6 +105,11 @@ StatusOr<v1::TreeReply> PropertyRepair::Answer(Engine& engine,
   return reply;
 }
 
+Status PropertyRepair::DiscardTree(Engine& engine) {
+  const std::lock_guard lock(mutex_);
+  return PropertyTree::Discard(*engine.options().fs);
+}
+
 StatusOr<PropertyRepair::Outcome> PropertyRepair::Pull(Engine& engine,
                                                        const Asker& ask) {
   Outcome outcome;

@@ -32,6 +32,9 @@ class PropertyRepair {
   // has yet to read.
   StatusOr<Outcome> Pull(Engine& engine, const Asker& ask);
 
+  // See PropertyTree::Discard(). The next comparison builds it again.
+  Status DiscardTree(Engine& engine);
+
  private:
   // Held while the tree's file is used.
   std::mutex mutex_;

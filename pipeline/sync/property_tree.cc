@@ -141,6 +141,8 @@ std::string LeafKey(ResourceId resource, std::string_view series_key) {
   return key.append(series_key);
 }
 
+Status PropertyTree::Discard(FileSystem& fs) { return fs.Remove(kRepairDir); }
+
 StatusOr<PropertyTree> PropertyTree::Of(const View& committed, FileSystem& fs) {
   PropertyTree tree(fs);
   const uint64_t fingerprint = FingerprintOf(committed);
@@ -172,7 +174,7 @@ Status PropertyTree::Load(uint64_t fingerprint) {
 // Nothing is synced: a tree that a crash has torn fails its checksums, and is
 // built again.
 Status PropertyTree::Build(const View& committed, uint64_t fingerprint) {
-  WEIR_RETURN_IF_ERROR(fs_->Remove(kRepairDir));
+  WEIR_RETURN_IF_ERROR(Discard(*fs_));
   std::vector<std::string> pending(kSlots);
   WEIR_RETURN_IF_ERROR(ForEachProperty(
       committed, [&](const Resource& resource, std::string_view series_key,

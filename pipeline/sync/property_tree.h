@@ -33,6 +33,9 @@ class PropertyTree {
   // stores it. `fs` must outlive the tree.
   static StatusOr<PropertyTree> Of(const View& committed, FileSystem& fs);
 
+  // Removes the stored tree, whose leaves may name deleted properties.
+  static Status Discard(FileSystem& fs);
+
   const std::string& root() const { return root_; }
   const std::vector<std::string>& slots() const { return slots_; }
   // Ascending by key.

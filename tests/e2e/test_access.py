@@ -252,7 +252,7 @@ class ConfigTest(unittest.TestCase):
 
     def check(self, status, **config):
         with Weir(**config) as weir:
-            return weir.run("check", status=status).stderr
+            return weir.run("check", "--offline", status=status).stderr
 
     def test_listening_beyond_loopback_needs_a_login_or_a_setting(self):
         for key in ("grpc", "http", "internal"):
@@ -263,13 +263,19 @@ class ConfigTest(unittest.TestCase):
                         self.check(1, listen=listen), r":\d+.*other machines could use"
                     )
                     self.check(0, listen=listen, access={"anonymous": "admin"})
-                    self.check(0, listen=listen, access=access())
+                    tls = "internal_tls" if key == "internal" else "tls"
+                    self.assertIn(f"`{tls}: none`", self.check(1, listen=listen, access=access()))
+                    self.check(0, listen=listen, access=access() | {tls: "none"})
             for host in ("localhost", "[::1]", "127.0.0.2"):
                 self.check(0, listen={key: f"{host}:17000"})
         cluster = {"name": "c", "node": "a", "nodes": {"a": "host-a:17914"}}
         node = {"listen": {}, "kafka": {"brokers": "127.0.0.1:9092"}}
         self.assertIn("internal port", self.check(1, cluster=cluster, **node))
-        self.check(0, cluster=cluster | {"secret": "x"}, **node)
+        self.assertIn("`tls: none`", self.check(1, cluster=cluster | {"secret": "x"}, **node))
+        self.check(0, cluster=cluster | {"secret": "x", "tls": "none"}, **node)
+        # A node on loopback sends the secret to the others.
+        cluster["nodes"] = {"a": "127.0.0.1:17914", "b": "host-b:17914"}
+        self.assertIn("host-b", self.check(1, cluster=cluster | {"secret": "x"}, **node))
 
     def test_mistakes_are_named(self):
         good = access()["users"][0]
@@ -281,6 +287,7 @@ class ConfigTest(unittest.TestCase):
             (access(users=[good | {"password_hash": good["password_hash"][:-1]}]), "no whole"),
             (access(users=[good | {"rights": "reed"}]), '"read"'),
             (access(users=[good, good]), "two users"),
+            (access(tls="yes"), "or is `none`"),
             (access(tls={"cert_file": "no.crt", "key_file": "no.key"}), "cannot read"),
         ):
             error = self.check(1, access=section)
@@ -291,6 +298,18 @@ class ConfigTest(unittest.TestCase):
         hashes = {run_weir("hash-password", stdin=b"same\r\n").stdout for _ in range(2)}
         self.assertEqual(len(hashes), 2)
         self.assertIn("empty", run_weir("hash-password", status=1).stderr)
+
+
+class InternalTlsTest(unittest.TestCase):
+    def test_a_single_node_answers_commands_over_tls(self):
+        weir = self.enterContext(Weir())
+        certificate, key = (path.name for path in make_certificate(weir.directory))
+        tls = {"cert_file": certificate, "key_file": key, "ca_file": certificate}
+        weir.configure(access={"secret": "s", "internal_tls": tls})
+        weir.start("ingest")
+        weir.run("reload")
+        weir.configure(access={"secret": "s", "internal_tls": "none"})
+        weir.run("compact", status=1)
 
 
 class TlsTest(unittest.TestCase):

@@ -40,7 +40,7 @@ class ExamplesTest(unittest.TestCase):
         examples.remove(ROOT / "examples/collector.yaml")
         for example in examples:
             with self.subTest(example=example.name):
-                run_weir("check", "-c", example, env=LOGIN | NODE)
+                run_weir("check", "--offline", "-c", example, env=LOGIN | NODE)
 
     def test_the_collector_stays_on_loopback_and_writes_the_topics_that_weir_reads(self):
         collector = yaml.safe_load((ROOT / "examples/collector.yaml").read_text())

@@ -43,7 +43,9 @@ class DocsTest(unittest.TestCase):
         values = {"WEIR_NODE": "a", "WEIR_SECRET": "s", "WEIR_CLUSTER_SECRET": "s"}
         for page in ("docs/access.md", "docs/cluster.md"):
             weir.config_path.write_text(dict(blocks(page))["yaml"].replace("$y$j9T$...", hashed))
-            self.assertIn("valid", run_weir("check", "-c", weir.config_path, env=values).stdout)
+            self.assertIn(
+                "valid", run_weir("check", "--offline", "-c", weir.config_path, env=values).stdout
+            )
 
     def test_each_statement_runs_and_gives_the_table_that_follows_it(self):
         readme = blocks("README.md")
