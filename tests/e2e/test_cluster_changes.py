@@ -310,12 +310,14 @@ class ClusterTest(unittest.TestCase):
 
     def test_topics_get_their_settings_or_the_error_says_what_they_need(self):
         cluster = self.enterContext(Cluster("a", cluster={"replicas": 1}))
-        create_topic(cluster.brokers, f"weir.{cluster.name}.control", 1)
-        needs = "needs the settings max.message.bytes=100663296, retention.ms=-1"
+        create_topic(
+            cluster.brokers, f"weir.{cluster.name}.control", 1, {"max.message.bytes": "9999"}
+        )
+        needs = "needs the settings retention.ms=-1, max.message.bytes=1000000 or more"
         self.assertIn(needs, cluster["a"].run("serve", status=1).stderr)
 
         cluster = self.enterContext(Cluster("a", cluster={"replicas": 1}))
-        create_topic(cluster.brokers, cluster.shard_topic, 2, {"max.message.bytes": "100663296"})
+        create_topic(cluster.brokers, cluster.shard_topic, 2)
         needs = "needs a partition for each of the 3 shards, and has 2"
         self.assertIn(needs, cluster["a"].run("serve", status=1).stderr)
         cluster.settings["shards"] = None

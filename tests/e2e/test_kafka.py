@@ -4,6 +4,7 @@ import time
 import unittest
 
 from e2e.harness import kafka
+from e2e.harness.metrics import Metrics
 from e2e.harness.samples import click, clicks_config
 from e2e.harness.times import START, rfc3339
 from e2e.harness.weir import Weir
@@ -65,6 +66,35 @@ class KafkaTest(unittest.TestCase):
         self.topic.wait_for_stable_offset(0, 1 + 4 + 1)
         self.weir.ingest()
         self.assertEqual(self.views(), {"/plain": 1, "/pending": 4})
+
+    @kafka.needs_real_kafka
+    def test_lag_and_deletes_count_the_records_behind_an_open_transaction(self):
+        writer = self.begin_transaction("/pending", 1)
+        self.topic.send([click("/private", site="u1")] * 5)
+        serve = self.weir.start("serve")
+        self.assertEqual(self.status()["lag"], 6)
+        serve.wait_until(lambda: Metrics(self.weir).total("weir_partition_lag") == 6, "the lag")
+        self.weir.run("delete", "--group", "web", "--name", "click", "--where", "site=u1")
+
+        writer.commit_transaction()
+        self.topic.send([click("/later", site="u1")])
+        serve.wait_until(lambda: self.status()["offset"] == 8, "the records")
+        self.assertEqual(self.views(), {"/pending": 1, "/later": 1})
+
+    @kafka.needs_real_kafka
+    def test_a_replay_by_time_finds_records_whose_timestamps_are_out_of_order(self):
+        now = int(time.time()) - 7200
+        for size, seconds in enumerate((0, 3600, 10, 20, 3700), 1):
+            record = click(f"/{seconds}", size).encode()
+            self.topic.send_record(record, timestamp=(now + seconds) * 1000)
+        self.weir.ingest()
+        self.weir.configure(**clicks_config(self.topic.name, columns={"size": "$offset"}))
+        span = ("--from", rfc3339(now), "--to", rfc3339(now + 1800))
+        done = self.weir.run("replay", "--topic", self.topic.name, *span)
+        self.assertIn("also has 1 record from other times", done.stderr)
+        self.assertEqual(
+            self.weir.values("bytes", "page"), {"/0": 0, "/3600": 1, "/10": 2, "/20": 3, "/3700": 5}
+        )
 
     def test_resumes_where_it_stopped(self):
         self.topic.deal([click("/a")] * 30)

@@ -33,6 +33,21 @@ class PublishTest(unittest.TestCase):
     def published(self):
         return published(self.topic.brokers, self.out)
 
+    def test_a_topic_that_is_not_compacted_is_refused(self):
+        plain = Topic("plain")
+        self.topic.send([sale(0, "eu", "a", 1)])
+        serve = self.weir.start("serve")
+        self.weir.configure(**sales_config(self.topic.name, plain.name))
+        self.assertIn("set cleanup.policy=compact", self.weir.run("reload", status=1).stderr)
+        serve.stop()
+        for command in ("check", "serve"):
+            self.assertIn("set cleanup.policy=compact", self.weir.run(command, status=1).stderr)
+        self.assertEqual(published(plain.brokers, plain.name), {})
+
+        plain.reconfigure({"cleanup.policy": "compact"})
+        self.weir.ingest()
+        self.assertEqual([*published(plain.brokers, plain.name).values()], [[("a", 1)]])
+
     def test_a_record_has_the_documented_form_and_corrections_replace_it(self):
         self.topic.send(
             [sale(0, "eu", shop, amount) for shop, amount in (("a", 1), ('b"', 5), ("c", 3))]

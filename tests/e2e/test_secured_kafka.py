@@ -12,6 +12,7 @@ from confluent_kafka.admin import AdminClient, ConfigResource
 
 from e2e.harness.broker import Broker
 from e2e.harness.certificates import make_certificate
+from e2e.harness.cluster import Cluster
 from e2e.harness.confluent import add_user
 from e2e.harness.kafka import Topic, needs_real_kafka, unique_name
 from e2e.harness.peers import output_of
@@ -48,7 +49,7 @@ class SecuredKafkaTest(unittest.TestCase):
             "super.users": "User:ANONYMOUS",
         }
         cls.broker = cls.enterClassContext(Broker(settings, f"SAFE://{cls.address}"))
-        topics = {"open": "all", "visible": "describe"}
+        topics = {"open": "all", "visible": "describe", "weir.": "read", "weir.test": "write"}
         add_user(brokers=cls.broker.address, user="weir", password=PASSWORD, topics=topics)
 
     def properties(self, **changes):
@@ -186,6 +187,17 @@ class SecuredKafkaTest(unittest.TestCase):
                     self.weir_for("open", **changes).run(*command, status=1), cause
                 )
                 self.assertLess(time.monotonic() - started, 15)
+
+    def test_a_cluster_that_may_not_see_its_topics_settings_names_the_acl(self):
+        kafka = {"brokers": self.address, "properties": self.properties()}
+        cluster = self.enterContext(
+            Cluster("a", brokers=self.address, cluster={"replicas": 1}, kafka=kafka)
+        )
+        control = Topic(f"weir.{cluster.name}.control", on=self.broker.address, exact=True)
+        self.assert_one_line(
+            cluster["a"].run("serve", status=1),
+            f'settings of topic "{control.name}"; give the user the ACL DescribeConfigs',
+        )
 
     def test_a_denied_or_missing_topic_is_one_line(self):
         for prefix in ("closed", "visible"):

@@ -3,18 +3,22 @@
 import os
 import subprocess
 import tempfile
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 
 from tools.loopback import free_port
 from tools.paths import ROOT
 
 
 class Broker:
-    def __init__(self, settings=None, listener="", relay=None):
+    def __init__(self, settings=None, listener="", relay=None, port=None, cluster_id=""):
         """`listener` is a second one, as NAME://HOST:PORT. Clients go through `relay`, if given."""
         self._directory = tempfile.TemporaryDirectory(prefix="weir-kafka-")
         # The controller takes the next port.
-        port = free_port(2)
+        port = port or free_port(2)
         self._env = {"WEIR_KAFKA_PORT": str(port), "WEIR_KAFKA_DIR": self._directory.name}
+        self._env["WEIR_KAFKA_CLUSTER_ID"] = cluster_id
         self.address = f"127.0.0.1:{port}"
         if relay:
             relay.target_port, self.address = port, f"127.0.0.1:{relay.port}"
@@ -54,3 +58,24 @@ class Broker:
     def wipe(self):
         """Stops it. The next start makes another cluster."""
         self._run("stop")
+
+
+@contextmanager
+def brokers_of_one_cluster(count):
+    """Their node IDs count from 1. The first is also the controller, and must not be killed."""
+    ports, cluster_id = [free_port(2) for _ in range(count)], f"{uuid.uuid4().hex[:21]}A"
+    brokers = [Broker(port=ports[0], cluster_id=cluster_id)]
+    for node, port in enumerate(ports[1:], 2):
+        settings = {
+            "process.roles": "broker",
+            "node.id": node,
+            "controller.quorum.voters": f"1@127.0.0.1:{ports[0] + 1}",
+            "listeners": f"PLAINTEXT://127.0.0.1:{port}",
+        }
+        brokers.append(Broker(settings, port=port, cluster_id=cluster_id))
+    with ExitStack() as cleanup:
+        for broker in brokers:
+            cleanup.push(broker)
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(Broker.start, brokers))
+        yield brokers
