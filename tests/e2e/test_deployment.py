@@ -53,6 +53,10 @@ class ExamplesTest(unittest.TestCase):
         self.assertEqual(
             [*map(port_of, exporter["brokers"])], [port_of(config["kafka"]["brokers"])]
         )
+        # collector_check.py shows the effect on a real Collector.
+        self.assertEqual(exporter["producer"]["required_acks"], -1)
+        self.assertEqual(exporter["sending_queue"]["batch"]["sizer"], "bytes")
+        self.assertLess(exporter["sending_queue"]["batch"]["max_size"], 1_000_000)
         for protocol in collector["receivers"]["otlp"]["protocols"].values():
             self.assertRegex(protocol["endpoint"], r"^127\.0\.0\.1:\d+$")
 
