@@ -7,6 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/process.h"
+#include "cli/init/connections.h"
 #include "cli/init/guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/recognise.h"
@@ -16,7 +17,6 @@
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/base/unicode.h"
-#include "storage/model/json_text.h"
 
 namespace weir {
 namespace {
@@ -31,34 +31,6 @@ std::string TopicFor(const std::string& path) {
                                                                   : topic;
 }
 
-// ${NAME} stays, for the config to read from the environment.
-std::string AsTyped(const std::string& text) {
-  return text.find("${") == text.npos ? YamlText(text) : JsonString(text);
-}
-
-Draft DraftOfConnections(const Arguments& arguments) {
-  Draft draft;
-  if (!arguments.brokers.empty())
-    draft.kafka.Set("brokers", AsTyped(arguments.brokers));
-  for (const std::string& property : arguments.properties) {
-    const size_t equals = property.find('=');
-    const std::string name(Trim(property.substr(0, equals)));
-    const std::string value = property.substr(equals + 1);
-    const bool exposed =
-        (name.ends_with("password") || name.ends_with("secret")) &&
-        value.find("${") == value.npos;
-    const bool is_file = name.ends_with(".location") && value != "probe" &&
-                         value.find("${") == value.npos;
-    draft.properties.Set(
-        name,
-        AsTyped(is_file ? std::filesystem::absolute(value).string() : value),
-        exposed ? "${NAME} here would read it from the environment" : "");
-  }
-  if (!arguments.registry.empty())
-    draft.registry.Set("url", AsTyped(arguments.registry));
-  return draft;
-}
-
 StatusOr<InputSample> TakeSample(const Arguments& arguments,
                                  const Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(const Config config, ParseDraft(draft));
@@ -67,15 +39,10 @@ StatusOr<InputSample> TakeSample(const Arguments& arguments,
                                    : "";
   if (!encoding.empty() && !IsEncoding(encoding))
     return InvalidArgument("there is no encoding ", Quote(encoding));
-  WEIR_ASSIGN_OR_RETURN(
-      InputSample sample,
-      arguments.path.empty()
-          ? SampleTopic(*OpenKafkaLog(*config.kafka), arguments.topic)
-          : SampleFile(arguments.path, arguments.settings.contains("schema"),
-                       encoding));
-  // A file has been converted already.
-  UnwrapSample(sample, arguments.path.empty() ? encoding : "");
-  return sample;
+  if (arguments.path.empty())
+    return SampleTopic(*OpenKafkaLog(*config.kafka), arguments.topic, encoding);
+  return SampleFile(arguments.path, arguments.settings.contains("schema"),
+                    encoding);
 }
 
 StatusOr<Format> FindFormat(const Arguments& arguments,
@@ -105,6 +72,59 @@ void NoteKeysAndHeaders(const InputSample& sample, Draft& draft) {
         Cat("A path under `columns` can also be ", Join(paths, ", "), '.'));
 }
 
+// Decodes the sample as the config will, and notes what came of it.
+Status CheckDraft(const InputSample& sample, Draft& draft) {
+  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(draft, sample));
+  if (trial.rows == 0 || trial.rejected > trial.rows)
+    return InvalidArgument("cannot read ", trial.rows == 0 ? "the" : "most",
+                           " rows of ", sample.origin, ": ", trial.reason);
+  draft.notes.insert(
+      draft.notes.begin(),
+      Cat("Guessed by `weir init` from ",
+          sample.is_whole ? "all " : "a sample of ",
+          trial.rows + trial.rejected, " rows of ", sample.origin, '.'));
+  if (trial.rejected > 0)
+    draft.warnings.push_back(Cat(trial.rejected,
+                                 " of the rows would be dead letters; the "
+                                 "first, since ",
+                                 trial.reason));
+  if (draft.rule.lines.empty() && draft.query.empty())
+    draft.warnings.emplace_back(
+        "there is no ranking, because the sample has no column with several "
+        "values that come again, and no number that varies other than running "
+        "totals");
+  return OkStatus();
+}
+
+// Comes last, because the trials read a sample that is in UTF-8 already.
+void WriteEncoding(const EncodingGuess& encoding, Draft& draft) {
+  if (encoding.name.empty()) return;
+  draft.source.Set("encoding", YamlText(encoding.name));
+  if (!encoding.example.empty())
+    draft.warnings.push_back(
+        Cat("the text is not UTF-8, and looks like ", encoding.name, "; if ",
+            Quote(encoding.example), " is misspelt, set --encoding"));
+}
+
+// In double quotes, where a shell leaves that as it is.
+std::string QueryWord(const std::string& query) {
+  return query.find_first_of("\"$`\\!") == query.npos ? Cat('"', query, '"')
+                                                      : ShellWord(query);
+}
+
+void TellNextSteps(const Arguments& arguments, const std::string& topic,
+                   const Draft& draft) {
+  Tell("Save this as weir.yaml, and then run:");
+  if (!arguments.path.empty())
+    Tell(Cat("  weir produce --topic ", ShellWord(topic), draft.produce_options,
+             ' ', ShellWord(arguments.path)));
+  Tell("  weir serve");
+  if (!draft.rule.lines.empty())
+    Tell(Cat("  weir top ", draft.rule.lines[0].value));
+  if (!draft.query.empty())
+    Tell(Cat("  weir query ", Printable(QueryWord(draft.query))));
+}
+
 StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   Draft draft = DraftOfConnections(arguments);
   WEIR_ASSIGN_OR_RETURN(const InputSample sample, TakeSample(arguments, draft));
@@ -123,34 +143,18 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
         YamlText(key == "schema" ? std::filesystem::absolute(value).string()
                                  : value));
   }
-  if (format == Format::kInflux) {
-    GuessLineProtocol(sample, draft);
-  } else if (SourceConfig{.format = format}.maps_fields()) {
+  if (format == Format::kInflux) GuessPrecision(sample, draft);
+  if (SourceConfig{.format = format}.maps_fields()) {
     WEIR_RETURN_IF_ERROR(GuessMapping(sample, name, draft));
     NoteKeysAndHeaders(sample, draft);
   } else {
-    draft.notes.emplace_back(
-        "This format declares its own columns. Add a rule under the group's "
-        "`topn`.");
+    WEIR_RETURN_IF_ERROR(GuessFromStoredRows(sample, draft));
   }
-  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(draft, sample));
-  if (trial.rows == 0)
-    return InvalidArgument("cannot read the rows of ", sample.origin, ": ",
-                           trial.reason);
-  // The trials have read a sample in UTF-8.
-  if (arguments.settings.contains("encoding"))
-    draft.source.Set("encoding", YamlText(arguments.settings.at("encoding")));
-  draft.notes.insert(
-      draft.notes.begin(),
-      Cat("Guessed by `weir init` from ",
-          sample.is_whole ? "all " : "a sample of ",
-          trial.rows + trial.rejected, " rows of ", sample.origin, '.'));
-  if (trial.rejected > 0) {
-    draft.notes.push_back(
-        Cat(trial.rejected, " of them would be dead letters; the first, since ",
-            trial.reason));
-    Tell(Cat("warning: ", Printable(draft.notes.back())));
-  }
+  WEIR_RETURN_IF_ERROR(CheckDraft(sample, draft));
+  WriteEncoding(sample.encoding, draft);
+  if (arguments.settings.contains("schema") || format == Format::kPrometheus ||
+      (format == Format::kOtlp && !RecogniseText(sample.records[0].value)))
+    draft.produce_options = " --whole";
   return draft;
 }
 
@@ -161,7 +165,7 @@ Status RunInit(const Arguments& arguments) {
   SetLogThreshold(Severity::kError);
   const std::string topic =
       arguments.topic.empty() ? TopicFor(arguments.path) : arguments.topic;
-  const StatusOr<Draft> draft = Guess(arguments, topic);
+  StatusOr<Draft> draft = Guess(arguments, topic);
   if (!draft.ok()) {
     // No config exists yet, and the options have the names of its settings.
     return MakeError(draft.status().code(),
@@ -173,15 +177,13 @@ Status RunInit(const Arguments& arguments) {
                           {"set the source's `encoding`", "set --encoding"},
                           {"in `message`", "with --message"}})});
   }
+  const std::vector<std::string> hidden = HideSecrets(arguments, *draft);
   WEIR_RETURN_IF_ERROR(Print(draft->Render()));
-  Tell("Save this as weir.yaml, and then run:");
-  if (!arguments.path.empty())
-    Tell(Cat("  weir produce --topic ", ShellWord(topic),
-             arguments.settings.contains("schema") ? " --whole " : " ",
-             ShellWord(arguments.path)));
-  Tell("  weir serve");
-  if (!draft->rule.lines.empty())
-    Tell(Cat("  weir top ", draft->rule.lines[0].value));
+  for (const std::string& warning : draft->warnings)
+    Tell(Cat("warning: ", Printable(warning)));
+  for (const std::string& variable : hidden)
+    Tell(Cat("Set the environment variable ", Printable(variable), '.'));
+  TellNextSteps(arguments, topic, *draft);
   return OkStatus();
 }
 

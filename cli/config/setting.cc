@@ -53,10 +53,9 @@ std::string WithDecimalPoint(std::string text) {
 
 // An error's message starts with the line.
 StatusOr<YAML::Node> LoadAsSaved(const std::string& saved) {
-  std::string text = absl::StrReplaceAll(
+  const std::string text = absl::StrReplaceAll(
       ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
       {{"\r\n", "\n"}, {"\r", "\n"}});
-  if (!IsValidUtf8(text)) text = FromWestern(text).value_or(text);
   Status failure;
   for (const size_t tab_width : {2, 4, 8}) {
     try {

@@ -1,6 +1,7 @@
 #include "cli/init/column_guess.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <map>
 #include <set>
@@ -8,8 +9,8 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
-#include "absl/strings/match.h"
 #include "cli/init/naming.h"
+#include "cli/init/time_guess.h"
 #include "ingest/text/written_number.h"
 #include "ingest/text/written_time.h"
 #include "ingest/text/written_value.h"
@@ -23,16 +24,6 @@ using Form = Cell::Form;
 
 // An array of so few numbers is a position or the like.
 constexpr size_t kMaxTupleSize = 4;
-// A number is taken for a time only between 1980 and 2100.
-constexpr TimeRange kLikelyTimes = {10 * 365 * kDay, 130 * 365 * kDay};
-
-bool IsText(const Cell& cell) {
-  return cell.form == Form::kText || cell.form == Form::kLoose;
-}
-
-bool IsBlank(const Cell& cell) {
-  return IsText(cell) && MeansNothing(Trim(cell.value.bytes));
-}
 
 // Whether the field has values, and each that is not blank passes.
 bool All(const FieldProfile& field,
@@ -61,22 +52,6 @@ bool Converts(const Cell& cell, Type type, const TextStyle& style) {
                       cell.unit_ns},
                      type, style, arena, value)
              .ok();
-}
-
-StatusOr<int64_t> TimeOf(const Cell& cell, const TextStyle& style) {
-  Arena arena;
-  ValueRef value;
-  WEIR_RETURN_IF_ERROR(
-      ValueOfCell(cell, Type::kTimestamp, style, arena, value));
-  ValueRef number;
-  const bool is_number =
-      cell.unit_ns == 0 &&
-      ValueOfCell(cell, Type::kFloat, style, arena, number).ok();
-  if (value.is_null() ||
-      (is_number && (!kLikelyTimes.Contains(value.number) ||
-                     (IsText(cell) && IsLabel(cell.value.bytes)))))
-    return InvalidArgument("");
-  return value.number;
 }
 
 bool HasFraction(const Cell& cell, const TextStyle& style) {
@@ -121,28 +96,26 @@ Type TypeOf(const FieldProfile& field, const TextStyle& style) {
   return Type::kString;
 }
 
-void FindTimes(const TextStyle& style, ColumnGuess& column) {
-  // A few rows without a time do not make a column of times one of text.
-  constexpr size_t kRowsPerMiss = 20;
-  const FieldProfile& field = *column.field;
-  const size_t tolerated =
-      std::max<size_t>(field.present / kRowsPerMiss, field.present > 3);
-  size_t misses = 0;
-  Status doubt;
-  for (size_t i = 0; i < field.values.size() && misses <= tolerated; ++i) {
-    const StatusOr<int64_t> time = TimeOf(field.values[i], style);
-    column.times.push_back(time.ok() ? std::optional(*time) : std::nullopt);
-    if (absl::StrContains(time.status().message(), "set the source's")) {
-      doubt.Update(time.status());
-    } else if (!time.ok() && !IsBlank(field.values[i])) {
-      misses += field.counts[i];
+// Whether some rows have an object at the field's path, and others a value. A
+// key with a dot beside it, as app.kubernetes.io is beside app, is no object.
+bool IsSometimesObject(const Profile& profile, const FieldProfile& field) {
+  return std::ranges::any_of(profile.fields(), [&](const FieldProfile& other) {
+    if (!other.path.starts_with(field.path + '.')) return false;
+    for (size_t row = 0; row < other.rows.size(); ++row) {
+      if (other.rows[row] != 0 && field.At(row) == 0) return true;
     }
-  }
-  if (misses > tolerated || std::ranges::all_of(field.values, IsBlank))
-    return column.times.clear();
-  column.doubt = doubt;
-  if (misses == 0 && doubt.ok() && column.type == Type::kString)
-    column.type = Type::kTimestamp;
+    return false;
+  });
+}
+
+Type ColumnTypeOf(const Profile& profile, const FieldProfile& field,
+                  const TextStyle& style) {
+  if (field.has_objects || field.path.empty()) return Type::kNull;
+  // A string takes an object or an array as JSON text.
+  if (field.has_gaps || IsSometimesObject(profile, field)) return Type::kString;
+  if (!field.has_arrays) return TypeOf(field, style);
+  return field.all_integers && field.longest > 0 ? Type::kIntArray
+                                                 : Type::kStringArray;
 }
 
 void NameColumns(std::vector<ColumnGuess>& columns) {
@@ -244,14 +217,26 @@ Status GuessStyle(const Profile& profile, bool doubts_points,
              : OkStatus();
 }
 
+void FindNumbers(const TextStyle& style, ColumnGuess& column) {
+  if (!IsNumeric(column.type)) return;
+  Arena arena;
+  for (const Cell& cell : column.field->values) {
+    ValueRef value;
+    const bool is_number =
+        ValueOfCell(cell, Type::kFloat, style, arena, value).ok() &&
+        !value.is_null() && !std::isnan(value.as_float());
+    column.numbers.push_back(is_number ? std::optional(value.as_float())
+                                       : std::nullopt);
+  }
+}
+
 std::vector<ColumnGuess> GuessColumns(
     const Profile& profile, const TextStyle& style,
     std::vector<const FieldProfile*>& left_out) {
   std::vector<ColumnGuess> columns;
   for (const FieldProfile& field : profile.fields()) {
     ColumnGuess column = {.path = field.path, .field = &field};
-    const bool is_parent = profile.Has(field.path + '.');
-    if (is_parent && field.present == 0) continue;
+    if (profile.Has(field.path + '.') && field.present == 0) continue;
     if (field.has_arrays && field.all_numbers && !field.all_integers &&
         field.longest <= kMaxTupleSize) {
       for (size_t i = 0; i < field.longest; ++i)
@@ -259,12 +244,7 @@ std::vector<ColumnGuess> GuessColumns(
             {.path = Cat(field.path, '.', i), .type = Type::kFloat});
       continue;
     }
-    column.type =
-        field.has_objects || field.has_gaps || is_parent || field.path.empty()
-            ? Type::kNull
-        : !field.has_arrays                       ? TypeOf(field, style)
-        : field.all_integers && field.longest > 0 ? Type::kIntArray
-                                                  : Type::kStringArray;
+    column.type = ColumnTypeOf(profile, field, style);
     if (column.type == Type::kNull) {
       left_out.push_back(&field);
       continue;
@@ -272,6 +252,7 @@ std::vector<ColumnGuess> GuessColumns(
     if (!field.has_arrays && column.type != Type::kBool &&
         column.type != Type::kBinary)
       FindTimes(style, column);
+    FindNumbers(style, column);
     columns.push_back(std::move(column));
   }
   NameColumns(columns);

@@ -18,16 +18,25 @@ struct ColumnGuess {
   Type type = Type::kString;
   // Null for an element of an array.
   const FieldProfile* field = nullptr;
+  // Set for an entity tag of a format that declares its own columns.
+  bool names_series = false;
   // Set if its values would be times, but for a setting.
   Status doubt;
   // For a timestamp, or a number that may be one: each distinct value's time.
   std::vector<std::optional<int64_t>> times;
+  // The `unit` or `format` of those times in YAML, if they need one.
+  std::string time_spelling;
+  // For a number: each distinct value, or nothing where it is blank.
+  std::vector<std::optional<double>> numbers;
 };
 
 // Fills in the decimal mark and the order of dates, where they are unset and
 // the sample shows them. An error says which one it leaves open.
 // With `doubts_points`, 1.234 alone leaves the mark open.
 Status GuessStyle(const Profile& profile, bool doubts_points, TextStyle& style);
+
+// Sets the column's `numbers`, if its type is numeric.
+void FindNumbers(const TextStyle& style, ColumnGuess& column);
 
 // Columns that take every value of the sample. The paths that can have none are
 // appended to `left_out`.

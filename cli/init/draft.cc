@@ -85,6 +85,10 @@ std::string Draft::Render() const {
   std::string text;
   for (const std::string& note : notes)
     text += Cat("# ", Printable(note), '\n');
+  for (const std::string& warning : warnings)
+    text += Cat("# Warning: ", Printable(warning), '\n');
+  if (!query.empty())
+    text += Cat("# A first ranking: ", Printable(query), '\n');
   return Cat(
       text, "data_dir: ./data\n", Nested("", "kafka", kafka),
       Nested("  ", "properties", properties),

@@ -36,15 +36,21 @@ struct DraftSection {
 struct Draft {
   std::string Render() const;
 
-  // For the comment at the top.
+  // For the comment at the top. The warnings are also told on the terminal.
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  // The first ranking, in BydbQL, where no rule can give it.
+  std::string query;
+  // What `weir produce` needs for the sampled file, after a space.
+  std::string produce_options;
   DraftSection kafka;
   DraftSection properties;
   DraftSection registry;
   DraftSection source;
   DraftSection columns;
   DraftSection group;
-  // "streams" or "measures". Empty if the format needs nothing declared.
+  // "streams", "measures" or "properties". Empty if the format needs nothing
+  // declared.
   std::string kind;
   DraftSection resource;
   DraftSection tags;

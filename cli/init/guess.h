@@ -11,12 +11,15 @@ namespace weir {
 // Each completes a draft whose source has its format. `name` is for the
 // resource.
 
-// For the formats that have a mapping: columns, time, entity and a rule.
+// For the formats that have a mapping: columns, time, entity and a ranking.
 Status GuessMapping(const InputSample& sample, const std::string& name,
                     Draft& draft);
 
-// For line protocol: the unit of time, and a rule.
-void GuessLineProtocol(const InputSample& sample, Draft& draft);
+// For line protocol: the unit of time.
+void GuessPrecision(const InputSample& sample, Draft& draft);
+
+// For the formats that declare their own columns: a segment and a ranking.
+Status GuessFromStoredRows(const InputSample& sample, Draft& draft);
 
 }  // namespace weir
 

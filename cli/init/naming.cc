@@ -28,6 +28,12 @@ bool EndsInAny(std::string_view name, Words wanted) {
   return HasAny(name.substr(name.rfind('_') + 1), wanted);
 }
 
+double LengthOf(TimeRange span) {
+  return span.empty()
+             ? 0
+             : static_cast<double>(span.last) - static_cast<double>(span.first);
+}
+
 }  // namespace
 
 std::string SnakeCase(std::string_view name) {
@@ -62,22 +68,32 @@ int AsTime(std::string_view name) {
 }
 
 int AsRankedKey(std::string_view name) {
-  return 2 * HasAny(name, {"host", "hostname", "page", "path", "product", "sku",
-                           "item", "service", "user", "customer", "symbol",
-                           "endpoint", "device", "sensor", "name", "url",
-                           "account", "country", "city"}) -
+  return 2 * HasAny(name,
+                    {"host",   "hostname", "page",    "path",     "product",
+                     "sku",    "item",     "service", "user",     "customer",
+                     "symbol", "endpoint", "device",  "sensor",   "name",
+                     "url",    "account",  "country", "city",     "shop",
+                     "store",  "region",   "zone",    "location", "station",
+                     "app",    "ticker",   "category"}) -
+         6 * HasAny(name,
+                    {"session", "trace", "span", "request", "uuid", "guid",
+                     "transaction", "txid", "vxid", "pid", "parent", "start"}) -
+         2 * HasAny(name, {"message", "msg", "body", "text", "description",
+                           "comment", "title"}) -
          HasAny(name, {"level", "severity", "status", "version", "type", "env",
                        "currency", "unit"}) -
          2 * (AsQuantity(name) > 0);
 }
 
 int AsQuantity(std::string_view name) {
-  if (EndsInAny(name,
-                {"id",        "ids",   "key",  "code",    "no",     "num",
-                 "number",    "pid",   "port", "zip",     "status", "year",
-                 "month",     "day",   "hour", "version", "seq",    "offset",
-                 "partition", "tz",    "lat",  "lon",     "lng",    "latitude",
-                 "longitude", "index", "txid"}))
+  if (EndsInAny(
+          name,
+          {"id",         "ids",    "key",  "code",    "no",     "num",
+           "number",     "pid",    "port", "zip",     "status", "year",
+           "month",      "day",    "hour", "version", "seq",    "offset",
+           "partition",  "tz",     "lat",  "lon",     "lng",    "latitude",
+           "longitude",  "index",  "txid", "type",    "lsn",    "sequence",
+           "generation", "bucket", "info"}))
     return -1;
   return 2 * HasAny(name,
                     {"value",    "amount",  "price",    "cost",    "revenue",
@@ -88,23 +104,53 @@ int AsQuantity(std::string_view name) {
          HasAny(name, {"total", "value", "amount", "user"});
 }
 
+bool NamesCategory(std::string_view name) {
+  return name != "id" &&
+         EndsInAny(name, {"id", "code", "type", "status", "zip", "zone"});
+}
+
+bool NamesAmount(std::string_view name) {
+  return HasAny(name, {"amount", "price", "cost", "revenue", "sales",
+                       "quantity", "qty", "umsatz", "betrag", "preis",
+                       "montant", "prix", "importe", "precio"}) &&
+         !HasAny(name, {"cumulative", "running"});
+}
+
+bool NamesAverage(std::string_view name) {
+  return HasAny(name,
+                {"duration", "latency", "usage", "percent", "ratio", "rate"});
+}
+
+bool NamesCounter(std::string_view name) {
+  return EndsInAny(name, {"total", "count", "sum"});
+}
+
+bool NamesTime(std::string_view name) {
+  return EndsInAny(name, {"time", "timestamp", "ts", "datetime", "date"});
+}
+
+bool NamesDate(std::string_view name) {
+  return HasAny(name, {"date", "day", "datum"});
+}
+
 bool NamesLabel(std::string_view name) {
   return EndsInAny(name, {"version", "ver", "release", "part", "sku", "code",
                           "id", "zip", "postcode", "phone", "ip"});
 }
 
-std::string WindowFor(size_t rows, double span_ns) {
+std::string WindowFor(size_t rows, TimeRange span) {
   // Finer windows than the rows would make the rankings larger than the data.
   const double per_row =
-      span_ns / static_cast<double>(std::max<size_t>(rows, 1));
+      LengthOf(span) / static_cast<double>(std::max<size_t>(rows, 1));
   return per_row <= kMinute ? "1m" : per_row <= kHour ? "1h" : "1d";
 }
 
-std::string SegmentFor(size_t rows, double span_ns) {
+void ChooseSegment(size_t rows, TimeRange span, Draft& draft) {
   // Each segment has files of its own.
-  const double days = span_ns / kDay;
-  if (days <= 31 || static_cast<double>(rows) >= 10'000 * days) return "1d";
-  return days <= 3 * 365 ? "30d" : "365d";
+  const double days = LengthOf(span) / kDay;
+  if (days <= 31 || static_cast<double>(rows) >= 10'000 * days) return;
+  draft.group.Set("segment", days <= 3 * 365 ? "30d" : "365d",
+                  "long, since the rows are few for their time");
 }
 
 }  // namespace weir

@@ -2,9 +2,19 @@
 
 #include <algorithm>
 
+#include "ingest/text/written_value.h"
 #include "storage/base/bytes.h"
+#include "storage/base/text.h"
 
 namespace weir {
+
+bool IsText(const Cell& cell) {
+  return cell.form == Cell::Form::kText || cell.form == Cell::Form::kLoose;
+}
+
+bool IsBlank(const Cell& cell) {
+  return IsText(cell) && MeansNothing(Trim(cell.value.bytes));
+}
 
 void Profile::OnField(const std::string& path, const Cell& cell) {
   if (fields_.size() == kMaxFields && !places_.contains(path)) {
@@ -44,6 +54,36 @@ void Profile::OnField(const std::string& path, const Cell& cell) {
   ++field.counts[value->second];
   field.rows.resize(rows_ + 1);
   field.rows[rows_] = value->second + 1;
+}
+
+void Profile::DropRows(const std::vector<bool>& dropped) {
+  for (FieldProfile& field : fields_) {
+    const FieldProfile old = field;
+    field.values.clear();
+    field.counts.clear();
+    field.rows.clear();
+    std::vector<uint32_t> new_places(old.values.size() + 1);
+    for (size_t row = 0; row < old.rows.size(); ++row) {
+      const uint32_t value = old.rows[row];
+      if (dropped[row]) {
+        field.present -= value != 0;
+        continue;
+      }
+      if (value != 0 && new_places[value] == 0) {
+        field.values.push_back(old.values[value - 1]);
+        field.counts.push_back(0);
+        new_places[value] = field.values.size();
+      }
+      if (value != 0) ++field.counts[new_places[value] - 1];
+      field.rows.push_back(new_places[value]);
+    }
+  }
+  rows_ -= std::ranges::count(dropped, true);
+}
+
+const FieldProfile* Profile::Find(const std::string& path) const {
+  const auto found = places_.find(path);
+  return found == places_.end() ? nullptr : &fields_[found->second];
 }
 
 bool Profile::Has(std::string_view prefix) const {

@@ -36,6 +36,10 @@ struct FieldProfile {
   uint32_t At(size_t row) const { return row < rows.size() ? rows[row] : 0; }
 };
 
+bool IsText(const Cell& cell);
+// Whether it is text such as N/A.
+bool IsBlank(const Cell& cell);
+
 // Collects the fields of a sample, in the order in which they first came.
 class Profile final : public FieldObserver {
  public:
@@ -45,9 +49,15 @@ class Profile final : public FieldObserver {
   void OnField(const std::string& path, const Cell& cell) override;
   void OnRowEnd() override { ++rows_; }
 
+  // Forgets the single values of the rows that are marked, as if the sample had
+  // never had those rows. Requires: no field comes afterwards.
+  void DropRows(const std::vector<bool>& dropped);
+
   const std::vector<FieldProfile>& fields() const { return fields_; }
   size_t rows() const { return rows_; }
   bool is_cut_off() const { return cut_off_; }
+  // Null if the sample lacks it.
+  const FieldProfile* Find(const std::string& path) const;
   // Whether any path starts with `prefix`.
   bool Has(std::string_view prefix) const;
 

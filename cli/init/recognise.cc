@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "cli/init/trial.h"
+#include "cli/init/unread_formats.h"
 #include "ingest/decode/line_parser.h"
-#include "ingest/decode/unwrapper.h"
 #include "ingest/schema/avro_container.h"
 #include "ingest/schema/frame.h"
 #include "ingest/schema/schema_registry.h"
@@ -96,12 +96,15 @@ void DescribeCsv(const std::string& head, Draft& draft) {
        i < (shape.header.empty() ? row.cells().size() : row.width()); ++i) {
     const std::string_view name = row.cells()[i].text;
     names.push_back(
-        shape.header.empty() ? Cat('c', i + 1)
-        : IsValidUtf8(name)
-            ? Cat(Trim(name.substr(i == 0 && name.starts_with("# "))))
-            : FromWestern(name).value_or(Printable(name)));
+        shape.header.empty()
+            ? Cat('c', i + 1)
+            : Printable(Trim(name.substr(i == 0 && name.starts_with("# ")))));
   }
 
+  if (shape.header.empty())
+    draft.warnings.emplace_back(
+        "found no header, so the first row is read as data, and the columns "
+        "have made-up names");
   draft.source.Set("delimiter", shape.delimiter == '\t'
                                     ? "tab"
                                     : YamlText({&shape.delimiter, 1}));
@@ -134,11 +137,7 @@ StatusOr<Format> RecogniseFramed(const InputSample& sample,
 
 std::optional<Format> RecogniseText(std::string_view text) {
   text = Trim(WithoutByteOrderMark(text.substr(0, kHeadBytes)));
-  // A stray control character does not make a text binary.
-  if (50 * std::ranges::count_if(text,
-                                 [](char c) { return c >= 0 && c < '\t'; }) >
-      std::ssize(text))
-    return std::nullopt;
+  if (IsBinary(text)) return std::nullopt;
   // The first line of a file may have been cut off.
   if (StartsAsJson(text) || StartsAsJson(text.substr(text.find('\n') + 1)))
     return Format::kJson;
@@ -147,7 +146,11 @@ std::optional<Format> RecogniseText(std::string_view text) {
   CsvScanner rows(shape.body, shape.delimiter);
   std::map<size_t, size_t> widths;
   size_t count = 0;
-  for (; rows.Next(); ++count) ++widths[rows.cells().size()];
+  for (; rows.Next(); ++count) {
+    // An indented line of a log is no row of two cells.
+    const bool is_indented = rows.cells().size() == 2 && rows.row()[0] == '\t';
+    ++widths[is_indented ? 1 : rows.cells().size()];
+  }
   const bool even = std::ranges::any_of(widths, [&](const auto& entry) {
     return entry.first > 1 && 2 * entry.second > count;
   });
@@ -157,22 +160,11 @@ std::optional<Format> RecogniseText(std::string_view text) {
              : std::nullopt;
 }
 
-void UnwrapSample(InputSample& sample, const std::string& encoding) {
-  Unwrapper binary({.format = Format::kAvro});
-  Unwrapper text({.encoding = encoding});
-  for (InputSample::Entry& record : sample.records) {
-    record.value =
-        std::string(binary.Unwrap(record.value).value_or(record.value));
-    if (!encoding.empty() || WideEncodingOf(record.value) != nullptr)
-      record.value =
-          std::string(text.Unwrap(record.value).value_or(record.value));
-  }
-}
-
 StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft) {
   // A topic that has changed its format goes on in the newer one.
   const InputSample::Entry& last = sample.records.back();
   const std::string head = HeadOf(sample);
+  WEIR_RETURN_IF_ERROR(Annotate(CheckNotUnreadFormat(head), sample.origin));
   std::optional<Format> format;
   if (AvroContainer::Starts(last.value)) {
     format = Format::kAvro;
@@ -193,6 +185,8 @@ StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft) {
     if (const std::optional<Format> telemetry = TryTelemetry(sample, draft))
       return *telemetry;
   }
+  if (!format && !IsBinary(head) && IsValidUtf8(last.value))
+    return Annotate(PlainTextRefusal(head), sample.origin);
   if (!format)
     return FailedPrecondition(
         "cannot tell the format of ", sample.origin,

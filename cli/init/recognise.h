@@ -14,9 +14,6 @@ namespace weir {
 // JSON, line protocol or CSV. Nothing for other text, and for what is no text.
 std::optional<Format> RecogniseText(std::string_view text);
 
-// Replaces each record by its content, without compression and in UTF-8.
-void UnwrapSample(InputSample& sample, const std::string& encoding);
-
 // Sets the source's `format`, and what else it needs to find the fields of a
 // record. Requires: the draft has the source's topic and group.
 StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft);

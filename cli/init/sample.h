@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "cli/init/encoding_guess.h"
 #include "ingest/log/log.h"
 
 namespace weir {
@@ -29,15 +30,21 @@ struct InputSample {
 
   // The topic or the file, for messages.
   std::string origin;
-  // Never empty. Those with a null value are left out.
+  // Never empty. Their values are unpacked, and text is in UTF-8. Those with a
+  // null value are left out.
   std::vector<Entry> records;
+  // What the text was converted from.
+  EncodingGuess encoding;
   bool is_whole = true;
   // Its share of the records from its first to its last.
   double coverage = 1;
 };
 
+// Both of these detect the encoding of text, if `encoding` is empty.
+
 // The oldest and the newest records of each partition.
-StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic);
+StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
+                                  const std::string& encoding);
 
 // The start of the file. With `whole`, it is one record.
 StatusOr<InputSample> SampleFile(const std::string& path, bool whole,

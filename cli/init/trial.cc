@@ -22,7 +22,7 @@ StatusOr<Config> ParseDraft(const Draft& draft) {
 }
 
 StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
-                         FieldObserver* observer) {
+                         FieldObserver* observer, const ChunkVisitor& visit) {
   constexpr size_t kChunkBytes = 4 << 20;
   // Enough to outlast the wait for a registry that may be lagging.
   constexpr int kTriesInOutage = 5;
@@ -47,6 +47,7 @@ StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
     if (out.bytes() < kChunkBytes && offset + 1 < std::ssize(sample.records))
       continue;
     Chunk chunk = out.Take();
+    if (visit) visit(chunk, *catalog.current());
     trial.rows += chunk.advance[0].rows;
     trial.rejected += chunk.advance[0].rejected;
     if (trial.reason.empty() && !chunk.dead_letters.empty())

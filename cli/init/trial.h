@@ -2,11 +2,13 @@
 #define WEIR_CLI_INIT_TRIAL_H_
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
 #include "cli/config/config.h"
 #include "cli/init/draft.h"
 #include "cli/init/sample.h"
+#include "ingest/batch/chunk.h"
 
 namespace weir {
 
@@ -18,10 +20,13 @@ struct Trial {
   std::string reason;
 };
 
+using ChunkVisitor = std::function<void(const Chunk&, const Catalog&)>;
+
 // With `observer`, the fields that the draft does not name go there, and no
-// rows are counted.
+// rows are counted. `visit` sees the rows that would be stored.
 StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
-                         FieldObserver* observer = nullptr);
+                         FieldObserver* observer = nullptr,
+                         const ChunkVisitor& visit = nullptr);
 
 // As a config in the working directory.
 StatusOr<Config> ParseDraft(const Draft& draft);

@@ -102,32 +102,6 @@ bool Transcoder::Convert(std::string_view piece, bool last, std::string& out) {
   return U_SUCCESS(error);
 }
 
-std::optional<std::string> FromWestern(std::string_view text) {
-  // Rare in Western text, and common as letters of other code pages.
-  constexpr std::string_view kSuspect =
-      "\x81\x83\x86\x87\x88\x8d\x8f\x90\x98\x9d\x9f\xa4\xa5\xa6\xa8\xac\xad\xaf"
-      "\xb3\xb6\xb8\xb9\xbe\xd0\xdd\xde\xf0\xf7\xfd\xfe\xff";
-  // Other scripts have whole words beyond ASCII.
-  constexpr size_t kLongestRun = 3;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const size_t start = i;
-    while (i < text.size() && !IsAscii(text[i])) ++i;
-    const std::string_view run = text.substr(start, i - start);
-    if (run.empty()) continue;
-    const auto is_letter = [&](size_t at) {
-      return at < text.size() && absl::ascii_isalpha(text[at]);
-    };
-    const bool in_word = is_letter(start - 1) || is_letter(i);
-    if (run.size() > (in_word ? kLongestRun : 1) ||
-        run.find_first_of(kSuspect) != run.npos || IsValidUtf8(run))
-      return std::nullopt;
-  }
-  thread_local Transcoder western("windows-1252");
-  std::string utf8;
-  western.Convert(text, true, utf8);
-  return utf8;
-}
-
 std::string Normalized(std::string_view text) {
   return Normalize(icu::Normalizer2::getNFKCInstance, text);
 }

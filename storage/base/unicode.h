@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -39,10 +38,6 @@ class Transcoder {
   // The first half of a pair, which the last piece ended with.
   std::u16string held_;
 };
-
-// The UTF-8 of text that is not UTF-8, if it reads as a Western language in
-// Windows-1252. Text in other scripts gives nothing, and so does damaged UTF-8.
-std::optional<std::string> FromWestern(std::string_view text);
 
 // With plain forms for the likes of full-width digits and no-break spaces.
 std::string Normalized(std::string_view text);

@@ -42,7 +42,7 @@ TEST(ConfigTest, AFileGivesTheSameConfigHoweverItWasSavedOrTyped) {
   for (const auto& [from, to] : {std::pair("\n", "\r\n"),
                                  {"\n", "\r"},
                                  {"\n", " \n\n"},
-                                 {"ö", "\xF6"},
+                                 {"learn: true", "learn: true # \xF6"},
                                  {"  ", "\t"},
                                  {"    ", "\t"},
                                  {"  ", "\u00a0\u00a0"},

@@ -6,11 +6,11 @@ import json
 import re
 import sqlite3
 import subprocess
-import unittest
 from contextlib import closing
 
 import yaml
 
+from e2e.harness.init_case import InitCase
 from e2e.harness.kafka import Topic
 from e2e.harness.shared import gzip_lines, shared_path
 from e2e.harness.weir import Weir, run_weir
@@ -53,24 +53,7 @@ def at_path(row, path):
     return row
 
 
-class InitTest(unittest.TestCase):
-    def load(self, name, content, *options):
-        """Does what `init` says to do, and returns the installation."""
-        weir = self.enterContext(Weir())
-        path = weir.directory / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        printed = run_weir("init", path, *options).stdout
-        weir.config |= yaml.safe_load(printed)
-        # The text itself is used, so that no other YAML parser stands in between.
-        weir.config_path.write_text(printed + yaml.safe_dump({"listen": weir.config["listen"]}))
-        weir.run("produce", "--topic", weir.config["sources"][0]["topic"], path)
-        weir.ingest()
-        self.assertEqual(weir.read("dead-letters"), [], printed)
-        return weir
-
-    def refusal(self, content):
-        return run_weir("init", "-", stdin=content, status=1).stderr
-
+class InitTest(InitCase):
     def test_each_public_file_is_ingested_whole_and_ranked_as_sqlite_ranks_it(self):
         folders = ("events", "logs", "series", "line-protocol")
         files = [
@@ -91,6 +74,8 @@ class InitTest(unittest.TestCase):
                     )
                     expected = sum(float(row["value"]) for row in csv.DictReader(lines))
                     self.assertAlmostEqual(list(total.values())[-1] / expected, 1)
+                    values = sorted(float(row["value"]) for row in csv.DictReader(lines))
+                    self.assertEqual([row[1] for row in self.ranking(weir)], values[:-11:-1])
                 for rule in weir.config["groups"][0].get("topn", []):
                     rows = (
                         line_protocol_rows(lines, rule["measure"])
@@ -182,12 +167,79 @@ class InitTest(unittest.TestCase):
             self.refusal(b"city;amount\na;1,234\n"), "may mean 1234 or 1.234; set --decimal"
         )
         self.assertIn("--decimal", self.refusal(b"city;visitors\na;1.708\nb;354\n"))
-        cyrillic = "\n".join(["город,amount", "Москва,1", "Москва,2"]).encode("cp1251")
-        self.assertIn("--encoding", self.refusal(cyrillic))
-        weir = self.load("sales.csv", cyrillic, "--encoding", "windows-1251")
-        self.assertEqual(weir.values("top_город", "город"), {"Москва": 3})
         self.assertIn("has no records", self.refusal(b"\n"))
-        self.assertIn("cannot tell the format", self.refusal(b"just some words\nand more\n"))
+        self.assertIn("cannot tell the format", self.refusal(bytes(range(2, 9)) * 9))
+
+    def test_the_encoding_is_detected_once_and_written_down(self):
+        for encoding, cities in (
+            ("windows-1250", ["Plzeň", "Děčín", "Třebíč", "České Budějovice"]),
+            ("windows-1251", ["Москва", "Казань", "Новосибирск", "Самара"]),
+            ("windows-1252", ["München", "Zürich", "Düsseldorf", "Gießen"]),
+            # The second byte of 能 is a backslash.
+            ("shift_jis", ["東京", "さいたま", "名古屋", "飯能"]),
+        ):
+            rows = [{"city": city, "amount": 9 - n} for n, city in enumerate(cities)]
+            lines = [json.dumps(row, ensure_ascii=False).encode(encoding) for row in rows]
+            table = "city,amount\n" + "".join(f"{row['city']},{row['amount']}\n" for row in rows)
+            topic = Topic("sales")
+            topic.send(lines)
+            for weir in (
+                self.load("sales.csv", table.encode(encoding)),
+                self.load("sales.json", b"\n".join(lines)),
+                self.follow("--brokers", topic.brokers, "--topic", topic.name),
+            ):
+                self.assertEqual(weir.config["sources"][0]["encoding"], encoding)
+                self.assertRegex(weir.told, f"warning: .*{encoding}.*--encoding")
+                self.assertEqual(self.ranking(weir), [tuple(row.values()) for row in rows])
+        named = self.load("sales.csv", "city,n\nTromsø,1\n".encode("cp865"), "--encoding", "cp865")
+        self.assertEqual(self.ranking(named), [("Tromsø", 1)])
+
+    def test_a_damaged_line_does_not_make_utf_8_another_encoding(self):
+        weir = self.load("sales.csv", CSV.encode() + b"2026-01-17,K\xc3,1\n", rejected=1)
+        self.assertEqual(weir.values("top_city", "city"), RANKING)
+
+    def test_the_unit_or_format_of_each_time_is_written_down(self):
+        for name, written, spelling, first in (
+            ("time", ["2026020110", "2026020111"], {"format": "%Y%m%d%H"}, "2026-02-01T10:00:00Z"),
+            (
+                "time",
+                [200001011200, 200001011300],
+                {"format": "%Y%m%d%H%M"},
+                "2000-01-01T12:00:00Z",
+            ),
+            ("date", [20260201, 20260202], {"format": "%Y%m%d"}, "2026-02-01T00:00:00Z"),
+            ("day", [20500, 20501], {"unit": "d"}, "2026-02-16T00:00:00Z"),
+            ("ts", [1770000000250, 1770000001000], {"unit": "ms"}, "2026-02-02T02:40:00.250Z"),
+        ):
+            rows = [{name: time, "shop": "a", "updated_at": 1770000000} for time in written]
+            weir = self.load("t.json", json.dumps(rows))
+            self.assertEqual(weir.config["sources"][0]["timestamp"], {"path": name} | spelling)
+            self.assertEqual(
+                weir.read("query", "SELECT * FROM t ORDER BY TIME")[0],
+                {"time": first, "shop": "a", "updated_at": "2026-02-02T02:40:00Z"},
+            )
+        self.assertIn("serial dates", self.refusal("date,shop\n46053,a\n46054.5,b\n"))
+
+    def test_a_secret_is_printed_as_a_variable(self):
+        secrets = ("sasl.password", "ssl.key.password", "sasl.oauthbearer.client.secret")
+        topic = Topic("sales")
+        topic.send(NDJSON.splitlines())
+        done = run_weir(
+            *("init", "--brokers", topic.brokers, "--topic", topic.name),
+            *(f"-X{name}=hunter2" for name in secrets),
+            *("--registry", "https://ann:hunter2@:/x@127.0.0.1:1"),
+        )
+        self.assertNotIn("hunter2", done.stdout + done.stderr)
+        config = yaml.safe_load(done.stdout)
+        self.assertEqual(config["kafka"]["properties"]["sasl.password"], "${KAFKA_SASL_PASSWORD}")
+        self.assertEqual(
+            config["schema_registry"]["url"], "https://ann:${REGISTRY_PASSWORD}@127.0.0.1:1"
+        )
+        names = re.findall(r"environment variable (\w+)", done.stderr)
+        self.assertEqual(len(names), 4)
+        weir = self.enterContext(Weir(**config))
+        weir.run("ingest", "--until-end", env=dict.fromkeys(names, "hunter2"))
+        self.assertEqual(weir.run("top", "top_city", env=dict.fromkeys(names, "x")).returncode, 0)
 
     def test_produce_stops_at_a_number_that_its_row_alone_would_misread(self):
         weir = self.load("sales.csv", "city;amount\na;1\na;2.5\n")
