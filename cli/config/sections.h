@@ -49,6 +49,12 @@ Mapping ReadMapping(const Setting& setting, const Resource& resource,
 // Those that say how its values are written.
 void ReadSpelling(const Setting& setting, SourceConfig& source);
 
+// Those that say what its keys and headers hold, and what its records replace.
+// It adds the internal columns for that to `declared`. Requires: the source has
+// its mapping and its registry.
+void ReadChangelog(const Setting& setting, SourceConfig& source,
+                   Declarations& declared);
+
 // An item of `sources`. Requires: the groups and `kafka` have been read.
 void ReadSource(const Setting& setting, Config& config);
 void AddSource(SourceConfig source, const std::string& log, Config& config);

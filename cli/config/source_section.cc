@@ -21,6 +21,9 @@ void CheckKeys(const Setting& setting, const SourceConfig& source) {
       {"measure", declared},
       {"property", declared},
       {"signal", format == Format::kOtlp},
+      {"key", declared},
+      {"headers", mapped},
+      {"changelog", mapped},
       {"timestamp", mapped},
       {"columns", mapped},
       {"filter", mapped},
@@ -194,6 +197,7 @@ void ReadSource(const Setting& setting, Config& config) {
   ReadSpelling(setting, source);
   ReadTarget(setting, source, config.declarations);
   ReadSchema(setting, source, config);
+  ReadChangelog(setting, source, config.declarations);
   source.start_at_latest =
       setting["start"].Choice({"earliest", "latest"}, 0) == 1;
   source.skip_expired = setting["on_expired"].Choice({"stop", "skip"}, 0) == 1;

@@ -22,6 +22,7 @@ struct Advance {
   RecordMark last_record;
   int64_t filtered = 0;
   FieldCounts unmapped;
+  ChangelogStates changelogs;
 };
 
 // All that some whole records decoded to. A checkpoint takes a chunk whole or

@@ -56,13 +56,6 @@ Status CheckRow(const Resource& resource, std::span<const ValueRef> values) {
                                        : OkStatus();
 }
 
-StatusOr<ValueRef> KeyAsId(std::string_view key) {
-  if (!IsValidUtf8(key))
-    return InvalidArgument("the key ", Quote(key),
-                           " is not UTF-8, and cannot be a property's ID");
-  return key.empty() ? ValueRef() : ValueRef::String(key);
-}
-
 Status TooLarge(std::string_view what, size_t limit) {
   return InvalidArgument(what, " is over the limit of ", FormatBytes(limit));
 }
@@ -119,11 +112,39 @@ Status ChunkBuilder::AddDeletion(const Resource& property, std::string_view id,
                                  int64_t time) {
   std::vector<ValueRef> values(property.columns.size());
   values[property.Find(kPropertyId)[0]->id] = ValueRef::String(id);
-  std::string_view key;
-  WEIR_RETURN_IF_ERROR(MakeKey(property, values, key_, key));
-  EndRow(RowsOf(property.id), SeriesOf(property, key, nullptr), time, 0,
-         kDeletedBit);
+  WEIR_ASSIGN_OR_RETURN(const uint32_t series, SeriesOf(property, values));
+  AddDeleted(property, series, {}, time, 0);
   return OkStatus();
+}
+
+StatusOr<uint32_t> ChunkBuilder::SeriesOf(const Resource& resource,
+                                          std::span<const ValueRef> values) {
+  std::string_view key;
+  WEIR_RETURN_IF_ERROR(MakeKey(resource, values, key_, key));
+  return SeriesOf(resource, key, nullptr);
+}
+
+uint32_t ChunkBuilder::MarkerSeries(const Resource& resource, ColumnId column,
+                                    std::string_view digest) {
+  std::string key;
+  PutSeriesTag(key, column, ValueRef::Binary(digest));
+  return SeriesOf(resource, key, nullptr);
+}
+
+void ChunkBuilder::AddDeleted(const Resource& resource, uint32_t series,
+                              std::span<const ValueRef> values, int64_t time,
+                              int64_t version, int64_t flags) {
+  RowBuilder& rows = RowsOf(resource.id);
+  for (ColumnId id = 0; id < values.size(); ++id) {
+    if (resource.columns[id].role != Role::kEntity &&
+        values[id].bytes.size() <= kMaxValueBytes)
+      rows.Set(id, values[id]);
+  }
+  int64_t& place = IsMarker(flags) ? markers_ : place_;
+  bytes_ += rows.EndRow(
+      {series, time, version, lane_, offset_,
+       StoredPlace(place++) | kDeletedBit | flags | OrderBit(version)});
+  progress_->rows += IsCounted(flags);
 }
 
 uint32_t ChunkBuilder::SeriesOf(const Resource& resource, std::string_view key,

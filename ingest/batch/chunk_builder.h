@@ -23,9 +23,6 @@ inline constexpr size_t kMaxSeriesKeyBytes = 64 << 10;
 
 Status TooLarge(std::string_view what, size_t limit);
 
-// A record's key as a property's ID. Null if it has none.
-StatusOr<ValueRef> KeyAsId(std::string_view key);
-
 // What ChunkBuilder::AddRow() would say of these values.
 Status CheckRow(const Resource& resource, std::span<const ValueRef> values);
 
@@ -81,7 +78,8 @@ class ChunkBuilder {
     progress_->next_offset = record.offset + 1;
     last_record_.Set(record);
     offset_ = record.offset;
-    place_ = 0;
+    place_ = markers_ = 0;
+    order_bit_ = kLogOrderBit;
   }
 
   // Notes that a lane has no more records before `next_offset`.
@@ -94,12 +92,15 @@ class ChunkBuilder {
     return builders_.try_emplace(resource, resource).first->second;
   }
 
-  void EndRow(RowBuilder& rows, uint32_t series, int64_t time, int64_t version,
-              int64_t deleted_bit = 0) {
+  void EndRow(RowBuilder& rows, uint32_t series, int64_t time,
+              int64_t version) {
     bytes_ += rows.EndRow({series, time, version, lane_, offset_,
-                           StoredPlace(place_++) | deleted_bit});
+                           StoredPlace(place_++) | OrderBit(version)});
     ++progress_->rows;
   }
+  // Says whether the versions of the record's next rows are their own. If not,
+  // they are the record's timestamp.
+  void SetOwnVersions(bool own) { order_bit_ = own ? 0 : kLogOrderBit; }
 
   void Reject(const Status& reason, std::string_view payload);
 
@@ -119,6 +120,30 @@ class ChunkBuilder {
                 int64_t time, int64_t version,
                 const Fingerprint* unknown = nullptr);
 
+  // The ordinal of the series that has the entity tags among `values`.
+  StatusOr<uint32_t> SeriesOf(const Resource& resource,
+                              std::span<const ValueRef> values);
+  // The same for a record marker with that digest in that column.
+  uint32_t MarkerSeries(const Resource& resource, ColumnId column,
+                        std::string_view digest);
+
+  // Adds a deleted row, with the further `flags` of storage/model/lane.h.
+  // `values` are as for AddRow(), and may be empty.
+  void AddDeleted(const Resource& resource, uint32_t series,
+                  std::span<const ValueRef> values, int64_t time,
+                  int64_t version, int64_t flags = 0);
+
+  // Merges `state` into what the lane has said of the resource. Requires: a
+  // record or SkipTo() gives the lane its next offset.
+  void NoteChangelog(Lane lane, ResourceId resource,
+                     const ChangelogState& state) {
+    chunk_.advance[lane].changelogs[resource].Merge(state);
+  }
+  // Adds a dead letter that stands for no row.
+  void AddNote(DeadLetter note) {
+    chunk_.dead_letters.push_back(std::move(note));
+  }
+
   // Adds the deletion of a property.
   Status AddDeletion(const Resource& property, std::string_view id,
                      int64_t time);
@@ -137,6 +162,7 @@ class ChunkBuilder {
                              const Resource& resource, std::string_view key,
                              uint32_t note);
 
+  Lane lane() const { return lane_; }
   bool empty() const { return chunk_.advance.empty(); }
   size_t bytes() const { return bytes_; }
   size_t rejected() const { return chunk_.dead_letters.size(); }
@@ -148,6 +174,9 @@ class ChunkBuilder {
   void UseSeriesTable(std::shared_ptr<SeriesTable> series);
 
  private:
+  int64_t OrderBit(int64_t version) const {
+    return version != 0 ? order_bit_ : 0;
+  }
   const KnownSeries* LookUpSeries(const Fingerprint& fingerprint);
   uint32_t SeriesOf(const Resource& resource, std::string_view key,
                     const Fingerprint* unknown);
@@ -174,6 +203,9 @@ class ChunkBuilder {
   RecordEnds last_record_;
   int64_t offset_ = 0;
   int64_t place_ = 0;
+  // Markers are numbered apart from rows and dead letters.
+  int64_t markers_ = 0;
+  int64_t order_bit_ = kLogOrderBit;
 };
 
 }  // namespace weir

@@ -2,6 +2,7 @@
 
 #include "ingest/decode/banyandb_json.h"
 #include "ingest/decode/write_reader.h"
+#include "ingest/map/record_key.h"
 #include "storage/base/json_splitter.h"
 #include "storage/base/text.h"
 
@@ -59,6 +60,27 @@ class BanyanDbDecoder final : public Decoder {
               });
   }
 
+  StatusOr<ValueRef> IdOfKey() {
+    key_bytes_.Rewind();
+    WEIR_ASSIGN_OR_RETURN(const Cell key,
+                          RawCell(record_->key, source_.key, kKeySetting));
+    return KeyAsId(key, key_bytes_);
+  }
+
+  void DecodeNull() override {
+    if (default_resource_ == nullptr ||
+        default_resource_->kind != Kind::kProperty)
+      return Decoder::DecodeNull();
+    Reject(AddDeletion(), "");
+  }
+
+  Status AddDeletion() {
+    WEIR_ASSIGN_OR_RETURN(const ValueRef id, IdOfKey());
+    if (id.is_null()) return NoKeyAndNoValue();
+    return out_.AddDeletion(*default_resource_, id.bytes,
+                            record_->timestamp_ns.value_or(0));
+  }
+
   void DecodeRun(std::string_view record) {
     reader_.KeepRetypedRows();
     reader_.TakeDeletions();
@@ -83,12 +105,13 @@ class BanyanDbDecoder final : public Decoder {
     ValueRef id;
     // The key of a record from the API is not its writer's.
     if (reader_.resource().kind == Kind::kProperty && !source_.from_api()) {
-      WEIR_ASSIGN_OR_RETURN(id, KeyAsId(record_->key));
+      WEIR_ASSIGN_OR_RETURN(id, IdOfKey());
     }
     WEIR_RETURN_IF_ERROR(reader_.ReadRow(request, logged_at_, id));
     if (!reader_.deleted().is_null())
       return out_.AddDeletion(reader_.resource(), reader_.deleted().bytes,
                               reader_.time());
+    out_.SetOwnVersions(reader_.has_own_version());
     return out_.AddRow(reader_.resource(), reader_.values(), reader_.time(),
                        reader_.version());
   }
@@ -103,6 +126,7 @@ class BanyanDbDecoder final : public Decoder {
   const std::shared_ptr<const Resource> default_resource_;
   const bool of_properties_;
   WriteReader reader_;
+  Arena key_bytes_;
   int64_t logged_at_ = 0;
   // Of the last resource that was missing.
   bool dropped_ = false;

@@ -36,9 +36,6 @@ std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
   }
   decoder->record_bytes_ = source.record_bytes;
   decoder->unwrapper_ = Unwrapper(source);
-  decoder->expects_nulls_ = source.mapping.envelope != Envelope::kNone;
-  if (resource != nullptr && resource->kind == Kind::kProperty)
-    decoder->property_ = resource;
   for (const SourceConfig& other : source.beside)
     decoder->beside_.push_back(Create(other, catalog, out));
   return decoder;
@@ -69,7 +66,7 @@ Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
   for (size_t i = 0; i <= beside_.size(); ++i) {
     nth(i).lane_ = lane;
     nth(i).record_ = &record;
-    if (value.ok() && record.value && nth(i).prepares_)
+    if (value.ok() && nth(i).prepares_)
       WEIR_RETURN_IF_ERROR(nth(i).Prepare(*value));
   }
   out_.BeginRecord(lane, record);
@@ -81,19 +78,7 @@ Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
 }
 
 void Decoder::DecodeNull() {
-  if (property_ == nullptr)
-    return expects_nulls_
-               ? out_.CountFiltered()
-               : out_.Reject(InvalidArgument("the record has a null value"),
-                             "");
-  const StatusOr<ValueRef> id = KeyAsId(record_->key);
-  const Status status =
-      !id.ok() ? id.status()
-      : id->is_null()
-          ? InvalidArgument("the record has neither a key nor a value")
-          : out_.AddDeletion(*property_, id->bytes,
-                             record_->timestamp_ns.value_or(0));
-  if (!status.ok()) out_.Reject(status, "");
+  out_.Reject(InvalidArgument("the record has a null value"), "");
 }
 
 }  // namespace weir

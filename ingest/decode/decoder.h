@@ -35,12 +35,15 @@ class Decoder {
  protected:
   explicit Decoder(ChunkBuilder& out) : out_(out) {}
 
-  // Called before DecodeValue(), if `prepares_` is set. It may fail as Decode()
-  // does.
+  // Called before DecodeValue() or DecodeNull(), if `prepares_` is set. It may
+  // fail as Decode() does.
   virtual Status Prepare(std::string_view /*value*/) { return OkStatus(); }
 
   virtual void DecodeValue(std::string_view value,
                            std::optional<int64_t> timestamp_ns) = 0;
+
+  // For a record with a null value. It rejects the record unless overridden.
+  virtual void DecodeNull();
 
   // Has `other` decode the value of the current record.
   static void HandOn(Decoder& other, std::string_view value,
@@ -56,14 +59,9 @@ class Decoder {
 
  private:
   Status DecodeInGeneral(Lane lane, const Record& record);
-  void DecodeNull();
 
   size_t record_bytes_ = 0;
   Unwrapper unwrapper_;
-  // Set if the source's resource is one.
-  std::shared_ptr<const Resource> property_;
-  // Debezium sends a null after each deletion.
-  bool expects_nulls_ = false;
   std::vector<std::unique_ptr<Decoder>> beside_;
 };
 

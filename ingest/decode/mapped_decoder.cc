@@ -7,24 +7,6 @@
 namespace weir {
 namespace {
 
-// Java's serializers write an integer as its four or eight bytes.
-bool IsRawInteger(std::string_view bytes) {
-  return (bytes.size() == 4 || bytes.size() == 8) &&
-         (!IsValidUtf8(bytes) || std::ranges::any_of(bytes, [](char c) {
-           return c >= 0 && c < ' ' && !IsSpace(c);
-         }));
-}
-
-Cell CellOf(std::string_view bytes) {
-  if (!IsRawInteger(bytes)) return {ValueRef::Binary(bytes)};
-  ByteReader in(bytes);
-  const int64_t number =
-      bytes.size() == 8
-          ? static_cast<int64_t>(in.Sortable64())
-          : static_cast<int32_t>(__builtin_bswap32(in.Fixed<uint32_t>()));
-  return {{Type::kBinary, number, bytes}, Cell::Form::kSymbol};
-}
-
 class JsonDecoder final : public MappedDecoder {
  public:
   JsonDecoder(const SourceConfig& source, LiveCatalog& catalog,
@@ -34,6 +16,8 @@ class JsonDecoder final : public MappedDecoder {
  private:
   void DecodeValue(std::string_view value,
                    std::optional<int64_t> /*timestamp_ns*/) override {
+    if (value == "null") [[unlikely]]
+      return DecodeNull();
     BeginRecord();
     // JSON reads the same whatever its schema, so the registry is not asked.
     if (SchemaFrame::Starts(value)) [[unlikely]] {
@@ -63,17 +47,23 @@ MappedDecoder::MappedDecoder(const SourceConfig& source, LiveCatalog& catalog,
       json_(JsonReader::Create(
           mapper_, source.mapping.envelope != Envelope::kNone, out)),
       framed_(source.registry.get(), *json_, mapper_, out),
-      catalog_(catalog) {
+      catalog_(catalog),
+      key_reader_(source_, mapper_, *json_, framed_) {
+  if (source.key != KeyType::kUnset) mapper_.IdentifyByDecodedKey();
   prepares_ = mapper_.tree().names_key();
 }
 
 Status MappedDecoder::Prepare(std::string_view /*value*/) {
-  if (!mapper_.tree().names_key()) return OkStatus();
-  key_frame_ = SchemaFrame::Of(record_->key, Header(SchemaFrame::kKeyHeader));
-  if (!key_frame_) return OkStatus();
-  key_schema_ = framed_.Find(*key_frame_, Topic(), RecordPart::kKey);
-  return absl::IsUnavailable(key_schema_.status()) ? key_schema_.status()
-                                                   : OkStatus();
+  return mapper_.tree().names_key() ? key_reader_.Prepare(*record_, Topic())
+                                    : OkStatus();
+}
+
+void MappedDecoder::DecodeNull() {
+  BeginRecord();
+  if (mapper_.EndNullRecord()) return;
+  // Debezium sends a null after each deletion.
+  if (source_.mapping.envelope != Envelope::kNone) return out_.CountFiltered();
+  Decoder::DecodeNull();
 }
 
 const std::string& MappedDecoder::Topic() {
@@ -87,27 +77,27 @@ const std::string& MappedDecoder::Topic() {
   return topic->second;
 }
 
-void MappedDecoder::ShareKey() {
-  Field& key = mapper_.tree().key();
-  const std::string_view bytes = record_->key;
-  if (key_frame_) {
-    const Status status =
-        key_schema_.ok() ? framed_.ReadDatum(**key_schema_, *key_frame_, key)
-                         : key_schema_.status();
-    if (status.ok()) return;
-    // A small integer starts with a zero, too.
-    mapper_.BeginRecord(*record_);
-    if (!IsRawInteger(bytes) && (key.has_named_children || key_schema_.ok()))
-      return mapper_.Fail(Annotate(status, "the key"));
+void MappedDecoder::ShareHeader(Field& headers, std::string_view name,
+                                std::string_view bytes) {
+  static constexpr std::string_view kSetting = "the source's `headers`";
+  Field& field = mapper_.tree().Child(headers, name);
+  if (!mapper_.Wants(field)) return;
+  const auto type = source_.header_types.find(name);
+  StatusOr<Cell> cell = Cell{ValueRef::Binary(bytes)};
+  if (type != source_.header_types.end()) {
+    cell = RawCell(bytes, type->second, kSetting);
+  } else if (mapper_.row().NeedsText(field)) {
+    if (const Status text = CheckIsText(bytes, kSetting); !text.ok())
+      cell = text;
   }
-  if (key.has_named_children)
-    mapper_.Fail(Annotate(json_->ReadValue(bytes, key), "the key"));
-  if (key.takes_value()) mapper_.Put(key, CellOf(bytes));
+  if (cell.ok()) return mapper_.Put(field, *cell);
+  mapper_.Fail(Annotate(cell.status(), "the header ", Quote(name)));
 }
 
 void MappedDecoder::ShareRecord() {
   FieldTree& tree = mapper_.tree();
-  if (tree.names_key() && !record_->key.empty()) ShareKey();
+  if (tree.names_key() && !record_->key.empty())
+    mapper_.Fail(Annotate(key_reader_.Read(record_->key), "the key"));
   const auto share = [&](Field& parent, std::string_view name,
                          const Cell& cell) {
     if (Field& field = tree.Child(parent, name); mapper_.Wants(field))
@@ -117,7 +107,7 @@ void MappedDecoder::ShareRecord() {
       record_->headers != nullptr && mapper_.Wants(headers)) {
     record_->headers->ForEach(
         [&](std::string_view name, std::string_view value) {
-          share(headers, name, CellOf(value));
+          ShareHeader(headers, name, value);
         });
   }
   if (record_->timestamp_ns)

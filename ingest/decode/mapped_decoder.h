@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "ingest/decode/decoder.h"
+#include "ingest/decode/key_reader.h"
 #include "ingest/map/row_mapper.h"
 #include "ingest/schema/framed_reader.h"
 
@@ -22,6 +23,7 @@ class MappedDecoder : public Decoder {
                 ChunkBuilder& out);
 
   Status Prepare(std::string_view value) override;
+  void DecodeNull() override;
 
   // To be called before a record's first message.
   void BeginRecord() {
@@ -42,13 +44,12 @@ class MappedDecoder : public Decoder {
 
  private:
   void ShareRecord();
-  void ShareKey();
+  void ShareHeader(Field& headers, std::string_view name,
+                   std::string_view bytes);
 
   LiveCatalog& catalog_;
   std::map<uint32_t, std::string> topics_;
-  // Of the current record, if its key has a frame.
-  std::optional<SchemaFrame> key_frame_;
-  StatusOr<const WriterSchema*> key_schema_;
+  KeyReader key_reader_;
 };
 
 std::unique_ptr<Decoder> NewJsonDecoder(const SourceConfig& source,

@@ -35,7 +35,7 @@ class SchemaDecoder final : public MappedDecoder {
   Status Prepare(std::string_view value) override {
     if (mapper_.tree().names_key())
       WEIR_RETURN_IF_ERROR(MappedDecoder::Prepare(value));
-    if (source_.schema != nullptr) return OkStatus();
+    if (source_.schema != nullptr || !record_->value) return OkStatus();
     // No Protobuf starts with a 0, so then no header can have the frame.
     const bool is_framed =
         source_.format == Format::kProtobuf && SchemaFrame::Starts(value);

@@ -9,8 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include <map>
 #include "ingest/decode/limits.h"
 #include "ingest/map/mapping.h"
+#include "ingest/map/record_key.h"
 #include "ingest/text/text_style.h"
 #include "storage/catalog/catalog.h"
 
@@ -43,6 +45,9 @@ struct SourceConfig {
   std::string group;
   // Where its rows go. Some formats may name others.
   std::string resource;
+  KeyType key = KeyType::kUnset;
+  // The headers that are not text.
+  std::map<std::string, KeyType, std::less<>> header_types;
   Mapping mapping;
   TextStyle style;
   // Of the values of a text format. Empty for UTF-8.

@@ -197,7 +197,8 @@ Status WriteReader::ReadRow(std::string_view bytes, int64_t logged_at,
     version_ = row.NumberOf(kPointVersion);
     if (version_ == 0) version_ = request.NumberOf(kMessageId);
     // In index mode the row that was logged last wins.
-    if (version_ == 0 || resource_->index_mode) version_ = logged_at;
+    has_own_version_ = version_ != 0 && !resource_->index_mode;
+    if (!has_own_version_) version_ = logged_at;
   }
   return Blame(OkStatus());
 }

@@ -53,6 +53,8 @@ class WriteReader {
   std::span<const ValueRef> values() const { return values_; }
   int64_t time() const { return *time_; }
   int64_t version() const { return version_; }
+  // False if the version is only the time of the row's record.
+  bool has_own_version() const { return has_own_version_; }
   // Whether it had no time, or one finer than BanyanDB's milliseconds.
   bool has_bad_time() const { return !time_ || *time_ % kMillisecond != 0; }
   // The ID of the property that it deletes, or null.
@@ -94,6 +96,7 @@ class WriteReader {
   std::vector<ValueRef> values_;
   std::optional<int64_t> time_;
   int64_t version_ = 0;
+  bool has_own_version_ = true;
   ValueRef deleted_;
   Arena arena_;
   std::string scratch_;

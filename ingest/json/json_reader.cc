@@ -123,7 +123,7 @@ class SimdJsonReader final : public JsonReader {
     if (connect_) row = connect_->Unwrap(row, top);
     // The envelope of a deletion's tombstone.
     if (row.empty()) {
-      out_.CountFiltered();
+      if (!mapper_.EndNullRecord()) out_.CountFiltered();
       return OkStatus();
     }
     mapper_.BeginMessage();

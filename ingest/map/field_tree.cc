@@ -38,6 +38,7 @@ FieldTree::FieldTree(const Mapping& mapping) : each_(mapping.each) {
     before_ = &AddBelow(value_, "before");
     body_ = &AddBelow(value_, "after");
     body_->quiet = false;
+    body_->in_after = true;
     body_->name.clear();
   }
   if (each_.empty()) return;
@@ -59,6 +60,7 @@ Field& FieldTree::AddBelow(Field& top, const std::string& path) {
       field->name = top.name.empty() ? path.substr(0, end)
                                      : Cat(top.name, '.', path.substr(0, end));
       field->quiet = top.quiet;
+      field->in_after = top.in_after;
       field->in_element = parents.back().second->in_element;
     }
     for (const auto& [start, parent] : parents)
@@ -98,6 +100,10 @@ Field& FieldTree::AddName(const std::string& name) {
   return field;
 }
 
+void FieldTree::Mention(const std::string& path) {
+  named_elsewhere_.insert(FoldName(path));
+}
+
 void FieldTree::FindStandIns() {
   std::map<std::string, std::vector<Field*>> alike;
   for (const auto& [place, field] : named_) {
@@ -111,6 +117,15 @@ void FieldTree::FindStandIns() {
       }
     }
   }
+}
+
+Field* FieldTree::AddFlag(const std::string& name) {
+  Field*& field = body_->children[name];
+  if (field == nullptr) {
+    field = &fields_.emplace_back();
+    field->name = name;
+  }
+  return field->columns.empty() ? field : nullptr;
 }
 
 Field& FieldTree::VariantOf(Field& named) {
@@ -152,6 +167,7 @@ Field& FieldTree::Child(Field& parent, std::string_view key) {
     child->use = Field::Use::kUnnamed;
     child->name = parent.name.empty() ? Cat(key) : Cat(parent.name, '.', key);
     child->in_element = proper.in_element;
+    child->in_after = proper.in_after;
   }
   if (has_room) {
     ++keys_met_;

@@ -68,8 +68,10 @@ struct Field {
   Field* original = nullptr;
   // The field whose name this one spells differently, or else itself.
   Field* spelling_of = this;
-  // Of Debezium's `before`: what takes its value when the row is deleted.
+  // Of Debezium's `before`: the same field of `after`.
   Field* on_delete = nullptr;
+  // It lies in Debezium's `after`.
+  bool in_after = false;
   // It leads to the array of `each`, is that array, or lies in it.
   bool repeats = false;
   bool is_each = false;
@@ -108,7 +110,7 @@ class FieldTree {
   bool names_operation() const { return names_operation_; }
   bool names_record() const { return names_record_; }
   bool names_key() const {
-    return key_->takes_value() || key_->has_named_children;
+    return key_->takes_value() || key_->takes_text || key_->has_named_children;
   }
 
   // A dot steps into an object or array, or is part of a key: "a.b" finds both
@@ -117,8 +119,14 @@ class FieldTree {
   // The same for a column's own name, which has no special meaning, and is
   // looked for in the element too.
   Field& AddName(const std::string& name);
-  // Requires: called once, after those two.
+  // Keeps a field of the row from counting as unnamed.
+  void Mention(const std::string& path);
+  // Requires: called once, after those three.
   void FindStandIns();
+
+  // A field of the row that only this exact name finds. Null if a column reads
+  // it. Requires: FindStandIns() has been called.
+  Field* AddFlag(const std::string& name);
 
   // What a key or an array index under `parent` leads to.
   Field& Child(Field& parent, std::string_view key);

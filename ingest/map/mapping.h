@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "ingest/map/cell.h"
+#include "storage/catalog/resource.h"
 #include "storage/model/filter.h"
 
 namespace weir {
@@ -52,6 +53,8 @@ struct Mapping {
   // The path of an array with a row in each element.
   std::string each;
   Envelope envelope = Envelope::kNone;
+  // The source's `changelog`, if it is set. ChangelogMode has the default.
+  std::optional<bool> changelog;
   // An AND of conditions on columns or paths.
   Filter filter;
   // Fields that are not named become columns, and are otherwise counted.
@@ -76,6 +79,32 @@ inline std::string_view SpecialRootOf(std::string_view path) {
              ? path.substr(0, path.find('.'))
              : "";
 }
+
+// Whether the path reads the table's row or its key, and not something that
+// belongs to one record alone, such as a header.
+inline bool ReadsRow(std::string_view path) {
+  const std::string_view root = SpecialRootOf(path);
+  return !path.empty() &&
+         (root.size() <= 1 || root == "$key" || root == "$before");
+}
+
+// How far a source's records change the rows of earlier ones.
+struct ChangelogMode {
+  ChangelogMode(const Mapping& mapping, Kind kind);
+
+  // Every record gives the new state of its key, or its deletion.
+  bool always = false;
+  // Only the records that have Debezium's `__deleted` flag do.
+  bool when_flagged = false;
+  // The rows that `each` makes of a record replace those of its key's earlier
+  // record.
+  bool replaces_elements = false;
+};
+
+// Adds the internal columns that the source needs to a declared resource.
+// `decodes_keys` says that its keys may be other than text.
+void DeclareChangelogColumns(const Mapping& mapping, bool decodes_keys,
+                             Resource& resource);
 
 // The style in which the times at `path` are read: the source's, with the
 // column's own spelling, or with the unit that the envelope fixes.

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "absl/strings/escaping.h"
+#include "ingest/map/placeholder.h"
 #include "ingest/text/written_number.h"
 #include "storage/base/hash.h"
 #include "storage/base/status.h"
@@ -36,8 +37,14 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
       out_(out),
       rows_(out.RowsOf(resource_->id)),
       scope_(RandomId()),
+      mode_(mapping, resource_->kind),
+      placeholder_size_(mode_.always || mode_.when_flagged ||
+                                mapping.envelope == Envelope::kDebezium
+                            ? kPlaceholder.size()
+                            : SIZE_MAX),
       // Only AddRow() finds the series of a span or a property.
-      finds_series_(direct && !mapping.learn && resource_->kind < Kind::kTrace),
+      finds_series_(direct && !mapping.learn && !mode_.always &&
+                    resource_->kind < Kind::kTrace),
       values_(resource_->columns.size()) {
   if (!mapping.timestamp.empty()) tree.Add(mapping.timestamp).is_time = true;
   if (!mapping.time_of_day.empty()) {
@@ -49,6 +56,7 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
   BindFilter();
   tree.FindStandIns();
   FindTextTakers();
+  if (mode_.when_flagged) deleted_field_ = tree.AddFlag("__deleted");
   const bool time_is_plain = clock_field_ == nullptr &&
                              time_style_.time_format.empty() &&
                              time_style_.precision_ns != kDay;
@@ -76,8 +84,7 @@ void RowFiller::BindColumns() {
   });
   for (const ColumnSpec* column : columns) {
     const bool in_entity = column->role == Role::kEntity;
-    if (resource_->kind == Kind::kProperty && in_entity)
-      id_column_ = column->id;
+
     if (!in_entity) row_columns_.push_back(column->id);
     const std::string own = resource_->kind == Kind::kProperty
                                 ? PropertyTag(column->name)
@@ -96,6 +103,9 @@ void RowFiller::BindColumns() {
     if (source.path.empty()) continue;
     Field& field =
         source.path == own ? tree_.AddName(own) : tree_.Add(source.path);
+    // A table's row repeats the fields of its key.
+    if (source.path.starts_with("$key.") && !mapping_.learn)
+      tree_.Mention(source.path.substr(source.path.find('.') + 1));
     field_of_[column->id] = &field;
     field.columns.push_back(column->id);
     field.entity_tags += in_entity;
@@ -151,19 +161,25 @@ void RowFiller::BindFilter() {
     if (columns.empty() || columns[0]->is_learned()) {
       Field& field = tree_.Add(condition.name);
       field.tests.push_back(filter_.Add(condition, Type::kNull, {},
-                                        field.is_time ? time_style_ : style_));
+                                        field.is_time ? time_style_ : style_,
+                                        ReadsRow(condition.name)));
       continue;
     }
     const ColumnId id = columns[0]->id;
+    const auto source = mapping_.columns.find(columns[0]->name);
     const size_t place = filter_.Add(
         condition, columns[0]->type,
-        fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(), StyleOf(id));
+        fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(), StyleOf(id),
+        source == mapping_.columns.end() || ReadsRow(source->second.path));
     if (Field* const field = field_of_[id]) field->tests.push_back(place);
   }
 }
 
 void RowFiller::Reset() {
-  problem_ = OkStatus();
+  problem_ = identity_problem_ = OkStatus();
+  is_change_ = mode_.always;
+  deleted_.reset();
+  unchanged_.clear();
   variants_.clear();
   unnamed_.clear();
   filter_.Clear();
@@ -192,6 +208,8 @@ bool RowFiller::IsListedNull(const Cell& cell) {
 void RowFiller::Put(Field& field, const Cell& cell) {
   if (!style_.nulls.empty() && !cell.is_null() && IsListedNull(cell))
     return Put(field, {});
+  if (&field == deleted_field_) [[unlikely]]
+    ReadDeletedFlag(cell);
   const Cell meant =
       field.logical.is_plain() ? cell : field.logical.Apply(cell, arena_);
   if (field.use == Field::Use::kNamed) {
@@ -206,36 +224,79 @@ void RowFiller::Put(Field& field, const Cell& cell) {
   }
 }
 
-void RowFiller::FailToConvert(const Field& field, const Cell& cell, Type type,
-                              const Status& problem) {
-  if (IsNumeric(type) && LooksLikeEncodedDecimal(cell, mapping_.envelope))
+void RowFiller::ReadDeletedFlag(const Cell& cell) {
+  ValueRef flag;
+  if (const Status status =
+          ValueOfCell(cell, Type::kBool, style_, arena_, flag);
+      !status.ok())
+    return Fail(Annotate(status, Quote(deleted_field_->name)));
+  plain_ = false;
+  is_change_ = true;
+  deleted_ = !flag.is_null() && flag.number != 0;
+}
+
+void RowFiller::LeaveUnchanged(const Field& field) {
+  plain_ = false;
+  const auto in_entity = [this](ColumnId id) {
+    return resource_->columns[id].role == Role::kEntity;
+  };
+  if (field.is_time || field.repeats || !field.tests.empty() ||
+      std::ranges::any_of(field.columns, in_entity))
     return Fail(InvalidArgument(
+        Quote(field.name),
+        " decides which rows the record gives, but the database has left it "
+        "out as unchanged; set the table's REPLICA IDENTITY to FULL"));
+  if (mode_.when_flagged && !mode_.always && !field.columns.empty())
+    return FailValue(InvalidArgument(
+        Quote(field.name),
+        " has Debezium's placeholder for an unchanged value; to keep the old "
+        "value, set the source's `changelog` to true"));
+  unchanged_.insert(unchanged_.end(), field.columns.begin(),
+                    field.columns.end());
+  for (const auto& [name, child] : field.folded) {
+    if (child != nullptr) LeaveUnchanged(*child);
+  }
+}
+
+Status RowFiller::ConversionProblem(const Field& field, const Cell& cell,
+                                    Type type, const Status& problem) const {
+  if (IsNumeric(type) && LooksLikeEncodedDecimal(cell, mapping_.envelope))
+    return InvalidArgument(
         Quote(field.name), ": ", problem.message(),
         "; if it is a decimal in base64, only its schema has the scale, so set "
-        "the connector's decimal.handling.mode to string, or send the "
-        "schemas"));
-  Fail(Annotate(problem, Quote(field.name)));
+        "the connector's decimal.handling.mode to string, or send the schemas");
+  return Annotate(problem, Quote(field.name));
 }
 
 void RowFiller::Assign(const Field& field, const Cell& cell) {
-  const auto convert = [&](Type type, const TextStyle& style, ValueRef& value) {
-    if (const Status status = ValueOfCell(cell, type, style, arena_, value);
-        !status.ok()) [[unlikely]]
-      FailToConvert(field, cell, type, status);
+  if (placeholder_size_ != SIZE_MAX && IsPlaceholder(cell)) [[unlikely]]
+    return LeaveUnchanged(field);
+  const auto convert = [&](Type type, const TextStyle& style, bool identifies,
+                           ValueRef& value) {
+    const Status status = ValueOfCell(cell, type, style, arena_, value);
+    if (status.ok()) [[likely]]
+      return;
+    value = {};
+    const Status problem = ConversionProblem(field, cell, type, status);
+    identifies ? Fail(problem) : FailValue(problem);
   };
   if (field.is_time && clock_field_ != nullptr) {
     time_parts_[&field == clock_field_] = cell;
   } else if (field.is_time) {
     ValueRef time;
-    convert(Type::kTimestamp, time_style_, time);
+    convert(Type::kTimestamp, time_style_, resource_->kind != Kind::kProperty,
+            time);
     if (!time.is_null()) time_ = time.number;
   } else if (!field.takes_value() && field.has_named_children && !field.quiet &&
              !cell.is_null()) {
     // It is not the object that the paths lead through.
     out_.CountUnmapped(out_.NumberField(field.name));
   }
-  for (const ColumnId column : field.columns)
-    convert(resource_->columns[column].type, StyleOf(column), values_[column]);
+  for (const ColumnId id : field.columns) {
+    const ColumnSpec& column = resource_->columns[id];
+    convert(column.type, StyleOf(id), column.role == Role::kEntity,
+            values_[id]);
+  }
   for (const size_t test : field.tests) filter_.Set(test, cell);
 }
 
@@ -243,6 +304,14 @@ bool RowFiller::TakesNumbers(const Field& field) const {
   return std::ranges::any_of(
       (field.original != nullptr ? *field.original : field).columns,
       [&](ColumnId id) { return IsNumeric(resource_->columns[id].type); });
+}
+
+bool RowFiller::NeedsText(const Field& field) const {
+  const Field& named = *field.spelling_of;
+  return named.is_time || !named.tests.empty() ||
+         std::ranges::any_of(named.columns, [&](ColumnId id) {
+           return resource_->columns[id].type != Type::kBinary;
+         });
 }
 
 bool RowFiller::HasRivals() const {
@@ -308,15 +377,38 @@ void RowFiller::EndInGeneral(std::string_view payload) {
     if (accepted.ok() && !*accepted) return out_.CountFiltered();
     problem_.Update(accepted.status());
   }
+  CompleteValues();
   if (problem_.ok()) {
-    if (const Status status = AddRow(); !status.ok()) Fail(status);
+    if (const Status status = Store(); !status.ok()) Fail(status);
   }
   if (!problem_.ok()) out_.Reject(problem_, payload);
 }
 
-Status RowFiller::AddRow() {
-  if (clock_field_ != nullptr)
-    WEIR_RETURN_IF_ERROR(Annotate(JoinTime(), Quote(clock_field_->name)));
+void RowFiller::CompleteValues() {
+  if (clock_field_ != nullptr) {
+    const Status joined = Annotate(JoinTime(), Quote(clock_field_->name));
+    if (!joined.ok())
+      resource_->kind == Kind::kProperty ? FailValue(joined) : Fail(joined);
+  }
+  for (const auto& [id, fallback] : fallbacks_) {
+    if (values_[id].is_null() && std::ranges::count(unchanged_, id) == 0)
+      values_[id] = fallback;
+  }
+}
+
+RowFiller::Filled RowFiller::Complete() {
+  for (const auto& [field, cell] : std::exchange(variants_, {}))
+    AssignStandIn(*field, cell);
+  CompleteValues();
+  // The caller may set any of the values.
+  plain_ = false;
+  std::optional<uint32_t> series;
+  if (known_ != nullptr) series = known_->ordinal;
+  return {values_,           time_,      version(), series, problem_,
+          identity_problem_, unchanged_, deleted_};
+}
+
+Status RowFiller::Store() {
   if (!time_) {
     return mapping_.timestamp.empty()
                ? InvalidArgument(
@@ -324,15 +416,6 @@ Status RowFiller::AddRow() {
                      "source's `timestamp`")
                : InvalidArgument("the timestamp ", Quote(mapping_.timestamp),
                                  " is missing or null");
-  }
-  if (id_column_ && (!mapping_.columns.contains(kPropertyId) ||
-                     values_[*id_column_].is_null())) {
-    WEIR_ASSIGN_OR_RETURN(const ValueRef id, KeyAsId(record_->key));
-    if (!id.is_null() || values_[*id_column_].bytes.empty())
-      values_[*id_column_] = id;
-  }
-  for (const auto& [id, fallback] : fallbacks_) {
-    if (values_[id].is_null()) values_[id] = fallback;
   }
   if (!unnamed_.empty()) WEIR_RETURN_IF_ERROR(Learn());
   if (known_ == nullptr) {

@@ -25,6 +25,21 @@ namespace weir {
 // drops it.
 class RowFiller {
  public:
+  // The current row, for a changelog to decide what it means.
+  struct Filled {
+    // By column ID. The entity's are null if `series` is set.
+    std::span<ValueRef> values;
+    std::optional<int64_t> time;
+    int64_t version;
+    std::optional<uint32_t> series;
+    // The first problem of all, and the first that leaves open which row it is.
+    Status problem;
+    Status identity_problem;
+    // The columns that had Debezium's placeholder.
+    std::span<const ColumnId> unchanged;
+    // Debezium's `__deleted`, if the row has it.
+    std::optional<bool> deleted;
+  };
   // Names the mapping's paths in `tree`. `direct` lets fields have an
   // `only_type`. All but `resource` must outlive the filler.
   RowFiller(const Mapping& mapping, const TextStyle& style,
@@ -51,7 +66,8 @@ class RowFiller {
 
   // Each of these returns false if the field needs Put().
   bool TakeText(Field& field, std::string_view text) {
-    return Take(field, ValueRef::String(text));
+    return text.size() != placeholder_size_ &&
+           Take(field, ValueRef::String(text));
   }
   bool TakeNumber(Field& field, double number) {
     return Take(field, ValueRef::Float(number));
@@ -86,10 +102,13 @@ class RowFiller {
   // Whether the field goes to a column of numbers.
   bool TakesNumbers(const Field& field) const;
 
+  // Whether the field goes anywhere but to columns of bytes.
+  bool NeedsText(const Field& field) const;
+
   // Keeps the row's first problem.
   void Fail(const Status& problem) {
-    plain_ = false;
-    problem_.Update(problem);
+    FailValue(problem);
+    identity_problem_.Update(problem);
   }
   bool failed() const { return !problem_.ok(); }
 
@@ -101,6 +120,19 @@ class RowFiller {
     if (known_ == nullptr || !plain_ || !time_) return EndInGeneral(payload);
     AddToKnownSeries();
   }
+
+  // Whether the row is for a changelog to end, with the calls below.
+  bool is_change() const { return is_change_; }
+  Filled Complete();
+  // As the methods of RowFilter.
+  StatusOr<bool> Accepts() { return filter_.Accepts(arena_); }
+  StatusOr<bool> AcceptsRecord() { return filter_.AcceptsRecord(arena_); }
+  // Adds the row. Requires: it is complete and has no problem.
+  Status Store();
+
+  const Record& record() const { return *record_; }
+ const Resource& resource() const { return *resource_; }
+  const ChangelogMode& mode() const { return mode_; }
 
  private:
   using Pending = std::vector<std::pair<Field*, Cell>>;
@@ -126,14 +158,21 @@ class RowFiller {
   void BindFilter();
   const TextStyle& StyleOf(ColumnId column) const;
   void Reset();
-  void FailToConvert(const Field& field, const Cell& cell, Type type,
-                     const Status& problem);
+  // For a problem of one column outside the entity.
+  void FailValue(const Status& problem) {
+    plain_ = false;
+    problem_.Update(problem);
+  }
+  void ReadDeletedFlag(const Cell& cell);
+  void LeaveUnchanged(const Field& field);
+  void CompleteValues();
+  Status ConversionProblem(const Field& field, const Cell& cell, Type type,
+                           const Status& problem) const;
   void Assign(const Field& field, const Cell& cell);
   void AssignStandIn(const Field& field, const Cell& cell);
   Status JoinTime();
   bool IsListedNull(const Cell& cell);
   void EndInGeneral(std::string_view payload);
-  Status AddRow();
   Status Learn();
 
   const Mapping& mapping_;
@@ -154,8 +193,12 @@ class RowFiller {
   std::map<ColumnId, ValueRef> fallbacks_;
   Arena fallback_bytes_;
   RowFilter filter_;
-  // Of a property.
-  std::optional<ColumnId> id_column_;
+  const ChangelogMode mode_;
+  // Null unless the mode heeds Debezium's `__deleted`.
+  const Field* deleted_field_ = nullptr;
+  // That of Debezium's placeholder if the source may send it, and else a size
+  // that no text has.
+  const size_t placeholder_size_;
   bool finds_series_ = false;
   // Set if the time comes in two fields.
   const Field* clock_field_ = nullptr;
@@ -174,6 +217,10 @@ class RowFiller {
   // True while the row has needed none of what follows.
   bool plain_ = false;
   Status problem_;
+  Status identity_problem_;
+  bool is_change_ = false;
+  std::optional<bool> deleted_;
+  std::vector<ColumnId> unchanged_;
   // The date and the time of day.
   std::array<Cell, 2> time_parts_;
   Pending variants_;

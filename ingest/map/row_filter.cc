@@ -41,14 +41,16 @@ StatusOr<ValueRef> ValueLike(const Filter& condition, const Cell& cell,
 }  // namespace
 
 size_t RowFilter::Add(const Filter& condition, Type type,
-                      const ValueRef& fallback, const TextStyle& style) {
-  tests_.push_back({condition, type, fallback, &style});
+                      const ValueRef& fallback, const TextStyle& style,
+                      bool of_row) {
+  tests_.push_back({condition, type, fallback, &style, of_row});
   return tests_.size() - 1;
 }
 
-StatusOr<bool> RowFilter::Accepts(Arena& arena) const {
+StatusOr<bool> RowFilter::Accepts(Arena& arena, bool tests_row) const {
   Status open;
   for (const Test& test : tests_) {
+    if (test.of_row && !tests_row) continue;
     ValueRef value;
     Status status;
     if (test.type == Type::kNull) {

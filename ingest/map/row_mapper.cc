@@ -1,7 +1,10 @@
 #include "ingest/map/row_mapper.h"
 
+#include "ingest/map/placeholder.h"
+#include "ingest/map/record_key.h"
 #include "storage/base/json_splitter.h"
 #include "storage/base/text.h"
+#include "storage/catalog/property.h"
 
 namespace weir {
 namespace {
@@ -33,6 +36,19 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
       tree_(mapping),
       row_(mapping, style, std::move(resource), direct_, tree_, catalog, out),
       scopes_(1) {
+  const ChangelogMode& mode = row_.mode();
+  const bool of_properties =
+      row_.resource().kind == Kind::kProperty && mapping.observer == nullptr;
+  if (of_properties || mode.always || mode.when_flagged)
+    changes_.emplace(mapping, row_, key_, catalog, out);
+  if (tree_.key().takes_value()) tree_.key().takes_text = true;
+  if (of_properties) DecodeKey();
+  if (mode.always && mapping.envelope == Envelope::kDebezium) {
+    position_fields_ = {{&tree_.Add("$ts_ms"), kMillisecond},
+                        {&tree_.Add("$ts_us"), kMicrosecond},
+                        {&tree_.Add("$ts_ns"), 1},
+                        {&tree_.Add("$source.lsn"), 0}};
+  }
   // The cells of the record are put once, and must be kept for each row.
   for (std::vector<Field*> open = {&tree_.record()}; !open.empty();) {
     Field* const field = open.back();
@@ -43,12 +59,31 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
   }
 }
 
+void RowMapper::DecodeKey() { tree_.Add("$key").takes_text = needs_id_ = true; }
+
+void RowMapper::IdentifyByDecodedKey() {
+  if (row_.mode().replaces_elements) DecodeKey();
+}
+
+void RowMapper::EndShared() {
+  sharing_ = false;
+  const auto key =
+      std::ranges::find(shared_, &tree_.key(), &Entries::value_type::first);
+  if (!needs_id_ || key == shared_.end()) return;
+  const StatusOr<ValueRef> id = KeyAsId(key->second, shared_bytes_);
+  key_.id = id.value_or(ValueRef());
+  // An ID from elsewhere leaves the key unused.
+  if (!mapping_.columns.contains(kPropertyId) || row_.mode().replaces_elements)
+    shared_problem_.Update(id.status());
+}
+
 void RowMapper::BeginShared() {
   Tidy();
   sharing_ = true;
   shared_.clear();
   shared_bytes_.Rewind();
   shared_problem_ = OkStatus();
+ key_ = {};
 }
 
 void RowMapper::Tidy() {
@@ -111,12 +146,19 @@ void RowMapper::Put(Field& field, const Cell& cell) {
                      logical.is_plain() ? cell : logical.Apply(cell, arena()));
   }
   if (sharing_) {
-    if (cell.form == Cell::Form::kList)
+    const bool is_key = &field == &tree_.key();
+    if (cell.form == Cell::Form::kList && !is_key)
       return Fail(InvalidArgument(
           Quote(field.name),
           " is an array, which only a record's value may give a column"));
-    shared_.emplace_back(&field, cell).second.value.bytes =
-        shared_bytes_.Copy(cell.value.bytes);
+    Cell kept = is_key ? OnlyField(cell, shared_bytes_) : cell;
+    kept.value.bytes = shared_bytes_.Copy(kept.value.bytes);
+    // An array's elements do not last, so it stays as its JSON text.
+    if (kept.form == Cell::Form::kList) kept = Cell::Text(kept.value.bytes);
+    if (is_key)
+      std::erase_if(shared_,
+                    [&](const auto& entry) { return entry.first == &field; });
+    shared_.emplace_back(&field, kept);
     return;
   }
   if (direct_) return row_.Put(field, cell);
@@ -134,9 +176,7 @@ void RowMapper::Put(Field& field, const Cell& cell) {
 
 bool RowMapper::Enter(Field& field, std::string_view json) {
   const Field& target = field.original != nullptr ? *field.original : field;
-  // Of a key, `$key` and `$key.id` may both be named.
-  if (&field == &item_ || ((target.takes_value() || target.takes_text) &&
-                           !(sharing_ && field.has_named_children)))
+  if (&field == &item_ || target.takes_value() || target.takes_text)
     Put(field, {.value = {.bytes = json}, .form = Cell::Form::kObject});
   if (field.spelling_of->is_each && !sharing_) scopes_[scope_].is_row = true;
   return &field != &item_;
@@ -150,7 +190,8 @@ RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
   }
   if (field.spelling_of->repeats)
     return {.field = &field, .outer_scope = scope_};
-  if (!target.takes_value() && field.use != Field::Use::kUnnamed &&
+  if (!target.takes_value() && &target != &tree_.key() &&
+      field.use != Field::Use::kUnnamed &&
       (target.on_delete == nullptr || !target.on_delete->takes_value())) {
     // It is not the object that the paths lead through.
     if (!target.quiet && !NamesElements(target))
@@ -217,50 +258,117 @@ bool RowMapper::HasRoom(std::string_view payload) {
   return false;
 }
 
-void RowMapper::Fill(size_t scope, bool deleted) {
-  if (scope != 0) Fill(scopes_[scope].outer, deleted);
+void RowMapper::Fill(size_t scope, Image image, bool with_elements) {
+  if (scope != 0) Fill(scopes_[scope].outer, image, with_elements);
   for (const auto& [field, cell] : scopes_[scope].entries) {
+    const Field& named = *field->spelling_of;
+    if (image == Image::kBefore && named.in_after) continue;
+    if (!with_elements && named.in_element &&
+        !(named.is_each && IsPlaceholder(cell)))
+      continue;
     spent_ +=
         sizeof(cell) * (1 + (cell.items != nullptr ? cell.items->size() : 0)) +
         cell.value.bytes.size();
     row_.Put(*field, cell);
-    if (Field* const heir = field->spelling_of->on_delete;
-        deleted && heir != nullptr)
+    if (Field* const heir = named.on_delete;
+        image == Image::kBefore && heir != nullptr &&
+        (with_elements || !(heir->repeats || heir->in_element)))
       row_.Put(*heir, field->logical.Apply(cell, arena_));
   }
 }
 
-void RowMapper::EndRow(std::string_view payload) {
+void RowMapper::PutShared() {
   for (const auto& [field, cell] : shared_) row_.Put(*field, cell);
   if (!shared_problem_.ok()) row_.Fail(shared_problem_);
-  row_.End(payload);
+}
+
+void RowMapper::FillOutside(Image image) {
+  row_.Begin();
+  Fill(0, image, false);
+  PutShared();
+}
+
+std::string RowMapper::Position() const {
+  if (position_fields_.empty()) return "";
+  const int64_t record_time = row_.record().timestamp_ns.value_or(0);
+  int64_t time = 0;
+  int64_t log_sequence = 0;
+  for (const auto& [field, cell] : scopes_[0].entries) {
+    const auto part = std::ranges::find(
+        position_fields_, field, &std::pair<const Field*, int64_t>::first);
+    if (part == position_fields_.end()) continue;
+    const int64_t number = cell.form == Cell::Form::kTyped
+                               ? cell.value.number
+                               : ParseInt(cell.value.bytes).value_or(0);
+    if (part->second == 0) log_sequence = number;
+    // The finest of the times is the latest.
+    time = std::max(time, ClampTime(Int128{number} * part->second));
+  }
+  return ChangePosition(time != 0 ? time : record_time, log_sequence,
+                        record_time);
 }
 
 void RowMapper::EndInGeneral(std::string_view payload) {
-  if (direct_) return EndRow(payload);
+  if (direct_) {
+    PutShared();
+    if (!changes_ || !(row_.is_change() || needs_id_)) return row_.End(payload);
+    changes_->BeginMessage({.payload = payload});
+    return changes_->WriteRow(payload);
+  }
   if (problem_.ok() && tree_.operation() != nullptr && operation_.empty())
     problem_ = InvalidArgument(
         "the message has no `op`, so it is not Debezium's envelope");
   if (!problem_.ok()) return out_.Reject(problem_, payload);
-  const bool deleted = operation_ == "d";
-  // Truncations and the log's own messages have no row.
-  if ((deleted && !tree_.names_operation()) || operation_ == "t" ||
-      operation_ == "m")
-    return out_.CountFiltered();
-  const size_t rejected = out_.rejected();
 
+  const bool deletes = operation_ == "d";
+  const bool follows = row_.mode().always;
+  // The log's own messages have no row, and nor has a truncation in a history.
+  if (operation_ == "m" ||
+      (!follows &&
+       (operation_ == "t" || (deletes && !tree_.names_operation()))))
+    return out_.CountFiltered();
+  const Image image = deletes ? Image::kBefore : Image::kAfter;
+  if (!changes_) return EndRows(payload, image);
+  changes_->BeginMessage({operation_, Position(), payload});
+  if (follows && (deletes || operation_ == "t")) {
+    FillOutside(Image::kBefore);
+    return deletes ? changes_->Delete() : changes_->Truncate();
+  }
+  if (follows && operation_ == "u" && changes_->rows_can_move()) {
+    FillOutside(Image::kBefore);
+    changes_->NoteOldRow();
+  }
+  if (row_.mode().replaces_elements && (follows || !row_.record().key.empty())) { FillOutside(Image::kAfter);
+    if (!changes_->BeginElements()) return;
+  }
+  EndRows(payload, image);
+  changes_->EndMessage();
+}
+
+void RowMapper::EndRows(std::string_view payload, Image image) {
+  const size_t rejected = out_.rejected();
   bool has_rows = false;
   for (size_t scope = 0; scope < scopes_used_; ++scope) {
     if (!scopes_[scope].is_row) continue;
     if (!HasRoom(payload)) return;
     has_rows = true;
     row_.Begin();
-    Fill(scope, deleted);
-    EndRow(out_.rejected() == rejected
-               ? payload
-               : payload.substr(0, kRepeatedPayloadBytes));
+    Fill(scope, image, true);
+    PutShared();
+    const std::string_view kept =
+        out_.rejected() == rejected ? payload
+                                    : payload.substr(0, kRepeatedPayloadBytes);
+    changes_ ? changes_->WriteRow(kept) : row_.End(kept);
   }
   if (!has_rows) out_.CountFiltered();
+}
+
+bool RowMapper::EndNullRecord() {
+  if (!changes_) return false;
+  BeginMessage();
+  PutShared();
+  changes_->BeginMessage({});
+  return changes_->DeleteByKey();
 }
 
 }  // namespace weir

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "ingest/map/changelog_writer.h"
 #include "ingest/map/json_writer.h"
 #include "ingest/map/row_filler.h"
 
@@ -66,7 +67,16 @@ class RowMapper {
     if (tree_.names_record()) [[unlikely]]
       BeginShared();
   }
-  void EndShared() { sharing_ = false; }
+  void EndShared();
+
+  // Makes `each` find a measure's earlier rows by the decoded key, and not by
+  // its bytes. Requires: no record has begun.
+  void IdentifyByDecodedKey();
+  RecordKey& key() { return key_; }
+
+  // Ends a record whose value is null. Returns false, having done nothing, if
+  // that deletes nothing of this source's.
+  bool EndNullRecord();
 
   // May be called again to start over.
   void BeginMessage() {
@@ -76,7 +86,7 @@ class RowMapper {
   }
   void EndMessage(std::string_view payload) {
     for (const uint32_t field : unnamed_) out_.CountUnmapped(field);
-    if (!direct_ || tree_.names_record()) [[unlikely]]
+    if (!direct_ || tree_.names_record() || row_.is_change()) [[unlikely]]
       return EndInGeneral(payload);
     row_.End(payload);
   }
@@ -130,15 +140,25 @@ class RowMapper {
     Entries entries;
   };
 
+  // Which side of Debezium's change fills a row.
+  enum class Image : uint8_t { kAfter, kBefore };
+
   bool WantsUnnamed(Field& field);
   // Whether the cell is text with JSON that the field's paths lead into.
   bool LeadsInto(const Field& field, const Cell& cell) const;
   void BeginShared();
   void Tidy();
   void EndInGeneral(std::string_view payload);
+
+  // Ends a row for each element, or the one row of a message without `each`.
+  void EndRows(std::string_view payload, Image image);
   // Puts the cells of a scope, after those of the scopes around it.
-  void Fill(size_t scope, bool deleted);
-  void EndRow(std::string_view payload);
+  void Fill(size_t scope, Image image, bool with_elements);
+  // Begins a row with what lies outside the elements.
+  void FillOutside(Image image);
+  void PutShared();
+  void DecodeKey();
+  std::string Position() const;
 
   const Mapping& mapping_;
   const bool direct_;
@@ -146,6 +166,12 @@ class RowMapper {
   ChunkBuilder& out_;
   FieldTree tree_;
   RowFiller row_;
+  // Set for a property, and for a measure that may follow a changelog.
+  std::optional<ChangelogWriter> changes_;
+  bool needs_id_ = false;
+  // What orders Debezium's changes: three times, each with its unit, and the
+  // database's log sequence number.
+  std::vector<std::pair<const Field*, int64_t>> position_fields_;
   // What NextElement() gives for the elements of a value.
   Field item_;
   std::vector<Cell>* items_ = nullptr;
@@ -158,6 +184,7 @@ class RowMapper {
   // counts the cells that are put again for each element.
   size_t spent_ = 0;
   size_t limit_ = 0;
+  RecordKey key_;
   bool sharing_ = false;
   Entries shared_;
   Arena shared_bytes_;

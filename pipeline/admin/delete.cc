@@ -110,6 +110,15 @@ Status CommitDelete(Tombstone planned, Engine& engine,
   within();
   planned.id = engine.NewId();
   const auto tombstone = std::make_shared<const Tombstone>(std::move(planned));
+  for (const auto& [lane, offsets] : tombstone->offsets) {
+    if (!tombstone->reconciles ||
+        !engine.memtable().partitions().contains(lane))
+      continue;
+    const ChangelogState done = {.reconciled_end = offsets.span().last + 1};
+    engine.memtable().ChangePartition(lane, [&](PartitionProgress& progress) {
+      progress.changelogs[tombstone->schema.id].Merge(done);
+    });
+  }
   TimeRange rows = engine.memtable().AddDelete(tombstone);
   transaction.RedactDeadLetters({{tombstone->id, tombstone}});
   rows.Extend(SpanOf(engine.committed()->segments, tombstone->schema.group,

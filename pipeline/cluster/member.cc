@@ -14,6 +14,7 @@
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/exchange/cluster_topics.h"
 #include "pipeline/publish/publisher.h"
+#include "pipeline/source/reconcile.h"
 #include "storage/base/first_failure.h"
 #include "storage/base/logging.h"
 #include "storage/base/status.h"
@@ -71,6 +72,10 @@ class Runner {
     if (!member_.config.ingester.publications.empty())
       threads.push_back(
           failure_.Start("weir-publish", [this] { return PublishLoop(); }));
+    if (std::ranges::count(member_.config.declarations.groups, Kind::kProperty,
+                           &Group::kind) > 0)
+      threads.push_back(
+          StartThread("weir-reconcile", [this] { ReconcileLoop(); }));
     if (member_.config.ingester.until_end)
       threads.push_back(
           failure_.Start("weir-end", [this] { return RunToEnd(); }));
@@ -208,6 +213,41 @@ class Runner {
     return OkStatus();
   }
 
+  // The node that leads the decoders does this for the cluster.
+  Status Reconcile() {
+    const std::lock_guard lock(reconcile_mutex_);
+    const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
+    const ControlLog::State state = member_.control.state();
+    if (!member_.tended || !member_.decoders.leads() ||
+        !member_.CheckConfig(*state).ok())
+      return OkStatus();
+    // While a shard is down, a later call does the work.
+    const StatusOr<Partitions> read = LowestMarks(member_, given_up);
+    if (!read.ok()) return OkStatus();
+    LiveCatalog catalog(state->catalog);
+    WEIR_ASSIGN_OR_RETURN(const std::vector<Tombstone> deletes,
+                          PlanReconciliation({member_.config.ingester.sources,
+                                              *member_.log, catalog},
+                                             *read, false, halt_));
+    if (deletes.empty()) return OkStatus();
+    const auto edit = [&](ClusterState& next) {
+      for (const Tombstone& tombstone : deletes)
+        next.actions.push_back(
+            {std::make_shared<const Tombstone>(tombstone.Clone())});
+      return OkStatus();
+    };
+    WEIR_ASSIGN_OR_RETURN(const ControlLog::State changed,
+                          member_.control.Change(edit, given_up));
+    return AwaitHorizon(member_, HorizonOf(*changed), given_up);
+  }
+
+  void ReconcileLoop() {
+    while (halt_.Sleep(kReconcileIntervalNs)) {
+      if (const Status status = Reconcile(); !status.ok() && !halt_.IsSet())
+        LogWarning(status.message(), "; trying again");
+    }
+  }
+
   Status RunToEnd() {
     const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
     while (!member_.joined || !member_.tended) {
@@ -229,6 +269,7 @@ class Runner {
     if (status.ok()) status = AwaitHorizon(member_, *horizon, given_up);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
+    WEIR_RETURN_IF_ERROR(Reconcile());
     WEIR_RETURN_IF_ERROR(Publish());
     LogInfo("reached the end, with ", rows,
             " rows read into this node's shards so far");
@@ -240,6 +281,7 @@ class Runner {
 
   StopFlag halt_;
   int64_t skipped_at_ = 0;
+  std::mutex reconcile_mutex_;
   std::mutex publish_mutex_;
   // Guarded by publish_mutex_.
   std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;

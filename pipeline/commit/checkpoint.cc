@@ -16,8 +16,11 @@ bool MayCoverMore(const Manifest& manifest, const Tombstone& tombstone) {
   if (!tombstone.is_delete()) return false;
   return std::ranges::any_of(tombstone.offsets, [&](const auto& lane) {
     const auto partition = manifest.progress.partitions.find(lane.first);
-    return partition == manifest.progress.partitions.end() ||
-           partition->second.log_start <= lane.second.span().last;
+    if (partition == manifest.progress.partitions.end()) return true;
+    // The records that a reconciliation covers have left the source topic.
+    const PartitionProgress& read = partition->second;
+    return (tombstone.reconciles ? read.next_offset : read.log_start) <=
+           lane.second.span().last;
   });
 }
 

@@ -82,6 +82,10 @@ void Forwarder::Split(const Resource& resource, const RowBatch& batch,
   for (uint32_t row = 0; row < batch.size(); ++row) {
     const int64_t id = of_spans ? TraceSeries(batch.series[row])
                                 : table.at(batch.series[row]).hash;
+    if (IsMarker(batch.places[row])) [[unlikely]] {
+      for (Buffer<uint32_t>& of_shard : rows_) of_shard.push_back(row);
+      continue;
+    }
     rows_[ShardOfRow(resource, batch, row, id, options_.shards)].push_back(row);
   }
   listed_.resize(table.size());
@@ -133,6 +137,7 @@ Status Forwarder::Forward(const Chunk& chunk) {
       progress.last_record = advance.last_record;
     span.totals.filtered += advance.filtered;
     span.totals.unmapped.Add(advance.unmapped);
+    Merge(advance.changelogs, span.totals.changelogs);
   }
   size_t bytes = letter_bytes_;
   size_t largest = letter_bytes_;
@@ -159,6 +164,7 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
     progress.log_start = read.log_start;
     progress.last_record = read.last_record;
     progress.log_id = read.log_id;
+    progress.changelogs = span.totals.changelogs;
     v1::BatchHeader::Span& out = *header.add_spans();
     out.set_from(span.from);
     out.set_starts(span.starts);

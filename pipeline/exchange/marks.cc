@@ -19,6 +19,7 @@ void Open(const v1::BatchHeader::Span& span, bool with_totals, Chunk& chunk) {
   Advance& advance = chunk.advance[span.progress().lane()];
   advance.next_offset = progress.next_offset;
   advance.last_record = progress.last_record;
+  advance.changelogs = std::move(progress.changelogs);
   if (!with_totals) return;
   advance.filtered = progress.filtered;
   advance.unmapped = std::move(progress.unmapped);
@@ -37,7 +38,8 @@ void CutRows(const Cuts& cuts, Chunk& chunk) {
              (cut == cuts.end() || batch.offsets[first] < cut->second))
         ++first;
       if (first < end)
-        chunk.advance[lane].rows += static_cast<int64_t>(end - first);
+        chunk.advance[lane].rows += std::ranges::count_if(
+            std::span(batch.places).subspan(first, end - first), IsCounted);
       if (first == begin) continue;
       old.resize(batch.size(), 0);
       std::fill(old.data() + begin, old.data() + first, 1);

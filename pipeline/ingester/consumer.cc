@@ -59,9 +59,11 @@ Status Consumer::Run() {
 
 void Consumer::OnRecord(size_t slot, const Record& record) {
   if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
-  const Assignment& assignment = slots_[slot].assignment;
+  Assignment& assignment = slots_[slot].assignment;
   if (record.offset >= assignment.end_offset)
     return OnPosition(slot, record.offset);
+  if (assignment.gaps.is_active()) [[unlikely]]
+    assignment.gaps.OnRecord(record, chunk_);
   if (!assignment.backfilled.empty() &&
       assignment.backfilled.Contains(record.offset)) [[unlikely]]
     return chunk_.BeginRecord(assignment.lane, record);
@@ -78,8 +80,11 @@ void Consumer::OnRecord(size_t slot, const Record& record) {
 void Consumer::OnPosition(size_t slot, int64_t next_offset) {
   // Once stopping, records have been passed over.
   if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
-  const Assignment& assignment = slots_[slot].assignment;
-  chunk_.SkipTo(assignment.lane, std::min(next_offset, assignment.end_offset));
+  Assignment& assignment = slots_[slot].assignment;
+  next_offset = std::min(next_offset, assignment.end_offset);
+  if (assignment.gaps.is_active())
+    assignment.gaps.OnPosition(next_offset, chunk_);
+  chunk_.SkipTo(assignment.lane, next_offset);
 }
 
 void Consumer::OnIncompleteRecord(size_t slot, int64_t offset) {

@@ -4,11 +4,13 @@
 #include <deque>
 #include <thread>
 
+#include "pipeline/admin/delete.h"
 #include "pipeline/ingester/consumer.h"
 #include "pipeline/ingester/partition_watcher.h"
 #include "pipeline/ingester/upkeep.h"
 #include "pipeline/publish/publisher.h"
 #include "pipeline/source/late_sources.h"
+#include "pipeline/source/reconcile.h"
 #include "storage/base/counted.h"
 #include "storage/base/first_failure.h"
 #include "storage/base/logging.h"
@@ -62,6 +64,9 @@ class Ingester {
       threads.push_back(failure_.Start("weir-rebuild", [this] {
         return RebuildLoop(engine_, options_.checkpoint_interval_ns, halt_);
       }));
+    if (!options_.until_end)
+      threads.push_back(
+          failure_.Start("weir-reconcile", [this] { return ReconcileLoop(); }));
     if (!publishers_.empty())
       threads.push_back(
           failure_.Start("weir-publish", [this] { return PublishLoop(); }));
@@ -76,8 +81,10 @@ class Ingester {
     engine_.memtable().Close();
     checkpoints.join();
 
-    if (options_.until_end && failure_.status().ok() && !stop_.IsSet())
+    if (options_.until_end && failure_.status().ok() && !stop_.IsSet()) {
+      failure_.Note(Reconcile(PlanReconciliations(stop_)));
       failure_.Note(engine_.RebuildStale(Rebuilds::kAll, stop_));
+    }
     const Status committed = engine_.Checkpoint();
     if (committed.ok()) Announce((failure_.status().ok() ? 3 : 0) * kSecond);
     failure_.Note(committed);
@@ -207,6 +214,31 @@ class Ingester {
     }
     if (const Status status = log_.Trim(sound); !status.ok())
       LogWarning("cannot trim the log: ", status.message());
+  }
+
+  StatusOr<std::vector<Tombstone>> PlanReconciliations(const StopFlag& stop) {
+    return PlanReconciliation({options_.sources, log_, engine_.catalog()},
+                              engine_.memtable().partitions(),
+                              options_.until_end, stop);
+  }
+
+  Status Reconcile(StatusOr<std::vector<Tombstone>> deletes) {
+    WEIR_RETURN_IF_ERROR(deletes.status());
+    for (Tombstone& tombstone : *deletes)
+      WEIR_RETURN_IF_ERROR(CommitDelete(std::move(tombstone), engine_));
+    return OkStatus();
+  }
+
+  Status ReconcileLoop() {
+    while (halt_.Sleep(kReconcileIntervalNs)) {
+      StatusOr<std::vector<Tombstone>> deletes = PlanReconciliations(halt_);
+      if (deletes.ok()) {
+        WEIR_RETURN_IF_ERROR(Reconcile(std::move(deletes)));
+      } else if (!halt_.IsSet()) {
+        LogWarning(deletes.status().message(), "; trying again");
+      }
+    }
+    return OkStatus();
   }
 
   Status Publish(const StopFlag& stop) {

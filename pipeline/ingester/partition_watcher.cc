@@ -249,8 +249,10 @@ void PartitionWatcher::Start(const SourcePartition& one, bool at_end,
   watched.assigned = true;
   Source stored =
       surveyor_.catalog.SourceFor(one.source->topic, one.partition.topic);
-  assign({one.source, one.partition, one.lane, offset, held.end,
-          stored.backfills[one.source->group][one.lane]});
+  assign(
+      {one.source, one.partition, one.lane, offset, held.end,
+       stored.backfills[one.source->group][one.lane],
+       GapDetector(one, offset, *surveyor_.catalog.current(), surveyor_.log)});
 }
 
 }  // namespace weir

@@ -9,6 +9,7 @@
 
 #include "pipeline/engine/intake.h"
 #include "pipeline/source/continuity.h"
+#include "pipeline/source/gap_detector.h"
 
 namespace weir {
 
@@ -22,6 +23,7 @@ struct Assignment {
   int64_t end_offset = std::numeric_limits<int64_t>::max();
   // Offsets that a backfill has already read into the source's group.
   TimeSet backfilled;
+  GapDetector gaps;
 };
 
 // Finds the topics and partitions of the sources, also those that appear later,

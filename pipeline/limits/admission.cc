@@ -79,7 +79,7 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
                            : chunk.series->KeyOf(batch.series[row]),
                        batch.times[row])});
       Advance& advance = chunk.advance[batch.lanes[row]];
-      --advance.rows;
+      advance.rows -= IsCounted(batch.places[row]);
       ++advance.rejected;
     }
     batch.Remove(verdicts);
@@ -98,7 +98,8 @@ Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
   std::map<int64_t, std::vector<uint32_t>> doubtful;
   for (uint32_t begin = 0, end = 1; begin < batch.size(); begin = end++) {
     if (batch.times[begin] < retained) {
-      ++chunk.advance[batch.lanes[begin]].expired;
+      chunk.advance[batch.lanes[begin]].expired +=
+          IsCounted(batch.places[begin]);
       continue;
     }
     const TimeRange times = manifest_.SegmentRange(group, batch.times[begin]);

@@ -45,7 +45,8 @@ ChangedTimes ApplyDeletes(const Tombstones& tombstones, const Catalog& catalog,
       const Resource schema = SchemaForFilter(*resource, tombstone->filter);
       if (tombstone->schema.id == resource->id) {
         ApplyDelete(*tombstone, schema, *chunk.series, batch);
-      } else if (chunk.version >= tombstone->version) {
+      } else if (chunk.version >= tombstone->version &&
+                 !tombstone->reconciles) {
         // Earlier rows are in a group that their source has left since.
         ApplyDelete(Following(*tombstone,
                               tombstone->schema.group == from_group ||
@@ -55,7 +56,7 @@ ChangedTimes ApplyDeletes(const Tombstones& tombstones, const Catalog& catalog,
       touched = true;
     }
     for (size_t row = 0; touched && row < batch.size(); ++row) {
-      if (IsDeleted(batch.places[row]))
+      if (IsDeleted(batch.places[row]) && !IsMarker(batch.places[row]))
         marked[batch.resource].Add({batch.times[row], batch.times[row]});
     }
   }

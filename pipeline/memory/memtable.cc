@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <chrono>
 
+#include "storage/scan/changelog_filter.h"
 #include "storage/scan/convert_columns.h"
+#include "storage/scan/eraser.h"
 
 namespace weir {
 
@@ -44,8 +46,22 @@ void Memtable::Add(Chunk chunk) {
     if (chunk.series != series_) Renumber(*catalog, chunk);
     held = std::make_shared<HeldChunk>(chunk);
   }
+  for (const auto& [lane, advance] : chunk.advance) {
+    if (advance.changelogs.empty()) continue;
+    Merge(advance.changelogs, partitions_[lane].changelogs);
+    for (const auto& [resource, state] : advance.changelogs) {
+      if (state.has_truncation()) topn_.InvalidateAll(*catalog, resource);
+    }
+  }
   for (RowBatch& batch : chunk.batches) {
     const auto resource = catalog->FindResource(batch.resource);
+    // A truncation in another partition may have come first.
+    if (const ChangelogFilter changelog(*catalog, partitions_, *resource);
+        changelog.has_truncations()) {
+      Buffer<uint8_t> truncated;
+      changelog.SelectTruncated(batch, truncated);
+      MarkDeleted(truncated, batch);
+    }
     // A replica that catches up gets rows that were decoded under older types.
     ConvertRetiredColumns(*resource, batch);
     topn_.Apply(*resource, batch);
@@ -264,6 +280,11 @@ void Memtable::DropPassedDeletes() {
 void Memtable::Invalidate(const ChangedTimes& changed) {
   const std::lock_guard lock(mutex_);
   topn_.Invalidate(*catalog_.current(), changed);
+}
+
+void Memtable::InvalidateAll(ResourceId resource) {
+  const std::lock_guard lock(mutex_);
+  topn_.InvalidateAll(*catalog_.current(), resource);
 }
 
 void Memtable::NoteDamage(const SegmentList& segments) {

@@ -92,6 +92,8 @@ class Memtable {
   // Makes the windows at these times stale: of the rules over each resource, or
   // of the rule whose rankings it holds.
   void Invalidate(const ChangedTimes& changed);
+  // The same for all times at which the resource has rows.
+  void InvalidateAll(ResourceId resource);
   // Keeps rebuilds away from the parts that are set aside.
   void NoteDamage(const SegmentList& segments);
   // Frees the open windows of the segments that a commit has removed.

@@ -69,6 +69,7 @@ class Worker {
       result.tallies[lane].expired += advance.expired;
       result.tallies[lane].filtered += advance.filtered;
       result.tallies[lane].unmapped.Add(advance.unmapped);
+      Merge(advance.changelogs, result.tallies[lane].changelogs);
     }
     for (const RowBatch& batch : chunk.batches) {
       const std::string& group =
@@ -80,7 +81,8 @@ class Worker {
         const Lane lane = batch.lanes[row];
         int64_t& stored = result.tallies[lane].stored_rows;
         for (; row < batch.size() && batch.lanes[row] == lane; ++row)
-          stored += batch.times[row] >= retained;
+          stored +=
+              batch.times[row] >= retained && IsCounted(batch.places[row]);
       }
     }
   }

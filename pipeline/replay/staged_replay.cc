@@ -39,6 +39,29 @@ void Recount(const ReplayRange& range, const Tally& tally, bool one_group,
   progress.first_offset = std::min(progress.first_offset, range.offsets.first);
 }
 
+// Swaps the truncations at the replayed offsets for those that the replay has
+// found. Returns the resources whose truncation has changed.
+std::set<ResourceId> SwapTruncations(const ReplayTarget& target,
+                                     const Catalog& catalog,
+                                     const OffsetSet& read, const Tally& tally,
+                                     ChangelogStates& states) {
+  const ChangelogStates before = states;
+  for (auto& [id, state] : states) {
+    const std::shared_ptr<const Resource> resource = catalog.FindResource(id);
+    if (resource == nullptr || target.Spares(resource->group) ||
+        !read.Contains(state.truncated_end - 1))
+      continue;
+    state.truncated_end = 0;
+    state.truncated_position.clear();
+  }
+  Merge(tally.changelogs, states);
+  std::set<ResourceId> changed;
+  for (const auto& [id, state] : states) {
+    if (!before.contains(id) || before.at(id) != state) changed.insert(id);
+  }
+  return changed;
+}
+
 // A damaged part cannot say whether it had rows at offsets that have no record
 // now.
 std::vector<DeadLetter> NoteGaps(const Manifest& manifest,
@@ -210,7 +233,22 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
               });
   ForEachPart(staging_->parts(), [&](const Segment&, Slot,
                                      const PartInfo& part) { add_rows(part); });
+  const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
+  std::set<ResourceId> truncated;
+  for (const auto& entry : reread.read.offsets) {
+    // A backfill may be the first to read a lane.
+    const Tally& tally = reread.tallies[entry.first];
+    if (tally.changelogs.empty() &&
+        !manifest->progress.partitions.contains(entry.first))
+      continue;
+    engine_.memtable().ChangePartition(
+        entry.first, [&](PartitionProgress& progress) {
+          truncated.merge(SwapTruncations(target, *catalog, entry.second, tally,
+                                          progress.changelogs));
+        });
+  }
   engine_.memtable().Invalidate(changed);
+  for (const ResourceId id : truncated) engine_.memtable().InvalidateAll(id);
   for (const ReplayRange& range : plan.ranges) {
     if (range.offsets.empty()) continue;
     if (plan.backfill) {

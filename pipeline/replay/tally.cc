@@ -121,7 +121,7 @@ Status ReplayTarget::CountPart(const View& view, const Layer& layer,
       WEIR_RETURN_IF_ERROR(eraser.Apply(rows));
       for (size_t row = 0; row < rows.size(); ++row) {
         const auto read = read_.offsets.find(rows.lanes[row]);
-        if (read == read_.offsets.end() ||
+        if (read == read_.offsets.end() || !IsCounted(rows.places[row]) ||
             !read->second.span().Contains(rows.offsets[row]))
           continue;
         Tally& tally = tallies[rows.lanes[row]];

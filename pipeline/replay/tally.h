@@ -27,6 +27,7 @@ struct Tally {
   int64_t expired = 0;
   int64_t filtered = 0;
   FieldCounts unmapped;
+  ChangelogStates changelogs;
 };
 using Tallies = std::map<Lane, Tally>;
 

@@ -38,6 +38,12 @@ void OverwriteDetector::Check(const RowBatch& batch,
     times.known.Coarsen(kMaxSeenRanges / 2);
 }
 
+TimeSet OverwriteDetector::TimesOf(ResourceId resource) {
+  TimeSet times = resources_[resource].unknown;
+  times.Add(resources_[resource].known);
+  return times;
+}
+
 void OverwriteDetector::ForgetSeries() {
   by_series_ = {};
   for (auto& [resource, times] : resources_) {

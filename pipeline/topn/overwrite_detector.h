@@ -20,6 +20,9 @@ class OverwriteDetector {
   // Replaces `suspects` by the times of the batch's suspect rows.
   void Check(const RowBatch& batch, std::vector<int64_t>& suspects);
 
+  // Covers the times of all rows that it has been told of.
+  TimeSet TimesOf(ResourceId resource);
+
   // Call when series ordinals start to mean other series.
   void ForgetSeries();
 

@@ -71,9 +71,11 @@ void RuleOperator::Apply(const Rows& rows, std::span<const int64_t> suspects) {
       levels_[level].overwritten.Add(window);
     }
   }
-  table_.Add(rows, [this](size_t level, int64_t start) {
-    return MayOpen(level, start);
-  });
+  if (rows.batch.size() > 0) {
+    table_.Add(rows, [this](size_t level, int64_t start) {
+      return MayOpen(level, start);
+    });
+  }
   BoundSets();
 }
 

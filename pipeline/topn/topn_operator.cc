@@ -2,8 +2,20 @@
 
 #include <algorithm>
 #include <set>
+#include "storage/base/int_spans.h"
 
 namespace weir {
+
+namespace {
+
+void RemoveDeleted(RowBatch& batch) {
+  if (!IsDeleted(AnyBits(batch.places))) return;
+  Buffer<uint8_t> deleted(batch.size());
+  std::ranges::transform(batch.places, deleted.begin(), IsDeleted);
+  batch.Remove(deleted);
+}
+
+}  // namespace
 
 TimeSet RowTimes(const Manifest& manifest, const Resource& resource) {
   TimeSet times;
@@ -56,14 +68,19 @@ void TopNOperator::SetRules(
   }
 }
 
-void TopNOperator::Apply(const Resource& resource, const RowBatch& batch) {
+void TopNOperator::Apply(const Resource& resource, RowBatch& batch) {
   suspects_.clear();
   bool checked = resource.appends();
   for (RuleOperator& rule : rules_) {
     if (rule.rule().source != resource.name ||
         rule.rule().group != resource.group)
       continue;
-    if (!std::exchange(checked, true)) detector_.Check(batch, suspects_);
+    if (!checked) {
+      // A deleted row matters only if it may overwrite another.
+      detector_.Check(batch, suspects_);
+      RemoveDeleted(batch);
+      checked = true;
+    }
     rule.Apply({resource, batch, *series_}, suspects_);
   }
 }
@@ -84,6 +101,10 @@ void TopNOperator::Invalidate(const Catalog& catalog,
       }
     }
   }
+}
+
+void TopNOperator::InvalidateAll(const Catalog& catalog, ResourceId resource) {
+  Invalidate(catalog, {{resource, detector_.TimesOf(resource)}});
 }
 
 size_t TopNOperator::MemoryBytes() const {

@@ -36,10 +36,14 @@ class TopNOperator {
   void SetRules(const Catalog& catalog,
                 const std::function<TimeSet(const Resource&)>& row_times);
 
-  void Apply(const Resource& resource, const RowBatch& batch);
+  // It may take the deleted rows out of `batch`.
+  void Apply(const Resource& resource, RowBatch& batch);
 
   // See Memtable::Invalidate().
   void Invalidate(const Catalog& catalog, const ChangedTimes& changed);
+
+  // Makes every window that has rows of the resource stale.
+  void InvalidateAll(const Catalog& catalog, ResourceId resource);
 
   size_t MemoryBytes() const;
   // Drops windows until the rest fit their share and `spare_bytes`.

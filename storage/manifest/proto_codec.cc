@@ -119,9 +119,20 @@ void ToProto(Lane lane, const PartitionProgress& partition,
   stored.set_filtered(partition.filtered);
   stored.mutable_unmapped()->insert(partition.unmapped.counts.begin(),
                                     partition.unmapped.counts.end());
+  for (const auto& [resource, state] : partition.changelogs) {
+    v1::ChangelogState& out = (*stored.mutable_changelogs())[resource];
+    out.set_truncated_end(state.truncated_end);
+    out.set_truncated_position(state.truncated_position);
+    out.set_gap_end(state.gap_end);
+    out.set_reconciled_end(state.reconciled_end);
+  }
 }
 
 PartitionProgress FromProto(const v1::Partition& stored) {
+  ChangelogStates changelogs;
+  for (const auto& [resource, state] : stored.changelogs())
+    changelogs[resource] = {state.truncated_end(), state.truncated_position(),
+                            state.gap_end(), state.reconciled_end()};
   return {stored.next_offset(),
           stored.end_offset(),
           stored.rows(),
@@ -134,7 +145,8 @@ PartitionProgress FromProto(const v1::Partition& stored) {
           stored.problem(),
           stored.expired(),
           stored.filtered(),
-          {{stored.unmapped().begin(), stored.unmapped().end()}}};
+          {{stored.unmapped().begin(), stored.unmapped().end()}},
+          std::move(changelogs)};
 }
 
 void ToProto(const Progress& progress, v1::Progress& out) {
@@ -188,6 +200,7 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
   out.set_version(tombstone.version);
   for (const Value& text : tombstone.texts) ToProto(text, *out.add_texts());
   out.set_covers_imports(tombstone.covers_imports);
+  out.set_reconciles(tombstone.reconciles);
 }
 
 StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
@@ -203,6 +216,7 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
   for (const v1::Value& text : stored.texts())
     tombstone.texts.push_back(FromProto(text));
   tombstone.covers_imports = stored.covers_imports();
+  tombstone.reconciles = stored.reconciles();
   // Format 1 has the values of a delete as they were typed.
   if (tombstone.texts.empty() && !tombstone.filter.is_trivial())
     tombstone.PrepareDelete();

@@ -9,8 +9,8 @@
 namespace weir {
 
 Tombstone Tombstone::Clone() const {
-  Tombstone copy = {id,    {},     schema,  times, filter,        sources,
-                    shard, shards, version, texts, covers_imports};
+  Tombstone copy = {id,    {},     schema,  times, filter,         sources,
+                    shard, shards, version, texts, covers_imports, reconciles};
   for (const auto& [lane, set] : offsets)
     copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
   return copy;

@@ -36,6 +36,9 @@ struct Tombstone {
   std::vector<Value> texts;
   // It also applies to the rows of later imports, and so stays with its group.
   bool covers_imports = false;
+  // It is a delete of the properties whose records a compacted topic no longer
+  // has. Their values stay, since later revisions may keep them unchanged.
+  bool reconciles = false;
 
   // Readies an operator's delete for being stored. The values of its filter
   // become digests that match the same rows, so that no file holds them, and it

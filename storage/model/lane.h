@@ -44,6 +44,10 @@ inline int64_t StoredPlace(int64_t place) { return place * 2; }
 inline int64_t PlaceOf(int64_t stored) { return stored % kLogOrderBit / 2; }
 inline bool IsDeleted(int64_t stored) { return (stored & kDeletedBit) != 0; }
 inline bool IsMarker(int64_t stored) { return (stored & kMarkerBit) != 0; }
+// Whether the row counts in its partition's `rows`.
+inline bool IsCounted(int64_t stored) {
+  return (stored & (kMarkerBit | kFilteredBit)) == 0;
+}
 
 }  // namespace weir
 

@@ -5,6 +5,7 @@
 
 #include <iterator>
 #include "storage/base/int_spans.h"
+#include "storage/catalog/changelog_columns.h"
 #include "storage/encoding/blob.h"
 #include "storage/encoding/bloom_filter.h"
 #include "storage/encoding/int_encoding.h"
@@ -133,6 +134,9 @@ void PartWriter::WriteBlock(const Resource& resource, const RowBatch& rows,
     block.has_duplicates |=
         (AnyBits(std::span(rows.places).subspan(begin, block.rows)) &
          kDeletedBit) != 0;
+    // A record marker in any shard may replace such rows.
+    const std::optional<ColumnId> record = ChangelogColumns(resource).record;
+    block.has_duplicates |= record && rows.Find(*record) != nullptr;
   }
 
   for (size_t key = 0; key < kKeyColumns.size(); ++key) {

@@ -24,10 +24,10 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
     origin->rows += row - begin;
     begin = row;
   }
-  if (!IsMarker(AnyBits(std::span(rows.places).subspan(first, end - first))))
+  if (IsCounted(AnyBits(std::span(rows.places).subspan(first, end - first))))
     return;
   for (size_t row = first; row < end; ++row)
-    info_.origins[lanes[row]].rows -= IsMarker(rows.places[row]);
+    info_.origins[lanes[row]].rows -= !IsCounted(rows.places[row]);
 }
 
 }  // namespace weir

@@ -41,6 +41,11 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
                  SeriesKeys& keys, RowBatch& rows) {
   Buffer<uint8_t> deleted;
   if (!SelectCovered(tombstone, rows, deleted)) return;
+  if (tombstone.reconciles) {
+    for (size_t row = 0; row < rows.size(); ++row)
+      rows.places[row] |= deleted[row] != 0 ? kDeletedBit : 0;
+    return;
+  }
   ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
   const bool takes_all_versions =
       std::ranges::all_of(schema.columns, IsEntityTag) &&

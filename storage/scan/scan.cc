@@ -162,8 +162,7 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
       series_,      false,
       task.share,   std::ranges::none_of(task.parts, HasTombstones)};
   // Only a merged scan has the origins that a changelog's removals go by.
-  const bool follows_changelog =
-      spec_.markers || marker_reader_ || changelog_.has_truncations();
+  const bool follows_changelog = spec_.markers || changelog_.has_truncations();
   if (const Eraser eraser = EraserOf(task.parts[0]);
       !follows_changelog && files.size() == 1 && files[0].part() != nullptr &&
       (eraser.empty() || resource_.appends())) {

@@ -35,8 +35,14 @@ TEST_F(MappingTest, AKeyMayBeJsonOrAnIntegerInBytes) {
   EXPECT_THAT(Read("{}", "plain"), IsRejected("the key: invalid JSON"));
   Declare("format: json, columns: {id: $key}", "id: int");
   EXPECT_THAT(Read("{}", "1234"), ElementsAre("0 id=1234"));
-  EXPECT_THAT(Read("{}", {"\0\0\0\0\0\0\1\2", 8}), ElementsAre("0 id=258"));
+  const std::string_view eight_bytes("\0\0\0\0\0\0\1\2", 8);
+  EXPECT_THAT(Read("{}", eight_bytes), IsRejected("the source's `key`"));
+  Declare("format: json, key: int64, columns: {id: $key}", "id: int");
+  EXPECT_THAT(Read("{}", eight_bytes), ElementsAre("0 id=258"));
+  Declare("format: json, key: int32, columns: {id: $key}", "id: string");
   EXPECT_THAT(Read("{}", "\xff\xff\xff\xfe"), ElementsAre("0 id=-2"));
+  Declare("format: json, columns: {id: $key}", "id: binary");
+  EXPECT_THAT(Read("{}", "\xff\x01"), ElementsAre("0 id=\xff\x01"));
 }
 
 TEST_F(MappingTest, EachElementIsARowWithTheFieldsAroundIt) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <functional>
 #include <numeric>
 
 namespace weir::model_test {
@@ -53,6 +54,19 @@ bool Counts(const Rule& rule, const Question& question, const Row& row) {
   return rule.field.empty() || row.numbers.contains(rule.field);
 }
 
+// Of the last row that counts in each partition, the one of highest version.
+const Row* WinnerOf(const std::map<int32_t, std::vector<Row>>& partitions,
+                    const std::function<bool(const Row&)>& counts) {
+  const Row* winner = nullptr;
+  for (const auto& [partition, rows] : partitions) {
+    const auto last = std::find_if(rows.rbegin(), rows.rend(), counts);
+    if (last != rows.rend() &&
+        (winner == nullptr || last->precedence > winner->precedence))
+      winner = &*last;
+  }
+  return winner;
+}
+
 std::vector<Row> LatestRevisions(std::vector<Row> written) {
   for (Row& row : written) std::get<0>(row.precedence) = 0;
   std::ranges::sort(written, {}, &Row::precedence);
@@ -78,15 +92,26 @@ std::vector<Row> Visible(Table table, std::vector<Row> written) {
     for (Row& row : written) std::get<0>(row.precedence) = 0;
     return written;
   }
-  std::ranges::sort(written, {}, &Row::precedence);
-  std::map<std::pair<Key, int64_t>, Row> points;
-  for (Row& row : written) {
-    Row& point = points[{KeyOf(row, EntityOf(table)), row.time}];
-    if (table == Table::kLines) row.numbers.merge(point.numbers);
-    point = row;
-  }
+  std::ranges::sort(written, {}, [](const Row& row) {
+    return std::pair(std::get<2>(row.precedence), std::get<3>(row.precedence));
+  });
+  // By series and time, and then by partition.
+  std::map<std::pair<Key, int64_t>, std::map<int32_t, std::vector<Row>>> points;
+  for (const Row& row : written)
+    points[{KeyOf(row, EntityOf(table)), row.time}][std::get<1>(row.precedence)]
+        .push_back(row);
   std::vector<Row> visible;
-  for (const auto& [key, row] : points) visible.push_back(row);
+  for (const auto& [point, partitions] : points) {
+    Row winner = *WinnerOf(partitions, [](const Row&) { return true; });
+    for (const std::string field : {"x", "y"}) {
+      if (table != Table::kLines) break;
+      const Row* const source = WinnerOf(partitions, [&](const Row& row) {
+        return row.numbers.contains(field);
+      });
+      if (source != nullptr) winner.numbers[field] = source->numbers.at(field);
+    }
+    visible.push_back(std::move(winner));
+  }
   return visible;
 }
 

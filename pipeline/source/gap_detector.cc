@@ -1,0 +1,67 @@
+#include "pipeline/source/gap_detector.h"
+
+#include <algorithm>
+#include "storage/base/text.h"
+#include "storage/base/time.h"
+
+namespace weir {
+
+std::vector<ResourceId> PropertiesOf(const SourceConfig& source,
+                                     const Catalog& catalog) {
+  std::vector<ResourceId> properties;
+  for (const auto& [id, resource] : catalog.resources) {
+    // The records of the format banyandb may each name another property.
+    if (resource->kind == Kind::kProperty && resource->group == source.group &&
+        (resource->name == source.resource || source.names_its_groups()))
+      properties.push_back(id);
+  }
+  for (const SourceConfig& other : source.beside)
+    std::ranges::copy(PropertiesOf(other, catalog),
+                      std::back_inserter(properties));
+  return properties;
+}
+
+GapDetector::GapDetector(const SourcePartition& partition, int64_t offset,
+                         const Catalog& catalog, Log& log)
+    : properties_(PropertiesOf(*partition.source, catalog)),
+      lane_(partition.lane),
+      next_offset_(offset),
+      unread_since_(partition.progress && offset > 0 ? 0 : NowNanos()) {
+  if (properties_.empty()) return;
+  // A topic whose settings cannot be had counts as compacted, with Kafka's
+  // default. Reconciling a topic without need changes nothing.
+  auto settings = log.SettingsOf(partition.partition.topic)
+                      .value_or(std::map<std::string, std::string>{
+                          {"cleanup.policy", "compact"}});
+  if (settings["cleanup.policy"].find("compact") == std::string::npos)
+    properties_.clear();
+  const std::optional<int64_t> retention =
+      ParseInt(settings["delete.retention.ms"]);
+  retention_ns_ =
+      retention ? ClampTime(Int128{*retention} * kMillisecond) : kDay;
+}
+
+void GapDetector::OnRecord(const Record& record, ChunkBuilder& out) {
+  OnPosition(record.offset, out);
+  next_offset_ = record.offset + 1;
+  unread_since_ = std::max(
+      unread_since_, std::min(record.timestamp_ns.value_or(0), NowNanos()));
+}
+
+void GapDetector::OnPosition(int64_t next_offset, ChunkBuilder& out) {
+  if (next_offset <= next_offset_) return;
+  const int64_t first = std::exchange(next_offset_, next_offset);
+  if (NowNanos() - unread_since_ < retention_ns_) return;
+  out.SkipTo(lane_, next_offset);
+  for (const ResourceId property : properties_)
+    out.NoteChangelog(lane_, property, {.gap_end = next_offset});
+  if (has_reported_) return;
+  has_reported_ = true;
+  out.AddNote(LostOffsets(
+      lane_, {first, first - 1},
+      "compaction may have removed deletions from here on before they were "
+      "read; "
+      "weir deletes each property whose record the topic no longer has"));
+}
+
+}  // namespace weir

@@ -1,0 +1,76 @@
+#include "pipeline/source/reconcile.h"
+
+#include <map>
+#include "ingest/log/read_offsets.h"
+#include "pipeline/source/continuity.h"
+#include "storage/base/logging.h"
+
+namespace weir {
+
+namespace {
+
+// The offsets that have been read, lie within the log, and have no record.
+StatusOr<OffsetSet> FindMissing(Log& log, const SourcePartition& one,
+                                const StopFlag& stop) {
+  // Retention, and not a deletion, has taken the records before the first.
+  const OffsetRange range = {
+      one.held.value_or(OffsetRange{}).first,
+      one.progress.value_or(PartitionProgress{}).next_offset};
+  std::vector<OffsetRange> ranges(one.partition.partition + 1);
+  ranges.back() = range;
+  OffsetSet missing({range.first, range.end - 1});
+  WEIR_RETURN_IF_ERROR(ReadOffsets(log, one.partition.topic, ranges, stop,
+                                   [&](int32_t, const Record& record) {
+                                     missing.Remove(
+                                         {record.offset, record.offset});
+                                     return true;
+                                   }));
+  // In a log that was made anew, the offsets would mean other records.
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
+                        FindBreaks(log, {one}, stop));
+  if (breaks[0].kind != Break::Kind::kNone)
+    return FailedPrecondition(breaks[0].cause);
+  return missing;
+}
+
+}  // namespace
+
+StatusOr<std::vector<Tombstone>> PlanReconciliation(const Surveyor& surveyor,
+                                                    const Partitions& read,
+                                                    bool while_lagging,
+                                                    const StopFlag& stop) {
+  const std::shared_ptr<const Catalog> catalog = surveyor.catalog.current();
+  std::vector<Tombstone> deletes;
+  for (const auto& [lane, progress] : read) {
+    const Source* const source = catalog->FindSource(SourceOf(lane));
+    std::vector<std::shared_ptr<const Resource>> due;
+    for (const auto& [id, state] : progress.changelogs) {
+      if (state.needs_reconciling() && catalog->FindResource(id) != nullptr)
+        due.push_back(catalog->FindResource(id));
+    }
+    if (due.empty() || source == nullptr || source->retired ||
+        lane != CurrentLane(read, source->id, PartitionOf(lane)) ||
+        (progress.next_offset < progress.end_offset && !while_lagging))
+      continue;
+
+    WEIR_ASSIGN_OR_RETURN(
+        const std::vector<SourcePartition> selected,
+        surveyor.Select(source->topic, PartitionOf(lane), read));
+    const std::string name = selected[0].partition.ToString();
+    LogInfo("comparing the stored properties with ", name,
+            ", whose compaction may have removed unread deletions");
+    const StatusOr<OffsetSet> missing =
+        FindMissing(surveyor.log, selected[0], stop);
+    WEIR_RETURN_IF_ERROR(Annotate(
+        missing.status(), "cannot compare the stored properties with ", name));
+    for (const auto& property : due) {
+      Tombstone& tombstone = deletes.emplace_back();
+      tombstone.schema = SchemaForFilter(*property, {});
+      tombstone.offsets[lane] = OffsetSet::Decode(missing->Encode()).value();
+      tombstone.reconciles = true;
+    }
+  }
+  return deletes;
+}
+
+}  // namespace weir
