@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "cli/commands/admin.h"
+#include "cli/commands/kafka_checks.h"
 #include "cli/commands/permissions.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
@@ -101,7 +102,7 @@ class ConfigChecker {
         warnings_.push_back(Cat("topic ", Quote(source.topic),
                                 " does not exist yet, or may not be read"));
     }
-    return OkStatus();
+    return CheckRankingTopics(config_);
   }
 
   Status CheckSingleNode() {

@@ -47,6 +47,9 @@ Filter ReadCondition(Op op, const std::string& name, const ColumnSpec* column,
   const bool takes_list = op == Op::kIn || op == Op::kNotIn;
   if (!takes_list && (operands.is_list() || !operands.present()))
     operands.Fail("a comparison with ", Quote(name), " takes one value");
+  if (operands.is_blank() || (operands.is_list() && operands.Items().empty()))
+    operands.Fail("the condition on ", Quote(name),
+                  " has no value; to test for null, write `null`");
   Filter filter = {op, name};
   if (takes_list && column != nullptr && IsArray(column->type))
     filter.op = op == Op::kIn ? Op::kHaving : Op::kNotHaving;
@@ -83,6 +86,8 @@ Filter ReadFilter(const Setting& setting, const Resource* source,
       all.children.push_back(ReadCondition(Op::kIn, text, column, test));
       continue;
     }
+    if (test.Entries().empty())
+      test.Fail("the condition on ", Quote(text), " is empty");
     for (const auto& [op, operands] : test.Entries()) {
       const size_t choice =
           op.Choice({"eq", "ne", "lt", "le", "gt", "ge", "in", "not_in"}, 0);

@@ -51,15 +51,18 @@ std::string WithDecimalPoint(std::string text) {
   return number.ok() ? text.replace(0, end, *number) : text;
 }
 
-// An error's message starts with the line.
-StatusOr<YAML::Node> LoadAsSaved(const std::string& saved) {
+// An error's message starts with the line. `parsed` gets the text that the
+// nodes' marks refer to.
+StatusOr<YAML::Node> LoadAsSaved(const std::string& saved,
+                                 std::string& parsed) {
   const std::string text = absl::StrReplaceAll(
       ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
       {{"\r\n", "\n"}, {"\r", "\n"}});
   Status failure;
   for (const size_t tab_width : {2, 4, 8}) {
     try {
-      return YAML::Load(WithPlainIndents(text, tab_width));
+      parsed = WithPlainIndents(text, tab_width);
+      return YAML::Load(parsed);
     } catch (const YAML::Exception& error) {
       failure.Update(
           InvalidArgument(error.mark.line + 1,
@@ -75,19 +78,28 @@ struct Setting::File {
   std::string path;
   Status status;
   std::vector<std::string> warnings;
+  std::string text;
 };
 
 Setting::Setting(std::shared_ptr<File> file, const YAML::Node* node,
                  std::string key, int line)
     : file_(std::move(file)), key_(std::move(key)), line_(line) {
-  if (node == nullptr || node->IsNull()) return;
+  if (node == nullptr) return;
+  if (node->IsNull()) {
+    // The mark of a value that is left out lies at whatever follows it.
+    const YAML::Mark mark = node->Mark();
+    const size_t at = mark.pos;
+    is_blank_ =
+        mark.line + 1 != line_ || file_->text.find_first_of("nN~", at) != at;
+    return;
+  }
   node_ = std::make_shared<const YAML::Node>(*node);
   if (node->IsScalar() || line_ == 0) line_ = node->Mark().line + 1;
 }
 
 Setting Setting::Parse(const std::string& text, const std::string& path) {
   auto file = std::make_shared<File>(File{path});
-  const StatusOr<YAML::Node> top = LoadAsSaved(text);
+  const StatusOr<YAML::Node> top = LoadAsSaved(text, file->text);
   if (top.ok()) return {file, &*top, "the config", top->IsNull() ? 1 : 0};
   file->status = InvalidArgument(path, ':', top.status().message());
   return {file, nullptr, "", 1};

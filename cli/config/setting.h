@@ -43,6 +43,8 @@ class Setting {
 
   // A key without a value counts as absent.
   bool present() const;
+  // Whether it is a key with nothing after it, not even `null`.
+  bool is_blank() const { return is_blank_; }
   bool is_map() const;
   bool is_list() const;
 
@@ -91,6 +93,7 @@ class Setting {
   // The nearest key above, for messages.
   std::string key_;
   int line_;
+  bool is_blank_ = false;
 };
 
 }  // namespace weir

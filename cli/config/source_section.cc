@@ -41,8 +41,8 @@ void CheckKeys(const Setting& setting, const SourceConfig& source) {
       {"schema", format == Format::kAvro || format == Format::kProtobuf},
       {"message", format == Format::kProtobuf},
       {"framing", format == Format::kAvro}};
-  std::vector<std::string> all = {"topic", "format",     "group",
-                                  "start", "on_expired", "name"};
+  std::vector<std::string> all = {"topic",      "format", "group", "start",
+                                  "on_expired", "name",   "reread"};
   for (const auto& [key, applies] : keys) all.emplace_back(key);
   setting.AllowKeys(all);
   for (const auto& [key, applies] : keys) {
@@ -194,6 +194,8 @@ void ReadSource(const Setting& setting, Config& config) {
   source.topic = setting.Required("topic").Name();
   setting.Required("format");
   source.name = setting["name"].Text(source.topic);
+  if (setting["reread"].Boolean(false))
+    config.declarations.rereads.insert(source.topic);
   ReadSpelling(setting, source);
   ReadTarget(setting, source, config.declarations);
   ReadSchema(setting, source, config);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <set>
 
-#include "storage/base/text.h"
 #include "storage/manifest/config_changes.h"
 #include "storage/manifest/damage.h"
 
@@ -86,9 +85,7 @@ std::vector<std::string> ExpireSegments(int64_t now, Manifest& manifest) {
                          has_expired);
     if (expired.empty()) continue;
     std::erase_if(manifest.segments, has_expired);
-    removals.push_back(Cat("the ttl of group ", Quote(group.name), ", ",
-                           FormatDuration(group.ttl_ns), ", has removed ",
-                           DescribeSegments(expired)));
+    removals.push_back(DescribeExpiry(group, expired));
   }
   return removals;
 }

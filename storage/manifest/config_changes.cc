@@ -15,6 +15,29 @@ namespace {
 
 using Sentences = std::vector<std::string>;
 
+std::string FormatTtl(int64_t ttl_ns) {
+  if (ttl_ns == 0) return "unlimited";
+  return ttl_ns % kDay == 0 ? Cat(ttl_ns / kDay, 'd') : FormatDuration(ttl_ns);
+}
+
+// Such as "120 rows in 2 segments, from TIME to TIME".
+std::string DescribeSegments(const SegmentList& segments) {
+  uint64_t rows = 0;
+  ForEachPart(segments, [&](const Segment&, Slot, const PartInfo& part) {
+    for (const auto& [lane, origin] : part.origins) rows += origin.rows;
+  });
+  // Each shard of a cluster has its own segment for a span of time.
+  std::set<int64_t> starts;
+  TimeRange times;
+  for (const auto& segment : segments) {
+    starts.insert(segment->times.first);
+    times.Extend(segment->times);
+  }
+  return Cat(Counted(rows, "row"), " in ", Counted(starts.size(), "segment"),
+             ", from ", FormatTime(times.first), " to ",
+             FormatTime(times.last + 1));
+}
+
 void DescribeTtl(const Group& before, const Group& after,
                  const SegmentList& segments, int64_t now, Sentences& out) {
   if (after.ttl_ns == 0 ||
@@ -28,8 +51,7 @@ void DescribeTtl(const Group& before, const Group& after,
                        });
   out.push_back(Cat(
       "the ttl of group ", Quote(after.name), " becomes ",
-      FormatDuration(after.ttl_ns), ", from ",
-      before.ttl_ns == 0 ? "unlimited" : FormatDuration(before.ttl_ns),
+      FormatTtl(after.ttl_ns), ", from ", FormatTtl(before.ttl_ns),
       expiring.empty() ? ", so its rows will be removed sooner"
                        : Cat(", which removes ", DescribeSegments(expiring))));
 }
@@ -129,21 +151,10 @@ std::vector<std::string> DescribeConfigChanges(const Catalog& before,
   return sentences;
 }
 
-std::string DescribeSegments(const SegmentList& segments) {
-  uint64_t rows = 0;
-  ForEachPart(segments, [&](const Segment&, Slot, const PartInfo& part) {
-    for (const auto& [lane, origin] : part.origins) rows += origin.rows;
-  });
-  // Each shard of a cluster has its own segment for a span of time.
-  std::set<int64_t> starts;
-  TimeRange times;
-  for (const auto& segment : segments) {
-    starts.insert(segment->times.first);
-    times.Extend(segment->times);
-  }
-  return Cat(Counted(rows, "row"), " in ", Counted(starts.size(), "segment"),
-             ", from ", FormatTime(times.first), " to ",
-             FormatTime(times.last + 1));
+std::string DescribeExpiry(const Group& group, const SegmentList& expired) {
+  return Cat("the ttl of group ", Quote(group.name), ", ",
+             FormatTtl(group.ttl_ns), ", has removed ",
+             DescribeSegments(expired));
 }
 
 }  // namespace weir

@@ -18,8 +18,8 @@ std::vector<std::string> DescribeConfigChanges(const Catalog& before,
                                                const SegmentList& segments,
                                                int64_t now);
 
-// Such as "120 rows in 2 segments, from TIME to TIME". Requires: there is one.
-std::string DescribeSegments(const SegmentList& segments);
+// The sentence for the segments that the group's ttl has removed.
+std::string DescribeExpiry(const Group& group, const SegmentList& expired);
 
 }  // namespace weir
 

@@ -105,8 +105,8 @@ TEST(ConfigTest, AMistakeInAMappingNamesWhatWouldDo) {
 TEST(ConfigTest, AClusterListensWhereItsNodeIsKnownAndHasAGroupOfItsOwn) {
   for (
       const char* section :
-      {R"({name: prod, secret: s, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
-       R"({Name: prod, Secret: s, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
+      {R"({name: prod, secret: s, tls: none, node: a, replicas: 2, nodes: {a: "host-a:17914", b: "host-b:17914"}})",
+       R"({Name: prod, Secret: s, TLS: None, NODE: " A", Replicas: "2", nodes: {" a ": " host-a:17914 ", b: "host-b:17914"}})"}) {
     const Config config = Must(
         ParseConfig(Cat("data_dir: d\nkafka: {brokers: k}\ncluster: ", section),
                     "weir.yaml"));

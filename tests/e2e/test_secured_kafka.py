@@ -155,6 +155,7 @@ class SecuredKafkaTest(unittest.TestCase):
     def test_a_refused_login_is_one_line(self):
         for command, changes, cause in (
             (("serve",), {"sasl_password": "wr0ng-h0rse"}, "user name or password is wrong"),
+            (("check",), {"sasl_password": "wr0ng-h0rse"}, "user name or password is wrong"),
             (
                 ("produce", "--topic", "open"),
                 {"sasl_password": "wr0ng-h0rse", "sasl_mechanism": "PLAIN"},
