@@ -59,8 +59,8 @@ NodeConfig ForNode(const Config& config, bool until_end) {
           .listen = PortSettings(config)};
 }
 
-MemberConfig ForMember(const Config& config, bool until_end) {
-  const auto server = std::make_shared<ShardServer>(config.query);
+MemberConfig ForMember(const std::shared_ptr<ShardServer>& server,
+                       const Config& config, bool until_end) {
   return {.cluster = *config.cluster,
           .fs = OpenDirectory(config.data_dir),
           // The shards commit side by side, each on its own thread.
@@ -136,7 +136,8 @@ StatusOr<std::unique_ptr<Host>> LockNode(
     const Config& config, bool serves, bool until_end,
     const std::function<void(const Config&)>& reloaded) {
   ProtectDataDirectory(config.data_dir);
-  const auto loader = [&]<typename Made>(Made (*make)(const Config&, bool)) {
+  const auto loader = [&](auto make) {
+    using Made = decltype(make(config, until_end));
     return [path = config.path, in_cluster = config.cluster.has_value(),
             until_end, reloaded, make]() -> StatusOr<Made> {
       WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster));
@@ -145,9 +146,12 @@ StatusOr<std::unique_ptr<Host>> LockNode(
       return made;
     };
   };
-  if (config.cluster)
-    return ClusterNode::Lock(ForMember(config, until_end), loader(ForMember));
-  return Node::Lock(ForNode(config, until_end), loader(ForNode), serves);
+  if (!config.cluster)
+    return Node::Lock(ForNode(config, until_end), loader(ForNode), serves);
+  // The views that it has pinned outlast a reload.
+  const auto for_member =
+      std::bind_front(ForMember, std::make_shared<ShardServer>(config.query));
+  return ClusterNode::Lock(for_member(config, until_end), loader(for_member));
 }
 
 std::unique_ptr<IngesterClient> DialIngester(const Config& config) {

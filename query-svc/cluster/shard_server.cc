@@ -93,10 +93,8 @@ StatusOr<View> ShardServer::FindPinned(const v1::ShardQuery& query,
   const auto id = query.pinned_views().find(current.progress.shard.shard);
   std::optional<View> pinned;
   if (id != query.pinned_views().end()) pinned = pinned_views_.Use(id->second);
-  // A replica that was opened again may be a copy of another, with other files.
   // The code makes the caller ask the shard's next replica.
-  if (!pinned || pinned->layers[0].fs != current.layers[0].fs)
-    return Unavailable(ViewReleasedError().message());
+  if (!pinned) return Unavailable(ViewReleasedError().message());
   if (query.unpin()) pinned_views_.Unpin(id->second);
   return *std::move(pinned);
 }
@@ -117,8 +115,12 @@ StatusOr<std::string> ShardServer::Answer(
                                              ? open(NeedsOf(query))
                                              : FindPinned(query, open));
   v1::ShardResult result;
-  WEIR_ASSIGN_OR_RETURN(*result.mutable_data(),
-                        Run(view, query, context, result));
+  StatusOr<std::string> data = Run(view, query, context, result);
+  // A replica that opens keeps only the files of its last commit, so a file of
+  // a pinned view that is missing is no sign of damage.
+  if (absl::IsDataLoss(data.status()) && !query.pinned_views().empty())
+    return Annotate(ViewReleasedError(), data.status().message());
+  WEIR_ASSIGN_OR_RETURN(*result.mutable_data(), std::move(data));
   if (query.pin()) result.set_pinned_view(pinned_views_.Pin(view));
   for (const Step& step : context.steps()) {
     for (const auto& [key, value] : step.facts) {

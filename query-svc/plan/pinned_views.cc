@@ -11,8 +11,8 @@
 namespace weir {
 namespace {
 
-// Each holds a file descriptor, and makes the ingester hold another.
-constexpr size_t kMaxPinnedViews = 256;
+// Each holds two file descriptors, and makes the ingester hold another.
+constexpr size_t kMaxPinnedViews = 192;
 
 }  // namespace
 
@@ -27,12 +27,15 @@ PinnedViews::~PinnedViews() {
 
 uint64_t PinnedViews::Pin(View view) {
   const uint64_t id = RandomId() | 1;
+  std::unique_ptr<FileLock> directory;
+  if (const std::shared_ptr<const FileSystem>& fs = view.layers[0].fs)
+    directory = fs->OpenLock("").value_or(nullptr);
   const std::lock_guard lock(mutex_);
   if (!expiry_thread_.joinable())
     expiry_thread_ =
         StartThread("weir-pages", [this] { ReleaseExpiredViews(); });
   entries_.push_back(
-      {id, std::move(view),
+      {id, std::move(view), std::move(directory),
        ClampTime(Int128{SteadyNanos()} + limits_.page_timeout_ns)});
   while (entries_.size() > kMaxPinnedViews ||
          (entries_.size() > 1 && MemoryBytes() > limits_.memory_bytes))
@@ -44,7 +47,9 @@ uint64_t PinnedViews::Pin(View view) {
 std::optional<View> PinnedViews::Use(uint64_t id) {
   const std::lock_guard lock(mutex_);
   const auto entry = std::ranges::find(entries_, id, &Entry::id);
-  if (entry == entries_.end()) return std::nullopt;
+  if (entry == entries_.end() ||
+      (entry->directory != nullptr && !entry->directory->IsCurrent()))
+    return std::nullopt;
   entry->expires_at =
       ClampTime(Int128{SteadyNanos()} + limits_.page_timeout_ns);
   entries_.splice(entries_.end(), entries_, entry);

@@ -24,7 +24,8 @@ class PinnedViews {
 
   // Returns an ID that is not 0, and that no other process gives out.
   uint64_t Pin(View view);
-  // Starts the view's timeout again. Gives nothing if it has been released.
+  // Starts the view's timeout again. Gives nothing if it has been released,
+  // or if its directory has been replaced.
   std::optional<View> Use(uint64_t id);
   void Unpin(uint64_t id);
 
@@ -32,6 +33,9 @@ class PinnedViews {
   struct Entry {
     uint64_t id;
     View view;
+    // Its store's directory, which a copy of another replica may replace. Null
+    // if the view has no files.
+    std::unique_ptr<FileLock> directory;
     int64_t expires_at;
   };
 
