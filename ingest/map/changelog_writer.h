@@ -39,8 +39,8 @@ class ChangelogWriter {
   };
 
   // All must outlive the writer.
-  ChangelogWriter(const Mapping& mapping, RowFiller& row, RecordKey& key, LiveCatalog& catalog,
-                  ChunkBuilder& out);
+  ChangelogWriter(const Mapping& mapping, RowFiller& row, RecordKey& key,
+                  LiveCatalog& catalog, ChunkBuilder& out);
 
   void BeginMessage(Change change);
   // Deletes the old row, if the message has not written it again.
@@ -67,7 +67,7 @@ class ChangelogWriter {
   using Point = std::pair<uint32_t, int64_t>;
 
   const Record& record() const { return row_.record(); }
- bool of_properties() const { return id_column_.has_value(); }
+  bool of_properties() const { return id_column_.has_value(); }
   bool PassesRecordFilter();
   // Sets the property's ID, unless the row has one that counts.
   void SetId(Filled& row, bool falls_back_to_key);
@@ -89,7 +89,7 @@ class ChangelogWriter {
 
   const Mapping& mapping_;
   RowFiller& row_;
- RecordKey& key_;
+  RecordKey& key_;
   LiveCatalog& catalog_;
   ChunkBuilder& out_;
   const ChangelogColumns internal_;

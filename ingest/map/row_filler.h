@@ -131,7 +131,7 @@ class RowFiller {
   Status Store();
 
   const Record& record() const { return *record_; }
- const Resource& resource() const { return *resource_; }
+  const Resource& resource() const { return *resource_; }
   const ChangelogMode& mode() const { return mode_; }
 
  private:

@@ -83,7 +83,7 @@ void RowMapper::BeginShared() {
   shared_.clear();
   shared_bytes_.Rewind();
   shared_problem_ = OkStatus();
- key_ = {};
+  key_ = {};
 }
 
 void RowMapper::Tidy() {
@@ -338,7 +338,9 @@ void RowMapper::EndInGeneral(std::string_view payload) {
     FillOutside(Image::kBefore);
     changes_->NoteOldRow();
   }
-  if (row_.mode().replaces_elements && (follows || !row_.record().key.empty())) { FillOutside(Image::kAfter);
+  if (row_.mode().replaces_elements &&
+      (follows || !row_.record().key.empty())) {
+    FillOutside(Image::kAfter);
     if (!changes_->BeginElements()) return;
   }
   EndRows(payload, image);

@@ -84,7 +84,8 @@ class InfluxWritesTest(unittest.TestCase):
         self.assertEqual(
             self.post("/api/v2/write?bucket=infra", "x", status=400)["code"], "invalid"
         )
-        self.assertEqual(self.weir.total("rows") + self.weir.total("rejected"), 0)
+        self.weir.run("query", "--strong", "SHOW TABLES")
+        self.assertEqual((self.weir.total("rows"), self.weir.total("rejected")), (0, 2))
 
     def test_a_gzip_stream_must_be_whole_and_may_have_several_members(self):
         packed = gzip.compress(b"cpu v=1 1\n") + gzip.compress(b"cpu v=567 2\n", 0)

@@ -137,7 +137,9 @@ class ClusterOnSmallMessagesTest(unittest.TestCase):
             cluster.kill("a")
             cluster.start()
         self.assert_everywhere("SELECT COUNT(*), SUM(size) FROM click IN web", [(3, 3)])
-        self.assert_everywhere("SELECT page FROM click IN web WHERE size = 2", [(START, record["page"])])
+        self.assert_everywhere(
+            "SELECT page FROM click IN web WHERE size = 2", [(START, record["page"])]
+        )
         self.assertEqual([each["offset"] for each in cluster["a"].read("dead-letters")], [1, 3, 5])
 
     def test_a_catalog_of_several_megabytes_passes_through_the_control_topic(self):

@@ -258,7 +258,10 @@ TEST_F(ReplayTest, ADeleteHoldsThroughAChangeOfItsTagAndEndsWithItsRecords) {
   EXPECT_EQ(node_.engine().committed()->tombstones.size(), 1u);
   node_.Expire("t", 0, 5);
   Must(node_.engine().Checkpoint());
-  EXPECT_THAT(node_.engine().committed()->tombstones, IsEmpty());
+  // Only what later imports need is left of it.
+  const Tombstones left = node_.engine().committed()->tombstones;
+  ASSERT_EQ(left.size(), 1u);
+  EXPECT_THAT(left.begin()->second->offsets, IsEmpty());
   EXPECT_EQ(node_.RowsOf("m").size(), 2u);
 }
 

@@ -39,11 +39,17 @@ TEST_F(DeclarationsTest, ARemovedColumnShowsItsValuesAgainWhenItReturns) {
   EXPECT_THAT(node_.RowsOf("m"), ElementsAre("1 k=a t=x v=5"));
 }
 
-TEST_F(DeclarationsTest, ARetypedColumnStartsEmptyAndItsRankingsFollow) {
+TEST_F(DeclarationsTest, ANumberConvertsAndItsRankingsFollow) {
   ASSERT_OK(Declare("entity: [k], tags: {k: string}, fields: {v: float}"));
   node_.Send("in", R"({"k": "b", "v": 0.5})");
-  EXPECT_THAT(node_.RowsOf("m"), ElementsAre("1 k=a", "2 k=b v=0.5"));
-  EXPECT_THAT(node_.Top("r"), ElementsAre("k=b -> 0.5"));
+  EXPECT_THAT(node_.RowsOf("m"), ElementsAre("1 k=a v=5", "2 k=b v=0.5"));
+  EXPECT_THAT(node_.Top("r"), ElementsAre("k=a -> 5", "k=b -> 0.5"));
+}
+
+TEST_F(DeclarationsTest, AColumnOfAnUnrelatedTypeStartsEmpty) {
+  ASSERT_OK(
+      Declare("entity: [k], tags: {k: string, t: int}, fields: {v: int}"));
+  EXPECT_THAT(node_.RowsOf("m"), ElementsAre("1 k=a v=5"));
 }
 
 TEST_F(DeclarationsTest, TheEntityCannotChange) {
