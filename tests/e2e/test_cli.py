@@ -128,6 +128,8 @@ class ReadingTest(unittest.TestCase):
     def test_url_gives_the_same_answers_without_a_config(self):
         commands = (["top", "bytes", "--windows"], ["status"], ["dead-letters"])
         from_disk = [self.weir.read(*command) for command in commands]
+        # Without an ingester, the query service cannot know the lag.
+        from_disk[1] = [row | {"lag": None} for row in from_disk[1]]
         service = self.weir.start("query-svc")
         for command, expected in zip(commands, from_disk, strict=True):
             with self.subTest(command=command):

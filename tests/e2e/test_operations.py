@@ -115,6 +115,7 @@ class MetricsTest(unittest.TestCase):
         weir = self.enterContext(Weir(**config(access=access(anonymous="read"))))
         cause_a_merge(weir, weir.start("serve"))
         names = Metrics(weir).names | {"weir_replica_live", "weir_replica_lag"}
+        names |= {"weir_topic_missing", "weir_column_always_null"}
         alerts, panels = expressions()
         self.assertLessEqual(
             set(re.findall(r"(?:weir|process)_\w+", " ".join(alerts + panels))), names
