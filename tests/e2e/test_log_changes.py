@@ -122,7 +122,9 @@ class LogChangesTest(LogCase):
         self.assertEqual(self.weir.read("dead-letters"), [])
 
     def test_new_partitions_are_read_from_their_start(self):
-        self.weir.configure(**clicks_config(self.topic.name, name="late", start="latest"))
+        self.weir.configure(
+            **clicks_config(self.topic.name, name="late", reread=True, start="latest")
+        )
         ingester = self.weir.start("ingest")
         ingester.wait_until(lambda: self.weir.total("committed") == 9, "the start")
         self.topic.grow(5)

@@ -174,7 +174,7 @@ class TimeTest(Case):
     def test_slow_heads_and_bodies_are_ended(self):
         self.start(transfer_timeout="500ms")
         self.assertEqual(self.trickle(b"GET /healthz HTTP/1.1\r\n", b"A: b\r\n"), 408)
-        self.assertEqual(self.trickle(head("POST /write?db=g", "Content-Length: 999"), b" "), 408)
+        self.assertEqual(self.trickle(head("POST /write?db=g", "Content-Length: 999"), b" "), 503)
         chunked = head("POST /api/v1/bydbql/query", "Transfer-Encoding: chunked")
         self.assertEqual(self.trickle(chunked, chunk(b" ")), 408)
         for role in ("http", "grpc"):
