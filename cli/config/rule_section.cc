@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "cli/config/sections.h"
+#include "ingest/text/written_number.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 
@@ -57,6 +58,11 @@ Filter ReadCondition(Op op, const std::string& name, const ColumnSpec* column,
        operands.present() ? operands.Items() : std::vector{operands}) {
     const Value& value = filter.values.emplace_back(
         operand.present() ? Value::FromText(operand.Text()) : Value());
+    if (column != nullptr && column->type == Type::kInt &&
+        HasDoubtfulMark(operand.Text()))
+      operand.Fail(Quote(operand.Text()),
+                   " may have a separator of thousands; ", Quote(name),
+                   " is an int, so write digits alone");
     if (column != nullptr && !HoldsBytes(column->type) &&
         value.type == Type::kString) {
       operand.Fail(Quote(value.bytes), " is not a value for ", Quote(name),
@@ -82,6 +88,13 @@ Filter ReadFilter(const Setting& setting, const Resource* source,
     const std::string text = ColumnName(name, source);
     const ColumnSpec* column = CheckColumn(
         name, or_paths && source->Find(text).empty() ? nullptr : source);
+    if (or_paths && source->Find(text).empty()) {
+      if (const auto meant = NearMiss(text, source->ColumnNames()))
+        name.Warn(Quote(text),
+                  " is no column, so it is read as a path in the "
+                  "record; did you mean ",
+                  Quote(*meant), '?');
+    }
     if (!test.is_map()) {
       all.children.push_back(ReadCondition(Op::kIn, text, column, test));
       continue;

@@ -19,11 +19,13 @@ namespace weir {
 
 namespace {
 
-// YAML indents with plain spaces alone, but editors and web pages do not.
-std::string WithPlainIndents(std::string_view text, size_t tab_width) {
+// YAML indents with plain spaces alone, but editors and web pages do not. A tab
+// is one level, so it cannot stand beside spaces, which would need its width.
+StatusOr<std::string> WithPlainIndents(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
   std::string plain;
-  size_t line = 0;
+  std::string indent;
+  std::set<char> indents_with;
   for (bool in_indent = true; !text.empty();) {
     const bool no_break =
         text.starts_with(kNoBreakSpace) &&
@@ -31,15 +33,31 @@ std::string WithPlainIndents(std::string_view text, size_t tab_width) {
          plain.ends_with(" -") || plain.ends_with("\n-"));
     const char c = no_break ? ' ' : text[0];
     text.remove_prefix(no_break ? kNoBreakSpace.size() : 1);
-    in_indent = c == '\n' || (in_indent && (c == ' ' || c == '\t'));
-    if (in_indent && c == '\t') {
-      plain.append(tab_width - (plain.size() - line) % tab_width, ' ');
-    } else {
-      plain += c;
+    if (in_indent && (c == ' ' || c == '\t')) {
+      indent += c;
+      plain.append(c == '\t' ? 2 : 1, ' ');
+      continue;
     }
-    if (c == '\n') line = plain.size();
+    if (c != '\n' && c != '#')
+      indents_with.insert(indent.begin(), indent.end());
+    if (indents_with.size() > 1)
+      return InvalidArgument(std::ranges::count(plain, '\n') + 1,
+                             ": the file is indented with both tabs and "
+                             "spaces; replace its tabs by spaces");
+    indent.clear();
+    in_indent = c == '\n';
+    plain += c;
   }
   return plain;
+}
+
+// Whether a word processor has put its own quotes around the text.
+bool HasCurlyQuotes(std::string_view text) {
+  constexpr std::string_view kQuotes[] = {"“", "”", "„", "‘", "’"};
+  return std::ranges::any_of(kQuotes,
+                             [&](auto q) { return text.starts_with(q); }) &&
+         std::ranges::any_of(kQuotes,
+                             [&](auto q) { return text.ends_with(q); });
 }
 
 // Of a number and a unit, such as 1,5h. A comma that may mark thousands stays.
@@ -58,18 +76,24 @@ StatusOr<YAML::Node> LoadAsSaved(const std::string& saved,
   const std::string text = absl::StrReplaceAll(
       ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
       {{"\r\n", "\n"}, {"\r", "\n"}});
-  Status failure;
-  for (const size_t tab_width : {2, 4, 8}) {
-    try {
-      parsed = WithPlainIndents(text, tab_width);
-      return YAML::Load(parsed);
-    } catch (const YAML::Exception& error) {
-      failure.Update(
-          InvalidArgument(error.mark.line + 1,
-                          ": this is not valid YAML: ", Printable(error.msg)));
-    }
+  WEIR_ASSIGN_OR_RETURN(parsed, WithPlainIndents(text));
+  std::vector<YAML::Node> documents;
+  try {
+    documents = YAML::LoadAll(parsed);
+  } catch (const YAML::Exception& error) {
+    return InvalidArgument(error.mark.line + 1,
+                           ": this is not valid YAML: ", Printable(error.msg));
   }
-  return failure;
+  YAML::Node top;
+  for (const YAML::Node& document : documents) {
+    if (document.IsNull()) continue;
+    if (!top.IsNull())
+      return InvalidArgument(document.Mark().line + 1,
+                             ": a second YAML document starts here, and a "
+                             "config is one; remove the --- above it");
+    top.reset(document);
+  }
+  return top;
 }
 
 }  // namespace
@@ -95,6 +119,13 @@ Setting::Setting(std::shared_ptr<File> file, const YAML::Node* node,
   }
   node_ = std::make_shared<const YAML::Node>(*node);
   if (node->IsScalar() || line_ == 0) line_ = node->Mark().line + 1;
+  // YAML takes a word that starts with ! for a tag, and drops it from the text.
+  if (node->Tag().size() > 1 && node->Tag().starts_with('!'))
+    Fail("put the text that starts with ", Quote(node->Tag()), " in quotes");
+  if (node->IsScalar() && node->Tag() == "?" && HasCurlyQuotes(node->Scalar()))
+    Fail(Printable(node->Scalar()),
+         " is in curly quotes, which YAML keeps as "
+         "text; write straight ones instead, or around it");
 }
 
 Setting Setting::Parse(const std::string& text, const std::string& path) {

@@ -23,6 +23,27 @@ TEST(ConfigTest, OnlyTheDataDirectoryIsNeededAndItIsRelativeToTheFile) {
             "weir.yaml:1: `data_dir` is missing");
 }
 
+TEST(ConfigTest, WhatYamlWouldReadOtherwiseThanMeantIsRefused) {
+  const std::string start =
+      "groups: [{name: g, streams: [{name: s, tags: {city: string, n: "
+      "int}}]}]\n"
+      "sources:\n  - topic: t\n    format: json\n    group: g\n    stream: s\n"
+      "    filter:\n";
+  for (const auto& [rest, words] :
+       {std::pair("      city: “Köln”", "curly quotes"),
+        {"      city: !Köln", "in quotes"},
+        {"      city: K\xF6ln", "save the file as UTF-8"},
+        {"      n: {le: 1.200}", "separator of thousands"},
+        {"\t\tname: a", "both tabs and spaces"},
+        {"      n: 1\n---\nlimits: {}", "second YAML document"}})
+    EXPECT_THAT(MistakeIn(start + rest), testing::HasSubstr(words)) << rest;
+  const Config config = Must(
+      ParseConfig(Cat("data_dir: d\n", start, "      citty: '“a”'"), "w.yaml"));
+  EXPECT_THAT(
+      config.warnings,
+      testing::ElementsAre(testing::HasSubstr("did you mean \"city\"")));
+}
+
 TEST(ConfigTest, AFileGivesTheSameConfigHoweverItWasSavedOrTyped) {
   const std::string clean =
       "data_dir: Köln\ncheckpoint_interval: 90m\nsources:\n  - topic: t\n    "
@@ -44,7 +65,6 @@ TEST(ConfigTest, AFileGivesTheSameConfigHoweverItWasSavedOrTyped) {
                                  {"\n", " \n\n"},
                                  {"learn: true", "learn: true # \xF6"},
                                  {"  ", "\t"},
-                                 {"    ", "\t"},
                                  {"  ", "\u00a0\u00a0"},
                                  {": ", ":\u00a0"},
                                  {"shards: 2", "shards: 2.0"},
