@@ -118,6 +118,10 @@ class CommandDeclarer {
          {std::tuple("schema", "FILE",
                      "An .avsc file, a .proto file or a descriptor set"),
           {"message", "NAME", "Which of its Protobuf messages the records are"},
+          {"kind", "KIND",
+           "stream to keep every record of a keyed topic, or property to keep "
+           "the last of each key"},
+          {"key", "TYPE", "text, int32, int64, json, avro or protobuf"},
           {"date_order", "ORDER",
            "dmy, mdy or ymd, for dates such as 01/02/2026"},
           {"decimal", "MARK", "point or comma, for numbers such as 1,234"},
@@ -133,6 +137,11 @@ class CommandDeclarer {
              about)
           ->type_name(type);
     }
+    app.add_option("--key-separator", arguments_.key_separator,
+                   "Take what precedes this in each line of FILE as its key")
+        ->excludes(brokers)
+        ->type_name("TEXT");
+    app.get_option("--kind")->check(CLI::IsMember({"stream", "property"}));
     app.footer(
         "Examples:\n  weir init --brokers localhost:9092 --topic clicks > "
         "weir.yaml\n"

@@ -1,5 +1,6 @@
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,7 +43,7 @@ StatusOr<InputSample> TakeSample(const Arguments& arguments,
   if (arguments.path.empty())
     return SampleTopic(*OpenKafkaLog(*config.kafka), arguments.topic, encoding);
   return SampleFile(arguments.path, arguments.settings.contains("schema"),
-                    encoding);
+                    encoding, arguments.key_separator);
 }
 
 StatusOr<Format> FindFormat(const Arguments& arguments,
@@ -57,6 +58,12 @@ StatusOr<Format> FindFormat(const Arguments& arguments,
                                            : message->second));
   draft.source.Set("format", schema->avro != nullptr ? "avro" : "protobuf");
   return schema->avro != nullptr ? Format::kAvro : Format::kProtobuf;
+}
+
+std::optional<Kind> ChosenKind(const Arguments& arguments) {
+  const auto kind = arguments.settings.find("kind");
+  if (kind == arguments.settings.end()) return std::nullopt;
+  return kind->second == "property" ? Kind::kProperty : Kind::kStream;
 }
 
 // What else the records have that a column could take.
@@ -137,7 +144,7 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   WEIR_ASSIGN_OR_RETURN(const Format format,
                         FindFormat(arguments, sample, draft));
   for (const auto& [key, value] : arguments.settings) {
-    if (key == "encoding") continue;
+    if (key == "encoding" || key == "kind") continue;
     draft.source.Set(
         key,
         YamlText(key == "schema" ? std::filesystem::absolute(value).string()
@@ -145,7 +152,8 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   }
   if (format == Format::kInflux) GuessPrecision(sample, draft);
   if (SourceConfig{.format = format}.maps_fields()) {
-    WEIR_RETURN_IF_ERROR(GuessMapping(sample, name, draft));
+    WEIR_RETURN_IF_ERROR(
+        GuessMapping(sample, name, ChosenKind(arguments), draft));
     NoteKeysAndHeaders(sample, draft);
   } else {
     WEIR_RETURN_IF_ERROR(GuessFromStoredRows(sample, draft));
@@ -155,6 +163,9 @@ StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
   if (arguments.settings.contains("schema") || format == Format::kPrometheus ||
       (format == Format::kOtlp && !RecogniseText(sample.records[0].value)))
     draft.produce_options = " --whole";
+  if (!sample.key_separator.empty())
+    draft.produce_options =
+        Cat(" --key-separator ", ShellWord(sample.key_separator));
   return draft;
 }
 

@@ -12,6 +12,7 @@
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "cli/input/input_file.h"
+#include "cli/input/keyed_line.h"
 #include "cli/input/record_cutter.h"
 #include "ingest/schema/avro_container.h"
 #include "storage/base/counted.h"
@@ -46,8 +47,7 @@ class Producer {
   Producer(const Arguments& arguments, const Config& config, LogWriter& writer)
       : cutter_(arguments.whole ? nullptr : CutterFor(arguments, config)),
         source_(ReaderOf(config.sources, arguments.topic)),
-        separator_(arguments.key_separator == "\\t" ? "\t"
-                                                    : arguments.key_separator),
+        separator_(arguments.key_separator),
         writer_(writer) {}
 
   // When told to stop, it sends the whole records that it has read.
@@ -110,18 +110,15 @@ class Producer {
       return OkStatus();
     }
     ++records_;
-    const size_t end = record.find(separator_);
-    if (end == record.npos) {
+    std::optional<KeyedLine> line = KeyedLine::Split(record, separator_);
+    if (!line) {
       WEIR_RETURN_IF_ERROR(writer_.Flush());
       return InvalidArgument("record ", records_, " has no ", Quote(separator_),
                              " after its key; those before it were sent");
     }
-    const std::string_view value = record.substr(end + separator_.size());
-    return Annotate(
-        writer_.SendKeyed(
-            Trim(record.substr(0, end)),
-            Trim(value).empty() ? std::nullopt : std::optional(Marked(value))),
-        "record ", records_);
+    if (line->value) line->value = Marked(*line->value);
+    return Annotate(writer_.SendKeyed(line->key, line->value), "record ",
+                    records_);
   }
 
   // Null to send the input whole.

@@ -17,17 +17,6 @@ Draft WithEmptyStream(Draft draft) {
   return draft;
 }
 
-StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
-                                           const Draft& draft) {
-  auto profile = std::make_unique<Profile>();
-  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(WithEmptyStream(draft),
-                                                    sample, profile.get()));
-  if (profile->rows() == 0)
-    return InvalidArgument("found no row in ", sample.origin,
-                           trial.reason.empty() ? "" : ": ", trial.reason);
-  return profile;
-}
-
 // Sets `envelope` and `each`.
 StatusOr<std::unique_ptr<Profile>> Unwrap(const InputSample& sample,
                                           Draft& draft) {
@@ -75,6 +64,17 @@ bool HoldsJsonObject(const Cell& cell) {
 }
 
 }  // namespace
+
+StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
+                                           const Draft& draft) {
+  auto profile = std::make_unique<Profile>();
+  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(WithEmptyStream(draft),
+                                                    sample, profile.get()));
+  if (profile->rows() == 0)
+    return InvalidArgument("found no row in ", sample.origin,
+                           trial.reason.empty() ? "" : ": ", trial.reason);
+  return profile;
+}
 
 StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft) {

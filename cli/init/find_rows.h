@@ -10,7 +10,11 @@
 
 namespace weir {
 
-// The fields of the sample's rows. Sets the source's `envelope` and `each`
+// The fields of the sample's rows, as the draft's source finds them.
+StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
+                                           const Draft& draft);
+
+// The same, after it sets the source's `envelope` and `each`
 // where the rows lie within something.
 StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft);

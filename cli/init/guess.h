@@ -1,10 +1,12 @@
 #ifndef WEIR_CLI_INIT_GUESS_H_
 #define WEIR_CLI_INIT_GUESS_H_
 
+#include <optional>
 #include <string>
 
 #include "cli/init/draft.h"
 #include "cli/init/sample.h"
+#include "storage/catalog/resource.h"
 
 namespace weir {
 
@@ -12,8 +14,9 @@ namespace weir {
 // resource.
 
 // For the formats that have a mapping: columns, time, entity and a ranking.
+// `kind` is a stream or a property, if the user has chosen one.
 Status GuessMapping(const InputSample& sample, const std::string& name,
-                    Draft& draft);
+                    std::optional<Kind> kind, Draft& draft);
 
 // For line protocol: the unit of time.
 void GuessPrecision(const InputSample& sample, Draft& draft);

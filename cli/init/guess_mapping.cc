@@ -13,6 +13,7 @@
 #include "cli/init/column_guess.h"
 #include "cli/init/find_rows.h"
 #include "cli/init/guess.h"
+#include "cli/init/key_guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/ranking.h"
 #include "cli/init/time_guess.h"
@@ -28,6 +29,9 @@ using Tags = std::vector<const ColumnGuess*>;
 
 // A stream's series are cheap, but each has an entry in the index.
 constexpr size_t kMaxStreamSeries = 1000;
+// What Debezium's transformations add to a row that they take from its
+// envelope.
+constexpr char kDeletedFlag[] = "__deleted";
 
 std::string Remark(const ColumnGuess& column) {
   if (!column.doubt.ok())
@@ -45,8 +49,14 @@ std::string Remark(const ColumnGuess& column) {
       (column.type != Type::kString && MeansNothing(text.bytes)))
     return "";
   if (column.type != Type::kString) return Cat("such as ", text.bytes);
-  return Cat("such as ", Quote(text.bytes),
-             AsQuantity(column.name) > 1 ? "; not all are plain numbers" : "");
+  return Cat("such as ", Quote(text.bytes));
+}
+
+std::string RemarkOn(Kind kind) {
+  if (kind == Kind::kMeasure)
+    return "one row for each series and time; a later one overwrites it";
+  return kind == Kind::kProperty ? "the current row of each ID"
+                                 : "a stream keeps every row";
 }
 
 // Of a column of times, in YAML.
@@ -138,10 +148,15 @@ class MappingGuesser {
   MappingGuesser(Profile& profile, SourceConfig source, Draft& draft)
       : profile_(profile), source_(std::move(source)), draft_(draft) {}
 
-  Status Run(const InputSample& sample, const std::string& name) {
+  Status Run(const InputSample& sample, const std::string& name,
+             std::optional<Kind> kind) {
     rows_.name = name;
     WEIR_RETURN_IF_ERROR(GuessTypes());
-    WEIR_RETURN_IF_ERROR(TakeRowTime());
+    rows_.kind = kind ? *kind : GuessKind(sample);
+    may_be_measure_ = !kind && !draft_.source.Has("envelope");
+    WEIR_RETURN_IF_ERROR(WriteKeyType(sample));
+    WEIR_RETURN_IF_ERROR(rows_.kind == Kind::kProperty ? TakePropertyId(sample)
+                                                       : TakeRowTime());
     for (ColumnGuess& column : rows_.columns) {
       // That name is the row's own time.
       if (column.name == "time") column.name = "time_field";
@@ -158,6 +173,7 @@ class MappingGuesser {
       // Without a header or anything to rank, its delimiters are punctuation.
       return Annotate(PlainTextRefusal(sample.records[0].value), sample.origin);
     }
+    WarnOfNumbersAsText();
     NoteWhatIsLeftOut();
     return OkStatus();
   }
@@ -171,6 +187,55 @@ class MappingGuesser {
     left_out_.clear();
     rows_.count = profile_.rows();
     rows_.columns = GuessColumns(profile_, style_, left_out_);
+    return OkStatus();
+  }
+
+  // A measure is told from a stream later, by the rows' times.
+  Kind GuessKind(const InputSample& sample) {
+    if (source_.mapping.envelope == Envelope::kDebezium ||
+        profile_.Find(kDeletedFlag) != nullptr)
+      return Kind::kProperty;
+    if (!IsKeyed(sample)) return Kind::kStream;
+    const StatusOr<const ColumnGuess*> time =
+        ChooseRowTime(rows_.columns, rows_.count);
+    if (AreKeyedEvents(sample, rows_.columns, time.value_or(nullptr))) {
+      draft_.warnings.emplace_back(
+          "the records have keys, but look like events, so all are kept; if "
+          "each replaces the last of its key, set --kind property");
+      return Kind::kStream;
+    }
+    if (!sample.deletes_by_key)
+      draft_.warnings.emplace_back(
+          "the records have keys, so each replaces the last of its key; if "
+          "they are events, set --kind stream");
+    return Kind::kProperty;
+  }
+
+  Status WriteKeyType(const InputSample& sample) {
+    if (!IsKeyed(sample) || draft_.source.Has("key")) return OkStatus();
+    const StatusOr<std::string> type = GuessKeyType(sample, draft_);
+    if (type.ok()) draft_.source.Set("key", *type);
+    // Only a property needs its keys.
+    return rows_.kind == Kind::kProperty ? type.status() : OkStatus();
+  }
+
+  Status TakePropertyId(const InputSample& sample) {
+    std::erase_if(rows_.columns, [](const ColumnGuess& column) {
+      return column.path == kDeletedFlag;
+    });
+    if (!IsKeyed(sample)) {
+      WEIR_ASSIGN_OR_RETURN(const ColumnGuess* const id,
+                            FindIdColumn(sample, draft_, rows_.columns));
+      draft_.columns.Set("id", YamlText(id->path),
+                         "since the records have no keys");
+      if (id->name == "id")
+        rows_.columns.erase(rows_.columns.begin() +
+                            (id - rows_.columns.data()));
+    }
+    for (ColumnGuess& column : rows_.columns) {
+      // Under `columns`, that name is the property's ID.
+      if (column.name == "id" && column.path != "id") column.name = "id_field";
+    }
     return OkStatus();
   }
 
@@ -247,20 +312,17 @@ class MappingGuesser {
   }
 
   void Declare() {
-    Tags entity =
-        draft_.source.Has("envelope") ? Tags() : FindMeasureEntity(rows_);
+    const bool is_property = rows_.kind == Kind::kProperty;
+    Tags entity = may_be_measure_ ? FindMeasureEntity(rows_) : Tags();
     const bool is_measure = !entity.empty();
     if (is_measure) {
       rows_.kind = Kind::kMeasure;
-    } else {
+    } else if (!is_property) {
       entity = FindStreamEntity(rows_);
     }
     draft_.kind = PluralOf(rows_.kind);
-    draft_.source.Set(
-        std::string(KindName(rows_.kind)), YamlText(rows_.name),
-        is_measure
-            ? "one row for each series and time; a later one overwrites it"
-            : "a stream keeps every row");
+    draft_.source.Set(std::string(KindName(rows_.kind)), YamlText(rows_.name),
+                      RemarkOn(rows_.kind));
     draft_.resource.Set("name", YamlText(rows_.name));
     std::vector<std::string> names;
     for (const ColumnGuess* tag : entity) names.push_back(tag->name);
@@ -279,6 +341,35 @@ class MappingGuesser {
       } else if (column.path != column.name) {
         draft_.columns.Set(column.name, YamlText(column.path));
       }
+    }
+  }
+
+  // One cell such as #DIV/0! or $5 makes its whole column text.
+  void WarnOfNumbersAsText() {
+    Arena arena;
+    for (const ColumnGuess& column : rows_.columns) {
+      if (column.type != Type::kString || NamesLabel(column.name) ||
+          AsQuantity(column.name) < 0)
+        continue;
+      const FieldProfile& field = *column.field;
+      size_t numbers = 0;
+      std::optional<std::string_view> other;
+      for (size_t i = 0; i < field.values.size(); ++i) {
+        ValueRef value;
+        if (ValueOfCell(field.values[i], Type::kFloat, style_, arena, value)
+                .ok()) {
+          numbers += value.is_null() ? 0 : field.counts[i];
+        } else if (!other) {
+          other = field.values[i].value.bytes;
+        }
+      }
+      if (other && (2 * numbers > field.present ||
+                    (AsQuantity(column.name) > 1 &&
+                     std::ranges::any_of(*other, IsDigit))))
+        draft_.warnings.push_back(Cat(
+            Quote(column.path), " is stored as text, because ", Quote(*other),
+            " is not a plain number; to rank by it, fix such values, or "
+            "list them in the source's `nulls` and declare it as float"));
     }
   }
 
@@ -301,6 +392,7 @@ class MappingGuesser {
   // As the command line has set it.
   const SourceConfig source_;
   Draft& draft_;
+  bool may_be_measure_ = false;
   TextStyle style_;
   SampledRows rows_;
   std::vector<const FieldProfile*> left_out_;
@@ -310,11 +402,12 @@ class MappingGuesser {
 }  // namespace
 
 Status GuessMapping(const InputSample& sample, const std::string& name,
-                    Draft& draft) {
+                    std::optional<Kind> kind, Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Profile> profile,
                         FindRows(sample, draft));
   WEIR_ASSIGN_OR_RETURN(SourceConfig source, SourceOf(draft));
-  return MappingGuesser(*profile, std::move(source), draft).Run(sample, name);
+  return MappingGuesser(*profile, std::move(source), draft)
+      .Run(sample, name, kind);
 }
 
 }  // namespace weir

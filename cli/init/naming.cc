@@ -101,7 +101,8 @@ int AsQuantity(std::string_view name) {
                      "duration", "latency", "usage",    "volume",  "total",
                      "umsatz",   "betrag",  "preis",    "montant", "prix",
                      "importe",  "precio"}) +
-         HasAny(name, {"total", "value", "amount", "user"});
+         HasAny(name, {"total", "value", "amount", "user"}) +
+         (NamesAmount(name) && HasAny(name, {"total"}));
 }
 
 bool NamesCategory(std::string_view name) {
@@ -127,6 +128,10 @@ bool NamesCounter(std::string_view name) {
 
 bool NamesTime(std::string_view name) {
   return EndsInAny(name, {"time", "timestamp", "ts", "datetime", "date"});
+}
+
+bool NamesUpdate(std::string_view name) {
+  return HasAny(name, {"updated", "update", "modified", "changed", "last"});
 }
 
 bool NamesDate(std::string_view name) {

@@ -28,6 +28,8 @@ bool NamesAverage(std::string_view name);
 // Whether it is a counter by Prometheus's conventions.
 bool NamesCounter(std::string_view name);
 bool NamesTime(std::string_view name);
+// Whether its times say when a row last changed.
+bool NamesUpdate(std::string_view name);
 bool NamesDate(std::string_view name);
 // Whether its values are names, even if they look like numbers.
 bool NamesLabel(std::string_view name);

@@ -338,6 +338,7 @@ bool IsQuantity(const ColumnGuess& column) {
 std::vector<const ColumnGuess*> FindKeys(const SampledRows& rows) {
   std::vector<std::pair<double, const ColumnGuess*>> scored;
   for (const ColumnGuess& column : rows.columns) {
+    if (rows.kind == Kind::kProperty && column.name == "id") continue;
     if (column.names_series || IsKey(column, rows.count))
       scored.emplace_back(ScoreOfKey(column), &column);
   }

@@ -114,26 +114,36 @@ void DescribeCsv(const std::string& head, Draft& draft) {
                        : "for records that do not bring their own");
 }
 
+}  // namespace
+
 StatusOr<Format> RecogniseFramed(const InputSample& sample,
-                                 const SchemaFrame& frame, Draft& draft) {
+                                 const SchemaFrame& frame, RecordPart part,
+                                 const Draft& draft) {
   if (StartsAsJson(frame.data)) return Format::kJson;
   if (!draft.registry.Has("url"))
-    return FailedPrecondition("the records of ", sample.origin,
-                              " name their schemas in a registry; give its "
-                              "address with --registry, or the "
-                              "schema's file with --schema");
+    return FailedPrecondition(
+        part == RecordPart::kKey ? "the keys of " : "the records of ",
+        sample.origin,
+        " name their schemas in a registry; give its "
+        "address with --registry, or the "
+        "schema's file with --schema");
   WEIR_ASSIGN_OR_RETURN(const Config config,
                         ParseDraft({.registry = draft.registry}));
   WEIR_ASSIGN_OR_RETURN(
       const auto schema,
-      config.registry->Find(frame.Route(), SubjectOf(draft.source.Get("topic"),
-                                                     RecordPart::kValue)));
+      config.registry->Find(frame.Route(),
+                            SubjectOf(draft.source.Get("topic"), part)));
   return schema->avro != nullptr    ? Format::kAvro
          : schema->proto != nullptr ? Format::kProtobuf
                                     : Format::kJson;
 }
 
-}  // namespace
+std::string FormatName(Format format) {
+  if (format == Format::kJson) return "json";
+  if (format == Format::kInflux) return "influx";
+  if (format == Format::kCsv) return "csv";
+  return format == Format::kAvro ? "avro" : "protobuf";
+}
 
 std::optional<Format> RecogniseText(std::string_view text) {
   text = Trim(WithoutByteOrderMark(text.substr(0, kHeadBytes)));
@@ -170,7 +180,8 @@ StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft) {
     format = Format::kAvro;
   } else if (const std::optional<SchemaFrame> frame = SchemaFrame::OfValue(
                  last.value, last.Find(SchemaFrame::kValueHeader))) {
-    WEIR_ASSIGN_OR_RETURN(format, RecogniseFramed(sample, *frame, draft));
+    WEIR_ASSIGN_OR_RETURN(
+        format, RecogniseFramed(sample, *frame, RecordPart::kValue, draft));
   } else {
     format = RecogniseText(head);
     if (!format) format = RecogniseText(last.value);
@@ -192,11 +203,7 @@ StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft) {
         "cannot tell the format of ", sample.origin,
         ", where a record starts with ", Quote(last.value.substr(0, 40)),
         "; for Avro or Protobuf, give the schema's file with --schema");
-  draft.source.Set("format", format == Format::kJson     ? "json"
-                             : format == Format::kInflux ? "influx"
-                             : format == Format::kCsv    ? "csv"
-                             : format == Format::kAvro   ? "avro"
-                                                         : "protobuf");
+  draft.source.Set("format", FormatName(*format));
   if (format == Format::kCsv) DescribeCsv(head, draft);
   return *format;
 }

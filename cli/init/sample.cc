@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string_view>
 
+#include "absl/strings/str_split.h"
 #include "cli/init/recognise.h"
 #include "cli/input/input_file.h"
+#include "cli/input/keyed_line.h"
 #include "cli/input/record_cutter.h"
 #include "ingest/decode/unwrapper.h"
 #include "ingest/log/read_offsets.h"
@@ -81,6 +84,52 @@ StatusOr<std::string> ReadStart(const std::string& path, bool is_binary,
   return utf8;
 }
 
+// Whether each line is a key, a tab, and a JSON object or nothing, as Kafka's
+// console consumer prints a keyed topic.
+bool HasKeysBeforeJson(std::string_view text) {
+  constexpr size_t kLines = 100;
+  size_t objects = 0;
+  for (const absl::string_view piece :
+       absl::StrSplit(ToAbsl(text), '\n', absl::SkipWhitespace())) {
+    const std::optional<KeyedLine> line =
+        KeyedLine::Split({piece.data(), piece.size()}, "\t");
+    if (!line) return false;
+    if (!line->value) continue;
+    // Indented JSON has an object after a tab too, but not on its first line.
+    if (!line->value->starts_with("{\"") ||
+        !Trim(*line->value).ends_with('}') ||
+        (objects == 0 && line->key.empty()))
+      return false;
+    if (++objects == kLines) break;
+  }
+  return objects > 0;
+}
+
+// Adds a record of a file.
+Status AddRecord(std::string_view record, InputSample& sample) {
+  std::optional<KeyedLine> line = KeyedLine{.value = record};
+  if (!sample.key_separator.empty())
+    line = KeyedLine::Split(record, sample.key_separator);
+  if (!line)
+    return InvalidArgument("the line ", Quote(record), " has no ",
+                           Quote(sample.key_separator), " after its key");
+  sample.deletes_by_key |= !line->value;
+  if (!line->value) return OkStatus();
+  InputSample::Entry& entry = sample.records.emplace_back();
+  entry.key = line->key;
+  entry.value = *line->value;
+  entry.timestamp_ns = NowNanos();
+  return OkStatus();
+}
+
+std::unique_ptr<RecordCutter> CutterFor(std::string_view text, bool whole) {
+  if (AvroContainer::Starts(text)) return NewAvroCutter();
+  const std::optional<Format> format =
+      whole ? std::nullopt : RecogniseText(text);
+  if (format == Format::kJson) return NewJsonCutter();
+  return format == Format::kInflux ? NewLineProtocolCutter() : nullptr;
+}
+
 }  // namespace
 
 StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
@@ -107,6 +156,7 @@ StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
     size_t bytes = 0;
     WEIR_RETURN_IF_ERROR(ReadOffsets(
         log, topic, *ranges, StopFlag(), [&](int32_t, const Record& record) {
+          sample.deletes_by_key |= !record.value;
           if (!record.value) return true;
           InputSample::Entry& entry = sample.records.emplace_back();
           entry.value = *record.value;
@@ -129,29 +179,27 @@ StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
   for (const OffsetRange& range : held)
     offsets += static_cast<double>(range.end - range.first);
   sample.coverage = static_cast<double>(sample.records.size()) / offsets;
+  // A user who may not describe the topic can still sample it.
+  if (auto settings = log.SettingsOf(topic); settings.ok())
+    sample.deletes_by_key |=
+        (*settings)["cleanup.policy"].find("compact") != std::string::npos;
   UnpackValues(sample);
   WEIR_RETURN_IF_ERROR(ConvertValues(sample));
   return sample;
 }
 
 StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
-                                 const std::string& encoding) {
-  InputSample sample = {.encoding = {encoding}};
+                                 const std::string& encoding,
+                                 const std::string& key_separator) {
+  InputSample sample = {.encoding = {encoding}, .key_separator = key_separator};
   WEIR_ASSIGN_OR_RETURN(std::string text, ReadStart(path, whole, sample));
+  if (key_separator.empty() && !whole && HasKeysBeforeJson(text))
+    sample.key_separator = "\\t";
   const auto keep = [&](std::string_view record) {
-    InputSample::Entry& entry = sample.records.emplace_back();
-    entry.value = record;
-    entry.timestamp_ns = NowNanos();
-    return OkStatus();
+    return AddRecord(record, sample);
   };
-  // Any format without lines.
-  const Format format =
-      whole ? Format::kAvro : RecogniseText(text).value_or(Format::kAvro);
   const std::unique_ptr<RecordCutter> cutter =
-      AvroContainer::Starts(text) ? NewAvroCutter()
-      : format == Format::kJson   ? NewJsonCutter()
-      : format == Format::kInflux ? NewLineProtocolCutter()
-                                  : nullptr;
+      sample.key_separator.empty() ? CutterFor(text, whole) : NewLineCutter();
   if (cutter != nullptr) {
     WEIR_RETURN_IF_ERROR(
         Annotate(cutter->Cut(text, sample.is_whole, keep), sample.origin));

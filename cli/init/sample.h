@@ -35,6 +35,10 @@ struct InputSample {
   std::vector<Entry> records;
   // What the text was converted from.
   EncodingGuess encoding;
+  // Set if a record had a null value, or the topic is compacted.
+  bool deletes_by_key = false;
+  // Of a file with a key on each line.
+  std::string key_separator;
   bool is_whole = true;
   // Its share of the records from its first to its last.
   double coverage = 1;
@@ -46,9 +50,12 @@ struct InputSample {
 StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
                                   const std::string& encoding);
 
-// The start of the file. With `whole`, it is one record.
+// The start of the file. With `whole`, it is one record. Without
+// `key_separator`, a tab is taken for it if that comes before the JSON of every
+// line.
 StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
-                                 const std::string& encoding);
+                                 const std::string& encoding,
+                                 const std::string& key_separator);
 
 }  // namespace weir
 

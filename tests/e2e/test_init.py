@@ -146,7 +146,7 @@ class InitTest(InitCase):
         }
         for name, content in forms.items():
             with self.subTest(name):
-                weir = self.load("sales.txt", content)
+                weir = self.load("sales.txt", content, "--kind", "stream")
                 self.assertEqual(weir.values("top_city", "city"), RANKING)
                 times = [
                     row["time"] for row in weir.read("query", "SELECT * FROM sales ORDER BY TIME")
@@ -182,7 +182,8 @@ class InitTest(InitCase):
             lines = [json.dumps(row, ensure_ascii=False).encode(encoding) for row in rows]
             table = "city,amount\n" + "".join(f"{row['city']},{row['amount']}\n" for row in rows)
             topic = Topic("sales")
-            topic.send(lines)
+            for line in lines:
+                topic.send_record(line)
             for weir in (
                 self.load("sales.csv", table.encode(encoding)),
                 self.load("sales.json", b"\n".join(lines)),
@@ -193,6 +194,11 @@ class InitTest(InitCase):
                 self.assertEqual(self.ranking(weir), [tuple(row.values()) for row in rows])
         named = self.load("sales.csv", "city,n\nTromsø,1\n".encode("cp865"), "--encoding", "cp865")
         self.assertEqual(self.ranking(named), [("Tromsø", 1)])
+
+    def test_a_column_of_numbers_that_stays_text_is_warned_of(self):
+        for odd in ("#DIV/0!", "(1.25)", "$3"):
+            weir = self.load("sales.csv", CSV.replace("1.5", odd))
+            self.assertIn(f'warning: "amount" is stored as text, because "{odd}"', weir.told)
 
     def test_a_damaged_line_does_not_make_utf_8_another_encoding(self):
         weir = self.load("sales.csv", CSV.encode() + b"2026-01-17,K\xc3,1\n", rejected=1)
@@ -221,7 +227,7 @@ class InitTest(InitCase):
         self.assertIn("serial dates", self.refusal("date,shop\n46053,a\n46054.5,b\n"))
 
     def test_a_secret_is_printed_as_a_variable(self):
-        secrets = ("sasl.password", "ssl.key.password", "sasl.oauthbearer.client.secret")
+        secrets = ("sasl.password", "ssl.key.password", "ssl.keystore.password")
         topic = Topic("sales")
         topic.send(NDJSON.splitlines())
         done = run_weir(

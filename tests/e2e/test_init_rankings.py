@@ -127,11 +127,32 @@ PUBLIC_FILES = {
     "otlp/example-trace.json": ("service", "duration", "mean"),
     "otlp/hotrod-trace.json": ("name", "duration", "mean"),
     "otlp/httpd-error-logs.json": ("body.severity", None, "count"),
-    "otlp/rabbitmq-metrics.json.gz": ("attributes.usage", "value", "max"),
+    "otlp/rabbitmq-metrics.json.gz": ("attributes.kind", "value", "max"),
     "prometheus/node-exporter-write-v1.pb.gz": ("device", "value", "max"),
     "prometheus/node-exporter.prom.gz": "remote write",
     "prometheus/prometheus-server.prom.gz": "remote write",
     "tsm/telegraf-host.tsm.gz": "weir import",
+}
+
+# By file: the lines of the first ranking, or words of the refusal.
+SMALL_FILES = {
+    "compact-hour-time/input.jsonl": [("b", 4), ("a", 2)],
+    "debezium-schemaless-decimal/input.jsonl": "decimal.handling.mode",
+    "debezium-toast-placeholder/input.jsonl": [("new", 1)],
+    "debezium-truncate/input.jsonl": [("c", 1)],
+    "debezium-unwrap-deleted-flag/input.jsonl": [("b", 1)],
+    "init-debezium-mongodb/input.jsonl": "ExtractNewDocumentState",
+    "init-debezium-sums-updates/input.jsonl": [("b", 255), ("a", 100)],
+    "init-drops-app-label/input.jsonl": [("a", 2), ("b", 2)],
+    "init-plain-access-log/access.log": "plain text",
+    "init-ranks-by-sparse-field/input.jsonl": [("like", 8), ("post", 3), ("status", 1)],
+    "init-units-row-retypes/input.csv": [("Berlin", 13.75), ("Paris", 3.25)],
+    "init-zeek-tsv/conn.log": "Zeek",
+    "json-in-a-string/input.jsonl": [("ann", 1)],
+    "lone-surrogate/input.jsonl": [("cut \ufffd", 1), ("ok 😀", 1)],
+    "property-filter-keeps-stale-row/input.jsonl": [("pending", 1), ("shipped", 1)],
+    "property-id-from-key-tombstone/input.jsonl": [("kept", 1)],
+    "property-registry-key/input.bin": "--registry",
 }
 
 
@@ -147,3 +168,12 @@ class InitPublicFilesTest(InitCase):
                 self.assertEqual(rule_of(weir), expected)
                 self.assertEqual(weir.total("rejected"), 0)
                 self.assertGreater(self.ranking(weir)[0][-1], 0)
+
+    def test_each_small_file_is_ranked_or_refused(self):
+        for name, expected in SMALL_FILES.items():
+            path = shared_path(f"faults/{name}")
+            with self.subTest(name):
+                if isinstance(expected, str):
+                    self.assertIn(expected, run_weir("init", path, status=1).stderr)
+                else:
+                    self.assertEqual(self.ranking(self.follow(path)), expected)

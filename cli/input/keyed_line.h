@@ -1,0 +1,30 @@
+#ifndef WEIR_CLI_INPUT_KEYED_LINE_H_
+#define WEIR_CLI_INPUT_KEYED_LINE_H_
+
+#include <optional>
+#include <string_view>
+
+#include "storage/base/text.h"
+
+namespace weir {
+
+// A line of a file that is read with --key-separator.
+struct KeyedLine {
+  // Nothing if the line lacks `separator`, in which \t stands for a tab.
+  static std::optional<KeyedLine> Split(std::string_view line,
+                                        std::string_view separator) {
+    if (separator == "\\t") separator = "\t";
+    const size_t end = line.find(separator);
+    if (end == line.npos) return std::nullopt;
+    const std::string_view value = line.substr(end + separator.size());
+    return KeyedLine{Trim(line.substr(0, end)),
+                     Trim(value).empty() ? std::nullopt : std::optional(value)};
+  }
+
+  std::string_view key;
+  std::optional<std::string_view> value;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_CLI_INPUT_KEYED_LINE_H_
