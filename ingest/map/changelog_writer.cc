@@ -92,7 +92,14 @@ Status ChangelogWriter::CheckIdentifies(const Filled& row) const {
   if (!row.time || (*row.time > -kDay && *row.time < kDay))
     return AskForOldRow(Cat(Quote(mapping_.timestamp), " is missing"));
 
-  // If the database has logged only the key, all other columns are blank.
+  // If the database has logged only the key, all other columns are blank. Since
+  // the time is not, that is possible only if the key includes the time.
+  const std::string_view key = record().key;
+  const auto is_in_key = [key](const std::string& name) {
+    return key.find(Cat('"', name, '"')) != key.npos;
+  };
+  const bool may_be_key_only =
+      !key.ends_with('}') || is_in_key(mapping_.timestamp);
   const ColumnSpec* blank_tag = nullptr;
   for (const ColumnSpec& column : row_.resource().columns) {
     const auto source = mapping_.columns.find(column.name);
@@ -103,10 +110,13 @@ Status ChangelogWriter::CheckIdentifies(const Filled& row) const {
     const ValueRef& value = row.values[column.id];
     if (column.role != Role::kEntity) {
       if (!IsBlank(value)) return OkStatus();
-    } else if (IsBlank(value) && !row.series &&
-               (mapping_.each.empty() || !value.is_null())) {
-      blank_tag = &column;
+      continue;
     }
+    const bool is_doubtful =
+        value.is_null()
+            ? mapping_.each.empty() && !row.series
+            : IsBlank(value) && may_be_key_only && !is_in_key(column.name);
+    if (is_doubtful) blank_tag = &column;
   }
   return blank_tag == nullptr
              ? OkStatus()

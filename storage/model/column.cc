@@ -11,6 +11,12 @@ void Column::Set(size_t row, ValueRef value) {
   if (row < nulls.size()) nulls[row] = 0;
 }
 
+void Column::SetNull(size_t row) {
+  Set(row, {});
+  nulls.resize(size(), 0);
+  nulls[row] = 1;
+}
+
 void Column::Resize(size_t rows) {
   if (rows > size()) {
     nulls.resize(size(), 0);

@@ -38,6 +38,7 @@ struct Column {
 
   // Requires: `value` has the column's type. Its bytes are not copied.
   void Set(size_t row, ValueRef value);
+  void SetNull(size_t row);
 
   // Cuts the column, or fills it up with nulls.
   void Resize(size_t rows);

@@ -29,11 +29,7 @@ void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows) {
   for (size_t row = 0; row < rows.size(); ++row) {
     if (deleted[row] == 0) continue;
     rows.places[row] |= kDeletedBit;
-    for (Column& column : rows.columns) {
-      column.Set(row, {});
-      column.nulls.resize(rows.size(), 0);
-      column.nulls[row] = 1;
-    }
+    for (Column& column : rows.columns) column.SetNull(row);
   }
 }
 

@@ -119,6 +119,12 @@ void RowHistory::Complete(const RowMerger::Batch& batch,
     });
     if (FollowsLog(one)) AddToCover(one, cover);
   }
+  // Another row may outrank the winner in a column, and have it in another
+  // type.
+  for (Column& column : out.columns) {
+    if (!internal_.Contains(column.id) && !column.IsNull(row))
+      column.SetNull(row);
+  }
   for (const Row& one : rows_) {
     for (const Column& column : one.batch->columns) {
       const Name& name = names_[namesake_.at(column.id)];

@@ -35,7 +35,7 @@ _SCRAPE_SECONDS = 0.1
 
 def _prometheus(program: str) -> str:
     fetch = [str(ROOT / "scripts/lib/fetch-programs"), "prometheus"]
-    return f"{subprocess.check_output(fetch, text=True).strip()}/{program}"
+    return f"{subprocess.check_output(fetch, text=True).strip()}/usr/bin/{program}"
 
 
 def _hosts(hosts: int, steps: int, directory: Path, cleanup: ExitStack) -> Feed:

@@ -81,14 +81,14 @@ class Topic:
         arguments = [self.brokers, self.name, str(partition), str(first)]
         subprocess.run([BUILD_DIR / "weir_expire_records", *arguments], check=True)
 
+    def offsets(self, partition):
+        """Those that have a record."""
+        command = ["kcat", "-C", "-b", self.brokers, "-t", self.name, "-p", str(partition)]
+        return list(map(int, subprocess.check_output([*command, "-e", "-q", "-f", "%o "]).split()))
+
     def wait_for_offsets(self, partition, offsets):
         """Waits until the partition has records at just these offsets."""
-        command = ["kcat", "-C", "-b", self.brokers, "-t", self.name, "-p", str(partition)]
-        command += ["-e", "-q", "-f", "%o "]
-        wait_until(
-            lambda: list(map(int, subprocess.check_output(command).split())) == offsets,
-            f"the offsets {offsets}",
-        )
+        wait_until(lambda: self.offsets(partition) == offsets, f"the offsets {offsets}")
 
     @contextmanager
     def group_member(self, group):

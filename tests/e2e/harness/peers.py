@@ -37,14 +37,19 @@ def _fetch(script, *arguments):
     return subprocess.run(command, capture_output=True, text=True, timeout=1200, check=False)
 
 
+def fetched(script, argument):
+    """What one of the scripts that fill the cache prints. The test is skipped if that fails."""
+    done = _fetch(script, argument)
+    if done.returncode != 0:
+        raise unittest.SkipTest(f"{argument} cannot be had: {done.stderr[-200:]}")
+    return done.stdout.strip()
+
+
 def program(package, name):
     """Debian's, or the one that WEIR_PROMETHEUS, WEIR_PROMTOOL or WEIR_INFLUXD names."""
     if chosen := os.environ.get(f"WEIR_{name.upper()}"):
         return chosen
-    done = _fetch("fetch-programs", package)
-    if done.returncode != 0:
-        raise unittest.SkipTest(f"{name} cannot be had: {done.stderr[-200:]}")
-    return f"{done.stdout.strip()}/{name}"
+    return f"{fetched('fetch-programs', package)}/usr/bin/{name}"
 
 
 def promcheck():
