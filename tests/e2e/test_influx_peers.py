@@ -126,7 +126,9 @@ class InfluxPeersTest(unittest.TestCase):
         self.assertEqual(served.rows("infra", since), {"cpu": points})
 
     def test_influxd_serves_unsigned_values_and_a_field_of_two_types(self):
-        self.weir.configure(sources=[{"topic": "t", "format": "influx", "group": "infra"}])
+        self.weir.configure(
+            sources=[{"topic": "t", "format": "influx", "group": "infra", "precision": "ns"}]
+        )
         self.weir.produce("t", [f"m u={2**64 - 1}u,mixed=1i 1", "m u=0u,mixed=1.5 2"])
         self.weir.ingest()
         points = [{"time": 1, "u": 2**64 - 1, "mixed": 1}, {"time": 2, "u": 0, "mixed": 1.5}]

@@ -318,9 +318,12 @@ class SchemaTest(unittest.TestCase):
         trusting = {"SSL_CERT_FILE": str(certificate)}
         config = yaml.safe_load(run_weir(*init, "--registry", with_login, env=trusting).stdout)
         config["schema_registry"]["ca_file"] = certificate.name
+        self.assertNotIn("s3cr", config["schema_registry"]["url"])
         weir.configure(**config)
-        weir.ingest()
-        self.assertEqual(weir.values("top_shop", "shop"), {"a": 2, "b": 1})
+        password = {"REGISTRY_PASSWORD": with_login.rpartition("@")[0].split(":", 2)[2]}
+        weir.run("ingest", "--until-end", env=password)
+        top = weir.run("top", "top_shop", "-o", "csv", env=password).stdout
+        self.assertEqual(top.split(), ["shop,value", "a,2", "b,1"])
 
     def test_local_schemas_read_bare_framed_and_packed_records(self):
         weir = self.enterContext(Weir())
@@ -354,7 +357,13 @@ class SchemaTest(unittest.TestCase):
         names = [f"s{number}" for number in range(len(cases))]
         weir.configure(
             sources=[
-                source | {"topic": name, "group": "g", "stream": name, "timestamp": "at"}
+                source
+                | {
+                    "topic": name,
+                    "group": "g",
+                    "stream": name,
+                    "timestamp": {"path": "at", "unit": "s"},
+                }
                 for name, (source, _) in zip(names, cases, strict=True)
             ],
             groups=[

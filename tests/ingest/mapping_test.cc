@@ -147,8 +147,8 @@ TEST_F(MappingTest, ConnectsSchemaGivesDecimalsAndTimesTheirMeaning) {
   EXPECT_THAT(
       ReadOn(
           R"({"at":1770000000,"price":1,"day":7} {"schema":null,"payload":null})"),
-      ElementsAre("5000000 day=2026-01-31 n=1 price=-12.34",
-                  "1770000000000000000 day=7 price=1"));
+      ElementsAre("1770000000000000000 day=7 price=1",
+                  "5000000 day=2026-01-31 n=1 price=-12.34"));
   EXPECT_THAT(Progress().unmapped.counts, IsEmpty());
 }
 
