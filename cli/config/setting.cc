@@ -25,7 +25,9 @@ StatusOr<std::string> WithPlainIndents(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
   std::string plain;
   std::string indent;
-  std::set<char> indents_with;
+  bool has_spaces = false;
+  // Where in `plain` the first line with a tab is.
+  std::optional<size_t> first_tab;
   for (bool in_indent = true; !text.empty();) {
     const bool no_break =
         text.starts_with(kNoBreakSpace) &&
@@ -38,12 +40,16 @@ StatusOr<std::string> WithPlainIndents(std::string_view text) {
       plain.append(c == '\t' ? 2 : 1, ' ');
       continue;
     }
-    if (c != '\n' && c != '#')
-      indents_with.insert(indent.begin(), indent.end());
-    if (indents_with.size() > 1)
-      return InvalidArgument(std::ranges::count(plain, '\n') + 1,
-                             ": the file is indented with both tabs and "
-                             "spaces; replace its tabs by spaces");
+    if (c != '\n' && c != '#') {
+      has_spaces |= indent.find(' ') != indent.npos;
+      if (!first_tab && indent.find('\t') != indent.npos)
+        first_tab = plain.size();
+    }
+    if (has_spaces && first_tab)
+      return InvalidArgument(
+          std::ranges::count(plain.substr(0, *first_tab), '\n') + 1,
+          ": the file is indented with both tabs and spaces; replace its tabs "
+          "by spaces");
     indent.clear();
     in_indent = c == '\n';
     plain += c;

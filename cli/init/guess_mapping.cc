@@ -174,6 +174,7 @@ class MappingGuesser {
       return Annotate(PlainTextRefusal(sample.records[0].value), sample.origin);
     }
     WarnOfNumbersAsText();
+    WarnOfTotalsRow();
     NoteWhatIsLeftOut();
     return OkStatus();
   }
@@ -370,6 +371,22 @@ class MappingGuesser {
             Quote(column.path), " is stored as text, because ", Quote(*other),
             " is not a plain number; to rank by it, fix such values, or "
             "list them in the source's `nulls` and declare it as float"));
+    }
+  }
+
+  // With a time of its own, or where no row has one, it is stored as data.
+  void WarnOfTotalsRow() {
+    for (const ColumnGuess& column : rows_.columns) {
+      if (column.type != Type::kString) continue;
+      const uint32_t last = column.field->At(rows_.count - 1);
+      if (last == 0 || column.field->counts[last - 1] > 1) continue;
+      const std::string_view text = column.field->values[last - 1].value.bytes;
+      if (MeansTotal(SnakeCase(text)))
+        draft_.warnings.push_back(
+            Cat("the last row looks like the total of the others, and would "
+                "count them twice; to leave it out, add `filter: {",
+                YamlText(column.name), ": {ne: ", YamlText(text),
+                "}}` to the source"));
     }
   }
 

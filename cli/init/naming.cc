@@ -138,6 +138,11 @@ bool NamesDate(std::string_view name) {
   return HasAny(name, {"date", "day", "datum"});
 }
 
+bool MeansTotal(std::string_view name) {
+  return WordsOf(name).size() <= 2 &&
+         EndsInAny(name, {"total", "totals", "sum", "summe", "gesamt"});
+}
+
 bool NamesLabel(std::string_view name) {
   return EndsInAny(name, {"version", "ver", "release", "part", "sku", "code",
                           "id", "zip", "postcode", "phone", "ip"});

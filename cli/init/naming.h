@@ -31,6 +31,8 @@ bool NamesTime(std::string_view name);
 // Whether its times say when a row last changed.
 bool NamesUpdate(std::string_view name);
 bool NamesDate(std::string_view name);
+// Whether it is what a spreadsheet calls its row of totals.
+bool MeansTotal(std::string_view name);
 // Whether its values are names, even if they look like numbers.
 bool NamesLabel(std::string_view name);
 

@@ -200,6 +200,16 @@ class InitTest(InitCase):
             weir = self.load("sales.csv", CSV.replace("1.5", odd))
             self.assertIn(f'warning: "amount" is stored as text, because "{odd}"', weir.told)
 
+    def test_a_row_of_totals_is_warned_of_with_the_filter_that_drops_it(self):
+        text = "city,amount\na,1\nb,2\na,3\nTotal,6\n"
+        weir = self.load("sales.csv", text)
+        (setting,) = re.findall(r"add `(filter: .*)` to the source", weir.told)
+        weir.config["sources"][0] |= yaml.safe_load(setting)
+        weir.configure()
+        weir.run("produce", "--topic", "sales", stdin=text.encode())
+        weir.ingest()
+        self.assertEqual(weir.values("top_city", "city"), {"a": 8, "b": 4, "Total": 6})
+
     def test_a_damaged_line_does_not_make_utf_8_another_encoding(self):
         weir = self.load("sales.csv", CSV.encode() + b"2026-01-17,K\xc3,1\n", rejected=1)
         self.assertEqual(weir.values("top_city", "city"), RANKING)
