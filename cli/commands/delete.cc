@@ -21,8 +21,9 @@ StatusOr<std::optional<int64_t>> CountInCluster(
   Caller caller;
   Call call = service.Begin(caller);
   WEIR_ASSIGN_OR_RETURN(const View view, call.Open({}));
-  WEIR_ASSIGN_OR_RETURN(const Tombstone planned,
-                        PlanDelete(request, view.catalog()));
+  WEIR_ASSIGN_OR_RETURN(
+      const Tombstone planned,
+      PlanDelete(request, view.catalog(), view.progress.partitions));
   const Select count = {
       .resources = {view.catalog().FindResource(planned.schema.id)},
       .times = planned.times,
@@ -43,7 +44,8 @@ StatusOr<std::optional<int64_t>> CountRows(const Config& config,
                                            const v1::DeleteRequest& request) {
   WEIR_ASSIGN_OR_RETURN(const auto preview, Preview::Open(config, {}));
   WEIR_ASSIGN_OR_RETURN(const Tombstone planned,
-                        PlanDelete(request, *preview->catalog->current()));
+                        PlanDelete(request, *preview->catalog->current(),
+                                   preview->view.progress.partitions));
   const std::shared_ptr<const Resource> resource =
       preview->view.catalog().FindResource(request.group(), request.name());
   if (resource == nullptr) return 0;

@@ -304,6 +304,7 @@ void ChangelogWriter::SetInternalValues(Filled& row) {
   if (!internal_.unchanged || row.unchanged.empty() || !row_.mode().always ||
       change_.operation == "c" || change_.operation == "r")
     return;
+  out_.NoteChangelog(out_.lane(), row_.resource().id, {.has_unchanged = true});
   unchanged_.clear();
   for (const ColumnId id : row.unchanged)
     PutSized(unchanged_, row_.resource().columns[id].name);

@@ -33,6 +33,28 @@ StatusOr<Filter> ConditionOn(const Resource& resource, const std::string& tag,
                 {value}};
 }
 
+// A delete tests each stored row alone. It would miss a row that only keeps the
+// value, and take a kept value from a row that does not match.
+Status CheckSparesKeptValues(const Tombstone& tombstone,
+                             const Partitions& read) {
+  const Resource& schema = tombstone.schema;
+  if (tombstone.TakesWholePoints(schema)) return OkStatus();
+  for (const auto& [lane, progress] : read) {
+    const auto state = progress.changelogs.find(schema.id);
+    if (state == progress.changelogs.end() || !state->second.has_unchanged)
+      continue;
+    return InvalidArgument(
+        "rows of ", Quote(schema.name),
+        " keep long values that the database left out of their updates, and "
+        "this delete could take those from rows that it does not match; ",
+        schema.kind == Kind::kProperty
+            ? "find the IDs with `weir query`, and delete each by `--where "
+              "id=ID` alone"
+            : "choose the rows by their entity's tags");
+  }
+  return OkStatus();
+}
+
 }  // namespace
 
 Status CoverLog(const Surveyor& surveyor, const Partitions& read,
@@ -74,7 +96,7 @@ Status CoverLog(const Surveyor& surveyor, const Partitions& read,
 }
 
 StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
-                               const Catalog& catalog) {
+                               const Catalog& catalog, const Partitions& read) {
   WEIR_ASSIGN_OR_RETURN(const auto resource,
                         catalog.GetResource(request.group(), request.name()));
   Tombstone tombstone;
@@ -87,6 +109,7 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
                           ConditionOn(*resource, tag, text));
   }
   tombstone.schema = SchemaForFilter(*resource, tombstone.filter);
+  WEIR_RETURN_IF_ERROR(CheckSparesKeptValues(tombstone, read));
   return tombstone;
 }
 
@@ -94,7 +117,8 @@ Status Delete(const v1::DeleteRequest& request,
               const std::vector<SourceConfig>& sources, Log& log,
               Engine& engine) {
   WEIR_ASSIGN_OR_RETURN(Tombstone planned,
-                        PlanDelete(request, *engine.catalog().current()));
+                        PlanDelete(request, *engine.catalog().current(),
+                                   engine.memtable().partitions()));
   planned.PrepareDelete();
   WEIR_RETURN_IF_ERROR(
       Annotate(CoverLog({sources, log, engine.catalog()},

@@ -10,9 +10,10 @@ class DeleteRequest;
 
 namespace weir {
 
-// The rows that a request names, as a tombstone without ID and offsets.
+// The rows that a request names, as a tombstone without ID and offsets. `read`
+// is how far each partition has been read.
 StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
-                               const Catalog& catalog);
+                               const Catalog& catalog, const Partitions& read);
 
 // Deletes the matching rows of every record that the log has now, also of those
 // that are read or replayed later, and makes their rankings stale.

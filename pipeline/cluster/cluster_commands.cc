@@ -62,7 +62,7 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
       [&](ClusterState& next, const Surveyor& surveyor,
           const Partitions& read) -> Status {
         WEIR_ASSIGN_OR_RETURN(Tombstone tombstone,
-                              PlanDelete(request, *next.catalog));
+                              PlanDelete(request, *next.catalog, read));
         tombstone.PrepareDelete();
         WEIR_RETURN_IF_ERROR(Annotate(
             RetryDuringOutage(stop,

@@ -184,8 +184,10 @@ StatusOr<Partitions> ReadLanes(Member& member,
   lanes.merge(state->Floors());
   for (const auto& [node, report] : member.roster.Gather({}, given_up)) {
     for (const v1::Partition& lane : report.lanes()) {
-      if (report.epoch() == state->settings.epoch())
-        lanes[lane.lane()] = FromProto(lane);
+      if (report.epoch() != state->settings.epoch()) continue;
+      PartitionProgress reported = FromProto(lane);
+      Merge(lanes[lane.lane()].changelogs, reported.changelogs);
+      lanes[lane.lane()] = std::move(reported);
     }
   }
   return lanes;

@@ -17,6 +17,7 @@ struct ChangelogState {
     truncated_position = std::max(truncated_position, other.truncated_position);
     gap_end = std::max(gap_end, other.gap_end);
     reconciled_end = std::max(reconciled_end, other.reconciled_end);
+    has_unchanged |= other.has_unchanged;
   }
 
   bool has_truncation() const { return truncated_end > 0; }
@@ -33,6 +34,8 @@ struct ChangelogState {
   int64_t gap_end = 0;
   // The rows before this offset have been compared with the topic since.
   int64_t reconciled_end = 0;
+  // A row has left an unchanged value to the earlier rows of its point.
+  bool has_unchanged = false;
 };
 
 using ChangelogStates = std::map<ResourceId, ChangelogState>;

@@ -125,6 +125,7 @@ void ToProto(Lane lane, const PartitionProgress& partition,
     out.set_truncated_position(state.truncated_position);
     out.set_gap_end(state.gap_end);
     out.set_reconciled_end(state.reconciled_end);
+    out.set_has_unchanged(state.has_unchanged);
   }
 }
 
@@ -132,7 +133,8 @@ PartitionProgress FromProto(const v1::Partition& stored) {
   ChangelogStates changelogs;
   for (const auto& [resource, state] : stored.changelogs())
     changelogs[resource] = {state.truncated_end(), state.truncated_position(),
-                            state.gap_end(), state.reconciled_end()};
+                            state.gap_end(), state.reconciled_end(),
+                            state.has_unchanged()};
   return {stored.next_offset(),
           stored.end_offset(),
           stored.rows(),

@@ -33,6 +33,12 @@ void Tombstone::PrepareDelete() {
   }
 }
 
+bool Tombstone::TakesWholePoints(const Resource& tested) const {
+  return std::ranges::count(tested.columns, Role::kEntity, &ColumnSpec::role) ==
+             std::ssize(tested.columns) &&
+         (!tested.index_mode || times == TimeRange::All());
+}
+
 bool Tombstone::MayCover(const PartInfo& part) const {
   if (shards > 0) return !part.spans.empty();
   if (is_delete() && !times.Overlaps(part.SpanOf(schema.id))) return false;

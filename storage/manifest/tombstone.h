@@ -48,6 +48,10 @@ struct Tombstone {
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }
 
+  // Whether a delete matches either all rows that were written to a point or
+  // none. `tested` comes from SchemaForFilter().
+  bool TakesWholePoints(const Resource& tested) const;
+
   bool Covers(Lane lane, int64_t offset) const {
     const auto set = offsets.find(lane);
     return set != offsets.end() && set->second.Contains(offset);

@@ -43,10 +43,7 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
     return;
   }
   ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
-  const bool takes_all_versions =
-      std::ranges::all_of(schema.columns, IsEntityTag) &&
-      (!schema.index_mode || tombstone.times == TimeRange::All());
-  if (!schema.appends() && !takes_all_versions)
+  if (!schema.appends() && !tombstone.TakesWholePoints(schema))
     return MarkDeleted(deleted, rows);
   // Without its marker, the rows that a record has replaced would show again.
   for (size_t row = 0; row < rows.size(); ++row)

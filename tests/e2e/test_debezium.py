@@ -19,7 +19,8 @@ TABLES = """
 CREATE TABLE orders (id int PRIMARY KEY, status text NOT NULL, total numeric(8, 2), note text,
                      items jsonb);
 ALTER TABLE orders ALTER note SET STORAGE EXTERNAL;
-CREATE TABLE sales (shop text, id int, sold timestamptz NOT NULL, items jsonb, PRIMARY KEY (shop, id));
+CREATE TABLE sales (shop text, id int, sold timestamptz NOT NULL, items jsonb,
+                    PRIMARY KEY (shop, id));
 ALTER TABLE sales REPLICA IDENTITY FULL;
 CREATE TABLE steps (id int PRIMARY KEY);
 """
@@ -50,12 +51,21 @@ FORMS = {
 }
 LINES = "FROM {}, jsonb_array_elements(items) AS item"
 # Each of weir's statements, and PostgreSQL's for the same answer.
-QUESTIONS = {
-    "SELECT id, status, total, note FROM orders IN {}": "SELECT id::text, status, total::float8, note FROM orders",
-    "SELECT id, note FROM fresh IN {}": "SELECT id::text, note FROM orders WHERE status = 'new'",
-    "SELECT sku, qty, note FROM lines IN {}": f"SELECT item->>'sku', (item->'qty')::int, note {LINES.format('orders')}",
-    "SELECT shop, id, sku FROM sold IN {}_sales": f"SELECT shop, id, item->>'sku' {LINES.format('sales')}",
-}
+QUESTIONS = [
+    (
+        "SELECT id, status, total, note FROM orders IN {}",
+        "SELECT id::text, status, total::float8, note FROM orders",
+    ),
+    ("SELECT id, note FROM fresh IN {}", "SELECT id::text, note FROM orders WHERE status = 'new'"),
+    (
+        "SELECT sku, qty, note FROM lines IN {}",
+        f"SELECT item->>'sku', (item->'qty')::int, note {LINES.format('orders')}",
+    ),
+    (
+        "SELECT shop, id, sku FROM sold IN {}_sales",
+        f"SELECT shop, id, item->>'sku' {LINES.format('sales')}",
+    ),
+]
 
 
 def config(prefix):
@@ -121,12 +131,12 @@ class DebeziumTest(unittest.TestCase):
         chosen = self.random.sample("abcde", self.random.randint(0, 3))
         return json.dumps([{"sku": sku, "qty": self.random.randint(1, 9)} for sku in chosen])
 
-    def change(self, count):
+    def change(self, count, days=(1,)):
         pick, run = self.random.choice, self.database.run
         for _ in range(count):
             key, other, shop = pick(range(25)), pick(range(25)), pick(["north", "south"])
             note = pick([None, "short", self.random.randbytes(1500).hex(), "é" * 3000])
-            sold = f"2026-02-0{pick([1, 2])} 12:00Z"
+            sold = f"2026-02-0{pick(days)} 12:00Z"
             free = "AND NOT EXISTS (SELECT FROM {} WHERE id = %s)"
             statements = [
                 (
@@ -180,7 +190,7 @@ class DebeziumTest(unittest.TestCase):
     def check(self, weir, forms):
         ranking = f"SELECT item->>'sku', SUM((item->'qty')::int) {LINES.format('sales')} GROUP BY 1"
         for form in forms:
-            for statement, reference in QUESTIONS.items():
+            for statement, reference in QUESTIONS:
                 expected = self.database.run(reference)
                 self.assertGreater(len(expected), 0, reference)
                 columns = statement.split(" FROM")[0].removeprefix("SELECT ").split(", ")
@@ -208,10 +218,10 @@ class DebeziumTest(unittest.TestCase):
         (stored,) = weir.read("query", "SELECT COUNT(*) FROM orders IN bare WHERE note LIKE 'éé%'")
         self.assertGreater(stored["count"], 0)
 
-        # ExtractNewRecordState drops truncations, so the flat form keeps the old rows.
+        # ExtractNewRecordState drops truncations, and the old time of a sale that has moved.
         weir.run("compact")
         self.database.run("TRUNCATE orders, sales; INSERT INTO orders VALUES (1, 'new')")
-        self.change(150)
+        self.change(200, days=(1, 2))
         self.catch_up(weir)
         enveloped = ["schemas", "bare"]
         self.check(weir, enveloped)
@@ -224,3 +234,7 @@ class DebeziumTest(unittest.TestCase):
 
         cluster = self.enterContext(Cluster("ab", **config(self.prefix))).start()
         self.check(cluster["b"], enveloped)
+        for node in (weir, cluster["b"]):
+            rows = ["--group", "bare", "--name", "orders", "--where", "status=new"]
+            refused = node.run("delete", *rows, status=1)
+            self.assertIn("--where id=ID", refused.stderr)

@@ -12,7 +12,7 @@ import yaml
 from e2e.harness.certificates import make_certificate
 from e2e.harness.pages import blocks
 from e2e.harness.weir import TIMEOUT_SECONDS, Weir, run_weir
-from tools.paths import ROOT
+from tools.paths import ROOT, WEIR
 
 
 def prose(page):
@@ -69,6 +69,19 @@ class DocsTest(unittest.TestCase):
         self.assertEqual(
             [table.stdout.count("\n") > 1 for table in tables], [True, True, False] + [True] * 8
         )
+
+    def test_the_changelog_leaves_the_row_that_the_page_names(self):
+        weir, page = self.enterContext(Weir()), dict(blocks("docs/changelogs.md"))
+        weir.config_path.write_text(page["yaml"])
+        done = subprocess.run(
+            ["bash", "-ec", f'weir() {{ "{WEIR}" "$@"; }}\n{page["sh"]}'],
+            cwd=weir.directory,
+            capture_output=True,
+            text=True,
+            timeout=TIMEOUT_SECONDS,
+            check=True,
+        )
+        self.assertRegex(done.stdout, r"quantity\n\S+ +7/0 +a +1\n$")
 
     def test_the_first_measure_is_defined_written_and_read(self):
         weir = self.enterContext(Weir())

@@ -4,7 +4,8 @@ import json
 import shutil
 import unittest
 
-from e2e.harness import kafka
+from e2e.harness import kafka, schemas
+from e2e.harness.api import HttpClient
 from e2e.harness.broker import Broker
 from e2e.harness.cluster import Cluster
 from e2e.harness.releases import RELEASES, answer, unpack, write_topics
@@ -37,6 +38,24 @@ class ReleasesTest(unittest.TestCase):
     def count(self, weir):
         return weir.read("query", "SELECT COUNT(*) FROM event IN web", "--strong")[0]["count"]
 
+    def change_properties(self, weir, topic):
+        """Each release has left the customer c1, and the settings id0 and id1."""
+
+        def read(statement):
+            return [[*row.values()][1:] for row in weir.read("query", statement, "--strong")]
+
+        customers = "SELECT id, plan FROM customer ORDER BY id"
+        weir.produce(topic, ['c1={"plan": "team"}', 'c2={"plan": "free"}'], "--key-separator", "=")
+        self.assertEqual(read(customers), [["c1", "team"], ["c2", "free"]])
+        weir.produce(topic, ["c1="], "--key-separator", "=")
+        self.assertEqual(read(customers), [["c2", "free"]])
+
+        client = HttpClient(weir)
+        updated = schemas.property_of("p", "settings", "id0", {"v": 77})
+        client.call("PropertyService/Apply", {"property": updated})
+        client.call("PropertyService/Delete", {"group": "p", "name": "settings", "id": "id1"})
+        self.assertEqual(read("SELECT id, v FROM settings"), [["id0", 77]])
+
     def test_the_last_release_has_kept_every_kind_of_file(self):
         weir = self.enterContext(Weir())
         last = max(RELEASES.iterdir(), key=lambda path: [*map(int, path.name.split("."))])
@@ -48,7 +67,7 @@ class ReleasesTest(unittest.TestCase):
         for archive in sorted(RELEASES.glob("*/node.tar.xz")):
             with self.subTest(release=archive.parent.name), Weir() as weir:
                 answers = unpack(archive, weir)["answers"]
-                weir.start("query-svc")
+                queries = weir.start("query-svc")
                 self.check(weir, answers)
                 weir.run("verify")
                 # A replay reads the old log, and must heed the old delete.
@@ -62,6 +81,10 @@ class ReleasesTest(unittest.TestCase):
                 ingester = weir.start("ingest")
                 self.assertEqual(self.count(weir), before + 3)
                 ingester.stop()
+                queries.stop()
+                server = weir.start("serve")
+                self.change_properties(weir, "customers")
+                server.stop()
 
                 (snapshot,) = weir.data_dir.glob("snapshots/*")
                 shutil.move(snapshot, weir.directory / "snapshot")
@@ -92,3 +115,4 @@ class ReleasesTest(unittest.TestCase):
                 before = self.count(weir)
                 weir.produce("weir.release.source-events", [json.dumps({"t": START})])
                 self.assertEqual(self.count(weir), before + 1)
+                self.change_properties(weir, "weir.release.source-customers")

@@ -1,5 +1,7 @@
 // The decoders, and the config.
 
+#include <sstream>
+
 #include "ingest/decode/banyandb_json.h"
 #include "ingest/otlp/json_transcoder.h"
 #include "ingest/schema/writer_schema.h"
@@ -27,9 +29,10 @@ sources:
 - {topic: spans, format: otlp, group: spans}
 - {topic: metrics, format: otlp, group: metrics}
 - {topic: property, format: banyandb, group: p, property: y}
+- {topic: changes, format: json, group: p, property: z, envelope: debezium, each: a, filter: {n: {ne: 3}}}
 groups:
 - {name: t, traces: [{name: x, tags: {trace_id: string, span_id: string}}]}
-- {name: p, properties: [{name: y, tags: {id: int, v: string}}]}
+- {name: p, properties: [{name: y, tags: {id: int, v: string}}, {name: z, tags: {n: int, v: string}}]}
 - name: g
   measures: [{name: m, entity: [k], tags: {k: string, n: int, l: int_array}, fields: {v: float, u: uint, raw: binary}}]
   topn: [{name: r, measure: cpu, field: v, reduce: mean}, {name: q, measure: m, field: v, per: [n], reduce: last}]
@@ -116,6 +119,30 @@ FuzzTarget Decoding(const std::string& topic, std::vector<std::string> seeds) {
   return {run, std::move(seeds)};
 }
 
+// Each line is a key, '=' and a value.
+FuzzTarget Changes() {
+  const auto config = std::make_shared<StatusOr<Config>>(
+      ParseConfig(Cat("data_dir: unused\n", kConfig), "fuzz.yaml"));
+  const auto run = [config](std::string_view input) {
+    TestNode node("");
+    node.parsed_config = &config->value();
+    std::istringstream lines((std::string(input)));
+    for (std::string text; std::getline(lines, text);) {
+      const std::string_view line = text;
+      const std::string_view key = line.substr(0, line.find('='));
+      node.Decode("changes", 0,
+                  line.substr(std::min(key.size() + 1, line.size())), 1, key);
+    }
+    node.Submit();
+    TestNode::RowsOf(node.Open(), "z");
+  };
+  return {run, {R"({"id":1}={"op":"c","after":{"v":"x","a":[{"n":1},{"n":3}]}}
+{"id":1}={"op":"u","before":{"id":1},"after":{"v":"__debezium_unavailable_value","a":[{"n":2}]},"source":{"lsn":5,"ts_ms":1}}
+{"schema":{},"payload":{"a":1,"b":"x"}}={"op":"d","before":{"n":1}}
+"k"=
+={"op":"t","source":{"lsn":4,"ts_ms":1}})"}};
+}
+
 FuzzTarget BanyanDb() {
   const std::string point =
       R"({"metadata":{"group":"g","name":"m"},"dataPoint":{"timestamp":"2024-01-01T00:00:00Z","tagFamilies":[{"tags":[{"str":{"value":"a"}},{"int":{"value":"1"}},{"intArray":{"value":["1","2"]}}]}],"fields":[{"float":{"value":1.5}},{"int":{"value":"2"}}],"version":"3"}})";
@@ -175,6 +202,7 @@ FuzzTargets InputTargets() {
              "mapped",
              {R"({"schema":{"fields":[{"field":"after","fields":[{"field":"f","name":"org.apache.kafka.connect.data.Decimal"}]}]},"payload":{"op":"u","before":{"n":1},"after":{"f":"AQ==","a":[{"b":[{"N":1,"x":[1]},2]}]}}})"});
        }},
+      {"changes", Changes},
       {"avro", [] { return Decoding("avro", {AvroFile()}); }},
       {"protobuf",
        [] {

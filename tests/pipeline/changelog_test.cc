@@ -212,6 +212,25 @@ TEST_F(ChangelogTest, APlaceholderKeepsTheOldValueOfAnyType) {
   EXPECT_THAT(Rows(), ElementsAre("color=red id=a n=4"));
 }
 
+TEST_F(ChangelogTest, NoDeleteTakesAKeptValueFromARowThatStays) {
+  DeclareProperty("envelope: debezium", "status: string, body: string");
+  for (const char* key : {"a", "b"})
+    Change(key, "c", "null", R"({"status":"new","body":"long"})");
+  Change("c", "c", "null", R"({"status":"spam"})");
+  Must(node_->Delete("r", {{"status", "spam"}}));
+  Change("a", "u", "null",
+         R"({"status":"paid","body":"__debezium_unavailable_value"})");
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_THAT(Cat(node_->Delete("r", {{"status", "new"}}).message()),
+                HasSubstr("--where id=ID"));
+    EXPECT_FALSE(node_->Delete("r", {}, {1, 2}).ok());
+    Must(node_->engine().Checkpoint());
+    node_->Restart();
+  }
+  Must(node_->Delete("r", {{"id", "b"}}));
+  EXPECT_THAT(Rows(), ElementsAre("body=long id=a status=paid"));
+}
+
 TEST_F(ChangelogTest, APlaceholderWhoseValueCannotBeHadIsADeadLetter) {
   DeclareProperty("envelope: debezium, filter: {kind: {ne: test}}",
                   "kind: string, body: string");
