@@ -17,8 +17,9 @@ struct KeyedLine {
     const size_t end = line.find(separator);
     if (end == line.npos) return std::nullopt;
     const std::string_view value = line.substr(end + separator.size());
-    return KeyedLine{Trim(line.substr(0, end)),
-                     Trim(value).empty() ? std::nullopt : std::optional(value)};
+    KeyedLine keyed = {Trim(line.substr(0, end))};
+    if (!Trim(value).empty()) keyed.value = value;
+    return keyed;
   }
 
   std::string_view key;
