@@ -31,6 +31,12 @@ void WarnOfUndeletableRows(const Setting& setting, const Mapping& mapping,
         "one "
         "more row and each deletion a dead letter; take `timestamp` from a "
         "column, or add `changelog: false` to keep the history");
+  if (kind == Kind::kMeasure && mode.always && !mapping.each.empty() &&
+      mapping.timestamp.starts_with(mapping.each + '.'))
+    setting.Warn(
+        "the measure's time lies in the elements of `each`, so each update and "
+        "deletion is a dead letter; take `timestamp` from outside them, or add "
+        "`changelog: false` to keep the history");
 }
 
 }  // namespace

@@ -15,6 +15,14 @@ bool IsBlank(const ValueRef& value) {
   return value.is_null() || (value.number == 0 && value.bytes.empty());
 }
 
+Status TimeLiesInElements() {
+  return InvalidArgument(
+      "the rows that the change removes cannot be found, because it has no "
+      "time outside the elements of `each`; take `timestamp` from a column of "
+      "the table and make the database log whole rows, fill a property, or set "
+      "the source's `changelog` to false to keep the history");
+}
+
 Status AskForOldRow(std::string_view cause) {
   return InvalidArgument(
       "the deletion does not say which row it removes: ", cause,
@@ -33,6 +41,12 @@ ChangelogWriter::ChangelogWriter(const Mapping& mapping, RowFiller& row,
       catalog_(catalog),
       out_(out),
       internal_(row.resource()) {
+  for (const Filter& condition : mapping.filter.children) {
+    const auto column = mapping.columns.find(condition.name);
+    filters_by_origin_ |= SpecialRootOf(column == mapping.columns.end()
+                                            ? condition.name
+                                            : column->second.path) == "$source";
+  }
   if (row.resource().kind != Kind::kProperty) return;
   id_column_ = row.resource().Find(kPropertyId)[0]->id;
   if (const auto id = mapping.columns.find(kPropertyId);
@@ -45,6 +59,7 @@ void ChangelogWriter::BeginMessage(Change change) {
   digest_.clear();
   old_point_.reset();
   has_new_point_ = false;
+  is_new_ = change_.operation == "c" || change_.operation == "r";
 }
 
 void ChangelogWriter::EndMessage() {
@@ -52,8 +67,7 @@ void ChangelogWriter::EndMessage() {
   if (!old_point_ || !has_new_point_) return;
   const int64_t version =
       of_properties() ? 0 : record().timestamp_ns.value_or(0);
-  out_.AddDeleted(row_.resource(), old_point_->first, {}, old_point_->second,
-                  version, old_is_marker_ ? kMarkerBit : 0);
+  StoreDeleted(*old_point_, {}, version, old_is_marker_ ? kMarkerBit : 0);
 }
 
 bool ChangelogWriter::rows_can_move() const {
@@ -62,8 +76,8 @@ bool ChangelogWriter::rows_can_move() const {
          SpecialRootOf(id_path_).size() <= 1;
 }
 
-bool ChangelogWriter::PassesRecordFilter() {
-  const StatusOr<bool> accepted = row_.AcceptsRecord();
+bool ChangelogWriter::PassesRecordFilter(RowFilter::Scope scope) {
+  const StatusOr<bool> accepted = row_.Accepts(scope);
   if (!accepted.ok()) out_.Reject(accepted.status(), change_.payload);
   if (accepted.ok() && !*accepted) out_.CountFiltered();
   return accepted.value_or(false);
@@ -89,6 +103,7 @@ Status ChangelogWriter::CheckIdentifies(const Filled& row) const {
         "the source's `changelog` to false to keep the history");
   if (!row.identity_problem.ok())
     return AskForOldRow(Cat(row.identity_problem.message()));
+  if (!row.time && !mapping_.each.empty()) return TimeLiesInElements();
   if (!row.time || (*row.time > -kDay && *row.time < kDay))
     return AskForOldRow(Cat(Quote(mapping_.timestamp), " is missing"));
 
@@ -173,11 +188,21 @@ StatusOr<ChangelogWriter::Point> ChangelogWriter::OldPoint(Filled& row,
   return PointOf(row, digest);
 }
 
+void ChangelogWriter::StoreDeleted(Point point,
+                                   std::span<const ValueRef> values,
+                                   int64_t version, int64_t flags) {
+  // A changed key is a deletion and an insertion of one point, perhaps in two
+  // partitions and in one millisecond. The deletion must lose that tie.
+  int64_t& rank = of_properties() ? point.second : version;
+  if (rows_can_move() && rank > 1) --rank;
+  out_.AddDeleted(row_.resource(), point.first, values, point.second, version,
+                  flags);
+}
+
 void ChangelogWriter::AddDeleted(Point point, const Filled& row,
                                  bool with_values, int64_t flags) {
-  out_.AddDeleted(row_.resource(), point.first,
-                  with_values ? row.values : std::span<ValueRef>(),
-                  point.second, row.version, flags);
+  StoreDeleted(point, with_values ? row.values : std::span<ValueRef>(),
+               row.version, flags);
   has_new_point_ = true;
   if (point == old_point_) old_point_.reset();
   ReplaceRawKey();
@@ -213,7 +238,13 @@ bool ChangelogWriter::DeleteByKey() {
       (!row_.mode().always || SpecialRootOf(mapping_.timestamp) != "$key"))
     return false;
   Filled row = row_.Complete();
-  if (record().key.empty()) {
+  // A null record does not say which table it is from. The deletion before it
+  // does.
+  if (filters_by_origin_) {
+    out_.CountFiltered();
+  } else if (!PassesRecordFilter(RowFilter::Scope::kNullRecord)) {
+    return true;
+  } else if (record().key.empty()) {
     out_.Reject(NoKeyAndNoValue(), "");
   } else if (!row_.mode().replaces_elements && !id_path_.empty() &&
              SpecialRootOf(id_path_).size() <= 1) {
@@ -244,8 +275,11 @@ bool ChangelogWriter::BeginElements() {
     return false;
   }
   digest_ = DigestOf(row);
+  if (!of_properties() && !row.time && row_.mode().always && !is_new_)
+    out_.Reject(TimeLiesInElements(), change_.payload);
   if (digest_.empty()) return true;
   const StatusOr<Point> point = PointOf(row, digest_);
+  is_new_ |= old_point_ && point.value_or(*old_point_) != old_point_;
   SetInternalValues(row);
   if (point.ok()) AddDeleted(*point, row, KeepsValues(row), kMarkerBit);
   return true;
@@ -257,21 +291,22 @@ void ChangelogWriter::WriteRow(std::string_view payload) {
   if (!PassesRecordFilter()) return;
   if (row.deleted == true && row_.mode().when_flagged) return DeleteRow(row);
   SetId(row, true);
-  SetInternalValues(row);
-
   const StatusOr<bool> accepted = row_.Accepts();
-  if (row.identity_problem.ok() && !accepted.value_or(true))
-    return RemoveFiltered(row);
   Status status = row.problem;
   status.Update(accepted.status());
-  const bool is_new = change_.operation == "c" || change_.operation == "r";
+  std::optional<Point> point;
+  if (status.ok() && old_point_ && digest_.empty()) {
+    point = PointOf(row, "").value_or(*old_point_);
+    is_new_ |= point != old_point_;
+  }
+  SetInternalValues(row);
+  if (row.identity_problem.ok() && !accepted.value_or(true))
+    return RemoveFiltered(row);
+
   const std::string lacking =
-      is_new && !row.unchanged.empty() && row_.mode().always
+      is_new_ && !row.unchanged.empty() && row_.mode().always
           ? row_.resource().columns[row.unchanged[0]].name
           : "";
-  std::optional<Point> point;
-  if (status.ok() && old_point_ && digest_.empty())
-    point = PointOf(row, "").value_or(*old_point_);
   if (status.ok()) status = row_.Store();
   if (!status.ok()) return out_.Reject(status, payload);
 
@@ -282,8 +317,8 @@ void ChangelogWriter::WriteRow(std::string_view payload) {
   out_.Reject(
       InvalidArgument(
           "the row is stored without ", Quote(lacking),
-          ", which the database left out as unchanged when the row's key "
-          "changed; set the table's REPLICA IDENTITY to FULL"),
+          ", which the database left out as unchanged when the row's key, "
+          "entity or time changed; set the table's REPLICA IDENTITY to FULL"),
       payload);
 }
 
@@ -302,7 +337,7 @@ void ChangelogWriter::SetInternalValues(Filled& row) {
   if (internal_.record && !digest_.empty())
     row.values[*internal_.record] = ValueRef::Binary(digest_);
   if (!internal_.unchanged || row.unchanged.empty() || !row_.mode().always ||
-      change_.operation == "c" || change_.operation == "r")
+      is_new_)
     return;
   out_.NoteChangelog(out_.lane(), row_.resource().id, {.has_unchanged = true});
   unchanged_.clear();

@@ -68,7 +68,7 @@ class ChangelogWriter {
 
   const Record& record() const { return row_.record(); }
   bool of_properties() const { return id_column_.has_value(); }
-  bool PassesRecordFilter();
+  bool PassesRecordFilter(RowFilter::Scope scope = RowFilter::Scope::kRecord);
   // Sets the property's ID, unless the row has one that counts.
   void SetId(Filled& row, bool falls_back_to_key);
   // An error unless the row has all that identifies a row of a measure.
@@ -78,6 +78,8 @@ class ChangelogWriter {
   StatusOr<Point> PointOf(const Filled& row, const std::string& digest);
   // Finds the point of a row as it was before the change.
   StatusOr<Point> OldPoint(Filled& row, bool& is_marker);
+  void StoreDeleted(Point point, std::span<const ValueRef> values,
+                    int64_t version, int64_t flags);
   void AddDeleted(Point point, const Filled& row, bool with_values,
                   int64_t flags);
   void DeleteRow(Filled& row);
@@ -97,6 +99,8 @@ class ChangelogWriter {
   std::optional<ColumnId> id_column_;
   // The path of a property's ID. Empty if the source names none.
   std::string id_path_;
+  // Whether the filter has a condition on Debezium's `source`.
+  bool filters_by_origin_ = false;
   // By source: Source::has_raw_keys.
   std::map<uint32_t, bool> has_raw_keys_;
 
@@ -107,6 +111,8 @@ class ChangelogWriter {
   bool old_is_marker_ = false;
   // Whether the message has given a row or a marker a point.
   bool has_new_point_ = false;
+  // Whether its rows have no earlier rows that they could keep values from.
+  bool is_new_ = false;
   // They hold the bytes of the current row's values.
   std::string id_;
   std::string unchanged_;

@@ -373,7 +373,7 @@ void RowFiller::EndInGeneral(std::string_view payload) {
     return mapping_.observer->OnRowEnd();
   }
   if (!filter_.empty()) {
-    const StatusOr<bool> accepted = filter_.Accepts(arena_);
+    const StatusOr<bool> accepted = Accepts();
     if (accepted.ok() && !*accepted) return out_.CountFiltered();
     problem_.Update(accepted.status());
   }

@@ -124,9 +124,10 @@ class RowFiller {
   // Whether the row is for a changelog to end, with the calls below.
   bool is_change() const { return is_change_; }
   Filled Complete();
-  // As the methods of RowFilter.
-  StatusOr<bool> Accepts() { return filter_.Accepts(arena_); }
-  StatusOr<bool> AcceptsRecord() { return filter_.AcceptsRecord(arena_); }
+  // As RowFilter::Accepts().
+  StatusOr<bool> Accepts(RowFilter::Scope scope = RowFilter::Scope::kRow) {
+    return filter_.Accepts(arena_, scope);
+  }
   // Adds the row. Requires: it is complete and has no problem.
   Status Store();
 

@@ -47,10 +47,12 @@ size_t RowFilter::Add(const Filter& condition, Type type,
   return tests_.size() - 1;
 }
 
-StatusOr<bool> RowFilter::Accepts(Arena& arena, bool tests_row) const {
+StatusOr<bool> RowFilter::Accepts(Arena& arena, Scope scope) const {
   Status open;
   for (const Test& test : tests_) {
-    if (test.of_row && !tests_row) continue;
+    if ((scope != Scope::kRow && test.of_row) ||
+        (scope == Scope::kNullRecord && test.cell.is_null()))
+      continue;
     ValueRef value;
     Status status;
     if (test.type == Type::kNull) {

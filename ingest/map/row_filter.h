@@ -12,6 +12,9 @@ namespace weir {
 // Tests the cells of a row against a source's `filter`.
 class RowFilter {
  public:
+  // The conditions that count: all, those on the record around the row, or of
+  // those the ones for which the record has a value.
+  enum class Scope : uint8_t { kRow, kRecord, kNullRecord };
   // `type` is that of the column, or kNull for a path that is none. `fallback`
   // takes the place of a null. `style` must outlive the filter. Returns the
   // condition's place. `of_row` is ReadsRow() of what it tests.
@@ -25,11 +28,7 @@ class RowFilter {
   void Set(size_t place, const Cell& cell) { tests_[place].cell = cell; }
 
   // An error if a value that does not fit its column leaves the answer open.
-  StatusOr<bool> Accepts(Arena& arena) const { return Accepts(arena, true); }
-  // The same for only the conditions on the record around the row.
-  StatusOr<bool> AcceptsRecord(Arena& arena) const {
-    return Accepts(arena, false);
-  }
+  StatusOr<bool> Accepts(Arena& arena, Scope scope) const;
 
  private:
   struct Test {
@@ -40,8 +39,6 @@ class RowFilter {
     bool of_row;
     Cell cell;
   };
-
-  StatusOr<bool> Accepts(Arena& arena, bool tests_row) const;
 
   std::vector<Test> tests_;
 };

@@ -73,11 +73,12 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
       chunk.dead_letters.push_back(
           {batch.lanes[row], batch.offsets[row], PlaceOf(batch.places[row]),
            reasons[verdicts[row]],
-           DescribeRow(*resource,
-                       resource->kind == Kind::kTrace
-                           ? ""
-                           : chunk.series->KeyOf(batch.series[row]),
-                       batch.times[row])});
+           DescribeRow(
+               *resource,
+               resource->kind == Kind::kTrace || IsMarker(batch.places[row])
+                   ? ""
+                   : chunk.series->KeyOf(batch.series[row]),
+               batch.times[row])});
       Advance& advance = chunk.advance[batch.lanes[row]];
       advance.rows -= IsCounted(batch.places[row]);
       ++advance.rejected;
@@ -113,8 +114,10 @@ Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
     } else if (group.kind != Kind::kTrace &&
                CountSeries(segment) + table.size() > limits_.series) {
       for (uint32_t row = begin; row < end; ++row) {
-        if (segment == nullptr ||
-            table.at(batch.series[row]).indexed_in != segment->id)
+        // Without its marker, a record would not replace its key's rows.
+        if (!IsMarker(batch.places[row]) &&
+            (segment == nullptr ||
+             table.at(batch.series[row]).indexed_in != segment->id))
           doubtful[times.first].push_back(row);
       }
     }

@@ -9,9 +9,15 @@ namespace weir {
 std::vector<ResourceId> PropertiesOf(const SourceConfig& source,
                                      const Catalog& catalog) {
   std::vector<ResourceId> properties;
+  // A row of such a source rightly outlives its record, which compaction
+  // removes for a later one that the source leaves out.
+  const bool outlives_records =
+      source.mapping.changelog == false &&
+      !(source.mapping.filter.is_trivial() && source.mapping.each.empty());
   for (const auto& [id, resource] : catalog.resources) {
     // The records of the format banyandb may each name another property.
-    if (resource->kind == Kind::kProperty && resource->group == source.group &&
+    if (!outlives_records && resource->kind == Kind::kProperty &&
+        resource->group == source.group &&
         (resource->name == source.resource || source.names_its_groups()))
       properties.push_back(id);
   }

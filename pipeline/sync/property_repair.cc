@@ -22,10 +22,19 @@ namespace {
 constexpr size_t kMaxSlots = 16;
 constexpr size_t kMaxKeys = 4096;
 
-enum StampField { kTime, kVersion, kLane, kOffset, kPlace, kStampSize };
+enum StampField {
+  kTime,
+  kVersion,
+  kLane,
+  kOffset,
+  kPlace,
+  kValues,
+  kStampSize
+};
 
 // As a query resolves them: within a lane by the log's order, and else by time.
-// A row that a delete has marked has the higher place.
+// A row that a delete has marked has the higher place. Of two copies of one
+// revision, one may have lost the values that it keeps from earlier ones.
 bool IsNewer(const v1::TreeLeaf& theirs, const v1::TreeLeaf& ours) {
   const int first = theirs.stamp(kLane) == ours.stamp(kLane) ? kVersion : kTime;
   return std::lexicographical_compare(
@@ -54,10 +63,15 @@ StatusOr<std::string> WriteProperties(const View& view,
   BatchWriter writer;
   WEIR_RETURN_IF_ERROR(ForEachProperty(
       view, [&](const Resource& resource, std::string_view series_key,
-                const RowBatch& rows, uint32_t row) {
+                const Revision& revision) {
         if (!keys.contains(LeafKey(resource.id, series_key))) return OkStatus();
         const int64_t series = writer.AddSeries(resource.id, series_key);
-        writer.AddRows(rows, {&row, 1}, {&series, 1});
+        if (revision.history == nullptr) {
+          writer.AddRows(revision.rows, {&revision.row, 1}, {&series, 1});
+          return OkStatus();
+        }
+        for (uint32_t row = 0; row < revision.history->size(); ++row)
+          writer.AddRows(*revision.history, {&row, 1}, {&series, 1});
         return OkStatus();
       }));
   v1::BatchHeader header;

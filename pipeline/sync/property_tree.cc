@@ -54,11 +54,14 @@ v1::TreeLeaf LeafOf(std::string key, const RowBatch& rows, uint32_t row) {
     leaf.add_stamp((rows.*member)[row]);
     PutSigned(content, (rows.*member)[row]);
   }
+  int64_t values = 0;
   for (const Column& column : rows.columns) {
     if (column.IsNull(row)) continue;
+    ++values;
     PutVarint(content, column.id);
     PutOrdered(content, column.At(row));
   }
+  leaf.add_stamp(values);
   leaf.set_key(std::move(key));
   leaf.set_hash(Sha512(content));
   return leaf;
@@ -89,36 +92,39 @@ Status ForEachOf(const View& view, const Resource& resource,
                Eraser(*view.manifest, *part.info, resource, index));
   }
   RowHistory history(view.catalog(), resource);
-  // The newest so far of a property whose revisions go on in the next batch.
+  // Of a property whose revisions go on in the next batch.
   RowBatch carried;
   while (true) {
     WEIR_ASSIGN_OR_RETURN(const RowMerger::Batch* const merged, merger.Next());
     if (merged == nullptr) return OkStatus();
     RowMerger::Batch batch = *merged;
     const RowBatch earlier = std::exchange(carried, {});
-    if (earlier.size() > 0) {
-      batch.rows.insert(batch.rows.begin(),
-                        {static_cast<uint32_t>(batch.sources.size()), 0});
-      batch.sources.push_back(&earlier);
-    }
+    batch.Prepend(earlier);
     for (size_t begin = 0, end = 1; begin < batch.rows.size(); begin = end++) {
       while (end < batch.rows.size() &&
              batch.SamePoint(batch.rows[begin], batch.rows[end]))
         ++end;
-      const RowRef latest = history.Winner(
-          batch, std::span(batch.rows).subspan(begin, end - begin));
+      const std::span point = std::span(batch.rows).subspan(begin, end - begin);
       if (end == batch.rows.size() && batch.continues) {
-        Gather(batch.sources, {&latest, 1}, carried);
-        carried = carried.Clone();
+        carried = history.CopyVisible(batch, point);
         break;
       }
+      const RowRef latest = history.Winner(batch, point);
       const RowBatch& rows = *batch.sources[latest.batch];
       WEIR_ASSIGN_OR_RETURN(const std::optional<std::string_view> key,
                             index.KeyOf(resource.id, rows.series[latest.row]));
       if (!key)
         return DataLoss("the series index of group ", resource.group,
                         " lacks a property");
-      WEIR_RETURN_IF_ERROR(visit(resource, *key, rows, latest.row));
+      if (!history.IsPartial(rows, latest.row)) {
+        WEIR_RETURN_IF_ERROR(visit(resource, *key, {rows, latest.row}));
+        continue;
+      }
+      RowBatch whole;
+      Gather(batch.sources, {&latest, 1}, whole);
+      history.Complete(batch, point, 0, whole);
+      const RowBatch visible = history.CopyVisible(batch, point);
+      WEIR_RETURN_IF_ERROR(visit(resource, *key, {whole, 0, &visible}));
     }
   }
 }
@@ -178,9 +184,9 @@ Status PropertyTree::Build(const View& committed, uint64_t fingerprint) {
   std::vector<std::string> pending(kSlots);
   WEIR_RETURN_IF_ERROR(ForEachProperty(
       committed, [&](const Resource& resource, std::string_view series_key,
-                     const RowBatch& rows, uint32_t row) {
-        const v1::TreeLeaf leaf =
-            LeafOf(LeafKey(resource.id, series_key), rows, row);
+                     const Revision& revision) {
+        const v1::TreeLeaf leaf = LeafOf(LeafKey(resource.id, series_key),
+                                         revision.rows, revision.row);
         const uint32_t slot = Hash64(leaf.key()) % kSlots;
         PutSized(pending[slot], leaf.SerializeAsString());
         if (pending[slot].size() < kSpillBytes) return OkStatus();

@@ -13,10 +13,17 @@
 
 namespace weir {
 
-// Calls `visit` with the newest revision of each property, a deletion too.
-using RevisionVisitor =
-    std::function<Status(const Resource&, std::string_view series_key,
-                         const RowBatch& rows, uint32_t row)>;
+// The newest revision of a property, which may be a deletion.
+struct Revision {
+  // With the values that it keeps from earlier revisions.
+  const RowBatch& rows;
+  uint32_t row;
+  // Null if it keeps none. Otherwise all the stored rows that define it.
+  const RowBatch* history = nullptr;
+};
+
+using RevisionVisitor = std::function<Status(
+    const Resource&, std::string_view series_key, const Revision&)>;
 Status ForEachProperty(const View& committed, const RevisionVisitor& visit);
 
 // What names a property in the tree.

@@ -183,4 +183,13 @@ void RowHistory::KeepVisible(const RowMerger::Batch& batch,
   }
 }
 
+RowBatch RowHistory::CopyVisible(const RowMerger::Batch& batch,
+                                 std::span<const RowRef> rows) {
+  Buffer<RowRef> visible;
+  KeepVisible(batch, rows, [](RowRef) { return true; }, visible);
+  RowBatch gathered;
+  Gather(batch.sources, visible, gathered);
+  return gathered.Clone();
+}
+
 }  // namespace weir

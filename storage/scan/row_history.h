@@ -45,6 +45,10 @@ class RowHistory {
                    absl::FunctionRef<bool(RowRef)> is_final,
                    Buffer<RowRef>& kept);
 
+  // The same rows if all are final, in a batch that owns its strings.
+  RowBatch CopyVisible(const RowMerger::Batch& batch,
+                       std::span<const RowRef> rows);
+
   const ChangelogColumns& internal() const { return internal_; }
 
  private:

@@ -31,6 +31,14 @@ class RowMerger {
              left.series[a.row] == right.series[b.row];
     }
 
+    // Puts all of `earlier`, which must outlive the batch, before its rows.
+    void Prepend(const RowBatch& earlier) {
+      rows.insert(rows.begin(), earlier.size(), {});
+      for (uint32_t row = 0; row < earlier.size(); ++row)
+        rows[row] = {static_cast<uint32_t>(sources.size()), row};
+      if (earlier.size() > 0) sources.push_back(&earlier);
+    }
+
     // Calls visit(std::span<const RowRef>) with the rows of each point.
     template <typename Visit>
     void ForEachPoint(Visit visit) const {

@@ -7,10 +7,7 @@ namespace weir {
 void VersionResolver::Resolve(RowMerger::Batch& batch, RowBatch& out) {
   if (unfinished_) {
     carried_ = *std::exchange(unfinished_, std::nullopt);
-    batch.rows.insert(batch.rows.begin(), carried_.size(), {});
-    for (uint32_t row = 0; row < carried_.size(); ++row)
-      batch.rows[row] = {static_cast<uint32_t>(batch.sources.size()), row};
-    batch.sources.push_back(&carried_);
+    batch.Prepend(carried_);
   }
   if (batch.continues) Carry(batch);
   if (batch.rows.empty()) return out.Truncate(0);
@@ -40,13 +37,8 @@ void VersionResolver::Carry(RowMerger::Batch& batch) {
   size_t begin = batch.rows.size() - 1;
   while (begin > 0 && batch.SamePoint(batch.rows[begin - 1], batch.rows.back()))
     --begin;
-  Buffer<RowRef> visible;
-  history_.KeepVisible(
-      batch, std::span(batch.rows).subspan(begin), [](RowRef) { return true; },
-      visible);
-  RowBatch rows;
-  Gather(batch.sources, visible, rows);
-  unfinished_ = rows.Clone();
+  unfinished_ =
+      history_.CopyVisible(batch, std::span(batch.rows).subspan(begin));
   batch.rows.resize(begin);
 }
 

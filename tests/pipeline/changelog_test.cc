@@ -212,6 +212,75 @@ TEST_F(ChangelogTest, APlaceholderKeepsTheOldValueOfAnyType) {
   EXPECT_THAT(Rows(), ElementsAre("color=red id=a n=4"));
 }
 
+TEST_F(ChangelogTest, ANullRecordThatTheFilterLeavesOutDeletesNothing) {
+  DeclareProperty("envelope: debezium, filter: {$source.table: {ne: users}}",
+                  "n: int");
+  Change("1", "c", "null", R"({"n":1})");
+  Send("1", R"({"op":"d","before":{},"source":{"table":"users"}})");
+  Send("1", std::nullopt);
+  EXPECT_THAT(Rows(), ElementsAre("id=1 n=1"));
+
+  DeclareProperty("envelope: debezium, filter: {$partition: 0, $op: [c, u]}",
+                  "n: int");
+  Change("1", "c", "null", R"({"n":1})");
+  Send("1", std::nullopt, 1);
+  EXPECT_THAT(Rows(), ElementsAre("id=1 n=1"));
+  // It has no operation, so that condition does not count.
+  Send("1", std::nullopt, 0);
+  EXPECT_THAT(Rows(), IsEmpty());
+}
+
+TEST_F(ChangelogTest, ARowSurvivesAChangeOfItsKeyWithinOneMillisecond) {
+  constexpr char kRow[] = R"({"time":1770000000,"sku":"a","n":5})";
+  for (const int32_t from : {0, 1}) {
+    DeclareMeasure("envelope: debezium, timestamp: time", "sku", "sku");
+    Change("1", "c", "null", kRow, from);
+    Change("1", "d", kRow, "null", from);
+    clock_ -= kMillisecond;
+    Change("2", "c", "null", kRow, 1 - from);
+    EXPECT_THAT(Rows(), ElementsAre("n=5 sku=a"));
+  }
+}
+
+TEST_F(ChangelogTest, ARowThatMovesKeepsNoValueOfAnotherRow) {
+  DeclareMeasure("envelope: debezium, timestamp: time", "id", "id");
+  Change("1", "c", "null", R"({"time":1770000000,"id":1,"sku":"old","n":1})");
+  Change("", "t", "null", "null");
+  Change(
+      "2", "u", R"({"time":1770000000,"id":2,"n":2})",
+      R"({"time":1770000000,"id":1,"sku":"__debezium_unavailable_value","n":3})");
+  EXPECT_THAT(Rows(), ElementsAre("id=1 n=3"));
+  EXPECT_THAT(node_->DeadLetters(), ElementsAre(HasSubstr("stored without")));
+}
+
+TEST_F(ChangelogTest, AChangeToElementsWithTimesOfTheirOwnIsADeadLetter) {
+  DeclareMeasure("envelope: debezium, each: items, timestamp: items.at", "sku",
+                 "sku");
+  constexpr char kRow[] = R"({"items":[{"at":1770000000,"sku":"a","n":1}]})";
+  Change("1", "c", "null", kRow);
+  EXPECT_THAT(node_->DeadLetters(), IsEmpty());
+  Change("1", "u", kRow, R"({"items":[]})");
+  Change("1", "d", kRow, "null");
+  EXPECT_THAT(node_->DeadLetters(),
+              AllOf(testing::SizeIs(2),
+                    testing::Each(HasSubstr("no time outside the elements"))));
+  EXPECT_THAT(node_->config().warnings,
+              ElementsAre(HasSubstr("lies in the elements")));
+}
+
+TEST_F(ChangelogTest, TheLimitOfSeriesDoesNotKeepReplacedElements) {
+  DeclareMeasure("each: items, timestamp: time", "sku", "sku");
+  node_->config_text += "\nlimits: {series: 100}";
+  const auto send = [&](int key, std::string_view items) {
+    Send(Cat(key),
+         Cat(R"({"time":)", 1770000000 + key, R"(,"items":)", items, '}'));
+  };
+  for (int key = 0; key < 300; ++key) send(key, R"([{"sku":"a","n":1}])");
+  send(299, "[]");
+  EXPECT_THAT(Rows(), testing::SizeIs(299));
+  EXPECT_THAT(node_->DeadLetters(), IsEmpty());
+}
+
 TEST_F(ChangelogTest, NoDeleteTakesAKeptValueFromARowThatStays) {
   DeclareProperty("envelope: debezium", "status: string, body: string");
   for (const char* key : {"a", "b"})

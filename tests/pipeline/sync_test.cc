@@ -38,10 +38,10 @@ using testing::IsEmpty;
 constexpr char kSyncConfig[] = R"(
 sources:
 - {topic: e, format: json, group: s, stream: e}
-- {topic: p, format: json, group: crm, property: p}
+- {topic: p, format: json, group: crm, property: p, changelog: true}
 groups:
 - {name: s, shards: 1, streams: [{name: e, entity: [k], tags: {k: int, w: string}, index: {w: skipping}}]}
-- {name: crm, properties: [{name: p, tags: {v: int}}]})";
+- {name: crm, properties: [{name: p, tags: {v: int, w: string}}]})";
 
 class PartSyncTest : public testing::Test {
  protected:
@@ -270,6 +270,24 @@ TEST_F(PropertyRepairTest,
   requests_ = 0;
   EXPECT_EQ(Pull(0).slots, 0);
   EXPECT_EQ(requests_, 1);
+}
+
+TEST_F(PropertyRepairTest, AKeptValueComesFromTheRevisionThatHasIt) {
+  // The second replica lacks the first revision of "a", and both of "b".
+  for (const char* key : {"a", "b"}) {
+    const char* const kept = R"({"v":2,"w":"__debezium_unavailable_value"})";
+    nodes_[0].Decode("p", 0, R"({"v":1,"w":"long"})", ++time_, key);
+    nodes_[1].Decode("p", 0, "bad", time_, "");
+    nodes_[0].Decode("p", 0, kept, ++time_, key);
+    nodes_[1].Decode("p", 0, *key == 'a' ? kept : "bad", time_, key);
+  }
+  Commit();
+  EXPECT_EQ(Pull(0).properties, 0);
+  EXPECT_EQ(Pull(1).properties, 2);
+  EXPECT_THAT(nodes_[1].RowsOf("p"),
+              testing::ElementsAre(testing::EndsWith("id=a v=2 w=long"),
+                                   testing::EndsWith("id=b v=2 w=long")));
+  EXPECT_EQ(Pull(1).slots, 0);
 }
 
 TEST_F(PropertyRepairTest, WhatAReplicaHasYetToReadIsLeftToTheLog) {
