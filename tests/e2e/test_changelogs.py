@@ -161,8 +161,11 @@ class CompactionTest(unittest.TestCase):
         cluster = self.enterContext(Cluster("a", cluster={"replicas": 1}, **self.config)).start()
         self.assertEqual(len(numbers(cluster["a"], "p", "--strong")), 3)
         cluster.stop("a")
-        once.ingest()
-        serving.ingest()
+        # Its rows may outlive their records, so it must lose none.
+        kept = {"changelog": False, "filter": {"n": {"lt": 4}}}
+        history = self.enterContext(Weir(**config(self.topic, **kept)))
+        for weir in (once, serving, history):
+            weir.ingest()
         self.delete_and_forget()
 
         once.ingest()
@@ -172,4 +175,6 @@ class CompactionTest(unittest.TestCase):
             weir.run("compact")
             self.assertIn("compaction may have removed", weir.read("dead-letters")[0]["reason"])
         self.assertEqual(numbers(once), [("a", 1), ("c", 4), ("d", 5)])
+        history.ingest()
+        self.assertIn(("c", 3), numbers(history))
         self.assertTrue(self.is_reconciled(serving) and self.is_reconciled(cluster["a"]))
