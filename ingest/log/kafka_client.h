@@ -76,7 +76,7 @@ Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
 Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec, int copies);
 // As Log::SettingsOf().
 StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
-    rd_kafka_t* client, const std::string& topic);
+    rd_kafka_t* client, const std::string& topic, int timeout_ms = 10'000);
 
 StatusOr<std::unique_ptr<GroupMember>> JoinKafkaGroup(
     const KafkaConfig& config);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "ingest/log/kafka_client.h"
 #include "storage/base/text.h"
 
@@ -86,6 +88,20 @@ class KafkaWriter final : public LogWriter {
   std::function<bool()> given_up_;
 };
 
+// The topic's `max.message.bytes` counts a whole batch, with its headers and
+// what compression may add. Nothing if Kafka does not give that setting, as for
+// a user who may only write.
+std::optional<uint64_t> FindBatchLimit(rd_kafka_t* client,
+                                       const std::string& topic) {
+  constexpr int kTimeoutMs = 3000;
+  auto settings = DescribeKafkaTopic(client, topic, kTimeoutMs);
+  if (!settings.ok()) return std::nullopt;
+  const std::optional<uint64_t> limit =
+      ParseUint((*settings)["max.message.bytes"]);
+  if (!limit) return std::nullopt;
+  return std::max<uint64_t>(*limit * 95 / 100, 1);
+}
+
 // With `may_create`, each refresh of the metadata has the broker make a missing
 // topic, with its own settings. So only a topic that is missing from the start
 // gets such a client, and one that is deleted later stays so.
@@ -114,6 +130,13 @@ StatusOr<std::unique_ptr<LogWriter>> OpenWriter(
                         FindLeaders(client.get(), handle.get(), config, 10000));
   if (leaders.empty() && !may_create)
     return OpenWriter(config, topic, partition, /*may_create=*/true);
+  // A client's properties cannot change once it exists.
+  if (const std::optional<uint64_t> limit = FindBatchLimit(client.get(), topic);
+      limit && *limit < NumberIn(rd_kafka_conf(client.get()), "batch.size")) {
+    KafkaConfig bounded = config;
+    bounded.properties["batch.size"] = Cat(*limit);
+    return OpenWriter(bounded, topic, partition, may_create);
+  }
   const int64_t partitions = std::ssize(leaders);
   if (partitions > 0 && partition >= partitions) {
     return InvalidArgument("topic ", Quote(topic), " has partitions 0 to ",

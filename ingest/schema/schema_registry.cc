@@ -306,7 +306,8 @@ class HttpRegistry final : public SchemaRegistry {
     return OkStatus();
   }
 
-  // Asks each URL until one has the schema.
+  // Asks each URL until one has the schema. It is absent only if all say so,
+  // since a URL that is down may be the one that has it.
   StatusOr<Reply> Get(const std::string& route) const {
     Status absence;
     Status outage;
@@ -321,7 +322,11 @@ class HttpRegistry final : public SchemaRegistry {
                                endpoint.origin));
       }
     }
-    return absence.ok() ? outage : absence;
+    if (absence.ok()) return outage;
+    if (outage.ok()) return absence;
+    return Unavailable(outage.message(),
+                       "; another URL lacks the schema, so bring this one back "
+                       "or remove it from `schema_registry`");
   }
 
   StatusOr<Reply> GetFrom(const Endpoint& endpoint,

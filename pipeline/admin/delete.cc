@@ -2,6 +2,7 @@
 
 #include "pipeline/commit/checkpoint.h"
 #include "pipeline/source/continuity.h"
+#include "storage/base/counted.h"
 #include "storage/base/text.h"
 #include "weir/v1/admin.pb.h"
 
@@ -61,12 +62,14 @@ Status CoverLog(const Surveyor& surveyor, const Partitions& read,
                 Tombstone& tombstone) {
   const std::string& group = tombstone.schema.group;
   std::vector<SourcePartition> feeding;
+  tombstone.sources_of_any_group.clear();
   for (const SourceConfig& source : surveyor.sources) {
     WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> topics,
                           surveyor.TopicsOf(source));
     for (const std::string& topic : topics) {
       const Source stored = surveyor.catalog.SourceFor(source.topic, topic);
       const bool feeds_any = source.names_its_groups();
+      if (feeds_any) tombstone.sources_of_any_group.push_back(stored.id);
       if (source.Feeds(group) && !feeds_any)
         tombstone.sources.push_back(stored.id);
       if (!source.Feeds(group) && !feeds_any &&
@@ -113,9 +116,9 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
   return tombstone;
 }
 
-Status Delete(const v1::DeleteRequest& request,
-              const std::vector<SourceConfig>& sources, Log& log,
-              Engine& engine) {
+StatusOr<size_t> Delete(const v1::DeleteRequest& request,
+                        const std::vector<SourceConfig>& sources, Log& log,
+                        Engine& engine) {
   WEIR_ASSIGN_OR_RETURN(Tombstone planned,
                         PlanDelete(request, *engine.catalog().current(),
                                    engine.memtable().partitions()));
@@ -128,11 +131,17 @@ Status Delete(const v1::DeleteRequest& request,
   return CommitDelete(std::move(planned), engine);
 }
 
-Status CommitDelete(Tombstone planned, Engine& engine,
-                    const std::function<void()>& within) {
+std::string DescribeErasedLetters(size_t count) {
+  return Cat("erased the text of ", Counted(count, "dead letter"),
+             " that may have held the deleted values");
+}
+
+StatusOr<size_t> CommitDelete(Tombstone planned, Engine& engine,
+                              const std::function<void()>& within) {
   Engine::Transaction transaction(engine);
   within();
   planned.id = engine.NewId();
+  planned.texts_erased = !engine.replaying();
   const auto tombstone = std::make_shared<const Tombstone>(std::move(planned));
   for (const auto& [lane, offsets] : tombstone->offsets) {
     if (!tombstone->reconciles ||
@@ -144,12 +153,12 @@ Status CommitDelete(Tombstone planned, Engine& engine,
     });
   }
   TimeRange rows = engine.memtable().AddDelete(tombstone);
-  transaction.RedactDeadLetters({{tombstone->id, tombstone}});
+  transaction.EraseTexts({{tombstone->id, tombstone}});
   rows.Extend(SpanOf(engine.committed()->segments, tombstone->schema.group,
                      tombstone->schema.id));
   engine.memtable().Invalidate(
       {{tombstone->schema.id, TimeSet(rows.Intersect(tombstone->times))}});
-  return transaction.Commit([&](Manifest& next) {
+  WEIR_RETURN_IF_ERROR(transaction.Commit([&](Manifest& next) {
     next.tombstones[tombstone->id] = tombstone;
     AttachTombstone(
         *tombstone,
@@ -157,7 +166,8 @@ Status CommitDelete(Tombstone planned, Engine& engine,
           return segment.group == tombstone->schema.group;
         },
         next.segments);
-  });
+  }));
+  return transaction.dead_letters().redacted();
 }
 
 }  // namespace weir

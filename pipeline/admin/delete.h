@@ -16,16 +16,20 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
                                const Catalog& catalog, const Partitions& read);
 
 // Deletes the matching rows of every record that the log has now, also of those
-// that are read or replayed later, and makes their rankings stale.
-Status Delete(const v1::DeleteRequest& request,
-              const std::vector<SourceConfig>& sources, Log& log,
-              Engine& engine);
+// that are read or replayed later, and makes their rankings stale. Returns how
+// many dead letters have lost their text.
+StatusOr<size_t> Delete(const v1::DeleteRequest& request,
+                        const std::vector<SourceConfig>& sources, Log& log,
+                        Engine& engine);
 
 // The second half of that, for a tombstone that has its offsets. What `within`
 // does to the memtable is part of the same commit.
-Status CommitDelete(
+StatusOr<size_t> CommitDelete(
     Tombstone planned, Engine& engine,
     const std::function<void()>& within = [] {});
+
+// Tells the operator of that number, which must not be 0.
+std::string DescribeErasedLetters(size_t count);
 
 // Gives the tombstone every offset that may hold rows of its group.
 Status CoverLog(const Surveyor& surveyor, const Partitions& read,

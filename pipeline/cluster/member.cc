@@ -180,7 +180,7 @@ class Runner {
       if (const Status saved = member_.control.Save(); !saved.ok())
         LogWarning(saved.message());
       const Roster::Reports reports = member_.roster.reports();
-      member_.write_gate.Maintain();
+      member_.write_gate.Maintain(SteadyNanos());
       HealGaps(*state, reports);
       SkipWhatShardsHave();
       ForgetFormerNodes(*state, reports);

@@ -1,6 +1,8 @@
 #include "pipeline/cluster/write_gate.h"
 
 #include <algorithm>
+#include <chrono>
+#include <utility>
 
 #include "storage/base/logging.h"
 #include "storage/base/status.h"
@@ -54,18 +56,43 @@ Status WriteGate::Write(const std::function<Status()>& append,
   return status;
 }
 
-StatusOr<ControlLog::State> WriteGate::CatchUp(const GivenUp& given_up) const {
-  StatusOr<ControlLog::State> state = control_.CatchUp(given_up);
-  while (!state.ok() && !given_up()) {
-    StopFlag().Sleep(kGatePollNs);
-    state = control_.CatchUp(given_up);
+StatusOr<int64_t> WriteGate::FindControlEnd(const GivenUp& given_up) {
+  std::unique_lock lock(lookup_mutex_);
+  const uint64_t wanted = lookups_begun_ + 1;
+  const auto may_go_on = [&] {
+    return lookups_ended_ >= wanted || lookups_ended_ == lookups_begun_;
+  };
+  while (!lookup_ended_.wait_for(lock, std::chrono::nanoseconds(kGatePollNs),
+                                 may_go_on)) {
+    lock.unlock();
+    if (given_up()) return Unavailable("Kafka has not answered in time");
+    lock.lock();
   }
-  return state;
+  if (lookups_ended_ < wanted) {
+    ++lookups_begun_;
+    lock.unlock();
+    StatusOr<int64_t> end = control_.FindEnd();
+    lock.lock();
+    last_end_ = std::move(end);
+    ++lookups_ended_;
+    lookup_ended_.notify_all();
+  }
+  return last_end_;
+}
+
+StatusOr<ControlLog::State> WriteGate::CatchUp(const GivenUp& given_up) {
+  StatusOr<int64_t> end = FindControlEnd(given_up);
+  while (!end.ok() && !given_up()) {
+    StopFlag().Sleep(kGatePollNs);
+    end = FindControlEnd(given_up);
+  }
+  WEIR_RETURN_IF_ERROR(end.status());
+  return control_.AwaitOffset(*end, given_up);
 }
 
 Status WriteGate::Confirm(const ClusterState& checked,
                           const std::function<Status()>& await_decoded,
-                          const GivenUp& given_up) const {
+                          const GivenUp& given_up) {
   WEIR_ASSIGN_OR_RETURN(ControlLog::State state, CatchUp(given_up));
   if (state->settings.write_pauses() == checked.settings.write_pauses())
     return OkStatus();
@@ -115,14 +142,13 @@ uint64_t WriteGate::HoldBack(uint64_t version) const {
   return std::min(version, *in_flight_.begin());
 }
 
-void WriteGate::Maintain() {
+void WriteGate::Maintain(int64_t now) {
   const ControlLog::State state = control_.state();
   if (state->settings.write_pauses() != last_pauses_) {
     last_pauses_ = state->settings.write_pauses();
-    last_pauses_at_ = SteadyNanos();
+    last_pauses_at_ = now;
   }
-  if (!IsPaused(*state) || SteadyNanos() < last_pauses_at_ + kMaxWritePauseNs)
-    return;
+  if (!IsPaused(*state) || now < last_pauses_at_ + kMaxWritePauseNs) return;
   LogWarning("a schema change has not finished in time, so writes resume");
   Resume(*state);
 }

@@ -1,6 +1,7 @@
 #ifndef WEIR_PIPELINE_CLUSTER_WRITE_GATE_H_
 #define WEIR_PIPELINE_CLUSTER_WRITE_GATE_H_
 
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <mutex>
@@ -46,14 +47,17 @@ class WriteGate {
   uint64_t HoldBack(uint64_t version) const;
 
   // Ends a pause that has lasted so long that its node must have crashed.
-  // Requires: called regularly, by one thread.
-  void Maintain();
+  // `now` is from SteadyNanos(). Requires: called regularly, by one thread.
+  void Maintain(int64_t now);
 
  private:
   Status Confirm(const ClusterState& checked,
                  const std::function<Status()>& await_decoded,
-                 const GivenUp& given_up) const;
-  StatusOr<ControlLog::State> CatchUp(const GivenUp& given_up) const;
+                 const GivenUp& given_up);
+  StatusOr<ControlLog::State> CatchUp(const GivenUp& given_up);
+  // The control topic's end, from a lookup that starts after this call does.
+  // Those who call while one lookup runs share the next.
+  StatusOr<int64_t> FindControlEnd(const GivenUp& given_up);
 
   ControlLog& control_;
   // These two belong to Maintain().
@@ -63,6 +67,13 @@ class WriteGate {
   mutable std::mutex mutex_;
   // The versions under which the writes in flight began. Guarded by mutex_.
   std::multiset<uint64_t> in_flight_;
+
+  // Guards all below.
+  std::mutex lookup_mutex_;
+  std::condition_variable lookup_ended_;
+  uint64_t lookups_begun_ = 0;
+  uint64_t lookups_ended_ = 0;
+  StatusOr<int64_t> last_end_;
 };
 
 }  // namespace weir

@@ -34,7 +34,7 @@ DeadLetterEditor::DeadLetterEditor(FileSystem& fs,
       files_(std::move(files)) {}
 
 void DeadLetterEditor::Add(DeadLetter letter) {
-  if (redact_) redact_(letter);
+  if (redact_ && redact_(letter)) ++redacted_;
   frame_bytes_ += frame_.emplace_back(std::move(letter)).MemoryBytes();
   if (frame_bytes_ >= std::min(file_bytes_, kMaxFrameBytes)) EndFrame();
 }

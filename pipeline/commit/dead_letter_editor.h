@@ -32,6 +32,8 @@ class DeadLetterEditor {
   // from now on. It returns whether it has changed a letter, and only the files
   // with such a letter are written again.
   void Redact(std::function<bool(DeadLetter&)> redact);
+  // How many letters that has changed so far.
+  size_t redacted() const { return redacted_; }
 
   // Makes the files fit the limit, and syncs them. From the oldest on, they
   // lose their payloads. If that is not enough, their letters become one
@@ -62,6 +64,7 @@ class DeadLetterEditor {
   std::set<FileId> made_;
   std::set<FileId> unsynced_;
   std::function<bool(DeadLetter&)> redact_;
+  size_t redacted_ = 0;
   Status status_;
 };
 

@@ -159,9 +159,19 @@ StatusOr<ControlLog::State> ControlLog::AwaitVersion(
   return Await([&] { return state_->version >= version; }, given_up);
 }
 
+StatusOr<int64_t> ControlLog::FindEnd() const {
+  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
+  return held.end;
+}
+
+StatusOr<ControlLog::State> ControlLog::AwaitOffset(
+    int64_t end, const GivenUp& given_up) const {
+  return Await([&] { return next_offset_ >= end; }, given_up);
+}
+
 StatusOr<ControlLog::State> ControlLog::CatchUp(const GivenUp& given_up) const {
   WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
-  return Await([&] { return next_offset_ >= held.end; }, given_up);
+  return AwaitOffset(held.end, given_up);
 }
 
 Status ControlLog::Append(const v1::ControlRecord& record,

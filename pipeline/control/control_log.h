@@ -44,8 +44,12 @@ class ControlLog final : private RecordSink {
   State state() const;
   // The same, once its version is beyond `version` or the time is up.
   State StateAfter(uint64_t version, int64_t timeout_ns) const;
-  // Each of these three needs Follow() to run.
+  // The topic's end offset.
+  StatusOr<int64_t> FindEnd() const;
+  // Each of these four needs Follow() to run.
   StatusOr<State> AwaitVersion(uint64_t version, const GivenUp& given_up) const;
+  // With all records before the offset `end`.
+  StatusOr<State> AwaitOffset(int64_t end, const GivenUp& given_up) const;
   // With all that the topic holds now.
   StatusOr<State> CatchUp(const GivenUp& given_up) const;
   // Logs what `edit` makes of a copy of the state, and calls it again whenever

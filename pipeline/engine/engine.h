@@ -167,9 +167,10 @@ class Engine::Transaction {
   // Changes to them take effect with Commit().
   DeadLetterEditor& dead_letters() { return dead_letters_; }
 
-  // Takes the values of these deletes out of the committed dead letters, and
-  // out of those that Commit() adds.
-  void RedactDeadLetters(Tombstones deletes);
+  // Takes the values of these deletes out of the paths of unmapped fields, the
+  // committed dead letters, and those that Commit() adds. It cannot reach those
+  // that a running replay has read.
+  void EraseTexts(const Tombstones& deletes);
 
   // Commits the memtable, and what `edit` then makes of the manifest. Requires:
   // called at most once.

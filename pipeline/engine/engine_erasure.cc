@@ -1,6 +1,8 @@
 // The part of Engine that removes what deleted rows leave outside the parts.
 
+#include <set>
 #include <utility>
+#include <vector>
 
 #include "pipeline/engine/engine.h"
 #include "pipeline/memory/dead_letter_redaction.h"
@@ -10,19 +12,49 @@
 
 namespace weir {
 
-void Engine::Transaction::RedactDeadLetters(Tombstones deletes) {
-  std::erase_if(deletes, [](const auto& entry) {
-    return entry.second->texts.empty() || entry.second->offsets.empty();
+namespace {
+
+// A source that has left the config or the group counts as a feeder for as long
+// as the group has its rows.
+Tombstone WithFormerSources(const Tombstone& tombstone,
+                            const SegmentList& segments) {
+  std::set<uint32_t> sources(tombstone.sources.begin(),
+                             tombstone.sources.end());
+  ForEachPart(SegmentsOf(segments, tombstone.schema.group),
+              [&](const Segment&, Slot, const PartInfo& part) {
+                for (const auto& [lane, origin] : part.origins)
+                  sources.insert(SourceOf(lane));
+              });
+  Tombstone copy = tombstone.Clone();
+  copy.sources.assign(sources.begin(), sources.end());
+  return copy;
+}
+
+}  // namespace
+
+void Engine::Transaction::EraseTexts(const Tombstones& deletes) {
+  const auto searched = std::make_shared<std::vector<Tombstone>>();
+  for (const auto& [id, tombstone] : deletes) {
+    if (!tombstone->texts.empty() && !tombstone->offsets.empty())
+      searched->push_back(
+          WithFormerSources(*tombstone, engine_.committed()->segments));
+  }
+  if (searched->empty()) return;
+  const std::shared_ptr<const Catalog> catalog = engine_.catalog_.current();
+  for (const auto& entry : engine_.memtable_.partitions()) {
+    engine_.memtable_.ChangePartition(
+        entry.first, [&](PartitionProgress& progress) {
+          for (const Tombstone& tombstone : *searched)
+            RedactFieldPaths(tombstone, *catalog, entry.first,
+                             progress.unmapped);
+        });
+  }
+  dead_letters_.Redact([searched, catalog](DeadLetter& letter) {
+    bool changed = false;
+    for (const Tombstone& tombstone : *searched)
+      changed |= RedactDeadLetter(tombstone, *catalog, letter);
+    return changed;
   });
-  if (deletes.empty()) return;
-  dead_letters_.Redact(
-      [deletes = std::move(deletes),
-       catalog = engine_.catalog_.current()](DeadLetter& letter) {
-        bool changed = false;
-        for (const auto& [id, tombstone] : deletes)
-          changed |= RedactDeadLetter(*tombstone, *catalog, letter);
-        return changed;
-      });
 }
 
 Status Engine::PruneSeries(const std::string& group, int64_t time,
@@ -103,12 +135,23 @@ Status Engine::EraseRemnants(const StopFlag& stop) {
       WEIR_RETURN_IF_ERROR(
           PruneSeries(segment->group, segment->times.first, stop));
   }
-  if (!manifest->tombstones.empty()) {
-    // A delete has done this itself, unless it is of format 1 or came during a
-    // replay.
+  // These deletes are of format 1, or came during a replay.
+  Tombstones unfinished = manifest->tombstones;
+  std::erase_if(unfinished, [](const auto& entry) {
+    return entry.second->texts_erased || entry.second->texts.empty();
+  });
+  if (!unfinished.empty()) {
     Transaction transaction(*this);
-    transaction.RedactDeadLetters(manifest->tombstones);
-    WEIR_RETURN_IF_ERROR(transaction.Commit([](Manifest&) {}));
+    const bool erased = !replaying_;
+    transaction.EraseTexts(unfinished);
+    WEIR_RETURN_IF_ERROR(transaction.Commit([&](Manifest& next) {
+      for (auto& [id, tombstone] : next.tombstones) {
+        if (!erased || !unfinished.contains(id)) continue;
+        Tombstone finished = tombstone->Clone();
+        finished.texts_erased = true;
+        tombstone = std::make_shared<const Tombstone>(std::move(finished));
+      }
+    }));
   }
   // Its files may still have commits of format 1, with the values of deletes.
   return store_->DropOldValues();

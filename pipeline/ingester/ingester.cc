@@ -225,7 +225,8 @@ class Ingester {
   Status Reconcile(StatusOr<std::vector<Tombstone>> deletes) {
     WEIR_RETURN_IF_ERROR(deletes.status());
     for (Tombstone& tombstone : *deletes)
-      WEIR_RETURN_IF_ERROR(CommitDelete(std::move(tombstone), engine_));
+      WEIR_RETURN_IF_ERROR(
+          CommitDelete(std::move(tombstone), engine_).status());
     return OkStatus();
   }
 

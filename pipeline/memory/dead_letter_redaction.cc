@@ -27,7 +27,9 @@ bool MayFeedGroupOf(const Tombstone& tombstone, const Catalog& catalog,
                     Lane lane) {
   const Source* const source = catalog.FindSource(SourceOf(lane));
   return source == nullptr || IsApiTopic(source->topic) ||
-         std::ranges::count(tombstone.sources, source->id) > 0;
+         source->backfills.contains(tombstone.schema.group) ||
+         std::ranges::count(tombstone.sources, source->id) > 0 ||
+         std::ranges::count(tombstone.sources_of_any_group, source->id) > 0;
 }
 
 }  // namespace
@@ -38,15 +40,35 @@ bool RedactDeadLetter(const Tombstone& tombstone, const Catalog& catalog,
       letter.reason == kRedactedReason ||
       !tombstone.Covers(letter.lane, letter.offset))
     return false;
+  if (letter.into != tombstone.schema.group &&
+      !MayFeedGroupOf(tombstone, catalog, letter.lane))
+    return false;
   const bool plain = IsPlainText(letter.payload);
   if (ContainsAll(letter.payload, tombstone.texts, plain) ||
       ContainsAll(letter.reason, tombstone.texts, true)) {
     letter.reason = kRedactedReason;
-  } else if (plain || !MayFeedGroupOf(tombstone, catalog, letter.lane)) {
+  } else if (plain) {
     return false;
   }
   letter.dropped_bytes += std::exchange(letter.payload, {}).size();
   return true;
+}
+
+void RedactFieldPaths(const Tombstone& tombstone, const Catalog& catalog,
+                      Lane lane, FieldCounts& unmapped) {
+  if (!tombstone.offsets.contains(lane) ||
+      !MayFeedGroupOf(tombstone, catalog, lane))
+    return;
+  int64_t erased = 0;
+  std::erase_if(unmapped.counts, [&](const auto& entry) {
+    const bool holds_value =
+        std::ranges::any_of(tombstone.texts, [&](const Value& text) {
+          return ContainsAll(entry.first, {&text, 1}, true);
+        });
+    if (holds_value) erased += entry.second;
+    return holds_value;
+  });
+  unmapped.Add("", erased);
 }
 
 }  // namespace weir

@@ -9,10 +9,16 @@ namespace weir {
 // returns whether that changed the letter. The letter keeps its place and
 // count.
 //
-// A rejected record has no columns to test, so its text is searched. A payload
-// that cannot be searched is dropped if its source may feed the delete's group.
+// A rejected record has no columns to test, so its text is searched, and a
+// payload that cannot be searched is dropped. The letters of a source that
+// cannot feed the delete's group are left alone.
 bool RedactDeadLetter(const Tombstone& tombstone, const Catalog& catalog,
                       DeadLetter& letter);
+
+// Forgets the paths of a lane's unmapped fields that hold a value of the
+// delete. Their counts stay in the total.
+void RedactFieldPaths(const Tombstone& tombstone, const Catalog& catalog,
+                      Lane lane, FieldCounts& unmapped);
 
 }  // namespace weir
 

@@ -114,7 +114,11 @@ Status RunCommand(const v1::AdminRequest& request, Session& session,
             : status);
   } else if (request.has_deletion()) {
     WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] {
-      return Delete(request.deletion(), ingester.sources, *session.log, engine);
+      const StatusOr<size_t> erased =
+          Delete(request.deletion(), ingester.sources, *session.log, engine);
+      if (erased.value_or(0) > 0)
+        reply.add_notes(DescribeErasedLetters(*erased));
+      return erased.status();
     }));
   } else {
     return RunUpkeep(request, engine, stop, progress, reply);

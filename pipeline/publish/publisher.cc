@@ -52,12 +52,21 @@ StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic) {
   // The headers of a batch and a record, and what compression may add.
   constexpr uint64_t kFramingBytes = 1024;
   WEIR_ASSIGN_OR_RETURN(auto settings, log.SettingsOf(topic));
-  if (const std::string policy = settings["cleanup.policy"];
-      !policy.empty() && policy.find("compact") == policy.npos)
+  const std::string policy = settings["cleanup.policy"];
+  if (!policy.empty() && policy.find("compact") == policy.npos)
     return FailedPrecondition(
         "topic ", Quote(topic), " has cleanup.policy=", policy,
         ", so its rankings would expire; set cleanup.policy=compact on it, or "
         "publish to a new topic");
+  for (const char* const name : {"retention.ms", "retention.bytes"}) {
+    if (policy.find("delete") != policy.npos && settings[name] != "-1")
+      return FailedPrecondition(
+          "topic ", Quote(topic), " has cleanup.policy=", policy, " and ", name,
+          '=', settings[name],
+          ", so its rankings would expire; set cleanup.policy=compact on it, "
+          "or "
+          "set both retention.ms and retention.bytes to -1");
+  }
   const uint64_t limit =
       ParseUint(settings["max.message.bytes"]).value_or(kKafkasDefaultLimit);
   return limit - std::min(limit, kFramingBytes + limit / 1000);

@@ -19,8 +19,9 @@
 
 namespace weir {
 
-// FailedPrecondition if the topic exists and is not compacted. Returns the size
-// that a record's key and value may have together.
+// FailedPrecondition if the topic exists and is not compacted, or if its
+// records expire. Returns the size that a record's key and value may have
+// together.
 StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic);
 
 // Keeps a compacted topic equal to the committed rankings of one rule.

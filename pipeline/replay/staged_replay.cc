@@ -7,6 +7,7 @@
 
 #include "pipeline/commit/checkpoint.h"
 #include "pipeline/flush/flush.h"
+#include "pipeline/memory/dead_letter_redaction.h"
 #include "storage/base/status.h"
 #include "storage/manifest/damage.h"
 #include "weir/v1/admin.pb.h"
@@ -249,8 +250,14 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
   }
   engine_.memtable().Invalidate(changed);
   for (const ResourceId id : truncated) engine_.memtable().InvalidateAll(id);
-  for (const ReplayRange& range : plan.ranges) {
+  for (ReplayRange range : plan.ranges) {
     if (range.offsets.empty()) continue;
+    // A delete during the replay has changed the paths in the totals.
+    for (const auto& [id, tombstone] : manifest->tombstones) {
+      RedactFieldPaths(*tombstone, *catalog, range.lane, range.before.unmapped);
+      RedactFieldPaths(*tombstone, *catalog, range.lane,
+                       reread.tallies[range.lane].unmapped);
+    }
     if (plan.backfill) {
       engine_.catalog().ChangeSource(SourceOf(range.lane), [&](Source& source) {
         source.backfills[plan.source.group][range.lane].Add(range.offsets);

@@ -184,8 +184,12 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
     engine_.memtable().ChangeShard(
         [](ShardProgress& progress) { ++progress.actions; });
   };
-  if (action.replay == nullptr)
-    return CommitDelete(action.tombstone->Clone(), engine_, count);
+  if (action.replay == nullptr) {
+    const StatusOr<size_t> erased =
+        CommitDelete(action.tombstone->Clone(), engine_, count);
+    if (erased.value_or(0) > 0) LogInfo(DescribeErasedLetters(*erased));
+    return erased.status();
+  }
   if (!staged_) {
     const Status status = Stage(action, state);
     if (MaySkip(*action.replay, state, status)) {

@@ -11,6 +11,8 @@ namespace weir {
 Tombstone Tombstone::Clone() const {
   Tombstone copy = {id,    {},     schema,  times, filter,         sources,
                     shard, shards, version, texts, covers_imports, reconciles};
+  copy.sources_of_any_group = sources_of_any_group;
+  copy.texts_erased = texts_erased;
   for (const auto& [lane, set] : offsets)
     copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
   return copy;

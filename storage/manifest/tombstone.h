@@ -39,6 +39,10 @@ struct Tombstone {
   // It is a delete of the properties whose records a compacted topic no longer
   // has. Their values stay, since later revisions may keep them unchanged.
   bool reconciles = false;
+  // The sources whose records name their own groups, and so may fill its group.
+  std::vector<uint32_t> sources_of_any_group;
+  // No dead letter or name of an unmapped field holds its values any more.
+  bool texts_erased = false;
 
   // Readies an operator's delete for being stored. The values of its filter
   // become digests that match the same rows, so that no file holds them, and it

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <cstdint>
 #include <string>
+#include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "storage/base/bytes.h"
 #include "storage/base/hash.h"
 
@@ -18,6 +20,9 @@ constexpr char kBoolean = 'b';
 constexpr char kNumber = 'n';
 
 constexpr size_t kStrongHashBytes = 32;
+// JSON within a JSON string is escaped twice, and a message that quotes it,
+// three times.
+constexpr int kMaxEscapeLevels = 3;
 
 // Rules out nearly every other value, at a fraction of the strong hash's cost.
 uint16_t QuickHash(std::string_view bytes, int64_t salt) {
@@ -53,20 +58,55 @@ std::string NumberBytes(ValueRef value) {
   return bytes;
 }
 
-std::string WithoutQuoting(std::string_view text) {
-  std::string plain(text);
-  std::erase_if(plain, [](char c) { return c == '"' || c == '\\'; });
-  return plain;
+// A text without its quotes and backslashes.
+struct UnquotedText {
+  explicit UnquotedText(std::string_view text) : was_quoted(text.size() + 1) {
+    for (const char c : text) {
+      if (c == '"' || c == '\\') {
+        was_quoted[bytes.size()] = true;
+      } else {
+        bytes += c;
+      }
+    }
+  }
+
+  std::string bytes;
+  // By position: whether one was removed before it, which separates two words.
+  std::vector<bool> was_quoted;
+};
+
+// Decodes one level of the escapes with which JSON and Printable() write
+// control characters and backslashes. Other escapes stay as they are.
+std::string DecodeEscapes(std::string_view text) {
+  constexpr std::string_view kLetters = "bfnrt\\";
+  constexpr std::string_view kMeanings = "\b\f\n\r\t\\";
+  std::string decoded;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const bool escapes = text[at] == '\\' && at + 1 < text.size();
+    const size_t letter = escapes ? kLetters.find(text[at + 1]) : text.npos;
+    if (letter != text.npos) {
+      decoded += kMeanings[letter];
+      ++at;
+    } else if (escapes && text[at + 1] == 'x' && at + 3 < text.size() &&
+               absl::ascii_isxdigit(text[at + 2]) &&
+               absl::ascii_isxdigit(text[at + 3])) {
+      decoded += absl::HexStringToBytes({&text[at + 2], 2});
+      at += 3;
+    } else {
+      decoded += text[at];
+    }
+  }
+  return decoded;
 }
 
-bool Contains(std::string_view document, const Value& digest,
-              bool whole_words) {
+bool Contains(const UnquotedText& text, const Value& digest, bool whole_words) {
+  const std::string_view document = text.bytes;
   ByteReader in(digest.bytes);
   in.Bytes(sizeof(uint16_t) + kStrongHashBytes);
   const uint64_t size = in.Varint();
   const auto splits_word = [&](size_t at) {
     return whole_words && at > 0 && at < document.size() &&
-           absl::ascii_isalnum(document[at - 1]) &&
+           !text.was_quoted[at] && absl::ascii_isalnum(document[at - 1]) &&
            absl::ascii_isalnum(document[at]);
   };
   for (size_t at = 0; size > 0 && size <= document.size() - at; ++at) {
@@ -105,7 +145,7 @@ bool MatchesDigests(ValueRef value, std::span<const Value> digests,
 }
 
 std::optional<Value> DigestOfText(std::string_view text) {
-  const std::string plain = WithoutQuoting(text);
+  const std::string plain = UnquotedText(text).bytes;
   if (plain.empty()) return std::nullopt;
   Value digest = Digest(kText, plain);
   PutVarint(digest.bytes, plain.size());
@@ -114,9 +154,18 @@ std::optional<Value> DigestOfText(std::string_view text) {
 
 bool ContainsAll(std::string_view document, std::span<const Value> digests,
                  bool whole_words) {
-  const std::string plain = WithoutQuoting(document);
+  std::vector<UnquotedText> readings = {UnquotedText(document)};
+  std::string text(document);
+  for (int level = 0; level < kMaxEscapeLevels; ++level) {
+    std::string decoded = DecodeEscapes(text);
+    if (decoded.size() == text.size()) break;
+    text = std::move(decoded);
+    readings.emplace_back(text);
+  }
   return std::ranges::all_of(digests, [&](const Value& digest) {
-    return Contains(plain, digest, whole_words);
+    return std::ranges::any_of(readings, [&](const UnquotedText& reading) {
+      return Contains(reading, digest, whole_words);
+    });
   });
 }
 

@@ -31,8 +31,9 @@ bool MatchesDigests(ValueRef value, std::span<const Value> digests,
 std::optional<Value> DigestOfText(std::string_view text);
 
 // Whether `document` contains the text of each digest. Quotes and backslashes
-// are ignored on both sides, since formats escape them differently. With
-// `whole_words`, a text does not count inside a longer word or number.
+// are ignored on both sides, since formats escape them differently. An escape
+// such as \t counts both as it is written and as the character that it means.
+// With `whole_words`, a text does not count inside a longer word or number.
 bool ContainsAll(std::string_view document, std::span<const Value> digests,
                  bool whole_words);
 
