@@ -15,6 +15,7 @@
 #include "cli/commands/permissions.h"
 #include "cli/commands/process.h"
 #include "cli/commands/setup.h"
+#include "pipeline/admin/upgrade_warnings.h"
 #include "pipeline/cluster/joining.h"
 #include "pipeline/commit/recovery.h"
 #include "pipeline/exchange/cluster_topics.h"
@@ -121,6 +122,7 @@ class ConfigChecker {
                           Declare(view->catalog(), config_.declarations));
     Warn(DescribeConfigChanges(view->catalog(), declared,
                                view->manifest->segments, view->now));
+    Warn(DescribeFormat1Rows(config_.sources, declared, {&*view, 1}));
     view->progress.catalog =
         std::make_shared<const Catalog>(std::move(declared));
     Warn(DescribeLateSources(config_.sources, *view));
@@ -156,21 +158,18 @@ class ConfigChecker {
         .status();
   }
 
-  // Those of the stores on this node, in no order.
-  SegmentList LocalSegments() const {
+  // The stores on this node that open.
+  std::vector<View> LocalStores() const {
     std::vector<std::string> dirs = {config_.data_dir};
     for (const uint32_t shard :
          ListShards(config_.data_dir).value_or(std::vector<uint32_t>()))
       dirs.push_back(ShardPath(config_.data_dir, shard));
-    SegmentList segments;
+    std::vector<View> stores;
     for (const std::string& dir : dirs) {
-      const StatusOr<View> view =
-          StoreReader(OpenDirectory(dir), nullptr).Open({});
-      if (view.ok())
-        std::ranges::copy(view->manifest->segments,
-                          std::back_inserter(segments));
+      StatusOr<View> view = StoreReader(OpenDirectory(dir), nullptr).Open({});
+      if (view.ok()) stores.push_back(*std::move(view));
     }
-    return segments;
+    return stores;
   }
 
   Status CheckCluster() {
@@ -185,8 +184,13 @@ class ConfigChecker {
                                        .digest = config_.digest},
                                       *control.state()));
     Warn(std::move(preview.warnings));
-    Warn(DescribeConfigChanges(*preview.before, *preview.after, LocalSegments(),
+    const std::vector<View> stores = LocalStores();
+    SegmentList segments;
+    for (const View& store : stores)
+      std::ranges::copy(store.manifest->segments, std::back_inserter(segments));
+    Warn(DescribeConfigChanges(*preview.before, *preview.after, segments,
                                NowNanos()));
+    Warn(DescribeFormat1Rows(config_.sources, *preview.after, stores));
     return OkStatus();
   }
 

@@ -9,6 +9,7 @@
 #include "cli/config/sections.h"
 #include "ingest/schema/schema_registry.h"
 #include "storage/base/text.h"
+#include "storage/fs/chunk_file.h"
 
 namespace weir {
 
@@ -150,8 +151,12 @@ StatusOr<Config> ParseConfig(const std::string& text, const std::string& path) {
   if (top["schema_registry"].present())
     config.registry = ReadRegistry(top["schema_registry"]);
   config.log_retention = ReadRetention(top["log"]);
+  // A cluster declares its catalog again only under a new digest. What the same
+  // settings declare depends on the format, and on whether there is a registry.
+  const uint64_t seed =
+      uint64_t{kFormatVersion} << 1 | (config.registry != nullptr);
   config.digest =
-      top["sources"].Digest(top["groups"].Digest(top["limits"].Digest(0)));
+      top["sources"].Digest(top["groups"].Digest(top["limits"].Digest(seed)));
   for (const Setting& group : top["groups"].Items())
     ReadGroup(group, top["sources"], config.declarations);
   for (const Setting& source : top["sources"].Items())

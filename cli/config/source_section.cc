@@ -2,6 +2,7 @@
 
 #include <span>
 #include "cli/config/sections.h"
+#include "ingest/decode/property_ids.h"
 #include "ingest/schema/writer_schema.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
@@ -162,6 +163,17 @@ void ReadTarget(const Setting& setting, SourceConfig& source,
   source.mapping = ReadMapping(setting, *resource, source.style);
 }
 
+// Tells the catalog's entry for the topic how the source names its properties.
+void DeclarePropertyIds(const SourceConfig& source, Declarations& declared) {
+  const Resource* const resource =
+      FindDeclared(declared, source.group, source.resource);
+  if (resource == nullptr || resource->kind != Kind::kProperty ||
+      !source.maps_fields())
+    return;
+  std::ranges::find(declared.sources, source.topic, &Source::topic)
+      ->property_ids.push_back(PropertyIdsOf(source));
+}
+
 }  // namespace
 
 std::vector<std::string> NamedPaths(const SourceConfig& source,
@@ -211,8 +223,10 @@ void ReadSource(const Setting& setting, Config& config) {
     setting.Fail(Quote(IsApiTopic(source.topic) ? source.topic : source.name),
                  " is reserved for the rows written through the API");
   for (SourceConfig& other : config.sources) {
-    if (other.topic == source.topic)
+    if (other.topic == source.topic) {
+      DeclarePropertyIds(source, config.declarations);
       return ShareTopic(setting, std::move(source), other, config.declarations);
+    }
     if (other.name == source.name)
       setting["name"].Fail("two sources are named ", Quote(source.name));
   }
@@ -225,6 +239,7 @@ void AddSource(SourceConfig source, const std::string& log, Config& config) {
        .topic = source.topic,
        .log = log,
        .merges_fields = source.format == Format::kInflux});
+  DeclarePropertyIds(source, config.declarations);
   config.sources.push_back(std::move(source));
 }
 

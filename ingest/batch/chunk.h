@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include <string>
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/manifest.h"
 #include "storage/series/series_table.h"
@@ -25,6 +26,21 @@ struct Advance {
   ChangelogStates changelogs;
 };
 
+// A column of a record's rows that comes from its key, and does not hold the
+// key's bytes as they are. A delete may name those rows by the bytes, as they
+// were stored before the source decoded its keys, or by the key alone where the
+// IDs number its elements.
+struct KeyAlias {
+  ResourceId resource = 0;
+  ColumnId column = 0;
+  Lane lane = 0;
+  int64_t offset = 0;
+  std::string raw;
+  // For a property's ID, the decoded key. The alias then holds only for the
+  // rows that have their ID from that.
+  std::string id;
+};
+
 // All that some whole records decoded to. A checkpoint takes a chunk whole or
 // not at all, which keeps rows, dead letters and offsets in step.
 struct Chunk {
@@ -36,6 +52,8 @@ struct Chunk {
   // For a replica, the version of the cluster's state that it was decoded
   // under. One that catches up knows of deletes that came after that.
   uint64_t version = UINT64_MAX;
+  // Only for applying deletes. They are never stored or sent.
+  std::vector<KeyAlias> key_aliases;
 };
 
 }  // namespace weir

@@ -144,6 +144,14 @@ class ChunkBuilder {
     chunk_.dead_letters.push_back(std::move(note));
   }
 
+  // Adds a KeyAlias for the current record.
+  void AddKeyAlias(ResourceId resource, ColumnId column, std::string_view raw,
+                   std::string_view id = {}) {
+    chunk_.key_aliases.push_back(
+        {resource, column, lane_, offset_, std::string(raw), std::string(id)});
+    bytes_ += sizeof(KeyAlias) + raw.size() + id.size();
+  }
+
   // Adds the deletion of a property.
   Status AddDeletion(const Resource& property, std::string_view id,
                      int64_t time);

@@ -59,7 +59,7 @@ Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
       payload.size() > record_bytes_
           ? InvalidArgument(TooLarge("the record", record_bytes_).message(),
                             " in `limits.record_size`")
-          : unwrapper_.Unwrap(payload);
+          : unwrapper_.Unwrap(payload, record.is_format1);
   const auto nth = [&](size_t i) -> Decoder& {
     return i == 0 ? *this : *beside_[i - 1];
   };

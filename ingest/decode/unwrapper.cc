@@ -16,7 +16,8 @@ Unwrapper::Unwrapper(const SourceConfig& source)
   if (always_) transcoder_.emplace(encoding_);
 }
 
-StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
+StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value,
+                                             bool is_format1) {
   if (unpacks_ && (IsGzip(value) || IsZstd(value))) {
     const Status status = Unpack(value, max_bytes_, unpacked_);
     if (absl::IsOutOfRange(status))
@@ -42,6 +43,8 @@ StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value) {
     utf8_ = value.substr(0, SchemaFrame::kIdBytes);
     value.remove_prefix(SchemaFrame::kIdBytes);
   }
+  // Such a record may be in either encoding, and is read as version 1 read it.
+  if (is_format1 && IsValidUtf8(value)) return utf8_ += value;
   if (transcoder_->Convert(value, true, utf8_)) return utf8_;
   return InvalidArgument("the record is not valid as ", encoding_,
                          ", which the source's `encoding` names");

@@ -29,8 +29,9 @@ class Unwrapper {
                       static_cast<uint8_t>(first) >= 0xfe));
   }
 
-  // The result is valid until the next call.
-  StatusOr<std::string_view> Unwrap(std::string_view value);
+  // The result is valid until the next call. `is_format1` is the record's.
+  StatusOr<std::string_view> Unwrap(std::string_view value,
+                                    bool is_format1 = false);
 
  private:
   bool unpacks_ = false;

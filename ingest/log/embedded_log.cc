@@ -62,6 +62,7 @@ class EmbeddedReader final : public LogReader {
       ByteReader payload(frame_.payload);
       for (uint32_t i = 0; found.value_or(false) && i < frame_.records; ++i) {
         Record record = {frame_.first_offset + i, frame_.timestamp_ns};
+        record.is_format1 = frame_.version == 1;
         const uint64_t head = payload.Varint();
         if ((head & kHasKey) != 0) record.key = payload.Sized();
         if ((head & kIsNull) == 0)

@@ -192,6 +192,7 @@ StatusOr<bool> EmbeddedPartition::Next(Frame& frame) {
   }
   frame.first_offset = header->first_offset;
   frame.records = header->records;
+  frame.version = header->version;
   frame.timestamp_ns = header->timestamp_ns;
   return true;
 }

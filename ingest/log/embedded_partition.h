@@ -18,6 +18,8 @@ struct Frame {
   int64_t first_offset = 0;
   uint32_t records = 0;
   int64_t timestamp_ns = 0;
+  // The format version of the release that wrote it.
+  uint32_t version = 0;
   // The records, one after another.
   std::string payload;
 };

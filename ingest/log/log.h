@@ -67,6 +67,9 @@ struct Record {
   std::string_view key;
   // Null if its log has none.
   const RecordHeaders* headers = nullptr;
+  // The embedded log got it in format version 1, whose `weir produce` wrote
+  // UTF-8 without a byte-order mark whatever the source's `encoding`.
+  bool is_format1 = false;
 };
 
 // Takes what a reader reads. A slot numbers the reader's partitions from 0, in

@@ -69,12 +69,32 @@ void RowMapper::EndShared() {
   sharing_ = false;
   const auto key =
       std::ranges::find(shared_, &tree_.key(), &Entries::value_type::first);
-  if (!needs_id_ || key == shared_.end()) return;
-  const StatusOr<ValueRef> id = KeyAsId(key->second, shared_bytes_);
-  key_.id = id.value_or(ValueRef());
-  // An ID from elsewhere leaves the key unused.
-  if (!mapping_.columns.contains(kPropertyId) || row_.mode().replaces_elements)
-    shared_problem_.Update(id.status());
+  if (key == shared_.end()) return;
+  if (needs_id_) {
+    const StatusOr<ValueRef> id = KeyAsId(key->second, shared_bytes_);
+    key_.id = id.value_or(ValueRef());
+    // An ID from elsewhere leaves the key unused.
+    if (!mapping_.columns.contains(kPropertyId) ||
+        row_.mode().replaces_elements)
+      shared_problem_.Update(id.status());
+  }
+  AddKeyAliases(key->second);
+}
+
+void RowMapper::AddKeyAliases(const Cell& key) {
+  const Resource& resource = row_.resource();
+  const std::string_view raw = row_.record().key;
+  const bool is_decoded = key.value.bytes != raw;
+  if (!is_decoded && !row_.mode().replaces_elements) return;
+  for (const ColumnId column : tree_.key().columns) {
+    if (is_decoded && HoldsBytes(resource.columns[column].type))
+      out_.AddKeyAlias(resource.id, column, raw);
+  }
+  if (resource.kind != Kind::kProperty || key_.id.is_null()) return;
+  // The ID is a property's only entity tag.
+  const auto id =
+      std::ranges::find(resource.columns, Role::kEntity, &ColumnSpec::role);
+  out_.AddKeyAlias(resource.id, id->id, raw, key_.id.bytes);
 }
 
 void RowMapper::BeginShared() {

@@ -158,6 +158,8 @@ class RowMapper {
   void FillOutside(Image image);
   void PutShared();
   void DecodeKey();
+  // Tells the chunk of the columns in which `key` is not the raw key.
+  void AddKeyAliases(const Cell& key);
   std::string Position() const;
 
   const Mapping& mapping_;

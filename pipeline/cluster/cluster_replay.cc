@@ -158,15 +158,11 @@ class ClusterReplay {
       return Unavailable(
           "a schema or the config has changed, so the replay changed nothing; "
           "run it again");
+    WEIR_RETURN_IF_ERROR(
+        reread_.CheckDeletesSince(state_->Deletes(), next.Deletes()));
     next.actions.push_back(action);
-    if (!plan_.backfill) return OkStatus();
     LiveCatalog catalog(next.catalog);
-    for (const auto& range : replay_.ranges()) {
-      catalog.ChangeSource(SourceOf(range.first), [&](Source& source) {
-        source.backfills[plan_.source.group][range.first].Add(
-            FromProto(range.second));
-      });
-    }
+    NoteReplayed(plan_, catalog);
     next.catalog = catalog.current();
     return OkStatus();
   }

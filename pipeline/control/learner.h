@@ -25,6 +25,7 @@ class Learner {
         version_(state.version) {}
 
   LiveCatalog& catalog() { return catalog_; }
+  ControlLog::State state() const { return control_.state(); }
 
   // Returns a version of the control topic that has all that was learned so
   // far. Aborted means that another node has used an ID for something else, and

@@ -19,6 +19,13 @@ Status ApplyDeclarations(const Declarations& declarations, int64_t now,
                          Manifest& manifest) {
   WEIR_ASSIGN_OR_RETURN(Catalog catalog,
                         Declare(*manifest.progress.catalog, declarations));
+  for (Source& source : catalog.sources) {
+    source.has_format1_rows &= std::ranges::any_of(
+        manifest.progress.partitions, [&](const auto& entry) {
+          return SourceOf(entry.first) == source.id &&
+                 entry.second.next_offset > 0;
+        });
+  }
   ReopenExpired(*manifest.progress.catalog, catalog, manifest);
   for (const std::string& change : DescribeConfigChanges(
            *manifest.progress.catalog, catalog, manifest.segments, now))

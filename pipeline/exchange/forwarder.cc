@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "pipeline/memory/delete_filter.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
 #include "storage/cluster/placement.h"
@@ -108,6 +109,12 @@ void Forwarder::Split(const Resource& resource, const RowBatch& batch,
     writers_[shard].AddRows(batch, rows, numbers_);
     rows.clear();
   }
+}
+
+Status Forwarder::Take(Chunk chunk) {
+  if (!chunk.key_aliases.empty())
+    ApplyDeletesByKey(learner_.state()->Deletes(), *catalog().current(), chunk);
+  return Forward(chunk);
 }
 
 Status Forwarder::Forward(const Chunk& chunk) {

@@ -58,7 +58,7 @@ class Forwarder final : public Intake {
     return options_.reads == nullptr || options_.reads->contains(partition);
   }
   Status AwaitSchemas(const Record& record) override;
-  Status Take(Chunk chunk) override { return Forward(chunk); }
+  Status Take(Chunk chunk) override;
   Status Forward(const Chunk& chunk);
   Partitions partitions() const override;
   void ChangePartition(

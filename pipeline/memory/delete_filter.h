@@ -18,6 +18,11 @@ namespace weir {
 ChangedTimes ApplyDeletes(const Tombstones& tombstones, const Catalog& catalog,
                           Chunk& chunk, std::string_view from_group = {});
 
+// The part of ApplyDeletes() that needs the chunk's key aliases, for a node
+// that sends the rows on without those.
+void ApplyDeletesByKey(const Tombstones& tombstones, const Catalog& catalog,
+                       Chunk& chunk, std::string_view from_group = {});
+
 // Applies the deletes of `group` that cover imports to a chunk of the import
 // into `lane`. Returns how many rows it has left out.
 size_t ApplyDeletesToImport(const Tombstones& tombstones,

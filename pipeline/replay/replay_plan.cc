@@ -168,6 +168,13 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
   const std::shared_ptr<const Catalog> catalog = surveyor.catalog.current();
   const Group* const group = catalog->FindGroup(plan.source.group);
   const bool of_properties = group != nullptr && group->kind == Kind::kProperty;
+  plan.is_whole =
+      !plan.backfill &&
+      (!request.has_partition() ||
+       std::ranges::none_of(read, [&](const auto& entry) {
+         return SourceOf(entry.first) == SourceOf(partitions[0].lane) &&
+                entry.first != partitions[0].lane;
+       }));
   bool reachable = false;
   for (size_t i = 0; i < partitions.size(); ++i) {
     const SourcePartition& one = partitions[i];
@@ -212,6 +219,9 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
                                "; the rest is left to the ingester"));
       end = before.next_offset;
     }
+    plan.is_whole &= from <= std::max(before.first_offset,
+                                      one.held.value_or(OffsetRange{}).first) &&
+                     end >= before.next_offset;
     plan.ranges.push_back(
         {one.partition, one.lane, {from, std::max(from, end) - 1}, before});
   }
@@ -235,6 +245,20 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
 }
 
 }  // namespace
+
+void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog) {
+  for (const ReplayRange& range : plan.ranges) {
+    const uint32_t id = SourceOf(range.lane);
+    if (plan.backfill && !range.offsets.empty()) {
+      catalog.ChangeSource(id, [&](Source& source) {
+        source.backfills[plan.source.group][range.lane].Add(range.offsets);
+      });
+    }
+    if (plan.is_whole && catalog.current()->FindSource(id)->has_format1_rows)
+      catalog.ChangeSource(
+          id, [](Source& source) { source.has_format1_rows = false; });
+  }
+}
 
 StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
                                 const Surveyor& surveyor,

@@ -35,7 +35,12 @@ struct ReplayPlan {
   bool backfill = false;
   std::vector<ReplayRange> ranges;
   std::vector<std::string> notes;
+  // It reads all that the log has of the stored rows, into their own group.
+  bool is_whole = false;
 };
+
+// Notes in the catalog that the plan has been carried out.
+void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog);
 
 // Turns a request into offsets, or says why the log cannot give them. A replay
 // ends at what `read` has, and leaves later records to the ingester. It is

@@ -5,6 +5,7 @@
 
 #include "pipeline/memory/delete_filter.h"
 #include "pipeline/replay/range_reader.h"
+#include "storage/base/text.h"
 #include "storage/base/worker_pool.h"
 
 namespace weir {
@@ -42,10 +43,16 @@ class Worker {
 
  private:
   Status Take(Chunk chunk) {
-    WEIR_RETURN_IF_ERROR(options_.decoded(chunk));
     catalog_ = options_.catalog.current();
-    ApplyDeletes(options_.manifest.tombstones, *catalog_, chunk,
-                 plan_.backfill ? plan_.own_group : "");
+    for (const KeyAlias& alias : chunk.key_aliases) {
+      if (catalog_->FindSource(SourceOf(alias.lane))->has_format1_rows)
+        result.rekeyed.emplace(alias.resource, alias.column);
+    }
+    const std::string from_group = plan_.backfill ? plan_.own_group : "";
+    ApplyDeletesByKey(options_.manifest.tombstones, *catalog_, chunk,
+                      from_group);
+    WEIR_RETURN_IF_ERROR(options_.decoded(chunk));
+    ApplyDeletes(options_.manifest.tombstones, *catalog_, chunk, from_group);
     WEIR_RETURN_IF_ERROR(options_.admit(chunk));
     Count(chunk);
     for (DeadLetter& letter : chunk.dead_letters)
@@ -129,6 +136,21 @@ Status RunOnThreads(std::deque<Worker>& workers, int64_t total,
 
 }  // namespace
 
+Status Reread::CheckDeletesSince(const Tombstones& before,
+                                 const Tombstones& now) const {
+  for (const auto& [id, tombstone] : now) {
+    if (before.contains(id)) continue;
+    for (const ColumnSpec& column : tombstone->schema.columns) {
+      if (rekeyed.contains({tombstone->schema.id, column.id}))
+        return Unavailable(
+            "a delete by ", Quote(column.name),
+            " came while the replay was decoding the keys of that column anew, "
+            "so the replay changed nothing; run it again");
+    }
+  }
+  return OkStatus();
+}
+
 StatusOr<Reread> RereadFrom(const ReplayPlan& plan,
                             const RereadOptions& options,
                             const ChunkSupply& read) {
@@ -162,6 +184,7 @@ StatusOr<Reread> RereadRanges(const ReplayPlan& plan,
     all.read.offsets.merge(worker.result.read.offsets);
     all.tallies.merge(worker.result.tallies);
     all.filled.merge(worker.result.filled);
+    all.rekeyed.merge(worker.result.rekeyed);
   }
   return all;
 }

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include <utility>
 #include "pipeline/admin/progress.h"
 #include "pipeline/memory/held_chunk.h"
 #include "pipeline/memory/memory_budget.h"
@@ -29,7 +30,8 @@ struct RereadOptions {
   std::function<Status(const ChunkList&)> store = [](const ChunkList&) {
     return OkStatus();
   };
-  // Called from those threads too, with each chunk as it was decoded.
+  // Called from those threads too, with each chunk before the deletes
+  // that a replica can apply by itself.
   std::function<Status(const Chunk&)> decoded = [](const Chunk&) {
     return OkStatus();
   };
@@ -42,6 +44,14 @@ struct Reread {
   Tallies tallies;
   // The groups that got rows.
   std::set<std::string> filled;
+  // The columns whose rows of format version 1 get other values from their
+  // keys.
+  std::set<std::pair<ResourceId, ColumnId>> rekeyed;
+
+  // An error if a delete that is in `now` but not in `before` tests one of
+  // those columns. It has come too late to see the keys as they were stored.
+  Status CheckDeletesSince(const Tombstones& before,
+                           const Tombstones& now) const;
 };
 
 // Decodes the plan's ranges under today's config.

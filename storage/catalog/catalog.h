@@ -10,6 +10,7 @@
 #include <ranges>
 #include "storage/base/status.h"
 #include "storage/base/time_set.h"
+#include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/catalog/rule.h"
 #include "storage/catalog/schema.h"
@@ -71,6 +72,11 @@ struct Source {
   // It was first read under format version 1, which took a record's key as a
   // property's ID without decoding it.
   bool has_raw_keys = false;
+  // It may have rows that format version 1 decoded, and that no replay from the
+  // log's start has read again.
+  bool has_format1_rows = false;
+  // One entry for each property that it fills.
+  std::vector<PropertyIds> property_ids;
 };
 
 // Every schema of a data directory. Once shared it does not change: a change

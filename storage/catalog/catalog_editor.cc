@@ -189,6 +189,7 @@ void CatalogEditor::SetSources(const std::vector<Source>& declared) {
     if (source.retired) continue;
     merging_changed_ |= source.merges_fields != reader->merges_fields;
     source.merges_fields = reader->merges_fields;
+    source.property_ids = reader->property_ids;
   }
   for (const Source& source : declared) {
     if (catalog_.FindSource(source.topic) != nullptr) continue;

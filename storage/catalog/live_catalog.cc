@@ -141,6 +141,7 @@ Source LiveCatalog::SourceFor(const std::string& declared,
   next->sources.push_back({static_cast<uint32_t>(next->sources.size() + 1),
                            NameFor(pattern, topic), topic, pattern.log,
                            pattern.merges_fields});
+  next->sources.back().property_ids = pattern.property_ids;
   catalog_ = std::move(next);
   return catalog_->sources.back();
 }

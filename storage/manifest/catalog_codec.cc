@@ -165,6 +165,19 @@ static Schema FromProto(const v1::Schema& stored) {
            {stored.in_force().first(), stored.in_force().last()}}};
 }
 
+void ToProto(const PropertyIds& ids, v1::Source::PropertyIds& out) {
+  out.set_group(ids.group);
+  out.set_property(ids.property);
+  out.set_path(ids.path);
+  out.set_key_forms(ids.key_forms);
+  out.set_each(ids.each);
+}
+
+PropertyIds FromProto(const v1::Source::PropertyIds& stored) {
+  return {stored.group(), stored.property(), stored.path(), stored.key_forms(),
+          stored.each()};
+}
+
 void ToProto(const Catalog& catalog, v1::Catalog& out) {
   out.set_next_id(catalog.next_id);
   for (const Group& group : catalog.groups) {
@@ -194,6 +207,9 @@ void ToProto(const Catalog& catalog, v1::Catalog& out) {
     stored.set_retired(source.retired);
     stored.set_started(source.started);
     stored.set_decodes_keys(!source.has_raw_keys);
+    stored.set_rows_are_current(!source.has_format1_rows);
+    for (const PropertyIds& ids : source.property_ids)
+      ToProto(ids, *stored.add_property_ids());
     for (const auto& [group, lanes] : source.backfills) {
       for (const auto& [lane, offsets] : lanes) {
         v1::Source::Backfill& backfill = *stored.add_backfills();
@@ -234,7 +250,10 @@ Catalog FromProto(const v1::Catalog& stored) {
                                source.retired(),
                                source.started(),
                                {},
-                               !source.decodes_keys()});
+                               !source.decodes_keys(),
+                               !source.rows_are_current()});
+    for (const v1::Source::PropertyIds& ids : source.property_ids())
+      catalog.sources.back().property_ids.push_back(FromProto(ids));
     for (const v1::Source::Backfill& backfill : source.backfills())
       catalog.sources.back().backfills[backfill.group()][backfill.lane()] =
           FromProto(backfill.offsets());

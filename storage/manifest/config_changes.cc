@@ -131,6 +131,27 @@ void DescribeSources(const Catalog& before, const Catalog& after,
   }
 }
 
+void DescribePropertyIds(const Source& before, const Source& after,
+                         Sentences& out) {
+  // A pattern has an entry for each of its topics too.
+  if (IsTopicPattern(before.topic)) return;
+  for (const PropertyIds& old : before.property_ids) {
+    const auto now = std::ranges::find_if(
+        after.property_ids,
+        [&](const PropertyIds& ids) { return ids.IsOfSameProperty(old); });
+    if (now == after.property_ids.end() ||
+        std::ranges::count(after.property_ids, old) > 0)
+      continue;
+    out.push_back(Cat(
+        "property ", Quote(old.property), " of group ", Quote(old.group),
+        " now takes its IDs from ", now->Describe(), ", and no longer from ",
+        old.Describe(),
+        ". Updates and deletions may miss the rows that are stored under the "
+        "old IDs, until you run `weir replay --topic ",
+        ShellWord(before.topic), " --from earliest`"));
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> DescribeConfigChanges(const Catalog& before,
@@ -148,6 +169,8 @@ std::vector<std::string> DescribeConfigChanges(const Catalog& before,
   }
   DescribeUndeclared(before, after, sentences);
   DescribeSources(before, after, sentences);
+  for (const Source& old : before.sources)
+    DescribePropertyIds(old, *after.FindSource(old.id), sentences);
   return sentences;
 }
 

@@ -137,9 +137,26 @@ bool Filter::Accepts(ValueRef value, bool mixed_types) const {
         return !element.is_null() &&
                MatchesDigests(element, values, mixed_types);
       });
+    case Op::kOfKey:
+    case Op::kOfKeyDigests: {
+      const auto is_operand = [&](ValueRef text) {
+        return op == Op::kOfKey ? IsAmong(text, values, mixed_types)
+                                : MatchesDigests(text, values, mixed_types);
+      };
+      return value.type == Type::kString &&
+             (is_operand(value) ||
+              is_operand(ValueRef::String(KeyOfElement(value.bytes))));
+    }
     default:
       return false;
   }
+}
+
+std::string_view KeyOfElement(std::string_view id) {
+  const size_t slash = id.find_last_not_of("0123456789");
+  return slash != id.npos && slash + 1 < id.size() && id[slash] == '/'
+             ? id.substr(0, slash)
+             : id;
 }
 
 void Filter::KeepBoundNumeric() {

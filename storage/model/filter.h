@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
 #include "storage/model/analyzer.h"
 #include "storage/model/value.h"
 
@@ -49,6 +50,10 @@ struct Filter {
     // digests. See value_digest.h.
     kInDigests = 18,
     kHavingDigests = 19,
+    // Text that is the one value, alone or followed by a slash and a number.
+    // Those are the IDs that `each` gives the elements of a key.
+    kOfKey = 20,
+    kOfKeyDigests = 21,
   };
 
   Op op = Op::kAnd;
@@ -84,6 +89,9 @@ struct Filter {
 
   bool operator==(const Filter&) const = default;
 };
+
+// KEY for the ID `KEY/N` of an element. Any other ID is returned whole.
+std::string_view KeyOfElement(std::string_view id);
 
 }  // namespace weir
 

@@ -8,7 +8,12 @@ namespace weir {
 
 namespace {
 
-// Returns whether it covers any, by origin and time.
+bool IsEntityTag(const ColumnSpec& column) {
+  return column.role == Role::kEntity;
+}
+
+}  // namespace
+
 bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
                    Buffer<uint8_t>& covered) {
   covered.resize(rows.size());
@@ -18,12 +23,6 @@ bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
   }
   return std::ranges::count(covered, 1) > 0;
 }
-
-bool IsEntityTag(const ColumnSpec& column) {
-  return column.role == Role::kEntity;
-}
-
-}  // namespace
 
 void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows) {
   for (size_t row = 0; row < rows.size(); ++row) {
@@ -43,6 +42,11 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
     return;
   }
   ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
+  RemoveMatches(tombstone, schema, deleted, rows);
+}
+
+void RemoveMatches(const Tombstone& tombstone, const Resource& schema,
+                   Buffer<uint8_t>& deleted, RowBatch& rows) {
   if (!schema.appends() && !tombstone.TakesWholePoints(schema))
     return MarkDeleted(deleted, rows);
   // Without its marker, the rows that a record has replaced would show again.

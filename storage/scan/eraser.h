@@ -15,6 +15,11 @@ namespace weir {
 // values.
 void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows);
 
+// Sets `covered` to whether the tombstone covers each row, by its origin and
+// time alone. Returns whether it covers any.
+bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
+                   Buffer<uint8_t>& covered);
+
 // Takes out of `rows` what a delete covers. `schema` comes from
 // SchemaForFilter().
 //
@@ -24,6 +29,10 @@ void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows);
 // origins, and owns its strings.
 void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
                  SeriesKeys& keys, RowBatch& rows);
+
+// The second half of that, for the rows whose entry in `deleted` is not 0.
+void RemoveMatches(const Tombstone& tombstone, const Resource& schema,
+                   Buffer<uint8_t>& deleted, RowBatch& rows);
 
 // Applies the tombstones of one part to its blocks of one resource.
 class Eraser {
