@@ -146,7 +146,7 @@ TEST_F(PropertyTest, ARecordWithoutAnIdIsADeadLetter) {
   EXPECT_THAT(node_.DeadLetters(),
               ElementsAre(HasSubstr("has no ID"),
                           HasSubstr("neither a key nor a value"),
-                          HasSubstr("not UTF-8")));
+                          HasSubstr("is not text")));
 }
 
 }  // namespace
