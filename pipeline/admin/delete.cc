@@ -4,6 +4,7 @@
 #include "pipeline/source/continuity.h"
 #include "storage/base/counted.h"
 #include "storage/base/text.h"
+#include "storage/catalog/property.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -32,6 +33,22 @@ StatusOr<Filter> ConditionOn(const Resource& resource, const std::string& tag,
   return Filter{IsArray(column.type) ? Filter::Op::kHaving : Filter::Op::kIn,
                 tag,
                 {value}};
+}
+
+// Notes how the sources make the IDs that `condition` tests, and lets a key
+// stand for its elements if they have IDs of the form `KEY/N`.
+void AimAtIds(const Catalog& catalog, const Resource& property,
+              Filter& condition, Tombstone& tombstone) {
+  for (const Source& source : catalog.sources) {
+    for (const PropertyIds& ids : source.property_ids) {
+      if (ids.property != property.name ||
+          (ids.group != property.group &&
+           !source.backfills.contains(property.group)))
+        continue;
+      tombstone.property_ids[source.id] = ids;
+      if (!ids.each.empty()) condition.op = Filter::Op::kOfKey;
+    }
+  }
 }
 
 // A delete tests each stored row alone. It would miss a row that only keeps the
@@ -108,8 +125,10 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
   if (tombstone.times.empty())
     return InvalidArgument("--to must lie after --from");
   for (const auto& [tag, text] : request.where()) {
-    WEIR_ASSIGN_OR_RETURN(tombstone.filter.children.emplace_back(),
-                          ConditionOn(*resource, tag, text));
+    WEIR_ASSIGN_OR_RETURN(Filter condition, ConditionOn(*resource, tag, text));
+    if (resource->kind == Kind::kProperty && tag == kPropertyId)
+      AimAtIds(catalog, *resource, condition, tombstone);
+    tombstone.filter.children.push_back(std::move(condition));
   }
   tombstone.schema = SchemaForFilter(*resource, tombstone.filter);
   WEIR_RETURN_IF_ERROR(CheckSparesKeptValues(tombstone, read));

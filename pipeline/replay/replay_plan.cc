@@ -93,6 +93,22 @@ Status CheckDelete(const Tombstone& tombstone, const Catalog& catalog,
   return OkStatus();
 }
 
+// A delete by a property's ID must find the same keys under today's IDs.
+Status CheckIds(const Tombstone& tombstone, const Source& source) {
+  const auto then = tombstone.property_ids.find(source.id);
+  if (then == tombstone.property_ids.end() ||
+      std::ranges::count(source.property_ids, then->second) > 0)
+    return OkStatus();
+  for (const PropertyIds& now : source.property_ids) {
+    if (now.IsOfSameProperty(then->second) && then->second.AreLostIn(now))
+      return FailedPrecondition(
+          "their IDs came from ", then->second.Describe(),
+          ", and now come from ", now.Describe(),
+          "; change the source back, or replay from that offset");
+  }
+  return OkStatus();
+}
+
 Status HonourDeletes(const Tombstones& tombstones, const Catalog& catalog,
                      ReplayPlan& plan) {
   for (const auto& [id, tombstone] : tombstones) {
@@ -105,10 +121,13 @@ Status HonourDeletes(const Tombstones& tombstones, const Catalog& catalog,
       if (covered == tombstone->offsets.end() ||
           !covered->second.span().Overlaps(range.offsets))
         continue;
+      Status status = CheckDelete(*tombstone, catalog, plan);
+      status.Update(
+          CheckIds(*tombstone, *catalog.FindSource(SourceOf(range.lane))));
       WEIR_RETURN_IF_ERROR(Annotate(
-          CheckDelete(*tombstone, catalog, plan), "rows of ",
-          SchemaKey::Of(then).Describe(), " were deleted before offset ",
-          covered->second.span().last + 1, " of ", range.partition.ToString(),
+          status, "rows of ", SchemaKey::Of(then).Describe(),
+          " were deleted before offset ", covered->second.span().last + 1,
+          " of ", range.partition.ToString(),
           ", and a replay from before there would bring them back"));
     }
   }

@@ -204,6 +204,8 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
   Engine::Transaction transaction(engine_);
   const std::shared_ptr<const Manifest> manifest = engine_.committed();
   WEIR_RETURN_IF_ERROR(staging_->Check(*manifest));
+  WEIR_RETURN_IF_ERROR(
+      reread.CheckDeletesSince(began_.tombstones, manifest->tombstones));
   DeadLetterEditor& letters = transaction.dead_letters();
   letters.Rewrite(
       [&](const DeadLetterFile& file) { return target.MayHold(file); },
@@ -251,25 +253,19 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
   engine_.memtable().Invalidate(changed);
   for (const ResourceId id : truncated) engine_.memtable().InvalidateAll(id);
   for (ReplayRange range : plan.ranges) {
-    if (range.offsets.empty()) continue;
+    if (range.offsets.empty() || plan.backfill) continue;
     // A delete during the replay has changed the paths in the totals.
     for (const auto& [id, tombstone] : manifest->tombstones) {
       RedactFieldPaths(*tombstone, *catalog, range.lane, range.before.unmapped);
       RedactFieldPaths(*tombstone, *catalog, range.lane,
                        reread.tallies[range.lane].unmapped);
     }
-    if (plan.backfill) {
-      engine_.catalog().ChangeSource(SourceOf(range.lane), [&](Source& source) {
-        source.backfills[plan.source.group][range.lane].Add(range.offsets);
-      });
-    } else {
-      engine_.memtable().ChangePartition(
-          range.lane, [&](PartitionProgress& progress) {
-            Recount(range, reread.tallies[range.lane], plan.one_group,
-                    progress);
-          });
-    }
+    engine_.memtable().ChangePartition(
+        range.lane, [&](PartitionProgress& progress) {
+          Recount(range, reread.tallies[range.lane], plan.one_group, progress);
+        });
   }
+  NoteReplayed(plan, engine_.catalog());
 
   SegmentList added = staging_->parts();
   for (const auto& [id, tombstone] : manifest->tombstones) {

@@ -203,6 +203,8 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
   for (const Value& text : tombstone.texts) ToProto(text, *out.add_texts());
   out.set_covers_imports(tombstone.covers_imports);
   out.set_reconciles(tombstone.reconciles);
+  for (const auto& [source, ids] : tombstone.property_ids)
+    ToProto(ids, (*out.mutable_property_ids())[source]);
 }
 
 StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
@@ -219,6 +221,8 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
     tombstone.texts.push_back(FromProto(text));
   tombstone.covers_imports = stored.covers_imports();
   tombstone.reconciles = stored.reconciles();
+  for (const auto& [source, ids] : stored.property_ids())
+    tombstone.property_ids[source] = FromProto(ids);
   // Format 1 has the values of a delete as they were typed.
   if (tombstone.texts.empty() && !tombstone.filter.is_trivial())
     tombstone.PrepareDelete();

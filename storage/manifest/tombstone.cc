@@ -13,16 +13,21 @@ Tombstone Tombstone::Clone() const {
                     shard, shards, version, texts, covers_imports, reconciles};
   copy.sources_of_any_group = sources_of_any_group;
   copy.texts_erased = texts_erased;
+  copy.property_ids = property_ids;
   for (const auto& [lane, set] : offsets)
     copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
   return copy;
 }
 
 void Tombstone::PrepareDelete() {
+  using Op = Filter::Op;
+  static const std::map<Op, Op> kDigestOps = {{Op::kIn, Op::kInDigests},
+                                              {Op::kHaving, Op::kHavingDigests},
+                                              {Op::kOfKey, Op::kOfKeyDigests}};
   covers_imports = schema.kind == Kind::kMeasure;
   for (Filter& condition : filter.children) {
-    if (condition.op != Filter::Op::kIn && condition.op != Filter::Op::kHaving)
-      continue;
+    const auto digested = kDigestOps.find(condition.op);
+    if (digested == kDigestOps.end()) continue;
     // Each of these conditions has one value, and perhaps a null beside it.
     for (const Value& operand : std::exchange(condition.values, {})) {
       for (Value& digest : DigestsOfOperand(operand))
@@ -30,8 +35,7 @@ void Tombstone::PrepareDelete() {
       if (std::optional<Value> text = DigestOfText(operand.bytes))
         texts.push_back(*std::move(text));
     }
-    condition.op = condition.op == Filter::Op::kIn ? Filter::Op::kInDigests
-                                                   : Filter::Op::kHavingDigests;
+    condition.op = digested->second;
   }
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 
+#include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/model/filter.h"
 #include "storage/part/part_info.h"
@@ -43,6 +44,8 @@ struct Tombstone {
   std::vector<uint32_t> sources_of_any_group;
   // No dead letter or name of an unmapped field holds its values any more.
   bool texts_erased = false;
+  // Of a delete by a property's ID: how each source made the IDs then.
+  std::map<uint32_t, PropertyIds> property_ids;
 
   // Readies an operator's delete for being stored. The values of its filter
   // become digests that match the same rows, so that no file holds them, and it
