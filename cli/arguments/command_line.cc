@@ -121,7 +121,8 @@ class CommandDeclarer {
           {"kind", "KIND",
            "stream to keep every record of a keyed topic, or property to keep "
            "the last of each key"},
-          {"key", "TYPE", "text, int32, int64, json, avro or protobuf"},
+          {"key", "TYPE",
+           "text, int32, int64, uuid, hex, json, avro or protobuf"},
           {"date_order", "ORDER",
            "dmy, mdy or ymd, for dates such as 01/02/2026"},
           {"decimal", "MARK", "point or comma, for numbers such as 1,234"},

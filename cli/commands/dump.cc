@@ -73,6 +73,8 @@ v1::Table ToTable(const Catalog& catalog, const Rows& rows) {
 
   const RowBatch& batch = rows.batch;
   for (size_t i = 0; i < batch.size(); ++i) {
+    // A record marker has no entity or ID, and stands for no single row.
+    if (IsMarker(batch.places[i])) continue;
     v1::Table::Row& row = *table.add_rows();
     AddCell(row, {Type::kTimestamp, batch.times[i]});
     for (NamedColumn& column : columns) AddCell(row, column.At(i));

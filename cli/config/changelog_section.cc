@@ -7,8 +7,8 @@ namespace {
 
 KeyType ReadKeyType(const Setting& setting, size_t choices) {
   if (!setting.present()) return KeyType::kUnset;
-  std::vector<std::string> names = {"text", "int32", "int64",
-                                    "json", "avro",  "protobuf"};
+  std::vector<std::string> names = {"text", "int32", "int64", "uuid",
+                                    "hex",  "json",  "avro",  "protobuf"};
   names.resize(std::min(choices, names.size()));
   return static_cast<KeyType>(setting.Choice(names, 0) + 1);
 }
@@ -43,8 +43,8 @@ void WarnOfUndeletableRows(const Setting& setting, const Mapping& mapping,
 
 void ReadChangelog(const Setting& setting, SourceConfig& source,
                    Declarations& declared) {
-  // Text and the two integers need no reader of fields.
-  constexpr size_t kRawTypes = 3;
+  // The types up to `hex` need no reader of fields.
+  constexpr auto kRawTypes = static_cast<size_t>(KeyType::kHex);
   source.key =
       ReadKeyType(setting["key"], source.maps_fields() ? SIZE_MAX : kRawTypes);
   if (source.key >= KeyType::kAvro && source.registry == nullptr)

@@ -16,6 +16,7 @@
 #include "ingest/text/written_value.h"
 #include "storage/base/status.h"
 #include "storage/base/text.h"
+#include "storage/base/time.h"
 
 namespace weir {
 namespace {
@@ -62,6 +63,56 @@ bool HasFraction(const Cell& cell, const TextStyle& style) {
          cell.value.bytes.find(mark) != std::string_view::npos;
 }
 
+// Whether it is like 12E3. No program writes a number so, but many codes and
+// hashes are.
+bool IsCodeWithE(std::string_view text) {
+  text = Trim(text);
+  const size_t e = text.find_first_not_of("0123456789");
+  return e != text.npos && (text[e] == 'E' || (text[e] == 'e' && e > 1)) &&
+         std::ranges::all_of(text.substr(e + 1), IsDigit);
+}
+
+// Whether the field has values that would convert to a float, but are names.
+// No float tells long IDs apart, or version 1.1 from 1.10.
+bool HasLabels(const FieldProfile& field) {
+  const std::string name = SnakeCase(field.path);
+  const auto is_label = [&](const Cell& cell) {
+    const std::string_view text = cell.value.bytes;
+    if (IsText(cell))
+      return NamesLabel(name) || (AsQuantity(name) <= 0 && IsCodeWithE(text));
+    return cell.form == Form::kBare && std::ranges::all_of(text, IsDigit) &&
+           !ParseUint(text);
+  };
+  // Without any number beside it, "Inf" is a word.
+  const auto is_word = [](const Cell& cell) {
+    return IsText(cell) && std::ranges::none_of(cell.value.bytes, IsDigit);
+  };
+  return std::ranges::any_of(field.values, is_label) || All(field, is_word);
+}
+
+// Whether the field is a code such as +45 or "555 123 456", of whose text an
+// integer would lose a part.
+bool IsCodeWithPunctuation(const FieldProfile& field) {
+  return NamesLabel(SnakeCase(field.path)) && !All(field, [](const Cell& cell) {
+           const std::string_view text = Trim(cell.value.bytes);
+           return std::ranges::all_of(text.substr(text.starts_with('-')),
+                                      IsDigit);
+         });
+}
+
+// Only `true` and `false` say so alone. NO is also Norway, `ja` Japanese and ON
+// Ontario, so any other word needs its own opposite beside it.
+bool IsPlainlyBool(const FieldProfile& field) {
+  std::set<std::string> words;
+  for (const Cell& cell : field.values) {
+    if (cell.value.type == Type::kBool || IsBlank(cell)) continue;
+    const std::string word = Lowercase(Trim(cell.value.bytes));
+    if (word != "true" && word != "false") words.insert(word);
+  }
+  return words.empty() || (words.size() == 2 && !ParseFloat(*words.begin()) &&
+                           AreOppositeWords(*words.begin(), *words.rbegin()));
+}
+
 Type TypeOf(const FieldProfile& field, const TextStyle& style) {
   const auto all = [&](Type type) {
     return All(field,
@@ -73,26 +124,15 @@ Type TypeOf(const FieldProfile& field, const TextStyle& style) {
         return cell.value.type == Type::kBinary;
       }))
     return all(Type::kBinary) ? Type::kBinary : Type::kNull;
-  if (std::ranges::none_of(field.values, [&](const Cell& cell) {
+  if (!IsCodeWithPunctuation(field) &&
+      std::ranges::none_of(field.values, [&](const Cell& cell) {
         return !IsBlank(cell) && HasFraction(cell, style);
       })) {
     if (all(Type::kInt)) return Type::kInt;
     if (all(Type::kUint)) return Type::kUint;
   }
-  // No float tells long IDs apart, or version 1.1 from 1.10.
-  const bool has_labels =
-      std::ranges::any_of(field.values, [&](const Cell& cell) {
-        return IsText(cell)
-                   ? NamesLabel(SnakeCase(field.path))
-                   : cell.form == Form::kBare &&
-                         std::ranges::all_of(cell.value.bytes, IsDigit) &&
-                         !ParseUint(cell.value.bytes);
-      });
-  if (!has_labels && all(Type::kFloat)) return Type::kFloat;
-  // F and T, or N and Y, may well be names.
-  if (all(Type::kBool) &&
-      All(field, [](const Cell& cell) { return cell.value.bytes.size() != 1; }))
-    return Type::kBool;
+  if (!HasLabels(field) && all(Type::kFloat)) return Type::kFloat;
+  if (all(Type::kBool) && IsPlainlyBool(field)) return Type::kBool;
   return Type::kString;
 }
 
@@ -178,8 +218,47 @@ Status GuessDecimal(const Profile& profile, bool doubts_points,
              : InvalidArgument(doubtful);
 }
 
+// The times of the values that are dates in that order, and how many those are.
+std::pair<TimeRange, size_t> ReadDates(const FieldProfile& field,
+                                       TextStyle style, DateOrder order) {
+  style.date_order = order;
+  TimeRange span;
+  size_t count = 0;
+  for (const Cell& cell : field.values) {
+    const StatusOr<int64_t> time = TimeFromWriting(cell.value.bytes, style);
+    if (!time.ok()) continue;
+    span.Extend({*time, *time});
+    ++count;
+  }
+  return {span, count};
+}
+
+// Whether dates such as 26/01/13, which fit with the day first, may as well
+// have the year first.
+bool MayHaveYearFirst(const FieldProfile& field, const TextStyle& style) {
+  const auto [by_day, day_count] =
+      ReadDates(field, style, DateOrder::kDayFirst);
+  const auto [by_year, year_count] =
+      ReadDates(field, style, DateOrder::kYearFirst);
+  // Dates with points need no setting, and years of four digits show their
+  // place.
+  if (year_count < day_count ||
+      (by_year.first == by_day.first && by_year.last == by_day.last) ||
+      ReadDates(field, style, DateOrder::kUnset).second == day_count)
+    return false;
+  // Days that are taken for years scatter the dates into the past or the
+  // future.
+  const bool scatters =
+      Int128{by_year.last} - by_year.first > Int128{by_day.last} - by_day.first;
+  const int64_t now = NowNanos();
+  const bool is_remote =
+      by_year.last <= by_day.last || (by_year.last > now && by_day.last <= now);
+  return !(scatters && is_remote);
+}
+
 void GuessDateOrder(const Profile& profile, TextStyle& style) {
   std::set<DateOrder> shown;
+  bool is_settled = false;
   for (const FieldProfile& field : profile.fields()) {
     if (field.values.empty() || !IsText(field.values[0])) continue;
     std::map<DateOrder, size_t> fitting;
@@ -200,11 +279,14 @@ void GuessDateOrder(const Profile& profile, TextStyle& style) {
     }
     const size_t day = fitting[DateOrder::kDayFirst];
     const size_t month = fitting[DateOrder::kMonthFirst];
-    if (day != month && std::max(day, month) + misses == field.values.size() &&
-        std::max(day, month) > misses)
-      shown.insert(day > month ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
+    if (day == month || std::max(day, month) + misses != field.values.size() ||
+        std::max(day, month) <= misses)
+      continue;
+    shown.insert(day > month ? DateOrder::kDayFirst : DateOrder::kMonthFirst);
+    // A second number that is no month rules out the year first, too.
+    is_settled |= month > day || !MayHaveYearFirst(field, style);
   }
-  if (shown.size() == 1) style.date_order = *shown.begin();
+  if (shown.size() == 1 && is_settled) style.date_order = *shown.begin();
 }
 
 }  // namespace
@@ -215,6 +297,34 @@ Status GuessStyle(const Profile& profile, bool doubts_points,
   return style.decimal == DecimalMark::kUnset
              ? GuessDecimal(profile, doubts_points, style)
              : OkStatus();
+}
+
+Status CheckForThousandsPoints(const ColumnGuess& column,
+                               std::vector<std::string>& warnings) {
+  if (column.type != Type::kFloat || column.field == nullptr) return OkStatus();
+  std::string_view example;
+  bool has_whole = false;
+  for (const Cell& cell : column.field->values) {
+    const std::string_view text = Trim(cell.value.bytes);
+    if (IsBlank(cell) || text == "0") continue;
+    if (const std::optional<int64_t> whole = ParseInt(text);
+        whole && *whole > -1000 && *whole < 1000) {
+      has_whole = true;
+    } else if (!HasDoubtfulMark(text)) {
+      return OkStatus();
+    } else if (!example.ends_with('0')) {
+      example = text;
+    }
+  }
+  if (!has_whole || example.empty()) return OkStatus();
+  // A program that writes the fraction 12.500 also writes 999.000.
+  if (example.ends_with('0'))
+    return Annotate(PlainNumber(example, DecimalMark::kUnset).status(),
+                    Quote(column.path));
+  warnings.push_back(
+      Cat(Quote(column.path), " is read with a decimal point; if the point in ",
+          Quote(example), " separates thousands, set --decimal comma"));
+  return OkStatus();
 }
 
 void FindNumbers(const TextStyle& style, ColumnGuess& column) {

@@ -35,6 +35,11 @@ struct ColumnGuess {
 // With `doubts_points`, 1.234 alone leaves the mark open.
 Status GuessStyle(const Profile& profile, bool doubts_points, TextStyle& style);
 
+// For a column that has only numbers such as 1.234 and 999, whose points may
+// separate thousands. Gives an error where that is likely, and else a warning.
+Status CheckForThousandsPoints(const ColumnGuess& column,
+                               std::vector<std::string>& warnings);
+
 // Sets the column's `numbers`, if its type is numeric.
 void FindNumbers(const TextStyle& style, ColumnGuess& column);
 

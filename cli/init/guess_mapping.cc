@@ -162,6 +162,7 @@ class MappingGuesser {
       if (column.name == "time") column.name = "time_field";
     }
     WEIR_RETURN_IF_ERROR(CheckNoEncodedDecimals(rows_));
+    WEIR_RETURN_IF_ERROR(CheckDecimalPoints());
     WriteStyle();
     const auto all_rows =
         static_cast<size_t>(static_cast<double>(rows_.count) / sample.coverage);
@@ -301,6 +302,16 @@ class MappingGuesser {
     }
   }
 
+  // Spreadsheets write tabs with either decimal mark.
+  Status CheckDecimalPoints() {
+    if (style_.decimal != DecimalMark::kUnset || source_.delimiter == 0 ||
+        source_.delimiter == ',')
+      return OkStatus();
+    for (const ColumnGuess& column : rows_.columns)
+      WEIR_RETURN_IF_ERROR(CheckForThousandsPoints(column, draft_.warnings));
+    return OkStatus();
+  }
+
   void WriteStyle() {
     if (style_.decimal != source_.style.decimal)
       draft_.source.Set(
@@ -309,7 +320,7 @@ class MappingGuesser {
       draft_.source.Set(
           "date_order",
           style_.date_order == DateOrder::kDayFirst ? "dmy" : "mdy",
-          "only this order fits every date");
+          "the only plausible order of the sampled dates");
   }
 
   void Declare() {

@@ -11,6 +11,7 @@
 #include "cli/init/find_rows.h"
 #include "cli/init/naming.h"
 #include "cli/init/recognise.h"
+#include "ingest/map/record_key.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -40,13 +41,10 @@ size_t CountKeys(const InputSample& sample) {
   return keys.size();
 }
 
-// Whether no value at `path` is inserted twice, unless it was deleted between.
-// `changes` has the fields of Debezium's whole envelope.
-bool IsInsertedOnce(const Profile& changes, const std::string& path) {
-  const FieldProfile* const operation = changes.Find("op");
-  const FieldProfile* const after = changes.Find("after." + path);
-  const FieldProfile* const before = changes.Find("before." + path);
-  if (operation == nullptr || after == nullptr) return false;
+// Whether no ID is inserted twice, unless it was deleted between. `after` has
+// the ID of a new row, and `before`, which may be null, that of a deleted one.
+bool IsInsertedOnce(const FieldProfile& operation, const FieldProfile* after,
+                    const FieldProfile* before) {
   const auto text_at = [](const FieldProfile* field, size_t row) {
     if (field == nullptr || field->At(row) == 0) return std::string();
     const ValueRef& value = field->values[field->At(row) - 1].value;
@@ -54,8 +52,8 @@ bool IsInsertedOnce(const Profile& changes, const std::string& path) {
                value.type == Type::kString ? "" : Cat(value.number));
   };
   absl::flat_hash_set<std::string> inserted;
-  for (size_t row = 0; row < changes.rows(); ++row) {
-    const std::string op = text_at(operation, row);
+  for (size_t row = 0; row < operation.rows.size(); ++row) {
+    const std::string op = text_at(&operation, row);
     if (op == "t") inserted.clear();
     if (op == "d") inserted.erase(text_at(before, row));
     if ((op == "c" || op == "r") &&
@@ -63,6 +61,32 @@ bool IsInsertedOnce(const Profile& changes, const std::string& path) {
       return false;
   }
   return true;
+}
+
+// Whether the sample's changes show that the column alone names a row. Nothing
+// if they do not say which of them are inserts.
+StatusOr<std::optional<bool>> NamesOneRow(
+    const InputSample& sample, const Draft& draft,
+    const std::vector<ColumnGuess>& columns, const ColumnGuess& id) {
+  if (draft.source.Get("envelope") != "debezium") {
+    // ExtractNewRecordState may have added the operation to the row.
+    const auto operation =
+        std::ranges::find(columns, "__op", &ColumnGuess::path);
+    if (operation == columns.end()) return std::optional<bool>();
+    return std::optional(IsInsertedOnce(*operation->field, id.field, id.field));
+  }
+  WEIR_ASSIGN_OR_RETURN(const SourceConfig source, SourceOf(draft));
+  Draft whole = draft;
+  whole.source.Set("envelope", "connect");
+  if (!source.mapping.each.empty())
+    whole.source.Set("each", YamlText("after." + source.mapping.each));
+  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Profile> changes,
+                        Observe(sample, whole));
+  const FieldProfile* const operation = changes->Find("op");
+  const FieldProfile* const after = changes->Find("after." + id.path);
+  if (operation == nullptr || after == nullptr) return std::optional<bool>();
+  return std::optional(
+      IsInsertedOnce(*operation, after, changes->Find("before." + id.path)));
 }
 
 }  // namespace
@@ -103,11 +127,16 @@ StatusOr<std::string> GuessKeyType(const InputSample& sample,
   if (AllKeys(sample, IsPrintable)) return "text";
   if (all_have_size(sizeof(int32_t))) return "int32";
   if (all_have_size(sizeof(int64_t))) return "int64";
-  if (AllKeys(sample, IsValidUtf8)) return "text";
+  if (AllKeys(sample, [](std::string_view key) {
+        return CheckIsText(key, kKeySetting).ok();
+      }))
+    return "text";
+  if (all_have_size(kUuidBytes)) return "uuid";
   return FailedPrecondition(
       "the keys of ", sample.origin, ", such as ", Quote(last.key),
-      ", are neither UTF-8, integers nor of a registry's schema; name their "
-      "type with --key, or keep every record with --kind stream");
+      ", are neither text, integers, UUIDs nor of a registry's schema; make "
+      "IDs of their bytes with --key hex, or keep every record with --kind "
+      "stream");
 }
 
 bool AreKeyedEvents(const InputSample& sample,
@@ -128,15 +157,12 @@ bool AreKeyedEvents(const InputSample& sample,
 StatusOr<const ColumnGuess*> FindIdColumn(
     const InputSample& sample, const Draft& draft,
     const std::vector<ColumnGuess>& columns) {
-  const auto named_id = std::ranges::find(columns, "id", &ColumnGuess::name);
-  if (named_id != columns.end()) return &*named_id;
-  if (draft.source.Get("envelope") == "debezium" && !columns.empty() &&
-      columns[0].name.ends_with("id")) {
-    Draft whole = draft;
-    whole.source.Set("envelope", "connect");
-    WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Profile> changes,
-                          Observe(sample, whole));
-    if (IsInsertedOnce(*changes, columns[0].path)) return columns.data();
+  auto id = std::ranges::find(columns, "id", &ColumnGuess::name);
+  if (id == columns.end()) id = columns.begin();
+  if (id != columns.end() && id->name.ends_with("id")) {
+    WEIR_ASSIGN_OR_RETURN(const std::optional<bool> names_one_row,
+                          NamesOneRow(sample, draft, columns, *id));
+    if (names_one_row.value_or(id->name == "id")) return &*id;
   }
   return FailedPrecondition(
       "the records of ", sample.origin,

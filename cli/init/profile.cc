@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ingest/map/placeholder.h"
 #include "ingest/text/written_value.h"
 #include "storage/base/bytes.h"
 #include "storage/base/text.h"
@@ -24,7 +25,7 @@ void Profile::OnField(const std::string& path, const Cell& cell) {
   const auto [place, added] = places_.try_emplace(path, fields_.size());
   if (added) fields_.push_back({path});
   FieldProfile& field = fields_[place->second];
-  if (cell.is_null()) return;
+  if (cell.is_null() || IsPlaceholder(cell)) return;
   ++field.present;
   field.has_objects |= cell.form == Cell::Form::kObject;
   if (cell.form == Cell::Form::kObject) return;

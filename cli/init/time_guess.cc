@@ -152,6 +152,14 @@ std::string UnitName(int64_t unit_ns) {
 
 void FindTimes(const TextStyle& style, ColumnGuess& column) {
   const FieldProfile& field = *column.field;
+  // The version 1.2.10 is no day in February.
+  if (NamesLabel(SnakeCase(column.path)) &&
+      AsTime(SnakeCase(column.path)) <= 0 &&
+      std::ranges::none_of(field.values, [](const Cell& cell) {
+        return cell.unit_ns != 0 ||
+               cell.value.bytes.find(':') != std::string_view::npos;
+      }))
+    return;
   const TextStyle own_style = GuessSpelling(style, column);
   const size_t tolerated = ToleratedMisses(field.present);
   size_t misses = 0;

@@ -62,8 +62,8 @@ class BanyanDbDecoder final : public Decoder {
 
   StatusOr<ValueRef> IdOfKey() {
     key_bytes_.Rewind();
-    WEIR_ASSIGN_OR_RETURN(const Cell key,
-                          RawCell(record_->key, source_.key, kKeySetting));
+    WEIR_ASSIGN_OR_RETURN(const Cell key, RawCell(record_->key, source_.key,
+                                                  kKeySetting, key_bytes_));
     return KeyAsId(key, key_bytes_);
   }
 

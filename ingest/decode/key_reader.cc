@@ -57,8 +57,8 @@ Status KeyReader::ReadJson(std::string_view key) {
 
 Status KeyReader::ReadRaw(std::string_view key) {
   Field& field = mapper_.tree().key();
-  WEIR_ASSIGN_OR_RETURN(const Cell cell,
-                        RawCell(key, source_.key, kKeySetting));
+  WEIR_ASSIGN_OR_RETURN(
+      const Cell cell, RawCell(key, source_.key, kKeySetting, mapper_.arena()));
   if (cell.value.type == Type::kBinary) {
     if (mapper_.row().NeedsText(field))
       WEIR_RETURN_IF_ERROR(CheckIsText(key, kKeySetting));

@@ -85,7 +85,7 @@ void MappedDecoder::ShareHeader(Field& headers, std::string_view name,
   const auto type = source_.header_types.find(name);
   StatusOr<Cell> cell = Cell{ValueRef::Binary(bytes)};
   if (type != source_.header_types.end()) {
-    cell = RawCell(bytes, type->second, kSetting);
+    cell = RawCell(bytes, type->second, kSetting, mapper_.arena());
   } else if (mapper_.row().NeedsText(field)) {
     if (const Status text = CheckIsText(bytes, kSetting); !text.ok())
       cell = text;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "ingest/map/placeholder.h"
 #include "storage/base/cat.h"
 #include "storage/base/unicode.h"
 
@@ -157,6 +158,13 @@ Field& FieldTree::Child(Field& parent, std::string_view key) {
     child = &VariantOf(*exact->second);
   } else if (alike != proper.folded.end() && alike->second != nullptr) {
     child = &VariantOf(*alike->second);
+  } else if (key == kPlaceholder && has_room && !proper.name.empty()) {
+    child = &fields_.emplace_back();
+    child->name = proper.name;
+    child->placeholder_of = &proper;
+    child->is_each = proper.is_each;
+    child->in_element = proper.in_element;
+    child->in_after = proper.in_after;
   } else if (!named_elsewhere_.empty() &&
              named_elsewhere_.contains(
                  FoldName(parent.name.empty() ? Cat(key)

@@ -70,6 +70,9 @@ struct Field {
   Field* spelling_of = this;
   // Of Debezium's `before`: the same field of `after`.
   Field* on_delete = nullptr;
+  // Set for the one key that Debezium gives a map which it has left out as
+  // unchanged: the field of that map.
+  const Field* placeholder_of = nullptr;
   // It lies in Debezium's `after`.
   bool in_after = false;
   // It leads to the array of `each`, is that array, or lies in it.

@@ -3,6 +3,7 @@
 #include <absl/strings/escaping.h>
 #include <algorithm>
 #include <array>
+#include "ingest/text/text_value.h"
 #include "storage/base/text.h"
 
 namespace weir {
@@ -23,16 +24,17 @@ bool IsPlaceholderText(std::string_view text) {
 }
 
 bool IsByteOf(const Cell& item, char byte) {
-  return item.form == Cell::Form::kBare
-             ? ParseInt(item.value.bytes) == byte
-             : item.value.type == Type::kInt && item.value.number == byte;
+  if (item.form != Cell::Form::kTyped)
+    return ParseDecimalFloat(item.value.bytes) == byte;
+  if (item.value.type == Type::kFloat) return item.value.as_float() == byte;
+  return item.value.type == Type::kInt && item.value.number == byte;
 }
 
 }  // namespace
 
 bool IsPlaceholder(const Cell& cell) {
   if (cell.items == nullptr) return IsPlaceholderText(cell.value.bytes);
-  // An array of integers has one for each byte.
+  // An array of numbers has one for each byte.
   return (cell.items->size() == 1 &&
           IsPlaceholderText(cell.items->front().value.bytes)) ||
          std::ranges::equal(*cell.items, kPlaceholder, IsByteOf);

@@ -1,5 +1,6 @@
 #include "ingest/map/record_key.h"
 
+#include <absl/strings/escaping.h>
 #include <simdjson.h>
 #include <algorithm>
 #include "storage/base/bytes.h"
@@ -9,8 +10,17 @@
 namespace weir {
 
 StatusOr<Cell> RawCell(std::string_view bytes, KeyType type,
-                       std::string_view setting) {
+                       std::string_view setting, Arena& arena) {
   if (bytes.empty()) return Cell();
+  if (type == KeyType::kHex)
+    return Cell::Text(arena.Copy(absl::BytesToHexString(ToAbsl(bytes))));
+  if (type == KeyType::kUuid) {
+    if (bytes.size() != kUuidBytes)
+      return InvalidArgument(Quote(bytes), " has ", bytes.size(),
+                             " bytes, but ", setting, " is uuid, which has ",
+                             kUuidBytes);
+    return Cell::Text(arena.Copy(FormatUuid(bytes)));
+  }
   if (type != KeyType::kInt32 && type != KeyType::kInt64)
     return Cell{ValueRef::Binary(bytes)};
   const size_t size = type == KeyType::kInt32 ? 4 : 8;

@@ -14,18 +14,23 @@ enum class KeyType : uint8_t {
   kText,
   kInt32,
   kInt64,
+  kUuid,
+  kHex,
   kJson,
   kAvro,
   kProtobuf
 };
 
+inline constexpr size_t kUuidBytes = 16;
+
 // How messages name the setting that gives a key's type.
 inline constexpr std::string_view kKeySetting = "the source's `key`";
 
-// Reads bytes that have no structure: a big-endian integer, or else text. It is
-// null if `bytes` are empty. An error names `setting`.
+// Reads bytes that have no structure: a big-endian integer, a UUID, bytes to be
+// written in hexadecimal, or else text. It is null if `bytes` are empty. An
+// error names `setting`.
 StatusOr<Cell> RawCell(std::string_view bytes, KeyType type,
-                       std::string_view setting);
+                       std::string_view setting, Arena& arena);
 
 // An error that names `setting`, unless the bytes are UTF-8 without control
 // characters.

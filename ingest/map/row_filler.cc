@@ -246,15 +246,33 @@ void RowFiller::LeaveUnchanged(const Field& field) {
         Quote(field.name),
         " decides which rows the record gives, but the database has left it "
         "out as unchanged; set the table's REPLICA IDENTITY to FULL"));
-  if (mode_.when_flagged && !mode_.always && !field.columns.empty())
+  for (const ColumnId id : field.columns) LeaveUnchanged(field, id);
+  for (const auto& [name, child] : field.folded) {
+    if (child != nullptr) LeaveUnchanged(*child);
+  }
+}
+
+void RowFiller::LeaveUnchanged(const Field& field, ColumnId column) {
+  if (mode_.when_flagged && !mode_.always)
     return FailValue(InvalidArgument(
         Quote(field.name),
         " has Debezium's placeholder for an unchanged value; to keep the old "
         "value, set the source's `changelog` to true"));
-  unchanged_.insert(unchanged_.end(), field.columns.begin(),
-                    field.columns.end());
-  for (const auto& [name, child] : field.folded) {
-    if (child != nullptr) LeaveUnchanged(*child);
+  values_[column] = {};
+  unchanged_.push_back(column);
+}
+
+void RowFiller::LeaveLearnedUnchanged(const Field& object) {
+  // Another decoder, or an earlier run, may have learned them.
+  if (auto latest = catalog_.current()->FindResource(resource_->id);
+      latest != nullptr && latest->columns.size() > resource_->columns.size()) {
+    resource_ = std::move(latest);
+    values_.resize(resource_->columns.size());
+  }
+  const std::string prefix = object.name + '.';
+  for (const ColumnSpec& column : resource_->columns) {
+    if (column.is_learned() && column.name.starts_with(prefix))
+      LeaveUnchanged(object, column.id);
   }
 }
 
@@ -268,9 +286,17 @@ Status RowFiller::ConversionProblem(const Field& field, const Cell& cell,
   return Annotate(problem, Quote(field.name));
 }
 
+bool RowFiller::IsUnchanged(const Cell& cell) const {
+  return placeholder_size_ != SIZE_MAX && IsPlaceholder(cell);
+}
+
 void RowFiller::Assign(const Field& field, const Cell& cell) {
-  if (placeholder_size_ != SIZE_MAX && IsPlaceholder(cell)) [[unlikely]]
-    return LeaveUnchanged(field);
+  if (IsUnchanged(cell)) [[unlikely]] {
+    const Field& whole =
+        field.placeholder_of != nullptr ? *field.placeholder_of : field;
+    if (mapping_.learn) LeaveLearnedUnchanged(whole);
+    return LeaveUnchanged(whole);
+  }
   const auto convert = [&](Type type, const TextStyle& style, bool identifies,
                            ValueRef& value) {
     const Status status = ValueOfCell(cell, type, style, arena_, value);
@@ -400,6 +426,16 @@ RowFiller::Filled RowFiller::Complete() {
   for (const auto& [field, cell] : std::exchange(variants_, {}))
     AssignStandIn(*field, cell);
   CompleteValues();
+  // A changelog needs the learned values, and which of them are unchanged,
+  // before it stores a row. Debezium may update a row that the filter drops.
+  if (mode_.always && !unnamed_.empty() && problem_.ok() && time_ &&
+      Accepts(mapping_.envelope == Envelope::kDebezium
+                  ? RowFilter::Scope::kRecord
+                  : RowFilter::Scope::kRow)
+          .value_or(false)) {
+    if (const Status status = Learn(); !status.ok()) FailValue(status);
+    unnamed_.clear();
+  }
   // The caller may set any of the values.
   plain_ = false;
   std::optional<uint32_t> series;
@@ -433,11 +469,14 @@ Status RowFiller::Learn() {
   };
   std::vector<WantedColumn> wanted;
   std::vector<Field*> askers;
+  std::vector<const Field*> unchanged;
   // Each cell gets its final type, or becomes null.
   for (auto& [field, cell] : unnamed_) {
     if (tree_.IsOverflow(*field))
       return ResourceExhausted(
           "the topic has too many or too long names to learn");
+    // A placeholder has the type of the value that it stands for.
+    if (IsUnchanged(cell)) unchanged.push_back(field);
     const Type type = NaturalType(cell, style_);
     ValueRef value;
     if (type != Type::kNull)
@@ -470,10 +509,12 @@ Status RowFiller::Learn() {
       askers[i]->learned.emplace_back(wanted[i].type, ids[i]);
   }
   for (const auto& [field, cell] : unnamed_) {
-    if (!cell.is_null())
-      values_[column_of(*field, cell.value.type)->second] = cell.value;
+    if (cell.is_null()) continue;
+    const ColumnId id = column_of(*field, cell.value.type)->second;
+    values_[id] = cell.value;
+    if (std::ranges::count(unchanged, field) > 0) LeaveUnchanged(*field, id);
   }
-  return OkStatus();
+  return problem_;
 }
 
 }  // namespace weir

@@ -99,6 +99,9 @@ class RowFiller {
   }
   size_t entity_tags() const { return resource_->entity.size(); }
 
+  // Whether the cell is Debezium's placeholder, and the source may send that.
+  bool IsUnchanged(const Cell& cell) const;
+
   // Whether the field goes to a column of numbers.
   bool TakesNumbers(const Field& field) const;
 
@@ -165,7 +168,11 @@ class RowFiller {
     problem_.Update(problem);
   }
   void ReadDeletedFlag(const Cell& cell);
+  // These keep the old values of the columns at or below a field, of one column
+  // of a field, and of the columns that were learned from an object's members.
   void LeaveUnchanged(const Field& field);
+  void LeaveUnchanged(const Field& field, ColumnId column);
+  void LeaveLearnedUnchanged(const Field& object);
   void CompleteValues();
   Status ConversionProblem(const Field& field, const Cell& cell, Type type,
                            const Status& problem) const;

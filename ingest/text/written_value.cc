@@ -14,6 +14,12 @@
 namespace weir {
 namespace {
 
+// The words for true and false, with those of spreadsheets in some languages.
+constexpr std::pair<std::string_view, std::string_view> kBoolWords[] = {
+    {"true", "false"}, {"yes", "no"},         {"on", "off"},  {"1.0", "0.0"},
+    {"1,0", "0,0"},    {"wahr", "falsch"},    {"ja", "nein"}, {"vrai", "faux"},
+    {"oui", "non"},    {"verdadero", "falso"}};
+
 std::string WordOf(std::string_view text) {
   return Lowercase(Trim(Normalized(text)));
 }
@@ -36,14 +42,10 @@ Status NumberFromWriting(std::string_view text, Type type, DecimalMark mark,
 }
 
 Status BoolFromWriting(std::string_view text, ValueRef& value) {
-  // What spreadsheets write in some languages, beside the usual.
-  static constexpr std::pair<std::string_view, std::string_view> kWords[] = {
-      {"on", "off"},  {"1.0", "0.0"},   {"1,0", "0,0"}, {"wahr", "falsch"},
-      {"ja", "nein"}, {"vrai", "faux"}, {"oui", "non"}, {"verdadero", "falso"}};
   Status usual = ValueFromText(text, Type::kBool, 0, value);
   if (usual.ok()) return usual;
   const std::string word = WordOf(text);
-  for (const auto& [yes, no] : kWords) {
+  for (const auto& [yes, no] : kBoolWords) {
     value = {Type::kBool, word == yes};
     if (word == yes || word == no) return OkStatus();
   }
@@ -59,6 +61,14 @@ bool MeansNothing(std::string_view text) {
       "nat",       "\\n",  "-",      "--",     "–",    "—"};
   return (text.empty() || !IsDigit(text.back())) &&
          std::ranges::count(kWords, WordOf(text)) > 0;
+}
+
+bool AreOppositeWords(std::string_view first, std::string_view second) {
+  const std::string words[] = {WordOf(first), WordOf(second)};
+  return std::ranges::any_of(kBoolWords, [&](const auto& pair) {
+    return std::ranges::count(words, pair.first) == 1 &&
+           std::ranges::count(words, pair.second) == 1;
+  });
 }
 
 Status ValueFromWriting(std::string_view text, Type type,

@@ -15,6 +15,9 @@ namespace weir {
 // belongs: nothing, null, None, N/A, a dash and the like.
 bool MeansNothing(std::string_view text);
 
+// Whether they are a word for true and its own opposite, in either order.
+bool AreOppositeWords(std::string_view first, std::string_view second);
+
 // As ValueFromText(), in any spelling that has one reading. `mark` takes the
 // place of the style's.
 Status ValueFromWriting(std::string_view text, Type type,

@@ -82,6 +82,17 @@ class KeyTest(unittest.TestCase):
         reasons = [letter["reason"] for letter in weir.read("dead-letters")]
         self.assertEqual(["the source's `key`" in reason for reason in reasons], [True, True])
 
+    def test_dump_prints_no_row_for_the_marker_of_a_record(self):
+        self.topic.send(['a={"items": [{"n": 1}, {"n": 2}]}'], key_separator="=")
+        weir = self.open(each="items")
+        weir.ingest()
+        dumps = [
+            weir.run("dump", path, "-o", "json", status=None)
+            for path in weir.data_dir.rglob("*.seg")
+        ]
+        rows = [json.loads(line) for dump in dumps for line in dump.stdout.splitlines()]
+        self.assertCountEqual([(row["id"], row["n"]) for row in rows], [("a/0", 1), ("a/1", 2)])
+
     def test_a_header_is_an_integer_only_if_the_source_says_so(self):
         self.topic.send_record("{}", key="a", headers={"tries": b"1234"})
         self.topic.send_record("{}", key="b", headers={"tries": struct.pack(">i", 7)})

@@ -170,6 +170,70 @@ class InitTest(InitCase):
         self.assertIn("has no records", self.refusal(b"\n"))
         self.assertIn("cannot tell the format", self.refusal(bytes(range(2, 9)) * 9))
 
+    def column(self, weir, name):
+        return [row.get(name) for row in weir.read("query", "SELECT * FROM t ORDER BY TIME")]
+
+    def test_years_of_two_digits_need_an_order_only_if_two_are_plausible(self):
+        def table(dates):
+            return "date,city\n" + "".join(f"{date},a\n" for date in dates.split())
+
+        for dates in ("26/01/13 26/01/14 26/02/15", "13/01/26", "15/01/01 20/06/01 25/12/01"):
+            self.assertIn("--date-order to dmy, mdy or ymd", self.refusal(table(dates)))
+        for dates, options in (
+            ("26/01/13 26/01/14", ("--date-order", "ymd")),
+            ("13/01/26 14/01/26 15/02/26", ()),
+            ("01/13/26 01/14/26", ()),
+            ("13.01.26", ()),
+            ("13/01/2026", ()),
+        ):
+            weir = self.load("t.csv", table(dates), *options)
+            self.assertEqual(self.column(weir, "time")[0], "2026-01-13T00:00:00Z", dates)
+
+    def test_points_among_tabs_may_separate_thousands(self):
+        def table(numbers):
+            rows = (f"2026-01-1{n}\ta\t{number}\n" for n, number in enumerate(numbers.split()))
+            return "date\tcity\tn\n" + "".join(rows)
+
+        grouped = table("1.234 12.500 999")
+        self.assertRegex(self.refusal(grouped.encode("utf-16")), '"12.500" may mean .* --decimal')
+        weir = self.load("t.tsv", grouped, "--decimal", "comma")
+        self.assertEqual(self.column(weir, "n"), [1234, 12500, 999])
+        self.assertRegex(self.load("t.tsv", table("1.234 999")).told, "warning: .*--decimal comma")
+        for numbers in ("1.234 12.500 0", "0.250 12.500 9", "1.5 12.500 9", "1.250 1000"):
+            weir = self.load("t.tsv", table(numbers))
+            self.assertNotIn("--decimal", weir.told)
+            self.assertEqual(self.column(weir, "n"), [float(n) for n in numbers.split()])
+
+    def test_text_stays_text_unless_its_column_plainly_has_another_type(self):
+        texts = {
+            "country": ["NA", "NO", "NO"],
+            "lang": ["no", "no", "no"],
+            "spoken": ["ja", "no", "ja"],
+            "region": ["ON", "NO", "NA"],
+            "unit": ["Inf", "None", "Inf"],
+            "seat": ["12E3", "123", "2E4"],
+            "dial_code": ["+45", "+47", "+1"],
+            "version": ["1.2.10", "1.3.10", "2.1.11"],
+            "api_version": ["1.0", "0.0", "1.0"],
+        }
+        typed = {
+            "paid": (["Yes", "no", "NA"], [True, False, None]),
+            "open": (["TRUE", "TRUE", "TRUE"], [True, True, True]),
+            "size": (["1e3", "-", "1.5E3"], [1000, None, 1500]),
+        }
+        written = texts | {name: pair[0] for name, pair in typed.items()}
+        written["time"] = [f"2026-01-0{day}" for day in (1, 2, 3)]
+        rows = list(zip(*written.values(), strict=True))
+        for name, content in (
+            ("t.csv", "".join(",".join(row) + "\n" for row in [written, *rows])),
+            ("t.json", json.dumps([dict(zip(written, row, strict=True)) for row in rows])),
+        ):
+            stored = self.load(name, content).read("query", "SELECT * FROM t ORDER BY TIME")
+            self.assertEqual(
+                {column: [row.get(column) for row in stored] for column in [*texts, *typed]},
+                texts | {column: pair[1] for column, pair in typed.items()},
+            )
+
     def test_the_encoding_is_detected_once_and_written_down(self):
         for encoding, cities in (
             ("windows-1250", ["Plzeň", "Děčín", "Třebíč", "České Budějovice"]),

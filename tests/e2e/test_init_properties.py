@@ -2,9 +2,11 @@
 
 import json
 import struct
+import uuid
 
 from e2e.harness.init_case import InitCase
 from e2e.harness.kafka import Topic
+from e2e.harness.weir import run_weir
 from tools.registry import Registry
 
 # Order 1 is updated twice, and order 4 is deleted.
@@ -48,6 +50,59 @@ class InitPropertyTest(InitCase):
         changes = "\n".join(envelope("c", row) for row in lines)
         self.assertRegex(self.refusal(changes), "--key-separator.*--kind stream")
         self.assertEqual(self.load("lines.json", changes, "--kind", "stream").total("rows"), 2)
+
+    def test_an_id_that_is_inserted_twice_names_no_row(self):
+        rows = [{"tenant": tenant, "id": 1, "amount": 5} for tenant in "ab"]
+        for changes in (
+            [envelope("c", row) for row in rows],
+            [json.dumps(row | {"__op": "c", "__deleted": "false"}) for row in rows],
+        ):
+            self.assertRegex(self.refusal("\n".join(changes)), "--key-separator.*--kind stream")
+        again = [envelope(op, rows[0]) for op in "cdc"]
+        weir = self.load("t.json", "\n".join(again))
+        self.assertEqual(len(weir.read("query", "SELECT * FROM t")), 1)
+
+    def test_debeziums_placeholder_is_no_value_of_its_column(self):
+        unchanged = "__debezium_unavailable_value"
+        rows = [
+            {"id": n, "status": "ab"[n % 2], "name": f"n{n}", "attrs": {"size": n}}
+            for n in range(30)
+        ]
+        changes = [envelope("c", row) for row in rows]
+        for row in rows[:15]:
+            changes.append(
+                envelope("u", row | {"name": unchanged, "attrs": {unchanged: unchanged}})
+            )
+        weir = self.load("t.json", "\n".join(changes))
+        self.assertCountEqual(self.ranking(weir), [("a", 15), ("b", 15)])
+        self.assertNotIn("unavailable", weir.config_path.read_text())
+        stored = weir.read("query", "SELECT name, size FROM t")
+        self.assertCountEqual(
+            [(row["name"], row["size"]) for row in stored], [(f"n{n}", n) for n in range(30)]
+        )
+
+    def test_keys_of_other_bytes_are_uuids_or_need_hex(self):
+        ids = {n: uuid.UUID(int=n << 120 | 0xFF) for n in range(1, 5)}
+
+        def records(size):
+            for op, row in CHANGES:
+                yield ids[row["id"]].bytes[:size], None if op == "d" else json.dumps(row)
+
+        def stored_ids(weir):
+            self.assertEqual(self.ranking(weir), RANKING)
+            rows = weir.read("query", f"SELECT id FROM {source_of(weir)['property']}")
+            return sorted(row["id"] for row in rows)
+
+        self.assertEqual(
+            stored_ids(self.follow_topic(records(16))), [str(ids[n]) for n in (1, 2, 3)]
+        )
+        topic = Topic("orders")
+        for key, value in records(3):
+            topic.send_record(value, key=key)
+        options = ("--brokers", topic.brokers, "--topic", topic.name)
+        self.assertIn("--key hex", run_weir("init", *options, status=1).stderr)
+        weir = self.follow(*options, "--key", "hex")
+        self.assertEqual(stored_ids(weir), ["010000", "020000", "030000"])
 
     def test_a_file_with_keys_is_read_as_produce_reads_it(self):
         for separator, options in (("\t", ()), ("|", ("--key-separator", "|"))):

@@ -281,6 +281,87 @@ TEST_F(ChangelogTest, TheLimitOfSeriesDoesNotKeepReplacedElements) {
   EXPECT_THAT(node_->DeadLetters(), IsEmpty());
 }
 
+// Debezium's placeholder for an hstore that it sends as a map.
+constexpr char kUnchangedMap[] =
+    R"({"__debezium_unavailable_value":"__debezium_unavailable_value"})";
+
+// Its placeholder for an array of numbers, with these texts around each.
+std::string UnchangedNumbers(std::string_view before, std::string_view after) {
+  std::vector<std::string> numbers;
+  for (const int byte : std::string_view("__debezium_unavailable_value"))
+    numbers.push_back(Cat(before, byte, after));
+  return Cat('[', Join(numbers, ","), ']');
+}
+
+TEST_F(ChangelogTest, APlaceholderKeepsTheMembersOfAMap) {
+  DeclareProperty("envelope: debezium, columns: {color: attrs.color}",
+                  "n: int, color: string");
+  Change("a", "c", "null", R"({"n":1,"attrs":{"color":"red"}})");
+  Change("a", "u", "null", Cat(R"({"n":2,"attrs":)", kUnchangedMap, '}'));
+  EXPECT_THAT(Rows(), ElementsAre("color=red id=a n=2"));
+  Change("a", "u", "null", R"({"n":3,"attrs":{}})");
+  EXPECT_THAT(Rows(), ElementsAre("id=a n=3"));
+}
+
+TEST_F(ChangelogTest, APlaceholderKeepsAnArrayOfFloatsOrDecimals) {
+  DeclareProperty("envelope: debezium", "list: string_array");
+  Change("a", "c", "null", R"({"list":[1.5]})");
+  for (const std::string& numbers :
+       {UnchangedNumbers("", ".0"), UnchangedNumbers("\"", ".00\"")}) {
+    Change("a", "u", "null", Cat(R"({"list":)", numbers, '}'));
+    EXPECT_THAT(Rows(), ElementsAre("id=a list=[1.5]"));
+  }
+}
+
+TEST_F(ChangelogTest, APlaceholderKeepsLearnedValues) {
+  for (const char* setting : {"", ", each: items", ", filter: {n: 2}"}) {
+    SCOPED_TRACE(setting);
+    DeclareMeasure(
+        Cat("envelope: debezium, timestamp: at, learn: true", setting), "id",
+        "id");
+    const std::string start = Cat(R"({"id":1,"at":1770000000,)",
+                                  std::string_view(setting).ends_with("items")
+                                      ? R"("items":[{"sku":"a"}],)"
+                                      : R"("sku":"a",)");
+    Change(
+        "1", "c", "null",
+        start + R"("n":1,"attrs":{"color":"red"},"body":"long","list":[7]})");
+    Must(node_->engine().Checkpoint());
+    node_->Restart();
+    Change("1", "u", "null",
+           Cat(start, R"("n":2,"attrs":)", kUnchangedMap,
+               R"(,"body":"__debezium_unavailable_value","list":)",
+               UnchangedNumbers("", ""), '}'));
+    EXPECT_THAT(
+        Rows(),
+        ElementsAre("attrs.color=red body=long id=1 list=[7] n=2 sku=a"));
+    EXPECT_THAT(node_->DeadLetters(), IsEmpty());
+  }
+}
+
+TEST_F(ChangelogTest, AMeasureThatFollowsNoChangelogLearnsNoPlaceholder) {
+  DeclareMeasure("timestamp: at, learn: true", "id", "id");
+  Send("1", R"({"id":1,"at":1770000000,"body":"long"})");
+  Send("1",
+       R"({"id":1,"at":1770000000,"body":"__debezium_unavailable_value"})");
+  EXPECT_THAT(Rows(), ElementsAre("body=long id=1"));
+  EXPECT_THAT(node_->DeadLetters(), ElementsAre(HasSubstr("`changelog`")));
+}
+
+TEST_F(ChangelogTest, AKeyOfBytesIsAUuidOrHexadecimal) {
+  DeclareProperty("key: uuid", "n: int");
+  Send(std::string(15, '\0') + '\xff', R"({"n":1})");
+  Send("short", R"({"n":2})");
+  EXPECT_THAT(Rows(),
+              ElementsAre("id=00000000-0000-0000-0000-0000000000ff n=1"));
+  EXPECT_THAT(node_->DeadLetters(), ElementsAre(HasSubstr("which has 16")));
+  DeclareProperty("key: hex", "n: int");
+  Send("\xff\x01", R"({"n":1})");
+  Send("\xff\x02", R"({"n":2})");
+  Send("\xff\x02", std::nullopt);
+  EXPECT_THAT(Rows(), ElementsAre("id=ff01 n=1"));
+}
+
 TEST_F(ChangelogTest, NoDeleteTakesAKeptValueFromARowThatStays) {
   DeclareProperty("envelope: debezium", "status: string, body: string");
   for (const char* key : {"a", "b"})
