@@ -36,6 +36,7 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
       tree_(mapping),
       row_(mapping, style, std::move(resource), direct_, tree_, catalog, out),
       scopes_(1) {
+  unnamed_element_.quiet = true;
   const ChangelogMode& mode = row_.mode();
   const bool of_properties =
       row_.resource().kind == Kind::kProperty && mapping.observer == nullptr;
@@ -109,6 +110,7 @@ void RowMapper::BeginShared() {
 void RowMapper::Tidy() {
   arena_.Rewind();
   lists_used_ = 0;
+  watched_element_ = nullptr;
   scopes_[0].entries.clear();
   scopes_[0].is_row = mapping_.each.empty();
   scopes_used_ = 1;
@@ -150,6 +152,11 @@ std::string_view RowMapper::TakeJson(const Field& field) {
 
 void RowMapper::Put(Field& field, const Cell& cell) {
   if (&field == &json_sink_) return json_writer_.Scalar(cell);
+  if (&field == watched_element_) [[unlikely]] {
+    watched_list_.first_items->push_back(
+        watched_list_.field->logical.Apply(cell, arena()));
+    if (&field == &unnamed_element_) return;
+  }
   if ((field.spelling_of->has_named_children || field.spelling_of->repeats) &&
       LeadsInto(field, cell)) [[unlikely]] {
     if (const Status status = string_reader_(cell.value.bytes, field);
@@ -216,26 +223,43 @@ RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
     // It is not the object that the paths lead through.
     if (!target.quiet && !NamesElements(target))
       unnamed_.push_back(out_.NumberField(target.name));
-    return {&field};
+    const bool may_be_placeholder =
+        (row_.mode().always || mapping_.envelope == Envelope::kDebezium) &&
+        !sharing_ && NamesElements(target);
+    return {.field = &field,
+            .first_items = may_be_placeholder ? NewItems() : nullptr};
   }
   items_field_ = &field;
+  items_ = NewItems();
+  return {.field = &field, .items = items_, .json = json};
+}
+
+std::vector<Cell>* RowMapper::NewItems() {
   tidy_ = false;
   if (lists_used_ == lists_.size()) lists_.emplace_back();
-  items_ = &lists_[lists_used_++];
-  items_->clear();
-  return {.field = &field, .items = items_, .json = json};
+  lists_[lists_used_].clear();
+  return &lists_[lists_used_++];
+}
+
+Field& RowMapper::ElementByIndex(List& list) {
+  const Field& proper = *list.field->spelling_of;
+  const CatPiece index(list.index++);
+  Field* element =
+      proper.has_named_children && proper.folded.contains(ToAbsl(index.text()))
+          ? &tree_.Child(*list.field, index.text())
+          : &tree_.ignored();
+  if (list.first_items == nullptr) return *element;
+  watched_element_ = nullptr;
+  if (list.index > kPlaceholder.size()) return *element;
+  if (element == &tree_.ignored()) element = &unnamed_element_;
+  watched_element_ = element;
+  watched_list_ = list;
+  return *element;
 }
 
 Field& RowMapper::NextElement(List& list) {
   if (list.items != nullptr) return item_;
-  if (!list.outer_scope) {
-    const Field& proper = *list.field->spelling_of;
-    const CatPiece index(list.index++);
-    return proper.has_named_children &&
-                   proper.folded.contains(ToAbsl(index.text()))
-               ? tree_.Child(*list.field, index.text())
-               : tree_.ignored();
-  }
+  if (!list.outer_scope) return ElementByIndex(list);
   if (scopes_used_ > kMaxElements) {
     Fail(TooManyElements());
     return tree_.ignored();
@@ -250,14 +274,22 @@ Field& RowMapper::NextElement(List& list) {
 
 void RowMapper::CloseList(const List& list) {
   if (list.outer_scope) scope_ = *list.outer_scope;
+  if (list.first_items != nullptr) {
+    watched_element_ = nullptr;
+    const Cell whole = {.form = Cell::Form::kList, .items = list.first_items};
+    if (list.first_items->size() == list.index && row_.IsUnchanged(whole))
+      Put(*list.field, whole);
+  }
   if (list.items == nullptr) return;
-  Put(*list.field, {.value = {.bytes = list.json},
-                    .form = Cell::Form::kList,
-                    .items = list.items});
+  const Cell whole = {.value = {.bytes = list.json},
+                      .form = Cell::Form::kList,
+                      .items = list.items};
+  Put(*list.field, whole);
+  if (!list.field->spelling_of->has_named_children || row_.IsUnchanged(whole))
+    return;
   // A path may name one of its elements, too.
   List by_index = {list.field};
   for (const Cell& item : *list.items) {
-    if (!list.field->spelling_of->has_named_children) break;
     if (Field& element = NextElement(by_index); Wants(element))
       Put(element, item);
   }

@@ -32,6 +32,9 @@ class RowMapper {
     std::optional<size_t> outer_scope;
     std::vector<Cell>* items = nullptr;
     std::string_view json;
+    // Set if paths name its elements, and it may be Debezium's placeholder.
+    // Collects the first elements, as far as they are single values.
+    std::vector<Cell>* first_items = nullptr;
   };
   // Walks the JSON in a string as the value of the field.
   using StringReader = std::function<Status(std::string_view json, Field&)>;
@@ -146,6 +149,9 @@ class RowMapper {
   bool WantsUnnamed(Field& field);
   // Whether the cell is text with JSON that the field's paths lead into.
   bool LeadsInto(const Field& field, const Cell& cell) const;
+  // An empty list that lasts until the next message.
+  std::vector<Cell>* NewItems();
+  Field& ElementByIndex(List& list);
   void BeginShared();
   void Tidy();
   void EndInGeneral(std::string_view payload);
@@ -178,6 +184,11 @@ class RowMapper {
   Field item_;
   std::vector<Cell>* items_ = nullptr;
   const Field* items_field_ = nullptr;
+  // The element that Put() adds to its list's `first_items`, and that list.
+  const Field* watched_element_ = nullptr;
+  List watched_list_;
+  // What NextElement() gives for such an element that no path names.
+  Field unnamed_element_;
   StringReader string_reader_;
   JsonWriter json_writer_;
   Field json_sink_;

@@ -313,6 +313,23 @@ TEST_F(ChangelogTest, APlaceholderKeepsAnArrayOfFloatsOrDecimals) {
   }
 }
 
+TEST_F(ChangelogTest, APlaceholderKeepsTheElementsThatPathsName) {
+  for (const char* more_tags : {"", ", numbers: int_array"}) {
+    DeclareProperty(
+        "envelope: debezium, columns: {word: words.1, number: numbers.0}",
+        Cat("word: string, number: int", more_tags));
+    Change("a", "c", "null", R"({"words":["x","y"],"numbers":[7]})");
+    Change("a", "u", "null",
+           Cat(R"({"words":["__debezium_unavailable_value"],"numbers":)",
+               UnchangedNumbers("", ""), '}'));
+    EXPECT_THAT(Rows(), ElementsAre(AllOf(HasSubstr("number=7 "),
+                                          HasSubstr("word=y"))));
+    Change("a", "u", "null", R"({"words":["z"],"numbers":[95]})");
+    EXPECT_THAT(Rows(), ElementsAre(AllOf(HasSubstr("number=95"),
+                                          testing::Not(HasSubstr("word=")))));
+  }
+}
+
 TEST_F(ChangelogTest, APlaceholderKeepsLearnedValues) {
   for (const char* setting : {"", ", each: items", ", filter: {n: 2}"}) {
     SCOPED_TRACE(setting);
