@@ -128,8 +128,8 @@ bool DocumentWriter::ReplacesLast(const RowBatch& rows, size_t row) const {
 
 void DocumentWriter::Append(const RowBatch& rows) {
   if (rows.size() == 0) return;
-  unchanged_ =
-      ChangelogColumns(*catalog_.FindResource(rows.resource)).unchanged;
+  const ChangelogColumns internal(*catalog_.FindResource(rows.resource));
+  unchanged_ = internal.unchanged;
   std::string key;
   std::string stored;
   for (size_t row = 0; row < rows.size() && status_.ok(); ++row) {
@@ -153,12 +153,17 @@ void DocumentWriter::Append(const RowBatch& rows) {
     stored.clear();
     PutSigned(stored, rows.times[row]);
     const size_t time_bytes = stored.size();
-    for (const Column& column : rows.columns) {
-      if (column.IsNull(row)) continue;
-      PutSeriesTag(stored, column.id, column.At(row));
-    }
+    const auto put_columns = [&](bool of_changelog) {
+      for (const Column& column : rows.columns) {
+        if (internal.Contains(column.id) == of_changelog && !column.IsNull(row))
+          PutSeriesTag(stored, column.id, column.At(row));
+      }
+    };
+    put_columns(false);
     terms_.Add(rows.resource, std::string_view(stored).substr(time_bytes),
                info_.rows);
+    // Nothing searches by these, so they get no terms.
+    put_columns(true);
     info_.rows = file_.AddDocument(key, stored) + 1;
     last_key_ = key;
   }
