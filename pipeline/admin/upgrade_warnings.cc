@@ -92,6 +92,18 @@ class StoredRows {
     return found;
   }
 
+  bool HasUnchangedValues() const {
+    for (const View& view : stores_) {
+      for (const auto& [lane, partition] : view.progress.partitions) {
+        const auto state = partition.changelogs.find(resource_.id);
+        if (SourceOf(lane) == stored_.id &&
+            state != partition.changelogs.end() && state->second.has_unchanged)
+          return true;
+      }
+    }
+    return false;
+  }
+
   bool FiltersRows() const {
     const Mapping& mapping = source_.mapping;
     return std::ranges::any_of(
@@ -139,6 +151,12 @@ class StoredRows {
                             " are binary, and such records are now dead "
                             "letters until the source has `key: int",
                             8 * keys.integer_bytes, '`'));
+    // Updates may have replaced every row that had a raw key.
+    if (!keys.are_raw && column == kPropertyId && KeyFormsOf(source_) != 0 &&
+        HasUnchangedValues())
+      changes.emplace_back(
+          "an update may have lost a long value that was stored under the raw "
+          "key");
     if (!keys.are_raw) return;
     changes.push_back(Cat(
         Quote(column), " holds raw keys, and new rows have the decoded key"));

@@ -110,6 +110,19 @@ class Format1Test(unittest.TestCase):
         self.assertEqual(self.warnings(), {})
         self.assertEqual(ids(self.weir, "filtered"), ["b"])
 
+    def test_check_goes_on_warning_after_updates_have_lost_long_values(self):
+        update = '={"op": "u", "after": {"n": "__debezium_unavailable_value"}}'
+        self.weir.produce(
+            "orders", ['{"id":2}' + update, '{"id":3}' + update], "--key-separator", "="
+        )
+        self.weir.ingest()
+        self.assertIn("may have lost a long value", self.warnings()["orders"])
+        replay(self.weir, "orders")
+        self.assertEqual(
+            [row["n"] for row in self.weir.read("query", "SELECT n FROM orders")], [0, 0]
+        )
+        self.assertNotIn("orders", self.warnings())
+
     def test_the_embedded_log_keeps_the_encoding_of_its_old_records(self):
         def cities():
             rows = self.weir.read("query", "SELECT k, n FROM cities")
