@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "pipeline/memory/dead_letter_redaction.h"
 #include "storage/scan/changelog_filter.h"
 #include "storage/scan/convert_columns.h"
 #include "storage/scan/eraser.h"
@@ -43,6 +44,10 @@ void Memtable::Add(Chunk chunk) {
   if (!deletes_.empty() || chunk.series != series_) {
     chunk.dead_letters = std::move(held->dead_letters);
     topn_.Invalidate(*catalog, ApplyDeletes(deletes_, *catalog, chunk));
+    for (auto& [lane, advance] : chunk.advance) {
+      for (const auto& [id, tombstone] : deletes_)
+        RedactFieldPaths(*tombstone, *catalog, lane, advance.unmapped);
+    }
     if (chunk.series != series_) Renumber(*catalog, chunk);
     held = std::make_shared<HeldChunk>(chunk);
   }

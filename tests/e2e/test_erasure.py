@@ -61,11 +61,13 @@ def config(visits="visits", people="people"):
     }
 
 
-def visit(user, size=1, time=START):
-    return json.dumps({"time": time, "user": user, "page": "/a", "size": size})
+def visit(user, size=1, time=START, **unmapped):
+    return json.dumps({"time": time, "user": user, "page": "/a", "size": size} | unmapped)
 
 
-VISITS = [visit(USER), visit("ann"), visit(USER, time=START + DAY), visit("ann", time=START + DAY)]
+# The user is also the name of an unmapped field.
+VISITS = [visit(USER), visit("ann", **{USER: 1})]
+VISITS += [visit(USER, time=START + DAY), visit("ann", time=START + DAY)]
 VISITS += [visit(USER, size="large"), visit("ann", size="small")]
 
 
@@ -133,14 +135,27 @@ class NodeTest(unittest.TestCase):
 
     def test_escaped_values_leave_the_dead_letters_and_longer_words_stay(self):
         letters = [visit(name, size="x") for name in ("Zoë", 'a "b"/c', "bob", "bobby")]
+        letters += [visit("a\tb", size="x"), visit("eve", size="x", note="from\nbob")]
         self.weir.produce("visits", letters)
         self.weir.ingest()
-        for name in ("Zoë", 'a "b"/c', "bob"):
+        for name in ("Zoë", 'a "b"/c', "bob", "a\tb"):
             self.weir.run(
                 "delete", "--group", "web", "--name", "by_user", "--where", f"user={name}"
             )
         kept = {each["payload"] for each in self.weir.read("dead-letters") if each["payload"]}
         self.assertEqual(kept, {*VISITS[4:], letters[3]})
+
+    def test_the_dead_letters_of_a_source_that_feeds_another_group_stay(self):
+        letter = json.dumps({"city": USER})[:-1]
+        self.weir.produce("people", [f"eve={letter}"], "--key-separator", "=")
+        self.weir.ingest()
+        done = self.weir.run(
+            "delete", "--group", "web", "--name", "by_user", "--where", f"user={USER}"
+        )
+        self.assertIn("erased the text of 2 dead letters", done.stderr)
+        self.weir.run("compact")
+        kept = {each["payload"] for each in self.weir.read("dead-letters") if each["payload"]}
+        self.assertEqual(kept, {VISITS[5], letter})
 
 
 class OldDataTest(unittest.TestCase):

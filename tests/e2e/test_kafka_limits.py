@@ -204,6 +204,20 @@ class PublishedPagesTest(unittest.TestCase):
         cluster = self.enterContext(Cluster("a", cluster={"replicas": 1}, **self.config)).start()
         self.check_pages(cluster["a"], cluster)
 
+    def test_the_batches_of_publishing_and_of_produce_fit_a_small_limit(self):
+        self.sales = kafka.Topic("sales", {"max.message.bytes": "100000"})
+        self.out = kafka.Topic(
+            "rankings", {"cleanup.policy": "compact", "max.message.bytes": "100000"}
+        )
+        config = sales_config(self.sales.name, {"topic": self.out.name, "n": 50})
+        weir = self.enterContext(Weir(kafka={"brokers": self.out.brokers}, **config))
+        shops = [noise(12_000, n) for n in range(50)]
+        sale = {"t": START, "region": "eu"}
+        lines = [json.dumps(sale | {"shop": s, "amount": -n}) for n, s in enumerate(shops)]
+        weir.produce(self.sales.name, lines)
+        weir.ingest()
+        self.assertTrue(self.shops("eu") == shops)
+
     def test_tags_that_fit_no_message_do_not_hold_up_the_other_rankings(self):
         self.out.reconfigure({"cleanup.policy": "compact", "max.message.bytes": "20000"})
         self.sell("eu", [noise(30_000), "small"])

@@ -48,6 +48,19 @@ class PublishTest(unittest.TestCase):
         self.weir.ingest()
         self.assertEqual([*published(plain.brokers, plain.name).values()], [[("a", 1)]])
 
+    def test_a_compacted_topic_whose_records_also_expire_is_refused(self):
+        policy = {"cleanup.policy": "compact,delete"}
+        out = Topic("expiring", policy | {"retention.ms": "60000"})
+        sized = Topic("sized", policy | {"retention.ms": "-1", "retention.bytes": "1000000"})
+        for topic, setting in ((out, "retention.ms=60000"), (sized, "retention.bytes=1000000")):
+            self.weir.configure(**sales_config(self.topic.name, topic.name))
+            self.assertIn(setting, self.weir.run("check", status=1).stderr)
+        kept = Topic("kept", policy | {"retention.ms": "-1", "retention.bytes": "-1"})
+        self.weir.configure(**sales_config(self.topic.name, kept.name))
+        self.topic.send([sale(0, "eu", "a", 1)])
+        self.weir.ingest()
+        self.assertEqual([*published(kept.brokers, kept.name).values()], [[("a", 1)]])
+
     def test_a_record_has_the_documented_form_and_corrections_replace_it(self):
         self.topic.send(
             [sale(0, "eu", shop, amount) for shop, amount in (("a", 1), ('b"', 5), ("c", 3))]

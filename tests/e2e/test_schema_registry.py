@@ -94,6 +94,18 @@ class SchemaRegistryTest(unittest.TestCase):
         weir.ingest()
         self.assertEqual(self.stored(weir), [(30, 2)])
 
+    def test_records_wait_while_one_url_is_down_and_the_other_lacks_their_schema(self):
+        lacking = self.enterContext(Registry())
+        self.registry.register(self.subject, avro("price", "qty"))
+        self.registry.failure = 503
+        self.topic.send_record(framed(1, 30, 2))
+        weir = self.weir({"url": [self.registry.url, lacking.url]})
+        ingest = weir.spawn("ingest", "--until-end")
+        ingest.wait_until(lambda: "another URL lacks the schema" in ingest.log(), "the warning")
+        self.registry.failure = 0
+        ingest.finish()
+        self.assertEqual(self.stored(weir), [(30, 2)])
+
     def test_records_wait_for_a_registry_that_learns_of_their_schema_late(self):
         self.topic.send_record(framed(1, 30, 2))
         weir = self.weir()

@@ -64,5 +64,20 @@ TEST(ValueDigestTest, ATextIsFoundAsAWordAndWhateverItsQuoting) {
   EXPECT_FALSE(ContainsAll("", texts, false));
 }
 
+TEST(ValueDigestTest, AnEscapeSeparatesWordsAndStandsForItsCharacter) {
+  const auto contains = [](const char* document, const char* text) {
+    return ContainsAll(document, std::vector{*DigestOfText(text)}, true);
+  };
+  for (const char* document :
+       {R"("from\nbob")", R"("from\\tbob")", R"("from\"bob\"s")",
+        R"("HOST\\bob")", R"(from\x01bob)"})
+    EXPECT_TRUE(contains(document, "bob")) << document;
+  EXPECT_FALSE(contains(R"("from\nbobby")", "bob"));
+  EXPECT_TRUE(contains(R"("a\tb")", "a\tb"));
+  EXPECT_TRUE(contains(R"("a\tb\\new")", "a\tb\\new"));
+  EXPECT_TRUE(contains(R"(C:\new)", "new"));
+  EXPECT_FALSE(contains(R"(a\x0)", "a\t"));
+}
+
 }  // namespace
 }  // namespace weir
