@@ -155,7 +155,7 @@ class EmbeddedLog final : public Log {
     std::vector<OffsetRange> ranges;
     for (TopicPartition next = {topic}; next.partition < partitions;
          ++next.partition) {
-      EmbeddedPartition& end = EndOf(next);
+      EmbeddedPartition& end = TailOf(next);
       WEIR_RETURN_IF_ERROR(end.Seek(kMaxTime));
       WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> files, end.ListFiles());
       ranges.push_back({files.empty() ? 0 : files[0], end.next_offset()});
@@ -212,7 +212,7 @@ class EmbeddedLog final : public Log {
     const std::lock_guard lock(mutex_);
     for (const auto& [partition, offset] : committed)
       WEIR_RETURN_IF_ERROR(
-          EndOf(partition).Trim(offset, retention_, NowNanos()));
+          TailOf(partition).Trim(offset, retention_, NowNanos()));
     return OkStatus();
   }
 
@@ -230,7 +230,7 @@ class EmbeddedLog final : public Log {
   }
 
   // Requires: mutex_ is held.
-  EmbeddedPartition& EndOf(const TopicPartition& partition) {
+  EmbeddedPartition& TailOf(const TopicPartition& partition) {
     return ends_.try_emplace(partition, OpenPartition(*fs_, partition))
         .first->second;
   }

@@ -75,6 +75,18 @@ class KafkaLog final : public Log {
     return ends;
   }
 
+  // It asks the leader that the client knows of, which takes one request.
+  StatusOr<int64_t> EndOf(const TopicPartition& one) override {
+    WEIR_RETURN_IF_ERROR(Connect());
+    std::vector<OffsetRange> asked(one.partition, {.known = false});
+    asked.emplace_back();
+    const StatusOr<std::vector<int64_t>> ends =
+        LookUp(client_.get(), one.topic, asked, RD_KAFKA_OFFSET_END);
+    if (ends.ok()) return ends->back();
+    // The leader may have changed, and the long way asks who it is.
+    return Log::EndOf(one);
+  }
+
   StatusOr<std::vector<std::string>> ListTopics() override {
     WEIR_RETURN_IF_ERROR(Connect());
     WEIR_ASSIGN_OR_RETURN(

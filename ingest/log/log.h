@@ -213,6 +213,12 @@ class Log {
     return ranges[index];
   }
 
+  // The end of that range, which a log may find faster.
+  virtual StatusOr<int64_t> EndOf(const TopicPartition& one) {
+    WEIR_ASSIGN_OR_RETURN(const OffsetRange range, RangeOf(one));
+    return range.end;
+  }
+
   virtual StatusOr<std::vector<std::string>> ListTopics() = 0;
 
   // Tells apart the clusters that may hold `topic`. 0 if its log has no

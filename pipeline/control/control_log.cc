@@ -160,8 +160,7 @@ StatusOr<ControlLog::State> ControlLog::AwaitVersion(
 }
 
 StatusOr<int64_t> ControlLog::FindEnd() const {
-  WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
-  return held.end;
+  return log_.EndOf({topic_, 0});
 }
 
 StatusOr<ControlLog::State> ControlLog::AwaitOffset(

@@ -90,6 +90,9 @@ class ClusterLog final : public Log {
       const std::vector<OffsetRange>& ranges) override {
     return kafka_->HighWatermarks(KafkaTopicOf(config_, topic), ranges);
   }
+  StatusOr<int64_t> EndOf(const TopicPartition& one) override {
+    return kafka_->EndOf({KafkaTopicOf(config_, one.topic), one.partition});
+  }
   StatusOr<std::vector<std::string>> ListTopics() override {
     WEIR_ASSIGN_OR_RETURN(std::vector<std::string> topics,
                           kafka_->ListTopics());

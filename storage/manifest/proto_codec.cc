@@ -203,6 +203,10 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
   for (const Value& text : tombstone.texts) ToProto(text, *out.add_texts());
   out.set_covers_imports(tombstone.covers_imports);
   out.set_reconciles(tombstone.reconciles);
+  out.mutable_sources_of_any_group()->Add(
+      tombstone.sources_of_any_group.begin(),
+      tombstone.sources_of_any_group.end());
+  out.set_texts_erased(tombstone.texts_erased);
   for (const auto& [source, ids] : tombstone.property_ids)
     ToProto(ids, (*out.mutable_property_ids())[source]);
 }
@@ -221,6 +225,9 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
     tombstone.texts.push_back(FromProto(text));
   tombstone.covers_imports = stored.covers_imports();
   tombstone.reconciles = stored.reconciles();
+  tombstone.sources_of_any_group = {stored.sources_of_any_group().begin(),
+                                    stored.sources_of_any_group().end()};
+  tombstone.texts_erased = stored.texts_erased();
   for (const auto& [source, ids] : stored.property_ids())
     tombstone.property_ids[source] = FromProto(ids);
   // Format 1 has the values of a delete as they were typed.

@@ -157,6 +157,15 @@ class NodeTest(unittest.TestCase):
         kept = {each["payload"] for each in self.weir.read("dead-letters") if each["payload"]}
         self.assertEqual(kept, {VISITS[5], letter})
 
+    def test_a_source_that_names_its_own_groups_loses_its_dead_letters_too(self):
+        self.weir.config["sources"].append({"topic": "any", "format": "banyandb", "group": "crm"})
+        self.weir.configure()
+        self.weir.produce("any", [f"a note on {USER}"])
+        delete_user(self.weir)
+        self.weir.ingest()
+        self.assertEqual(self.weir.total("rejected"), 5)
+        self.assert_erased()
+
 
 class OldDataTest(unittest.TestCase):
     def test_compact_hides_the_value_of_a_delete_that_0_1_0_stored(self):

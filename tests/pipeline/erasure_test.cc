@@ -37,6 +37,7 @@ class ErasureTest : public testing::Test {
 
 TEST_F(ErasureTest, CompactDoesNotSearchTheDeadLettersForADeleteAgain) {
   Must(node_.Delete("m", {{"k", "bob"}}));
+  node_.Restart();
   EXPECT_EQ(DeadLetterReadsOfCompact(), 0);
 }
 
