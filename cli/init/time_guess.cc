@@ -18,6 +18,7 @@ namespace {
 // Spreadsheets count days from 1899. These are their numbers for 1970 and 2100,
 // so a smaller count of days starts in 1970.
 constexpr double kFirstSerialDate = 25569;
+constexpr int64_t kFirstLikelyDay = kFirstLikelyTime / kDay;
 constexpr double kLastSerialDate = 73050;
 
 // A few rows without a time do not make a column of times one of text.
@@ -88,7 +89,7 @@ TextStyle GuessSpelling(TextStyle style, ColumnGuess& column) {
           static_cast<Int128>(ParseDecimalFloat(count).value_or(0))));
   }
   if (NamesDate(SnakeCase(column.path)) &&
-      AllBetween(counts, kFirstLikelyTime / kDay, kFirstSerialDate))
+      AllBetween(counts, kFirstLikelyDay, kFirstSerialDate))
     units = {kDay};
   // With several, the decoder goes by the size of each number.
   if (units.size() != 1) return style;
