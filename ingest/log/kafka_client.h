@@ -8,6 +8,7 @@
 #include <atomic>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "ingest/log/kafka_log.h"
@@ -74,9 +75,10 @@ Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
 
 // `copies` is the replication factor.
 Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec, int copies);
-// As Log::SettingsOf().
+// As Log::SettingsOf(). Without `broker`, it asks the controller.
 StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
-    rd_kafka_t* client, const std::string& topic, int timeout_ms = 10'000);
+    rd_kafka_t* client, const std::string& topic, int timeout_ms = 10'000,
+    std::optional<int32_t> broker = std::nullopt);
 
 StatusOr<std::unique_ptr<GroupMember>> JoinKafkaGroup(
     const KafkaConfig& config);

@@ -53,11 +53,16 @@ Status CreateKafkaTopic(rd_kafka_t* client, const TopicSpec& spec, int copies) {
 }
 
 StatusOr<std::map<std::string, std::string>> DescribeKafkaTopic(
-    rd_kafka_t* client, const std::string& topic, int timeout_ms) {
+    rd_kafka_t* client, const std::string& topic, int timeout_ms,
+    std::optional<int32_t> broker) {
   rd_kafka_ConfigResource_t* wanted =
       rd_kafka_ConfigResource_new(RD_KAFKA_RESOURCE_TOPIC, topic.c_str());
   const KafkaPtr<rd_kafka_queue_t> queue(rd_kafka_queue_new(client));
-  rd_kafka_DescribeConfigs(client, &wanted, 1, nullptr, queue.get());
+  rd_kafka_AdminOptions_t* const options =
+      rd_kafka_AdminOptions_new(client, RD_KAFKA_ADMIN_OP_DESCRIBECONFIGS);
+  if (broker) rd_kafka_AdminOptions_set_broker(options, *broker, nullptr, 0);
+  rd_kafka_DescribeConfigs(client, &wanted, 1, options, queue.get());
+  rd_kafka_AdminOptions_destroy(options);
   rd_kafka_ConfigResource_destroy(wanted);
   const KafkaPtr<rd_kafka_event_t> event(
       rd_kafka_queue_poll(queue.get(), timeout_ms));

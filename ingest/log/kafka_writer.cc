@@ -92,9 +92,14 @@ class KafkaWriter final : public LogWriter {
 // what compression may add. Nothing if Kafka does not give that setting, as for
 // a user who may only write.
 std::optional<uint64_t> FindBatchLimit(rd_kafka_t* client,
-                                       const std::string& topic) {
+                                       rd_kafka_topic_t* topic,
+                                       const KafkaConfig& config) {
   constexpr int kTimeoutMs = 3000;
-  auto settings = DescribeKafkaTopic(client, topic, kTimeoutMs);
+  // Any broker knows it, so writing need not wait for a controller.
+  const auto metadata = FetchMetadata(client, topic, config, kTimeoutMs);
+  if (!metadata.ok() || (*metadata)->broker_cnt == 0) return std::nullopt;
+  auto settings = DescribeKafkaTopic(client, rd_kafka_topic_name(topic),
+                                     kTimeoutMs, (*metadata)->brokers[0].id);
   if (!settings.ok()) return std::nullopt;
   const std::optional<uint64_t> limit =
       ParseUint((*settings)["max.message.bytes"]);
@@ -131,7 +136,8 @@ StatusOr<std::unique_ptr<LogWriter>> OpenWriter(
   if (leaders.empty() && !may_create)
     return OpenWriter(config, topic, partition, /*may_create=*/true);
   // A client's properties cannot change once it exists.
-  if (const std::optional<uint64_t> limit = FindBatchLimit(client.get(), topic);
+  if (const std::optional<uint64_t> limit =
+          FindBatchLimit(client.get(), handle.get(), config);
       limit && *limit < NumberIn(rd_kafka_conf(client.get()), "batch.size")) {
     KafkaConfig bounded = config;
     bounded.properties["batch.size"] = Cat(*limit);
