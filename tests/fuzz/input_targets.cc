@@ -1,5 +1,6 @@
 // The decoders, and the config.
 
+#include <array>
 #include <sstream>
 
 #include "ingest/decode/banyandb_json.h"
@@ -8,6 +9,7 @@
 #include "storage/base/hash.h"
 #include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
+#include "storage/model/value_digest.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/test_node.h"
 
@@ -143,6 +145,18 @@ FuzzTarget Changes() {
 ={"op":"t","source":{"lsn":4,"ts_ms":1}})"}};
 }
 
+// A deleted value is found in a dead letter, whatever stands before it.
+FuzzTarget EscapedText() {
+  const std::array digests = {DigestOfText("Zebulon").value()};
+  const auto run = [digests](std::string_view input) {
+    for (const bool whole_words : {false, true})
+      WEIR_CHECK(
+          ContainsAll(Cat(input, "      Zebulon"), digests, whole_words));
+  };
+  return {run,
+          {R"({"a":"x\n\t\u00e9\ud83d\ude00","b":"{\"c\":\"\\n\\\\t\"}"}\)"}};
+}
+
 FuzzTarget BanyanDb() {
   const std::string point =
       R"({"metadata":{"group":"g","name":"m"},"dataPoint":{"timestamp":"2024-01-01T00:00:00Z","tagFamilies":[{"tags":[{"str":{"value":"a"}},{"int":{"value":"1"}},{"intArray":{"value":["1","2"]}}]}],"fields":[{"float":{"value":1.5}},{"int":{"value":"2"}}],"version":"3"}})";
@@ -203,6 +217,7 @@ FuzzTargets InputTargets() {
              {R"({"schema":{"fields":[{"field":"after","fields":[{"field":"f","name":"org.apache.kafka.connect.data.Decimal"}]}]},"payload":{"op":"u","before":{"n":1},"after":{"f":"AQ==","a":[{"b":[{"N":1,"x":[1]},2]}]}}})"});
        }},
       {"changes", Changes},
+      {"escaped_text", EscapedText},
       {"avro", [] { return Decoding("avro", {AvroFile()}); }},
       {"protobuf",
        [] {
