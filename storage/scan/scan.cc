@@ -292,6 +292,12 @@ Status Scanner::ApplyChangelog(const ScanTask& task) {
   if (batch_.size() == 0 || !(marker_reader_ || changelog_.has_truncations()))
     return OkStatus();
   Buffer<uint8_t> removed;
+  if (marker_reader_ && series_ != nullptr) {
+    // The other series of a block would make it read far more markers.
+    for (const int64_t series : batch_.series)
+      removed.push_back(!std::ranges::binary_search(*series_, series));
+    batch_.Remove(removed);
+  }
   changelog_.SelectTruncated(batch_, removed);
   if (marker_reader_) {
     if (changelog_.needs_keys())
