@@ -4,6 +4,7 @@
 #include "pipeline/source/continuity.h"
 #include "storage/base/counted.h"
 #include "storage/base/text.h"
+#include "storage/catalog/changelog_columns.h"
 #include "storage/catalog/property.h"
 #include "weir/v1/admin.pb.h"
 
@@ -46,7 +47,13 @@ void AimAtIds(const Catalog& catalog, const Resource& property,
            !source.backfills.contains(property.group)))
         continue;
       tombstone.property_ids[source.id] = ids;
-      if (!ids.each.empty()) condition.op = Filter::Op::kOfKey;
+      if (ids.each.empty()) continue;
+      condition.op = Filter::Op::kOfKey;
+      // The key's marker holds the values that its elements share.
+      std::string key;
+      PutSized(key, condition.values[0].bytes);
+      condition.values.push_back(
+          {Type::kBinary, 0, RecordDigest(source.id, key)});
     }
   }
 }

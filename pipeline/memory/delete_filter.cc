@@ -101,9 +101,14 @@ void ApplyWithAliases(const Filter& condition, const RecordAliases& aliases,
     if (candidates[row] == 0) continue;
     for (auto [entry, end] = aliases.equal_range(
              {rows.batch.lanes[row], rows.batch.offsets[row]});
-         entry != end; ++entry)
-      selected[row] |= PassesByAlias(condition, *entry->second,
-                                     column.At(row).bytes, catalog);
+         entry != end; ++entry) {
+      const KeyAlias& alias = *entry->second;
+      // A marker stands for its whole key.
+      const std::string_view value = IsMarker(rows.batch.places[row])
+                                         ? std::string_view(alias.id)
+                                         : column.At(row).bytes;
+      selected[row] |= PassesByAlias(condition, alias, value, catalog);
+    }
   }
 }
 

@@ -28,10 +28,12 @@ void Tombstone::PrepareDelete() {
   for (Filter& condition : filter.children) {
     const auto digested = kDigestOps.find(condition.op);
     if (digested == kDigestOps.end()) continue;
-    // Each of these conditions has one value, and perhaps a null beside it.
+    // Each of these conditions has one value, and beside it perhaps a null or
+    // the digests of record markers.
     for (const Value& operand : std::exchange(condition.values, {})) {
       for (Value& digest : DigestsOfOperand(operand))
         condition.values.push_back(std::move(digest));
+      if (operand.type == Type::kBinary) continue;
       if (std::optional<Value> text = DigestOfText(operand.bytes))
         texts.push_back(*std::move(text));
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include "storage/cluster/placement.h"
+#include "storage/model/series_key.h"
 #include "storage/scan/apply_filter.h"
 
 namespace weir {
@@ -10,6 +11,23 @@ namespace {
 
 bool IsEntityTag(const ColumnSpec& column) {
   return column.role == Role::kEntity;
+}
+
+// As ApplyFilter(). A marker has no ID, so a condition on a key tests its
+// digest.
+void ApplyCondition(const Filter& condition, const Rows& rows,
+                    Buffer<uint8_t>& selected) {
+  std::vector<size_t> markers;
+  for (size_t row = 0;
+       condition.op == Filter::Op::kOfKeyDigests && row < selected.size();
+       ++row) {
+    if (selected[row] == 0 || !IsMarker(rows.batch.places[row])) continue;
+    ByteReader key(rows.keys.KeyOf(rows.batch.series[row]));
+    if (condition.Accepts(ValueRef::String(ReadSeriesTag(key).second.bytes)))
+      markers.push_back(row);
+  }
+  ApplyFilter(condition, rows, selected);
+  for (const size_t row : markers) selected[row] = 1;
 }
 
 }  // namespace
@@ -41,7 +59,8 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
       rows.places[row] |= deleted[row] != 0 ? kDeletedBit : 0;
     return;
   }
-  ApplyFilter(tombstone.filter, {schema, rows, keys}, deleted);
+  for (const Filter& condition : tombstone.filter.children)
+    ApplyCondition(condition, {schema, rows, keys}, deleted);
   RemoveMatches(tombstone, schema, deleted, rows);
 }
 
@@ -50,8 +69,12 @@ void RemoveMatches(const Tombstone& tombstone, const Resource& schema,
   if (!schema.appends() && !tombstone.TakesWholePoints(schema))
     return MarkDeleted(deleted, rows);
   // Without its marker, the rows that a record has replaced would show again.
-  for (size_t row = 0; row < rows.size(); ++row)
-    deleted[row] &= !IsMarker(rows.places[row]);
+  // So a marker loses only its values.
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (deleted[row] == 0 || !IsMarker(rows.places[row])) continue;
+    deleted[row] = 0;
+    for (Column& column : rows.columns) column.SetNull(row);
+  }
   rows.Remove(deleted);
 }
 

@@ -167,6 +167,38 @@ class NodeTest(unittest.TestCase):
         self.assert_erased()
 
 
+class ElementsTest(unittest.TestCase):
+    def test_a_delete_by_key_erases_the_values_that_its_elements_share(self):
+        source = {"topic": "t", "format": "json", "envelope": "debezium", "each": "items"}
+        line = {"name": "line", "tags": {"sku": "string", "user": "string"}}
+        weir = self.enterContext(
+            Weir(
+                sources=[source | {"group": "g", "property": "line"}],
+                groups=[{"name": "g", "properties": [line]}],
+            )
+        )
+
+        def change(key, operation, user, skus):
+            after = {"user": user, "items": [{"sku": sku} for sku in skus]}
+            record = f'{{"id":{key}}}={json.dumps({"op": operation, "after": after})}'
+            weir.produce("t", [record], "--key-separator", "=")
+
+        change(7, "c", USER, "ab")
+        change(8, "c", "other", "a")
+        weir.ingest()
+        self.assertNotEqual(holders(weir, USER), set())
+        for name in ("7", "8/0"):
+            weir.run("delete", "--group", "g", "--name", "line", "--where", f"id={name}")
+        # A delete of one element leaves the shared values to the key's later elements.
+        change(8, "u", "__debezium_unavailable_value", "c")
+        for command in (["ingest", "--until-end"], ["replay", "--topic", "t", "--from", "0"]):
+            weir.run(*command)
+            weir.run("compact")
+            self.assertEqual(holders(weir, USER), set())
+            rows = weir.read("query", "SELECT * FROM line")
+            self.assertEqual([(row["sku"], row["user"]) for row in rows], [("c", "other")])
+
+
 class OldDataTest(unittest.TestCase):
     def test_compact_hides_the_value_of_a_delete_that_0_1_0_stored(self):
         weir = self.enterContext(Weir())
