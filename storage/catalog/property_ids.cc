@@ -3,6 +3,8 @@
 #include <utility>
 #include "storage/base/text.h"
 
+#include "storage/base/cat.h"
+
 namespace weir {
 
 std::string PropertyIds::Describe() const {
