@@ -1,5 +1,7 @@
 #include "pipeline/cluster/cluster_node.h"
 
+#include <algorithm>
+
 #include <cstdint>
 
 #include "pipeline/cluster/cluster_commands.h"
@@ -139,7 +141,14 @@ Status ClusterNode::Administer(const v1::AdminRequest& request,
     reply.add_notes(
         Cat("the ingester has read ", member->config.path, " again"));
   }
-  if (request.has_reload()) return OkStatus();
+  if (request.has_reload()) {
+    // A record that is sent after the reload must lie beyond a new source's
+    // `latest`. In an outage, the decoders choose that offset later.
+    if (member->joined && std::ranges::any_of(member->config.ingester.sources,
+                                              &SourceConfig::start_at_latest))
+      RegisterSources(member->context(), given_up).IgnoreError();
+    return OkStatus();
+  }
   return RunClusterCommand(*member, request, StopFlag(&stop, &member->closing),
                            progress, reply);
 }
