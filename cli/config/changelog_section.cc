@@ -22,15 +22,13 @@ void WarnOfUndeletableRows(const Setting& setting, const Mapping& mapping,
       SpecialRootOf(id->second.path).size() <= 1)
     setting["columns"][kPropertyId].Warn(
         "the property's ID comes from the value, so a null record cannot "
-        "delete "
-        "it and is a dead letter; if the key holds the ID, write `id: $key` or "
-        "`id: $key.FIELD`");
+        "delete it and is a dead letter; if the key holds the ID, write "
+        "`id: $key` or `id: $key.FIELD`");
   if (kind == Kind::kMeasure && mode.always && !ReadsRow(mapping.timestamp))
     setting.Warn(
         "the measure's time is not a column of the table, so each update is "
-        "one "
-        "more row and each deletion a dead letter; take `timestamp` from a "
-        "column, or add `changelog: false` to keep the history");
+        "one more row and each deletion a dead letter; take `timestamp` from "
+        "a column, or add `changelog: false` to keep the history");
   if (kind == Kind::kMeasure && mode.always && !mapping.each.empty() &&
       mapping.timestamp.starts_with(mapping.each + '.'))
     setting.Warn(

@@ -177,7 +177,7 @@ StatusOr<ChangelogWriter::Point> ChangelogWriter::OldPoint(Filled& row,
   const std::string digest = DigestOf(row);
   is_marker = !digest.empty();
   if (is_marker) return PointOf(row, digest);
-  if (!mapping_.each.empty() && row_.mode().replaces_elements)
+  if (row_.mode().replaces_elements)
     return InvalidArgument(
         "the deletion has no key, which the rows of `each` are found by");
   SetId(row, false);

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <utility>
 
+#include "ingest/map/record_key.h"
 #include "storage/base/text.h"
 #include "storage/model/value_digest.h"
 
@@ -16,11 +17,7 @@ constexpr std::string_view kRedactedReason =
 
 // Binary formats, other encodings and \u escapes spell a value in other bytes.
 bool IsPlainText(std::string_view payload) {
-  const auto is_control = [](char c) {
-    return static_cast<unsigned char>(c) < ' ' && !IsSpace(c);
-  };
-  return IsValidUtf8(payload) && std::ranges::none_of(payload, is_control) &&
-         payload.find("\\u") == payload.npos;
+  return CheckIsText(payload, "").ok() && payload.find("\\u") == payload.npos;
 }
 
 bool MayFeedGroupOf(const Tombstone& tombstone, const Catalog& catalog,

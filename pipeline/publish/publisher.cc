@@ -64,8 +64,7 @@ StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic) {
           "topic ", Quote(topic), " has cleanup.policy=", policy, " and ", name,
           '=', settings[name],
           ", so its rankings would expire; set cleanup.policy=compact on it, "
-          "or "
-          "set both retention.ms and retention.bytes to -1");
+          "or set both retention.ms and retention.bytes to -1");
   }
   const uint64_t limit =
       ParseUint(settings["max.message.bytes"]).value_or(kKafkasDefaultLimit);

@@ -66,8 +66,7 @@ void GapDetector::OnPosition(int64_t next_offset, ChunkBuilder& out) {
   out.AddNote(LostOffsets(
       lane_, {first, first - 1},
       "compaction may have removed deletions from here on before they were "
-      "read; "
-      "weir deletes each property whose record the topic no longer has"));
+      "read; weir deletes each property whose record the topic no longer has"));
 }
 
 }  // namespace weir
