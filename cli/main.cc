@@ -2,8 +2,8 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/permissions.h"
-#include "cli/commands/process.h"
-#include "storage/base/logging.h"
+#include "cli/output/process.h"
+#include "common/base/logging.h"
 
 // jemalloc's settings. Freed pages go back within a second, so that the process
 // stays near its memory budget. Huge pages spare it most page faults, and a

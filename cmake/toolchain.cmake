@@ -34,5 +34,7 @@ set(WEIR_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers
     -Wno-restrict -Wno-unknown-warning-option)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   # libstdc++ 12's own stable_sort calls a function that it marks as deprecated.
-  list(APPEND WEIR_WARNINGS -Wno-deprecated-declarations)
+  list(APPEND WEIR_WARNINGS -Wno-deprecated-declarations -Wthread-safety)
+  # ccache cannot reuse a precompiled header that holds the time of its making.
+  add_compile_options("SHELL:-Xclang -fno-pch-timestamp")
 endif()

@@ -1,6 +1,6 @@
 weir_layer(weir_query ${WEIR_PROTOBUF_HEADERS})
 target_link_libraries(weir_query
-  PUBLIC weir_storage
+  PUBLIC weir_formats
   PRIVATE weir_console PkgConfig::CRYPT PkgConfig::HTTPLIB PkgConfig::OPENSSL PkgConfig::RE2
           absl::strings)
 target_compile_definitions(weir_query PRIVATE WEIR_VERSION="${PROJECT_VERSION}")

@@ -12,7 +12,8 @@ weir_join_folders(weir_test_support)
 target_link_libraries(weir_test_support PUBLIC weir_cli GTest::gmock ${ROCKSDB_LIBRARY})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     storage/*.cc ingest/*.cc pipeline/*.cc query-svc/*.cc cli/*.cc fuzz/*_test.cc)
+     common/*.cc storage/*.cc compute/*.cc formats/*.cc ingest/*.cc pipeline/*.cc query-svc/*.cc
+     cli/*.cc fuzz/*_test.cc)
 add_executable(weir_tests ${sources})
 target_compile_options(weir_tests PRIVATE ${WEIR_WARNINGS} -O0)
 target_compile_definitions(weir_tests PRIVATE WEIR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -8,8 +8,8 @@
 
 #include "cli/arguments/command_line.h"
 #include "cli/arguments/completion.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 
 namespace weir {
 

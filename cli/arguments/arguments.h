@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "cli/output/output_format.h"
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "storage/base/text.h"
-#include "storage/base/time.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 
 namespace weir {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
 
 namespace weir {
 

@@ -8,10 +8,10 @@
 #include <filesystem>
 
 #include "cli/arguments/arguments.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
-#include "pipeline/commit/recovery.h"
-#include "storage/base/text.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "pipeline/engine/commit/recovery.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {

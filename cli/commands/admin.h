@@ -6,8 +6,9 @@
 #include <memory>
 
 #include "cli/commands/setup.h"
-#include "pipeline/source/survey.h"
-#include "storage/view/ingester_client.h"
+#include "common/rpc/ingester_client.h"
+#include "pipeline/source/partition_inspector.h"
+#include "storage/scan/store_reader.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -35,7 +36,7 @@ struct Preview {
   static StatusOr<std::unique_ptr<Preview>> Open(const Config& config,
                                                  const ViewNeeds& needs);
 
-  Surveyor surveyor() { return {*sources, *log, *catalog}; }
+  PartitionInspector inspector() { return {*sources, *log, *catalog}; }
 
   const std::vector<SourceConfig>* sources;
   std::unique_ptr<Log> log;

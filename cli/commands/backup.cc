@@ -1,14 +1,14 @@
 // `backup` and `restore`.
 
-#include "pipeline/admin/backup.h"
+#include "pipeline/maintenance/backup.h"
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/permissions.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
-#include "pipeline/admin/inspection.h"
-#include "pipeline/commit/recovery.h"
-#include "storage/base/text.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "pipeline/engine/commit/recovery.h"
+#include "pipeline/maintenance/inspection.h"
 
 namespace weir {
 

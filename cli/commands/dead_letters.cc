@@ -1,7 +1,7 @@
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/table_source.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
 
 namespace weir {
 

@@ -1,9 +1,9 @@
-#include "pipeline/admin/delete.h"
+#include "pipeline/maintenance/delete.h"
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
 #include "query-svc/api/query_service.h"
 #include "query-svc/api/table.h"
 #include "query-svc/plan/select.h"
@@ -32,7 +32,7 @@ StatusOr<std::optional<int64_t>> CountInCluster(
                  .reducer = Reducer::kCount,
                  .result = Type::kInt}},
       .grouped = true,
-      .totals_nothing = true};
+      .emit_row_for_empty_input = true};
   const StatusOr<std::vector<ResultRow>> rows =
       RunSelect(view, count, call.context());
   return rows.ok() ? std::optional(rows->at(0).values.at(0).number)

@@ -1,17 +1,17 @@
 #include <filesystem>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/config/config.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
 #include "query-svc/api/table.h"
-#include "storage/base/text.h"
 #include "storage/manifest/json_files.h"
 #include "storage/manifest/root_file.h"
 #include "storage/scan/batch_keys.h"
 #include "storage/scan/named_column.h"
 #include "storage/scan/row_file.h"
-#include "storage/view/store_reader.h"
+#include "storage/scan/store_reader.h"
 
 namespace weir {
 
@@ -81,12 +81,14 @@ v1::Table ToTable(const Catalog& catalog, const Rows& rows) {
     AddCell(row, ValueRef::String(rows.resource.name));
     AddCell(row, ValueRef::Int(batch.series[i]));
     AddCell(row, ValueRef::Int(batch.versions[i]));
-    const Source* source = catalog.FindSource(SourceOf(batch.lanes[i]));
+    const Source* source =
+        catalog.FindSource(SourceOf(batch.source_partitions[i]));
     AddCell(row,
             source != nullptr ? ValueRef::String(source->topic) : ValueRef{});
     for (const int64_t number :
-         {int64_t{PartitionOf(batch.lanes[i])}, batch.offsets[i],
-          PlaceOf(batch.places[i]), int64_t{GenerationOf(batch.lanes[i])}})
+         {int64_t{PartitionOf(batch.source_partitions[i])}, batch.offsets[i],
+          PlaceOf(batch.places[i]),
+          int64_t{GenerationOf(batch.source_partitions[i])}})
       AddCell(row, ValueRef::Int(number));
     AddCell(row, {Type::kBool, IsDeleted(batch.places[i])});
   }

@@ -6,14 +6,14 @@
 
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
 #include "cli/output/printer.h"
-#include "pipeline/admin/progress.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "common/rpc/shards.h"
+#include "formats/export/export.h"
+#include "pipeline/engine/progress.h"
 #include "query-svc/api/table.h"
-#include "storage/base/text.h"
-#include "storage/cluster/shards.h"
-#include "storage/export/export.h"
 
 namespace weir {
 namespace {

@@ -1,9 +1,9 @@
 #include <iostream>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
 #include "query-svc/access/password.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

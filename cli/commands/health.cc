@@ -1,9 +1,9 @@
 #include <httplib.h>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
-#include "storage/net/address.h"
+#include "cli/output/process.h"
+#include "common/rpc/address.h"
 #include "weir/v1/vitals.pb.h"
 
 namespace weir {

@@ -2,10 +2,10 @@
 
 #include <httplib.h>
 
-#include "cli/commands/process.h"
-#include "query-svc/server/json.h"
-#include "storage/base/text.h"
-#include "storage/net/address.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "common/rpc/address.h"
+#include "query-svc/protocols/json.h"
 
 namespace weir {
 

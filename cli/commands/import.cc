@@ -3,10 +3,10 @@
 #include <filesystem>
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
 #include "query-svc/api/table.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

@@ -7,17 +7,17 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/init/connections.h"
 #include "cli/init/guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/recognise.h"
 #include "cli/init/trial.h"
-#include "ingest/schema/writer_schema.h"
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
+#include "cli/output/process.h"
+#include "common/base/logging.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
+#include "ingest/formats/registry/writer_schema.h"
 
 namespace weir {
 namespace {

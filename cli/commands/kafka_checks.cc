@@ -2,10 +2,10 @@
 
 #include <memory>
 
-#include "ingest/log/kafka_log.h"
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "ingest/log/kafka/kafka_log.h"
 #include "pipeline/publish/publisher.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

@@ -2,7 +2,7 @@
 #define WEIR_CLI_COMMANDS_KAFKA_CHECKS_H_
 
 #include "cli/config/config.h"
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

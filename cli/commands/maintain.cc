@@ -3,9 +3,9 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/config_check.h"
-#include "cli/commands/process.h"
-#include "pipeline/admin/reset.h"
-#include "storage/base/text.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "pipeline/maintenance/reset.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {
@@ -64,7 +64,7 @@ Status RunReset(const Arguments& arguments) {
     WEIR_ASSIGN_OR_RETURN(const auto preview,
                           Preview::Open(config, {.rows = false}));
     WEIR_ASSIGN_OR_RETURN(const std::vector<Reset> resets,
-                          PlanResets(reset, preview->surveyor(),
+                          PlanResets(reset, preview->inspector(),
                                      preview->view.progress.partitions, stop));
     for (const Reset& one : resets) reply.add_notes(one.Describe());
   } else {

@@ -6,13 +6,13 @@
 #include <filesystem>
 #include <system_error>
 
-#include "ingest/log/embedded_log.h"
-#include "pipeline/admin/backup.h"
+#include "common/base/logging.h"
+#include "common/rpc/cluster_config.h"
+#include "ingest/log/embedded/embedded_log.h"
 #include "pipeline/cluster/growth.h"
-#include "pipeline/commit/recovery.h"
-#include "pipeline/sync/failed_parts.h"
-#include "storage/base/logging.h"
-#include "storage/cluster/cluster_config.h"
+#include "pipeline/cluster/sync/failed_parts.h"
+#include "pipeline/engine/commit/recovery.h"
+#include "pipeline/maintenance/backup.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {

@@ -7,12 +7,12 @@
 
 #include "absl/strings/str_split.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/table_source.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "query-svc/bydbql/bydbql_api.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 namespace {

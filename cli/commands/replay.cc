@@ -1,8 +1,8 @@
 #include "pipeline/replay/replay.h"
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
 #include "query-svc/api/table.h"
 
 namespace weir {
@@ -47,7 +47,7 @@ Status RunReplay(const Arguments& arguments) {
     WEIR_ASSIGN_OR_RETURN(const auto preview,
                           Preview::Open(config, {.dead_letters = true}));
     WEIR_RETURN_IF_ERROR(
-        PreviewReplay(replay, preview->surveyor(), preview->view,
+        PreviewReplay(replay, preview->inspector(), preview->view,
                       MemoryBudget::Of(config.memory_bytes), DecoderThreads(),
                       stop, TellProgress, reply));
 

@@ -3,14 +3,14 @@
 
 #include "cli/commands/commands.h"
 #include "cli/commands/kafka_checks.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
-#include "pipeline/node/internal_server.h"
-#include "query-svc/server/frontends.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
-#include "storage/base/worker_pool.h"
-#include "storage/view/ingester_client.h"
+#include "cli/output/process.h"
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "common/base/worker_pool.h"
+#include "common/rpc/ingester_client.h"
+#include "pipeline/runtime/internal_server.h"
+#include "query-svc/protocols/frontends.h"
 
 namespace weir {
 

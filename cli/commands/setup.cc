@@ -6,16 +6,16 @@
 
 #include "cli/commands/kafka_checks.h"
 #include "cli/commands/permissions.h"
-#include "ingest/log/embedded_log.h"
+#include "common/base/hash.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "ingest/log/embedded/embedded_log.h"
 #include "ingest/log/joined_log.h"
 #include "pipeline/cluster/cluster_node.h"
-#include "pipeline/exchange/cluster_topics.h"
-#include "pipeline/node/node.h"
+#include "pipeline/cluster/exchange/cluster_topics.h"
+#include "pipeline/runtime/node.h"
 #include "query-svc/cluster/cluster_feed.h"
 #include "query-svc/cluster/shard_server.h"
-#include "storage/base/hash.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "cli/config/config.h"
-#include "pipeline/node/host.h"
-#include "storage/view/ingester_client.h"
+#include "common/rpc/ingester_client.h"
+#include "pipeline/runtime/host.h"
 
 namespace weir {
 

@@ -1,8 +1,8 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/table_source.h"
 #include "cli/output/printer.h"
+#include "cli/output/process.h"
 #include "pipeline/source/continuity.h"
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/weir_api.h"
@@ -11,7 +11,7 @@ namespace weir {
 
 namespace {
 
-void Refresh(const SourcePartition& one, bool skips_history,
+void Refresh(const InspectedPartition& one, bool skips_history,
              std::vector<PartitionStatus>& partitions) {
   auto known =
       std::ranges::find_if(partitions, [&](const PartitionStatus& other) {
@@ -34,18 +34,18 @@ void Refresh(const SourcePartition& one, bool skips_history,
 }
 
 // The stored ends are as old as the ingester's last look, and it may not run.
-Status AskLog(const Surveyor& surveyor, const Partitions& read,
+Status AskLog(const PartitionInspector& inspector, const Partitions& read,
               std::vector<PartitionStatus>& partitions) {
-  for (const SourceConfig& source : surveyor.sources) {
+  for (const SourceConfig& source : inspector.sources) {
     const bool skips_history =
         source.start_at_latest &&
-        !surveyor.catalog.SourceFor(source.topic, source.topic).started;
+        !inspector.catalog.SourceFor(source.topic, source.topic).started;
     WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> topics,
-                          surveyor.TopicsOf(source));
+                          inspector.TopicsOf(source));
     for (const std::string& topic : topics) {
-      WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> found,
-                            surveyor.SurveyWithWatermarks(topic, read));
-      for (const SourcePartition& one : found)
+      WEIR_ASSIGN_OR_RETURN(const std::vector<InspectedPartition> found,
+                            inspector.InspectWithWatermarks(topic, read));
+      for (const InspectedPartition& one : found)
         Refresh(one, skips_history, partitions);
     }
   }
@@ -62,7 +62,7 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
   const View& view = (*preview)->view;
   std::vector<PartitionStatus> partitions = ListPartitions(view);
   if (const Status status =
-          AskLog((*preview)->surveyor(), view.progress.partitions, partitions);
+          AskLog((*preview)->inspector(), view.progress.partitions, partitions);
       !status.ok())
     Tell(Cat("warning: cannot ask the log for the lag: ", status.message()));
   v1::Table table;

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
+#include "cli/output/process.h"
 #include "query-svc/api/methods.h"
 
 namespace weir {

@@ -8,8 +8,8 @@
 #include "cli/arguments/arguments.h"
 #include "cli/commands/http_client.h"
 #include "cli/config/config.h"
+#include "common/rpc/ingester_client.h"
 #include "query-svc/api/query_service.h"
-#include "storage/view/ingester_client.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

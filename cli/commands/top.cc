@@ -4,12 +4,12 @@
 #include <algorithm>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/table_source.h"
 #include "cli/output/bars.h"
 #include "cli/output/printer.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
+#include "cli/output/process.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
 
 namespace weir {
 

@@ -1,11 +1,11 @@
 #include "cli/commands/admin.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/process.h"
 #include "cli/commands/setup.h"
-#include "pipeline/admin/inspection.h"
-#include "pipeline/commit/recovery.h"
-#include "storage/base/counted.h"
-#include "storage/base/text.h"
+#include "cli/output/process.h"
+#include "common/base/counted.h"
+#include "common/base/text.h"
+#include "pipeline/engine/commit/recovery.h"
+#include "pipeline/maintenance/inspection.h"
 
 namespace weir {
 

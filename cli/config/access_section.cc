@@ -2,10 +2,10 @@
 #include <filesystem>
 
 #include "cli/config/sections.h"
+#include "common/base/text.h"
+#include "common/rpc/address.h"
 #include "query-svc/access/password.h"
-#include "storage/base/text.h"
 #include "storage/fs/file_system.h"
-#include "storage/net/address.h"
 
 namespace weir {
 

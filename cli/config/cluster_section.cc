@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "cli/config/sections.h"
-#include "storage/base/text.h"
-#include "storage/cluster/placement.h"
+#include "common/base/text.h"
+#include "storage/catalog/placement.h"
 
 namespace weir {
 namespace {

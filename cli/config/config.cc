@@ -7,8 +7,8 @@
 #include <system_error>
 
 #include "cli/config/sections.h"
-#include "ingest/schema/schema_registry.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "ingest/formats/registry/schema_registry.h"
 #include "storage/fs/chunk_file.h"
 
 namespace weir {

@@ -7,15 +7,15 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/logging.h"
+#include "common/rpc/cluster_config.h"
+#include "common/rpc/port.h"
 #include "ingest/decode/decoder.h"
-#include "ingest/log/kafka_log.h"
+#include "ingest/log/kafka/kafka_log.h"
 #include "pipeline/publish/publication.h"
 #include "query-svc/access/access_config.h"
 #include "query-svc/plan/query_limits.h"
-#include "storage/base/logging.h"
 #include "storage/catalog/declarations.h"
-#include "storage/cluster/cluster_config.h"
-#include "storage/net/port.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "cli/config/sections.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

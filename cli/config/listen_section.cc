@@ -1,5 +1,5 @@
 #include "cli/config/sections.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "cli/config/sections.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "ingest/text/written_time.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 namespace {

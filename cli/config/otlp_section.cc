@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "cli/config/sections.h"
-#include "ingest/otlp/signal.h"
-#include "storage/base/text.h"
-#include "storage/otlp/schema.h"
+#include "common/base/text.h"
+#include "formats/otlp/schema.h"
+#include "ingest/formats/otlp/signal.h"
 
 namespace weir {
 namespace {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "cli/config/sections.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "formats/otlp/schema.h"
 #include "storage/catalog/property.h"
-#include "storage/otlp/schema.h"
 
 namespace weir {
 namespace {

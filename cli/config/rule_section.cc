@@ -2,8 +2,8 @@
 
 #include "absl/strings/ascii.h"
 #include "cli/config/sections.h"
+#include "common/base/text.h"
 #include "ingest/text/written_number.h"
-#include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 
 namespace weir {

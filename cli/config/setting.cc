@@ -8,12 +8,12 @@
 #include <set>
 
 #include "absl/strings/str_replace.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
+#include "common/base/unicode.h"
 #include "ingest/text/written_number.h"
 #include "ingest/text/written_value.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
-#include "storage/base/time.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 

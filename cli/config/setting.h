@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace YAML {
 class Node;

@@ -2,9 +2,9 @@
 
 #include <span>
 #include "cli/config/sections.h"
+#include "common/base/text.h"
 #include "ingest/decode/property_ids.h"
-#include "ingest/schema/writer_schema.h"
-#include "storage/base/text.h"
+#include "ingest/formats/registry/writer_schema.h"
 #include "storage/catalog/topic_pattern.h"
 
 namespace weir {

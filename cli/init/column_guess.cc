@@ -11,12 +11,12 @@
 #include "absl/functional/function_ref.h"
 #include "cli/init/naming.h"
 #include "cli/init/time_guess.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 #include "ingest/text/written_number.h"
 #include "ingest/text/written_time.h"
 #include "ingest/text/written_value.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/time.h"
 
 namespace weir {
 namespace {

@@ -9,8 +9,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
 #include "cli/init/naming.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "absl/strings/str_split.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 
 namespace weir {
 namespace {

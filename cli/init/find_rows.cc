@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "cli/init/trial.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

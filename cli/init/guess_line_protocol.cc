@@ -6,9 +6,9 @@
 
 #include "cli/init/guess.h"
 #include "cli/init/time_guess.h"
-#include "ingest/decode/line_parser.h"
+#include "common/base/text.h"
+#include "ingest/formats/influx/line_parser.h"
 #include "ingest/text/text_value.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

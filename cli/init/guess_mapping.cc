@@ -18,9 +18,9 @@
 #include "cli/init/ranking.h"
 #include "cli/init/time_guess.h"
 #include "cli/init/unread_formats.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "ingest/text/written_value.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

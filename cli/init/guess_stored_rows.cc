@@ -13,7 +13,7 @@
 #include "cli/init/naming.h"
 #include "cli/init/ranking.h"
 #include "cli/init/trial.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/model/nested.h"
 #include "storage/model/series_key.h"
 

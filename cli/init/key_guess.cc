@@ -11,8 +11,8 @@
 #include "cli/init/find_rows.h"
 #include "cli/init/naming.h"
 #include "cli/init/recognise.h"
-#include "ingest/map/record_key.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "ingest/mapping/record_key.h"
 
 namespace weir {
 namespace {

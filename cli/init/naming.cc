@@ -6,8 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
-#include "storage/base/cat.h"
-#include "storage/base/time.h"
+#include "common/base/cat.h"
+#include "common/base/time.h"
 
 namespace weir {
 namespace {

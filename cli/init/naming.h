@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "cli/init/draft.h"
-#include "storage/base/time.h"
+#include "common/base/time.h"
 
 namespace weir {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "ingest/map/placeholder.h"
+#include "common/base/bytes.h"
+#include "common/base/text.h"
+#include "ingest/mapping/placeholder.h"
 #include "ingest/text/written_value.h"
-#include "storage/base/bytes.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

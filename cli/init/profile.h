@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "ingest/map/mapping.h"
+#include "ingest/mapping/mapping.h"
 
 namespace weir {
 

@@ -11,7 +11,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "cli/init/naming.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

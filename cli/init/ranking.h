@@ -11,7 +11,7 @@
 
 #include "cli/init/column_guess.h"
 #include "cli/init/draft.h"
-#include "storage/base/time.h"
+#include "common/base/time.h"
 #include "storage/catalog/resource.h"
 
 namespace weir {

@@ -10,16 +10,16 @@
 
 #include "cli/init/trial.h"
 #include "cli/init/unread_formats.h"
-#include "ingest/decode/line_parser.h"
-#include "ingest/schema/avro_container.h"
-#include "ingest/schema/frame.h"
-#include "ingest/schema/schema_registry.h"
-#include "ingest/schema/writer_schema.h"
-#include "ingest/text/csv_shape.h"
+#include "common/base/compression.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "ingest/decode/frame.h"
+#include "ingest/formats/avro/avro_container.h"
+#include "ingest/formats/csv/csv_shape.h"
+#include "ingest/formats/influx/line_parser.h"
+#include "ingest/formats/registry/schema_registry.h"
+#include "ingest/formats/registry/writer_schema.h"
 #include "ingest/text/written_number.h"
-#include "storage/base/compression.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

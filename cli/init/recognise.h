@@ -7,9 +7,9 @@
 
 #include "cli/init/draft.h"
 #include "cli/init/sample.h"
+#include "ingest/decode/frame.h"
 #include "ingest/decode/source_config.h"
-#include "ingest/schema/frame.h"
-#include "ingest/schema/schema_registry.h"
+#include "ingest/formats/registry/schema_registry.h"
 
 namespace weir {
 

@@ -11,12 +11,12 @@
 #include "cli/input/input_file.h"
 #include "cli/input/keyed_line.h"
 #include "cli/input/record_cutter.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "ingest/decode/frame.h"
 #include "ingest/decode/unwrapper.h"
+#include "ingest/formats/avro/avro_container.h"
 #include "ingest/log/read_offsets.h"
-#include "ingest/schema/avro_container.h"
-#include "ingest/schema/frame.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

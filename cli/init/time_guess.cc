@@ -7,10 +7,10 @@
 #include <tuple>
 
 #include "cli/init/naming.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_time.h"
-#include "storage/base/text.h"
-#include "storage/base/time.h"
 
 namespace weir {
 namespace {

@@ -7,8 +7,9 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/string_view.h"
-#include "storage/base/status.h"
-#include "storage/base/stop_flag.h"
+#include "common/base/status.h"
+#include "common/base/stop_flag.h"
+#include "ingest/formats/new_decoder.h"
 
 namespace weir {
 
@@ -33,8 +34,7 @@ StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
   source.mapping.observer = observer;
   source.mapping.learn = observer != nullptr;
   ChunkBuilder out(std::make_shared<SeriesTable>());
-  const std::unique_ptr<Decoder> decoder =
-      Decoder::Create(source, catalog, out);
+  const std::unique_ptr<Decoder> decoder = NewDecoder(source, catalog, out);
   Trial trial;
   for (int64_t offset = 0; offset < std::ssize(sample.records); ++offset) {
     const Record record = sample.records[offset].AsRecord(offset);

@@ -5,8 +5,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

@@ -6,14 +6,14 @@
 #include <utility>
 #include <vector>
 
-#include "cli/commands/process.h"
 #include "cli/input/record_cutter.h"
-#include "ingest/text/csv_shape.h"
+#include "cli/output/process.h"
+#include "common/base/counted.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
+#include "ingest/formats/csv/csv_shape.h"
 #include "ingest/text/written_number.h"
-#include "storage/base/counted.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <utility>
 
-#include "storage/base/compression.h"
-#include "storage/base/unicode.h"
+#include "common/base/compression.h"
+#include "common/base/unicode.h"
 
 namespace weir {
 

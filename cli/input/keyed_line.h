@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

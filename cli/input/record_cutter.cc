@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <utility>
 
-#include "ingest/schema/avro_container.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "ingest/formats/avro/avro_container.h"
 
 namespace weir {
 namespace {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "cli/output/cell_text.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 
 namespace weir {
 

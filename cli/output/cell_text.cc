@@ -5,8 +5,8 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
-#include "storage/base/cat.h"
-#include "storage/base/timestamp.h"
+#include "common/base/cat.h"
+#include "common/base/timestamp.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

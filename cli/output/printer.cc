@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/output/cell_text.h"
-#include "storage/base/unicode.h"
+#include "common/base/unicode.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

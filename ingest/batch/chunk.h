@@ -6,13 +6,13 @@
 #include <vector>
 
 #include <string>
+#include "storage/index/series_table.h"
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/manifest.h"
-#include "storage/series/series_table.h"
 
 namespace weir {
 
-// What a chunk adds to the progress of one lane.
+// What a chunk adds to the progress of one source partition.
 struct Advance {
   // The offset after the chunk.
   int64_t next_offset = 0;
@@ -33,7 +33,7 @@ struct Advance {
 struct KeyAlias {
   ResourceId resource = 0;
   ColumnId column = 0;
-  Lane lane = 0;
+  SourcePartition source_partition = 0;
   int64_t offset = 0;
   std::string raw;
   // For a property's ID, the decoded key. The alias then holds only for the
@@ -48,7 +48,7 @@ struct Chunk {
   std::shared_ptr<SeriesTable> series;
   std::vector<RowBatch> batches;
   std::vector<DeadLetter> dead_letters;
-  std::map<Lane, Advance> advance;
+  std::map<SourcePartition, Advance> advance;
   // For a replica, the version of the cluster's state that it was decoded
   // under. One that catches up knows of deletes that came after that.
   uint64_t version = UINT64_MAX;

@@ -1,7 +1,7 @@
 #include "ingest/batch/chunk_builder.h"
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "storage/catalog/property.h"
 #include "storage/model/trace_id.h"
 
@@ -81,7 +81,7 @@ void ChunkBuilder::Reject(const Status& reason, std::string_view payload) {
   constexpr size_t kMaxPayloadBytes = 1 << 20;
   const std::string_view kept = payload.substr(0, kMaxPayloadBytes);
   chunk_.dead_letters.push_back(
-      {lane_, offset_, place_++, Printable(Cat(reason.message())),
+      {source_partition_, offset_, place_++, Printable(Cat(reason.message())),
        std::string(kept), payload.size() - kept.size()});
   bytes_ += chunk_.dead_letters.back().MemoryBytes();
   ++progress_->rejected;
@@ -142,7 +142,7 @@ void ChunkBuilder::AddDeleted(const Resource& resource, uint32_t series,
   }
   int64_t& place = IsMarker(flags) ? markers_ : place_;
   bytes_ += rows.EndRow(
-      {series, time, version, lane_, offset_,
+      {series, time, version, source_partition_, offset_,
        StoredPlace(place++) | kDeletedBit | flags | OrderBit(version)});
   progress_->rows += IsCounted(flags);
 }
@@ -198,7 +198,7 @@ uint32_t ChunkBuilder::NumberField(const std::string& path) {
   return entry->second;
 }
 
-void ChunkBuilder::EndLane() {
+void ChunkBuilder::EndSourcePartition() {
   for (const uint32_t field : counted_)
     progress_->unmapped.Add(unmapped_[field].first,
                             std::exchange(unmapped_[field].second, 0));
@@ -212,7 +212,7 @@ Chunk ChunkBuilder::Take() {
     if (!rows.empty()) chunk_.batches.push_back(rows.Take());
   }
   bytes_ = 0;
-  EndLane();
+  EndSourcePartition();
   return std::exchange(chunk_, {chunk_.series});
 }
 

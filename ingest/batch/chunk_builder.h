@@ -10,10 +10,10 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/hash_slots.h"
 #include "ingest/batch/chunk.h"
 #include "ingest/batch/row_builder.h"
 #include "ingest/log/log.h"
-#include "storage/base/hash_slots.h"
 
 namespace weir {
 
@@ -70,10 +70,11 @@ class ChunkBuilder {
   explicit ChunkBuilder(std::shared_ptr<SeriesTable> series);
 
   // Starts a record, whose rows and rejections follow in order.
-  void BeginRecord(Lane lane, const Record& record) {
-    if (lane != lane_ || progress_ == nullptr) [[unlikely]] {
-      EndLane();
-      progress_ = &chunk_.advance[lane_ = lane];
+  void BeginRecord(SourcePartition source_partition, const Record& record) {
+    if (source_partition != source_partition_ || progress_ == nullptr)
+        [[unlikely]] {
+      EndSourcePartition();
+      progress_ = &chunk_.advance[source_partition_ = source_partition];
     }
     progress_->next_offset = record.offset + 1;
     last_record_.Set(record);
@@ -82,9 +83,9 @@ class ChunkBuilder {
     order_bit_ = kLogOrderBit;
   }
 
-  // Notes that a lane has no more records before `next_offset`.
-  void SkipTo(Lane lane, int64_t next_offset) {
-    chunk_.advance[lane].next_offset = next_offset;
+  // Notes that a source partition has no more records before `next_offset`.
+  void SkipTo(SourcePartition source_partition, int64_t next_offset) {
+    chunk_.advance[source_partition].next_offset = next_offset;
   }
 
   // The same builder, for as long as this lives.
@@ -94,7 +95,7 @@ class ChunkBuilder {
 
   void EndRow(RowBuilder& rows, uint32_t series, int64_t time,
               int64_t version) {
-    bytes_ += rows.EndRow({series, time, version, lane_, offset_,
+    bytes_ += rows.EndRow({series, time, version, source_partition_, offset_,
                            StoredPlace(place_++) | OrderBit(version)});
     ++progress_->rows;
   }
@@ -127,17 +128,18 @@ class ChunkBuilder {
   uint32_t MarkerSeries(const Resource& resource, ColumnId column,
                         std::string_view digest);
 
-  // Adds a deleted row, with the further `flags` of storage/model/lane.h.
-  // `values` are as for AddRow(), and may be empty.
+  // Adds a deleted row, with the further `flags` of
+  // storage/model/source_partition.h. `values` are as for AddRow(), and may be
+  // empty.
   void AddDeleted(const Resource& resource, uint32_t series,
                   std::span<const ValueRef> values, int64_t time,
                   int64_t version, int64_t flags = 0);
 
-  // Merges `state` into what the lane has said of the resource. Requires: a
-  // record or SkipTo() gives the lane its next offset.
-  void NoteChangelog(Lane lane, ResourceId resource,
+  // Merges `state` into what the source partition has said of the resource.
+  // Requires: a record or SkipTo() gives the source partition its next offset.
+  void NoteChangelog(SourcePartition source_partition, ResourceId resource,
                      const ChangelogState& state) {
-    chunk_.advance[lane].changelogs[resource].Merge(state);
+    chunk_.advance[source_partition].changelogs[resource].Merge(state);
   }
   // Adds a dead letter that stands for no row.
   void AddNote(DeadLetter note) {
@@ -147,8 +149,8 @@ class ChunkBuilder {
   // Adds a KeyAlias for the current record.
   void AddKeyAlias(ResourceId resource, ColumnId column, std::string_view raw,
                    std::string_view id = {}) {
-    chunk_.key_aliases.push_back(
-        {resource, column, lane_, offset_, std::string(raw), std::string(id)});
+    chunk_.key_aliases.push_back({resource, column, source_partition_, offset_,
+                                  std::string(raw), std::string(id)});
     bytes_ += sizeof(KeyAlias) + raw.size() + id.size();
   }
 
@@ -170,7 +172,7 @@ class ChunkBuilder {
                              const Resource& resource, std::string_view key,
                              uint32_t note);
 
-  Lane lane() const { return lane_; }
+  SourcePartition source_partition() const { return source_partition_; }
   bool empty() const { return chunk_.advance.empty(); }
   size_t bytes() const { return bytes_; }
   size_t rejected() const { return chunk_.dead_letters.size(); }
@@ -189,7 +191,7 @@ class ChunkBuilder {
   uint32_t SeriesOf(const Resource& resource, std::string_view key,
                     const Fingerprint* unknown);
   void ForgetSeries();
-  void EndLane();
+  void EndSourcePartition();
 
   const uint64_t seed_;
   Chunk chunk_;
@@ -201,12 +203,13 @@ class ChunkBuilder {
   size_t last_found_ = 0;
   Buffer<char> key_;
   std::map<std::string, uint32_t> field_numbers_;
-  // By number: the path and its count in the current lane. Then those above 0.
+  // By number: the path and its count in the current source partition. Then
+  // those above 0.
   std::vector<std::pair<std::string, int64_t>> unmapped_;
   std::vector<uint32_t> counted_;
 
   // Of the current record.
-  Lane lane_ = 0;
+  SourcePartition source_partition_ = 0;
   Advance* progress_ = nullptr;
   RecordEnds last_record_;
   int64_t offset_ = 0;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

@@ -16,7 +16,7 @@ struct RowKey {
   uint32_t series = 0;
   int64_t time = 0;
   int64_t version = 0;
-  Lane lane = 0;
+  SourcePartition source_partition = 0;
   int64_t offset = 0;
   int64_t place = 0;
 };
@@ -50,7 +50,7 @@ class RowBuilder {
     rows_.series[size_] = key.series;
     rows_.times[size_] = key.time;
     rows_.versions[size_] = key.version;
-    rows_.lanes[size_] = key.lane;
+    rows_.source_partitions[size_] = key.source_partition;
     rows_.offsets[size_] = key.offset;
     rows_.places[size_] = key.place;
     if (++size_ == capacity_) [[unlikely]]

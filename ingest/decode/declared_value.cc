@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/text.h"
 #include "ingest/text/text_value.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

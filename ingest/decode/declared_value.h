@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 #include "storage/catalog/resource.h"
 
 namespace weir {

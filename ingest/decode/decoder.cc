@@ -1,59 +1,31 @@
 #include "ingest/decode/decoder.h"
 
-#include "ingest/decode/banyandb_decoder.h"
-#include "ingest/decode/influx_decoder.h"
-#include "ingest/decode/mapped_decoder.h"
-#include "ingest/decode/posted_decoder.h"
-#include "ingest/otlp/otlp_decoder.h"
-#include "ingest/prometheus/remote_write_decoder.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 
 namespace weir {
 
-std::unique_ptr<Decoder> Decoder::Create(const SourceConfig& source,
-                                         LiveCatalog& catalog,
-                                         ChunkBuilder& out) {
-  const auto resource =
-      catalog.current()->FindResource(source.group, source.resource);
-  std::unique_ptr<Decoder> decoder;
-  if (source.from_api() && source.learns_measures()) {
-    decoder = NewPostedDecoder(source, catalog, out);
-  } else if (source.format == Format::kPrometheus) {
-    decoder = NewRemoteWriteDecoder(source, catalog, out);
-  } else if (source.format == Format::kInflux) {
-    decoder = NewInfluxDecoder(source, catalog, out);
-  } else if (source.format == Format::kOtlp) {
-    decoder = NewOtlpDecoder(source, resource, catalog, out);
-  } else if (source.names_its_groups()) {
-    decoder = NewBanyanDbDecoder(source, catalog, out);
-  } else if (source.format == Format::kCsv) {
-    decoder = NewCsvDecoder(source, catalog, out);
-  } else if (source.format == Format::kJson) {
-    decoder = NewJsonDecoder(source, catalog, out);
-  } else {
-    decoder = NewSchemaDecoder(source, catalog, out);
-  }
-  decoder->record_bytes_ = source.record_bytes;
-  decoder->unwrapper_ = Unwrapper(source);
-  for (const SourceConfig& other : source.beside)
-    decoder->beside_.push_back(Create(other, catalog, out));
-  return decoder;
+void Decoder::Configure(const SourceConfig& source,
+                        std::vector<std::unique_ptr<Decoder>> beside) {
+  record_bytes_ = source.record_bytes;
+  unwrapper_ = Unwrapper(source);
+  beside_ = std::move(beside);
 }
 
-Status Decoder::Decode(Lane lane, const Record& record) {
+Status Decoder::Decode(SourcePartition source_partition, const Record& record) {
   if (!record.value || record.value->size() > record_bytes_ ||
       !beside_.empty() || unwrapper_.MayApply(*record.value)) [[unlikely]]
-    return DecodeInGeneral(lane, record);
-  lane_ = lane;
+    return DecodeInGeneral(source_partition, record);
+  source_partition_ = source_partition;
   record_ = &record;
   if (prepares_) WEIR_RETURN_IF_ERROR(Prepare(*record.value));
-  out_.BeginRecord(lane, record);
+  out_.BeginRecord(source_partition, record);
   DecodeValue(*record.value, record.timestamp_ns);
   return OkStatus();
 }
 
-Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
+Status Decoder::DecodeInGeneral(SourcePartition source_partition,
+                                const Record& record) {
   const std::string_view payload = record.value.value_or("");
   const StatusOr<std::string_view> value =
       payload.size() > record_bytes_
@@ -64,12 +36,12 @@ Status Decoder::DecodeInGeneral(Lane lane, const Record& record) {
     return i == 0 ? *this : *beside_[i - 1];
   };
   for (size_t i = 0; i <= beside_.size(); ++i) {
-    nth(i).lane_ = lane;
+    nth(i).source_partition_ = source_partition;
     nth(i).record_ = &record;
     if (value.ok() && nth(i).prepares_)
       WEIR_RETURN_IF_ERROR(nth(i).Prepare(*value));
   }
-  out_.BeginRecord(lane, record);
+  out_.BeginRecord(source_partition, record);
   if (!value.ok()) out_.Reject(value.status(), payload);
   for (size_t i = 0; i <= beside_.size() && value.ok(); ++i)
     record.value ? nth(i).DecodeValue(*value, record.timestamp_ns)

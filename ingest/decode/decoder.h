@@ -19,18 +19,17 @@ namespace weir {
 // record and the config alone. Not thread-safe.
 class Decoder {
  public:
-  // `catalog` and `out` must outlive the decoder. Requires: the catalog has the
-  // source's group, and its resource if it names one.
-  static std::unique_ptr<Decoder> Create(const SourceConfig& source,
-                                         LiveCatalog& catalog,
-                                         ChunkBuilder& out);
-
   virtual ~Decoder() = default;
+
+  // Applies the settings that all formats share. Each record also goes to the
+  // decoders in `beside`. NewDecoder() calls this.
+  void Configure(const SourceConfig& source,
+                 std::vector<std::unique_ptr<Decoder>> beside);
 
   // Adds each of the record's rows, or rejects it, and goes on to the next.
   // Gives Unavailable, and does nothing, while a schema that it needs cannot be
   // had.
-  Status Decode(Lane lane, const Record& record);
+  Status Decode(SourcePartition source_partition, const Record& record);
 
  protected:
   explicit Decoder(ChunkBuilder& out) : out_(out) {}
@@ -53,12 +52,13 @@ class Decoder {
 
   ChunkBuilder& out_;
   // Those of the current record.
-  Lane lane_ = 0;
+  SourcePartition source_partition_ = 0;
   const Record* record_ = nullptr;
   bool prepares_ = false;
 
  private:
-  Status DecodeInGeneral(Lane lane, const Record& record);
+  Status DecodeInGeneral(SourcePartition source_partition,
+                         const Record& record);
 
   size_t record_bytes_ = 0;
   Unwrapper unwrapper_;

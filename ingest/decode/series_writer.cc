@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/text.h"
 #include "ingest/decode/declared_value.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

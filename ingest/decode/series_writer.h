@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/hash.h"
 #include "ingest/decode/measure_cache.h"
-#include "storage/base/hash.h"
 #include "storage/model/labels.h"
 
 namespace weir {

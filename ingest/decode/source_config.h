@@ -10,9 +10,9 @@
 #include <vector>
 
 #include <map>
-#include "ingest/decode/limits.h"
-#include "ingest/map/mapping.h"
-#include "ingest/map/record_key.h"
+#include "ingest/log/limits.h"
+#include "ingest/mapping/mapping.h"
+#include "ingest/mapping/record_key.h"
 #include "ingest/text/text_style.h"
 #include "storage/catalog/catalog.h"
 

@@ -1,9 +1,9 @@
 #include "ingest/decode/unwrapper.h"
 
-#include "ingest/schema/frame.h"
-#include "storage/base/compression.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "common/base/compression.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "ingest/decode/frame.h"
 
 namespace weir {
 

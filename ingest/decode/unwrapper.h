@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/unicode.h"
 #include "ingest/decode/source_config.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 

@@ -14,8 +14,8 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "storage/base/status.h"
-#include "storage/base/time.h"
+#include "common/base/status.h"
+#include "common/base/time.h"
 
 namespace weir {
 

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 namespace {

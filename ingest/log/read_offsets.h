@@ -6,8 +6,8 @@
 #include <string>
 
 #include "absl/functional/function_ref.h"
+#include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
-#include "storage/base/stop_flag.h"
 
 namespace weir {
 

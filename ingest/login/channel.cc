@@ -14,8 +14,8 @@
 #include <tuple>
 #include <utility>
 
-#include "storage/base/text.h"
-#include "storage/base/time.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 
 namespace weir {
 namespace {

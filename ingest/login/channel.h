@@ -11,8 +11,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/status.h"
 #include "ingest/login/refusal.h"
-#include "storage/base/status.h"
 
 struct ssl_ctx_st;
 struct ssl_st;

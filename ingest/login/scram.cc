@@ -12,7 +12,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/string_view.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

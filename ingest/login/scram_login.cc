@@ -8,10 +8,10 @@
 #include <cstdint>
 #include <optional>
 
+#include "common/base/bytes.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "ingest/login/scram.h"
-#include "storage/base/bytes.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {
@@ -150,7 +150,7 @@ int ScramLogin::StartRelay(int socket, std::unique_ptr<Channel> channel) {
   // The library keeps its number, which now leads to the relay.
   const int error = ::dup3(ends[0], socket, O_CLOEXEC) < 0 ? errno : 0;
   ::close(ends[0]);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   relays_.remove_if([](const std::future<void>& relay) {
     return relay.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
   });

@@ -5,11 +5,11 @@
 #include <future>
 #include <list>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "common/base/mutex.h"
 #include "ingest/login/channel.h"
 
 namespace weir {
@@ -51,7 +51,7 @@ class ScramLogin {
   // Null without TLS.
   std::shared_ptr<ssl_ctx_st> tls_;
   std::atomic<bool> closing_ = false;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::list<std::future<void>> relays_;  // Guarded by mutex_.
 };
 

@@ -1,7 +1,7 @@
 #ifndef WEIR_INGEST_TEXT_NOT_UTF8_H_
 #define WEIR_INGEST_TEXT_NOT_UTF8_H_
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

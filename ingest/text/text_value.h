@@ -7,8 +7,8 @@
 #include <optional>
 #include <string_view>
 
-#include "storage/base/status.h"
-#include "storage/base/time.h"
+#include "common/base/status.h"
+#include "common/base/time.h"
 #include "storage/model/value.h"
 
 namespace weir {

@@ -15,7 +15,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "absl/strings/str_replace.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 
 namespace weir {
 namespace {

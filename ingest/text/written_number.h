@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/status.h"
 #include "ingest/text/text_style.h"
-#include "storage/base/status.h"
 
 namespace weir {
 

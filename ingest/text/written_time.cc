@@ -11,10 +11,10 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_number.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 namespace {

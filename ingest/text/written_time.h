@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "common/base/status.h"
 #include "ingest/text/text_style.h"
-#include "storage/base/status.h"
 
 namespace weir {
 

@@ -5,11 +5,11 @@
 #include <string>
 #include <utility>
 
+#include "common/base/text.h"
+#include "common/base/unicode.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_number.h"
 #include "ingest/text/written_time.h"
-#include "storage/base/text.h"
-#include "storage/base/unicode.h"
 
 namespace weir {
 namespace {

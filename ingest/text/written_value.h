@@ -5,8 +5,8 @@
 
 #include <string_view>
 
+#include "common/base/status.h"
 #include "ingest/text/text_style.h"
-#include "storage/base/status.h"
 #include "storage/model/value.h"
 
 namespace weir {

@@ -7,16 +7,16 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "ingest/log/outage_retry.h"
-#include "pipeline/admin/delete.h"
-#include "pipeline/admin/repair.h"
-#include "pipeline/admin/reset.h"
 #include "pipeline/cluster/cluster_replay.h"
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/import/import_run.h"
-#include "pipeline/node/commands.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "pipeline/maintenance/delete.h"
+#include "pipeline/maintenance/repair.h"
+#include "pipeline/maintenance/reset.h"
+#include "pipeline/runtime/commands.h"
 
 namespace weir {
 namespace {
@@ -25,14 +25,15 @@ using GivenUp = ControlLog::GivenUp;
 
 // Logs what `edit` makes of the state, given what the sources hold and what has
 // been read of them.
-using Edit = std::function<Status(ClusterState&, const Surveyor&,
+using Edit = std::function<Status(ClusterState&, const PartitionInspector&,
                                   const Partitions& read)>;
 Status ChangeWithSources(Member& member, const Edit& edit,
                          const GivenUp& given_up) {
   WEIR_RETURN_IF_ERROR(member.control.CatchUp(given_up).status());
   const auto whole = [&](ClusterState& next) -> Status {
     WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
-    WEIR_ASSIGN_OR_RETURN(const Partitions read, ReadLanes(member, given_up));
+    WEIR_ASSIGN_OR_RETURN(const Partitions read,
+                          ReadSourcePartitions(member, given_up));
     LiveCatalog catalog(next.catalog);
     const Status status = edit(
         next, {member.config.ingester.sources, *member.log, catalog}, read);
@@ -41,7 +42,7 @@ Status ChangeWithSources(Member& member, const Edit& edit,
   };
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
                         member.control.Change(whole, given_up));
-  return Annotate(AwaitHorizon(member, HorizonOf(*state), given_up),
+  return Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), given_up),
                   "the change is durable, but not visible yet");
 }
 
@@ -59,7 +60,7 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
                   const StopFlag& stop) {
   return ChangeWithSources(
       member,
-      [&](ClusterState& next, const Surveyor& surveyor,
+      [&](ClusterState& next, const PartitionInspector& inspector,
           const Partitions& read) -> Status {
         WEIR_ASSIGN_OR_RETURN(Tombstone tombstone,
                               PlanDelete(request, *next.catalog, read));
@@ -68,7 +69,7 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
             RetryDuringOutage(stop,
                               [&] {
                                 tombstone.sources.clear();
-                                return CoverLog(surveyor, read, tombstone);
+                                return CoverLog(inspector, read, tombstone);
                               }),
             "a delete needs the log's end offsets"));
         next.actions.push_back(
@@ -78,21 +79,21 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
       [&] { return stop.IsSet(); });
 }
 
-Status ResetLanes(Member& member, const v1::AdminRequest& request,
-                  const StopFlag& stop, v1::AdminReply& reply) {
+Status ResetSourcePartitions(Member& member, const v1::AdminRequest& request,
+                             const StopFlag& stop, v1::AdminReply& reply) {
   return ChangeWithSources(
       member,
-      [&](ClusterState& next, const Surveyor& surveyor,
+      [&](ClusterState& next, const PartitionInspector& inspector,
           const Partitions& read) -> Status {
         WEIR_ASSIGN_OR_RETURN(
             const std::vector<Reset> resets,
-            PlanResets(request.reset(), surveyor, read, stop));
+            PlanResets(request.reset(), inspector, read, stop));
         reply.clear_notes();
         for (const Reset& reset : resets) reply.add_notes(reset.Describe());
         if (request.dry_run() || resets.empty()) return OkStatus();
         for (const Reset& reset : resets) {
           v1::ClusterSettings::Floor& floor =
-              (*next.settings.mutable_floors())[reset.NextLane()];
+              (*next.settings.mutable_floors())[reset.NextSourcePartition()];
           floor.set_offset(reset.offset);
           floor.set_reason(reset.Loss());
         }
@@ -134,21 +135,21 @@ Status ResetShard(Member& member, const v1::AdminRequest& request,
   return member.control.Change(edit, given_up).status();
 }
 
-// Each run has a lane of its own, so two may run at once.
+// Each run has a source partition of its own, so two may run at once.
 Status ImportRows(Member& member, const v1::ImportRequest& request,
                   const StopFlag& stop, const ProgressSink& progress,
                   v1::AdminReply& reply) {
   const GivenUp given_up = [&] { return stop.IsSet(); };
   ImportRun run(request, reply);
   WEIR_RETURN_IF_ERROR(run.Open());
-  Lane lane = 0;
+  SourcePartition source_partition = 0;
   const auto edit = [&](ClusterState& next) -> Status {
     uint32_t source = 0;
     WEIR_ASSIGN_OR_RETURN(Catalog catalog, run.Declare(*next.catalog, source));
     next.catalog = std::make_shared<const Catalog>(std::move(catalog));
-    lane =
-        MakeLane(source, 0,
-                 static_cast<int32_t>(next.settings.imports() % kMaxPartition));
+    source_partition = MakeSourcePartition(
+        source, 0,
+        static_cast<int32_t>(next.settings.imports() % kMaxPartition));
     next.settings.set_imports(next.settings.imports() + 1);
     return OkStatus();
   };
@@ -162,7 +163,8 @@ Status ImportRows(Member& member, const v1::ImportRequest& request,
        .given_up = given_up},
       *member.log, learner);
   const Status fed = run.Feed(
-      forwarder, lane, [&] { return member.control.state()->Deletes(); },
+      forwarder, source_partition,
+      [&] { return member.control.state()->Deletes(); },
       [&] {
         return stop.IsSet() ? Cancelled("the import was stopped") : OkStatus();
       },
@@ -170,9 +172,10 @@ Status ImportRows(Member& member, const v1::ImportRequest& request,
   if (absl::IsAborted(fed))
     return Unavailable(fed.message(), "; importing again stores no row twice");
   WEIR_RETURN_IF_ERROR(fed);
-  v1::Horizon horizon = HorizonOf(*member.control.state());
-  (*horizon.mutable_ends())[lane] = forwarder.partitions()[lane].next_offset;
-  return AwaitHorizon(member, horizon, given_up);
+  v1::ReadBarrier barrier = ReadBarrierOf(*member.control.state());
+  (*barrier.mutable_ends())[source_partition] =
+      forwarder.partitions()[source_partition].next_offset;
+  return AwaitReadBarrier(member, barrier, given_up);
 }
 
 Status RunOnReplicas(Member& member, const v1::AdminRequest& request,
@@ -221,7 +224,7 @@ Status RunClusterCommand(Member& member, const v1::AdminRequest& request,
     return RunOnReplicas(member, request, stop, progress, reply);
   return request.reset().topic() == member.config.cluster.ShardTopic()
              ? ResetShard(member, request, given_up, reply)
-             : ResetLanes(member, request, stop, reply);
+             : ResetSourcePartitions(member, request, stop, reply);
 }
 
 }  // namespace weir

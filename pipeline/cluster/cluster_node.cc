@@ -4,12 +4,12 @@
 
 #include <cstdint>
 
+#include "common/base/logging.h"
+#include "common/base/status.h"
 #include "pipeline/cluster/cluster_commands.h"
 #include "pipeline/cluster/cluster_submit.h"
 #include "pipeline/cluster/peer_answers.h"
-#include "pipeline/commit/recovery.h"
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
+#include "pipeline/engine/commit/recovery.h"
 
 namespace weir {
 namespace {
@@ -28,7 +28,7 @@ StatusOr<std::unique_ptr<ClusterNode>> ClusterNode::Lock(MemberConfig config,
 }
 
 Status ClusterNode::Open() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!next_config_) return OkStatus();
   auto member = std::make_shared<Member>(
       *std::exchange(next_config_, std::nullopt), *this);
@@ -42,16 +42,16 @@ Status ClusterNode::Run(const StopFlag& stop) {
   for (bool again = true; again;) {
     // Only this thread changes it.
     status = member_->Run(stop);
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     std::shared_ptr<Member> old = std::exchange(member_, nullptr);
     again = status.ok() && next_config_ && !stop.IsSet();
-    lock.unlock();
+    lock.Unlock();
     while (old.use_count() > 1)
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
     old.reset();
     if (again) again = (status = Open()).ok();
   }
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   ended_ = true;
   return status;
 }
@@ -60,13 +60,13 @@ StatusOr<std::shared_ptr<Member>> ClusterNode::Current(
     const std::function<bool()>& given_up) const {
   for (const int64_t start = SteadyNanos();;
        std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     const bool open = member_ != nullptr && !member_->closing.IsSet();
     const bool coming = !ended_ && (open || next_config_);
     if (open &&
         (member_->tended || !given_up || SteadyNanos() > start + kPatienceNs))
       return member_;
-    lock.unlock();
+    lock.Unlock();
     if (!coming || !given_up || SteadyNanos() > start + kPatienceNs ||
         given_up())
       return Unavailable("the ingester is starting or stopping");
@@ -83,7 +83,7 @@ void ClusterNode::ForEachEngine(const std::function<void(Engine&)>& visit) {
 }
 
 Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
-  const std::lock_guard alone(reload_mutex_);
+  const MutexLock alone(reload_mutex_);
   const auto given_up = [&] { return stop.IsSet(); };
   WEIR_ASSIGN_OR_RETURN(MemberConfig config, load_());
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Member> member, Current(given_up));
@@ -104,7 +104,7 @@ Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   config.on_accepted();
   LogInfo("reading ", config.path, " again");
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     next_config_ = std::move(config);
     std::exchange(member, nullptr)->closing.Set();
   }

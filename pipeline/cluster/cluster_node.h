@@ -6,8 +6,9 @@
 #include <optional>
 #include <utility>
 
+#include "common/base/mutex.h"
 #include "pipeline/cluster/member.h"
-#include "pipeline/node/host.h"
+#include "pipeline/runtime/host.h"
 
 namespace weir {
 
@@ -53,9 +54,9 @@ class ClusterNode final : public Host {
 
   const Loader load_;
   const std::unique_ptr<FileLock> lock_;
-  std::mutex reload_mutex_;
+  Mutex reload_mutex_;
   // Guards all below.
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // Set until a member has been made of it.
   std::optional<MemberConfig> next_config_;
   std::shared_ptr<Member> member_;

@@ -9,12 +9,12 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/hash.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "ingest/log/outage_retry.h"
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/replay/tally.h"
-#include "storage/base/hash.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
@@ -36,7 +36,8 @@ class ClusterReplay {
 
   Status Run(const v1::ReplayRequest& request, bool dry_run,
              v1::AdminReply& reply) {
-    WEIR_ASSIGN_OR_RETURN(const Partitions read, ReadLanes(member_, given_up_));
+    WEIR_ASSIGN_OR_RETURN(const Partitions read,
+                          ReadSourcePartitions(member_, given_up_));
     const Manifest deletes = {.tombstones = state_->Deletes()};
     WEIR_ASSIGN_OR_RETURN(plan_, PlanReplay(request,
                                             {member_.config.ingester.sources,
@@ -83,7 +84,8 @@ class ClusterReplay {
               *replay_.add_batches());
     for (const ReplayRange& range : plan_.ranges) {
       if (!range.offsets.empty())
-        ToProto(range.offsets, (*replay_.mutable_ranges())[range.lane]);
+        ToProto(range.offsets,
+                (*replay_.mutable_ranges())[range.source_partition]);
     }
     replay_.set_group(plan_.source.group);
     replay_.set_own_group(plan_.own_group);
@@ -100,15 +102,16 @@ class ClusterReplay {
   }
 
   Status CountReplaced(const Action& action) {
-    v1::Horizon horizon = HorizonOf(*member_.control.state());
+    v1::ReadBarrier barrier = ReadBarrierOf(*member_.control.state());
     const std::map ranges(replay_.ranges().begin(), replay_.ranges().end());
-    for (const auto& [lane, offsets] : ranges)
-      (*horizon.mutable_ends())[lane] = plan_.backfill ? 0 : offsets.last() + 1;
+    for (const auto& [source_partition, offsets] : ranges)
+      (*barrier.mutable_ends())[source_partition] =
+          plan_.backfill ? 0 : offsets.last() + 1;
     v1::ShardRequest request;
     ToProto(action, *request.mutable_count_replay());
     WEIR_ASSIGN_OR_RETURN(
         const std::vector<v1::ShardAnswer> answers,
-        ShardsOf(member_, horizon, given_up_).Ask(std::move(request)));
+        ShardsOf(member_, barrier, given_up_).Ask(std::move(request)));
     for (const v1::ShardAnswer& answer : answers) {
       WEIR_ASSIGN_OR_RETURN(const v1::AdminReply counts,
                             ResultOf<v1::AdminReply>(answer));
@@ -190,7 +193,7 @@ class ClusterReplay {
     WEIR_RETURN_IF_ERROR(sealed);
     if (!state.ok()) return DeadlineExceeded(state.status().message());
     // Every replica will swap, whether or not this waits for it.
-    AwaitHorizon(member_, HorizonOf(**state), given_up_).IgnoreError();
+    AwaitReadBarrier(member_, ReadBarrierOf(**state), given_up_).IgnoreError();
     return OkStatus();
   }
 

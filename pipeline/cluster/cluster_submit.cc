@@ -7,32 +7,33 @@
 #include <utility>
 #include <vector>
 
-#include "pipeline/admin/backup.h"
-#include "pipeline/admin/schema_change.h"
+#include "common/base/retryable.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "pipeline/cluster/visibility.h"
-#include "storage/base/retryable.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "pipeline/maintenance/backup.h"
+#include "pipeline/maintenance/schema_change.h"
+#include "storage/catalog/placement.h"
 #include "storage/catalog/property.h"
-#include "storage/cluster/placement.h"
 #include "storage/model/series_key.h"
 
 namespace weir {
 namespace {
 
 // With the rows that the API has acknowledged so far, on any node.
-StatusOr<v1::Horizon> WithWrites(Member& member, bool posted) {
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, member.desks.Ends(posted));
-  v1::Horizon horizon = HorizonOf(*member.control.state());
-  horizon.mutable_ends()->insert(ends.begin(), ends.end());
-  return horizon;
+StatusOr<v1::ReadBarrier> WithWrites(Member& member, bool posted) {
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, member.handlers.Ends(posted));
+  v1::ReadBarrier barrier = ReadBarrierOf(*member.control.state());
+  barrier.mutable_ends()->insert(ends.begin(), ends.end());
+  return barrier;
 }
 
 Status AwaitWrites(Member& member, bool posted,
                    const ControlLog::GivenUp& given_up) {
-  const StatusOr<v1::Horizon> horizon = WithWrites(member, posted);
-  const Status visible = horizon.ok() ? AwaitHorizon(member, *horizon, given_up)
-                                      : horizon.status();
+  const StatusOr<v1::ReadBarrier> barrier = WithWrites(member, posted);
+  const Status visible = barrier.ok()
+                             ? AwaitReadBarrier(member, *barrier, given_up)
+                             : barrier.status();
   // No code that invites a retry, which would store a stream's rows twice.
   return visible.ok()
              ? visible
@@ -44,18 +45,19 @@ Status AwaitWrites(Member& member, bool posted,
 Status WriteRows(Member& member, const std::function<Status()>& append,
                  const ControlLog::GivenUp& given_up) {
   const auto await_decoded = [&]() -> Status {
-    WEIR_ASSIGN_OR_RETURN(v1::Horizon horizon, WithWrites(member, true));
+    WEIR_ASSIGN_OR_RETURN(v1::ReadBarrier barrier, WithWrites(member, true));
     // This very write keeps its node from reporting the present version.
-    horizon.clear_version();
-    return AwaitHorizon(member, horizon, given_up);
+    barrier.clear_version();
+    return AwaitReadBarrier(member, barrier, given_up);
   };
   return member.write_gate.Write(append, await_decoded, given_up);
 }
 
 Status AwaitWritesIn(Member& member, OpenShard& shard,
                      const ControlLog::GivenUp& given_up) {
-  WEIR_ASSIGN_OR_RETURN(const v1::Horizon horizon, WithWrites(member, false));
-  for (; !shard.HasReached(horizon);
+  WEIR_ASSIGN_OR_RETURN(const v1::ReadBarrier barrier,
+                        WithWrites(member, false));
+  for (; !shard.HasReached(barrier);
        std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     if (shard.halt().IsSet())
       return absl::AbortedError("its replica is being opened again");
@@ -63,7 +65,7 @@ Status AwaitWritesIn(Member& member, OpenShard& shard,
       return DeadlineExceeded(
           "the API's writes have not been read in time; see `weir status`");
     WEIR_RETURN_IF_ERROR(
-        AsRetryable(CheckDecodable(member, horizon, member.roster.reports())));
+        AsRetryable(CheckDecodable(member, barrier, member.roster.reports())));
   }
   return OkStatus();
 }
@@ -84,9 +86,9 @@ Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
     request.add_shards(
         ShardOfSeries(HashSeries(*resource, key), state->settings.shards()));
   }
-  WEIR_ASSIGN_OR_RETURN(
-      const std::vector<v1::ShardAnswer> answers,
-      ShardsOf(member, HorizonOf(*state), given_up).Ask(std::move(request)));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<v1::ShardAnswer> answers,
+                        ShardsOf(member, ReadBarrierOf(*state), given_up)
+                            .Ask(std::move(request)));
   for (const v1::ShardAnswer& answer : answers) {
     WEIR_ASSIGN_OR_RETURN(const v1::Receipt one, ResultOf<v1::Receipt>(answer));
     receipt.MergeFrom(one);
@@ -103,9 +105,11 @@ StatusOr<int64_t> LogSchemaChange(Member& member,
   // Acknowledged rows are decoded under the schema that they were checked
   // against. The first wait is for the writes in flight.
   if (paused != nullptr) {
-    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, HorizonOf(*paused), given_up));
-    WEIR_ASSIGN_OR_RETURN(const v1::Horizon writes, WithWrites(member, true));
-    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, writes, given_up));
+    WEIR_RETURN_IF_ERROR(
+        AwaitReadBarrier(member, ReadBarrierOf(*paused), given_up));
+    WEIR_ASSIGN_OR_RETURN(const v1::ReadBarrier writes,
+                          WithWrites(member, true));
+    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, writes, given_up));
   }
   PlannedChange planned;
   const auto edit = [&](ClusterState& next) -> Status {
@@ -121,7 +125,8 @@ StatusOr<int64_t> LogSchemaChange(Member& member,
         std::make_shared<const Catalog>(std::move(planned.catalog)));
     if (!planned.emptied.empty()) {
       WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
-      WEIR_ASSIGN_OR_RETURN(const Partitions read, ReadLanes(member, given_up));
+      WEIR_ASSIGN_OR_RETURN(const Partitions read,
+                            ReadSourcePartitions(member, given_up));
       WEIR_ASSIGN_OR_RETURN(
           std::vector<Tombstone> tombstones,
           TombstonesFor(planned,
@@ -138,7 +143,7 @@ StatusOr<int64_t> LogSchemaChange(Member& member,
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
                         member.control.Change(edit, given_up));
   WEIR_RETURN_IF_ERROR(
-      Annotate(AwaitHorizon(member, HorizonOf(*state), given_up),
+      Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), given_up),
                "the change is durable, but not visible yet"));
   return planned.revision;
 }
@@ -195,7 +200,7 @@ StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
                         PlanPropertyChange(view, change, receipt));
   WEIR_RETURN_IF_ERROR(WriteRows(
       member,
-      [&] { return member.desks.writes.Take(writes, given_up, receipt); },
+      [&] { return member.handlers.writes.Take(writes, given_up, receipt); },
       given_up));
   WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
   // From here on, the caller must not turn to another replica.
@@ -216,8 +221,8 @@ Status SubmitToCluster(Member& member, const v1::Submission& submission,
     WEIR_RETURN_IF_ERROR(WriteRows(
         member,
         [&] {
-          return member.desks.writes.Take(submission.writes(), given_up,
-                                          receipt);
+          return member.handlers.writes.Take(submission.writes(), given_up,
+                                             receipt);
         },
         given_up));
     return submission.writes().wait_until_visible()
@@ -225,13 +230,14 @@ Status SubmitToCluster(Member& member, const v1::Submission& submission,
                : OkStatus();
   }
   if (submission.has_post()) {
-    WEIR_ASSIGN_OR_RETURN(PostDesk* const desk,
-                          member.desks.PostDeskOf(submission.post().topic()));
+    WEIR_ASSIGN_OR_RETURN(
+        PostHandler* const handler,
+        member.handlers.PostHandlerOf(submission.post().topic()));
     WEIR_RETURN_IF_ERROR(WriteRows(
         member,
         [&] {
-          return desk->Take(submission.post(), given_up,
-                            *receipt.mutable_post());
+          return handler->Take(submission.post(), given_up,
+                               *receipt.mutable_post());
         },
         given_up));
     return submission.post().wait_until_visible()

@@ -6,13 +6,13 @@
 #include <utility>
 #include <vector>
 
-#include "ingest/log/embedded_log.h"
-#include "pipeline/admin/backup.h"
-#include "pipeline/commit/recovery.h"
-#include "storage/base/hash.h"
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
-#include "storage/cluster/placement.h"
+#include "common/base/hash.h"
+#include "common/base/logging.h"
+#include "common/base/status.h"
+#include "ingest/log/embedded/embedded_log.h"
+#include "pipeline/engine/commit/recovery.h"
+#include "pipeline/maintenance/backup.h"
+#include "storage/catalog/placement.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/root_file.h"
 
@@ -63,7 +63,7 @@ Manifest ShareOf(Manifest manifest, const ClusterState& state, uint32_t shard) {
     return true;
   });
   if (shard != kLettersShard) manifest.dead_letter_files.clear();
-  for (auto& [lane, progress] : manifest.progress.partitions) {
+  for (auto& [source_partition, progress] : manifest.progress.partitions) {
     progress.problem.clear();
     if (shard == kLettersShard) continue;
     progress.rows = progress.rejected = progress.lost = progress.expired =
@@ -99,12 +99,13 @@ StatusOr<ClusterState> SplitStore(const MemberConfig& config, uint32_t shards,
   state.settings.set_cluster_id(whole.store_id);
   state.settings.set_shards(shards);
   state.settings.set_seeded(true);
-  for (const auto& [lane, progress] : whole.progress.partitions)
-    (*state.settings.mutable_floors())[lane].set_offset(progress.next_offset);
+  for (const auto& [source_partition, progress] : whole.progress.partitions)
+    (*state.settings.mutable_floors())[source_partition].set_offset(
+        progress.next_offset);
   for (const auto& [id, tombstone] : whole.tombstones) {
     if (tombstone->is_delete()) state.actions.push_back({tombstone});
   }
-  // The next import must not take the lane of the earlier ones.
+  // The next import must not take the source partition of the earlier ones.
   state.settings.set_imports(1);
   WEIR_RETURN_IF_ERROR(config.fs->Remove(kShardsDir));
   for (uint32_t shard = 0; shard < shards; ++shard) {

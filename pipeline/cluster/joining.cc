@@ -6,12 +6,12 @@
 #include <optional>
 #include <utility>
 
+#include "common/base/hash.h"
+#include "common/base/logging.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "pipeline/cluster/exchange/cluster_topics.h"
 #include "pipeline/cluster/growth.h"
-#include "pipeline/exchange/cluster_topics.h"
-#include "storage/base/hash.h"
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/manifest/config_changes.h"
 
 namespace weir {
@@ -36,7 +36,7 @@ void BringMembers(const ClusterConfig& cluster, v1::ClusterSettings& settings) {
   settings.set_replicas(cluster.replicas);
 }
 
-Status Bring(const MemberConfig& config, ClusterState& state) {
+Status ApplyNodeConfig(const MemberConfig& config, ClusterState& state) {
   v1::ClusterSettings& settings = state.settings;
   v1::ClusterSettings::Digests& last =
       (*settings.mutable_digests())[config.cluster.node];
@@ -100,7 +100,7 @@ StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
     WEIR_RETURN_IF_ERROR(CheckFounder(config, single, state));
   }
   const std::shared_ptr<const Catalog> before = state.catalog;
-  WEIR_RETURN_IF_ERROR(Bring(config, state));
+  WEIR_RETURN_IF_ERROR(ApplyNodeConfig(config, state));
   return JoinPreview{before, state.catalog, DescribeIgnored(config, state)};
 }
 
@@ -126,7 +126,7 @@ Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
     if (next.version == 0) next = first;
     WEIR_RETURN_IF_ERROR(CheckFounder(config, single, next));
     before = next.catalog;
-    return Bring(config, next);
+    return ApplyNodeConfig(config, next);
   };
   WEIR_ASSIGN_OR_RETURN(state, control.Change(edit, given_up));
   for (const std::string& warning : DescribeIgnored(config, *state))

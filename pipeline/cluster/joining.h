@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "pipeline/cluster/control/control_log.h"
 #include "pipeline/cluster/member_config.h"
-#include "pipeline/control/control_log.h"
 
 namespace weir {
 

@@ -10,16 +10,17 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/first_failure.h"
+#include "common/base/logging.h"
+#include "common/base/mutex.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/worker_pool.h"
+#include "pipeline/cluster/exchange/cluster_topics.h"
 #include "pipeline/cluster/joining.h"
 #include "pipeline/cluster/visibility.h"
-#include "pipeline/exchange/cluster_topics.h"
 #include "pipeline/publish/publisher.h"
 #include "pipeline/source/reconcile.h"
-#include "storage/base/first_failure.h"
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/worker_pool.h"
 
 namespace weir {
 namespace {
@@ -42,7 +43,8 @@ MemoryBudget DecodersBudget(const MemberConfig& config) {
   return budget;
 }
 
-DeskContext DesksOf(const MemberConfig& config, const ControlLog& control) {
+HandlerContext HandlersOf(const MemberConfig& config,
+                          const ControlLog& control) {
   const auto catalog = [&control] { return control.state()->catalog; };
   return {catalog, catalog, [&control] { return control.state()->Floors(); },
           DecodersBudget(config).fetch, true};
@@ -113,9 +115,10 @@ class Runner {
     for (const auto& [node, report] : reports) {
       for (const v1::ReplicaReport& replica : report.replicas()) {
         if (!replica.current()) continue;
-        for (const auto& [lane, offset] : replica.wanted())
+        for (const auto& [source_partition, offset] : replica.wanted())
           member_.decoders.GoBack(
-              lane, offset, state.ShardFloor(replica.shard()).has_value());
+              source_partition, offset,
+              state.ShardFloor(replica.shard()).has_value());
       }
     }
   }
@@ -123,7 +126,7 @@ class Runner {
   // The group's offsets may be lost or behind. The shards' marks are what
   // counts, and may lie beyond records that have expired since.
   void SkipWhatShardsHave() {
-    const Partitions own = member_.decoders.lanes().first;
+    const Partitions own = member_.decoders.source_partitions().first;
     const bool stuck = std::ranges::any_of(
         own, [](const auto& entry) { return !entry.second.problem.empty(); });
     const int64_t now = SteadyNanos();
@@ -173,7 +176,7 @@ class Runner {
           (SteadyNanos() < next && tended == state->version))
         continue;
       tended = state->version;
-      WEIR_RETURN_IF_ERROR(member_.replicas.Tend(*state));
+      WEIR_RETURN_IF_ERROR(member_.replicas.Reconcile(*state));
       member_.tended = true;
       if (SteadyNanos() < next) continue;
       next = SteadyNanos() + kTendIntervalNs;
@@ -189,7 +192,7 @@ class Runner {
   }
 
   Status Publish() {
-    const std::lock_guard lock(publish_mutex_);
+    const MutexLock lock(publish_mutex_);
     // Another node may have written to the topics since.
     if (!member_.decoders.leads()) return publishers_.clear(), OkStatus();
     for (size_t i = publishers_.size();
@@ -215,7 +218,7 @@ class Runner {
 
   // The node that leads the decoders does this for the cluster.
   Status Reconcile() {
-    const std::lock_guard lock(reconcile_mutex_);
+    const MutexLock lock(reconcile_mutex_);
     const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
     const ControlLog::State state = member_.control.state();
     if (!member_.tended || !member_.decoders.leads() ||
@@ -238,7 +241,7 @@ class Runner {
     };
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State changed,
                           member_.control.Change(edit, given_up));
-    return AwaitHorizon(member_, HorizonOf(*changed), given_up);
+    return AwaitReadBarrier(member_, ReadBarrierOf(*changed), given_up);
   }
 
   void ReconcileLoop() {
@@ -253,20 +256,21 @@ class Runner {
     while (!member_.joined || !member_.tended) {
       if (!halt_.Sleep(kTickNs)) return OkStatus();
     }
-    const StatusOr<v1::Horizon> horizon = FindHorizon(member_, given_up);
-    Status status = horizon.status();
+    const StatusOr<v1::ReadBarrier> barrier =
+        FindReadBarrier(member_, given_up);
+    Status status = barrier.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
-      while (status.ok() && !replica->Reach(*horizon, 0).ok() &&
+      while (status.ok() && !replica->Reach(*barrier, 0).ok() &&
              halt_.Sleep(2 * kTickNs))
-        status = CheckDecodable(member_, *horizon, member_.roster.reports());
+        status = CheckDecodable(member_, *barrier, member_.roster.reports());
       const std::shared_ptr<OpenShard> open = replica->open();
       if (status.ok() && open != nullptr)
         status = open->engine().RebuildStale(Rebuilds::kAll, halt_);
       rows += static_cast<int64_t>(replica->Report({}).rows());
     }
     // The other nodes may still need this one's decoders.
-    if (status.ok()) status = AwaitHorizon(member_, *horizon, given_up);
+    if (status.ok()) status = AwaitReadBarrier(member_, *barrier, given_up);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
     WEIR_RETURN_IF_ERROR(Reconcile());
@@ -281,8 +285,8 @@ class Runner {
 
   StopFlag halt_;
   int64_t skipped_at_ = 0;
-  std::mutex reconcile_mutex_;
-  std::mutex publish_mutex_;
+  Mutex reconcile_mutex_;
+  Mutex publish_mutex_;
   // Guarded by publish_mutex_.
   std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;
   FirstFailure failure_;
@@ -304,7 +308,7 @@ Member::Member(MemberConfig from, IngesterPort& home)
                [this](const ControlLog::GivenUp& given_up) {
                  return LowestMarks(*this, given_up, true);
                }),
-      desks(*log, DesksOf(config, control)) {}
+      handlers(*log, HandlersOf(config, control)) {}
 
 Status Member::Run(const StopFlag& stop) { return Runner(*this, stop).Run(); }
 

@@ -4,11 +4,12 @@
 #include <atomic>
 #include <memory>
 
+#include "common/base/mutex.h"
+#include "pipeline/cluster/exchange/decoders.h"
 #include "pipeline/cluster/member_config.h"
+#include "pipeline/cluster/replica/replica_set.h"
 #include "pipeline/cluster/write_gate.h"
-#include "pipeline/exchange/decoders.h"
-#include "pipeline/replica/replica_set.h"
-#include "pipeline/writes/desks.h"
+#include "pipeline/writes/handlers.h"
 #include "pipeline/writes/property_change.h"
 
 namespace weir {
@@ -39,10 +40,10 @@ struct Member {
   Roster roster;
   ReplicaSet replicas;
   Decoders decoders;
-  Desks desks;
+  Handlers handlers;
   WriteGate write_gate{control};
   PropertyLocks property_locks;
-  std::mutex snapshot_mutex;
+  Mutex snapshot_mutex;
   // Whether the cluster has this node's config, as far as it ever will.
   std::atomic<bool> joined = false;
   // Whether its replicas have been started.

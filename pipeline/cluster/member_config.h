@@ -8,8 +8,8 @@
 #include <string>
 #include <string_view>
 
-#include "pipeline/replica/replica.h"
-#include "storage/topn/ranking_feed.h"
+#include "compute/ranking/ranking_feed.h"
+#include "pipeline/cluster/replica/replica.h"
 
 namespace weir {
 

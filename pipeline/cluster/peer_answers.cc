@@ -6,12 +6,12 @@
 #include <string>
 #include <utility>
 
-#include "pipeline/admin/backup.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "pipeline/cluster/cluster_submit.h"
 #include "pipeline/cluster/visibility.h"
+#include "pipeline/maintenance/backup.h"
 #include "pipeline/replay/tally.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/admin.pb.h"
 
@@ -23,10 +23,10 @@ constexpr int64_t kWaitNs = 250 * kMillisecond;
 
 Status Locate(Member& member, const v1::LocateRequest& request,
               const ControlLog::GivenUp& given_up, v1::Location& location) {
-  v1::Horizon wanted;
+  v1::ReadBarrier wanted;
   if (request.strong()) {
-    WEIR_ASSIGN_OR_RETURN(wanted, FindHorizon(member, given_up));
-    WEIR_RETURN_IF_ERROR(AwaitHorizon(member, wanted, given_up));
+    WEIR_ASSIGN_OR_RETURN(wanted, FindReadBarrier(member, given_up));
+    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, wanted, given_up));
   }
   Roster::Reports reports;
   if (request.reports() || !member.roster.has_asked_all()) {
@@ -36,14 +36,14 @@ Status Locate(Member& member, const v1::LocateRequest& request,
   }
   const ControlLog::State state = member.control.state();
   location = member.roster.Locate(*state, member.config.cluster.node);
-  *location.mutable_horizon()->mutable_ends() = wanted.ends();
+  *location.mutable_barrier()->mutable_ends() = wanted.ends();
   if (request.cluster_id() != location.cluster_id() ||
       request.version() != state->version)
     ToProto(*state->catalog, *location.mutable_catalog());
   if (!request.reports()) return OkStatus();
   location.mutable_reports()->insert(reports.begin(), reports.end());
   const LogEnds ends =
-      FindLaneEnds(*member.log, *state, /*high_watermarks=*/true)
+      FindSourcePartitionEnds(*member.log, *state, /*high_watermarks=*/true)
           .value_or(LogEnds());
   location.mutable_ends()->insert(ends.begin(), ends.end());
   return OkStatus();
@@ -53,7 +53,7 @@ Status Report(Member& member, const v1::ReportRequest& request,
               v1::NodeReport& report) {
   const int64_t deadline = SteadyNanos() + kWaitNs;
   member.control
-      .AwaitVersion(request.horizon().version(),
+      .AwaitVersion(request.barrier().version(),
                     [&] { return SteadyNanos() > deadline; })
       .IgnoreError();
   report.set_cluster_id(member.control.state()->settings.cluster_id());
@@ -62,24 +62,24 @@ Status Report(Member& member, const v1::ReportRequest& request,
   report.set_version(member.write_gate.HoldBack(member.replicas.tended()));
   for (const auto& [shard, replica] : member.replicas.all()) {
     const StatusOr<std::shared_ptr<OpenShard>> open =
-        replica->Reach(request.horizon(), request.has_horizon() ? deadline : 0);
-    *report.add_replicas() = replica->Report(request.horizon());
+        replica->Reach(request.barrier(), request.has_barrier() ? deadline : 0);
+    *report.add_replicas() = replica->Report(request.barrier());
     if (request.snapshot().empty() || !open.ok()) continue;
     if (request.snapshot().find_first_not_of("0123456789abcdef-") !=
         std::string::npos)
       return InvalidArgument("that is no name of a snapshot");
     Engine& engine = (*open)->engine();
-    const std::lock_guard alone(member.snapshot_mutex);
+    const MutexLock alone(member.snapshot_mutex);
     WEIR_RETURN_IF_ERROR(engine.Checkpoint());
     WEIR_RETURN_IF_ERROR(
         TakeSnapshot(engine.options().fs, request.snapshot(), (*open)->halt())
             .status());
   }
-  const auto [lanes, epoch] = member.decoders.lanes();
+  const auto [source_partitions, epoch] = member.decoders.source_partitions();
   report.set_epoch(epoch);
-  for (const auto& [lane, progress] : lanes) {
+  for (const auto& [source_partition, progress] : source_partitions) {
     if (request.with_lanes() || !progress.problem.empty())
-      ToProto(lane, progress, *report.add_lanes());
+      ToProto(source_partition, progress, *report.add_lanes());
   }
   report.set_problem(Printable(member.decoders.problem()));
   return OkStatus();
@@ -90,7 +90,8 @@ StatusOr<std::string> CountReplay(const v1::Action& stored, const View& view,
   WEIR_ASSIGN_OR_RETURN(const Action action, FromProto(stored));
   const ReplayPlan plan = PlanOf(stored.replay(), view.progress.partitions);
   if (std::ranges::any_of(plan.ranges, [&](const ReplayRange& range) {
-        return view.catalog().FindSource(SourceOf(range.lane)) == nullptr;
+        return view.catalog().FindSource(SourceOf(range.source_partition)) ==
+               nullptr;
       }))
     return NotFound("the replay's source is unknown");
   Tallies tallies;
@@ -109,7 +110,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
                            v1::ShardAnswer& answer) {
   if (request.has_copy()) return replica.Send(request.copy());
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
-                        replica.Reach(request.horizon(), deadline));
+                        replica.Reach(request.barrier(), deadline));
   const auto note = [&](const Manifest& manifest) {
     answer.set_actions(manifest.progress.shard.actions);
     answer.set_committed_at(manifest.committed_at);

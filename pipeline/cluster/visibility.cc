@@ -7,20 +7,20 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
+#include "common/base/text.h"
 #include "pipeline/source/continuity.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
 namespace {
 
-bool IsVisible(const v1::Horizon& horizon, const Roster::Reports& reports) {
+bool IsVisible(const v1::ReadBarrier& barrier, const Roster::Reports& reports) {
   // By shard, for those that have a replica to ask.
   std::map<uint32_t, bool> reached;
   for (const auto& [node, report] : reports) {
-    if (report.version() < horizon.version()) return false;
+    if (report.version() < barrier.version()) return false;
     for (const v1::ReplicaReport& replica : report.replicas()) {
       if (!replica.complete() || (replica.damaged() && !replica.reached()))
         continue;
@@ -34,8 +34,8 @@ bool IsVisible(const v1::Horizon& horizon, const Roster::Reports& reports) {
 
 }  // namespace
 
-StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state,
-                               bool high_watermarks) {
+StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
+                                          bool high_watermarks) {
   const Partitions floors = state.Floors();
   LogEnds ends;
   for (const Source& source : state.catalog->sources) {
@@ -46,13 +46,15 @@ StatusOr<LogEnds> FindLaneEnds(Log& log, const ClusterState& state,
       if (!ranges[partition].known)
         return Unavailable(TopicPartition{source.topic, partition}.ToString(),
                            " has no leader");
-      ends[CurrentLane(floors, source.id, partition)] = ranges[partition].end;
+      ends[CurrentSourcePartition(floors, source.id, partition)] =
+          ranges[partition].end;
     }
     if (!high_watermarks || ranges.empty()) continue;
     WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> watermarks,
                           log.HighWatermarks(source.topic, ranges));
     for (int32_t partition = 0; partition < std::ssize(ranges); ++partition)
-      ends[CurrentLane(floors, source.id, partition)] = watermarks[partition];
+      ends[CurrentSourcePartition(floors, source.id, partition)] =
+          watermarks[partition];
   }
   return ends;
 }
@@ -71,8 +73,8 @@ StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
   return ends;
 }
 
-StatusOr<v1::Horizon> FindHorizon(Member& member,
-                                  const ControlLog::GivenUp& given_up) {
+StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member,
+                                          const ControlLog::GivenUp& given_up) {
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State known,
                         member.control.CatchUp(given_up));
   // A pattern may have a new topic.
@@ -83,51 +85,53 @@ StatusOr<v1::Horizon> FindHorizon(Member& member,
   const ControlLog::State state = member.control.state();
   WEIR_ASSIGN_OR_RETURN(
       const LogEnds ends,
-      FindLaneEnds(*member.log, *state, /*high_watermarks=*/false));
-  v1::Horizon horizon = HorizonOf(*state);
-  horizon.mutable_ends()->insert(ends.begin(), ends.end());
-  return horizon;
+      FindSourcePartitionEnds(*member.log, *state, /*high_watermarks=*/false));
+  v1::ReadBarrier barrier = ReadBarrierOf(*state);
+  barrier.mutable_ends()->insert(ends.begin(), ends.end());
+  return barrier;
 }
 
-Status CheckDecodable(const Member& member, const v1::Horizon& horizon,
+Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
                       const Roster::Reports& reports) {
   const ControlLog::State state = member.control.state();
   for (const auto& [node, report] : reports) {
     // An older report may tell of what has been reset since.
     if (report.epoch() < state->settings.epoch()) continue;
-    for (const v1::Partition& lane : report.lanes()) {
-      if (horizon.ends().contains(lane.lane()))
+    for (const v1::Partition& source_partition : report.lanes()) {
+      if (barrier.ends().contains(source_partition.lane()))
         WEIR_RETURN_IF_ERROR(CheckReadable(
-            *state->catalog, {{lane.lane(), FromProto(lane)}}, lane.lane()));
+            *state->catalog,
+            {{source_partition.lane(), FromProto(source_partition)}},
+            source_partition.lane()));
     }
   }
   return OkStatus();
 }
 
-Status AwaitHorizon(Member& member, const v1::Horizon& horizon,
-                    const ControlLog::GivenUp& given_up) {
+Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
+                        const ControlLog::GivenUp& given_up) {
   v1::ReportRequest request;
-  *request.mutable_horizon() = horizon;
+  *request.mutable_barrier() = barrier;
   while (true) {
     const Roster::Reports reports = member.roster.Gather(request, given_up);
     if (given_up())
       return DeadlineExceeded(
           "the cluster has not reached the end of its topics in time; see "
           "`weir status`");
-    WEIR_RETURN_IF_ERROR(CheckDecodable(member, horizon, reports));
-    if (IsVisible(horizon, reports)) return OkStatus();
+    WEIR_RETURN_IF_ERROR(CheckDecodable(member, barrier, reports));
+    if (IsVisible(barrier, reports)) return OkStatus();
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
 }
 
-Shards ShardsOf(Member& member, const v1::Horizon& horizon,
+Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
                 const ControlLog::GivenUp& given_up, bool allow_partial) {
   v1::Location location = member.roster.Locate(*member.control.state(), "");
-  *location.mutable_horizon() = horizon;
+  *location.mutable_barrier() = barrier;
   // The function is not thread-safe by itself.
   return {member.peers, std::move(location), allow_partial,
-          [given_up, mutex = std::make_shared<std::mutex>()] {
-            const std::lock_guard lock(*mutex);
+          [given_up, mutex = std::make_shared<Mutex>()] {
+            const MutexLock lock(*mutex);
             return given_up() ? Cancelled("the command was stopped")
                               : OkStatus();
           }};
@@ -150,25 +154,26 @@ StatusOr<Partitions> LowestMarks(Member& member,
     std::erase_if(lowest, [&](const auto& entry) {
       return !marks.contains(entry.first);
     });
-    for (auto& [lane, mark] : lowest) {
-      if (marks.at(lane).next_offset < mark.next_offset) mark = marks.at(lane);
+    for (auto& [source_partition, mark] : lowest) {
+      if (marks.at(source_partition).next_offset < mark.next_offset)
+        mark = marks.at(source_partition);
     }
   }
   return lowest;
 }
 
-StatusOr<Partitions> ReadLanes(Member& member,
-                               const ControlLog::GivenUp& given_up) {
+StatusOr<Partitions> ReadSourcePartitions(Member& member,
+                                          const ControlLog::GivenUp& given_up) {
   const ControlLog::State state = member.control.state();
-  v1::Horizon horizon = HorizonOf(*state);
+  v1::ReadBarrier barrier = ReadBarrierOf(*state);
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<OffsetRange> ranges,
       member.log->Describe(member.config.cluster.ShardTopic()));
-  for (const OffsetRange& range : ranges) horizon.add_batches(range.end);
-  // Every shard has the marks of every lane, so any will do.
+  for (const OffsetRange& range : ranges) barrier.add_batches(range.end);
+  // Every shard has the marks of every source partition, so any will do.
   StatusOr<std::vector<v1::ShardAnswer>> answers =
       Unavailable("the cluster has no shard");
-  Shards shards = ShardsOf(member, horizon, given_up);
+  Shards shards = ShardsOf(member, barrier, given_up);
   for (uint32_t shard = 0;
        shard < shards.count() && absl::IsUnavailable(answers.status());
        ++shard) {
@@ -180,17 +185,18 @@ StatusOr<Partitions> ReadLanes(Member& member,
   WEIR_RETURN_IF_ERROR(answers.status());
   WEIR_ASSIGN_OR_RETURN(const v1::Progress progress,
                         ResultOf<v1::Progress>(answers->at(0)));
-  Partitions lanes = FromProto(progress).partitions;
-  lanes.merge(state->Floors());
+  Partitions source_partitions = FromProto(progress).partitions;
+  source_partitions.merge(state->Floors());
   for (const auto& [node, report] : member.roster.Gather({}, given_up)) {
-    for (const v1::Partition& lane : report.lanes()) {
+    for (const v1::Partition& source_partition : report.lanes()) {
       if (report.epoch() != state->settings.epoch()) continue;
-      PartitionProgress reported = FromProto(lane);
-      Merge(lanes[lane.lane()].changelogs, reported.changelogs);
-      lanes[lane.lane()] = std::move(reported);
+      PartitionProgress reported = FromProto(source_partition);
+      Merge(source_partitions[source_partition.lane()].changelogs,
+            reported.changelogs);
+      source_partitions[source_partition.lane()] = std::move(reported);
     }
   }
-  return lanes;
+  return source_partitions;
 }
 
 }  // namespace weir

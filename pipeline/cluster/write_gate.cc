@@ -4,8 +4,8 @@
 #include <chrono>
 #include <utility>
 
-#include "storage/base/logging.h"
-#include "storage/base/status.h"
+#include "common/base/logging.h"
+#include "common/base/status.h"
 
 namespace weir {
 namespace {
@@ -33,16 +33,16 @@ Status WriteGate::Write(const std::function<Status()>& append,
                         const std::function<Status()>& await_decoded,
                         const GivenUp& given_up) {
   // The state is read under the lock, so HoldBack() misses no write.
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   ControlLog::State state = control_.state();
   for (; IsPaused(*state); state = control_.state()) {
-    lock.unlock();
+    lock.Unlock();
     if (given_up()) return PausedError();
     control_.StateAfter(state->version, kGatePollNs);
-    lock.lock();
+    lock.Lock();
   }
   const auto entry = in_flight_.insert(state->version);
-  lock.unlock();
+  lock.Unlock();
   Status status = append();
   if (status.ok()) {
     // No code that invites a retry, which would store a stream's rows twice.
@@ -51,31 +51,30 @@ Status WriteGate::Write(const std::function<Status()>& append,
       status = DeadlineExceeded("the rows may or may not be stored: ",
                                 confirmed.message());
   }
-  lock.lock();
+  lock.Lock();
   in_flight_.erase(entry);
   return status;
 }
 
 StatusOr<int64_t> WriteGate::FindControlEnd(const GivenUp& given_up) {
-  std::unique_lock lock(lookup_mutex_);
+  MutexLock lock(lookup_mutex_);
   const uint64_t wanted = lookups_begun_ + 1;
   const auto may_go_on = [&] {
     return lookups_ended_ >= wanted || lookups_ended_ == lookups_begun_;
   };
-  while (!lookup_ended_.wait_for(lock, std::chrono::nanoseconds(kGatePollNs),
-                                 may_go_on)) {
-    lock.unlock();
+  while (!lookup_ended_.WaitFor(lock, kGatePollNs, may_go_on)) {
+    lock.Unlock();
     if (given_up()) return Unavailable("Kafka has not answered in time");
-    lock.lock();
+    lock.Lock();
   }
   if (lookups_ended_ < wanted) {
     ++lookups_begun_;
-    lock.unlock();
+    lock.Unlock();
     StatusOr<int64_t> end = control_.FindEnd();
-    lock.lock();
+    lock.Lock();
     last_end_ = std::move(end);
     ++lookups_ended_;
-    lookup_ended_.notify_all();
+    lookup_ended_.NotifyAll();
   }
   return last_end_;
 }
@@ -137,7 +136,7 @@ void WriteGate::Resume(const ClusterState& paused) {
 }
 
 uint64_t WriteGate::HoldBack(uint64_t version) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (in_flight_.empty() || !IsPaused(*control_.state())) return version;
   return std::min(version, *in_flight_.begin());
 }

@@ -1,13 +1,12 @@
 #ifndef WEIR_PIPELINE_CLUSTER_WRITE_GATE_H_
 #define WEIR_PIPELINE_CLUSTER_WRITE_GATE_H_
 
-#include <condition_variable>
 #include <cstdint>
 #include <functional>
-#include <mutex>
 #include <set>
 
-#include "pipeline/control/control_log.h"
+#include "common/base/mutex.h"
+#include "pipeline/cluster/control/control_log.h"
 
 namespace weir {
 
@@ -64,13 +63,13 @@ class WriteGate {
   uint64_t last_pauses_ = 0;
   int64_t last_pauses_at_ = 0;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // The versions under which the writes in flight began. Guarded by mutex_.
   std::multiset<uint64_t> in_flight_;
 
   // Guards all below.
-  std::mutex lookup_mutex_;
-  std::condition_variable lookup_ended_;
+  Mutex lookup_mutex_;
+  CondVar lookup_ended_;
   uint64_t lookups_begun_ = 0;
   uint64_t lookups_ended_ = 0;
   StatusOr<int64_t> last_end_;

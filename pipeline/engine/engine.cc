@@ -1,11 +1,11 @@
 #include "pipeline/engine/engine.h"
 
-#include "pipeline/commit/checkpoint.h"
+#include "common/base/hash.h"
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "pipeline/engine/commit/checkpoint.h"
+#include "pipeline/engine/flush/filled_columns.h"
 #include "pipeline/engine/timings.h"
-#include "pipeline/flush/filled_columns.h"
-#include "storage/base/hash.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
 #include "storage/manifest/config_changes.h"
 #include "storage/manifest/proto_codec.h"
 #include "storage/manifest/root_file.h"
@@ -89,7 +89,7 @@ Status Engine::Checkpoint() {
 
 StatusOr<View> Engine::CommitCut(Rebuilds rebuilds,
                                  std::vector<RebuildTask>& tasks) {
-  const std::lock_guard lock(checkpoint_mutex_);
+  const MutexLock lock(checkpoint_mutex_);
   WEIR_RETURN_IF_ERROR(checkpoint_failure_);
   {
     Memtable::State cut = memtable_.Cut(rebuilds);
@@ -164,7 +164,7 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
 Status Engine::Publish(const ChunkList& chunks, const Flushed& flushed,
                        bool release, const Edit& edit) {
   {
-    const std::lock_guard lock(handover_mutex_);
+    const MutexLock lock(handover_mutex_);
     WEIR_RETURN_IF_ERROR(committer_.Commit([&](Manifest& next) {
       edit(next);
       NoteFilledColumns(chunks, next);
@@ -215,21 +215,21 @@ StatusOr<SegmentList> Engine::Transaction::Stage(const ChunkList& chunks) {
   return parts;
 }
 
-std::shared_ptr<void> Engine::BeginReplay() {
+std::shared_ptr<void> Engine::BeginReplay() ABSL_NO_THREAD_SAFETY_ANALYSIS {
   const auto hold = [this](bool replaying) {
     replaying_ = replaying;
     memtable_.HoldLogStarts(replaying);
   };
-  replay_mutex_.lock();
+  replay_mutex_.Lock();
   hold(true);
-  return {this, [this, hold](void*) {
+  return {this, [this, hold](void*) ABSL_NO_THREAD_SAFETY_ANALYSIS {
             hold(false);
-            replay_mutex_.unlock();
+            replay_mutex_.Unlock();
           }};
 }
 
 Status Engine::RebuildStale(Rebuilds rebuilds, const StopFlag& stop) {
-  const std::lock_guard lock(rebuild_mutex_);
+  const MutexLock lock(rebuild_mutex_);
   if (!memtable_.HasRebuilds(rebuilds)) return OkStatus();
   std::vector<RebuildTask> tasks;
   WEIR_ASSIGN_OR_RETURN(const View view, CommitCut(rebuilds, tasks));
@@ -270,14 +270,14 @@ Status Engine::Compact(const StopFlag& stop,
 
 bool Engine::AwaitRemovals(int64_t timeout_ns, const StopFlag& stop) {
   const bool removed = options_.garbage->Await(timeout_ns, stop);
-  const std::lock_guard lock(checkpoint_mutex_);
+  const MutexLock lock(checkpoint_mutex_);
   if (checkpoint_failure_.ok()) committer_.CollectGarbageAndSegments();
   return removed;
 }
 
 Status Engine::Follow(const v1::FollowRequest& request,
                       v1::FollowResponse& response) {
-  const std::lock_guard lock(handover_mutex_);
+  const MutexLock lock(handover_mutex_);
   View view = CommittedView();
   if (request.store_id() != view.manifest->store_id ||
       request.commit() > view.manifest->commit)

@@ -4,16 +4,16 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 
-#include "pipeline/commit/dead_letter_editor.h"
-#include "pipeline/commit/recovery.h"
-#include "pipeline/flush/flush.h"
-#include "pipeline/limits/admission.h"
-#include "pipeline/memory/memory_parts.h"
-#include "pipeline/merge/compactor.h"
+#include "common/base/mutex.h"
+#include "pipeline/engine//admission.h"
+#include "pipeline/engine/commit/dead_letter_editor.h"
+#include "pipeline/engine/commit/recovery.h"
+#include "pipeline/engine/flush/flush.h"
+#include "pipeline/engine/memory_parts.h"
+#include "pipeline/engine/merge/compactor.h"
 #include "storage/catalog/declarations.h"
-#include "storage/view/store_reader.h"
+#include "storage/scan/store_reader.h"
 
 namespace weir {
 
@@ -136,12 +136,12 @@ class Engine final : public LiveSource {
   WorkerPool writers_;
 
   // Taken in this order, with the compactor's after the first.
-  std::mutex replay_mutex_;
-  std::mutex rebuild_mutex_;
-  std::mutex checkpoint_mutex_;
+  Mutex replay_mutex_;
+  Mutex rebuild_mutex_;
+  Mutex checkpoint_mutex_;
   // Held while rows pass from the memtable to the manifest, and while a reader
   // looks at both, so that it sees each row once.
-  std::mutex handover_mutex_;
+  Mutex handover_mutex_;
   std::atomic<bool> replaying_ = false;
   Status checkpoint_failure_;  // Guarded by checkpoint_mutex_.
   // By segment: its two epochs when pruning last gained nothing or failed.
@@ -185,7 +185,7 @@ class Engine::Transaction {
 
  private:
   Engine& engine_;
-  const std::lock_guard<std::mutex> lock_;
+  const MutexLock lock_;
   DeadLetterEditor dead_letters_;
 };
 

@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/logging.h"
+#include "common/base/text.h"
 #include "pipeline/engine/engine.h"
-#include "pipeline/memory/dead_letter_redaction.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
+#include "pipeline/engine/memtable/dead_letter_redaction.h"
 #include "storage/merge/prune_series.h"
 
 namespace weir {
@@ -22,8 +22,8 @@ Tombstone WithFormerSources(const Tombstone& tombstone,
                              tombstone.sources.end());
   ForEachPart(SegmentsOf(segments, tombstone.schema.group),
               [&](const Segment&, Slot, const PartInfo& part) {
-                for (const auto& [lane, origin] : part.origins)
-                  sources.insert(SourceOf(lane));
+                for (const auto& [source_partition, origin] : part.origins)
+                  sources.insert(SourceOf(source_partition));
               });
   Tombstone copy = tombstone.Clone();
   copy.sources.assign(sources.begin(), sources.end());
@@ -108,12 +108,12 @@ Status Engine::PrunePropertySeries(const StopFlag& stop) {
       continue;
     const std::pair epochs(segment->snapshots[kIndexSlot].epoch,
                            segment->snapshots[kDocumentSlot].epoch);
-    std::unique_lock lock(checkpoint_mutex_);
+    MutexLock lock(checkpoint_mutex_);
     if (pruned_[segment->id] == epochs) continue;
     pruned_[segment->id] = epochs;
-    lock.unlock();
+    lock.Unlock();
     const Status status = PruneSeries(segment->group, 0, stop);
-    lock.lock();
+    lock.Lock();
     WEIR_RETURN_IF_ERROR(checkpoint_failure_);
     if (!status.ok() && !absl::IsCancelled(status))
       LogWarning("the series index of group ", Quote(segment->group),
@@ -123,7 +123,7 @@ Status Engine::PrunePropertySeries(const StopFlag& stop) {
 }
 
 Status Engine::EraseRemnants(const StopFlag& stop) {
-  const std::unique_lock no_merges = compactor_.Pause();
+  const MutexLock no_merges(compactor_.pause_mutex());
   const std::shared_ptr<const Manifest> manifest = committed();
   for (const auto& segment : manifest->segments) {
     // Most segments have no unused series, and commits need not wait for those.

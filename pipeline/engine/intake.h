@@ -5,9 +5,9 @@
 #include <memory>
 #include <utility>
 
+#include "common/base/status.h"
 #include "ingest/log/log.h"
 #include "pipeline/engine/engine.h"
-#include "storage/base/status.h"
 
 namespace weir {
 
@@ -26,12 +26,14 @@ class Intake {
   // Waits until the catalog has what a record from the API was checked against.
   virtual Status AwaitSchemas(const Record& /*record*/) { return OkStatus(); }
 
-  // Waits for room afterwards. Requires: each lane's chunks come in order.
+  // Waits for room afterwards. Requires: each source partition's chunks come in
+  // order.
   virtual Status Take(Chunk chunk) = 0;
   // These two are as a Memtable has them.
   virtual Partitions partitions() const = 0;
   virtual void ChangePartition(
-      Lane lane, const std::function<void(PartitionProgress&)>& change) = 0;
+      SourcePartition source_partition,
+      const std::function<void(PartitionProgress&)>& change) = 0;
   // On success, all that it has taken is durable.
   virtual Status Checkpoint() = 0;
 };
@@ -58,9 +60,9 @@ class EngineIntake final : public Intake {
     return engine_.memtable().partitions();
   }
   void ChangePartition(
-      Lane lane,
+      SourcePartition source_partition,
       const std::function<void(PartitionProgress&)>& change) override {
-    engine_.memtable().ChangePartition(lane, change);
+    engine_.memtable().ChangePartition(source_partition, change);
   }
   Status Checkpoint() override { return engine_.Checkpoint(); }
 

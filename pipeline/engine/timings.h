@@ -1,7 +1,7 @@
 #ifndef WEIR_PIPELINE_ENGINE_TIMINGS_H_
 #define WEIR_PIPELINE_ENGINE_TIMINGS_H_
 
-#include "storage/metrics/exposition.h"
+#include "common/metrics/exposition.h"
 
 namespace weir {
 

@@ -6,11 +6,11 @@
 #include <string>
 #include <thread>
 
-#include "pipeline/admin/progress.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/worker_pool.h"
+#include "pipeline/engine/progress.h"
 #include "pipeline/import/import_run.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/worker_pool.h"
 
 namespace weir {
 namespace {
@@ -96,7 +96,7 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
     const Keeper keeper(engine, stop);
     EngineIntake intake(engine, [&] { return keeper.ended(); });
     WEIR_RETURN_IF_ERROR(run.Feed(
-        intake, MakeLane(source, 0, 0),
+        intake, MakeSourcePartition(source, 0, 0),
         [&] { return engine.committed()->tombstones; },
         [&] { return keeper.Check(); }, progress));
   }

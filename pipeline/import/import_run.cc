@@ -4,11 +4,11 @@
 #include <filesystem>
 #include <string>
 
-#include "pipeline/admin/progress.h"
-#include "pipeline/memory/delete_filter.h"
-#include "storage/base/counted.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
+#include "common/base/counted.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "pipeline/engine/memtable/delete_filter.h"
+#include "pipeline/engine/progress.h"
 #include "storage/catalog/catalog_editor.h"
 #include "storage/catalog/measure_group.h"
 
@@ -70,7 +70,7 @@ StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
   return catalog;
 }
 
-Status ImportRun::Feed(Intake& intake, Lane lane,
+Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
                        const std::function<Tombstones()>& deletes,
                        const std::function<Status()>& check,
                        const ProgressSink& progress) {
@@ -79,16 +79,17 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
                              ", which the config does not declare"));
   // No replay can uncover what its rows overwrite, so a merge may drop that at
   // once.
-  intake.ChangePartition(
-      lane, [](PartitionProgress& changed) { changed.log_start = kNoLog; });
-  const PartitionProgress before = intake.partitions()[lane];
+  intake.ChangePartition(source_partition, [](PartitionProgress& changed) {
+    changed.log_start = kNoLog;
+  });
+  const PartitionProgress before = intake.partitions()[source_partition];
   size_t deleted = 0;
   const auto apply_deletes = [&](Chunk& chunk) {
     if (!request_.ignore_deletes())
       deleted += ApplyDeletesToImport(deletes(), *intake.catalog().current(),
-                                      job_.group, lane, chunk);
+                                      job_.group, source_partition, chunk);
   };
-  RowFeed feed(intake, lane, apply_deletes, check);
+  RowFeed feed(intake, source_partition, apply_deletes, check);
   ProgressPace pace;
   Status status =
       importer_->Run(intake, feed, [&](const std::string& where, double done) {
@@ -102,7 +103,7 @@ Status ImportRun::Feed(Intake& intake, Lane lane,
   status.Update(feed.Submit());
   times_ = feed.times();
   WEIR_RETURN_IF_ERROR(intake.Checkpoint());
-  const PartitionProgress after = intake.partitions()[lane];
+  const PartitionProgress after = intake.partitions()[source_partition];
   v1::Imported& imported = *reply_.mutable_imported();
   imported.set_values(importer_->values());
   imported.set_rows(after.rows - before.rows - static_cast<int64_t>(deleted));

@@ -23,9 +23,10 @@ class ImportRun {
   // Gives the catalog the group and the format's source, and sets `source` to
   // the ID of that.
   StatusOr<Catalog> Declare(const Catalog& stored, uint32_t& source);
-  // Reads all into the lane, and makes it durable. `deletes` gives the
-  // tombstones that exist at the moment, and `check` says why it should stop.
-  Status Feed(Intake& intake, Lane lane,
+  // Reads all into the source partition, and makes it durable. `deletes` gives
+  // the tombstones that exist at the moment, and `check` says why it should
+  // stop.
+  Status Feed(Intake& intake, SourcePartition source_partition,
               const std::function<Tombstones()>& deletes,
               const std::function<Status()>& check,
               const ProgressSink& progress);

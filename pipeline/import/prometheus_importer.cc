@@ -11,10 +11,10 @@
 #include <vector>
 
 #include <filesystem>
-#include "ingest/prometheus/sample_writer.h"
+#include "formats/prometheus/block_format.h"
+#include "formats/prometheus/block_reader.h"
+#include "ingest/formats/prometheus/sample_writer.h"
 #include "pipeline/import/importer.h"
-#include "storage/prometheus/block_format.h"
-#include "storage/prometheus/block_reader.h"
 
 namespace weir {
 namespace {

@@ -4,15 +4,16 @@
 
 namespace weir {
 
-RowFeed::RowFeed(Intake& intake, Lane lane, std::function<void(Chunk&)> filter,
+RowFeed::RowFeed(Intake& intake, SourcePartition source_partition,
+                 std::function<void(Chunk&)> filter,
                  std::function<Status()> check)
     : intake_(intake),
-      lane_(lane),
+      source_partition_(source_partition),
       filter_(std::move(filter)),
       check_(std::move(check)),
       chunk_bytes_(intake.budget().chunk()),
       chunk_(intake.series()),
-      offset_(intake.partitions()[lane].next_offset) {}
+      offset_(intake.partitions()[source_partition].next_offset) {}
 
 Status RowFeed::Submit() {
   // More ranges would not spare the final merge any segments worth the name.

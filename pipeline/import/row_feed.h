@@ -14,9 +14,10 @@ namespace weir {
 class RowFeed {
  public:
   // `intake` must outlive the feed. `filter` may take rows out of each chunk,
-  // and `check` says why it should stop. Requires: nothing else feeds the lane.
-  RowFeed(Intake& intake, Lane lane, std::function<void(Chunk&)> filter,
-          std::function<Status()> check);
+  // and `check` says why it should stop. Requires: nothing else feeds the
+  // source partition.
+  RowFeed(Intake& intake, SourcePartition source_partition,
+          std::function<void(Chunk&)> filter, std::function<Status()> check);
 
   ChunkBuilder& chunk() { return chunk_; }
 
@@ -25,7 +26,7 @@ class RowFeed {
   void BeginRow() {
     offset_ += chunk_.rejected() != rejected_;
     rejected_ = chunk_.rejected();
-    chunk_.BeginRecord(lane_, {offset_});
+    chunk_.BeginRecord(source_partition_, {offset_});
   }
 
   bool full() const { return chunk_.bytes() >= chunk_bytes_; }
@@ -39,7 +40,7 @@ class RowFeed {
 
  private:
   Intake& intake_;
-  const Lane lane_;
+  const SourcePartition source_partition_;
   const std::function<void(Chunk&)> filter_;
   const std::function<Status()> check_;
   const size_t chunk_bytes_;

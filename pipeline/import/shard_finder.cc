@@ -8,9 +8,9 @@
 #include <vector>
 
 #include <filesystem>
+#include "common/base/text.h"
+#include "formats/tsm/tsm_file.h"
 #include "pipeline/import/importer.h"
-#include "storage/base/text.h"
-#include "storage/tsm/tsm_file.h"
 
 namespace weir {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/tsm/shard_reader.h"
+#include "formats/tsm/shard_reader.h"
 
 namespace weir {
 

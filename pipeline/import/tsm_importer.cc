@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/text.h"
 #include "ingest/decode/series_writer.h"
 #include "pipeline/import/importer.h"
 #include "pipeline/import/shard_finder.h"
-#include "storage/base/text.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "storage/topn/score.h"
+#include "compute/aggregates/score.h"
 
 namespace weir {
 

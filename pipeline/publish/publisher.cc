@@ -7,13 +7,13 @@
 #include <optional>
 #include <string_view>
 
+#include "common/base/hash.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "compute/ranking/ranking.h"
 #include "ingest/log/read_offsets.h"
 #include "pipeline/publish/ranking_record.h"
-#include "storage/base/hash.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
 #include "storage/scan/scan.h"
-#include "storage/topn/ranking.h"
 
 namespace weir {
 namespace {

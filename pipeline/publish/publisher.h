@@ -10,12 +10,12 @@
 
 #include "absl/container/btree_map.h"
 #include "absl/container/flat_hash_map.h"
+#include "common/base/stop_flag.h"
+#include "compute/ranking/ranking_feed.h"
 #include "ingest/log/log.h"
 #include "pipeline/publish/publication.h"
 #include "pipeline/publish/ranking_record.h"
-#include "storage/base/stop_flag.h"
-#include "storage/topn/ranking_feed.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

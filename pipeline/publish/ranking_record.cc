@@ -7,12 +7,12 @@
 
 #include "absl/numeric/int128.h"
 #include "absl/strings/str_format.h"
-#include "storage/base/hash.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "compute/ranking/rank_key.h"
+#include "compute/ranking/ranking.h"
 #include "storage/model/json_text.h"
-#include "storage/topn/rank_key.h"
-#include "storage/topn/ranking.h"
 
 namespace weir {
 namespace {

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
 #include "pipeline/publish/publication.h"
-#include "storage/base/status.h"
 #include "storage/catalog/rule.h"
 
 namespace weir {

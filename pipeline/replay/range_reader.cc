@@ -1,5 +1,6 @@
 #include "pipeline/replay/range_reader.h"
 
+#include "ingest/formats/new_decoder.h"
 #include "pipeline/source/continuity.h"
 
 namespace weir {
@@ -21,16 +22,18 @@ RangeReader::RangeReader(const SourceConfig& source, LiveCatalog& catalog,
       deliver_(std::move(deliver)),
       done_(done),
       chunk_(series_()),
-      decoder_(Decoder::Create(source, catalog, chunk_)) {}
+      decoder_(NewDecoder(source, catalog, chunk_)) {}
 
 Status RangeReader::Run(Log& log, size_t fetch_bytes,
                         const std::vector<ReplayRange>& ranges,
-                        const StopFlag& stop, std::map<Lane, OffsetSet>& read) {
+                        const StopFlag& stop,
+                        std::map<SourcePartition, OffsetSet>& read) {
   for (const ReplayRange& range : ranges)
-    cursors_.push_back({&range,
-                        range.offsets.first,
-                        {},
-                        &(read[range.lane] = OffsetSet(range.offsets))});
+    cursors_.push_back(
+        {&range,
+         range.offsets.first,
+         {},
+         &(read[range.source_partition] = OffsetSet(range.offsets))});
   Status status = ReadOnce(log, fetch_bytes, stop);
   for (int64_t deadline = SteadyNanos() + kPatienceNs;
        !status.ok() && failure_.ok();) {
@@ -86,17 +89,17 @@ Status RangeReader::ReadOnce(Log& log, size_t fetch_bytes,
 }
 
 Status RangeReader::CheckUnchanged(Log& log, const StopFlag& stop) const {
-  std::vector<SourcePartition> partitions;
+  std::vector<InspectedPartition> partitions;
   for (const Cursor& cursor : cursors_) {
     if (cursor.done()) continue;
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                           log.Describe(cursor.range->partition.topic));
-    SourcePartition& one =
-        partitions.emplace_back(SourcePartition{nullptr,
-                                                cursor.range->partition,
-                                                cursor.range->lane,
-                                                {},
-                                                cursor.range->before});
+    InspectedPartition& one = partitions.emplace_back(
+        InspectedPartition{nullptr,
+                           cursor.range->partition,
+                           cursor.range->source_partition,
+                           {},
+                           cursor.range->before});
     if (one.partition.partition < std::ssize(ranges))
       one.held = ranges[one.partition.partition];
     one.progress->next_offset = cursor.next_offset;
@@ -122,7 +125,7 @@ void RangeReader::OnRecord(size_t slot, const Record& record) {
     ++overshoot_;
     return;
   }
-  reader_error_ = decoder_->Decode(cursor.range->lane, record);
+  reader_error_ = decoder_->Decode(cursor.range->source_partition, record);
   if (!reader_error_.ok()) return;
   cursor.next_offset = record.offset + 1;
   if (chunk_.bytes() >= chunk_bytes_) Submit();
@@ -150,8 +153,9 @@ void RangeReader::Submit() {
   Chunk chunk = chunk_.Take();
   for (Cursor& cursor : cursors_) {
     done += cursor.next_offset - cursor.range->offsets.first;
-    if (chunk.advance.contains(cursor.range->lane))
-      cursor.last_record = chunk.advance.at(cursor.range->lane).last_record;
+    if (chunk.advance.contains(cursor.range->source_partition))
+      cursor.last_record =
+          chunk.advance.at(cursor.range->source_partition).last_record;
   }
   done_ += done - std::exchange(reported_, done);
   if (failure_.ok() && !chunk.advance.empty())

@@ -27,7 +27,7 @@ class RangeReader final : private RecordSink {
   // and fails if the log has changed meanwhile.
   Status Run(Log& log, size_t fetch_bytes,
              const std::vector<ReplayRange>& ranges, const StopFlag& stop,
-             std::map<Lane, OffsetSet>& read);
+             std::map<SourcePartition, OffsetSet>& read);
 
  private:
   struct Cursor {

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
+#include "common/base/status.h"
 #include "pipeline/replay/staged_replay.h"
-#include "storage/base/status.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -32,19 +32,20 @@ Status Replay(const v1::ReplayRequest& request,
   return OkStatus();
 }
 
-Status PreviewReplay(const v1::ReplayRequest& request, const Surveyor& surveyor,
-                     const View& view, const MemoryBudget& budget,
-                     size_t threads, const StopFlag& stop,
-                     const ProgressSink& progress, v1::AdminReply& reply) {
+Status PreviewReplay(const v1::ReplayRequest& request,
+                     const PartitionInspector& inspector, const View& view,
+                     const MemoryBudget& budget, size_t threads,
+                     const StopFlag& stop, const ProgressSink& progress,
+                     v1::AdminReply& reply) {
   WEIR_ASSIGN_OR_RETURN(const ReplayPlan plan,
-                        PlanReplay(request, surveyor, view.progress.partitions,
+                        PlanReplay(request, inspector, view.progress.partitions,
                                    view.manifest->tombstones, stop));
   WEIR_ASSIGN_OR_RETURN(
       Reread reread, RereadRanges(plan,
-                                  {surveyor.log, surveyor.catalog,
+                                  {inspector.log, inspector.catalog,
                                    *view.manifest, view.now, budget, threads},
                                   stop, progress));
-  WEIR_RETURN_IF_ERROR(ReplayTarget(plan, *surveyor.catalog.current(),
+  WEIR_RETURN_IF_ERROR(ReplayTarget(plan, *inspector.catalog.current(),
                                     reread.read, reread.filled)
                            .CountAll(view, stop, reread.tallies));
   Report(plan, reread.tallies, reply);

@@ -18,10 +18,11 @@ Status Replay(const v1::ReplayRequest& request,
 
 // Reports what Replay() would do to `view`, and changes nothing. The surveyor's
 // catalog follows from the view's and today's config.
-Status PreviewReplay(const v1::ReplayRequest& request, const Surveyor& surveyor,
-                     const View& view, const MemoryBudget& budget,
-                     size_t threads, const StopFlag& stop,
-                     const ProgressSink& progress, v1::AdminReply& reply);
+Status PreviewReplay(const v1::ReplayRequest& request,
+                     const PartitionInspector& inspector, const View& view,
+                     const MemoryBudget& budget, size_t threads,
+                     const StopFlag& stop, const ProgressSink& progress,
+                     v1::AdminReply& reply);
 
 }  // namespace weir
 

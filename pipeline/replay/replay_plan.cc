@@ -1,10 +1,10 @@
 #include "pipeline/replay/replay_plan.h"
 
+#include "common/base/counted.h"
+#include "common/base/text.h"
 #include "ingest/log/outage_retry.h"
 #include "pipeline/replay/time_range_end.h"
 #include "pipeline/source/continuity.h"
-#include "storage/base/counted.h"
-#include "storage/base/text.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -48,8 +48,8 @@ Status AimAt(const std::string& into, const Catalog& catalog,
   return OkStatus();
 }
 
-Status CheckHeld(const SourcePartition& one, const v1::ReplayRequest& request,
-                 int64_t from, int64_t to) {
+Status CheckHeld(const InspectedPartition& one,
+                 const v1::ReplayRequest& request, int64_t from, int64_t to) {
   const int64_t first = one.held.value_or(OffsetRange{}).first;
   // The oldest record is from that time or later, and so may those before it
   // have been.
@@ -117,13 +117,13 @@ Status HonourDeletes(const Tombstones& tombstones, const Catalog& catalog,
     if (catalog.FindResource(then.id) == nullptr)
       plan.source.dropped.emplace(then.group, then.name);
     for (const ReplayRange& range : plan.ranges) {
-      const auto covered = tombstone->offsets.find(range.lane);
+      const auto covered = tombstone->offsets.find(range.source_partition);
       if (covered == tombstone->offsets.end() ||
           !covered->second.span().Overlaps(range.offsets))
         continue;
       Status status = CheckDelete(*tombstone, catalog, plan);
-      status.Update(
-          CheckIds(*tombstone, *catalog.FindSource(SourceOf(range.lane))));
+      status.Update(CheckIds(
+          *tombstone, *catalog.FindSource(SourceOf(range.source_partition))));
       WEIR_RETURN_IF_ERROR(Annotate(
           status, "rows of ", SchemaKey::Of(then).Describe(),
           " were deleted before offset ", covered->second.span().last + 1,
@@ -156,16 +156,17 @@ Status IncludeLateRecords(const v1::ReplayRequest& request, Log& log,
 }
 
 StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
-                                     const Surveyor& surveyor,
+                                     const PartitionInspector& inspector,
                                      const Partitions& read,
                                      const Tombstones& tombstones,
                                      const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
-                        surveyor.Select(request.topic(),
-                                        request.has_partition()
-                                            ? std::optional(request.partition())
-                                            : std::nullopt,
-                                        read));
+  WEIR_ASSIGN_OR_RETURN(
+      const std::vector<InspectedPartition> partitions,
+      inspector.Select(request.topic(),
+                       request.has_partition()
+                           ? std::optional(request.partition())
+                           : std::nullopt,
+                       read));
   ReplayPlan plan = {*partitions[0].source, partitions[0].source->group,
                      !request.into().empty()};
   if (plan.one_group && !plan.source.beside.empty())
@@ -176,27 +177,27 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
       !request.into().empty() && request.into() != plan.source.group;
   if (plan.backfill)
     WEIR_RETURN_IF_ERROR(
-        AimAt(request.into(), *surveyor.catalog.current(), plan.source));
+        AimAt(request.into(), *inspector.catalog.current(), plan.source));
   WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
-                        FindBreaks(surveyor.log, partitions, stop));
+                        FindBreaks(inspector.log, partitions, stop));
   WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> froms,
-                        surveyor.Resolve(request.from(), partitions));
+                        inspector.Resolve(request.from(), partitions));
   WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> tos,
-                        surveyor.Resolve(request.to(), partitions));
+                        inspector.Resolve(request.to(), partitions));
 
-  const std::shared_ptr<const Catalog> catalog = surveyor.catalog.current();
+  const std::shared_ptr<const Catalog> catalog = inspector.catalog.current();
   const Group* const group = catalog->FindGroup(plan.source.group);
   const bool of_properties = group != nullptr && group->kind == Kind::kProperty;
-  plan.is_whole =
-      !plan.backfill &&
-      (!request.has_partition() ||
-       std::ranges::none_of(read, [&](const auto& entry) {
-         return SourceOf(entry.first) == SourceOf(partitions[0].lane) &&
-                entry.first != partitions[0].lane;
-       }));
+  plan.is_whole = !plan.backfill &&
+                  (!request.has_partition() ||
+                   std::ranges::none_of(read, [&](const auto& entry) {
+                     return SourceOf(entry.first) ==
+                                SourceOf(partitions[0].source_partition) &&
+                            entry.first != partitions[0].source_partition;
+                   }));
   bool reachable = false;
   for (size_t i = 0; i < partitions.size(); ++i) {
-    const SourcePartition& one = partitions[i];
+    const InspectedPartition& one = partitions[i];
     if (breaks[i].kind == Break::Kind::kReplaced)
       return FailedPrecondition("cannot replay ", one.partition.ToString(),
                                 ": ", breaks[i].Explain(one));
@@ -209,7 +210,7 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
     const PartitionProgress before = one.progress.value_or(PartitionProgress{});
     // The offsets before a reset may hold records that an earlier generation
     // has stored.
-    const int64_t from = GenerationOf(one.lane) > 0
+    const int64_t from = GenerationOf(one.source_partition) > 0
                              ? std::max(froms[i], before.first_offset)
                              : froms[i];
     if (from > froms[i] && request.from().has_offset())
@@ -220,7 +221,7 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
     if (request.to().has_time()) {
       end = std::max(from, end);
       WEIR_RETURN_IF_ERROR(IncludeLateRecords(
-          request, surveyor.log, one.partition,
+          request, inspector.log, one.partition,
           plan.backfill ? log_end : std::min(log_end, before.next_offset), stop,
           end, plan));
     }
@@ -241,8 +242,10 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
     plan.is_whole &= from <= std::max(before.first_offset,
                                       one.held.value_or(OffsetRange{}).first) &&
                      end >= before.next_offset;
-    plan.ranges.push_back(
-        {one.partition, one.lane, {from, std::max(from, end) - 1}, before});
+    plan.ranges.push_back({one.partition,
+                           one.source_partition,
+                           {from, std::max(from, end) - 1},
+                           before});
   }
   if (!reachable)
     return OutOfRange("offset ", froms[0], " lies beyond the end of ",
@@ -267,10 +270,11 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
 
 void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog) {
   for (const ReplayRange& range : plan.ranges) {
-    const uint32_t id = SourceOf(range.lane);
+    const uint32_t id = SourceOf(range.source_partition);
     if (plan.backfill && !range.offsets.empty()) {
       catalog.ChangeSource(id, [&](Source& source) {
-        source.backfills[plan.source.group][range.lane].Add(range.offsets);
+        source.backfills[plan.source.group][range.source_partition].Add(
+            range.offsets);
       });
     }
     if (plan.is_whole && catalog.current()->FindSource(id)->has_format1_rows)
@@ -280,12 +284,12 @@ void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog) {
 }
 
 StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
-                                const Surveyor& surveyor,
+                                const PartitionInspector& inspector,
                                 const Partitions& read,
                                 const Tombstones& tombstones,
                                 const StopFlag& stop) {
   return RetryDuringOutage(stop, [&] {
-    return TryToPlanReplay(request, surveyor, read, tombstones, stop);
+    return TryToPlanReplay(request, inspector, read, tombstones, stop);
   });
 }
 

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/source/survey.h"
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
+#include "pipeline/source/partition_inspector.h"
 #include "storage/manifest/tombstone.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir::v1 {
 class ReplayRequest;
@@ -18,7 +18,7 @@ namespace weir {
 // The offsets of one partition to read again.
 struct ReplayRange {
   TopicPartition partition;
-  Lane lane;
+  SourcePartition source_partition;
   // May be empty, with `first` still telling where.
   OffsetSpan offsets;
   // What had been read when the replay began.
@@ -46,7 +46,7 @@ void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog);
 // ends at what `read` has, and leaves later records to the ingester. It is
 // refused if it could undo a delete.
 StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
-                                const Surveyor& surveyor,
+                                const PartitionInspector& inspector,
                                 const Partitions& read,
                                 const Tombstones& tombstones,
                                 const StopFlag& stop);

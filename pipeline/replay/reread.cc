@@ -3,10 +3,10 @@
 #include <deque>
 #include <future>
 
-#include "pipeline/memory/delete_filter.h"
+#include "common/base/text.h"
+#include "common/base/worker_pool.h"
+#include "pipeline/engine/memtable/delete_filter.h"
 #include "pipeline/replay/range_reader.h"
-#include "storage/base/text.h"
-#include "storage/base/worker_pool.h"
 
 namespace weir {
 
@@ -45,7 +45,8 @@ class Worker {
   Status Take(Chunk chunk) {
     catalog_ = options_.catalog.current();
     for (const KeyAlias& alias : chunk.key_aliases) {
-      if (catalog_->FindSource(SourceOf(alias.lane))->has_format1_rows)
+      if (catalog_->FindSource(SourceOf(alias.source_partition))
+              ->has_format1_rows)
         result.rekeyed.emplace(alias.resource, alias.column);
     }
     const std::string from_group = plan_.backfill ? plan_.own_group : "";
@@ -70,13 +71,13 @@ class Worker {
   }
 
   void Count(const Chunk& chunk) {
-    for (const auto& [lane, advance] : chunk.advance) {
-      result.tallies[lane].decoded_rows += advance.rows;
-      result.tallies[lane].rejected += advance.rejected;
-      result.tallies[lane].expired += advance.expired;
-      result.tallies[lane].filtered += advance.filtered;
-      result.tallies[lane].unmapped.Add(advance.unmapped);
-      Merge(advance.changelogs, result.tallies[lane].changelogs);
+    for (const auto& [source_partition, advance] : chunk.advance) {
+      result.tallies[source_partition].decoded_rows += advance.rows;
+      result.tallies[source_partition].rejected += advance.rejected;
+      result.tallies[source_partition].expired += advance.expired;
+      result.tallies[source_partition].filtered += advance.filtered;
+      result.tallies[source_partition].unmapped.Add(advance.unmapped);
+      Merge(advance.changelogs, result.tallies[source_partition].changelogs);
     }
     for (const RowBatch& batch : chunk.batches) {
       const std::string& group =
@@ -85,9 +86,11 @@ class Worker {
       const int64_t retained = options_.manifest.RetainedFrom(
           *catalog_->FindGroup(group), options_.now);
       for (size_t row = 0; row < batch.size();) {
-        const Lane lane = batch.lanes[row];
-        int64_t& stored = result.tallies[lane].stored_rows;
-        for (; row < batch.size() && batch.lanes[row] == lane; ++row)
+        const SourcePartition source_partition = batch.source_partitions[row];
+        int64_t& stored = result.tallies[source_partition].stored_rows;
+        for (; row < batch.size() &&
+               batch.source_partitions[row] == source_partition;
+             ++row)
           stored +=
               batch.times[row] >= retained && IsCounted(batch.places[row]);
       }

@@ -6,9 +6,9 @@
 #include <set>
 
 #include <utility>
-#include "pipeline/admin/progress.h"
-#include "pipeline/memory/held_chunk.h"
-#include "pipeline/memory/memory_budget.h"
+#include "pipeline/engine/memtable/held_chunk.h"
+#include "pipeline/engine/memtable/memory_budget.h"
+#include "pipeline/engine/progress.h"
 #include "pipeline/replay/range_reader.h"
 #include "pipeline/replay/tally.h"
 

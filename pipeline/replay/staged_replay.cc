@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "pipeline/commit/checkpoint.h"
-#include "pipeline/flush/flush.h"
-#include "pipeline/memory/dead_letter_redaction.h"
-#include "storage/base/status.h"
+#include "common/base/status.h"
+#include "pipeline/engine/commit/checkpoint.h"
+#include "pipeline/engine/flush/flush.h"
+#include "pipeline/engine/memtable/dead_letter_redaction.h"
 #include "storage/manifest/damage.h"
 #include "weir/v1/admin.pb.h"
 
@@ -72,9 +72,10 @@ std::vector<DeadLetter> NoteGaps(const Manifest& manifest,
   ForEachPart(manifest.segments, [&](const Segment& segment, Slot,
                                      const PartInfo& part) {
     if (!part.damaged() || !target.Includes(segment)) return;
-    for (const auto& [lane, offsets] : OffsetsToReplay(manifest, part)) {
-      if (!read.offsets.contains(lane)) continue;
-      const OffsetSet& set = read.offsets.at(lane);
+    for (const auto& [source_partition, offsets] :
+         OffsetsToReplay(manifest, part)) {
+      if (!read.offsets.contains(source_partition)) continue;
+      const OffsetSet& set = read.offsets.at(source_partition);
       const OffsetSpan common = set.span().Intersect(offsets);
       int64_t missing = 0;
       for (int64_t offset = common.first;
@@ -82,7 +83,7 @@ std::vector<DeadLetter> NoteGaps(const Manifest& manifest,
         missing += !set.Contains(offset);
       if (missing == 0) continue;
       notes.push_back(LostOffsets(
-          lane, {common.first, common.first - 1},
+          source_partition, {common.first, common.first - 1},
           Cat(missing, " of the offsets ", common.first, " to ", common.last,
               " have no record; if the log compacted them away, their rows are "
               "lost, since ",
@@ -188,7 +189,7 @@ Status StagedReplay::Count(const ReplayPlan& plan, Reread& reread,
                                       "; run `weir verify`, then replay again")
                            : counted);
   int64_t gain = 0;
-  for (const auto& [lane, tally] : reread.tallies)
+  for (const auto& [source_partition, tally] : reread.tallies)
     gain += tally.stored_rows - tally.old_rows;
   if (!over_limit_ || gain >= 0) return OkStatus();
   return FailedPrecondition(
@@ -239,7 +240,7 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
   const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
   std::set<ResourceId> truncated;
   for (const auto& entry : reread.read.offsets) {
-    // A backfill may be the first to read a lane.
+    // A backfill may be the first to read a source partition.
     const Tally& tally = reread.tallies[entry.first];
     if (tally.changelogs.empty() &&
         !manifest->progress.partitions.contains(entry.first))
@@ -256,13 +257,15 @@ Status StagedReplay::Swap(const ReplayPlan& plan, Reread& reread,
     if (range.offsets.empty() || plan.backfill) continue;
     // A delete during the replay has changed the paths in the totals.
     for (const auto& [id, tombstone] : manifest->tombstones) {
-      RedactFieldPaths(*tombstone, *catalog, range.lane, range.before.unmapped);
-      RedactFieldPaths(*tombstone, *catalog, range.lane,
-                       reread.tallies[range.lane].unmapped);
+      RedactFieldPaths(*tombstone, *catalog, range.source_partition,
+                       range.before.unmapped);
+      RedactFieldPaths(*tombstone, *catalog, range.source_partition,
+                       reread.tallies[range.source_partition].unmapped);
     }
     engine_.memtable().ChangePartition(
-        range.lane, [&](PartitionProgress& progress) {
-          Recount(range, reread.tallies[range.lane], plan.one_group, progress);
+        range.source_partition, [&](PartitionProgress& progress) {
+          Recount(range, reread.tallies[range.source_partition], plan.one_group,
+                  progress);
         });
   }
   NoteReplayed(plan, engine_.catalog());

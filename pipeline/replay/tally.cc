@@ -1,9 +1,9 @@
 #include "pipeline/replay/tally.h"
 
-#include "storage/base/counted.h"
+#include "common/base/counted.h"
 #include "storage/manifest/damage.h"
-#include "storage/scan/eraser.h"
 #include "storage/scan/row_file.h"
+#include "storage/scan/tombstone_filter.h"
 #include "weir/v1/admin.pb.h"
 
 namespace weir {
@@ -15,7 +15,7 @@ ReplayTarget::ReplayTarget(const ReplayPlan& plan, const Catalog& catalog,
   for (const Group& group : catalog.groups) {
     const bool backfilled =
         std::ranges::any_of(plan.ranges, [&](const ReplayRange& range) {
-          return catalog.FindSource(SourceOf(range.lane))
+          return catalog.FindSource(SourceOf(range.source_partition))
               ->backfills.contains(group.name);
         });
     if ((plan.one_group || backfilled) && group.name != plan.source.group &&
@@ -29,7 +29,7 @@ bool ReplayTarget::Includes(const Segment& segment) const {
 }
 
 bool ReplayTarget::Keep(DeadLetter& letter, Tallies& tallies) const {
-  const auto read = read_.offsets.find(letter.lane);
+  const auto read = read_.offsets.find(letter.source_partition);
   if (read == read_.offsets.end() || letter.into != into_ ||
       letter.offsets == 0)
     return true;
@@ -41,7 +41,7 @@ bool ReplayTarget::Keep(DeadLetter& letter, Tallies& tallies) const {
   if (letter.rejections > 0) {
     // A summary does not say which of its offsets were rejected.
     if (common == letter.span())
-      tallies[letter.lane].old_rejected += letter.rejections;
+      tallies[letter.source_partition].old_rejected += letter.rejections;
     return common != letter.span();
   }
   // Lost offsets that have been read after all. A note keeps those in its
@@ -49,7 +49,7 @@ bool ReplayTarget::Keep(DeadLetter& letter, Tallies& tallies) const {
   if (common.first != letter.offset && common.last != letter.span().last)
     return true;
   const int64_t found = common.last - common.first + 1;
-  tallies[letter.lane].old_lost += found;
+  tallies[letter.source_partition].old_lost += found;
   if (common.first == letter.offset) letter.offset += found;
   letter.offsets -= found;
   return letter.offsets > 0;
@@ -90,13 +90,14 @@ Status ReplayTarget::CountPart(const View& view, const Layer& layer,
                                const Segment& segment, Slot slot,
                                const PartInfo& part, Tallies& tallies) const {
   if (part.damaged() || (part.tombstones.empty() && read_.CoversAll(part))) {
-    const std::map<Lane, OffsetSpan> waiting =
+    const std::map<SourcePartition, OffsetSpan> waiting =
         OffsetsToReplay(*view.manifest, part);
-    for (const auto& [lane, offsets] : waiting) {
-      if (read_.offsets.contains(lane) &&
-          read_.offsets.at(lane).span().Intersect(offsets) == offsets)
-        tallies[lane].old_rows +=
-            static_cast<int64_t>(part.origins.at(lane).rows);
+    for (const auto& [source_partition, offsets] : waiting) {
+      if (read_.offsets.contains(source_partition) &&
+          read_.offsets.at(source_partition).span().Intersect(offsets) ==
+              offsets)
+        tallies[source_partition].old_rows +=
+            static_cast<int64_t>(part.origins.at(source_partition).rows);
     }
     return OkStatus();
   }
@@ -111,20 +112,21 @@ Status ReplayTarget::CountPart(const View& view, const Layer& layer,
     const std::shared_ptr<const Resource> resource =
         view.catalog().FindResource(id);
     if (resource == nullptr || resource->kind == Kind::kRanking) continue;
-    const Eraser eraser(*view.manifest, part, *resource, index);
+    const TombstoneFilter tombstone_filter(*view.manifest, part, *resource,
+                                           index);
     Projection projection;
-    eraser.Widen(projection);
+    tombstone_filter.Widen(projection);
     for (const auto cursor = file.Read({id}, projection);
-         !eraser.erases_all();) {
+         !tombstone_filter.erases_all();) {
       WEIR_ASSIGN_OR_RETURN(const bool more, cursor->Next(rows));
       if (!more) break;
-      WEIR_RETURN_IF_ERROR(eraser.Apply(rows));
+      WEIR_RETURN_IF_ERROR(tombstone_filter.Apply(rows));
       for (size_t row = 0; row < rows.size(); ++row) {
-        const auto read = read_.offsets.find(rows.lanes[row]);
+        const auto read = read_.offsets.find(rows.source_partitions[row]);
         if (read == read_.offsets.end() || !IsCounted(rows.places[row]) ||
             !read->second.span().Contains(rows.offsets[row]))
           continue;
-        Tally& tally = tallies[rows.lanes[row]];
+        Tally& tally = tallies[rows.source_partitions[row]];
         ++(read->second.Contains(rows.offsets[row]) ? tally.old_rows
                                                     : tally.kept_rows);
       }
@@ -138,8 +140,9 @@ void Report(const ReplayPlan& plan, const Tallies& tallies,
   for (const std::string& note : plan.notes) reply.add_notes(note);
   int64_t unstored = 0;
   for (const ReplayRange& range : plan.ranges) {
-    const Tally tally =
-        tallies.contains(range.lane) ? tallies.at(range.lane) : Tally{};
+    const Tally tally = tallies.contains(range.source_partition)
+                            ? tallies.at(range.source_partition)
+                            : Tally{};
     v1::ReplayedPartition& out = *reply.add_replayed();
     out.set_topic(range.partition.topic);
     out.set_partition(range.partition.partition);

@@ -13,7 +13,7 @@ class AdminReply;
 
 namespace weir {
 
-// What a replay finds and makes in one lane.
+// What a replay finds and makes in one source partition.
 struct Tally {
   // Stored rows and dead letters that it replaces, and rows that it cannot.
   int64_t old_rows = 0;
@@ -29,7 +29,7 @@ struct Tally {
   FieldCounts unmapped;
   ChangelogStates changelogs;
 };
-using Tallies = std::map<Lane, Tally>;
+using Tallies = std::map<SourcePartition, Tally>;
 
 // The rows and dead letters that a replay swaps out.
 class ReplayTarget {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "common/base/status.h"
 #include "ingest/log/read_offsets.h"
-#include "storage/base/status.h"
 
 namespace weir {
 

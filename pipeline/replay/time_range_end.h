@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
+#include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
-#include "storage/base/stop_flag.h"
 
 namespace weir {
 

@@ -6,23 +6,24 @@
 
 namespace weir {
 
-StatusOr<LogEnds> FindEnds(const Surveyor& surveyor,
+StatusOr<LogEnds> FindEnds(const PartitionInspector& inspector,
                            std::span<const SourceConfig> sources,
                            const Partitions& read) {
   LogEnds ends;
   for (const SourceConfig& source : sources) {
     WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> topics,
-                          surveyor.TopicsOf(source));
+                          inspector.TopicsOf(source));
     for (const std::string& topic : topics) {
-      WEIR_ASSIGN_OR_RETURN(const std::vector<SourcePartition> partitions,
-                            surveyor.Survey(topic, read));
-      for (const SourcePartition& one : partitions) {
+      WEIR_ASSIGN_OR_RETURN(const std::vector<InspectedPartition> partitions,
+                            inspector.Inspect(topic, read));
+      for (const InspectedPartition& one : partitions) {
         WEIR_RETURN_IF_ERROR(CheckLeader(one));
         if (const Break broken = FindBreakByOffsets(one);
             broken.kind == Break::Kind::kReplaced)
           return FailedPrecondition("cannot read ", one.partition.ToString(),
                                     ": ", broken.Explain(one));
-        if (one.held && one.held->end > 0) ends[one.lane] = one.held->end;
+        if (one.held && one.held->end > 0)
+          ends[one.source_partition] = one.held->end;
       }
     }
   }
@@ -30,13 +31,14 @@ StatusOr<LogEnds> FindEnds(const Surveyor& surveyor,
 }
 
 Status CheckReadable(const Catalog& catalog, const Partitions& read,
-                     Lane lane) {
-  const auto progress = read.find(lane);
+                     SourcePartition source_partition) {
+  const auto progress = read.find(source_partition);
   if (progress == read.end() || progress->second.problem.empty() ||
       progress->second.problem.starts_with(kWaiting))
     return OkStatus();
-  const TopicPartition partition = {catalog.FindSource(SourceOf(lane))->topic,
-                                    PartitionOf(lane)};
+  const TopicPartition partition = {
+      catalog.FindSource(SourceOf(source_partition))->topic,
+      PartitionOf(source_partition)};
   return FailedPrecondition("cannot read ", partition.ToString(), ": ",
                             progress->second.problem);
 }

@@ -4,22 +4,24 @@
 #include <functional>
 #include <map>
 
-#include "pipeline/memory/memtable.h"
-#include "pipeline/source/survey.h"
+#include "pipeline/engine/memtable/memtable.h"
+#include "pipeline/source/partition_inspector.h"
 
 namespace weir {
 
-// By lane: the offset after the last record.
-using LogEnds = std::map<Lane, int64_t>;
+// By source partition: the offset after the last record.
+using LogEnds = std::map<SourcePartition, int64_t>;
 
 // Asks the log for the ends of what `sources` read. Empty partitions are left
 // out.
-StatusOr<LogEnds> FindEnds(const Surveyor& surveyor,
+StatusOr<LogEnds> FindEnds(const PartitionInspector& inspector,
                            std::span<const SourceConfig> sources,
                            const Partitions& read);
 
-// FailedPrecondition if the lane needs an operator before it is read on.
-Status CheckReadable(const Catalog& catalog, const Partitions& read, Lane lane);
+// FailedPrecondition if the source partition needs an operator before it is
+// read on.
+Status CheckReadable(const Catalog& catalog, const Partitions& read,
+                     SourcePartition source_partition);
 
 // Waits until the memtable has taken every record before `ends`. Returns false
 // once `given_up` returns true.

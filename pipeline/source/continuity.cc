@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 
@@ -18,7 +18,7 @@ class Probe final : private RecordSink {
   // are compacted away or damaged are left out.
   using Answers = std::map<size_t, bool>;
 
-  Probe(const std::vector<SourcePartition>& partitions,
+  Probe(const std::vector<InspectedPartition>& partitions,
         std::vector<size_t> wanted)
       : partitions_(partitions), open_(std::move(wanted)) {}
 
@@ -61,7 +61,7 @@ class Probe final : private RecordSink {
     if (slot && absl::IsDataLoss(error)) std::erase(open_, slots_[*slot]);
   }
 
-  const std::vector<SourcePartition>& partitions_;
+  const std::vector<InspectedPartition>& partitions_;
   std::vector<size_t> open_;
   std::vector<size_t> slots_;
   Answers answers_;
@@ -75,7 +75,7 @@ std::string ResetCommand(const TopicPartition& partition) {
              partition.partition, " --to");
 }
 
-std::string Break::Explain(const SourcePartition& partition) const {
+std::string Break::Explain(const InspectedPartition& partition) const {
   const std::string reset = ResetCommand(partition.partition);
   if (kind == Kind::kExpired)
     return Cat(cause, "; accept the loss with `", reset, " earliest`");
@@ -84,13 +84,13 @@ std::string Break::Explain(const SourcePartition& partition) const {
       " earliest`, or name the offset or time from which its records are new");
 }
 
-Status CheckLeader(const SourcePartition& partition) {
+Status CheckLeader(const InspectedPartition& partition) {
   return !partition.held || partition.held->known
              ? OkStatus()
              : Unavailable(partition.partition.ToString(), " has no leader");
 }
 
-Break FindBreakByOffsets(const SourcePartition& partition) {
+Break FindBreakByOffsets(const InspectedPartition& partition) {
   const int64_t next = partition.progress ? partition.progress->next_offset : 0;
   if (!partition.held)
     return next == 0 ? Break{}
@@ -110,11 +110,11 @@ Break FindBreakByOffsets(const SourcePartition& partition) {
 }
 
 StatusOr<std::vector<Break>> FindBreaks(
-    Log& log, const std::vector<SourcePartition>& partitions,
+    Log& log, const std::vector<InspectedPartition>& partitions,
     const StopFlag& stop) {
   std::vector<Break> breaks;
   std::vector<size_t> wanted;
-  for (const SourcePartition& one : partitions) {
+  for (const InspectedPartition& one : partitions) {
     WEIR_RETURN_IF_ERROR(CheckLeader(one));
     if (breaks.emplace_back(FindBreakByOffsets(one)).kind !=
             Break::Kind::kNone ||

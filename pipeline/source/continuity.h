@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/source/survey.h"
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
+#include "pipeline/source/partition_inspector.h"
 #include "storage/manifest/partition_problem.h"
 
 namespace weir {
@@ -26,19 +26,19 @@ struct Break {
   uint64_t log_id = 0;
 
   // The cause, and the command that gets past it.
-  std::string Explain(const SourcePartition& partition) const;
+  std::string Explain(const InspectedPartition& partition) const;
 };
 
 // Unavailable if nothing can be known of the partition now.
-Status CheckLeader(const SourcePartition& partition);
+Status CheckLeader(const InspectedPartition& partition);
 
 // As far as offsets alone tell.
-Break FindBreakByOffsets(const SourcePartition& partition);
+Break FindBreakByOffsets(const InspectedPartition& partition);
 
 // One for each of `partitions`. It also fetches the last record that was read,
 // which shows a log that was made anew or cut and has grown again.
 StatusOr<std::vector<Break>> FindBreaks(
-    Log& log, const std::vector<SourcePartition>& partitions,
+    Log& log, const std::vector<InspectedPartition>& partitions,
     const StopFlag& stop);
 
 // `weir reset` for the partition, up to its --to.

@@ -1,8 +1,8 @@
 #include "pipeline/source/gap_detector.h"
 
 #include <algorithm>
-#include "storage/base/text.h"
-#include "storage/base/time.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 
 namespace weir {
 
@@ -27,10 +27,10 @@ std::vector<ResourceId> PropertiesOf(const SourceConfig& source,
   return properties;
 }
 
-GapDetector::GapDetector(const SourcePartition& partition, int64_t offset,
+GapDetector::GapDetector(const InspectedPartition& partition, int64_t offset,
                          const Catalog& catalog, Log& log)
     : properties_(PropertiesOf(*partition.source, catalog)),
-      lane_(partition.lane),
+      source_partition_(partition.source_partition),
       next_offset_(offset),
       unread_since_(partition.progress && offset > 0 ? 0 : NowNanos()) {
   if (properties_.empty()) return;
@@ -58,13 +58,13 @@ void GapDetector::OnPosition(int64_t next_offset, ChunkBuilder& out) {
   if (next_offset <= next_offset_) return;
   const int64_t first = std::exchange(next_offset_, next_offset);
   if (NowNanos() - unread_since_ < retention_ns_) return;
-  out.SkipTo(lane_, next_offset);
+  out.SkipTo(source_partition_, next_offset);
   for (const ResourceId property : properties_)
-    out.NoteChangelog(lane_, property, {.gap_end = next_offset});
+    out.NoteChangelog(source_partition_, property, {.gap_end = next_offset});
   if (has_reported_) return;
   has_reported_ = true;
   out.AddNote(LostOffsets(
-      lane_, {first, first - 1},
+      source_partition_, {first, first - 1},
       "compaction may have removed deletions from here on before they were "
       "read; weir deletes each property whose record the topic no longer has"));
 }

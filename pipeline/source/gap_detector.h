@@ -4,7 +4,7 @@
 #include <vector>
 #include "ingest/batch/chunk_builder.h"
 #include "ingest/log/log.h"
-#include "pipeline/source/survey.h"
+#include "pipeline/source/partition_inspector.h"
 
 namespace weir {
 
@@ -19,7 +19,7 @@ class GapDetector {
 
   // For reading `partition` from `offset`. It asks `log` for the topic's
   // settings if the partition's source fills properties.
-  GapDetector(const SourcePartition& partition, int64_t offset,
+  GapDetector(const InspectedPartition& partition, int64_t offset,
               const Catalog& catalog, Log& log);
 
   bool is_active() const { return !properties_.empty(); }
@@ -30,7 +30,7 @@ class GapDetector {
 
  private:
   std::vector<ResourceId> properties_;
-  Lane lane_ = 0;
+  SourcePartition source_partition_ = 0;
   int64_t retention_ns_ = 0;
   int64_t next_offset_ = 0;
   // Every deletion of a stored property that is still unread is at least this

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ingest/decode/source_config.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

@@ -1,16 +1,16 @@
 #include "pipeline/source/reconcile.h"
 
 #include <map>
+#include "common/base/logging.h"
 #include "ingest/log/read_offsets.h"
 #include "pipeline/source/continuity.h"
-#include "storage/base/logging.h"
 
 namespace weir {
 
 namespace {
 
 // The offsets that have been read, lie within the log, and have no record.
-StatusOr<OffsetSet> FindMissing(Log& log, const SourcePartition& one,
+StatusOr<OffsetSet> FindMissing(Log& log, const InspectedPartition& one,
                                 const StopFlag& stop) {
   // Retention, and not a deletion, has taken the records before the first.
   const OffsetRange range = {
@@ -35,38 +35,41 @@ StatusOr<OffsetSet> FindMissing(Log& log, const SourcePartition& one,
 
 }  // namespace
 
-StatusOr<std::vector<Tombstone>> PlanReconciliation(const Surveyor& surveyor,
-                                                    const Partitions& read,
-                                                    bool while_lagging,
-                                                    const StopFlag& stop) {
-  const std::shared_ptr<const Catalog> catalog = surveyor.catalog.current();
+StatusOr<std::vector<Tombstone>> PlanReconciliation(
+    const PartitionInspector& inspector, const Partitions& read,
+    bool while_lagging, const StopFlag& stop) {
+  const std::shared_ptr<const Catalog> catalog = inspector.catalog.current();
   std::vector<Tombstone> deletes;
-  for (const auto& [lane, progress] : read) {
-    const Source* const source = catalog->FindSource(SourceOf(lane));
+  for (const auto& [source_partition, progress] : read) {
+    const Source* const source =
+        catalog->FindSource(SourceOf(source_partition));
     std::vector<std::shared_ptr<const Resource>> due;
     for (const auto& [id, state] : progress.changelogs) {
       if (state.needs_reconciling() && catalog->FindResource(id) != nullptr)
         due.push_back(catalog->FindResource(id));
     }
     if (due.empty() || source == nullptr || source->retired ||
-        lane != CurrentLane(read, source->id, PartitionOf(lane)) ||
+        source_partition !=
+            CurrentSourcePartition(read, source->id,
+                                   PartitionOf(source_partition)) ||
         (progress.next_offset < progress.end_offset && !while_lagging))
       continue;
 
     WEIR_ASSIGN_OR_RETURN(
-        const std::vector<SourcePartition> selected,
-        surveyor.Select(source->topic, PartitionOf(lane), read));
+        const std::vector<InspectedPartition> selected,
+        inspector.Select(source->topic, PartitionOf(source_partition), read));
     const std::string name = selected[0].partition.ToString();
     LogInfo("comparing the stored properties with ", name,
             ", whose compaction may have removed unread deletions");
     const StatusOr<OffsetSet> missing =
-        FindMissing(surveyor.log, selected[0], stop);
+        FindMissing(inspector.log, selected[0], stop);
     WEIR_RETURN_IF_ERROR(Annotate(
         missing.status(), "cannot compare the stored properties with ", name));
     for (const auto& property : due) {
       Tombstone& tombstone = deletes.emplace_back();
       tombstone.schema = SchemaForFilter(*property, {});
-      tombstone.offsets[lane] = OffsetSet::Decode(missing->Encode()).value();
+      tombstone.offsets[source_partition] =
+          OffsetSet::Decode(missing->Encode()).value();
       tombstone.reconciles = true;
     }
   }

@@ -2,9 +2,9 @@
 #define WEIR_PIPELINE_SOURCE_RECONCILE_H_
 
 #include <vector>
-#include "pipeline/source/survey.h"
-#include "storage/base/stop_flag.h"
-#include "storage/base/time.h"
+#include "common/base/stop_flag.h"
+#include "common/base/time.h"
+#include "pipeline/source/partition_inspector.h"
 
 namespace weir {
 
@@ -18,10 +18,9 @@ inline constexpr int64_t kReconcileIntervalNs = 2 * kSecond;
 //
 // A partition that lags is left for a later call, unless `while_lagging`. Its
 // unread records may bring back keys whose earlier records are gone.
-StatusOr<std::vector<Tombstone>> PlanReconciliation(const Surveyor& surveyor,
-                                                    const Partitions& read,
-                                                    bool while_lagging,
-                                                    const StopFlag& stop);
+StatusOr<std::vector<Tombstone>> PlanReconciliation(
+    const PartitionInspector& inspector, const Partitions& read,
+    bool while_lagging, const StopFlag& stop);
 
 }  // namespace weir
 

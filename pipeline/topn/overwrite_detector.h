@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "storage/base/time_set.h"
+#include "common/base/time_set.h"
 #include "storage/model/row_batch.h"
 
 namespace weir {

@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "compute/ranking/ranking.h"
 #include "ingest/batch/row_builder.h"
-#include "storage/series/series_table.h"
-#include "storage/topn/ranking.h"
+#include "storage/index/series_table.h"
 
 namespace weir {
 

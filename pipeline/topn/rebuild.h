@@ -3,9 +3,9 @@
 
 #include <functional>
 
+#include "common/base/stop_flag.h"
 #include "pipeline/topn/rule_operator.h"
-#include "storage/base/stop_flag.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

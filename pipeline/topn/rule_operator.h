@@ -19,9 +19,9 @@
 #include <string>
 #include <vector>
 
+#include "compute/ranking/rank_table.h"
 #include "pipeline/topn/ranking_writer.h"
 #include "storage/manifest/manifest.h"
-#include "storage/topn/rank_table.h"
 
 namespace weir {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <set>
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 
 namespace weir {
 

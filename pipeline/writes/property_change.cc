@@ -8,11 +8,11 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
+#include "formats/banyandb/property_message.h"
 #include "storage/catalog/property.h"
-#include "storage/registry/property_message.h"
 #include "storage/scan/scan.h"
 
 namespace weir {

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <vector>
 
-#include "storage/base/status.h"
-#include "storage/view/view.h"
+#include "common/base/status.h"
+#include "storage/scan/view.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {

@@ -5,14 +5,13 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <thread>
-#include "storage/base/retryable.h"
-#include "storage/base/text.h"
+#include "common/base/retryable.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {
@@ -24,34 +23,35 @@ constexpr int64_t kPatienceNs = 3 * kSecond;
 
 }  // namespace
 
-DeskContext DeskContext::Of(Engine& engine) {
+HandlerContext HandlerContext::Of(Engine& engine) {
   return {[&engine] { return engine.committed()->progress.catalog; },
           [&engine] { return engine.catalog().current(); },
           [&engine] { return engine.memtable().partitions(); },
           engine.budget().fetch};
 }
 
-Lane TopicAppender::CurrentLane() const {
-  return weir::CurrentLane(context_.partitions(),
-                           context_.catalog()->FindSource(topic_)->id, 0);
+SourcePartition TopicAppender::CurrentSourcePartition() const {
+  return weir::CurrentSourcePartition(
+      context_.partitions(), context_.catalog()->FindSource(topic_)->id, 0);
 }
 
 StatusOr<LogEnds> TopicAppender::Ends() {
   const StatusOr<OffsetRange> held = log_.RangeOf({topic_, 0});
   if (!held.ok()) return AsRetryable(held.status());
-  return LogEnds{{CurrentLane(), held->end}};
+  return LogEnds{{CurrentSourcePartition(), held->end}};
 }
 
 Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
   if (context_.detached) return OkStatus();
-  const Lane lane = CurrentLane();
+  const SourcePartition source_partition = CurrentSourcePartition();
   for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
        std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
     Partitions read = context_.partitions();
-    WEIR_RETURN_IF_ERROR(
-        AsRetryable(CheckReadable(*context_.catalog(), read, lane)));
-    const std::lock_guard lock(mutex_);
-    for (; !unread_.empty() && unread_.front().first <= read[lane].next_offset;
+    WEIR_RETURN_IF_ERROR(AsRetryable(
+        CheckReadable(*context_.catalog(), read, source_partition)));
+    const MutexLock lock(mutex_);
+    for (; !unread_.empty() &&
+           unread_.front().first <= read[source_partition].next_offset;
          unread_.pop_front())
       unread_bytes_ -= unread_.front().second;
     if (unread_bytes_ <= context_.memory_bytes) return OkStatus();
@@ -66,7 +66,8 @@ Status TopicAppender::WriteBatch(const Batch& batch) {
   if (!context_.detached) {
     // The reader notices a lost log only later. Until then, records would get
     // offsets that count as read already.
-    const int64_t read = context_.partitions()[CurrentLane()].next_offset;
+    const int64_t read =
+        context_.partitions()[CurrentSourcePartition()].next_offset;
     WEIR_ASSIGN_OR_RETURN(const LogEnds ends, Ends());
     if (ends.begin()->second < read)
       return Unavailable("the log of ", topic_, " ends at offset ",
@@ -83,7 +84,7 @@ Status TopicAppender::WriteBatch(const Batch& batch) {
   if (context_.detached) return OkStatus();
   // The records are durable, whether or not they can be counted.
   if (const StatusOr<LogEnds> ends = Ends(); ends.ok()) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     unread_.emplace_back(ends->begin()->second, batch.bytes);
     unread_bytes_ += batch.bytes;
   }
@@ -91,17 +92,17 @@ Status TopicAppender::WriteBatch(const Batch& batch) {
 }
 
 Status TopicAppender::Append(std::vector<std::string> records, size_t bytes) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (open_->bytes >= kBatchBytes) open_ = std::make_shared<Batch>();
   const std::shared_ptr<Batch> batch = open_;
   batch->bytes += bytes;
   std::ranges::move(records, std::back_inserter(batch->records));
-  lock.unlock();
-  const std::lock_guard appending(append_mutex_);
+  lock.Unlock();
+  const MutexLock appending(append_mutex_);
   if (!batch->outcome) {
-    lock.lock();
+    lock.Lock();
     if (open_ == batch) open_ = std::make_shared<Batch>();
-    lock.unlock();
+    lock.Unlock();
     batch->outcome = AsRetryable(WriteBatch(*batch));
   }
   return *batch->outcome;

@@ -6,12 +6,12 @@
 #include <deque>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "common/base/mutex.h"
 #include "ingest/log/log.h"
 #include "pipeline/engine/engine.h"
 #include "pipeline/source/catch_up.h"
@@ -20,9 +20,9 @@ namespace weir {
 
 // What the desks know of those who read their topics. Its functions are
 // thread-safe.
-struct DeskContext {
+struct HandlerContext {
   // `engine` must outlive the result.
-  static DeskContext Of(Engine& engine);
+  static HandlerContext Of(Engine& engine);
 
   // The catalog that no crash can take away, and that with all that is learned.
   std::function<std::shared_ptr<const Catalog>()> durable_catalog;
@@ -39,10 +39,10 @@ struct DeskContext {
 class TopicAppender {
  public:
   // `log` must outlive the appender.
-  TopicAppender(std::string topic, Log& log, DeskContext context)
+  TopicAppender(std::string topic, Log& log, HandlerContext context)
       : topic_(std::move(topic)), log_(log), context_(std::move(context)) {}
 
-  const DeskContext& context() const { return context_; }
+  const HandlerContext& context() const { return context_; }
 
   // ResourceExhausted means that the ingester stays behind by its share of the
   // memory budget.
@@ -63,19 +63,19 @@ class TopicAppender {
     std::optional<Status> outcome;  // Guarded by append_mutex_.
   };
 
-  Lane CurrentLane() const;
+  SourcePartition CurrentSourcePartition() const;
   Status WriteBatch(const Batch& batch);
 
   const std::string topic_;
   Log& log_;
-  const DeskContext context_;
+  const HandlerContext context_;
 
   // Held for a sync. Callers that come meanwhile join the next batch.
-  std::mutex append_mutex_;
+  Mutex append_mutex_;
   std::unique_ptr<LogWriter> writer_;  // Guarded by append_mutex_.
 
   // Guards all below.
-  std::mutex mutex_;
+  Mutex mutex_;
   std::shared_ptr<Batch> open_ = std::make_shared<Batch>();
   // The end offsets and sizes of the batches that may not have been read.
   std::deque<std::pair<int64_t, size_t>> unread_;

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "absl/strings/escaping.h"
+#include "common/base/hash.h"
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "common/rpc/address.h"
 #include "query-svc/access/password.h"
-#include "storage/base/hash.h"
-#include "storage/base/logging.h"
-#include "storage/base/text.h"
-#include "storage/net/address.h"
 
 namespace weir {
 
@@ -55,7 +55,7 @@ std::optional<Login> LoginOfHeader(std::string_view authorization) {
 }
 
 void Gate::Replace(AccessConfig config) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(verified_, [&](const auto& entry) {
     return std::ranges::none_of(config.users, [&](const auto& user) {
       return user.second.password_hash == entry.first;
@@ -65,7 +65,7 @@ void Gate::Replace(AccessConfig config) {
 }
 
 bool Gate::IsKnown(const std::string& hash, const std::string& digest) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto known = verified_.find(hash);
   return known != verified_.end() && SameSecret(digest, known->second);
 }
@@ -83,16 +83,16 @@ Status Gate::Verify(const AccessConfig& config, const Login& login) {
   if (!turn) return Unavailable("too many logins are being checked; try again");
   if (!PasswordMatches(login.password, hash) || !exists)
     return absl::UnauthenticatedError("the user or the password is wrong");
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   verified_[hash] = digest;
   return OkStatus();
 }
 
 StatusOr<Rights> Gate::Admit(const Visitor& visitor, Needs needs) {
   if (needs == Needs::kNothing) return kNoRights;
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   const std::shared_ptr<const AccessConfig> config = config_;
-  lock.unlock();
+  lock.Unlock();
   const auto suffice = [needs](Rights rights) {
     return (rights & static_cast<Rights>(needs)) != 0;
   };

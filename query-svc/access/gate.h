@@ -7,8 +7,9 @@
 #include <optional>
 #include <string>
 
+#include "common/base/mutex.h"
+#include "common/base/status.h"
 #include "query-svc/access/access_config.h"
-#include "storage/base/status.h"
 
 namespace weir {
 
@@ -51,7 +52,7 @@ class Gate {
   // however many are tried.
   std::timed_mutex hashing_;
   // Guards all below.
-  std::mutex mutex_;
+  Mutex mutex_;
   std::shared_ptr<const AccessConfig> config_;
   // By a user's hash: a quick digest of the password that has matched it.
   std::map<std::string, std::string> verified_;

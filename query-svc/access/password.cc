@@ -6,8 +6,8 @@
 #include <optional>
 #include <system_error>
 
+#include "common/base/hash.h"
 #include "re2/re2.h"
-#include "storage/base/hash.h"
 
 namespace weir {
 

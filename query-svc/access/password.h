@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

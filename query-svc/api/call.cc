@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "storage/base/retryable.h"
-#include "storage/base/text.h"
-#include "storage/cluster/shards.h"
+#include "common/base/retryable.h"
+#include "common/base/text.h"
+#include "common/rpc/shards.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {

@@ -3,10 +3,11 @@
 
 #include <functional>
 
+#include "common/rpc/ingester_port.h"
 #include "query-svc/cluster/cluster_reader.h"
 #include "query-svc/plan/pinned_views.h"
 #include "query-svc/plan/query_context.h"
-#include "storage/view/ingester_port.h"
+#include "storage/scan/store_reader.h"
 
 namespace weir {
 

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
+#include "common/rpc/shards.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/cluster/shards.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 #include "weir/v1/submit.pb.h"
@@ -91,7 +91,7 @@ void AddSegment(const Segment& segment, const Holding& holding,
           static_cast<int>(holding.shard.value_or(slot - kFirstShardSlot)));
       // Rankings have no origin.
       int64_t rows = 0;
-      for (const auto& [lane, origin] : part.origins)
+      for (const auto& [source_partition, origin] : part.origins)
         rows += static_cast<int64_t>(origin.rows);
       Count(rows, part, shard);
       shard.set_part_count(shard.part_count() + 1);

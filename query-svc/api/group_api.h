@@ -2,8 +2,8 @@
 #define WEIR_QUERY_SVC_API_GROUP_API_H_
 
 #include "banyandb/database/v1/group.pb.h"
+#include "formats/banyandb/messages.h"
 #include "query-svc/api/call.h"
-#include "storage/registry/messages.h"
 
 namespace weir {
 

@@ -3,7 +3,7 @@
 
 #include "banyandb/measure/v1/measure.pb.h"
 #include "query-svc/api/select_request.h"
-#include "storage/view/store_reader.h"
+#include "storage/scan/store_reader.h"
 
 namespace weir {
 

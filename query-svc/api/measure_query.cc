@@ -1,9 +1,9 @@
 #include <algorithm>
 
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
 #include "query-svc/api/measure_api.h"
 #include "query-svc/api/open_select.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
 
 namespace weir {
 

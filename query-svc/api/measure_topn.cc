@@ -1,9 +1,9 @@
 #include <optional>
 
+#include "common/base/text.h"
 #include "query-svc/api/measure_api.h"
 #include "query-svc/api/model_codec.h"
 #include "query-svc/api/topn_request.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

@@ -1,8 +1,8 @@
 #include "query-svc/api/model_codec.h"
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

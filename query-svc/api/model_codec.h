@@ -2,11 +2,11 @@
 #define WEIR_QUERY_SVC_API_MODEL_CODEC_H_
 
 #include "banyandb/common/v1/common.pb.h"
+#include "common/base/time.h"
+#include "formats/banyandb/criteria.h"
+#include "formats/banyandb/tag_value.h"
 #include "query-svc/plan/query_context.h"
-#include "storage/base/time.h"
 #include "storage/catalog/rule.h"
-#include "storage/registry/criteria.h"
-#include "storage/registry/tag_value.h"
 
 namespace weir {
 

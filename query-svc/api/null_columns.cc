@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/base/text.h"
 #include "query-svc/plan/inventory.h"
-#include "storage/base/text.h"
 #include "storage/catalog/property.h"
 
 namespace weir {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "query-svc/plan/query_context.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

@@ -1,11 +1,11 @@
 #include "query-svc/api/overview.h"
 
-#include "query-svc/bydbql/filter_text.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
+#include "compute/ranking/rank_key.h"
+#include "compute/sql/filter_text.h"
 #include "query-svc/plan/inventory.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
 #include "storage/manifest/proto_codec.h"
-#include "storage/topn/rank_key.h"
 
 namespace weir {
 

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "formats/banyandb/property_message.h"
 #include "query-svc/api/model_codec.h"
 #include "storage/catalog/property.h"
-#include "storage/registry/property_message.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {

@@ -1,9 +1,9 @@
 #include "query-svc/api/query_service.h"
 
+#include "common/base/worker_pool.h"
+#include "common/rpc/shards.h"
 #include "query-svc/api/methods.h"
 #include "query-svc/api/validation.h"
-#include "storage/base/worker_pool.h"
-#include "storage/cluster/shards.h"
 
 namespace weir {
 

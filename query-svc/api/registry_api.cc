@@ -2,7 +2,7 @@
 
 #include "banyandb/database/v1/group.pb.h"
 #include "banyandb/database/v1/registry.pb.h"
-#include "storage/registry/messages.h"
+#include "formats/banyandb/messages.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {

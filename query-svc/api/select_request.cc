@@ -1,6 +1,6 @@
 #include "query-svc/api/select_request.h"
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/catalog/property.h"
 
 namespace weir {

@@ -1,9 +1,9 @@
 #include "query-svc/api/stream_api.h"
 
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
 #include "query-svc/api/open_select.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
 
 namespace weir {
 
@@ -18,9 +18,9 @@ Status Respond(const View& view, const Select& select, const Layout& layout,
     // Clients tell elements apart by ID, so one without gets that of its
     // origin.
     element.set_element_id(Hex16(
-        place.version != 0
-            ? place.version
-            : Hash64(Cat(place.lane, '/', place.offset, '/', place.place))));
+        place.version != 0 ? place.version
+                           : Hash64(Cat(place.source_partition, '/',
+                                        place.offset, '/', place.place))));
     ToTimestamp(place.time, *element.mutable_timestamp());
     ToTagFamilies(select, layout, row, *element.mutable_tag_families());
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/timestamp.h"
+#include "common/base/timestamp.h"
 #include "storage/model/json_text.h"
 
 namespace weir {

@@ -5,12 +5,12 @@
 #include <set>
 #include <tuple>
 
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
+#include "compute/ranking/rank_key.h"
 #include "query-svc/api/model_codec.h"
 #include "query-svc/api/table.h"
 #include "query-svc/plan/group_table.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
-#include "storage/topn/rank_key.h"
 
 namespace weir {
 namespace {

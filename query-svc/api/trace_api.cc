@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "absl/strings/escaping.h"
+#include "formats/otlp/span_message.h"
 #include "query-svc/api/model_codec.h"
 #include "query-svc/api/open_select.h"
 #include "query-svc/plan/trace_query.h"
-#include "storage/otlp/span_message.h"
 
 namespace weir {
 namespace {

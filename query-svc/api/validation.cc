@@ -1,9 +1,9 @@
 #include "query-svc/api/validation.h"
 
+#include "common/base/time.h"
 #include "google/protobuf/timestamp.pb.h"
 #include "google/protobuf/unknown_field_set.h"
 #include "google/protobuf/util/time_util.h"
-#include "storage/base/time.h"
 #include "weir/v1/options.pb.h"
 
 namespace weir {

@@ -1,8 +1,8 @@
 #ifndef WEIR_QUERY_SVC_API_VALIDATION_H_
 #define WEIR_QUERY_SVC_API_VALIDATION_H_
 
+#include "common/base/status.h"
 #include "google/protobuf/message.h"
-#include "storage/base/status.h"
 
 namespace weir {
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "query-svc/plan/query_context.h"
-#include "storage/view/store_reader.h"
+#include "storage/scan/store_reader.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {
@@ -41,17 +41,17 @@ struct PartitionStatus {
   bool end_is_known = false;
 };
 
-// By lane: the rows that later ones have overwritten.
-std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest);
+// By source partition: the rows that later ones have overwritten.
+std::map<SourcePartition, uint64_t> CountOverwrites(const Manifest& manifest);
 
 // The partitions of the sources in use.
 std::vector<PartitionStatus> ListPartitions(const View& view);
-// The same from what a cluster's shards have said. `known_ends` has the lanes
-// whose end offset is current.
-std::vector<PartitionStatus> ListPartitions(const Progress& live,
-                                            Partitions committed,
-                                            std::map<Lane, uint64_t> overwrites,
-                                            const std::set<Lane>& known_ends);
+// The same from what a cluster's shards have said. `known_ends` has the source
+// partitions whose end offset is current.
+std::vector<PartitionStatus> ListPartitions(
+    const Progress& live, Partitions committed,
+    std::map<SourcePartition, uint64_t> overwrites,
+    const std::set<SourcePartition>& known_ends);
 
 // It adds a row without a partition for each source of `catalog` that has none.
 void ToTable(const View& view, const Catalog& catalog,

@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "common/base/text.h"
+#include "common/rpc/shards.h"
 #include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/base/text.h"
-#include "storage/cluster/shards.h"
 #include "weir/v1/shard_query.pb.h"
 
 namespace weir {
@@ -18,8 +18,8 @@ void AddLetter(const Source& source, const DeadLetter& letter,
                v1::Table& table) {
   v1::Table::Row& row = *table.add_rows();
   AddCell(row, ValueRef::String(source.topic));
-  for (const int64_t number :
-       {int64_t{PartitionOf(letter.lane)}, letter.offset, letter.row})
+  for (const int64_t number : {int64_t{PartitionOf(letter.source_partition)},
+                               letter.offset, letter.row})
     AddCell(row, ValueRef::Int(number));
   AddCell(row, ValueRef::String(letter.reason));
   const bool is_text = IsValidUtf8(letter.payload);
@@ -28,7 +28,7 @@ void AddLetter(const Source& source, const DeadLetter& letter,
   AddCell(row, is_text ? ValueRef{} : ValueRef::Binary(letter.payload));
   for (const int64_t number :
        {static_cast<int64_t>(letter.dropped_bytes), letter.offsets,
-        letter.rejections, int64_t{GenerationOf(letter.lane)}})
+        letter.rejections, int64_t{GenerationOf(letter.source_partition)}})
     AddCell(row, ValueRef::Int(number));
 }
 
@@ -98,7 +98,7 @@ class Page {
   // By place, so that the timing of threads does not show.
   void Sort() {
     std::ranges::sort(letters_, {}, [](const DeadLetter& letter) {
-      return std::tie(letter.lane, letter.offset, letter.row);
+      return std::tie(letter.source_partition, letter.offset, letter.row);
     });
   }
 
@@ -109,7 +109,7 @@ class Page {
 
  private:
   const Source& SourceOfLetter(const DeadLetter& letter) const {
-    return *view_.catalog().FindSource(SourceOf(letter.lane));
+    return *view_.catalog().FindSource(SourceOf(letter.source_partition));
   }
 
   // Returns whether there is no room for older ones.

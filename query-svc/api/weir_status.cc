@@ -56,41 +56,44 @@ void AddMissingTopics(const Catalog& catalog,
 
 }  // namespace
 
-std::map<Lane, uint64_t> CountOverwrites(const Manifest& manifest) {
-  std::map<Lane, uint64_t> overwrites;
-  ForEachPart(manifest.segments,
-              [&](const Segment&, Slot, const PartInfo& part) {
-                for (const auto& [lane, origin] : part.origins)
-                  overwrites[lane] += origin.overwrites + origin.folded;
-              });
+std::map<SourcePartition, uint64_t> CountOverwrites(const Manifest& manifest) {
+  std::map<SourcePartition, uint64_t> overwrites;
+  ForEachPart(
+      manifest.segments, [&](const Segment&, Slot, const PartInfo& part) {
+        for (const auto& [source_partition, origin] : part.origins)
+          overwrites[source_partition] += origin.overwrites + origin.folded;
+      });
   return overwrites;
 }
 
 std::vector<PartitionStatus> ListPartitions(const View& view) {
   // Only a running ingester that reaches the log keeps the ends up to date.
-  std::set<Lane> known_ends;
-  for (const auto& [lane, progress] : view.progress.partitions) {
+  std::set<SourcePartition> known_ends;
+  for (const auto& [source_partition, progress] : view.progress.partitions) {
     if (view.live && !progress.problem.starts_with(kWaiting))
-      known_ends.insert(lane);
+      known_ends.insert(source_partition);
   }
   return ListPartitions(view.progress, view.manifest->progress.partitions,
                         CountOverwrites(*view.manifest), known_ends);
 }
 
-std::vector<PartitionStatus> ListPartitions(const Progress& live,
-                                            Partitions committed,
-                                            std::map<Lane, uint64_t> overwrites,
-                                            const std::set<Lane>& known_ends) {
+std::vector<PartitionStatus> ListPartitions(
+    const Progress& live, Partitions committed,
+    std::map<SourcePartition, uint64_t> overwrites,
+    const std::set<SourcePartition>& known_ends) {
   // The offsets are those of the latest generation, and the totals those of
   // all.
   std::map<std::pair<std::string, int32_t>, PartitionStatus> partitions;
-  for (const auto& [lane, progress] : live.partitions) {
-    const Source& source = *live.catalog->FindSource(SourceOf(lane));
+  for (const auto& [source_partition, progress] : live.partitions) {
+    const Source& source =
+        *live.catalog->FindSource(SourceOf(source_partition));
     if (source.retired && source.log != kImportLog) continue;
-    PartitionStatus& status = partitions[{source.topic, PartitionOf(lane)}];
-    const PartitionStatus earlier =
-        std::exchange(status, {source.topic, PartitionOf(lane), progress,
-                               committed[lane].next_offset, overwrites[lane]});
+    PartitionStatus& status =
+        partitions[{source.topic, PartitionOf(source_partition)}];
+    const PartitionStatus earlier = std::exchange(
+        status, {source.topic, PartitionOf(source_partition), progress,
+                 committed[source_partition].next_offset,
+                 overwrites[source_partition]});
     status.progress.rows += earlier.progress.rows;
     status.progress.rejected += earlier.progress.rejected;
     status.progress.lost += earlier.progress.lost;
@@ -98,7 +101,8 @@ std::vector<PartitionStatus> ListPartitions(const Progress& live,
     status.progress.filtered += earlier.progress.filtered;
     status.progress.unmapped.Add(earlier.progress.unmapped);
     status.overwritten += earlier.overwritten;
-    status.end_is_known = known_ends.contains(lane) || source.log == kImportLog;
+    status.end_is_known =
+        known_ends.contains(source_partition) || source.log == kImportLog;
   }
   std::vector<PartitionStatus> list;
   for (auto& [key, status] : partitions) list.push_back(std::move(status));

@@ -1,10 +1,10 @@
 #include <string>
 #include <utility>
 
+#include "common/base/timestamp.h"
 #include "query-svc/api/table.h"
 #include "query-svc/api/topn_request.h"
 #include "query-svc/api/weir_api.h"
-#include "storage/base/timestamp.h"
 
 namespace weir {
 

@@ -1,8 +1,8 @@
 #include "query-svc/api/write_stream.h"
 
 #include "banyandb/stream/v1/stream.pb.h"
-#include "storage/base/text.h"
-#include "storage/base/timestamp.h"
+#include "common/base/text.h"
+#include "common/base/timestamp.h"
 
 namespace weir {
 

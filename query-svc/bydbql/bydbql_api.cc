@@ -4,18 +4,18 @@
 #include <utility>
 
 #include <type_traits>
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "compute/sql/parser.h"
 #include "query-svc/api/measure_api.h"
 #include "query-svc/api/model_codec.h"
 #include "query-svc/api/property_api.h"
 #include "query-svc/api/stream_api.h"
 #include "query-svc/api/trace_api.h"
 #include "query-svc/bydbql/catalog_tables.h"
-#include "query-svc/bydbql/parser.h"
 #include "query-svc/bydbql/select_binder.h"
 #include "query-svc/bydbql/show_top.h"
 #include "query-svc/bydbql/table_reply.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

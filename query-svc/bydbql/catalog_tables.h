@@ -1,8 +1,8 @@
 #ifndef WEIR_QUERY_SVC_BYDBQL_CATALOG_TABLES_H_
 #define WEIR_QUERY_SVC_BYDBQL_CATALOG_TABLES_H_
 
-#include "query-svc/bydbql/statement.h"
-#include "storage/view/view.h"
+#include "compute/sql/statement.h"
+#include "storage/scan/view.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

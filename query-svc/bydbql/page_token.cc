@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
-#include "storage/base/bytes.h"
-#include "storage/base/hash.h"
+#include "common/base/bytes.h"
+#include "common/base/hash.h"
 
 namespace weir {
 
@@ -20,7 +20,7 @@ std::string PageToken::Encode(uint64_t query_hash) const {
   }
   for (const int64_t number :
        {now, place.time, place.resource, place.series, place.version,
-        place.lane, place.offset, place.place})
+        place.source_partition, place.offset, place.place})
     PutSigned(bytes, number);
   for (const Value& value : order_values) PutOrdered(bytes, value.ref());
   AppendChecksum(bytes, 0);
@@ -48,7 +48,7 @@ StatusOr<PageToken> PageToken::Decode(const std::string& text,
   Place& place = token.place;
   for (int64_t* number :
        {&token.now, &place.time, &place.resource, &place.series, &place.version,
-        &place.lane, &place.offset, &place.place})
+        &place.source_partition, &place.offset, &place.place})
     *number = in.Signed();
   if (!in.ok()) return foreign;
   for (std::string_view rest = in.rest(); !rest.empty();) {

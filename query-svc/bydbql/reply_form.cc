@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/catalog/property.h"
 
 namespace weir {
@@ -100,7 +100,7 @@ void LayOutTable(Selection selection, BoundSelect& bound) {
         alias.empty() ? HeadingOf(selection, term) : alias, select.Use(term));
     AddNotices(selection, term, bound);
   }
-  select.totals_nothing = std::ranges::all_of(
+  select.emit_row_for_empty_input = std::ranges::all_of(
       shown, [](const Shown& one) { return one.term.reducer.has_value(); });
 }
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "common/base/text.h"
 #include "query-svc/bydbql/reply_form.h"
 #include "query-svc/bydbql/selection.h"
 #include "query-svc/bydbql/source_binder.h"
 #include "query-svc/bydbql/where_binder.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

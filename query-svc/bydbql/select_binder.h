@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "compute/sql/statement.h"
 #include "query-svc/api/select_request.h"
-#include "query-svc/bydbql/statement.h"
 #include "query-svc/plan/select.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/base/text.h"
 #include "query-svc/bydbql/where_binder.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "query-svc/bydbql/statement.h"
+#include "compute/sql/statement.h"
 #include "query-svc/plan/scope.h"
 #include "query-svc/plan/select.h"
 

@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
+#include "common/base/text.h"
 #include "query-svc/api/topn_request.h"
 #include "query-svc/bydbql/source_binder.h"
 #include "query-svc/bydbql/where_binder.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

@@ -1,8 +1,8 @@
 #ifndef WEIR_QUERY_SVC_BYDBQL_SHOW_TOP_H_
 #define WEIR_QUERY_SVC_BYDBQL_SHOW_TOP_H_
 
+#include "compute/sql/statement.h"
 #include "query-svc/api/measure_api.h"
-#include "query-svc/bydbql/statement.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 namespace {

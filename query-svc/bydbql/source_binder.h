@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "query-svc/bydbql/statement.h"
+#include "compute/sql/statement.h"
 #include "query-svc/plan/scope.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

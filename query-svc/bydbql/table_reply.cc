@@ -5,11 +5,11 @@
 #include <vector>
 
 #include <iterator>
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "query-svc/api/table.h"
 #include "query-svc/plan/shard_plan.h"
 #include "query-svc/plan/trace_query.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
 
 namespace weir {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include <iterator>
-#include "query-svc/bydbql/parser.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "compute/sql/parser.h"
 #include "storage/catalog/property.h"
 
 namespace weir {

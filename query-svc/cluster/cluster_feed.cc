@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
 #include "query-svc/cluster/cluster_reader.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/base/status.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 

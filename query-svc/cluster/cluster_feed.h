@@ -3,10 +3,10 @@
 
 #include <memory>
 
+#include "common/rpc/cluster_config.h"
+#include "common/rpc/ingester_port.h"
+#include "compute/ranking/ranking_feed.h"
 #include "query-svc/plan/query_limits.h"
-#include "storage/cluster/cluster_config.h"
-#include "storage/topn/ranking_feed.h"
-#include "storage/view/ingester_port.h"
 
 namespace weir {
 

@@ -2,17 +2,17 @@
 
 #include <string>
 
-#include "storage/base/status.h"
-#include "storage/cluster/shards.h"
+#include "common/base/status.h"
+#include "common/rpc/shards.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
 
 StatusOr<View> ClusterReader::Open(const ViewNeeds& needs, bool strong,
                                    bool allow_partial, QueryContext& context) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   Known known = known_;
-  lock.unlock();
+  lock.Unlock();
   v1::PeerRequest request;
   v1::LocateRequest& locate = *request.mutable_locate();
   locate.set_cluster_id(known.cluster_id);
@@ -34,10 +34,10 @@ StatusOr<View> ClusterReader::Open(const ViewNeeds& needs, bool strong,
       strong ? Annotate(status, "cannot give strong consistency") : status);
   v1::Location& location = *response.mutable_location();
   if (location.has_catalog() || known.catalog == nullptr) {
-    known = {location.cluster_id(), location.horizon().version(),
+    known = {location.cluster_id(), location.barrier().version(),
              std::make_shared<const Catalog>(FromProto(location.catalog()))};
     location.clear_catalog();
-    lock.lock();
+    lock.Lock();
     known_ = known;
   }
   View view = View::Of(

@@ -5,9 +5,11 @@
 #include <memory>
 #include <utility>
 
+#include "common/base/mutex.h"
+#include "common/rpc/peers.h"
 #include "query-svc/plan/query_context.h"
-#include "storage/cluster/peers.h"
-#include "storage/view/view.h"
+#include "storage/scan/store_reader.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 
@@ -35,7 +37,7 @@ class ClusterReader {
   };
 
   Peers peers_;
-  std::mutex mutex_;
+  Mutex mutex_;
   Known known_;  // Guarded by mutex_.
 };
 

@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/rpc/shards.h"
 #include "query-svc/api/table.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/cluster/shards.h"
 #include "storage/manifest/partition_problem.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
@@ -86,10 +86,12 @@ void AddReplica(const v1::Location& location, uint32_t shard,
 void DescribeProgress(const View& view, v1::ShardResult& result) {
   ToProto(Progress{.partitions = view.progress.partitions},
           *result.mutable_progress());
-  const std::map<Lane, uint64_t> overwrites = CountOverwrites(*view.manifest);
+  const std::map<SourcePartition, uint64_t> overwrites =
+      CountOverwrites(*view.manifest);
   result.mutable_overwrites()->insert(overwrites.begin(), overwrites.end());
-  for (const auto& [lane, progress] : view.manifest->progress.partitions)
-    (*result.mutable_committed())[lane] = progress.next_offset;
+  for (const auto& [source_partition, progress] :
+       view.manifest->progress.partitions)
+    (*result.mutable_committed())[source_partition] = progress.next_offset;
 }
 
 Status ListClusterPartitions(const View& view, QueryContext& context,
@@ -100,32 +102,35 @@ Status ListClusterPartitions(const View& view, QueryContext& context,
   const v1::Location& location = view.shards->location();
   Progress live = {view.progress.catalog};
   Partitions committed;
-  std::map<Lane, uint64_t> overwrites;
+  std::map<SourcePartition, uint64_t> overwrites;
   for (const auto& [shard, result] : results) {
     for (const v1::Partition& own : result.progress().partitions()) {
-      const Lane lane = own.lane();
-      const bool first = !live.partitions.contains(lane);
-      AddShard(FromProto(own), first, live.partitions[lane]);
-      AddShard({.next_offset = result.committed().contains(lane)
-                                   ? result.committed().at(lane)
+      const SourcePartition source_partition = own.lane();
+      const bool first = !live.partitions.contains(source_partition);
+      AddShard(FromProto(own), first, live.partitions[source_partition]);
+      AddShard({.next_offset = result.committed().contains(source_partition)
+                                   ? result.committed().at(source_partition)
                                    : 0},
-               first, committed[lane]);
+               first, committed[source_partition]);
     }
-    for (const auto& [lane, count] : result.overwrites())
-      overwrites[lane] += count;
+    for (const auto& [source_partition, count] : result.overwrites())
+      overwrites[source_partition] += count;
   }
-  std::set<Lane> known_ends;
+  std::set<SourcePartition> known_ends;
   for (const auto& [node, report] : location.reports()) {
-    for (const v1::Partition& lane : report.lanes()) {
-      PartitionProgress& progress = live.partitions[lane.lane()];
-      progress.end_offset = std::max(progress.end_offset, lane.end_offset());
-      if (!lane.problem().empty()) progress.problem = lane.problem();
-      if (!lane.problem().starts_with(kWaiting)) known_ends.insert(lane.lane());
+    for (const v1::Partition& source_partition : report.lanes()) {
+      PartitionProgress& progress = live.partitions[source_partition.lane()];
+      progress.end_offset =
+          std::max(progress.end_offset, source_partition.end_offset());
+      if (!source_partition.problem().empty())
+        progress.problem = source_partition.problem();
+      if (!source_partition.problem().starts_with(kWaiting))
+        known_ends.insert(source_partition.lane());
     }
   }
-  for (const auto& [lane, end] : location.ends()) {
-    live.partitions[lane].end_offset = end;
-    known_ends.insert(lane);
+  for (const auto& [source_partition, end] : location.ends()) {
+    live.partitions[source_partition].end_offset = end;
+    known_ends.insert(source_partition);
   }
   // A shard may know of a topic that has come since the catalog was fetched.
   std::erase_if(live.partitions, [&](const auto& entry) {

@@ -3,13 +3,13 @@
 #include <cstdint>
 #include <optional>
 
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/base/worker_pool.h"
 #include "query-svc/cluster/cluster_status.h"
 #include "query-svc/plan/inventory.h"
 #include "query-svc/plan/shard_plan.h"
-#include "query-svc/prometheus/remote_read.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/base/worker_pool.h"
+#include "query-svc/protocols/prometheus/remote_read.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 

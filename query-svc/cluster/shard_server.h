@@ -7,7 +7,7 @@
 
 #include "query-svc/plan/pinned_views.h"
 #include "query-svc/plan/query_context.h"
-#include "storage/view/store_reader.h"
+#include "storage/scan/store_reader.h"
 
 namespace weir::v1 {
 class ShardQuery;

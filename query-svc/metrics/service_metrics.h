@@ -3,8 +3,8 @@
 
 #include <string>
 
+#include "common/metrics/exposition.h"
 #include "query-svc/api/call.h"
-#include "storage/metrics/exposition.h"
 
 namespace weir {
 

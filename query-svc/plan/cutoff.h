@@ -2,9 +2,9 @@
 #define WEIR_QUERY_SVC_PLAN_CUTOFF_H_
 
 #include <cstddef>
-#include <mutex>
 #include <optional>
 
+#include "common/base/mutex.h"
 #include "query-svc/plan/select.h"
 
 namespace weir {
@@ -26,7 +26,7 @@ class Cutoff {
   void Tighten(const ResultRow& row) {
     const ValueRef value = term_ ? row.values[*term_].ref()
                                  : ValueRef{Type::kTimestamp, row.place.time};
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const std::partial_ordering order = Compare(value, value_.ref());
     if (order == std::partial_ordering::unordered ? Compare(value, value) == 0
                                                   : (order > 0) == descending_)
@@ -35,14 +35,14 @@ class Cutoff {
 
   // Null while any row will do.
   Value Get() const {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return value_;
   }
 
  private:
   const std::optional<size_t> term_;
   const bool descending_;
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   Value value_;  // Guarded by mutex_.
 };
 

@@ -1,7 +1,5 @@
 #include "query-svc/plan/folding.h"
 
-#include <mutex>
-
 namespace weir {
 
 Folding::Identity Folding::IdentityOf(const Place& place) const {
@@ -26,7 +24,7 @@ bool Folding::Stays(const Place& place) const {
 }
 
 Status Folding::Add(TermReader& rows) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   for (size_t row = 0; row < rows.batch().size(); ++row) {
     const Identity identity = IdentityOf(rows.PlaceAt(row));
     if (identity.second == 0 || (confined_ && !winners_.contains(identity)))

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "common/base/mutex.h"
 #include "query-svc/plan/term_reader.h"
 
 namespace weir {
@@ -36,7 +37,7 @@ class Folding {
 
   const Select& select_;
   bool confined_ = false;
-  std::mutex mutex_;
+  Mutex mutex_;
   // These three are guarded by mutex_ while rows are added.
   absl::flat_hash_map<Identity, ResultRow> winners_;
   size_t bytes_ = 0;

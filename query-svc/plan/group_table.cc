@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "storage/base/bytes.h"
-#include "storage/base/text.h"
+#include "common/base/bytes.h"
+#include "common/base/text.h"
 
 namespace weir {
 
@@ -254,7 +254,8 @@ Status GroupTable::Absorb(ByteReader& in) {
 }
 
 StatusOr<std::vector<ResultRow>> GroupTable::Take() {
-  if (firsts_.empty() && select_.totals_nothing && select_.group_by.empty()) {
+  if (firsts_.empty() && select_.emit_row_for_empty_input &&
+      select_.group_by.empty()) {
     firsts_.push_back({.values = std::vector<Value>(select_.terms.size())});
     partials_.resize(aggregates_.size());
   }

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
+#include "common/base/dictionary.h"
+#include "compute/aggregates/partial.h"
 #include "query-svc/plan/term_reader.h"
-#include "storage/base/dictionary.h"
-#include "storage/topn/partial.h"
 
 namespace weir {
 

@@ -19,7 +19,7 @@ void ExtendSpan(ResourceId resource, TimeRange span, v1::Inventory& inventory) {
 void CountPart(const PartInfo& part, Slot slot, bool on_disk,
                v1::Inventory::Group& group) {
   // Rankings have no origin.
-  for (const auto& [lane, origin] : part.origins)
+  for (const auto& [source_partition, origin] : part.origins)
     group.set_rows(group.rows() + (slot == kIndexSlot ? 0 : origin.rows));
   if (!on_disk) return;
   group.set_bytes(group.bytes() + part.bytes);

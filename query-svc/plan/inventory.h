@@ -2,7 +2,7 @@
 #define WEIR_QUERY_SVC_PLAN_INVENTORY_H_
 
 #include "query-svc/plan/query_context.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 #include "weir/v1/shard_query.pb.h"
 
 namespace weir {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <deque>
 
-#include "storage/base/worker_pool.h"
-#include "storage/registry/criteria.h"
+#include "common/base/worker_pool.h"
+#include "formats/banyandb/criteria.h"
 #include "storage/scan/block_order.h"
 #include "storage/scan/block_pruning.h"
 

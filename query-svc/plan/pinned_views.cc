@@ -5,8 +5,8 @@
 #include <set>
 #include <utility>
 
-#include "storage/base/hash.h"
-#include "storage/base/worker_pool.h"
+#include "common/base/hash.h"
+#include "common/base/worker_pool.h"
 
 namespace weir {
 namespace {
@@ -18,10 +18,10 @@ constexpr size_t kMaxPinnedViews = 192;
 
 PinnedViews::~PinnedViews() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closing_ = true;
   }
-  changed_.notify_all();
+  changed_.NotifyAll();
   if (expiry_thread_.joinable()) expiry_thread_.join();
 }
 
@@ -30,7 +30,7 @@ uint64_t PinnedViews::Pin(View view) {
   std::unique_ptr<FileLock> directory;
   if (const std::shared_ptr<const FileSystem>& fs = view.layers[0].fs)
     directory = fs->OpenLock("").value_or(nullptr);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!expiry_thread_.joinable())
     expiry_thread_ =
         StartThread("weir-pages", [this] { ReleaseExpiredViews(); });
@@ -40,12 +40,12 @@ uint64_t PinnedViews::Pin(View view) {
   while (entries_.size() > kMaxPinnedViews ||
          (entries_.size() > 1 && MemoryBytes() > limits_.memory_bytes))
     entries_.pop_front();
-  changed_.notify_all();
+  changed_.NotifyAll();
   return id;
 }
 
 std::optional<View> PinnedViews::Use(uint64_t id) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto entry = std::ranges::find(entries_, id, &Entry::id);
   if (entry == entries_.end() ||
       (entry->directory != nullptr && !entry->directory->IsCurrent()))
@@ -57,19 +57,19 @@ std::optional<View> PinnedViews::Use(uint64_t id) {
 }
 
 void PinnedViews::Unpin(uint64_t id) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   entries_.remove_if([id](const Entry& entry) { return entry.id == id; });
 }
 
 void PinnedViews::ReleaseExpiredViews() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   while (!closing_) {
     const int64_t now = SteadyNanos();
     entries_.remove_if(
         [now](const Entry& entry) { return entry.expires_at <= now; });
     const int64_t wait_ns =
         entries_.empty() ? kHour : entries_.front().expires_at - now;
-    changed_.wait_for(lock, std::chrono::nanoseconds(std::min(wait_ns, kHour)));
+    changed_.WaitFor(lock, std::min(wait_ns, kHour));
   }
 }
 

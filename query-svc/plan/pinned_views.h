@@ -1,15 +1,14 @@
 #ifndef WEIR_QUERY_SVC_PLAN_PINNED_VIEWS_H_
 #define WEIR_QUERY_SVC_PLAN_PINNED_VIEWS_H_
 
-#include <condition_variable>
 #include <cstdint>
 #include <list>
-#include <mutex>
 #include <optional>
 #include <thread>
 
+#include "common/base/mutex.h"
 #include "query-svc/plan/query_limits.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 
@@ -45,8 +44,8 @@ class PinnedViews {
 
   const QueryLimits limits_;
   // Guards all below.
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;
+  CondVar changed_;
   // Ascending by `expires_at`.
   std::list<Entry> entries_;
   bool closing_ = false;

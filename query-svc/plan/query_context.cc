@@ -1,6 +1,6 @@
 #include "query-svc/plan/query_context.h"
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 
@@ -25,7 +25,7 @@ Status QueryContext::Check() {
     return DeadlineExceeded(
         "the query has run for the ", FormatDuration(pool_.limits.timeout_ns),
         " that `query.timeout` allows; narrow it, or raise that setting");
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!gone_ && abandoned_ && now >= next_look_) {
     next_look_ = now + kLookIntervalNs;
     gone_ = abandoned_();

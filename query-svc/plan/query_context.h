@@ -3,13 +3,13 @@
 
 #include <atomic>
 #include <functional>
-#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "common/base/mutex.h"
+#include "common/base/status.h"
 #include "query-svc/plan/query_limits.h"
-#include "storage/base/status.h"
 
 namespace weir {
 
@@ -66,7 +66,7 @@ class QueryContext {
   std::vector<Step> steps_;
 
   // Guards the three below.
-  std::mutex mutex_;
+  Mutex mutex_;
   const std::function<bool()> abandoned_;
   int64_t next_look_;
   bool gone_ = false;

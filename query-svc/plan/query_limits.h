@@ -3,7 +3,8 @@
 
 #include <cstdint>
 
-#include "storage/base/time.h"
+#include "common/base/time.h"
+#include "compute/sql/limits.h"
 
 namespace weir {
 
@@ -15,13 +16,6 @@ struct QueryLimits {
   // How long the state that a table's pages read is kept after each page.
   int64_t page_timeout_ns = 5 * kMinute;
 };
-
-// Of a tree of conditions. Each level costs stack, in parsing and for each
-// batch.
-inline constexpr int kMaxFilterDepth = 256;
-
-// The columns, keys and sort keys that one list of a query may name.
-inline constexpr int kMaxListItems = 4096;
 
 }  // namespace weir
 

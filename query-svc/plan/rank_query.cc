@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <map>
 
+#include "common/base/text.h"
+#include "compute/ranking/rank_key.h"
+#include "compute/ranking/rank_table.h"
 #include "query-svc/plan/spread_rank.h"
-#include "storage/base/text.h"
 #include "storage/scan/scan.h"
-#include "storage/topn/rank_key.h"
-#include "storage/topn/rank_table.h"
 
 namespace weir {
 

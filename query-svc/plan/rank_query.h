@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "compute/ranking/rank_merger.h"
 #include "query-svc/plan/query_context.h"
-#include "query-svc/plan/rank_merger.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

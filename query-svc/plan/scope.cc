@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "formats/banyandb/criteria.h"
 #include "storage/catalog/property.h"
-#include "storage/registry/criteria.h"
 
 namespace weir {
 

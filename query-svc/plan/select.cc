@@ -5,12 +5,12 @@
 #include <deque>
 #include <iterator>
 
+#include "common/base/text.h"
 #include "query-svc/plan/first_rows.h"
 #include "query-svc/plan/folding.h"
 #include "query-svc/plan/group_table.h"
 #include "query-svc/plan/parallel_scan.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/base/text.h"
 
 namespace weir {
 
@@ -260,8 +260,8 @@ size_t ResultRow::MemoryBytes() const {
 
 void ResultRow::Put(std::string& out) const {
   for (const int64_t number :
-       {place.time, place.resource, place.series, place.version, place.lane,
-        place.offset, place.place})
+       {place.time, place.resource, place.series, place.version,
+        place.source_partition, place.offset, place.place})
     PutSigned(out, number);
   PutVarint(out, values.size());
   for (const Value& value : values) {

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "common/base/bytes.h"
 #include "query-svc/plan/query_context.h"
-#include "storage/base/bytes.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 
@@ -51,7 +51,7 @@ struct Place {
   int64_t series = 0;
   // In a stream, the hash of the element's ID, or 0.
   int64_t version = 0;
-  Lane lane = 0;
+  SourcePartition source_partition = 0;
   int64_t offset = 0;
   int64_t place = 0;
 
@@ -113,7 +113,7 @@ struct Select {
   // Then in the order of the groups' first rows.
   std::vector<SortKey> group_order;
   // Without rows and without `group_by`, there is one group all the same.
-  bool totals_nothing = false;
+  bool emit_row_for_empty_input = false;
 
   // Whether the caller shows the versions of a measure's rows.
   bool with_versions = true;

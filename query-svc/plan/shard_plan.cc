@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "storage/base/status.h"
-#include "storage/cluster/shards.h"
+#include "common/base/status.h"
+#include "common/rpc/shards.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 

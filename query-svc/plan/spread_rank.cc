@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/status.h"
 #include "query-svc/plan/shard_plan.h"
-#include "storage/base/status.h"
 
 namespace weir {
 namespace {

@@ -69,8 +69,12 @@ TermReader::TermReader(const Select& select, const Rows& rows, size_t resource)
 Place TermReader::PlaceAt(size_t row) const {
   if (!batch_.has_origins())
     return {batch_.times[row], resource_, batch_.series[row]};
-  return {batch_.times[row],    resource_,         batch_.series[row],
-          batch_.versions[row], batch_.lanes[row], batch_.offsets[row],
+  return {batch_.times[row],
+          resource_,
+          batch_.series[row],
+          batch_.versions[row],
+          batch_.source_partitions[row],
+          batch_.offsets[row],
           batch_.places[row]};
 }
 

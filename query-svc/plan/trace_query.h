@@ -6,7 +6,7 @@
 
 #include "query-svc/plan/query_context.h"
 #include "query-svc/plan/select.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

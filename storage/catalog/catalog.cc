@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 
@@ -134,8 +134,8 @@ std::string Catalog::AnalyzerFor(const Resource& resource,
   return AnalyzerOf(IndexesOf(resource, now), entry ? entry->map->name : name);
 }
 
-bool Catalog::MergesFields(Lane lane) const {
-  const Source* source = FindSource(SourceOf(lane));
+bool Catalog::MergesFields(SourcePartition source_partition) const {
+  const Source* source = FindSource(SourceOf(source_partition));
   return source != nullptr && source->merges_fields;
 }
 

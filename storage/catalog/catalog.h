@@ -8,8 +8,8 @@
 #include <vector>
 
 #include <ranges>
-#include "storage/base/status.h"
-#include "storage/base/time_set.h"
+#include "common/base/status.h"
+#include "common/base/time_set.h"
 #include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/catalog/rule.h"
@@ -68,7 +68,7 @@ struct Source {
   // now on are read whole.
   bool started = false;
   // By group: the offsets that `replay --into` has read into it.
-  std::map<std::string, std::map<Lane, TimeSet>> backfills;
+  std::map<std::string, std::map<SourcePartition, TimeSet>> backfills;
   // It was first read under format version 1, which took a record's key as a
   // property's ID without decoding it.
   bool has_raw_keys = false;
@@ -125,7 +125,7 @@ struct Catalog {
   std::string AnalyzerFor(const Resource& resource, const std::string& name,
                           int64_t now) const;
 
-  bool MergesFields(Lane lane) const;
+  bool MergesFields(SourcePartition source_partition) const;
 };
 
 }  // namespace weir

@@ -1,8 +1,8 @@
 #include "storage/catalog/changelog_columns.h"
 
 #include <algorithm>
-#include "storage/base/bytes.h"
-#include "storage/base/hash.h"
+#include "common/base/bytes.h"
+#include "common/base/hash.h"
 
 namespace weir {
 

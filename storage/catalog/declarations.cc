@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/catalog/catalog_editor.h"
 #include "storage/catalog/topic_pattern.h"
 

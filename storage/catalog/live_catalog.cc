@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/catalog/topic_pattern.h"
 
 namespace weir {
@@ -20,13 +20,13 @@ Status CheckRoom(const Resource& resource, const WantedColumn& wanted) {
 }  // namespace
 
 std::shared_ptr<const Catalog> LiveCatalog::current() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return catalog_;
 }
 
 std::shared_ptr<const Resource> LiveCatalog::FindResource(
     std::string_view group, std::string_view name) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return FindLocked(group, name);
 }
 
@@ -47,7 +47,7 @@ std::shared_ptr<const Resource> LiveCatalog::FindLocked(std::string_view group,
 StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
     std::string_view group, std::string_view measure,
     std::span<const WantedColumn> columns) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::shared_ptr<const Resource> old = FindLocked(group, measure);
   if (const Group* settings = catalog_->FindGroup(group);
       old == nullptr && settings != nullptr &&
@@ -85,7 +85,7 @@ StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Learn(
 StatusOr<std::shared_ptr<const Resource>> LiveCatalog::Extend(
     ResourceId id, std::span<const WantedColumn> columns,
     std::vector<ColumnId>& ids) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::shared_ptr<const Resource> old = catalog_->FindResource(id);
   Resource resource = *old;
   for (const WantedColumn& wanted : columns) {
@@ -134,7 +134,7 @@ std::shared_ptr<const Resource> LiveCatalog::PutLocked(Resource resource) {
 
 Source LiveCatalog::SourceFor(const std::string& declared,
                               const std::string& topic) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (const Source* known = catalog_->FindSource(topic)) return *known;
   const Source& pattern = *catalog_->FindSource(declared);
   auto next = std::make_shared<Catalog>(*catalog_);
@@ -148,7 +148,7 @@ Source LiveCatalog::SourceFor(const std::string& declared,
 
 Status LiveCatalog::Edit(
     const std::function<StatusOr<Catalog>(const Catalog&)>& edit) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(Catalog next, edit(*catalog_));
   ids_.clear();
   catalog_ = std::make_shared<const Catalog>(std::move(next));
@@ -157,7 +157,7 @@ Status LiveCatalog::Edit(
 
 bool LiveCatalog::Replace(const std::shared_ptr<const Catalog>& expected,
                           std::shared_ptr<const Catalog> next) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (catalog_ != expected) return false;
   ids_.clear();
   catalog_ = std::move(next);
@@ -166,7 +166,7 @@ bool LiveCatalog::Replace(const std::shared_ptr<const Catalog>& expected,
 
 void LiveCatalog::ChangeSource(uint32_t id,
                                const std::function<void(Source&)>& change) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   auto next = std::make_shared<Catalog>(*catalog_);
   change(*std::ranges::find(next->sources, id, &Source::id));
   catalog_ = std::move(next);

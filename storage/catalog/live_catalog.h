@@ -3,10 +3,10 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <string_view>
 
+#include "common/base/mutex.h"
 #include "storage/catalog/catalog.h"
 
 namespace weir {
@@ -67,7 +67,7 @@ class LiveCatalog {
   std::shared_ptr<const Resource> FindLocked(std::string_view group,
                                              std::string_view name);
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // By group and name. Empty until it is needed. Guarded by mutex_.
   std::map<std::pair<std::string, std::string>, ResourceId> ids_;
   // By group: how many entries `ids_` has. Guarded by mutex_.

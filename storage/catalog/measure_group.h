@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/catalog/catalog.h"
 
 namespace weir {

@@ -1,9 +1,9 @@
 #include "storage/catalog/property_ids.h"
 
 #include <utility>
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
-#include "storage/base/cat.h"
+#include "common/base/cat.h"
 
 namespace weir {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
 #include "storage/model/nested.h"
 
 namespace weir {

@@ -1,6 +1,6 @@
 #include "storage/catalog/schema.h"
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 

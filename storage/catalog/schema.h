@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <map>
-#include "storage/base/time.h"
+#include "common/base/time.h"
 #include "storage/catalog/resource.h"
 
 namespace weir {

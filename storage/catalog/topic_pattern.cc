@@ -1,7 +1,7 @@
 #include "storage/catalog/topic_pattern.h"
 
+#include "common/base/text.h"
 #include "re2/re2.h"
-#include "storage/base/text.h"
 
 namespace weir {
 

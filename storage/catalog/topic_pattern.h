@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

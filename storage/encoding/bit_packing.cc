@@ -5,8 +5,8 @@
 #include <bit>
 #include <cstring>
 
-#include "storage/base/buffer.h"
-#include "storage/base/vectorize.h"
+#include "common/base/buffer.h"
+#include "common/base/vectorize.h"
 #include "storage/encoding/blob.h"
 
 namespace weir {

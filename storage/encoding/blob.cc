@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "storage/base/buffer.h"
-#include "storage/base/status.h"
+#include "common/base/buffer.h"
+#include "common/base/status.h"
 
 namespace weir {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 
 namespace weir {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 
 namespace weir {
 

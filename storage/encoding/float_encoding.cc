@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "storage/base/buffer.h"
+#include "common/base/buffer.h"
 #include "storage/encoding/int_encoding.h"
 
 namespace weir {

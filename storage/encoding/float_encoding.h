@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 
 namespace weir {
 

@@ -13,9 +13,9 @@
 
 #include "storage/encoding/int_encoding.h"
 #include "storage/encoding/map_encoding.h"
+#include "storage/encoding/prometheus_chunk.h"
 #include "storage/encoding/string_encoding.h"
-#include "storage/prometheus/chunk.h"
-#include "storage/prometheus/histogram_value.h"
+#include "storage/model/histogram_value.h"
 
 namespace weir {
 namespace {

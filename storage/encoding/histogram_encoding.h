@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/arena.h"
-#include "storage/base/bytes.h"
+#include "common/base/arena.h"
+#include "common/base/bytes.h"
 
 namespace weir {
 

@@ -6,9 +6,9 @@
 #include <limits>
 #include <numeric>
 
-#include "storage/base/buffer.h"
-#include "storage/base/int_spans.h"
-#include "storage/base/vectorize.h"
+#include "common/base/buffer.h"
+#include "common/base/int_spans.h"
+#include "common/base/vectorize.h"
 #include "storage/encoding/bit_packing.h"
 
 namespace weir {

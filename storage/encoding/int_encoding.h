@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 
 namespace weir {
 

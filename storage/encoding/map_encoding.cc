@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/buffer.h"
-#include "storage/base/bytes.h"
+#include "common/base/buffer.h"
+#include "common/base/bytes.h"
 #include "storage/encoding/float_encoding.h"
 #include "storage/encoding/int_encoding.h"
 #include "storage/encoding/string_encoding.h"

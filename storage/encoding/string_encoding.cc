@@ -1,10 +1,10 @@
 #include "storage/encoding/string_encoding.h"
 
 #include <algorithm>
-#include "storage/base/buffer.h"
-#include "storage/base/hash_slots.h"
-#include "storage/base/table_hash.h"
-#include "storage/base/vectorize.h"
+#include "common/base/buffer.h"
+#include "common/base/hash_slots.h"
+#include "common/base/table_hash.h"
+#include "common/base/vectorize.h"
 #include "storage/encoding/blob.h"
 #include "storage/encoding/int_encoding.h"
 

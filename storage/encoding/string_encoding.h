@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
-#include "storage/base/arena.h"
-#include "storage/base/bytes.h"
+#include "common/base/arena.h"
+#include "common/base/bytes.h"
 
 namespace weir {
 

@@ -1,6 +1,6 @@
 #include "storage/fs/chunk_file.h"
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
 #include "storage/fs/file_system.h"
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 
 namespace weir {
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

@@ -29,7 +29,7 @@ class MemoryFileSystem::Lock final : public FileLock {
   bool TryLockExclusive() override { return TryLock(-1); }
 
   bool IsCurrent() const override {
-    const std::lock_guard lock(fs_.mutex_);
+    const MutexLock lock(fs_.mutex_);
     return fs_.Find(path_).value_or(nullptr) == file_;
   }
 
@@ -62,7 +62,7 @@ StatusOr<std::shared_ptr<MemoryFileSystem::File>> MemoryFileSystem::Find(
 
 Status MemoryFileSystem::ReadAt(const std::string& path, uint64_t offset,
                                 uint64_t size, std::string& out) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(const auto file, Find(path));
   if (offset > file->bytes.size() || size > file->bytes.size() - offset) {
     return DataLoss(Describe(path), " ends before byte ", offset + size);
@@ -72,14 +72,14 @@ Status MemoryFileSystem::ReadAt(const std::string& path, uint64_t offset,
 }
 
 StatusOr<uint64_t> MemoryFileSystem::Size(const std::string& path) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(const auto file, Find(path));
   return file->bytes.size();
 }
 
 StatusOr<std::vector<std::string>> MemoryFileSystem::List(
     const std::string& dir) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::string prefix = dir.empty() ? "" : dir + "/";
   std::set<std::string> names;
   for (auto it = files_.lower_bound(prefix);
@@ -92,7 +92,7 @@ StatusOr<std::vector<std::string>> MemoryFileSystem::List(
 
 Status MemoryFileSystem::Append(const std::string& path,
                                 std::string_view bytes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::shared_ptr<File>& file = files_[path];
   if (file == nullptr) file = std::make_shared<File>();
   file->bytes.append(bytes);
@@ -100,7 +100,7 @@ Status MemoryFileSystem::Append(const std::string& path,
 }
 
 Status MemoryFileSystem::Truncate(const std::string& path, uint64_t size) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(const auto file, Find(path));
   file->bytes.resize(size);
   return OkStatus();
@@ -108,7 +108,7 @@ Status MemoryFileSystem::Truncate(const std::string& path, uint64_t size) {
 
 Status MemoryFileSystem::Rename(const std::string& from,
                                 const std::string& to) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   bool is_directory = false;
   for (auto next = files_.lower_bound(from + "/");
        next != files_.end() && next->first < from + "0";
@@ -124,7 +124,7 @@ Status MemoryFileSystem::Rename(const std::string& from,
 }
 
 Status MemoryFileSystem::Remove(const std::string& path) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   files_.erase(path);
   // '0' is the character after '/'.
   files_.erase(files_.lower_bound(path + "/"), files_.lower_bound(path + "0"));
@@ -139,13 +139,13 @@ Status MemoryFileSystem::Sync(const std::vector<std::string>& paths) {
 
 StatusOr<std::unique_ptr<FileLock>> MemoryFileSystem::OpenLock(
     const std::string& path) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(auto file, Find(path));
   return std::make_unique<Lock>(*this, path, std::move(file));
 }
 
 std::map<std::string, std::string> MemoryFileSystem::Files() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::map<std::string, std::string> copy;
   for (const auto& [path, file] : files_) copy.emplace(path, file->bytes);
   return copy;

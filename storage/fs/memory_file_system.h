@@ -3,9 +3,9 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "common/base/mutex.h"
 #include "storage/fs/file_system.h"
 
 namespace weir {
@@ -38,7 +38,7 @@ class MemoryFileSystem : public FileSystem {
   // Requires: mutex_ is held.
   StatusOr<std::shared_ptr<File>> Find(const std::string& path) const;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   std::map<std::string, std::shared_ptr<File>> files_;  // Guarded by mutex_.
 };
 

@@ -7,9 +7,9 @@
 #include <string_view>
 
 #include <functional>
-#include "storage/index/postings.h"
 #include "storage/index/sorted_table.h"
-#include "storage/part/part_info.h"
+#include "storage/model/part_info.h"
+#include "storage/model/postings.h"
 
 namespace weir {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <utility>
 
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 #include "storage/encoding/blob.h"
 
 namespace weir {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "storage/base/arena.h"
+#include "common/base/arena.h"
 #include "storage/fs/chunk_file.h"
 
 namespace weir {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "absl/functional/function_ref.h"
-#include "storage/base/radix_sort.h"
+#include "common/base/radix_sort.h"
 #include "storage/model/nested.h"
 #include "storage/model/series_key.h"
 

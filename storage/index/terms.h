@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/dictionary.h"
+#include "common/base/dictionary.h"
 #include "storage/catalog/resource.h"
 #include "storage/index/index_file.h"
 #include "storage/model/filter.h"

@@ -210,11 +210,11 @@ void ToProto(const Catalog& catalog, v1::Catalog& out) {
     stored.set_rows_are_current(!source.has_format1_rows);
     for (const PropertyIds& ids : source.property_ids)
       ToProto(ids, *stored.add_property_ids());
-    for (const auto& [group, lanes] : source.backfills) {
-      for (const auto& [lane, offsets] : lanes) {
+    for (const auto& [group, source_partitions] : source.backfills) {
+      for (const auto& [source_partition, offsets] : source_partitions) {
         v1::Source::Backfill& backfill = *stored.add_backfills();
         backfill.set_group(group);
-        backfill.set_lane(lane);
+        backfill.set_lane(source_partition);
         ToProto(offsets, *backfill.mutable_offsets());
       }
     }

@@ -5,8 +5,8 @@
 #include <memory>
 #include <set>
 
-#include "storage/base/counted.h"
-#include "storage/base/text.h"
+#include "common/base/counted.h"
+#include "common/base/text.h"
 #include "storage/catalog/property.h"
 #include "storage/catalog/topic_pattern.h"
 
@@ -24,7 +24,8 @@ std::string FormatTtl(int64_t ttl_ns) {
 std::string DescribeSegments(const SegmentList& segments) {
   uint64_t rows = 0;
   ForEachPart(segments, [&](const Segment&, Slot, const PartInfo& part) {
-    for (const auto& [lane, origin] : part.origins) rows += origin.rows;
+    for (const auto& [source_partition, origin] : part.origins)
+      rows += origin.rows;
   });
   // Each shard of a cluster has its own segment for a span of time.
   std::set<int64_t> starts;

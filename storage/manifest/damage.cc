@@ -1,20 +1,21 @@
 #include "storage/manifest/damage.h"
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 
 namespace weir {
 
-std::map<Lane, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
-                                           const PartInfo& part) {
-  std::map<Lane, OffsetSpan> needed;
-  for (const auto& [lane, origin] : part.origins) {
+std::map<SourcePartition, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
+                                                      const PartInfo& part) {
+  std::map<SourcePartition, OffsetSpan> needed;
+  for (const auto& [source_partition, origin] : part.origins) {
     TimeSet rest(origin.offsets);
     for (const FileId id : part.tombstones) {
       const Tombstone& tombstone = *manifest.tombstones.at(id);
-      if (!tombstone.is_delete() && tombstone.offsets.contains(lane))
-        rest.Remove(tombstone.offsets.at(lane).span());
+      if (!tombstone.is_delete() &&
+          tombstone.offsets.contains(source_partition))
+        rest.Remove(tombstone.offsets.at(source_partition).span());
     }
-    if (!rest.empty()) needed[lane] = rest.Hull();
+    if (!rest.empty()) needed[source_partition] = rest.Hull();
   }
   return needed;
 }
@@ -24,10 +25,10 @@ std::string RemedyFor(const Manifest& manifest, const Segment& segment,
   std::vector<std::string> commands;
   bool gone = false;
   bool imported = false;
-  for (auto [lane, offsets] : OffsetsToReplay(manifest, part)) {
+  for (auto [source_partition, offsets] : OffsetsToReplay(manifest, part)) {
     const Source* source =
-        manifest.progress.catalog->FindSource(SourceOf(lane));
-    const auto partition = manifest.progress.partitions.find(lane);
+        manifest.progress.catalog->FindSource(SourceOf(source_partition));
+    const auto partition = manifest.progress.partitions.find(source_partition);
     if (partition != manifest.progress.partitions.end() &&
         offsets.first < partition->second.log_start) {
       gone = true;
@@ -35,12 +36,12 @@ std::string RemedyFor(const Manifest& manifest, const Segment& segment,
     }
     imported |= source != nullptr && source->log == kImportLog;
     if (source == nullptr || offsets.empty()) continue;
-    commands.push_back(Cat("weir replay --topic ", ShellWord(source->topic),
-                           " --partition ", PartitionOf(lane), " --from ",
-                           offsets.first, " --to ", offsets.last + 1,
-                           !source->backfills.empty()
-                               ? " --into " + ShellWord(segment.group)
-                               : ""));
+    commands.push_back(
+        Cat("weir replay --topic ", ShellWord(source->topic), " --partition ",
+            PartitionOf(source_partition), " --from ", offsets.first, " --to ",
+            offsets.last + 1,
+            !source->backfills.empty() ? " --into " + ShellWord(segment.group)
+                                       : ""));
   }
   const std::string replays = Join(commands, " && ");
   if (!gone) return Cat("rebuild it with `", replays, '`');

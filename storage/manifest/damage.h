@@ -11,8 +11,8 @@ namespace weir {
 // What a part that was set aside means to the operator.
 
 // The offsets of a damaged part that no replay has read again since.
-std::map<Lane, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
-                                           const PartInfo& part);
+std::map<SourcePartition, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
+                                                      const PartInfo& part);
 
 // The commands that rebuild it, or that give it up if the log has moved on.
 std::string RemedyFor(const Manifest& manifest, const Segment& segment,

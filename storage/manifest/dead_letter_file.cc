@@ -1,7 +1,7 @@
 #include "storage/manifest/dead_letter_file.h"
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "storage/encoding/blob.h"
 #include "storage/fs/chunk_file.h"
 #include "weir/v1/storage.pb.h"
@@ -24,7 +24,7 @@ std::string DeadLetterPath(FileId file) {
 void ToProto(std::span<const DeadLetter> letters, v1::DeadLetters& out) {
   for (const DeadLetter& letter : letters) {
     v1::DeadLetter& stored = *out.add_letters();
-    stored.set_lane(letter.lane);
+    stored.set_lane(letter.source_partition);
     stored.set_offset(letter.offset);
     stored.set_row(letter.row);
     stored.set_reason(letter.reason);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "storage/fs/file_system.h"
-#include "storage/part/part_info.h"
+#include "storage/model/part_info.h"
 
 namespace weir::v1 {
 class DeadLetters;
@@ -22,7 +22,7 @@ namespace weir {
 // A row or a whole record that could not be stored, or a note about a run of
 // offsets.
 struct DeadLetter {
-  Lane lane = 0;
+  SourcePartition source_partition = 0;
   int64_t offset = 0;
   // Its place in the record, from 0.
   int64_t row = 0;
@@ -44,9 +44,9 @@ struct DeadLetter {
 };
 
 // The note that `offsets` will never be read.
-inline DeadLetter LostOffsets(Lane lane, OffsetSpan offsets,
-                              std::string reason) {
-  return {.lane = lane,
+inline DeadLetter LostOffsets(SourcePartition source_partition,
+                              OffsetSpan offsets, std::string reason) {
+  return {.source_partition = source_partition,
           .offset = offsets.first,
           .reason = std::move(reason),
           .offsets = offsets.last - offsets.first + 1,
@@ -61,7 +61,7 @@ struct DeadLetterFile {
   uint64_t size = 0;
   Detail detail = Detail::kPayloads;
   // The offsets of its letters, with their rejections as `rows`.
-  std::map<Lane, LaneRows> origins;
+  std::map<SourcePartition, SourcePartitionRows> origins;
 
   bool operator==(const DeadLetterFile&) const = default;
 };

@@ -2,8 +2,8 @@
 
 #include <google/protobuf/util/json_util.h>
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/manifest/proto_codec.h"
 

@@ -4,13 +4,13 @@
 
 namespace weir {
 
-Lane CurrentLane(const Partitions& partitions, uint32_t source,
-                 int32_t partition) {
+SourcePartition CurrentSourcePartition(const Partitions& partitions,
+                                       uint32_t source, int32_t partition) {
   uint32_t generation = 0;
-  while (generation < kMaxGeneration &&
-         partitions.contains(MakeLane(source, generation + 1, partition)))
+  while (generation < kMaxGeneration && partitions.contains(MakeSourcePartition(
+                                            source, generation + 1, partition)))
     ++generation;
-  return MakeLane(source, generation, partition);
+  return MakeSourcePartition(source, generation, partition);
 }
 
 TimeRange Manifest::SegmentRange(const Group& group, int64_t time) const {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/time_set.h"
+#include "common/base/time_set.h"
 #include "storage/catalog/catalog.h"
 #include "storage/manifest/changelog_state.h"
 #include "storage/manifest/dead_letter_file.h"
@@ -27,8 +27,8 @@ struct RecordMark {
   bool operator==(const RecordMark&) const = default;
 };
 
-// The `log_start` of a lane that has no log to read again: an earlier
-// generation or an import. The number is stored.
+// The `log_start` of a source partition that has no log to read again: an
+// earlier generation or an import. The number is stored.
 inline constexpr int64_t kNoLog = INT64_MAX;
 
 struct PartitionProgress {
@@ -58,15 +58,17 @@ struct PartitionProgress {
   bool operator==(const PartitionProgress&) const = default;
 };
 
-using Partitions = std::map<Lane, PartitionProgress>;
+using Partitions = std::map<SourcePartition, PartitionProgress>;
 
-// The lane that a partition is read into now: that of its latest generation.
-Lane CurrentLane(const Partitions& partitions, uint32_t source,
-                 int32_t partition);
+// The source partition that a partition is read into now: that of its latest
+// generation.
+SourcePartition CurrentSourcePartition(const Partitions& partitions,
+                                       uint32_t source, int32_t partition);
 
-// Whether every record of the lane before `end` has been read.
-inline bool HasRead(const Partitions& partitions, Lane lane, int64_t end) {
-  const auto progress = partitions.find(lane);
+// Whether every record of the source partition before `end` has been read.
+inline bool HasRead(const Partitions& partitions,
+                    SourcePartition source_partition, int64_t end) {
+  const auto progress = partitions.find(source_partition);
   return end <=
          (progress == partitions.end() ? 0 : progress->second.next_offset);
 }
@@ -81,7 +83,7 @@ struct ShardProgress {
   uint64_t cluster_id = 0;
   uint32_t shard = 0;
   // In the shard topic. It may lag behind the rows, since the offsets of the
-  // lanes keep a batch from counting twice.
+  // source partitions keep a batch from counting twice.
   int64_t next_offset = 0;
   // Of the control topic: those of the catalog, and the actions taken.
   uint64_t version = 0;

@@ -6,10 +6,11 @@ namespace {
 
 using Origins = google::protobuf::RepeatedPtrField<v1::Origin>;
 
-void ToProto(const std::map<Lane, LaneRows>& origins, Origins& out) {
-  for (const auto& [lane, origin] : origins) {
+void ToProto(const std::map<SourcePartition, SourcePartitionRows>& origins,
+             Origins& out) {
+  for (const auto& [source_partition, origin] : origins) {
     v1::Origin& stored = *out.Add();
-    stored.set_lane(lane);
+    stored.set_lane(source_partition);
     weir::ToProto(origin.offsets, *stored.mutable_offsets());
     stored.set_rows(origin.rows);
     stored.set_overwrites(origin.overwrites);
@@ -17,8 +18,9 @@ void ToProto(const std::map<Lane, LaneRows>& origins, Origins& out) {
   }
 }
 
-std::map<Lane, LaneRows> FromProto(const Origins& stored) {
-  std::map<Lane, LaneRows> origins;
+std::map<SourcePartition, SourcePartitionRows> FromProto(
+    const Origins& stored) {
+  std::map<SourcePartition, SourcePartitionRows> origins;
   for (const v1::Origin& origin : stored)
     origins[origin.lane()] = {weir::FromProto(origin.offsets()), origin.rows(),
                               origin.overwrites(), origin.folded()};
@@ -101,9 +103,9 @@ Segment FromProto(const v1::Segment& stored) {
   return segment;
 }
 
-void ToProto(Lane lane, const PartitionProgress& partition,
-             v1::Partition& stored) {
-  stored.set_lane(lane);
+void ToProto(SourcePartition source_partition,
+             const PartitionProgress& partition, v1::Partition& stored) {
+  stored.set_lane(source_partition);
   stored.set_next_offset(partition.next_offset);
   stored.set_end_offset(partition.end_offset);
   stored.set_rows(partition.rows);
@@ -153,8 +155,8 @@ PartitionProgress FromProto(const v1::Partition& stored) {
 
 void ToProto(const Progress& progress, v1::Progress& out) {
   ToProto(*progress.catalog, *out.mutable_catalog());
-  for (const auto& [lane, partition] : progress.partitions)
-    ToProto(lane, partition, *out.add_partitions());
+  for (const auto& [source_partition, partition] : progress.partitions)
+    ToProto(source_partition, partition, *out.add_partitions());
   if (const ShardProgress& shard = progress.shard; shard.cluster_id != 0) {
     v1::ShardProgress& stored = *out.mutable_shard();
     stored.set_cluster_id(shard.cluster_id);
@@ -190,8 +192,8 @@ Progress FromProto(const v1::Progress& stored) {
 
 void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
   out.set_id(tombstone.id);
-  for (const auto& [lane, offsets] : tombstone.offsets)
-    (*out.mutable_offsets())[lane] = offsets.Encode();
+  for (const auto& [source_partition, offsets] : tombstone.offsets)
+    (*out.mutable_offsets())[source_partition] = offsets.Encode();
   ToProto(tombstone.schema, *out.mutable_resource());
   ToProto(tombstone.times, *out.mutable_times());
   ToProto(tombstone.filter, *out.mutable_filter());
@@ -233,10 +235,10 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
   // Format 1 has the values of a delete as they were typed.
   if (tombstone.texts.empty() && !tombstone.filter.is_trivial())
     tombstone.PrepareDelete();
-  for (const auto& [lane, bytes] : stored.offsets()) {
+  for (const auto& [source_partition, bytes] : stored.offsets()) {
     std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
     if (!offsets) return DataLoss("a tombstone cannot be decoded");
-    tombstone.offsets[lane] = *std::move(offsets);
+    tombstone.offsets[source_partition] = *std::move(offsets);
   }
   return tombstone;
 }

@@ -20,8 +20,8 @@ void ToProto(const PartInfo& part, v1::Part& out);
 void ToProto(const Snapshot& snapshot, v1::Snapshot& out);
 void ToProto(const Segment& segment, v1::Segment& out);
 void ToProto(const Tombstone& tombstone, v1::Tombstone& out);
-void ToProto(Lane lane, const PartitionProgress& partition,
-             v1::Partition& stored);
+void ToProto(SourcePartition source_partition,
+             const PartitionProgress& partition, v1::Partition& stored);
 void ToProto(const Progress& progress, v1::Progress& out);
 // Leaves out the segments.
 void ToProto(const Manifest& manifest, v1::Root& out);

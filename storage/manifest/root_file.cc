@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/manifest/json_files.h"
 #include "storage/manifest/proto_codec.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/fs/file_system.h"
 
 namespace weir {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "storage/part/part_info.h"
+#include "storage/model/part_info.h"
 
 namespace weir {
 

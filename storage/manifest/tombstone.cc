@@ -14,8 +14,8 @@ Tombstone Tombstone::Clone() const {
   copy.sources_of_any_group = sources_of_any_group;
   copy.texts_erased = texts_erased;
   copy.property_ids = property_ids;
-  for (const auto& [lane, set] : offsets)
-    copy.offsets[lane] = OffsetSet::Decode(set.Encode()).value();
+  for (const auto& [source_partition, set] : offsets)
+    copy.offsets[source_partition] = OffsetSet::Decode(set.Encode()).value();
   return copy;
 }
 

@@ -7,7 +7,7 @@
 #include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/model/filter.h"
-#include "storage/part/part_info.h"
+#include "storage/model/part_info.h"
 
 namespace weir {
 
@@ -18,7 +18,7 @@ namespace weir {
 // rows among them, and stays while those offsets can be read again.
 struct Tombstone {
   FileId id = 0;
-  std::map<Lane, OffsetSet> offsets;
+  std::map<SourcePartition, OffsetSet> offsets;
 
   // Of a delete: the resource as it was then, with only the tags that the
   // filter names. So no later schema changes what it means to a part.
@@ -59,8 +59,8 @@ struct Tombstone {
   // none. `tested` comes from SchemaForFilter().
   bool TakesWholePoints(const Resource& tested) const;
 
-  bool Covers(Lane lane, int64_t offset) const {
-    const auto set = offsets.find(lane);
+  bool Covers(SourcePartition source_partition, int64_t offset) const {
+    const auto set = offsets.find(source_partition);
     return set != offsets.end() && set->second.Contains(offset);
   }
 

@@ -1,6 +1,6 @@
 #include "storage/merge/changelog_folder.h"
 
-#include "storage/scan/eraser.h"
+#include "storage/scan/tombstone_filter.h"
 #include "storage/scan/version_resolver.h"
 
 namespace weir {

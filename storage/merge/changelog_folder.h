@@ -1,7 +1,7 @@
 #ifndef WEIR_STORAGE_MERGE_CHANGELOG_FOLDER_H_
 #define WEIR_STORAGE_MERGE_CHANGELOG_FOLDER_H_
 
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
 #include "storage/merge/revision_folder.h"
 #include "storage/scan/batch_keys.h"
 #include "storage/scan/changelog_filter.h"

@@ -1,7 +1,7 @@
 #include "storage/merge/fold.h"
 
 #include <algorithm>
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 
 namespace weir {
 
@@ -18,26 +18,26 @@ bool MayHaveLeftLog(const Progress& progress, const RowBatch& rows) {
 
 void CountFolded(const RowMerger::Batch& batch, std::span<const RowRef> point,
                  std::span<const RowRef> kept,
-                 std::map<Lane, LaneRows>& folded) {
+                 std::map<SourcePartition, SourcePartitionRows>& folded) {
   for (const RowRef ref : point) {
     const RowBatch& rows = *batch.sources[ref.batch];
     if (!kept.empty() && kept[0].batch == ref.batch && kept[0].row == ref.row) {
       kept = kept.subspan(1);
     } else if (!IsMarker(rows.places[ref.row])) {
-      ++folded[rows.lanes[ref.row]].folded;
+      ++folded[rows.source_partitions[ref.row]].folded;
     }
   }
 }
 
 bool HasLeftLog(const Progress& progress, const RowBatch& rows, size_t row) {
-  const auto partition = progress.partitions.find(rows.lanes[row]);
+  const auto partition = progress.partitions.find(rows.source_partitions[row]);
   return partition != progress.partitions.end() &&
          rows.offsets[row] < partition->second.log_start;
 }
 
 void FoldOverwritten(const Progress& progress, RowHistory& history,
                      RowMerger::Batch& batch,
-                     std::map<Lane, LaneRows>& folded) {
+                     std::map<SourcePartition, SourcePartitionRows>& folded) {
   if (std::ranges::none_of(batch.sources, [&](const RowBatch* rows) {
         return MayHaveLeftLog(progress, *rows);
       }))

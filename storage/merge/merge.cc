@@ -8,7 +8,7 @@
 #include "storage/merge/revision_folder.h"
 #include "storage/scan/row_file.h"
 #include "storage/scan/version_resolver.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 
@@ -49,8 +49,8 @@ class PartMerger {
     std::set<ResourceId> resources;
     for (const PartInfo& input : inputs_) {
       for (const auto& [id, span] : input.spans) resources.insert(id);
-      for (const auto& [lane, origin] : input.origins)
-        folded_[lane].folded += origin.folded;
+      for (const auto& [source_partition, origin] : input.origins)
+        folded_[source_partition].folded += origin.folded;
     }
     for (const ResourceId id : resources) {
       const std::shared_ptr<const Resource> resource =
@@ -66,8 +66,8 @@ class PartMerger {
       if (whole_) WEIR_RETURN_IF_ERROR(changelog.LoadMarkers(open(), stop_));
       WEIR_RETURN_IF_ERROR(Copy(*resource, open(), changelog, writer));
     }
-    for (const auto& [lane, origin] : folded_)
-      writer.NoteFolded(lane, origin.folded);
+    for (const auto& [source_partition, origin] : folded_)
+      writer.NoteFolded(source_partition, origin.folded);
     return writer.Finish(unsynced);
   }
 
@@ -101,7 +101,7 @@ class PartMerger {
   const std::vector<PartInfo>& inputs_;
   const bool whole_;
   const StopFlag& stop_;
-  std::map<Lane, LaneRows> folded_;
+  std::map<SourcePartition, SourcePartitionRows> folded_;
 };
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
 #include "storage/fs/file_system.h"
 #include "storage/manifest/manifest.h"
 

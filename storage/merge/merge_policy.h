@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "storage/part/part_info.h"
+#include "storage/model/part_info.h"
 
 namespace weir {
 

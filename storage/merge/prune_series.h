@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
 #include "storage/catalog/catalog.h"
 #include "storage/fs/file_system.h"
 #include "storage/manifest/segment.h"

@@ -22,7 +22,7 @@ RevisionFolder::RevisionFolder(const Manifest& manifest,
 bool RevisionFolder::IsOld(const RowBatch& rows, size_t row) const {
   if (rows.times[row] >= old_before_) return false;
   const Source* source =
-      progress_.catalog->FindSource(SourceOf(rows.lanes[row]));
+      progress_.catalog->FindSource(SourceOf(rows.source_partitions[row]));
   return (source != nullptr && source->topic != kWritesTopic) ||
          HasLeftLog(progress_, rows, row);
 }
@@ -42,8 +42,9 @@ bool RevisionFolder::HoldsInheritable(const RowBatch& rows, size_t row) const {
          });
 }
 
-void RevisionFolder::Fold(RowMerger::Batch& batch,
-                          std::map<Lane, LaneRows>& folded) {
+void RevisionFolder::Fold(
+    RowMerger::Batch& batch,
+    std::map<SourcePartition, SourcePartitionRows>& folded) {
   const auto is_old = [&](RowRef ref) {
     return IsOld(*batch.sources[ref.batch], ref.row);
   };
@@ -51,10 +52,11 @@ void RevisionFolder::Fold(RowMerger::Batch& batch,
   batch.ForEachPoint([&](std::span<const RowRef> revisions) {
     const RowRef latest = history_.Winner(batch, revisions);
     const RowBatch& winner = *batch.sources[latest.batch];
-    // A replay of another lane would not come to the latest.
+    // A replay of another source partition would not come to the latest.
     const auto is_past = [&](RowRef ref) {
       const RowBatch& rows = *batch.sources[ref.batch];
-      return is_old(ref) && (rows.lanes[ref.row] == winner.lanes[latest.row] ||
+      return is_old(ref) && (rows.source_partitions[ref.row] ==
+                                 winner.source_partitions[latest.row] ||
                              HasLeftLog(progress_, rows, ref.row));
     };
     const bool is_cut =

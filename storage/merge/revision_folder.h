@@ -21,9 +21,10 @@ class RevisionFolder {
   RevisionFolder(const Manifest& manifest, const Resource& resource,
                  bool whole);
 
-  // Counts what it drops, by lane, as `folded`. It may leave no row. Requires:
-  // all batches of one merger, in order.
-  void Fold(RowMerger::Batch& batch, std::map<Lane, LaneRows>& folded);
+  // Counts what it drops, by source partition, as `folded`. It may leave no
+  // row. Requires: all batches of one merger, in order.
+  void Fold(RowMerger::Batch& batch,
+            std::map<SourcePartition, SourcePartitionRows>& folded);
 
   bool IsOld(const RowBatch& rows, size_t row) const;
 

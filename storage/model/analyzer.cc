@@ -6,8 +6,8 @@
 #include <span>
 
 #include <array>
-#include "storage/base/text.h"
-#include "storage/base/vectorize.h"
+#include "common/base/text.h"
+#include "common/base/vectorize.h"
 
 namespace weir {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

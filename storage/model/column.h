@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
-#include "storage/base/arena.h"
-#include "storage/base/buffer.h"
+#include "common/base/arena.h"
+#include "common/base/buffer.h"
 #include "storage/model/value.h"
 
 namespace weir {

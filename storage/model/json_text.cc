@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "absl/strings/escaping.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
-#include "storage/base/time.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 #include "storage/model/nested.h"
 
 namespace weir {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 #include "storage/model/value.h"
 
 namespace weir {

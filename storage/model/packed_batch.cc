@@ -4,8 +4,8 @@
 #include <deque>
 #include <span>
 
-#include "storage/base/bytes.h"
-#include "storage/base/int_spans.h"
+#include "common/base/bytes.h"
+#include "common/base/int_spans.h"
 
 namespace weir {
 namespace {

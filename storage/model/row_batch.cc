@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "storage/base/int_spans.h"
-#include "storage/base/vectorize.h"
+#include "common/base/int_spans.h"
+#include "common/base/vectorize.h"
 
 namespace weir {
 
@@ -61,7 +61,8 @@ void RowBatch::Remove(const Buffer<uint8_t>& removed) {
 }
 
 RowBatch RowBatch::Clone() const {
-  RowBatch copy = {resource, series, times, versions, lanes, offsets, places};
+  RowBatch copy = {resource,          series,  times, versions,
+                   source_partitions, offsets, places};
   copy.columns.reserve(columns.size());
   for (const Column& column : columns) copy.columns.push_back(column.Clone());
   return copy;

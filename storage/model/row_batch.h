@@ -7,9 +7,9 @@
 #include <tuple>
 #include <vector>
 
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 #include "storage/model/column.h"
-#include "storage/model/lane.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -27,7 +27,7 @@ struct RowBatch {
   // These four are empty if a scan did not ask for them. In a stream, the
   // version is the hash of the element's ID, or 0.
   Buffer<int64_t> versions;
-  Buffer<int64_t> lanes;
+  Buffer<int64_t> source_partitions;
   Buffer<int64_t> offsets;
   Buffer<int64_t> places;
   // Ascending by ID. A column that is missing is null in every row.
@@ -38,7 +38,8 @@ struct RowBatch {
 
   // Among rows of one series and time, the highest wins.
   auto Precedence(size_t row) const {
-    return std::tuple(versions[row], lanes[row], offsets[row], places[row]);
+    return std::tuple(versions[row], source_partitions[row], offsets[row],
+                      places[row]);
   }
 
   // Where the series of `row` ends. Requires: the batch is sorted.
@@ -66,8 +67,9 @@ struct RowBatch {
 
 // The columns that every row has, in the order of timestamps.bin.
 inline constexpr std::array kKeyColumns = {
-    &RowBatch::series, &RowBatch::times,   &RowBatch::versions,
-    &RowBatch::lanes,  &RowBatch::offsets, &RowBatch::places};
+    &RowBatch::series,   &RowBatch::times,
+    &RowBatch::versions, &RowBatch::source_partitions,
+    &RowBatch::offsets,  &RowBatch::places};
 
 struct RowRef {
   uint32_t batch;

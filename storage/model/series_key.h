@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "storage/base/bytes.h"
-#include "storage/base/status.h"
+#include "common/base/bytes.h"
+#include "common/base/status.h"
 #include "storage/model/column.h"
 
 namespace weir {

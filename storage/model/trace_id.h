@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 #include "storage/model/value.h"
 
 namespace weir {

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 #include <cstring>
-#include "storage/base/bytes.h"
-#include "storage/base/text.h"
+#include "common/base/bytes.h"
+#include "common/base/text.h"
 #include "storage/model/nested.h"
 
 namespace weir {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "storage/base/time.h"
+#include "common/base/time.h"
 
 namespace weir {
 

@@ -8,8 +8,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
-#include "storage/base/bytes.h"
-#include "storage/base/hash.h"
+#include "common/base/bytes.h"
+#include "common/base/hash.h"
 
 namespace weir {
 namespace {

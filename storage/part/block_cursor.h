@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <utility>
-#include "storage/base/time_set.h"
+#include "common/base/time_set.h"
 #include "storage/part/part_reader.h"
 
 namespace weir {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 #include "storage/fs/file_system.h"
 #include "storage/model/row_batch.h"
 #include "storage/part/part_indexes.h"

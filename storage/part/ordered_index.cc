@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/radix_sort.h"
+#include "common/base/radix_sort.h"
 #include "storage/catalog/catalog.h"
 #include "storage/part/part_writer.h"
 

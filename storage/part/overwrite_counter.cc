@@ -15,8 +15,9 @@ bool OverwriteCounter::Add(const RowBatch& rows, size_t begin, size_t end,
     if (row == begin ? continues : repeats(row)) {
       any = true;
       if (IsMarker(rows.places[row])) continue;
-      if (NoteFields(rows, row) || !catalog_.MergesFields(rows.lanes[row]))
-        ++counts_[rows.lanes[row]];
+      if (NoteFields(rows, row) ||
+          !catalog_.MergesFields(rows.source_partitions[row]))
+        ++counts_[rows.source_partitions[row]];
     } else if (row + 1 == end || repeats(row + 1)) {
       seen_.clear();
       NoteFields(rows, row);

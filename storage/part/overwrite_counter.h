@@ -9,8 +9,8 @@
 
 namespace weir {
 
-// Counts, by lane, the rows that overwrite another in a run of sorted rows. A
-// line that only adds fields to a point overwrites nothing.
+// Counts, by source partition, the rows that overwrite another in a run of
+// sorted rows. A line that only adds fields to a point overwrites nothing.
 class OverwriteCounter {
  public:
   // `catalog` must outlive the counter.
@@ -21,7 +21,7 @@ class OverwriteCounter {
   // whether any row has those of the row before it.
   bool Add(const RowBatch& rows, size_t begin, size_t end, bool continues);
 
-  const std::map<Lane, uint64_t>& counts() const { return counts_; }
+  const std::map<SourcePartition, uint64_t>& counts() const { return counts_; }
 
  private:
   // Notes the fields of a row, and returns whether the point had one already.
@@ -30,7 +30,7 @@ class OverwriteCounter {
   const Catalog& catalog_;
   // By column ID: whether the current point has it.
   std::vector<bool> seen_;
-  std::map<Lane, uint64_t> counts_;
+  std::map<SourcePartition, uint64_t> counts_;
 };
 
 }  // namespace weir

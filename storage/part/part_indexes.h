@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/bytes.h"
+#include "common/base/bytes.h"
 #include "storage/index/terms.h"
 #include "storage/model/row_batch.h"
 

@@ -5,7 +5,7 @@
 #include <span>
 
 #include <utility>
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 #include "storage/encoding/blob.h"
 #include "storage/encoding/bloom_filter.h"
 #include "storage/encoding/int_encoding.h"

@@ -4,7 +4,7 @@
 #include <span>
 
 #include <iterator>
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 #include "storage/catalog/changelog_columns.h"
 #include "storage/encoding/blob.h"
 #include "storage/encoding/bloom_filter.h"
@@ -255,8 +255,8 @@ StatusOr<PartInfo> PartWriter::Finish(std::vector<std::string>& unsynced) {
     unsynced.push_back(file.path());
   }
   if (!prefix_.empty()) return info_;
-  for (const auto& [lane, rows] : overwrites_.counts())
-    info_.origins[lane].overwrites = rows;
+  for (const auto& [source_partition, rows] : overwrites_.counts())
+    info_.origins[source_partition].overwrites = rows;
   unsynced.push_back(Cat(dir_, '/', kMetadataFile));
   WEIR_RETURN_IF_ERROR(fs_.Append(unsynced.back(), EncodePartMetadata(info_)));
   return info_;

@@ -1,7 +1,7 @@
 #ifndef WEIR_STORAGE_PART_ROW_CURSOR_H_
 #define WEIR_STORAGE_PART_ROW_CURSOR_H_
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 #include "storage/model/row_batch.h"
 
 namespace weir {

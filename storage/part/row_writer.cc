@@ -1,24 +1,26 @@
 #include "storage/part/row_writer.h"
 
 #include <array>
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 
 namespace weir {
 
 void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
-  // By the low bits of the partition, since lanes may change from row to row.
-  std::array<std::pair<Lane, LaneRows*>, 16> recent = {};
-  const int64_t* const lanes = rows.lanes.data();
+  // By the low bits of the partition, since source partitions may change from
+  // row to row.
+  std::array<std::pair<SourcePartition, SourcePartitionRows*>, 16> recent = {};
+  const int64_t* const source_partitions = rows.source_partitions.data();
   const int64_t* const offsets = rows.offsets.data();
   const size_t first = begin;
   while (begin < end) {
-    auto& [lane, origin] =
-        recent[static_cast<uint64_t>(lanes[begin]) % recent.size()];
-    if (origin == nullptr || lane != lanes[begin])
-      origin = &info_.origins[lane = lanes[begin]];
+    auto& [source_partition, origin] =
+        recent[static_cast<uint64_t>(source_partitions[begin]) % recent.size()];
+    if (origin == nullptr || source_partition != source_partitions[begin])
+      origin = &info_.origins[source_partition = source_partitions[begin]];
     OffsetSpan span = origin->offsets;
     size_t row = begin;
-    for (; row < end && lanes[row] == lanes[begin]; ++row)
+    for (; row < end && source_partitions[row] == source_partitions[begin];
+         ++row)
       span.Extend({offsets[row], offsets[row]});
     origin->offsets = span;
     origin->rows += row - begin;
@@ -27,7 +29,7 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
   if (IsCounted(AnyBits(std::span(rows.places).subspan(first, end - first))))
     return;
   for (size_t row = first; row < end; ++row)
-    info_.origins[lanes[row]].rows -= !IsCounted(rows.places[row]);
+    info_.origins[source_partitions[row]].rows -= !IsCounted(rows.places[row]);
 }
 
 }  // namespace weir

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
+#include "storage/model/part_info.h"
 #include "storage/model/row_batch.h"
-#include "storage/part/part_info.h"
 
 namespace weir {
 
@@ -22,8 +22,8 @@ class RowWriter {
   // write shows in Finish().
   virtual void Append(const RowBatch& rows) = 0;
 
-  void NoteFolded(Lane lane, uint64_t rows) {
-    if (rows > 0) info_.origins[lane].folded += rows;
+  void NoteFolded(SourcePartition source_partition, uint64_t rows) {
+    if (rows > 0) info_.origins[source_partition].folded += rows;
   }
 
   // Adds its files to `unsynced`. Without rows there is no file. Requires:

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-#include "storage/base/dictionary.h"
+#include "common/base/dictionary.h"
 #include "storage/encoding/bloom_filter.h"
 #include "storage/index/terms.h"
 #include "storage/model/nested.h"

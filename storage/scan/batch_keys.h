@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "storage/index/series_index.h"
 #include "storage/model/series_key.h"
-#include "storage/series/series_index.h"
 
 namespace weir {
 

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -204,7 +203,7 @@ Status BlockOrder::ListBlocks(size_t number, bool only_nulls) {
 
 StatusOr<std::optional<BlockOrder::Pick>> BlockOrder::Next(
     const Value& cutoff) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   // NaN comes after all numbers, and bounds do not cover it.
   const bool bounds = Compare(cutoff.ref(), cutoff.ref()) == 0;
   const Step last = {.rank = bounds ? Step::Rank::kBounded : Step::Rank::kNull,

@@ -5,12 +5,12 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "common/base/mutex.h"
 #include "storage/part/element_index.h"
 #include "storage/scan/scan.h"
 #include "storage/scan/scan_plan.h"
@@ -97,7 +97,7 @@ class BlockOrder {
   const View& view_;
   const bool descending_;
   // Guards all below.
-  std::mutex mutex_;
+  Mutex mutex_;
   std::deque<Part> parts_;
   // A heap with the best on top.
   std::vector<Step> steps_;

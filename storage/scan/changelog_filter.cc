@@ -25,10 +25,10 @@ ChangelogFilter::ChangelogFilter(const Catalog& catalog,
           internal_.raw_key &&
           std::ranges::any_of(catalog.sources, &Source::has_raw_keys)) {
   if (!internal_.position) return;
-  for (const auto& [lane, partition] : partitions) {
+  for (const auto& [source_partition, partition] : partitions) {
     const auto state = partition.changelogs.find(resource.id);
     if (state != partition.changelogs.end() && state->second.has_truncation())
-      truncations_.push_back({lane, state->second.truncated_end,
+      truncations_.push_back({source_partition, state->second.truncated_end,
                               state->second.truncated_position});
   }
 }
@@ -48,8 +48,10 @@ void ChangelogFilter::SelectTruncated(const RowBatch& rows,
   removed.assign(rows.size(), 0);
   for (const Truncation& truncation : truncations_) {
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (SourceOf(rows.lanes[row]) != SourceOf(truncation.lane)) continue;
-      if (rows.lanes[row] == truncation.lane) {
+      if (SourceOf(rows.source_partitions[row]) !=
+          SourceOf(truncation.source_partition))
+        continue;
+      if (rows.source_partitions[row] == truncation.source_partition) {
         removed[row] |= rows.offsets[row] < truncation.end_offset;
         continue;
       }
@@ -72,7 +74,8 @@ void ChangelogFilter::ForEachDigest(
   if (internal_.record && !record.is_null())
     return visit(*internal_.record, record.bytes);
   if (!has_raw_keys_ || !internal_.raw_key) return;
-  const Source* const source = catalog_.FindSource(SourceOf(rows.lanes[row]));
+  const Source* const source =
+      catalog_.FindSource(SourceOf(rows.source_partitions[row]));
   if (source == nullptr || !source->has_raw_keys) return;
   // The ID is all that a property's series key holds.
   ByteReader key(keys.KeyOf(rows.series[row]));
@@ -89,9 +92,9 @@ const ChangelogFilter::Marker* ChangelogFilter::FindReplacement(
     const Marker* const marker = markers.Find(digest, rows.times[row]);
     if (marker == nullptr) return;
     // A row with a digest of its own came with a marker, which has lost to this
-    // one if that is of another lane.
+    // one if that is of another source partition.
     const bool is_later =
-        marker->lane == rows.lanes[row]
+        marker->source_partition == rows.source_partitions[row]
             ? marker->offset > rows.offsets[row]
             : column == internal_.record || marker->time >= rows.times[row];
     if (is_later) replacement = marker;

@@ -52,7 +52,7 @@ class ChangelogFilter {
 
  private:
   struct Truncation {
-    Lane lane;
+    SourcePartition source_partition;
     int64_t end_offset;
     std::string position;
   };

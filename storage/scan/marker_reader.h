@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 #include "storage/scan/changelog_filter.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

@@ -4,9 +4,9 @@
 #include <absl/container/flat_hash_map.h>
 #include <string>
 #include "storage/catalog/changelog_columns.h"
-#include "storage/model/lane.h"
 #include "storage/model/row_batch.h"
 #include "storage/model/series_key.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -14,7 +14,7 @@ namespace weir {
 class RecordMarkers {
  public:
   struct Marker {
-    Lane lane;
+    SourcePartition source_partition;
     int64_t offset;
     int64_t time;
     // The values that the record's rows share, as in a series key.

@@ -1,7 +1,7 @@
 #include "storage/scan/row_file.h"
 
-#include "storage/documents/document_file.h"
 #include "storage/manifest/segment.h"
+#include "storage/part/document_file.h"
 #include "storage/part/part_writer.h"
 
 namespace weir {

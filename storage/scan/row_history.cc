@@ -26,9 +26,9 @@ void RowHistory::Load(const RowMerger::Batch& batch,
                      static_cast<uint32_t>(rows_.size())});
 }
 
-void RowHistory::SortByLane() {
+void RowHistory::SortBySourcePartition() {
   std::ranges::sort(rows_, std::greater(), [](const Row& row) {
-    return std::tuple(row.lane(), row.position(), row.number);
+    return std::tuple(row.source_partition(), row.position(), row.number);
   });
 }
 
@@ -48,15 +48,16 @@ RowRef RowHistory::Winner(const RowMerger::Batch& batch,
                           std::span<const RowRef> rows) {
   if (rows.size() == 1) return rows[0];
   Load(batch, rows);
-  last_of_lane_.clear();
+  last_of_partition_.clear();
   const auto last_of = [this](const Row& row) {
-    return std::ranges::find(last_of_lane_, row.lane(), &Row::lane);
+    return std::ranges::find(last_of_partition_, row.source_partition(),
+                             &Row::source_partition);
   };
   for (const Row& row : rows_) {
     if (!FollowsLog(row)) continue;
     const auto last = last_of(row);
-    if (last == last_of_lane_.end()) {
-      last_of_lane_.push_back(row);
+    if (last == last_of_partition_.end()) {
+      last_of_partition_.push_back(row);
     } else if (row.position() >= last->position()) {
       *last = row;
     }
@@ -65,7 +66,7 @@ RowRef RowHistory::Winner(const RowMerger::Batch& batch,
   for (const Row& row : std::views::reverse(rows_)) {
     if (winner != nullptr && !Outranks(row, *winner)) continue;
     const auto last = last_of(row);
-    if (last == last_of_lane_.end() || row.position() >= last->position())
+    if (last == last_of_partition_.end() || row.position() >= last->position())
       winner = &row;
   }
   WEIR_CHECK(winner != nullptr);
@@ -77,7 +78,7 @@ bool RowHistory::IsPartial(const RowBatch& rows, size_t row) const {
       internal_.unchanged ? rows.Find(*internal_.unchanged) : nullptr;
   if (unchanged != nullptr && !unchanged->IsNull(row)) return true;
   return !resource_.index_mode && !IsDeleted(rows.places[row]) &&
-         catalog_.MergesFields(rows.lanes[row]);
+         catalog_.MergesFields(rows.source_partitions[row]);
 }
 
 void RowHistory::ForEachDefined(const Row& row,
@@ -105,12 +106,13 @@ void RowHistory::Complete(const RowMerger::Batch& batch,
                           RowBatch& out) {
   if (rows.size() == 1 || !IsPartial(out, row)) return;
   Load(batch, rows);
-  SortByLane();
+  SortBySourcePartition();
   const uint64_t point = ++marks_;
   Cover cover = {};
   for (size_t i = 0; i < rows_.size(); ++i) {
     const Row& one = rows_[i];
-    if (i == 0 || one.lane() != rows_[i - 1].lane()) cover = {++marks_};
+    if (i == 0 || one.source_partition() != rows_[i - 1].source_partition())
+      cover = {++marks_};
     if (cover.all) continue;
     ForEachDefined(one, [&](Name& name) {
       if (name.hidden_mark == cover.mark) return;
@@ -158,7 +160,8 @@ void RowHistory::KeepVisible(const RowMerger::Batch& batch,
   Load(batch, rows);
   hidden_.assign(rows.size(), false);
 
-  // Rows with versions of their own hide those of lower versions in any lane.
+  // Rows with versions of their own hide those of lower versions in any source
+  // partition.
   Cover cover = {++marks_};
   for (const Row& row : std::views::reverse(rows_)) {
     if (FollowsLog(row) || !is_final(rows[row.number])) continue;
@@ -166,12 +169,14 @@ void RowHistory::KeepVisible(const RowMerger::Batch& batch,
     AddToCover(row, cover);
   }
 
-  // The others hide only within their lane. A later row of that lane may bring
-  // a lower version, and so let another lane's row win again.
-  SortByLane();
+  // The others hide only within their source partition. A later row of that
+  // source partition may bring a lower version, and so let another source
+  // partition's row win again.
+  SortBySourcePartition();
   for (size_t i = 0; i < rows_.size(); ++i) {
     const Row& row = rows_[i];
-    if (i == 0 || row.lane() != rows_[i - 1].lane()) cover = {++marks_};
+    if (i == 0 || row.source_partition() != rows_[i - 1].source_partition())
+      cover = {++marks_};
     if (!ShowsThrough(cover, row)) {
       hidden_[row.number] = true;
     } else if (FollowsLog(row) && is_final(rows[row.number])) {

@@ -16,10 +16,10 @@ namespace weir {
 // A row defines all columns, with two exceptions. A row of a source that merges
 // fields defines only those that it has, and a row of a changelog does not
 // define those that it lists as unchanged. For each column, only the last row
-// of each lane that defines it counts, as in a compacted topic. Of those, a
-// measure takes the highest version and a property the latest time. A measure's
-// row without kLogOrderBit has a version of its own, and does not replace the
-// earlier rows of its lane.
+// of each source partition that defines it counts, as in a compacted topic. Of
+// those, a measure takes the highest version and a property the latest time. A
+// measure's row without kLogOrderBit has a version of its own, and does not
+// replace the earlier rows of its source partition.
 //
 // In every call, `rows` are those of one point, in the merger's order. Not
 // thread-safe.
@@ -53,7 +53,9 @@ class RowHistory {
 
  private:
   struct Row {
-    Lane lane() const { return batch->lanes[index]; }
+    SourcePartition source_partition() const {
+      return batch->source_partitions[index];
+    }
     auto position() const {
       return std::pair(batch->offsets[index], PlaceOf(batch->places[index]));
     }
@@ -77,8 +79,9 @@ class RowHistory {
   };
 
   void Load(const RowMerger::Batch& batch, std::span<const RowRef> rows);
-  // Sorts `rows_` by lane, and each lane from its last row to its first.
-  void SortByLane();
+  // Sorts `rows_` by source partition, and each source partition from its last
+  // row to its first.
+  void SortBySourcePartition();
   bool FollowsLog(const Row& row) const;
   bool Outranks(const Row& row, const Row& other) const;
   void ForEachDefined(const Row& row, absl::FunctionRef<void(Name&)> visit);
@@ -94,7 +97,7 @@ class RowHistory {
   std::vector<Name> names_;
   uint64_t marks_ = 0;
   std::vector<Row> rows_;
-  std::vector<Row> last_of_lane_;
+  std::vector<Row> last_of_partition_;
   std::vector<bool> hidden_;
 };
 

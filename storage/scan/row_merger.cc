@@ -14,12 +14,12 @@ constexpr size_t kBatchBytes = 4 * kMaxBlockBytes;
 }  // namespace
 
 void RowMerger::Add(const RowFile& file, BlockSelector selector,
-                    Eraser eraser) {
-  if (eraser.erases_all()) return;
+                    TombstoneFilter tombstone_filter) {
+  if (tombstone_filter.erases_all()) return;
   Projection projection = projection_;
-  eraser.Widen(projection);
-  inputs_.push_back(
-      {file.Read(selector, std::move(projection)), std::move(eraser)});
+  tombstone_filter.Widen(projection);
+  inputs_.push_back({file.Read(selector, std::move(projection)),
+                     std::move(tombstone_filter)});
 }
 
 bool RowMerger::Before(const Input& a, uint32_t row, const Input& b) const {
@@ -59,7 +59,7 @@ StatusOr<bool> RowMerger::Advance(Input& input) {
   do {
     WEIR_ASSIGN_OR_RETURN(const bool more, input.cursor->Next(block));
     if (!more) return false;
-    WEIR_RETURN_IF_ERROR(input.eraser.Apply(block));
+    WEIR_RETURN_IF_ERROR(input.tombstone_filter.Apply(block));
   } while (block.size() == 0);
   input.block = std::move(spare_.back());
   spare_.pop_back();

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "storage/scan/eraser.h"
 #include "storage/scan/row_file.h"
+#include "storage/scan/tombstone_filter.h"
 
 namespace weir {
 
@@ -54,7 +54,8 @@ class RowMerger {
         batch_{.by_time = !resource.index_mode} {}
 
   // `file` must outlive the merger. Requires: Next() has not been called.
-  void Add(const RowFile& file, BlockSelector selector, Eraser eraser);
+  void Add(const RowFile& file, BlockSelector selector,
+           TombstoneFilter tombstone_filter);
 
   // Gives null at the end.
   StatusOr<Batch*> Next();
@@ -62,7 +63,7 @@ class RowMerger {
  private:
   struct Input {
     std::unique_ptr<RowCursor> cursor;
-    Eraser eraser;
+    TombstoneFilter tombstone_filter;
     std::unique_ptr<RowBatch> block;
     uint32_t row = 0;
     // The block's place in the batch's sources.

@@ -4,8 +4,8 @@
 #include <cstring>
 
 #include <set>
-#include "storage/documents/document_file.h"
 #include "storage/manifest/damage.h"
+#include "storage/part/document_file.h"
 #include "storage/part/element_index.h"
 #include "storage/scan/apply_filter.h"
 #include "storage/scan/block_pruning.h"
@@ -111,7 +111,7 @@ Status Scanner::EnterSegment(const ScanTask& task, size_t kept) {
   return OkStatus();
 }
 
-Eraser Scanner::EraserOf(const ScanTask::Part& part) {
+TombstoneFilter Scanner::TombstoneFilterOf(const ScanTask::Part& part) {
   return {*view_.manifest, *part.info, resource_, segment_->index};
 }
 
@@ -163,15 +163,15 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
       task.share,   std::ranges::none_of(task.parts, HasTombstones)};
   // Only a merged scan has the origins that a changelog's removals go by.
   const bool follows_changelog = spec_.markers || changelog_.has_truncations();
-  if (const Eraser eraser = EraserOf(task.parts[0]);
+  if (const TombstoneFilter tombstone_filter = TombstoneFilterOf(task.parts[0]);
       !follows_changelog && files.size() == 1 && files[0].part() != nullptr &&
-      (eraser.empty() || resource_.appends())) {
-    if (eraser.erases_all()) return OkStatus();
+      (tombstone_filter.empty() || resource_.appends())) {
+    if (tombstone_filter.erases_all()) return OkStatus();
     if (std::exchange(searched_, task.parts[0].info) != task.parts[0].info)
       found_blocks_.clear();
     WEIR_ASSIGN_OR_RETURN(
         selector.only_with_duplicates,
-        ScanPlainBlocks(*files[0].part(), eraser, selector, visit));
+        ScanPlainBlocks(*files[0].part(), tombstone_filter, selector, visit));
     if (!selector.only_with_duplicates) return OkStatus();
   }
   return ScanMerged(task, files, selector, visit);
@@ -184,7 +184,7 @@ Status Scanner::RunBlock(const ScanTask& task, const PartReader& part,
   WEIR_RETURN_IF_ERROR(Watch());
   WEIR_RETURN_IF_ERROR(EnterSegment(task, kKeptSegments));
   return BlockSelector{resource_.id, &times_, series_}.Selects(block)
-             ? ScanBlock(part, EraserOf(task.parts[0]), block, visit)
+             ? ScanBlock(part, TombstoneFilterOf(task.parts[0]), block, visit)
              : OkStatus();
 }
 
@@ -192,7 +192,7 @@ Status Scanner::RunBlock(const ScanTask& task, const PartReader& part,
 // Only these can be skipped by their summaries: elsewhere a row that fails the
 // filter may hide one that passes.
 StatusOr<bool> Scanner::ScanPlainBlocks(const PartReader& part,
-                                        const Eraser& eraser,
+                                        const TombstoneFilter& tombstone_filter,
                                         const BlockSelector& selector,
                                         const RowVisitor& visit) {
   ElementSearch elements(part, resource_, spec_.filter, found_blocks_);
@@ -224,15 +224,18 @@ StatusOr<bool> Scanner::ScanPlainBlocks(const PartReader& part,
     WEIR_ASSIGN_OR_RETURN(const bool may_match,
                           elements.MayMatch(block->number));
     stats_.blocks_without_terms += !may_match;
-    if (may_match) WEIR_RETURN_IF_ERROR(ScanBlock(part, eraser, *block, visit));
+    if (may_match)
+      WEIR_RETURN_IF_ERROR(ScanBlock(part, tombstone_filter, *block, visit));
   }
 }
 
 // Each step decodes more, and only if the one before has left a row.
-Status Scanner::ScanBlock(const PartReader& part, const Eraser& eraser,
+Status Scanner::ScanBlock(const PartReader& part,
+                          const TombstoneFilter& tombstone_filter,
                           const BlockMeta& block, const RowVisitor& visit) {
   std::optional<Projection> widened;
-  if (!eraser.empty()) eraser.Widen(widened.emplace(projection_));
+  if (!tombstone_filter.empty())
+    tombstone_filter.Widen(widened.emplace(projection_));
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<ColumnMeta> columns,
       part.ListColumns(block, widened ? *widened : projection_));
@@ -245,9 +248,10 @@ Status Scanner::ScanBlock(const PartReader& part, const Eraser& eraser,
     return IsNumeric(column.type) && column.id < resource_.columns.size() &&
            resource_.columns[column.id].retired;
   };
-  if (!eraser.empty() || std::ranges::any_of(columns, needs_conversion)) {
+  if (!tombstone_filter.empty() ||
+      std::ranges::any_of(columns, needs_conversion)) {
     WEIR_RETURN_IF_ERROR(part.ReadBlock(block, columns, true, batch_));
-    WEIR_RETURN_IF_ERROR(eraser.Apply(batch_));
+    WEIR_RETURN_IF_ERROR(tombstone_filter.Apply(batch_));
     return SelectAndDeliver(TimeRange::All(), block.times, visit);
   }
   const auto read_columns = [&](bool tested) -> Status {
@@ -274,7 +278,7 @@ Status Scanner::ScanMerged(const ScanTask& task,
                            const RowVisitor& visit) {
   RowMerger merger(resource_, projection_);
   for (size_t i = 0; i < files.size(); ++i)
-    merger.Add(files[i], selector, EraserOf(task.parts[i]));
+    merger.Add(files[i], selector, TombstoneFilterOf(task.parts[i]));
   VersionResolver resolver(view_.catalog(), resource_,
                            spec_.markers ? VersionResolver::Output::kMarkers
                                          : VersionResolver::Output::kRows);

@@ -9,11 +9,11 @@
 #include <map>
 #include "storage/part/element_index.h"
 #include "storage/scan/batch_keys.h"
-#include "storage/scan/eraser.h"
 #include "storage/scan/marker_reader.h"
 #include "storage/scan/named_column.h"
 #include "storage/scan/row_file.h"
 #include "storage/scan/scan_plan.h"
+#include "storage/scan/tombstone_filter.h"
 
 namespace weir {
 
@@ -87,13 +87,15 @@ class Scanner {
   Status Watch();
   // It keeps up to `kept` other segments open.
   Status EnterSegment(const ScanTask& task, size_t kept);
-  Eraser EraserOf(const ScanTask::Part& part);
+  TombstoneFilter TombstoneFilterOf(const ScanTask::Part& part);
   // Sets `series_` to those that the indexes leave of the task's.
   Status FindSeries(const ScanTask& task);
-  StatusOr<bool> ScanPlainBlocks(const PartReader& part, const Eraser& eraser,
+  StatusOr<bool> ScanPlainBlocks(const PartReader& part,
+                                 const TombstoneFilter& tombstone_filter,
                                  const BlockSelector& selector,
                                  const RowVisitor& visit);
-  Status ScanBlock(const PartReader& part, const Eraser& eraser,
+  Status ScanBlock(const PartReader& part,
+                   const TombstoneFilter& tombstone_filter,
                    const BlockMeta& block, const RowVisitor& visit);
   Status ScanMerged(const ScanTask& task, const std::vector<RowFile>& files,
                     const BlockSelector& selector, const RowVisitor& visit);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

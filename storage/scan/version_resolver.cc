@@ -1,6 +1,6 @@
 #include "storage/scan/version_resolver.h"
 
-#include "storage/base/int_spans.h"
+#include "common/base/int_spans.h"
 
 namespace weir {
 

@@ -5,7 +5,7 @@
 #include "storage/part/block_cursor.h"
 #include "storage/scan/batch_keys.h"
 #include "storage/scan/row_file.h"
-#include "storage/view/view.h"
+#include "storage/scan/view.h"
 
 namespace weir {
 

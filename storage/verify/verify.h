@@ -4,7 +4,7 @@
 #ifndef WEIR_STORAGE_VERIFY_VERIFY_H_
 #define WEIR_STORAGE_VERIFY_VERIFY_H_
 
-#include "storage/base/stop_flag.h"
+#include "common/base/stop_flag.h"
 #include "storage/fs/file_system.h"
 #include "storage/manifest/manifest.h"
 

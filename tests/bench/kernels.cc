@@ -5,12 +5,13 @@
 #include <vector>
 
 #include "benchmark/benchmark.h"
-#include "storage/base/int_spans.h"
-#include "storage/base/radix_sort.h"
-#include "storage/base/vectorize.h"
+#include "common/base/int_spans.h"
+#include "common/base/radix_sort.h"
+#include "common/base/vectorize.h"
+#include "compute/ranking/rank_table.h"
+#include "ingest/formats/new_decoder.h"
 #include "storage/encoding/column_encoding.h"
 #include "storage/model/packed_rows.h"
-#include "storage/topn/rank_table.h"
 #include "tests/bench/clicks_workload.h"
 #include "tests/bench/hosts_workload.h"
 #include "tests/support/matchers.h"
@@ -62,9 +63,8 @@ groups:
     }
     node_.Restart();
     chunk_.emplace(series_);
-    decoder_ =
-        Decoder::Create(node_.config().sources[static_cast<size_t>(kind)],
-                        node_.engine().catalog(), *chunk_);
+    decoder_ = NewDecoder(node_.config().sources[static_cast<size_t>(kind)],
+                          node_.engine().catalog(), *chunk_);
   }
 
   // In batches of the size that a consumer makes.

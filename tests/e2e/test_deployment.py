@@ -67,7 +67,7 @@ class DockerfileTest(unittest.TestCase):
         needed = {path for paths in copied for path in paths} - {"."}
         needed |= set(re.findall(r"scripts/[\w/-]+", " ".join(instructions("RUN"))))
         needed |= {"CMakeLists.txt", "cmake", "proto", "storage", "ingest", "pipeline"}
-        needed |= {"query-svc", "cli", "packaging"}
+        needed |= {"common", "compute", "formats", "query-svc", "cli", "packaging"}
         ignored = (ROOT / ".dockerignore").read_text().split()
         for path in needed:
             with self.subTest(path=path):

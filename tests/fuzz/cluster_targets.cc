@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "pipeline/exchange/fragments.h"
-#include "pipeline/exchange/marks.h"
-#include "pipeline/exchange/shard_batch.h"
+#include "pipeline/cluster/exchange/fragments.h"
+#include "pipeline/cluster/exchange/marks.h"
+#include "pipeline/cluster/exchange/shard_batch.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/model/series_key.h"
 #include "tests/fuzz/targets.h"

@@ -2,16 +2,16 @@
 // each target changes a sound file and then gives what is read the checksum
 // that fits.
 
-#include "ingest/log/embedded_log.h"
-#include "pipeline/commit/checkpoint_codec.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "compute/ranking/rank_key.h"
+#include "compute/ranking/ranking.h"
+#include "ingest/log/embedded/embedded_log.h"
+#include "pipeline/engine/commit/checkpoint_codec.h"
 #include "storage/encoding/column_encoding.h"
 #include "storage/index/index_file.h"
 #include "storage/manifest/json_files.h"
 #include "storage/manifest/root_file.h"
-#include "storage/topn/rank_key.h"
-#include "storage/topn/ranking.h"
 #include "storage/verify/verify.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/matchers.h"

@@ -11,15 +11,15 @@
 #include <utility>
 #include <vector>
 
-#include "query-svc/prometheus/remote_read.h"
-#include "storage/base/crc.h"
-#include "storage/base/wire_writer.h"
+#include "common/base/crc.h"
+#include "common/base/wire_writer.h"
+#include "formats/prometheus/block_format.h"
+#include "formats/prometheus/block_writer.h"
+#include "formats/prometheus/histogram_message.h"
+#include "formats/tsm/tsm_writer.h"
+#include "query-svc/protocols/prometheus/remote_read.h"
 #include "storage/encoding/histogram_encoding.h"
 #include "storage/fs/memory_file_system.h"
-#include "storage/prometheus/block_format.h"
-#include "storage/prometheus/block_writer.h"
-#include "storage/prometheus/histogram_message.h"
-#include "storage/tsm/tsm_writer.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/foreign.h"
 #include "tests/support/test_node.h"

@@ -3,11 +3,12 @@
 #include <array>
 #include <sstream>
 
-#include "ingest/decode/banyandb_json.h"
-#include "ingest/otlp/json_transcoder.h"
-#include "ingest/schema/writer_schema.h"
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
+#include "ingest/formats/banyandb/banyandb_json.h"
+#include "ingest/formats/new_decoder.h"
+#include "ingest/formats/otlp/json_transcoder.h"
+#include "ingest/formats/registry/writer_schema.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/model/value_digest.h"
 #include "tests/fuzz/targets.h"
@@ -96,9 +97,9 @@ FuzzTarget Decoding(const std::string& topic, std::vector<std::string> seeds) {
     LiveCatalog learning(catalog);
     ChunkBuilder chunk(series);
     const std::unique_ptr<Decoder> decoder =
-        Decoder::Create(*ReaderOf((*config)->sources, topic), learning, chunk);
-    for (const Lane lane : {1, 2})
-      WEIR_CHECK(decoder->Decode(lane, {0, 1, input}).ok());
+        NewDecoder(*ReaderOf((*config)->sources, topic), learning, chunk);
+    for (const SourcePartition source_partition : {1, 2})
+      WEIR_CHECK(decoder->Decode(source_partition, {0, 1, input}).ok());
     Chunk both = chunk.Take();
     WEIR_CHECK(both.advance[1].rows == both.advance[2].rows &&
                both.advance[1].rejected == both.advance[2].rejected);

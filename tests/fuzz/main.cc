@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "storage/base/logging.h"
+#include "common/base/logging.h"
 #include "storage/fs/file_system.h"
 #include "tests/fuzz/targets.h"
 

@@ -1,7 +1,7 @@
 #include <memory>
 
 #include "absl/strings/str_split.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/matchers.h"
 #include "tests/support/queries.h"

@@ -1,4 +1,4 @@
-#include "ingest/decode/banyandb_json.h"
+#include "ingest/formats/banyandb/banyandb_json.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
 #include "tests/support/test_node.h"

@@ -1,5 +1,5 @@
-#include "ingest/log/embedded_log.h"
-#include "ingest/log/log_frame.h"
+#include "ingest/log/embedded/embedded_log.h"
+#include "ingest/log/embedded/log_frame.h"
 #include "tests/support/matchers.h"
 #include "tests/support/simulated_disk.h"
 

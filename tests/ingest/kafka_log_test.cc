@@ -1,6 +1,6 @@
 // The Kafka log on librdkafka's mock cluster.
 
-#include "ingest/log/kafka_log.h"
+#include "ingest/log/kafka/kafka_log.h"
 
 #include <librdkafka/rdkafka.h>
 #include <librdkafka/rdkafka_mock.h>
@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "ingest/log/kafka_client.h"
+#include "ingest/log/kafka/kafka_client.h"
 #include "tests/support/matchers.h"
 
 namespace weir {

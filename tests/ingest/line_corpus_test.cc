@@ -7,7 +7,7 @@
 #include <filesystem>
 
 #include "absl/strings/escaping.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/scan/scan.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"

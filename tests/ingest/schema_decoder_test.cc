@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "ingest/schema/proto_schema.h"
-#include "storage/base/hash.h"
-#include "storage/base/wire_writer.h"
+#include "common/base/hash.h"
+#include "common/base/wire_writer.h"
+#include "ingest/formats/protobuf/proto_schema.h"
 #include "tests/support/source_fixture.h"
 
 namespace weir {

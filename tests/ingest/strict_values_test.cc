@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/config/config.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "tests/support/source_fixture.h"
 
 namespace weir {

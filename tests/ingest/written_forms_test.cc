@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "storage/model/json_text.h"
 #include "tests/support/source_fixture.h"
 

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 #include "tests/pipeline/table_history.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
 #include "weir/v1/admin.pb.h"

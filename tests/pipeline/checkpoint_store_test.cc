@@ -1,4 +1,4 @@
-#include "pipeline/commit/checkpoint_store.h"
+#include "pipeline/engine/commit/checkpoint_store.h"
 
 #include <rocksdb/env.h>
 
@@ -12,8 +12,8 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "storage/fs/file_system.h"
 #include "tests/support/matchers.h"
 

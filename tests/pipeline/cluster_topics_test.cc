@@ -1,4 +1,4 @@
-#include "pipeline/exchange/cluster_topics.h"
+#include "pipeline/cluster/exchange/cluster_topics.h"
 
 #include <librdkafka/rdkafka.h>
 #include <librdkafka/rdkafka_mock.h>
@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "ingest/log/kafka_client.h"
+#include "ingest/log/kafka/kafka_client.h"
 #include "storage/catalog/catalog.h"
 #include "tests/support/matchers.h"
 #include "tests/support/memory_log.h"

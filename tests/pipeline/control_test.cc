@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "pipeline/control/learner.h"
+#include "pipeline/cluster/control/learner.h"
 #include "storage/catalog/catalog_editor.h"
 #include "storage/manifest/proto_codec.h"
 #include "tests/support/matchers.h"

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "storage/base/hash.h"
-#include "storage/base/text.h"
+#include "common/base/hash.h"
+#include "common/base/text.h"
 #include "storage/manifest/root_file.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
@@ -108,7 +108,8 @@ TEST_F(EngineTest, APointWithMoreVersionsThanABatchHoldsMergesItsFields) {
                             ->segments[0]
                             ->snapshots[kFirstShardSlot]
                             .parts.at(0);
-  EXPECT_EQ(part.origins.at(node_.LaneOf("t", 0)).overwrites, 79'999u);
+  EXPECT_EQ(part.origins.at(node_.SourcePartitionOf("t", 0)).overwrites,
+            79'999u);
 }
 
 TEST_F(EngineTest, TheFirstAndLastTimesAreStoredAndRanked) {

@@ -56,9 +56,10 @@ TEST_F(ErasureTest, CompactFinishesADeleteThatCameDuringAReplayOnce) {
   EXPECT_THAT(node_.DeadLetters(),
               testing::ElementsAre(testing::Not(testing::HasSubstr("bob")),
                                    testing::HasSubstr("ann")));
-  EXPECT_THAT(
-      node_.Open().progress.partitions.at(node_.LaneOf("t", 0)).unmapped.counts,
-      testing::ElementsAre(testing::Pair("", 1)));
+  EXPECT_THAT(node_.Open()
+                  .progress.partitions.at(node_.SourcePartitionOf("t", 0))
+                  .unmapped.counts,
+              testing::ElementsAre(testing::Pair("", 1)));
   EXPECT_EQ(DeadLetterReadsOfCompact(), 0);
 }
 

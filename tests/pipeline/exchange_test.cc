@@ -14,8 +14,9 @@
 #include <vector>
 
 #include "ingest/decode/decoder.h"
-#include "pipeline/exchange/forwarder.h"
-#include "pipeline/exchange/marks.h"
+#include "ingest/formats/new_decoder.h"
+#include "pipeline/cluster/exchange/forwarder.h"
+#include "pipeline/cluster/exchange/marks.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
 #include "tests/support/test_node.h"
@@ -126,17 +127,17 @@ class ExchangeTest : public testing::Test {
     Forwarder forwarder({.shards = kShards, .budget = single_->budget}, *outbox,
                         learner);
     ChunkBuilder chunk(forwarder.series());
-    const std::unique_ptr<Decoder> decoder = Decoder::Create(
-        single_->config().sources[0], forwarder.catalog(), chunk);
+    const std::unique_ptr<Decoder> decoder =
+        NewDecoder(single_->config().sources[0], forwarder.catalog(), chunk);
     for (int32_t partition = 0; partition < kSourcePartitions; ++partition)
-      forwarder.Resume(single_->LaneOf("t", partition),
+      forwarder.Resume(single_->SourcePartitionOf("t", partition),
                        {.next_offset = from[partition]}, from[partition] == 0);
     while (from != to) {
       const auto partition =
           static_cast<int32_t>(random_.Bits() % kSourcePartitions);
       if (from[partition] == to[partition]) continue;
       const int64_t offset = from[partition]++;
-      Must(decoder->Decode(single_->LaneOf("t", partition),
+      Must(decoder->Decode(single_->SourcePartitionOf("t", partition),
                            {offset, 1, records_[partition][offset]}));
       if (random_.OneIn(4)) Must(forwarder.Take(chunk.Take()));
       if (random_.OneIn(15)) Must(forwarder.Checkpoint());
@@ -167,11 +168,12 @@ class ExchangeTest : public testing::Test {
     }
     EXPECT_THAT(shards_[0]->DeadLetters(),
                 testing::UnorderedElementsAreArray(single_->DeadLetters()));
-    for (const auto& [lane, wanted] :
+    for (const auto& [source_partition, wanted] :
          single_->engine().memtable().partitions()) {
       int64_t rows = 0;
       for (std::optional<TestNode>& shard : shards_)
-        rows += shard->engine().memtable().partitions().at(lane).rows;
+        rows +=
+            shard->engine().memtable().partitions().at(source_partition).rows;
       EXPECT_EQ(rows, wanted.rows);
     }
   }
@@ -218,7 +220,7 @@ TEST_F(ExchangeTest, DecodersThatOverlapCrashAndWakeUpGiveEachRowOnce) {
 TEST_F(ExchangeTest, RowsAfterAGapAreDroppedUntilADecoderGoesBack) {
   Begin(1);
   const auto deliver = [&](const Offsets& from, const Offsets& to) {
-    std::map<Lane, int64_t> wanted;
+    std::map<SourcePartition, int64_t> wanted;
     const std::unique_ptr<Outbox> outbox = Decode(from, to);
     for (uint32_t shard = 0; shard < kShards; ++shard) {
       for (const std::string& record : outbox->records[shard])
@@ -227,8 +229,9 @@ TEST_F(ExchangeTest, RowsAfterAGapAreDroppedUntilADecoderGoesBack) {
     return wanted;
   };
   deliver({0, 0}, {40, 40});
-  EXPECT_THAT(deliver({41, 40}, {150, 150}),
-              testing::ElementsAre(std::pair(single_->LaneOf("t", 0), 40)));
+  EXPECT_THAT(
+      deliver({41, 40}, {150, 150}),
+      testing::ElementsAre(std::pair(single_->SourcePartitionOf("t", 0), 40)));
   EXPECT_THAT(deliver({40, 150}, {150, 150}), testing::IsEmpty());
   ExpectAsOnOneNode();
 }

@@ -5,8 +5,9 @@
 
 #include <algorithm>
 
-#include "pipeline/admin/inspection.h"
-#include "storage/base/text.h"
+#include "common/base/mutex.h"
+#include "common/base/text.h"
+#include "pipeline/maintenance/inspection.h"
 #include "storage/manifest/root_file.h"
 #include "tests/pipeline/modelled_node.h"
 #include "tests/support/matchers.h"
@@ -204,12 +205,12 @@ class Sweep {
       bool acknowledged;
     };
     std::vector<Crash> crashes;
-    std::mutex mutex;
+    Mutex mutex;
     const auto process = Begin();
     SimulatedDisk& disk = *process->node.fs;
     if (ignores_sync) disk.ignores_sync = ignores_sync;
     const auto crash = [&](const std::string& where, bool acknowledged) {
-      const std::lock_guard lock(mutex);
+      const MutexLock lock(mutex);
       for (const Spares spares :
            {Spares::kNothing, Spares::kNames, Spares::kSome})
         crashes.push_back({Cat(where, ", sparing ", static_cast<int>(spares)),
@@ -274,7 +275,8 @@ class Sweep {
 
   static std::vector<int64_t> Offsets(const Manifest& manifest) {
     std::vector<int64_t> offsets;
-    for (const auto& [lane, progress] : manifest.progress.partitions)
+    for (const auto& [source_partition, progress] :
+         manifest.progress.partitions)
       offsets.push_back(progress.next_offset);
     return offsets;
   }

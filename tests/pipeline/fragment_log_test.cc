@@ -1,4 +1,4 @@
-#include "pipeline/exchange/fragment_log.h"
+#include "pipeline/cluster/exchange/fragment_log.h"
 
 #include <gmock/gmock.h>
 
@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/exchange/fragments.h"
+#include "pipeline/cluster/exchange/fragments.h"
 #include "tests/support/matchers.h"
 #include "tests/support/memory_log.h"
 

@@ -6,9 +6,9 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include "pipeline/admin/inspection.h"
-#include "pipeline/admin/repair.h"
-#include "storage/base/text.h"
+#include "common/base/text.h"
+#include "pipeline/maintenance/inspection.h"
+#include "pipeline/maintenance/repair.h"
 #include "tests/support/matchers.h"
 #include "tests/support/queries.h"
 #include "tests/support/test_node.h"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "tests/pipeline/modelled_node.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
@@ -63,7 +63,7 @@ class Simulation {
     ForEachPart(node_.engine().committed()->segments,
                 [&](const Segment&, Slot, const PartInfo& part) {
                   EXPECT_THAT(part.tombstones, testing::IsEmpty());
-                  for (const auto& [lane, origin] : part.origins)
+                  for (const auto& [source_partition, origin] : part.origins)
                     coverage_.folded += origin.folded > 0;
                 });
   }
@@ -155,7 +155,8 @@ class Simulation {
     const auto [table, partition] = AnyPlace();
     const Partitions committed =
         node_.engine().committed()->progress.partitions;
-    const auto found = committed.find(node_.LaneOf(NameOf(table), partition));
+    const auto found =
+        committed.find(node_.SourcePartitionOf(NameOf(table), partition));
     MemoryLog::Partition& log =
         node_.log.partitions[{NameOf(table), partition}];
     if (found == committed.end() || found->second.next_offset <= log.first)
@@ -254,8 +255,8 @@ class Simulation {
   std::vector<Row> Expected(const View& view, Table table) {
     History::Outcome outcome = model_.Expect(view, table);
     for (const auto& [partition, rejected] : outcome.rejected) {
-      const PartitionProgress& progress =
-          view.progress.partitions.at(node_.LaneOf(NameOf(table), partition));
+      const PartitionProgress& progress = view.progress.partitions.at(
+          node_.SourcePartitionOf(NameOf(table), partition));
       EXPECT_EQ(progress.rejected, rejected);
       // A replay of some offsets cannot count the rows that were deleted.
       if (counts_rows_) {

@@ -61,9 +61,10 @@ void ModelledNode::NoteReplay(Place place, int64_t from, int64_t to) {
 
 History::Outcome ModelledNode::Expect(const View& view, Table table) const {
   std::map<int32_t, int64_t> next_offsets;
-  for (const auto& [lane, progress] : view.progress.partitions) {
-    if (view.catalog().FindSource(SourceOf(lane))->topic == NameOf(table))
-      next_offsets[PartitionOf(lane)] = progress.next_offset;
+  for (const auto& [source_partition, progress] : view.progress.partitions) {
+    if (view.catalog().FindSource(SourceOf(source_partition))->topic ==
+        NameOf(table))
+      next_offsets[PartitionOf(source_partition)] = progress.next_offset;
   }
   return history.Expect(table, next_offsets);
 }
@@ -72,10 +73,10 @@ std::vector<std::string> ModelledNode::DeadLettersOf(const View& view,
                                                      Table table) {
   std::vector<std::string> places;
   for (const DeadLetter& letter : TestNode::DeadLettersOf(view)) {
-    if (view.catalog().FindSource(SourceOf(letter.lane))->topic ==
+    if (view.catalog().FindSource(SourceOf(letter.source_partition))->topic ==
         NameOf(table))
-      places.push_back(
-          Cat(PartitionOf(letter.lane), '/', letter.offset, '/', letter.row));
+      places.push_back(Cat(PartitionOf(letter.source_partition), '/',
+                           letter.offset, '/', letter.row));
   }
   std::ranges::sort(places);
   return places;

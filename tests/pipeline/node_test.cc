@@ -4,8 +4,8 @@
 #include <thread>
 
 #include "banyandb/stream/v1/stream.pb.h"
-#include "ingest/log/embedded_log.h"
-#include "pipeline/node/node.h"
+#include "ingest/log/embedded/embedded_log.h"
+#include "pipeline/runtime/node.h"
 #include "query-svc/api/query_service.h"
 #include "query-svc/api/write_stream.h"
 #include "tests/support/matchers.h"
@@ -107,7 +107,7 @@ groups:
       for (const RankedKey& key : list.keys)
         seen.first[key.key[1]] = static_cast<int64_t>(key.score.integer);
     }
-    for (const auto& [lane, progress] : view.progress.partitions)
+    for (const auto& [source_partition, progress] : view.progress.partitions)
       seen.second += progress.next_offset;
     return seen;
   }

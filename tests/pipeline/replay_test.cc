@@ -1,5 +1,5 @@
 #include "pipeline/replay/replay.h"
-#include "pipeline/admin/reset.h"
+#include "pipeline/maintenance/reset.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
 #include "weir/v1/admin.pb.h"
@@ -60,7 +60,7 @@ class ReplayTest : public testing::Test {
   }
 
   PartitionProgress Progress() {
-    return node_.Open().progress.partitions.at(node_.LaneOf("t", 0));
+    return node_.Open().progress.partitions.at(node_.SourcePartitionOf("t", 0));
   }
 
   TestNode node_{ConfigWith("made")};

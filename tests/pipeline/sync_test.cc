@@ -15,14 +15,14 @@
 #include <utility>
 #include <vector>
 
-#include "pipeline/sync/copy_receiver.h"
-#include "pipeline/sync/copy_sender.h"
-#include "pipeline/sync/failed_parts.h"
-#include "pipeline/sync/property_repair.h"
-#include "pipeline/sync/property_tree.h"
-#include "storage/base/status.h"
-#include "storage/base/text.h"
-#include "storage/cluster/cluster_config.h"
+#include "common/base/status.h"
+#include "common/base/text.h"
+#include "common/rpc/cluster_config.h"
+#include "pipeline/cluster/sync/copy_receiver.h"
+#include "pipeline/cluster/sync/copy_sender.h"
+#include "pipeline/cluster/sync/failed_parts.h"
+#include "pipeline/cluster/sync/property_repair.h"
+#include "pipeline/cluster/sync/property_tree.h"
 #include "storage/manifest/root_file.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"

@@ -1,9 +1,9 @@
 #include "tests/pipeline/table_history.h"
 
-#include "storage/base/bytes.h"
-#include "storage/base/cat.h"
-#include "storage/base/text.h"
-#include "storage/base/time.h"
+#include "common/base/bytes.h"
+#include "common/base/cat.h"
+#include "common/base/text.h"
+#include "common/base/time.h"
 
 namespace weir::changelog_test {
 

@@ -9,7 +9,7 @@
 #include <memory>
 #include <vector>
 
-#include "ingest/log/kafka_client.h"
+#include "ingest/log/kafka/kafka_client.h"
 #include "storage/fs/memory_file_system.h"
 #include "tests/support/matchers.h"
 

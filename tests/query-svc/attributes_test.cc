@@ -3,7 +3,7 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include "storage/base/text.h"
+#include "common/base/text.h"
 #include "tests/support/matchers.h"
 #include "tests/support/queries.h"
 #include "tests/support/test_node.h"

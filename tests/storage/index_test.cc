@@ -3,7 +3,7 @@
 
 #include "storage/fs/memory_file_system.h"
 #include "storage/index/index_file.h"
-#include "storage/index/offset_set.h"
+#include "storage/model/offset_set.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
 

@@ -3,11 +3,11 @@
 #include <numeric>
 #include <set>
 
+#include "common/base/dictionary.h"
+#include "common/base/hash_slots.h"
+#include "common/base/int_spans.h"
+#include "common/base/radix_sort.h"
 #include "gtest/gtest.h"
-#include "storage/base/dictionary.h"
-#include "storage/base/hash_slots.h"
-#include "storage/base/int_spans.h"
-#include "storage/base/radix_sort.h"
 #include "storage/model/row_batch.h"
 #include "tests/support/random.h"
 #include "tests/support/vector_levels.h"

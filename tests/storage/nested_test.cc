@@ -7,7 +7,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <cmath>
-#include "storage/base/cat.h"
+#include "common/base/cat.h"
 #include "storage/encoding/map_encoding.h"
 #include "storage/encoding/string_encoding.h"
 #include "storage/model/json_text.h"

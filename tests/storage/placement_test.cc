@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "storage/base/cat.h"
-#include "storage/cluster/placement.h"
+#include "common/base/cat.h"
+#include "storage/catalog/placement.h"
 
 namespace weir {
 namespace {

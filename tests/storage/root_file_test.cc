@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "storage/base/hash.h"
+#include "common/base/hash.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
 

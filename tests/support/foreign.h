@@ -11,13 +11,13 @@
 #include <utility>
 #include <vector>
 
-#include "storage/base/big_endian.h"
-#include "storage/base/compression.h"
+#include "common/base/big_endian.h"
+#include "common/base/compression.h"
+#include "formats/prometheus/block_reader.h"
+#include "formats/tsm/shard_reader.h"
+#include "formats/tsm/tsm_block.h"
+#include "storage/model/histogram_value.h"
 #include "storage/model/json_text.h"
-#include "storage/prometheus/block_reader.h"
-#include "storage/prometheus/histogram_value.h"
-#include "storage/tsm/shard_reader.h"
-#include "storage/tsm/tsm_block.h"
 
 namespace weir {
 

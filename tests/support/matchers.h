@@ -4,7 +4,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "storage/base/status.h"
+#include "common/base/status.h"
 
 namespace weir {
 

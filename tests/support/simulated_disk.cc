@@ -12,7 +12,7 @@ std::string ParentOf(const std::string& path) {
 
 std::shared_ptr<SimulatedDisk> SimulatedDisk::AfterPowerLoss(
     Spares spares, uint64_t seed) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Random random(seed);
   Names all = durable_;
   all.insert(live_.begin(), live_.end());
@@ -65,7 +65,7 @@ StatusOr<std::unique_ptr<FileLock>> SimulatedDisk::OpenLock(
 Status SimulatedDisk::Append(const std::string& path, std::string_view bytes) {
   Status status = on_call({"append", path, true});
   if (!status.ok()) bytes = bytes.substr(0, bytes.size() / 2);
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   live_.try_emplace(path, std::make_shared<Inode>()).first->second->bytes +=
       bytes;
   status.Update(MemoryFileSystem::Append(path, bytes));
@@ -74,7 +74,7 @@ Status SimulatedDisk::Append(const std::string& path, std::string_view bytes) {
 
 Status SimulatedDisk::Truncate(const std::string& path, uint64_t size) {
   WEIR_RETURN_IF_ERROR(on_call({"truncate", path, true}));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_RETURN_IF_ERROR(MemoryFileSystem::Truncate(path, size));
   live_.at(path)->bytes.resize(size);
   return OkStatus();
@@ -82,7 +82,7 @@ Status SimulatedDisk::Truncate(const std::string& path, uint64_t size) {
 
 Status SimulatedDisk::Rename(const std::string& from, const std::string& to) {
   WEIR_RETURN_IF_ERROR(on_call({"rename", to, true}));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   WEIR_RETURN_IF_ERROR(MemoryFileSystem::Rename(from, to));
   live_[to] = live_.extract(from).mapped();
   return OkStatus();
@@ -90,7 +90,7 @@ Status SimulatedDisk::Rename(const std::string& from, const std::string& to) {
 
 Status SimulatedDisk::Remove(const std::string& path) {
   WEIR_RETURN_IF_ERROR(on_call({"remove", path, true}));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   live_.erase(path);
   live_.erase(live_.lower_bound(path + "/"), live_.lower_bound(path + "0"));
   return MemoryFileSystem::Remove(path);
@@ -116,7 +116,7 @@ void SimulatedDisk::KeepNames(const std::string& dir) {
 
 Status SimulatedDisk::SyncBytes(const std::string& path) {
   WEIR_RETURN_IF_ERROR(on_call({"sync", path, true}));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!live_.contains(path)) return NotFound("cannot sync ", path);
   if (!ignores_sync(path)) live_.at(path)->synced = live_.at(path)->bytes;
   return OkStatus();
@@ -124,7 +124,7 @@ Status SimulatedDisk::SyncBytes(const std::string& path) {
 
 Status SimulatedDisk::SyncNames(const std::string& dir) {
   WEIR_RETURN_IF_ERROR(on_call({"sync", dir, true}));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   KeepNames(dir);
   return OkStatus();
 }
@@ -134,7 +134,7 @@ Status SimulatedDisk::SyncNames(const std::string& dir) {
 Status SimulatedDisk::Sync(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
     WEIR_RETURN_IF_ERROR(SyncBytes(path));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!ignores_sync(path)) KeepNames(ParentOf(path));
   }
   return OkStatus();

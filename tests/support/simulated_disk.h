@@ -4,9 +4,9 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "common/base/mutex.h"
 #include "storage/fs/memory_file_system.h"
 #include "tests/support/random.h"
 
@@ -72,7 +72,7 @@ class SimulatedDisk final : public MemoryFileSystem {
   // Requires: mutex_ is held.
   void KeepNames(const std::string& dir);
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   Names live_;
   Names durable_;
 };

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "pipeline/commit/recovery.h"
+#include "pipeline/engine/commit/recovery.h"
 #include "rocksdb/env.h"
 
 namespace weir {

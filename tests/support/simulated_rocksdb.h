@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "pipeline/commit/checkpoint_store.h"
+#include "pipeline/engine/commit/checkpoint_store.h"
 #include "tests/support/simulated_disk.h"
 
 namespace weir {

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-#include "pipeline/admin/delete.h"
-#include "pipeline/commit/checkpoint_codec.h"
+#include "common/base/text.h"
+#include "compute/ranking/rank_key.h"
+#include "ingest/formats/new_decoder.h"
+#include "pipeline/engine/commit/checkpoint_codec.h"
+#include "pipeline/maintenance/delete.h"
 #include "pipeline/replay/replay.h"
-#include "storage/base/text.h"
 #include "storage/model/json_text.h"
 #include "storage/scan/scan.h"
-#include "storage/topn/rank_key.h"
 #include "tests/support/matchers.h"
 #include "tests/support/simulated_rocksdb.h"
 #include "weir/v1/admin.pb.h"
@@ -52,11 +53,11 @@ Status TestNode::TryRestart() {
                              .clock = clock}));
   chunk_ = std::make_unique<ChunkBuilder>(engine_->memtable().series());
   for (const SourceConfig& source : config_.sources)
-    decoders_[source.topic] =
-        Decoder::Create(source, engine_->catalog(), *chunk_);
+    decoders_[source.topic] = NewDecoder(source, engine_->catalog(), *chunk_);
   offsets_.clear();
-  for (const auto& [lane, progress] : engine_->memtable().partitions())
-    offsets_[lane] = progress.next_offset;
+  for (const auto& [source_partition, progress] :
+       engine_->memtable().partitions())
+    offsets_[source_partition] = progress.next_offset;
   return OkStatus();
 }
 
@@ -106,33 +107,37 @@ void TestNode::Expire(const std::string& topic, int32_t partition,
                       int64_t first) {
   log.partitions[{topic, partition}].first = first;
   engine_->memtable().ChangePartition(
-      LaneOf(topic, partition),
+      SourcePartitionOf(topic, partition),
       [first](PartitionProgress& progress) { progress.log_start = first; });
 }
 
-Lane TestNode::LaneOf(const std::string& topic, int32_t partition) {
+SourcePartition TestNode::SourcePartitionOf(const std::string& topic,
+                                            int32_t partition) {
   if (engine_ == nullptr) Restart();
   const auto catalog = engine_->catalog().current();
-  return MakeLane(
+  return MakeSourcePartition(
       std::ranges::find(catalog->sources, topic, &Source::topic)->id, 0,
       partition);
 }
 
 int64_t TestNode::NextOffset(const std::string& topic, int32_t partition) {
-  return offsets_[LaneOf(topic, partition)];
+  return offsets_[SourcePartitionOf(topic, partition)];
 }
 
 void TestNode::Decode(const std::string& topic, int32_t partition,
                       std::optional<std::string_view> value,
                       int64_t timestamp_ns, std::string_view key) {
-  const Lane lane = LaneOf(topic, partition);
+  const SourcePartition source_partition = SourcePartitionOf(topic, partition);
   std::vector<MemoryLog::Entry>& entries =
       log.partitions[{topic, partition}].entries;
-  entries.resize(std::max<size_t>(entries.size(), offsets_[lane] + 1));
-  entries[offsets_[lane]] = {std::string(value.value_or("")), timestamp_ns,
-                             false, std::string(key), !value};
+  entries.resize(
+      std::max<size_t>(entries.size(), offsets_[source_partition] + 1));
+  entries[offsets_[source_partition]] = {std::string(value.value_or("")),
+                                         timestamp_ns, false, std::string(key),
+                                         !value};
   Must(decoders_.at(topic)->Decode(
-      lane, {offsets_[lane]++, timestamp_ns, value, key}));
+      source_partition,
+      {offsets_[source_partition]++, timestamp_ns, value, key}));
 }
 
 void TestNode::Submit() {

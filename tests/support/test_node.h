@@ -62,7 +62,8 @@ class TestNode {
   // would.
   void Expire(const std::string& topic, int32_t partition, int64_t first);
 
-  Lane LaneOf(const std::string& topic, int32_t partition);
+  SourcePartition SourcePartitionOf(const std::string& topic,
+                                    int32_t partition);
   int64_t NextOffset(const std::string& topic, int32_t partition);
 
   // With the engine's memory, if it runs.
@@ -122,7 +123,7 @@ class TestNode {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<ChunkBuilder> chunk_;
   std::map<std::string, std::unique_ptr<Decoder>> decoders_;
-  std::map<Lane, int64_t> offsets_;
+  std::map<SourcePartition, int64_t> offsets_;
   int64_t clock_ = 0;
   Live live_{*this};
   std::unique_ptr<StoreReader> reader_ =

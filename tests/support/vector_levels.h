@@ -1,7 +1,7 @@
 #ifndef WEIR_TESTS_SUPPORT_VECTOR_LEVELS_H_
 #define WEIR_TESTS_SUPPORT_VECTOR_LEVELS_H_
 
-#include "storage/base/vectorize.h"
+#include "common/base/vectorize.h"
 
 namespace weir {
 

@@ -12,4 +12,4 @@ target_link_libraries(weir_expire_records PRIVATE weir_kafka_client)
 
 add_executable(weir_chunk_peer chunk_peer.cc)
 target_compile_options(weir_chunk_peer PRIVATE ${WEIR_WARNINGS})
-target_link_libraries(weir_chunk_peer PRIVATE weir_storage)
+target_link_libraries(weir_chunk_peer PRIVATE weir_formats)

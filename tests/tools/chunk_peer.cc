@@ -12,10 +12,10 @@
 
 #include <iostream>
 #include <iterator>
-#include "storage/base/wire_reader.h"
-#include "storage/base/wire_writer.h"
-#include "storage/prometheus/chunk_cutter.h"
-#include "storage/prometheus/histogram_message.h"
+#include "common/base/wire_reader.h"
+#include "common/base/wire_writer.h"
+#include "formats/prometheus/chunk_cutter.h"
+#include "formats/prometheus/histogram_message.h"
 
 namespace weir {
 namespace {

@@ -1,0 +1,33 @@
+#ifndef WEIR_COMMON_BASE_BUFFER_H_
+#define WEIR_COMMON_BASE_BUFFER_H_
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace weir {
+
+// Leaves new numbers uninitialised, since column code fills them at once.
+template <typename T>
+struct UninitializedAllocator : std::allocator<T> {
+  template <typename U>
+  struct rebind {
+    using other = UninitializedAllocator<U>;
+  };
+  template <typename U, typename... Args>
+  void construct(U* place, Args&&... args) {
+    if constexpr (sizeof...(Args) == 0) {
+      ::new (static_cast<void*>(place)) U;
+    } else {
+      ::new (static_cast<void*>(place)) U(std::forward<Args>(args)...);
+    }
+  }
+};
+
+// A vector whose resize(n) does not clear.
+template <typename T>
+using Buffer = std::vector<T, UninitializedAllocator<T>>;
+
+}  // namespace weir
+
+#endif  // WEIR_COMMON_BASE_BUFFER_H_

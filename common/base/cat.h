@@ -1,0 +1,59 @@
+#ifndef WEIR_COMMON_BASE_CAT_H_
+#define WEIR_COMMON_BASE_CAT_H_
+
+#include <concepts>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+#include "absl/strings/string_view.h"
+
+namespace weir {
+
+// One argument of Cat(): text, a character or a number.
+class CatPiece {
+ public:
+  // NOLINTBEGIN(google-explicit-constructor): converting is its purpose.
+  CatPiece(std::string_view text) : text_(text) {}
+  CatPiece(absl::string_view text) : text_(text.data(), text.size()) {}
+  CatPiece(const std::string& text) : text_(text) {}
+  CatPiece(const char* text) : text_(text) {}
+  CatPiece(char c) : digits_{c}, text_(digits_, 1) {}
+  // The shortest digits that read back as `number`.
+  CatPiece(double number);
+  template <std::signed_integral T>
+  CatPiece(T number) {
+    SetSigned(number);
+  }
+  template <std::unsigned_integral T>
+  CatPiece(T number) {
+    SetUnsigned(number);
+  }
+  // NOLINTEND(google-explicit-constructor)
+  CatPiece(const CatPiece&) = delete;
+
+  std::string_view text() const { return text_; }
+
+ private:
+  void SetSigned(int64_t number);
+  void SetUnsigned(uint64_t number);
+
+  char digits_[32];
+  std::string_view text_;
+};
+
+std::string CatPieces(std::initializer_list<CatPiece> pieces);
+
+// Joins text and numbers. Debian's absl::StrCat refuses std::string_view.
+template <typename... Args>
+std::string Cat(const Args&... args) {
+  return CatPieces({args...});
+}
+
+inline absl::string_view ToAbsl(std::string_view text) {
+  return {text.data(), text.size()};
+}
+
+}  // namespace weir
+
+#endif  // WEIR_COMMON_BASE_CAT_H_

@@ -1,0 +1,58 @@
+#ifndef WEIR_COMMON_METRICS_EXPOSITION_H_
+#define WEIR_COMMON_METRICS_EXPOSITION_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace prometheus {
+struct MetricFamily;
+}  // namespace prometheus
+
+namespace weir {
+
+using MetricLabels = std::map<std::string, std::string>;
+
+// A histogram of how long something takes, for each set of labels. Thread-safe.
+class Durations {
+ public:
+  // Without labels, it shows before its first observation.
+  Durations(const char* name, const char* help, bool has_labels = false);
+  ~Durations();
+
+  // Requires: the labels come from a small, fixed set.
+  void Observe(int64_t duration_ns, const MetricLabels& labels = {});
+
+ private:
+  friend class Exposition;
+  struct Family;
+
+  const std::unique_ptr<Family> family_;
+};
+
+// Metrics in Prometheus's text format. They may be added in any order. Not
+// thread-safe.
+class Exposition {
+ public:
+  Exposition();
+  ~Exposition();
+
+  // A name that ends in _total is a counter's, and any other a gauge's.
+  void Add(std::string_view name, const char* help, double value,
+           const MetricLabels& labels = {});
+  void Add(const Durations& durations);
+  // The usual process_* metrics of this process, after `prefix`.
+  void AddProcess(std::string_view prefix);
+
+  std::string Text() const;
+
+ private:
+  std::vector<prometheus::MetricFamily> families_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_COMMON_METRICS_EXPOSITION_H_

@@ -1,0 +1,46 @@
+#ifndef WEIR_COMMON_RPC_PEERS_H_
+#define WEIR_COMMON_RPC_PEERS_H_
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "common/base/mutex.h"
+#include "common/rpc/cluster_config.h"
+#include "common/rpc/ingester_port.h"
+
+namespace weir {
+
+// The internal ports of a cluster's nodes. Thread-safe.
+class Peers {
+ public:
+  // `home` is the port of the config's own node, and must outlive this.
+  Peers(ClusterConfig config, IngesterPort& home)
+      : config_(std::move(config)), home_(home) {}
+
+  const ClusterConfig& config() const { return config_; }
+
+  // An error names the node.
+  Status Ask(const std::string& node, const std::string& address,
+             v1::PeerRequest request, const std::function<bool()>& abandoned,
+             v1::PeerResponse& response);
+
+ private:
+  std::shared_ptr<IngesterPort> PortAt(const std::string& address);
+
+  const ClusterConfig config_;
+  IngesterPort& home_;
+  Mutex mutex_;
+  // By address. Guarded by mutex_.
+  std::map<std::string, std::shared_ptr<IngesterPort>> ports_;
+};
+
+// Runs task(0) to task(count - 1) at once, the last on this thread.
+void RunAtOnce(size_t count, const std::function<void(size_t)>& task);
+
+}  // namespace weir
+
+#endif  // WEIR_COMMON_RPC_PEERS_H_

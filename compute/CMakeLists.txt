@@ -1,0 +1,2 @@
+weir_layer(weir_compute)
+target_link_libraries(weir_compute PUBLIC weir_storage)

@@ -1,0 +1,48 @@
+#ifndef WEIR_COMPUTE_AGGREGATES_SCORE_H_
+#define WEIR_COMPUTE_AGGREGATES_SCORE_H_
+
+#include <cmath>
+#include <compare>
+#include <string_view>
+
+#include "common/base/time.h"
+
+namespace weir {
+
+// What a key ranks by: an exact integer, which may exceed 64 bits, or a float.
+struct Score {
+  Int128 integer = 0;
+  double real = 0;
+  bool is_float = false;
+
+  static Score Int(Int128 value) { return {.integer = value}; }
+  static Score Float(double value) { return {.real = value, .is_float = true}; }
+
+  // Infinities of both signs sum to NaN, and such a key does not rank.
+  bool ranks() const { return !std::isnan(real); }
+  // Exact for every float and every 64-bit integer.
+  long double Wide() const {
+    return is_float ? real : static_cast<long double>(integer);
+  }
+
+  std::partial_ordering operator<=>(const Score& other) const {
+    if (is_float != other.is_float) return Wide() <=> other.Wide();
+    if (is_float) return real <=> other.real;
+    return integer <=> other.integer;
+  }
+};
+
+enum class Direction { kTop, kBottom };
+
+// The order of a ranking. Ties break by key, ascending in both directions.
+inline bool RanksBefore(Direction direction, const Score& a,
+                        std::string_view a_key, const Score& b,
+                        std::string_view b_key) {
+  const std::partial_ordering order = a <=> b;
+  if (order == 0) return a_key < b_key;
+  return direction == Direction::kTop ? order > 0 : order < 0;
+}
+
+}  // namespace weir
+
+#endif  // WEIR_COMPUTE_AGGREGATES_SCORE_H_

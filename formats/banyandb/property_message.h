@@ -1,0 +1,26 @@
+#ifndef WEIR_FORMATS_BANYANDB_PROPERTY_MESSAGE_H_
+#define WEIR_FORMATS_BANYANDB_PROPERTY_MESSAGE_H_
+
+#include <cstdint>
+#include <set>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "banyandb/property/v1/property.pb.h"
+#include "storage/catalog/resource.h"
+
+namespace weir {
+
+// Gives the value of a column in one stored row.
+using ColumnReader = absl::FunctionRef<ValueRef(const ColumnSpec&)>;
+
+// Fills `out` from the row of a property, whose time is `revision`. Tags keep
+// their stored order, and those that were never given are left out. It reads
+// only the tags in `wanted`, unless that is empty.
+void ToProperty(const Resource& resource, int64_t revision, ColumnReader read,
+                const std::set<std::string>& wanted,
+                banyandb::property::v1::Property& out);
+
+}  // namespace weir
+
+#endif  // WEIR_FORMATS_BANYANDB_PROPERTY_MESSAGE_H_

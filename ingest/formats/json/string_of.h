@@ -1,0 +1,19 @@
+#ifndef WEIR_INGEST_FORMATS_JSON_STRING_OF_H_
+#define WEIR_INGEST_FORMATS_JSON_STRING_OF_H_
+
+#include <simdjson.h>
+
+#include <string_view>
+
+namespace weir {
+
+// Empty if the element is missing or no string. It lies in the parser.
+inline std::string_view StringOf(
+    simdjson::simdjson_result<simdjson::dom::element> element) {
+  std::string_view text;
+  return element.get(text) == simdjson::SUCCESS ? text : "";
+}
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_FORMATS_JSON_STRING_OF_H_

@@ -1,0 +1,102 @@
+#ifndef WEIR_INGEST_LOG_EMBEDDED_EMBEDDED_PARTITION_H_
+#define WEIR_INGEST_LOG_EMBEDDED_EMBEDDED_PARTITION_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "ingest/log/embedded/log_frame.h"
+#include "ingest/log/log.h"
+#include "storage/fs/file_system.h"
+
+namespace weir {
+
+// One append: records that share a timestamp and become durable together.
+struct Frame {
+  int64_t first_offset = 0;
+  uint32_t records = 0;
+  int64_t timestamp_ns = 0;
+  // The format version of the release that wrote it.
+  uint32_t version = 0;
+  // The records, one after another.
+  std::string payload;
+};
+
+// A position in one partition of the embedded log: a directory of files named
+// for their first offset, each a run of checksummed frames.
+//
+// Writers take turns through a lock file. Bytes after the last whole frame are
+// a write in progress or one that a crash tore, and were never acknowledged:
+// readers stop there and the next writer cuts them off. Bad bytes before a
+// whole frame are damage, which a reader can be moved past. Not thread-safe.
+class EmbeddedPartition {
+ public:
+  // `fs` must outlive this.
+  EmbeddedPartition(FileSystem& fs, std::string dir)
+      : fs_(&fs), dir_(std::move(dir)) {}
+
+  // Moves to the frame that holds `offset`, or to the end if that comes first.
+  Status Seek(int64_t offset);
+  // Moves to the first frame written at or after `time`, or to the end.
+  Status SeekTime(int64_t time);
+
+  // Reads the next frame, or returns false at the end. The frame is durable.
+  // After DataLoss, the position is behind the damage.
+  StatusOr<bool> Next(Frame& frame);
+
+  // Appends and syncs a frame at the end, and moves past it.
+  Status Append(uint32_t records, std::string_view payload);
+
+  // Removes whole files that end before `committed` and are beyond `retention`.
+  Status Trim(int64_t committed, const LogRetention& retention, int64_t now);
+
+  // The first offset of each file, ascending.
+  StatusOr<std::vector<int64_t>> ListFiles() const;
+  int64_t next_offset() const { return next_offset_; }
+
+ private:
+  // Where a frame starts.
+  struct Place {
+    int64_t file;
+    uint64_t position;
+    int64_t offset;
+  };
+
+  std::string Path(int64_t first_offset) const;
+  StatusOr<std::unique_ptr<FileLock>> OpenLock();
+  // Also moves to the end, and cuts off a torn tail.
+  StatusOr<std::unique_ptr<FileLock>> LockForWriting();
+  // Runs `read`, and once more under the lock if it fails: a writer may have
+  // been replacing a torn tail.
+  template <typename Read>
+  auto RetryLocked(Read read);
+  Status SeekUnlocked(int64_t offset);
+  Status SkipTo(int64_t offset);
+  // The header of the whole frame at the position, or nothing at the end.
+  StatusOr<std::optional<FrameHeader>> Peek(std::string* payload);
+  // OK if the bytes at the position are a torn tail, or the end. Otherwise it
+  // sets `after_damage_`.
+  Status CheckTail(uint64_t search_from, uint64_t size);
+  void Pass(const FrameHeader& header);
+  void MoveTo(Place place);
+  Status StartFile();
+
+  FileSystem* fs_;
+  std::string dir_;
+  bool positioned_ = false;
+  // The current file, and the position in it.
+  int64_t file_ = 0;
+  uint64_t position_ = 0;
+  uint64_t synced_ = 0;
+  // Whether it has made sure that no later file is out of its reach.
+  bool end_checked_ = false;
+  int64_t next_offset_ = 0;
+  int64_t last_timestamp_ns_ = 0;
+  std::optional<Place> after_damage_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_INGEST_LOG_EMBEDDED_EMBEDDED_PARTITION_H_

@@ -1,0 +1,82 @@
+#ifndef WEIR_PIPELINE_CLUSTER_EXCHANGE_SHARD_BATCH_H_
+#define WEIR_PIPELINE_CLUSTER_EXCHANGE_SHARD_BATCH_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ingest/batch/chunk_builder.h"
+#include "storage/catalog/catalog.h"
+#include "weir/v1/cluster.pb.h"
+
+namespace weir {
+
+// The records of the shard topic. Each stands by itself, with the keys of its
+// series, so a replica can start at any offset. See docs/format.md.
+
+// Builds the records for one shard. Not thread-safe.
+class BatchWriter {
+ public:
+  // Returns the number of a series in the current record.
+  uint32_t AddSeries(ResourceId resource, std::string_view key);
+  // Adds the listed rows of `batch`. `series` has a number for each, or for a
+  // span the hash of its trace ID.
+  void AddRows(const RowBatch& batch, std::span<const uint32_t> rows,
+               std::span<const int64_t> series);
+
+  size_t bytes() const { return keys_.size() + pieces_.size(); }
+  // Valid until the next call. The rows that follow start another record.
+  const std::string& Finish(const v1::BatchHeader& header);
+
+ private:
+  void PutGathered(std::span<const int64_t> values,
+                   std::span<const uint32_t> rows);
+  void PutStrings(const Column& column, std::span<const uint32_t> rows);
+
+  uint32_t series_ = 0;
+  std::string keys_;
+  std::string pieces_;
+  std::string record_;
+  Buffer<int64_t> numbers_;
+};
+
+// Takes the header off the front of a record.
+StatusOr<v1::BatchHeader> TakeBatchHeader(std::string_view& record);
+
+// Turns the rest of a record into a chunk. Not thread-safe.
+class BatchReader {
+ public:
+  // Each batch of a chunk has about `batch_bytes` at most.
+  explicit BatchReader(size_t batch_bytes)
+      : batch_bytes_(batch_bytes), known_(nullptr) {}
+
+  // The chunk has only batches, whose strings point into `body`. It lacks the
+  // rows of resources that have been dropped. Requires: the catalog is as new
+  // as the header demands.
+  StatusOr<Chunk> Read(std::string_view body, const Catalog& catalog,
+                       std::shared_ptr<SeriesTable> series);
+
+ private:
+  struct Series {
+    ResourceId resource;
+    uint32_t ordinal;
+  };
+
+  void ReadSeries(ByteReader& in, const Catalog& catalog);
+  // Appends one piece to `batch`, and returns its size as a chunk counts it.
+  size_t ReadPiece(ByteReader& in, const Resource& resource, RowBatch& batch);
+
+  const size_t batch_bytes_;
+  // Only its cache of series is used.
+  ChunkBuilder known_;
+  std::vector<Series> series_;
+  Buffer<int64_t> sizes_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_EXCHANGE_SHARD_BATCH_H_

@@ -1,0 +1,22 @@
+#ifndef WEIR_PIPELINE_CLUSTER_SYNC_FAILED_PARTS_H_
+#define WEIR_PIPELINE_CLUSTER_SYNC_FAILED_PARTS_H_
+
+#include <cstdint>
+#include <string>
+
+#include "pipeline/cluster/sync/part_files.h"
+#include "storage/fs/file_system.h"
+
+namespace weir {
+
+inline const std::string kFailedPartsDir = "failed-parts";
+
+// Keeps hard links of a part that another node could not copy, for an operator
+// to look at. The oldest go when all are over `max_bytes`. `node` is the data
+// directory, and the item's path starts at its shard's. Thread-safe.
+Status KeepFailedPart(FileSystem& node, uint32_t shard, const SyncItem& item,
+                      uint64_t max_bytes);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_SYNC_FAILED_PARTS_H_

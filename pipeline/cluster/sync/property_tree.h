@@ -1,0 +1,66 @@
+#ifndef WEIR_PIPELINE_CLUSTER_SYNC_PROPERTY_TREE_H_
+#define WEIR_PIPELINE_CLUSTER_SYNC_PROPERTY_TREE_H_
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/model/row_batch.h"
+#include "storage/scan/view.h"
+#include "weir/v1/peer.pb.h"
+
+namespace weir {
+
+// The newest revision of a property, which may be a deletion.
+struct Revision {
+  // With the values that it keeps from earlier revisions.
+  const RowBatch& rows;
+  uint32_t row;
+  // Null if it keeps none. Otherwise all the stored rows that define it.
+  const RowBatch* history = nullptr;
+};
+
+using RevisionVisitor = std::function<Status(
+    const Resource&, std::string_view series_key, const Revision&)>;
+Status ForEachProperty(const View& committed, const RevisionVisitor& visit);
+
+// What names a property in the tree.
+std::string LeafKey(ResourceId resource, std::string_view series_key);
+
+// A Merkle tree of one commit's properties: a leaf for each, in slots by the
+// hash of its key, under one root. It lies in the shard's directory, and only
+// the hashes of the slots are held in memory. Not thread-safe.
+class PropertyTree {
+ public:
+  static constexpr uint32_t kSlots = 256;
+
+  // Reads the stored tree if it is of the same properties, and else builds and
+  // stores it. `fs` must outlive the tree.
+  static StatusOr<PropertyTree> Of(const View& committed, FileSystem& fs);
+
+  // Removes the stored tree, whose leaves may name deleted properties.
+  static Status Discard(FileSystem& fs);
+
+  const std::string& root() const { return root_; }
+  const std::vector<std::string>& slots() const { return slots_; }
+  // Ascending by key.
+  StatusOr<std::vector<v1::TreeLeaf>> LeavesOf(uint32_t slot) const;
+
+ private:
+  explicit PropertyTree(FileSystem& fs) : fs_(&fs) {}
+
+  Status Load(uint64_t fingerprint);
+  Status Build(const View& committed, uint64_t fingerprint);
+
+  FileSystem* fs_;
+  std::string root_;
+  std::vector<std::string> slots_;
+  // Where each slot's leaves start in the file, and where the last ones end.
+  std::vector<uint64_t> offsets_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_CLUSTER_SYNC_PROPERTY_TREE_H_

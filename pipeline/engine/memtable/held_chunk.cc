@@ -1,0 +1,28 @@
+#include "pipeline/engine/memtable/held_chunk.h"
+
+#include <utility>
+
+namespace weir {
+
+namespace {
+
+// What a flush holds for each row: its place, and in a long series its time.
+constexpr size_t kRoutingBytesPerRow = sizeof(RowRef) + sizeof(int64_t);
+// A chunk's own allocations, which count when each has a row or two.
+constexpr size_t kBytesPerChunk = 512;
+
+}  // namespace
+
+HeldChunk::HeldChunk(Chunk& chunk)
+    : series(chunk.series),
+      dead_letters(std::exchange(chunk.dead_letters, {})),
+      bytes(kBytesPerChunk) {
+  batches.reserve(chunk.batches.size());
+  for (const RowBatch& rows : chunk.batches) {
+    const PackedBatch& batch = batches.emplace_back(rows);
+    bytes += batch.MemoryBytes() + batch.size() * kRoutingBytesPerRow;
+  }
+  for (const DeadLetter& letter : dead_letters) bytes += letter.MemoryBytes();
+}
+
+}  // namespace weir

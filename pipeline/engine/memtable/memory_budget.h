@@ -1,0 +1,44 @@
+#ifndef WEIR_PIPELINE_ENGINE_MEMTABLE_MEMORY_BUDGET_H_
+#define WEIR_PIPELINE_ENGINE_MEMTABLE_MEMORY_BUDGET_H_
+
+#include <algorithm>
+#include <cstddef>
+
+namespace weir {
+
+// How the `memory` setting is shared out, and what happens when a share is
+// full. What the shares leave is for merges and for parts sent to readers.
+struct MemoryBudget {
+  static MemoryBudget Of(size_t total) {
+    const auto percent = [total](size_t share) { return total / 100 * share; };
+    // A flush counts its rows and series in 32 bits, which bounds two shares on
+    // a very large machine.
+    return {.fetch = percent(8),
+            .rows = std::min(percent(26), size_t{32} << 30),
+            .slabs = percent(2),
+            .series = std::min(percent(30), size_t{16} << 30),
+            .rankings = percent(20),
+            .rebuild = percent(6)};
+  }
+
+  // Records fetched and not yet decoded. Fetching pauses.
+  size_t fetch = 0;
+  // Uncommitted rows. Half full starts a checkpoint, and full pauses decoding.
+  size_t rows = 0;
+  // Rows being sorted into parts, a slab at a time.
+  size_t slabs = 0;
+  // The series table. The next checkpoint starts a new one.
+  size_t series = 0;
+  // TopN windows, which also get half of what the series leave. Those idle
+  // longest are stored and dropped.
+  size_t rankings = 0;
+  // Windows being rebuilt. The work is cut into smaller pieces.
+  size_t rebuild = 0;
+
+  // A chunk this small is still in the processor's cache when it is ranked.
+  size_t chunk() const { return std::min<size_t>(rows / 16, 256 << 10); }
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_ENGINE_MEMTABLE_MEMORY_BUDGET_H_

@@ -1,0 +1,48 @@
+#ifndef WEIR_PIPELINE_MAINTENANCE_BACKUP_H_
+#define WEIR_PIPELINE_MAINTENANCE_BACKUP_H_
+
+#include <memory>
+
+#include "pipeline/replay/reread.h"
+#include "storage/fs/file_system.h"
+#include "storage/manifest/manifest.h"
+
+namespace weir {
+
+// A backup is a data directory without RocksDB, which recovery makes from the
+// root file. That file is written last, so a copy that was cut short has none.
+
+struct Copied {
+  int64_t committed_at = 0;
+  uint64_t bytes = 0;
+};
+
+// Copies the newest commit, and the embedded log. An ingester may run
+// meanwhile. `to` must be empty.
+StatusOr<Copied> Backup(const std::shared_ptr<FileSystem>& from, FileSystem& to,
+                        const StopFlag& stop, const ProgressSink& progress);
+
+inline const std::string kSnapshotsDir = "snapshots";
+
+// To the nanosecond, so that names differ and sort by age.
+std::string NewSnapshotName();
+
+// Makes a backup of hard links under kSnapshotsDir, removes all but the newest
+// few, and returns its name. Requires: one call at a time.
+StatusOr<std::string> TakeSnapshot(const std::shared_ptr<FileSystem>& fs,
+                                   std::string name, const StopFlag& stop);
+
+// The same for one commit of `fs`, under `dir`. Requires: `manifest` keeps its
+// files.
+Status LinkCommit(FileSystem& fs, const Manifest& manifest,
+                  const std::string& dir, const StopFlag& stop);
+
+// `to` must be empty but for an embedded log, which is then kept instead of the
+// backup's. A restore that was cut short may be run again.
+StatusOr<Copied> Restore(const std::shared_ptr<FileSystem>& from,
+                         FileSystem& to, const StopFlag& stop,
+                         const ProgressSink& progress);
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_MAINTENANCE_BACKUP_H_

@@ -1,0 +1,23 @@
+#ifndef WEIR_PIPELINE_RUNTIME_INTERNAL_SERVER_H_
+#define WEIR_PIPELINE_RUNTIME_INTERNAL_SERVER_H_
+
+#include <memory>
+#include <string>
+
+#include "common/rpc/port_security.h"
+#include "pipeline/runtime/host.h"
+
+namespace weir {
+
+// The ingester's internal port. It serves until it is destroyed.
+class InternalServer {
+ public:
+  // `node` must outlive the server.
+  static StatusOr<std::unique_ptr<InternalServer>> Start(
+      const std::string& address, Host& node, const PortSecurity& security);
+  virtual ~InternalServer() = default;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_RUNTIME_INTERNAL_SERVER_H_

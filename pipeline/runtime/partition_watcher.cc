@@ -1,0 +1,272 @@
+#include "pipeline/runtime/partition_watcher.h"
+
+#include "common/base/logging.h"
+#include "common/base/text.h"
+#include "storage/catalog/topic_pattern.h"
+
+namespace weir {
+
+namespace {
+
+// The pause before a partition is tried again doubles from one to the other.
+constexpr int64_t kFirstInspectionDelayNs = 100 * kMillisecond;
+constexpr int64_t kLastInspectionDelayNs = kMinute;
+// An outage may end at any moment.
+constexpr int64_t kLastPauseInOutageNs = 4 * kSecond;
+// An error that repeats this often is no longer a passing one.
+constexpr int kLastingFailures = 7;
+
+}  // namespace
+
+void PartitionWatcher::TakeBack(SourcePartition source_partition,
+                                const Status& error) {
+  const MutexLock lock(mutex_);
+  returned_[source_partition] = error;
+}
+
+void PartitionWatcher::AcceptReturns() {
+  MutexLock lock(mutex_);
+  const std::map<SourcePartition, Status> returned =
+      std::exchange(returned_, {});
+  lock.Unlock();
+  for (const auto& [source_partition, error] : returned) {
+    Watched& watched = watched_.at(source_partition);
+    watched.assigned = false;
+    watched.retry_at = SteadyNanos();
+    if (error.ok()) continue;
+    const int64_t offset =
+        intake_.partitions().at(source_partition).next_offset;
+    if (std::exchange(watched.failed_offset, offset) != offset)
+      watched.failures = 0;
+    watched.failures = std::max(
+        watched.failures + 1,
+        absl::IsDataLoss(error) || IsDenial(error) ? kLastingFailures : 0);
+    watched.retry_at +=
+        std::min(kFirstInspectionDelayNs << std::min(watched.failures - 1, 10),
+                 absl::IsUnavailable(error) ? kLastPauseInOutageNs
+                                            : kLastInspectionDelayNs);
+    if (watched.failures < kLastingFailures) continue;
+    SetProblem(
+        source_partition,
+        Cat(Printable(Cat(error.message())),
+            absl::IsDataLoss(error) ? Cat("; to give those records up, run `",
+                                          ResetCommand(watched.partition),
+                                          " OFFSET` with an offset after them")
+                                    : ""));
+  }
+}
+
+bool PartitionWatcher::HasReturns() {
+  AcceptReturns();
+  const int64_t now = SteadyNanos();
+  return std::ranges::any_of(watched_, [now](const auto& entry) {
+    return entry.second.retry_at != 0 && entry.second.retry_at <= now;
+  });
+}
+
+std::map<SourcePartition, std::string> PartitionWatcher::Stuck() const {
+  std::map<SourcePartition, std::string> stuck;
+  for (const auto& [source_partition, watched] : watched_) {
+    if (!watched.assigned && !watched.problem.empty())
+      stuck[source_partition] = Cat(
+          "cannot read ", watched.partition.ToString(), ": ", watched.problem);
+  }
+  return stuck;
+}
+
+void PartitionWatcher::SetProblem(SourcePartition source_partition,
+                                  std::string problem) {
+  Watched& watched = watched_.at(source_partition);
+  if (problem != watched.problem && !problem.empty())
+    LogLine(Severity::kWarning,
+            Cat("cannot read ", watched.partition.ToString(), ": ", problem),
+            {{"topic", watched.partition.topic},
+             {"partition", watched.partition.partition}});
+  watched.problem = std::move(problem);
+  intake_.ChangePartition(source_partition, [&](PartitionProgress& progress) {
+    progress.problem = watched.problem;
+  });
+}
+
+Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
+  AcceptReturns();
+  // This look serves all that are due, also one whose topic it does not find.
+  const int64_t now = SteadyNanos();
+  for (auto& [source_partition, watched] : watched_) {
+    if (watched.retry_at <= now) watched.retry_at = 0;
+  }
+  Status outage;
+  // The API's writes are the last sources, and must not wait for a broker.
+  std::vector<const SourceConfig*> sources;
+  for (const SourceConfig& source : inspector_.sources)
+    sources.insert(source.from_api() ? sources.begin() : sources.end(),
+                   &source);
+  for (const SourceConfig* source : sources) {
+    const Status status = LookAt(*source, stop, assign);
+    if (!absl::IsUnavailable(status)) WEIR_RETURN_IF_ERROR(status);
+    outage.Update(status);
+  }
+  return outage;
+}
+
+Status PartitionWatcher::NoteOutage(
+    const SourceConfig& source, const Status& cause,
+    const std::function<bool(const TopicPartition&)>& hit) {
+  if (!absl::IsUnavailable(cause)) return cause;
+  const std::shared_ptr<const Catalog> catalog = intake_.catalog().current();
+  for (const auto& [source_partition, progress] : intake_.partitions()) {
+    const Source& stored = *catalog->FindSource(SourceOf(source_partition));
+    if (stored.retired || !progress.problem.empty() ||
+        progress.log_start == kNoLog ||
+        !hit({stored.topic, PartitionOf(source_partition)}) ||
+        ReaderOf(inspector_.sources, stored.topic) != &source)
+      continue;
+    intake_.ChangePartition(source_partition, [&](PartitionProgress& changed) {
+      changed.problem = Cat(kWaiting, Printable(Cat(cause.message())));
+    });
+  }
+  return cause;
+}
+
+Status PartitionWatcher::LookAtTopic(const std::string& topic,
+                                     const Partitions& read, bool& exists,
+                                     std::vector<InspectedPartition>& waiting) {
+  const StatusOr<std::vector<InspectedPartition>> partitions =
+      inspector_.InspectWithWatermarks(topic, read);
+  const SourceConfig& source = *ReaderOf(inspector_.sources, topic);
+  if (!partitions.ok())
+    return NoteOutage(
+        source, partitions.status(),
+        [&](const TopicPartition& one) { return one.topic == topic; });
+  Status outage;
+  for (const InspectedPartition& one : *partitions) {
+    exists |= one.held.has_value();
+    if (!intake_.Reads(one.partition)) continue;
+    if (const Status status = CheckLeader(one); !status.ok()) {
+      outage.Update(NoteOutage(
+          source, status,
+          [&](const TopicPartition& other) { return other == one.partition; }));
+      continue;
+    }
+    Watched& watched =
+        watched_.try_emplace(one.source_partition, Watched{one.partition})
+            .first->second;
+    if (!watched.assigned && watched.retry_at <= SteadyNanos())
+      waiting.push_back(one);
+    if (!watched.assigned) continue;
+    if (one.progress->next_offset > watched.failed_offset)
+      watched.problem.clear();
+    intake_.ChangePartition(
+        one.source_partition, [&](PartitionProgress& progress) {
+          progress.problem = watched.problem;
+          if (!one.held) return;
+          progress.end_offset =
+              std::max(one.high_watermark, progress.next_offset);
+          progress.log_start = std::min(one.held->first, progress.next_offset);
+        });
+  }
+  return outage;
+}
+
+Status PartitionWatcher::LookAt(const SourceConfig& source,
+                                const StopFlag& stop, const Assigner& assign) {
+  const Partitions read = intake_.partitions();
+  const StatusOr<std::vector<std::string>> topics = inspector_.TopicsOf(source);
+  if (!topics.ok())
+    return NoteOutage(source, topics.status(),
+                      [](const TopicPartition&) { return true; });
+  std::vector<InspectedPartition> waiting;
+  bool exists = false;
+  Status outage;
+  for (const std::string& topic : *topics) {
+    const Status status = LookAtTopic(topic, read, exists, waiting);
+    if (!absl::IsUnavailable(status)) WEIR_RETURN_IF_ERROR(status);
+    if (stop.IsSet()) return Cancelled("weir is stopping");
+    outage.Update(status);
+  }
+  if (!exists && outage.ok() && missing_.insert(source.topic).second)
+    LogWarning(IsTopicPattern(source.topic)
+                   ? Cat("no topic matches ", Quote(source.topic), " yet")
+                   : Cat("topic ", Quote(source.topic), " does not exist yet"));
+
+  const Source stored =
+      inspector_.catalog.SourceFor(source.topic, source.topic);
+  if (!waiting.empty()) {
+    const StatusOr<std::vector<Break>> breaks =
+        FindBreaks(inspector_.log, waiting, stop);
+    // The log has changed between the two questions.
+    if (absl::IsOutOfRange(breaks.status()) ||
+        (absl::IsCancelled(breaks.status()) && !stop.IsSet()))
+      return Unavailable(breaks.status().message());
+    WEIR_RETURN_IF_ERROR(breaks.status());
+    for (size_t i = 0; i < waiting.size(); ++i) {
+      // A topic that a pattern has taken over is not new.
+      const bool known =
+          inspector_.catalog.SourceFor(source.topic, waiting[i].partition.topic)
+              .started;
+      Start(waiting[i], source.start_at_latest && !stored.started && !known,
+            (*breaks)[i], assign);
+    }
+  }
+  if (stored.started || !outage.ok()) return outage;
+  inspector_.catalog.ChangeSource(
+      stored.id, [](Source& changed) { changed.started = true; });
+  // After a crash, "latest" must not be chosen a second time.
+  return source.start_at_latest ? intake_.Checkpoint() : OkStatus();
+}
+
+void PartitionWatcher::Start(const InspectedPartition& one, bool at_end,
+                             Break broken, const Assigner& assign) {
+  Watched& watched = watched_.at(one.source_partition);
+  watched.retry_at = 0;
+  const OffsetRange held = one.held.value_or(OffsetRange{});
+  int64_t offset = one.progress ? one.progress->next_offset
+                   : at_end     ? held.end
+                                : held.first;
+  if (broken.kind == Break::Kind::kExpired && one.source->skip_expired) {
+    LogWarning("going on with ", one.partition.ToString(), ", though ",
+               broken.cause);
+    // A failure shows with the next chunk.
+    intake_
+        .Take(
+            {.dead_letters = {LostOffsets(
+                 one.source_partition, {offset, held.first - 1}, broken.cause)},
+             .advance = {{one.source_partition,
+                          {.next_offset = held.first,
+                           .lost = held.first - offset}}}})
+        .IgnoreError();
+    offset = held.first;
+    broken.kind = Break::Kind::kNone;
+  }
+  if (broken.kind != Break::Kind::kNone) {
+    watched.failures = 0;
+    // Its lag goes on growing.
+    if (broken.kind == Break::Kind::kExpired)
+      intake_.ChangePartition(one.source_partition,
+                              [&](PartitionProgress& progress) {
+                                progress.end_offset = one.high_watermark;
+                              });
+    return SetProblem(one.source_partition, broken.Explain(one));
+  }
+  intake_.ChangePartition(
+      one.source_partition, [&](PartitionProgress& progress) {
+        if (!one.progress)
+          progress.first_offset = progress.next_offset = offset;
+        progress.end_offset = one.high_watermark;
+        progress.log_start = held.first;
+        progress.log_id = broken.log_id;
+      });
+  // An unreadable record stays a problem until reading gets past it.
+  SetProblem(one.source_partition,
+             watched.failures >= kLastingFailures ? watched.problem : "");
+  if (!one.held) return;
+  watched.assigned = true;
+  Source stored =
+      inspector_.catalog.SourceFor(one.source->topic, one.partition.topic);
+  assign({one.source, one.partition, one.source_partition, offset, held.end,
+          stored.backfills[one.source->group][one.source_partition],
+          GapDetector(one, offset, *inspector_.catalog.current(),
+                      inspector_.log)});
+}
+
+}  // namespace weir

@@ -1,0 +1,93 @@
+#ifndef WEIR_PIPELINE_RUNTIME_PARTITION_WATCHER_H_
+#define WEIR_PIPELINE_RUNTIME_PARTITION_WATCHER_H_
+
+#include <limits>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "common/base/mutex.h"
+#include "pipeline/engine/intake.h"
+#include "pipeline/source/continuity.h"
+#include "pipeline/source/gap_detector.h"
+
+namespace weir {
+
+// A partition to read, and where its records go.
+struct Assignment {
+  const SourceConfig* source;
+  TopicPartition partition;
+  SourcePartition source_partition;
+  int64_t first_offset;
+  // Records from here on are left for a later run.
+  int64_t end_offset = std::numeric_limits<int64_t>::max();
+  // Offsets that a backfill has already read into the source's group.
+  TimeSet backfilled;
+  GapDetector gaps;
+};
+
+// Finds the topics and partitions of the sources, also those that appear later,
+// and hands each out once it is sure that the log continues what was read. A
+// partition that cannot go on gets a `problem`, and the others go on without
+// it.
+class PartitionWatcher {
+ public:
+  using Assigner = std::function<void(Assignment)>;
+
+  // All three must outlive the watcher.
+  PartitionWatcher(const std::vector<SourceConfig>& sources, Log& log,
+                   Intake& intake)
+      : inspector_{sources, log, intake.catalog()}, intake_(intake) {}
+
+  // Asks the log, notes what it says in the intake, and assigns the
+  // partitions to read that nobody has, each with the log's present end. Gives
+  // Unavailable if the log did not answer for some topic.
+  Status Look(const StopFlag& stop, const Assigner& assign);
+
+  // Thread-safe. Takes a partition back, with the error that it caused, if any.
+  // Requires: all that was read of it is in the intake.
+  void TakeBack(SourcePartition source_partition, const Status& error);
+
+  // Whether a partition that was taken back is due for another look.
+  bool HasReturns();
+
+  // The problems that will not pass by themselves.
+  std::map<SourcePartition, std::string> Stuck() const;
+
+ private:
+  struct Watched {
+    TopicPartition partition;
+    bool assigned = false;
+    // When it may be handed out again, or 0 if it has not been taken back.
+    int64_t retry_at = 0;
+    // The errors in a row at this offset.
+    int failures = 0;
+    int64_t failed_offset = 0;
+    std::string problem;
+  };
+
+  void AcceptReturns();
+  Status LookAt(const SourceConfig& source, const StopFlag& stop,
+                const Assigner& assign);
+  void Start(const InspectedPartition& one, bool at_end, Break broken,
+             const Assigner& assign);
+  void SetProblem(SourcePartition source_partition, std::string problem);
+  // Appends the topic's partitions that are due to be handed out.
+  Status LookAtTopic(const std::string& topic, const Partitions& read,
+                     bool& exists, std::vector<InspectedPartition>& waiting);
+  // Shows an outage in those partitions of a source for which `hit` holds.
+  Status NoteOutage(const SourceConfig& source, const Status& cause,
+                    const std::function<bool(const TopicPartition&)>& hit);
+
+  const PartitionInspector inspector_;
+  Intake& intake_;
+  std::map<SourcePartition, Watched> watched_;
+  // The topics that have been reported as missing.
+  std::set<std::string> missing_;
+  Mutex mutex_;
+  std::map<SourcePartition, Status> returned_;  // Guarded by mutex_.
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_RUNTIME_PARTITION_WATCHER_H_

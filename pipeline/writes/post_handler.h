@@ -1,0 +1,69 @@
+#ifndef WEIR_PIPELINE_WRITES_POST_HANDLER_H_
+#define WEIR_PIPELINE_WRITES_POST_HANDLER_H_
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "common/base/mutex.h"
+#include "ingest/decode/decoder.h"
+#include "ingest/formats/new_decoder.h"
+#include "pipeline/writes/topic_appender.h"
+
+namespace weir::v1 {
+class Post;
+class PostOutcome;
+}  // namespace weir::v1
+
+namespace weir {
+
+// Takes the bodies that are posted to InfluxDB's or Prometheus's write routes.
+// It decodes each once on the side, so that the client learns what will be
+// rejected, and appends it as it came to the source's topic. Thread-safe.
+class PostHandler {
+ public:
+  // `log` must outlive the desk. Requires: `source` is one of
+  // ApiSources() that learns measures.
+  PostHandler(SourceConfig source, Log& log, HandlerContext context)
+      : source_(std::move(source)),
+        topic_(source_.topic, log, std::move(context)) {}
+
+  // After an error nothing was written. A body with only rejected rows is
+  // written too, so that they become dead letters. Requires: no schema changes
+  // meanwhile.
+  Status Take(const v1::Post& post, const std::function<bool()>& given_up,
+              v1::PostOutcome& outcome);
+
+  StatusOr<LogEnds> Ends() { return topic_.Ends(); }
+
+ private:
+  // A decoder whose rows go nowhere, and whose learning stays its own.
+  struct Rehearsal {
+    Rehearsal(const SourceConfig& source, std::shared_ptr<const Catalog> from)
+        : began_with(std::move(from)),
+          catalog(began_with),
+          chunk(std::make_shared<SeriesTable>()),
+          decoder(NewDecoder(source, catalog, chunk)) {}
+
+    const std::shared_ptr<const Catalog> began_with;
+    LiveCatalog catalog;
+    ChunkBuilder chunk;
+    const std::unique_ptr<Decoder> decoder;
+  };
+
+  void Rehearse(std::string_view record, v1::PostOutcome& outcome);
+
+  const SourceConfig source_;
+
+  TopicAppender topic_;
+  // One thread reads the topic, so more than one rehearsal at a time would gain
+  // nothing.
+  Mutex mutex_;
+  std::optional<Rehearsal> rehearsal_;  // Guarded by mutex_.
+};
+
+}  // namespace weir
+
+#endif  // WEIR_PIPELINE_WRITES_POST_HANDLER_H_

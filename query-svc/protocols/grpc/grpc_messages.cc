@@ -1,0 +1,88 @@
+#include "query-svc/protocols/grpc/grpc_messages.h"
+
+#include <grpcpp/impl/codegen/proto_utils.h>
+
+#include "common/base/compression.h"
+#include "common/base/text.h"
+#include "google/protobuf/io/coded_stream.h"
+
+namespace weir {
+
+namespace {
+
+std::string MetadataOf(const grpc::ServerContext& context, const char* name) {
+  const auto found = context.client_metadata().find(name);
+  return found == context.client_metadata().end()
+             ? std::string()
+             : std::string(found->second.data(), found->second.size());
+}
+
+// The library does not say whether a message was compressed. But none starts
+// like gzip, and none is a zlib stream with the right checksum by chance.
+Status UnpackMessage(std::string_view& bytes, std::string& unpacked) {
+  if (!IsGzip(bytes) && !bytes.starts_with('\x78')) return OkStatus();
+  const Status status = Gunzip(bytes, kMaxRequestBytes, unpacked);
+  if (status.ok()) bytes = unpacked;
+  return absl::IsOutOfRange(status)
+             ? ResourceExhausted("the message is over the limit of ",
+                                 FormatBytes(kMaxRequestBytes),
+                                 " once unpacked")
+             : OkStatus();
+}
+
+}  // namespace
+
+Status FromBytes(grpc::ByteBuffer& buffer, google::protobuf::Message& message) {
+  grpc::Slice whole;
+  if (!buffer.TrySingleSlice(&whole).ok() &&
+      !buffer.DumpToSingleSlice(&whole).ok())
+    return InvalidArgument("the call has no message");
+  std::string_view bytes(reinterpret_cast<const char*>(whole.begin()),
+                         whole.size());
+  std::string unpacked;
+  WEIR_RETURN_IF_ERROR(UnpackMessage(bytes, unpacked));
+  google::protobuf::io::CodedInputStream in(
+      reinterpret_cast<const uint8_t*>(bytes.data()),
+      static_cast<int>(bytes.size()));
+  // A level of criteria is two messages.
+  in.SetRecursionLimit(2 * kMaxFilterDepth + 16);
+  if (message.ParseFromCodedStream(&in) && in.ConsumedEntireMessage())
+    return OkStatus();
+  return InvalidArgument(
+      "the message is not a ", message.GetDescriptor()->name(),
+      " with text in UTF-8, or its criteria are nested more than ",
+      kMaxFilterDepth, " deep");
+}
+
+Status ToBytes(const google::protobuf::Message& message,
+               grpc::ByteBuffer& bytes) {
+  bool owned = false;
+  return grpc::GenericSerialize<grpc::ProtoBufferWriter,
+                                google::protobuf::Message>(message, &bytes,
+                                                           &owned)
+                 .ok()
+             ? OkStatus()
+             : ResourceExhausted(
+                   "the reply is too large for one message; ask for fewer "
+                   "rows");
+}
+
+Status AdmitCall(const grpc::ServerContext& context, Needs needs, Gate& gate) {
+  // With TLS a browser speaks HTTP/2, and a page can post it any bytes.
+  if (context.client_metadata().count("origin") > 0)
+    return absl::PermissionDeniedError("web pages may not call this port");
+  Visitor visitor = {LoginOfHeader(MetadataOf(context, "authorization")),
+                     context.peer()};
+  if (const std::string user = MetadataOf(context, "username"); !user.empty())
+    visitor.login = {user, MetadataOf(context, "password")};
+  return gate.Admit(visitor, needs).status();
+}
+
+StatusOr<Caller> CallerOf(grpc::ServerContext& context) {
+  Caller caller = {[&context] { return context.IsCancelled(); }};
+  WEIR_RETURN_IF_ERROR(ReadHeaders(
+      [&](const char* name) { return MetadataOf(context, name); }, caller));
+  return caller;
+}
+
+}  // namespace weir

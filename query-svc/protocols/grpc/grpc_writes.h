@@ -1,0 +1,22 @@
+#ifndef WEIR_QUERY_SVC_PROTOCOLS_GRPC_GRPC_WRITES_H_
+#define WEIR_QUERY_SVC_PROTOCOLS_GRPC_GRPC_WRITES_H_
+
+#include <grpcpp/support/sync_stream.h>
+
+#include "query-svc/api/methods.h"
+#include "query-svc/protocols/grpc/grpc_messages.h"
+
+namespace weir {
+
+using ByteStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
+
+// Serves one stream of writes, and answers every request that it reads. What
+// arrives while a batch is being made durable forms the next. After a batch has
+// failed as a whole, the stream ends with that error at its next request.
+// The login is checked for each batch, since a stream may outlast its user.
+Status ServeWrites(const Backend& backend, const Method& method,
+                   grpc::ServerContext& context, ByteStream& stream);
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_PROTOCOLS_GRPC_GRPC_WRITES_H_

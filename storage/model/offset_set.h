@@ -1,0 +1,48 @@
+#ifndef WEIR_STORAGE_MODEL_OFFSET_SET_H_
+#define WEIR_STORAGE_MODEL_OFFSET_SET_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/base/bytes.h"
+#include "common/base/time.h"
+#include "storage/model/postings.h"
+
+namespace weir {
+
+// Offsets have the arithmetic of times: both ends belong to a span.
+using OffsetSpan = TimeRange;
+
+// A span of one partition's offsets, less some gaps. A compacted topic has
+// millions of gaps, which take about a bit for each offset.
+class OffsetSet {
+ public:
+  explicit OffsetSet(OffsetSpan span = {}) : span_(span) {}
+
+  // Requires: `gap` lies within the span.
+  void Remove(OffsetSpan gap);
+
+  bool Contains(int64_t offset) const {
+    return span_.Contains(offset) && (gaps_.empty() || !InGap(offset));
+  }
+  OffsetSpan span() const { return span_; }
+  bool has_gaps() const { return !gaps_.empty(); }
+
+  std::string Encode() const;
+
+  static std::optional<OffsetSet> Decode(std::string_view bytes);
+
+ private:
+  bool InGap(int64_t offset) const;
+
+  OffsetSpan span_;
+  // By the high half of the offset.
+  std::map<int64_t, Postings> gaps_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_MODEL_OFFSET_SET_H_

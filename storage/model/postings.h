@@ -1,0 +1,53 @@
+#ifndef WEIR_STORAGE_MODEL_POSTINGS_H_
+#define WEIR_STORAGE_MODEL_POSTINGS_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+struct roaring_bitmap_s;
+
+namespace weir {
+
+// A set of document numbers, as a Roaring bitmap.
+class Postings {
+ public:
+  Postings();
+
+  // Appends ascending numbers in their stored form: a few as varint gaps, more
+  // in Roaring's portable format.
+  static void Encode(std::span<const uint32_t> documents, std::string& out);
+  // Gives nothing for malformed bytes.
+  static std::optional<Postings> Decode(std::string_view bytes);
+
+  // Appends the numbers, which is quicker for a few. Returns false for
+  // malformed bytes.
+  static bool DecodeTo(std::string_view bytes,
+                       std::vector<uint32_t>& documents);
+
+  // Appends this set in its stored form.
+  void Encode(std::string& out) const;
+
+  void AddRange(uint32_t first, uint32_t last);
+  bool Contains(uint32_t document) const;
+  bool IsBelow(uint32_t limit) const;
+  void Unite(const Postings& other);
+  void Intersect(const Postings& other);
+  // Ascending.
+  std::vector<uint32_t> ToVector() const;
+
+ private:
+  struct Free {
+    void operator()(roaring_bitmap_s* bitmap) const;
+  };
+
+  std::unique_ptr<roaring_bitmap_s, Free> bitmap_;
+};
+
+}  // namespace weir
+
+#endif  // WEIR_STORAGE_MODEL_POSTINGS_H_
