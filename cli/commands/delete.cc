@@ -5,8 +5,8 @@
 #include "cli/output/printer.h"
 #include "cli/output/process.h"
 #include "query-svc/api/query_service.h"
-#include "query-svc/api/table.h"
-#include "query-svc/plan/select.h"
+#include "query-svc/exec/run_select.h"
+#include "query-svc/exec/table.h"
 #include "storage/scan/scan.h"
 
 namespace weir {

@@ -5,7 +5,7 @@
 #include "cli/output/printer.h"
 #include "cli/output/process.h"
 #include "common/base/text.h"
-#include "query-svc/api/table.h"
+#include "query-svc/exec/table.h"
 #include "storage/manifest/json_files.h"
 #include "storage/manifest/root_file.h"
 #include "storage/scan/batch_keys.h"

@@ -13,7 +13,7 @@
 #include "common/rpc/shards.h"
 #include "formats/export/export.h"
 #include "pipeline/engine/progress.h"
-#include "query-svc/api/table.h"
+#include "query-svc/exec/table.h"
 
 namespace weir {
 namespace {

@@ -6,7 +6,7 @@
 #include "cli/output/printer.h"
 #include "cli/output/process.h"
 #include "common/base/text.h"
-#include "query-svc/api/table.h"
+#include "query-svc/exec/table.h"
 
 namespace weir {
 

@@ -12,7 +12,7 @@
 #include "cli/output/process.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
-#include "query-svc/bydbql/bydbql_api.h"
+#include "query-svc/banyandb/bydbql/bydbql_api.h"
 
 namespace weir {
 namespace {

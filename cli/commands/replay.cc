@@ -3,7 +3,7 @@
 #include "cli/commands/commands.h"
 #include "cli/output/printer.h"
 #include "cli/output/process.h"
-#include "query-svc/api/table.h"
+#include "query-svc/exec/table.h"
 
 namespace weir {
 

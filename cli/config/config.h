@@ -10,11 +10,11 @@
 #include "common/base/logging.h"
 #include "common/rpc/cluster_config.h"
 #include "common/rpc/port.h"
+#include "compute/context/query_limits.h"
 #include "ingest/decode/decoder.h"
 #include "ingest/log/kafka/kafka_log.h"
 #include "pipeline/publish/publication.h"
 #include "query-svc/access/access_config.h"
-#include "query-svc/plan/query_limits.h"
 #include "storage/catalog/declarations.h"
 
 namespace weir {

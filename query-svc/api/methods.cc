@@ -2,27 +2,21 @@
 
 #include <algorithm>
 
-#include "query-svc/api/group_api.h"
-#include "query-svc/api/measure_api.h"
 #include "query-svc/api/overview.h"
-#include "query-svc/api/property_api.h"
-#include "query-svc/api/registry_api.h"
-#include "query-svc/api/stream_api.h"
-#include "query-svc/api/trace_api.h"
 #include "query-svc/api/weir_api.h"
-#include "query-svc/bydbql/bydbql_api.h"
-#include "weir/v1/options.pb.h"
+#include "query-svc/banyandb/bydbql/bydbql_api.h"
+#include "query-svc/banyandb/group_api.h"
+#include "query-svc/banyandb/measure_api.h"
+#include "query-svc/banyandb/property_api.h"
+#include "query-svc/banyandb/registry_api.h"
+#include "query-svc/banyandb/stream_api.h"
+#include "query-svc/banyandb/trace_api.h"
 
 namespace weir {
 
 namespace {
 
 using google::protobuf::Message;
-
-const Message& PrototypeOf(const google::protobuf::Descriptor* type) {
-  return *google::protobuf::MessageFactory::generated_factory()->GetPrototype(
-      type);
-}
 
 // The method that takes `Request`, in the file that defines it.
 template <typename Request>
@@ -92,25 +86,6 @@ std::vector<Method> ListMethods() {
 }
 
 }  // namespace
-
-std::unique_ptr<Message> Method::NewRequest() const {
-  return std::unique_ptr<Message>(PrototypeOf(descriptor->input_type()).New());
-}
-
-Message* Method::NewResponse(google::protobuf::Arena& arena) const {
-  return PrototypeOf(descriptor->output_type()).New(&arena);
-}
-
-std::string Method::Name() const {
-  return Cat(descriptor->service()->name(), '/', descriptor->name());
-}
-
-std::vector<std::string> Method::Routes() const {
-  std::vector<std::string> routes;
-  for (std::string route : descriptor->options().GetRepeatedExtension(v1::http))
-    routes.push_back(route.insert(route.find('/'), "/api"));
-  return routes;
-}
 
 const std::vector<Method>& ApiMethods() {
   static const std::vector<Method> methods = ListMethods();

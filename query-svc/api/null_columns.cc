@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
-#include "query-svc/plan/inventory.h"
+#include "query-svc/exec/inventory.h"
 #include "storage/catalog/property.h"
 
 namespace weir {

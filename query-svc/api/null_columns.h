@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "query-svc/plan/query_context.h"
+#include "compute/context/query_context.h"
 #include "storage/scan/view.h"
 #include "weir/v1/api.pb.h"
 

@@ -4,7 +4,7 @@
 #include "common/base/timestamp.h"
 #include "compute/ranking/rank_key.h"
 #include "compute/sql/filter_text.h"
-#include "query-svc/plan/inventory.h"
+#include "query-svc/exec/inventory.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {

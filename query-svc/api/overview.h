@@ -1,7 +1,7 @@
 #ifndef WEIR_QUERY_SVC_API_OVERVIEW_H_
 #define WEIR_QUERY_SVC_API_OVERVIEW_H_
 
-#include "query-svc/api/call.h"
+#include "query-svc/exec/call.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {

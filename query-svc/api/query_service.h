@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "google/protobuf/message.h"
-#include "query-svc/api/call.h"
+#include "query-svc/exec/call.h"
 
 namespace weir {
 

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "query-svc/plan/query_context.h"
+#include "compute/context/query_context.h"
 #include "storage/scan/store_reader.h"
 #include "weir/v1/api.pb.h"
 

@@ -2,9 +2,9 @@
 
 #include "common/base/text.h"
 #include "common/rpc/shards.h"
-#include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
-#include "query-svc/plan/shard_plan.h"
+#include "query-svc/exec/shard_plan.h"
+#include "query-svc/exec/table.h"
 #include "weir/v1/shard_query.pb.h"
 
 namespace weir {

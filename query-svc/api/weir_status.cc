@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <set>
 
+#include "query-svc/api/cluster_status.h"
 #include "query-svc/api/null_columns.h"
-#include "query-svc/api/table.h"
 #include "query-svc/api/weir_api.h"
-#include "query-svc/cluster/cluster_status.h"
+#include "query-svc/exec/table.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/partition_problem.h"

@@ -2,9 +2,9 @@
 #include <utility>
 
 #include "common/base/timestamp.h"
-#include "query-svc/api/table.h"
-#include "query-svc/api/topn_request.h"
 #include "query-svc/api/weir_api.h"
+#include "query-svc/banyandb/topn_request.h"
+#include "query-svc/exec/table.h"
 
 namespace weir {
 

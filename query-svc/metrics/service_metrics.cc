@@ -1,10 +1,10 @@
 #include "query-svc/metrics/service_metrics.h"
 
 #include "common/rpc/shards.h"
+#include "query-svc/api/cluster_status.h"
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/overview.h"
 #include "query-svc/api/weir_api.h"
-#include "query-svc/cluster/cluster_status.h"
 
 namespace weir {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/metrics/exposition.h"
-#include "query-svc/api/call.h"
+#include "query-svc/exec/call.h"
 
 namespace weir {
 

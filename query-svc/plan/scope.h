@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "query-svc/plan/select.h"
+#include "compute/expressions/select.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "cli/output/printer.h"
-#include "query-svc/api/table.h"
+#include "query-svc/exec/table.h"
 #include "tests/support/matchers.h"
 
 namespace weir {

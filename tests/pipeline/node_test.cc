@@ -7,7 +7,7 @@
 #include "ingest/log/embedded/embedded_log.h"
 #include "pipeline/runtime/node.h"
 #include "query-svc/api/query_service.h"
-#include "query-svc/api/write_stream.h"
+#include "query-svc/banyandb/write_stream.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
 #include "weir/v1/admin.pb.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "query-svc/bydbql/bydbql_api.h"
+#include "query-svc/banyandb/bydbql/bydbql_api.h"
 #include "tests/support/test_node.h"
 
 namespace weir {

@@ -9,7 +9,7 @@
 
 #include "cli/config/config.h"
 #include "pipeline/engine/engine.h"
-#include "query-svc/plan/rank_query.h"
+#include "query-svc/exec/rank_query.h"
 #include "tests/support/memory_log.h"
 #include "tests/support/simulated_disk.h"
 

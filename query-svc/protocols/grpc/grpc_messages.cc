@@ -4,6 +4,7 @@
 
 #include "common/base/compression.h"
 #include "common/base/text.h"
+#include "compute/sql/limits.h"
 #include "google/protobuf/io/coded_stream.h"
 
 namespace weir {

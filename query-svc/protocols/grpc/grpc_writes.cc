@@ -5,7 +5,7 @@
 
 #include "common/base/mutex.h"
 #include "common/base/worker_pool.h"
-#include "query-svc/api/write_stream.h"
+#include "query-svc/banyandb/write_stream.h"
 #include "query-svc/protocols/grpc/response_queue.h"
 #include "query-svc/protocols/json.h"
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 #include "common/base/mutex.h"
-#include "query-svc/api/write_stream.h"
+#include "query-svc/banyandb/write_stream.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
 #include "common/base/json_splitter.h"
 #include "common/base/text.h"
 #include "query-svc/api/validation.h"
-#include "query-svc/api/write_stream.h"
+#include "query-svc/banyandb/write_stream.h"
 #include "query-svc/protocols/http/http_route.h"
 #include "query-svc/protocols/http/route_match.h"
 #include "query-svc/protocols/json.h"

@@ -1,0 +1,17 @@
+#ifndef WEIR_QUERY_SVC_BANYANDB_REGISTRY_API_H_
+#define WEIR_QUERY_SVC_BANYANDB_REGISTRY_API_H_
+
+#include <vector>
+
+#include "query-svc/exec/method.h"
+
+namespace weir {
+
+// Adds Create, Update, Delete, Get, List and Exist of every registry, but for
+// the Delete of groups. The registries differ only in the message that they
+// hold.
+void AddRegistryMethods(std::vector<Method>& methods);
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_BANYANDB_REGISTRY_API_H_

@@ -1,0 +1,20 @@
+#ifndef WEIR_QUERY_SVC_EXEC_CLUSTER_FEED_H_
+#define WEIR_QUERY_SVC_EXEC_CLUSTER_FEED_H_
+
+#include <memory>
+
+#include "common/rpc/cluster_config.h"
+#include "common/rpc/ingester_port.h"
+#include "compute/context/query_limits.h"
+#include "compute/ranking/ranking_feed.h"
+
+namespace weir {
+
+// Feeds a publisher by queries over all shards. `home` must outlive the feed.
+std::unique_ptr<RankingFeed> NewClusterFeed(const ClusterConfig& config,
+                                            IngesterPort& home,
+                                            const QueryLimits& limits);
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_EXEC_CLUSTER_FEED_H_

@@ -1,0 +1,118 @@
+#include "query-svc/exec/inventory.h"
+
+#include <algorithm>
+
+#include "query-svc/exec/shard_plan.h"
+#include "storage/manifest/proto_codec.h"
+
+namespace weir {
+
+namespace {
+
+void ExtendSpan(ResourceId resource, TimeRange span, v1::Inventory& inventory) {
+  if (const auto known = inventory.spans().find(resource);
+      known != inventory.spans().end())
+    span.Extend(FromProto(known->second));
+  ToProto(span, (*inventory.mutable_spans())[resource]);
+}
+
+void CountPart(const PartInfo& part, Slot slot, bool on_disk,
+               v1::Inventory::Group& group) {
+  // Rankings have no origin.
+  for (const auto& [source_partition, origin] : part.origins)
+    group.set_rows(group.rows() + (slot == kIndexSlot ? 0 : origin.rows));
+  if (!on_disk) return;
+  group.set_bytes(group.bytes() + part.bytes);
+  group.set_parts(group.parts() + (slot != kIndexSlot));
+  group.set_damaged_parts(group.damaged_parts() + part.damaged());
+}
+
+// Only those from its source's first committed row to the last.
+uint64_t CountStaleWindows(const View& view, const Rule& rule) {
+  const auto source = view.catalog().FindResource(rule.group, rule.source);
+  if (source == nullptr) return 0;
+  const TimeRange span = SpanOf(view.manifest->segments, rule.group, source->id)
+                             .Intersect(view.Retained(rule.group));
+  if (span.empty()) return 0;
+  const auto known = view.manifest->progress.rules.find(rule.id);
+  const TimeSet stale = known != view.manifest->progress.rules.end()
+                            ? known->second.at(0).Intersect(span)
+                            : TimeSet(span);
+  Int128 count = 0;
+  for (const TimeRange range : stale.ranges()) {
+    const TimeRange windows = WindowsTouching(range, rule.window_ns);
+    count += (Int128{windows.last} - windows.first) / rule.window_ns + 1;
+  }
+  return ClampTime(count);
+}
+
+v1::Inventory CountStore(const View& view) {
+  v1::Inventory inventory;
+  std::map<ResourceId, TimeRange> spans;
+  for (const Layer& layer : view.layers) {
+    const bool on_disk = &layer == view.layers.data();
+    ForEachPart(layer.segments,
+                [&](const Segment& segment, Slot slot, const PartInfo& part) {
+                  CountPart(part, slot, on_disk,
+                            (*inventory.mutable_groups())[segment.group]);
+                  for (const auto& [resource, span] : part.spans) {
+                    if (slot != kIndexSlot) spans[resource].Extend(span);
+                  }
+                });
+  }
+  for (const auto& [resource, span] : spans)
+    ExtendSpan(resource, span, inventory);
+  for (const auto& segment : view.manifest->segments)
+    (*inventory.mutable_groups())[segment->group].add_segments(
+        segment->times.first);
+  for (const Rule& rule : view.catalog().rules)
+    (*inventory.mutable_stale_windows())[rule.id] =
+        CountStaleWindows(view, rule);
+  for (const auto& [resource, ids] : view.manifest->filled_columns)
+    (*inventory.mutable_filled_columns())[resource].mutable_ids()->Add(
+        ids.begin(), ids.end());
+  return inventory;
+}
+
+void AddInventory(const v1::Inventory& shard, v1::Inventory& total) {
+  for (const auto& [name, own] : shard.groups()) {
+    v1::Inventory::Group& sum = (*total.mutable_groups())[name];
+    sum.set_rows(sum.rows() + own.rows());
+    sum.set_bytes(sum.bytes() + own.bytes());
+    sum.set_parts(sum.parts() + own.parts());
+    sum.set_damaged_parts(sum.damaged_parts() + own.damaged_parts());
+    std::vector<int64_t> starts;
+    std::ranges::set_union(sum.segments(), own.segments(),
+                           std::back_inserter(starts));
+    sum.mutable_segments()->Assign(starts.begin(), starts.end());
+  }
+  for (const auto& [resource, span] : shard.spans())
+    ExtendSpan(resource, FromProto(span), total);
+  for (const auto& [resource, columns] : shard.filled_columns())
+    (*total.mutable_filled_columns())[resource].MergeFrom(columns);
+  // Shards mostly have the same ones.
+  for (const auto& [rule, count] : shard.stale_windows()) {
+    uint64_t& most = (*total.mutable_stale_windows())[rule];
+    most = std::max(most, count);
+  }
+}
+
+}  // namespace
+
+StatusOr<v1::Inventory> TakeInventory(const View& view, bool uncommitted,
+                                      QueryContext& context) {
+  if (view.shards == nullptr) return CountStore(view);
+  v1::ShardQuery query;
+  query.mutable_inventory()->set_uncommitted(uncommitted);
+  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
+  v1::Inventory total;
+  for (const auto& [shard, result] : results) {
+    v1::Inventory own;
+    if (!own.ParseFromString(result.data()))
+      return DataLoss("the answer for shard ", shard, " cannot be read");
+    AddInventory(own, total);
+  }
+  return total;
+}
+
+}  // namespace weir

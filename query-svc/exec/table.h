@@ -1,0 +1,21 @@
+#ifndef WEIR_QUERY_SVC_EXEC_TABLE_H_
+#define WEIR_QUERY_SVC_EXEC_TABLE_H_
+
+#include <string>
+#include <vector>
+
+#include "storage/model/value.h"
+#include "weir/v1/api.pb.h"
+
+namespace weir {
+
+// Adds a column. If the name is taken, as by a tag called "value", the later
+// column gets an underscore at its end.
+void AddColumn(v1::Table& table, std::string name);
+
+// Adds a cell to a row. Requires: strings are UTF-8.
+void AddCell(v1::Table::Row& row, ValueRef value);
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_EXEC_TABLE_H_
