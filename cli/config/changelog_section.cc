@@ -1,4 +1,5 @@
 #include "cli/config/sections.h"
+#include "ingest/decode/property_ids.h"
 #include "storage/catalog/property.h"
 
 namespace weir {
@@ -16,10 +17,8 @@ KeyType ReadKeyType(const Setting& setting, size_t choices) {
 void WarnOfUndeletableRows(const Setting& setting, const Mapping& mapping,
                            Kind kind) {
   const ChangelogMode mode(mapping, kind);
-  const auto id = mapping.columns.find(kPropertyId);
   if (kind == Kind::kProperty && !mode.replaces_elements &&
-      id != mapping.columns.end() && !id->second.path.empty() &&
-      SpecialRootOf(id->second.path).size() <= 1)
+      mapping.IdComesFromValue())
     setting["columns"][kPropertyId].Warn(
         "the property's ID comes from the value, so a null record cannot "
         "delete it and is a dead letter; if the key holds the ID, write "
@@ -68,10 +67,7 @@ void ReadChangelog(const Setting& setting, SourceConfig& source,
   }
   WarnOfUndeletableRows(setting, source.mapping, kind);
 
-  const bool decodes_keys = source.key > KeyType::kText ||
-                            (source.key == KeyType::kUnset &&
-                             (source.registry != nullptr ||
-                              source.mapping.envelope != Envelope::kNone));
+  const bool decodes_keys = KeyFormsOf(source) != 0;
   // A backfill writes to the resource of the same name in another group.
   for (Resource& resource : declared.resources) {
     if (resource.name == source.resource && resource.kind == kind)

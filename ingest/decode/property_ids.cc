@@ -10,6 +10,12 @@ uint32_t KeyFormsOf(const SourceConfig& source) {
       return (source.mapping.envelope != Envelope::kNone ? PropertyIds::kJson
                                                          : 0) |
              (source.registry != nullptr ? PropertyIds::kSchema : 0);
+    case KeyType::kText:
+      return 0;
+    case KeyType::kUuid:
+      return PropertyIds::kUuid;
+    case KeyType::kHex:
+      return PropertyIds::kHex;
     case KeyType::kInt32:
       return PropertyIds::kInt32;
     case KeyType::kInt64:
@@ -19,9 +25,8 @@ uint32_t KeyFormsOf(const SourceConfig& source) {
     case KeyType::kAvro:
     case KeyType::kProtobuf:
       return PropertyIds::kSchema;
-    default:
-      return 0;
   }
+  return 0;
 }
 
 PropertyIds PropertyIdsOf(const SourceConfig& source) {

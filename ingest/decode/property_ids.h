@@ -7,10 +7,12 @@
 
 namespace weir {
 
-// The forms of key that KeyReader decodes for the source, as in PropertyIds.
+// Returns the forms of record key that KeyReader decodes for `source`, as a set
+// of the bits of PropertyIds. The result is 0 if every key is used as text.
 uint32_t KeyFormsOf(const SourceConfig& source);
 
-// Requires: the source maps fields to a property.
+// Returns how `source` derives the IDs of its rows. Requires: the source has a
+// mapping, and its resource is a property.
 PropertyIds PropertyIdsOf(const SourceConfig& source);
 
 }  // namespace weir

@@ -41,14 +41,12 @@ ChangelogWriter::ChangelogWriter(const Mapping& mapping, RowFiller& row,
       catalog_(catalog),
       out_(out),
       internal_(row.resource()) {
-  for (const Filter& condition : mapping.filter.children) {
-    const auto column = mapping.columns.find(condition.name);
-    filters_by_origin_ |= SpecialRootOf(column == mapping.columns.end()
-                                            ? condition.name
-                                            : column->second.path) == "$source";
-  }
+  for (const Filter& condition : mapping.filter.children)
+    filters_by_origin_ |=
+        SpecialRootOf(mapping.PathOf(condition, row.resource())) == "$source";
   if (row.resource().kind != Kind::kProperty) return;
   id_column_ = row.resource().Find(kPropertyId)[0]->id;
+  id_is_in_value_ = mapping.IdComesFromValue();
   if (const auto id = mapping.columns.find(kPropertyId);
       id != mapping.columns.end())
     id_path_ = id->second.path;
@@ -72,8 +70,7 @@ void ChangelogWriter::EndMessage() {
 
 bool ChangelogWriter::rows_can_move() const {
   if (!of_properties()) return ReadsRow(mapping_.timestamp);
-  return mapping_.each.empty() && !id_path_.empty() &&
-         SpecialRootOf(id_path_).size() <= 1;
+  return mapping_.each.empty() && id_is_in_value_;
 }
 
 bool ChangelogWriter::PassesRecordFilter(RowFilter::Scope scope) {
@@ -140,19 +137,20 @@ Status ChangelogWriter::CheckIdentifies(const Filled& row) const {
 
 std::string ChangelogWriter::DigestOf(const Filled& row) const {
   if (!row_.mode().replaces_elements || !internal_.record) return "";
-  std::string identity;
-  PutSized(identity, key_.id.is_null() ? record().key : key_.id.bytes);
+
   // Without a key, a measure's changelog still has its entity and time.
   if (record().key.empty() && (of_properties() || !row_.mode().always))
     return "";
+  std::string entity;
   if (!of_properties()) {
     if (!row.time) return "";
     for (const ColumnSpec& column : row_.resource().columns) {
       if (column.role == Role::kEntity)
-        PutSeriesTag(identity, column.id, row.values[column.id]);
+        PutSeriesTag(entity, column.id, row.values[column.id]);
     }
   }
-  return RecordDigest(SourceOf(out_.source_partition()), identity);
+  return KeyDigest(SourceOf(out_.source_partition()),
+                   key_.id.is_null() ? record().key : key_.id.bytes, entity);
 }
 
 StatusOr<ChangelogWriter::Point> ChangelogWriter::PointOf(
@@ -246,8 +244,7 @@ bool ChangelogWriter::DeleteByKey() {
     return true;
   } else if (record().key.empty()) {
     out_.Reject(NoKeyAndNoValue(), "");
-  } else if (!row_.mode().replaces_elements && !id_path_.empty() &&
-             SpecialRootOf(id_path_).size() <= 1) {
+  } else if (!row_.mode().replaces_elements && id_is_in_value_) {
     out_.Reject(
         InvalidArgument(
             "a null record cannot name the property that it deletes, since the "

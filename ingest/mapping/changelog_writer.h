@@ -99,6 +99,7 @@ class ChangelogWriter {
   std::optional<ColumnId> id_column_;
   // The path of a property's ID. Empty if the source names none.
   std::string id_path_;
+  bool id_is_in_value_ = false;
   // Whether the filter has a condition on Debezium's `source`.
   bool filters_by_origin_ = false;
   // By source: Source::has_raw_keys.

@@ -5,8 +5,24 @@
 #include <algorithm>
 #include "common/base/time.h"
 #include "storage/catalog/changelog_columns.h"
+#include "storage/catalog/property.h"
 
 namespace weir {
+
+std::string Mapping::PathOf(const Filter& condition,
+                            const Resource& resource) const {
+  if (const auto column = columns.find(condition.name); column != columns.end())
+    return column->second.path;
+  const std::vector<const ColumnSpec*> named = resource.Find(condition.name);
+  if (named.empty() || named[0]->is_learned()) return condition.name;
+  // A dollar sign has no special meaning in a column's own name.
+  return "$." + condition.name;
+}
+
+bool Mapping::IdComesFromValue() const {
+  const auto id = columns.find(kPropertyId);
+  return id != columns.end() && ReadsValue(id->second.path);
+}
 
 ChangelogMode::ChangelogMode(const Mapping& mapping, Kind kind) {
   if ((kind != Kind::kProperty && kind != Kind::kMeasure) ||

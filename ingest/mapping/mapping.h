@@ -43,6 +43,15 @@ class FieldObserver {
 
 // How the fields of a record become rows of one resource. See docs/input.md.
 struct Mapping {
+  // Returns the path that `condition`, one of those in `filter`, reads. If the
+  // condition names a column of `resource`, that is the column's path, which is
+  // empty for a constant. Any other name is itself a path.
+  std::string PathOf(const Filter& condition, const Resource& resource) const;
+
+  // Returns true if a property's `id` column reads a field of the record's
+  // value. A record with a null value then cannot say which row it deletes.
+  bool IdComesFromValue() const;
+
   // The path of the time. Empty for the record's timestamp.
   std::string timestamp;
   // Set if that has only the date.
@@ -80,12 +89,17 @@ inline std::string_view SpecialRootOf(std::string_view path) {
              : "";
 }
 
+// Returns true if `path` reads a field of the record's value, or with
+// Debezium's envelope a field of the changed row.
+inline bool ReadsValue(std::string_view path) {
+  return !path.empty() && SpecialRootOf(path).size() <= 1;
+}
+
 // Whether the path reads the table's row or its key, and not something that
 // belongs to one record alone, such as a header.
 inline bool ReadsRow(std::string_view path) {
   const std::string_view root = SpecialRootOf(path);
-  return !path.empty() &&
-         (root.size() <= 1 || root == "$key" || root == "$before");
+  return ReadsValue(path) || root == "$key" || root == "$before";
 }
 
 // How far a source's records change the rows of earlier ones.

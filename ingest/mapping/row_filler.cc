@@ -156,21 +156,22 @@ const TextStyle& RowFiller::StyleOf(ColumnId column) const {
 
 void RowFiller::BindFilter() {
   for (const Filter& condition : mapping_.filter.children) {
+    const bool of_row = ReadsRow(mapping_.PathOf(condition, *resource_));
     const std::vector<const ColumnSpec*> columns =
         resource_->Find(condition.name);
     if (columns.empty() || columns[0]->is_learned()) {
       Field& field = tree_.Add(condition.name);
       field.tests.push_back(filter_.Add(condition, Type::kNull, {},
                                         field.is_time ? time_style_ : style_,
-                                        ReadsRow(condition.name)));
+                                        of_row));
       continue;
     }
     const ColumnId id = columns[0]->id;
-    const auto source = mapping_.columns.find(columns[0]->name);
-    const size_t place = filter_.Add(
-        condition, columns[0]->type,
-        fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(), StyleOf(id),
-        source == mapping_.columns.end() || ReadsRow(source->second.path));
+
+    const size_t place =
+        filter_.Add(condition, columns[0]->type,
+                    fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(),
+                    StyleOf(id), of_row);
     if (Field* const field = field_of_[id]) field->tests.push_back(place);
   }
 }

@@ -50,10 +50,8 @@ void AimAtIds(const Catalog& catalog, const Resource& property,
       if (ids.each.empty()) continue;
       condition.op = Filter::Op::kOfKey;
       // The key's marker holds the values that its elements share.
-      std::string key;
-      PutSized(key, condition.values[0].bytes);
       condition.values.push_back(
-          {Type::kBinary, 0, RecordDigest(source.id, key)});
+          {Type::kBinary, 0, KeyDigest(source.id, condition.values[0].bytes)});
     }
   }
 }

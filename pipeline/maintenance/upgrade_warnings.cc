@@ -33,7 +33,9 @@ struct StoredKeys {
          (key.starts_with('{') || key.starts_with('"') || is_framed)) ||
         ((forms & PropertyIds::kSchema) != 0 && is_framed) ||
         (forms == PropertyIds::kInt32 && key.size() == 4) ||
-        (forms == PropertyIds::kInt64 && key.size() == 8)) {
+        (forms == PropertyIds::kInt64 && key.size() == 8) ||
+        (forms == PropertyIds::kUuid && key.size() == kUuidBytes) ||
+        forms == PropertyIds::kHex) {
       are_raw = true;
     } else if (!is_text && (key.size() == 4 || key.size() == 8)) {
       integer_bytes = key.size();
@@ -109,10 +111,7 @@ class StoredRows {
     const Mapping& mapping = source_.mapping;
     return std::ranges::any_of(
         mapping.filter.children, [&](const Filter& condition) {
-          const auto column = mapping.columns.find(condition.name);
-          return ReadsRow(column == mapping.columns.end()
-                              ? condition.name
-                              : column->second.path);
+          return ReadsRow(mapping.PathOf(condition, resource_));
         });
   }
 

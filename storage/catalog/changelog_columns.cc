@@ -17,6 +17,14 @@ std::optional<ColumnId> FindInternal(const Resource& resource,
   return std::nullopt;
 }
 
+std::string RecordDigest(uint32_t source, std::string_view bytes) {
+  const auto [low, high] = Hash128(bytes, source);
+  std::string digest;
+  PutFixed(digest, low);
+  PutFixed(digest, high);
+  return digest;
+}
+
 }  // namespace
 
 void ChangelogColumns::Declare(std::string_view name, Resource& resource) {
@@ -34,12 +42,11 @@ ChangelogColumns::ChangelogColumns(const Resource& resource)
       record(FindInternal(resource, kRecord)),
       raw_key(FindInternal(resource, kRawKey)) {}
 
-std::string RecordDigest(uint32_t source, std::string_view bytes) {
-  const auto [low, high] = Hash128(bytes, source);
-  std::string digest;
-  PutFixed(digest, low);
-  PutFixed(digest, high);
-  return digest;
+std::string KeyDigest(uint32_t source, std::string_view key,
+                      std::string_view entity) {
+  std::string identity;
+  PutSized(identity, key);
+  return RecordDigest(source, identity.append(entity));
 }
 
 std::vector<std::string> RawKeyDigests(uint32_t source, std::string_view id) {

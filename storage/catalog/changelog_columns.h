@@ -41,8 +41,11 @@ struct ChangelogColumns {
   std::optional<ColumnId> raw_key;
 };
 
-// The value of a digest column for `bytes` of the source with that ID.
-std::string RecordDigest(uint32_t source, std::string_view bytes);
+// Returns the value of kRecord for the rows that the source with the ID
+// `source` makes of records with `key`. For a measure, `entity` is the rows'
+// series key.
+std::string KeyDigest(uint32_t source, std::string_view key,
+                      std::string_view entity = {});
 
 // The digests under which a marker can name a raw ID. The first is of the whole
 // ID. If the ID starts like a key with a schema, a second leaves that schema

@@ -13,7 +13,9 @@ std::string PropertyIds::Describe() const {
   for (const auto& [form, name] : {std::pair(kJson, "JSON"),
                                    {kSchema, "its schema says"},
                                    {kInt32, "int32"},
-                                   {kInt64, "int64"}}) {
+                                   {kInt64, "int64"},
+                                   {kUuid, "uuid"},
+                                   {kHex, "hex"}}) {
     if ((key_forms & form) != 0)
       forms += Cat(forms.empty() ? "" : " or as ", name);
   }

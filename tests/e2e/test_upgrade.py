@@ -139,6 +139,12 @@ class Format1Test(unittest.TestCase):
 
 RECORDS = [f'{{"id":{n}}}={{"items": [{{"n": 1}}, {{"n": 2}}]}}' for n in (1, 2, 3)]
 NEW_IDS = "now takes its IDs from"
+RAW_KEYS = ["a" * 16, "b" * 16]
+RAW_KEY_IDS = {
+    "text": RAW_KEYS,
+    "uuid": ["61616161-6161-6161-6161-616161616161", "62626262-6262-6262-6262-626262626262"],
+    "hex": ["61" * 16, "62" * 16],
+}
 
 
 class ChangedSettingTest(unittest.TestCase):
@@ -166,6 +172,48 @@ class ChangedSettingTest(unittest.TestCase):
             self.assertNotIn(NEW_IDS, weir.run("check").stderr)
         weir.configure(**config(), schema_registry=weir.url)
         self.assertIn(f"{NEW_IDS} the key as its schema says", weir.run("check").stderr)
+
+    def stored_raw_keys(self, key):
+        weir = self.enterContext(Weir(**config(key=key)))
+        weir.produce("t", [f'{raw}={{"n": 1}}' for raw in RAW_KEYS], "--key-separator", "=")
+        weir.ingest()
+        self.assertEqual(ids(weir, "t"), RAW_KEY_IDS[key])
+        return weir
+
+    def test_check_announces_each_change_among_text_uuid_and_hex(self):
+        for before in RAW_KEY_IDS:
+            weir = self.stored_raw_keys(before)
+            for after in RAW_KEY_IDS:
+                weir.configure(**config(key=after))
+                warned = weir.run("check").stderr
+                if after == before:
+                    self.assertNotIn(NEW_IDS, warned)
+                else:
+                    self.assertIn(
+                        f"{NEW_IDS} the key as {after}, and no longer from the key as {before}",
+                        warned,
+                    )
+
+    def test_a_replay_does_not_bring_back_an_id_deleted_as_uuid_or_hex(self):
+        for before, after in (("hex", "text"), ("hex", "uuid"), ("uuid", "text"), ("uuid", "hex")):
+            weir = self.stored_raw_keys(before)
+            deleted, kept = RAW_KEY_IDS[before]
+            self.assertEqual(delete(weir, "t", deleted), 1)
+            weir.configure(**config(key=after))
+            refusal = replay(weir, "t", status=1).stderr
+            self.assertIn(f"their IDs came from the key as {before}", refusal)
+            self.assertEqual(ids(weir, "t"), [kept])
+            weir.configure(**config(key=before))
+            replay(weir, "t")
+            self.assertEqual(ids(weir, "t"), [kept])
+
+    def test_a_delete_by_a_text_key_follows_it_to_uuid_and_hex(self):
+        for after in ("uuid", "hex"):
+            weir = self.stored_raw_keys("text")
+            self.assertEqual(delete(weir, "t", RAW_KEYS[0]), 1)
+            weir.configure(**config(key=after))
+            replay(weir, "t")
+            self.assertEqual(ids(weir, "t"), RAW_KEY_IDS[after][1:])
 
     def test_a_start_and_a_reload_announce_new_ids(self):
         weir = self.stored()
