@@ -21,7 +21,7 @@ Status WithMessage(const Status& status,
 }
 
 Status ErrorDetail::Attach(Status status, std::string_view value) const {
-  status.SetPayload(name_, absl::Cord(std::string(value)));
+  status.SetPayload(name_, absl::Cord(ToAbsl(value)));
   return status;
 }
 
