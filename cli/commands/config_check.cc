@@ -144,10 +144,8 @@ class ConfigChecker {
         done.Set();
       });
       const int64_t deadline = SteadyNanos() + kControlTopicTimeoutNs;
-      const auto given_up = [&] {
-        return done.IsSet() || SteadyNanos() > deadline;
-      };
-      const Status caught_up = control.CatchUp(given_up).status();
+      const StopFlag timed_out([&] { return SteadyNanos() > deadline; }, &done);
+      const Status caught_up = control.CatchUp(timed_out).status();
       done.Set();
       follower.join();
       WEIR_RETURN_IF_ERROR(followed);

@@ -39,11 +39,9 @@ class Client final : public IngesterClient {
     return CallWithDeadline(&Stubs::Observe, kObserveDeadline, request, vitals);
   }
 
-  Status Submit(const v1::Submission& submission,
-                const std::function<bool()>& abandoned,
+  Status Submit(const v1::Submission& submission, const StopFlag& stop,
                 v1::Receipt& receipt) override {
-    const Status status =
-        Await(&Stubs::AsyncSubmit, submission, abandoned, receipt);
+    const Status status = Await(&Stubs::AsyncSubmit, submission, stop, receipt);
     if (absl::IsCancelled(status))
       return DeadlineExceeded("the ingester at ", address_,
                               " did not finish in time; a change may have "
@@ -57,10 +55,9 @@ class Client final : public IngesterClient {
     return status;
   }
 
-  Status Ask(const v1::PeerRequest& request,
-             const std::function<bool()>& abandoned,
+  Status Ask(const v1::PeerRequest& request, const StopFlag& stop,
              v1::PeerResponse& response) override {
-    return Await(&Stubs::AsyncAsk, request, abandoned, response);
+    return Await(&Stubs::AsyncAsk, request, stop, response);
   }
 
   Status Administer(const v1::AdminRequest& request, const StopFlag& stop,
@@ -113,8 +110,8 @@ class Client final : public IngesterClient {
   }
 
   template <typename Start, typename Request, typename Response>
-  Status Await(Start start, const Request& request,
-               const std::function<bool()>& abandoned, Response& response) {
+  Status Await(Start start, const Request& request, const StopFlag& stop,
+               Response& response) {
     grpc::ClientContext context;
     PresentSecret(security_, context);
     grpc::CompletionQueue queue;
@@ -127,7 +124,7 @@ class Client final : public IngesterClient {
     while (queue.AsyncNext(&tag, &ok,
                            std::chrono::system_clock::now() + kPollInterval) ==
            grpc::CompletionQueue::TIMEOUT) {
-      if (abandoned()) context.TryCancel();
+      if (stop.IsSet()) context.TryCancel();
     }
     return Checked(FromGrpc(outcome));
   }

@@ -1,8 +1,7 @@
 #ifndef WEIR_COMMON_RPC_INGESTER_PORT_H_
 #define WEIR_COMMON_RPC_INGESTER_PORT_H_
 
-#include <functional>
-
+#include "common/base/stop_flag.h"
 #include "common/rpc/live_source.h"
 
 namespace weir::v1 {
@@ -20,10 +19,9 @@ namespace weir {
 class IngesterPort : public LiveSource {
  public:
   // Has it change the data directory, or wait for its logs. Unavailable and
-  // ResourceExhausted are worth a retry. Once `abandoned` returns true it stops
+  // ResourceExhausted are worth a retry. Once `stop` is set it stops
   // waiting, and a change has then taken effect whole or not at all.
-  virtual Status Submit(const v1::Submission& submission,
-                        const std::function<bool()>& abandoned,
+  virtual Status Submit(const v1::Submission& submission, const StopFlag& stop,
                         v1::Receipt& receipt) = 0;
 
   // It waits for nothing but the network.
@@ -32,8 +30,7 @@ class IngesterPort : public LiveSource {
 
   // What only a node of a cluster answers.
   virtual Status Ask(const v1::PeerRequest& /*request*/,
-                     const std::function<bool()>& /*abandoned*/,
-                     v1::PeerResponse& /*response*/) {
+                     const StopFlag& /*stop*/, v1::PeerResponse& /*response*/) {
     return FailedPrecondition("it runs without `cluster` in its config");
   }
 };

@@ -19,14 +19,13 @@ std::shared_ptr<IngesterPort> Peers::PortAt(const std::string& address) {
 }
 
 Status Peers::Ask(const std::string& node, const std::string& address,
-                  v1::PeerRequest request,
-                  const std::function<bool()>& abandoned,
+                  v1::PeerRequest request, const StopFlag& stop,
                   v1::PeerResponse& response) {
   request.set_cluster(config_.name);
   request.set_node(node);
-  const Status status =
-      node == config_.node ? home_.Ask(request, abandoned, response)
-                           : PortAt(address)->Ask(request, abandoned, response);
+  const Status status = node == config_.node
+                            ? home_.Ask(request, stop, response)
+                            : PortAt(address)->Ask(request, stop, response);
   return Annotate(status, "node ", Quote(node), " at ", address);
 }
 

@@ -25,7 +25,7 @@ class Peers {
 
   // An error names the node.
   Status Ask(const std::string& node, const std::string& address,
-             v1::PeerRequest request, const std::function<bool()>& abandoned,
+             v1::PeerRequest request, const StopFlag& stop,
              v1::PeerResponse& response);
 
  private:

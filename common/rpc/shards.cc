@@ -62,10 +62,10 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
     question.status =
         silent_.contains(question.node)
             ? silent_.at(question.node)
-            : peers_.Ask(
-                  question.node, location_.addresses().at(question.node),
-                  question.request, [this] { return !check_().ok(); },
-                  question.response);
+            : peers_.Ask(question.node, location_.addresses().at(question.node),
+                         question.request,
+                         StopFlag([this] { return !check_().ok(); }),
+                         question.response);
   });
   WEIR_RETURN_IF_ERROR(check_());
   for (Question& question : questions) {

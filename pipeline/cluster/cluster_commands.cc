@@ -21,19 +21,17 @@
 namespace weir {
 namespace {
 
-using GivenUp = ControlLog::GivenUp;
-
 // Logs what `edit` makes of the state, given what the sources hold and what has
 // been read of them.
 using Edit = std::function<Status(ClusterState&, const PartitionInspector&,
                                   const Partitions& read)>;
 Status ChangeWithSources(Member& member, const Edit& edit,
-                         const GivenUp& given_up) {
-  WEIR_RETURN_IF_ERROR(member.control.CatchUp(given_up).status());
+                         const StopFlag& stop) {
+  WEIR_RETURN_IF_ERROR(member.control.CatchUp(stop).status());
   const auto whole = [&](ClusterState& next) -> Status {
     WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
     WEIR_ASSIGN_OR_RETURN(const Partitions read,
-                          ReadSourcePartitions(member, given_up));
+                          ReadSourcePartitions(member, stop));
     LiveCatalog catalog(next.catalog);
     const Status status = edit(
         next, {member.config.ingester.sources, *member.log, catalog}, read);
@@ -41,8 +39,8 @@ Status ChangeWithSources(Member& member, const Edit& edit,
     return status;
   };
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                        member.control.Change(whole, given_up));
-  return Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), given_up),
+                        member.control.Change(whole, stop));
+  return Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), stop),
                   "the change is durable, but not visible yet");
 }
 
@@ -76,7 +74,7 @@ Status DeleteRows(Member& member, const v1::DeleteRequest& request,
             {std::make_shared<const Tombstone>(std::move(tombstone))});
         return OkStatus();
       },
-      [&] { return stop.IsSet(); });
+      stop);
 }
 
 Status ResetSourcePartitions(Member& member, const v1::AdminRequest& request,
@@ -100,12 +98,12 @@ Status ResetSourcePartitions(Member& member, const v1::AdminRequest& request,
         next.settings.set_epoch(next.settings.epoch() + 1);
         return OkStatus();
       },
-      [&] { return stop.IsSet(); });
+      stop);
 }
 
 // For a shard of which neither a replica nor the shard topic has all.
 Status ResetShard(Member& member, const v1::AdminRequest& request,
-                  const GivenUp& given_up, v1::AdminReply& reply) {
+                  const StopFlag& stop, v1::AdminReply& reply) {
   const v1::ResetRequest& reset = request.reset();
   const uint32_t shards = member.control.state()->settings.shards();
   const auto shard = static_cast<uint32_t>(reset.partition());
@@ -132,14 +130,13 @@ Status ResetShard(Member& member, const v1::AdminRequest& request,
     next.settings.set_epoch(next.settings.epoch() + 1);
     return OkStatus();
   };
-  return member.control.Change(edit, given_up).status();
+  return member.control.Change(edit, stop).status();
 }
 
 // Each run has a source partition of its own, so two may run at once.
 Status ImportRows(Member& member, const v1::ImportRequest& request,
                   const StopFlag& stop, const ProgressSink& progress,
                   v1::AdminReply& reply) {
-  const GivenUp given_up = [&] { return stop.IsSet(); };
   ImportRun run(request, reply);
   WEIR_RETURN_IF_ERROR(run.Open());
   SourcePartition source_partition = 0;
@@ -154,13 +151,13 @@ Status ImportRows(Member& member, const v1::ImportRequest& request,
     return OkStatus();
   };
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                        member.control.Change(edit, given_up));
+                        member.control.Change(edit, stop));
   Learner learner(member.control, *state);
   Forwarder forwarder(
       {.topic = member.config.cluster.ShardTopic(),
        .shards = state->settings.shards(),
        .budget = MemoryBudget::Of(member.config.memory_bytes / 4),
-       .given_up = given_up},
+       .stop = &stop},
       *member.log, learner);
   const Status fed = run.Feed(
       forwarder, source_partition,
@@ -175,7 +172,7 @@ Status ImportRows(Member& member, const v1::ImportRequest& request,
   v1::ReadBarrier barrier = ReadBarrierOf(*member.control.state());
   (*barrier.mutable_ends())[source_partition] =
       forwarder.partitions()[source_partition].next_offset;
-  return AwaitReadBarrier(member, barrier, given_up);
+  return AwaitReadBarrier(member, barrier, stop);
 }
 
 Status RunOnReplicas(Member& member, const v1::AdminRequest& request,
@@ -208,7 +205,6 @@ Status RunOnReplicas(Member& member, const v1::AdminRequest& request,
 Status RunClusterCommand(Member& member, const v1::AdminRequest& request,
                          const StopFlag& stop, const ProgressSink& progress,
                          v1::AdminReply& reply) {
-  const GivenUp given_up = [&] { return stop.IsSet(); };
   if (!member.tended)
     return Unavailable("the node has not joined its cluster yet");
   if (request.has_replay() || request.has_deletion() || request.has_reset())
@@ -223,7 +219,7 @@ Status RunClusterCommand(Member& member, const v1::AdminRequest& request,
   if (!request.has_reset())
     return RunOnReplicas(member, request, stop, progress, reply);
   return request.reset().topic() == member.config.cluster.ShardTopic()
-             ? ResetShard(member, request, given_up, reply)
+             ? ResetShard(member, request, stop, reply)
              : ResetSourcePartitions(member, request, stop, reply);
 }
 

@@ -57,18 +57,18 @@ Status ClusterNode::Run(const StopFlag& stop) {
 }
 
 StatusOr<std::shared_ptr<Member>> ClusterNode::Current(
-    const std::function<bool()>& given_up) const {
+    const StopFlag* stop) const {
   for (const int64_t start = SteadyNanos();;
        std::this_thread::sleep_for(std::chrono::milliseconds(5))) {
     MutexLock lock(mutex_);
     const bool open = member_ != nullptr && !member_->closing.IsSet();
     const bool coming = !ended_ && (open || next_config_);
     if (open &&
-        (member_->tended || !given_up || SteadyNanos() > start + kPatienceNs))
+        (member_->tended || !stop || SteadyNanos() > start + kPatienceNs))
       return member_;
     lock.Unlock();
-    if (!coming || !given_up || SteadyNanos() > start + kPatienceNs ||
-        given_up())
+    if (!coming || !stop || SteadyNanos() > start + kPatienceNs ||
+        stop->IsSet())
       return Unavailable("the ingester is starting or stopping");
   }
 }
@@ -84,9 +84,9 @@ void ClusterNode::ForEachEngine(const std::function<void(Engine&)>& visit) {
 
 Status ClusterNode::ReadConfigAgain(const StopFlag& stop) {
   const MutexLock alone(reload_mutex_);
-  const auto given_up = [&] { return stop.IsSet(); };
+
   WEIR_ASSIGN_OR_RETURN(MemberConfig config, load_());
-  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Member> member, Current(given_up));
+  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Member> member, Current(&stop));
   const MemberConfig& old = member->config;
   if (config.fs->Describe("") != old.fs->Describe(""))
     return FailedPrecondition("a new data_dir needs a restart");
@@ -123,8 +123,7 @@ Status ClusterNode::Administer(const v1::AdminRequest& request,
                                const StopFlag& stop,
                                const ProgressSink& progress,
                                v1::AdminReply& reply) {
-  const auto given_up = [&] { return stop.IsSet(); };
-  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Member> member, Current(given_up));
+  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Member> member, Current(&stop));
   if (request.has_reload() ||
       (request.has_replay() &&
        request.config_digest() != member->config.digest)) {
@@ -135,7 +134,7 @@ Status ClusterNode::Administer(const v1::AdminRequest& request,
     member.reset();
     WEIR_RETURN_IF_ERROR(Annotate(ReadConfigAgain(stop),
                                   "the ingester cannot take on its config"));
-    WEIR_ASSIGN_OR_RETURN(member, Current(given_up));
+    WEIR_ASSIGN_OR_RETURN(member, Current(&stop));
     if (request.config_digest() != member->config.digest)
       return OtherConfigError(member->config.path);
     reply.add_notes(
@@ -146,7 +145,7 @@ Status ClusterNode::Administer(const v1::AdminRequest& request,
     // `latest`. In an outage, the decoders choose that offset later.
     if (member->joined && std::ranges::any_of(member->config.ingester.sources,
                                               &SourceConfig::start_at_latest))
-      RegisterSources(member->context(), given_up).IgnoreError();
+      RegisterSources(member->context(), stop).IgnoreError();
     return OkStatus();
   }
   return RunClusterCommand(*member, request, StopFlag(&stop, &member->closing),
@@ -159,23 +158,18 @@ Status ClusterNode::Follow(const v1::FollowRequest& /*request*/,
 }
 
 Status ClusterNode::Submit(const v1::Submission& submission,
-                           const std::function<bool()>& abandoned,
-                           v1::Receipt& receipt) {
-  WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Member> member,
-                        Current(abandoned));
-  return SubmitToCluster(
-      *member, submission,
-      [&] { return member->closing.IsSet() || abandoned(); }, receipt);
+                           const StopFlag& stop, v1::Receipt& receipt) {
+  WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Member> member, Current(&stop));
+  return SubmitToCluster(*member, submission, StopFlag(&stop, &member->closing),
+                         receipt);
 }
 
-Status ClusterNode::Ask(const v1::PeerRequest& request,
-                        const std::function<bool()>& abandoned,
+Status ClusterNode::Ask(const v1::PeerRequest& request, const StopFlag& stop,
                         v1::PeerResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Member> member,
-                        Current(request.has_report() ? nullptr : abandoned));
-  const Status status = AnswerPeer(
-      *member, request, [&] { return member->closing.IsSet() || abandoned(); },
-      response);
+                        Current(request.has_report() ? nullptr : &stop));
+  const Status status =
+      AnswerPeer(*member, request, StopFlag(&stop, &member->closing), response);
   return !status.ok() && member->closing.IsSet()
              ? Unavailable("the ingester is starting or stopping")
              : status;

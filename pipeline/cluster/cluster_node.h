@@ -33,11 +33,9 @@ class ClusterNode final : public Host {
   Status ReadConfigAgain(const StopFlag& stop) override;
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override;
-  Status Submit(const v1::Submission& submission,
-                const std::function<bool()>& abandoned,
+  Status Submit(const v1::Submission& submission, const StopFlag& stop,
                 v1::Receipt& receipt) override;
-  Status Ask(const v1::PeerRequest& request,
-             const std::function<bool()>& abandoned,
+  Status Ask(const v1::PeerRequest& request, const StopFlag& stop,
              v1::PeerResponse& response) override;
 
  private:
@@ -48,9 +46,9 @@ class ClusterNode final : public Host {
         lock_(std::move(lock)),
         next_config_(std::move(config)) {}
 
-  // With `given_up`, it waits for the member that a reload is starting.
+  // With `stop`, it waits for the member that a reload is starting.
   StatusOr<std::shared_ptr<Member>> Current(
-      const std::function<bool()>& given_up = nullptr) const;
+      const StopFlag* stop = nullptr) const;
 
   const Loader load_;
   const std::unique_ptr<FileLock> lock_;

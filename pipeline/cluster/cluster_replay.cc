@@ -28,7 +28,7 @@ class ClusterReplay {
         state_(std::move(state)),
         stop_(stop),
         progress_(progress),
-        given_up_([&stop] { return stop.IsSet(); }),
+
         learner_(member.control, *state_),
         budget_(MemoryBudget::Of(member.config.memory_bytes / 4)) {
     replay_.set_id(RandomId() | 1);
@@ -37,7 +37,7 @@ class ClusterReplay {
   Status Run(const v1::ReplayRequest& request, bool dry_run,
              v1::AdminReply& reply) {
     WEIR_ASSIGN_OR_RETURN(const Partitions read,
-                          ReadSourcePartitions(member_, given_up_));
+                          ReadSourcePartitions(member_, stop_));
     const Manifest deletes = {.tombstones = state_->Deletes()};
     WEIR_ASSIGN_OR_RETURN(plan_, PlanReplay(request,
                                             {member_.config.ingester.sources,
@@ -47,7 +47,7 @@ class ClusterReplay {
                          .shards = state_->settings.shards(),
                          .budget = budget_,
                          .replay = replay_.id(),
-                         .given_up = given_up_},
+                         .stop = &stop_},
                         *member_.log, learner_);
     RereadOptions options = {
         *member_.log, learner_.catalog(),
@@ -111,7 +111,7 @@ class ClusterReplay {
     ToProto(action, *request.mutable_count_replay());
     WEIR_ASSIGN_OR_RETURN(
         const std::vector<v1::ShardAnswer> answers,
-        ShardsOf(member_, barrier, given_up_).Ask(std::move(request)));
+        ShardsOf(member_, barrier, stop_).Ask(std::move(request)));
     for (const v1::ShardAnswer& answer : answers) {
       WEIR_ASSIGN_OR_RETURN(const v1::AdminReply counts,
                             ResultOf<v1::AdminReply>(answer));
@@ -137,7 +137,7 @@ class ClusterReplay {
             "another replay has begun, so this one changed nothing; run it "
             "again when that has ended");
       size_t waiting = 0;
-      for (const auto& [node, report] : member_.roster.Gather({}, given_up_)) {
+      for (const auto& [node, report] : member_.roster.Gather({}, stop_)) {
         for (const v1::ReplicaReport& replica : report.replicas()) {
           if (!replica.complete() || replica.damaged()) continue;
           if (replica.staged() == replay_.id() &&
@@ -176,7 +176,7 @@ class ClusterReplay {
       ToProto(action, *next.settings.mutable_prepared());
       return OkStatus();
     };
-    WEIR_RETURN_IF_ERROR(member_.control.Change(prepare, given_up_).status());
+    WEIR_RETURN_IF_ERROR(member_.control.Change(prepare, stop_).status());
     const Status staged = AwaitStaged();
     Status sealed;
     const auto end = [&](ClusterState& next) {
@@ -189,11 +189,12 @@ class ClusterReplay {
     // replicas.
     const int64_t deadline = SteadyNanos() + 5 * kSecond;
     const StatusOr<ControlLog::State> state = member_.control.Change(
-        end, [&] { return stop_.IsSet() && SteadyNanos() > deadline; });
+        end,
+        StopFlag([&] { return stop_.IsSet() && SteadyNanos() > deadline; }));
     WEIR_RETURN_IF_ERROR(sealed);
     if (!state.ok()) return DeadlineExceeded(state.status().message());
     // Every replica will swap, whether or not this waits for it.
-    AwaitReadBarrier(member_, ReadBarrierOf(**state), given_up_).IgnoreError();
+    AwaitReadBarrier(member_, ReadBarrierOf(**state), stop_).IgnoreError();
     return OkStatus();
   }
 
@@ -201,7 +202,7 @@ class ClusterReplay {
   const ControlLog::State state_;
   const StopFlag& stop_;
   const ProgressSink& progress_;
-  const ControlLog::GivenUp given_up_;
+
   Learner learner_;
   const MemoryBudget budget_;
   ReplayPlan plan_;
@@ -214,16 +215,15 @@ class ClusterReplay {
 Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
                        bool dry_run, const StopFlag& stop,
                        const ProgressSink& progress, v1::AdminReply& reply) {
-  const ControlLog::GivenUp given_up = [&] { return stop.IsSet(); };
   Status status = absl::AbortedError("");
   // Rows that were sent under IDs that another node has taken are never swapped
   // in.
   while (absl::IsAborted(status) && !stop.IsSet()) {
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                          member.control.CatchUp(given_up));
+                          member.control.CatchUp(stop));
     WEIR_RETURN_IF_ERROR(member.CheckConfig(*state));
     WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] {
-      return RegisterSources(member.context(), given_up).status();
+      return RegisterSources(member.context(), stop).status();
     }));
     status = ClusterReplay(member, member.control.state(), stop, progress)
                  .Run(request, dry_run, reply);

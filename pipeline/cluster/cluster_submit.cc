@@ -28,12 +28,10 @@ StatusOr<v1::ReadBarrier> WithWrites(Member& member, bool posted) {
   return barrier;
 }
 
-Status AwaitWrites(Member& member, bool posted,
-                   const ControlLog::GivenUp& given_up) {
+Status AwaitWrites(Member& member, bool posted, const StopFlag& stop) {
   const StatusOr<v1::ReadBarrier> barrier = WithWrites(member, posted);
-  const Status visible = barrier.ok()
-                             ? AwaitReadBarrier(member, *barrier, given_up)
-                             : barrier.status();
+  const Status visible = barrier.ok() ? AwaitReadBarrier(member, *barrier, stop)
+                                      : barrier.status();
   // No code that invites a retry, which would store a stream's rows twice.
   return visible.ok()
              ? visible
@@ -43,25 +41,24 @@ Status AwaitWrites(Member& member, bool posted,
 
 // Calls `append`, which checks rows and logs them, while no schema changes.
 Status WriteRows(Member& member, const std::function<Status()>& append,
-                 const ControlLog::GivenUp& given_up) {
+                 const StopFlag& stop) {
   const auto await_decoded = [&]() -> Status {
     WEIR_ASSIGN_OR_RETURN(v1::ReadBarrier barrier, WithWrites(member, true));
     // This very write keeps its node from reporting the present version.
     barrier.clear_version();
-    return AwaitReadBarrier(member, barrier, given_up);
+    return AwaitReadBarrier(member, barrier, stop);
   };
-  return member.write_gate.Write(append, await_decoded, given_up);
+  return member.write_gate.Write(append, await_decoded, stop);
 }
 
-Status AwaitWritesIn(Member& member, OpenShard& shard,
-                     const ControlLog::GivenUp& given_up) {
+Status AwaitWritesIn(Member& member, OpenShard& shard, const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const v1::ReadBarrier barrier,
                         WithWrites(member, false));
   for (; !shard.HasReached(barrier);
        std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     if (shard.halt().IsSet())
       return absl::AbortedError("its replica is being opened again");
-    if (given_up())
+    if (stop.IsSet())
       return DeadlineExceeded(
           "the API's writes have not been read in time; see `weir status`");
     WEIR_RETURN_IF_ERROR(
@@ -71,8 +68,7 @@ Status AwaitWritesIn(Member& member, OpenShard& shard,
 }
 
 Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
-                          const ControlLog::GivenUp& given_up,
-                          v1::Receipt& receipt) {
+                          const StopFlag& stop, v1::Receipt& receipt) {
   const ControlLog::State state = member.control.state();
   WEIR_ASSIGN_OR_RETURN(
       const auto resource,
@@ -86,14 +82,14 @@ Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
     request.add_shards(
         ShardOfSeries(HashSeries(*resource, key), state->settings.shards()));
   }
-  WEIR_ASSIGN_OR_RETURN(const std::vector<v1::ShardAnswer> answers,
-                        ShardsOf(member, ReadBarrierOf(*state), given_up)
-                            .Ask(std::move(request)));
+  WEIR_ASSIGN_OR_RETURN(
+      const std::vector<v1::ShardAnswer> answers,
+      ShardsOf(member, ReadBarrierOf(*state), stop).Ask(std::move(request)));
   for (const v1::ShardAnswer& answer : answers) {
     WEIR_ASSIGN_OR_RETURN(const v1::Receipt one, ResultOf<v1::Receipt>(answer));
     receipt.MergeFrom(one);
   }
-  return AwaitWrites(member, false, given_up);
+  return AwaitWrites(member, false, stop);
 }
 
 // Logs the change, and returns its revision. `paused` is the state in which
@@ -101,15 +97,15 @@ Status TakePropertyChange(Member& member, const v1::PropertyChange& change,
 StatusOr<int64_t> LogSchemaChange(Member& member,
                                   const v1::SchemaChange& change,
                                   const ClusterState* paused,
-                                  const ControlLog::GivenUp& given_up) {
+                                  const StopFlag& stop) {
   // Acknowledged rows are decoded under the schema that they were checked
   // against. The first wait is for the writes in flight.
   if (paused != nullptr) {
     WEIR_RETURN_IF_ERROR(
-        AwaitReadBarrier(member, ReadBarrierOf(*paused), given_up));
+        AwaitReadBarrier(member, ReadBarrierOf(*paused), stop));
     WEIR_ASSIGN_OR_RETURN(const v1::ReadBarrier writes,
                           WithWrites(member, true));
-    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, writes, given_up));
+    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, writes, stop));
   }
   PlannedChange planned;
   const auto edit = [&](ClusterState& next) -> Status {
@@ -126,7 +122,7 @@ StatusOr<int64_t> LogSchemaChange(Member& member,
     if (!planned.emptied.empty()) {
       WEIR_RETURN_IF_ERROR(member.CheckConfig(next));
       WEIR_ASSIGN_OR_RETURN(const Partitions read,
-                            ReadSourcePartitions(member, given_up));
+                            ReadSourcePartitions(member, stop));
       WEIR_ASSIGN_OR_RETURN(
           std::vector<Tombstone> tombstones,
           TombstonesFor(planned,
@@ -141,39 +137,38 @@ StatusOr<int64_t> LogSchemaChange(Member& member,
     return OkStatus();
   };
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                        member.control.Change(edit, given_up));
+                        member.control.Change(edit, stop));
   WEIR_RETURN_IF_ERROR(
-      Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), given_up),
+      Annotate(AwaitReadBarrier(member, ReadBarrierOf(*state), stop),
                "the change is durable, but not visible yet"));
   return planned.revision;
 }
 
 StatusOr<int64_t> TakeSchemaChange(Member& member,
                                    const v1::SchemaChange& change,
-                                   const ControlLog::GivenUp& given_up) {
+                                   const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                        member.control.CatchUp(given_up));
+                        member.control.CatchUp(stop));
   WEIR_ASSIGN_OR_RETURN(const PlannedChange planned,
                         PlanChange(*state->catalog, {}, change, NowNanos()));
   if (!planned.changes_anything || !planned.needs_pause)
-    return LogSchemaChange(member, change, nullptr, given_up);
+    return LogSchemaChange(member, change, nullptr, stop);
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State paused,
-                        member.write_gate.Pause(given_up));
+                        member.write_gate.Pause(stop));
   StatusOr<int64_t> revision =
-      LogSchemaChange(member, change, paused.get(), given_up);
+      LogSchemaChange(member, change, paused.get(), stop);
   if (!revision.ok()) member.write_gate.Resume(*paused);
   return revision;
 }
 
-Status SnapshotAll(Member& member, const ControlLog::GivenUp& given_up,
-                   v1::Receipt& receipt) {
+Status SnapshotAll(Member& member, const StopFlag& stop, v1::Receipt& receipt) {
   v1::ReportRequest request;
   request.set_snapshot(NewSnapshotName());
   std::set<uint32_t> lacking;
   for (uint32_t shard = 0; shard < member.control.state()->settings.shards();
        ++shard)
     lacking.insert(shard);
-  for (const auto& [node, report] : member.roster.Gather(request, given_up)) {
+  for (const auto& [node, report] : member.roster.Gather(request, stop)) {
     for (const v1::ReplicaReport& replica : report.replicas()) {
       if (replica.complete() && replica.reached())
         lacking.erase(replica.shard());
@@ -189,10 +184,10 @@ Status SnapshotAll(Member& member, const ControlLog::GivenUp& given_up,
 
 StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
                                      const v1::PropertyChange& change,
-                                     const ControlLog::GivenUp& given_up) {
+                                     const StopFlag& stop) {
   const PropertyLocks::Held held = member.property_locks.Lock(change);
   // An earlier change may be durable, and not read yet.
-  WEIR_RETURN_IF_ERROR(AwaitWritesIn(member, shard, given_up));
+  WEIR_RETURN_IF_ERROR(AwaitWritesIn(member, shard, stop));
   v1::Receipt receipt;
   WEIR_ASSIGN_OR_RETURN(View view, shard.reader().Open({}));
   if (!view.live) return Unavailable("its replica cannot show its newest rows");
@@ -200,12 +195,12 @@ StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
                         PlanPropertyChange(view, change, receipt));
   WEIR_RETURN_IF_ERROR(WriteRows(
       member,
-      [&] { return member.handlers.writes.Take(writes, given_up, receipt); },
-      given_up));
+      [&] { return member.handlers.writes.Take(writes, stop, receipt); },
+      stop));
   WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
   // From here on, the caller must not turn to another replica.
   if (!receipt.existed() && receipt.tags() > 0 &&
-      AwaitWritesIn(member, shard, given_up).ok()) {
+      AwaitWritesIn(member, shard, stop).ok()) {
     WEIR_ASSIGN_OR_RETURN(view, shard.reader().Open({}));
     if (view.live) WEIR_RETURN_IF_ERROR(CheckCreated(view, change));
   }
@@ -213,20 +208,19 @@ StatusOr<std::string> ChangeProperty(Member& member, OpenShard& shard,
 }
 
 Status SubmitToCluster(Member& member, const v1::Submission& submission,
-                       const ControlLog::GivenUp& given_up,
-                       v1::Receipt& receipt) {
+                       const StopFlag& stop, v1::Receipt& receipt) {
   if (!member.joined || !member.tended)
     return Unavailable("the node has not joined its cluster yet");
   if (submission.has_writes()) {
     WEIR_RETURN_IF_ERROR(WriteRows(
         member,
         [&] {
-          return member.handlers.writes.Take(submission.writes(), given_up,
+          return member.handlers.writes.Take(submission.writes(), stop,
                                              receipt);
         },
-        given_up));
+        stop));
     return submission.writes().wait_until_visible()
-               ? AwaitWrites(member, false, given_up)
+               ? AwaitWrites(member, false, stop)
                : OkStatus();
   }
   if (submission.has_post()) {
@@ -236,25 +230,25 @@ Status SubmitToCluster(Member& member, const v1::Submission& submission,
     WEIR_RETURN_IF_ERROR(WriteRows(
         member,
         [&] {
-          return handler->Take(submission.post(), given_up,
+          return handler->Take(submission.post(), stop,
                                *receipt.mutable_post());
         },
-        given_up));
+        stop));
     return submission.post().wait_until_visible()
-               ? AwaitWrites(member, true, given_up)
+               ? AwaitWrites(member, true, stop)
                : OkStatus();
   }
   if (submission.has_property_change())
-    return TakePropertyChange(member, submission.property_change(), given_up,
+    return TakePropertyChange(member, submission.property_change(), stop,
                               receipt);
-  if (submission.has_snapshot()) return SnapshotAll(member, given_up, receipt);
+  if (submission.has_snapshot()) return SnapshotAll(member, stop, receipt);
   if (!submission.has_schema_change())
     return FailedPrecondition(
         "the ingester is a node of a cluster, and this config has no "
         "`cluster`");
   WEIR_ASSIGN_OR_RETURN(
       const int64_t revision,
-      TakeSchemaChange(member, submission.schema_change(), given_up));
+      TakeSchemaChange(member, submission.schema_change(), stop));
   receipt.set_mod_revision(revision);
   return OkStatus();
 }

@@ -106,10 +106,9 @@ StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
 
 Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop) {
-  const ControlLog::GivenUp given_up = [&] { return stop.IsSet(); };
   WEIR_RETURN_IF_ERROR(
       EnsureControlTopic(log, config.cluster, control.state()->version > 0));
-  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, control.CatchUp(given_up));
+  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, control.CatchUp(stop));
   WEIR_ASSIGN_OR_RETURN(
       const uint32_t shards,
       EnsureRowTopics(log, config.cluster, state->settings.shards()));
@@ -128,7 +127,7 @@ Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
     before = next.catalog;
     return ApplyNodeConfig(config, next);
   };
-  WEIR_ASSIGN_OR_RETURN(state, control.Change(edit, given_up));
+  WEIR_ASSIGN_OR_RETURN(state, control.Change(edit, stop));
   for (const std::string& warning : DescribeIgnored(config, *state))
     LogWarning(warning);
   // Each replica logs the rows that a ttl removes.

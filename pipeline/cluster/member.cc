@@ -133,8 +133,8 @@ class Runner {
     if (own.empty() || now < skipped_at_ + (stuck ? kSecond : kSkipIntervalNs))
       return;
     skipped_at_ = now;
-    const StatusOr<Partitions> marks =
-        LowestMarks(member_, [&] { return SteadyNanos() > now + kSecond; });
+    const StatusOr<Partitions> marks = LowestMarks(
+        member_, StopFlag([&] { return SteadyNanos() > now + kSecond; }));
     if (marks.ok()) member_.decoders.GoForward(*marks);
   }
 
@@ -157,7 +157,8 @@ class Runner {
     };
     // The next round tries again.
     const int64_t deadline = SteadyNanos() + kSecond;
-    member_.control.Change(edit, [&] { return SteadyNanos() > deadline; })
+    member_.control
+        .Change(edit, StopFlag([&] { return SteadyNanos() > deadline; }))
         .IgnoreError();
   }
 
@@ -219,13 +220,13 @@ class Runner {
   // The node that leads the decoders does this for the cluster.
   Status Reconcile() {
     const MutexLock lock(reconcile_mutex_);
-    const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
+    const StopFlag& stop = halt_;
     const ControlLog::State state = member_.control.state();
     if (!member_.tended || !member_.decoders.leads() ||
         !member_.CheckConfig(*state).ok())
       return OkStatus();
     // While a shard is down, a later call does the work.
-    const StatusOr<Partitions> read = LowestMarks(member_, given_up);
+    const StatusOr<Partitions> read = LowestMarks(member_, stop);
     if (!read.ok()) return OkStatus();
     LiveCatalog catalog(state->catalog);
     WEIR_ASSIGN_OR_RETURN(const std::vector<Tombstone> deletes,
@@ -240,8 +241,8 @@ class Runner {
       return OkStatus();
     };
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State changed,
-                          member_.control.Change(edit, given_up));
-    return AwaitReadBarrier(member_, ReadBarrierOf(*changed), given_up);
+                          member_.control.Change(edit, stop));
+    return AwaitReadBarrier(member_, ReadBarrierOf(*changed), stop);
   }
 
   void ReconcileLoop() {
@@ -252,12 +253,11 @@ class Runner {
   }
 
   Status RunToEnd() {
-    const ControlLog::GivenUp given_up = [this] { return halt_.IsSet(); };
+    const StopFlag& stop = halt_;
     while (!member_.joined || !member_.tended) {
       if (!halt_.Sleep(kTickNs)) return OkStatus();
     }
-    const StatusOr<v1::ReadBarrier> barrier =
-        FindReadBarrier(member_, given_up);
+    const StatusOr<v1::ReadBarrier> barrier = FindReadBarrier(member_, stop);
     Status status = barrier.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
@@ -270,7 +270,7 @@ class Runner {
       rows += static_cast<int64_t>(replica->Report({}).rows());
     }
     // The other nodes may still need this one's decoders.
-    if (status.ok()) status = AwaitReadBarrier(member_, *barrier, given_up);
+    if (status.ok()) status = AwaitReadBarrier(member_, *barrier, stop);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
     WEIR_RETURN_IF_ERROR(Reconcile());
@@ -305,8 +305,8 @@ Member::Member(MemberConfig from, IngesterPort& home)
       replicas({context(), roster, peers, *config.fs, config.make_engine},
                1 - kDecodersShare),
       decoders(context(), DecodersBudget(config), config.digest,
-               [this](const ControlLog::GivenUp& given_up) {
-                 return LowestMarks(*this, given_up, true);
+               [this](const StopFlag& stop) {
+                 return LowestMarks(*this, stop, true);
                }),
       handlers(*log, HandlersOf(config, control)) {}
 

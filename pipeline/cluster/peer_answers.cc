@@ -22,17 +22,17 @@ namespace {
 constexpr int64_t kWaitNs = 250 * kMillisecond;
 
 Status Locate(Member& member, const v1::LocateRequest& request,
-              const ControlLog::GivenUp& given_up, v1::Location& location) {
+              const StopFlag& stop, v1::Location& location) {
   v1::ReadBarrier wanted;
   if (request.strong()) {
-    WEIR_ASSIGN_OR_RETURN(wanted, FindReadBarrier(member, given_up));
-    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, wanted, given_up));
+    WEIR_ASSIGN_OR_RETURN(wanted, FindReadBarrier(member, stop));
+    WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, wanted, stop));
   }
   Roster::Reports reports;
   if (request.reports() || !member.roster.has_asked_all()) {
     v1::ReportRequest question;
     question.set_with_lanes(request.reports());
-    reports = member.roster.Gather(question, given_up);
+    reports = member.roster.Gather(question, stop);
   }
   const ControlLog::State state = member.control.state();
   location = member.roster.Locate(*state, member.config.cluster.node);
@@ -54,7 +54,7 @@ Status Report(Member& member, const v1::ReportRequest& request,
   const int64_t deadline = SteadyNanos() + kWaitNs;
   member.control
       .AwaitVersion(request.barrier().version(),
-                    [&] { return SteadyNanos() > deadline; })
+                    StopFlag([&] { return SteadyNanos() > deadline; }))
       .IgnoreError();
   report.set_cluster_id(member.control.state()->settings.cluster_id());
   // Under an earlier version, the node may still give up a replica that it
@@ -106,8 +106,7 @@ StatusOr<std::string> CountReplay(const v1::Action& stored, const View& view,
 
 StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
                            Replica& replica, int64_t deadline,
-                           const ControlLog::GivenUp& given_up,
-                           v1::ShardAnswer& answer) {
+                           const StopFlag& stop, v1::ShardAnswer& answer) {
   if (request.has_copy()) return replica.Send(request.copy());
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
                         replica.Reach(request.barrier(), deadline));
@@ -128,7 +127,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
   if (request.has_query()) {
     StatusOr<std::string> result = member.config.answer_query(
         request.query(), view,
-        [&] { return given_up() || open->halt().IsSet(); });
+        [&] { return stop.IsSet() || open->halt().IsSet(); });
     return !result.ok() && open->halt().IsSet()
                ? absl::AbortedError("its replica is being opened again")
                : result;
@@ -139,7 +138,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
     return reply.SerializeAsString();
   }
   if (request.has_property_change())
-    return ChangeProperty(member, *open, request.property_change(), given_up);
+    return ChangeProperty(member, *open, request.property_change(), stop);
   if (request.has_count_replay()) {
     WEIR_ASSIGN_OR_RETURN(const View opened, view({.dead_letters = true}));
     return CountReplay(request.count_replay(), opened, open->halt());
@@ -151,13 +150,13 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
 }
 
 void AnswerFor(Member& member, const v1::ShardRequest& request,
-               int64_t deadline, const ControlLog::GivenUp& given_up,
+               int64_t deadline, const StopFlag& stop,
                v1::ShardAnswer& answer) {
   const StatusOr<std::shared_ptr<Replica>> replica =
       member.replicas.Find(answer.shard());
-  StatusOr<std::string> result = replica.ok() ? Work(member, request, **replica,
-                                                     deadline, given_up, answer)
-                                              : replica.status();
+  StatusOr<std::string> result =
+      replica.ok() ? Work(member, request, **replica, deadline, stop, answer)
+                   : replica.status();
   if (absl::IsDataLoss(result.status())) (*replica)->Suspect(result.status());
   if (member.closing.IsSet() && !result.ok())
     result = Unavailable("it is stopping");
@@ -169,22 +168,20 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
 }  // namespace
 
 Status AnswerPeer(Member& member, const v1::PeerRequest& request,
-                  const ControlLog::GivenUp& given_up,
-                  v1::PeerResponse& response) {
+                  const StopFlag& stop, v1::PeerResponse& response) {
   const ClusterConfig& cluster = member.config.cluster;
   if (request.cluster() != cluster.name || request.node() != cluster.node)
     return Unavailable("that is node ", Quote(cluster.node), " of cluster ",
                        Quote(cluster.name));
   if (!member.tended) return Unavailable("it has not joined the cluster yet");
   if (request.has_locate())
-    return Locate(member, request.locate(), given_up,
-                  *response.mutable_location());
+    return Locate(member, request.locate(), stop, *response.mutable_location());
   if (request.has_report())
     return Report(member, request.report(), *response.mutable_report());
   const int64_t deadline = SteadyNanos() + kWaitNs;
   for (const uint32_t shard : request.shards().shards()) {
     response.add_answers()->set_shard(shard);
-    AnswerFor(member, request.shards(), deadline, given_up,
+    AnswerFor(member, request.shards(), deadline, stop,
               *response.mutable_answers()->rbegin());
   }
   return OkStatus();

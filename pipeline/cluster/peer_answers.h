@@ -7,8 +7,7 @@ namespace weir {
 
 // Answers another node, or a query service.
 Status AnswerPeer(Member& member, const v1::PeerRequest& request,
-                  const ControlLog::GivenUp& given_up,
-                  v1::PeerResponse& response);
+                  const StopFlag& stop, v1::PeerResponse& response);
 
 }  // namespace weir
 

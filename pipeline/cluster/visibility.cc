@@ -74,14 +74,14 @@ StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
 }
 
 StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member,
-                                          const ControlLog::GivenUp& given_up) {
+                                          const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State known,
-                        member.control.CatchUp(given_up));
+                        member.control.CatchUp(stop));
   // A pattern may have a new topic.
   const bool has_patterns = std::ranges::any_of(
       member.config.ingester.sources, IsTopicPattern, &SourceConfig::topic);
   if (has_patterns && member.CheckConfig(*known).ok())
-    WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), given_up).status());
+    WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), stop).status());
   const ControlLog::State state = member.control.state();
   WEIR_ASSIGN_OR_RETURN(
       const LogEnds ends,
@@ -109,12 +109,12 @@ Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
 }
 
 Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
-                        const ControlLog::GivenUp& given_up) {
+                        const StopFlag& stop) {
   v1::ReportRequest request;
   *request.mutable_barrier() = barrier;
   while (true) {
-    const Roster::Reports reports = member.roster.Gather(request, given_up);
-    if (given_up())
+    const Roster::Reports reports = member.roster.Gather(request, stop);
+    if (stop.IsSet())
       return DeadlineExceeded(
           "the cluster has not reached the end of its topics in time; see "
           "`weir status`");
@@ -125,26 +125,22 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
 }
 
 Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
-                const ControlLog::GivenUp& given_up, bool allow_partial) {
+                const StopFlag& stop, bool allow_partial) {
   v1::Location location = member.roster.Locate(*member.control.state(), "");
   *location.mutable_barrier() = barrier;
-  // The function is not thread-safe by itself.
-  return {member.peers, std::move(location), allow_partial,
-          [given_up, mutex = std::make_shared<Mutex>()] {
-            const MutexLock lock(*mutex);
-            return given_up() ? Cancelled("the command was stopped")
-                              : OkStatus();
+  return {member.peers, std::move(location), allow_partial, [&stop] {
+            return stop.IsSet() ? Cancelled("the command was stopped")
+                                : OkStatus();
           }};
 }
 
-StatusOr<Partitions> LowestMarks(Member& member,
-                                 const ControlLog::GivenUp& given_up,
+StatusOr<Partitions> LowestMarks(Member& member, const StopFlag& stop,
                                  bool allow_partial) {
   v1::ShardRequest request;
   request.set_progress(true);
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<v1::ShardAnswer> answers,
-      ShardsOf(member, {}, given_up, allow_partial).Ask(std::move(request)));
+      ShardsOf(member, {}, stop, allow_partial).Ask(std::move(request)));
   Partitions lowest;
   for (const v1::ShardAnswer& answer : answers) {
     WEIR_ASSIGN_OR_RETURN(const v1::Progress progress,
@@ -163,7 +159,7 @@ StatusOr<Partitions> LowestMarks(Member& member,
 }
 
 StatusOr<Partitions> ReadSourcePartitions(Member& member,
-                                          const ControlLog::GivenUp& given_up) {
+                                          const StopFlag& stop) {
   const ControlLog::State state = member.control.state();
   v1::ReadBarrier barrier = ReadBarrierOf(*state);
   WEIR_ASSIGN_OR_RETURN(
@@ -173,7 +169,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
   // Every shard has the marks of every source partition, so any will do.
   StatusOr<std::vector<v1::ShardAnswer>> answers =
       Unavailable("the cluster has no shard");
-  Shards shards = ShardsOf(member, barrier, given_up);
+  Shards shards = ShardsOf(member, barrier, stop);
   for (uint32_t shard = 0;
        shard < shards.count() && absl::IsUnavailable(answers.status());
        ++shard) {
@@ -187,7 +183,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
                         ResultOf<v1::Progress>(answers->at(0)));
   Partitions source_partitions = FromProto(progress).partitions;
   source_partitions.merge(state->Floors());
-  for (const auto& [node, report] : member.roster.Gather({}, given_up)) {
+  for (const auto& [node, report] : member.roster.Gather({}, stop)) {
     for (const v1::Partition& source_partition : report.lanes()) {
       if (report.epoch() != state->settings.epoch()) continue;
       PartitionProgress reported = FromProto(source_partition);

@@ -17,8 +17,7 @@ StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
 StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member);
 
 // All that the control topic and the sources hold now.
-StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member,
-                                          const ControlLog::GivenUp& given_up);
+StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member, const StopFlag& stop);
 
 // FailedPrecondition if a source partition needs an operator before it gets to
 // the horizon.
@@ -29,23 +28,20 @@ Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
 // node that is down, and for a replica that lags only if its shard has no
 // other.
 Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
-                        const ControlLog::GivenUp& given_up);
+                        const StopFlag& stop);
 
 // The shards, for a command. With the same state, every node asks the same
-// replica first.
+// replica first. `stop` must outlive the result.
 Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
-                const ControlLog::GivenUp& given_up,
-                bool allow_partial = false);
+                const StopFlag& stop, bool allow_partial = false);
 
 // By source partition: the progress of the shard that has had the least of it.
-StatusOr<Partitions> LowestMarks(Member& member,
-                                 const ControlLog::GivenUp& given_up,
+StatusOr<Partitions> LowestMarks(Member& member, const StopFlag& stop,
                                  bool allow_partial = false);
 
 // How far each source partition has been decoded, with the problems that
 // decoders report. Its totals are one shard's.
-StatusOr<Partitions> ReadSourcePartitions(Member& member,
-                                          const ControlLog::GivenUp& given_up);
+StatusOr<Partitions> ReadSourcePartitions(Member& member, const StopFlag& stop);
 
 }  // namespace weir
 

@@ -31,13 +31,13 @@ Status PausedError() {
 
 Status WriteGate::Write(const std::function<Status()>& append,
                         const std::function<Status()>& await_decoded,
-                        const GivenUp& given_up) {
+                        const StopFlag& stop) {
   // The state is read under the lock, so HoldBack() misses no write.
   MutexLock lock(mutex_);
   ControlLog::State state = control_.state();
   for (; IsPaused(*state); state = control_.state()) {
     lock.Unlock();
-    if (given_up()) return PausedError();
+    if (stop.IsSet()) return PausedError();
     control_.StateAfter(state->version, kGatePollNs);
     lock.Lock();
   }
@@ -46,7 +46,7 @@ Status WriteGate::Write(const std::function<Status()>& append,
   Status status = append();
   if (status.ok()) {
     // No code that invites a retry, which would store a stream's rows twice.
-    if (const Status confirmed = Confirm(*state, await_decoded, given_up);
+    if (const Status confirmed = Confirm(*state, await_decoded, stop);
         !confirmed.ok())
       status = DeadlineExceeded("the rows may or may not be stored: ",
                                 confirmed.message());
@@ -56,7 +56,7 @@ Status WriteGate::Write(const std::function<Status()>& append,
   return status;
 }
 
-StatusOr<int64_t> WriteGate::FindControlEnd(const GivenUp& given_up) {
+StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
   MutexLock lock(lookup_mutex_);
   const uint64_t wanted = lookups_begun_ + 1;
   const auto may_go_on = [&] {
@@ -64,7 +64,7 @@ StatusOr<int64_t> WriteGate::FindControlEnd(const GivenUp& given_up) {
   };
   while (!lookup_ended_.WaitFor(lock, kGatePollNs, may_go_on)) {
     lock.Unlock();
-    if (given_up()) return Unavailable("Kafka has not answered in time");
+    if (stop.IsSet()) return Unavailable("Kafka has not answered in time");
     lock.Lock();
   }
   if (lookups_ended_ < wanted) {
@@ -79,29 +79,29 @@ StatusOr<int64_t> WriteGate::FindControlEnd(const GivenUp& given_up) {
   return last_end_;
 }
 
-StatusOr<ControlLog::State> WriteGate::CatchUp(const GivenUp& given_up) {
-  StatusOr<int64_t> end = FindControlEnd(given_up);
-  while (!end.ok() && !given_up()) {
+StatusOr<ControlLog::State> WriteGate::CatchUp(const StopFlag& stop) {
+  StatusOr<int64_t> end = FindControlEnd(stop);
+  while (!end.ok() && !stop.IsSet()) {
     StopFlag().Sleep(kGatePollNs);
-    end = FindControlEnd(given_up);
+    end = FindControlEnd(stop);
   }
   WEIR_RETURN_IF_ERROR(end.status());
-  return control_.AwaitOffset(*end, given_up);
+  return control_.AwaitOffset(*end, stop);
 }
 
 Status WriteGate::Confirm(const ClusterState& checked,
                           const std::function<Status()>& await_decoded,
-                          const GivenUp& given_up) {
-  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, CatchUp(given_up));
+                          const StopFlag& stop) {
+  WEIR_ASSIGN_OR_RETURN(ControlLog::State state, CatchUp(stop));
   if (state->settings.write_pauses() == checked.settings.write_pauses())
     return OkStatus();
   WEIR_RETURN_IF_ERROR(await_decoded());
-  WEIR_ASSIGN_OR_RETURN(state, CatchUp(given_up));
+  WEIR_ASSIGN_OR_RETURN(state, CatchUp(stop));
   if (state->settings.epoch() == checked.settings.epoch()) return OkStatus();
   return Unavailable("a schema changed while this node was cut off");
 }
 
-StatusOr<ControlLog::State> WriteGate::Pause(const GivenUp& given_up) {
+StatusOr<ControlLog::State> WriteGate::Pause(const StopFlag& stop) {
   while (true) {
     ClusterState paused;
     const auto edit = [&](ClusterState& next) {
@@ -111,10 +111,10 @@ StatusOr<ControlLog::State> WriteGate::Pause(const GivenUp& given_up) {
       ++paused.version;
       return OkStatus();
     };
-    const Status status = control_.Change(edit, given_up).status();
+    const Status status = control_.Change(edit, stop).status();
     if (status.ok()) return std::make_shared<const ClusterState>(paused);
     if (!absl::IsAborted(status)) return status;
-    if (given_up()) return PausedError();
+    if (stop.IsSet()) return PausedError();
     StopFlag().Sleep(kGatePollNs);
   }
 }
@@ -132,7 +132,8 @@ void WriteGate::Resume(const ClusterState& paused) {
     Resume(paused, next);
     return OkStatus();
   };
-  control_.Change(edit, [&] { return SteadyNanos() > deadline; }).IgnoreError();
+  control_.Change(edit, StopFlag([&] { return SteadyNanos() > deadline; }))
+      .IgnoreError();
 }
 
 uint64_t WriteGate::HoldBack(uint64_t version) const {

@@ -21,8 +21,6 @@ namespace weir {
 // Thread-safe.
 class WriteGate {
  public:
-  using GivenUp = ControlLog::GivenUp;
-
   // `control` must outlive the gate.
   explicit WriteGate(ControlLog& control) : control_(control) {}
 
@@ -31,10 +29,10 @@ class WriteGate {
   // DeadlineExceeded means that the rows may or may not be stored.
   Status Write(const std::function<Status()>& append,
                const std::function<Status()>& await_decoded,
-               const GivenUp& given_up);
+               const StopFlag& stop);
 
   // Pauses the writes of all nodes. The result is the state with that pause.
-  StatusOr<ControlLog::State> Pause(const GivenUp& given_up);
+  StatusOr<ControlLog::State> Pause(const StopFlag& stop);
   // Ends the pause of `paused` in `next`. Returns false if it has ended before.
   static bool Resume(const ClusterState& paused, ClusterState& next);
   // Logs the same, with no other change. A failure is left to Maintain().
@@ -52,11 +50,11 @@ class WriteGate {
  private:
   Status Confirm(const ClusterState& checked,
                  const std::function<Status()>& await_decoded,
-                 const GivenUp& given_up);
-  StatusOr<ControlLog::State> CatchUp(const GivenUp& given_up);
+                 const StopFlag& stop);
+  StatusOr<ControlLog::State> CatchUp(const StopFlag& stop);
   // The control topic's end, from a lookup that starts after this call does.
   // Those who call while one lookup runs share the next.
-  StatusOr<int64_t> FindControlEnd(const GivenUp& given_up);
+  StatusOr<int64_t> FindControlEnd(const StopFlag& stop);
 
   ControlLog& control_;
   // These two belong to Maintain().

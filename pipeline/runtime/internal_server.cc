@@ -10,6 +10,15 @@ namespace weir {
 
 namespace {
 
+// Returns a flag that is set once the caller of an RPC has gone.
+StopFlag CallerGone(const grpc::ServerContext& context) {
+  // IsCancelled() polls a queue that only a few threads may poll at once.
+  return StopFlag([&context, mutex = std::make_shared<Mutex>()] {
+    const MutexLock lock(*mutex);
+    return context.IsCancelled();
+  });
+}
+
 class Service final : public InternalServer,
                       public v1::IngesterService::Service {
  public:
@@ -36,8 +45,7 @@ class Service final : public InternalServer,
                       const v1::Submission* submission,
                       v1::Receipt* receipt) override {
     return Serve(*context, [&] {
-      return node_.Submit(
-          *submission, [context] { return context->IsCancelled(); }, *receipt);
+      return node_.Submit(*submission, CallerGone(*context), *receipt);
     });
   }
 
@@ -50,8 +58,7 @@ class Service final : public InternalServer,
   grpc::Status Ask(grpc::ServerContext* context, const v1::PeerRequest* request,
                    v1::PeerResponse* response) override {
     return Serve(*context, [&] {
-      return node_.Ask(
-          *request, [context] { return context->IsCancelled(); }, *response);
+      return node_.Ask(*request, CallerGone(*context), *response);
     });
   }
 

@@ -50,8 +50,7 @@ class Node final : public Host {
                 v1::FollowResponse& response) override;
 
   // Requires: Run() is called.
-  Status Submit(const v1::Submission& submission,
-                const std::function<bool()>& abandoned,
+  Status Submit(const v1::Submission& submission, const StopFlag& stop,
                 v1::Receipt& receipt) override;
 
  private:
@@ -69,24 +68,23 @@ class Node final : public Host {
   Status Reload(const StopFlag& stop);
 
   // These are in node_submit.cc.
-  using Abandoned = std::function<bool()>;
-  Status AwaitVisible(const LogEnds& ends, const Abandoned& abandoned);
+
+  Status AwaitVisible(const LogEnds& ends, const StopFlag& stop);
   // Runs `take` while no schema changes. It gives the ends to wait for, if any.
-  using Taker = std::function<StatusOr<LogEnds>(Session&, const Abandoned&)>;
-  Status TakeRows(const Taker& take, const Abandoned& abandoned);
-  Status TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
+  using Taker = std::function<StatusOr<LogEnds>(Session&, const StopFlag&)>;
+  Status TakeRows(const Taker& take, const StopFlag& stop);
+  Status TakeWrites(const v1::Writes& writes, const StopFlag& stop,
                     v1::Receipt& receipt);
-  Status TakePost(const v1::Post& post, const Abandoned& abandoned,
+  Status TakePost(const v1::Post& post, const StopFlag& stop,
                   v1::Receipt& receipt);
   // Gives the ends of the rows from the API, once they are visible. `posted`
   // adds those of the post desks.
-  StatusOr<LogEnds> AwaitWrites(const Abandoned& abandoned,
-                                bool posted = false);
+  StatusOr<LogEnds> AwaitWrites(const StopFlag& stop, bool posted = false);
   Status TakePropertyChange(const v1::PropertyChange& change,
-                            const Abandoned& abandoned, v1::Receipt& receipt);
-  Status CatchUp(const Abandoned& abandoned, v1::Receipt& receipt);
+                            const StopFlag& stop, v1::Receipt& receipt);
+  Status CatchUp(const StopFlag& stop, v1::Receipt& receipt);
   StatusOr<int64_t> TakeSchemaChange(const v1::SchemaChange& change,
-                                     const Abandoned& abandoned);
+                                     const StopFlag& stop);
 
   const Loader load_;
   const std::unique_ptr<FileLock> lock_;

@@ -19,22 +19,22 @@ bool HasReadAll(const Partitions& read, const LogEnds& ends) {
 
 }  // namespace
 
-Status Node::AwaitVisible(const LogEnds& ends, const Abandoned& abandoned) {
-  while (!abandoned()) {
+Status Node::AwaitVisible(const LogEnds& ends, const StopFlag& stop) {
+  while (!stop.IsSet()) {
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
                           Current(StopFlag()));
     Engine& engine = *session->engine;
     WEIR_ASSIGN_OR_RETURN(
         const bool read,
         AwaitRead(ends, engine.memtable(), *engine.catalog().current(),
-                  [&] { return session->closing.IsSet() || abandoned(); }));
+                  StopFlag(&stop, &session->closing)));
     if (read) return OkStatus();
   }
   return DeadlineExceeded(
       "the ingester has not reached the end of its log in time");
 }
 
-Status Node::TakeRows(const Taker& take, const Abandoned& abandoned) {
+Status Node::TakeRows(const Taker& take, const StopFlag& stop) {
   LogEnds ends;
   {
     MutexLock turn(turnstile_);
@@ -42,12 +42,11 @@ Status Node::TakeRows(const Taker& take, const Abandoned& abandoned) {
     turn.Unlock();
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
                           Current(StopFlag()));
-    WEIR_ASSIGN_OR_RETURN(ends, take(*session, [&] {
-                            return session->closing.IsSet() || abandoned();
-                          }));
+    WEIR_ASSIGN_OR_RETURN(ends,
+                          take(*session, StopFlag(&stop, &session->closing)));
   }
   if (ends.empty()) return OkStatus();
-  const Status visible = AwaitVisible(ends, abandoned);
+  const Status visible = AwaitVisible(ends, stop);
   // No code that invites a retry, which would store a stream's rows twice.
   return visible.ok()
              ? visible
@@ -55,48 +54,45 @@ Status Node::TakeRows(const Taker& take, const Abandoned& abandoned) {
                                 visible.message());
 }
 
-Status Node::TakeWrites(const v1::Writes& writes, const Abandoned& abandoned,
+Status Node::TakeWrites(const v1::Writes& writes, const StopFlag& stop,
                         v1::Receipt& receipt) {
   const auto take = [&](Session& session,
-                        const Abandoned& given_up) -> StatusOr<LogEnds> {
-    WEIR_RETURN_IF_ERROR(
-        session.handlers->writes.Take(writes, given_up, receipt));
+                        const StopFlag& stop) -> StatusOr<LogEnds> {
+    WEIR_RETURN_IF_ERROR(session.handlers->writes.Take(writes, stop, receipt));
     return writes.wait_until_visible() ? session.handlers->writes.Ends()
                                        : LogEnds();
   };
-  return TakeRows(take, abandoned);
+  return TakeRows(take, stop);
 }
 
-Status Node::TakePost(const v1::Post& post, const Abandoned& abandoned,
+Status Node::TakePost(const v1::Post& post, const StopFlag& stop,
                       v1::Receipt& receipt) {
   const auto take = [&](Session& session,
-                        const Abandoned& given_up) -> StatusOr<LogEnds> {
+                        const StopFlag& stop) -> StatusOr<LogEnds> {
     WEIR_ASSIGN_OR_RETURN(PostHandler* const handler,
                           session.handlers->PostHandlerOf(post.topic()));
-    WEIR_RETURN_IF_ERROR(
-        handler->Take(post, given_up, *receipt.mutable_post()));
+    WEIR_RETURN_IF_ERROR(handler->Take(post, stop, *receipt.mutable_post()));
     return post.wait_until_visible() ? handler->Ends() : LogEnds();
   };
-  return TakeRows(take, abandoned);
+  return TakeRows(take, stop);
 }
 
-StatusOr<LogEnds> Node::AwaitWrites(const Abandoned& abandoned, bool posted) {
+StatusOr<LogEnds> Node::AwaitWrites(const StopFlag& stop, bool posted) {
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
   WEIR_ASSIGN_OR_RETURN(LogEnds ends, session->handlers->Ends(posted));
   session.reset();
-  WEIR_RETURN_IF_ERROR(AsRetryable(AwaitVisible(ends, abandoned)));
+  WEIR_RETURN_IF_ERROR(AsRetryable(AwaitVisible(ends, stop)));
   return ends;
 }
 
 Status Node::TakePropertyChange(const v1::PropertyChange& change,
-                                const Abandoned& abandoned,
-                                v1::Receipt& receipt) {
+                                const StopFlag& stop, v1::Receipt& receipt) {
   const PropertyLocks::Held held = property_locks_.Lock(change);
   MutexLock turn(turnstile_);
   const std::shared_lock inside(gate_);
   turn.Unlock();
   // An earlier change may be durable and, after a restart, not read yet.
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(abandoned));
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(stop));
   {
     WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
                           Current(StopFlag()));
@@ -106,11 +102,10 @@ Status Node::TakePropertyChange(const v1::PropertyChange& change,
     WEIR_ASSIGN_OR_RETURN(const v1::Writes writes,
                           PlanPropertyChange(view, change, receipt));
     WEIR_RETURN_IF_ERROR(session->handlers->writes.Take(
-        writes, [&] { return session->closing.IsSet() || abandoned(); },
-        receipt));
+        writes, StopFlag(&stop, &session->closing), receipt));
   }
   WEIR_RETURN_IF_ERROR(CheckAccepted(receipt));
-  WEIR_RETURN_IF_ERROR(Annotate(AwaitWrites(abandoned).status(),
+  WEIR_RETURN_IF_ERROR(Annotate(AwaitWrites(stop).status(),
                                 "the change is durable, but not visible yet"));
   if (receipt.existed() || receipt.tags() == 0) return OkStatus();
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
@@ -119,7 +114,7 @@ Status Node::TakePropertyChange(const v1::PropertyChange& change,
   return CheckCreated(view, change);
 }
 
-Status Node::CatchUp(const Abandoned& abandoned, v1::Receipt& receipt) {
+Status Node::CatchUp(const StopFlag& stop, v1::Receipt& receipt) {
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
   WEIR_ASSIGN_OR_RETURN(
       const LogEnds ends,
@@ -127,11 +122,11 @@ Status Node::CatchUp(const Abandoned& abandoned, v1::Receipt& receipt) {
                session->engine->memtable().partitions()));
   session.reset();
   receipt.mutable_ends()->insert(ends.begin(), ends.end());
-  return AwaitVisible(ends, abandoned);
+  return AwaitVisible(ends, stop);
 }
 
 StatusOr<int64_t> Node::TakeSchemaChange(const v1::SchemaChange& change,
-                                         const Abandoned& abandoned) {
+                                         const StopFlag& stop) {
   const MutexLock alone(interrupt_mutex_);
   WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(StopFlag()));
   WEIR_ASSIGN_OR_RETURN(const PlannedChange planned,
@@ -145,7 +140,7 @@ StatusOr<int64_t> Node::TakeSchemaChange(const v1::SchemaChange& change,
   const MutexLock turn(turnstile_);
   const std::unique_lock closed(gate_);
   session.reset();
-  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(abandoned, true));
+  WEIR_ASSIGN_OR_RETURN(const LogEnds ends, AwaitWrites(stop, true));
   int64_t revision = 0;
   WEIR_RETURN_IF_ERROR(Interrupt([&](Session& idle) -> Status {
     if (!HasReadAll(idle.engine->committed()->progress.partitions, ends))
@@ -159,8 +154,8 @@ StatusOr<int64_t> Node::TakeSchemaChange(const v1::SchemaChange& change,
   return revision;
 }
 
-Status Node::Submit(const v1::Submission& submission,
-                    const Abandoned& abandoned, v1::Receipt& receipt) {
+Status Node::Submit(const v1::Submission& submission, const StopFlag& stop,
+                    v1::Receipt& receipt) {
   StatusOr<std::shared_ptr<Session>> session = Current(StopFlag());
   if (!session.ok() && submission.has_writes()) {
     const MutexLock lock(mutex_);
@@ -186,15 +181,13 @@ Status Node::Submit(const v1::Submission& submission,
   // The others may wait for this session to end.
   session->reset();
   if (submission.has_writes())
-    return TakeWrites(submission.writes(), abandoned, receipt);
-  if (submission.has_post())
-    return TakePost(submission.post(), abandoned, receipt);
+    return TakeWrites(submission.writes(), stop, receipt);
+  if (submission.has_post()) return TakePost(submission.post(), stop, receipt);
   if (submission.has_property_change())
-    return TakePropertyChange(submission.property_change(), abandoned, receipt);
-  if (submission.has_catch_up()) return CatchUp(abandoned, receipt);
-  WEIR_ASSIGN_OR_RETURN(
-      const int64_t revision,
-      TakeSchemaChange(submission.schema_change(), abandoned));
+    return TakePropertyChange(submission.property_change(), stop, receipt);
+  if (submission.has_catch_up()) return CatchUp(stop, receipt);
+  WEIR_ASSIGN_OR_RETURN(const int64_t revision,
+                        TakeSchemaChange(submission.schema_change(), stop));
   receipt.set_mod_revision(revision);
   return OkStatus();
 }

@@ -44,15 +44,14 @@ Status CheckReadable(const Catalog& catalog, const Partitions& read,
 }
 
 StatusOr<bool> AwaitRead(const LogEnds& ends, const Memtable& memtable,
-                         const Catalog& catalog,
-                         const std::function<bool()>& given_up) {
+                         const Catalog& catalog, const StopFlag& stop) {
   for (auto end = ends.begin();;
        std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
     const Partitions read = memtable.partitions();
     while (end != ends.end() && HasRead(read, end->first, end->second)) ++end;
     if (end == ends.end()) return true;
     WEIR_RETURN_IF_ERROR(CheckReadable(catalog, read, end->first));
-    if (given_up()) return false;
+    if (stop.IsSet()) return false;
   }
 }
 

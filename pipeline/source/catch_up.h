@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 
+#include "common/base/stop_flag.h"
 #include "pipeline/engine/memtable/memtable.h"
 #include "pipeline/source/partition_inspector.h"
 
@@ -24,10 +25,9 @@ Status CheckReadable(const Catalog& catalog, const Partitions& read,
                      SourcePartition source_partition);
 
 // Waits until the memtable has taken every record before `ends`. Returns false
-// once `given_up` returns true.
+// once `stop` is set.
 StatusOr<bool> AwaitRead(const LogEnds& ends, const Memtable& memtable,
-                         const Catalog& catalog,
-                         const std::function<bool()>& given_up);
+                         const Catalog& catalog, const StopFlag& stop);
 
 }  // namespace weir
 

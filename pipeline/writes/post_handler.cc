@@ -58,13 +58,12 @@ void PostHandler::Rehearse(std::string_view record, v1::PostOutcome& outcome) {
   }
 }
 
-Status PostHandler::Take(const v1::Post& post,
-                         const std::function<bool()>& given_up,
+Status PostHandler::Take(const v1::Post& post, const StopFlag& stop,
                          v1::PostOutcome& outcome) {
   // A group that a crash could still take away must not make a row pass.
   WEIR_RETURN_IF_ERROR(
       CheckMeasureGroup(*topic_.context().durable_catalog(), post.group()));
-  WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
+  WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(stop));
   std::vector<std::string> records(1);
   records[0] =
       PostedRecord(post.group(), post.precision_ns(), NowNanos(), post.body());

@@ -33,7 +33,7 @@ class PostHandler {
   // After an error nothing was written. A body with only rejected rows is
   // written too, so that they become dead letters. Requires: no schema changes
   // meanwhile.
-  Status Take(const v1::Post& post, const std::function<bool()>& given_up,
+  Status Take(const v1::Post& post, const StopFlag& stop,
               v1::PostOutcome& outcome);
 
   StatusOr<LogEnds> Ends() { return topic_.Ends(); }

@@ -41,7 +41,7 @@ StatusOr<LogEnds> TopicAppender::Ends() {
   return LogEnds{{CurrentSourcePartition(), held->end}};
 }
 
-Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
+Status TopicAppender::WaitForRoom(const StopFlag& stop) {
   if (context_.detached) return OkStatus();
   const SourcePartition source_partition = CurrentSourcePartition();
   for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
@@ -55,7 +55,7 @@ Status TopicAppender::WaitForRoom(const std::function<bool()>& given_up) {
          unread_.pop_front())
       unread_bytes_ -= unread_.front().second;
     if (unread_bytes_ <= context_.memory_bytes) return OkStatus();
-    if (SteadyNanos() > deadline || given_up())
+    if (SteadyNanos() > deadline || stop.IsSet())
       return ResourceExhausted(
           "the memory budget is full, with ", FormatBytes(unread_bytes_),
           " of writes still to be read; try again shortly");

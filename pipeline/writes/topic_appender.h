@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "common/base/mutex.h"
+#include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
 #include "pipeline/engine/engine.h"
 #include "pipeline/source/catch_up.h"
@@ -46,7 +47,7 @@ class TopicAppender {
 
   // ResourceExhausted means that the ingester stays behind by its share of the
   // memory budget.
-  Status WaitForRoom(const std::function<bool()>& given_up);
+  Status WaitForRoom(const StopFlag& stop);
 
   // On success the records are durable. ResourceExhausted means a full disk,
   // and that none was written.

@@ -128,13 +128,12 @@ void RefuseForFullDisk(const v1::Writes& writes, const Status& cause,
   }
 }
 
-Status WriteHandler::Take(const v1::Writes& writes,
-                          const std::function<bool()>& given_up,
+Status WriteHandler::Take(const v1::Writes& writes, const StopFlag& stop,
                           v1::Receipt& receipt) {
   const auto kind = static_cast<Kind>(writes.kind());
   if (kind == Kind::kRanking || kind > Kind::kProperty)
     return InvalidArgument("rows of that kind cannot be written");
-  WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(given_up));
+  WEIR_RETURN_IF_ERROR(topic_.WaitForRoom(stop));
   // A schema that a crash could still take away must not make a row pass.
   const std::shared_ptr<const Catalog> catalog =
       topic_.context().durable_catalog();

@@ -25,7 +25,7 @@ class WriteHandler {
   // On return, each row is durable or has a refusal. ResourceExhausted means
   // that the ingester has fallen behind by its share of the memory budget, and
   // that nothing was written. Requires: no schema changes meanwhile.
-  Status Take(const v1::Writes& writes, const std::function<bool()>& given_up,
+  Status Take(const v1::Writes& writes, const StopFlag& stop,
               v1::Receipt& receipt);
 
   StatusOr<LogEnds> Ends() { return topic_.Ends(); }

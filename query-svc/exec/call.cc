@@ -82,7 +82,7 @@ Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
     submission.set_store_id(*store_id);
   }
   return ingester_->Submit(
-      submission, [this] { return !context_.Check().ok(); }, receipt);
+      submission, StopFlag([this] { return !context_.Check().ok(); }), receipt);
 }
 
 Status Call::Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) {

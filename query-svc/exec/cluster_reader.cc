@@ -19,14 +19,14 @@ StatusOr<View> ClusterReader::Open(const ViewNeeds& needs, bool strong,
   locate.set_version(known.version);
   locate.set_strong(strong);
   locate.set_reports(needs.reports);
-  const auto abandoned = [&] { return !context.Check().ok(); };
+  const StopFlag stop([&] { return !context.Check().ok(); });
   v1::PeerResponse response;
   const std::string& home = config().node;
   Status status =
-      peers_.Ask(home, config().nodes.at(home), request, abandoned, response);
+      peers_.Ask(home, config().nodes.at(home), request, stop, response);
   for (const auto& [node, address] : config().nodes) {
     if (absl::IsUnavailable(status) && node != home &&
-        peers_.Ask(node, address, request, abandoned, response).ok())
+        peers_.Ask(node, address, request, stop, response).ok())
       status = OkStatus();
   }
   if (absl::IsCancelled(status)) WEIR_RETURN_IF_ERROR(context.Check());

@@ -31,8 +31,6 @@ class WriteGateTest : public testing::Test {
         std::async(std::launch::async, [this] { return control.Follow(stop); });
   };
 
-  static bool Never() { return false; }
-
   std::unique_ptr<Log> OpenLog() {
     rd_kafka_mock_topic_create(mock_.get(), "control", 1, 1);
     return OpenKafkaLog(
@@ -41,13 +39,13 @@ class WriteGateTest : public testing::Test {
 
   // The other node does not wait for the writer, as if that were cut off.
   Status ChangeSchema() {
-    const ControlLog::State paused = Must(other_.gate.Pause(Never));
+    const ControlLog::State paused = Must(other_.gate.Pause(StopFlag::Never()));
     const auto edit = [&](ClusterState& next) {
       EXPECT_TRUE(WriteGate::Resume(*paused, next));
       next.settings.set_epoch(next.settings.epoch() + 1);
       return OkStatus();
     };
-    return other_.control.Change(edit, Never).status();
+    return other_.control.Change(edit, StopFlag::Never()).status();
   }
 
   const KafkaPtr<rd_kafka_t> host_ =
@@ -73,7 +71,7 @@ TEST_F(WriteGateTest, EveryWriteThatASchemaChangeOvertakesIsInDoubt) {
     };
     const std::future<void> has_begun = begun.get_future();
     writes.push_back(std::async(std::launch::async, [this, append] {
-      return writer_.gate.Write(append, OkStatus, Never);
+      return writer_.gate.Write(append, OkStatus, StopFlag::Never());
     }));
     has_begun.wait();
   }
@@ -83,34 +81,37 @@ TEST_F(WriteGateTest, EveryWriteThatASchemaChangeOvertakesIsInDoubt) {
     EXPECT_EQ(write.get(),
               DeadlineExceeded("the rows may or may not be stored: a schema "
                                "changed while this node was cut off"));
-  EXPECT_OK(writer_.gate.Write(OkStatus, OkStatus, Never));
+  EXPECT_OK(writer_.gate.Write(OkStatus, OkStatus, StopFlag::Never()));
 }
 
 TEST_F(WriteGateTest, AWriteThatIsDecodedBeforeTheChangeSucceeds) {
   int waits = 0;
-  const auto append = [&] { return other_.gate.Pause(Never).status(); };
+  const auto append = [&] {
+    return other_.gate.Pause(StopFlag::Never()).status();
+  };
   const auto await_decoded = [&] {
     ++waits;
     return OkStatus();
   };
-  EXPECT_OK(writer_.gate.Write(append, await_decoded, Never));
+  EXPECT_OK(writer_.gate.Write(append, await_decoded, StopFlag::Never()));
   EXPECT_EQ(waits, 1);
 }
 
 TEST_F(WriteGateTest, ThePauseOfACrashedNodeEndsAfterThirtySeconds) {
-  const ControlLog::State paused = Must(other_.gate.Pause(Never));
-  Must(writer_.control.CatchUp(Never));
+  const ControlLog::State paused = Must(other_.gate.Pause(StopFlag::Never()));
+  Must(writer_.control.CatchUp(StopFlag::Never()));
   writer_.gate.Maintain(kHour);
   writer_.gate.Maintain(kHour + 29 * kSecond);
-  EXPECT_EQ(writer_.gate.Write(OkStatus, OkStatus, [] { return true; }),
-            Unavailable("a schema is being changed; try again shortly"));
+  EXPECT_EQ(
+      writer_.gate.Write(OkStatus, OkStatus, StopFlag([] { return true; })),
+      Unavailable("a schema is being changed; try again shortly"));
 
   // A node tries again if Kafka has been slow.
   while (writer_.control.state()->version == paused->version)
     writer_.gate.Maintain(kHour + 30 * kSecond);
-  EXPECT_OK(writer_.gate.Write(OkStatus, OkStatus, Never));
+  EXPECT_OK(writer_.gate.Write(OkStatus, OkStatus, StopFlag::Never()));
   // The node cannot make its change if it comes back.
-  ClusterState next = *Must(other_.control.CatchUp(Never));
+  ClusterState next = *Must(other_.control.CatchUp(StopFlag::Never()));
   EXPECT_FALSE(WriteGate::Resume(*paused, next));
 }
 

@@ -142,22 +142,22 @@ Status ControlLog::Follow(const StopFlag& stop) {
 }
 
 StatusOr<ControlLog::State> ControlLog::Await(
-    const std::function<bool()>& reached, const GivenUp& given_up) const {
+    const std::function<bool()>& reached, const StopFlag& stop) const {
   while (true) {
     MutexLock lock(mutex_);
     if (changed_.WaitFor(lock, std::chrono::nanoseconds(kLookInterval).count(),
                          reached))
       return state_;
     lock.Unlock();
-    if (given_up())
+    if (stop.IsSet())
       return Unavailable("topic ", topic_,
                          " has not been read to its end in time");
   }
 }
 
 StatusOr<ControlLog::State> ControlLog::AwaitVersion(
-    uint64_t version, const GivenUp& given_up) const {
-  return Await([&] { return state_->version >= version; }, given_up);
+    uint64_t version, const StopFlag& stop) const {
+  return Await([&] { return state_->version >= version; }, stop);
 }
 
 StatusOr<int64_t> ControlLog::FindEnd() const {
@@ -165,23 +165,23 @@ StatusOr<int64_t> ControlLog::FindEnd() const {
 }
 
 StatusOr<ControlLog::State> ControlLog::AwaitOffset(
-    int64_t end, const GivenUp& given_up) const {
-  return Await([&] { return next_offset_ >= end; }, given_up);
+    int64_t end, const StopFlag& stop) const {
+  return Await([&] { return next_offset_ >= end; }, stop);
 }
 
-StatusOr<ControlLog::State> ControlLog::CatchUp(const GivenUp& given_up) const {
+StatusOr<ControlLog::State> ControlLog::CatchUp(const StopFlag& stop) const {
   WEIR_ASSIGN_OR_RETURN(const OffsetRange held, log_.RangeOf({topic_, 0}));
-  return AwaitOffset(held.end, given_up);
+  return AwaitOffset(held.end, stop);
 }
 
 Status ControlLog::Append(const v1::ControlRecord& record,
-                          const GivenUp& given_up) {
+                          const StopFlag& stop) {
   // One that has failed would send its record again with the next.
   std::unique_ptr<LogWriter> writer = std::move(writer_);
   if (writer == nullptr) {
     WEIR_ASSIGN_OR_RETURN(writer, log_.NewWriter(topic_, 0));
   }
-  writer->GiveUpWhen(given_up);
+  writer->GiveUpWhen([&stop] { return stop.IsSet(); });
   WEIR_RETURN_IF_ERROR(writer->Send(record.SerializeAsString()));
   WEIR_RETURN_IF_ERROR(writer->Flush());
   writer_ = std::move(writer);
@@ -189,7 +189,7 @@ Status ControlLog::Append(const v1::ControlRecord& record,
 }
 
 StatusOr<ControlLog::State> ControlLog::Change(
-    const std::function<Status(ClusterState&)>& edit, const GivenUp& given_up) {
+    const std::function<Status(ClusterState&)>& edit, const StopFlag& stop) {
   for (State before = state();;) {
     ClusterState after = *before;
     WEIR_RETURN_IF_ERROR(edit(after));
@@ -198,7 +198,7 @@ StatusOr<ControlLog::State> ControlLog::Change(
     std::unique_lock turn(change_mutex_, std::defer_lock);
     while (!turn.try_lock_until(std::chrono::system_clock::now() +
                                 kLookInterval)) {
-      if (given_up())
+      if (stop.IsSet())
         return Unavailable("an earlier change is still waiting for Kafka");
     }
     record->set_nonce(RandomId() | 1);
@@ -207,9 +207,9 @@ StatusOr<ControlLog::State> ControlLog::Change(
     const bool outdated = state_ != before;
     lock.Unlock();
     if (!outdated)
-      WEIR_RETURN_IF_ERROR(Annotate(Append(*record, given_up),
+      WEIR_RETURN_IF_ERROR(Annotate(Append(*record, stop),
                                     "the change may or may not take effect"));
-    WEIR_ASSIGN_OR_RETURN(before, AwaitVersion(before->version + 1, given_up));
+    WEIR_ASSIGN_OR_RETURN(before, AwaitVersion(before->version + 1, stop));
     lock.Lock();
     if (open_nonce_ == 0) return before;
   }

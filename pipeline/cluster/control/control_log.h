@@ -25,7 +25,6 @@ namespace weir {
 class ControlLog final : private RecordSink {
  public:
   using State = std::shared_ptr<const ClusterState>;
-  using GivenUp = std::function<bool()>;
 
   // Both must outlive this.
   ControlLog(Log& log, std::string topic, FileSystem& fs)
@@ -47,16 +46,16 @@ class ControlLog final : private RecordSink {
   // The topic's end offset.
   StatusOr<int64_t> FindEnd() const;
   // Each of these four needs Follow() to run.
-  StatusOr<State> AwaitVersion(uint64_t version, const GivenUp& given_up) const;
+  StatusOr<State> AwaitVersion(uint64_t version, const StopFlag& stop) const;
   // With all records before the offset `end`.
-  StatusOr<State> AwaitOffset(int64_t end, const GivenUp& given_up) const;
+  StatusOr<State> AwaitOffset(int64_t end, const StopFlag& stop) const;
   // With all that the topic holds now.
-  StatusOr<State> CatchUp(const GivenUp& given_up) const;
+  StatusOr<State> CatchUp(const StopFlag& stop) const;
   // Logs what `edit` makes of a copy of the state, and calls it again whenever
   // another change has come first. Returns a state that includes the change. If
   // Kafka fails meanwhile, it may take effect all the same.
   StatusOr<State> Change(const std::function<Status(ClusterState&)>& edit,
-                         const GivenUp& given_up);
+                         const StopFlag& stop);
 
  private:
   Status ReadOn(const StopFlag& stop);
@@ -64,9 +63,9 @@ class ControlLog final : private RecordSink {
   void OnPosition(size_t slot, int64_t next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
   Status Take(const Record& record);
-  Status Append(const v1::ControlRecord& record, const GivenUp& given_up);
+  Status Append(const v1::ControlRecord& record, const StopFlag& stop);
   StatusOr<State> Await(const std::function<bool()>& reached,
-                        const GivenUp& given_up) const;
+                        const StopFlag& stop) const;
 
   Log& log_;
   const std::string topic_;

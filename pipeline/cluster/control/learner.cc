@@ -66,7 +66,7 @@ Status JoinLearned(const Catalog& base, const Catalog& own,
   return OkStatus();
 }
 
-StatusOr<uint64_t> Learner::Share(const ControlLog::GivenUp& given_up) {
+StatusOr<uint64_t> Learner::Share(const StopFlag& stop) {
   const MutexLock lock(mutex_);
   const std::shared_ptr<const Catalog> own = catalog_.current();
   ControlLog::State state = control_.state();
@@ -76,7 +76,7 @@ StatusOr<uint64_t> Learner::Share(const ControlLog::GivenUp& given_up) {
                                        return JoinLearned(*base_, *own,
                                                           next.catalog);
                                      },
-                                     given_up));
+                                     stop));
   }
   // Decoders cannot follow the changes of a new epoch.
   if (state->settings.epoch() == epoch_ &&
@@ -87,13 +87,13 @@ StatusOr<uint64_t> Learner::Share(const ControlLog::GivenUp& given_up) {
   return state->version;
 }
 
-Status Learner::Reach(uint64_t version, const ControlLog::GivenUp& given_up) {
+Status Learner::Reach(uint64_t version, const StopFlag& stop) {
   while (version_ < version) {
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                          control_.AwaitVersion(version, given_up));
+                          control_.AwaitVersion(version, stop));
     if (state->settings.epoch() != epoch_)
       return absl::AbortedError("a schema has changed");
-    WEIR_RETURN_IF_ERROR(Share(given_up).status());
+    WEIR_RETURN_IF_ERROR(Share(stop).status());
   }
   return OkStatus();
 }

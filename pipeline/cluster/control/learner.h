@@ -31,11 +31,11 @@ class Learner {
   // Returns a version of the control topic that has all that was learned so
   // far. Aborted means that another node has used an ID for something else, and
   // that the rows must be decoded again under a new learner.
-  StatusOr<uint64_t> Share(const ControlLog::GivenUp& given_up);
+  StatusOr<uint64_t> Share(const StopFlag& stop);
 
   // Brings the catalog up to `version` or beyond. Aborted also if the epoch has
   // changed.
-  Status Reach(uint64_t version, const ControlLog::GivenUp& given_up);
+  Status Reach(uint64_t version, const StopFlag& stop);
 
  private:
   ControlLog& control_;

@@ -32,7 +32,7 @@ DecodeSession::DecodeSession(const NodeContext& node,
                   .shards = state.settings.shards(),
                   .budget = budget,
                   .reads = &partitions_,
-                  .given_up = [this] { return HasGivenUp(); }},
+                  .stop = &grace_over_},
                  node.log, learner_),
       watcher_(node.ingester.sources, node.log, forwarder_),
       failure_(/*react=*/nullptr,
@@ -134,8 +134,7 @@ Status DecodeSession::SendLoop() {
     if (now < next_confirm) continue;
     WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
     // So that what decoders learn next builds on what other nodes have.
-    WEIR_RETURN_IF_ERROR(
-        learner_.Share([this] { return halt_.IsSet(); }).status());
+    WEIR_RETURN_IF_ERROR(learner_.Share(halt_).status());
     next_confirm = SteadyNanos() + kConfirmIntervalNs;
   }
   return OkStatus();

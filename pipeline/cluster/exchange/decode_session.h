@@ -65,6 +65,7 @@ class DecodeSession {
   StopFlag halt_;
   // When waiting for Kafka ends, once it is halted.
   std::atomic<int64_t> deadline_ = kMaxTime;
+  const StopFlag grace_over_{[this] { return HasGivenUp(); }};
   Learner learner_;
   Forwarder forwarder_;
   PartitionWatcher watcher_;

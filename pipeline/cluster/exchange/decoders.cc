@@ -78,8 +78,8 @@ Status CheckCanDecode(const ClusterState& state, const std::string& node,
       Quote(node), " has; give it the same, and run `weir reload`");
 }
 
-StatusOr<std::set<std::string>> RegisterSources(
-    const NodeContext& node, const ControlLog::GivenUp& given_up) {
+StatusOr<std::set<std::string>> RegisterSources(const NodeContext& node,
+                                                const StopFlag& stop) {
   std::set<std::string> existing;
   const auto edit = [&](ClusterState& state) -> Status {
     LiveCatalog catalog(state.catalog);
@@ -95,7 +95,7 @@ StatusOr<std::set<std::string>> RegisterSources(
     state.catalog = catalog.current();
     return OkStatus();
   };
-  WEIR_RETURN_IF_ERROR(node.control.Change(edit, given_up).status());
+  WEIR_RETURN_IF_ERROR(node.control.Change(edit, stop).status());
   return existing;
 }
 
@@ -211,9 +211,9 @@ StatusOr<Partitions> Decoders::FindPositions(
       }))
     return positions;
   const int64_t deadline = SteadyNanos() + kMarksPatienceNs;
-  positions.merge(marks_([&] {
-                    return stop.IsSet() || SteadyNanos() > deadline;
-                  }).value_or(Partitions()));
+  positions.merge(
+      marks_(StopFlag([&] { return SteadyNanos() > deadline; }, &stop))
+          .value_or(Partitions()));
   return positions;
 }
 
@@ -270,7 +270,7 @@ Status Decoders::Begin(const ClusterState& state,
 
 Status Decoders::Subscribe(const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const std::set<std::string> sources,
-                        RegisterSources(node_, [&] { return stop.IsSet(); }));
+                        RegisterSources(node_, stop));
   std::set<std::string> topics = {node_.cluster.ControlTopic()};
   for (const std::string& topic : sources)
     topics.insert(KafkaTopicOf(node_.cluster, topic));

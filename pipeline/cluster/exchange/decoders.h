@@ -22,8 +22,8 @@ Status CheckCanDecode(const ClusterState& state, const std::string& node,
 
 // Gives each topic of the sources its ID in the cluster's catalog, and settles
 // where new sources start. Returns the topics that exist.
-StatusOr<std::set<std::string>> RegisterSources(
-    const NodeContext& node, const ControlLog::GivenUp& given_up);
+StatusOr<std::set<std::string>> RegisterSources(const NodeContext& node,
+                                                const StopFlag& stop);
 
 // A node's place in the consumer group, and the decoding of what that gives it.
 //
@@ -34,7 +34,7 @@ StatusOr<std::set<std::string>> RegisterSources(
 class Decoders {
  public:
   // How far the shards that answer have had each source partition.
-  using Marks = std::function<StatusOr<Partitions>(const ControlLog::GivenUp&)>;
+  using Marks = std::function<StatusOr<Partitions>(const StopFlag&)>;
 
   // `digest` is that of the node's sources and groups.
   Decoders(const NodeContext& node, const MemoryBudget& budget, uint64_t digest,

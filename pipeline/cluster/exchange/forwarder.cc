@@ -52,7 +52,7 @@ Partitions Forwarder::confirmed() const {
 }
 
 Status Forwarder::AwaitSchemas(const Record& record) {
-  return learner_.Reach(ParseUint(record.key).value_or(0), options_.given_up);
+  return learner_.Reach(ParseUint(record.key).value_or(0), *options_.stop);
 }
 
 void Forwarder::MarkDue(Span& span) {
@@ -191,12 +191,11 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
 }
 
 Status Forwarder::SendAll() {
-  WEIR_ASSIGN_OR_RETURN(const uint64_t version,
-                        learner_.Share(options_.given_up));
+  WEIR_ASSIGN_OR_RETURN(const uint64_t version, learner_.Share(*options_.stop));
   if (writer_ == nullptr) {
     WEIR_ASSIGN_OR_RETURN(writer_,
                           log_.NewWriter(options_.topic, std::nullopt));
-    writer_->GiveUpWhen(options_.given_up);
+    writer_->GiveUpWhen([this] { return options_.stop->IsSet(); });
   }
   if (unconfirmed_bytes_ > options_.budget.rows / 2) {
     WEIR_RETURN_IF_ERROR(writer_->Flush());

@@ -35,7 +35,8 @@ class Forwarder final : public Intake {
     const std::set<TopicPartition>* reads = nullptr;
     // Set for the rows of a replay.
     uint64_t replay = 0;
-    ControlLog::GivenUp given_up;
+    // Ends waits for Kafka. It must outlive the forwarder.
+    const StopFlag* stop = &StopFlag::Never();
   };
 
   // `log` and `learner` must outlive the forwarder.

@@ -129,9 +129,7 @@ Status Follower::Take(const Record& record) {
   WEIR_RETURN_IF_ERROR(header.status());
   if (header->replay() != 0) return OkStatus();
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
-                        node_.control.AwaitVersion(header->version(), [this] {
-                          return stop_.IsSet();
-                        }));
+                        node_.control.AwaitVersion(header->version(), stop_));
   WEIR_RETURN_IF_ERROR(Adopt(*state));
   Memtable& memtable = engine_.memtable();
   const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();

@@ -240,9 +240,9 @@ StatusOr<v1::ShardAnswer> Replica::Ask(const std::string& node,
   v1::PeerRequest request;
   *request.mutable_shards() = std::move(work);
   v1::PeerResponse response;
-  WEIR_RETURN_IF_ERROR(context_.peers.Ask(
-      node, context_.node.control.state()->Addresses()[node],
-      std::move(request), [this] { return stop_.IsSet(); }, response));
+  WEIR_RETURN_IF_ERROR(
+      context_.peers.Ask(node, context_.node.control.state()->Addresses()[node],
+                         std::move(request), stop_, response));
   if (response.answers().empty())
     return Unavailable("node ", Quote(node), " has not answered");
   return std::move(*response.mutable_answers(0));

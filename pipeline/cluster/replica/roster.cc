@@ -31,13 +31,13 @@ int Standing(const Roster::Reports& reports, const std::string& node,
 StatusOr<v1::NodeReport> Roster::AskNode(const std::string& name,
                                          const std::string& address,
                                          const v1::ReportRequest& request,
-                                         const ControlLog::GivenUp& given_up) {
+                                         const StopFlag& stop) {
   v1::PeerRequest question;
   *question.mutable_report() = request;
   v1::PeerResponse response;
   Status status =
-      peers_.Ask(name, address, std::move(question), given_up, response);
-  if (given_up()) return Cancelled("nobody waits for the report");
+      peers_.Ask(name, address, std::move(question), stop, response);
+  if (stop.IsSet()) return Cancelled("nobody waits for the report");
   if (status.ok() && response.report().cluster_id() !=
                          node_.control.state()->settings.cluster_id())
     status = Unavailable("node ", Quote(name), " at ", address,
@@ -76,9 +76,7 @@ void Roster::WatchNodes(const StopFlag& stop) {
       if (!asking.contains(entry.first))
         asking[entry.first] =
             std::async(std::launch::async, [this, entry, &stop] {
-              AskNode(entry.first, entry.second, {}, [&stop] {
-                return stop.IsSet();
-              }).IgnoreError();
+              AskNode(entry.first, entry.second, {}, stop).IgnoreError();
             });
     }
     const MutexLock lock(mutex_);
@@ -106,7 +104,7 @@ Roster::Reports Roster::reports() const {
 }
 
 Roster::Reports Roster::Gather(const v1::ReportRequest& request,
-                               const ControlLog::GivenUp& given_up) {
+                               const StopFlag& stop) {
   std::vector<std::pair<std::string, std::string>> nodes;
   const Reports known = reports();
   for (const auto& entry : node_.control.state()->Addresses()) {
@@ -115,13 +113,8 @@ Roster::Reports Roster::Gather(const v1::ReportRequest& request,
       nodes.emplace_back(entry);
   }
   std::vector<StatusOr<v1::NodeReport>> answers(nodes.size());
-  Mutex turn;
-  const ControlLog::GivenUp in_turn = [&] {
-    const MutexLock lock(turn);
-    return given_up();
-  };
   RunAtOnce(nodes.size(), [&](size_t i) {
-    answers[i] = AskNode(nodes[i].first, nodes[i].second, request, in_turn);
+    answers[i] = AskNode(nodes[i].first, nodes[i].second, request, stop);
   });
   Reports gathered;
   for (size_t i = 0; i < nodes.size(); ++i) {

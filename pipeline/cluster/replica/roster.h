@@ -42,8 +42,7 @@ class Roster {
   // Of the nodes that answer, this one too.
   Reports reports() const;
   // Asks those now, all at once.
-  Reports Gather(const v1::ReportRequest& request,
-                 const ControlLog::GivenUp& given_up);
+  Reports Gather(const v1::ReportRequest& request, const StopFlag& stop);
   // Whether each node has been asked once.
   bool has_asked_all() const { return has_asked_all_; }
 
@@ -65,7 +64,7 @@ class Roster {
   StatusOr<v1::NodeReport> AskNode(const std::string& name,
                                    const std::string& address,
                                    const v1::ReportRequest& request,
-                                   const ControlLog::GivenUp& given_up);
+                                   const StopFlag& stop);
 
   const NodeContext node_;
   Peers& peers_;
