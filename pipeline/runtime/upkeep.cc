@@ -9,7 +9,7 @@
 namespace weir {
 namespace {
 
-constexpr int64_t kMergeIntervalNs = kSecond / 2;
+constexpr int64_t kMergePauseNs = kSecond / 2;
 
 // Rebuilds pause this many times as long as they took, so that overwrites
 // cannot make them crowd out ingestion.
@@ -30,7 +30,7 @@ Status CheckpointLoop(Engine& engine, int64_t interval_ns,
 
 Status MergeLoop(Engine& engine, const StopFlag& stop) {
   uint64_t idle_commit = 0;
-  for (bool merged = false; stop.Sleep(merged ? 0 : kMergeIntervalNs);) {
+  for (bool merged = false; stop.Sleep(merged ? 0 : kMergePauseNs);) {
     const uint64_t commit = engine.committed()->commit;
     if (commit == idle_commit) continue;
     WEIR_ASSIGN_OR_RETURN(merged, engine.MergeSome(stop));
