@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
 #include "pipeline/engine/engine.h"
 
@@ -40,10 +41,10 @@ class Intake {
 
 class EngineIntake final : public Intake {
  public:
-  // `engine` must outlive this. `given_up`, if set, ends a wait for room.
+  // Both must outlive the intake. `stop` ends a wait for room.
   explicit EngineIntake(Engine& engine,
-                        std::function<bool()> given_up = nullptr)
-      : engine_(engine), given_up_(std::move(given_up)) {}
+                        const StopFlag& stop = StopFlag::Never())
+      : engine_(engine), stop_(stop) {}
 
   LiveCatalog& catalog() override { return engine_.catalog(); }
   const MemoryBudget& budget() const override { return engine_.budget(); }
@@ -53,7 +54,7 @@ class EngineIntake final : public Intake {
   Status Take(Chunk chunk) override {
     WEIR_RETURN_IF_ERROR(engine_.Admit(chunk));
     engine_.memtable().Add(std::move(chunk));
-    engine_.memtable().WaitForRoom(given_up_);
+    engine_.memtable().WaitForRoom(stop_);
     return OkStatus();
   }
   Partitions partitions() const override {
@@ -68,7 +69,7 @@ class EngineIntake final : public Intake {
 
  private:
   Engine& engine_;
-  const std::function<bool()> given_up_;
+  const StopFlag& stop_;
 };
 
 }  // namespace weir

@@ -94,7 +94,8 @@ Status Import(const v1::ImportRequest& request, Engine& engine,
     WEIR_RETURN_IF_ERROR(engine.catalog().Edit(
         [&](const Catalog& stored) { return run.Declare(stored, source); }));
     const Keeper keeper(engine, stop);
-    EngineIntake intake(engine, [&] { return keeper.ended(); });
+    const StopFlag ended([&] { return keeper.ended(); });
+    EngineIntake intake(engine, ended);
     WEIR_RETURN_IF_ERROR(run.Feed(
         intake, MakeSourcePartition(source, 0, 0),
         [&] { return engine.committed()->tombstones; },

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/mutex.h"
+#include "common/base/stop_flag.h"
 #include "ingest/batch/chunk.h"
 #include "pipeline/engine/memtable/delete_filter.h"
 #include "pipeline/engine/memtable/held_chunk.h"
@@ -53,7 +54,10 @@ class Memtable {
 
   // Blocks while the memory budget is full. Returns false after Close(), or
   // once `given_up`, if set, returns true.
-  bool WaitForRoom(const std::function<bool()>& given_up = nullptr);
+  bool WaitForRoom(const std::function<bool()>& given_up);
+  bool WaitForRoom(const StopFlag& stop) {
+    return WaitForRoom([&stop] { return stop.IsSet(); });
+  }
   // Blocks until the memory budget calls for a checkpoint, for up to
   // `timeout_ns`. Returns false after Close().
   bool WaitUntilHalfFull(int64_t timeout_ns);
