@@ -9,7 +9,9 @@
 
 namespace weir {
 
-// Owns strings, which keep their address until Clear(), also across a move.
+// Allocates bytes from large pages and frees them all at once. The bytes keep
+// their address until Clear() or Rewind(), also when the arena is moved. Not
+// thread-safe.
 class Arena {
  public:
   std::string_view Copy(std::string_view bytes) {
@@ -35,7 +37,7 @@ class Arena {
     bytes_ = 0;
   }
 
-  // The same, but keeps a small first page for what comes next.
+  // Frees all bytes as Clear() does, but keeps one small page for reuse.
   void Rewind() {
     if (pages_.size() == 1 && page_size_ <= kMaxPageBytes) {
       used_ = 0;
@@ -50,7 +52,8 @@ class Arena {
   size_t bytes() const { return bytes_; }
 
  private:
-  // Pages double up to this size, which bounds the unused rest of the last.
+  // Pages double up to this size, which bounds the unused space in the last
+  // page.
   static constexpr size_t kMaxPageBytes = 64 << 10;
 
   std::vector<std::unique_ptr<char[]>> pages_;

@@ -10,7 +10,7 @@
 
 namespace weir {
 
-// The fixed-width numbers of Prometheus's and InfluxDB's files.
+// Big-endian numbers of fixed width, as in Prometheus's and InfluxDB's files.
 
 template <typename T>
 void PutBig(std::string& out, T value) {
@@ -26,7 +26,7 @@ T ReadBig(ByteReader& in) {
   return static_cast<T>(value);
 }
 
-// Of the first bytes. 0 if there are too few.
+// Returns the number at the start of `bytes`, or 0 if `bytes` is too short.
 template <typename T>
 T LoadBig(std::string_view bytes) {
   ByteReader in(bytes);

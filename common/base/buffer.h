@@ -7,7 +7,8 @@
 
 namespace weir {
 
-// Leaves new numbers uninitialised, since column code fills them at once.
+// An allocator that leaves new numbers uninitialised. Column code overwrites
+// them at once, so zeroing them would be wasted work.
 template <typename T>
 struct UninitializedAllocator : std::allocator<T> {
   template <typename U>
@@ -24,7 +25,7 @@ struct UninitializedAllocator : std::allocator<T> {
   }
 };
 
-// A vector whose resize(n) does not clear.
+// A vector whose resize(n) does not set the new elements to zero.
 template <typename T>
 using Buffer = std::vector<T, UninitializedAllocator<T>>;
 

@@ -25,13 +25,15 @@ inline void PutVarint(std::string& out, uint64_t value) {
     out.push_back(static_cast<char>(value | 0x80));
   out.push_back(static_cast<char>(value));
 }
-// The same, where there is room for ten bytes. Returns the end.
+// Writes a varint at `out` and returns its end. Requires: `out` has room for
+// ten bytes.
 inline char* WriteVarint(char* out, uint64_t value) {
   for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
   *out++ = static_cast<char>(value);
   return out;
 }
-// Returns the end. GCC 12's ranges::copy() would take a byte at a time.
+// Copies `bytes` to `out` and returns the end of the copy. GCC 12's
+// ranges::copy() would copy one byte at a time.
 inline char* WriteBytes(char* out, std::string_view bytes) {
   return out + bytes.copy(out, bytes.size());
 }
@@ -42,13 +44,13 @@ inline void PutByte(std::string& out, uint8_t value) {
   out.push_back(static_cast<char>(value));
 }
 
-// Little-endian.
+// Appends `value` in little-endian order.
 template <typename T>
 void PutFixed(std::string& out, T value) {
   out.append(reinterpret_cast<const char*>(&value), sizeof(value));
 }
 
-// Big-endian, so that the bytes sort as the numbers do.
+// These two append big-endian numbers, whose bytes sort as the numbers do.
 inline void PutSortable32(std::string& out, uint32_t value) {
   PutFixed(out, __builtin_bswap32(value));
 }
@@ -56,13 +58,14 @@ inline void PutSortable64(std::string& out, uint64_t value) {
   PutFixed(out, __builtin_bswap64(value));
 }
 
-// The size as a varint, then the bytes.
+// Appends "sized bytes": the size as a varint, then the bytes.
 inline void PutSized(std::string& out, std::string_view bytes) {
   PutVarint(out, bytes.size());
   out.append(bytes);
 }
 
-// The size of the prefix shared with `previous`, then the rest, sized.
+// Appends `bytes` with prefix compression: the length of the prefix that it
+// shares with `previous`, then the rest as sized bytes.
 inline void PutSuffix(std::string& out, std::string_view previous,
                       std::string_view bytes) {
   size_t shared = 0;
@@ -122,7 +125,8 @@ class ByteReader {
   uint64_t Sortable64() { return __builtin_bswap64(Fixed<uint64_t>()); }
   std::string_view Sized() { return Bytes(Varint()); }
 
-  // Turns `bytes` from the previous string into the next.
+  // Reads what PutSuffix() wrote. `bytes` holds the previous string on entry,
+  // and the next string on return.
   void Suffix(std::string& bytes) {
     const uint64_t shared = Varint();
     if (shared > bytes.size()) return Fail();

@@ -19,7 +19,7 @@ class CatPiece {
   CatPiece(const std::string& text) : text_(text) {}
   CatPiece(const char* text) : text_(text) {}
   CatPiece(char c) : digits_{c}, text_(digits_, 1) {}
-  // The shortest digits that read back as `number`.
+  // Uses the shortest digits that parse back to `number`.
   CatPiece(double number);
   template <std::signed_integral T>
   CatPiece(T number) {
@@ -44,7 +44,8 @@ class CatPiece {
 
 std::string CatPieces(std::initializer_list<CatPiece> pieces);
 
-// Joins text and numbers. Debian's absl::StrCat refuses std::string_view.
+// Concatenates text and numbers. Debian 12's absl::StrCat cannot serve, because
+// it rejects std::string_view.
 template <typename... Args>
 std::string Cat(const Args&... args) {
   return CatPieces({args...});

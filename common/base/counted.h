@@ -8,7 +8,7 @@
 
 namespace weir {
 
-// Such as "1 row" and "2 rows".
+// Returns the count with its noun, such as "1 row" or "2 rows".
 std::string Counted(auto count, std::string_view noun) {
   return Cat(count, ' ', noun, count == 1 ? "" : "s");
 }

@@ -12,16 +12,19 @@
 
 namespace weir {
 
-// Numbers byte strings densely, in the order of their arrival. It copies them,
-// and they keep their address while it lives.
+// Gives each distinct byte string a number, counting from 0 in the order of
+// first appearance. The dictionary copies the strings, and the copies keep
+// their address while it lives. Not thread-safe.
 class Dictionary {
  public:
+  // Returns the number of `key`, which is added if it is new.
   uint32_t Intern(std::string_view key) { return Intern(key, TableHash(key)); }
-  // Overlaps the cache misses of a large dictionary.
+  // Interns each key, and writes its number to `numbers`. This is faster than
+  // single calls on a large dictionary, because it prefetches.
   void InternAll(std::span<const std::string_view> keys,
                  std::span<uint32_t> numbers);
 
-  // By number.
+  // Returns all keys, indexed by their numbers.
   std::span<const std::string_view> keys() const { return keys_; }
   std::string_view at(uint32_t number) const { return keys_[number]; }
   uint32_t size() const { return slots_.size(); }

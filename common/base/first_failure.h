@@ -10,18 +10,22 @@
 
 namespace weir {
 
-// Keeps the first failure of some threads that work together. Thread-safe.
+// Records the first error of a group of threads that work together.
+// Thread-safe.
 class FirstFailure {
  public:
-  // `react`, if any, runs after each failure, on the thread that had it. An
-  // error for which `is_stop` holds is no failure.
+  // `react`, if set, is called after each failure on the thread that failed,
+  // typically to stop the others. An error for which `is_stop` returns true is
+  // an orderly stop, and is ignored.
   explicit FirstFailure(
       std::function<void()> react = nullptr,
       std::function<bool(const Status&)> is_stop = absl::IsCancelled)
       : react_(std::move(react)), is_stop_(std::move(is_stop)) {}
 
-  // Notes the result of `loop`. Join the thread before this is destroyed.
+  // Runs `loop` on a new thread, and passes its result to Note(). Join the
+  // thread before this object is destroyed.
   std::thread Start(const char* name, std::function<Status()> loop);
+  // Records `result` if it is the first failure.
   void Note(const Status& result);
 
   Status status() const;
@@ -30,7 +34,7 @@ class FirstFailure {
   const std::function<void()> react_;
   const std::function<bool(const Status&)> is_stop_;
   mutable Mutex mutex_;
-  Status status_;  // Guarded by mutex_.
+  Status status_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

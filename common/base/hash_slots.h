@@ -8,21 +8,26 @@
 
 namespace weir {
 
-// Finds dense numbers by a hash, for keys that the caller keeps in an array.
+// A hash index over keys that the caller keeps in an array of its own. It maps
+// a key's hash to the key's position in that array, here called its number.
+//
 // Unlike a general hash map it takes eight bytes a slot, grows without reading
-// a key, and lets the caller prefetch. Hashes that are themselves dense numbers
-// never collide, and lie side by side.
+// a key, and lets the caller prefetch. Small consecutive integers may serve as
+// their own hashes: they never collide, and their slots are adjacent. Not
+// thread-safe.
 class HashSlots {
  public:
   static constexpr uint32_t kNone = ~uint32_t{0};
 
-  // The number for which `equal` is true, or kNone.
+  // Returns the number with this hash for which equal(number) is true, or
+  // kNone.
   template <typename Equal>
   uint32_t Find(uint32_t hash, Equal equal) const {
     return slots_.empty() ? kNone : slots_[PlaceOf(hash, equal)].number;
   }
 
-  // A new key gets the number that size() gave before.
+  // As Find(), but adds a key that is missing. Its number is the value that
+  // size() had before the call.
   template <typename Equal>
   uint32_t FindOrAdd(uint32_t hash, Equal equal) {
     if (size_ == limit_) [[unlikely]]
@@ -58,10 +63,11 @@ class HashSlots {
     uint32_t hash = 0;
     uint32_t number = kNone;
   };
-  // The slots of one cache line.
+  // How many slots fit into one cache line.
   static constexpr uint32_t kLine = 8;
 
-  // Tries the slots of one line, then jumps by an odd number of lines.
+  // Returns the index of the key's slot, or of the free slot where it belongs.
+  // It probes one cache line, then jumps by an odd number of lines.
   template <typename Equal>
   uint32_t PlaceOf(uint32_t hash, Equal equal) const {
     for (uint32_t start = hash;;

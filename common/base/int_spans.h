@@ -10,22 +10,24 @@
 
 namespace weir {
 
-// Loops over columns of integers.
+// Vectorised loops over columns of integers.
 
-// The lowest and the highest. Of no values, the first is above the second.
+// Returns the minimum and the maximum. If `values` is empty, the minimum is
+// greater than the maximum.
 std::pair<int64_t, int64_t> MinMax(std::span<const int64_t> values);
 
-// Requires: fewer than 2^32 values.
+// Returns the exact sum. Requires: fewer than 2^32 values.
 Int128 SumOf(std::span<const int64_t> values);
 
-// The bits that any value has.
+// Returns the bitwise OR of all values.
 uint64_t AnyBits(std::span<const int64_t> values);
 
 // Whether each value is above the one before.
 bool RisesStrictly(std::span<const int64_t> values);
 
-// The first place after `begin` whose value is above `last`, in about twice the
-// logarithm of its distance. Requires: the values from `begin` on do not fall.
+// Returns the first index after `begin` whose value is greater than `last`, or
+// the size of `values`. It is a galloping search, so a near answer is found
+// quickly. Requires: the values from `begin` on are sorted.
 inline size_t EndOfRun(std::span<const int64_t> values, size_t begin,
                        int64_t last) {
   size_t step = 1;

@@ -4,7 +4,7 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include "common/base/flood_gate.h"
+#include "common/base/log_rate_limiter.h"
 #include "common/base/mutex.h"
 #include "common/base/text.h"
 
@@ -16,7 +16,7 @@ namespace {
 struct LogSink {
   LogSink() { Use(LogFormat::kText); }
 
-  void Use(LogFormat wanted) {
+  void Use(LogFormat wanted) WEIR_REQUIRES(mutex) {
     format = wanted;
     logger.set_pattern(
         format == LogFormat::kText
@@ -25,12 +25,11 @@ struct LogSink {
         spdlog::pattern_time_type::utc);
   }
 
-  // Guards all below.
   Mutex mutex;
   spdlog::logger logger{"weir",
                         std::make_shared<spdlog::sinks::stderr_sink_mt>()};
-  LogFormat format;
-  FloodGate gate;
+  LogFormat format ABSL_GUARDED_BY(mutex);
+  LogRateLimiter limiter ABSL_GUARDED_BY(mutex);
 };
 
 LogSink& TheLogSink() {
@@ -67,7 +66,7 @@ void LogLine(Severity severity, std::string_view message,
   LogSink& sink = TheLogSink();
   const MutexLock lock(sink.mutex);
   const std::optional<int64_t> held =
-      severity == Severity::kWarning ? sink.gate.Pass(message, SteadyNanos())
+      severity == Severity::kWarning ? sink.limiter.Pass(message, SteadyNanos())
                                      : 0;
   if (!held) return;
   std::string line = Printable(message);
@@ -84,13 +83,15 @@ void SetLogThreshold(Severity severity) {
 }
 
 LogFormat CurrentLogFormat() {
-  const MutexLock lock(TheLogSink().mutex);
-  return TheLogSink().format;
+  LogSink& sink = TheLogSink();
+  const MutexLock lock(sink.mutex);
+  return sink.format;
 }
 
 void SetLogFormat(LogFormat format) {
-  const MutexLock lock(TheLogSink().mutex);
-  TheLogSink().Use(format);
+  LogSink& sink = TheLogSink();
+  const MutexLock lock(sink.mutex);
+  sink.Use(format);
 }
 
 }  // namespace weir

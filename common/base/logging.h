@@ -14,15 +14,16 @@ namespace weir {
 enum class Severity { kInfo, kWarning, kError };
 enum class LogFormat { kText, kJson };
 
-// A fact that a line in JSON has beside its message, for programs to read.
+// An extra field of a log line. Only the JSON format shows it, for programs to
+// read.
 struct LogField {
   const char* name;
   std::variant<std::string, int64_t> value;
 };
 using LogFields = std::vector<LogField>;
 
-// Writes one line to standard error, unless FloodGate holds it back, so a loop
-// may warn each time round. Thread-safe.
+// Writes one line to standard error. Repeated warnings are rate-limited (see
+// log_rate_limiter.h), so a retry loop may warn on every attempt. Thread-safe.
 void LogLine(Severity severity, std::string_view message,
              const LogFields& fields = {});
 

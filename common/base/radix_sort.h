@@ -9,21 +9,23 @@
 
 namespace weir {
 
-// Something to sort, such as an index, under the number that it sorts by.
+// An element to sort. `number` is the sort key, and `item` is any payload, such
+// as an index.
 struct Numbered {
   uint64_t number;
   uint64_t item;
 };
 
-// Makes signed numbers sort as unsigned ones do.
+// Maps a signed number to an unsigned sort key with the same order.
 inline uint64_t Unsigned(int64_t number) {
   return static_cast<uint64_t>(number ^ INT64_MIN);
 }
 
-// Equal numbers come in no particular order.
+// Sorts by ascending `number`. The sort is not stable.
 void SortByNumber(std::span<Numbered> entries);
 
-// The items are the indexes of `keys`, in the order of their bytes.
+// Sorts `keys` bytewise, and returns their indexes in that order as the `item`
+// of each element.
 Buffer<Numbered> OrderOfBytes(std::span<const std::string_view> keys);
 
 }  // namespace weir

@@ -5,9 +5,10 @@
 
 namespace weir {
 
-// For a failure of a write that is no fault of the request, such as a damaged
-// log. Senders drop a batch after any code that blames them, so it becomes
-// Unavailable. A lack of room and a missed deadline keep their codes.
+// Converts the error of a write that failed through no fault of the request,
+// such as a damaged log, to Unavailable. Senders retry that code, whereas they
+// drop the batch after a code that blames the request. ResourceExhausted and
+// DeadlineExceeded are also retried, and stay as they are.
 inline Status AsRetryable(const Status& status) {
   if (status.ok() || absl::IsResourceExhausted(status) ||
       absl::IsDeadlineExceeded(status))

@@ -9,14 +9,15 @@
 
 namespace weir {
 
-// Hashes and compares the keys of tables in memory. Most are so short that a
-// call would cost more than the work.
+// Inline hashing and comparison for the keys of in-memory hash tables. Most
+// keys are so short that a function call would cost more than the work.
 
 namespace table_hash_internal {
 
 inline constexpr size_t kShortBytes = 16;
 
-// Keys of one size are equal if these are. Requires: the key is short.
+// Returns two words that together cover all bytes of `key`. Keys of the same
+// size are equal if their words are. Requires: at most kShortBytes bytes.
 inline std::pair<uint64_t, uint64_t> WordsOf(std::string_view key) {
   const auto ends = [key](auto word) -> std::pair<uint64_t, uint64_t> {
     auto last = word;
@@ -35,13 +36,15 @@ inline uint64_t Mix(uint64_t a, uint64_t b) {
   return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
 }
 
-// Nothing may hash before main() starts.
+// These are set during static initialisation, so no code may hash before main()
+// starts.
 inline const uint64_t kSecrets[] = {RandomId(),     RandomId(), RandomId(),
                                     RandomId() | 1, RandomId(), RandomId()};
 
 }  // namespace table_hash_internal
 
-// Under a secret seed, so that no input can be made to collide.
+// Hashes `key` with a seed that is random for each process, so that no input
+// can be crafted to collide. The result must not be stored.
 inline uint32_t TableHash(std::string_view key) {
   namespace in = table_hash_internal;
   if (key.size() > 2 * in::kShortBytes) return Hash64(key, in::kSecrets[0]);

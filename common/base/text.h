@@ -27,7 +27,8 @@ inline std::string_view WithoutByteOrderMark(std::string_view text) {
 bool IsValidUtf8(std::string_view text);
 std::string Lowercase(std::string_view text);
 
-// Each takes the whole text or gives nothing. A leading + is allowed.
+// Each of these parses the whole text, or returns nothing. A leading + is
+// allowed.
 std::optional<int64_t> ParseInt(std::string_view text);
 std::optional<uint64_t> ParseUint(std::string_view text);
 std::optional<double> ParseFloat(std::string_view text);
@@ -36,33 +37,37 @@ std::optional<double> ParseFloat(std::string_view text);
 // the text is safe on a terminal and in a log line.
 std::string Printable(std::string_view text);
 
-// For messages: printable, in double quotes, and shortened if long.
+// Prepares a user's text for an error message: printable, in double quotes, and
+// shortened if it is long.
 std::string Quote(std::string_view text);
 
-// In quotes, with JSON's escapes.
+// Returns `text` as a JSON string, with its quotes.
 std::string JsonString(std::string_view text);
 
-// For commands in messages: in single quotes, unless a shell needs none.
+// Prepares one argument of a shell command that a message suggests. It is put
+// in single quotes unless the shell needs none.
 std::string ShellWord(std::string_view text);
 
 std::string Join(const std::vector<std::string>& items,
                  std::string_view separator);
 
-// Sixteen lowercase hex digits, and back.
+// These two convert between a number and sixteen lowercase hex digits.
 std::string Hex16(uint64_t number);
 std::optional<uint64_t> ParseHex16(std::string_view text);
 
-// Of sixteen bytes, in the usual five groups.
+// Formats sixteen bytes as a UUID, in the usual five groups of hex digits.
 std::string FormatUuid(std::string_view bytes);
 
-// Such as "1.5 MiB".
+// Formats a size, such as "1.5 MiB".
 std::string FormatBytes(uint64_t bytes);
 
-// The known name that `name` is but for a slip of the finger.
+// Returns the name in `known` of which `name` is probably a typing error, if
+// there is one.
 std::optional<std::string> NearMiss(std::string_view name,
                                     const std::vector<std::string>& known);
 
-// Ends a message about an unknown name, as in `; did you mean "cpu"?`.
+// Returns the ending for a message about an unknown name, such as `; did you
+// mean "cpu"?`.
 std::string Suggest(std::string_view name,
                     const std::vector<std::string>& known);
 

@@ -9,7 +9,7 @@
 
 namespace weir {
 
-// A set of times, held as ranges that neither overlap nor touch.
+// A set of times, stored as ranges that neither overlap nor touch.
 class TimeSet {
  public:
   TimeSet() = default;
@@ -29,9 +29,9 @@ class TimeSet {
   bool Overlaps(TimeRange range) const;
   bool Covers(TimeRange range) const;
   TimeSet Intersect(TimeRange range) const;
-  // From the first time to the last.
+  // Returns the smallest single range that contains the whole set.
   TimeRange Hull() const;
-  // In ascending order.
+  // Returns the ranges in ascending order.
   std::vector<TimeRange> ranges() const;
 
   bool operator==(const TimeSet&) const = default;

@@ -7,13 +7,13 @@
 
 namespace weir {
 
-// A time beyond what weir stores becomes the first or the last that it does.
+// Converts to nanoseconds since 1970. A time that does not fit is clamped.
 inline int64_t FromTimestamp(const google::protobuf::Timestamp& timestamp) {
   return ClampTime(Int128{timestamp.seconds()} * kSecond + timestamp.nanos());
 }
 
-// As BanyanDB demands of the times of rows and ranges. It ends a message that
-// starts with the timestamp's name.
+// BanyanDB's API accepts only whole milliseconds for the times of rows and of
+// ranges. This text follows the field's name in the error for any other time.
 inline constexpr char kNotInMilliseconds[] =
     " must be a whole number of milliseconds in the years 1678 to 2261";
 inline bool IsInMilliseconds(int64_t seconds, int64_t nanos) {

@@ -10,15 +10,17 @@ struct UConverter;
 
 namespace weir {
 
-// The name of the UTF-16 or UTF-32 that `text` is in, if it starts with a
-// byte-order mark or with two ASCII characters. Otherwise null.
+// Returns the name of the encoding if `text` is UTF-16 or UTF-32, and otherwise
+// null. It recognises them by a byte-order mark, or by two ASCII characters at
+// the start.
 const char* WideEncodingOf(std::string_view text);
 
-// Such text in UTF-8, as Windows' tools save it. Any other stays as it is.
+// Converts text that WideEncodingOf() recognises, as Windows tools save it, to
+// UTF-8. Other text is returned unchanged.
 std::string FromUtf16IfMarked(std::string text);
 
-// As WideEncodingOf(), and UTF-8 for text that starts with that byte-order
-// mark. It overrides any encoding that a setting names.
+// As WideEncodingOf(), but also returns "UTF-8" for text that starts with that
+// byte-order mark. The result takes precedence over any configured encoding.
 const char* DeclaredEncodingOf(std::string_view text);
 
 bool IsEncoding(const std::string& name);
@@ -35,18 +37,19 @@ class Transcoder {
 
  private:
   std::shared_ptr<UConverter> converter_;
-  // The first half of a pair, which the last piece ended with.
+  // The first half of a surrogate pair, if the previous piece ended with one.
   std::u16string held_;
 };
 
-// With plain forms for the likes of full-width digits and no-break spaces.
+// Replaces compatibility characters, such as full-width digits and no-break
+// spaces, by their plain forms.
 std::string Normalized(std::string_view text);
 
-// What is left of a name without letter case, spaces, and the hyphens and
-// underscores between its words.
+// Returns a form of `name` for loose comparison. It ignores letter case,
+// spaces, and the hyphens and underscores between words.
 std::string FoldName(std::string_view name);
 
-// The columns that UTF-8 text takes on a terminal.
+// Returns the number of terminal columns that UTF-8 text occupies.
 size_t DisplayWidth(std::string_view text);
 
 }  // namespace weir

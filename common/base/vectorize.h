@@ -5,14 +5,15 @@
 
 namespace weir {
 
-// The instruction sets that plain loops are compiled for. Baseline x86-64
-// cannot even compare 64-bit integers in vectors.
+// The instruction sets for which Vectorized() compiles a loop. The choice
+// matters, since baseline x86-64 has no vector comparison of 64-bit integers.
 enum class VectorLevel : uint8_t { kPortable, kAvx2, kAvx512 };
 
-// The highest that this processor has.
+// Returns the highest level that this processor supports.
 VectorLevel BestVectorLevel();
 
-// The one in use. Only tests and benchmarks lower it, while nothing else runs.
+// The level that Vectorized() uses. Only tests and benchmarks lower it, and
+// only while no other thread runs.
 inline VectorLevel vector_level = BestVectorLevel();
 
 #if defined(__x86_64__)
@@ -29,9 +30,9 @@ WithAvx512(Body body) {
 }
 #endif
 
-// Compiles `body`, and all that it calls, for each level, and runs one. It
-// should capture by value, which lets the compiler keep its bounds in
-// registers.
+// Compiles `body`, with everything that it calls, once for each level, and runs
+// the version for `vector_level`. `body` should capture by value, so that the
+// compiler can keep its loop bounds in registers.
 template <typename Body>
 auto Vectorized(Body body) {
 #if defined(__x86_64__)

@@ -9,19 +9,22 @@
 
 namespace weir {
 
-// Steps through the fields of a protobuf message where it lies, since building
-// a message object for each row would cost more than all the rest.
+// Iterates over the fields of a serialized protobuf message, without copying.
+// Decoders use it because building a message object for each row would cost
+// more than all their other work.
 class WireReader {
  public:
-  // Malformed bytes end the message and set `malformed`, which nested messages
-  // share, so a caller checks once.
+  // Malformed bytes end the iteration and set `malformed`. The readers of
+  // nested messages share that flag, so the caller checks it once at the end.
   WireReader(std::string_view message, bool& malformed)
       : in_(message), malformed_(malformed) {}
 
+  // Moves to the next field. Returns false at the end and after an error.
   bool Next() {
     const std::string_view rest = in_.rest();
     if (rest.empty()) return false;
-    // Most fields are sized, with a byte each for the tag and the size.
+    // Fast path: a length-delimited field with a one-byte tag and a one-byte
+    // size.
     const auto head = static_cast<uint8_t>(rest[0]);
     const size_t size = rest.size() > 1 ? static_cast<uint8_t>(rest[1]) : 0x80;
     if ((head & 0x87) != 2 || head < 8 || size >= 0x80 ||
@@ -34,9 +37,12 @@ class WireReader {
     return !malformed_;
   }
 
+  // The number of the current field, and whether it is length-delimited.
   uint64_t field() const { return field_; }
   bool sized() const { return sized_; }
 
+  // These three return the current field's value. Asking for the wrong wire
+  // type sets `malformed`.
   int64_t Number() {
     malformed_ |= sized_;
     return static_cast<int64_t>(number_);
@@ -47,8 +53,8 @@ class WireReader {
   }
   WireReader Message() { return {Bytes(), malformed_}; }
 
-  // Of a repeated field, packed or not. `fixed` says that each takes eight
-  // bytes.
+  // Appends the numbers in the current field, which is a repeated one, packed
+  // or not. `fixed` says that they are 64-bit fixed numbers, not varints.
   void AppendNumbers(bool fixed, std::vector<uint64_t>& numbers) {
     if (!sized_) return numbers.push_back(number_);
     ByteReader packed(bytes_);
@@ -57,7 +63,8 @@ class WireReader {
     malformed_ |= !packed.ok();
   }
 
-  // The last value of a field of this message, or its default.
+  // These two search the remaining fields for `field`, without moving the
+  // reader. They return its last value, or 0 or "" if it is absent.
   int64_t NumberOf(uint64_t field) const {
     int64_t number = 0;
     for (WireReader copy = *this; copy.Next();)

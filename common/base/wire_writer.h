@@ -9,7 +9,7 @@
 
 namespace weir {
 
-// Each appends one field of a protobuf message.
+// Each of these functions appends one field of a serialized protobuf message.
 
 inline void PutVarintField(std::string& out, uint64_t field, uint64_t number) {
   PutVarint(out, field << 3);

@@ -47,7 +47,9 @@ Status WorkerPool::Run(size_t count,
 void WorkerPool::Work() {
   while (true) {
     MutexLock lock(mutex_);
-    queued_.Wait(lock, [this] { return stopping_ || !queue_.empty(); });
+    queued_.Wait(lock, [this]() WEIR_REQUIRES(mutex_) {
+      return stopping_ || !queue_.empty();
+    });
     if (queue_.empty()) return;
     const std::function<void()> task = std::move(queue_.front());
     queue_.pop_front();

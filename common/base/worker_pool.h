@@ -11,10 +11,11 @@
 
 namespace weir {
 
-// Threads that outlive their tasks, and so keep their scratch buffers.
+// A fixed pool of threads. The threads outlive their tasks, so thread-local
+// scratch buffers are reused.
 class WorkerPool {
  public:
-  // With no threads, tasks run on the caller's.
+  // If `threads` is 0, tasks run on the calling thread.
   WorkerPool(size_t threads, const char* name);
   ~WorkerPool();
 
@@ -27,15 +28,15 @@ class WorkerPool {
 
   Mutex mutex_;
   CondVar queued_;
-  std::deque<std::function<void()>> queue_;  // Guarded by mutex_.
-  bool stopping_ = false;                    // Guarded by mutex_.
+  std::deque<std::function<void()>> queue_ ABSL_GUARDED_BY(mutex_);
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::thread> threads_;
 };
 
 // Starts a thread under a name that `top` and `perf` show.
 std::thread StartThread(const char* name, std::function<void()> body);
 
-// The cores that this process may run on.
+// Returns the number of cores that this process may run on.
 size_t UsableCores();
 
 }  // namespace weir

@@ -16,10 +16,11 @@ namespace weir {
 
 using MetricLabels = std::map<std::string, std::string>;
 
-// A histogram of how long something takes, for each set of labels. Thread-safe.
+// A Prometheus histogram of durations, with one series for each set of labels.
+// Thread-safe.
 class Durations {
  public:
-  // Without labels, it shows before its first observation.
+  // A histogram without labels is exported even before its first observation.
   Durations(const char* name, const char* help, bool has_labels = false);
   ~Durations();
 
@@ -33,18 +34,20 @@ class Durations {
   const std::unique_ptr<Family> family_;
 };
 
-// Metrics in Prometheus's text format. They may be added in any order. Not
-// thread-safe.
+// Builds one response of a /metrics route, in Prometheus's text format. Metrics
+// may be added in any order. Not thread-safe.
 class Exposition {
  public:
   Exposition();
   ~Exposition();
 
-  // A name that ends in _total is a counter's, and any other a gauge's.
+  // Adds one sample. The metric is a counter if its name ends in _total, and
+  // otherwise a gauge.
   void Add(std::string_view name, const char* help, double value,
            const MetricLabels& labels = {});
   void Add(const Durations& durations);
-  // The usual process_* metrics of this process, after `prefix`.
+  // Adds the standard process_* metrics of this process, with `prefix` before
+  // their names.
   void AddProcess(std::string_view prefix);
 
   std::string Text() const;

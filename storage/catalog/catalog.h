@@ -17,28 +17,35 @@
 
 namespace weir {
 
-// Each shard of each segment is a directory and a part for every checkpoint.
+// The limit on a group's shards. Each shard of each segment is a directory, and
+// gets a new part in every commit.
 inline constexpr uint32_t kMaxShards = 1024;
 
+// A group holds resources of one kind, and decides how their rows are divided
+// and how long they are kept. Rows are divided by time into segments, and
+// within a segment by series into shards.
 struct Group {
   std::string name;
   Kind kind = Kind::kMeasure;
-  // These two apply to segments that are not made yet. Properties have one
-  // segment for all time, and its length is 0.
+  // The number of shards and the length of a segment. A change applies only to
+  // segments that do not exist yet. A group of properties has one segment for
+  // all time, and its `segment_ns` is 0.
   uint32_t shards = 2;
   int64_t segment_ns = kDay;
-  // 0 keeps everything.
+  // How long rows are kept. 0 keeps them for ever.
   int64_t ttl_ns = 0;
   // How long the old revisions and deletions of properties stay.
   int64_t tombstone_ttl_ns = 7 * kDay;
-  // Rows that would add a learned measure beyond this many are rejected.
+  // The limit on measures that are learned from the data. Rows that would add
+  // another one are rejected.
   uint32_t max_measures = 100'000;
 
   bool operator==(const Group&) const = default;
 };
 
-// The topics of the embedded log that take what is written through the API:
-// BanyanDB's rows, line protocol and remote write. No pattern matches them.
+// Rows that are written through the API go into these topics of the embedded
+// log: BanyanDB's writes, line protocol and Prometheus's remote write. No topic
+// pattern matches them.
 inline const std::string kWritesTopic = "__writes";
 inline const std::string kInfluxTopic = "__influx";
 inline const std::string kPrometheusTopic = "__prometheus";
@@ -48,39 +55,45 @@ inline bool IsApiTopic(std::string_view topic) {
          topic == kPrometheusTopic;
 }
 
-// The log of the sources that stand for imports. They are always retired.
+// The `log` of the sources that represent imports of files. Such sources are
+// always retired.
 inline const std::string kImportLog = "import";
 
-// Where rows come from. Name, topic and log together identify a source, since
-// an offset means nothing in another topic or log. A source in the config whose
-// topic is a pattern has an entry for each topic, and one without offsets.
+// The stored record of a source, which reads one topic. Its name, topic and log
+// together identify it, because an offset has no meaning in another topic or
+// log.
+//
+// If the config gives a source a topic pattern, the catalog has one Source for
+// each matching topic, and one for the pattern itself that has no offsets.
 struct Source {
   uint32_t id = 0;
   std::string name;
   std::string topic;
 
   std::string log;
-  // Its rows overwrite only the fields that they have, as line protocol does.
+  // A row of this source overwrites only the fields that it has, as in
+  // InfluxDB's line protocol.
   bool merges_fields = false;
-  // No longer in the config. It resumes from its offsets if it returns.
+  // The config no longer has this source. If it is declared again, it resumes
+  // from its offsets.
   bool retired = false;
-  // Where it begins has been decided, so topics and partitions that appear from
-  // now on are read whole.
+  // The source's start position has been applied. Topics and partitions that
+  // appear from now on are read from their beginning.
   bool started = false;
-  // By group: the offsets that `replay --into` has read into it.
+  // For each group, the offsets that `weir replay --into` has read into it.
   std::map<std::string, std::map<SourcePartition, TimeSet>> backfills;
-  // It was first read under format version 1, which took a record's key as a
-  // property's ID without decoding it.
+  // The source was first read under format version 1, which used a record's key
+  // as a property's ID without decoding it.
   bool has_raw_keys = false;
-  // It may have rows that format version 1 decoded, and that no replay from the
-  // log's start has read again.
+  // Some stored rows of the source may have been decoded under format version
+  // 1. A replay from the start of the log clears this.
   bool has_format1_rows = false;
-  // One entry for each property that it fills.
+  // How the source makes IDs, for each property that it fills.
   std::vector<PropertyIds> property_ids;
 };
 
-// Every schema of a data directory. Once shared it does not change: a change
-// makes a copy.
+// All schemas of a data directory. A catalog is immutable once it is shared; a
+// change makes a copy.
 struct Catalog {
   using Schemas = std::map<SchemaKey, std::shared_ptr<const Schema>>;
 
@@ -88,43 +101,49 @@ struct Catalog {
   std::map<ResourceId, std::shared_ptr<const Resource>> resources;
   std::vector<Rule> rules;
   std::vector<Source> sources;
+  // The next unused ID for a resource, a rule or a source.
   uint32_t next_id = 1;
-  // It has an entry for each group, measure, stream and rule above, too.
+  // The entries that BanyanDB's registry API shows. Each group, resource and
+  // rule above has one, and so do index rules and their bindings.
   Schemas schemas;
 
-  // Each gives null if there is none.
+  // Each Find function returns null if there is no such thing.
   const Group* FindGroup(std::string_view name) const;
   const Source* FindSource(uint32_t id) const;
   const Schema* FindSchema(const SchemaKey& key) const;
-  // Not a retired one.
+  // Returns the source that reads `topic` and is not retired.
   const Source* FindSource(std::string_view topic) const;
   std::shared_ptr<const Resource> FindResource(ResourceId id) const;
   std::shared_ptr<const Resource> FindResource(std::string_view group,
                                                std::string_view name) const;
 
-  // Each gives NotFound, with the nearest name, if there is none.
+  // Each Get function returns NotFound if there is no such thing, and suggests
+  // a similar name.
   StatusOr<const Group*> GetGroup(std::string_view name) const;
   StatusOr<std::shared_ptr<const Resource>> GetResource(
       std::string_view group, std::string_view name) const;
   StatusOr<const Schema*> GetSchema(const SchemaKey& key) const;
-  // An empty `group` stands for any, as long as only one has such a rule.
+  // An empty `group` searches all groups, and fails if several have the rule.
   StatusOr<const Rule*> GetRule(std::string_view group,
                                 std::string_view name) const;
 
-  // By name. Groups are not listed here.
+  // Returns the group's entries of one kind, sorted by name. Requires: `kind`
+  // is not kGroup.
   std::ranges::subrange<Schemas::const_iterator> SchemasOf(
       const std::string& group, SchemaKind kind) const;
 
-  // By name: the index rules that are bound to `resource` at the time `now`,
-  // and the indexes in the config, which have the names of their tags.
+  // Returns the indexes of `resource` by name. They are the index rules that
+  // are bound to it at the time `now`, and the config's indexes, which are
+  // named after their tags.
   std::map<std::string, Index> IndexesOf(const Resource& resource,
                                          int64_t now) const;
 
-  // The analyzer of a tag's index, which also holds for the entries of its
-  // maps. Empty if it has none.
+  // Returns the analyzer of the index on the tag `name`, or "" if there is
+  // none. The index on a tag of maps also applies to the entries of those maps.
   std::string AnalyzerFor(const Resource& resource, const std::string& name,
                           int64_t now) const;
 
+  // Returns Source::merges_fields for the source of `source_partition`.
   bool MergesFields(SourcePartition source_partition) const;
 };
 

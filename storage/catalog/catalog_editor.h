@@ -11,37 +11,43 @@
 
 namespace weir {
 
-// Changes a copy of a catalog, for the config and for the API alike. It keeps
-// IDs and revisions right, and voids the rankings that a change outdates.
+// Edits a copy of a catalog, on behalf of the config or the API. It assigns IDs
+// and revisions. A rule whose stored rankings a change makes wrong gets a new
+// ID, which discards them. Not thread-safe.
 class CatalogEditor {
  public:
-  // `now` is the revision of what changes. `stored` must outlive the editor.
+  // `now` becomes the revision of everything that changes. `stored` must
+  // outlive the editor.
   CatalogEditor(const Catalog& stored, int64_t now)
       : stored_(stored), catalog_(stored), now_(now) {}
 
-  // Each of these adds or replaces. The IDs of its argument are not set, and
-  // `entry` has no revisions. FailedPrecondition means that stored rows could
-  // not follow the change.
+  // Each Put function adds or replaces one thing. The editor assigns the IDs
+  // and the revisions, so the arguments need none. FailedPrecondition means
+  // that the change is incompatible with stored rows.
   Status PutGroup(const Group& group, Schema entry);
-  // A column that leaves is retired. If the config declares it again its values
-  // show again; through the API it starts empty, unless it is a span's.
+  // A column that `resource` lacks is retired, and its values stay stored. If
+  // the config declares the column again, the values reappear. If the API does,
+  // the column starts empty, except in a trace resource.
   Status PutResource(const Resource& resource, Schema entry);
   void PutRule(Rule rule, Schema entry);
-  // For the kinds that have nothing beside their entry.
+  // Puts a thing that consists of its registry entry alone, such as an index
+  // rule.
   void PutEntry(const SchemaKey& key, Schema entry, bool changed = false);
 
-  // A group goes with all that it holds.
+  // Removes a thing. Removing a group removes everything in it.
   void Drop(const SchemaKey& key);
 
-  // Hands to the API what the config has stopped declaring.
+  // Marks a thing that the config no longer declares, so that the API may
+  // change it.
   void Release(const SchemaKey& key);
 
-  // Sources that are not among these are retired.
+  // Sets the config's sources. Stored sources that are not among them are
+  // retired.
   void SetSources(const std::vector<Source>& declared);
 
   const Catalog& catalog() const { return catalog_; }
 
-  // Requires: called once, and last.
+  // Returns the edited catalog. Requires: no other call follows.
   StatusOr<Catalog> Finish();
 
  private:

@@ -9,21 +9,25 @@
 
 namespace weir {
 
-// What a config file declares. IDs are not set.
+// The schemas that a config file declares. Their IDs are not set.
 struct Declarations {
   std::vector<Group> groups;
   std::vector<Resource> resources;
   std::vector<Rule> rules;
   std::vector<Source> sources;
-  // The `topic` of each source that may read its topics again under a new name.
+  // The `topic` of each source that the config allows to read its topics again
+  // under a new source name.
   std::set<std::string> rereads;
 };
 
-// The catalog that follows from `stored` and today's declarations. No stored
-// row is lost: groups and resources that are no longer declared stay, and such
-// columns and sources are retired. Rules that are no longer declared go. What
-// the API has defined stays, unless the config declares the same name.
-// Gives FailedPrecondition for a change that stored rows cannot follow.
+// Applies the config's declarations to the stored catalog, and returns the
+// result.
+//
+// No stored row is lost. Groups and resources that are no longer declared stay,
+// and such columns and sources are retired. Rules that are no longer declared
+// are removed. What the API has defined stays, unless the config declares the
+// same name. A change that is incompatible with stored rows gives
+// FailedPrecondition.
 StatusOr<Catalog> Declare(const Catalog& stored, const Declarations& declared);
 
 }  // namespace weir

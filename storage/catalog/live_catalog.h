@@ -11,19 +11,21 @@
 
 namespace weir {
 
-// A column that a row of a learned measure needs.
+// A column that a decoder needs for a row.
 struct WantedColumn {
   std::string_view name;
   Role role;
   Type type;
 };
 
-// The ingester's catalog, which grows as decoders learn. Thread-safe.
+// Holds the ingester's current catalog. Decoders add measures and columns to it
+// as they meet them in the data, which is called learning. Thread-safe.
 class LiveCatalog {
  public:
-  // A producer that puts IDs in names would otherwise grow the catalog, which
-  // every commit writes, without end. Rows beyond this bound, or beyond
-  // their group's `max_measures`, are rejected.
+  // The limit on the learned columns of one resource. Without it, a producer
+  // that puts IDs into names would enlarge the catalog, which every commit
+  // writes, without end. Rows that exceed it, or their group's `max_measures`,
+  // are rejected.
   static constexpr size_t kMaxLearnedColumns = 4096;
 
   explicit LiveCatalog(std::shared_ptr<const Catalog> catalog)
@@ -31,27 +33,30 @@ class LiveCatalog {
 
   std::shared_ptr<const Catalog> current() const;
 
-  // As Catalog::FindResource(), without its pass over all.
+  // As Catalog::FindResource(), but it uses an index instead of a linear
+  // search.
   std::shared_ptr<const Resource> FindResource(std::string_view group,
                                                std::string_view name);
 
-  // Returns the learned measure, made or widened so that it has all of
-  // `columns`. On error nothing is learned.
+  // Returns the learned measure of that name, after creating or extending it so
+  // that it has all of `columns`. An error leaves the catalog unchanged.
   StatusOr<std::shared_ptr<const Resource>> Learn(
       std::string_view group, std::string_view measure,
       std::span<const WantedColumn> columns);
 
-  // The same for a declared resource. Appends the ID of each column to `ids`.
+  // Adds the missing ones of `columns` to a declared resource, and returns it.
+  // Appends the ID of each of `columns` to `ids`.
   StatusOr<std::shared_ptr<const Resource>> Extend(
       ResourceId id, std::span<const WantedColumn> columns,
       std::vector<ColumnId>& ids);
 
-  // Returns the source that reads `topic`, made if need be. Requires:
-  // `declared` is the topic of a declared source, which may be a pattern.
+  // Returns the Source for `topic`, which is created if it is missing.
+  // `declared` is the `topic` setting of the config's source that reads it, and
+  // may be a pattern.
   Source SourceFor(const std::string& declared, const std::string& topic);
 
-  // Replaces the catalog by what `edit` makes of it, with nothing learned in
-  // between.
+  // Replaces the catalog by the result of `edit`, which runs under the lock, so
+  // that nothing is learned in between.
   Status Edit(const std::function<StatusOr<Catalog>(const Catalog&)>& edit);
 
   // Replaces the catalog by `next` if it is still `expected`, and returns
@@ -62,19 +67,21 @@ class LiveCatalog {
   void ChangeSource(uint32_t id, const std::function<void(Source&)>& change);
 
  private:
-  // These two require that mutex_ is held.
-  std::shared_ptr<const Resource> PutLocked(Resource resource);
+  std::shared_ptr<const Resource> PutLocked(Resource resource)
+      WEIR_REQUIRES(mutex_);
   std::shared_ptr<const Resource> FindLocked(std::string_view group,
-                                             std::string_view name);
+                                             std::string_view name)
+      WEIR_REQUIRES(mutex_);
 
   mutable Mutex mutex_;
-  // By group and name. Empty until it is needed. Guarded by mutex_.
-  std::map<std::pair<std::string, std::string>, ResourceId> ids_;
-  // By group: how many entries `ids_` has. Guarded by mutex_.
-  std::map<std::string, size_t, std::less<>> counts_;
-  std::shared_ptr<const Catalog> catalog_;  // Guarded by mutex_.
-  // The copy that Learn() made last. Guarded by mutex_.
-  std::shared_ptr<Catalog> learned_;
+  // The ID of each resource, by group and name. It is built on first use.
+  std::map<std::pair<std::string, std::string>, ResourceId> ids_
+      ABSL_GUARDED_BY(mutex_);
+  // The number of entries in `ids_` for each group.
+  std::map<std::string, size_t, std::less<>> counts_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const Catalog> catalog_ ABSL_GUARDED_BY(mutex_);
+  // The copy of the catalog that Learn() made last.
+  std::shared_ptr<Catalog> learned_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

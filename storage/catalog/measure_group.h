@@ -8,8 +8,8 @@
 
 namespace weir {
 
-// Whether Prometheus's and InfluxDB's data can go to the group, or come from
-// it. NotFound if there is no such group.
+// Checks that the group exists and holds measures, as it must to exchange data
+// with Prometheus or InfluxDB.
 inline Status CheckMeasureGroup(const Catalog& catalog, std::string_view name) {
   WEIR_ASSIGN_OR_RETURN(const Group* group, catalog.GetGroup(name));
   return group->kind == Kind::kMeasure

@@ -11,36 +11,40 @@
 
 namespace weir {
 
-// Which shard of a cluster a row belongs to, and which nodes own a shard.
-// Stored data depends on the first.
+// Decides which shard of a cluster a row belongs to, and which nodes hold a
+// shard. Stored data depends on the first, so it must never change.
 
-// Each is a store with its own threads and files on every node that holds it.
+// The limit on a cluster's shards. Each shard has its own threads and files on
+// every node that holds it.
 inline constexpr uint32_t kMaxClusterShards = 4096;
 
-// The one that counts the rejections and losses of every source partition.
+// The shard that stores the dead letters, and counts the rejected rows and lost
+// offsets, of all source partitions.
 inline constexpr uint32_t kLettersShard = 0;
 
-// By the high bits, which a series keeps when its hash collides.
+// Returns the shard of a series. It uses the ID's high bits, which stay the
+// same when a hash collision moves the series to the next free ID.
 inline uint32_t ShardOfSeries(int64_t id, uint32_t shards) {
   return (static_cast<uint64_t>(id) >> 31) * shards >> 32;
 }
 
-// `series` is the hash or the ID of the row's. Rows that overwrite each other,
-// or fold into one, share a shard. Requires: `rows` has origins.
+// Returns the shard of a row. `series` is the hash or the ID of the row's
+// series. Rows that overwrite each other, or that a query combines into one,
+// get the same shard. Requires: rows.has_origins().
 inline uint32_t ShardOfRow(const Resource& resource, const RowBatch& rows,
                            size_t row, int64_t series, uint32_t shards) {
   if (resource.kind != Kind::kStream) return ShardOfSeries(series, shards);
   if (rows.versions[row] != 0)
     return ShardOfSeries(rows.versions[row] & INT64_MAX, shards);
-  // Its one series would leave all other shards idle.
+  // A stream without an entity has one series, which would use only one shard.
   if (resource.entity.empty())
     return (rows.source_partitions[row] + (rows.offsets[row] >> 8)) % shards;
   return ShardOfSeries(series, shards);
 }
 
-// By shard: the names of its `replicas` owners, or of all nodes if there are
-// fewer. The nodes get about as many each, and a node that comes or goes moves
-// few of the others'.
+// Returns for each shard the names of the `replicas` nodes that hold it, or of
+// all nodes if there are fewer. Each node gets about the same number of shards,
+// and adding or removing a node moves few shards between the others.
 std::vector<std::vector<std::string>> PlaceShards(
     const std::vector<std::string>& nodes, uint32_t shards, uint32_t replicas);
 

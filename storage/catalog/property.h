@@ -8,16 +8,20 @@
 
 namespace weir {
 
-// A property is a row in index mode. Its entity is its ID, its time is its
-// revision, and it has two fields of weir's own.
+// A property is BanyanDB's key-value record. weir stores it as a row in index
+// mode (see Resource::index_mode). The row's only entity tag is the property's
+// ID, its time is the revision, and it has two internal fields.
 inline const std::string kPropertyId = "id";
-// The revision that created it. Null stands for the row's.
+// The field for the revision that created the property. Null means the row's
+// own revision.
 inline const std::string kCreatedField = "#created";
-// The columns of the tags as they were given, null ones too. Null stands for
-// those that have a value, in the schema's order.
+// The field that lists the tags' columns in the order in which the writer gave
+// them, including null ones. Null means the tags that have a value, in the
+// schema's order.
 inline const std::string kTagOrderField = "#order";
 
-// The column of a tag, and back. No tag's own name has a #.
+// These two convert between a tag's name and its column's name. They differ
+// only for a tag called "id". No tag's name contains a #.
 inline std::string PropertyColumn(std::string_view tag) {
   return tag == kPropertyId ? "id#" : std::string(tag);
 }
@@ -25,7 +29,8 @@ inline std::string PropertyTag(std::string_view column) {
   return column == "id#" ? kPropertyId : std::string(column);
 }
 
-// Completes a resource that has only a property's tags.
+// Adds the ID and the internal fields to a resource that has only a property's
+// tags.
 inline void AddPropertyColumns(Resource& resource) {
   for (ColumnSpec& tag : resource.columns) tag.name = PropertyColumn(tag.name);
   resource.columns.insert(resource.columns.begin(),

@@ -12,7 +12,11 @@
 
 namespace weir {
 
-// The numbers of these three enums are stored.
+// The values of the next three enums are stored on disk.
+// What a resource holds. A measure has metrics, and a row overwrites an earlier
+// one with the same series and time. A stream has events, and a trace has
+// spans; both keep every row. A property has key-value records. A ranking
+// resource has the stored results of one rule.
 enum class Kind : uint8_t {
   kMeasure = 0,
   kStream = 1,
@@ -34,9 +38,10 @@ inline constexpr std::string_view kDefaultFamily = "default";
 std::string_view KindName(Kind kind);
 std::string PluralOf(Kind kind);
 
-// Of a column that a source has added to a declared resource.
+// The `position` of a column that a source has added to a declared resource.
 inline constexpr uint32_t kLearnedPosition = UINT32_MAX;
 
+// The definition of one tag or field.
 struct ColumnSpec {
   ColumnId id = 0;
   std::string name;
@@ -44,17 +49,18 @@ struct ColumnSpec {
   Role role = Role::kTag;
   std::string family = std::string(kDefaultFamily);
   IndexKind index = IndexKind::kNone;
-  // No longer declared. Its values stay, and show again if it returns.
+  // The column is no longer declared. Its values stay stored, and reappear if
+  // it is declared again.
   bool retired = false;
-  // The place in a declared schema, or kLearnedPosition.
+  // The column's position in the declared schema, or kLearnedPosition.
   uint32_t position = 0;
-  // Of an inverted index that the config declares.
+  // The analyzer of the column's inverted index, if the config declares one.
   Analyzer analyzer = Analyzer::kNone;
-  // Of a tree index that the config declares: the tags that it holds beside
-  // this one.
+  // For a tree index that the config declares: the other tags that its entries
+  // hold.
   std::vector<std::string> index_with;
-  // The retired columns that had this name under another number type. Their
-  // values read as this column's, where its type holds them exactly.
+  // The retired columns that had this name with another numeric type. Scans
+  // return their values as this column's, where its type can hold them exactly.
   std::vector<ColumnId> converts_from;
 
   bool is_field() const { return role == Role::kField; }
@@ -62,8 +68,8 @@ struct ColumnSpec {
   bool operator==(const ColumnSpec&) const = default;
 };
 
-// The tags that mean something to a trace resource. The last is not stored,
-// and shows the time of the row.
+// The names of the tags that have a special meaning in a trace resource. The
+// tag `time` is not stored; it shows the row's time.
 struct SpanTags {
   std::string trace_id;
   std::string span_id;
@@ -75,65 +81,75 @@ struct SpanTags {
 // The field of a trace resource that holds a span's opaque bytes.
 inline const std::string kSpanField = "span";
 
-// A name such as `attributes.http.method`: an entry of a column of maps.
+// The two halves of a name such as `attributes.http.method`, which refers to an
+// entry in a column of maps.
 struct EntryName {
   const ColumnSpec* map;
   std::string_view path;
 };
 
-// A measure, a stream, a trace, a property, or the stored rankings of one rule.
+// The schema of one table: a measure, a stream, a trace, a property, or the
+// stored rankings of one rule. "Resource" is BanyanDB's word for these.
 struct Resource {
   ResourceId id = 0;
   std::string group;
   std::string name;
   Kind kind = Kind::kMeasure;
-  // Its columns come from the data, and each of its tags is an entity tag.
+  // The resource is not declared. Its columns come from the data, and each of
+  // its tags is an entity tag.
   bool learned = false;
   // A column's ID is its index here.
   std::vector<ColumnSpec> columns;
   // The declared order of the entity tags. Empty if learned.
   std::vector<std::string> entity;
-  // A series has one row in each segment, the one written last, and the rows
-  // are documents of the segment's index. Properties are kept so, too.
+  // In index mode, each series has only one row in each segment, which is the
+  // one written last. The rows are stored as documents of index files instead
+  // of in parts. Properties are always in index mode.
   bool index_mode = false;
-  // The window of the TopN aggregations that the API defines over it, or 0.
+  // The window of the TopN aggregations that the API defines on this resource,
+  // or 0.
   int64_t interval_ns = 0;
   SpanTags span_tags;
-  // It has the columns of OpenTelemetry's logs or spans.
+  // The resource has the built-in columns of OpenTelemetry's logs or spans.
   bool otlp = false;
 
-  // Whether every row stays, also one with the series and time of another.
+  // Whether every row is kept, even if another has the same series and time.
   bool appends() const { return kind == Kind::kStream || kind == Kind::kTrace; }
 
-  // The live columns of that name, tags first. A declared measure may have a
-  // tag and a field of it, and a learned one a column for each type as well.
+  // Returns the columns of that name that are not retired, tags first. A
+  // declared measure may have both a tag and a field of one name. A learned
+  // measure may also have one column for each type.
   std::vector<const ColumnSpec*> Find(std::string_view column) const;
 
-  // Nothing unless `column` starts with the name of a column of maps and a dot,
-  // and is not itself a column's name. The path points into it.
+  // Splits a name of the form `MAP.PATH`, where MAP is a column of maps.
+  // Returns nothing if `column` has another form, or is itself the name of a
+  // column. The path points into `column`.
   std::optional<EntryName> FindEntry(std::string_view column) const;
 
-  // The columns that hold the values of a name: its own, or its map.
+  // Returns the columns that store the values of a name: those of Find(), or
+  // else the map of FindEntry().
   std::vector<const ColumnSpec*> Holders(std::string_view column) const;
 
   // Whether the values of a name can differ in type from row to row, now or
   // once more columns have been learned.
   bool MixesTypes(std::string_view column) const;
 
-  // Live columns in declared order, or by name if learned, so that the order of
-  // learning does not show.
+  // Returns the columns that are not retired, in their declared order. Learned
+  // columns are sorted by name, so that answers do not depend on the order in
+  // which data arrived.
   std::vector<const ColumnSpec*> Ordered() const;
 
   std::vector<std::string> EntityNames() const;
   std::vector<std::string> ColumnNames() const;
 
-  // A message about a column that it lacks, with the nearest name.
+  // Returns the error message for an unknown column, which suggests a similar
+  // name.
   std::string DescribeMissing(std::string_view column) const;
 
   bool operator==(const Resource&) const = default;
 };
 
-// Ends a message about a column that `resource` lacks.
+// Returns the end of that message alone, with a suggestion from `known`.
 std::string SuggestColumn(const Resource& resource, std::string_view column,
                           const std::vector<std::string>& known);
 

@@ -10,7 +10,8 @@
 
 namespace weir {
 
-// The numbers are stored.
+// How a rule combines the values of one key. The enum's values are stored on
+// disk.
 enum class Reducer : uint8_t {
   kSum = 0,
   kCount = 1,
@@ -20,45 +21,50 @@ enum class Reducer : uint8_t {
   kLast = 5
 };
 
-// As the config spells them, by number.
+// The reducers' names in a config, indexed by the enum's values.
 inline const std::vector<std::string> kReducerNames = {"sum", "count", "min",
                                                        "max", "mean",  "last"};
 
 inline constexpr uint32_t kMaxKeep = 1'000'000;
 
-// A TopN rule.
+// A TopN rule. For each time window, and for each combination of the `per`
+// columns, it groups the rows of `source` by the `by` columns and ranks those
+// keys by the reduced `field`.
 struct Rule {
-  // The ID of the resource that holds its rankings. A changed rule gets a new
-  // one, which voids the rankings stored so far.
+  // The ID of the resource that holds the rule's rankings. A changed rule gets
+  // a new ID, which discards the rankings stored so far.
   ResourceId id = 0;
   std::string group;
   std::string name;
-  // A measure or stream of the group, which may not have been learned yet.
+  // The name of a measure or stream of the group. It may be a measure that has
+  // not been learned yet.
   std::string source;
-  // Empty for a count of rows.
+  // The column to reduce. Empty for a count of rows.
   std::string field;
-  // Empty for the source's entity.
+  // The columns of the key. Empty means the entity tags of `source`.
   std::vector<std::string> by;
   std::vector<std::string> per;
   int64_t window_ns = kMinute;
   Reducer reducer = Reducer::kSum;
+  // How many of the best keys, and of the worst, a stored ranking lists.
   uint32_t keep = 1000;
   Filter filter;
   // Empty text in a `per` tag counts as null, as it does in BanyanDB.
   bool blank_is_null = false;
 
-  // The widths at which rankings are stored: the rule's window, then an hour
-  // and a day if they are whole multiples of it.
+  // Returns the window widths, or levels, at which rankings are stored: the
+  // rule's window, and then an hour and a day if those are multiples of it.
   std::vector<int64_t> Levels() const;
 
-  // The columns that the rule reads.
+  // Returns the names of the columns of `resource` that the rule reads.
   std::vector<std::string> ColumnNames(const Resource& resource) const;
 
   bool operator==(const Rule&) const = default;
 };
 
-// The columns of `_top_n_result`. A row is the ranking of one window, and its
-// time is the window's start. It has either `all`, or `top` and `bottom`.
+// The columns of `_top_n_result`, the resource that stores a rule's rankings. A
+// row is the ranking of one window, and its time is the window's start. The row
+// has either `all`, which lists every key, or `top` and `bottom`.
 enum RankingColumn : ColumnId {
   kLevelColumn,
   kPerColumn,
@@ -67,6 +73,7 @@ enum RankingColumn : ColumnId {
   kBottomColumn
 };
 
+// Returns the schema of that resource.
 Resource RankingResource(const Rule& rule);
 
 }  // namespace weir

@@ -12,7 +12,8 @@
 
 namespace weir {
 
-// The numbers are stored.
+// The kinds of entry in BanyanDB's schema registry. The enum's values are
+// stored on disk.
 enum class SchemaKind : uint8_t {
   kGroup = 0,
   kMeasure = 1,
@@ -28,9 +29,10 @@ enum class SchemaKind : uint8_t {
 
 std::string_view SchemaKindName(SchemaKind kind);
 
-// Requires: not kRanking.
+// Requires: `kind` is not Kind::kRanking.
 SchemaKind SchemaKindOf(Kind kind);
 
+// Identifies one entry of the registry.
 struct SchemaKey {
   static SchemaKey Of(const Resource& resource) {
     return {resource.group, SchemaKindOf(resource.kind), resource.name};
@@ -41,43 +43,49 @@ struct SchemaKey {
   // Empty for a group and for its deletion.
   std::string name;
 
-  // Such as `measure "cpu" of group "infra"`.
+  // Returns a description for messages, such as `measure "cpu" of group
+  // "infra"`.
   std::string Describe() const;
 
   auto operator<=>(const SchemaKey&) const = default;
 };
 
-// What an index rule, or the config's `index`, means to a query.
+// An index, as an index rule of the API or the config's `index` defines it.
 struct Index {
   std::vector<std::string> tags;
-  // Empty if it has none, or none that counts.
+  // The analyzer for full-text search. Empty if the index has none, or is of a
+  // type that ignores it.
   std::string analyzer;
+  // Queries may not sort by this index.
   bool no_sort = false;
-  // The last tag of a tree is its key.
+  // A tree index is sorted by the last of its tags.
   IndexKind type = IndexKind::kNone;
 };
 
-// That of the first index on `tag` that has one, or else empty.
+// Returns the analyzer of the first index on `tag` that has one, or "".
 std::string AnalyzerOf(const std::map<std::string, Index>& indexes,
                        const std::string& tag);
 
+// Applies index rules to a resource during the times `in_force`.
 struct Binding {
-  // A resource and index rules of its group, which need not exist.
+  // The names of the resource and of the index rules, in the binding's group.
+  // They need not exist.
   std::string subject;
   std::vector<std::string> rules;
   TimeRange in_force;
 };
 
-// The registry's entry for one thing, wherever it came from.
+// The registry's entry for one thing, whether the config or the API defined it.
 struct Schema {
-  // Revisions, which are times.
+  // The revisions of the creation and of the last change. A revision is a time.
   int64_t created = 0;
   int64_t modified = 0;
-  // The config declares it, so the API may not change it.
+  // The config declares this thing, so the API may not change it.
   bool in_config = false;
-  // BanyanDB's message without its revisions. Empty unless the API defined it.
+  // The serialized BanyanDB message that defined it, without its revisions.
+  // Empty unless it came through the API.
   std::string message;
-  // These two are for their kinds.
+  // `index` is set for kIndexRule, and `binding` for kBinding.
   Index index;
   Binding binding;
 };

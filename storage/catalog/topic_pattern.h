@@ -9,20 +9,21 @@
 
 namespace weir {
 
-// A source's `topic` is a pattern if it has a *, which stands for any text, or
-// starts with ^, as a regular expression does. Kafka allows neither in a name.
+// Whether a source's `topic` is a pattern. It is a wildcard pattern if it
+// contains a *, and a regular expression if it starts with ^. Kafka allows
+// neither character in a topic's name.
 inline bool IsTopicPattern(std::string_view topic) {
   return topic.starts_with('^') || topic.find('*') != topic.npos;
 }
 
 Status CheckTopicPattern(std::string_view pattern);
 
-// No pattern matches Kafka's own topics, whose names start with two
-// underscores.
+// Whether `topic` matches. No pattern matches internal topics, whose names
+// start with two underscores.
 bool TopicMatches(std::string_view pattern, std::string_view topic);
 
-// The source that reads `topic`: the one that names it, or else the first whose
-// pattern matches. Null if there is none.
+// Returns the source that reads `topic`: the one that names it exactly, or else
+// the first whose pattern matches. Returns null if there is none.
 template <typename Sources>
 const typename Sources::value_type* ReaderOf(const Sources& sources,
                                              std::string_view topic) {
@@ -36,9 +37,9 @@ const typename Sources::value_type* ReaderOf(const Sources& sources,
   return nullptr;
 }
 
-// The name under which `source` keeps the offsets of one of its topics. Unless
-// it has a name of its own that is the topic, so a change of pattern keeps
-// them.
+// Returns the name under which the catalog keeps the offsets of `topic` for
+// `source`. That is the source's own name if it has one, and otherwise the
+// topic, so that editing a pattern does not lose the offsets.
 template <typename AnySource>
 std::string NameFor(const AnySource& source, const std::string& topic) {
   return source.name == source.topic ? topic : source.name;

@@ -9,12 +9,13 @@
 
 namespace weir {
 
-// Packs numbers that are mostly small. All get the same width, of 0, 1, 2 or 4
-// bits or whole bytes, so that zstd still sees whole symbols; the few that need
-// more keep their high bits in a list of patches.
+// Bit-packs numbers that are mostly small. All get the same width: 0, 1, 2 or 4
+// bits, or whole bytes, so that zstd can still compress the result bytewise.
+// The few numbers that need more bits have their high bits in a separate list.
 void PackBits(std::span<const uint64_t> values, std::string& out);
 
-// Fills `values`, whose size the caller knows, or fails the reader.
+// Reverses PackBits(). `values` must already have the right size. Malformed
+// bytes put `in` into its failed state.
 void UnpackBits(ByteReader& in, std::span<uint64_t> values);
 
 }  // namespace weir

@@ -12,8 +12,8 @@
 
 namespace weir {
 
-// Bits that fill each byte from the top, as in Prometheus's chunks and
-// InfluxDB's floats.
+// Writes a stream of bits, most significant bit first, as Prometheus's chunks
+// and InfluxDB's float blocks have them.
 class BitWriter {
  public:
   // Writes the low `count` bits. Requires: at most 64.
@@ -31,25 +31,27 @@ class BitWriter {
     }
   }
 
-  // These two write groups of eight bits, wherever the stream stands.
+  // These two write a varint as groups of eight bits, without aligning to a
+  // byte.
   void PutVarint(uint64_t value) {
     for (; value >= 0x80; value >>= 7) Put(value | 0x80, 8);
     Put(value, 8);
   }
   void PutSigned(int64_t value) { PutVarint(ZigZag(value)); }
 
-  // The last is filled up with zeros. Whole bytes may be changed.
+  // Returns the bytes so far. The unused bits of the last byte are zero. The
+  // caller may overwrite complete bytes.
   std::string& bytes() { return bytes_; }
   const std::string& bytes() const { return bytes_; }
 
  private:
   std::string bytes_;
-  // Of the last byte.
+  // The unused bits in the last byte.
   int free_ = 0;
 };
 
-// A read past the end gives zeros and clears ok(), so a caller checks once,
-// after a run of reads.
+// Reads what BitWriter wrote. A read past the end returns zeros and clears
+// ok(), so a caller checks once, after a run of reads.
 class BitReader {
  public:
   explicit BitReader(std::string_view bytes) : bytes_(bytes) {}
@@ -69,7 +71,8 @@ class BitReader {
     return bits;
   }
 
-  // Counts ones, up to a zero, which it passes too, or up to `max`.
+  // Reads up to `max` one bits, and returns how many there were. If a zero bit
+  // ends them, it is consumed too.
   int Ones(int max) {
     const int ones = std::min(std::countl_one(Peek()), max);
     position_ += ones + (ones < max);

@@ -12,18 +12,19 @@ namespace weir {
 // What a blob holds, which decides how zstd is tuned.
 enum class BlobKind {
   kText,
-  // Packed numbers have few true repeats, and short chance matches cost more
+  // Bit-packed numbers seldom repeat. Short accidental matches would cost more
   // than the Huffman codes that they replace.
   kPackedNumbers,
 };
 
-// Appends `bytes`, through zstd if that makes them clearly smaller: the varint
-// (stored size << 1 | compressed), then a zstd frame or the bytes themselves.
+// Appends `bytes` as a blob, which is compressed with zstd if that makes it
+// clearly smaller. A blob is the varint (stored size << 1 | is compressed),
+// followed by a zstd frame or by the bytes themselves.
 void PutBlob(std::string& out, std::string_view bytes,
              BlobKind kind = BlobKind::kText);
 
-// Returns bytes that lie in the reader's input or in `scratch`. Fails the
-// reader if the blob is malformed.
+// Reads a blob. The result points into the reader's input or into `scratch`. A
+// malformed blob puts `in` into its failed state.
 std::string_view ReadBlob(ByteReader& in, std::string& scratch);
 
 }  // namespace weir

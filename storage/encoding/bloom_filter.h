@@ -9,11 +9,12 @@
 
 namespace weir {
 
-// A Bloom filter over the values in rows [begin, end) of a column, or over the
-// elements of its arrays. About one absent value in a hundred passes.
+// Returns a Bloom filter of the values in rows [begin, end) of a column, or of
+// the elements if they are arrays. Its false positive rate is about 1%.
 std::string BuildBloomFilter(const Column& column, size_t begin, size_t end);
 
-// Requires: `value` has the type of the column, or of its elements.
+// False means that `value` is certainly absent. Requires: `value` has the type
+// of the column, or of its elements.
 bool BloomFilterMayHold(std::string_view filter, ValueRef value);
 
 }  // namespace weir

@@ -10,21 +10,24 @@
 
 namespace weir {
 
-// What a block's index says of one column.
+// Statistics on one column of a block, by which a scan can skip the block.
 struct ColumnSummary {
+  // The number of values that are not null.
   size_t present = 0;
-  // The lowest and highest value of a number column, in the column's type.
-  // NaN is passed over, so a column of NaNs has min above max.
+  // The minimum and maximum of a numeric column, as a ValueRef's `number`. NaN
+  // is ignored, so a column with only NaNs has `min` above `max`.
   int64_t min = 0;
   int64_t max = 0;
 };
 
-// Appends rows [begin, end) of a column: which are null, then the others.
+// Encodes rows [begin, end) of a column and appends them to `out`: first which
+// rows are null, then the values of the others.
 ColumnSummary EncodeColumn(const Column& column, size_t begin, size_t end,
                            std::string& out);
 
-// Replaces the rows of `column`, whose type must be set. Returns false if the
-// bytes are malformed. `paths` is for a column of maps, as in DecodeMaps().
+// Decodes `rows` rows into `column`, whose type must be set. Returns false if
+// the bytes are malformed. For a column of maps, `paths` is passed to
+// DecodeMaps().
 [[nodiscard]] bool DecodeColumn(
     std::string_view bytes, size_t rows, Column& column,
     const std::vector<std::string>* paths = nullptr);

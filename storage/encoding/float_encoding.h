@@ -9,13 +9,15 @@
 
 namespace weir {
 
-// Encodes floats, given as their bits, and keeps every bit. As in ALP, decimals
-// are stored as integers and a power of ten. Each has a correction to its bits:
-// 0 for most, a few for the likes of 0.1 + 0.2, and anything for NaN. If most
-// are far from a short decimal, the bits themselves are stored as integers.
+// Encodes doubles, given as their bits, without loss. As in the ALP algorithm,
+// each is stored as an integer that a common power of ten scales, plus a
+// correction to the resulting bits. The correction is 0 for most values, small
+// for the likes of 0.1 + 0.2, and large for NaN. If most values are not close
+// to a short decimal, their bits are encoded as integers instead.
 void EncodeFloats(std::span<const int64_t> bits, std::string& out);
 
-// Fills `bits`, whose size the caller knows, or fails the reader.
+// Reverses EncodeFloats(). `bits` must already have the right size. Malformed
+// bytes put `in` into its failed state.
 void DecodeFloats(ByteReader& in, std::span<int64_t> bits);
 
 }  // namespace weir

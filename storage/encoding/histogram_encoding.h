@@ -10,13 +10,14 @@
 
 namespace weir {
 
-// Encodes values of the type histogram as Prometheus's chunks, beside maps of
-// what those have no place for. Every value comes back to the byte.
+// Encodes values of the type kHistogram without loss. The buckets go into
+// Prometheus chunks, and the entries that those cannot hold go into maps.
 void EncodeHistograms(std::span<const std::string_view> values,
                       std::string& out);
 
-// Fills `values`, whose size the caller knows, with bytes in `arena`, or fails
-// the reader.
+// Reverses EncodeHistograms(). `values` must already have the right size, and
+// its bytes are allocated in `arena`. Malformed bytes put `in` into its failed
+// state.
 void DecodeHistograms(ByteReader& in, Arena& arena,
                       std::span<std::string_view> values);
 

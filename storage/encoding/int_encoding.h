@@ -10,13 +10,14 @@
 
 namespace weir {
 
-// Encodes any integers, as a constant, or as offsets, deltas or deltas of
-// deltas in units of their common divisor, whichever a sample shows smallest.
-// Returns MinMax() of them.
+// Encodes integers and returns their MinMax(). It stores a constant, or else
+// offsets from a base, deltas, or deltas of deltas, divided by their greatest
+// common divisor. A sample of the values decides which is smallest.
 std::pair<int64_t, int64_t> EncodeInts(std::span<const int64_t> values,
                                        std::string& out);
 
-// Fills `values`, whose size the caller knows, or fails the reader.
+// Reverses EncodeInts(). `values` must already have the right size. Malformed
+// bytes put `in` into its failed state.
 void DecodeInts(ByteReader& in, std::span<int64_t> values);
 
 }  // namespace weir

@@ -11,13 +11,15 @@
 
 namespace weir {
 
-// Encodes maps as a column for each key and type. Beyond a bound on those, the
-// other entries share one column. So a map costs about what declared columns
-// would, and no number of keys grows the catalog or a block's index.
+// Encodes maps by splitting them into one column for each key and type. The
+// number of such columns is limited, and further entries share one column. So
+// maps cost about as much as declared columns, and their keys never enlarge the
+// catalog or a block's metadata.
 void EncodeMaps(std::span<const std::string_view> maps, std::string& out);
 
-// Fills `maps`, whose size the caller knows, with bytes in `arena`, or fails
-// the reader. With `paths`, it may leave out the entries that none leads to.
+// Reverses EncodeMaps(). `maps` must already have the right size, and its bytes
+// are allocated in `arena`. If `paths` is not null, entries that no path refers
+// to may be left out. Malformed bytes put `in` into its failed state.
 void DecodeMaps(ByteReader& in, const std::vector<std::string>* paths,
                 Arena& arena, std::span<std::string_view> maps);
 

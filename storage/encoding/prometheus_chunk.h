@@ -12,10 +12,11 @@
 
 namespace weir {
 
-// Prometheus's six encodings of the samples of one series. Its times are
-// milliseconds.
+// Prometheus's chunks, each of which holds consecutive samples of one series.
+// weir uses them to exchange data with Prometheus, and to store histograms.
+// Their times are in milliseconds.
 
-// The numbers are Prometheus's.
+// The enum's values are those of Prometheus.
 enum class ChunkEncoding : uint8_t {
   kXor = 1,
   kHistogram = 2,
@@ -37,21 +38,21 @@ inline bool HoldsStarts(ChunkEncoding encoding) {
   return encoding >= ChunkEncoding::kXor2;
 }
 
-// No encoding takes fewer.
+// The number of samples that a chunk of every encoding can hold.
 inline constexpr size_t kMaxChunkSamples = (1 << 14) - 1;
 
 struct ChunkSample {
   int64_t time_ms = 0;
-  // When its counter began, or 0.
+  // The time at which the sample's counter began, or 0 if that is unknown.
   int64_t start_ms = 0;
-  // The bits of a float, unless it has a histogram.
+  // The bits of a double. It is unused if `histogram` is set.
   uint64_t value = 0;
   const Histogram* histogram = nullptr;
 };
 
 // What the writer and the reader of a chunk remember of the samples so far.
 struct ChunkState {
-  // A number of which each sample has the change of its change.
+  // The state of a number that is stored as a delta of deltas.
   struct Trend {
     uint64_t value = 0;
     uint64_t change = 0;
@@ -61,28 +62,32 @@ struct ChunkState {
   size_t samples = 0;
   Trend time;
   XorCode value;
-  // Of a histogram: the count, the zero count and the buckets, in one of the
-  // two.
+  // For histograms: the count, the zero count and the buckets. The encoding
+  // decides which of the two vectors is used.
   std::vector<Trend> integers;
   std::vector<XorCode> floats;
   int64_t start_ms = 0;
-  // The first sample after the first that has a field for its start, or 0.
+  // The index of the first sample, apart from sample 0, that stores a start
+  // time. It is 0 if none does.
   size_t starts_from = 0;
-  // The last start's distance from the time of the sample before.
+  // The distance between the last start time and the time of the sample before
+  // it.
   uint64_t start_distance = 0;
 };
 
-// Writes the samples as they are given. ChunkCutter decides which may share a
-// chunk. Not thread-safe.
+// Writes one chunk. The caller decides which samples may share a chunk; see
+// formats/prometheus/chunk_cutter.h. Not thread-safe.
 class ChunkWriter {
  public:
-  // `reset` says of a chunk of histograms how it follows the one before.
+  // For a chunk of histograms, `reset` says whether a counter reset separates
+  // it from the previous chunk.
   explicit ChunkWriter(ChunkEncoding encoding,
                        ResetHint reset = ResetHint::kUnknown);
 
-  // Requires: the sample is of the encoding's kind, and there are fewer than
-  // kMaxChunkSamples. A histogram passes CheckLayout(), and is stale or has the
-  // layout of the first, which is not. Only stale ones follow a stale one.
+  // Requires: the sample suits the encoding, and the chunk has fewer than
+  // kMaxChunkSamples. A histogram must pass CheckLayout(). Unless it is a stale
+  // marker, it must have the layout of the chunk's first histogram, and no
+  // stale marker may precede it.
   void Append(const ChunkSample& sample);
 
   ChunkEncoding encoding() const { return state_.encoding; }
@@ -102,22 +107,23 @@ class ChunkWriter {
   BitWriter out_;
 };
 
-// Reads any bytes safely. Not thread-safe.
+// Reads one chunk. Malformed bytes give an error, never a crash. Not
+// thread-safe.
 class ChunkReader {
  public:
   // `bytes` must outlive the reader.
   ChunkReader(ChunkEncoding encoding, std::string_view bytes);
   ChunkReader(const ChunkReader&) = delete;
 
-  // False after the last sample, and after an error. A histogram passes
-  // CheckLayout(), has the hint that Prometheus would give it, and stays valid
-  // until the next call.
+  // Reads the next sample. Returns false after the last one, and after an
+  // error. A histogram passes CheckLayout(), has the reset hint that Prometheus
+  // would give it, and stays valid until the next call.
   bool Next(ChunkSample& sample);
 
   // InvalidArgument if the bytes are malformed.
   Status status() const;
 
-  // As ChunkWriter takes it.
+  // Returns the `reset` that the chunk was written with.
   ResetHint reset() const { return reset_; }
 
  private:
@@ -140,7 +146,8 @@ class ChunkReader {
   Status fault_;
 };
 
-// A chunk has the two bits of a reset the other way round than a hint.
+// Converts between a ResetHint and a chunk's header, which has the same two
+// bits in the opposite order.
 inline uint8_t SwapResetBits(uint8_t bits) {
   return (bits & 1) << 1 | bits >> 1;
 }

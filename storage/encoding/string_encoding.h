@@ -11,15 +11,17 @@
 
 namespace weir {
 
-// Encodes byte strings, through a dictionary if they repeat enough.
+// Encodes byte strings, with a dictionary if enough of them repeat.
 void EncodeStrings(std::span<const std::string_view> values, std::string& out);
 
-// Fills `values`, whose size the caller knows, with strings in `arena`, or
-// fails the reader.
+// Reverses EncodeStrings(). `values` must already have the right size, and its
+// bytes are allocated in `arena`. Malformed bytes put `in` into its failed
+// state.
 void DecodeStrings(ByteReader& in, Arena& arena,
                    std::span<std::string_view> values);
 
-// The same two, with other functions for the strings that a dictionary leaves.
+// These overloads let the caller encode the strings themselves: the
+// dictionary's entries, or all values if no dictionary is used.
 using StringsEncoder =
     absl::FunctionRef<void(std::span<const std::string_view>, std::string&)>;
 using StringsDecoder =

@@ -10,13 +10,13 @@
 
 namespace weir {
 
-// The numbers of variable width in Prometheus's chunks. A prefix of n ones
-// picks the n-th width.
+// The variable-width integers of Prometheus's chunks. A prefix of n one bits
+// selects the n-th width in a list of widths.
 
 inline constexpr std::array kVarbitWidths = {0, 3, 6, 9, 12, 18, 25, 56, 64};
 inline constexpr std::array kTimeWidths = {0, 14, 17, 20, 64};
 
-// `ones` of at most `max`, and a zero unless it is that many.
+// Writes `ones` one bits, followed by a zero bit unless `ones` equals `max`.
 inline void PutPrefix(BitWriter& out, int ones, int max) {
   ones == max ? out.Put(~uint64_t{0}, ones) : out.Put(~uint64_t{1}, ones + 1);
 }
@@ -33,9 +33,9 @@ inline uint64_t GetVarbitUint(BitReader& in) {
   return in.Get(kVarbitWidths[in.Ones(kVarbitWidths.size() - 1)]);
 }
 
-// Signed numbers are given as their bits, since all arithmetic on them wraps. A
-// width below 64 reaches one further up than two's complement, and one less far
-// down.
+// Writes a signed number, which is passed as its bits because the arithmetic on
+// it wraps. A width w below 64 holds the values from -2^(w-1) + 1 to 2^(w-1),
+// which is one higher than two's complement.
 inline void PutVarbitInt(BitWriter& out, uint64_t value,
                          std::span<const int> widths = kVarbitWidths) {
   const auto last = static_cast<int>(widths.size() - 1);

@@ -8,17 +8,18 @@
 
 namespace weir {
 
-// Codes a run of floats, given as their bits, by how each differs from the one
-// before. A difference is written within a window of bits, which is kept for as
-// long as differences fit it.
+// Gorilla's XOR encoding of a sequence of doubles, which are given as their
+// bits. Each value is XORed with the previous one, and only a window of the
+// resulting bits is written. The window is reused for as long as the results
+// fit into it.
 class XorCode {
  public:
   uint64_t last() const { return last_; }
-  // For a value that was written whole.
+  // Sets the previous value, after the caller has written or read it in full.
   void set_last(uint64_t value) { last_ = value; }
 
-  // With the prefix 0 for no change, 10 for the same window and 11 for a new
-  // one.
+  // Writes `value` after a prefix: 0 for no change, 10 for the same window, and
+  // 11 for a new window.
   void Put(BitWriter& out, uint64_t value) {
     if (value == last_) return out.Put(0, 1);
     out.Put(Fits(value) ? 0b10 : 0b11, 2);
@@ -29,7 +30,8 @@ class XorCode {
     return prefix == 0 ? last_ : GetChange(in, prefix == 2);
   }
 
-  // The rest is for codes with other prefixes. Requires: `value` is not last().
+  // The three functions below serve encodings that have other prefixes.
+  // Requires: `value` differs from last().
   bool Fits(uint64_t value) const {
     return width_ != 0 && Leading(value ^ last_) >= 64 - width_ - trailing_ &&
            std::countr_zero(value ^ last_) >= trailing_;
@@ -54,7 +56,8 @@ class XorCode {
         in.Fail();
       }
     }
-    // Writers that start with the window of all bits may use it unannounced.
+    // Some writers begin with a window of all 64 bits, and use it without
+    // announcing it.
     return last_ ^= in.Get(width_ == 0 ? 64 : width_) << trailing_;
   }
 

@@ -11,8 +11,8 @@ constexpr size_t kBufferBytes = 256 << 10;
 
 Status Damaged(const FileSystem& fs, const std::string& path, ChunkRef chunk,
                const Status& cause) {
-  return Annotate(cause, fs.Describe(path), " is damaged at byte ",
-                  chunk.offset);
+  return DamagedFile(fs.Describe(path), " is damaged at byte ", chunk.offset,
+                     ": ", cause.message());
 }
 
 }  // namespace
@@ -46,8 +46,7 @@ Status ReadChunk(const FileSystem& fs, const std::string& path, ChunkRef chunk,
                           ? open->ReadAt(chunk.offset, chunk.size, content)
                           : fs.ReadAt(path, chunk.offset, chunk.size, content);
   // Whoever knows of a chunk has been promised that its file exists.
-  if (absl::IsNotFound(read)) return DataLoss(read.message());
-  WEIR_RETURN_IF_ERROR(read);
+  WEIR_RETURN_IF_ERROR(MissingIsDamage(read, fs, path));
   const StatusOr<std::string_view> checked = StripChecksum(content);
   if (!checked.ok()) return Damaged(fs, path, chunk, checked.status());
   content.resize(checked->size());

@@ -14,10 +14,12 @@ namespace weir {
 // versions too. See docs/format.md.
 inline constexpr uint32_t kFormatVersion = 2;
 
-// FailedPrecondition unless this build reads `version`.
+// Returns FailedPrecondition, naming `file`, unless this build can read
+// `version`.
 Status CheckFormatVersion(uint64_t version, const std::string& file);
 
-// Where a chunk lies in its file. The size includes the checksum.
+// The position of a chunk in its file. A chunk is a run of bytes followed by
+// their checksum, and `size` includes the checksum.
 struct ChunkRef {
   uint64_t offset = 0;
   uint64_t size = 0;
@@ -32,18 +34,18 @@ struct ChunkRef {
   }
 };
 
-// Writes a new file as a run of chunks, each followed by its checksum.
+// Writes a new file as a sequence of chunks. Not thread-safe.
 class ChunkFileWriter {
  public:
   // `fs` must outlive the writer.
   ChunkFileWriter(FileSystem& fs, std::string path)
       : fs_(&fs), path_(std::move(path)) {}
 
-  // A failed write shows in Finish().
+  // Appends a chunk. Finish() reports any write error.
   ChunkRef Add(std::string_view content);
 
-  // Writes what is buffered, and does not sync. Without chunks there is no
-  // file.
+  // Writes the buffered bytes, but does not sync them. If no chunk was added,
+  // no file is created.
   Status Finish();
 
   const std::string& path() const { return path_; }
@@ -57,12 +59,13 @@ class ChunkFileWriter {
   Status status_;
 };
 
-// Replaces `content` by a chunk's, once its checksum has been verified. `open`
-// is that file, or null.
+// Reads a chunk into `content` and verifies its checksum. `open` may be an open
+// reader of the file at `path`, which saves opening it again.
 Status ReadChunk(const FileSystem& fs, const std::string& path, ChunkRef chunk,
                  std::string& content, const FileReader* open = nullptr);
 
-// The error for a chunk that has the right checksum and makes no sense.
+// Returns the error for a chunk whose checksum is right, but which cannot be
+// parsed.
 Status MalformedChunk(const FileSystem& fs, const std::string& path,
                       ChunkRef chunk);
 

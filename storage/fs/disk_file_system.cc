@@ -60,12 +60,13 @@ class DiskReader {
     if (struct stat info;
         size > kUncheckedReadBytes && (::fstat(file_.get(), &info) != 0 ||
                                        std::cmp_greater(size, info.st_size)))
-      return DataLoss(path_, " is shorter than ", size, " bytes");
+      return DamagedFile(path_, " is shorter than ", size, " bytes");
     out.resize(size);
     for (uint64_t done = 0; done < size;) {
       const ssize_t got =
           ::pread(file_.get(), out.data() + done, size - done, offset + done);
-      if (got == 0) return DataLoss(path_, " ends before byte ", offset + size);
+      if (got == 0)
+        return DamagedFile(path_, " ends before byte ", offset + size);
       if (got < 0 && errno != EINTR) return SystemError(errno, "read", path_);
       done += std::max<ssize_t>(got, 0);
     }

@@ -17,6 +17,18 @@ Status FileSystem::Write(const std::string& path, std::string_view bytes) {
   return Append(path, bytes);
 }
 
+Status MissingIsDamage(const Status& status, const FileSystem& fs,
+                       const std::string& path) {
+  if (!absl::IsNotFound(status)) return status;
+  return kDamagedPath.Attach(DataLoss(status.message()), fs.Describe(path));
+}
+
+bool ReportsDamageIn(const Status& error, const FileSystem& fs,
+                     const std::string& path) {
+  const std::optional<std::string> damaged = kDamagedPath.ValueIn(error);
+  return damaged && Cat(*damaged, '/').starts_with(Cat(fs.Describe(path), '/'));
+}
+
 std::string EscapeName(std::string_view name) {
   // Leaves room for a hash and an extension within a file name's 255 bytes.
   constexpr size_t kMaxBytes = 200;

@@ -18,18 +18,18 @@ class FileLock {
  public:
   virtual ~FileLock() = default;
 
-  // These two wait for conflicting holders.
+  // These two block until no other holder conflicts.
   virtual Status LockShared() = 0;
   virtual Status LockExclusive() = 0;
   virtual bool TryLockExclusive() = 0;
-  // Whether the path that it was opened by still names this file.
+  // Whether the path by which this file was opened still refers to it.
   virtual bool IsCurrent() const = 0;
 };
 
 inline constexpr size_t kMaxKeptFiles = 192;
 
-// A file that stays open, for many small reads. A process has at most
-// kMaxKeptFiles.
+// A file that stays open, which makes many small reads cheaper. A process has
+// at most kMaxKeptFiles of them.
 class FileReader {
  public:
   virtual ~FileReader() = default;
@@ -38,37 +38,42 @@ class FileReader {
                         std::string& out) const = 0;
 };
 
-// A directory tree. Paths are relative to its top, which is "". Only a
-// FileReader keeps a file open, so descriptors do not bound the number of
-// parts. Errors name the file; a missing one gives NotFound, and a full disk
+// A directory tree, on disk or in memory. Paths are relative to its top, whose
+// own path is "". Only a FileReader keeps a file open, so the limit on file
+// descriptors does not limit the number of parts.
+//
+// Errors name the file. A missing file gives NotFound, and a full disk gives
 // ResourceExhausted. Thread-safe.
 class FileSystem {
  public:
   virtual ~FileSystem() = default;
 
-  // The path as an operator would look it up.
+  // Returns the full path for messages to an operator.
   virtual std::string Describe(const std::string& path) const = 0;
 
-  // Replaces `out` by exactly `size` bytes, or gives DataLoss.
+  // Reads exactly `size` bytes into `out`. A file that is too short gives
+  // DataLoss.
   virtual Status ReadAt(const std::string& path, uint64_t offset, uint64_t size,
                         std::string& out) const = 0;
-  // Null if that fails, gains nothing, or too many are open. ReadAt() then
-  // serves.
+  // Returns null if the file cannot be opened, if too many are open, or if this
+  // file system gains nothing from it. The caller then uses ReadAt().
   virtual std::unique_ptr<FileReader> OpenForReading(
       const std::string& /*path*/) const {
     return nullptr;
   }
   virtual StatusOr<uint64_t> Size(const std::string& path) const = 0;
-  // Sorted names. A missing directory has none.
+  // Returns the sorted names of the entries of `dir`. A missing directory
+  // counts as empty.
   virtual StatusOr<std::vector<std::string>> List(
       const std::string& dir) const = 0;
 
-  // Creates the file and its directories if need be.
+  // Appends to a file. It creates the file and its directories if they are
+  // missing.
   virtual Status Append(const std::string& path, std::string_view bytes) = 0;
   virtual Status Truncate(const std::string& path, uint64_t size) = 0;
   virtual Status Rename(const std::string& from, const std::string& to) = 0;
-  // Gives a file a second name, and makes its directories. Unimplemented means
-  // that the file must be copied instead.
+  // Makes a hard link, and the directories for it. Unimplemented means that the
+  // caller must copy the file instead.
   virtual Status Link(const std::string& /*from*/, const std::string& /*to*/) {
     return Unimplemented("this file system has no hard links");
   }
@@ -84,17 +89,39 @@ class FileSystem {
       const std::string& path) const = 0;
 
   StatusOr<std::string> Read(const std::string& path) const;
-  // Removes any file at `path` first. Not atomic.
+  // Replaces the file at `path`. This is not atomic.
   Status Write(const std::string& path, std::string_view bytes);
 };
 
-// The tree under `top` on disk, which need not exist yet.
+// Every DataLoss error about a stored file has this detail. Its value is the
+// result of FileSystem::Describe() for that file.
+inline constexpr ErrorDetail kDamagedPath("damaged_path");
+
+// Returns a DataLoss whose message is `path` followed by `fault`, with the
+// detail kDamagedPath.
+template <typename... Args>
+Status DamagedFile(const std::string& path, const Args&... fault) {
+  return kDamagedPath.Attach(DataLoss(path, fault...), path);
+}
+
+// Turns NotFound into such a DataLoss, for a file that a commit lists and that
+// must therefore exist. Any other status is returned unchanged.
+Status MissingIsDamage(const Status& status, const FileSystem& fs,
+                       const std::string& path);
+
+// Whether `error` reports damage in the file or directory `path` of `fs`.
+bool ReportsDamageIn(const Status& error, const FileSystem& fs,
+                     const std::string& path);
+
+// Returns the file system for the directory `top` on disk, which need not exist
+// yet.
 std::shared_ptr<FileSystem> OpenDirectory(std::string top);
 
 // Turns any name into one safe path component; distinct names stay distinct.
 std::string EscapeName(std::string_view name);
 
-// The name that `escaped` came from, unless that was too long to be kept whole.
+// Reverses EscapeName(). Returns nothing if the name was so long that
+// EscapeName() shortened it.
 std::optional<std::string> UnescapeName(std::string_view escaped);
 
 }  // namespace weir

@@ -12,25 +12,27 @@
 
 namespace weir {
 
-// Reads a file that another system wrote, mostly forwards, and words what is
-// wrong with it. Not thread-safe.
+// Reads a file that another system wrote, such as a Prometheus block, with
+// read-ahead. It also formats the errors for damage in that file. Not
+// thread-safe.
 class ForeignFile {
  public:
-  // `fs` must outlive the file. Each read from it takes at least
+  // `fs` must outlive the file. Each read from `fs` fetches at least
   // `read_ahead_bytes`.
   static StatusOr<ForeignFile> Open(const FileSystem& fs, std::string path,
                                     size_t read_ahead_bytes = 64 << 10);
 
   uint64_t size() const { return size_; }
 
-  // The bytes stay valid until the next read. `what`, such as "the chunk", is
-  // for the error if they are not all there.
+  // Returns `size` bytes, which stay valid until the next read. If the file is
+  // too short, the error calls them `what`, such as "the chunk".
   StatusOr<std::string_view> Read(uint64_t offset, uint64_t size,
                                   std::string_view what);
-  // The same, but it stops at the file's end.
+  // As Read(), but returns fewer bytes at the end of the file.
   StatusOr<std::string_view> Peek(uint64_t offset, uint64_t size);
 
-  // DataLoss, as in "PATH: the chunk at offset 8 fails its checksum".
+  // Returns a DataLoss such as "PATH: the chunk at offset 8 fails its
+  // checksum".
   Status Damage(std::string_view what, uint64_t offset,
                 std::string_view fault) const;
   std::string Describe() const { return fs_->Describe(path_); }
@@ -47,11 +49,11 @@ class ForeignFile {
   std::string window_;
 };
 
-// Decides whether reading goes on after a DataLoss: it returns OK, or the error
-// to end with.
+// Is called with a DataLoss error. It returns OK to skip the damaged data and
+// continue, or an error to stop reading.
 using DamageHandler = std::function<Status(const Status&)>;
 
-// Gives `handle` a DataLoss, and returns any other status as it is.
+// Passes a DataLoss to `handle`, and returns any other status unchanged.
 inline Status Tolerate(const Status& status, const DamageHandler& handle) {
   return absl::IsDataLoss(status) ? handle(status) : status;
 }

@@ -65,7 +65,7 @@ Status MemoryFileSystem::ReadAt(const std::string& path, uint64_t offset,
   const MutexLock lock(mutex_);
   WEIR_ASSIGN_OR_RETURN(const auto file, Find(path));
   if (offset > file->bytes.size() || size > file->bytes.size() - offset) {
-    return DataLoss(Describe(path), " ends before byte ", offset + size);
+    return DamagedFile(Describe(path), " ends before byte ", offset + size);
   }
   out.assign(file->bytes, offset, size);
   return OkStatus();

@@ -10,8 +10,9 @@
 
 namespace weir {
 
-// Files in memory, which is where memory parts live. A directory exists while
-// it holds a file.
+// A file system in memory. It holds memory parts, which are the parts that
+// queries read for rows that are not committed yet. A directory exists for as
+// long as it contains a file.
 class MemoryFileSystem : public FileSystem {
  public:
   std::string Describe(const std::string& path) const override;
@@ -28,18 +29,18 @@ class MemoryFileSystem : public FileSystem {
   StatusOr<std::unique_ptr<FileLock>> OpenLock(
       const std::string& path) const override;
 
-  // A copy of every file, by path.
+  // Returns a copy of every file's content, by path.
   std::map<std::string, std::string> Files() const;
 
  private:
   struct File;
   class Lock;
 
-  // Requires: mutex_ is held.
-  StatusOr<std::shared_ptr<File>> Find(const std::string& path) const;
+  StatusOr<std::shared_ptr<File>> Find(const std::string& path) const
+      WEIR_REQUIRES(mutex_);
 
   mutable Mutex mutex_;
-  std::map<std::string, std::shared_ptr<File>> files_;  // Guarded by mutex_.
+  std::map<std::string, std::shared_ptr<File>> files_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

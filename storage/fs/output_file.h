@@ -11,7 +11,8 @@
 
 namespace weir {
 
-// Gathers small writes to a new file into large ones. Not thread-safe.
+// A buffered writer for a new file. The caller must end with Flush() or Sync().
+// Not thread-safe.
 class OutputFile {
  public:
   // `fs` must outlive the file.
@@ -25,7 +26,7 @@ class OutputFile {
     size_ += bytes.size();
     return pending_.append(bytes).size() < kBufferBytes ? OkStatus() : Flush();
   }
-  // Adds zeros up to a multiple of `bytes`.
+  // Appends zeros until the size is a multiple of `bytes`.
   Status Align(size_t bytes) {
     return Append(std::string((bytes - size_ % bytes) % bytes, 0));
   }

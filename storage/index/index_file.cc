@@ -85,7 +85,7 @@ StatusOr<IndexFileReader> IndexFileReader::Open(const FileSystem& fs,
 StatusOr<Postings> IndexFileReader::CurrentPostings() const {
   std::optional<Postings> postings = Postings::Decode(terms_.value());
   if (!postings || !postings->IsBelow(documents_.size()))
-    return DataLoss(name_, " is damaged: a posting list cannot be decoded");
+    return DamagedFile(name_, " is damaged: a posting list cannot be decoded");
   return *std::move(postings);
 }
 
@@ -97,7 +97,8 @@ Status IndexFileReader::CurrentDocuments(
                      documents.end() &&
                  (documents.empty() || documents.back() < documents_.size())
              ? OkStatus()
-             : DataLoss(name_, " is damaged: a posting list cannot be decoded");
+             : DamagedFile(name_,
+                           " is damaged: a posting list cannot be decoded");
 }
 
 StatusOr<Postings> IndexFileReader::Search(std::string_view term) {

@@ -13,9 +13,10 @@
 
 namespace weir {
 
-// One immutable .seg file of an inverted index. It has two sorted tables:
-// documents, from key to stored bytes, and terms, from term to the ranks of the
-// documents that have it.
+// Writes one immutable .seg file of an inverted index. The file has two sorted
+// tables. The table of documents maps keys to stored bytes, and a document's
+// number is its position there. The table of terms maps each term to the
+// numbers of the documents that have it. Not thread-safe.
 class IndexFileWriter {
  public:
   // `fs` must outlive the writer.
@@ -23,12 +24,14 @@ class IndexFileWriter {
                   size_t term_block_bytes = kTableBlockBytes)
       : file_(fs, std::move(path)), terms_(file_, term_block_bytes) {}
 
-  // Returns the document's number. Requires: keys ascend.
+  // Returns the document's number. Requires: `key` is greater than all earlier
+  // keys.
   uint32_t AddDocument(std::string_view key, std::string_view stored);
-  // Requires: terms ascend, and so do `documents`.
+  // Requires: `term` is greater than all earlier terms, and `documents` is
+  // sorted.
   void AddTerm(std::string_view term, std::span<const uint32_t> documents);
 
-  // Does not sync the file.
+  // Completes the file, but does not sync it.
   StatusOr<PartInfo> Finish(FileId id);
 
  private:
@@ -38,7 +41,7 @@ class IndexFileWriter {
   std::string postings_;
 };
 
-// Not thread-safe, since it holds the tables' cursors.
+// Reads a file that IndexFileWriter wrote. Not thread-safe.
 class IndexFileReader {
  public:
   // `fs` must outlive the reader.
@@ -48,11 +51,12 @@ class IndexFileReader {
   TableCursor& documents() { return documents_; }
   TableCursor& terms() { return terms_; }
 
-  // The postings of the term that terms() is at.
+  // Returns the documents that have the term at which the cursor terms()
+  // stands.
   StatusOr<Postings> CurrentPostings() const;
-  // The same, ascending, in place of `documents`.
+  // As CurrentPostings(), but it replaces `documents` by the sorted numbers.
   Status CurrentDocuments(std::vector<uint32_t>& documents) const;
-  // Empty for an unknown term.
+  // Returns the documents that have `term`, which may be none.
   StatusOr<Postings> Search(std::string_view term);
 
  private:
@@ -67,9 +71,10 @@ class IndexFileReader {
   TableCursor terms_;
 };
 
-// Writes the documents and terms of `inputs`, which are oldest first. Of
-// documents with one key, the newest stays. Holds four bytes a document.
-// `keep`, if set, chooses the documents by their keys.
+// Merges `inputs`, which are ordered from oldest to newest, into `output`. If
+// several documents have the same key, the newest is kept. `keep`, if set,
+// selects documents by their keys. The merge needs four bytes of memory for
+// each document.
 Status MergeIndexFiles(
     std::span<IndexFileReader> inputs, IndexFileWriter& output,
     const std::function<bool(std::string_view)>& keep = nullptr);

@@ -15,35 +15,37 @@
 
 namespace weir {
 
+// One series, with its ID in the segment and its key (see model/series_key.h).
 struct SeriesDocument {
   ResourceId resource;
   int64_t id;
   std::string_view key;
 };
 
-// Writes one file of a segment's series index: each series' key by its ID, and
-// a term for each of its tags. Does not sync the file. Requires: `series`
-// ascend by resource and ID.
+// Writes one file of a segment's series index, but does not sync it. The file
+// maps each series' ID to its key, and each tag value to the series that have
+// it. Requires: `series` is sorted by resource and ID.
 StatusOr<PartInfo> WriteSeriesIndexFile(FileSystem& fs, const std::string& path,
                                         FileId id,
                                         std::span<const SeriesDocument> series);
 
 using SeriesPredicate = std::function<bool(std::string_view key)>;
 
-// The series of one segment, over all its index files. Each series is in one
-// file. Not thread-safe.
+// Reads the series index of one segment, which consists of several files. Each
+// series is in exactly one of them. Not thread-safe.
 class SeriesIndex {
  public:
   // `fs` must outlive the index.
   Status AddFile(const FileSystem& fs, const std::string& path);
 
-  // The key stays valid until the next call. Ascending IDs are quickest.
+  // Returns the key of a series, or nothing if the index lacks it. The key is
+  // valid until the next call. Lookups in ascending order are the quickest.
   StatusOr<std::optional<std::string_view>> KeyOf(ResourceId resource,
                                                   int64_t id);
 
-  // Ascending IDs that include every series whose rows can pass `filter`, less
-  // those that `predicate` refuses, if it is set. Gives nothing if the filter
-  // does not narrow the series down.
+  // Returns the sorted IDs of the series whose rows may pass `filter`, without
+  // those that `predicate` rejects, if it is set. Returns nothing if the filter
+  // does not restrict the series.
   StatusOr<std::optional<std::vector<int64_t>>> Search(
       const Resource& resource, const Filter& filter,
       const SeriesPredicate& predicate);

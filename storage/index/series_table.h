@@ -15,17 +15,20 @@
 
 namespace weir {
 
-// Gives the ID that a series takes unless another series of its segment has it.
+// Returns the preferred ID of a series. If another series of the segment has
+// that ID already, the series gets the next free one.
 using SeriesHasher = int64_t (*)(const Resource& resource,
                                  std::string_view key);
 
-// A positive hash of the resource's name and of the tags by name, so it depends
-// neither on column IDs nor on tags that the series lacks.
+// The usual SeriesHasher. It hashes the resource's name and the tags with their
+// names, so the result depends neither on column IDs nor on tags that the
+// series lacks. The result is positive.
 int64_t HashSeries(const Resource& resource, std::string_view key);
 
-// Numbers the series that the ingester has met lately, so that batches carry
-// dense ordinals instead of tags. It only grows; the ingester bounds it by
-// starting a new one.
+// Assigns consecutive numbers, called ordinals, to the series that the ingester
+// has seen recently, so that a batch carries one small number for each row
+// instead of its tags. The table only grows; the ingester limits its memory by
+// starting a new one. Thread-safe.
 class SeriesTable final : public SeriesKeys {
  public:
   struct Entry {
@@ -35,13 +38,14 @@ class SeriesTable final : public SeriesKeys {
     uint32_t key_size;
     const char* key_bytes;
     int64_t hash;
-    // A committed segment whose index lists the series under `hash`, or 0.
+    // The ID of a committed segment whose index is known to list the series
+    // with `hash` as its ID, or 0. It saves a lookup in the next flush.
     std::atomic<uint64_t> indexed_in = 0;
   };
 
   explicit SeriesTable(SeriesHasher hasher = HashSeries);
 
-  // Thread-safe.
+  // Returns the ordinal of the series, which is added if it is new.
   uint32_t Intern(const Resource& resource, std::string_view key);
 
   // Takes no lock. Requires: Intern() has returned `ordinal`.
@@ -63,10 +67,10 @@ class SeriesTable final : public SeriesKeys {
 
   const SeriesHasher hasher_;
   Mutex mutex_;
-  // Sized once, so that readers never see it move.
+  // This vector is sized once, so that at() can read it without the lock.
   std::vector<std::unique_ptr<Entry[]>> pages_;
-  HashSlots ordinals_;  // Guarded by mutex_.
-  Arena keys_;          // Guarded by mutex_.
+  HashSlots ordinals_ ABSL_GUARDED_BY(mutex_);
+  Arena keys_ ABSL_GUARDED_BY(mutex_);
   std::atomic<size_t> size_ = 0;
   std::atomic<size_t> bytes_ = 0;
 };

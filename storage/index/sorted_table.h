@@ -11,11 +11,13 @@
 
 namespace weir {
 
-// One lookup decodes one block, and zstd needs some length to find repeats.
+// The size of a table's blocks. A lookup decodes one whole block, but zstd
+// compresses short blocks badly.
 inline constexpr size_t kTableBlockBytes = 32 << 10;
 
-// A sorted table maps ascending keys to values. It lies in a chunk file as
-// blocks of prefix-compressed keys, and a directory lists the blocks.
+// Writes a sorted table, which maps keys to values, into a chunk file. The
+// table consists of blocks of prefix-compressed keys, and a directory of those
+// blocks. Not thread-safe.
 class TableWriter {
  public:
   // `file` must outlive the writer. Requires: `block_bytes` is at most
@@ -27,7 +29,8 @@ class TableWriter {
   // Requires: `key` is above all earlier keys.
   void Add(std::string_view key, std::string_view value);
 
-  // Appends the directory, which the caller stores.
+  // Writes the last block, and appends the directory to `out`. The caller must
+  // store the directory for TableCursor.
   void Finish(std::string& out);
 
   uint32_t size() const { return size_; }
@@ -46,19 +49,22 @@ class TableWriter {
   uint32_t block_start_ = 0;
 };
 
-// A position in a sorted table. It holds one block, so nearby seeks are cheap.
-// After a failed read it is at the end, and status() says why.
+// A cursor over a sorted table. It caches one block, so nearby seeks are cheap.
+// After a read error it is at the end, and status() returns the error. Not
+// thread-safe.
 class TableCursor {
  public:
-  // Takes the table's directory from `in`. `fs` must outlive the cursor.
+  // Reads the table's directory from `in`. `fs` must outlive the cursor.
   TableCursor(const FileSystem& fs, std::string path, ByteReader& in);
 
   // Moves to `key`, and returns whether the table has it.
   bool Find(std::string_view key);
-  // Moves to the first key that is not below `key`, if there is one.
+  // Moves to the first key that is at least `key`, and returns whether there is
+  // one.
   bool SeekKey(std::string_view key);
 
-  // Moves to the entry of that rank, and returns whether there is one.
+  // Moves to the entry at that position, from 0, and returns whether there is
+  // one.
   bool Seek(uint32_t ordinal);
   bool Next() { return Seek(ordinal_ + 1); }
 
@@ -83,7 +89,8 @@ class TableCursor {
   };
 
   const Entry& entry() const { return entries_[ordinal_ - loaded_start_]; }
-  // Its values wait until a key is found, which a new series never is.
+  // Load() decodes only the block's keys, and LoadValues() runs once a key is
+  // found. So looking up a new series never decodes values.
   bool Load(const Block& block);
   bool LoadValues();
 

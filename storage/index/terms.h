@@ -13,40 +13,42 @@
 
 namespace weir {
 
-// The terms of an index file are the values of tags, the elements of their
-// arrays and the texts in their maps, each under its path. With an analyzer,
-// text gives its tokens instead. A long term counts with its start, so a search
-// gives candidates.
+// The terms of an inverted index are the values of tags, the elements of
+// arrays, and the strings in maps, each with its path. If the column has an
+// analyzer, its text is indexed as tokens instead. A long term is cut off, so a
+// search returns candidates that the caller must still test.
 
-// The columns that have terms in a file, each with its analyzer or kNone.
+// The indexed columns of a file, each with its analyzer or Analyzer::kNone.
 using IndexedColumns = std::map<ColumnId, Analyzer>;
 
 IndexedColumns ColumnsWithRole(const Resource& resource, Role role);
 
-// Collects the terms of a file's documents.
+// Collects in memory the terms of the documents of one index file. Not
+// thread-safe.
 class TermCollector {
  public:
-  // `tags` has the form of a series key. Requires: `document` rises from call
-  // to call.
+  // Adds the terms of `tags`, which has the form of a series key. Requires:
+  // `document` is not lower than in the previous call.
   void Add(ResourceId resource, std::string_view tags, uint32_t document);
-  // The same for one value.
+  // Adds the terms of one value, with the same requirement.
   void Add(ResourceId resource, ColumnId column, Analyzer analyzer,
            ValueRef value, uint32_t document);
 
   void WriteTo(IndexFileWriter& file) const;
-  // With what WriteTo() will need.
+  // The result includes the memory that WriteTo() will need.
   size_t MemoryBytes() const { return bytes_; }
 
  private:
   static constexpr uint32_t kNoList = ~uint32_t{0};
-  // Many terms have one document, and need no list.
+  // The documents of one term. Many terms have only one, and need no entry in
+  // `lists_`.
   struct Documents {
     uint32_t first;
     uint32_t last;
     uint32_t list = kNoList;
   };
   struct Terms {
-    // As they stand in a series key.
+    // The terms, encoded as tags of a series key.
     Dictionary tags;
     std::vector<Documents> documents;
   };
@@ -64,28 +66,31 @@ class TermCollector {
   std::map<ResourceId, Terms> resources_;
   std::vector<std::vector<uint32_t>> lists_;
   size_t bytes_ = 0;
-  // By hash. It stays in the processor's cache, as the dictionary does not.
+  // A small cache of the tokens that were added last, indexed by their hash.
+  // Unlike the dictionary, it fits into the processor's cache.
   std::vector<Recent> recent_;
 };
 
-// The terms that every document must have that can pass some filter.
+// A search of an inverted index that finds at least the documents that pass
+// some filter. It is a tree of ANDs and ORs of terms.
 struct TermPlan {
-  // Nothing if the terms of those columns do not narrow the filter down.
+  // Returns nothing if an index on `columns` cannot narrow down `filter`.
   static std::optional<TermPlan> For(const Resource& resource,
                                      const IndexedColumns& columns,
                                      const Filter& filter);
 
   StatusOr<Postings> Search(IndexFileReader& file) const;
 
-  // A document needs all of the terms and children, or else one. There is one
-  // at least if it needs all.
+  // True for an AND of the terms and children, and false for an OR. An AND has
+  // at least one of them.
   bool needs_all = false;
   std::vector<std::string> terms;
   std::vector<TermPlan> children;
 };
 
-// What `operand` must equal in a column of type `type`, or among its elements,
-// if that is certain.
+// Converts `operand` to the one value that equals it in a column of `type`, or
+// among the elements of such a column. Returns nothing if no single value is
+// certain.
 std::optional<ValueRef> OperandAs(Type type, const Value& operand);
 
 }  // namespace weir

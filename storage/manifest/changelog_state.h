@@ -9,8 +9,9 @@
 
 namespace weir {
 
-// What one partition of a changelog has said about one resource as a whole.
-// Every member only grows, so a state can be merged in more than once.
+// What one partition of a changelog, such as a Debezium topic, has said about a
+// resource as a whole. Every member only grows, so merging the same state twice
+// is harmless.
 struct ChangelogState {
   void Merge(const ChangelogState& other) {
     truncated_end = std::max(truncated_end, other.truncated_end);
@@ -25,16 +26,18 @@ struct ChangelogState {
 
   bool operator==(const ChangelogState&) const = default;
 
-  // The offset after the partition's last truncation, and that record's
-  // ChangePosition().
+  // The offset after the partition's last record that truncated the table, and
+  // the ChangePosition() of that record.
   int64_t truncated_end = 0;
   std::string truncated_position;
-  // Compaction may have removed deletions before this offset that were never
-  // read.
+  // Kafka's compaction may have removed deletion records before this offset
+  // that weir never read.
   int64_t gap_end = 0;
-  // The rows before this offset have been compared with the topic since.
+  // The stored rows before this offset have since been reconciled: compared
+  // with the topic, and deleted if their records are gone.
   int64_t reconciled_end = 0;
-  // A row has left an unchanged value to the earlier rows of its point.
+  // Some row lists a column as unchanged, and takes its value from an earlier
+  // row.
   bool has_unchanged = false;
 };
 

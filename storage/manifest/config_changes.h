@@ -10,15 +10,16 @@
 
 namespace weir {
 
-// One sentence for each effect that the step from `before` to `after` has on
-// stored data: what it removes, hides, converts or reads again. `segments` are
-// those whose expiry it should report, in any order.
+// Returns one sentence for each effect that replacing the catalog `before` by
+// `after` has on stored data: what is removed, hidden, converted or read again.
+// `segments`, in any order, are checked for expiry under the new settings.
 std::vector<std::string> DescribeConfigChanges(const Catalog& before,
                                                const Catalog& after,
                                                const SegmentList& segments,
                                                int64_t now);
 
-// The sentence for the segments that the group's ttl has removed.
+// Returns the sentence that reports the segments which the group's TTL has
+// removed.
 std::string DescribeExpiry(const Group& group, const SegmentList& expired);
 
 }  // namespace weir

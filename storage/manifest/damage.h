@@ -8,20 +8,23 @@
 
 namespace weir {
 
-// What a part that was set aside means to the operator.
+// Messages to the operator about damaged parts, which are "set aside" (see
+// PartInfo::damage).
 
-// The offsets of a damaged part that no replay has read again since.
+// Returns the offsets of a damaged part's rows that no replay has read again
+// yet.
 std::map<SourcePartition, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
                                                       const PartInfo& part);
 
-// The commands that rebuild it, or that give it up if the log has moved on.
+// Returns the commands that rebuild the part, or that discard it if the log no
+// longer has its records.
 std::string RemedyFor(const Manifest& manifest, const Segment& segment,
                       const PartInfo& part);
 
-// A line that says how many parts are set aside, or nothing if none is.
+// Returns a line that says how many parts are set aside, or "" if none is.
 std::string DamageNotice(const Manifest& manifest);
 
-// The error of a query that needs it.
+// Returns the error for a query that needs the damaged part.
 Status SetAsideError(const Manifest& manifest, const Segment& segment,
                      const PartInfo& part);
 

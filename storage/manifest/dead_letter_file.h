@@ -1,5 +1,5 @@
-// Dead letters lie in append-only files of frames. A commit gives each file's
-// size, and recovery cuts off anything beyond it.
+// Dead letters are stored as frames in append-only files. Each commit records
+// the size of each file, and recovery truncates anything beyond it.
 
 #ifndef WEIR_STORAGE_MANIFEST_DEAD_LETTER_FILE_H_
 #define WEIR_STORAGE_MANIFEST_DEAD_LETTER_FILE_H_
@@ -19,22 +19,22 @@ class DeadLetters;
 
 namespace weir {
 
-// A row or a whole record that could not be stored, or a note about a run of
-// offsets.
+// A row or a whole record that was rejected, with the reason. A dead letter can
+// also summarise many rejections, or report offsets that were lost.
 struct DeadLetter {
   SourcePartition source_partition = 0;
   int64_t offset = 0;
-  // Its place in the record, from 0.
+  // The row's index within its record, from 0.
   int64_t row = 0;
   std::string reason;
   std::string payload;
-  // The bytes of the payload that were not kept.
+  // How many bytes were cut off the end of `payload`.
   uint64_t dropped_bytes = 0;
-  // How many offsets it spans, and how many rejections it stands for. One that
-  // stands for none says that its offsets were lost.
+  // How many offsets the letter covers, and how many rejections it represents.
+  // With 0 rejections, it reports that its offsets were lost.
   int64_t offsets = 1;
   int64_t rejections = 1;
-  // The group of the backfill that rejected it, if one did.
+  // If `weir replay --into` rejected the row, the group that it read into.
   std::string into;
 
   OffsetSpan span() const { return {offset, offset + offsets - 1}; }
@@ -43,7 +43,7 @@ struct DeadLetter {
   }
 };
 
-// The note that `offsets` will never be read.
+// Returns the dead letter that reports that `offsets` will never be read.
 inline DeadLetter LostOffsets(SourcePartition source_partition,
                               OffsetSpan offsets, std::string reason) {
   return {.source_partition = source_partition,
@@ -54,19 +54,20 @@ inline DeadLetter LostOffsets(SourcePartition source_partition,
 }
 
 struct DeadLetterFile {
-  // How much a file still says. The numbers are stored.
+  // How much detail the file still has. Old files lose detail to stay within
+  // their size limit. The enum's values are stored on disk.
   enum class Detail : uint8_t { kPayloads = 0, kReasons = 1, kSummaries = 2 };
 
   FileId id = 0;
   uint64_t size = 0;
   Detail detail = Detail::kPayloads;
-  // The offsets of its letters, with their rejections as `rows`.
+  // The offsets that the file's letters cover. `rows` counts their rejections.
   std::map<SourcePartition, SourcePartitionRows> origins;
 
   bool operator==(const DeadLetterFile&) const = default;
 };
 
-// Oldest first.
+// The files are ordered from oldest to newest.
 using DeadLetterFiles = std::vector<DeadLetterFile>;
 
 inline const std::string kDeadLettersDir = "dead-letters";
@@ -75,7 +76,7 @@ std::string DeadLetterPath(FileId file);
 void ToProto(std::span<const DeadLetter> letters, v1::DeadLetters& out);
 std::vector<DeadLetter> FromProto(const v1::DeadLetters& stored);
 
-// Appends one frame.
+// Appends one frame that holds `letters` to `out`.
 void PutDeadLetterFrame(std::string& out, std::span<const DeadLetter> letters);
 
 // Reads the frame at `offset`, and moves `offset` past it.

@@ -8,9 +8,10 @@
 
 namespace weir {
 
-// How often the fields that no config names have come, by path.
+// Counts, by path, how often records had fields that no mapping reads.
 struct FieldCounts {
-  // Every commit writes them. Further paths are counted under the empty one.
+  // Every commit writes the counts, so their number is limited. Further paths
+  // are counted together under the empty path.
   static constexpr size_t kMaxPaths = 32;
 
   void Add(const std::string& path, int64_t count) {

@@ -51,8 +51,8 @@ StatusOr<Message> Read(const FileSystem& fs, const std::string& path) {
         google::protobuf::util::JsonStringToMessage(content, &message).ok())
       return message;
   }
-  return DataLoss(fs.Describe(path),
-                  " is damaged: the checksum does not match");
+  return DamagedFile(fs.Describe(path),
+                     " is damaged: the checksum does not match");
 }
 
 }  // namespace

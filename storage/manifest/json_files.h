@@ -11,20 +11,21 @@
 
 namespace weir {
 
-// A part's metadata.json.
+// These two write and read a part's metadata.json.
 std::string EncodePartMetadata(const PartInfo& part);
 StatusOr<PartInfo> ReadPartMetadata(const FileSystem& fs,
                                     const std::string& path);
 
-// A .snp file.
+// These two write and read a .snp file, which holds a Snapshot.
 std::string EncodeSnapshot(const Snapshot& snapshot);
 StatusOr<Snapshot> ReadSnapshot(const FileSystem& fs, const std::string& path);
 
-// A segment's `metadata`: what never changes about it.
+// Returns the content of a segment's `metadata` file, which never changes.
 std::string EncodeSegmentMetadata(const Segment& segment);
 
-// Whether a stored file says what `encoded`, a result of one of the functions
-// above, says. The stored file may have an earlier format version.
+// Whether the file content `stored` means the same as `encoded`, which is a
+// result of one of the functions above. `stored` may have an earlier format
+// version.
 bool IsSameJsonFile(std::string_view stored, std::string_view encoded);
 
 }  // namespace weir

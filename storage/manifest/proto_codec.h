@@ -1,7 +1,8 @@
 #ifndef WEIR_STORAGE_MANIFEST_PROTO_CODEC_H_
 #define WEIR_STORAGE_MANIFEST_PROTO_CODEC_H_
 
-// Converts between weir's structs and their stored messages.
+// Conversions between weir's structs and the protobuf messages in which they
+// are stored.
 
 #include "storage/manifest/manifest.h"
 #include "weir/v1/storage.pb.h"

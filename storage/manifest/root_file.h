@@ -1,8 +1,8 @@
 #ifndef WEIR_STORAGE_MANIFEST_ROOT_FILE_H_
 #define WEIR_STORAGE_MANIFEST_ROOT_FILE_H_
 
-// The root file gives readers one whole commit without RocksDB: the catalog,
-// the offsets, and the name of every live .snp file.
+// The root file describes one whole commit: the catalog, the offsets, and the
+// names of all live .snp files. It lets readers work without opening RocksDB.
 
 #include <string>
 #include <string_view>
@@ -16,16 +16,18 @@ inline const std::string kRootFile = "root";
 
 std::string EncodeRoot(const Manifest& manifest);
 
-// Reads the .snp files that `root` names, apart from those that `earlier`, a
-// manifest of the same directory or null, has already.
+// Parses `root`, the content of a root file, and reads the .snp files that it
+// names. `earlier` may be null, or an earlier manifest of the same directory,
+// whose snapshots are then reused.
 StatusOr<Manifest> DecodeRoot(const FileSystem& fs, std::string_view root,
                               const Manifest* earlier);
 
-// As DecodeRoot(), but the snapshots have only their epochs. `name` is for
-// errors.
+// As DecodeRoot(), but it reads no file, so each snapshot has only its `epoch`.
+// Errors call the file `name`.
 StatusOr<Manifest> DecodeRootAlone(std::string_view root,
                                    const std::string& name);
 
+// Whether two versions of a segment refer to the same .snp files.
 bool SameSnapshots(const Segment& a, const Segment& b);
 
 }  // namespace weir

@@ -13,23 +13,25 @@
 
 namespace weir {
 
-// The live parts of a shard, or the live files of a series index.
+// The list of the live parts of a shard, or of the live files of an index.
 struct Snapshot {
-  // Names the .snp file that lists them. 0 while there is none.
+  // The ID of the .snp file that stores this list, or 0 if there is none yet.
   FileId epoch = 0;
-  // Oldest first.
+  // The parts are ordered from oldest to newest.
   std::vector<PartInfo> parts;
 };
 
-// Numbers the snapshots of a segment: its series index, the documents of its
-// measures in index mode, then each shard. The first two list index files.
+// An index into Segment::snapshots. The first slot lists the files of the
+// series index, the second the document files of resources in index mode, and
+// each further slot the parts of one shard.
 using Slot = size_t;
 inline constexpr Slot kIndexSlot = 0;
 inline constexpr Slot kDocumentSlot = 1;
 inline constexpr Slot kFirstShardSlot = 2;
 
-// A span of time in one group. Its range and its number of shards never change,
-// so a point and its overwrite always meet.
+// The stored rows of one group for one range of time. The range and the number
+// of shards never change, so a row and a row that overwrites it always land in
+// the same shard.
 struct Segment {
   FileId id = 0;
   std::string group;
@@ -38,30 +40,31 @@ struct Segment {
 
   size_t shards() const { return snapshots.size() - kFirstShardSlot; }
 
-  // Paths within the data directory.
+  // These functions return paths relative to the data directory.
   std::string Dir() const;
   std::string MetadataPath() const { return Dir() + "/metadata"; }
   std::string SlotDir(Slot slot) const;
   std::string SnapshotPath(Slot slot) const;
-  // A part's directory, or an index file.
+  // Returns the directory of a part, or the path of an index file.
   std::string PartPath(Slot slot, FileId part) const;
 };
 
 inline constexpr std::string_view kGroupsDir = "groups";
 inline constexpr std::string_view kIndexFileSuffix = ".seg";
 
-// Ascending by group and time. Segments of one group do not overlap.
+// A list that is sorted by group and time. Segments of one group do not
+// overlap.
 using SegmentList = std::vector<std::shared_ptr<const Segment>>;
 
 std::span<const std::shared_ptr<const Segment>> SegmentsOf(
     const SegmentList& segments, std::string_view group);
 
-// Null if no segment holds `time`.
+// Returns the group's segment that contains `time`, or null.
 std::shared_ptr<const Segment> FindSegment(const SegmentList& segments,
                                            std::string_view group,
                                            int64_t time);
 
-// Adds `segment`, in place of the one with its group and start.
+// Inserts `segment`, or replaces the one with the same group and start time.
 void PutSegment(SegmentList& segments, std::shared_ptr<const Segment> segment);
 
 // Calls visit(segment, slot, part) for each part and index file.
@@ -75,13 +78,13 @@ void ForEachPart(const Segments& segments, Visit visit) {
   }
 }
 
-// Lets `edit` change each part and index file, or drop it by returning false.
-// Only the segments that change are replaced.
+// Calls `edit` for each part and index file. It may change the part, or remove
+// it by returning false. Only the segments that change are copied.
 void EditParts(
     SegmentList& segments,
     const std::function<bool(const Segment&, Slot, PartInfo&)>& edit);
 
-// From the earliest row of `resource` to the latest.
+// Returns the time range of the stored rows of `resource`.
 TimeRange SpanOf(const SegmentList& segments, std::string_view group,
                  ResourceId resource);
 

@@ -11,52 +11,64 @@
 
 namespace weir {
 
-// Rows that are gone, though parts may still hold them. It applies to the parts
-// that list it, and a merge that has applied it leaves it off its output.
+// Describes rows that were deleted or replaced, but that immutable parts may
+// still hold. A tombstone applies to the parts that list its ID. A merge drops
+// the rows, so its output does not list the tombstone.
 //
-// A replay's covers every row of its offsets. A delete's covers the matching
-// rows among them, and stays while those offsets can be read again.
+// The tombstone of a replay covers every row from its offsets. The tombstone of
+// a delete covers only the matching rows from its offsets, and is kept for as
+// long as those offsets can be read again.
 struct Tombstone {
   FileId id = 0;
   std::map<SourcePartition, OffsetSet> offsets;
 
-  // Of a delete: the resource as it was then, with only the tags that the
-  // filter names. So no later schema changes what it means to a part.
+  // The members from here on are for deletes.
+  //
+  // `schema` is the resource at the time of the delete, with only the tags that
+  // the filter names, so later schema changes cannot alter what the delete
+  // means.
   Resource schema;
   TimeRange times = TimeRange::All();
   Filter filter;
-  // The sources that filled its group. If one moves to another group, the
-  // delete follows its rows to the resource of the same name there.
+  // The sources that filled the resource's group. If one of them is moved to
+  // another group, the delete also applies to its rows in the resource of the
+  // same name there.
   std::vector<uint32_t> sources;
-  // If `shards` is set, it covers the rows of all other shards of a cluster.
+  // If `shards` is not 0, the tombstone covers only the rows that do not belong
+  // to `shard` in a cluster of that many shards.
   uint32_t shard = 0;
   uint32_t shards = 0;
-  // In a cluster, the first version of the state that has it.
+  // In a cluster, the version of the cluster's state that introduced the
+  // delete.
   uint64_t version = 0;
   // Digests of the filter's values as text, for finding them in dead letters.
   std::vector<Value> texts;
-  // It also applies to the rows of later imports, and so stays with its group.
+  // The delete also applies to rows of later imports, so it is kept for as long
+  // as its group exists.
   bool covers_imports = false;
-  // It is a delete of the properties whose records a compacted topic no longer
-  // has. Their values stay, since later revisions may keep them unchanged.
+  // The delete removes the properties whose records a compacted topic no longer
+  // has. Their values stay stored, because later revisions may list them as
+  // unchanged.
   bool reconciles = false;
-  // The sources whose records name their own groups, and so may fill its group.
+  // The sources whose records name their own groups, and which may therefore
+  // fill the resource's group.
   std::vector<uint32_t> sources_of_any_group;
-  // No dead letter or name of an unmapped field holds its values any more.
+  // The deleted values have been erased from the dead letters and from the
+  // counts of unmapped fields.
   bool texts_erased = false;
-  // Of a delete by a property's ID: how each source made the IDs then.
+  // For a delete by a property's ID: how each source made its IDs at that time.
   std::map<uint32_t, PropertyIds> property_ids;
 
-  // Readies an operator's delete for being stored. The values of its filter
-  // become digests that match the same rows, so that no file holds them, and it
-  // covers later imports. A second call changes nothing.
+  // Prepares an operator's delete for being stored. The values of its filter
+  // are replaced by digests that match the same rows, so that no file holds the
+  // values, and `covers_imports` is set. A second call changes nothing.
   void PrepareDelete();
 
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }
 
-  // Whether a delete matches either all rows that were written to a point or
-  // none. `tested` comes from SchemaForFilter().
+  // Whether the delete matches either all rows with one series and time, or
+  // none of them. `tested` is the result of SchemaForFilter().
   bool TakesWholePoints(const Resource& tested) const;
 
   bool Covers(SourcePartition source_partition, int64_t offset) const {
@@ -64,15 +76,16 @@ struct Tombstone {
     return set != offsets.end() && set->second.Contains(offset);
   }
 
-  // False if it covers no row of the part.
+  // False means that the tombstone certainly covers no row of `part`.
   bool MayCover(const PartInfo& part) const;
-  // True only if it covers every row of the part but its rankings.
+  // True means that the tombstone certainly covers every row of `part`, apart
+  // from stored rankings.
   bool CoversAll(const PartInfo& part) const;
 };
 
 using Tombstones = std::map<FileId, std::shared_ptr<const Tombstone>>;
 
-// `resource` with only the tags that `filter` names.
+// Returns a copy of `resource` with only the tags that `filter` names.
 Resource SchemaForFilter(const Resource& resource, const Filter& filter);
 
 }  // namespace weir

@@ -8,19 +8,23 @@
 
 namespace weir {
 
-// Turns the merged rows that a changelog has removed into deleted rows, which
-// frees their values. The markers of a property can then go as deletions do.
-// A measure keeps its markers, and the rows that they replace, until their
-// segment expires.
+// During a merge, turns the rows that a changelog has removed (see
+// scan/changelog_filter.h) into deleted rows, which frees the space of their
+// values. RevisionFolder can then drop a property's record markers as it drops
+// deletions. A measure keeps its markers, and the rows that they replace, until
+// their segment expires. Not thread-safe.
 class ChangelogFolder {
  public:
-  // All three must outlive the folder. `index` is of the merged segment.
+  // All three arguments must outlive this object. `index` is the series index
+  // of the segment that is being merged.
   ChangelogFolder(const Manifest& manifest, const Resource& resource,
                   SeriesIndex& index);
 
-  // Reads a property's markers. Requires: `merger` has all of its rows.
+  // Reads the record markers of a property. Requires: `merger` yields all of
+  // the property's rows.
   Status LoadMarkers(RowMerger merger, const StopFlag& stop);
 
+  // Marks the removed rows in `rows` as deleted, and clears their values.
   Status ClearRemoved(RowBatch& rows);
 
  private:
@@ -28,7 +32,7 @@ class ChangelogFolder {
   const Resource& resource_;
   SeriesIndex& index_;
   const ChangelogFilter filter_;
-  // Only those that RevisionFolder may drop in this merge.
+  // Only the markers that RevisionFolder may drop in this merge.
   std::optional<RecordMarkers> markers_;
   BatchKeys keys_;
 };

@@ -10,14 +10,15 @@
 
 namespace weir {
 
-// Merges `inputs`, parts or index files of one snapshot of `manifest` and
-// oldest first, into a new one, and adds its files to `unsynced`.
+// Merges `inputs` into a new part with the ID `output`, and appends the paths
+// of its files to `unsynced`. The inputs are parts or index files of one slot
+// of `segment`, ordered from oldest to newest.
 //
-// It applies the inputs' tombstones. Overwritten rows of a measure stay for as
-// long as a replay may take away the rows that overwrote them. Superseded
-// rankings and those of dropped rules go, so the result may have no rows, and
-// then has no files. On error, also when `stop` cancels it, the caller removes
-// the output.
+// The merge applies the inputs' tombstones. It keeps an overwritten row of a
+// measure for as long as a replay could remove the row that overwrote it. It
+// drops superseded rankings and those of removed rules. So the result may have
+// no rows, and then it has no files. After an error, including a stop, the
+// caller must remove the output.
 StatusOr<PartInfo> Merge(FileSystem& fs, const Manifest& manifest,
                          const Segment& segment, Slot slot,
                          const std::vector<PartInfo>& inputs, FileId output,

@@ -7,16 +7,17 @@
 
 namespace weir {
 
-// Each input of a merge holds a block in memory.
+// The limit on the inputs of one merge, each of which holds a block in memory.
 inline constexpr size_t kMaxMergeInputs = 16;
 
-// Picks parts of one snapshot that are worth merging, or none. The result has
-// at least three times the rows of the largest, so of N rows each is rewritten
-// at most log3(N) times. Failing that, it picks a part with tombstones to
-// apply.
+// Chooses parts of one snapshot that are worth merging, or none. Together they
+// have at least three times the rows of the largest, so each of N rows is
+// rewritten at most log3(N) times. If there is no such set, it chooses a single
+// part that has tombstones to apply.
 std::vector<PartInfo> ChooseMerge(std::vector<PartInfo> parts);
 
-// Picks the next step towards a single part, or none.
+// Chooses the inputs of the next merge on the way to a single part, or none if
+// that is reached.
 std::vector<PartInfo> ChooseFullMerge(std::vector<PartInfo> parts);
 
 }  // namespace weir

@@ -10,19 +10,23 @@
 
 namespace weir {
 
-// Drops from the merged rows of a property the revisions that an old one has
-// replaced, and then old deletions themselves. A row is old after its group's
-// `tombstone_ttl`; one from the API must have left the log as well. A compacted
-// topic's log never moves on, but its replays run to the end instead.
+// During a merge of properties, drops the revisions that an old revision has
+// replaced, and old deletions themselves.
+//
+// A row is old once its group's `tombstone_ttl` has passed. A row that was
+// written through the API must also have left the log. Rows from a topic need
+// not have, since a compacted topic never drops its start; a replay of such a
+// topic always reads to its end instead. Not thread-safe.
 class RevisionFolder {
  public:
-  // `whole` says that no other file has rows of the resource. `manifest` must
-  // outlive the folder.
+  // `whole` says that the merge includes every file that has rows of the
+  // resource. `manifest` must outlive this object.
   RevisionFolder(const Manifest& manifest, const Resource& resource,
                  bool whole);
 
-  // Counts what it drops, by source partition, as `folded`. It may leave no
-  // row. Requires: all batches of one merger, in order.
+  // Removes the droppable rows from `batch`, which may leave it empty, and
+  // counts them in `folded`. Requires: the calls pass all batches of one
+  // RowMerger, in order.
   void Fold(RowMerger::Batch& batch,
             std::map<SourcePartition, SourcePartitionRows>& folded);
 
@@ -36,7 +40,7 @@ class RevisionFolder {
   const int64_t old_before_;
   const bool whole_;
   RowHistory history_;
-  // Whether the last batch ended within a property.
+  // Whether the previous batch ended in the middle of one property's revisions.
   bool continued_ = false;
 };
 

@@ -12,7 +12,8 @@
 
 namespace weir {
 
-// How MATCH cuts text into tokens. The numbers are stored.
+// How a full-text search (MATCH) splits text into tokens. The enum's values are
+// stored on disk.
 enum class Analyzer : uint8_t {
   kNone = 0,
   kKeyword = 1,   // The whole text.
@@ -21,16 +22,19 @@ enum class Analyzer : uint8_t {
   kUrl = 4,       // Runs of letters and digits, as they are.
 };
 
-// In the order of the enum, from kKeyword on.
+// Returns the names that users write, in the order of the enum from kKeyword
+// on.
 const std::vector<std::string>& AnalyzerNames();
 
 StatusOr<Analyzer> AnalyzerNamed(std::string_view name);
 
-// A token is valid during the call. Bytes that are not UTF-8 part tokens.
+// Calls `visit` with each token of `text`. A token is valid only during the
+// call. Bytes that are not UTF-8 separate tokens.
 void ForEachToken(Analyzer analyzer, std::string_view text,
                   absl::FunctionRef<void(std::string_view)> visit);
 
-// False only if `token` is not among those of `text`. Far quicker than cutting.
+// A quick test that avoids splitting `text`. False means that `token` is
+// certainly not one of its tokens.
 bool MayHaveToken(Analyzer analyzer, std::string_view text,
                   std::string_view token);
 

@@ -10,18 +10,22 @@
 
 namespace weir {
 
-// Unique within a resource, and never reused for another type.
+// Identifies a column within its resource. A column that changes its type gets
+// a new ID.
 using ColumnId = uint32_t;
 
-// One tag or field of many rows. It uses `numbers` or `strings`, by its type;
-// a null row holds zero or nothing there.
+// The values of one tag or field for a batch of rows. A column uses `strings`
+// if HoldsBytes(type), and otherwise `numbers`. The entry of a null row is zero
+// or empty.
 struct Column {
   ColumnId id = 0;
   Type type = Type::kNull;
   Buffer<int64_t> numbers;
-  // They point into `arena`, or into the batches that they were gathered from.
+  // The strings point into `arena`, or into the batches from which the rows
+  // were gathered.
   Buffer<std::string_view> strings;
-  // 1 for a null row. It may end early: rows past its end are not null.
+  // 1 marks a null row. This vector may be shorter than the column; the rows
+  // beyond its end are not null.
   Buffer<uint8_t> nulls;
   Arena arena;
 
@@ -40,7 +44,7 @@ struct Column {
   void Set(size_t row, ValueRef value);
   void SetNull(size_t row);
 
-  // Cuts the column, or fills it up with nulls.
+  // Truncates the column, or extends it with nulls.
   void Resize(size_t rows);
 
   // A copy that owns its strings and has no spare capacity.

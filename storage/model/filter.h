@@ -11,8 +11,8 @@
 
 namespace weir {
 
-// What a name means in a measure that has a tag and a field of it. The numbers
-// are stored.
+// Which column a name refers to, in a measure that has both a tag and a field
+// of that name. The enum's values are stored on disk.
 enum class Meaning : uint8_t {
   kTagElseField = 0,
   kFieldElseTag = 1,
@@ -23,7 +23,7 @@ enum class Meaning : uint8_t {
 // A condition on one column, or the AND or OR of other filters. The default
 // filter, an AND of nothing, lets every row through.
 struct Filter {
-  // The numbers are stored.
+  // The enum's values are stored on disk.
   enum class Op : uint8_t {
     kAnd = 0,
     kOr = 1,
@@ -42,27 +42,30 @@ struct Filter {
     kLike =
         14,  // Text that fits the value, in which % and _ are SQL's wildcards.
     kNotLike = 15,
-    // Below, equal to or above the value, as no null, no NaN and nothing of
-    // another type is.
+    // kOrdered holds if the column's value can be compared with the operand at
+    // all. That excludes null, NaN and values of an unrelated type.
     kOrdered = 16,
     kNotOrdered = 17,
-    // As kIn and kHaving with one operand, which the values give only as its
-    // digests. See value_digest.h.
+    // As kIn and kHaving with one operand, but `values` holds only the digests
+    // of that operand. See value_digest.h.
     kInDigests = 18,
     kHavingDigests = 19,
-    // Text that is the one value, alone or followed by a slash and a number.
-    // Those are the IDs that `each` gives the elements of a key.
+    // Matches the text `KEY` or `KEY/N`, where KEY is the one operand and N is
+    // a number. A source with `each` makes one row for each element of an array
+    // in a record, and gives the rows the IDs `KEY/0`, `KEY/1` and so on.
     kOfKey = 20,
     kOfKeyDigests = 21,
   };
 
   Op op = Op::kAnd;
   std::string name;
-  // Exactly one for the ordering operators. A null in kIn matches nulls.
+  // The operands. The ordering operators have exactly one. In kIn, a null
+  // operand matches null values.
   std::vector<Value> values;
   std::vector<Filter> children;
   Meaning meaning = Meaning::kTagElseField;
-  // For matching: it cuts the column's text. The values are distinct tokens.
+  // For the match operators: the analyzer that splits the column's text. The
+  // operands are then distinct tokens.
   Analyzer analyzer = Analyzer::kNone;
 
   bool is_condition() const { return op != Op::kAnd && op != Op::kOr; }
@@ -75,22 +78,26 @@ struct Filter {
            op == Op::kOrdered || op == Op::kNotOrdered;
   }
 
-  // Requires: is_condition(). A null passes only the negated operators.
-  // In a column of booleans, 1 and 0 stand for true and false. With
-  // `mixed_types`, which Resource::MixesTypes() gives, they are only numbers.
+  // Whether `value` passes this condition. A null passes only the negated
+  // operators. In a column of booleans, the operands 1 and 0 mean true and
+  // false. With `mixed_types` (see Resource::MixesTypes()) they are only
+  // numbers. Requires: is_condition().
   bool Accepts(ValueRef value, bool mixed_types = false) const;
 
-  // For a column whose rows may have numbers or text: a number is no bound on
-  // the text, so an ordering operator forgets how its number was spelled.
+  // An operand from Value::FromText() compares both as a number and as text.
+  // For an ordering operator, this call drops the text, so that `> 5` does not
+  // match the text "abc". Use it on columns that may hold both numbers and
+  // text.
   void KeepBoundNumeric();
 
-  // Appends the names of the columns that it tests.
+  // Appends the names of the columns that the filter tests.
   void CollectNames(std::vector<std::string>& names) const;
 
   bool operator==(const Filter&) const = default;
 };
 
-// KEY for the ID `KEY/N` of an element. Any other ID is returned whole.
+// Returns KEY for an ID of the form `KEY/N` (see kOfKey), and any other ID
+// unchanged.
 std::string_view KeyOfElement(std::string_view id);
 
 }  // namespace weir

@@ -11,20 +11,23 @@
 
 namespace weir {
 
-// The bits of the NaN that ends a series, as a sample's value or a histogram's
-// sum.
+// The bits of the NaN with which Prometheus marks the end of a series. It
+// appears as a sample's value or as a histogram's sum.
 inline constexpr uint64_t kStaleMarker = 0x7ff0000000000002;
 
-// The schema of a histogram whose buckets have bounds of their own.
+// In Prometheus, a histogram's "schema" is its resolution. This one means that
+// the histogram lists its own bucket bounds.
 inline constexpr int32_t kCustomSchema = -53;
-// Prometheus stores these exponential ones.
+// The range of schemas with exponential buckets that Prometheus stores.
 inline constexpr int32_t kMinSchema = -4;
 inline constexpr int32_t kMaxSchema = 8;
 
-// The numbers are those of remote write.
+// Whether a counter was reset before this histogram. The enum's values are
+// those of Prometheus's remote write.
 enum class ResetHint : uint8_t { kUnknown = 0, kYes = 1, kNo = 2, kGauge = 3 };
 
-// A run of buckets. The first offset is an index, and the others are gaps.
+// A run of consecutive buckets. The offset of the first span is a bucket index.
+// The offset of a later span is the gap after the span before it.
 struct BucketSpan {
   int32_t offset = 0;
   uint32_t length = 0;
@@ -32,19 +35,22 @@ struct BucketSpan {
   bool operator==(const BucketSpan&) const = default;
 };
 
-// What all histograms of a chunk share. Floats are held as their bits.
+// The bucket boundaries, which all histograms of a Prometheus chunk share.
+// Floats are stored as their bits.
 struct BucketLayout {
   int32_t schema = 0;
   uint64_t zero_threshold = 0;
-  // Of the positive buckets, then of the negative.
+  // The spans of the positive buckets, and those of the negative buckets.
   std::array<std::vector<BucketSpan>, 2> spans;
-  // For kCustomSchema. One more bucket lies above the last.
+  // The upper bounds, for kCustomSchema. One more bucket lies above the last
+  // bound.
   std::vector<uint64_t> bounds;
 
   bool operator==(const BucketLayout&) const = default;
 };
 
-// A native histogram. Each count is an integer, or the bits of a float.
+// A native histogram of Prometheus. Each count is an integer or, if `floats` is
+// set, the bits of a double.
 struct Histogram {
   static Histogram Stale(bool floats) {
     return {.floats = floats, .sum = kStaleMarker};
@@ -56,12 +62,12 @@ struct Histogram {
   uint64_t count = 0;
   uint64_t zero_count = 0;
   uint64_t sum = 0;
-  // As the layout's spans. They are absolute, and not differences from their
-  // neighbours.
+  // The counts of the positive and of the negative buckets. They are absolute
+  // counts, not the deltas that Prometheus sends.
   std::array<std::vector<uint64_t>, 2> buckets;
 
   bool stale() const { return sum == kStaleMarker; }
-  // Compares two of its counts.
+  // Compares two counts of this histogram.
   bool IsLess(uint64_t a, uint64_t b) const {
     return floats ? std::bit_cast<double>(a) < std::bit_cast<double>(b) : a < b;
   }
@@ -72,18 +78,18 @@ struct Histogram {
   bool operator==(const Histogram&) const = default;
 };
 
-// The index of each bucket.
+// Returns the index of each bucket in `spans`.
 std::vector<int64_t> IndexesOf(std::span<const BucketSpan> spans);
-// The fewest spans that have these. Requires: they ascend, and are those of
-// sound layouts.
+// Returns the fewest spans that cover exactly these bucket indexes. Requires:
+// the indexes ascend, and come from layouts that pass CheckLayout().
 std::vector<BucketSpan> SpansOf(std::span<const int64_t> indexes);
 
-// Checks that spans, buckets and bounds agree, as all code that takes a
-// histogram requires.
+// Checks that the spans, buckets and bounds agree with each other. All code
+// that takes a Histogram requires this.
 Status CheckLayout(const Histogram& histogram);
 
-// Checks all that a Prometheus server does, and lowers a finer resolution to
-// kMaxSchema as it does.
+// Applies the checks of a Prometheus server. Like that server, it also lowers a
+// resolution above kMaxSchema to kMaxSchema.
 Status Normalize(Histogram& histogram);
 
 }  // namespace weir

@@ -9,28 +9,29 @@
 
 namespace weir {
 
-// Between a native histogram and the bytes of a value of the type histogram,
-// which docs/format.md describes.
+// Conversions between a Histogram and the bytes of a stored value of the type
+// kHistogram. Those bytes are a map, which docs/format.md describes.
 
-// Such a value, taken apart.
+// A stored histogram value after parsing.
 struct HistogramParts {
   Histogram histogram;
-  // Without one, the histogram's is NaN.
+  // If the value has no sum, `histogram.sum` is NaN.
   bool has_sum = true;
-  // The entries that a chunk has no place for, such as `min` and the hint.
+  // The map entries that a Prometheus chunk cannot hold, such as `min` and the
+  // reset hint.
   std::string others;
 };
 
-// Nothing if the value's buckets are malformed. The histogram passes
-// CheckLayout().
+// Parses a stored value. Returns nothing if its buckets are malformed;
+// otherwise the histogram passes CheckLayout().
 std::optional<HistogramParts> SplitHistogram(std::string_view value);
 
-// Appends to `value`, and takes no notice of the histogram's hint. Requires: it
-// passes CheckLayout().
+// Reverses SplitHistogram(), and appends the result to `value`. It ignores
+// `histogram.hint`. Requires: the histogram passes CheckLayout().
 void JoinHistogram(const Histogram& histogram, bool has_sum,
                    std::string_view others, std::string& value);
 
-// The same with the hint, and nothing else.
+// Appends the stored form of a histogram with its hint and no other entries.
 void PutHistogram(const Histogram& histogram, std::string& value);
 
 }  // namespace weir

@@ -8,8 +8,9 @@
 
 namespace weir {
 
-// Bytes become base64, times RFC 3339, and floats that JSON lacks "NaN",
-// "Infinity" and "-Infinity".
+// Formats a value as JSON. Binary values become base64 and timestamps RFC 3339.
+// Floats that JSON cannot express become the strings "NaN", "Infinity" and
+// "-Infinity".
 std::string JsonText(ValueRef value);
 
 }  // namespace weir

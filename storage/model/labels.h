@@ -9,7 +9,7 @@
 
 namespace weir {
 
-// A tag as Prometheus and InfluxDB have them: text by name.
+// A tag in the form that Prometheus and InfluxDB use: a name and a text value.
 struct LabelRef {
   std::string_view name;
   std::string_view value;
@@ -24,7 +24,8 @@ struct Label {
   auto operator<=>(const Label&) const = default;
 };
 
-// Sorted by name, with no name twice and no empty value.
+// The labels of one series. They are sorted by name, no name repeats, and no
+// value is empty.
 using Labels = std::vector<Label>;
 
 struct NamedValue {

@@ -11,11 +11,15 @@
 
 namespace weir {
 
-// Values within values. An item is a type byte, and then nothing for null,
-// sized bytes, the eight bytes of a float, or a zigzag varint. A list is items,
-// one after another. A map is entries, each a sized key and an item.
+// The encoding of lists and maps.
+//
+// An item is one value: a type byte, followed by nothing for a null, sized
+// bytes for a type that holds bytes, eight bytes for a float, or else a zigzag
+// varint. A list is a sequence of items. A map is a sequence of entries, each a
+// sized key and an item.
 
-// Decoders reject what lies deeper, and readers do not look there.
+// The deepest nesting of lists and maps. Decoders reject deeper values, and
+// readers do not descend further.
 inline constexpr int kMaxNesting = 64;
 
 inline void PutItem(std::string& out, ValueRef value) {
@@ -48,17 +52,19 @@ void ForEachEntry(std::string_view map, Visit visit) {
   }
 }
 
-// Whether `path` is that key, or may name something within its value.
+// Whether the dotted `path` equals `key`, or may name something inside the
+// value of `key`.
 inline bool PathLeadsTo(std::string_view path, std::string_view key) {
   return path.starts_with(key) &&
          (path.size() == key.size() || path[key.size()] == '.');
 }
 
-// The first value at `path`, in which a dot is part of a key or steps into a
-// nested map. Null if there is none.
+// Returns the first value at `path`, or null. A dot in the path may be part of
+// a key, or may step into a nested map.
 ValueRef FindEntry(std::string_view map, std::string_view path);
 
-// Visits a string, or all the strings within an array, a list or a map.
+// Calls `visit` with the value if it is a string, or with every string inside
+// it if it is an array, a list or a map.
 void ForEachText(ValueRef value,
                  absl::FunctionRef<void(std::string_view)> visit);
 

@@ -16,8 +16,9 @@ namespace weir {
 // Offsets have the arithmetic of times: both ends belong to a span.
 using OffsetSpan = TimeRange;
 
-// A span of one partition's offsets, less some gaps. A compacted topic has
-// millions of gaps, which take about a bit for each offset.
+// A set of offsets of one partition, stored as a range and the gaps within it.
+// A compacted topic has millions of gaps, which take about one bit for each
+// offset.
 class OffsetSet {
  public:
   explicit OffsetSet(OffsetSpan span = {}) : span_(span) {}
@@ -39,7 +40,8 @@ class OffsetSet {
   bool InGap(int64_t offset) const;
 
   OffsetSpan span_;
-  // By the high half of the offset.
+  // The missing offsets. The key is an offset's high 32 bits, and the bitmap
+  // holds the low 32 bits.
   std::map<int64_t, Postings> gaps_;
 };
 

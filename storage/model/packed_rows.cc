@@ -6,13 +6,13 @@
 namespace weir {
 namespace {
 
-// Notes the field of the batch `number`. The feed keeps one for all, for as
+// Notes the field of the batch `number`. The by_batch keeps one for all, for as
 // long as they agree.
-void Extend(std::vector<PackedField>& feed, size_t number,
+void Extend(std::vector<PackedField>& by_batch, size_t number,
             const PackedField& field) {
-  if (feed.size() == 1 && feed[0] == field) return;
-  if (!feed.empty()) feed.resize(number, PackedField(feed[0]));
-  feed.push_back(field);
+  if (by_batch.size() == 1 && by_batch[0] == field) return;
+  if (!by_batch.empty()) by_batch.resize(number, PackedField(by_batch[0]));
+  by_batch.push_back(field);
 }
 
 }  // namespace
@@ -33,16 +33,16 @@ PackedRows::PackedRows(std::vector<const PackedBatch*> batches)
     sources_.push_back({batch.Row(0), batch.stride(), batch.text()});
     for (size_t i = 0; i < keys_.size(); ++i)
       Extend(keys_[i], number, batch.key(i + 1));
-    auto feeds = columns_.begin();
+    auto column_fields = columns_.begin();
     for (const PackedBatch::PackedColumn& column : batch.columns()) {
-      if (feeds == columns_.end() || feeds->id != column.id) {
+      if (column_fields == columns_.end() || column_fields->id != column.id) {
         rare_[number].push_back(&column);
         continue;
       }
-      Extend(feeds->value, number, column.value);
-      Extend(feeds->size, number, column.size);
-      Extend(feeds->is_null, number, column.is_null);
-      ++feeds;
+      Extend(column_fields->value, number, column.value);
+      Extend(column_fields->size, number, column.size);
+      Extend(column_fields->is_null, number, column.is_null);
+      ++column_fields;
     }
   }
 }
@@ -68,9 +68,10 @@ void PackedRows::Gather(std::span<const RowRef> rows,
     locate(begin + kTileRows);
     const auto& tile = tiles[begin / kTileRows % 2];
     const size_t count = std::min(kTileRows, rows.size() - begin);
-    for (const auto& [feed, column] : targets) {
+    for (const auto& [by_batch, column] : targets) {
       int64_t* __restrict out = column + begin;
-      if (const PackedField* const fields = feed->data(); feed->size() > 1) {
+      if (const PackedField* const fields = by_batch->data();
+          by_batch->size() > 1) {
         for (size_t i = 0; i < count; ++i)
           out[i] = fields[rows[begin + i].batch].In(tile[i]);
       } else if (const PackedField field = fields[0]; field.width > 0) {
@@ -90,14 +91,15 @@ void PackedRows::GatherTimes(std::span<const RowRef> rows,
 }
 
 void PackedRows::GatherColumn(std::span<const RowRef> rows,
-                              const ColumnFeeds& feeds, Column& out) const {
+                              const ColumnFields& column_fields,
+                              Column& out) const {
   thread_local Buffer<int64_t> numbers;
   numbers.resize(2 * rows.size());
   int64_t* const sizes = numbers.data() + rows.size();
   out.strings.resize(HoldsBytes(out.type) ? rows.size() : 0);
   if (HoldsBytes(out.type)) {
-    Gather(rows, std::array{Target(&feeds.value, numbers.data()),
-                            Target(&feeds.size, sizes)});
+    Gather(rows, std::array{Target(&column_fields.value, numbers.data()),
+                            Target(&column_fields.size, sizes)});
     for (size_t i = 0; i < rows.size(); ++i) {
       out.strings[i] = {sources_[rows[i].batch].text + numbers[i],
                         static_cast<size_t>(sizes[i])};
@@ -105,8 +107,10 @@ void PackedRows::GatherColumn(std::span<const RowRef> rows,
     }
   }
   out.nulls.clear();
-  if (feeds.is_null.size() == 1 && feeds.is_null[0] == PackedField()) return;
-  Gather(rows, std::array{Target(&feeds.is_null, numbers.data())});
+  if (column_fields.is_null.size() == 1 &&
+      column_fields.is_null[0] == PackedField())
+    return;
+  Gather(rows, std::array{Target(&column_fields.is_null, numbers.data())});
   out.nulls.assign(numbers.data(), sizes);
 }
 
@@ -140,9 +144,9 @@ void PackedRows::GatherRows(std::span<const RowRef> rows, RowBatch& out) const {
   out.resource = batches_[0]->resource();
   out.columns.resize(columns_.size());
   std::vector<Target> targets;
-  const auto add = [&](const Feed& feed, Buffer<int64_t>& numbers) {
+  const auto add = [&](const FieldByBatch& by_batch, Buffer<int64_t>& numbers) {
     numbers.resize(rows.size());
-    targets.emplace_back(&feed, numbers.data());
+    targets.emplace_back(&by_batch, numbers.data());
   };
   for (size_t i = 0; i < keys_.size(); ++i)
     add(keys_[i], out.*kKeyColumns[i + 1]);

@@ -12,44 +12,51 @@
 
 namespace weir {
 
-// Names a part, an index file, a snapshot, a tombstone or a dead-letter file.
-// Unique in a data directory, and ascending over time.
+// Identifies a part, an index file, a snapshot, a tombstone or a dead-letter
+// file. IDs are unique in a data directory, and later files have higher IDs.
 using FileId = uint64_t;
 
-// The rows of a part that came from one source partition.
+// Statistics on the rows of a part that came from one source partition.
 struct SourcePartitionRows {
   OffsetSpan offsets;
   uint64_t rows = 0;
-  // Those that overwrite an earlier row of the part.
+  // How many of the rows overwrite an earlier row of the same part.
   uint64_t overwrites = 0;
-  // Overwritten rows that merges have dropped on the way to this part.
+  // How many overwritten rows the merges that led to this part have dropped.
   uint64_t folded = 0;
 
   bool operator==(const SourcePartitionRows&) const = default;
 };
 
-// What a snapshot and metadata.json say about a part. It also describes a file
-// of the index, whose rows are its documents.
+// The description of a part, which is an immutable directory of sorted rows.
+// Snapshots and the part's metadata.json store it. It also describes index
+// files, whose documents count as `rows`.
 struct PartInfo {
   FileId id = 0;
   uint64_t rows = 0;
   uint64_t blocks = 0;
   uint64_t bytes = 0;
-  // From the earliest row to the latest, for each resource in the part.
+  // The time range of the rows of each resource in the part.
   std::map<ResourceId, TimeRange> spans;
-  // Rankings have no origin, and do not count.
+  // Where the rows came from. Stored rankings come from no partition, and are
+  // not counted here.
   std::map<SourcePartition, SourcePartitionRows> origins;
-  // Of an index file: the documents that are series of rankings.
+  // For a file of the series index: how many of its series belong to stored
+  // rankings.
   uint64_t ranking_series = 0;
 
-  // These two change during the part's life, and only its snapshot has them.
-  // The tombstones that readers must apply to it, in the order of their
-  // commits.
+  // The last two members change during the part's life, so only its snapshot
+  // stores them.
+  //
+  // `tombstones` lists those that readers must apply to the part, in commit
+  // order.
   std::vector<FileId> tombstones;
-  // Why it is set aside, if it is.
+  // If the part is damaged, the error that showed it. Such a part is "set
+  // aside": it stays on disk, merges skip it, and queries that need it fail.
   std::string damage;
 
-  // Empty if the part has no row of `resource`.
+  // Returns the time range of the rows of `resource`, which is empty if there
+  // are none.
   TimeRange SpanOf(ResourceId resource) const {
     const auto it = spans.find(resource);
     return it == spans.end() ? TimeRange{} : it->second;

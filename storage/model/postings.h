@@ -13,19 +13,20 @@ struct roaring_bitmap_s;
 
 namespace weir {
 
-// A set of document numbers, as a Roaring bitmap.
+// A set of document numbers, as in the posting list of an inverted index. It is
+// a Roaring bitmap.
 class Postings {
  public:
   Postings();
 
-  // Appends ascending numbers in their stored form: a few as varint gaps, more
-  // in Roaring's portable format.
+  // Appends the stored form of ascending numbers to `out`. A few numbers are
+  // stored as varint deltas, and more in Roaring's portable format.
   static void Encode(std::span<const uint32_t> documents, std::string& out);
-  // Gives nothing for malformed bytes.
+  // Parses the stored form. Returns nothing for malformed bytes.
   static std::optional<Postings> Decode(std::string_view bytes);
 
-  // Appends the numbers, which is quicker for a few. Returns false for
-  // malformed bytes.
+  // Parses the stored form and appends its numbers to `documents`, which is
+  // quicker than Decode() for small sets. Returns false for malformed bytes.
   static bool DecodeTo(std::string_view bytes,
                        std::vector<uint32_t>& documents);
 
@@ -34,10 +35,11 @@ class Postings {
 
   void AddRange(uint32_t first, uint32_t last);
   bool Contains(uint32_t document) const;
+  // Whether every number in the set is less than `limit`.
   bool IsBelow(uint32_t limit) const;
   void Unite(const Postings& other);
   void Intersect(const Postings& other);
-  // Ascending.
+  // Returns the numbers in ascending order.
   std::vector<uint32_t> ToVector() const;
 
  private:

@@ -11,12 +11,13 @@
 
 namespace weir {
 
-// A series key holds the entity tags of a series that are not null, ascending
-// by column ID. Each is the ID as a varint, the type as a byte, and a zigzag
-// varint or sized bytes.
+// A series is the set of rows of one resource that have the same entity tags.
+// Its key holds those tags, without the null ones, sorted by column ID. Each
+// tag is stored as the ID (a varint), the type (a byte), and the value (a
+// zigzag varint or sized bytes).
 //
-// Writes one tag, in at most its bytes and kMaxSeriesTagOverhead more, and
-// returns its end.
+// WriteSeriesTag() writes one tag at `out`, and returns its end. It needs room
+// for the value's bytes plus kMaxSeriesTagOverhead.
 inline char* WriteSeriesTag(char* out, ColumnId column, const ValueRef& value) {
   if (value.is_null()) return out;
   out = WriteVarint(out, column);
@@ -57,7 +58,7 @@ inline ValueRef FindSeriesTag(std::string_view key, ColumnId wanted) {
   return {};
 }
 
-// Gives the key for each number in the `series` column of a batch.
+// Looks up the series key for the numbers in the `series` column of a batch.
 class SeriesKeys {
  public:
   virtual ~SeriesKeys() = default;
@@ -65,8 +66,9 @@ class SeriesKeys {
   // The key stays valid for as long as the batch does.
   virtual std::string_view KeyOf(int64_t series) = 0;
 
-  // If the numbers are ordinals that mean the same in later batches, an upper
-  // bound on them. Otherwise 0.
+  // If the numbers are small ordinals that keep their meaning in later batches,
+  // this returns an upper bound on them, so that callers can cache results in
+  // an array. Otherwise it returns 0.
   virtual size_t OrdinalLimit() const { return 0; }
 };
 

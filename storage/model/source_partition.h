@@ -5,9 +5,13 @@
 
 namespace weir {
 
-// One partition of one generation of one source, packed so that source
-// partitions sort in that order. A row's origin is its source partition, its
-// record's offset and its place in the record.
+// Identifies a partition that a source reads. It combines three numbers, and
+// sorts by them in this order: the source's ID, a generation, and the
+// partition's number. The generation rises when a reset starts the partition's
+// offsets anew, for example after its topic was recreated.
+//
+// A row's origin is its source partition, its record's offset, and its place,
+// which is the row's index within that record.
 using SourcePartition = int64_t;
 
 inline constexpr int32_t kMaxPartition = (1 << 24) - 1;
@@ -28,12 +32,15 @@ inline int32_t PartitionOf(SourcePartition source_partition) {
   return static_cast<int32_t>(source_partition & kMaxPartition);
 }
 
-// A row's place in its record is stored doubled, with these flags added.
+// RowBatch::places stores each place multiplied by two, with the flags below
+// added.
 //
-// A deleted row never shows. It hides the rows that it overwrote.
+// A row with kDeletedBit is never returned by a query. It stays in order to
+// hide the rows that it overwrote.
 inline constexpr int64_t kDeletedBit = 1;
-// The row's version is only its record's timestamp. The row therefore replaces
-// the earlier rows of its source partition whatever their versions are.
+// The row has no version of its own, and uses its record's timestamp. It
+// therefore replaces earlier rows of its source partition, whatever their
+// versions are.
 inline constexpr int64_t kLogOrderBit = int64_t{1} << 40;
 // Set with kDeletedBit. The row is a record marker; see changelog_columns.h.
 inline constexpr int64_t kMarkerBit = int64_t{1} << 41;
@@ -45,7 +52,7 @@ inline int64_t StoredPlace(int64_t place) { return place * 2; }
 inline int64_t PlaceOf(int64_t stored) { return stored % kLogOrderBit / 2; }
 inline bool IsDeleted(int64_t stored) { return (stored & kDeletedBit) != 0; }
 inline bool IsMarker(int64_t stored) { return (stored & kMarkerBit) != 0; }
-// Whether the row counts in its partition's `rows`.
+// Whether the row counts in PartitionProgress::rows.
 inline bool IsCounted(int64_t stored) {
   return (stored & (kMarkerBit | kFilteredBit)) == 0;
 }

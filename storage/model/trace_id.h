@@ -9,11 +9,11 @@
 
 namespace weir {
 
-// Spans have no series index. A hash of the trace ID takes the place of the
-// series, so the spans of a trace lie side by side in one shard. Traces that
-// share a hash cost a lookup some rows, since it compares the IDs too.
+// The spans of traces have no series index. A hash of the trace ID serves as
+// their series, so the spans of one trace are adjacent in one shard. Two traces
+// may share a hash, so a lookup also compares the IDs.
 
-// Stands for the ordinal in a batch that has not been routed.
+// Returns the value of RowBatch::series for a span before the flush routes it.
 inline uint32_t TraceHash(ValueRef id) {
   return Checksum(
       HoldsBytes(id.type)
@@ -22,7 +22,8 @@ inline uint32_t TraceHash(ValueRef id) {
                              sizeof(id.number)));
 }
 
-// Spread over the positive numbers, as series IDs are.
+// Returns the stored series ID for a TraceHash(). The IDs are spread over the
+// positive numbers, as those of other series are.
 inline int64_t TraceSeries(uint32_t hash) { return int64_t{hash} << 31; }
 
 }  // namespace weir

@@ -13,7 +13,7 @@
 
 namespace weir {
 
-// The numbers are stored.
+// The type of a column or a value. The enum's values are stored on disk.
 enum class Type : uint8_t {
   kNull = 0,
   kString = 1,
@@ -25,16 +25,18 @@ enum class Type : uint8_t {
   kTimestamp = 7,
   kStringArray = 8,  // Sized strings, one after another.
   kIntArray = 9,     // Zigzag varints, one after another.
-  // These three are laid out as storage/model/nested.h says.
+  // storage/model/nested.h describes the encoding of the last three types.
   kMap = 10,
   kList = 11,
   kHistogram = 12,  // A map with the keys that docs/format.md lists.
 };
 inline constexpr Type kLastType = Type::kHistogram;
-// Later ones come only with a format's own schema.
+// The last type that a config can declare. Later types come only from formats
+// with a built-in schema, such as OTLP.
 inline constexpr Type kLastDeclaredType = Type::kIntArray;
 
-// Values of these types are bytes; those of all others fit 64 bits.
+// Whether values of `type` are byte strings. Values of all other types fit into
+// 64 bits.
 inline bool HoldsBytes(Type type) {
   return type == Type::kString || type == Type::kBinary ||
          type >= Type::kStringArray;
@@ -50,10 +52,11 @@ inline bool IsNumeric(Type type) {
   return type == Type::kInt || type == Type::kFloat || type == Type::kUint;
 }
 
-// As the config spells it.
+// Returns the type's name as a config spells it.
 std::string_view TypeName(Type type);
 
-// A value whose bytes belong to someone else.
+// A typed value that does not own its bytes. It uses `bytes` if
+// HoldsBytes(type), and otherwise `number`.
 struct ValueRef {
   Type type = Type::kNull;
   // A float is held as its bits.
@@ -75,7 +78,7 @@ struct ValueRef {
   double as_float() const { return std::bit_cast<double>(number); }
 };
 
-// A value that owns its bytes.
+// As ValueRef, but it owns its bytes.
 struct Value {
   Type type = Type::kNull;
   int64_t number = 0;
@@ -85,39 +88,45 @@ struct Value {
     return {value.type, value.number, std::string(value.bytes)};
   }
 
-  // What a person typed without knowing the column's type. The value keeps the
-  // text, so that it compares both with strings and with numbers.
+  // Parses an operand that a person typed without knowing the column's type. If
+  // it looks like a number, the value holds both the number and the text, so
+  // that it compares with numbers and with strings.
   static Value FromText(std::string_view text);
 
   ValueRef ref() const { return {type, number, bytes}; }
   bool operator==(const Value&) const = default;
 };
 
-// Orders a stored value against an operand. Numbers of different types compare
+// Compares a stored value with an operand. Numbers of different types compare
 // exactly. Null, NaN and values of unrelated types are unordered.
 std::partial_ordering Compare(ValueRef value, ValueRef operand);
 
-// The number as `type`, if that holds it exactly. Requires: both are numeric.
+// Converts `number` to `type`, or returns nothing if that would change it.
+// Requires: both types are numeric.
 std::optional<ValueRef> ConvertExactly(ValueRef number, Type type);
 
-// A whole number as an int, or else as a uint, if it fits. So equal numbers get
-// one form. Any other value stays as it is.
+// Returns a whole number as an int if it fits, or else as a uint if it fits, so
+// that equal numbers have one representation. Any other value is returned
+// unchanged.
 ValueRef NarrowestNumber(ValueRef value);
 
-// The elements of an array or a list.
+// Returns the elements of an array or a list.
 std::vector<ValueRef> Elements(ValueRef array);
 
-// Appends bytes that sort as the values do, with null first.
+// Appends an order-preserving encoding of `value`: the bytes sort as the values
+// do, with null first.
 void PutOrdered(std::string& out, ValueRef value);
 
 inline size_t MaxOrderedBytes(std::string_view bytes) {
   return 2 * bytes.size() + 3;
 }
 
-// The same for a value that holds bytes. Returns its end.
+// As PutOrdered() for a type that holds bytes. It writes at most
+// MaxOrderedBytes() at `out`, and returns the end.
 char* WriteOrdered(char* out, Type type, std::string_view bytes);
 
-// Takes a value that PutOrdered() wrote off the front of `bytes`.
+// Parses a value that PutOrdered() wrote, and removes it from the front of
+// `bytes`.
 std::optional<Value> TakeOrdered(std::string_view& bytes);
 
 }  // namespace weir

@@ -17,8 +17,8 @@
 
 namespace weir {
 
-// One digest for the operand as text, and one for it as a number or a boolean
-// if it is one. A null stays a null.
+// Returns the digests of a filter's operand: one for its text, and one more if
+// it is a number or a boolean. A null operand is returned as it is.
 std::vector<Value> DigestsOfOperand(const Value& operand);
 
 // Whether `value` equals an operand with these digests. `mixed_types` is as for
@@ -26,7 +26,7 @@ std::vector<Value> DigestsOfOperand(const Value& operand);
 bool MatchesDigests(ValueRef value, std::span<const Value> digests,
                     bool mixed_types);
 
-// A digest that ContainsAll() can search for. Nothing if the text has only
+// Returns a digest of `text` for ContainsAll(), or nothing if the text has only
 // characters that the search ignores.
 std::optional<Value> DigestOfText(std::string_view text);
 

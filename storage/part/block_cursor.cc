@@ -25,7 +25,8 @@ StatusOr<const BlockMeta*> BlockCursor::Next() {
       filtered_ += may_hold ? 0 : primary.blocks;
       if (!may_hold) continue;
     }
-    WEIR_ASSIGN_OR_RETURN(const bool wanted, screen_ ? screen_(primary) : true);
+    WEIR_ASSIGN_OR_RETURN(const bool wanted,
+                          primary_filter_ ? primary_filter_(primary) : true);
     if (!wanted) continue;
     WEIR_ASSIGN_OR_RETURN(blocks_, part_->ReadPrimary(primary));
     next_block_ = 0;

@@ -12,20 +12,23 @@
 
 namespace weir {
 
-// Which blocks of a part may hold wanted rows.
+// Says which blocks of a part may hold wanted rows.
 struct BlockSelector {
   ResourceId resource = 0;
-  // Null for any time.
+  // The wanted times, or null for all.
   const TimeSet* times = nullptr;
-  // Ascending IDs, or null for any series.
+  // The sorted IDs of the wanted series, or null for all.
   const std::vector<int64_t>* series = nullptr;
+  // Selects only the blocks with BlockMeta::has_duplicates.
   bool only_with_duplicates = false;
-  // The IDs of the series, as a second condition.
+  // A range of series IDs, which applies in addition to `series`.
   TimeRange share = TimeRange::All();
-  // Documents that a later one of their file replaces may be left out.
+  // In a document file, documents that a later one of the same file replaces
+  // may be left out.
   bool skips_replaced = false;
 
-  // Takes a PrimaryMeta or a BlockMeta.
+  // Whether the block may hold wanted rows. `meta` is a PrimaryMeta or a
+  // BlockMeta.
   template <typename Meta>
   bool Selects(const Meta& meta) const {
     if (meta.resource != resource ||
@@ -38,35 +41,38 @@ struct BlockSelector {
   }
 };
 
-// Steps through the selected blocks of a part, in order, and holds one primary
-// block at a time.
+// Iterates over the selected blocks of a part, in order. It holds one primary
+// block, which is a list of blocks, at a time. Not thread-safe.
 class BlockCursor {
  public:
-  // Says whether any block of a primary block is wanted, before that is read.
-  using Screen = std::function<StatusOr<bool>(const PrimaryMeta&)>;
+  // Is called before a primary block is read, and returns false to skip all of
+  // its blocks.
+  using PrimaryFilter = std::function<StatusOr<bool>(const PrimaryMeta&)>;
 
   // `part` and what `selector` points to must outlive the cursor.
   BlockCursor(const PartReader& part, BlockSelector selector,
-              Screen screen = nullptr)
+              PrimaryFilter primary_filter = nullptr)
       : part_(&part),
         selector_(selector),
-        screen_(std::move(screen)),
+        primary_filter_(std::move(primary_filter)),
         next_primary_(std::ranges::lower_bound(part.primaries(),
                                                selector.resource, {},
                                                &PrimaryMeta::resource) -
                       part.primaries().begin()) {}
 
-  // Gives null at the end. The block is valid until the next call.
+  // Returns the next block, which is valid until the next call, or null at the
+  // end.
   StatusOr<const BlockMeta*> Next();
 
   const PartReader& part() const { return *part_; }
-  // The blocks so far that the filter of trace IDs has ruled out.
+  // Returns how many blocks the Bloom filters of trace IDs have ruled out so
+  // far.
   uint64_t filtered() const { return filtered_; }
 
  private:
   const PartReader* part_;
   BlockSelector selector_;
-  Screen screen_;
+  PrimaryFilter primary_filter_;
   size_t next_primary_;
   std::vector<BlockMeta> blocks_;
   size_t next_block_ = 0;

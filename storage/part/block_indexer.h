@@ -13,7 +13,8 @@
 
 namespace weir {
 
-// Where the indexers of a part put their files, and list them.
+// The directory into which the indexers of a part write, and the record of what
+// they have written.
 struct IndexOutput {
   FileSystem& fs;
   std::string dir;
@@ -25,12 +26,14 @@ struct IndexOutput {
 // Writes one index over the blocks of one resource in a part.
 class BlockIndexer {
  public:
-  // What an indexer holds before it writes a run. A lookup visits every run.
+  // An indexer writes what it has collected as one run whenever it holds this
+  // much. Larger runs need more memory, and a lookup must visit every run.
   static constexpr size_t kMaxRunBytes = 8 << 20;
 
   virtual ~BlockIndexer() = default;
 
-  // Takes the next block, which is rows [begin, end).
+  // Indexes the next block, which has the number `block` and consists of rows
+  // [begin, end).
   virtual Status Add(const RowBatch& rows, size_t begin, size_t end,
                      uint32_t block) = 0;
   virtual Status Finish() = 0;

@@ -12,19 +12,24 @@
 
 namespace weir {
 
-// A block ends at whichever of these it reaches first, which bounds what a
-// reader holds for each part. A single larger row gets a block to itself.
+// A part stores its rows in blocks. A block ends at whichever of these limits
+// it reaches first, which bounds the memory that a reader needs for each part.
+// A single row that is larger gets a block of its own.
 inline constexpr size_t kMaxBlockRows = 8192;
 inline constexpr size_t kMaxBlockBytes = 2 << 20;
-// A query mostly wants a few rankings, and must unpack their whole block.
+// Blocks of rankings are small, because a query mostly wants a few rankings and
+// must decode their whole block.
 inline constexpr size_t kMaxRankingBlockBytes = 128 << 10;
-// So it is with a trace.
+// Blocks of spans are small, because a lookup by trace ID decodes a whole
+// block.
 inline constexpr size_t kMaxSpanBlockRows = 1536;
-// And with the rows that an element index finds.
+// Blocks with an element index are small, because a search decodes each block
+// that has a match.
 inline constexpr size_t kMaxIndexedBlockBytes = 256 << 10;
-// A primary block, which lists blocks, ends once it reaches this size.
+// A primary block is a list of BlockMetas. It ends once it reaches this size.
 inline constexpr size_t kMaxPrimaryBytes = 16 << 10;
-// Or this many, since a lookup of one block reads them all.
+// It also ends after this many blocks, because looking up one block parses the
+// whole list.
 inline constexpr uint32_t kMaxPrimaryBlocks = 32;
 
 inline constexpr std::string_view kMetadataFile = "metadata.json";
@@ -42,13 +47,14 @@ struct ColumnMeta {
   Type type = Type::kNull;
   ChunkRef values;
   ColumnSummary summary;
-  // A TagFilter. Its size is 0 if there is none.
+  // The column's TagFilter. Its size is 0 if there is none.
   ChunkRef filter;
 
-  // These two are not stored. The file of the values; that of the filter has
-  // the same stem.
+  // The last two members are not stored. `file` is the name of the file that
+  // holds the values; the name of the filter's file has the same stem.
   std::string file;
-  // Of maps: the only entries that the reader wants, or null for all.
+  // For a column of maps: the paths of the entries that the reader wants, or
+  // null for all.
   const std::vector<std::string>* paths = nullptr;
 };
 
@@ -56,12 +62,14 @@ void PutColumnMetas(std::string& out, const std::vector<ColumnMeta>& columns);
 void ReadColumnMetas(ByteReader& in, const std::string& file,
                      std::vector<ColumnMeta>& columns);
 
-// An entry of primary.bin: a run of series of one resource.
+// Describes one block, which holds the rows of a range of series of one
+// resource. It is stored in primary.bin.
 struct BlockMeta {
+  // A tag family, which is a group of tags that share their files.
   struct Family {
-    // Escaped, as in its files' names.
+    // The family's name, escaped as in the names of its files.
     std::string name;
-    // The list of its columns, in its .tfm file.
+    // The list of the family's columns, in its .tfm file.
     ChunkRef columns;
   };
 
@@ -70,21 +78,23 @@ struct BlockMeta {
   int64_t last_series = 0;
   TimeRange times;
   uint64_t rows = 0;
-  // Some row shares series and time with another row of the part, or is
-  // deleted.
+  // Some row of the block is deleted, or has the same series and time as
+  // another row of the part. Without this flag, a scan need not resolve
+  // versions.
   bool has_duplicates = false;
   std::array<ChunkRef, kKeyColumns.size()> keys;
-  // Of spans, the tags too.
+  // The fields. In a block of spans, the tags are listed here too.
   std::vector<ColumnMeta> fields;
   std::vector<Family> families;
-  // Its rank in the part. Not stored.
+  // The block's position in the part, from 0. It is not stored.
   uint32_t number = 0;
 
   void Put(std::string& out) const;
   static BlockMeta Read(ByteReader& in);
 };
 
-// An entry of meta.bin: one primary block, whose blocks are of one resource.
+// Describes one primary block, whose blocks all belong to one resource. It is
+// stored in meta.bin.
 struct PrimaryMeta {
   ResourceId resource = 0;
   int64_t first_series = 0;
@@ -92,9 +102,10 @@ struct PrimaryMeta {
   TimeRange times;
   ChunkRef chunk;
   uint32_t blocks = 0;
-  // Of spans: a Bloom filter of its series, in kTraceFilterFile.
+  // For spans: a Bloom filter of the series in these blocks, in
+  // kTraceFilterFile.
   ChunkRef trace_filter;
-  // The number of its first block. Not stored.
+  // The number of the first of these blocks. It is not stored.
   uint32_t first_block = 0;
 
   void Put(std::string& out) const;

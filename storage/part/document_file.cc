@@ -67,8 +67,8 @@ class DocumentCursor final : public RowCursor {
       } else {
         bytes += documents.value().size();
         if (!AddRow(key, ByteReader(documents.value()), rows))
-          return DataLoss(fs_.Describe(path_),
-                          " is damaged: a document cannot be decoded");
+          return DamagedFile(fs_.Describe(path_),
+                             " is damaged: a document cannot be decoded");
         more_ = documents.Next();
       }
     }
@@ -121,7 +121,7 @@ class DocumentCursor final : public RowCursor {
 bool DocumentWriter::ReplacesLast(const RowBatch& rows, size_t row) const {
   const Column* const unchanged = unchanged_ ? rows.Find(*unchanged_) : nullptr;
   // Between source partitions, a property's revisions go by their times.
-  return rows.source_partitions[row] == last_lane_ &&
+  return rows.source_partitions[row] == last_source_partition_ &&
          rows.offsets[row] >= last_offset_ &&
          (last_place_ & ~rows.places[row] & kLogOrderBit) == 0 &&
          (unchanged == nullptr || unchanged->IsNull(row));
@@ -148,7 +148,7 @@ void DocumentWriter::Append(const RowBatch& rows) {
         ++info_.origins[rows.source_partitions[row]].overwrites;
       if (ReplacesLast(rows, row)) deleted_.push_back(info_.rows - 1);
     }
-    last_lane_ = rows.source_partitions[row];
+    last_source_partition_ = rows.source_partitions[row];
     last_offset_ = rows.offsets[row];
     last_place_ = rows.places[row];
     stored.clear();

@@ -14,9 +14,10 @@
 
 namespace weir {
 
-// The rows of measures in index mode are documents of an index file, with a
-// term for each tag. As in a part, a row that a later one replaces stays while
-// a replay could take the later one away. See docs/format.md.
+// Writes the rows of resources in index mode (see Resource::index_mode). They
+// are stored as the documents of an index file, with a term for each tag. As in
+// a part, a row that a later one replaces is kept for as long as a replay could
+// remove the later one. See docs/format.md.
 
 class DocumentWriter final : public RowWriter {
  public:
@@ -33,7 +34,8 @@ class DocumentWriter final : public RowWriter {
   StatusOr<PartInfo> Finish(std::vector<std::string>& unsynced) override;
 
  private:
-  // Whether the row leaves nothing of the document before it, of its series.
+  // Whether the row completely replaces the previous document, which must be of
+  // the same series.
   bool ReplacesLast(const RowBatch& rows, size_t row) const;
 
   const Catalog& catalog_;
@@ -41,23 +43,25 @@ class DocumentWriter final : public RowWriter {
   IndexFileWriter file_;
   TermCollector terms_;
   std::string last_key_;
-  SourcePartition last_lane_ = 0;
+  SourcePartition last_source_partition_ = 0;
   int64_t last_offset_ = 0;
   int64_t last_place_ = 0;
-  // Of the current batch's resource.
+  // The ChangelogColumns::unchanged of the current batch's resource.
   std::optional<ColumnId> unchanged_;
-  // The documents that the next one replaces.
+  // The numbers of the documents that their successor replaces.
   std::vector<uint32_t> deleted_;
   Status status_;
 };
 
-// The selector's times do not count, since a row at any time of the segment may
-// replace another. `fs` and what `selector` points to must outlive the cursor.
+// Returns a cursor over a file that DocumentWriter wrote. It ignores the
+// selector's times, because a row at any time of the segment may replace
+// another. `fs` and what `selector` points to must outlive the cursor.
 std::unique_ptr<RowCursor> ReadDocuments(const FileSystem& fs, std::string path,
                                          BlockSelector selector,
                                          Projection projection);
 
-// Appends the series that have a document with the terms of `plan`.
+// Appends to `series` the IDs of the series that have a document which `plan`
+// finds.
 Status SearchDocuments(const FileSystem& fs, const std::string& path,
                        const TermPlan& plan, std::vector<int64_t>& series);
 

@@ -12,29 +12,32 @@
 
 namespace weir {
 
-// The element index is an inverted index whose documents are blocks. A query
-// must unpack a block to get any of its rows, so postings of rows would save it
-// little, and would be about as large as the text.
+// The element index is a part's inverted index on tags and text. Its documents
+// are blocks, not rows. A query must decode a whole block to get any of its
+// rows, so postings of rows would save it little, and would be about as large
+// as the text.
 
-// `out` must outlive the indexer.
+// Returns the indexer that writes the element index. `out` must outlive it.
 std::unique_ptr<BlockIndexer> NewElementIndexer(ResourceId resource,
                                                 IndexedColumns columns,
                                                 IndexOutput& out);
 
-// Rules blocks of one part out. Not thread-safe.
+// Uses the element index of one part to find the blocks that cannot match a
+// filter. Not thread-safe.
 class ElementSearch {
  public:
-  // By run, the blocks found so far. Nothing if a run does not narrow the
-  // filter.
+  // A cache of the matching blocks of each ElementRun that has been searched.
+  // An empty optional means that the run's terms cannot narrow down the filter.
   using Found = std::map<size_t, std::optional<Postings>>;
 
-  // All must outlive the search. `found` may come from an earlier search of the
-  // part with that filter.
+  // All arguments must outlive the search. `found` may be reused from an
+  // earlier search of the same part with the same filter.
   ElementSearch(const PartReader& part, const Resource& resource,
                 const Filter& filter, Found& found)
       : part_(&part), resource_(&resource), filter_(&filter), found_(found) {}
 
-  // False if the terms prove that no row of those blocks passes the filter.
+  // Tests the `blocks` blocks from number `first` on. False means that none of
+  // their rows passes the filter.
   StatusOr<bool> MayMatch(uint32_t first, uint32_t blocks = 1);
 
  private:

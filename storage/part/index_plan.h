@@ -10,13 +10,15 @@
 
 namespace weir {
 
-// What the index rules of a resource ask of a part that is written now. Parts
-// from before a rule lack its index, and a query reads their rows instead.
+// The indexes that a new part must have for one resource, according to its
+// index rules at the time `now`. Parts that are older than a rule lack its
+// index, and a query scans their rows instead.
 struct IndexPlan {
   static IndexPlan For(const Catalog& catalog, const Resource& resource,
                        int64_t now);
 
-  // The columns that get a TagFilter, each with whether it tests membership.
+  // The columns that get a TagFilter, each with the `membership` argument of
+  // TagFilter::Build().
   std::map<ColumnId, bool> filters;
   IndexedColumns elements;
   std::vector<OrderedIndex> ordered;

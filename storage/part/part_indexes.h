@@ -12,8 +12,8 @@
 
 namespace weir {
 
-// One file of a part's element index. Its documents are a run of the blocks of
-// one resource.
+// Describes one file of a part's element index (see element_index.h). The file
+// covers consecutive blocks of one resource.
 struct ElementRun {
   ResourceId resource = 0;
   uint32_t first_block = 0;
@@ -21,20 +21,23 @@ struct ElementRun {
   IndexedColumns columns;
 };
 
-// The rows of one resource in a part, in the order of a tag.
+// Describes one ordered index of a part (see ordered_index.h), which sorts the
+// rows of `resource` by the column `key`.
 struct OrderedIndex {
   ResourceId resource = 0;
   ColumnId key = 0;
-  // The other columns that its entries have. Ascending.
+  // The sorted IDs of the other columns that the entries hold.
   std::vector<ColumnId> tags;
-  // Whether it leaves out rows, since their key is null.
+  // Whether the index omits some rows because their key is null.
   bool lacks_rows = false;
 };
 
-// What meta.bin says of the indexes in a part's directory. They are written,
-// committed and removed with its rows, and so never disagree with them.
+// The list of the indexes in a part's directory, as meta.bin stores it. The
+// indexes are written, committed and removed together with the rows, so the two
+// never disagree.
 struct PartIndexes {
-  // Each takes a place in one of the lists.
+  // These two return the file name for `elements[run]`, and the prefix of the
+  // file names for `ordered[index]`.
   static std::string ElementFile(size_t run) {
     return Cat("idx-", run, ".seg");
   }
@@ -45,7 +48,7 @@ struct PartIndexes {
   void Put(std::string& out) const;
   static PartIndexes Read(ByteReader& in);
 
-  // Ascending by block.
+  // The runs are sorted by their first block.
   std::vector<ElementRun> elements;
   std::vector<OrderedIndex> ordered;
 };

@@ -67,9 +67,7 @@ StatusOr<PartReader> PartReader::Open(const FileSystem& fs, std::string dir,
   PartReader reader(fs, std::move(dir), std::move(prefix));
   const std::string path = reader.PathOf(kMetaFile);
   const StatusOr<uint64_t> size = fs.Size(path);
-  if (!size.ok())
-    return absl::IsNotFound(size.status()) ? DataLoss(size.status().message())
-                                           : size.status();
+  if (!size.ok()) return MissingIsDamage(size.status(), fs, path);
   Status version;
   std::vector<PrimaryMeta> primaries;
   uint64_t tag_types_bytes = 0;
@@ -112,8 +110,9 @@ StatusOr<BlockMeta> PartReader::ReadBlockMeta(uint32_t block) const {
                                               &PrimaryMeta::first_block);
   if (after == primaries().begin() ||
       block - (after - 1)->first_block >= (after - 1)->blocks)
-    return DataLoss(fs_->Describe(dir_), " is damaged: an index names block ",
-                    block, ", which it lacks");
+    return DamagedFile(fs_->Describe(dir_),
+                       " is damaged: an index names block ", block,
+                       ", which it lacks");
   WEIR_ASSIGN_OR_RETURN(std::vector<BlockMeta> blocks,
                         ReadPrimary(*(after - 1)));
   return std::move(blocks[block - (after - 1)->first_block]);

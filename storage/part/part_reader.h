@@ -37,47 +37,52 @@ class PartReader {
   static StatusOr<PartReader> Open(const FileSystem& fs, std::string dir,
                                    std::string prefix = "");
 
-  // Spares each read the opening of its file, at the cost of a few descriptors.
-  // From then on the reader serves one thread.
+  // Keeps the part's files open between reads, at the cost of a few file
+  // descriptors. After this call the reader is no longer thread-safe.
   void KeepFilesOpen() { open_ = std::make_shared<OpenFiles>(); }
 
-  // In the order of the rows.
+  // Returns the primary blocks, which list the part's blocks, in the order of
+  // the rows.
   const std::vector<PrimaryMeta>& primaries() const { return *primaries_; }
   StatusOr<std::vector<BlockMeta>> ReadPrimary(
       const PrimaryMeta& primary) const;
 
-  // By its number.
+  // Reads the description of the block with this number.
   StatusOr<BlockMeta> ReadBlockMeta(uint32_t block) const;
 
-  // False if no span of those blocks has one of these series.
+  // False means that no span in the blocks of `primary` has one of these
+  // series.
   StatusOr<bool> MayHoldTraces(const PrimaryMeta& primary,
                                std::span<const int64_t> series) const;
   bool HoldsSpans(ResourceId resource) const;
 
-  // The projected columns that the block has, ascending by ID. `projection`
-  // must outlive them.
+  // Returns the columns of `projection` that the block has, sorted by ID.
+  // `projection` must outlive the result.
   StatusOr<std::vector<ColumnMeta>> ListColumns(
       const BlockMeta& block, const Projection& projection) const;
 
-  // Replaces `rows`, reusing its buffers. The batch owns its strings.
+  // Decodes a block into `rows`, and reuses its buffers. With `origins` it also
+  // reads the versions and origins. The batch owns its strings.
   Status ReadBlock(const BlockMeta& block,
                    const std::vector<ColumnMeta>& columns, bool origins,
                    RowBatch& rows) const;
 
-  // The same in steps, for a reader that may lose interest. The first gives
-  // series and times, and leaves `columns` in the batch with their IDs alone.
+  // These three do the work of ReadBlock() in steps, for a scan that may reject
+  // the block halfway. ReadKeys() comes first. It reads the series and times,
+  // and adds `columns` to the batch without values.
   Status ReadKeys(const BlockMeta& block,
                   const std::vector<ColumnMeta>& columns, RowBatch& rows) const;
   Status ReadOrigins(const BlockMeta& block, RowBatch& rows) const;
   Status ReadColumn(const BlockMeta& block, const ColumnMeta& meta,
                     Column& column) const;
 
-  // The result points into `chunk`. Requires: the column has a filter.
+  // Reads the column's filter into `chunk`, to which the result points.
+  // Requires: the column has a filter.
   StatusOr<TagFilter> ReadTagFilter(const ColumnMeta& column,
                                     std::string& chunk) const;
 
   const PartIndexes& indexes() const { return indexes_; }
-  // Each takes a place in its list of indexes().
+  // These two open `indexes().elements[run]` and `indexes().ordered[index]`.
   StatusOr<IndexFileReader> OpenElementRun(size_t run) const;
   StatusOr<PartReader> OpenOrderedIndex(size_t index) const;
 
@@ -92,8 +97,8 @@ class PartReader {
     return Cat(dir_, '/', prefix_, name);
   }
 
-  // Reads a chunk of the file `name`, and has `parse` take all of it from a
-  // ByteReader.
+  // Reads a chunk of the file `name`, and calls `parse` with a ByteReader of
+  // it. The chunk is malformed unless `parse` consumes all of it.
   template <typename Parse>
   Status ParseChunk(std::string_view name, ChunkRef chunk, Parse parse) const;
   Status ReadKey(const BlockMeta& block, size_t key, RowBatch& rows) const;

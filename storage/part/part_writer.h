@@ -17,12 +17,13 @@
 
 namespace weir {
 
-// Writes a part. No block spans two calls to Append(), so batches should be
+// Writes a part. Each call of Append() starts a new block, so batches should be
 // large.
 class PartWriter final : public RowWriter {
  public:
-  // Requires: `dir` does not exist. `fs` and `catalog` outlive the writer.
-  // With a `prefix` for its files, it is an index within the part at `dir`.
+  // Requires: `dir` does not exist, and `fs` and `catalog` outlive the writer.
+  // With a `prefix` for the file names, it instead writes an ordered index into
+  // the directory of another part.
   PartWriter(FileSystem& fs, std::string dir, FileId id, const Catalog& catalog,
              std::string prefix = "");
 
@@ -48,17 +49,18 @@ class PartWriter final : public RowWriter {
   IndexOutput indexed_;
   TagTypes tag_types_;
   Status status_;
-  // These four are of the current resource.
+  // The next four members describe the resource that is being written.
   ResourceId resource_ = 0;
   size_t block_bytes_ = 0;
   std::map<ColumnId, bool> filters_;
   std::vector<std::unique_ptr<BlockIndexer>> indexers_;
   OverwriteCounter overwrites_;
-  // Held back until the next block shows whether it repeats this one's last
-  // row.
+  // The previous block. It is listed only once the next block shows whether the
+  // two share a series and time.
   std::optional<BlockMeta> last_block_;
   int64_t last_time_ = 0;
-  // Of spans: the series of that block, and of the blocks of primary_.
+  // For spans: the series of `last_block_`, and those of the blocks in
+  // `primary_`.
   Buffer<int64_t> last_traces_;
   Column traces_ = {.type = Type::kInt};
   PrimaryMeta primary_;

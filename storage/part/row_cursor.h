@@ -6,14 +6,14 @@
 
 namespace weir {
 
-// Steps through the stored rows of one resource, in their order, overwritten
-// ones too.
+// Iterates over the stored rows of one resource in one file, in their stored
+// order. It includes overwritten rows. Not thread-safe.
 class RowCursor {
  public:
   virtual ~RowCursor() = default;
 
-  // Replaces `rows`, reusing its buffers, or returns false at the end. The
-  // batch has origins and owns its strings.
+  // Reads the next batch into `rows`, and reuses its buffers. Returns false at
+  // the end. The batch has origins, and owns its strings.
   virtual StatusOr<bool> Next(RowBatch& rows) = 0;
 };
 

@@ -17,17 +17,18 @@ class RowWriter {
  public:
   virtual ~RowWriter() = default;
 
-  // Requires: `rows` have origins and continue the order of earlier calls: by
-  // resource, series, time and precedence, without time in index mode. A failed
-  // write shows in Finish().
+  // Requires: `rows` has origins, and continues the order of earlier calls.
+  // That order is by resource, series, time and RowBatch::Precedence(); in
+  // index mode, time is left out. Finish() reports any write error.
   virtual void Append(const RowBatch& rows) = 0;
 
+  // Adds to the part's count of overwritten rows that merges have dropped.
   void NoteFolded(SourcePartition source_partition, uint64_t rows) {
     if (rows > 0) info_.origins[source_partition].folded += rows;
   }
 
-  // Adds its files to `unsynced`. Without rows there is no file. Requires:
-  // called at most once.
+  // Completes the files, and appends their paths to `unsynced` for the caller
+  // to sync. Without rows, no file is created. Requires: called at most once.
   virtual StatusOr<PartInfo> Finish(std::vector<std::string>& unsynced) = 0;
 
  protected:

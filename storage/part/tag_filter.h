@@ -12,21 +12,24 @@
 
 namespace weir {
 
-// What a .tff chunk knows of an indexed tag in one block. Its values point into
-// the chunk.
+// A summary of one indexed tag in one block, by which a scan can skip the
+// block. It is stored as a chunk of a .tff file, and its values point into that
+// chunk.
 struct TagFilter {
-  // Of rows [begin, end). With `membership` it lists the distinct values if
-  // they are few and short, and else holds a Bloom filter.
+  // Returns the chunk for rows [begin, end) of `column`. With `membership`, the
+  // chunk can also test for equality: it lists the distinct values if they are
+  // few and short, and otherwise holds a Bloom filter.
   static std::string Build(const Column& column, size_t begin, size_t end,
                            bool membership);
   // Gives nothing for malformed bytes.
   static std::optional<TagFilter> Parse(std::string_view chunk, Type type);
 
-  // False if no value of the block passes `condition`. Nulls do not count.
+  // False means that no value of the block passes `condition`. Null values are
+  // not considered.
   bool MayMatch(const Filter& condition) const;
 
   Type type = Type::kNull;
-  // Of strings, and else null: no value lies outside these two.
+  // For strings, bounds on the values. For other types both are null.
   ValueRef lowest;
   ValueRef highest;
   // At most one of these is set.

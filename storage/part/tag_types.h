@@ -11,11 +11,12 @@
 
 namespace weir {
 
-// The content of a part's tag.type: the tags of its spans, which each have a
-// file of their name. A tag that has changed its type is two columns.
+// The content of a part's tag.type file. It lists the tags of the part's spans,
+// each of which is stored in a file named after it. A tag whose type has
+// changed appears as two columns.
 struct TagTypes {
   struct Tag {
-    // Escaped, as in its files' names.
+    // The tag's name, escaped as in the names of its files.
     std::string name;
     Type type = Type::kNull;
   };

@@ -7,10 +7,10 @@
 
 namespace weir {
 
-// Clears the entry in `selected`, which has one for each row, of every row that
-// fails `filter`. Entries are 0 or 1, and series keys are asked for only where
-// they are 1. A large filter calls `check` now and then, and ends with its
-// error.
+// Sets the entry of `selected` to 0 for every row that fails `filter`.
+// `selected` has a 0 or a 1 for each row, and series keys are looked up only
+// for rows with a 1. A large filter calls `check` from time to time, so that a
+// query can time out, and returns its error.
 Status ApplyFilter(const Filter& filter, const Rows& rows,
                    Buffer<uint8_t>& selected,
                    const std::function<Status()>& check);

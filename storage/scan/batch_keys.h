@@ -10,11 +10,12 @@
 
 namespace weir {
 
-// The keys of the series in one batch that was read from a part.
+// The series keys for one batch that was read from a part. Not thread-safe.
 class BatchKeys final : public SeriesKeys {
  public:
-  // With `selected`, only for the rows whose entry is not 0. Requires: the
-  // batch is sorted, and `index` is of its segment.
+  // Looks up the keys in `index`, which must be of the batch's segment. If
+  // `selected` is given, it skips the rows whose entry is 0. Requires: the
+  // batch is sorted.
   Status Load(SeriesIndex& index, const RowBatch& batch,
               const Buffer<uint8_t>* selected = nullptr);
 

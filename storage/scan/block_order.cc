@@ -236,6 +236,7 @@ StatusOr<std::optional<BlockOrder::Pick>> BlockOrder::Next(
 }
 
 void BlockOrder::Report(ScanStats& stats) const {
+  const MutexLock lock(mutex_);
   stats.blocks_without_terms += without_terms_;
   for (const Part& part : parts_) {
     if (!part.reader) continue;

@@ -17,28 +17,33 @@
 
 namespace weir {
 
-// Gives the blocks of many parts best first, for a query that wants the first
-// rows in the order of one column. It is a streaming merge, across shards and
-// segments, of the parts' ordered indexes. A part without one takes part with
-// the bounds of its blocks. Thread-safe.
+// Serves a query with ORDER BY and LIMIT on one column, the key. It returns the
+// blocks of many parts in the order of the best key that each may hold, so that
+// the query can stop early.
+//
+// It merges the parts' ordered indexes, across shards and segments. For a part
+// without such an index it uses the minimum and maximum of each block.
+// Thread-safe.
 class BlockOrder {
  public:
+  // One part to read.
   struct Input {
-    // All three must outlive the order.
+    // All of these must outlive the BlockOrder.
     const Resource* resource;
     const ScanSpec* spec;
     const ScanTask* task;
     const ColumnSpec* key;
   };
+  // A block that the query should scan next.
   struct Pick {
-    // A place in the inputs.
+    // An index into the constructor's `inputs`.
     size_t input;
     const PartReader* part;
     BlockMeta block;
   };
 
-  // The column that `name` stands for, if blocks can have bounds on it. An
-  // empty name is the time of a span.
+  // Returns the column `name` if blocks have bounds on it, and otherwise null.
+  // An empty name means the time of a span.
   static const ColumnSpec* KeyOf(const View& view, const Resource& resource,
                                  const std::string& name);
 
@@ -46,12 +51,13 @@ class BlockOrder {
   BlockOrder(const View& view, const std::vector<Input>& inputs,
              bool descending);
 
-  // Gives nothing once no block is left that can hold a row as good as
-  // `cutoff`, which is null while any row will do.
+  // Returns the next block, or nothing if no remaining block can hold a key
+  // that is at least as good as `cutoff`. `cutoff` is the key of the query's
+  // last row so far, or null while the query needs more rows.
   StatusOr<std::optional<Pick>> Next(const Value& cutoff);
 
-  // Adds the blocks that it has ruled out or not reached. Requires: no Next()
-  // runs.
+  // Adds to `stats` the blocks that were ruled out or never reached. Requires:
+  // no call of Next() is running.
   void Report(ScanStats& stats) const;
 
  private:
@@ -59,18 +65,18 @@ class BlockOrder {
     Input input;
     std::optional<PartReader> reader;
     ElementSearch::Found found;
-    // Its ordered index on the key, if it has one, and the share of the filter
-    // that the entries can answer.
+    // The part's ordered index on the key, if it has one, and the conditions of
+    // the filter that its entries can answer.
     std::optional<PartReader> entries;
     Resource entry_schema;
     Filter entry_filter;
-    // The blocks that have been given or ruled out.
+    // The blocks that have been returned or ruled out.
     std::set<uint32_t> done;
   };
-  // Something to look at, and a bound on the keys that it can lead to.
+  // A piece of pending work, with a bound on the keys that it can lead to.
   struct Step {
     enum class Kind { kOpenPart, kReadEntries, kListBlocks, kGiveBlock };
-    // In the order in which steps are taken.
+    // Steps are taken in this order, and kBounded steps by their bounds.
     enum class Rank { kUnknown, kBounded, kNull };
 
     Kind kind;
@@ -78,30 +84,31 @@ class BlockOrder {
     Rank rank = Rank::kUnknown;
     Value bound;
     uint32_t block = 0;
-    // Of a block of entries.
+    // For kReadEntries: the block of the ordered index to read.
     std::shared_ptr<const BlockMeta> entries;
   };
 
   bool After(const Step& a, const Step& b) const;
-  void Push(Step step);
+  void Push(Step step) WEIR_REQUIRES(mutex_);
   ValueRef Best(Type type, TimeRange keys) const {
     return {type, descending_ ? keys.last : keys.first};
   }
-  void PushBounded(Step step, ValueRef bound);
-  Status OpenPart(size_t number);
-  Status ReadEntries(const Step& step);
-  // With `only_nulls`, for the rows that an ordered index lacks.
-  Status ListBlocks(size_t number, bool only_nulls);
-  StatusOr<Step> BoundBlock(size_t number, const BlockMeta& block) const;
+  void PushBounded(Step step, ValueRef bound) WEIR_REQUIRES(mutex_);
+  Status OpenPart(size_t number) WEIR_REQUIRES(mutex_);
+  Status ReadEntries(const Step& step) WEIR_REQUIRES(mutex_);
+  // Adds a step for each block of the part. With `only_nulls`, the steps stand
+  // only for rows with a null key, which an ordered index omits.
+  Status ListBlocks(size_t number, bool only_nulls) WEIR_REQUIRES(mutex_);
+  StatusOr<Step> BoundBlock(size_t number, const BlockMeta& block) const
+      WEIR_REQUIRES(mutex_);
 
   const View& view_;
   const bool descending_;
-  // Guards all below.
-  Mutex mutex_;
-  std::deque<Part> parts_;
-  // A heap with the best on top.
-  std::vector<Step> steps_;
-  uint64_t without_terms_ = 0;
+  mutable Mutex mutex_;
+  std::deque<Part> parts_ ABSL_GUARDED_BY(mutex_);
+  // A heap with the next step on top.
+  std::vector<Step> steps_ ABSL_GUARDED_BY(mutex_);
+  uint64_t without_terms_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace weir

@@ -17,8 +17,8 @@ StatusOr<bool> BlockMayMatch(const PartReader& part, const BlockMeta& block,
                              const std::vector<ColumnMeta>& columns,
                              const Resource& resource, const Filter& filter);
 
-// Ascending: the series of all spans that can pass `filter`. Nothing unless it
-// names their trace IDs.
+// If `filter` restricts spans to certain trace IDs, returns the sorted series
+// IDs of those traces. Otherwise it returns nothing.
 std::optional<std::vector<int64_t>> NamedTraces(const Resource& resource,
                                                 const Filter& filter);
 

@@ -10,8 +10,9 @@
 namespace weir {
 
 // Finds the rows of one resource that a changelog has removed without naming
-// them: by a truncation, or by a later record of their key. Such a row counts
-// as deleted, so it still hides the rows that it overwrote.
+// them. That happens when the table is truncated, and when a later record with
+// the same key leaves a record marker (see catalog/changelog_columns.h). Such a
+// row counts as deleted, so it still hides the rows that it overwrote.
 class ChangelogFilter {
  public:
   using Marker = RecordMarkers::Marker;
@@ -31,7 +32,8 @@ class ChangelogFilter {
   // The internal columns that a scan must read for the calls below.
   std::vector<ColumnId> Columns() const;
 
-  // Sets `removed` to 1 for each row that a truncation covers, and else to 0.
+  // Sets the entry of `removed` to 1 for each row that a truncation covers, and
+  // to 0 for the others.
   void SelectTruncated(const RowBatch& rows, Buffer<uint8_t>& removed) const;
 
   // Calls `visit` with the column and value of each digest that a marker may
@@ -40,14 +42,15 @@ class ChangelogFilter {
       const RowBatch& rows, size_t row, SeriesKeys& keys,
       absl::FunctionRef<void(ColumnId, std::string_view)> visit) const;
 
-  // The marker of a later record that replaces the row, or null.
+  // Returns the marker of a later record that replaces the row, or null.
   const Marker* FindReplacement(const RowBatch& rows, size_t row,
                                 SeriesKeys& keys,
                                 const RecordMarkers& markers) const;
 
-  // Gives the rows of a source with `each` the unchanged values that their
-  // record shares. An element that is new has no earlier row to take them from.
-  // The values point into `markers`.
+  // Fills in unchanged values from the markers. A source with `each` makes one
+  // row for each element of an array, and a new element has no earlier row that
+  // could supply the record's unchanged values. The values point into
+  // `markers`.
   void InheritShared(const RecordMarkers& markers, RowBatch& rows) const;
 
  private:

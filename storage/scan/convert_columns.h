@@ -5,8 +5,9 @@
 
 namespace weir {
 
-// Fills the nulls of each column from the retired columns that it converts
-// from, wherever its type holds their number exactly. Stored parts keep their
+// Lets rows that were stored before a column changed its numeric type show
+// under the new type. It fills the column's nulls from the columns in its
+// `converts_from`, wherever the conversion is exact. Stored parts keep their
 // old types, so a change of type can be undone without loss.
 void ConvertRetiredColumns(const Resource& resource, RowBatch& rows);
 

@@ -8,16 +8,18 @@
 
 namespace weir {
 
-// Reads, for one scan, the record markers that its rows need. Not thread-safe.
+// Reads the record markers (see catalog/changelog_columns.h) that one scan
+// needs in order to tell which of its rows were replaced. Not thread-safe.
 class MarkerReader {
  public:
-  // `view` must outlive the reader. The markers come with their values of
+  // `view` must outlive the reader. Each marker is read with its values of
   // `columns`.
   MarkerReader(const View& view, const Resource& resource,
                std::vector<std::string> columns);
 
-  // Makes markers() hold those of `rows`. `times` covers the rows of this and
-  // the following calls, as far as the caller knows them.
+  // Loads the markers that may apply to `rows` into markers(). `times` covers
+  // the rows of this call and of the following ones, as far as the caller knows
+  // them.
   Status Load(const ChangelogFilter& filter, const RowBatch& rows,
               SeriesKeys& keys, TimeRange times);
 
@@ -27,13 +29,13 @@ class MarkerReader {
   Status Read(TimeRange times, Filter filter);
 
   const View& view_;
-  // The resource with the digest columns as entity tags, which is what they are
-  // to a marker.
+  // A copy of the resource in which the digest columns are entity tags, because
+  // markers store them in their series keys.
   Resource of_markers_;
   std::vector<std::string> columns_;
   RecordMarkers markers_;
 
-  // The times of which `markers_` has every marker.
+  // The range of times for which `markers_` holds every marker.
   TimeRange complete_;
 };
 

@@ -14,15 +14,17 @@
 
 namespace weir {
 
-// A batch with what it takes to read its columns by name.
+// A batch, together with the schema and series keys that are needed to read its
+// columns by name.
 struct Rows {
   const Resource& resource;
   const RowBatch& batch;
   SeriesKeys& keys;
 };
 
-// The values of one name in a batch, whether the series or the rows hold them,
-// and whichever of the name's types each has. An unknown name is all null.
+// Reads the values of one column name from a batch. It hides whether they are
+// stored in the series key, in a column, in one column for each type, or in a
+// map. An unknown name is null in every row. Not thread-safe.
 class NamedColumn {
  public:
   // What `rows` refers to must outlive this.
@@ -39,13 +41,15 @@ class NamedColumn {
     return {};
   }
 
-  // Whether the value follows from the series alone, in any batch.
+  // Whether the value depends only on the row's series, in this and any other
+  // batch.
   bool per_series() const { return per_series_; }
 
   // See Resource::MixesTypes().
   bool mixes_types() const { return mixes_types_; }
 
-  // The column that has all the values, if there is just one.
+  // Returns the column that holds all the values as they are, or null if there
+  // is no single such column.
   const Column* plain() const {
     return columns_.size() == 1 && !path_ ? columns_[0] : nullptr;
   }
@@ -58,7 +62,7 @@ class NamedColumn {
 
   const RowBatch* batch_;
   SeriesKeys* keys_;
-  // In order of preference. Null stands for the entity tag.
+  // The columns to try, in order. A null pointer stands for the entity tag.
   std::vector<const Column*> columns_;
   ColumnId entity_tag_ = 0;
   // Set if the name is that of an entry in a column of maps.

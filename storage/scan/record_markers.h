@@ -10,26 +10,28 @@
 
 namespace weir {
 
-// The newest record marker of some digests, in memory.
+// An in-memory table of record markers (see catalog/changelog_columns.h). It
+// keeps the newest marker for each digest. Not thread-safe.
 class RecordMarkers {
  public:
   struct Marker {
     SourcePartition source_partition;
     int64_t offset;
     int64_t time;
-    // The values that the record's rows share, as in a series key.
+    // The values that all rows of the record share, encoded like a series key.
     std::string values;
   };
 
   explicit RecordMarkers(const Resource& resource)
       : internal_(resource), by_time_(!resource.index_mode) {}
 
-  // Requires: `markers` come from a VersionResolver that gives markers.
+  // Requires: `markers` comes from a VersionResolver with Output::kMarkers.
   void Add(const RowBatch& markers, SeriesKeys& keys);
 
   void Clear() { markers_.clear(); }
 
-  // Null if there is none. A measure's marker holds for one time.
+  // Returns the marker for `digest`, or null. In a measure, a marker applies
+  // only to rows with its own time.
   const Marker* Find(std::string_view digest, int64_t time) const;
 
  private:

@@ -13,8 +13,8 @@
 
 namespace weir {
 
-// Stored rows, whether they lie in a part or in a file of documents. The path
-// says which. Thread-safe.
+// Reads or writes a file of rows, which is either a part or a document file.
+// The form of the path tells which. Thread-safe.
 class RowFile {
  public:
   // `fs` must outlive the file.
@@ -25,8 +25,9 @@ class RowFile {
                                            const std::string& path, FileId id,
                                            const Catalog& catalog);
 
-  // The file and what `selector` points to must outlive the cursor, and the
-  // file must not move. It may give rows that the selector does not ask for.
+  // Returns a cursor, which may also yield rows that `selector` does not
+  // select. This object and what `selector` points to must outlive the cursor,
+  // and this object must not be moved meanwhile.
   std::unique_ptr<RowCursor> Read(BlockSelector selector,
                                   Projection projection) const;
 
@@ -35,7 +36,7 @@ class RowFile {
     if (part_) part_->KeepFilesOpen();
   }
 
-  // Null for documents.
+  // Returns null for a document file.
   const PartReader* part() const { return part_ ? &*part_ : nullptr; }
 
  private:
@@ -47,8 +48,8 @@ class RowFile {
   std::optional<PartReader> part_;
 };
 
-// Spares the scans of many resources, one after another, the opening of the
-// same parts. The file systems must outlive it. Not thread-safe.
+// Caches opened parts, for a caller that scans many resources of the same parts
+// in turn. The file systems must outlive the cache. Not thread-safe.
 class RowFileCache {
  public:
   StatusOr<RowFile> Open(const FileSystem& fs, const std::string& path);

@@ -13,7 +13,7 @@ RowHistory::RowHistory(const Catalog& catalog, const Resource& resource)
       names_(resource.columns.size()) {
   std::map<std::pair<std::string_view, Role>, ColumnId> first;
   for (const ColumnSpec& column : resource.columns) {
-    namesake_.push_back(
+    name_ids_.push_back(
         first.try_emplace({column.name, column.role}, column.id).first->second);
   }
 }
@@ -90,12 +90,12 @@ void RowHistory::ForEachDefined(const Row& row,
                                               : std::vector<ValueRef>();
   if (unchanged.empty() && IsPartial(*row.batch, row.index)) {
     for (const Column& column : row.batch->columns) {
-      if (!column.IsNull(row.index)) visit(names_[namesake_.at(column.id)]);
+      if (!column.IsNull(row.index)) visit(names_[name_ids_.at(column.id)]);
     }
     return;
   }
   for (const ColumnSpec& column : resource_.columns) {
-    if (namesake_[column.id] == column.id &&
+    if (name_ids_[column.id] == column.id &&
         std::ranges::count(unchanged, column.name, &ValueRef::bytes) == 0)
       visit(names_[column.id]);
   }
@@ -129,7 +129,7 @@ void RowHistory::Complete(const RowMerger::Batch& batch,
   }
   for (const Row& one : rows_) {
     for (const Column& column : one.batch->columns) {
-      const Name& name = names_[namesake_.at(column.id)];
+      const Name& name = names_[name_ids_.at(column.id)];
       if (name.best_mark == point && name.best.number == one.number &&
           !column.IsNull(one.index) && !internal_.Contains(column.id))
         out.FindOrAdd(column.id, column.type).Set(row, column.At(one.index));

@@ -10,42 +10,49 @@
 
 namespace weir {
 
-// Decides what shows of the rows that were written to one point, which is a
-// series and time of a measure, or one property. Scans and merges share it.
+// Decides which values a query sees when several rows were written to one
+// point. A point is one series and time of a measure, or one property. Scans
+// and merges both use this class.
 //
 // A row defines all columns, with two exceptions. A row of a source that merges
-// fields defines only those that it has, and a row of a changelog does not
-// define those that it lists as unchanged. For each column, only the last row
-// of each source partition that defines it counts, as in a compacted topic. Of
-// those, a measure takes the highest version and a property the latest time. A
-// measure's row without kLogOrderBit has a version of its own, and does not
-// replace the earlier rows of its source partition.
+// fields defines only the fields that it has, and a row of a changelog does not
+// define the columns that it lists as unchanged.
 //
-// In every call, `rows` are those of one point, in the merger's order. Not
-// thread-safe.
+// For each column, only the last row of each source partition that defines it
+// counts, as in a compacted topic. Among those rows, a measure takes the
+// highest version, and a property takes the latest time. A measure's row
+// without kLogOrderBit has a version of its own, and does not replace the
+// earlier rows of its source partition.
+//
+// In every call, `rows` are the rows of one point, in the order of the
+// RowMerger. Not thread-safe.
 class RowHistory {
  public:
   // Both must outlive the history.
   RowHistory(const Catalog& catalog, const Resource& resource);
 
-  // The row that gives the point its origin. It may be a deleted one.
+  // Returns the row that wins, whose origin the point then has. It may be a
+  // deleted row.
   RowRef Winner(const RowMerger::Batch& batch, std::span<const RowRef> rows);
 
-  // Whether the row leaves some columns to other rows.
+  // Whether the row does not define all columns.
   bool IsPartial(const RowBatch& rows, size_t row) const;
 
-  // Adds to row `row` of `out`, which is a copy of the winner, the values that
-  // it takes from other rows. They point into `batch`.
+  // Row `row` of `out` must be a copy of the winner. This fills in the columns
+  // that the winner does not define, from the other rows. The values point into
+  // `batch`.
   void Complete(const RowMerger::Batch& batch, std::span<const RowRef> rows,
                 size_t row, RowBatch& out);
 
-  // Appends to `kept` the rows that can still show. `is_final` says whether a
-  // row is sure to stay, as only those can hide others for good.
+  // Appends to `kept` the rows that a query may still see, now or after a
+  // replay. `is_final` says whether a row can no longer be removed by a replay;
+  // only such rows hide others for good.
   void KeepVisible(const RowMerger::Batch& batch, std::span<const RowRef> rows,
                    absl::FunctionRef<bool(RowRef)> is_final,
                    Buffer<RowRef>& kept);
 
-  // The same rows if all are final, in a batch that owns its strings.
+  // Returns the rows that KeepVisible() would keep if all were final, in a
+  // batch that owns its strings.
   RowBatch CopyVisible(const RowMerger::Batch& batch,
                        std::span<const RowRef> rows);
 
@@ -62,16 +69,18 @@ class RowHistory {
 
     const RowBatch* batch;
     uint32_t index;
-    // Among the rows of the point.
+    // The row's position among the rows of the point.
     uint32_t number;
   };
-  // For one column name. A mark counts only while it equals the current one.
+  // The state of one column name. A mark is valid only while it equals the
+  // current mark, which saves clearing the states for each point.
   struct Name {
     uint64_t hidden_mark = 0;
     uint64_t best_mark = 0;
     Row best = {};
   };
-  // The names that the rows seen so far hide: all, or those with `mark`.
+  // The column names that the rows seen so far define, and so hide in other
+  // rows: all names, or those that have `mark`.
   struct Cover {
     uint64_t mark;
     bool any = false;
@@ -92,8 +101,8 @@ class RowHistory {
   const Resource& resource_;
   const ChangelogColumns internal_;
   // By column ID: the lowest ID with its name and role.
-  std::vector<ColumnId> namesake_;
-  // By that ID.
+  std::vector<ColumnId> name_ids_;
+  // Indexed by the IDs in `name_ids_`.
   std::vector<Name> names_;
   uint64_t marks_ = 0;
   std::vector<Row> rows_;

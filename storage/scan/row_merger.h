@@ -11,16 +11,20 @@
 namespace weir {
 
 // Merges the sorted rows of one resource from several parts of one shard, by
-// series, time and precedence. In index mode time does not count, so all rows
-// of a series are one point. It holds one block of each part, and the blocks
-// that its last batch refers to.
+// series, time and RowBatch::Precedence(). The rows with one series and time
+// form a point. In index mode time is ignored, so all rows of a series form one
+// point.
+//
+// The merger holds one block of each part in memory, and the blocks that its
+// last batch refers to. Not thread-safe.
 class RowMerger {
  public:
-  // Rows to gather. Valid until the next call to Next().
+  // References to the next rows in merged order; see Gather(). They are valid
+  // until the next call of Next().
   struct Batch {
     std::vector<const RowBatch*> sources;
     Buffer<RowRef> rows;
-    // The next batch starts with the point of this one's last row.
+    // The last point of this batch continues in the next batch.
     bool continues = false;
     bool by_time = true;
 
@@ -31,7 +35,8 @@ class RowMerger {
              left.series[a.row] == right.series[b.row];
     }
 
-    // Puts all of `earlier`, which must outlive the batch, before its rows.
+    // Inserts the rows of `earlier`, which must outlive the batch, before the
+    // batch's own rows.
     void Prepend(const RowBatch& earlier) {
       rows.insert(rows.begin(), earlier.size(), {});
       for (uint32_t row = 0; row < earlier.size(); ++row)
@@ -57,7 +62,7 @@ class RowMerger {
   void Add(const RowFile& file, BlockSelector selector,
            TombstoneFilter tombstone_filter);
 
-  // Gives null at the end.
+  // Returns the next batch, or null at the end.
   StatusOr<Batch*> Next();
 
  private:
@@ -66,13 +71,13 @@ class RowMerger {
     TombstoneFilter tombstone_filter;
     std::unique_ptr<RowBatch> block;
     uint32_t row = 0;
-    // The block's place in the batch's sources.
+    // The index of `block` in the batch's `sources`.
     uint32_t source = 0;
   };
 
   bool Before(const Input& a, uint32_t row, const Input& b) const;
-  // The end of the rows of `input` that come before the row of `rival`, as its
-  // next one does.
+  // Returns the end of the run of rows of `input` that sort before the current
+  // row of `rival`. Requires: the current row of `input` does.
   size_t EndBefore(const Input& input, const Input& rival) const;
   // Moves to the input's next block. Returns false at the part's end.
   StatusOr<bool> Advance(Input& input);
@@ -83,7 +88,8 @@ class RowMerger {
   bool started_ = false;
   // The inputs that have rows left, as a heap with the lowest row on top.
   std::vector<Input*> heap_;
-  // Blocks that the last batch finished, and blocks whose buffers are free.
+  // `finished_` has the used-up blocks that the last batch still refers to, and
+  // `spare_` has blocks whose buffers can be reused.
   std::vector<std::unique_ptr<RowBatch>> finished_;
   std::vector<std::unique_ptr<RowBatch>> spare_;
   Batch batch_;

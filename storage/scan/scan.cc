@@ -205,7 +205,7 @@ StatusOr<bool> Scanner::ScanPlainBlocks(const PartReader& part,
   // Only a block's own entry says whether it has duplicates.
   BlockCursor cursor(
       part, selector,
-      resource_.appends() ? BlockCursor::Screen(has_terms) : nullptr);
+      resource_.appends() ? BlockCursor::PrimaryFilter(has_terms) : nullptr);
   for (bool others = false;;) {
     WEIR_RETURN_IF_ERROR(Watch());
     WEIR_ASSIGN_OR_RETURN(const BlockMeta* block, cursor.Next());

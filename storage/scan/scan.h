@@ -17,52 +17,63 @@
 
 namespace weir {
 
+// What a scan of one resource should return.
 struct ScanSpec {
   TimeSet times;
-  // The names to read. Those in `filter` are read too.
+  // The names of the columns to read. The columns in `filter` are read too.
   std::vector<std::string> columns;
-  // Versions and origins.
+  // Whether to read each row's version and origin.
   bool origins = false;
   Filter filter;
-  // Narrows further the series that `filter` finds through the index.
+  // If set, a further test of the series that the series index finds for
+  // `filter`.
   SeriesPredicate series;
-  // If set, called before each block. It gives the times that are still wanted,
-  // which may only shrink, or an error that ends the scan.
+  // If set, this is called before each block. It returns the range of times
+  // that is still wanted, which may only shrink, or an error that ends the
+  // scan.
   std::function<StatusOr<TimeRange>()> watch;
-  // If set, called with the range of each segment before its rows.
+  // If set, this is called with the time range of each segment before its rows
+  // are visited.
   std::function<void(TimeRange)> on_segment;
-  // May be null. With it, the scan takes one thread.
+  // An optional cache of opened parts. A scan that uses it must run on one
+  // thread.
   RowFileCache* files = nullptr;
-  // Gives the record markers of a changelog in place of the rows.
+  // Returns the record markers of a changelog instead of the rows.
   bool markers = false;
 };
 
 struct ScanStats {
   uint64_t parts = 0;
-  // Blocks that were ruled out: by their summaries and tag filters, by the
-  // element index, by the filter of trace IDs, and by an order of blocks.
+  // Blocks that were skipped: because of their column summaries and tag
+  // filters, the element index, the Bloom filter of trace IDs, and a
+  // BlockOrder.
   uint64_t blocks_pruned = 0;
   uint64_t blocks_without_terms = 0;
   uint64_t blocks_without_traces = 0;
   uint64_t blocks_out_of_order = 0;
   uint64_t blocks_read = 0;
-  // Rows whose keys were decoded, and those that were visited.
+  // The rows whose series and times were decoded, and the rows that were passed
+  // to the visitor.
   uint64_t rows_read = 0;
   uint64_t rows_matched = 0;
-  // Series that an index has picked.
+  // The series that an index has selected.
   uint64_t series_found = 0;
 };
 
 using RowVisitor = std::function<Status(const Rows&)>;
 
-// Calls `visit` with batches of the rows that a query sees: not expired, within
-// the times, one version of each point, and passing the filter. Each batch is
-// sorted by series and time. Segments come oldest first, and their batches in
-// no order. The scan stops at the first error, also one from `visit`.
+// Calls `visit` with batches of the rows that a query sees. Those rows have not
+// expired, lie within the spec's times, are not overwritten or deleted, and
+// pass the filter.
+//
+// Each batch is sorted by series and time. Segments are visited from oldest to
+// newest, but the batches of one segment come in no particular order. The scan
+// stops at the first error, including one from `visit`.
 Status Scan(const View& view, const Resource& resource, const ScanSpec& spec,
             const RowVisitor& visit);
 
-// The same, a task at a time. Each thread needs its own.
+// Does the work of Scan() one ScanTask at a time, so that several threads can
+// share a scan. Each thread needs a Scanner of its own.
 class Scanner {
  public:
   // All four must outlive the scanner.
@@ -71,7 +82,7 @@ class Scanner {
 
   // Requires: the task was planned for this view, resource and spec.
   Status Run(const ScanTask& task, const RowVisitor& visit);
-  // The same for one block of the task's part. Requires: the resource appends.
+  // As Run(), for one block of the task's part. Requires: resource.appends().
   Status RunBlock(const ScanTask& task, const PartReader& part,
                   const BlockMeta& block, const RowVisitor& visit);
 
@@ -80,15 +91,16 @@ class Scanner {
   struct SegmentSeries {
     bool open = false;
     SeriesIndex index;
-    // Those that the filter leaves. Nothing for all.
+    // The series that may pass the filter. An empty optional means all.
     std::optional<std::vector<int64_t>> found;
   };
 
   Status Watch();
-  // It keeps up to `kept` other segments open.
+  // Makes the task's segment the current one, and keeps the indexes of up to
+  // `kept` other segments open.
   Status EnterSegment(const ScanTask& task, size_t kept);
   TombstoneFilter TombstoneFilterOf(const ScanTask::Part& part);
-  // Sets `series_` to those that the indexes leave of the task's.
+  // Sets `series_` to the series of the task that the indexes do not rule out.
   Status FindSeries(const ScanTask& task);
   StatusOr<bool> ScanPlainBlocks(const PartReader& part,
                                  const TombstoneFilter& tombstone_filter,
@@ -99,15 +111,16 @@ class Scanner {
                    const BlockMeta& block, const RowVisitor& visit);
   Status ScanMerged(const ScanTask& task, const std::vector<RowFile>& files,
                     const BlockSelector& selector, const RowVisitor& visit);
-  // Takes out of `batch_` the rows that a changelog has removed since.
+  // Removes from `batch_` the rows that later records of a changelog have
+  // removed.
   Status ApplyChangelog(const ScanTask& task);
 
-  // These two narrow `selected_`, and return whether any row is left.
-  // `span` holds the batch's times.
+  // These two clear entries of `selected_`, and return whether any row is left.
+  // `span` is the time range of the batch.
   bool SelectByKey(TimeRange share, TimeRange span);
   StatusOr<bool> SelectByFilter();
   Status Deliver(const RowVisitor& visit);
-  // All three, for a batch that has been read whole.
+  // Calls the three functions above, for a batch that has been read completely.
   Status SelectAndDeliver(TimeRange share, TimeRange span,
                           const RowVisitor& visit);
 
@@ -120,18 +133,19 @@ class Scanner {
   const ChangelogFilter changelog_;
   // Set if markers can replace rows.
   std::optional<MarkerReader> marker_reader_;
-  // Ascending: the columns that the filter tests.
+  // The sorted IDs of the columns that the filter tests.
   std::vector<ColumnId> tested_;
   bool tests_keys_ = false;
   bool needs_keys_ = false;
 
-  // By their starts.
+  // The open segments, by their start times.
   std::map<int64_t, SegmentSeries> segments_;
   SegmentSeries* segment_ = nullptr;
-  // Of the current task. Null for all.
+  // The series to read in the current task, or null for all.
   const std::vector<int64_t>* series_ = nullptr;
   std::vector<int64_t> document_series_;
-  // The shares of a part follow each other, and need one search.
+  // The part that `found_blocks_` belongs to. The tasks of one part follow each
+  // other, so they need only one search of its element index.
   const PartInfo* searched_ = nullptr;
   ElementSearch::Found found_blocks_;
 

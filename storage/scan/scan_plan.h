@@ -7,8 +7,9 @@
 
 namespace weir {
 
-// A piece of a scan that needs nothing from the others: the parts of one shard
-// that may hold versions of the same points, or a share of their series.
+// A piece of a scan that can run independently of the others. It covers the
+// parts of one shard that may overwrite each other's rows, or one range of the
+// series in those parts.
 struct ScanTask {
   struct Part {
     const FileSystem* fs;
@@ -19,17 +20,17 @@ struct ScanTask {
   TimeRange segment;
   Slot slot = 0;
   std::vector<Part> parts;
-  // From its earliest row to its latest.
+  // The time range of the task's rows.
   TimeRange span;
-  // The IDs of its series.
+  // The range of series IDs that the task covers.
   TimeRange share = TimeRange::All();
-  // At most this many.
+  // An upper bound on the number of rows.
   uint64_t rows = 0;
 };
 
-// The tasks that cover the unexpired rows of `resource` at `times`, oldest
-// segment first. Large ones are cut, so that `threads` can share them. They
-// point into `view`.
+// Returns the tasks that cover the unexpired rows of `resource` at `times`,
+// starting with the oldest segment. Large tasks are split, so that `threads`
+// threads can share the work. The tasks point into `view`.
 std::vector<ScanTask> PlanScan(const View& view, const Resource& resource,
                                const TimeSet& times, size_t threads);
 

@@ -15,37 +15,39 @@ namespace weir {
 // values.
 void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows);
 
-// Sets `covered` to whether the tombstone covers each row, by its origin and
-// time alone. Returns whether it covers any.
+// Sets each row's entry in `covered` to whether the row's origin and time lie
+// within the tombstone, without testing its filter. Returns whether any do.
 bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
                    Buffer<uint8_t>& covered);
 
-// Takes out of `rows` what a delete covers. `schema` comes from
-// SchemaForFilter().
+// Removes the rows that a delete covers. `schema` is the result of
+// SchemaForFilter(). Requires: `rows` has origins, and owns its strings.
 //
-// If a measure's row is chosen by a tag outside its entity, or by its time in
-// index mode, the row that it overwrote may not match, and must not show again.
-// So the deleted row stays, marked and without values. Requires: `rows` has
-// origins, and owns its strings.
+// Some deleted rows stay, marked as deleted and without values. That happens if
+// the delete tests a measure's tag outside its entity, or the time in index
+// mode. An earlier row that the deleted one overwrote may then not match, and
+// must not reappear.
 void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
                  SeriesKeys& keys, RowBatch& rows);
 
-// The second half of that, for the rows whose entry in `deleted` is not 0.
+// Does the removal of ApplyDelete(), for the rows whose entry in `deleted` is
+// not 0.
 void RemoveMatches(const Tombstone& tombstone, const Resource& schema,
                    Buffer<uint8_t>& deleted, RowBatch& rows);
 
 // Applies the tombstones of one part to its blocks of one resource.
 class TombstoneFilter {
  public:
-  // `index` is of the part's segment, and must outlive the eraser.
+  // `index` is the series index of the part's segment, and must outlive the
+  // filter.
   TombstoneFilter(const Manifest& manifest, const PartInfo& part,
                   const Resource& resource, SeriesIndex& index);
 
   bool empty() const { return tombstones_.empty(); }
-  // Whether the part need not be read at all.
+  // Whether the tombstones cover every row, so that the part need not be read.
   bool erases_all() const { return erases_all_; }
 
-  // Adds the columns that Apply() needs.
+  // Adds the columns that Apply() needs to `projection`.
   void Widen(Projection& projection) const;
   Status Apply(RowBatch& rows) const;
 

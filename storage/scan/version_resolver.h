@@ -7,8 +7,9 @@
 
 namespace weir {
 
-// Turns the merged rows of a measure or property into one row for each point,
-// as RowHistory decides. A point whose winner is deleted gives no row.
+// Reduces the merged rows of a measure or property to one row for each point,
+// by the rules of RowHistory. A point whose winning row is deleted gives no
+// row. Not thread-safe.
 class VersionResolver {
  public:
   enum class Output : uint8_t { kRows, kMarkers };
@@ -18,18 +19,20 @@ class VersionResolver {
                   Output output = Output::kRows)
       : history_(catalog, resource), output_(output) {}
 
-  // Replaces `out`, which may come out empty. It is valid until the next call,
-  // and as long as `batch`. Requires: all batches of one merger, in order.
+  // Writes the resolved rows of `batch`, which may be none, to `out`. They are
+  // valid until the next call, and only while `batch` is. Requires: the calls
+  // pass all batches of one RowMerger, in order.
   void Resolve(RowMerger::Batch& batch, RowBatch& out);
 
  private:
-  // Sets the rows of the batch's last point aside for the next call.
+  // Saves the rows of the batch's last point for the next call.
   void Carry(RowMerger::Batch& batch);
   void RemoveUnwanted(RowBatch& out);
 
   RowHistory history_;
   const Output output_;
-  // The rows that can still show of the point that the last batch ended within.
+  // If the previous batch ended within a point, the rows of that point that may
+  // still be visible.
   std::optional<RowBatch> unfinished_;
   RowBatch carried_;
   // Whether the last batch had a point with several rows.

@@ -88,8 +88,8 @@ Status VerifyPart(const FileSystem& fs, const Segment& segment, Slot slot,
     }
   }
   return count == part.rows ? OkStatus()
-                            : DataLoss(fs.Describe(path), " has ", count,
-                                       " rows instead of ", part.rows);
+                            : DamagedFile(fs.Describe(path), " has ", count,
+                                          " rows instead of ", part.rows);
 }
 
 Status VerifyDeadLetters(const FileSystem& fs, const DeadLetterFile& file) {

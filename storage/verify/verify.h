@@ -1,5 +1,5 @@
-// Reads stored files in full, and checks every checksum and encoding. An error
-// names the file.
+// These functions read stored files completely, and check every checksum and
+// encoding. An error names the damaged file.
 
 #ifndef WEIR_STORAGE_VERIFY_VERIFY_H_
 #define WEIR_STORAGE_VERIFY_VERIFY_H_
@@ -10,15 +10,15 @@
 
 namespace weir {
 
-// A part or an index file. A part's series must be in index files that are not
-// set aside.
+// Verifies a part or an index file. For a part it also checks that each series
+// is in an undamaged file of the series index.
 Status VerifyPart(const FileSystem& fs, const Segment& segment, Slot slot,
                   const PartInfo& part, const StopFlag& stop);
 
 Status VerifyDeadLetters(const FileSystem& fs, const DeadLetterFile& file);
 
-// The small files of a segment that only repeat what the manifest says, each
-// with the bytes that it should have.
+// Returns the path and the expected content of each small file of `segment`
+// that can be regenerated from the manifest.
 std::map<std::string, std::string> DerivedFiles(const Segment& segment);
 
 }  // namespace weir

@@ -1,4 +1,4 @@
-#include "common/base/flood_gate.h"
+#include "common/base/log_rate_limiter.h"
 
 #include <utility>
 
@@ -24,7 +24,8 @@ std::string KindOfMessage(std::string_view message) {
 
 }  // namespace
 
-std::optional<int64_t> FloodGate::Pass(std::string_view message, int64_t now) {
+std::optional<int64_t> LogRateLimiter::Pass(std::string_view message,
+                                            int64_t now) {
   std::string name = KindOfMessage(message);
   if (kinds_.size() >= kMaxKinds && !kinds_.contains(name)) {
     std::erase_if(kinds_, [now](const auto& entry) {

@@ -1,4 +1,4 @@
-#include "common/base/flood_gate.h"
+#include "common/base/log_rate_limiter.h"
 
 #include <gmock/gmock.h>
 
@@ -7,8 +7,8 @@
 namespace weir {
 namespace {
 
-TEST(FloodGateTest, ARepeatedMessagePassesOnceAPeriodWithItsCount) {
-  FloodGate gate;
+TEST(LogRateLimiterTest, ARepeatedMessagePassesOnceAPeriodWithItsCount) {
+  LogRateLimiter gate;
   EXPECT_EQ(gate.Pass("the broker is down", 0), 0);
   for (int i = 1; i < 10; ++i)
     EXPECT_EQ(gate.Pass("the broker is down", i * kSecond), std::nullopt);
@@ -16,8 +16,8 @@ TEST(FloodGateTest, ARepeatedMessagePassesOnceAPeriodWithItsCount) {
   EXPECT_EQ(gate.Pass("the broker is down", 10 * kSecond), 9);
 }
 
-TEST(FloodGateTest, AKindThatKeepsFloodingGetsOneLineAPeriod) {
-  FloodGate gate;
+TEST(LogRateLimiterTest, AKindThatKeepsFloodingGetsOneLineAPeriod) {
+  LogRateLimiter gate;
   std::vector<size_t> passed(5);
   for (int64_t i = 0; i < 4000; ++i) {
     // After a quiet spell, it gets a burst again.
@@ -25,22 +25,22 @@ TEST(FloodGateTest, AKindThatKeepsFloodingGetsOneLineAPeriod) {
     passed[period] +=
         gate.Pass(Cat("offset ", i, " of \"t", static_cast<char>('a' + i % 26),
                       "\" is bad"),
-                  period * FloodGate::kPeriodNs)
+                  period * LogRateLimiter::kPeriodNs)
             .has_value();
   }
-  EXPECT_THAT(passed, testing::ElementsAre(FloodGate::kBurst, 1, 1, 0,
-                                           FloodGate::kBurst));
+  EXPECT_THAT(passed, testing::ElementsAre(LogRateLimiter::kBurst, 1, 1, 0,
+                                           LogRateLimiter::kBurst));
 }
 
-TEST(FloodGateTest, EndlessKindsAreBoundedToo) {
-  FloodGate gate;
+TEST(LogRateLimiterTest, EndlessKindsAreBoundedToo) {
+  LogRateLimiter gate;
   size_t passed = 0;
   for (int i = 0; i < 26 * 26 * 2; ++i) {
     const std::string message = {static_cast<char>('a' + i % 26),
                                  static_cast<char>('a' + i / 26)};
     passed += gate.Pass(message, 0).has_value();
   }
-  EXPECT_LE(passed, FloodGate::kMaxKinds + FloodGate::kBurst);
+  EXPECT_LE(passed, LogRateLimiter::kMaxKinds + LogRateLimiter::kBurst);
 }
 
 }  // namespace
