@@ -16,6 +16,7 @@ RUN apt-get update \
  && useradd --uid 10001 --user-group --home-dir /var/lib/weir weir \
  && install -d -o weir -g weir -m 700 /var/lib/weir
 COPY --from=build /src/build/weir /usr/local/bin/weir
+COPY --from=build /src/build/licenses /usr/share/doc/weir/licenses
 COPY packaging/weir.yaml /etc/weir/
 # By number, so that Kubernetes can tell that it is not root.
 USER 10001

@@ -6,6 +6,7 @@ install(TARGETS weir)
 install(FILES packaging/weir.service DESTINATION lib/systemd/system)
 install(FILES packaging/weir.yaml DESTINATION ${CMAKE_INSTALL_DATADIR}/weir)
 install(FILES README.md TYPE DOC)
+install(DIRECTORY ${WEIR_LICENSES} TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN data EXCLUDE)
 
 function(weir_install_completion shell folder name)

@@ -83,7 +83,9 @@ class DockerfileTest(unittest.TestCase):
     @unittest.skipUnless(shutil.which("dpkg-query"), "this is not a Debian system")
     def test_the_final_image_gets_libraries_and_no_headers(self):
         packages = words_from(ROOT / "scripts/lib/runtime-packages", WEIR)
-        self.assertLessEqual({"librdkafka1", "libc6", "ca-certificates"}, set(packages))
+        self.assertLessEqual({"libc6", "ca-certificates"}, set(packages))
+        # Where librdkafka is linked statically, the image gets what that library needs.
+        self.assertTrue("librdkafka1" in packages or "libsasl2-2" in packages, packages)
         self.assertEqual([name for name in packages if name.endswith("-dev")], [])
 
     def test_weir_gets_signals_itself_and_is_not_root(self):
