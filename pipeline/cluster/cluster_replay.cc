@@ -137,7 +137,7 @@ class ClusterReplay {
             "another replay has begun, so this one changed nothing; run it "
             "again when that has ended");
       size_t waiting = 0;
-      for (const auto& [node, report] : member_.roster.Gather({}, stop_)) {
+      for (const auto& [node, report] : member_.monitor.Gather({}, stop_)) {
         for (const v1::ReplicaReport& replica : report.replicas()) {
           if (!replica.complete() || replica.damaged()) continue;
           if (replica.staged() == replay_.id() &&

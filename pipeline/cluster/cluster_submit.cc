@@ -62,7 +62,7 @@ Status AwaitWritesIn(Member& member, OpenShard& shard, const StopFlag& stop) {
       return DeadlineExceeded(
           "the API's writes have not been read in time; see `weir status`");
     WEIR_RETURN_IF_ERROR(
-        AsRetryable(CheckDecodable(member, barrier, member.roster.reports())));
+        AsRetryable(CheckDecodable(member, barrier, member.monitor.reports())));
   }
   return OkStatus();
 }
@@ -168,7 +168,7 @@ Status SnapshotAll(Member& member, const StopFlag& stop, v1::Receipt& receipt) {
   for (uint32_t shard = 0; shard < member.control.state()->settings.shards();
        ++shard)
     lacking.insert(shard);
-  for (const auto& [node, report] : member.roster.Gather(request, stop)) {
+  for (const auto& [node, report] : member.monitor.Gather(request, stop)) {
     for (const v1::ReplicaReport& replica : report.replicas()) {
       if (replica.complete() && replica.reached())
         lacking.erase(replica.shard());

@@ -62,13 +62,13 @@ class Runner {
     std::thread control = failure_.Start(
         "weir-control", [&] { return member_.control.Follow(unfollow); });
     std::vector<std::thread> threads;
-    threads.push_back(StartThread("weir-roster", [this] {
+    threads.push_back(StartThread("weir-monitor", [this] {
       while (!member_.tended && halt_.Sleep(kTickNs)) {
       }
-      member_.roster.WatchNodes(halt_);
+      member_.monitor.WatchNodes(halt_);
     }));
     threads.push_back(StartThread(
-        "weir-roster", [this] { member_.roster.WatchTopic(halt_); }));
+        "weir-monitor", [this] { member_.monitor.WatchTopic(halt_); }));
     threads.push_back(
         failure_.Start("weir-group", [this] { return JoinAndDecode(); }));
     if (!member_.config.ingester.publications.empty())
@@ -111,7 +111,8 @@ class Runner {
 
   // Has the decoders send again what a replica lacks, though it is up to date.
   // A shard that has been reset does without what has expired.
-  void HealGaps(const ClusterState& state, const Roster::Reports& reports) {
+  void HealGaps(const ClusterState& state,
+                const ClusterMonitor::Reports& reports) {
     for (const auto& [node, report] : reports) {
       for (const v1::ReplicaReport& replica : report.replicas()) {
         if (!replica.current()) continue;
@@ -140,7 +141,7 @@ class Runner {
 
   // Those that have handed their shards over, or are not needed for that.
   void ForgetFormerNodes(const ClusterState& state,
-                         const Roster::Reports& reports) {
+                         const ClusterMonitor::Reports& reports) {
     if (state.settings.former_nodes().empty() || !member_.decoders.leads())
       return;
     const std::vector<std::vector<std::string>> owners = state.Owners();
@@ -183,7 +184,7 @@ class Runner {
       next = SteadyNanos() + kTendIntervalNs;
       if (const Status saved = member_.control.Save(); !saved.ok())
         LogWarning(saved.message());
-      const Roster::Reports reports = member_.roster.reports();
+      const ClusterMonitor::Reports reports = member_.monitor.reports();
       member_.write_gate.Maintain(SteadyNanos());
       HealGaps(*state, reports);
       SkipWhatShardsHave();
@@ -261,9 +262,9 @@ class Runner {
     Status status = barrier.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
-      while (status.ok() && !replica->Reach(*barrier, 0).ok() &&
+      while (status.ok() && !replica->AwaitBarrier(*barrier, 0).ok() &&
              halt_.Sleep(2 * kTickNs))
-        status = CheckDecodable(member_, *barrier, member_.roster.reports());
+        status = CheckDecodable(member_, *barrier, member_.monitor.reports());
       const std::shared_ptr<OpenShard> open = replica->open();
       if (status.ok() && open != nullptr)
         status = open->engine().RebuildStale(Rebuilds::kAll, halt_);
@@ -301,8 +302,8 @@ Member::Member(MemberConfig from, IngesterPort& home)
                        [this] { return control.state()->version; })),
       control(*log, config.cluster.ControlTopic(), *config.fs),
       peers(config.cluster, home),
-      roster(context(), peers),
-      replicas({context(), roster, peers, *config.fs, config.make_engine},
+      monitor(context(), peers),
+      replicas({context(), monitor, peers, *config.fs, config.make_engine},
                1 - kDecodersShare),
       decoders(context(), DecodersBudget(config), config.digest,
                [this](const StopFlag& stop) {

@@ -37,7 +37,7 @@ struct Member {
   const std::unique_ptr<Log> log;
   ControlLog control;
   Peers peers;
-  Roster roster;
+  ClusterMonitor monitor;
   ReplicaSet replicas;
   Decoders decoders;
   Handlers handlers;

@@ -28,14 +28,14 @@ Status Locate(Member& member, const v1::LocateRequest& request,
     WEIR_ASSIGN_OR_RETURN(wanted, FindReadBarrier(member, stop));
     WEIR_RETURN_IF_ERROR(AwaitReadBarrier(member, wanted, stop));
   }
-  Roster::Reports reports;
-  if (request.reports() || !member.roster.has_asked_all()) {
+  ClusterMonitor::Reports reports;
+  if (request.reports() || !member.monitor.has_asked_all()) {
     v1::ReportRequest question;
     question.set_with_lanes(request.reports());
-    reports = member.roster.Gather(question, stop);
+    reports = member.monitor.Gather(question, stop);
   }
   const ControlLog::State state = member.control.state();
-  location = member.roster.Locate(*state, member.config.cluster.node);
+  location = member.monitor.Locate(*state, member.config.cluster.node);
   *location.mutable_barrier()->mutable_ends() = wanted.ends();
   if (request.cluster_id() != location.cluster_id() ||
       request.version() != state->version)
@@ -59,10 +59,11 @@ Status Report(Member& member, const v1::ReportRequest& request,
   report.set_cluster_id(member.control.state()->settings.cluster_id());
   // Under an earlier version, the node may still give up a replica that it
   // lists here, or finish a write that a schema change has to wait for.
-  report.set_version(member.write_gate.HoldBack(member.replicas.tended()));
+  report.set_version(
+      member.write_gate.HoldBack(member.replicas.reconciled_version()));
   for (const auto& [shard, replica] : member.replicas.all()) {
-    const StatusOr<std::shared_ptr<OpenShard>> open =
-        replica->Reach(request.barrier(), request.has_barrier() ? deadline : 0);
+    const StatusOr<std::shared_ptr<OpenShard>> open = replica->AwaitBarrier(
+        request.barrier(), request.has_barrier() ? deadline : 0);
     *report.add_replicas() = replica->Report(request.barrier());
     if (request.snapshot().empty() || !open.ok()) continue;
     if (request.snapshot().find_first_not_of("0123456789abcdef-") !=
@@ -107,9 +108,9 @@ StatusOr<std::string> CountReplay(const v1::Action& stored, const View& view,
 StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
                            Replica& replica, int64_t deadline,
                            const StopFlag& stop, v1::ShardAnswer& answer) {
-  if (request.has_copy()) return replica.Send(request.copy());
+  if (request.has_copy()) return replica.AnswerCopy(request.copy());
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
-                        replica.Reach(request.barrier(), deadline));
+                        replica.AwaitBarrier(request.barrier(), deadline));
   const auto note = [&](const Manifest& manifest) {
     answer.set_actions(manifest.progress.shard.actions);
     answer.set_committed_at(manifest.committed_at);
@@ -134,7 +135,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
   }
   if (request.has_tree()) {
     WEIR_ASSIGN_OR_RETURN(const v1::TreeReply reply,
-                          replica.Compare(*open, request.tree()));
+                          replica.AnswerTree(*open, request.tree()));
     return reply.SerializeAsString();
   }
   if (request.has_property_change())
@@ -157,7 +158,8 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
   StatusOr<std::string> result =
       replica.ok() ? Work(member, request, **replica, deadline, stop, answer)
                    : replica.status();
-  if (absl::IsDataLoss(result.status())) (*replica)->Suspect(result.status());
+  if (absl::IsDataLoss(result.status()))
+    (*replica)->ReportDamage(result.status());
   if (member.closing.IsSet() && !result.ok())
     result = Unavailable("it is stopping");
   answer.set_code(static_cast<int32_t>(result.status().code()));

@@ -16,7 +16,8 @@
 namespace weir {
 namespace {
 
-bool IsVisible(const v1::ReadBarrier& barrier, const Roster::Reports& reports) {
+bool IsVisible(const v1::ReadBarrier& barrier,
+               const ClusterMonitor::Reports& reports) {
   // By shard, for those that have a replica to ask.
   std::map<uint32_t, bool> reached;
   for (const auto& [node, report] : reports) {
@@ -92,7 +93,7 @@ StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member,
 }
 
 Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
-                      const Roster::Reports& reports) {
+                      const ClusterMonitor::Reports& reports) {
   const ControlLog::State state = member.control.state();
   for (const auto& [node, report] : reports) {
     // An older report may tell of what has been reset since.
@@ -113,7 +114,8 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
   v1::ReportRequest request;
   *request.mutable_barrier() = barrier;
   while (true) {
-    const Roster::Reports reports = member.roster.Gather(request, stop);
+    const ClusterMonitor::Reports reports =
+        member.monitor.Gather(request, stop);
     if (stop.IsSet())
       return DeadlineExceeded(
           "the cluster has not reached the end of its topics in time; see "
@@ -126,7 +128,7 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
 
 Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
                 const StopFlag& stop, bool allow_partial) {
-  v1::Location location = member.roster.Locate(*member.control.state(), "");
+  v1::Location location = member.monitor.Locate(*member.control.state(), "");
   *location.mutable_barrier() = barrier;
   return {member.peers, std::move(location), allow_partial, [&stop] {
             return stop.IsSet() ? Cancelled("the command was stopped")
@@ -183,7 +185,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
                         ResultOf<v1::Progress>(answers->at(0)));
   Partitions source_partitions = FromProto(progress).partitions;
   source_partitions.merge(state->Floors());
-  for (const auto& [node, report] : member.roster.Gather({}, stop)) {
+  for (const auto& [node, report] : member.monitor.Gather({}, stop)) {
     for (const v1::Partition& source_partition : report.lanes()) {
       if (report.epoch() != state->settings.epoch()) continue;
       PartitionProgress reported = FromProto(source_partition);

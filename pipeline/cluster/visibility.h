@@ -22,7 +22,7 @@ StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member, const StopFlag& stop);
 // FailedPrecondition if a source partition needs an operator before it gets to
 // the horizon.
 Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
-                      const Roster::Reports& reports);
+                      const ClusterMonitor::Reports& reports);
 
 // Waits until a query through any node would see the horizon. It waits for no
 // node that is down, and for a replica that lags only if its shard has no

@@ -76,7 +76,7 @@ std::shared_ptr<OpenShard> Replica::open() const {
   return open_;
 }
 
-void Replica::Suspect(const Status& error) {
+void Replica::ReportDamage(const Status& error) {
   const MutexLock lock(mutex_);
   suspicion_ = error;
 }
@@ -90,12 +90,13 @@ void Replica::SetProblem(std::string problem, bool warns) {
 }
 
 bool Replica::IsCurrent(OpenShard& open) const {
-  const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
+  const std::optional<ClusterMonitor::Extent> extent =
+      context_.monitor.ExtentOf(shard_);
   return extent && extent->recent_end &&
          open.engine().memtable().shard().next_offset >= *extent->recent_end;
 }
 
-StatusOr<std::shared_ptr<OpenShard>> Replica::Reach(
+StatusOr<std::shared_ptr<OpenShard>> Replica::AwaitBarrier(
     const v1::ReadBarrier& barrier, int64_t deadline) const {
   // A long wait need not end as promptly as a short one.
   for (const int64_t start = SteadyNanos();;
@@ -121,8 +122,8 @@ StatusOr<std::shared_ptr<OpenShard>> Replica::Reach(
 v1::ReplicaReport Replica::Report(const v1::ReadBarrier& barrier) const {
   v1::ReplicaReport report;
   report.set_shard(shard_);
-  if (const std::optional<Roster::Extent> extent =
-          context_.roster.ExtentOf(shard_))
+  if (const std::optional<ClusterMonitor::Extent> extent =
+          context_.monitor.ExtentOf(shard_))
     report.set_end_offset(extent->held.end);
   MutexLock lock(mutex_);
   const std::shared_ptr<OpenShard> open = open_;
@@ -152,9 +153,10 @@ v1::ReplicaReport Replica::Report(const v1::ReadBarrier& barrier) const {
   return report;
 }
 
-StatusOr<std::string> Replica::Send(const v1::CopyRequest& request) {
+StatusOr<std::string> Replica::AnswerCopy(const v1::CopyRequest& request) {
   if (request.lease() == 0) {
-    WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open, Reach({}, 0));
+    WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
+                          AwaitBarrier({}, 0));
     if (const std::string defect = open->Defect(); !defect.empty())
       return Unavailable(defect);
     WEIR_RETURN_IF_ERROR(open->engine().Checkpoint());
@@ -175,7 +177,7 @@ StatusOr<std::string> Replica::Send(const v1::CopyRequest& request) {
   const std::string path = options_.fs->Describe(item->second.path);
   LogWarning("another node could not copy ", path, "; see ",
              context_.fs.Describe(kFailedPartsDir));
-  Suspect(DataLoss(path));
+  ReportDamage(DataLoss(path));
   WEIR_RETURN_IF_ERROR(
       KeepFailedPart(context_.fs, shard_, item->second,
                      context_.node.cluster.failed_parts_bytes));
@@ -224,7 +226,7 @@ Status Replica::RemoveStore() {
 
 std::vector<std::string> Replica::Sources() const {
   std::vector<std::string> sources;
-  for (const auto& [node, report] : context_.roster.reports()) {
+  for (const auto& [node, report] : context_.monitor.reports()) {
     const v1::ReplicaReport* const replica = FindReplica(report, shard_);
     if (node != context_.node.cluster.node && replica != nullptr &&
         replica->complete() && !replica->damaged())
@@ -286,7 +288,8 @@ Status Replica::Replace() {
 
 bool Replica::CanStartEmpty() const {
   const ControlLog::State state = context_.node.control.state();
-  const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
+  const std::optional<ClusterMonitor::Extent> extent =
+      context_.monitor.ExtentOf(shard_);
   // Kafka may have less than another replica, though it seems to have all.
   if (!extent || !Sources().empty()) return false;
   const std::optional<int64_t> floor = state->ShardFloor(shard_);
@@ -322,7 +325,7 @@ void Replica::RepairProperties(OpenShard& open) {
                               Ask(node, std::move(work)));
         return ResultOf<v1::TreeReply>(answer);
       });
-  if (absl::IsDataLoss(outcome.status())) Suspect(outcome.status());
+  if (absl::IsDataLoss(outcome.status())) ReportDamage(outcome.status());
   if (outcome.ok() && outcome->properties > 0)
     LogInfo("repaired ", outcome->properties, " properties of shard ", shard_,
             " from node ", Quote(node), ", after comparing ", outcome->leaves,
@@ -332,7 +335,8 @@ void Replica::RepairProperties(OpenShard& open) {
 Status Replica::Reconcile(OpenShard& open) {
   Engine& engine = open.engine();
   const ShardProgress shard = engine.memtable().shard();
-  const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
+  const std::optional<ClusterMonitor::Extent> extent =
+      context_.monitor.ExtentOf(shard_);
   if (!shard.complete && extent && shard.next_offset >= extent->held.end &&
       !open.follower().has_gaps() &&
       shard.actions >= context_.node.control.state()->actions.size())
@@ -363,9 +367,10 @@ StatusOr<int64_t> Replica::Step() {
   sender_.Expire();
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> files,
                         options_.fs->List(""));
-  const std::optional<Roster::Extent> extent = context_.roster.ExtentOf(shard_);
+  const std::optional<ClusterMonitor::Extent> extent =
+      context_.monitor.ExtentOf(shard_);
   if (files.empty()) broken_ = OkStatus();
-  if (files.empty() && (!extent || !context_.roster.has_asked_all()))
+  if (files.empty() && (!extent || !context_.monitor.has_asked_all()))
     return kTickNs;
   const std::string defect =
       open_ != nullptr ? open_->Defect() : Cat(broken_.message());
@@ -411,7 +416,7 @@ void Replica::Run() {
       // The second time, setting a part aside has not helped.
       if (std::exchange(last_damage_, rest.status()) == rest.status())
         broken_ = rest.status();
-      Suspect(rest.status());
+      ReportDamage(rest.status());
     } else if (!absl::IsResourceExhausted(rest.status())) {
       status = rest.status();
     }

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "common/base/mutex.h"
+#include "pipeline/cluster/replica/cluster_monitor.h"
 #include "pipeline/cluster/replica/open_shard.h"
-#include "pipeline/cluster/replica/roster.h"
 #include "pipeline/cluster/sync/copy_sender.h"
 #include "pipeline/cluster/sync/property_repair.h"
 
@@ -25,7 +25,7 @@ using EngineMaker =
 // What the replicas of one node have in common. All must outlive them.
 struct ReplicaContext {
   NodeContext node;
-  Roster& roster;
+  ClusterMonitor& monitor;
   Peers& peers;
   // The data directory.
   FileSystem& fs;
@@ -51,20 +51,20 @@ class Replica {
   // Waits until `deadline` for the horizon. Aborted means that it is on its way
   // there, and Unavailable that it lacks some of the shard's history. The
   // result keeps the store open.
-  StatusOr<std::shared_ptr<OpenShard>> Reach(const v1::ReadBarrier& barrier,
-                                             int64_t deadline) const;
+  StatusOr<std::shared_ptr<OpenShard>> AwaitBarrier(
+      const v1::ReadBarrier& barrier, int64_t deadline) const;
   // Null while the store is closed.
   std::shared_ptr<OpenShard> open() const;
   v1::ReplicaReport Report(const v1::ReadBarrier& barrier) const;
   bool IsCurrent(OpenShard& open) const;
 
   // Has the part that the error names checked, and set aside if it is damaged.
-  void Suspect(const Status& error);
+  void ReportDamage(const Status& error);
 
   // The other ends of what it asks of other replicas.
-  StatusOr<std::string> Send(const v1::CopyRequest& request);
-  StatusOr<v1::TreeReply> Compare(OpenShard& open,
-                                  const v1::TreeRequest& request) {
+  StatusOr<std::string> AnswerCopy(const v1::CopyRequest& request);
+  StatusOr<v1::TreeReply> AnswerTree(OpenShard& open,
+                                     const v1::TreeRequest& request) {
     return properties_.Answer(open.engine(), request);
   }
 

@@ -11,7 +11,7 @@
 namespace weir {
 
 bool IsSettled(uint32_t shard, const std::vector<std::string>& owners,
-               const Roster::Reports& reports, uint64_t version) {
+               const ClusterMonitor::Reports& reports, uint64_t version) {
   return std::ranges::all_of(owners, [&](const std::string& owner) {
     // Under an older list of nodes, it might be about to give the shard up.
     const auto report = reports.find(owner);
@@ -54,7 +54,7 @@ Status ReplicaSet::Reconcile(const ClusterState& state) {
       memory_share_ / static_cast<double>(std::max<ptrdiff_t>(
                           std::ranges::count_if(owners_, owns), 1));
   const Replicas held = all();
-  const Roster::Reports reports = context_.roster.reports();
+  const ClusterMonitor::Reports reports = context_.monitor.reports();
   for (uint32_t shard = 0; shard < owners_.size(); ++shard) {
     if (!held.contains(shard)) {
       if (!owns(owners_[shard]) && std::ranges::count(stored, Cat(shard)) == 0)

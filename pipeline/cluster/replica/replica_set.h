@@ -30,7 +30,7 @@ class ReplicaSet {
   Status Stop();
 
   // The version of the state that Reconcile() last had.
-  uint64_t tended() const { return tended_; }
+  uint64_t reconciled_version() const { return tended_; }
   Replicas all() const;
   // Unavailable if the node has none of that shard.
   StatusOr<std::shared_ptr<Replica>> Find(uint32_t shard) const;
@@ -49,7 +49,7 @@ class ReplicaSet {
 // Whether each of the owners has a sound replica of the shard that is up to
 // date.
 bool IsSettled(uint32_t shard, const std::vector<std::string>& owners,
-               const Roster::Reports& reports, uint64_t version);
+               const ClusterMonitor::Reports& reports, uint64_t version);
 
 }  // namespace weir
 

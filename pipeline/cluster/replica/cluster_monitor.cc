@@ -1,4 +1,4 @@
-#include "pipeline/cluster/replica/roster.h"
+#include "pipeline/cluster/replica/cluster_monitor.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -17,7 +17,7 @@ constexpr int64_t kRecentNs = 2 * kSecond;
 constexpr int64_t kStaleNs = 4 * kSecond;
 
 // Lower is better.
-int Standing(const Roster::Reports& reports, const std::string& node,
+int Standing(const ClusterMonitor::Reports& reports, const std::string& node,
              uint32_t shard) {
   const auto report = reports.find(node);
   if (report == reports.end()) return 3;
@@ -28,10 +28,9 @@ int Standing(const Roster::Reports& reports, const std::string& node,
 
 }  // namespace
 
-StatusOr<v1::NodeReport> Roster::AskNode(const std::string& name,
-                                         const std::string& address,
-                                         const v1::ReportRequest& request,
-                                         const StopFlag& stop) {
+StatusOr<v1::NodeReport> ClusterMonitor::AskNode(
+    const std::string& name, const std::string& address,
+    const v1::ReportRequest& request, const StopFlag& stop) {
   v1::PeerRequest question;
   *question.mutable_report() = request;
   v1::PeerResponse response;
@@ -53,7 +52,7 @@ StatusOr<v1::NodeReport> Roster::AskNode(const std::string& name,
   return reports_[name] = response.report();
 }
 
-void Roster::WatchNodes(const StopFlag& stop) {
+void ClusterMonitor::WatchNodes(const StopFlag& stop) {
   // A node that hangs must not delay the news of the others.
   std::map<std::string, std::future<void>> asking;
   const auto is_done = [](const auto& entry) {
@@ -86,7 +85,7 @@ void Roster::WatchNodes(const StopFlag& stop) {
   }
 }
 
-void Roster::WatchTopic(const StopFlag& stop) {
+void ClusterMonitor::WatchTopic(const StopFlag& stop) {
   do {
     const int64_t now = SteadyNanos();
     StatusOr<std::vector<OffsetRange>> ranges =
@@ -98,13 +97,13 @@ void Roster::WatchTopic(const StopFlag& stop) {
   } while (stop.Sleep(kIntervalNs));
 }
 
-Roster::Reports Roster::reports() const {
+ClusterMonitor::Reports ClusterMonitor::reports() const {
   const MutexLock lock(mutex_);
   return reports_;
 }
 
-Roster::Reports Roster::Gather(const v1::ReportRequest& request,
-                               const StopFlag& stop) {
+ClusterMonitor::Reports ClusterMonitor::Gather(const v1::ReportRequest& request,
+                                               const StopFlag& stop) {
   std::vector<std::pair<std::string, std::string>> nodes;
   const Reports known = reports();
   for (const auto& entry : node_.control.state()->Addresses()) {
@@ -123,7 +122,8 @@ Roster::Reports Roster::Gather(const v1::ReportRequest& request,
   return gathered;
 }
 
-std::optional<Roster::Extent> Roster::ExtentOf(uint32_t shard) const {
+std::optional<ClusterMonitor::Extent> ClusterMonitor::ExtentOf(
+    uint32_t shard) const {
   const MutexLock lock(mutex_);
   const auto has = [shard](const Sample& sample) {
     return shard < sample.ranges.size() && sample.ranges[shard].known;
@@ -135,8 +135,8 @@ std::optional<Roster::Extent> Roster::ExtentOf(uint32_t shard) const {
   return extent;
 }
 
-v1::Location Roster::Locate(const ClusterState& state,
-                            const std::string& favourite) const {
+v1::Location ClusterMonitor::Locate(const ClusterState& state,
+                                    const std::string& favourite) const {
   v1::Location location;
   location.set_cluster_id(state.settings.cluster_id());
   *location.mutable_barrier() = ReadBarrierOf(state);

@@ -1,5 +1,5 @@
-#ifndef WEIR_PIPELINE_CLUSTER_REPLICA_ROSTER_H_
-#define WEIR_PIPELINE_CLUSTER_REPLICA_ROSTER_H_
+#ifndef WEIR_PIPELINE_CLUSTER_REPLICA_CLUSTER_MONITOR_H_
+#define WEIR_PIPELINE_CLUSTER_REPLICA_CLUSTER_MONITOR_H_
 
 #include <atomic>
 #include <cstdint>
@@ -21,7 +21,7 @@ namespace weir {
 
 // What a node has lately heard of the others, and of the shard topic. It only
 // guides whom to ask; no row depends on it. Thread-safe.
-class Roster {
+class ClusterMonitor {
  public:
   using Reports = std::map<std::string, v1::NodeReport>;
 
@@ -32,8 +32,9 @@ class Roster {
     std::optional<int64_t> recent_end;
   };
 
-  // `peers` must outlive the roster.
-  Roster(const NodeContext& node, Peers& peers) : node_(node), peers_(peers) {}
+  // `peers` must outlive the monitor.
+  ClusterMonitor(const NodeContext& node, Peers& peers)
+      : node_(node), peers_(peers) {}
 
   // Each asks again and again, on a thread of its own.
   void WatchNodes(const StopFlag& stop);
@@ -82,4 +83,4 @@ class Roster {
 
 }  // namespace weir
 
-#endif  // WEIR_PIPELINE_CLUSTER_REPLICA_ROSTER_H_
+#endif  // WEIR_PIPELINE_CLUSTER_REPLICA_CLUSTER_MONITOR_H_
