@@ -7,7 +7,7 @@
 #include <string>
 
 #include "cli/arguments/arguments.h"
-#include "query-svc/access/gate.h"
+#include "query-svc/access/access_control.h"
 #include "query-svc/api/query_service.h"
 
 namespace weir {

@@ -25,11 +25,12 @@ void ConfigureLog(const Config& config) {
 // The query service and its two ports.
 class QueryPorts {
  public:
-  QueryPorts(const Config& config, IngesterPort& ingester, Gate& gate)
+  QueryPorts(const Config& config, IngesterPort& ingester,
+             AccessControl& access)
       : config_(config),
         service_(OpenDirectory(config.data_dir), &ingester, config.query,
                  config.cluster),
-        backend_{service_, gate, metrics_} {}
+        backend_{service_, access, metrics_} {}
 
   Status Start() {
     WEIR_ASSIGN_OR_RETURN(grpc_, ServeGrpc(config_.grpc, backend_));
@@ -51,9 +52,9 @@ class QueryPorts {
 };
 
 // Takes on what needs no help of the ingester.
-void ApplyAgain(Gate& gate, const Config& again) {
+void ApplyAgain(AccessControl& access, const Config& again) {
   ConfigureLog(again);
-  gate.Replace(again.access);
+  access.Replace(again.access);
 }
 
 void ReloadOnHangups(const StopFlag& stop,
@@ -65,29 +66,30 @@ void ReloadOnHangups(const StopFlag& stop,
   }
 }
 
-Status RunQueryService(const Config& config, Gate& gate, const StopFlag& stop) {
+Status RunQueryService(const Config& config, AccessControl& access,
+                       const StopFlag& stop) {
   const std::unique_ptr<IngesterClient> ingester = DialIngester(config);
-  QueryPorts ports(config, *ingester, gate);
+  QueryPorts ports(config, *ingester, access);
   WEIR_RETURN_IF_ERROR(ports.Start());
   // For the rest of the config it follows the ingester's catalog.
   ReloadOnHangups(stop, [&]() -> Status {
     WEIR_ASSIGN_OR_RETURN(const Config again, LoadConfig(config.path));
     // Its access was checked against its own ports, which are not in use.
     if (PortSettings(again) != PortSettings(config)) return NeedsRestartError();
-    ApplyAgain(gate, again);
+    ApplyAgain(access, again);
     LogInfo("has read the users of ", config.path, " again");
     return OkStatus();
   });
   return OkStatus();
 }
 
-Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
-               const StopFlag& stop) {
+Status RunNode(const Arguments& arguments, const Config& config,
+               AccessControl& access, const StopFlag& stop) {
   WEIR_RETURN_IF_ERROR(CheckRankingTopics(config));
   WEIR_ASSIGN_OR_RETURN(
       const std::unique_ptr<Host> node,
       LockNode(config, true, arguments.until_end,
-               [&](const Config& again) { ApplyAgain(gate, again); }));
+               [&](const Config& again) { ApplyAgain(access, again); }));
   node->set_fixed_settings(HashFixedSettings(config));
   // On a full disk the node waits, and queries see the last commit.
   if (const Status opened = node->Open(); !absl::IsResourceExhausted(opened))
@@ -99,7 +101,7 @@ Status RunNode(const Arguments& arguments, const Config& config, Gate& gate,
   if (!internal.ok() && (!arguments.until_end || config.cluster))
     return internal.status();
   if (!internal.ok()) LogWarning(internal.status().message());
-  QueryPorts ports(config, *node, gate);
+  QueryPorts ports(config, *node, access);
   if (arguments.command == Command::kServe) WEIR_RETURN_IF_ERROR(ports.Start());
 
   std::vector<std::string> topics;
@@ -133,10 +135,10 @@ Status RunServices(const Arguments& arguments) {
   std::signal(SIGPIPE, SIG_IGN);
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   ConfigureLog(config);
-  Gate gate(config.access);
+  AccessControl access(config.access);
   return arguments.command == Command::kQueryService
-             ? RunQueryService(config, gate, stop)
-             : RunNode(arguments, config, gate, stop);
+             ? RunQueryService(config, access, stop)
+             : RunNode(arguments, config, access, stop);
 }
 
 }  // namespace weir

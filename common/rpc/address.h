@@ -8,16 +8,17 @@ namespace weir {
 
 // An address is HOST:PORT, with an IPv6 host in brackets.
 
-// Without the port, which may be absent, and without brackets.
+// Returns the host without brackets. `address` may lack its port.
 std::string HostOf(std::string_view address);
 
 bool IsIpAddress(const std::string& host);
 
-// Whether only this machine can reach the address. A name other than localhost
-// may come to mean anything, and does not count.
+// Returns whether only this machine can reach `address`. Of host names only
+// localhost counts, because any other may later resolve to anything.
 bool IsLoopback(std::string_view address);
 
-// Where a client on this machine reaches a port that listens on `address`.
+// Returns the address at which a client on this machine reaches a port that
+// listens on `address`: a wildcard host becomes 127.0.0.1.
 std::string LocalAddress(const std::string& address);
 
 }  // namespace weir

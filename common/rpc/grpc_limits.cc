@@ -19,10 +19,10 @@ namespace {
 namespace hooks = grpc::experimental;
 
 constexpr int kMaxReflections = 16;
-// Of all servers of the process.
+// Counts the calls of all servers in the process.
 std::atomic<int> running_reflections = 0;
 
-// It lasts as long as its call.
+// gRPC keeps one of these for as long as a reflection call lasts.
 class CountedReflection final : public hooks::Interceptor {
  public:
   explicit CountedReflection(grpc::ServerContextBase& context)
@@ -65,15 +65,18 @@ void LimitReflection(grpc::ServerBuilder& builder) {
 // The alarm's callback may run after the timer has gone.
 struct CallTimer::Target {
   Mutex mutex;
-  grpc::ServerContext* context = nullptr;  // Guarded by mutex.
+  grpc::ServerContext* context ABSL_GUARDED_BY(mutex) = nullptr;
 };
 
-CallTimer::CallTimer(grpc::ServerContext& context, int64_t patience_ns)
+CallTimer::CallTimer(grpc::ServerContext& context, int64_t timeout_ns)
     : target_(std::make_shared<Target>()),
       alarm_(std::make_unique<grpc::Alarm>()) {
-  target_->context = &context;
+  {
+    const MutexLock lock(target_->mutex);
+    target_->context = &context;
+  }
   alarm_->Set(
-      std::chrono::system_clock::now() + std::chrono::nanoseconds(patience_ns),
+      std::chrono::system_clock::now() + std::chrono::nanoseconds(timeout_ns),
       [target = target_](bool rang) {
         const MutexLock lock(target->mutex);
         if (rang && target->context != nullptr) target->context->TryCancel();

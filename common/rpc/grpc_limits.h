@@ -14,14 +14,16 @@ class ServerContext;
 
 namespace weir {
 
-// Reflection needs no login, and each of its calls has a thread. This cancels
-// those beyond a few, so that they cannot take the threads of all others.
+// Makes the server cancel reflection calls beyond 16 at once in this process.
+// Reflection needs no login and each call has a thread, so such calls could
+// otherwise take all of the server's threads.
 void LimitReflection(grpc::ServerBuilder& builder);
 
-// Cancels a call, unless it is destroyed in time. The call must outlive it.
+// Cancels a server's call after a timeout, unless the timer is destroyed first.
+// This bounds a blocking Read() or Write(). `context` must outlive the timer.
 class CallTimer {
  public:
-  CallTimer(grpc::ServerContext& context, int64_t patience_ns);
+  CallTimer(grpc::ServerContext& context, int64_t timeout_ns);
   ~CallTimer();
 
  private:

@@ -24,8 +24,8 @@ namespace {
 // A binary one, so that any text may be the secret.
 constexpr char kSecretHeader[] = "weir-secret-bin";
 
-// A watchful channel pings this often during a call, and waits this long for
-// the answer or for a connection.
+// A channel that detects silence pings this often during a call, and waits this
+// long for the answer or for a connection.
 constexpr int kPingIntervalMs = 1000;
 constexpr int kSilenceMs = 3000;
 
@@ -39,7 +39,7 @@ constexpr size_t kMaxBufferedMessages = 32;
 constexpr int kIdleMs = 5 * 60 * 1000;
 
 // gRPC would log each failed handshake and connection as a page of JSON.
-void QuietenGrpc() {
+void SilenceGrpcLog() {
   // So would protobuf, for each message whose text is not UTF-8.
   static const auto kQuiet = google::protobuf::SetLogHandler(nullptr);
   static_cast<void>(kQuiet);
@@ -67,7 +67,7 @@ void SetLimits(const Port& port, int max_message_bytes,
        {std::pair(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0),
         {GRPC_ARG_MAX_CONCURRENT_STREAMS, kCallsPerConnection},
         {GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS,
-         port.greeting_ns() / kMillisecond},
+         port.handshake_ns() / kMillisecond},
         {GRPC_ARG_MAX_CONNECTION_IDLE_MS, kIdleMs},
         {GRPC_ARG_KEEPALIVE_TIME_MS, kIdleMs},
         {GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0}})
@@ -79,9 +79,9 @@ void SetLimits(const Port& port, int max_message_bytes,
 StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(
     const Port& port, std::span<grpc::Service* const> services,
     int max_message_bytes) {
-  QuietenGrpc();
+  SilenceGrpcLog();
   // The library would start with bad files, and then fail each handshake.
-  RenewedTls tls;
+  ReloadingTlsContext tls;
   WEIR_RETURN_IF_ERROR(tls.Load(port.tls));
   std::unique_ptr<GrpcServer> server(new GrpcServer);
   WEIR_ASSIGN_OR_RETURN(server->listener_, Listener::Bind(port));
@@ -125,15 +125,15 @@ GrpcServer::~GrpcServer() {
 std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address,
                                              const PortSecurity& security,
                                              const std::string& name,
-                                             bool watchful) {
-  QuietenGrpc();
+                                             bool detect_silence) {
+  SilenceGrpcLog();
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
-  if (watchful) {
+  if (detect_silence) {
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kPingIntervalMs);
     arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kSilenceMs);
     arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);

@@ -23,19 +23,20 @@ namespace weir {
 
 class Listener;
 
-// Serves until it is destroyed, which cancels the calls that are still running.
+// A gRPC server on one port, with that port's TLS and limits. It serves until
+// it is destroyed, which cancels the calls that are still running.
 class GrpcServer {
  public:
-  // The services must outlive the server, which adds health checks and
-  // reflection. They get a compressed message as it came, since the library
-  // would unpack it without a bound.
+  // Serves `services`, which must outlive the server, and also health checks
+  // and reflection. A service receives a compressed message still compressed,
+  // because gRPC would decompress it without a bound.
   static StatusOr<std::unique_ptr<GrpcServer>> Start(
       const Port& port, std::span<grpc::Service* const> services,
       int max_message_bytes);
   ~GrpcServer();
 
-  // Health checks then know this name, beside the empty one for the whole
-  // server.
+  // Makes health checks report `service` as serving. They always do that for
+  // the empty name, which stands for the whole server.
   void ReportServing(const std::string& service);
 
  private:
@@ -45,19 +46,23 @@ class GrpcServer {
   std::unique_ptr<Listener> listener_;
 };
 
-// A channel that bypasses proxies and reconnects quickly. With TLS, the
-// server's certificate must be for the host of `name`, or else of `address`.
-// With `watchful`, calls fail within seconds of the server's falling silent.
+// Returns a channel to `address` that ignores proxies and reconnects quickly.
+// With TLS, the server's certificate must be for the host of `name`, or of
+// `address` if `name` is empty. With `detect_silence`, the channel pings the
+// server, and calls fail within seconds once the server stops answering.
 std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address,
                                              const PortSecurity& security = {},
                                              const std::string& name = "",
-                                             bool watchful = false);
+                                             bool detect_silence = false);
 
-// The two ends of `security.secret`.
+// A client adds `security.secret` to a call with PresentSecret(). On the
+// server, CheckSecret() returns Unauthenticated if a secret is set and the call
+// lacks it.
 void PresentSecret(const PortSecurity& security, grpc::ClientContext& context);
 Status CheckSecret(const PortSecurity& security,
                    const grpc::ServerContext& context);
 
+// These keep a status's code and message, and drop its details.
 grpc::Status ToGrpc(const Status& status);
 Status FromGrpc(const grpc::Status& status);
 

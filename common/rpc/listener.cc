@@ -25,14 +25,14 @@ void SetOption(int socket, int level, int option, int value) {
 }
 
 // Gives -1, and leaves errno set, if it fails.
-int ListenOn(const addrinfo& place) {
-  const int socket =
-      ::socket(place.ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+int ListenOn(const addrinfo& address) {
+  const int socket = ::socket(address.ai_family,
+                              SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
   if (socket < 0) return -1;
   SetOption(socket, SOL_SOCKET, SO_REUSEADDR, 1);
-  if (place.ai_family == AF_INET6)
+  if (address.ai_family == AF_INET6)
     SetOption(socket, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-  if (::bind(socket, place.ai_addr, place.ai_addrlen) == 0 &&
+  if (::bind(socket, address.ai_addr, address.ai_addrlen) == 0 &&
       ::listen(socket, SOMAXCONN) == 0)
     return socket;
   const int cause = errno;
@@ -62,19 +62,19 @@ StatusOr<std::unique_ptr<Listener>> Listener::Bind(const Port& port) {
           HostOf(port.address).c_str(),
           port.address.c_str() + port.address.rfind(':') + 1, &hints, &found))
     return failure(Cat(::gai_strerror(error), ';'));
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> places(found,
-                                                              ::freeaddrinfo);
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses(
+      found, ::freeaddrinfo);
   std::unique_ptr<Listener> listener(new Listener(port));
   // A host's entries may repeat, or be of a family that is turned off.
   std::vector<std::string_view> tried;
   int cause = 0;
-  for (const addrinfo* place = found; place != nullptr;
-       place = place->ai_next) {
-    const std::string_view bytes(reinterpret_cast<char*>(place->ai_addr),
-                                 place->ai_addrlen);
+  for (const addrinfo* address = found; address != nullptr;
+       address = address->ai_next) {
+    const std::string_view bytes(reinterpret_cast<char*>(address->ai_addr),
+                                 address->ai_addrlen);
     if (std::ranges::count(tried, bytes) > 0) continue;
     tried.push_back(bytes);
-    if (const int socket = ListenOn(*place); socket >= 0) {
+    if (const int socket = ListenOn(*address); socket >= 0) {
       listener->sockets_.push_back(socket);
     } else if ((cause = errno) == EADDRINUSE) {
       return failure("it is in use; stop what uses that port, or");
@@ -100,7 +100,7 @@ void Listener::Start(Handler handler) {
 
 bool Listener::HasRoom() {
   if (accepted_.size() < port_.connections) return true;
-  // gRPC closes its sockets without telling.
+  // The sockets' owners close them without telling the listener.
   std::erase_if(accepted_, [](const Accepted& one) {
     return InodeOf(one.socket) != one.inode;
   });

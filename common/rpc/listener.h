@@ -14,14 +14,18 @@
 
 namespace weir {
 
-// Accepts the connections of a port, as many at a time as it allows, until it
-// is destroyed. Neither gRPC nor the HTTP library can bound them.
+// Accepts the TCP connections of a port on a thread of its own, until the
+// listener is destroyed. While `Port::connections` sockets are open, further
+// clients wait in the kernel's queue. gRPC and HTTP both use this class,
+// because gRPC cannot bound its connections. Not thread-safe.
 class Listener {
  public:
-  // Takes over a socket, which does not block. It counts until it is closed.
+  // Takes ownership of an accepted, non-blocking socket. The socket counts
+  // towards the limit until its owner closes it.
   using Handler = std::function<void(int socket)>;
 
-  // Clients can connect from now on, and wait for Start().
+  // Binds every address of the port's host. Clients can connect from now on,
+  // but are accepted only after Start().
   static StatusOr<std::unique_ptr<Listener>> Bind(const Port& port);
   ~Listener();
 
@@ -29,7 +33,7 @@ class Listener {
   void Start(Handler handler);
 
  private:
-  // Its inode tells it from a later file with the same descriptor.
+  // The inode tells the socket from a later file with the same descriptor.
   struct Accepted {
     int socket;
     ino_t inode;
@@ -41,7 +45,7 @@ class Listener {
   bool HasRoom();
 
   const Port port_;
-  // One for each address that the host stands for.
+  // The listening sockets, one for each address that the host resolves to.
   std::vector<int> sockets_;
   std::vector<Accepted> accepted_;
   StopFlag stop_;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 
+#include <algorithm>
 #include "common/base/time.h"
 
 namespace weir {
@@ -22,20 +23,23 @@ struct TlsFiles {
 // A port reads its TlsFiles again this often, so a renewal needs no restart.
 inline constexpr int64_t kTlsRefreshNs = 2 * kSecond;
 
-// Where a server listens, and what it lets a client take of it.
+// Where a server listens, and the limits that it sets its clients.
 struct Port {
   std::string address;
   // The config key of the address, for messages.
   std::string setting;
   TlsFiles tls;
-  // Further clients wait until one has left. Those of both public ports, with
-  // the files of scans, fit the usual limit of 1,024 descriptors.
+  // The most connections that are open at once; further clients wait. With this
+  // default, both public ports and the files of scans together fit the usual
+  // limit of 1,024 descriptors.
   size_t connections = 256;
-  // For a request to arrive, and for its reply to be taken.
+  // The time that a client gets to send a request's body, and again to receive
+  // the reply.
   int64_t transfer_ns = kMinute;
 
-  // For a TLS handshake, or the head of a request.
-  int64_t greeting_ns() const { return std::min(transfer_ns, 10 * kSecond); }
+  // The time that a client gets for a TLS handshake, or for the head of an HTTP
+  // request.
+  int64_t handshake_ns() const { return std::min(transfer_ns, 10 * kSecond); }
 };
 
 }  // namespace weir

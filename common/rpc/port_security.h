@@ -1,5 +1,5 @@
-#ifndef WEIR_STORAGE_BASE_PORT_SECURITY_H_
-#define WEIR_STORAGE_BASE_PORT_SECURITY_H_
+#ifndef WEIR_COMMON_RPC_PORT_SECURITY_H_
+#define WEIR_COMMON_RPC_PORT_SECURITY_H_
 
 #include <string>
 
@@ -7,12 +7,13 @@
 
 namespace weir {
 
-// What guards the internal port. By default, nothing.
+// How the ingester's internal port is protected. The defaults protect nothing.
 struct PortSecurity {
-  // Every call must carry it.
+  // If this is set, every call must carry it.
   std::string secret;
   TlsFiles tls;
-  // In PEM. With TLS, callers trust it, or else the system's authorities.
+  // The certificates, as PEM text, that callers trust when they use TLS. If
+  // this is empty, they trust the system's authorities.
   std::string authority;
 
   bool operator==(const PortSecurity&) const = default;
@@ -20,4 +21,4 @@ struct PortSecurity {
 
 }  // namespace weir
 
-#endif  // WEIR_STORAGE_BASE_PORT_SECURITY_H_
+#endif  // WEIR_COMMON_RPC_PORT_SECURITY_H_

@@ -46,7 +46,7 @@ StatusOr<TlsContext> LoadTlsContext(const TlsFiles& files) {
   return context;
 }
 
-Status RenewedTls::Load(const TlsFiles& files) {
+Status ReloadingTlsContext::Load(const TlsFiles& files) {
   files_ = files;
   loaded_at_ = SteadyNanos();
   if (files.empty()) return OkStatus();
@@ -54,7 +54,7 @@ Status RenewedTls::Load(const TlsFiles& files) {
   return OkStatus();
 }
 
-TlsContext RenewedTls::Current() {
+TlsContext ReloadingTlsContext::Current() {
   if (SteadyNanos() < loaded_at_ + kTlsRefreshNs) return context_;
   if (const Status status = Load(files_); !status.ok())
     LogWarning(status.message(),

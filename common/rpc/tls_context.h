@@ -12,16 +12,21 @@ namespace weir {
 
 using TlsContext = std::shared_ptr<ssl_ctx_st>;
 
-// OpenSSL's settings for a server of TLS 1.2 and later. An error says which of
-// the files is at fault.
+// Makes an OpenSSL context for a server of TLS 1.2 and later. An error says
+// which of the files is at fault.
 StatusOr<TlsContext> LoadTlsContext(const TlsFiles& files);
 
-// A port's context, as its files were when they were last usable. Not
-// thread-safe.
-class RenewedTls {
+// A port's TLS context, which follows changes of the certificate and key files.
+// Not thread-safe.
+class ReloadingTlsContext {
  public:
+  // Reads the files for the first time. `files` is empty for a port without
+  // TLS.
   Status Load(const TlsFiles& files);
-  // Null for a port without TLS. Warns of files that have become unusable.
+
+  // Returns the context, or null for a port without TLS. The call reads the
+  // files again if kTlsRefreshNs has passed. If they have become unusable, it
+  // logs a warning and returns the last usable context.
   TlsContext Current();
 
  private:

@@ -19,10 +19,10 @@ struct User {
 // Who may use the public ports.
 struct AccessConfig {
   std::map<std::string, User> users;
-  // Of a request without a login.
+  // The rights of a request without a login. Every user has them too.
   Rights anonymous = kAllRights;
-  // In lower case: further names by which such a request may call weir over
-  // plain HTTP. "*" is any.
+  // Further host names, in lower case, that a request without a login may use
+  // over plain HTTP. "*" allows any name.
   std::vector<std::string> hosts;
 };
 

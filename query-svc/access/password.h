@@ -9,10 +9,10 @@ namespace weir {
 
 // Hashes have the forms of crypt(5). Making or checking one is slow on purpose.
 
-// With a new salt, by the system's preferred method.
+// Hashes `password` with a new salt, by the system's preferred method.
 StatusOr<std::string> HashPassword(const std::string& password);
 
-// Whether it is whole, and by a method that still counts as safe.
+// Returns whether `text` is a complete yescrypt, bcrypt or sha512crypt hash.
 bool IsPasswordHash(const std::string& text);
 
 bool PasswordMatches(const std::string& password, const std::string& hash);

@@ -13,9 +13,10 @@ inline constexpr Rights kWriteRight = 2;
 inline constexpr Rights kAdminRight = 4;
 inline constexpr Rights kAllRights = kReadRight | kWriteRight | kAdminRight;
 
-// What a route asks of its caller: any one of these bits.
+// The rights that a route or method requires. A caller needs any one of the
+// bits.
 enum class Needs : Rights {
-  // It is open to all, and looks at no login.
+  // The route is open to all, and its login is not checked.
   kNothing = kNoRights,
   kRead = kReadRight,
   kWrite = kWriteRight,

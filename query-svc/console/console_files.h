@@ -11,7 +11,8 @@ struct ConsoleFile {
   std::string_view content;
 };
 
-// The files of web/, which the build puts into the program.
+// Returns the files of the console's web/ folder, which the build compiles into
+// the program.
 std::span<const ConsoleFile> ConsoleFiles();
 
 }  // namespace weir

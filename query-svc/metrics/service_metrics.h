@@ -8,15 +8,18 @@
 
 namespace weir {
 
-// What /metrics shows. Thread-safe.
+// Times the query service's requests, and produces the text of /metrics.
+// Thread-safe.
 class ServiceMetrics {
  public:
-  // `http_status` also stands for gRPC's code.
+  // Records one answered request. A gRPC call passes the HTTP status that
+  // corresponds to its code.
   void CountRequest(const std::string& method, int http_status,
                     int64_t duration_ns);
 
-  // Those of the query service, the stored data and the ingester. What cannot
-  // be had is left out, and a gauge says so.
+  // Returns the metrics of the query service, the stored data and the ingester,
+  // in Prometheus's text format. Metrics that cannot be obtained are left out,
+  // and the gauge weir_data_up or weir_ingester_up is then 0.
   std::string Scrape(Call& call) const;
 
  private:

@@ -4,28 +4,31 @@
 #include <memory>
 
 #include "common/rpc/port.h"
-#include "query-svc/access/gate.h"
+#include "query-svc/access/access_control.h"
 #include "query-svc/api/query_service.h"
 #include "query-svc/metrics/service_metrics.h"
 
 namespace weir {
 
-// Of a gRPC message or an HTTP body, once it is unpacked.
+// The limit of a gRPC message or an HTTP body, also once it is decompressed.
 inline constexpr int kMaxRequestBytes = 16 << 20;
 
-// What both ports answer from. Its members must outlive them.
+// The objects that both ports use to answer requests. They must outlive the
+// ports.
 struct Backend {
   QueryService& queries;
-  Gate& gate;
+  AccessControl& access;
   ServiceMetrics& metrics;
 };
 
-// A port of the query service. It serves until it is destroyed.
+// A running port of the query service, with threads of its own. Destroying it
+// abandons the running requests and waits for them.
 class Frontend {
  public:
   virtual ~Frontend() = default;
 };
 
+// Each binds `port` and starts to serve it.
 StatusOr<std::unique_ptr<Frontend>> ServeGrpc(const Port& port,
                                               Backend backend);
 StatusOr<std::unique_ptr<Frontend>> ServeHttp(const Port& port,

@@ -58,7 +58,7 @@ class DescribedService final : public grpc::Service {
 
   Status Answer(const Method& method, grpc::ServerContext& context,
                 ByteStream& stream, grpc::ByteBuffer& out) {
-    WEIR_RETURN_IF_ERROR(AdmitCall(context, method.needs, backend_.gate));
+    WEIR_RETURN_IF_ERROR(AuthorizeCall(context, method.needs, backend_.access));
     grpc::ByteBuffer in;
     if (const CallTimer timer(context, transfer_ns_); !stream.Read(&in))
       return InvalidArgument("the call has no message");

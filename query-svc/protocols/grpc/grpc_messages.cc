@@ -68,15 +68,16 @@ Status ToBytes(const google::protobuf::Message& message,
                    "rows");
 }
 
-Status AdmitCall(const grpc::ServerContext& context, Needs needs, Gate& gate) {
+Status AuthorizeCall(const grpc::ServerContext& context, Needs needs,
+                     AccessControl& access) {
   // With TLS a browser speaks HTTP/2, and a page can post it any bytes.
   if (context.client_metadata().count("origin") > 0)
     return absl::PermissionDeniedError("web pages may not call this port");
-  Visitor visitor = {LoginOfHeader(MetadataOf(context, "authorization")),
-                     context.peer()};
+  ClientIdentity client = {LoginOfHeader(MetadataOf(context, "authorization")),
+                           context.peer()};
   if (const std::string user = MetadataOf(context, "username"); !user.empty())
-    visitor.login = {user, MetadataOf(context, "password")};
-  return gate.Admit(visitor, needs).status();
+    client.login = {user, MetadataOf(context, "password")};
+  return access.Authorize(client, needs).status();
 }
 
 StatusOr<Caller> CallerOf(grpc::ServerContext& context) {

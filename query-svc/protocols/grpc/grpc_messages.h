@@ -9,17 +9,19 @@
 
 namespace weir {
 
-// Between gRPC's calls and the query service's.
+// Conversions between gRPC's types and those of the query service.
 
-// Unpacks at most kMaxRequestBytes, and reads criteria to their full depth.
-// gRPC's own parsing would do neither.
+// Parses a request. Unlike gRPC's own parsing, this decompresses at most
+// kMaxRequestBytes, and allows criteria their full depth.
 Status FromBytes(grpc::ByteBuffer& buffer, google::protobuf::Message& message);
 
 Status ToBytes(const google::protobuf::Message& message,
                grpc::ByteBuffer& bytes);
 
-// Checks the login in the metadata, and refuses browsers.
-Status AdmitCall(const grpc::ServerContext& context, Needs needs, Gate& gate);
+// Checks the login in the call's metadata against `needs`, and refuses any call
+// that a web page has made.
+Status AuthorizeCall(const grpc::ServerContext& context, Needs needs,
+                     AccessControl& access);
 
 // `context` must outlive the caller. It has gone once its deadline has passed.
 StatusOr<Caller> CallerOf(grpc::ServerContext& context);

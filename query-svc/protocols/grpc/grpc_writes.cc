@@ -16,11 +16,13 @@ namespace {
 // With this much waiting, reading stops, and flow control slows the client.
 constexpr size_t kBatchBytes = 2 << 20;
 
-class WritePump {
+// One streaming Write call. gRPC's thread reads the requests, a second thread
+// submits them in batches, and a third writes the responses.
+class WriteStreamCall {
  public:
-  WritePump(const Backend& backend, const Method& method,
-            const grpc::ServerContext& context, Caller caller,
-            ByteStream& stream)
+  WriteStreamCall(const Backend& backend, const Method& method,
+                  const grpc::ServerContext& context, Caller caller,
+                  ByteStream& stream)
       : backend_(backend),
         method_(method),
         context_(context),
@@ -48,6 +50,7 @@ class WritePump {
     if (sender.joinable()) sender.join();
     responses_.Close();
     if (responder.joinable()) responder.join();
+    const MutexLock lock(mutex_);
     return failure_.ok() ? read : failure_;
   }
 
@@ -56,8 +59,9 @@ class WritePump {
     for (grpc::ByteBuffer bytes; stream_.Read(&bytes);) {
       WEIR_RETURN_IF_ERROR(FromBytes(bytes, request));
       MutexLock lock(mutex_);
-      changed_.Wait(lock,
-                    [this] { return writes_.pending().bytes < kBatchBytes; });
+      changed_.Wait(lock, [this]() WEIR_REQUIRES(mutex_) {
+        return writes_.pending().bytes < kBatchBytes;
+      });
       const bool idle = writes_.pending().responses.empty();
       WEIR_RETURN_IF_ERROR(writes_.Add(request));
       WEIR_RETURN_IF_ERROR(failure_);
@@ -68,7 +72,7 @@ class WritePump {
 
   Status Send(WriteBatch& batch) {
     const int64_t began = SteadyNanos();
-    Status status = AdmitCall(context_, method_.needs, backend_.gate);
+    Status status = AuthorizeCall(context_, method_.needs, backend_.access);
     if (status.ok()) {
       Call call = backend_.queries.Begin(caller_);
       status = batch.Send(call, caller_.strong);
@@ -83,7 +87,7 @@ class WritePump {
   void SendBatches() {
     for (Status status;;) {
       MutexLock lock(mutex_);
-      changed_.Wait(lock, [this] {
+      changed_.Wait(lock, [this]() WEIR_REQUIRES(mutex_) {
         return ended_ || !writes_.pending().responses.empty();
       });
       WriteBatch batch = writes_.Take();
@@ -104,7 +108,7 @@ class WritePump {
 
   void Respond(const google::protobuf::Message& form) {
     // Once the client has gone, the queue must still drain.
-    bool heard = true;
+    bool client_listens = true;
     // The first write carries the headers, and with a hint to buffer it would
     // wait for ever for them to go out.
     bool started = false;
@@ -117,13 +121,13 @@ class WritePump {
               &id != &runs->back().message_ids.back())
             options.set_buffer_hint();
           grpc::ByteBuffer bytes;
-          heard = heard &&
-                  InFormFor(form, run.response,
-                            [&](const auto& response) {
-                              return ToBytes(response, bytes);
-                            })
-                      .ok() &&
-                  stream_.Write(bytes, options);
+          client_listens = client_listens &&
+                           InFormFor(form, run.response,
+                                     [&](const auto& response) {
+                                       return ToBytes(response, bytes);
+                                     })
+                               .ok() &&
+                           stream_.Write(bytes, options);
         }
       }
     }
@@ -136,25 +140,25 @@ class WritePump {
   ByteStream& stream_;
   ResponseQueue responses_;
 
-  // Guards all below.
   Mutex mutex_;
   CondVar changed_;
-  WriteStream writes_;
-  bool ended_ = false;
-  Status failure_;
+  WriteStream writes_ ABSL_GUARDED_BY(mutex_);
+  bool ended_ ABSL_GUARDED_BY(mutex_) = false;
+  Status failure_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace
 
 Status ServeWrites(const Backend& backend, const Method& method,
                    grpc::ServerContext& context, ByteStream& stream) {
-  if (const Status refused = AdmitCall(context, method.needs, backend.gate);
+  if (const Status refused =
+          AuthorizeCall(context, method.needs, backend.access);
       !refused.ok()) {
     backend.metrics.CountRequest(method.Name(), HttpStatusOf(refused), 0);
     return refused;
   }
   WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
-  return WritePump(backend, method, context, std::move(caller), stream)
+  return WriteStreamCall(backend, method, context, std::move(caller), stream)
       .Run(*method.NewRequest());
 }
 

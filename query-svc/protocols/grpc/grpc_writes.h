@@ -10,10 +10,11 @@ namespace weir {
 
 using ByteStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
-// Serves one stream of writes, and answers every request that it reads. What
-// arrives while a batch is being made durable forms the next. After a batch has
-// failed as a whole, the stream ends with that error at its next request.
-// The login is checked for each batch, since a stream may outlast its user.
+// Serves one streaming Write call to its end, and answers every request that it
+// reads. Requests that arrive while one batch is being made durable form the
+// next batch. After a batch has failed as a whole, the call ends with that
+// error at its next request. The login is checked for each batch, because a
+// reload may remove the user while the stream is open.
 Status ServeWrites(const Backend& backend, const Method& method,
                    grpc::ServerContext& context, ByteStream& stream);
 

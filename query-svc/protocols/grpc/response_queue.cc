@@ -33,7 +33,8 @@ void ResponseQueue::Push(std::vector<WriteResponse> responses) {
     runs.back().message_ids.push_back(id);
   }
   MutexLock lock(mutex_);
-  changed_.Wait(lock, [this] { return bytes_ < kMaxBytes; });
+  changed_.Wait(lock,
+                [this]() WEIR_REQUIRES(mutex_) { return bytes_ < kMaxBytes; });
   bytes_ += BytesOf(runs);
   batches_.push_back(std::move(runs));
   changed_.NotifyAll();
@@ -47,7 +48,9 @@ void ResponseQueue::Close() {
 
 std::optional<std::vector<ResponseQueue::Run>> ResponseQueue::Pop() {
   MutexLock lock(mutex_);
-  changed_.Wait(lock, [this] { return closed_ || !batches_.empty(); });
+  changed_.Wait(lock, [this]() WEIR_REQUIRES(mutex_) {
+    return closed_ || !batches_.empty();
+  });
   if (batches_.empty()) return std::nullopt;
   std::vector<Run> runs = std::move(batches_.front());
   batches_.pop_front();

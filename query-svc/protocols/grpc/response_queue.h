@@ -10,31 +10,32 @@
 
 namespace weir {
 
-// The responses of a write stream that its client has not taken yet. BanyanDB
-// answers only once a stream is closed, so its clients may send all their rows
-// before they read. Responses that differ only in their ID take 8 bytes each
-// here. Thread-safe.
+// Holds the responses of a write stream that its client has not read yet. The
+// queue is large, because BanyanDB answers only once a stream is closed, and so
+// its clients may send all their rows before they read. Thread-safe.
 class ResponseQueue {
  public:
+  // Consecutive responses that differ only in their message IDs.
   struct Run {
     WriteResponse response;
     std::vector<uint64_t> message_ids;
   };
 
-  // Waits while the queue is full, which slows the client.
+  // Appends a batch of responses. The call waits while the queue is full, which
+  // slows the client.
   void Push(std::vector<WriteResponse> responses);
-  // Requires: no Push() follows.
+  // Marks the end of the stream. Requires: no Push() follows.
   void Close();
-  // Waits for the responses of one Push(). Gives nothing at the end.
+  // Waits for the oldest batch and removes it. Returns nothing once the queue
+  // is closed and empty.
   std::optional<std::vector<Run>> Pop();
 
  private:
-  // Guards all below.
   Mutex mutex_;
   CondVar changed_;
-  std::deque<std::vector<Run>> batches_;
-  size_t bytes_ = 0;
-  bool closed_ = false;
+  std::deque<std::vector<Run>> batches_ ABSL_GUARDED_BY(mutex_);
+  size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace weir

@@ -98,7 +98,7 @@ size_t HttpConnection::Transfer(int16_t events, int64_t deadline, Call call) {
 }
 
 Status HttpConnection::StartTls(const TlsContext& context) {
-  const int64_t deadline = SteadyNanos() + port_.greeting_ns();
+  const int64_t deadline = SteadyNanos() + port_.handshake_ns();
   char first = 0;
   if (Transfer(POLLIN, deadline,
                [&] { return ::recv(socket_, &first, 1, MSG_PEEK); }) == 0)
@@ -129,13 +129,13 @@ Status HttpConnection::AwaitHead(int64_t idle_ns) {
   if ((received_.empty() && !Receive(SteadyNanos() + idle_ns)) ||
       received_[0] == kTlsHello)
     return Cancelled("no request has begun");
-  const int64_t deadline = SteadyNanos() + port_.greeting_ns();
+  const int64_t deadline = SteadyNanos() + port_.handshake_ns();
   size_t end;
   while ((end = received_.find("\r\n\r\n")) == received_.npos &&
          received_.size() <= kMaxHeadBytes) {
     if (!Receive(deadline))
       return late_ ? DeadlineExceeded("the headers took over ",
-                                      FormatDuration(port_.greeting_ns()))
+                                      FormatDuration(port_.handshake_ns()))
                    : Cancelled("the request broke off");
   }
   if (end > kMaxHeadBytes)

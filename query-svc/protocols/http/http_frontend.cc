@@ -81,20 +81,22 @@ class HttpHandler {
   }
 
  private:
-  Visitor VisitorOf(const HttpCall& call, const HttpRoute& route) const {
+  ClientIdentity ClientIdentityOf(const HttpCall& call,
+                                  const HttpRoute& route) const {
     const httplib::Request& request = call.request();
     // With TLS, a browser has checked the name against the certificate. And
     // what posts without an Origin is no browser.
     const bool name_matters =
         !has_tls_ && (request.method == "GET" || request.method == "HEAD" ||
                       request.has_header("Origin"));
-    Visitor visitor = {LoginOfHeader(call.authorization()), call.client(),
-                       name_matters ? request.get_header_value("Host") : ""};
+    ClientIdentity client = {
+        LoginOfHeader(call.authorization()), call.client(),
+        name_matters ? request.get_header_value("Host") : ""};
     if (route.name.starts_with("influx/") &&
         !request.get_param_value("u").empty())
-      visitor.login = {request.get_param_value("u"),
-                       request.get_param_value("p")};
-    return visitor;
+      client.login = {request.get_param_value("u"),
+                      request.get_param_value("p")};
+    return client;
   }
 
   // The body is read only once its sender has been let in.
@@ -103,7 +105,7 @@ class HttpHandler {
     const httplib::Request& request = call.request();
     WEIR_ASSIGN_OR_RETURN(
         const Rights rights,
-        backend_.gate.Admit(VisitorOf(call, route), route.needs));
+        backend_.access.Authorize(ClientIdentityOf(call, route), route.needs));
     if (!route.light) WEIR_RETURN_IF_ERROR(call.TakeTurn());
     StatusOr<std::string> body = route.light ? "" : call.ReadBody();
     if (absl::IsOutOfRange(body.status())) early_status = 413;

@@ -31,10 +31,10 @@ constexpr char kAnyPath[] = "/";
 // Thread-safe.
 class Turns {
  public:
-  bool Take(int64_t patience_ns) {
+  bool Take(int64_t timeout_ns) {
     MutexLock lock(mutex_);
     const bool free =
-        freed_.WaitFor(lock, patience_ns, [this] { return taken_ < kTurns; });
+        freed_.WaitFor(lock, timeout_ns, [this] { return taken_ < kTurns; });
     taken_ += free;
     return free;
   }
@@ -279,7 +279,7 @@ class HttpServer final : public Frontend, private httplib::Server {
   void Serve(int socket, const TlsContext& tls) {
     HttpConnection connection(socket, stopping_, port_);
     Status status = tls != nullptr ? connection.StartTls(tls) : OkStatus();
-    if (status.ok()) status = connection.AwaitHead(port_.greeting_ns());
+    if (status.ok()) status = connection.AwaitHead(port_.handshake_ns());
     for (; status.ok(); status = AwaitNextHead(connection)) {
       std::optional<ServedCall> call(std::in_place, connection, turns_, port_);
       current_call = &*call;
@@ -308,7 +308,7 @@ class HttpServer final : public Frontend, private httplib::Server {
   Turns turns_;
   std::atomic<size_t> open_ = 0;
   // These two belong to the listener's thread.
-  RenewedTls tls_;
+  ReloadingTlsContext tls_;
   std::list<Visit> visits_;
   std::unique_ptr<Listener> listener_;
 };

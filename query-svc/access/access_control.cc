@@ -1,4 +1,4 @@
-#include "query-svc/access/gate.h"
+#include "query-svc/access/access_control.h"
 
 #include <algorithm>
 
@@ -54,7 +54,7 @@ std::optional<Login> LoginOfHeader(std::string_view authorization) {
   return Login{both.substr(0, colon), both.substr(colon + 1)};
 }
 
-void Gate::Replace(AccessConfig config) {
+void AccessControl::Replace(AccessConfig config) {
   const MutexLock lock(mutex_);
   std::erase_if(verified_, [&](const auto& entry) {
     return std::ranges::none_of(config.users, [&](const auto& user) {
@@ -64,13 +64,14 @@ void Gate::Replace(AccessConfig config) {
   config_ = std::make_shared<const AccessConfig>(std::move(config));
 }
 
-bool Gate::IsKnown(const std::string& hash, const std::string& digest) {
+bool AccessControl::IsKnown(const std::string& hash,
+                            const std::string& digest) {
   const MutexLock lock(mutex_);
   const auto known = verified_.find(hash);
   return known != verified_.end() && SameSecret(digest, known->second);
 }
 
-Status Gate::Verify(const AccessConfig& config, const Login& login) {
+Status AccessControl::Verify(const AccessConfig& config, const Login& login) {
   const auto user = config.users.find(login.user);
   const bool exists = user != config.users.end();
   // A name that nobody has takes as long to refuse as any other.
@@ -88,7 +89,8 @@ Status Gate::Verify(const AccessConfig& config, const Login& login) {
   return OkStatus();
 }
 
-StatusOr<Rights> Gate::Admit(const Visitor& visitor, Needs needs) {
+StatusOr<Rights> AccessControl::Authorize(const ClientIdentity& client,
+                                          Needs needs) {
   if (needs == Needs::kNothing) return kNoRights;
   MutexLock lock(mutex_);
   const std::shared_ptr<const AccessConfig> config = config_;
@@ -96,9 +98,9 @@ StatusOr<Rights> Gate::Admit(const Visitor& visitor, Needs needs) {
   const auto suffice = [needs](Rights rights) {
     return (rights & static_cast<Rights>(needs)) != 0;
   };
-  if (!visitor.login || config->users.empty()) {
+  if (!client.login || config->users.empty()) {
     if (suffice(config->anonymous)) {
-      WEIR_RETURN_IF_ERROR(CheckHost(*config, visitor.host));
+      WEIR_RETURN_IF_ERROR(CheckHost(*config, client.host));
       return config->anonymous;
     }
     return config->users.empty()
@@ -106,15 +108,15 @@ StatusOr<Rights> Gate::Admit(const Visitor& visitor, Needs needs) {
                      Cat("`access.anonymous` lacks ", DescribeNeeds(needs)))
                : absl::UnauthenticatedError("this needs a user and a password");
   }
-  const std::string& name = visitor.login->user;
-  if (const Status refused = Verify(*config, *visitor.login); !refused.ok()) {
+  const std::string& name = client.login->user;
+  if (const Status refused = Verify(*config, *client.login); !refused.ok()) {
     // A name that is no user's may be a password in the wrong field.
     const std::string shown = config->users.contains(name) ? name : "";
     LogLine(Severity::kWarning,
             Cat("refused a login as ",
                 shown.empty() ? "an unknown user" : Quote(shown), " from ",
-                visitor.address, ": ", refused.message()),
-            {{"user", shown}, {"client", visitor.address}});
+                client.address, ": ", refused.message()),
+            {{"user", shown}, {"client", client.address}});
     return refused;
   }
   const Rights rights = config->users.at(name).rights | config->anonymous;

@@ -1,5 +1,5 @@
-#ifndef WEIR_QUERY_SVC_ACCESS_GATE_H_
-#define WEIR_QUERY_SVC_ACCESS_GATE_H_
+#ifndef WEIR_QUERY_SVC_ACCESS_ACCESS_CONTROL_H_
+#define WEIR_QUERY_SVC_ACCESS_ACCESS_CONTROL_H_
 
 #include <map>
 #include <memory>
@@ -24,7 +24,7 @@ struct Login {
 std::optional<Login> LoginOfHeader(std::string_view authorization);
 
 // A client, as far as the gate cares.
-struct Visitor {
+struct ClientIdentity {
   std::optional<Login> login;
   // For the log.
   std::string address;
@@ -33,16 +33,16 @@ struct Visitor {
 };
 
 // Decides who may do what. Thread-safe.
-class Gate {
+class AccessControl {
  public:
-  explicit Gate(AccessConfig config) { Replace(std::move(config)); }
+  explicit AccessControl(AccessConfig config) { Replace(std::move(config)); }
 
-  // Holds from the next Admit() on.
+  // Holds from the next Authorize() on.
   void Replace(AccessConfig config);
 
-  // Gives all of the visitor's rights, or Unauthenticated or PermissionDenied.
+  // Gives all of the client's rights, or Unauthenticated or PermissionDenied.
   // Without users, logins are passed over.
-  StatusOr<Rights> Admit(const Visitor& visitor, Needs needs);
+  StatusOr<Rights> Authorize(const ClientIdentity& client, Needs needs);
 
  private:
   Status Verify(const AccessConfig& config, const Login& login);
@@ -60,4 +60,4 @@ class Gate {
 
 }  // namespace weir
 
-#endif  // WEIR_QUERY_SVC_ACCESS_GATE_H_
+#endif  // WEIR_QUERY_SVC_ACCESS_ACCESS_CONTROL_H_
