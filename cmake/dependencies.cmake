@@ -7,10 +7,13 @@ set(WEIR_PROTOBUF_HEADERS
     <google/protobuf/generated_message_reflection.h> <google/protobuf/map_field_inl.h>)
 find_package(absl CONFIG REQUIRED)
 find_package(roaring CONFIG REQUIRED)
+# Beast and Asio, which are headers only.
+find_package(Boost 1.81 CONFIG REQUIRED)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CRYPT REQUIRED IMPORTED_TARGET libcrypt)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl)
 pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET grpc++)
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(ICU REQUIRED IMPORTED_TARGET icu-uc)
