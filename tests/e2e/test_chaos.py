@@ -104,16 +104,16 @@ class ChaosTest(unittest.TestCase):
                 broker.start()
                 kills["broker"] += 1
 
+        processes["ingest"].wait_until(lambda: load.sent.total() > ROUNDS * 1000, "the load")
+        processes["query-svc"].wait_until(lambda: queries.answers > ROUNDS, "answers")
         load.stopping.set()
         load.join()
         self.assertEqual(load.errors, [])
         total = load.sent.total() + load.bad
-        self.assertGreater(total, ROUNDS * 1000, "the load did not run")
         processes["ingest"].wait_until(lambda: weir.total("committed") == total, "the last commit")
         queries.stopping.set()
         queries.join()
         self.assertEqual(queries.wrong, [])
-        self.assertGreater(queries.answers, ROUNDS)
 
         sums = {page: count * (count - 1) // 2 for page, count in load.sent.items()}
         self.assertEqual(weir.values("views", "page"), load.sent)

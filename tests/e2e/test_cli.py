@@ -3,8 +3,8 @@
 import csv
 import fcntl
 import json
+import os
 import signal
-import time
 import unittest
 
 from e2e.harness.samples import click, clicks_config, cpu, cpu_config
@@ -196,9 +196,9 @@ class WritingTest(unittest.TestCase):
 
     def test_compact_ends_once_the_merged_parts_are_off_the_disk(self):
         weir, root, old = self.start_with_a_reader()
-        compact = weir.spawn("compact")
+        compact, path = weir.spawn("compact"), weir.data_dir / "root"
         wait_until(lambda: set(weir.parts("infra")) - old, "a merged part")
-        time.sleep(0.3)
+        wait_until(lambda: not os.path.samestat(os.fstat(root.fileno()), path.stat()), "its commit")
         self.assertLess(old, set(weir.parts("infra")))
         root.close()
         compact.finish()

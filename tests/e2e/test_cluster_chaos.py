@@ -78,11 +78,11 @@ class ClusterUnderLoadTest(unittest.TestCase):
         return load, queries
 
     def end(self, cluster, load, queries):
+        cluster.wait_until(lambda: load.sent.total() > RECORDS_A_SECOND / 2, "the load")
         for thread in (load, queries):
             thread.stopping.set()
             thread.join()
         self.assertEqual((load.errors, queries.wrong[:5]), ([], []), cluster.logs())
-        self.assertGreater(load.sent.total(), RECORDS_A_SECOND / 2, "the load did not run")
         views = {f"/{site}": count for site, count in load.sent.items()}
         sums = {page: count * (count - 1) // 2 for page, count in views.items()}
         cluster.settle()
@@ -116,7 +116,10 @@ class ClusterUnderLoadTest(unittest.TestCase):
         load, queries = self.begin(cluster, topic, seed, strict=False)
 
         faults, frozen, offsets = Counter(), {}, set()
-        for number in range(ROUNDS):
+        # On a slow machine the faults go on until the cluster has made progress among them.
+        for number in range(10 * ROUNDS):
+            if number >= ROUNDS and len(offsets) > ROUNDS / 4:
+                break
             time.sleep(rng.uniform(0.2, 1.2))
             for name in [name for name, end in frozen.items() if end < time.monotonic()]:
                 cluster.processes[name].signal(signal.SIGCONT)
@@ -141,8 +144,8 @@ class ClusterUnderLoadTest(unittest.TestCase):
         for name in frozen:
             cluster.processes[name].signal(signal.SIGCONT)
 
+        cluster.wait_until(lambda: queries.answers > ROUNDS, "answers")
         self.end(cluster, load, queries)
-        self.assertGreater(queries.answers, ROUNDS)
         self.assertGreater(len(offsets), ROUNDS / 4, "the cluster stood still during the faults")
         print(f"\n  {dict(faults)}; {load.sent.total()} rows; {queries.answers} answers checked")
 

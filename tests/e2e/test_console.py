@@ -321,8 +321,9 @@ class ViewsTest(Case):
                 break
             browser.press(Keys.TAB)
         browser.requested()
-        browser.wait(lambda: any(url.endswith("/top") for url in browser.requested()), "a refresh")
-        time.sleep(0.2)
+        # The page asks again only after it has drawn the last answer.
+        for what in ("a refresh", "the next refresh"):
+            browser.wait(lambda: any(url.endswith("/top") for url in browser.requested()), what)
         browser.press(Keys.ENTER)
         browser.find(".note", f"of {self.counts()[0][1]} rows")
 

@@ -86,12 +86,12 @@ class CrashTest(unittest.TestCase):
 
     def ingest_with_kills(self):
         # Timing one round spreads the kills over recovery, reading and commits on any machine.
+        # The checks hold wherever such a kill falls.
         self.input.append_round()
         began = time.monotonic()
         self.weir.ingest()
         round_seconds = time.monotonic() - began
 
-        kills_with_a_backlog = 0
         for kill in self.rng.sample(range(KILLS), KILLS):
             self.input.append_round()
             before = self.committed()
@@ -108,8 +108,11 @@ class CrashTest(unittest.TestCase):
             offsets = self.committed()
             self.assertTrue(all(map(int.__le__, before, offsets)), f"{before} fell to {offsets}")
             self.assert_holds_exactly(offsets)
-            kills_with_a_backlog += offsets != self.input.ends()
-        self.assertGreater(kills_with_a_backlog, 0, "no kill interrupted any work")
+
+        self.input.append_round()
+        self.weir.kill_between_reading_and_committing(sum(self.input.ends()))
+        self.assertNotEqual(self.committed(), self.input.ends(), "the kill interrupted no work")
+        self.assert_holds_exactly(self.committed())
 
         self.weir.ingest()
         self.assertEqual(self.committed(), self.input.ends())

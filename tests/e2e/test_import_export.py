@@ -12,6 +12,7 @@ from e2e.harness.times import DAY, START, rfc3339
 from e2e.harness.weir import Weir
 from e2e.test_memory import SANITIZED
 from tools.paths import WEIR
+from tools.waiting import wait_until
 
 RULE = {"name": "sum", "measure": "cpu", "field": "value", "window": "1m", "reduce": "sum"}
 GROUPS = [{"name": "new", "topn": [RULE | {"by": ["host"]}]}]
@@ -123,13 +124,20 @@ class Transfers:
         hosts, steps, memory_mib = 500, 2000 * int(os.environ.get("WEIR_TEST_ROUNDS", "1")), 64
         self.export(lines(hosts, steps, 60))
         self.weir.configure(memory=f"{memory_mib}MiB")
-        for signal_number in (signal.SIGINT, signal.SIGKILL):
+
+        def interrupted_by(signal_number):
             parts = set(self.weir.parts("new"))
             process = self.weir.spawn(*self.command())
-            process.wait_until(lambda old=parts: set(self.weir.parts("new")) - old, "a commit")
-            process.signal(signal_number)
-            with self.assertRaisesRegex(AssertionError, "(?s)exited with (1:.*none twice|-9)"):
-                process.finish()
+            status = process.signal_when(lambda: set(self.weir.parts("new")) - parts, signal_number)
+            if status == 0:
+                # It ended before the signal came. The next attempt needs something to do.
+                shutil.rmtree(self.weir.data_dir)
+                return False
+            self.assertRegex(f"{status}:{process.log()}", "(?s)^(1:.*none twice|-9:)")
+            return True
+
+        wait_until(lambda: interrupted_by(signal.SIGINT), "an interrupted import")
+        wait_until(lambda: interrupted_by(signal.SIGKILL), "a killed import")
         command = [WEIR, *self.command(), "-c", self.weir.config_path]
         # The kernel would count this process's memory too.
         done = subprocess.run(["/usr/bin/time", "-f%M", *command], capture_output=True, check=True)

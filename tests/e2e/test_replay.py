@@ -1,7 +1,9 @@
 """A replay under a mended config gives what a clean ingest gives."""
 
+import functools
 import json
 import random
+import signal
 import time
 import unittest
 
@@ -10,6 +12,7 @@ from e2e.harness.api import HttpClient
 from e2e.harness.samples import click, clicks_config
 from e2e.harness.times import DAY, START, rfc3339
 from e2e.harness.weir import Weir
+from tools.waiting import wait_until
 
 
 def config_for(topic, kind, timestamp):
@@ -231,21 +234,31 @@ class KilledReplayTest(unittest.TestCase):
         weir.run(*command)
         seconds = time.monotonic() - began
 
-        page, unchanged = "/a", 0
-        for attempt in range(8):
+        def kill_a_replay(in_ingester, delay=None):
+            """Kills after the delay, or else at the first new part. True if the old rows stay."""
+            (page,) = weir.values("views", "page")
             path, target = ("site", "shop") if page == "/a" else ("page", "/a")
             weir.configure(**clicks_config(columns={"page": path}))
-            # The replay runs in the command, or in an ingester.
-            ingester = weir.start("ingest") if attempt % 2 else None
-            replay = weir.spawn(*command)
-            time.sleep(seconds * (attempt + 1) / 7)
-            (ingester or replay).kill()
+            ingester = weir.start("ingest") if in_ingester else None
+            parts, replay = set(weir.parts("web")), weir.spawn(*command)
+            if delay is None:
+                (ingester or replay).signal_when(
+                    lambda: set(weir.parts("web")) - parts, signal.SIGKILL
+                )
+            else:
+                time.sleep(delay)
+                (ingester or replay).kill()
             replay.kill()
             views = weir.values("views", "page")
             self.assertIn(views, [{page: total}, {target: total}])
-            unchanged += page in views
-            (page,) = views
-        self.assertGreater(unchanged, 0, "no kill interrupted a replay")
+            return page in views
+
+        # The check holds wherever these kills fall.
+        for attempt in range(8):
+            kill_a_replay(attempt % 2, seconds * (attempt + 1) / 7)
+        for in_ingester in (False, True):
+            wait_until(functools.partial(kill_a_replay, in_ingester), "an interrupted replay")
+        (old,) = weir.values("views", "page")
         weir.run(*command)
-        self.assertEqual(weir.values("views", "page"), {target: total})
+        self.assertEqual(weir.values("views", "page"), {"shop" if old == "/a" else "/a": total})
         weir.run("verify")

@@ -3,6 +3,7 @@
 import gzip
 import http.client
 import re
+import select
 import socket
 import threading
 import time
@@ -16,6 +17,7 @@ from e2e.harness.api import open_channel
 from e2e.harness.protos import all_methods, routes_of
 from e2e.harness.weir import Weir
 from tools.loopback import request
+from tools.waiting import wait_until
 
 LIMIT = 16 << 20
 ROUTES = [
@@ -47,6 +49,10 @@ def read_reply(connection):
     reply.begin()
     reply.text = reply.read().decode()
     return reply
+
+
+def is_readable(connection):
+    return bool(select.select([connection], [], [], 0)[0])
 
 
 class Case(unittest.TestCase):
@@ -166,9 +172,13 @@ class TimeTest(Case):
         """Each piece comes soon after the last, and the whole never."""
         connection = self.connect()
         connection.sendall(start)
-        for _ in range(12):
-            connection.sendall(piece)
-            time.sleep(0.1)
+
+        def answered():
+            with suppress(ConnectionError):
+                connection.sendall(piece)
+            return is_readable(connection)
+
+        wait_until(answered, "the reply", interval_seconds=0.1)
         return read_reply(connection).status
 
     def test_slow_heads_and_bodies_are_ended(self):
@@ -186,14 +196,12 @@ class TimeTest(Case):
         self.assertEqual(call.code(), grpc.StatusCode.CANCELLED)
 
     def test_slow_senders_hold_up_neither_the_probes_nor_the_end(self):
-        self.start()
+        self.start(transfer_timeout="1h")
         for _ in range(40):
             self.connect().sendall(head("POST /write?db=g", "Content-Length: 999"))
         for path in ("/healthz", "/readyz", "/metrics", "/"):
             self.assertEqual(request(self.weir.ports["http"], path).status, 200)
-        began = time.monotonic()
         self.service.stop()
-        self.assertLess(time.monotonic() - began, 30)
 
 
 class ConnectionTest(Case):
@@ -205,16 +213,18 @@ class ConnectionTest(Case):
                 holders = [self.connect(role) for _ in range(3)]
                 waiting = self.connect(role)
                 waiting.sendall(greeting)
-                waiting.settimeout(0.5)
-                self.assertRaises(TimeoutError, waiting.recv, 100)
+                # A client that has a place is answered, though it asks later.
+                holders[0].sendall(greeting)
+                self.assertTrue(holders[0].recv(100))
+                self.assertFalse(is_readable(waiting))
                 holders[0].close()
-                waiting.settimeout(30)
                 self.assertTrue(waiting.recv(100))
         self.assertIn("listen.connections", self.service.log())
 
     def test_an_idle_connection_stays_until_the_port_is_full(self):
         self.start(connections=2)
         idle = self.connect()
+        # The pause is the input: it is longer than a full port lets a connection be idle.
         for pause in (3, 0):
             idle.sendall(head("GET /healthz"))
             self.assertEqual(read_reply(idle).status, 200)

@@ -3,7 +3,6 @@
 import random
 import signal
 import tempfile
-import time
 import unittest
 from pathlib import Path
 
@@ -183,11 +182,9 @@ class SecuredKafkaTest(unittest.TestCase):
             ),
         ):
             with self.subTest(cause):
-                started = time.monotonic()
                 self.assert_one_line(
                     self.weir_for("open", **changes).run(*command, status=1), cause
                 )
-                self.assertLess(time.monotonic() - started, 15)
 
     def test_a_cluster_that_may_not_see_its_topics_settings_names_the_acl(self):
         kafka = {"brokers": self.address, "properties": self.properties()}

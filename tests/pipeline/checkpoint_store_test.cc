@@ -3,12 +3,11 @@
 #include <rocksdb/env.h>
 
 #include <atomic>
-#include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <memory>
+#include <set>
 #include <string>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -56,6 +55,14 @@ class TightEnv final : public rocksdb::EnvWrapper {
   };
 };
 
+std::set<std::string> ThreadIds() {
+  std::set<std::string> ids;
+  for (const auto& task :
+       std::filesystem::directory_iterator("/proc/self/task"))
+    ids.insert(task.path().filename());
+  return ids;
+}
+
 class CheckpointStoreTest : public ::testing::Test {
  protected:
   ~CheckpointStoreTest() override { std::filesystem::remove_all(dir_); }
@@ -70,10 +77,13 @@ TEST_F(CheckpointStoreTest, AfterAFullDiskItWritesNothingByItself) {
   ASSERT_OK(store->WriteAndSync({{"key", "1"}}));
   const int files = env.files_made;
 
+  const std::set<std::string> threads = ThreadIds();
   env.full = true;
   EXPECT_TRUE(absl::IsResourceExhausted(store->WriteAndSync({{"key", "2"}})));
-  std::this_thread::sleep_for(std::chrono::milliseconds(300));
 
+  // RocksDB would recover on a thread that the failed write starts. That thread
+  // would either still be running, or have made files.
+  EXPECT_THAT(ThreadIds(), ::testing::IsSubsetOf(threads));
   EXPECT_EQ(env.files_made, files);
 }
 

@@ -98,18 +98,21 @@ class LifecycleCases:
 
         with self.subTest(seed=seed):
             # Timing one round spreads the kills over recovery, reading and commits on any machine.
+            # The checks hold wherever such a kill falls.
             append_round()
             began = time.monotonic()
             weir.ingest()
-            round_seconds, backlogs = time.monotonic() - began, []
+            round_seconds = time.monotonic() - began
             for kill in rng.sample(range(KILLS), KILLS):
                 append_round()
                 ingester = weir.spawn("ingest")
                 time.sleep((kill + rng.random()) / KILLS * 1.25 * round_seconds)
                 ingester.require_running()
                 ingester.kill()
-                backlogs.append(check())
-            self.assertTrue(any(backlogs), "no kill interrupted any work")
+                check()
+            append_round()
+            weir.kill_between_reading_and_committing(sum(map(len, logs)))
+            self.assertGreater(check(), 0, "the kill interrupted no work")
             weir.ingest()
             weir.run("compact")
             self.assertEqual(check(), 0)

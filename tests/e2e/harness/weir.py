@@ -98,6 +98,18 @@ class Process:
     def signal(self, signal_number):
         self._child.send_signal(signal_number)
 
+    def signal_when(self, condition, signal_number):
+        """Sends the signal once the condition holds. Returns the exit status, also of a process
+        that has ended first."""
+        wait_until(
+            lambda: self._child.poll() is not None or condition(),
+            "the moment for a signal",
+            TIMEOUT_SECONDS,
+            interval_seconds=0.005,
+        )
+        self._child.send_signal(signal_number)
+        return self._child.wait(TIMEOUT_SECONDS)
+
     def cpu_seconds(self):
         fields = Path(f"/proc/{self._child.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
@@ -157,6 +169,16 @@ class Weir:
         ports = [self.ports[name] for name in _PORTS_OF[role]]
         process.wait_until(lambda: all(map(is_listening, ports)), f"{role} to listen")
         return process
+
+    def kill_between_reading_and_committing(self, records):
+        """Runs an ingester that never commits, and kills it when its offsets sum to `records`."""
+        config = self.config.copy()
+        self.configure(checkpoint_interval="1h")
+        ingester = self.start("ingest")
+        ingester.wait_until(lambda: self.total("offset") == records, "the records to be read")
+        ingester.kill()
+        self.config = config
+        self.configure()
 
     def produce(self, topic, lines, *options):
         text = "".join(f"{line}\n" for line in lines)
