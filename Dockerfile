@@ -1,4 +1,7 @@
-FROM debian:12-slim AS build
+# Debian 12 works too.
+ARG BASE=debian:13-slim
+
+FROM $BASE AS build
 WORKDIR /src
 COPY scripts/lib/install-packages scripts/lib/packages.txt scripts/lib/
 RUN scripts/lib/install-packages build
@@ -8,7 +11,7 @@ RUN cmake -S . -B build -G Ninja -DWEIR_TESTS=OFF \
  && strip build/weir \
  && scripts/lib/runtime-packages build/weir > build/runtime-packages.txt
 
-FROM debian:12-slim
+FROM $BASE
 COPY --from=build /src/build/runtime-packages.txt /tmp/
 RUN apt-get update \
  && xargs -a /tmp/runtime-packages.txt apt-get install -y --no-install-recommends \

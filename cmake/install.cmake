@@ -20,9 +20,9 @@ weir_install_completion(zsh zsh/vendor-completions _weir)
 weir_install_completion(fish fish/vendor_completions.d weir.fish)
 
 # What is loaded at run time. dpkg-shlibdeps adds the libraries that are linked.
-file(STRINGS scripts/lib/packages.txt runtime REGEX "^runtime:")
-string(REGEX REPLACE "runtime:|;" "" runtime "${runtime}")
-string(REPLACE " " ", " runtime "passwd${runtime}")
+execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/lib/install-packages --list runtime
+                OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+string(REPLACE "\n" ", " runtime "passwd\n${runtime}")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The weir maintainers")

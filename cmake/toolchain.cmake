@@ -24,7 +24,12 @@ if(MOLD)
 endif()
 
 if(WEIR_SANITIZE)
-  add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -g1 -O1)
+  # Abseil's containers would otherwise change their layout under a sanitizer,
+  # and disagree with the system's build of the library.
+  add_compile_definitions(NDEBUG_SANITIZER)
+  add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -g1)
+  # The few threaded tests run in less time than optimising would take.
+  add_compile_options($<IF:$<STREQUAL:${WEIR_SANITIZE},thread>,-O0,-O1>)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
 endif()
 
@@ -32,9 +37,11 @@ endif()
 # overlapping copies inside std::string that do not exist (GCC bug 105329).
 set(WEIR_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers
     -Wno-restrict -Wno-unknown-warning-option)
+# Abseil 20240722 deprecates functions whose replacements 20220623 lacks, and
+# libstdc++ 12's own stable_sort calls a function that it marks as deprecated.
+list(APPEND WEIR_WARNINGS -Wno-deprecated-declarations)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
-  # libstdc++ 12's own stable_sort calls a function that it marks as deprecated.
-  list(APPEND WEIR_WARNINGS -Wno-deprecated-declarations -Wthread-safety)
+  list(APPEND WEIR_WARNINGS -Wthread-safety)
   # ccache cannot reuse a precompiled header that holds the time of its making.
   add_compile_options("SHELL:-Xclang -fno-pch-timestamp")
 endif()

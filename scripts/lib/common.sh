@@ -40,6 +40,10 @@ no_arguments() {
   esac
 }
 
+# Prints the system's code name, such as bookworm. What the cache has for one release of Debian does
+# not run on another.
+release_name() { sed -n 's/^VERSION_CODENAME=//p' /etc/os-release; }
+
 install_packages() { "$ROOT/scripts/lib/install-packages" "$@"; }
 
 # Waits until no other script is making PATH, and keeps the others waiting until this one ends.
@@ -69,6 +73,9 @@ build() {
     ninja -C "$BUILD_DIR" -j "${WEIR_JOBS:-$(nproc)}" "$@" >&2 8>&-
   } 8>"$BUILD_DIR/lock"
 }
+
+# Runs the tests that these arguments of ctest select, and ends with a line that counts them.
+run_tests() { "$PYTHON" -u "$ROOT/scripts/lib/run_tests.py" "$BUILD_DIR" "$@"; }
 
 port_is_open() { (exec 3<>"/dev/tcp/127.0.0.1/$1") 2>/dev/null; }
 

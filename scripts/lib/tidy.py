@@ -75,8 +75,8 @@ class Tidy:
     def check(self, stamps: dict[Path, Path], like: Source) -> int:
         """Takes sources with their stamps and the flags of `like`, and returns how many fail."""
         flags = [word for word in like.command[1:] if word not in ("-c", str(like.path))]
-        # The flags are GCC's, and libstdc++ 12's own stable_sort calls a deprecated function.
-        flags += ["-Wno-unknown-warning-option", "-Wno-deprecated-declarations"]
+        # The flags are GCC's.
+        flags += ["-Wno-unknown-warning-option"]
         with tempfile.NamedTemporaryFile("w", suffix=".cc") as unit:
             unit.writelines(f'#include "{path}"\n' for path in stamps)
             unit.flush()

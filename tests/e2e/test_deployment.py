@@ -1,6 +1,6 @@
 """The examples, Dockerfile and Compose file agree with each other and with the program.
 
-These checks are static: no image is built and no container runs.
+These checks are static. `scripts/fresh-root` builds the image and runs it.
 """
 
 import json

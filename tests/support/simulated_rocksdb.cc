@@ -57,8 +57,10 @@ class WriteFile final : public rocksdb::WritableFile {
 
   using WritableFile::Append;
   Result Append(const Slice& bytes) override {
+    appended_bytes_ += bytes.size();
     return ResultOf(disk_.Append(path_, bytes.ToStringView()));
   }
+  uint64_t GetFileSize() override { return appended_bytes_; }
   Result Close() override { return Result::OK(); }
   Result Flush() override { return Result::OK(); }
   Result Sync() override { return ResultOf(disk_.SyncBytes(path_)); }
@@ -66,6 +68,7 @@ class WriteFile final : public rocksdb::WritableFile {
  private:
   SimulatedDisk& disk_;
   const std::string path_;
+  uint64_t appended_bytes_ = 0;
 };
 
 class Folder final : public rocksdb::Directory {

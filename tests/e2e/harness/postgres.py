@@ -1,6 +1,7 @@
 """Debian's PostgreSQL on loopback, with logical replication."""
 
 import os
+import platform
 import pwd
 import shutil
 import signal
@@ -15,7 +16,7 @@ from e2e.harness.peers import fetched
 from tools.loopback import free_port
 from tools.waiting import wait_until
 
-VERSION = 15
+VERSION = 15 if platform.freedesktop_os_release().get("VERSION_CODENAME") == "bookworm" else 17
 
 
 class Postgres:
