@@ -205,6 +205,7 @@ class Sweep {
       bool acknowledged;
     };
     std::vector<Crash> crashes;
+    // Guards no data member: RocksDB's threads add to the local `crashes` too.
     Mutex mutex;
     const auto process = Begin();
     SimulatedDisk& disk = *process->node.fs;

@@ -17,6 +17,7 @@ std::shared_ptr<SimulatedDisk> SimulatedDisk::AfterPowerLoss(
   Names all = durable_;
   all.insert(live_.begin(), live_.end());
   auto disk = std::make_shared<SimulatedDisk>();
+  const MutexLock new_disk_lock(disk->mutex_);
   for (const auto& [path, unused] : all) {
     const Names& names = spares == Spares::kNothing ||
                                  (spares == Spares::kSome && random.OneIn(2))

@@ -69,12 +69,12 @@ class SimulatedDisk final : public MemoryFileSystem {
   };
   using Names = std::map<std::string, std::shared_ptr<Inode>>;
 
-  // Requires: mutex_ is held.
-  void KeepNames(const std::string& dir);
+  // Makes the names in the directory durable.
+  void KeepNames(const std::string& dir) WEIR_REQUIRES(mutex_);
 
   mutable Mutex mutex_;
-  Names live_;
-  Names durable_;
+  Names live_ ABSL_GUARDED_BY(mutex_);
+  Names durable_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir
