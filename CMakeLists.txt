@@ -24,6 +24,7 @@ if(WEIR_TESTS)
   find_package(GTest CONFIG)
   # Debian packages GoogleMock apart from GoogleTest.
   if(TARGET GTest::gmock_main)
+    enable_testing()
     add_subdirectory(tests)
   endif()
 endif()

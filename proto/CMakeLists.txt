@@ -23,6 +23,11 @@ endforeach()
 
 add_library(weir_proto STATIC ${outputs})
 target_include_directories(weir_proto SYSTEM PUBLIC ${generated})
-target_compile_options(weir_proto PRIVATE -O1)
+if(WEIR_SANITIZE)
+  # Generated code goes uninstrumented, as the library behind it does.
+  target_compile_options(weir_proto PRIVATE -O0 -fno-sanitize=all)
+else()
+  target_compile_options(weir_proto PRIVATE -O1)
+endif()
 weir_precompile(weir_proto ${WEIR_PROTOBUF_HEADERS})
 target_link_libraries(weir_proto PUBLIC protobuf::libprotobuf PkgConfig::GRPC)

@@ -1,25 +1,24 @@
-"""Runs the C++ and the end-to-end tests, and ends with one line that counts both.
+"""Runs tests through CTest, and ends with one line that counts them.
 
-A process for each core, and one more since tests often wait, takes a share of the C++ tests, or one
-file of the others, at a time. With CI=true a skipped test fails the run.
+Usage: run_tests.py BUILD_DIR [CTEST_ARGUMENT...]
+
+To CTest a file of Python tests is one test. The line counts each test in such a file, from what
+tests/tools/run_module.py prints. With CI=true a skipped test fails the run.
 """
 
-import io
 import os
+import re
 import subprocess
 import sys
 import tempfile
-import unittest
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
-from tools.paths import BUILD_DIR, ROOT
-
-UNIT_SHARES = 4
+# This ends a test that hangs. The slowest takes a tenth of it.
+TIMEOUT_SECONDS = 1800
+# The report would otherwise lack the end of a long output, which has the counts.
+MAX_OUTPUT_BYTES = 100 << 20
 
 
 @dataclass
@@ -27,90 +26,53 @@ class Tally:
     passed: int = 0
     failed: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
-    output: str = ""
+
+    def add(self, case: ElementTree.Element) -> None:
+        """Counts one test of CTest's JUnit report."""
+        name, output = case.get("name", ""), case.findtext("system-out", "")
+        # CTest also reports a test whose program is missing as skipped, with another message.
+        skip = case.find("skipped")
+        is_skipped = skip is not None and skip.get("message", "").startswith("SKIP_")
+        is_failed = case.get("status") != "run" and not is_skipped
+        if counts := re.findall(r"(?m)^passed: (\d+)$", output):
+            self.passed += int(counts[-1])
+            self.skipped += re.findall(r"(?m)^skipped: (.*)$", output)
+            if is_failed:
+                self.failed += re.findall(r"(?m)^FAILED: (.*)$", output) or [name]
+        elif is_failed:
+            self.failed.append(name)
+        elif is_skipped:
+            self.skipped.append(": ".join([name, *re.findall(r": Skipped\n(.+)", output)[:1]]))
+        else:
+            self.passed += 1
 
 
-def run_unit_tests(share: int) -> Tally:
+def run_ctest(build_dir: str, arguments: list[str]) -> Tally:
+    # One more than the cores, since tests often wait.
+    jobs = int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0)))) + 1
+    tally = Tally()
     with tempfile.TemporaryDirectory() as directory:
         report = Path(directory) / "report.xml"
-        done = subprocess.run(
-            [BUILD_DIR / "weir_tests", "--gtest_brief=1", f"--gtest_output=xml:{report}"],
-            env=os.environ
-            | {"GTEST_TOTAL_SHARDS": str(UNIT_SHARES), "GTEST_SHARD_INDEX": str(share)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            check=False,
-        )
-        cases = ElementTree.parse(report).findall(".//testcase") if report.exists() else []
-    tally = Tally(output=done.stdout.decode(errors="replace"))
-    for case in cases:
-        name = f"{case.get('classname')}.{case.get('name')}"
-        if case.find("failure") is not None:
-            tally.failed.append(name)
-        elif case.get("result") == "completed":
-            tally.passed += 1
-        else:
-            tally.skipped.append(name)
-    if (done.returncode != 0 or not cases) and not tally.failed:
-        tally.failed.append(
-            f"weir_tests (exit status {done.returncode}, {len(cases)} tests reported)"
-        )
+        options = {
+            "--test-dir": build_dir,
+            "--parallel": jobs,
+            "--timeout": TIMEOUT_SECONDS,
+            "--output-junit": report,
+            "--test-output-size-passed": MAX_OUTPUT_BYTES,
+            "--test-output-size-failed": MAX_OUTPUT_BYTES,
+        }
+        command = ["ctest", "--output-on-failure", "--progress", "--no-tests=error"]
+        command += [str(word) for option in options.items() for word in option]
+        status = subprocess.run([*command, *arguments], check=False).returncode
+        for case in ElementTree.parse(report).iter("testcase") if report.exists() else []:
+            tally.add(case)
+    if status != 0 and not tally.failed:
+        tally.failed.append(f"ctest (exit status {status})")
     return tally
 
 
-class _CountingResult(unittest.TextTestResult):
-    """unittest's own totals mix tests with subtests and class fixtures."""
-
-    passed = 0
-
-    def __init__(self, stream: Any, descriptions: bool, verbosity: int) -> None:  # noqa: ANN401
-        super().__init__(stream, descriptions, verbosity)
-
-    def addSuccess(self, test: unittest.TestCase) -> None:  # noqa: N802
-        super().addSuccess(test)
-        self.passed += 1
-
-
-def run_end_to_end_tests(file: Path, patterns: list[str]) -> Tally:
-    loader = unittest.TestLoader()
-    loader.testNamePatterns = [f"*{pattern}*" for pattern in patterns] or None
-    suite = loader.discover(str(file.parent), file.name, str(ROOT / "tests"))
-    if suite.countTestCases() == 0:
-        return Tally()
-    with redirect_stdout(io.StringIO()) as output:
-        result = unittest.TextTestRunner(output, verbosity=2, resultclass=_CountingResult).run(
-            suite
-        )
-    assert isinstance(result, _CountingResult)
-    # A test fails once, however many of its subtests do.
-    problems = result.failures + result.errors
-    return Tally(
-        result.passed,
-        sorted({getattr(test, "test_case", test).id() for test, _ in problems}),
-        [f"{test.id()}: {reason}" for test, reason in result.skipped],
-        output.getvalue(),
-    )
-
-
-def main(patterns: list[str]) -> int:
-    total = Tally()
-    with ProcessPoolExecutor(
-        int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0)))) + 1
-    ) as pool:
-        files = sorted((ROOT / "tests/e2e").glob("test_*.py"))
-        jobs = [
-            pool.submit(run_unit_tests, share) for share in range(0 if patterns else UNIT_SHARES)
-        ]
-        jobs += [pool.submit(run_end_to_end_tests, file, patterns) for file in files]
-        for job in as_completed(jobs):
-            tally = job.result()
-            print(tally.output, end="")
-            total.passed += tally.passed
-            total.failed += tally.failed
-            total.skipped += tally.skipped
-    if not (total.passed or total.failed or total.skipped):
-        total.failed.append("no test was found")
-
+def main(build_dir: str, *arguments: str) -> int:
+    total = run_ctest(build_dir, list(arguments))
     print()
     for name in total.skipped:
         print(f"skipped: {name}")
@@ -124,4 +86,4 @@ def main(patterns: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main(*sys.argv[1:]))

@@ -1,6 +1,7 @@
 #ifndef WEIR_TESTS_SUPPORT_RANDOM_H_
 #define WEIR_TESTS_SUPPORT_RANDOM_H_
 
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <initializer_list>
@@ -30,9 +31,12 @@ class Random {
 };
 
 // How many seeds a property test tries: `usual`, times WEIR_TEST_ROUNDS if set.
+// That may be a fraction, and the count is rounded up.
 inline uint64_t SeedCount(uint64_t usual) {
   const char* rounds = std::getenv("WEIR_TEST_ROUNDS");
-  return usual * (rounds == nullptr ? 1 : std::strtoull(rounds, nullptr, 10));
+  if (rounds == nullptr) return usual;
+  return static_cast<uint64_t>(
+      std::ceil(static_cast<double>(usual) * std::strtod(rounds, nullptr)));
 }
 
 }  // namespace weir

@@ -1,0 +1,1 @@
+"""Tests of the checks and the test runner in scripts/lib."""
