@@ -15,9 +15,8 @@ class ThreadTask final : public Scheduler::Task {
              std::function<int64_t()> step)
       : ended_(&stop),
         thread_(StartThread(name, [this, step = std::move(step)] {
-          for (int64_t pause = 0;
-               pause != Scheduler::kDone &&
-               (pause == 0 ? !ended_.IsSet() : ended_.Sleep(pause));)
+          for (int64_t pause = 0; pause != Scheduler::kDone &&
+                                  Scheduler::Real().Sleep(pause, ended_);)
             pause = step();
         })) {}
 
@@ -41,11 +40,7 @@ class ThreadScheduler final : public Scheduler {
   }
 
   bool Sleep(int64_t duration_ns, const StopFlag& stop) override {
-    return stop.Sleep(duration_ns);
-  }
-
-  void WaitFor(CondVar& changed, MutexLock& lock, int64_t timeout_ns) override {
-    changed.WaitFor(lock, timeout_ns);
+    return duration_ns == 0 ? !stop.IsSet() : stop.Sleep(duration_ns);
   }
 
   int64_t RealTimeout(int64_t timeout_ns) const override { return timeout_ns; }

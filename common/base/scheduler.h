@@ -6,7 +6,6 @@
 #include <memory>
 
 #include "common/base/first_failure.h"
-#include "common/base/mutex.h"
 #include "common/base/status.h"
 #include "common/base/stop_flag.h"
 
@@ -44,11 +43,10 @@ class Scheduler {
       const char* name, const StopFlag& stop, FirstFailure& failure,
       std::function<StatusOr<int64_t>()> step);
 
-  // Sleeps as StopFlag::Sleep() does, and returns false if `stop` is set.
+  // Sleeps as StopFlag::Sleep() does, and returns false if `stop` is set. A
+  // loop that waits for another task must call this each time round, if only
+  // with 0, since a simulation runs that task here. Requires: no mutex is held.
   virtual bool Sleep(int64_t duration_ns, const StopFlag& stop) = 0;
-  // Waits as CondVar::WaitFor() does. It may return early.
-  virtual void WaitFor(CondVar& changed, MutexLock& lock,
-                       int64_t timeout_ns) = 0;
   // Returns the timeout for a wait that does not go through the scheduler, such
   // as one inside a memtable: `timeout_ns`, or 0 if time is simulated.
   virtual int64_t RealTimeout(int64_t timeout_ns) const = 0;

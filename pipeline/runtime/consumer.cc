@@ -43,19 +43,22 @@ Status Consumer::TakeAssignments() {
   return OkStatus();
 }
 
+StatusOr<int64_t> Consumer::Step() {
+  WEIR_RETURN_IF_ERROR(TakeAssignments());
+  if (reader_ == nullptr) return kPollNs;
+  if (reader_error_.ok()) reader_->Poll(kPollNs, *this);
+  Submit();
+  WEIR_RETURN_IF_ERROR(failure_);
+  if (!reader_error_.ok()) GiveBack();
+  // Closing a reader takes a moment, so the threads do that side by side.
+  if (stop_.IsSet()) reader_.reset();
+  return 0;
+}
+
 Status Consumer::Run() {
-  while (failure_.ok() && !stop_.IsSet()) {
-    failure_ = TakeAssignments();
-    if (reader_ == nullptr) {
-      stop_.Sleep(kPollNs);
-    } else if (reader_error_.ok()) {
-      reader_->Poll(kPollNs, *this);
-    }
-    Submit();
-    if (!reader_error_.ok() && failure_.ok()) GiveBack();
-  }
-  reader_.reset();
-  return failure_;
+  StatusOr<int64_t> pause = 0;
+  while (pause.ok() && Scheduler::Real().Sleep(*pause, stop_)) pause = Step();
+  return pause.status();
 }
 
 void Consumer::OnRecord(size_t slot, const Record& record) {

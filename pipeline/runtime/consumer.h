@@ -22,7 +22,10 @@ class Consumer final : private RecordSink {
   // Thread-safe. The source must outlive the consumer.
   void Assign(Assignment assignment);
 
-  // Returns when told to stop, with all that it has decoded in the intake.
+  // Decodes what has arrived, and gives all of it to the intake. It is a step
+  // for Scheduler::RepeatUntilError().
+  StatusOr<int64_t> Step();
+  // Takes steps until one fails or the consumer is told to stop.
   Status Run();
 
  private:

@@ -32,7 +32,7 @@ void PartitionWatcher::AcceptReturns() {
   for (const auto& [source_partition, error] : returned) {
     Watched& watched = watched_.at(source_partition);
     watched.assigned = false;
-    watched.retry_at = SteadyNanos();
+    watched.retry_at = scheduler_.Now();
     if (error.ok()) continue;
     const int64_t offset =
         intake_.partitions().at(source_partition).next_offset;
@@ -58,7 +58,7 @@ void PartitionWatcher::AcceptReturns() {
 
 bool PartitionWatcher::HasReturns() {
   AcceptReturns();
-  const int64_t now = SteadyNanos();
+  const int64_t now = scheduler_.Now();
   return std::ranges::any_of(watched_, [now](const auto& entry) {
     return entry.second.retry_at != 0 && entry.second.retry_at <= now;
   });
@@ -91,7 +91,7 @@ void PartitionWatcher::SetProblem(SourcePartition source_partition,
 Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
   AcceptReturns();
   // This look serves all that are due, also one whose topic it does not find.
-  const int64_t now = SteadyNanos();
+  const int64_t now = scheduler_.Now();
   for (auto& [source_partition, watched] : watched_) {
     if (watched.retry_at <= now) watched.retry_at = 0;
   }
@@ -151,7 +151,7 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
     Watched& watched =
         watched_.try_emplace(one.source_partition, Watched{one.partition})
             .first->second;
-    if (!watched.assigned && watched.retry_at <= SteadyNanos())
+    if (!watched.assigned && watched.retry_at <= scheduler_.Now())
       waiting.push_back(one);
     if (!watched.assigned) continue;
     if (one.progress->next_offset > watched.failed_offset)

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/base/mutex.h"
+#include "common/base/scheduler.h"
 #include "pipeline/engine/intake.h"
 #include "pipeline/source/continuity.h"
 #include "pipeline/source/gap_detector.h"
@@ -34,10 +35,13 @@ class PartitionWatcher {
  public:
   using Assigner = std::function<void(Assignment)>;
 
-  // All three must outlive the watcher.
+  // All four must outlive the watcher.
   PartitionWatcher(const std::vector<SourceConfig>& sources, Log& log,
-                   Intake& intake)
-      : inspector_{sources, log, intake.catalog()}, intake_(intake) {}
+                   Intake& intake,
+                   const Scheduler& scheduler = Scheduler::Real())
+      : inspector_{sources, log, intake.catalog()},
+        intake_(intake),
+        scheduler_(scheduler) {}
 
   // Asks the log, notes what it says in the intake, and assigns the
   // partitions to read that nobody has, each with the log's present end. Gives
@@ -81,6 +85,7 @@ class PartitionWatcher {
 
   const PartitionInspector inspector_;
   Intake& intake_;
+  const Scheduler& scheduler_;
   std::map<SourcePartition, Watched> watched_;
   // The topics that have been reported as missing.
   std::set<std::string> missing_;

@@ -27,7 +27,7 @@ SourceReaders::SourceReaders(const IngesterOptions& options,
       threads_(threads),
       until_end_(until_end),
       started_ns_(threads.scheduler().Now()),
-      watcher_(options.sources, log, intake) {
+      watcher_(options.sources, log, intake, threads.scheduler()) {
   for (size_t i = 0; i < decoder_threads; ++i)
     consumers_.emplace_back(log, intake.budget().fetch / decoder_threads,
                             intake, watcher_, threads.halt());
@@ -35,7 +35,7 @@ SourceReaders::SourceReaders(const IngesterOptions& options,
 
 void SourceReaders::Start(std::function<void()> after_step) {
   for (Consumer& consumer : consumers_)
-    threads_.Start("weir-decode", [&consumer] { return consumer.Run(); });
+    threads_.Repeat("weir-decode", [&consumer] { return consumer.Step(); });
   threads_.Repeat(
       "weir-watch",
       [this, after_step = std::move(after_step)]() -> StatusOr<int64_t> {
