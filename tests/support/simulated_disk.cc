@@ -85,8 +85,30 @@ Status SimulatedDisk::Rename(const std::string& from, const std::string& to) {
   WEIR_RETURN_IF_ERROR(on_call({"rename", to, true}));
   const MutexLock lock(mutex_);
   WEIR_RETURN_IF_ERROR(MemoryFileSystem::Rename(from, to));
-  live_[to] = live_.extract(from).mapped();
+  if (live_.contains(from)) {
+    live_[to] = live_.extract(from).mapped();
+    return OkStatus();
+  }
+  // A directory has no entry of its own here, so its new name is durable at
+  // once.
+  for (Names* names : {&live_, &durable_}) {
+    names->erase(names->lower_bound(to + "/"), names->lower_bound(to + "0"));
+    const Names moved(names->lower_bound(from + "/"),
+                      names->lower_bound(from + "0"));
+    for (const auto& [path, inode] : moved) {
+      names->erase(path);
+      (*names)[to + path.substr(from.size())] = inode;
+    }
+  }
   return OkStatus();
+}
+
+void SimulatedDisk::Overwrite(const std::string& path,
+                              const std::string& bytes) {
+  const MutexLock lock(mutex_);
+  *live_.at(path) = {bytes, bytes};
+  MemoryFileSystem::Truncate(path, 0).IgnoreError();
+  MemoryFileSystem::Append(path, bytes).IgnoreError();
 }
 
 Status SimulatedDisk::Remove(const std::string& path) {

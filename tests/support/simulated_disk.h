@@ -50,6 +50,10 @@ class SimulatedDisk final : public MemoryFileSystem {
   StatusOr<std::unique_ptr<FileLock>> OpenLock(
       const std::string& path) const override;
 
+  // Changes a file's bytes durably, as a failing medium does, and without
+  // `on_call`.
+  void Overwrite(const std::string& path, const std::string& bytes);
+
   // The two halves of Sync(), as RocksDB asks for them.
   Status SyncBytes(const std::string& path);
   Status SyncNames(const std::string& dir);
