@@ -20,7 +20,8 @@ StatusOr<std::optional<int64_t>> CountInCluster(
                        config.query, config.cluster);
   Caller caller;
   Call call = service.Begin(caller);
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({}));
+  WEIR_ASSIGN_OR_RETURN(const auto shards, call.Open({}));
+  const View& view = shards->view();
   WEIR_ASSIGN_OR_RETURN(
       const Tombstone planned,
       PlanDelete(request, view.catalog(), view.progress.partitions));
@@ -33,8 +34,7 @@ StatusOr<std::optional<int64_t>> CountInCluster(
                  .result = Type::kInt}},
       .grouped = true,
       .emit_row_for_empty_input = true};
-  const StatusOr<std::vector<ResultRow>> rows =
-      RunSelect(view, count, call.context());
+  const StatusOr<std::vector<ResultRow>> rows = RunSelect(*shards, count);
   return rows.ok() ? std::optional(rows->at(0).values.at(0).number)
                    : std::nullopt;
 }

@@ -14,8 +14,8 @@
 #include "pipeline/cluster/cluster_node.h"
 #include "pipeline/cluster/exchange/cluster_topics.h"
 #include "pipeline/runtime/node.h"
-#include "query-svc/api/shard_server.h"
 #include "query-svc/exec/cluster_feed.h"
+#include "query-svc/exec/shard_server.h"
 #include "storage/manifest/root_file.h"
 
 namespace weir {

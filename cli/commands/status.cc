@@ -6,6 +6,7 @@
 #include "pipeline/source/continuity.h"
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/weir_api.h"
+#include "query-svc/exec/local_shards.h"
 
 namespace weir {
 
@@ -21,9 +22,9 @@ void Refresh(const InspectedPartition& one, bool skips_history,
   const OffsetRange held = one.held.value_or(OffsetRange{});
   if (known == partitions.end())
     known = partitions.insert(
-        known, {one.partition.topic,
-                one.partition.partition,
-                {.next_offset = skips_history ? held.end : held.first}});
+        known, {{{.next_offset = skips_history ? held.end : held.first}},
+                one.partition.topic,
+                one.partition.partition});
   PartitionProgress& progress = known->progress;
   if (!held.known) return;
   progress.end_offset = one.high_watermark;
@@ -60,16 +61,20 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
   // The stored data may not fit today's config.
   if (!preview.ok()) return source.Ask(v1::StatusRequest());
   const View& view = (*preview)->view;
-  std::vector<PartitionStatus> partitions = ListPartitions(view);
+  QueryPool pool;
+  QueryContext context(pool);
+  LocalShards shards(view, context);
+  WEIR_ASSIGN_OR_RETURN(std::vector<PartitionStatus> partitions,
+                        ListPartitions(shards));
   if (const Status status =
           AskLog((*preview)->inspector(), view.progress.partitions, partitions);
       !status.ok())
     Tell(Cat("warning: cannot ask the log for the lag: ", status.message()));
   v1::Table table;
-  ToTable(view, *(*preview)->catalog->current(), std::move(partitions), table);
-  QueryPool pool;
-  QueryContext context(pool, nullptr);
-  WEIR_RETURN_IF_ERROR(NoteNullColumns(view, context, table));
+  FillStatusTable(shards, *(*preview)->catalog->current(),
+                  std::move(partitions), table);
+
+  WEIR_RETURN_IF_ERROR(AddNullColumnNotices(shards, table));
   return table;
 }
 

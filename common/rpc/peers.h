@@ -14,16 +14,18 @@
 
 namespace weir {
 
-// The internal ports of a cluster's nodes. Thread-safe.
+// Clients for the internal ports of a cluster's nodes, made on first use and
+// then kept. Thread-safe.
 class Peers {
  public:
-  // `home` is the port of the config's own node, and must outlive this.
+  // `home` is the port of the config's own node, and must outlive this object.
   Peers(ClusterConfig config, IngesterPort& home)
       : config_(std::move(config)), home_(home) {}
 
   const ClusterConfig& config() const { return config_; }
 
-  // An error names the node.
+  // Sends `request` to `node` at `address`, or through `home` if that is the
+  // config's own node. An error names the node.
   Status Ask(const std::string& node, const std::string& address,
              v1::PeerRequest request, const StopFlag& stop,
              v1::PeerResponse& response);
@@ -34,11 +36,13 @@ class Peers {
   const ClusterConfig config_;
   IngesterPort& home_;
   Mutex mutex_;
-  // By address. Guarded by mutex_.
-  std::map<std::string, std::shared_ptr<IngesterPort>> ports_;
+  // Keyed by address.
+  std::map<std::string, std::shared_ptr<IngesterPort>> ports_
+      ABSL_GUARDED_BY(mutex_);
 };
 
-// Runs task(0) to task(count - 1) at once, the last on this thread.
+// Runs task(0) to task(count - 1) concurrently, the last on the calling thread,
+// and waits for all of them.
 void RunAtOnce(size_t count, const std::function<void(size_t)>& task);
 
 }  // namespace weir

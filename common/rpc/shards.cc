@@ -11,12 +11,12 @@ namespace weir {
 
 // The search for one shard's answer.
 struct Shards::Search {
-  // A place on its route.
+  // The index of the next node on the shard's route.
   int next = 0;
   // Whether a replica has said that it will be ready soon.
-  bool hopeful = false;
+  bool ready_soon = false;
   std::optional<v1::ShardAnswer> answer;
-  // What its owners have said instead.
+  // The errors of the shard's owners.
   std::vector<std::string> causes;
   Status damage;
 };
@@ -46,7 +46,8 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
   for (auto& [shard, search] : searches) {
     const v1::Location::Route& route =
         location_.routes(static_cast<int>(shard));
-    if (!search.answer && search.next == route.nodes_size() && search.hopeful)
+    if (!search.answer && search.next == route.nodes_size() &&
+        search.ready_soon)
       search = {};
     if (search.answer || search.next == route.nodes_size()) continue;
     const std::string& node = route.nodes(search.next++);
@@ -60,34 +61,32 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
   RunAtOnce(questions.size(), [&](size_t i) {
     Question& question = questions[i];
     question.status =
-        silent_.contains(question.node)
-            ? silent_.at(question.node)
+        failed_nodes_.contains(question.node)
+            ? failed_nodes_.at(question.node)
             : peers_.Ask(question.node, location_.addresses().at(question.node),
-                         question.request,
-                         StopFlag([this] { return !check_().ok(); }),
-                         question.response);
+                         question.request, stop_, question.response);
   });
-  WEIR_RETURN_IF_ERROR(check_());
+  if (stop_.IsSet()) return Cancelled("the command was stopped");
   for (Question& question : questions) {
     const auto& shards = question.request.shards().shards();
     if (question.status.ok() &&
         question.response.answers_size() != shards.size())
       question.status = Unavailable("node ", Quote(question.node),
                                     " has not answered for every shard");
-    if (!question.status.ok()) silent_[question.node] = question.status;
+    if (!question.status.ok()) failed_nodes_[question.node] = question.status;
     for (int i = 0; i < shards.size(); ++i) {
       Search& search = searches.at(shards[i]);
       Status status = question.status;
       if (status.ok()) {
         v1::ShardAnswer& answer = *question.response.mutable_answers(i);
-        status = {static_cast<absl::StatusCode>(answer.code()), answer.error()};
+        status = StatusOf(answer);
+        search.ready_soon |= answer.ready_soon();
         if (status.ok()) search.answer = std::move(answer);
-        search.hopeful |= absl::IsAborted(status);
+
         if (absl::IsDataLoss(status))
           search.damage = Annotate(status, "node ", Quote(question.node));
         // Any other replica would say the same.
-        if (!absl::IsAborted(status) && !absl::IsUnavailable(status) &&
-            !absl::IsDataLoss(status))
+        if (!absl::IsUnavailable(status) && !absl::IsDataLoss(status))
           WEIR_RETURN_IF_ERROR(status);
         status = Annotate(status, "node ", Quote(question.node));
       }
@@ -100,7 +99,7 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
   return !questions.empty();
 }
 
-Status Shards::GiveUp(const std::map<uint32_t, Search>& searches) {
+Status Shards::RecordMissing(const std::map<uint32_t, Search>& searches) {
   std::set<uint32_t> lacking;
   std::set<std::string> causes;
   Status damage;
@@ -145,7 +144,7 @@ StatusOr<std::vector<v1::ShardAnswer>> Shards::Ask(v1::ShardRequest request) {
         search = {};
     }
   }
-  WEIR_RETURN_IF_ERROR(GiveUp(searches));
+  WEIR_RETURN_IF_ERROR(RecordMissing(searches));
   std::vector<v1::ShardAnswer> answers;
   for (auto& [shard, search] : searches) {
     if (!search.answer) continue;

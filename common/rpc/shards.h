@@ -2,85 +2,84 @@
 #define WEIR_COMMON_RPC_SHARDS_H_
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <set>
 #include <string>
 #include <utility>
 #include <vector>
-
+#include "common/base/stop_flag.h"
 #include "common/base/time.h"
 #include "common/rpc/peers.h"
+#include "common/rpc/shard_answer.h"
 #include "weir/v1/peer.pb.h"
 
 namespace weir {
 
-// The shards of a cluster, as one query or command sees them. Not thread-safe.
+// Sends the requests of one query or command to the shards of a cluster, and
+// fails over between their replicas. It remembers which nodes and shards have
+// failed, and does not ask those again. Not thread-safe.
 class Shards {
  public:
-  // `peers` must outlive this. `check` fails once the caller has given up, and
-  // is called by several threads.
+  // `location` has the nodes to try for each shard, in order, and the read
+  // barrier that a replica must have reached. `peers` and `stop` must outlive
+  // this object.
   Shards(Peers& peers, v1::Location location, bool allow_partial,
-         std::function<Status()> check)
+         const StopFlag& stop)
       : peers_(peers),
         location_(std::move(location)),
         allow_partial_(allow_partial),
-        check_(std::move(check)) {}
+        stop_(stop) {}
 
   const v1::Location& location() const { return location_; }
+  // Returns the number of shards in the cluster.
   uint32_t count() const { return location_.routes_size(); }
 
-  // Has one replica of each of the request's shards answer, or of every shard
-  // if it names none. It turns to the next replica if one fails. The answers
-  // ascend by shard, and all reflect the same deletes and replays.
+  // Gets an answer from one replica of each shard that `request` names, or of
+  // every shard if it names none. The answers are sorted by shard, and all
+  // reflect the same deletes and replays.
   //
-  // Unavailable names the shards that no replica has answered for. If a partial
-  // answer is allowed, they are left out instead.
+  // Returns Unavailable, naming the shards, if no replica of some shard
+  // answers, or DataLoss if the reason is damage. With `allow_partial`, such
+  // shards are left out instead. Returns Cancelled once `stop` is set.
   StatusOr<std::vector<v1::ShardAnswer>> Ask(v1::ShardRequest request);
 
-  // These three describe the answers so far.
+  // Returns the shards for which no replica has answered, in any call of Ask().
   const std::set<uint32_t>& missing() const { return missing_; }
-  // Whether each came from a replica that has lately been at the topic's end.
+  // Returns whether every answer so far came from a replica that has recently
+  // been at the end of its topic.
   bool current() const { return current_; }
+  // Returns the time of the oldest commit that an answer came from, or kMaxTime
+  // before the first answer.
   int64_t oldest_commit() const { return oldest_commit_; }
 
  private:
   struct Search;
 
-  // Asks for each shard that is still open, of the next node on its route.
-  // Returns whether there was any.
+  // Sends `request`, for each shard that has no answer yet, to the next node on
+  // the shard's route. Returns false if no node was left to ask.
   StatusOr<bool> AskNext(const v1::ShardRequest& request,
                          std::map<uint32_t, Search>& searches);
-  Status GiveUp(const std::map<uint32_t, Search>& searches);
+  // Records the shards without an answer as missing. Returns an error for them
+  // unless partial answers are allowed.
+  Status RecordMissing(const std::map<uint32_t, Search>& searches);
 
   Peers& peers_;
   v1::Location location_;
   const bool allow_partial_;
-  const std::function<Status()> check_;
-  // The nodes that have not answered, and why. They are not asked again.
-  std::map<std::string, Status> silent_;
+  const StopFlag& stop_;
+  // The error of each node that has not answered.
+  std::map<std::string, Status> failed_nodes_;
   std::set<uint32_t> missing_;
   bool current_ = true;
   int64_t oldest_commit_ = kMaxTime;
 };
 
-// Null if the node has none of that shard.
+// Returns the node's replica of `shard`, or null if it has none.
 const v1::ReplicaReport* FindReplica(const v1::NodeReport& report,
                                      uint32_t shard);
 
-// Such as "shards 1, 4".
+// Returns a phrase such as "shards 1, 4".
 std::string NameShards(const std::set<uint32_t>& shards);
-
-// The message in an answer.
-template <typename Message>
-StatusOr<Message> ResultOf(const v1::ShardAnswer& answer) {
-  if (answer.code() != 0)
-    return Status(static_cast<absl::StatusCode>(answer.code()), answer.error());
-  Message message;
-  if (!message.ParseFromString(answer.result()))
-    return DataLoss("the answer for shard ", answer.shard(), " cannot be read");
-  return message;
-}
 
 }  // namespace weir
 

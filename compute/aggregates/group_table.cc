@@ -55,7 +55,7 @@ GroupTable::GroupTable(const Select& select, QueryContext& context)
   }
 }
 
-uint32_t GroupTable::Open(bool& added) {
+uint32_t GroupTable::FindOrAddGroup(bool& added) {
   const uint32_t group = keys_.Intern(key_);
   if ((added = group == firsts_.size())) {
     bytes_ += kKeyOverhead + key_.size() +
@@ -71,8 +71,8 @@ void GroupTable::SetFirst(uint32_t group, ResultRow row) {
   firsts_[group] = std::move(row);
 }
 
-void GroupTable::NoteFirstRow(TermReader& rows, Run run, bool added) {
-  // A run ascends by place, so by time only one of its ends can be first.
+void GroupTable::UpdateFirstRow(TermReader& rows, Run run, bool added) {
+  // A run ascends by position, so by time only one of its ends can be first.
   if (select_.row_order.empty()) {
     run.begin = select_.newest_first ? run.end - 1 : run.begin;
     run.end = run.begin + 1;
@@ -105,9 +105,9 @@ Status GroupTable::FindRuns(TermReader& rows) {
     if (batch.times[end - 1] > last_time)
       end = EndOfRun(std::span(batch.times).first(end), begin, last_time);
     bool added = false;
-    runs_.push_back({begin, end, Open(added)});
-    NoteFirstRow(rows, runs_.back(), added);
-    WEIR_RETURN_IF_ERROR(charge_.Follow(bytes_));
+    runs_.push_back({begin, end, FindOrAddGroup(added)});
+    UpdateFirstRow(rows, runs_.back(), added);
+    WEIR_RETURN_IF_ERROR(charge_.GrowTo(bytes_));
   }
   return OkStatus();
 }
@@ -119,7 +119,7 @@ void GroupTable::CountOnce() {
                             partials_[ByteReader(key_).Fixed<size_t>()]);
 }
 
-Status GroupTable::NoteValues(TermReader& rows, size_t aggregate) {
+Status GroupTable::CountDistinct(TermReader& rows, size_t aggregate) {
   for (const Run run : runs_) {
     for (uint32_t row = run.begin; row < run.end; ++row) {
       const ValueRef value = rows.At(aggregates_[aggregate], row);
@@ -128,7 +128,7 @@ Status GroupTable::NoteValues(TermReader& rows, size_t aggregate) {
       PutFixed(key_, run.group * aggregates_.size() + aggregate);
       PutKey(key_, value);
       CountOnce();
-      WEIR_RETURN_IF_ERROR(charge_.Follow(bytes_));
+      WEIR_RETURN_IF_ERROR(charge_.GrowTo(bytes_));
     }
   }
   return OkStatus();
@@ -177,7 +177,7 @@ Status GroupTable::Add(TermReader& rows) {
   for (size_t i = 0; i < aggregates_.size(); ++i) {
     const Term& term = select_.terms[aggregates_[i]];
     if (term.distinct) {
-      WEIR_RETURN_IF_ERROR(NoteValues(rows, i));
+      WEIR_RETURN_IF_ERROR(CountDistinct(rows, i));
     } else {
       (this->*kAccumulators.at(static_cast<size_t>(*term.reducer)))(rows, i);
     }
@@ -185,13 +185,13 @@ Status GroupTable::Add(TermReader& rows) {
   return charge_.Set(bytes_);
 }
 
-Status GroupTable::Absorb(GroupTable& other) {
+Status GroupTable::Merge(GroupTable& other) {
   const size_t width = aggregates_.size();
   std::vector<uint32_t> ours(other.firsts_.size());
   for (uint32_t theirs = 0; theirs < ours.size(); ++theirs) {
     key_ = other.keys_.at(theirs);
     bool added = false;
-    const uint32_t group = ours[theirs] = Open(added);
+    const uint32_t group = ours[theirs] = FindOrAddGroup(added);
     if (added || ComesBefore(select_, other.firsts_[theirs], firsts_[group]))
       SetFirst(group, std::move(other.firsts_[theirs]));
     for (size_t i = 0; i < width; ++i) {
@@ -228,20 +228,20 @@ void GroupTable::Put(std::string& out) const {
   for (const std::string& entry : counted_) PutSized(out, entry);
 }
 
-Status GroupTable::Absorb(ByteReader& in) {
+Status GroupTable::Merge(ByteReader& in) {
   GroupTable other(select_, charge_.context());
   for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
     other.key_ = in.Sized();
     bool added = false;
-    const uint32_t group = other.Open(added);
+    const uint32_t group = other.FindOrAddGroup(added);
     other.SetFirst(group, ResultRow::Read(in, select_.terms.size()));
-    if (static_cast<size_t>(other.firsts_[group].place.resource) >=
+    if (static_cast<size_t>(other.firsts_[group].position.resource) >=
         select_.resources.size())
       in.Fail();
     for (size_t i = 0; i < aggregates_.size(); ++i)
       other.partials_[group * aggregates_.size() + i] =
           Partial::ReadWords(*select_.terms[aggregates_[i]].reducer, in);
-    WEIR_RETURN_IF_ERROR(other.charge_.Follow(other.bytes_));
+    WEIR_RETURN_IF_ERROR(other.charge_.GrowTo(other.bytes_));
   }
   while (!in.empty()) {
     const std::string_view entry = in.Sized();
@@ -250,7 +250,7 @@ Status GroupTable::Absorb(ByteReader& in) {
       in.Fail();
     other.counted_.emplace(entry);
   }
-  return in.ok() ? Absorb(other) : OkStatus();
+  return in.ok() ? Merge(other) : OkStatus();
 }
 
 StatusOr<std::vector<ResultRow>> GroupTable::Take() {

@@ -12,24 +12,31 @@
 
 namespace weir {
 
-// The groups of a query, each with its first row and its aggregates. Not
-// thread-safe.
+// The hash aggregation of a grouped Select. For each group it keeps the first
+// row in the plan's row order, and the partial state of each aggregate. Its
+// memory is charged to the query. Not thread-safe: each scan thread fills its
+// own table, and the tables are merged at the end.
 class GroupTable {
  public:
-  // Both must outlive the table.
+  // `select` and `context` must outlive the table.
   GroupTable(const Select& select, QueryContext& context);
 
+  // Adds a batch of rows to their groups.
   Status Add(TermReader& rows);
-  Status Absorb(GroupTable& other);
-  // These two carry a table from a shard to the query service.
-  void Put(std::string& out) const;
-  Status Absorb(ByteReader& in);
+  // Moves all groups out of `other`, which must belong to the same plan.
+  Status Merge(GroupTable& other);
 
-  // In no order. OutOfRange if an integer sum does not fit 64 bits.
+  // Appends the encoding in which a shard sends its unfinished groups.
+  void Put(std::string& out) const;
+  // Merges the groups that Put() encoded. Malformed input makes `in` fail.
+  Status Merge(ByteReader& in);
+
+  // Finishes the aggregates and returns the groups, unordered. Returns
+  // OutOfRange if an integer sum does not fit 64 bits. Call this at most once.
   StatusOr<std::vector<ResultRow>> Take();
 
  private:
-  // Rows [begin, end) of a batch, of one series and group.
+  // The rows [begin, end) of a batch, which share a series and a group.
   struct Run {
     uint32_t begin;
     uint32_t end;
@@ -37,35 +44,39 @@ class GroupTable {
   };
 
   Status FindRuns(TermReader& rows);
-  // Returns the group of `key_`. A new one has no first row yet.
-  uint32_t Open(bool& added);
+  // Returns the group whose key is in `key_`, and adds it if it is new. A new
+  // group has no first row yet.
+  uint32_t FindOrAddGroup(bool& added);
   void SetFirst(uint32_t group, ResultRow row);
-  void NoteFirstRow(TermReader& rows, Run run, bool added);
+  void UpdateFirstRow(TermReader& rows, Run run, bool added);
   template <Reducer kReducer>
   void Accumulate(TermReader& rows, size_t aggregate);
 
-  Status NoteValues(TermReader& rows, size_t aggregate);
-  // Counts the value in `key_`, which starts with the index of a partial,
-  // unless that has met it.
+  Status CountDistinct(TermReader& rows, size_t aggregate);
+  // For COUNT(DISTINCT). `key_` holds an index into `partials_` and then a
+  // value. Increments that partial unless `counted_` already has the pair.
   void CountOnce();
 
   const Select& select_;
-  // The terms that are aggregates.
+  // The indexes of the terms that are aggregates.
   std::vector<size_t> aggregates_;
   Dictionary keys_;
-  // By group, and for the partials then by aggregate.
+  // `firsts_` is indexed by group, and `partials_` by group and then by
+  // aggregate.
   std::vector<ResultRow> firsts_;
   std::vector<Partial> partials_;
   absl::flat_hash_set<std::string> counted_;
   size_t bytes_ = 0;
   MemoryCharge charge_;
 
+  // Scratch space.
   std::string key_;
   std::vector<Run> runs_;
 };
 
-// A reduced value as `type`, which is a number's or kTimestamp. A mean is
-// truncated unless that is kFloat. Requires: the partial has seen a row.
+// Returns the result of `partial` as a value of `type`, which is numeric or
+// kTimestamp. A mean is truncated unless `type` is kFloat. Requires: the
+// partial has seen a row.
 StatusOr<Value> ResultAs(Type type, Reducer reducer, const Partial& partial);
 
 }  // namespace weir

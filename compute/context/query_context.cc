@@ -7,17 +7,18 @@ namespace weir {
 namespace {
 
 // Asking whether the caller is there costs a system call.
-constexpr int64_t kLookIntervalNs = 20 * kMillisecond;
+constexpr int64_t kPollIntervalNs = 20 * kMillisecond;
 // A query this small runs even while others have used up the pool.
 constexpr int64_t kFreeBytes = 1 << 20;
 
 }  // namespace
 
-QueryContext::QueryContext(QueryPool& pool, std::function<bool()> abandoned)
+QueryContext::QueryContext(QueryPool& pool, const StopFlag& caller_gone)
     : pool_(pool),
+      caller_gone_(caller_gone),
+      stop_([this] { return !Check().ok(); }),
       deadline_(ClampTime(Int128{SteadyNanos()} + pool.limits.timeout_ns)),
-      abandoned_(std::move(abandoned)),
-      next_look_(SteadyNanos() + kLookIntervalNs) {}
+      next_poll_(SteadyNanos() + kPollIntervalNs) {}
 
 Status QueryContext::Check() {
   const int64_t now = SteadyNanos();
@@ -26,11 +27,11 @@ Status QueryContext::Check() {
         "the query has run for the ", FormatDuration(pool_.limits.timeout_ns),
         " that `query.timeout` allows; narrow it, or raise that setting");
   const MutexLock lock(mutex_);
-  if (!gone_ && abandoned_ && now >= next_look_) {
-    next_look_ = now + kLookIntervalNs;
-    gone_ = abandoned_();
+  if (!cancelled_ && now >= next_poll_) {
+    next_poll_ = now + kPollIntervalNs;
+    cancelled_ = caller_gone_.IsSet();
   }
-  return gone_ ? Cancelled("the caller has gone") : OkStatus();
+  return cancelled_ ? Cancelled("the caller has gone") : OkStatus();
 }
 
 Status QueryContext::Charge(int64_t bytes) {
@@ -48,7 +49,7 @@ Status QueryContext::Charge(int64_t bytes) {
                            "or raise that setting");
 }
 
-void QueryContext::Finish(Step step) {
+void QueryContext::FinishStep(TraceStep step) {
   step.ended = NowNanos();
   steps_.push_back(std::move(step));
 }

@@ -12,8 +12,8 @@ size_t ResultRow::MemoryBytes() const {
 
 void ResultRow::Put(std::string& out) const {
   for (const int64_t number :
-       {place.time, place.resource, place.series, place.version,
-        place.source_partition, place.offset, place.place})
+       {position.time, position.resource, position.series, position.version,
+        position.source_partition, position.offset, position.row_in_record})
     PutSigned(out, number);
   PutVarint(out, values.size());
   for (const Value& value : values) {

@@ -1,9 +1,9 @@
 #ifndef WEIR_COMPUTE_EXPRESSIONS_SELECT_H_
 #define WEIR_COMPUTE_EXPRESSIONS_SELECT_H_
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,120 +15,128 @@ namespace weir {
 
 // A value that a query computes for each row, or for each group of rows.
 struct Term {
+  // What the term reads: a column, the row's time, or for COUNT(*) only the
+  // existence of the row.
   enum class Source { kColumn, kTime, kRow };
 
   Source source = Source::kColumn;
-  // Of a column.
+  // For kColumn: the column's name, and whether a tag or a field is meant.
   std::string name;
   Meaning meaning = Meaning::kTag;
-  // Of the time: it becomes the start of its window.
+  // For kTime: times are rounded down to the start of a window of this width.
   int64_t window_ns = 1;
-  // Makes it an aggregate, which passes over nulls and NaN. Only rows are
-  // counted for kRow. Without one, a group has the value of its first row.
+  // If set, the term is an aggregate, which ignores nulls and NaN. Otherwise a
+  // group takes the term's value from its first row.
   std::optional<Reducer> reducer;
-  // Makes a count one of different values.
+  // Turns COUNT into COUNT(DISTINCT).
   bool distinct = false;
-  // What an aggregate is given as: a number's type, or kTimestamp.
+  // The type of an aggregate's result: a numeric type, or kTimestamp.
   Type result = Type::kNull;
-  // A result of integers alone is one too, whatever `result` says.
+  // An aggregate whose inputs are all integers gives an integer, whatever
+  // `result` says.
   bool keeps_integers = false;
 
   bool operator==(const Term&) const = default;
 };
 
-// Nulls come last in both directions.
+// One key of an ordering. Nulls come last in both directions.
 struct SortKey {
+  // An index into Select::terms.
   size_t term;
   bool descending = false;
 };
 
-// Orders the rows that no SortKey tells apart, and no two share one. The last
-// four are 0 where a query has no use for them.
-struct Place {
+// The identity of a stored row, which breaks ties between rows that no SortKey
+// tells apart. The last four members are 0 if the query does not read origins.
+struct RowPosition {
   int64_t time = 0;
-  // An index into the query's resources.
+  // An index into Select::resources.
   int64_t resource = 0;
   int64_t series = 0;
-  // In a stream, the hash of the element's ID, or 0.
+  // A measure's version. In a stream, the hash of the element's ID, or 0 for an
+  // element without an ID.
   int64_t version = 0;
+  // The log record that produced the row, and the row's index in that record.
   SourcePartition source_partition = 0;
   int64_t offset = 0;
-  int64_t place = 0;
+  int64_t row_in_record = 0;
 
-  auto operator<=>(const Place&) const = default;
+  auto operator<=>(const RowPosition&) const = default;
 };
 
+// One row, or one group, of a query's result.
 struct ResultRow {
-  // For a group, that of its first row.
-  Place place;
-  // One for each term.
-  std::vector<Value> values;
-
-  // For a cluster's answers. A failed read shows in `in`.
+  // Appends the encoding in which rows travel between the nodes of a cluster.
   void Put(std::string& out) const;
+  // Decodes what Put() wrote, for a plan with `terms` terms. Malformed input
+  // makes `in` fail.
   static ResultRow Read(ByteReader& in, size_t terms);
 
   size_t MemoryBytes() const;
+
+  // A group has the position of its first row.
+  RowPosition position;
+  // One value for each of Select::terms.
+  std::vector<Value> values;
 };
 
-// By shard of a cluster: the ID of a view that one of its replicas has pinned.
-using ShardViews = std::map<uint32_t, uint64_t>;
-
-// The one plan that every query for rows or aggregates becomes. It runs in this
-// order: filter, fold, order the rows, group, filter and order the groups, cut.
+// The plan that every query for rows or aggregates becomes. Its stages run in
+// this order: filter, deduplicate, order the rows, group, filter and order the
+// groups, and apply the offset and the limit.
 //
-// Folding leaves of a stream's elements with one ID the first in order, and of
-// a series in index mode the newest match.
+// Deduplication keeps, of a stream's elements with the same ID, the first in
+// the row order, and of a series in index mode, the newest matching row.
+//
+// A `size_t` that stands for a term is an index into `terms`.
 struct Select {
-  // Returns the index of the term, which it adds if need be.
+  // Returns the index of `term`, after adding it to `terms` if it is new.
   size_t Use(const Term& term);
 
   bool has_aggregates() const;
 
-  // Leaves the `count` best rows, or groups, by a term, and applies the offset
-  // and the limit within those. Requires: all else is set.
+  // Restricts the result to the `count` best rows, or groups, by `key`. The
+  // offset and the limit apply within those. Call this last, once the order,
+  // the offset and the limit are set.
   void KeepBest(uint64_t count, SortKey key);
 
-  // One resource, or its namesakes in several groups.
+  // The resource to read, or resources of one name from several groups.
   std::vector<std::shared_ptr<const Resource>> resources;
   TimeRange times = TimeRange::All();
-  // The values of a match are not cut into tokens yet, and its analyzer is the
-  // one for them, if any.
+  // A MATCH condition here still holds whole texts, and the analyzer that the
+  // query named for them, if any. The scan tokenizes them for each resource.
   Filter filter;
   std::vector<Term> terms;
 
-  // Then by place, backwards if `newest_first`.
+  // Ties are broken by RowPosition, in descending order if `newest_first`.
   std::vector<SortKey> row_order;
   bool newest_first = false;
-  // Leaves out the rows, or the groups, where this term is not a number.
+  // Rows, or groups, in which this term is not a number are left out.
   std::optional<size_t> ranked;
-  // Of the rows that agree on this term, leaves the first in order. Requires:
-  // not grouped, and no `after`.
+  // Of the rows with the same value of this term, only the first is kept.
+  // Requires: `grouped` and `after` are not set.
   std::optional<size_t> one_per;
 
+  // Whether the result consists of groups. `group_by` may still be empty.
   bool grouped = false;
   std::vector<size_t> group_by;
-  // Leaves out groups. Each of its names is the index of a term, in decimal.
+  // The condition on groups. Its names are term indexes, written in decimal.
   Filter having;
-  // Then in the order of the groups' first rows.
+  // Ties are broken by the order of the groups' first rows.
   std::vector<SortKey> group_order;
-  // Without rows and without `group_by`, there is one group all the same.
+  // If `group_by` is empty and no row matches, the result still has one group.
   bool emit_row_for_empty_input = false;
 
-  // Whether the caller shows the versions of a measure's rows.
+  // Whether the caller needs RowPosition::version for a measure's rows.
   bool with_versions = true;
 
   uint64_t offset = 0;
   uint64_t limit = UINT64_MAX;
-  // Only rows after this one, of which only the place and the terms in
-  // `row_order` count. Requires: not grouped.
+  // For later pages: the result starts behind this row. Only its position and
+  // its values of the terms in `row_order` matter. Requires: not `grouped`.
   std::optional<ResultRow> after;
-  // Elements up to `after` had IDs, and may fold later ones. Requires: no
-  // offset.
+  // Earlier pages had stream elements with IDs, so rows behind `after` may be
+  // duplicates of them. Requires: `offset` is 0.
   bool ids_before = false;
-  // If set, a cluster's shards answer from these views. If it has none yet,
-  // they pin the views that they answer from, and it gets those.
-  ShardViews* shard_views = nullptr;
 };
 
 }  // namespace weir

@@ -31,8 +31,8 @@ std::weak_ordering CompareValues(ValueRef a, ValueRef b, bool descending) {
   return (order > 0) <=> (order < 0);
 }
 
-std::weak_ordering ComparePlaces(const Select& select, const Place& a,
-                                 const Place& b) {
+std::weak_ordering ComparePositions(const Select& select, const RowPosition& a,
+                                    const RowPosition& b) {
   return select.newest_first ? b <=> a : a <=> b;
 }
 
@@ -50,7 +50,8 @@ std::weak_ordering CompareBy(const std::vector<SortKey>& keys,
 
 bool ComesBefore(const Select& select, const ResultRow& a, const ResultRow& b) {
   const std::weak_ordering order = CompareBy(select.row_order, a, b);
-  return (order != 0 ? order : ComparePlaces(select, a.place, b.place)) < 0;
+  return (order != 0 ? order
+                     : ComparePositions(select, a.position, b.position)) < 0;
 }
 
 TermReader::TermReader(const Select& select, const Rows& rows, size_t resource)
@@ -66,7 +67,7 @@ TermReader::TermReader(const Select& select, const Rows& rows, size_t resource)
   }
 }
 
-Place TermReader::PlaceAt(size_t row) const {
+RowPosition TermReader::PositionAt(size_t row) const {
   if (!batch_.has_origins())
     return {batch_.times[row], resource_, batch_.series[row]};
   return {batch_.times[row],
@@ -85,17 +86,17 @@ std::weak_ordering TermReader::CompareInFull(size_t row,
         At(key.term, row), other.values[key.term].ref(), key.descending);
     if (order != 0) return order;
   }
-  const Place place = PlaceAt(row);
+  const RowPosition position = PositionAt(row);
   // A point is the same row whichever of its versions is read.
-  if (!of_stream_ && place.time == other.place.time &&
-      place.resource == other.place.resource &&
-      place.series == other.place.series)
+  if (!of_stream_ && position.time == other.position.time &&
+      position.resource == other.position.resource &&
+      position.series == other.position.series)
     return std::weak_ordering::equivalent;
-  return ComparePlaces(select_, place, other.place);
+  return ComparePositions(select_, position, other.position);
 }
 
 ResultRow TermReader::Take(size_t row) {
-  ResultRow result = {PlaceAt(row)};
+  ResultRow result = {PositionAt(row)};
   result.values.reserve(columns_.size());
   for (size_t term = 0; term < columns_.size(); ++term)
     result.values.push_back(
@@ -104,7 +105,7 @@ ResultRow TermReader::Take(size_t row) {
 }
 
 ResultRow TermReader::TakeForOrder(size_t row) {
-  ResultRow result = {PlaceAt(row)};
+  ResultRow result = {PositionAt(row)};
   if (!select_.row_order.empty()) result.values.resize(columns_.size());
   for (const SortKey key : select_.row_order)
     result.values[key.term] = Value::Of(At(key.term, row));

@@ -10,49 +10,53 @@
 
 namespace weir {
 
-// How `keys` order two rows or groups.
+// Compares two rows, or two groups, by `keys`.
 std::weak_ordering CompareBy(const std::vector<SortKey>& keys,
                              const ResultRow& a, const ResultRow& b);
 
-// In the query's order of rows.
+// Returns whether `a` precedes `b` in the row order of `select`.
 bool ComesBefore(const Select& select, const ResultRow& a, const ResultRow& b);
 
-// A query's terms over one batch. An aggregate reads as its input.
+// Evaluates the terms of a plan on one batch of rows. For an aggregate it gives
+// the input value. Not thread-safe.
 class TermReader {
  public:
-  // `select` and what `rows` refers to must outlive the reader.
+  // `resource` is the index in `select.resources` of the resource that the rows
+  // belong to. `select`, and everything that `rows` refers to, must outlive the
+  // reader.
   TermReader(const Select& select, const Rows& rows, size_t resource);
 
   const RowBatch& batch() const { return batch_; }
-  // Spans count as a stream here.
+  // Returns whether the rows are a stream's elements or a trace's spans.
   bool of_stream() const { return of_stream_; }
 
-  // Null unless the term is a column.
+  // Returns the term's column, or null if the term reads no column.
   NamedColumn* column(size_t term) {
     return columns_[term] ? &*columns_[term] : nullptr;
   }
 
+  // Returns the value of a term in a row of the batch.
   ValueRef At(size_t term, size_t row) {
     if (columns_[term]) return columns_[term]->At(row);
     return {Type::kTimestamp,
             WindowOf(batch_.times[row], select_.terms[term].window_ns).first};
   }
 
-  Place PlaceAt(size_t row) const;
+  RowPosition PositionAt(size_t row) const;
 
-  // Where the row comes against another, in the query's order.
+  // Compares a row of the batch with `other`, in the plan's row order.
   std::weak_ordering Compare(size_t row, const ResultRow& other) {
     const int64_t time = batch_.times[row];
-    if (!select_.row_order.empty() || time == other.place.time)
+    if (!select_.row_order.empty() || time == other.position.time)
       return CompareInFull(row, other);
-    return select_.newest_first ? other.place.time <=> time
-                                : time <=> other.place.time;
+    return select_.newest_first ? other.position.time <=> time
+                                : time <=> other.position.time;
   }
 
-  // Aggregates are left null.
+  // Copies a row out of the batch. The values of aggregates are left null.
   ResultRow Take(size_t row);
 
-  // With only what Compare() needs.
+  // Like Take(), but copies only the values that Compare() needs.
   ResultRow TakeForOrder(size_t row);
 
  private:

@@ -1,7 +1,5 @@
 #include "formats/banyandb/criteria.h"
 
-#include <set>
-
 #include "common/base/bytes.h"
 #include "common/base/text.h"
 #include "common/base/timestamp.h"
@@ -112,27 +110,6 @@ StatusOr<Filter> FromCriteria(const model::Criteria& criteria, int max_depth,
     return InvalidArgument("the criteria have more than ", kMaxOperands,
                            " values");
   return FromNode(criteria, 0, max_depth, finish);
-}
-
-Status CutIntoTokens(std::string_view column_analyzer,
-                     std::string_view operand_analyzer, Filter& match) {
-  WEIR_ASSIGN_OR_RETURN(match.analyzer, AnalyzerNamed(column_analyzer));
-  WEIR_ASSIGN_OR_RETURN(
-      const Analyzer cutter,
-      AnalyzerNamed(operand_analyzer.empty() ? column_analyzer
-                                             : operand_analyzer));
-  std::set<std::string> tokens;
-  for (const Value& text : std::exchange(match.values, {})) {
-    if (text.type != Type::kString)
-      return InvalidArgument("MATCH on ", Quote(match.name),
-                             " takes text, not a value of the type ",
-                             TypeName(text.type));
-    ForEachToken(cutter, text.bytes,
-                 [&](std::string_view token) { tokens.emplace(token); });
-  }
-  for (const std::string& token : tokens)
-    match.values.push_back({Type::kString, 0, token});
-  return OkStatus();
 }
 
 }  // namespace weir

@@ -23,11 +23,6 @@ using LeafFinisher = std::function<Status(const model::Condition&, Filter&)>;
 StatusOr<Filter> FromCriteria(const model::Criteria& criteria, int max_depth,
                               const LeafFinisher& finish);
 
-// Replaces the texts of a match by their tokens. The first analyzer cuts the
-// column, and the texts as well if the second is empty.
-Status CutIntoTokens(std::string_view column_analyzer,
-                     std::string_view operand_analyzer, Filter& match);
-
 }  // namespace weir
 
 #endif  // WEIR_FORMATS_BANYANDB_CRITERIA_H_

@@ -6,6 +6,7 @@
 #include "common/base/hash.h"
 #include "common/base/text.h"
 #include "common/base/timestamp.h"
+#include "compute/expressions/match.h"
 #include "formats/banyandb/criteria.h"
 #include "storage/catalog/property.h"
 
@@ -224,7 +225,7 @@ StatusOr<Rule> ReadRule(const database::TopNAggregation& message,
             ? AnalyzerOf(catalog.IndexesOf(*source, NowNanos()), leaf.name)
             : "";
     if (analyzer.empty()) analyzer = own.empty() ? "standard" : own;
-    return CutIntoTokens(analyzer, own, leaf);
+    return TokenizeMatch(analyzer, own, leaf);
   };
   WEIR_ASSIGN_OR_RETURN(
       rule.filter, FromCriteria(message.criteria(), kMaxRuleDepth, finish));

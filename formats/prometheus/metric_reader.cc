@@ -266,4 +266,21 @@ uint64_t MergeChunks(std::vector<EncodedChunk>& chunks,
   return dropped;
 }
 
+void MetricSeries::Put(std::string& out) const {
+  PutVarint(out, labels.size());
+  for (const Label& label : labels) {
+    PutSized(out, label.name);
+    PutSized(out, label.value);
+  }
+  PutChunks(chunks, out);
+}
+
+MetricSeries MetricSeries::Read(ByteReader& in) {
+  MetricSeries series;
+  for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left)
+    series.labels.push_back({std::string(in.Sized()), std::string(in.Sized())});
+  series.chunks = ReadChunks(in);
+  return series;
+}
+
 }  // namespace weir

@@ -19,6 +19,11 @@ namespace weir {
 // other number is the metric MEASURE_FIELD.
 
 struct MetricSeries {
+  // Appends the encoding in which series travel between the nodes of a cluster.
+  void Put(std::string& out) const;
+  // Decodes what Put() wrote. Malformed input makes `in` fail.
+  static MetricSeries Read(ByteReader& in);
+
   Labels labels;
   // At least one, in the order of time.
   std::vector<EncodedChunk> chunks;

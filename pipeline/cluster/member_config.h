@@ -27,9 +27,8 @@ struct MemberConfig {
   std::function<std::unique_ptr<Log>()> open_kafka;
   // These two come from the query service. The first turns a ShardQuery into a
   // ShardResult.
-  std::function<StatusOr<std::string>(std::string_view query,
-                                      const ViewOpener& open,
-                                      const std::function<bool()>& abandoned)>
+  std::function<StatusOr<std::string>(
+      std::string_view query, const ViewOpener& open, const StopFlag& stop)>
       answer_query;
   std::function<std::unique_ptr<RankingFeed>(IngesterPort& home)> open_feed;
   // These three are as a NodeConfig has them.

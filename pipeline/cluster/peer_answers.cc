@@ -127,10 +127,9 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
   };
   if (request.has_query()) {
     StatusOr<std::string> result = member.config.answer_query(
-        request.query(), view,
-        [&] { return stop.IsSet() || open->halt().IsSet(); });
+        request.query(), view, StopFlag(&stop, &open->halt()));
     return !result.ok() && open->halt().IsSet()
-               ? absl::AbortedError("its replica is being opened again")
+               ? ReplicaNotReady("its replica is being opened again")
                : result;
   }
   if (request.has_tree()) {
@@ -162,9 +161,7 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
     (*replica)->ReportDamage(result.status());
   if (member.closing.IsSet() && !result.ok())
     result = Unavailable("it is stopping");
-  answer.set_code(static_cast<int32_t>(result.status().code()));
-  answer.set_error(Printable(Cat(result.status().message())));
-  if (result.ok()) answer.set_result(*std::move(result));
+  SetResult(std::move(result), answer);
 }
 
 }  // namespace

@@ -130,10 +130,7 @@ Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
                 const StopFlag& stop, bool allow_partial) {
   v1::Location location = member.monitor.Locate(*member.control.state(), "");
   *location.mutable_barrier() = barrier;
-  return {member.peers, std::move(location), allow_partial, [&stop] {
-            return stop.IsSet() ? Cancelled("the command was stopped")
-                                : OkStatus();
-          }};
+  return {member.peers, std::move(location), allow_partial, stop};
 }
 
 StatusOr<Partitions> LowestMarks(Member& member, const StopFlag& stop,

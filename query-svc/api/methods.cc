@@ -42,16 +42,16 @@ Method Handled(Needs needs,
           }};
 }
 
-// For a request that has NeedsOf(), and an Answer() from a view.
+// Handles a request for which there are overloads of NeedsOf() and Answer().
 template <typename Request, typename Response>
 Status Read(Call& call, const Request& request, Response& response) {
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open(NeedsOf(request)));
-  return Answer(view, request, call.context(), response);
+  WEIR_ASSIGN_OR_RETURN(const auto shards, call.Open(NeedsOf(request)));
+  return Answer(*shards, request, response);
 }
 
-Status TellVersion(Call& /*call*/,
-                   const common::GetAPIVersionRequest& /*request*/,
-                   common::GetAPIVersionResponse& response) {
+Status AnswerVersion(Call& /*call*/,
+                     const common::GetAPIVersionRequest& /*request*/,
+                     common::GetAPIVersionResponse& response) {
   response.mutable_version()->set_version("0.10");
   response.mutable_version()->set_revision("weir " WEIR_VERSION);
   return OkStatus();
@@ -72,10 +72,10 @@ std::vector<Method> ListMethods() {
       Handled(kWrite, DeleteProperty),
       Handled(kRead, AnswerBydbQl),
       Handled(kRead, Read<v1::TopRequest, v1::Table>),
-      Handled(kRead, Read<v1::StatusRequest, v1::Table>),
+      Handled(kRead, AnswerStatus),
       Handled(kRead, Read<v1::DeadLettersRequest, v1::Table>),
-      Handled(kRead, GiveOverview),
-      Handled(kAnyRight, TellVersion),
+      Handled(kRead, AnswerOverview),
+      Handled(kAnyRight, AnswerVersion),
       Handled(kAdmin, DeleteGroup),
       Handled(kRead, InspectGroup),
       Handled(kRead, ReportDeletion),

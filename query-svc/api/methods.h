@@ -7,9 +7,11 @@
 
 namespace weir {
 
+// Returns every RPC of the public API.
 const std::vector<Method>& ApiMethods();
 
-// Requires: one of ApiMethods() takes this type.
+// Returns the method that takes requests of this type. Requires: one of
+// ApiMethods() does.
 const Method& MethodOf(const google::protobuf::Message& request);
 
 }  // namespace weir

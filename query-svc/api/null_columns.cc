@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
-#include "query-svc/exec/inventory.h"
+#include "query-svc/exec/table.h"
 #include "storage/catalog/property.h"
 
 namespace weir {
@@ -19,16 +19,14 @@ bool ExpectsValues(const Resource& resource, const ColumnSpec& column) {
 
 }  // namespace
 
-StatusOr<std::vector<NullColumn>> FindNullColumns(const View& view,
-                                                  QueryContext& context) {
-  WEIR_ASSIGN_OR_RETURN(const v1::Inventory inventory,
-                        TakeInventory(view, false, context));
+std::vector<NullColumn> FindNullColumns(const Catalog& catalog,
+                                        const v1::Inventory& inventory) {
   std::vector<NullColumn> found;
-  for (const auto& [id, resource] : view.catalog().resources) {
+  for (const auto& [id, resource] : catalog.resources) {
     const auto filled = inventory.filled_columns().find(id);
     if (filled == inventory.filled_columns().end()) continue;
     const SchemaKey key = SchemaKey::Of(*resource);
-    if (!view.catalog().FindSchema(key)->in_config) continue;
+    if (!catalog.FindSchema(key)->in_config) continue;
     const auto is_filled = [&](ColumnId column) {
       return std::ranges::count(filled->second.ids(), column) > 0;
     };
@@ -41,16 +39,14 @@ StatusOr<std::vector<NullColumn>> FindNullColumns(const View& view,
   return found;
 }
 
-Status NoteNullColumns(const View& view, QueryContext& context,
-                       v1::Table& status) {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<NullColumn> columns,
-                        FindNullColumns(view, context));
-  std::string& notice = *status.mutable_notice();
-  for (const NullColumn& column : columns)
-    notice += Cat(notice.empty() ? "" : "\n", "column ", Quote(column.name),
-                  " of ", column.resource.Describe(),
-                  " has been null in every row so far; compare its name or "
-                  "path with the `unmapped_fields`");
+Status AddNullColumnNotices(ShardSet& shards, v1::Table& status) {
+  WEIR_ASSIGN_OR_RETURN(const v1::Inventory inventory, shards.TakeInventory());
+  for (const NullColumn& column : FindNullColumns(shards.catalog(), inventory))
+    AddNotice(
+        status,
+        Cat("column ", Quote(column.name), " of ", column.resource.Describe(),
+            " has been null in every row so far; compare its name or "
+            "path with the `unmapped_fields`"));
   return OkStatus();
 }
 

@@ -3,9 +3,7 @@
 
 #include <string>
 #include <vector>
-
-#include "compute/context/query_context.h"
-#include "storage/scan/view.h"
+#include "query-svc/exec/shard_set.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {
@@ -17,13 +15,12 @@ struct NullColumn {
   std::string name;
 };
 
-// A resource without rows has none. In a cluster this asks the shards.
-StatusOr<std::vector<NullColumn>> FindNullColumns(const View& view,
-                                                  QueryContext& context);
+// Lists such columns. A resource without rows has none.
+std::vector<NullColumn> FindNullColumns(const Catalog& catalog,
+                                        const v1::Inventory& inventory);
 
-// Adds a line for each of them to the notice of the table of `weir status`.
-Status NoteNullColumns(const View& view, QueryContext& context,
-                       v1::Table& status);
+// Adds a notice for each such column to the table of `weir status`.
+Status AddNullColumnNotices(ShardSet& shards, v1::Table& status);
 
 }  // namespace weir
 

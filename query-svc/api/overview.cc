@@ -4,7 +4,6 @@
 #include "common/base/timestamp.h"
 #include "compute/ranking/rank_key.h"
 #include "compute/sql/filter_text.h"
-#include "query-svc/exec/inventory.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
@@ -58,13 +57,8 @@ void ShowRule(const Rule& rule, const Resource* source, uint64_t stale_windows,
 
 }  // namespace
 
-Status DescribeStore(const View& view, bool uncommitted, QueryContext& context,
+void DescribeCatalog(const Catalog& catalog, v1::Inventory inventory,
                      v1::OverviewResponse& overview) {
-  WEIR_ASSIGN_OR_RETURN(v1::Inventory inventory,
-                        TakeInventory(view, uncommitted, context));
-  const Catalog& catalog = view.catalog();
-  ToTimestamp(view.now, *overview.mutable_now());
-  overview.set_cluster(view.shards != nullptr);
   for (const Group& group : catalog.groups)
     ShowGroup(group, (*inventory.mutable_groups())[group.name],
               *overview.add_groups());
@@ -79,14 +73,16 @@ Status DescribeStore(const View& view, bool uncommitted, QueryContext& context,
     ShowRule(rule, catalog.FindResource(rule.group, rule.source).get(),
              (*inventory.mutable_stale_windows())[rule.id],
              *overview.add_rules());
-  return OkStatus();
 }
 
-Status GiveOverview(Call& call, const v1::OverviewRequest& /*request*/,
-                    v1::OverviewResponse& response) {
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.reports = true}));
-  WEIR_RETURN_IF_ERROR(DescribeStore(view, true, call.context(), response));
-  // An ingester that does not answer has none.
+Status AnswerOverview(Call& call, const v1::OverviewRequest& /*request*/,
+                      v1::OverviewResponse& response) {
+  WEIR_ASSIGN_OR_RETURN(const auto shards, call.OpenForMonitoring({}));
+  WEIR_ASSIGN_OR_RETURN(v1::Inventory inventory, shards->TakeInventory());
+  ToTimestamp(shards->view().now, *response.mutable_now());
+  response.set_cluster(shards->is_cluster());
+  DescribeCatalog(shards->catalog(), std::move(inventory), response);
+  // An ingester that does not answer shows no tasks.
   if (v1::Vitals vitals; call.Observe({}, vitals).ok())
     response.mutable_tasks()->CopyFrom(vitals.tasks());
   return OkStatus();

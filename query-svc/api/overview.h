@@ -6,11 +6,14 @@
 
 namespace weir {
 
-Status GiveOverview(Call& call, const v1::OverviewRequest& request,
-                    v1::OverviewResponse& response);
+// Answers the console's request for what is stored and ranked, and for what the
+// ingester is working on.
+Status AnswerOverview(Call& call, const v1::OverviewRequest& request,
+                      v1::OverviewResponse& response);
 
-// All of it but the tasks. `uncommitted` is whether the view has memory parts.
-Status DescribeStore(const View& view, bool uncommitted, QueryContext& context,
+// Adds the catalog's groups, resources and rules to `overview`, with their
+// figures from `inventory`.
+void DescribeCatalog(const Catalog& catalog, v1::Inventory inventory,
                      v1::OverviewResponse& overview);
 
 }  // namespace weir

@@ -1,5 +1,6 @@
 #include "query-svc/api/query_service.h"
 
+#include "common/base/remedy.h"
 #include "common/base/worker_pool.h"
 #include "common/rpc/shards.h"
 #include "query-svc/api/methods.h"
@@ -20,12 +21,10 @@ QueryService::QueryService(std::shared_ptr<const FileSystem> fs,
 Status QueryService::CheckReady() {
   Caller caller;
   Call call = Begin(caller);
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  WEIR_ASSIGN_OR_RETURN(const auto shards, call.Open({.rows = false}));
   std::set<uint32_t> lacking;
-  for (uint32_t shard = 0;
-       view.shards != nullptr && shard < view.shards->count(); ++shard) {
-    const v1::Location::Route& route =
-        view.shards->location().routes(static_cast<int>(shard));
+  for (int shard = 0; shard < shards->location().routes_size(); ++shard) {
+    const v1::Location::Route& route = shards->location().routes(shard);
     if (!route.served() &&
         std::ranges::count(route.owners(), cluster_->config().node) > 0)
       lacking.insert(shard);
@@ -48,9 +47,7 @@ Status QueryService::Answer(const google::protobuf::Message& request,
   Status status = attempt();
   // A new ingester process knows only of the readers of the last commit.
   if (absl::IsDataLoss(status)) status = attempt();
-  if (!absl::IsDataLoss(status) ||
-      status.message().find("`weir ") != absl::string_view::npos)
-    return status;
+  if (!absl::IsDataLoss(status) || kNamesRemedy.IsIn(status)) return status;
   return DataLoss(status.message(), "; `weir verify` says how to repair it");
 }
 

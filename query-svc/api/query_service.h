@@ -8,32 +8,34 @@
 
 namespace weir {
 
-// Answers each request from a view of its own, and hands changes to the
-// ingester. Thread-safe.
+// The protocol-independent core of the query service. It answers each request
+// from a consistent view of its own, and hands changes to the ingester. It
+// never writes the data directory. Thread-safe.
 class QueryService {
  public:
-  // `ingester` may be null, and must outlive the service otherwise. A `cluster`
-  // needs one.
+  // `fs` is the data directory. `ingester` may be null on a single node, and
+  // must outlive the service otherwise.
   QueryService(std::shared_ptr<const FileSystem> fs, IngesterPort* ingester,
                const QueryLimits& limits,
                const std::optional<ClusterConfig>& cluster = std::nullopt);
 
-  // Requires: the two have the types of a unary method of ApiMethods().
-  // `encode` runs on success, while the response still counts as the query's
-  // memory.
+  // Validates and answers a request. Requires: `request` and `response` have
+  // the types of a unary method of ApiMethods(). On success `encode` runs while
+  // the response still counts as the query's memory.
   Status Answer(const google::protobuf::Message& request,
                 google::protobuf::Message& response, Caller& caller,
                 const std::function<Status()>& encode = OkStatus);
 
-  // For work that is no unary method. `caller` must outlive the call.
+  // Starts a call for work that is not a unary method, such as a stream of
+  // writes. `caller` must outlive the call.
   Call Begin(Caller& caller) {
     return {reader_,       cluster_ ? &*cluster_ : nullptr,
             ingester_,     pool_,
             pinned_views_, caller};
   }
 
-  // OK once there is a commit to answer from, or in a cluster a replica of each
-  // shard that this node owns.
+  // Returns OK once there is a commit to answer from or, in a cluster, once
+  // each shard that this node owns has a ready replica.
   Status CheckReady();
 
  private:

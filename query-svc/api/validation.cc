@@ -13,8 +13,9 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-// Null if the field keeps its rule.
-const char* Breach(const Message& message, const FieldDescriptor& field) {
+// Returns how the field breaks its rule, or null if it does not.
+const char* RuleViolation(const Message& message,
+                          const FieldDescriptor& field) {
   const google::protobuf::Reflection& values = *message.GetReflection();
   const auto present = [&] {
     return field.is_repeated() ? values.FieldSize(message, &field) > 0
@@ -58,8 +59,8 @@ std::string FindFault(const Message& message) {
   const google::protobuf::Reflection& values = *message.GetReflection();
   for (int i = 0; i < type.field_count(); ++i) {
     const FieldDescriptor& field = *type.field(i);
-    if (const char* breach = Breach(message, field))
-      return Cat('.', field.name(), breach);
+    if (const char* violation = RuleViolation(message, field))
+      return Cat('.', field.name(), violation);
     if (field.message_type() == nullptr || field.is_map()) continue;
     const bool list = field.is_repeated();
     const int count = list ? values.FieldSize(message, &field)

@@ -6,12 +6,12 @@
 
 namespace weir {
 
-// Checks the rules that the descriptors give for the fields of `message` and of
-// the messages in it, and that its timestamps are valid.
+// Returns InvalidArgument if a field of `message`, or of a message nested in
+// it, breaks the rule in its descriptor's options, or is an invalid timestamp.
 Status Validate(const google::protobuf::Message& message);
 
-// Whether it is a request of weir's own API, and not of BanyanDB's. Those may
-// have no unknown field.
+// Returns whether `request` belongs to weir's own API rather than to
+// BanyanDB's. Such a request must not have unknown fields.
 bool IsOwnRequest(const google::protobuf::Message& request);
 
 }  // namespace weir

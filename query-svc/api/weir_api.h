@@ -1,61 +1,50 @@
 #ifndef WEIR_QUERY_SVC_API_WEIR_API_H_
 #define WEIR_QUERY_SVC_API_WEIR_API_H_
 
-// weir's own requests, as functions of a view.
-
 #include <cstdint>
-#include <optional>
-#include <set>
 #include <string>
 #include <vector>
-
-#include "compute/context/query_context.h"
-#include "storage/scan/store_reader.h"
+#include "query-svc/exec/call.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {
 
-Status Answer(const View& view, const v1::TopRequest& request,
-              QueryContext& context, v1::Table& table);
-Status Answer(const View& view, const v1::StatusRequest& request,
-              QueryContext& context, v1::Table& table);
-Status Answer(const View& view, const v1::DeadLettersRequest& request,
-              QueryContext& context, v1::Table& table);
+// The requests of weir's own API that a table answers. Each function requires
+// that Validate() has accepted its request.
 
+// Answers `weir top`.
+Status Answer(ShardSet& shards, const v1::TopRequest& request,
+              v1::Table& table);
+// Answers `weir dead-letters`, one page at a time.
+Status Answer(ShardSet& shards, const v1::DeadLettersRequest& request,
+              v1::Table& table);
+
+// These return what the shards for a request must be opened with.
 ViewNeeds NeedsOf(const v1::TopRequest& request);
-inline ViewNeeds NeedsOf(const v1::StatusRequest& /*request*/) {
-  return {.rows = false, .reports = true};
-}
 inline ViewNeeds NeedsOf(const v1::DeadLettersRequest& /*request*/) {
   return {.rows = false, .dead_letters = true};
 }
 
-// A line of `weir status`.
-struct PartitionStatus {
+// Answers `weir status`: a row for each partition, or for each replica if the
+// request asks for shards.
+Status AnswerStatus(Call& call, const v1::StatusRequest& request,
+                    v1::Table& table);
+
+// One row of the partitions' table. The offsets are those of the partition's
+// latest generation, and the totals cover all generations.
+struct PartitionStatus : IngestProgress::Partition {
   std::string topic;
   int32_t partition = 0;
-  PartitionProgress progress;
-  int64_t committed = 0;
-  uint64_t overwritten = 0;
-  // Whether `progress.end_offset` is current. If not, the lag is unknown.
-  bool end_is_known = false;
 };
 
-// By source partition: the rows that later ones have overwritten.
-std::map<SourcePartition, uint64_t> CountOverwrites(const Manifest& manifest);
+// Lists the partitions of the sources that are in use.
+StatusOr<std::vector<PartitionStatus>> ListPartitions(ShardSet& shards);
 
-// The partitions of the sources in use.
-std::vector<PartitionStatus> ListPartitions(const View& view);
-// The same from what a cluster's shards have said. `known_ends` has the source
-// partitions whose end offset is current.
-std::vector<PartitionStatus> ListPartitions(
-    const Progress& live, Partitions committed,
-    std::map<SourcePartition, uint64_t> overwrites,
-    const std::set<SourcePartition>& known_ends);
-
-// It adds a row without a partition for each source of `catalog` that has none.
-void ToTable(const View& view, const Catalog& catalog,
-             std::vector<PartitionStatus> partitions, v1::Table& table);
+// Fills `table` with `partitions`, and adds a row without a partition number
+// for each source of `catalog` that has none. The table's notice reports
+// damaged parts and unreachable nodes and shards.
+void FillStatusTable(const ShardSet& shards, const Catalog& catalog,
+                     std::vector<PartitionStatus> partitions, v1::Table& table);
 
 }  // namespace weir
 

@@ -1,201 +1,25 @@
 #include <algorithm>
-
+#include <string>
+#include <vector>
 #include "common/base/text.h"
-#include "common/rpc/shards.h"
 #include "query-svc/api/weir_api.h"
-#include "query-svc/exec/shard_plan.h"
-#include "query-svc/exec/table.h"
-#include "weir/v1/shard_query.pb.h"
+#include "query-svc/exec/dead_letters.h"
 
 namespace weir {
 
-namespace {
-
-// A page ends with the frame that takes it past this size.
-constexpr size_t kPageBytes = 4 << 20;
-
-void AddLetter(const Source& source, const DeadLetter& letter,
-               v1::Table& table) {
-  v1::Table::Row& row = *table.add_rows();
-  AddCell(row, ValueRef::String(source.topic));
-  for (const int64_t number : {int64_t{PartitionOf(letter.source_partition)},
-                               letter.offset, letter.row})
-    AddCell(row, ValueRef::Int(number));
-  AddCell(row, ValueRef::String(letter.reason));
-  const bool is_text = IsValidUtf8(letter.payload);
-  AddCell(row, ValueRef::String(is_text ? letter.payload
-                                        : Printable(letter.payload)));
-  AddCell(row, is_text ? ValueRef{} : ValueRef::Binary(letter.payload));
-  for (const int64_t number :
-       {static_cast<int64_t>(letter.dropped_bytes), letter.offsets,
-        letter.rejections, int64_t{GenerationOf(letter.source_partition)}})
-    AddCell(row, ValueRef::Int(number));
-}
-
-// Collects the letters of one page. Its token is the file and the offset of its
-// first frame.
-class Page {
- public:
-  Page(const View& view, const v1::DeadLettersRequest& request)
-      : view_(view), request_(request) {}
-
-  // Returns the token of the next page, if there is one.
-  StatusOr<std::string> Read() {
-    const std::string& token = request_.page();
-    const DeadLetterFiles& files = view_.manifest->dead_letter_files;
-    auto file = files.begin();
-    uint64_t offset = 0;
-    if (!token.empty()) {
-      if (token.size() != 32 || !ParseHex16(token.substr(0, 16)) ||
-          !ParseHex16(token.substr(16)))
-        return InvalidArgument("page is not the next_page of an earlier reply");
-      file = std::ranges::find(files, *ParseHex16(token.substr(0, 16)),
-                               &DeadLetterFile::id);
-      offset = *ParseHex16(token.substr(16));
-      if (file == files.end())
-        return FailedPrecondition(
-            "the dead letters have been rewritten since the last page; list "
-            "them again");
-    }
-    for (; file != files.end(); ++file, offset = 0) {
-      while (offset < file->size) {
-        if (bytes_ >= kPageBytes) return Hex16(file->id) + Hex16(offset);
-        WEIR_ASSIGN_OR_RETURN(
-            const auto letters,
-            ReadDeadLetterFrame(*view_.layers[0].fs, file->id, offset));
-        Take(letters);
-      }
-    }
-    Take(view_.uncommitted_dead_letters);
-    return "";
-  }
-
-  // Takes the last that fit the request and a page, in the order of arrival.
-  Status ReadNewest() {
-    const DeadLetterFiles& files = view_.manifest->dead_letter_files;
-    std::vector<DeadLetter> later;
-    const auto take_before = [&] {
-      for (DeadLetter& letter : std::exchange(later, {}))
-        bytes_ += letters_.emplace_back(std::move(letter)).MemoryBytes();
-      return DropOldest();
-    };
-    Take(view_.uncommitted_dead_letters);
-    for (auto file = files.rbegin(); !take_before() && file != files.rend();
-         ++file) {
-      later = std::exchange(letters_, {});
-      bytes_ = 0;
-      // Frames can only be found from the start of their file.
-      for (uint64_t offset = 0; offset < file->size; DropOldest()) {
-        WEIR_ASSIGN_OR_RETURN(
-            const auto letters,
-            ReadDeadLetterFrame(*view_.layers[0].fs, file->id, offset));
-        Take(letters);
-      }
-    }
-    return OkStatus();
-  }
-
-  // By place, so that the timing of threads does not show.
-  void Sort() {
-    std::ranges::sort(letters_, {}, [](const DeadLetter& letter) {
-      return std::tie(letter.source_partition, letter.offset, letter.row);
-    });
-  }
-
-  void Write(v1::Table& table) const {
-    for (const DeadLetter& letter : letters_)
-      AddLetter(SourceOfLetter(letter), letter, table);
-  }
-
- private:
-  const Source& SourceOfLetter(const DeadLetter& letter) const {
-    return *view_.catalog().FindSource(SourceOf(letter.source_partition));
-  }
-
-  // Returns whether there is no room for older ones.
-  bool DropOldest() {
-    auto first = letters_.begin();
-    for (; letters_.end() - first > request_.newest() ||
-           (bytes_ > kPageBytes && letters_.end() - first > 1);
-         ++first)
-      bytes_ -= first->MemoryBytes();
-    const bool dropped = first != letters_.begin();
-    letters_.erase(letters_.begin(), first);
-    return dropped || letters_.size() == request_.newest();
-  }
-
-  void Take(const std::vector<DeadLetter>& letters) {
-    for (const DeadLetter& letter : letters) {
-      if (letter.into == request_.into() &&
-          (request_.topic().empty() ||
-           SourceOfLetter(letter).topic == request_.topic()))
-        bytes_ += letters_.emplace_back(letter).MemoryBytes();
-    }
-  }
-
-  const View& view_;
-  const v1::DeadLettersRequest& request_;
-  std::vector<DeadLetter> letters_;
-  size_t bytes_ = 0;
-};
-
-// The shards take turns. A token is a shard's number, and then its own token.
-Status ReadFromShards(const View& view, v1::DeadLettersRequest request,
-                      QueryContext& context, v1::Table& table) {
-  const std::string token = request.page();
-  const std::optional<uint64_t> first =
-      token.empty() ? 0 : ParseHex16(token.substr(0, 16));
-  if (!first)
-    return InvalidArgument("page is not the next_page of an earlier reply");
-  request.set_page(token.substr(std::min<size_t>(token.size(), 16)));
-  for (uint64_t shard = *first;
-       shard < view.shards->count() && table.next_page().empty();
-       ++shard, request.clear_page()) {
-    v1::ShardQuery query;
-    query.set_dead_letters(request.SerializeAsString());
-    WEIR_ASSIGN_OR_RETURN(const auto results,
-                          AskShards(view, query, context, shard));
-    v1::Table page;
-    if (!results.empty() &&
-        !page.ParseFromString(results.begin()->second.data()))
-      return DataLoss("the answer for shard ", shard, " cannot be read");
-    table.mutable_rows()->MergeFrom(page.rows());
-    if (!page.next_page().empty())
-      table.set_next_page(Hex16(shard) + page.next_page());
-    if (page.next_page().empty() && table.ByteSizeLong() >= kPageBytes)
-      table.set_next_page(Hex16(shard + 1));
-  }
-  return OkStatus();
-}
-
-}  // namespace
-
-Status Answer(const View& view, const v1::DeadLettersRequest& request,
-              QueryContext& context, v1::Table& table) {
+Status Answer(ShardSet& shards, const v1::DeadLettersRequest& request,
+              v1::Table& table) {
   std::vector<std::string> topics;
-  for (const Source& source : view.catalog().sources)
+  for (const Source& source : shards.catalog().sources)
     topics.push_back(source.topic);
   if (!request.topic().empty() &&
       std::ranges::count(topics, request.topic()) == 0)
     return NotFound("no source has read the topic ", Quote(request.topic()),
                     Suggest(request.topic(), topics));
   if (!request.into().empty())
-    WEIR_RETURN_IF_ERROR(view.catalog().GetGroup(request.into()).status());
-  for (const char* name : {"topic", "partition", "offset", "row", "reason",
-                           "payload", "payload_base64", "dropped_bytes",
-                           "offsets", "rejections", "generation"})
-    AddColumn(table, name);
-  if (view.shards != nullptr)
-    return ReadFromShards(view, request, context, table);
-  Page page(view, request);
-  if (request.newest() > 0) {
-    WEIR_RETURN_IF_ERROR(page.ReadNewest());
-  } else {
-    WEIR_ASSIGN_OR_RETURN(*table.mutable_next_page(), page.Read());
-    page.Sort();
-  }
-  page.Write(table);
-  return OkStatus();
+    WEIR_RETURN_IF_ERROR(shards.catalog().GetGroup(request.into()).status());
+  AddDeadLetterColumns(table);
+  return shards.ListDeadLetters(request, table);
 }
 
 }  // namespace weir

@@ -1,18 +1,18 @@
 #include <algorithm>
-#include <set>
 
-#include "query-svc/api/cluster_status.h"
+#include "common/rpc/shards.h"
 #include "query-svc/api/null_columns.h"
+#include "query-svc/api/replica_status.h"
 #include "query-svc/api/weir_api.h"
 #include "query-svc/exec/table.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/damage.h"
-#include "storage/manifest/partition_problem.h"
 
 namespace weir {
 namespace {
 
-// The total, and the paths from the most frequent on.
+// Adds two cells: the number of unmapped values, and their paths, most frequent
+// first.
 void AddUnmapped(const FieldCounts& unmapped, v1::Table::Row& row) {
   std::vector<std::pair<std::string, int64_t>> counts(unmapped.counts.begin(),
                                                       unmapped.counts.end());
@@ -43,8 +43,8 @@ void AddMissingTopics(const Catalog& catalog,
                             : one.topic == source.topic;
         }))
       continue;
-    PartitionStatus& missing =
-        partitions.emplace_back(PartitionStatus{source.topic, kNoPartition});
+    PartitionStatus& missing = partitions.emplace_back(
+        PartitionStatus{{}, source.topic, kNoPartition});
     missing.progress.problem =
         Cat(is_pattern ? "no topic that matches has been found"
                        : "the topic has not been found",
@@ -56,61 +56,29 @@ void AddMissingTopics(const Catalog& catalog,
 
 }  // namespace
 
-std::map<SourcePartition, uint64_t> CountOverwrites(const Manifest& manifest) {
-  std::map<SourcePartition, uint64_t> overwrites;
-  ForEachPart(
-      manifest.segments, [&](const Segment&, Slot, const PartInfo& part) {
-        for (const auto& [source_partition, origin] : part.origins)
-          overwrites[source_partition] += origin.overwrites + origin.folded;
-      });
-  return overwrites;
-}
-
-std::vector<PartitionStatus> ListPartitions(const View& view) {
-  // Only a running ingester that reaches the log keeps the ends up to date.
-  std::set<SourcePartition> known_ends;
-  for (const auto& [source_partition, progress] : view.progress.partitions) {
-    if (view.live && !progress.problem.starts_with(kWaiting))
-      known_ends.insert(source_partition);
-  }
-  return ListPartitions(view.progress, view.manifest->progress.partitions,
-                        CountOverwrites(*view.manifest), known_ends);
-}
-
-std::vector<PartitionStatus> ListPartitions(
-    const Progress& live, Partitions committed,
-    std::map<SourcePartition, uint64_t> overwrites,
-    const std::set<SourcePartition>& known_ends) {
-  // The offsets are those of the latest generation, and the totals those of
-  // all.
+StatusOr<std::vector<PartitionStatus>> ListPartitions(ShardSet& shards) {
+  WEIR_ASSIGN_OR_RETURN(const IngestProgress ingest, shards.ReadProgress());
   std::map<std::pair<std::string, int32_t>, PartitionStatus> partitions;
-  for (const auto& [source_partition, progress] : live.partitions) {
-    const Source& source =
-        *live.catalog->FindSource(SourceOf(source_partition));
+  // The generations of a partition come in ascending order.
+  for (const auto& [id, generation] : ingest.partitions) {
+    const Source& source = *shards.catalog().FindSource(SourceOf(id));
     if (source.retired && source.log != kImportLog) continue;
-    PartitionStatus& status =
-        partitions[{source.topic, PartitionOf(source_partition)}];
-    const PartitionStatus earlier = std::exchange(
-        status, {source.topic, PartitionOf(source_partition), progress,
-                 committed[source_partition].next_offset,
-                 overwrites[source_partition]});
-    status.progress.rows += earlier.progress.rows;
-    status.progress.rejected += earlier.progress.rejected;
-    status.progress.lost += earlier.progress.lost;
-    status.progress.expired += earlier.progress.expired;
-    status.progress.filtered += earlier.progress.filtered;
-    status.progress.unmapped.Add(earlier.progress.unmapped);
+    PartitionStatus& status = partitions[{source.topic, PartitionOf(id)}];
+    const PartitionStatus earlier =
+        std::exchange(status, {generation, source.topic, PartitionOf(id)});
+    AddTotals(earlier.progress, status.progress);
     status.overwritten += earlier.overwritten;
-    status.end_is_known =
-        known_ends.contains(source_partition) || source.log == kImportLog;
+    status.end_is_known |= source.log == kImportLog;
   }
   std::vector<PartitionStatus> list;
   for (auto& [key, status] : partitions) list.push_back(std::move(status));
   return list;
 }
 
-void ToTable(const View& view, const Catalog& catalog,
-             std::vector<PartitionStatus> partitions, v1::Table& table) {
+void FillStatusTable(const ShardSet& shards, const Catalog& catalog,
+                     std::vector<PartitionStatus> partitions,
+                     v1::Table& table) {
+  const View& view = shards.view();
   std::erase_if(partitions, [](const PartitionStatus& one) {
     return IsApiTopic(one.topic) && one.progress.end_offset == 0 &&
            one.progress.rows == 0;
@@ -146,21 +114,28 @@ void ToTable(const View& view, const Catalog& catalog,
                             : Cat("paused until there is room: ", view.paused);
     AddCell(row, problem.empty() ? ValueRef{} : ValueRef::String(problem));
   }
-  table.set_notice(DamageNotice(*view.manifest));
+  AddNotice(table, DamageNotice(*view.manifest));
+  AddNodeNotices(shards.location(), table);
+  if (!shards.missing().empty())
+    AddNotice(table,
+              Cat("no replica answers for ", NameShards(shards.missing()),
+                  ", whose rows the totals lack"));
 }
 
-Status Answer(const View& view, const v1::StatusRequest& request,
-              QueryContext& context, v1::Table& table) {
-  if (request.shards())
-    return view.shards != nullptr
-               ? ListReplicas(view, table)
-               : FailedPrecondition("only a cluster has shards to list");
-  if (view.shards != nullptr) {
-    WEIR_RETURN_IF_ERROR(ListClusterPartitions(view, context, table));
-  } else {
-    ToTable(view, view.catalog(), ListPartitions(view), table);
+Status AnswerStatus(Call& call, const v1::StatusRequest& request,
+                    v1::Table& table) {
+  WEIR_ASSIGN_OR_RETURN(const auto shards,
+                        call.OpenForMonitoring({.rows = false}));
+  if (request.shards()) {
+    if (!shards->is_cluster())
+      return FailedPrecondition("only a cluster has shards to list");
+    ListReplicas(shards->location(), table);
+    return OkStatus();
   }
-  return NoteNullColumns(view, context, table);
+  WEIR_ASSIGN_OR_RETURN(std::vector<PartitionStatus> partitions,
+                        ListPartitions(*shards));
+  FillStatusTable(*shards, shards->catalog(), std::move(partitions), table);
+  return AddNullColumnNotices(*shards, table);
 }
 
 }  // namespace weir

@@ -11,7 +11,7 @@ namespace weir {
 namespace {
 
 constexpr uint32_t kDefaultCount = 10;
-// Each is a query of its own.
+// Each step is a query of its own.
 constexpr int kMaxSteps = 1000;
 
 // The group, which may be empty, and the rule. A rule's name has no slash.
@@ -44,8 +44,8 @@ StatusOr<RankQuery> Plan(const Rule& rule, const v1::TopRequest& request) {
   return query;
 }
 
-Status RankBySteps(const View& view, RankQuery query, int64_t step_ns,
-                   QueryContext& context, v1::Table& table) {
+Status RankBySteps(ShardSet& shards, RankQuery query, int64_t step_ns,
+                   v1::Table& table) {
   const TimeRange all = query.times;
   const int64_t window_ns = query.rules[0]->window_ns;
   if (step_ns < 0 || step_ns % window_ns != 0)
@@ -60,7 +60,7 @@ Status RankBySteps(const View& view, RankQuery query, int64_t step_ns,
        next = Int128{query.times.last} + 1) {
     query.times = WindowOf(ClampTime(next), step_ns).Intersect(all);
     v1::Table step;
-    WEIR_RETURN_IF_ERROR(Respond(view, query, context, step));
+    WEIR_RETURN_IF_ERROR(Respond(shards, query, step));
     table.set_notice(step.notice());
     for (int i = table.columns_size() - 1; i < step.columns_size(); ++i)
       AddColumn(table, step.columns(i));
@@ -79,14 +79,15 @@ ViewNeeds NeedsOf(const v1::TopRequest& request) {
   return {.rule = SplitRuleName(request.rule()).second};
 }
 
-Status Answer(const View& view, const v1::TopRequest& request,
-              QueryContext& context, v1::Table& table) {
+Status Answer(ShardSet& shards, const v1::TopRequest& request,
+              v1::Table& table) {
   const auto [group, name] = SplitRuleName(request.rule());
-  WEIR_ASSIGN_OR_RETURN(const Rule* rule, view.catalog().GetRule(group, name));
+  WEIR_ASSIGN_OR_RETURN(const Rule* rule,
+                        shards.catalog().GetRule(group, name));
   WEIR_ASSIGN_OR_RETURN(const RankQuery query, Plan(*rule, request));
   return request.step_ns() != 0
-             ? RankBySteps(view, query, request.step_ns(), context, table)
-             : Respond(view, query, context, table);
+             ? RankBySteps(shards, query, request.step_ns(), table)
+             : Respond(shards, query, table);
 }
 
 }  // namespace weir

@@ -3,10 +3,6 @@
 #include <map>
 #include <set>
 
-#include "common/rpc/shards.h"
-#include "query-svc/exec/shard_plan.h"
-#include "storage/manifest/proto_codec.h"
-#include "weir/v1/shard_query.pb.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
@@ -37,46 +33,15 @@ void Count(int64_t rows, const PartInfo& part, Info& info) {
                            static_cast<int64_t>(part.bytes));
 }
 
-// The segments of one layer, or of a shard of a cluster.
-struct Holding {
-  SegmentList segments;
-  bool on_disk = false;
-  std::optional<uint32_t> shard;
-};
-
-StatusOr<std::vector<Holding>> FindHoldings(const View& view,
-                                            const std::string& group,
-                                            QueryContext& context) {
-  std::vector<Holding> holdings;
-  for (const Layer& layer : view.layers)
-    holdings.push_back({layer.segments, holdings.empty()});
-  if (view.shards == nullptr) return holdings;
-  v1::ShardQuery query;
-  query.set_segments(group);
-  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
-  for (const auto& [shard, result] : results) {
-    for (const auto* segments :
-         {&result.segments(), &result.memory_segments()}) {
-      for (const v1::Segment& segment : *segments)
-        holdings.push_back(
-            {{std::make_shared<const Segment>(FromProto(segment))},
-             segments == &result.segments(),
-             shard});
-    }
-  }
-  return holdings;
-}
-
-// Adds the files that one holding has of a segment.
-void AddSegment(const Segment& segment, const Holding& holding,
-                database::SegmentInfo& info) {
+void AddSegment(const SegmentParts& parts, database::SegmentInfo& info) {
+  const Segment& segment = *parts.segment;
   const std::string dir = segment.Dir();
   info.set_segment_id(dir.substr(dir.rfind('/') + 1));
   info.set_time_range_start(FormatTime(segment.times.first));
   info.set_time_range_end(
       FormatTime(ClampTime(Int128{segment.times.last} + 1)));
   for (uint32_t id = info.shard_info_size();
-       id < (holding.shard ? *holding.shard + 1 : segment.shards()); ++id)
+       id < (parts.shard ? *parts.shard + 1 : segment.shards()); ++id)
     info.add_shard_info()->set_shard_id(id);
   for (Slot slot = 0; slot < segment.snapshots.size(); ++slot) {
     for (const PartInfo& part : segment.snapshots[slot].parts) {
@@ -88,14 +53,14 @@ void AddSegment(const Segment& segment, const Holding& holding,
         continue;
       }
       database::ShardInfo& shard = *info.mutable_shard_info(
-          static_cast<int>(holding.shard.value_or(slot - kFirstShardSlot)));
+          static_cast<int>(parts.shard.value_or(slot - kFirstShardSlot)));
       // Rankings have no origin.
       int64_t rows = 0;
       for (const auto& [source_partition, origin] : part.origins)
         rows += static_cast<int64_t>(origin.rows);
       Count(rows, part, shard);
       shard.set_part_count(shard.part_count() + 1);
-      shard.set_file_part_count(shard.file_part_count() + holding.on_disk);
+      shard.set_file_part_count(shard.file_part_count() + parts.on_disk);
     }
   }
 }
@@ -105,11 +70,9 @@ void AddSegment(const Segment& segment, const Holding& holding,
 Status DeleteGroup(Call& call,
                    const database::GroupRegistryServiceDeleteRequest& request,
                    database::GroupRegistryServiceDeleteResponse& response) {
-  {
-    WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
-    WEIR_RETURN_IF_ERROR(ListContent(view.catalog(), request.group(),
-                                     *response.mutable_schema_info()));
-  }
+  WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
+  WEIR_RETURN_IF_ERROR(
+      ListContent(*catalog, request.group(), *response.mutable_schema_info()));
   if (request.dry_run()) return OkStatus();
   v1::Submission submission;
   v1::SchemaChange& change = *submission.mutable_schema_change();
@@ -127,55 +90,52 @@ Status DeleteGroup(Call& call,
 Status InspectGroup(Call& call,
                     const database::GroupRegistryServiceInspectRequest& request,
                     database::GroupRegistryServiceInspectResponse& response) {
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({}));
-  WEIR_RETURN_IF_ERROR(ListContent(view.catalog(), request.group(),
+  WEIR_ASSIGN_OR_RETURN(const auto shards, call.Open({}));
+  WEIR_RETURN_IF_ERROR(ListContent(shards->catalog(), request.group(),
                                    *response.mutable_schema_info()));
   std::map<int64_t, database::SegmentInfo> segments;
   int64_t bytes = 0;
-  WEIR_ASSIGN_OR_RETURN(const std::vector<Holding> holdings,
-                        FindHoldings(view, request.group(), call.context()));
-  for (const Holding& holding : holdings) {
-    const auto of_group = SegmentsOf(holding.segments, request.group());
-    for (const auto& segment : of_group)
-      AddSegment(*segment, holding, segments[segment->times.first]);
-    ForEachPart(of_group, [&](const Segment&, Slot, const PartInfo& part) {
-      bytes += static_cast<int64_t>(part.bytes);
-    });
+  WEIR_ASSIGN_OR_RETURN(const std::vector<SegmentParts> found,
+                        shards->ListSegments(request.group()));
+  for (const SegmentParts& parts : found) {
+    AddSegment(parts, segments[parts.segment->times.first]);
+    for (const auto& snapshot : parts.segment->snapshots) {
+      for (const PartInfo& part : snapshot.parts)
+        bytes += static_cast<int64_t>(part.bytes);
+    }
   }
   database::DataInfo& data = *response.add_data_info();
   data.set_data_size_bytes(bytes);
   for (auto& [start, info] : segments)
     *data.add_segment_info() = std::move(info);
-  return Describe(view.catalog(), {request.group()}, *response.mutable_group());
+  return Describe(shards->catalog(), {request.group()},
+                  *response.mutable_group());
 }
 
 Status ReportDeletion(Call& call,
                       const database::GroupRegistryServiceQueryRequest& request,
                       database::GroupRegistryServiceQueryResponse& response) {
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
-  return Describe(view.catalog(), {request.group(), SchemaKind::kDeletion},
+  WEIR_ASSIGN_OR_RETURN(const auto current, call.ReadCatalog());
+  return Describe(*current, {request.group(), SchemaKind::kDeletion},
                   *response.mutable_task());
 }
 
 Status RequestSnapshot(Call& call, const database::SnapshotRequest& request,
                        database::SnapshotResponse& response) {
   std::set<common::Catalog> catalogs;
-  {
-    WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
-    for (const Group& group : view.catalog().groups) {
-      if (request.groups().empty()) catalogs.insert(CatalogOf(group.kind));
+  WEIR_ASSIGN_OR_RETURN(const auto current, call.ReadCatalog());
+  for (const Group& group : current->groups) {
+    if (request.groups().empty()) catalogs.insert(CatalogOf(group.kind));
+  }
+  for (const database::SnapshotRequest::Group& wanted : request.groups()) {
+    const StatusOr<const Group*> group = current->GetGroup(wanted.group());
+    if (group.ok()) {
+      catalogs.insert(CatalogOf((*group)->kind));
+      continue;
     }
-    for (const database::SnapshotRequest::Group& wanted : request.groups()) {
-      const StatusOr<const Group*> group =
-          view.catalog().GetGroup(wanted.group());
-      if (group.ok()) {
-        catalogs.insert(CatalogOf((*group)->kind));
-        continue;
-      }
-      database::Snapshot& failed = *response.add_snapshots();
-      failed.set_catalog(wanted.catalog());
-      failed.set_error(Cat(group.status().message()));
-    }
+    database::Snapshot& failed = *response.add_snapshots();
+    failed.set_catalog(wanted.catalog());
+    failed.set_error(Cat(group.status().message()));
   }
   if (catalogs.empty()) return OkStatus();
   v1::Submission submission;

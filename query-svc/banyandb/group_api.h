@@ -7,20 +7,27 @@
 
 namespace weir {
 
-// What only the registry of groups has, and snapshots.
+// The methods of BanyanDB's GroupRegistryService that the other registries
+// lack, and its SnapshotService.
 
+// Lists the schemas in a group and, unless the request is a dry run, has the
+// ingester delete the group.
 Status DeleteGroup(Call& call,
                    const database::GroupRegistryServiceDeleteRequest& request,
                    database::GroupRegistryServiceDeleteResponse& response);
 
+// Describes a group's schemas, segments and shards.
 Status InspectGroup(Call& call,
                     const database::GroupRegistryServiceInspectRequest& request,
                     database::GroupRegistryServiceInspectResponse& response);
 
+// Returns the record of a group's deletion.
 Status ReportDeletion(Call& call,
                       const database::GroupRegistryServiceQueryRequest& request,
                       database::GroupRegistryServiceQueryResponse& response);
 
+// Has the ingester take one snapshot, and reports it for each kind of data
+// among the requested groups.
 Status RequestSnapshot(Call& call, const database::SnapshotRequest& request,
                        database::SnapshotResponse& response);
 

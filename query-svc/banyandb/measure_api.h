@@ -3,24 +3,27 @@
 
 #include "banyandb/measure/v1/measure.pb.h"
 #include "query-svc/banyandb/select_request.h"
+#include "query-svc/exec/shard_set.h"
 #include "storage/scan/store_reader.h"
 
 namespace weir {
 
-// The queries of BanyanDB's MeasureService, as functions of a view. They
-// require that Validate() has passed the request.
+// BanyanDB's MeasureService, apart from streamed writes. Each function that
+// takes a request requires that Validate() has accepted it.
 
 namespace measure = banyandb::measure::v1;
 
-Status Answer(const View& view, const measure::QueryRequest& request,
-              QueryContext& context, measure::QueryResponse& response);
-Status Answer(const View& view, const measure::TopNRequest& request,
-              QueryContext& context, measure::TopNResponse& response);
+// Plans and runs a query.
+Status Answer(ShardSet& shards, const measure::QueryRequest& request,
+              measure::QueryResponse& response);
+Status Answer(ShardSet& shards, const measure::TopNRequest& request,
+              measure::TopNResponse& response);
 
-// Runs a plan, and adds its rows to the response.
-Status Respond(const View& view, const Select& select, const Layout& layout,
-               QueryContext& context, measure::QueryResponse& response);
+// Runs a plan, and adds its rows to the response as `layout` arranges them.
+Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
+               measure::QueryResponse& response);
 
+// Returns what the shards for a request must be opened with.
 inline ViewNeeds NeedsOf(const measure::QueryRequest& /*request*/) {
   return {};
 }

@@ -64,18 +64,18 @@ Status AddTop(const measure::QueryRequest& request, const Scope& scope,
 
 }  // namespace
 
-Status Respond(const View& view, const Select& select, const Layout& layout,
-               QueryContext& context, measure::QueryResponse& response) {
+Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
+               measure::QueryResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
-                        RunSelect(view, select, context));
-  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, context));
+                        RunSelect(shards, select));
+  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, shards.context()));
   const bool stored = !select.has_aggregates();
   for (const ResultRow& row : rows) {
     measure::DataPoint& point = *response.add_data_points();
     if (stored) {
-      ToTimestamp(row.place.time, *point.mutable_timestamp());
-      point.set_sid(row.place.series);
-      point.set_version(row.place.version);
+      ToTimestamp(row.position.time, *point.mutable_timestamp());
+      point.set_sid(row.position.series);
+      point.set_version(row.position.version);
     }
     ToTagFamilies(select, layout, row, *point.mutable_tag_families());
     for (const size_t term : layout.fields) {
@@ -87,12 +87,12 @@ Status Respond(const View& view, const Select& select, const Layout& layout,
   return OkStatus();
 }
 
-Status Answer(const View& view, const measure::QueryRequest& request,
-              QueryContext& context, measure::QueryResponse& response) {
+Status Answer(ShardSet& shards, const measure::QueryRequest& request,
+              measure::QueryResponse& response) {
   Select select;
   WEIR_ASSIGN_OR_RETURN(
       const std::optional<Scope> opened,
-      OpenSelect(view, Kind::kMeasure, SchemaKind::kMeasure, request,
+      OpenSelect(shards.view(), Kind::kMeasure, SchemaKind::kMeasure, request,
                  *response.mutable_group_statuses(), select));
   if (!opened) return OkStatus();
   const Scope& scope = *opened;
@@ -105,8 +105,8 @@ Status Answer(const View& view, const measure::QueryRequest& request,
   WEIR_RETURN_IF_ERROR(AddGroups(request, scope, select));
   if (request.has_top())
     WEIR_RETURN_IF_ERROR(AddTop(request, scope, layout, select));
-  WEIR_RETURN_IF_ERROR(Respond(view, select, layout, context, response));
-  if (request.trace()) ToTrace(context, *response.mutable_trace());
+  WEIR_RETURN_IF_ERROR(Respond(shards, select, layout, response));
+  if (request.trace()) ToTrace(shards.context(), *response.mutable_trace());
   return OkStatus();
 }
 

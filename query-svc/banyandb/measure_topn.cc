@@ -7,8 +7,8 @@
 
 namespace weir {
 
-Status Answer(const View& view, const measure::TopNRequest& request,
-              QueryContext& context, measure::TopNResponse& response) {
+Status Answer(ShardSet& shards, const measure::TopNRequest& request,
+              measure::TopNResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const TimeRange starts,
                         FromTimeRange(request.time_range()));
   std::optional<Reducer> aggregate;
@@ -16,10 +16,10 @@ Status Answer(const View& view, const measure::TopNRequest& request,
     WEIR_ASSIGN_OR_RETURN(aggregate, ReducerOf(request.agg()));
   }
   for (const std::string& group : request.groups())
-    WEIR_RETURN_IF_ERROR(view.catalog().GetGroup(group).status());
+    WEIR_RETURN_IF_ERROR(shards.catalog().GetGroup(group).status());
   WEIR_ASSIGN_OR_RETURN(
       RankQuery query,
-      PlanTopN(view.catalog(),
+      PlanTopN(shards.catalog(),
                {request.groups().begin(), request.groups().end()},
                request.name(), starts, aggregate));
   query.n = request.top_n();
@@ -35,8 +35,8 @@ Status Answer(const View& view, const measure::TopNRequest& request,
         query.where.emplace_back(),
         PerCondition(query, condition.name(), FromTagValue(condition.value())));
   }
-  WEIR_RETURN_IF_ERROR(Respond(view, query, context, response));
-  if (request.trace()) ToTrace(context, *response.mutable_trace());
+  WEIR_RETURN_IF_ERROR(Respond(shards, query, response));
+  if (request.trace()) ToTrace(shards.context(), *response.mutable_trace());
   return OkStatus();
 }
 

@@ -9,7 +9,7 @@ namespace weir {
 
 namespace {
 
-void ToSpan(const Step& step, banyandb::common::v1::Span& out) {
+void ToSpan(const TraceStep& step, banyandb::common::v1::Span& out) {
   out.set_message(step.name);
   ToTimestamp(step.began, *out.mutable_start_time());
   ToTimestamp(step.ended, *out.mutable_end_time());
@@ -75,7 +75,8 @@ void ToTrace(const QueryContext& context, banyandb::common::v1::Trace& out) {
   out.set_trace_id(Hex16(RandomId()));
   banyandb::common::v1::Span& whole = *out.add_spans();
   ToSpan({"query", context.began(), NowNanos()}, whole);
-  for (const Step& step : context.steps()) ToSpan(step, *whole.add_children());
+  for (const TraceStep& step : context.steps())
+    ToSpan(step, *whole.add_children());
 }
 
 }  // namespace weir

@@ -10,17 +10,22 @@
 
 namespace weir {
 
-// Between weir's values, times and traces and those of BanyanDB's API.
+// Conversions between weir's values, times and traces and those of BanyanDB's
+// API.
 
-// The API has no booleans or unsigned integers, so they become integers, or
-// floats if too large. Nested values become JSON text.
+// Converts the value of a field. The API has no booleans or unsigned integers,
+// so those become integers, or floats if too large. Nested values become JSON
+// text.
 void ToFieldValue(const Value& value, model::FieldValue& out);
 
+// Returns InvalidArgument unless both ends are set, are whole milliseconds and
+// are in order.
 StatusOr<TimeRange> FromTimeRange(const model::TimeRange& range);
 
 StatusOr<Reducer> ReducerOf(model::AggregationFunction function);
 
-// One span for the query so far, with a child for each of its steps.
+// Writes the trace of a query so far: one span, with a child for each finished
+// step.
 void ToTrace(const QueryContext& context, banyandb::common::v1::Trace& out);
 
 }  // namespace weir

@@ -8,9 +8,11 @@
 
 namespace weir {
 
-// Starts the plan of a query of measures, streams or traces, with its
-// resources, times and page. Returns no scope if the revisions that the client
-// expects allow no rows.
+// Starts the plan for a BanyanDB query of measures, streams or traces: sets the
+// resources, time range, offset and limit of `select`, and returns the scope
+// for the request's names. Returns no scope if the schema revisions that the
+// client expects do not match, in which case the reply has `statuses` but no
+// rows.
 template <typename Request>
 StatusOr<std::optional<Scope>> OpenSelect(const View& view, Kind kind,
                                           SchemaKind schema_kind,

@@ -63,8 +63,8 @@ Status DeleteProperty(Call& call, const property::DeleteRequest& request,
   return OkStatus();
 }
 
-Status Respond(const View& view, Select select, const Layout& layout,
-               QueryContext& context, property::QueryResponse& response) {
+Status Respond(ShardSet& shards, Select select, const Layout& layout,
+               property::QueryResponse& response) {
   std::set<std::string> wanted;
   for (const Layout::Family& family : layout.families) {
     for (const size_t term : family.terms)
@@ -82,27 +82,27 @@ Status Respond(const View& view, Select select, const Layout& layout,
   for (size_t term = 0; term < select.terms.size(); ++term)
     shown.fields.push_back(term);
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
-                        RunSelect(view, select, context));
-  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, context));
+                        RunSelect(shards, select));
+  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     const auto read = [&](const ColumnSpec& column) {
       return row.values[terms.at(&column)].ref();
     };
-    ToProperty(*select.resources[row.place.resource], row.place.time, read,
-               wanted, *response.add_properties());
+    ToProperty(*select.resources[row.position.resource], row.position.time,
+               read, wanted, *response.add_properties());
   }
   return OkStatus();
 }
 
-Status Answer(const View& view, const property::QueryRequest& request,
-              QueryContext& context, property::QueryResponse& response) {
+Status Answer(ShardSet& shards, const property::QueryRequest& request,
+              property::QueryResponse& response) {
   const std::vector<std::string> groups(request.groups().begin(),
                                         request.groups().end());
-  WEIR_ASSIGN_OR_RETURN(
-      const Scope scope,
-      request.name().empty()
-          ? Scope::OfProperties(view, groups)
-          : Scope::Open(view, Kind::kProperty, groups, request.name()));
+  WEIR_ASSIGN_OR_RETURN(const Scope scope,
+                        request.name().empty()
+                            ? Scope::OfProperties(shards.view(), groups)
+                            : Scope::Open(shards.view(), Kind::kProperty,
+                                          groups, request.name()));
   if (scope.resources().empty()) return OkStatus();
   Select select = {.resources = scope.resources(),
                    .limit = request.limit() != 0
@@ -130,9 +130,8 @@ Status Answer(const View& view, const property::QueryRequest& request,
     select.row_order.push_back(
         {select.Use(key), request.order_by().sort() == model::SORT_DESC});
   }
-  WEIR_RETURN_IF_ERROR(
-      Respond(view, std::move(select), layout, context, response));
-  if (request.trace()) ToTrace(context, *response.mutable_trace());
+  WEIR_RETURN_IF_ERROR(Respond(shards, std::move(select), layout, response));
+  if (request.trace()) ToTrace(shards.context(), *response.mutable_trace());
   return OkStatus();
 }
 

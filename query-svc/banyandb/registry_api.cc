@@ -21,7 +21,7 @@ std::string FirstString(const Message& message) {
   return message.GetReflection()->GetString(message, FieldAt(message));
 }
 
-// Of a request that names what it means.
+// Returns the key of the schema that a Get, Exist or Delete request names.
 StatusOr<SchemaKey> NamedKey(SchemaKind kind, const Message& request) {
   const SchemaKey key = kind == SchemaKind::kGroup
                             ? SchemaKey{FirstString(request)}
@@ -74,9 +74,9 @@ Status Delete(SchemaKind kind, Call& call, const Message& request,
 Status Get(SchemaKind kind, Call& call, const Message& request,
            Message& response) {
   WEIR_ASSIGN_OR_RETURN(const SchemaKey key, NamedKey(kind, request));
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
   return Describe(
-      view.catalog(), key,
+      *catalog, key,
       *response.GetReflection()->MutableMessage(&response, FieldAt(response)));
 }
 
@@ -86,11 +86,11 @@ Status List(SchemaKind kind, Call& call, const Message& request,
   const std::string group = of_groups ? "" : FirstString(request);
   if (!of_groups && group.empty())
     return InvalidArgument("the request names no group");
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
-  for (const auto& [key, schema] : view.catalog().schemas) {
+  WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
+  for (const auto& [key, schema] : catalog->schemas) {
     if (key.kind == kind && (of_groups || key.group == group))
       WEIR_RETURN_IF_ERROR(Describe(
-          view.catalog(), key,
+          *catalog, key,
           *response.GetReflection()->AddMessage(&response, FieldAt(response))));
   }
   return OkStatus();
@@ -99,13 +99,13 @@ Status List(SchemaKind kind, Call& call, const Message& request,
 Status Exist(SchemaKind kind, Call& call, const Message& request,
              Message& response) {
   WEIR_ASSIGN_OR_RETURN(const SchemaKey key, NamedKey(kind, request));
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
   const google::protobuf::Reflection& values = *response.GetReflection();
   values.SetBool(&response, FieldAt(response),
-                 view.catalog().FindGroup(key.group) != nullptr);
+                 catalog->FindGroup(key.group) != nullptr);
   if (kind != SchemaKind::kGroup)
     values.SetBool(&response, FieldAt(response, 1),
-                   view.catalog().FindSchema(key) != nullptr);
+                   catalog->FindSchema(key) != nullptr);
   return OkStatus();
 }
 

@@ -7,9 +7,9 @@
 
 namespace weir {
 
-// Adds Create, Update, Delete, Get, List and Exist of every registry, but for
-// the Delete of groups. The registries differ only in the message that they
-// hold.
+// Appends the Create, Update, Delete, Get, List and Exist methods of each of
+// BanyanDB's schema registries, except the Delete of groups. The registries
+// differ only in the type of message that they hold.
 void AddRegistryMethods(std::vector<Method>& methods);
 
 }  // namespace weir

@@ -6,14 +6,16 @@
 #include <string>
 #include <vector>
 
+#include "compute/sql/scope.h"
 #include "query-svc/banyandb/model_codec.h"
-#include "query-svc/plan/scope.h"
 
 namespace weir {
 
-// What the queries of all kinds have in common.
+// The parts of planning and replying that BanyanDB's queries of measures,
+// streams, traces and properties share.
 
-// Where the terms of a plan go in a response.
+// Says which terms of a plan a response shows in each tag family, and which as
+// fields. The numbers are indexes into Select::terms.
 struct Layout {
   struct Family {
     std::string name;
@@ -31,9 +33,9 @@ struct Layout {
 
 using RevisionStatuses = google::protobuf::Map<std::string, model::Status>;
 
-// Compares the revisions that a client expects with those of the resource, and
-// gives a status for each. Returns the time from which the query may read, or
-// nothing if it must give no rows.
+// Compares the schema revision that a client expects in each group with the
+// actual one, and writes a status for each such group. Returns the time from
+// which the query may read rows, or nothing if a revision does not match.
 std::optional<int64_t> CheckRevisions(
     const Catalog& catalog, SchemaKind kind,
     const google::protobuf::RepeatedPtrField<std::string>& groups,
@@ -41,7 +43,8 @@ std::optional<int64_t> CheckRevisions(
     const google::protobuf::Map<std::string, int64_t>& expected,
     RevisionStatuses& statuses);
 
-// Each of these adds one member of a request to the plan.
+// Each of these three resolves one member of a request in `scope`, and adds it
+// to the plan.
 Status AddCriteria(const model::Criteria& criteria, const Scope& scope,
                    Select& select);
 Status AddOrder(const model::QueryOrder& order, const Scope& scope,
@@ -49,9 +52,10 @@ Status AddOrder(const model::QueryOrder& order, const Scope& scope,
 Status AddProjection(const model::TagProjection& projection, const Scope& scope,
                      Select& select, Layout& layout);
 
-// For a request whose limit is 0.
+// Returns the limit that applies to a request whose limit is 0.
 uint64_t DefaultLimit(Kind kind);
 
+// Appends the tags of `row` to `out`, grouped into the layout's families.
 void ToTagFamilies(const Select& select, const Layout& layout,
                    const ResultRow& row,
                    google::protobuf::RepeatedPtrField<model::TagFamily>& out);

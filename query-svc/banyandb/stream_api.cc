@@ -8,32 +8,33 @@
 
 namespace weir {
 
-Status Respond(const View& view, const Select& select, const Layout& layout,
-               QueryContext& context, stream::QueryResponse& response) {
+Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
+               stream::QueryResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
-                        RunSelect(view, select, context));
-  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, context));
+                        RunSelect(shards, select));
+  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     stream::Element& element = *response.add_elements();
-    const Place& place = row.place;
+    const RowPosition& position = row.position;
     // Clients tell elements apart by ID, so one without gets that of its
     // origin.
-    element.set_element_id(Hex16(
-        place.version != 0 ? place.version
-                           : Hash64(Cat(place.source_partition, '/',
-                                        place.offset, '/', place.place))));
-    ToTimestamp(place.time, *element.mutable_timestamp());
+    element.set_element_id(
+        Hex16(position.version != 0
+                  ? position.version
+                  : Hash64(Cat(position.source_partition, '/', position.offset,
+                               '/', position.row_in_record))));
+    ToTimestamp(position.time, *element.mutable_timestamp());
     ToTagFamilies(select, layout, row, *element.mutable_tag_families());
   }
   return OkStatus();
 }
 
-Status Answer(const View& view, const stream::QueryRequest& request,
-              QueryContext& context, stream::QueryResponse& response) {
+Status Answer(ShardSet& shards, const stream::QueryRequest& request,
+              stream::QueryResponse& response) {
   Select select;
   WEIR_ASSIGN_OR_RETURN(
       const std::optional<Scope> opened,
-      OpenSelect(view, Kind::kStream, SchemaKind::kStream, request,
+      OpenSelect(shards.view(), Kind::kStream, SchemaKind::kStream, request,
                  *response.mutable_group_statuses(), select));
   if (!opened) return OkStatus();
   const Scope& scope = *opened;
@@ -43,8 +44,8 @@ Status Answer(const View& view, const stream::QueryRequest& request,
   if (select.terms.empty()) return InvalidArgument("projection names no tag");
   WEIR_RETURN_IF_ERROR(AddCriteria(request.criteria(), scope, select));
   WEIR_RETURN_IF_ERROR(AddOrder(request.order_by(), scope, select));
-  WEIR_RETURN_IF_ERROR(Respond(view, select, layout, context, response));
-  if (request.trace()) ToTrace(context, *response.mutable_trace());
+  WEIR_RETURN_IF_ERROR(Respond(shards, select, layout, response));
+  if (request.trace()) ToTrace(shards.context(), *response.mutable_trace());
   return OkStatus();
 }
 

@@ -3,22 +3,25 @@
 
 #include "banyandb/stream/v1/stream.pb.h"
 #include "query-svc/banyandb/select_request.h"
+#include "query-svc/exec/shard_set.h"
 #include "storage/scan/store_reader.h"
 
 namespace weir {
 
-// The query of BanyanDB's StreamService, as a function of a view.
+// BanyanDB's StreamService, apart from streamed writes. Each function that
+// takes a request requires that Validate() has accepted it.
 
 namespace stream = banyandb::stream::v1;
 
-// Requires: Validate() has passed the request.
-Status Answer(const View& view, const stream::QueryRequest& request,
-              QueryContext& context, stream::QueryResponse& response);
+// Plans and runs a query.
+Status Answer(ShardSet& shards, const stream::QueryRequest& request,
+              stream::QueryResponse& response);
 
-// Runs a plan, and adds its rows to the response.
-Status Respond(const View& view, const Select& select, const Layout& layout,
-               QueryContext& context, stream::QueryResponse& response);
+// Runs a plan, and adds its rows to the response as `layout` arranges them.
+Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
+               stream::QueryResponse& response);
 
+// Returns what the shards for a request must be opened with.
 inline ViewNeeds NeedsOf(const stream::QueryRequest& /*request*/) { return {}; }
 
 }  // namespace weir

@@ -25,8 +25,8 @@ std::string IdText(const Value& id) {
 
 }  // namespace
 
-Status Respond(const View& view, Select select, const Layout& layout,
-               QueryContext& context, trace::QueryResponse& response) {
+Status Respond(ShardSet& shards, Select select, const Layout& layout,
+               trace::QueryResponse& response) {
   const size_t trace_id = UseTraceId(select);
   const size_t span_id =
       select.Use({.name = select.resources[0]->span_tags.span_id});
@@ -40,9 +40,9 @@ Status Respond(const View& view, Select select, const Layout& layout,
       columns[column->name] = select.Use({.name = column->name});
   }
   WEIR_ASSIGN_OR_RETURN(const std::vector<FoundTrace> traces,
-                        FindTraces(view, select, context));
+                        FindTraces(shards, select));
   for (const FoundTrace& spans : traces) {
-    WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, spans, context));
+    WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, spans, shards.context()));
     trace::Trace& out = *response.add_traces();
     out.set_trace_id(IdText(spans[0].values[trace_id]));
     for (const ResultRow& row : spans) {
@@ -51,7 +51,7 @@ Status Respond(const View& view, Select select, const Layout& layout,
       const auto column = [&](std::string_view name) {
         return row.values[columns.at(name)].ref();
       };
-      span.set_span(select.resources[row.place.resource]->otlp &&
+      span.set_span(select.resources[row.position.resource]->otlp &&
                             row.values[bytes].bytes.empty()
                         ? OtlpSpanMessage(column)
                         : row.values[bytes].bytes);
@@ -67,12 +67,12 @@ Status Respond(const View& view, Select select, const Layout& layout,
   return OkStatus();
 }
 
-Status Answer(const View& view, const trace::QueryRequest& request,
-              QueryContext& context, trace::QueryResponse& response) {
+Status Answer(ShardSet& shards, const trace::QueryRequest& request,
+              trace::QueryResponse& response) {
   Select select;
   WEIR_ASSIGN_OR_RETURN(
       const std::optional<Scope> opened,
-      OpenSelect(view, Kind::kTrace, SchemaKind::kTrace, request,
+      OpenSelect(shards.view(), Kind::kTrace, SchemaKind::kTrace, request,
                  *response.mutable_group_statuses(), select));
   if (!opened) return OkStatus();
   const Scope& scope = *opened;
@@ -82,9 +82,9 @@ Status Answer(const View& view, const trace::QueryRequest& request,
   WEIR_RETURN_IF_ERROR(AddProjection(projection, scope, select, layout));
   WEIR_RETURN_IF_ERROR(AddCriteria(request.criteria(), scope, select));
   WEIR_RETURN_IF_ERROR(AddOrder(request.order_by(), scope, select));
-  WEIR_RETURN_IF_ERROR(
-      Respond(view, std::move(select), layout, context, response));
-  if (request.trace()) ToTrace(context, *response.mutable_trace_query_result());
+  WEIR_RETURN_IF_ERROR(Respond(shards, std::move(select), layout, response));
+  if (request.trace())
+    ToTrace(shards.context(), *response.mutable_trace_query_result());
   return OkStatus();
 }
 

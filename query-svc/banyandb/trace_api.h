@@ -3,22 +3,25 @@
 
 #include "banyandb/trace/v1/trace.pb.h"
 #include "query-svc/banyandb/select_request.h"
+#include "query-svc/exec/shard_set.h"
 #include "storage/scan/store_reader.h"
 
 namespace weir {
 
-// The query of BanyanDB's TraceService, as a function of a view.
+// BanyanDB's TraceService, apart from streamed writes. Each function that takes
+// a request requires that Validate() has accepted it.
 
 namespace trace = banyandb::trace::v1;
 
-// Requires: Validate() has passed the request.
-Status Answer(const View& view, const trace::QueryRequest& request,
-              QueryContext& context, trace::QueryResponse& response);
+// Plans and runs a query.
+Status Answer(ShardSet& shards, const trace::QueryRequest& request,
+              trace::QueryResponse& response);
 
 // Runs a plan for whole traces, and adds them to the response.
-Status Respond(const View& view, Select select, const Layout& layout,
-               QueryContext& context, trace::QueryResponse& response);
+Status Respond(ShardSet& shards, Select select, const Layout& layout,
+               trace::QueryResponse& response);
 
+// Returns what the shards for a request must be opened with.
 inline ViewNeeds NeedsOf(const trace::QueryRequest& /*request*/) { return {}; }
 
 }  // namespace weir

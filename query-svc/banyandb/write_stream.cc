@@ -40,9 +40,9 @@ bool MoveSpec(SpanRequest& request, SpanRequest& header) {
 void WriteBatch::Refuse(const Status& reason) {
   if (absl::IsResourceExhausted(reason)) {
     // The API has just one status that says "no room now".
-    for (const uint32_t place : places)
+    for (const uint32_t index : response_indexes)
       SetStatus(model::STATUS_DISK_FULL, Printable(Cat(reason.message())),
-                responses[place]);
+                responses[index]);
   }
   std::erase_if(responses, [](const WriteResponse& response) {
     return response.status().empty();
@@ -50,7 +50,7 @@ void WriteBatch::Refuse(const Status& reason) {
 }
 
 Status WriteBatch::Send(Call& call, bool wait_until_visible) {
-  if (places.empty()) return OkStatus();
+  if (response_indexes.empty()) return OkStatus();
   v1::Submission submission;
   submission.mutable_writes()->Swap(&writes);
   submission.mutable_writes()->set_wait_until_visible(wait_until_visible);
@@ -59,11 +59,11 @@ Status WriteBatch::Send(Call& call, bool wait_until_visible) {
     Refuse(status);
     return status;
   }
-  for (const uint32_t place : places)
-    SetStatus(model::STATUS_SUCCEED, "", responses[place]);
+  for (const uint32_t index : response_indexes)
+    SetStatus(model::STATUS_SUCCEED, "", responses[index]);
   for (const v1::Receipt::Refusal& refusal : receipt.refusals())
     SetStatus(static_cast<model::Status>(refusal.status()), refusal.reason(),
-              responses[places.at(refusal.row())]);
+              responses[response_indexes.at(refusal.row())]);
   return OkStatus();
 }
 
@@ -123,7 +123,7 @@ Status WriteStream::AddRequest(Request& request, uint64_t id, Kind kind,
   }
   std::string& bytes = *runs.rbegin()->add_rows() = request.SerializeAsString();
   batch_.bytes += bytes.size();
-  batch_.places.push_back(batch_.responses.size() - 1);
+  batch_.response_indexes.push_back(batch_.responses.size() - 1);
   return OkStatus();
 }
 

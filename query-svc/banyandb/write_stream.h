@@ -11,11 +11,12 @@
 
 namespace weir {
 
-// A stream's WriteResponse has the same fields, so this one serves for both.
+// The WriteResponse of streams has the same fields as that of measures, so this
+// type serves for both.
 using WriteResponse = banyandb::measure::v1::WriteResponse;
 
-// Calls `send` with the response in the form of the method that takes
-// `request`. A trace's has other fields.
+// Calls `send` with `response`, converted to the response type of the method
+// that takes `request`. Only traces need a conversion.
 template <typename Send>
 auto InFormFor(const google::protobuf::Message& request,
                const WriteResponse& response, Send send) {
@@ -31,34 +32,39 @@ auto InFormFor(const google::protobuf::Message& request,
   return send(of_span);
 }
 
-// Requests that go to the ingester together.
+// Write requests that are sent to the ingester together, and their responses.
 struct WriteBatch {
-  // Sends the rows, and gives each response its status. On an error it refuses
-  // them.
+  // Submits the rows, and sets the status of each response. On an error it
+  // calls Refuse().
   Status Send(Call& call, bool wait_until_visible);
 
-  // ResourceExhausted becomes the rows' status. After any other error it may be
-  // unknown whether they are stored, which no status says, so they lose their
-  // responses.
+  // Settles the responses of rows that could not be submitted. For
+  // ResourceExhausted they get STATUS_DISK_FULL. After any other error it may
+  // be unknown whether the rows are stored, which no status expresses, so their
+  // responses are removed.
   void Refuse(const Status& reason);
 
-  // One for each request, in order.
+  // One response for each request, in order.
   std::vector<WriteResponse> responses;
   v1::Writes writes;
-  // For each row of `writes`: its response.
-  std::vector<uint32_t> places;
+  // For each row of `writes`, the index of its response.
+  std::vector<uint32_t> response_indexes;
+  // The approximate size of the rows and responses.
   size_t bytes = 0;
 };
 
-// Follows the metadata and the spec through one stream of WriteRequests, and
-// collects them in batches. Not thread-safe.
+// Collects the WriteRequests of one client stream into batches. A request may
+// omit its metadata and its spec of columns, so the class remembers the last
+// ones. Not thread-safe.
 class WriteStream {
  public:
-  // Takes the content of a request of any kind. An error ends the
-  // stream, and the request may have a response all the same.
+  // Adds a WriteRequest of a measure, stream or trace to the pending batch, and
+  // may move fields out of it. After an error the stream must end, though the
+  // batch may have a response for the request.
   Status Add(google::protobuf::Message& request);
 
   const WriteBatch& pending() const { return batch_; }
+  // Returns the pending batch, and starts a new one.
   WriteBatch Take() { return std::exchange(batch_, {}); }
 
  private:
@@ -71,7 +77,7 @@ class WriteStream {
 
   WriteBatch batch_;
   std::optional<banyandb::common::v1::Metadata> metadata_;
-  // A request with that metadata, and the spec that holds.
+  // A serialized request that has only the current metadata and spec.
   std::string header_;
 };
 

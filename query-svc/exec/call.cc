@@ -1,24 +1,13 @@
 #include "query-svc/exec/call.h"
 
 #include <algorithm>
-
+#include <optional>
+#include <utility>
 #include "common/base/retryable.h"
-#include "common/base/text.h"
-#include "common/rpc/shards.h"
+#include "query-svc/exec/local_shards.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {
-
-Call::~Call() {
-  if (shards_ == nullptr) return;
-  Freshness& freshness = caller_.freshness;
-  freshness.live = shards_->current();
-  freshness.committed_at =
-      std::min(freshness.committed_at, shards_->oldest_commit());
-  for (const uint32_t shard : shards_->missing())
-    freshness.missing_shards +=
-        Cat(freshness.missing_shards.empty() ? "" : ",", shard);
-}
 
 StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
   while (true) {
@@ -29,7 +18,8 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
         Annotate(Submit(submission, receipt),
                  "cannot give strong consistency, which needs the ingester"));
     WEIR_ASSIGN_OR_RETURN(View view, reader_.Open(needs));
-    // Otherwise the ingester has restarted since, and is reading some again.
+    // Otherwise the ingester has restarted since, and is reading some records
+    // again.
     if (std::ranges::all_of(receipt.ends(), [&](const auto& end) {
           return HasRead(view.progress.partitions, end.first, end.second);
         }))
@@ -38,40 +28,45 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
   }
 }
 
-StatusOr<View> Call::Open(const ViewNeeds& needs) {
-  Step step = {"open"};
-  WEIR_ASSIGN_OR_RETURN(View view,
-                        cluster_ != nullptr
-                            ? cluster_->Open(needs, caller_.strong,
-                                             caller_.allows_partial, context_)
-                        : caller_.strong ? OpenCaughtUp(needs)
-                                         : reader_.Open(needs));
-  shards_ = view.shards;
-  caller_.freshness = {
-      view.live, shards_ != nullptr ? view.now : view.manifest->committed_at};
-  step.Note("commit", view.manifest->commit);
-  step.Note("live", view.live ? "true" : "false");
-  context_.Finish(std::move(step));
-  return view;
+std::unique_ptr<ShardSet> Call::ReadLocally(View view) {
+  caller_.freshness = {view.live, view.manifest->committed_at};
+  return std::make_unique<LocalShards>(std::move(view), context_);
 }
 
-uint64_t Call::Pin(View view) {
-  // They refer to this call.
-  view.shards = nullptr;
-  return pinned_views_.Pin(std::move(view));
-}
-
-StatusOr<View> Call::OpenPinned(uint64_t id) {
-  std::optional<View> pinned = pinned_views_.Use(id);
+StatusOr<std::unique_ptr<ShardSet>> Call::Open(const ViewNeeds& needs,
+                                               NodeReports reports) {
+  TraceStep step = {"open"};
+  std::unique_ptr<ShardSet> shards;
   if (cluster_ != nullptr) {
-    // Any node can go on, since it finds the shards' views.
-    WEIR_ASSIGN_OR_RETURN(View view, Open({}));
-    if (pinned) view.progress.catalog = pinned->progress.catalog;
-    return view;
+    WEIR_ASSIGN_OR_RETURN(
+        shards, cluster_->Open({.reports = reports, .uncommitted = needs.rows},
+                               caller_, context_));
+  } else {
+    WEIR_ASSIGN_OR_RETURN(
+        View view, caller_.strong ? OpenCaughtUp(needs) : reader_.Open(needs));
+    shards = ReadLocally(std::move(view));
   }
+  step.AddFact("commit", shards->view().manifest->commit);
+  step.AddFact("live", shards->view().live ? "true" : "false");
+  context_.FinishStep(std::move(step));
+  return shards;
+}
+
+StatusOr<std::shared_ptr<const Catalog>> Call::ReadCatalog() {
+  WEIR_ASSIGN_OR_RETURN(const auto shards, Open({.rows = false}));
+  return shards->view().progress.catalog;
+}
+
+StatusOr<std::unique_ptr<ShardSet>> Call::OpenPinned(uint64_t id) {
+  std::optional<View> pinned = pinned_views_.Use(id);
+  // Any node of a cluster can go on, since the page token names the shards'
+  // views.
+  if (cluster_ != nullptr)
+    return cluster_->Open(
+        {.catalog = pinned ? pinned->progress.catalog : nullptr}, caller_,
+        context_);
   if (!pinned) return ViewReleasedError();
-  caller_.freshness = {pinned->live, pinned->manifest->committed_at};
-  return *std::move(pinned);
+  return ReadLocally(*std::move(pinned));
 }
 
 Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
@@ -81,41 +76,12 @@ Status Call::Submit(v1::Submission& submission, v1::Receipt& receipt) {
     if (!store_id.ok()) return AsRetryable(store_id.status());
     submission.set_store_id(*store_id);
   }
-  return ingester_->Submit(
-      submission, StopFlag([this] { return !context_.Check().ok(); }), receipt);
+  return ingester_->Submit(submission, context_.stop(), receipt);
 }
 
 Status Call::Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) {
   return ingester_ != nullptr ? ingester_->Observe(request, vitals)
                               : Unavailable("there is no ingester");
-}
-
-Status ReadHeaders(const std::function<std::string(const char*)>& header,
-                   Caller& caller) {
-  const std::string consistency = Lowercase(Trim(header(kConsistencyHeader)));
-  if (!consistency.empty() && consistency != "strong" &&
-      consistency != "eventual")
-    return InvalidArgument("Weir-Consistency is strong or eventual, not ",
-                           Quote(header(kConsistencyHeader)));
-  const std::string partial = Lowercase(Trim(header(kAllowPartialHeader)));
-  if (!partial.empty() && partial != "true" && partial != "false")
-    return InvalidArgument("Weir-Allow-Partial is true or false, not ",
-                           Quote(header(kAllowPartialHeader)));
-  caller.strong = consistency == "strong";
-  caller.allows_partial = partial == "true";
-  return OkStatus();
-}
-
-std::vector<std::pair<std::string, std::string>> ReplyHeaders(
-    const Caller& caller) {
-  const Freshness& freshness = caller.freshness;
-  if (freshness.committed_at == 0) return {};
-  std::vector<std::pair<std::string, std::string>> headers = {
-      {kLiveHeader, freshness.live ? "true" : "false"},
-      {kCommittedAtHeader, FormatTime(freshness.committed_at)}};
-  if (!freshness.missing_shards.empty())
-    headers.emplace_back(kMissingShardsHeader, freshness.missing_shards);
-  return headers;
 }
 
 }  // namespace weir

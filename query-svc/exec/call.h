@@ -1,44 +1,25 @@
 #ifndef WEIR_QUERY_SVC_EXEC_CALL_H_
 #define WEIR_QUERY_SVC_EXEC_CALL_H_
 
-#include <functional>
-
+#include <cstdint>
+#include <memory>
 #include "common/rpc/ingester_port.h"
 #include "compute/context/query_context.h"
+#include "query-svc/exec/caller.h"
 #include "query-svc/exec/cluster_reader.h"
 #include "query-svc/exec/pinned_views.h"
+#include "query-svc/exec/shard_set.h"
 #include "storage/scan/store_reader.h"
 
 namespace weir {
 
-// How current an answer is.
-struct Freshness {
-  // Whether it includes what the ingester has not committed yet.
-  bool live = false;
-  // 0 if the request saw no data.
-  int64_t committed_at = 0;
-  // The shards that a partial answer lacks, such as "1,4".
-  std::string missing_shards;
-};
-
-// The client of one request, whichever protocol brought it.
-struct Caller {
-  // Whether it has gone away. May be empty.
-  std::function<bool()> abandoned;
-  // It waits until all that the logs hold is visible.
-  bool strong = false;
-  // In a cluster, it takes an answer that lacks the shards without a live
-  // replica.
-  bool allows_partial = false;
-  // Set by the call.
-  Freshness freshness;
-};
-
-// What a request can use while it is answered. Not thread-safe.
+// One request's access to the data and to the ingester. It owns the request's
+// QueryContext, and is the only place that chooses between local and remote
+// shards. Not thread-safe.
 class Call {
  public:
-  // All must outlive the call. `ingester` may be null, and `cluster` is on a
-  // single node.
+  // `cluster` is null on a single node, and `ingester` may be null. All
+  // arguments must outlive the call.
   Call(StoreReader& reader, ClusterReader* cluster, IngesterPort* ingester,
        QueryPool& pool, PinnedViews& pinned_views, Caller& caller)
       : reader_(reader),
@@ -46,27 +27,48 @@ class Call {
         ingester_(ingester),
         pinned_views_(pinned_views),
         caller_(caller),
-        context_(pool, caller.abandoned) {}
-  // Tells the caller what the shards have given.
-  ~Call();
+        context_(pool, *caller.stop) {}
 
-  StatusOr<View> Open(const ViewNeeds& needs);
+  // Opens the current data with the consistency that the caller asked for. The
+  // set must not outlive the call, and keeps the ingester from removing files
+  // while it exists.
+  StatusOr<std::unique_ptr<ShardSet>> Open(const ViewNeeds& needs) {
+    return Open(needs, NodeReports::kSkip);
+  }
+  // Like Open(), for status and metrics. In a cluster, the set's location also
+  // has a report from each node, and shards without a live replica are left out
+  // instead of failing the request.
+  StatusOr<std::unique_ptr<ShardSet>> OpenForMonitoring(
+      const ViewNeeds& needs) {
+    return Open(needs, NodeReports::kGather);
+  }
+  // Returns the current catalog, for requests that need no data.
+  StatusOr<std::shared_ptr<const Catalog>> ReadCatalog();
 
-  // Keeps a view for the later pages of its statement, and returns its ID. In a
-  // cluster that keeps only the catalog, and the shards keep their own views.
-  uint64_t Pin(View view);
-  StatusOr<View> OpenPinned(uint64_t id);
+  // Keeps the view of `shards` for the later pages of a statement, and returns
+  // an ID for OpenPinned() and Unpin(). In a cluster this keeps only the
+  // catalog, and ShardSet::FindRows() pins the shards' own views.
+  uint64_t Pin(const ShardSet& shards) {
+    return pinned_views_.Pin(shards.view());
+  }
+  StatusOr<std::unique_ptr<ShardSet>> OpenPinned(uint64_t id);
   void Unpin(uint64_t id) { pinned_views_.Unpin(id); }
 
-  // Hands work to the ingester, and waits within the call's deadline.
+  // Hands a change to the ingester, and waits for its receipt until the call's
+  // deadline. On a single node this sets the submission's store ID.
   Status Submit(v1::Submission& submission, v1::Receipt& receipt);
 
+  // Asks the ingester for its running tasks and its metrics.
   Status Observe(const v1::VitalsRequest& request, v1::Vitals& vitals);
 
   QueryContext& context() { return context_; }
 
  private:
+  StatusOr<std::unique_ptr<ShardSet>> Open(const ViewNeeds& needs,
+                                           NodeReports reports);
+  // Returns a view that has everything that the logs held when the call began.
   StatusOr<View> OpenCaughtUp(const ViewNeeds& needs);
+  std::unique_ptr<ShardSet> ReadLocally(View view);
 
   StoreReader& reader_;
   ClusterReader* const cluster_;
@@ -74,24 +76,7 @@ class Call {
   PinnedViews& pinned_views_;
   Caller& caller_;
   QueryContext context_;
-  // Those of the last view.
-  std::shared_ptr<Shards> shards_;
 };
-
-// The HTTP headers and gRPC metadata that carry a Caller's members.
-inline constexpr char kConsistencyHeader[] = "weir-consistency";
-inline constexpr char kLiveHeader[] = "weir-live";
-inline constexpr char kCommittedAtHeader[] = "weir-committed-at";
-
-inline constexpr char kAllowPartialHeader[] = "weir-allow-partial";
-inline constexpr char kMissingShardsHeader[] = "weir-missing-shards";
-
-// Sets what a request's headers ask for. `header` gives an absent one as empty.
-Status ReadHeaders(const std::function<std::string(const char*)>& header,
-                   Caller& caller);
-// Those of its reply.
-std::vector<std::pair<std::string, std::string>> ReplyHeaders(
-    const Caller& caller);
 
 }  // namespace weir
 

@@ -8,7 +8,6 @@
 
 #include "common/base/status.h"
 #include "query-svc/exec/cluster_reader.h"
-#include "query-svc/exec/shard_plan.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/shard_query.pb.h"
 
@@ -22,12 +21,12 @@ class ClusterFeed final : public RankingFeed {
       : reader_(config, home), pool_{limits} {}
 
   StatusOr<TimeSet> Changes(const Rule& rule) override {
-    QueryContext context(pool_, nullptr);
-    WEIR_ASSIGN_OR_RETURN(const View view,
-                          reader_.Open({}, false, false, context));
+    Caller caller;
+    QueryContext context(pool_);
+    WEIR_ASSIGN_OR_RETURN(const auto shards, reader_.Open({}, caller, context));
     v1::ShardQuery query;
     query.set_rankings(rule.id);
-    WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
+    WEIR_ASSIGN_OR_RETURN(const auto results, shards->Ask(query));
     TimeSet changed;
     Parts gone = std::exchange(parts_, {});
     for (const auto& [shard, result] : results) {
@@ -39,8 +38,8 @@ class ClusterFeed final : public RankingFeed {
             changed.Add(part.SpanOf(rule.id));
         }
       }
-      // A query is exact for those too, and one that stays stale is rebuilt
-      // later.
+      // Newly stale windows count as changed. A query is exact for them too,
+      // and a window that stays stale is rebuilt later.
       Progress progress = FromProto(result.progress());
       progress.rules[rule.id].resize(1);
       TimeSet stale = progress.rules[rule.id][0];
@@ -53,18 +52,16 @@ class ClusterFeed final : public RankingFeed {
 
   StatusOr<std::vector<Ranking>> Read(const Rule& rule, TimeRange times,
                                       size_t n, Direction direction) override {
-    QueryContext context(pool_, nullptr);
-    WEIR_ASSIGN_OR_RETURN(const View view,
-                          reader_.Open({}, false, false, context));
+    Caller caller;
+    QueryContext context(pool_);
+    WEIR_ASSIGN_OR_RETURN(const auto shards, reader_.Open({}, caller, context));
     WEIR_ASSIGN_OR_RETURN(RankResult result,
-                          RunRankQuery(view,
-                                       {.rules = {&rule},
+                          shards->Rank({.rules = {&rule},
                                         .times = times,
                                         .n = n,
                                         .direction = direction,
                                         .by_window = true,
-                                        .by_per = true},
-                                       context));
+                                        .by_per = true}));
     std::vector<Ranking> rankings;
     for (RankedList& list : result.lists) {
       Ranking& ranking =
@@ -76,13 +73,13 @@ class ClusterFeed final : public RankingFeed {
   }
 
  private:
-  // By store and ID: the times of its rankings.
+  // For each store ID and part ID, the times of the rankings in that part.
   using Parts = std::map<std::pair<uint64_t, FileId>, TimeRange>;
 
   ClusterReader reader_;
   QueryPool pool_;
   Parts parts_;
-  // By shard.
+  // The stale windows of each shard at the last call of Changes().
   std::map<uint32_t, TimeSet> stale_;
 };
 

@@ -10,7 +10,8 @@
 
 namespace weir {
 
-// Feeds a publisher by queries over all shards. `home` must outlive the feed.
+// Returns a feed that computes rankings by querying all shards of the cluster.
+// `home` is the port of the config's own node, and must outlive the feed.
 std::unique_ptr<RankingFeed> NewClusterFeed(const ClusterConfig& config,
                                             IngesterPort& home,
                                             const QueryLimits& limits);

@@ -8,18 +8,19 @@
 
 namespace weir {
 
-StatusOr<View> ClusterReader::Open(const ViewNeeds& needs, bool strong,
-                                   bool allow_partial, QueryContext& context) {
+StatusOr<std::unique_ptr<RemoteShards>> ClusterReader::Open(
+    const Options& options, Caller& caller, QueryContext& context) {
+  const bool with_reports = options.reports == NodeReports::kGather;
   MutexLock lock(mutex_);
-  Known known = known_;
+  CachedCatalog cached = cached_;
   lock.Unlock();
   v1::PeerRequest request;
   v1::LocateRequest& locate = *request.mutable_locate();
-  locate.set_cluster_id(known.cluster_id);
-  locate.set_version(known.version);
-  locate.set_strong(strong);
-  locate.set_reports(needs.reports);
-  const StopFlag stop([&] { return !context.Check().ok(); });
+  locate.set_cluster_id(cached.cluster_id);
+  locate.set_version(cached.version);
+  locate.set_strong(caller.strong);
+  locate.set_reports(with_reports);
+  const StopFlag& stop = context.stop();
   v1::PeerResponse response;
   const std::string& home = config().node;
   Status status =
@@ -30,25 +31,31 @@ StatusOr<View> ClusterReader::Open(const ViewNeeds& needs, bool strong,
       status = OkStatus();
   }
   if (absl::IsCancelled(status)) WEIR_RETURN_IF_ERROR(context.Check());
-  WEIR_RETURN_IF_ERROR(
-      strong ? Annotate(status, "cannot give strong consistency") : status);
+  WEIR_RETURN_IF_ERROR(caller.strong
+                           ? Annotate(status, "cannot give strong consistency")
+                           : status);
   v1::Location& location = *response.mutable_location();
-  if (location.has_catalog() || known.catalog == nullptr) {
-    known = {location.cluster_id(), location.barrier().version(),
-             std::make_shared<const Catalog>(FromProto(location.catalog()))};
+  if (location.has_catalog() || cached.catalog == nullptr) {
+    cached = {location.cluster_id(), location.barrier().version(),
+              std::make_shared<const Catalog>(FromProto(location.catalog()))};
     location.clear_catalog();
     lock.Lock();
-    known_ = known;
+    cached_ = cached;
+    lock.Unlock();
   }
   View view = View::Of(
       nullptr,
-      std::make_shared<const Manifest>(Manifest{.progress = {known.catalog}}),
+      std::make_shared<const Manifest>(
+          Manifest{.progress = {options.catalog != nullptr ? options.catalog
+                                                           : cached.catalog}}),
       NowNanos());
   view.live = true;
-  view.shards = std::make_shared<Shards>(
-      peers_, std::move(location), allow_partial || needs.reports,
-      [&context] { return context.Check(); });
-  return view;
+  caller.freshness = {.live = true, .committed_at = view.now};
+  return std::make_unique<RemoteShards>(
+      std::move(view),
+      Shards(peers_, std::move(location), caller.allows_partial || with_reports,
+             stop),
+      options.uncommitted, caller.freshness, context);
 }
 
 }  // namespace weir

@@ -4,33 +4,47 @@
 #include <cstdint>
 #include <memory>
 #include <utility>
-
 #include "common/base/mutex.h"
 #include "common/rpc/peers.h"
 #include "compute/context/query_context.h"
-#include "storage/scan/store_reader.h"
-#include "storage/scan/view.h"
+#include "query-svc/exec/caller.h"
+#include "query-svc/exec/remote_shards.h"
 
 namespace weir {
 
-// Makes the views of a cluster: its catalog, and whom to ask for each shard.
-// Thread-safe.
+// Whether opening a cluster's shards also fetches a report from every node. A
+// request that gathers reports always accepts partial answers.
+enum class NodeReports { kSkip, kGather };
+
+// Opens the shards of a cluster for requests: it finds out the catalog and
+// which nodes to ask for each shard. Thread-safe.
 class ClusterReader {
  public:
+  struct Options {
+    NodeReports reports = NodeReports::kSkip;
+    // Whether ShardSet::TakeInventory() counts memory parts too.
+    bool uncommitted = true;
+    // If set, requests are planned against this catalog instead of the current
+    // one.
+    std::shared_ptr<const Catalog> catalog;
+  };
+
   // `home` is the port of the config's own node, and must outlive the reader.
   ClusterReader(ClusterConfig config, IngesterPort& home)
       : peers_(std::move(config), home) {}
 
   const ClusterConfig& config() const { return peers_.config(); }
 
-  // It asks its own node, or if that is down another. With `strong`, that first
-  // waits until all that the sources hold is visible. `context` must outlive
-  // the view.
-  StatusOr<View> Open(const ViewNeeds& needs, bool strong, bool allow_partial,
-                      QueryContext& context);
+  // Asks the config's own node, or another if that node is down. For a strong
+  // caller, that node first waits until everything in the sources is visible.
+  // The reader, `caller` and `context` must outlive the result.
+  StatusOr<std::unique_ptr<RemoteShards>> Open(const Options& options,
+                                               Caller& caller,
+                                               QueryContext& context);
 
  private:
-  struct Known {
+  // The last catalog received. A node sends the catalog only if it has changed.
+  struct CachedCatalog {
     uint64_t cluster_id = 0;
     uint64_t version = 0;
     std::shared_ptr<const Catalog> catalog;
@@ -38,7 +52,7 @@ class ClusterReader {
 
   Peers peers_;
   Mutex mutex_;
-  Known known_;  // Guarded by mutex_.
+  CachedCatalog cached_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -9,8 +9,9 @@
 
 namespace weir {
 
-// The worst value of a query's first sort key, or else of the time, that can
-// still be among its rows. Thread-safe.
+// The worst value of a plan's first sort key, or of the time if the plan has no
+// sort key, that a row of the result can still have. Scan threads share it to
+// skip blocks. Thread-safe.
 class Cutoff {
  public:
   explicit Cutoff(const Select& select)
@@ -22,10 +23,11 @@ class Cutoff {
 
   bool descending() const { return descending_; }
 
-  // Takes a row after which none is wanted.
+  // Records that no row behind `row` is wanted.
   void Tighten(const ResultRow& row) {
-    const ValueRef value = term_ ? row.values[*term_].ref()
-                                 : ValueRef{Type::kTimestamp, row.place.time};
+    const ValueRef value = term_
+                               ? row.values[*term_].ref()
+                               : ValueRef{Type::kTimestamp, row.position.time};
     const MutexLock lock(mutex_);
     const std::partial_ordering order = Compare(value, value_.ref());
     if (order == std::partial_ordering::unordered ? Compare(value, value) == 0
@@ -33,7 +35,7 @@ class Cutoff {
       value_ = Value::Of(value);
   }
 
-  // Null while any row will do.
+  // Returns the value, or a null value while any row may still be wanted.
   Value Get() const {
     const MutexLock lock(mutex_);
     return value_;
@@ -43,7 +45,7 @@ class Cutoff {
   const std::optional<size_t> term_;
   const bool descending_;
   mutable Mutex mutex_;
-  Value value_;  // Guarded by mutex_.
+  Value value_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -13,8 +13,8 @@ FirstRows::FirstRows(const Select& select, QueryContext& context)
       charge_(context) {}
 
 void FirstRows::Keep(ResultRow row) {
-  has_ids_ |= row.place.version != 0 &&
-              select_.resources[row.place.resource]->kind == Kind::kStream;
+  has_ids_ |= row.position.version != 0 &&
+              select_.resources[row.position.resource]->kind == Kind::kStream;
   bytes_ += row.MemoryBytes();
   rows_.push_back(std::move(row));
   if (rows_.size() >= 2 * count_ + 64) Trim();
@@ -29,24 +29,24 @@ Status FirstRows::Add(TermReader& rows) {
         (select_.after && rows.Compare(row, *select_.after) <= 0))
       continue;
     Keep(rows.Take(row));
-    WEIR_RETURN_IF_ERROR(charge_.Follow(bytes_));
+    WEIR_RETURN_IF_ERROR(charge_.GrowTo(bytes_));
   }
-  // An early cutoff lets the scan pass over whole parts.
+  // An early cutoff lets the scan skip whole parts.
   if (rows_.size() >= count_ + (cutoff_ || has_ids_ ? count_ / 2 + 1 : 0))
     Trim();
   return charge_.Set(bytes_);
 }
 
-Status FirstRows::Absorb(FirstRows& other) {
+Status FirstRows::Merge(FirstRows& other) {
   for (ResultRow& row : std::exchange(other.rows_, {})) Keep(std::move(row));
   WEIR_RETURN_IF_ERROR(other.charge_.Set(0));
   return charge_.Set(bytes_);
 }
 
-Status FirstRows::Absorb(ByteReader& in) {
+Status FirstRows::Merge(ByteReader& in) {
   while (!in.empty()) {
     ResultRow row = ResultRow::Read(in, select_.terms.size());
-    if (static_cast<size_t>(row.place.resource) >= select_.resources.size())
+    if (static_cast<size_t>(row.position.resource) >= select_.resources.size())
       in.Fail();
     if (in.ok()) Keep(std::move(row));
   }
@@ -66,7 +66,8 @@ void FirstRows::Trim() {
         const Value& value = row.values[*select_.one_per];
         return !values.emplace(value.number, value.bytes).second;
       }
-      return row.place.version != 0 && !ids.insert(row.place.version).second;
+      return row.position.version != 0 &&
+             !ids.insert(row.position.version).second;
     });
   }
   if (rows_.size() >= count_) {

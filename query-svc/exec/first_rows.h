@@ -9,22 +9,28 @@
 
 namespace weir {
 
-// Keeps the first rows of a query's order, out of rows that come in none. Of a
-// stream's elements with one ID it keeps the first. Not thread-safe.
+// Keeps the first `offset + limit` rows in a plan's row order, out of rows that
+// arrive in any order. Of a stream's elements with the same ID, and of rows
+// that agree on Select::one_per, it keeps only the first. Not thread-safe: each
+// scan thread fills its own instance, and those are merged at the end.
 class FirstRows {
  public:
-  // Both must outlive this. It keeps offset + limit rows, which must not be 0.
+  // `select` and `context` must outlive this object. Requires: `offset + limit`
+  // is not 0.
   FirstRows(const Select& select, QueryContext& context);
 
   Status Add(TermReader& rows);
-  Status Absorb(FirstRows& other);
-  // Takes the rows that another shard has put there.
-  Status Absorb(ByteReader& in);
+  // Moves all rows out of `other`.
+  Status Merge(FirstRows& other);
+  // Adds the rows that a shard encoded with ResultRow::Put(). Malformed input
+  // makes `in` fail.
+  Status Merge(ByteReader& in);
 
-  // No row after this one can be among the first. Null until there are enough.
+  // Returns a row behind which no row can be among the first, or null until
+  // enough rows have arrived.
   const ResultRow* cutoff() const { return cutoff_ ? &*cutoff_ : nullptr; }
 
-  // In order.
+  // Returns the rows in order. Call this at most once.
   std::vector<ResultRow> Take();
 
  private:
@@ -35,7 +41,7 @@ class FirstRows {
   const uint64_t count_;
   std::vector<ResultRow> rows_;
   std::optional<ResultRow> cutoff_;
-  // Whether rows can fold.
+  // Whether some of the rows may be duplicates.
   bool has_ids_;
   size_t bytes_ = 0;
   MemoryCharge charge_;

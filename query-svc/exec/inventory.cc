@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "query-svc/exec/shard_plan.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
@@ -27,7 +26,8 @@ void CountPart(const PartInfo& part, Slot slot, bool on_disk,
   group.set_damaged_parts(group.damaged_parts() + part.damaged());
 }
 
-// Only those from its source's first committed row to the last.
+// Counts only the windows between the first and the last committed row of the
+// rule's source.
 uint64_t CountStaleWindows(const View& view, const Rule& rule) {
   const auto source = view.catalog().FindResource(rule.group, rule.source);
   if (source == nullptr) return 0;
@@ -46,7 +46,9 @@ uint64_t CountStaleWindows(const View& view, const Rule& rule) {
   return ClampTime(count);
 }
 
-v1::Inventory CountStore(const View& view) {
+}  // namespace
+
+v1::Inventory InventoryOf(const View& view) {
   v1::Inventory inventory;
   std::map<ResourceId, TimeRange> spans;
   for (const Layer& layer : view.layers) {
@@ -90,29 +92,11 @@ void AddInventory(const v1::Inventory& shard, v1::Inventory& total) {
     ExtendSpan(resource, FromProto(span), total);
   for (const auto& [resource, columns] : shard.filled_columns())
     (*total.mutable_filled_columns())[resource].MergeFrom(columns);
-  // Shards mostly have the same ones.
+  // The same windows are usually stale on all shards.
   for (const auto& [rule, count] : shard.stale_windows()) {
     uint64_t& most = (*total.mutable_stale_windows())[rule];
     most = std::max(most, count);
   }
-}
-
-}  // namespace
-
-StatusOr<v1::Inventory> TakeInventory(const View& view, bool uncommitted,
-                                      QueryContext& context) {
-  if (view.shards == nullptr) return CountStore(view);
-  v1::ShardQuery query;
-  query.mutable_inventory()->set_uncommitted(uncommitted);
-  WEIR_ASSIGN_OR_RETURN(const auto results, AskShards(view, query, context));
-  v1::Inventory total;
-  for (const auto& [shard, result] : results) {
-    v1::Inventory own;
-    if (!own.ParseFromString(result.data()))
-      return DataLoss("the answer for shard ", shard, " cannot be read");
-    AddInventory(own, total);
-  }
-  return total;
 }
 
 }  // namespace weir

@@ -11,26 +11,30 @@
 
 namespace weir {
 
-// One RPC of the public API. Both ports are made from the list of them, and
-// from their descriptors.
+// One RPC of the public API. The gRPC and HTTP front ends are both generated
+// from the list of methods and their descriptors.
 struct Method {
   using Handler =
       std::function<Status(Call&, const google::protobuf::Message& request,
                            google::protobuf::Message& response)>;
 
+  // Returns an empty message of the method's request type.
   std::unique_ptr<google::protobuf::Message> NewRequest() const;
-  // It belongs to `arena`, which spares a reply an allocation for each value.
+  // Returns an empty response that `arena` owns. The arena saves an allocation
+  // for each value of the reply.
   google::protobuf::Message* NewResponse(google::protobuf::Arena& arena) const;
 
-  // Each is "VERB /api/PATH".
+  // Returns the HTTP routes of the method, each as "VERB /api/PATH".
   std::vector<std::string> Routes() const;
 
-  // Such as "MeasureService/Query".
+  // Returns a name such as "MeasureService/Query".
   std::string Name() const;
 
   const google::protobuf::MethodDescriptor* descriptor;
+  // The right that a client must have.
   Needs needs = Needs::kAdmin;
-  // Empty for a stream of writes.
+  // Answers a unary request. Empty for the streaming write methods, which
+  // WriteStream serves.
   Handler answer;
 };
 

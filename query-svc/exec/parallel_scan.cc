@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "common/base/worker_pool.h"
-#include "formats/banyandb/criteria.h"
+#include "compute/expressions/match.h"
 #include "storage/scan/block_order.h"
 #include "storage/scan/block_pruning.h"
 
@@ -12,7 +12,7 @@ namespace weir {
 
 namespace {
 
-// Fewer are read in about the time that a thread takes to warm up.
+// Fewer rows are read in about the time that a thread takes to warm up.
 constexpr uint64_t kRowsPerThread = 32 << 10;
 // Looking at a block, and looking it up in the element index, cost about as
 // much as reading so many rows.
@@ -37,18 +37,18 @@ std::vector<Job> PlanJobs(const View& view, const Select& select,
   return jobs;
 }
 
-// Each group cuts text by its own index rule, or else as the first that has
-// one.
-Status CutMatches(const View& view, const Select& select,
-                  const Resource& resource, Filter& filter) {
+// A MATCH uses the analyzer of the resource's own index rule, or else that of
+// the first resource that has one.
+Status TokenizeMatches(const View& view, const Select& select,
+                       const Resource& resource, Filter& filter) {
   for (Filter& child : filter.children)
-    WEIR_RETURN_IF_ERROR(CutMatches(view, select, resource, child));
+    WEIR_RETURN_IF_ERROR(TokenizeMatches(view, select, resource, child));
   if (!filter.is_match()) return OkStatus();
   std::string own = view.catalog().AnalyzerFor(resource, filter.name, view.now);
   for (size_t i = 0; own.empty() && i < select.resources.size(); ++i)
     own =
         view.catalog().AnalyzerFor(*select.resources[i], filter.name, view.now);
-  return CutIntoTokens(
+  return TokenizeMatch(
       own,
       filter.analyzer == Analyzer::kNone
           ? ""
@@ -81,8 +81,8 @@ std::vector<const ColumnSpec*> OrderKeys(const View& view,
   return keys;
 }
 
-void Describe(const std::vector<ScanStats>& threads, Step& step) {
-  step.Note("threads", threads.size());
+void Describe(const std::vector<ScanStats>& threads, TraceStep& step) {
+  step.AddFact("threads", threads.size());
   for (const auto& [key, member] :
        {std::pair("parts_read", &ScanStats::parts),
         {"series_from_index", &ScanStats::series_found},
@@ -95,7 +95,7 @@ void Describe(const std::vector<ScanStats>& threads, Step& step) {
         {"rows_matched", &ScanStats::rows_matched}}) {
     uint64_t total = 0;
     for (const ScanStats& stats : threads) total += stats.*member;
-    step.Note(key, total);
+    step.AddFact(key, total);
   }
 }
 
@@ -104,7 +104,7 @@ void Describe(const std::vector<ScanStats>& threads, Step& step) {
 Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
                       const char* name, QueryContext& context,
                       const ParallelVisitor& visit, const Cutoff* cutoff) {
-  Step step = {name};
+  TraceStep step = {name};
   const std::vector<const ColumnSpec*> keys =
       cutoff != nullptr ? OrderKeys(view, select)
                         : std::vector<const ColumnSpec*>();
@@ -134,14 +134,15 @@ Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
       alone = false;
       start_helpers();
     }
-    WEIR_RETURN_IF_ERROR(failed ? Cancelled("another thread has failed")
-                                : context.Check());
+    // After a failure on another thread, no more rows are wanted.
+    if (failed) return TimeRange();
+    WEIR_RETURN_IF_ERROR(context.Check());
     return wanted ? wanted() : TimeRange::All();
   };
   std::vector<ScanSpec> specs(select.resources.size(), spec);
   for (size_t i = 0; i < specs.size(); ++i)
     WEIR_RETURN_IF_ERROR(
-        CutMatches(view, select, *select.resources[i], specs[i].filter));
+        TokenizeMatches(view, select, *select.resources[i], specs[i].filter));
   std::vector<BlockOrder::Input> inputs;
   for (const Job& job : std::span(jobs).first(keys.empty() ? 0 : jobs.size()))
     inputs.push_back({select.resources[job.resource].get(),
@@ -187,7 +188,7 @@ Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
   stats.resize(helpers.size() + 1);
   order.Report(stats[0]);
   Describe(stats, step);
-  context.Finish(std::move(step));
+  context.FinishStep(std::move(step));
   return failure;
 }
 

@@ -10,17 +10,20 @@
 
 namespace weir {
 
-// `thread` is below the context's threads, and no two calls at once share it.
-// `resource` is an index into the query's resources.
+// Receives a batch of matching rows. `thread` is less than
+// QueryContext::threads(), and concurrent calls have different values of it.
+// `resource` is an index into Select::resources.
 using ParallelVisitor =
     std::function<Status(size_t thread, size_t resource, const Rows& rows)>;
 
-// Scans the query's resources, on several threads if there are rows enough. It
-// starts where the query's order of time does, so that `spec.watch` can spare
-// it the rest. Adds a step called `name` to the trace.
+// Scans the resources of `select` by `spec`, on several threads if there are
+// enough rows. The scan starts at the end of the time range that the plan's
+// order puts first, so that `spec.watch` can narrow the range and skip the
+// rest. It adds a step called `name` to the trace.
 //
-// With a `cutoff`, it reads the most promising blocks of a stream or of spans
-// first, where it can, and none that the cutoff rules out.
+// With a `cutoff`, the scan reads the most promising blocks of a stream or of
+// spans first, where an index allows that, and skips the blocks that the cutoff
+// rules out.
 Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
                       const char* name, QueryContext& context,
                       const ParallelVisitor& visit,

@@ -17,12 +17,12 @@ constexpr size_t kMaxPinnedViews = 192;
 }  // namespace
 
 PinnedViews::~PinnedViews() {
-  {
-    const MutexLock lock(mutex_);
-    closing_ = true;
-  }
+  MutexLock lock(mutex_);
+  closing_ = true;
+  std::thread expiry_thread = std::move(expiry_thread_);
+  lock.Unlock();
   changed_.NotifyAll();
-  if (expiry_thread_.joinable()) expiry_thread_.join();
+  if (expiry_thread.joinable()) expiry_thread.join();
 }
 
 uint64_t PinnedViews::Pin(View view) {

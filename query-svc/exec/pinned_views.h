@@ -12,48 +12,48 @@
 
 namespace weir {
 
-// Keeps views between the pages of a statement, so that all its pages read one
-// state. A view keeps its files on the disk and its uncommitted rows in memory,
-// so it is released once no page has used it for `query.page_timeout`. When
-// there are too many, the one that was used longest ago goes. Thread-safe.
+// Keeps views alive between the pages of a statement, so that all its pages
+// read one state. A view holds files on disk and uncommitted rows in memory, so
+// a background thread releases it once no page has used it for
+// `query.page_timeout`. When there are too many views, the least recently used
+// one is released. Thread-safe.
 class PinnedViews {
  public:
   explicit PinnedViews(const QueryLimits& limits = {}) : limits_(limits) {}
   ~PinnedViews();
 
-  // Returns an ID that is not 0, and that no other process gives out.
+  // Keeps `view`, and returns an ID for it that is random and not 0.
   uint64_t Pin(View view);
-  // Starts the view's timeout again. Gives nothing if it has been released,
-  // or if its directory has been replaced.
+  // Returns the view and restarts its timeout. Returns nothing if the view has
+  // been released, or if its data directory has been replaced.
   std::optional<View> Use(uint64_t id);
+  // Releases the view, if it is still kept.
   void Unpin(uint64_t id);
 
  private:
   struct Entry {
     uint64_t id;
     View view;
-    // Its store's directory, which a copy of another replica may replace. Null
-    // if the view has no files.
+    // Detects that a copy of another replica has replaced the view's data
+    // directory. Null if the view has no files.
     std::unique_ptr<FileLock> directory;
     int64_t expires_at;
   };
 
   void ReleaseExpiredViews();
-  // Requires: mutex_ is held.
-  uint64_t MemoryBytes() const;
+  uint64_t MemoryBytes() const WEIR_REQUIRES(mutex_);
 
   const QueryLimits limits_;
-  // Guards all below.
   Mutex mutex_;
   CondVar changed_;
-  // Ascending by `expires_at`.
-  std::list<Entry> entries_;
-  bool closing_ = false;
+  // Sorted by `expires_at`, ascending.
+  std::list<Entry> entries_ ABSL_GUARDED_BY(mutex_);
+  bool closing_ ABSL_GUARDED_BY(mutex_) = false;
   // Started by the first Pin().
-  std::thread expiry_thread_;
+  std::thread expiry_thread_ ABSL_GUARDED_BY(mutex_);
 };
 
-// The error for a page whose statement's view has been released.
+// Returns the error for a page whose statement's view has been released.
 Status ViewReleasedError();
 
 }  // namespace weir

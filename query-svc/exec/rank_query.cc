@@ -6,18 +6,18 @@
 #include "common/base/text.h"
 #include "compute/ranking/rank_key.h"
 #include "compute/ranking/rank_table.h"
-#include "query-svc/exec/spread_rank.h"
 #include "storage/scan/scan.h"
 
 namespace weir {
 
 namespace {
 
-// One try at a query, with the rankings of some windows left unused.
-class Attempt {
+// One pass over the stored rankings and rows of a query. The windows in
+// `unused` are read from rows even if they have valid rankings.
+class RankScan {
  public:
-  Attempt(const View& view, const RankQuery& query, const TimeSet& unused,
-          RankResult& result, QueryContext& context)
+  RankScan(const View& view, const RankQuery& query, const TimeSet& unused,
+           RankResult& result, QueryContext& context)
       : view_(view),
         query_(query),
         unused_(unused),
@@ -81,7 +81,7 @@ class Attempt {
           merger.Add(entry.key, Partial::Of(*query_.of_scores, score));
   }
 
-  StatusOr<TimeRange> Watch(size_t table_bytes) {
+  StatusOr<TimeRange> CheckLimits(size_t table_bytes) {
     WEIR_RETURN_IF_ERROR(context_.Check());
     WEIR_RETURN_IF_ERROR(charge_.Set(merged_bytes_ + table_bytes));
     return TimeRange::All();
@@ -103,11 +103,11 @@ class Attempt {
 
   Status ReadRankings(const Rule& rule, const Resource& source, size_t level,
                       int64_t width, const TimeSet& windows) {
-    const std::string cut_field =
+    const std::string best_field =
         query_.direction == Direction::kTop ? "top" : "bottom";
     const ScanSpec spec = {
         .times = windows,
-        .columns = {"all", cut_field, query_.by_per ? "per" : "all"},
+        .columns = {"all", best_field, query_.by_per ? "per" : "all"},
         .filter = {Filter::Op::kIn,
                    "level",
                    {{Type::kInt, static_cast<int64_t>(level)}}},
@@ -115,15 +115,15 @@ class Attempt {
             [&](std::string_view key) {
               return PerKeyMatches(rule, source, key);
             },
-        .watch = [this] { return Watch(0); }};
+        .watch = [this] { return CheckLimits(0); }};
     return Scan(view_, RankingResource(rule), spec, [&](const Rows& rows) {
       NamedColumn all(rows, "all");
-      NamedColumn cut(rows, cut_field);
+      NamedColumn best(rows, best_field);
       NamedColumn per(rows, query_.by_per ? "per" : "all");
       result_.rankings_read += rows.batch.size();
       for (size_t row = 0; row < rows.batch.size(); ++row) {
         RankingReader ranking(
-            rule.reducer, (all.At(row).is_null() ? cut : all).At(row).bytes);
+            rule.reducer, (all.At(row).is_null() ? best : all).At(row).bytes);
         RankMerger& merger =
             MergerFor(rule, rows.batch.times[row], per.At(row).bytes);
         if (ranking.bound()) {
@@ -158,16 +158,15 @@ class Attempt {
              WindowOf(table.level(0).begin()->first, table.widths()[0]).last <=
                  before) {
         const int64_t window = table.level(0).begin()->first;
-        table.Drain(0, window,
-                    [&](std::string_view per, const KeyPartials& partials) {
-                      RankMerger& merger = MergerFor(rule, window, per);
-                      merger.BeginWhole();
-                      for (uint32_t place = 0; place < partials.size(); ++place)
-                        Add(rule,
-                            {table.keys().at(partials.key(place)),
-                             partials.partial(place)},
-                            merger);
-                    });
+        table.Drain(
+            0, window, [&](std::string_view per, const KeyPartials& partials) {
+              RankMerger& merger = MergerFor(rule, window, per);
+              merger.BeginWhole();
+              for (uint32_t i = 0; i < partials.size(); ++i)
+                Add(rule,
+                    {table.keys().at(partials.key(i)), partials.partial(i)},
+                    merger);
+            });
         table.Erase(0, {window, window});
       }
     };
@@ -175,7 +174,7 @@ class Attempt {
     spec.on_segment = [&](TimeRange segment) {
       if (segment.first > kMinTime) drain(segment.first - 1);
     };
-    spec.watch = [&] { return Watch(table.MemoryBytes()); };
+    spec.watch = [&] { return CheckLimits(table.MemoryBytes()); };
     WEIR_RETURN_IF_ERROR(Scan(view_, source, spec, [&](const Rows& rows) {
       result_.rows_read += rows.batch.size();
       table.Add(rows, [](size_t, int64_t) { return true; });
@@ -197,74 +196,42 @@ class Attempt {
 
 }  // namespace
 
-void NoteSources(const RankResult& result, Step& step) {
+void TraceSources(const RankResult& result, TraceStep& step) {
   static constexpr const char* kSources[] = {"nothing", "rankings", "rows",
                                              "rankings and rows"};
-  step.Note("answered_from",
-            kSources[(result.rankings_read > 0) + 2 * (result.rows_read > 0)]);
-  step.Note("rankings_read", result.rankings_read);
-  step.Note("rows_read", result.rows_read);
+  step.AddFact(
+      "answered_from",
+      kSources[(result.rankings_read > 0) + 2 * (result.rows_read > 0)]);
+  step.AddFact("rankings_read", result.rankings_read);
+  step.AddFact("rows_read", result.rows_read);
 }
 
 StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
                                   QueryContext& context) {
-  if (view.shards != nullptr) return RankOverShards(view, query, context);
-  Step step = {"topn"};
+  TraceStep step = {"topn"};
   RankResult result;
-  // The second try has no cut ranking where the first was unsure, so it is
-  // sure.
+  // A second pass reads rows wherever truncated rankings left the first in
+  // doubt, so it always proves its answer.
   for (TimeSet unproven;;) {
-    Attempt attempt(view, query, unproven, result, context);
-    for (const Rule* rule : query.rules)
-      WEIR_RETURN_IF_ERROR(attempt.Read(*rule));
+    RankScan scan(view, query, unproven, result, context);
+    for (const Rule* rule : query.rules) WEIR_RETURN_IF_ERROR(scan.Read(*rule));
     bool proven = true;
     result.lists.clear();
-    for (auto& [place, merger] : attempt.mergers()) {
+    for (auto& [list_key, merger] : scan.mergers()) {
       std::optional<std::vector<RankedKey>> top = merger.Top(query.n);
       if (!top) unproven.Add(merger.cut_windows());
       proven &= top.has_value();
       if (!top) continue;
-      RankedList list = {place.first, *std::move(top), place.second};
+      RankedList list = {list_key.first, *std::move(top), list_key.second};
       if (query.with_unranked) list.unranked = merger.Unranked();
       if (!list.keys.empty() || !list.unranked.empty())
         result.lists.push_back(std::move(list));
     }
     if (proven) break;
   }
-  NoteSources(result, step);
-  context.Finish(std::move(step));
+  TraceSources(result, step);
+  context.FinishStep(std::move(step));
   return result;
-}
-
-Status CheckColumns(const Rule& rule, const Resource& source) {
-  std::vector<std::string> names = rule.by;
-  names.insert(names.end(), rule.per.begin(), rule.per.end());
-  if (!rule.field.empty()) names.push_back(rule.field);
-  rule.filter.CollectNames(names);
-  for (const std::string& name : names) {
-    if (source.Holders(name).empty())
-      return FailedPrecondition(
-          "rule ", Quote(rule.name), " names a column that ",
-          source.learned ? "no row has had yet: " : "does not exist: ",
-          source.DescribeMissing(name));
-  }
-  const std::vector<const ColumnSpec*> fields = source.Find(rule.field);
-  if (rule.reducer != Reducer::kCount && !fields.empty() &&
-      std::ranges::none_of(fields, IsNumeric, &ColumnSpec::type))
-    return FailedPrecondition(
-        "rule ", Quote(rule.name), " ranks ", Quote(rule.field),
-        ", which is a ", TypeName(fields[0]->type), " and no number",
-        fields[0]->type == Type::kHistogram
-            ? Cat("; name an entry, such as ", Quote(rule.field + ".sum"))
-            : "");
-  return OkStatus();
-}
-
-Status CheckPerTag(const Rule& rule, std::string_view tag) {
-  if (std::ranges::find(rule.per, tag) != rule.per.end()) return OkStatus();
-  return InvalidArgument(
-      Quote(tag), " is not among the `per` tags of rule ", Quote(rule.name),
-      rule.per.empty() ? ", which has none" : Suggest(tag, rule.per));
 }
 
 }  // namespace weir

@@ -48,4 +48,10 @@ void AddCell(v1::Table::Row& row, ValueRef value) {
   }
 }
 
+void AddNotice(v1::Table& table, std::string_view line) {
+  std::string& notice = *table.mutable_notice();
+  if (!notice.empty() && !line.empty()) notice += '\n';
+  notice += line;
+}
+
 }  // namespace weir

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
 #include "storage/model/value.h"
 #include "weir/v1/api.pb.h"
 
@@ -13,7 +14,10 @@ namespace weir {
 // column gets an underscore at its end.
 void AddColumn(v1::Table& table, std::string name);
 
-// Adds a cell to a row. Requires: strings are UTF-8.
+// Appends a line to the table's notice, unless the line is empty.
+void AddNotice(v1::Table& table, std::string_view line);
+
+// Appends a cell to a row. Requires: a string value is valid UTF-8.
 void AddCell(v1::Table::Row& row, ValueRef value);
 
 }  // namespace weir

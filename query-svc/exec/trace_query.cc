@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "query-svc/exec/run_select.h"
 
 namespace weir {
 namespace {
@@ -30,17 +31,15 @@ bool OnlyNamesIds(const Filter& filter, const std::string& trace_id) {
          });
 }
 
-// Reads only the columns that decide on a trace's place.
-StatusOr<std::vector<Value>> FindIds(const View& view, const Select& select,
-                                     QueryContext& context) {
+// Reads only the columns that decide on the order of the traces.
+StatusOr<std::vector<Value>> FindIds(ShardSet& shards, const Select& select) {
   Select first = select;
   first.terms.clear();
   first.one_per = UseTraceId(first);
   for (SortKey& key : first.row_order)
     key.term = first.Use(select.terms[key.term]);
   if (select.ranked) first.ranked = first.Use(select.terms[*select.ranked]);
-  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> rows,
-                        RunSelect(view, first, context));
+  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> rows, RunSelect(shards, first));
   std::vector<Value> ids;
   for (ResultRow& row : rows)
     ids.push_back(std::move(row.values[*first.one_per]));
@@ -53,20 +52,19 @@ size_t UseTraceId(Select& select) {
   return select.Use({.name = select.resources[0]->span_tags.trace_id});
 }
 
-StatusOr<std::vector<FoundTrace>> FindTraces(const View& view, Select select,
-                                             QueryContext& context) {
+StatusOr<std::vector<FoundTrace>> FindTraces(ShardSet& shards, Select select) {
   std::vector<FoundTrace> traces;
   if (select.times.empty()) return traces;
   const size_t id_term = UseTraceId(select);
   const std::string& id_tag = select.terms[id_term].name;
   Select spans = {.resources = select.resources,
-                  .times = WholeSegments(view, select),
+                  .times = WholeSegments(shards.view(), select),
                   .filter = select.filter,
                   .terms = select.terms};
-  // By trace ID: its place in the answer.
-  std::map<std::pair<int64_t, std::string>, size_t> places;
-  const auto place_of = [&](const Value& id) {
-    return places.try_emplace({id.number, id.bytes}, places.size())
+  // For each trace ID, its index in the answer.
+  std::map<std::pair<int64_t, std::string>, size_t> indexes;
+  const auto index_of = [&](const Value& id) {
+    return indexes.try_emplace({id.number, id.bytes}, indexes.size())
         .first->second;
   };
   const bool by_id = OnlyNamesIds(select.filter, id_tag);
@@ -76,16 +74,15 @@ StatusOr<std::vector<FoundTrace>> FindTraces(const View& view, Select select,
   if (!one_scan) {
     spans.filter = {
         .op = Filter::Op::kIn, .name = id_tag, .meaning = Meaning::kTag};
-    WEIR_ASSIGN_OR_RETURN(spans.filter.values, FindIds(view, select, context));
+    WEIR_ASSIGN_OR_RETURN(spans.filter.values, FindIds(shards, select));
     if (spans.filter.values.empty()) return traces;
-    for (const Value& id : spans.filter.values) place_of(id);
+    for (const Value& id : spans.filter.values) index_of(id);
   }
-  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> rows,
-                        RunSelect(view, spans, context));
+  WEIR_ASSIGN_OR_RETURN(std::vector<ResultRow> rows, RunSelect(shards, spans));
   for (ResultRow& row : rows) {
-    const size_t place = place_of(row.values[id_term]);
-    traces.resize(places.size());
-    traces[place].push_back(std::move(row));
+    const size_t index = index_of(row.values[id_term]);
+    traces.resize(indexes.size());
+    traces[index].push_back(std::move(row));
   }
   if (one_scan) {
     traces.erase(traces.begin(),

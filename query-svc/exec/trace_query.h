@@ -3,25 +3,24 @@
 
 #include <cstddef>
 #include <vector>
-
-#include "compute/context/query_context.h"
-#include "query-svc/exec/run_select.h"
-#include "storage/scan/view.h"
+#include "compute/expressions/select.h"
+#include "query-svc/exec/shard_set.h"
 
 namespace weir {
 
 // The spans of one trace, oldest first.
 using FoundTrace = std::vector<ResultRow>;
 
-// The index of the term for the trace ID, which it adds if need be.
+// Returns the index of the term for the trace ID, after adding it to `select`
+// if it is new.
 size_t UseTraceId(Select& select);
 
-// Runs a plan over spans for whole traces. Its filter and order apply to single
-// spans, and a trace takes the place of its first match. The offset and limit
-// count traces. Each comes with its spans from all segments that the times
-// touch. Requires: it is not grouped, and has the term for the trace ID.
-StatusOr<std::vector<FoundTrace>> FindTraces(const View& view, Select select,
-                                             QueryContext& context);
+// Runs a plan over spans, and returns whole traces. The plan's filter and order
+// apply to single spans, and a trace is ordered by its first matching span. The
+// offset and the limit count traces. Each trace comes with its spans from all
+// segments that the plan's time range touches. Requires: the plan is not
+// grouped, and UseTraceId() has been called on it.
+StatusOr<std::vector<FoundTrace>> FindTraces(ShardSet& shards, Select select);
 
 }  // namespace weir
 

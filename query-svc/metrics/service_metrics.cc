@@ -1,9 +1,8 @@
 #include "query-svc/metrics/service_metrics.h"
 
-#include "common/rpc/shards.h"
-#include "query-svc/api/cluster_status.h"
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/overview.h"
+#include "query-svc/api/replica_status.h"
 #include "query-svc/api/weir_api.h"
 
 namespace weir {
@@ -86,30 +85,27 @@ void AddStore(const v1::OverviewResponse& store, Exposition& metrics) {
                 {{"group", rule.group()}, {"rule", rule.name()}});
 }
 
-// Fails unless all of it could be had.
+// Fails unless the figures of every shard are available.
 Status AddData(Call& call, Exposition& metrics) {
-  WEIR_ASSIGN_OR_RETURN(const View view,
-                        call.Open({.rows = false, .reports = true}));
-  if (view.shards != nullptr) {
-    v1::Table replicas;
-    WEIR_RETURN_IF_ERROR(ListReplicas(view, replicas));
-    AddTable(replicas, kReplicaMetrics, metrics);
-  } else {
+  WEIR_ASSIGN_OR_RETURN(const auto shards,
+                        call.OpenForMonitoring({.rows = false}));
+  v1::Table replicas;
+  ListReplicas(shards->location(), replicas);
+  AddTable(replicas, kReplicaMetrics, metrics);
+  // Each replica of a cluster pauses and commits by itself.
+  if (const View& view = shards->view(); !shards->is_cluster()) {
     metrics.Add("weir_ingester_paused", "1 while the disk is full.",
                 !view.paused.empty());
     metrics.Add("weir_last_commit_time_seconds", "The last commit, since 1970.",
                 static_cast<double>(view.manifest->committed_at) / kSecond);
   }
-  v1::Table partitions;
-  WEIR_RETURN_IF_ERROR(
-      Answer(view, v1::StatusRequest(), call.context(), partitions));
-  v1::OverviewResponse store;
-  WEIR_RETURN_IF_ERROR(DescribeStore(view, false, call.context(), store));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<NullColumn> null_columns,
-                        FindNullColumns(view, call.context()));
+  WEIR_ASSIGN_OR_RETURN(std::vector<PartitionStatus> listed,
+                        ListPartitions(*shards));
+  WEIR_ASSIGN_OR_RETURN(const v1::Inventory inventory, shards->TakeInventory());
   // Totals that lack a shard would look like a restart to rate().
-  if (view.shards != nullptr && !view.shards->missing().empty())
-    return Unavailable("a shard has no replica");
+  if (!shards->missing().empty()) return Unavailable("a shard has no replica");
+  v1::Table partitions;
+  FillStatusTable(*shards, shards->catalog(), std::move(listed), partitions);
   AddTable(partitions, kPartitionMetrics, metrics);
   for (const v1::Table::Row& row : partitions.rows()) {
     if (IsOfMissingTopic(row))
@@ -117,8 +113,10 @@ Status AddData(Call& call, Exposition& metrics) {
                   "1 for a source whose topic has not been found.", 1,
                   {{"topic", row.cells(0).text()}});
   }
+  v1::OverviewResponse store;
+  DescribeCatalog(shards->catalog(), inventory, store);
   AddStore(store, metrics);
-  for (const NullColumn& column : null_columns)
+  for (const NullColumn& column : FindNullColumns(shards->catalog(), inventory))
     metrics.Add("weir_column_always_null",
                 "1 for a declared column that no row has had a value in.", 1,
                 {{"group", column.resource.group},

@@ -1,5 +1,6 @@
 #include "storage/manifest/damage.h"
 
+#include "common/base/remedy.h"
 #include "common/base/text.h"
 
 namespace weir {
@@ -67,8 +68,9 @@ std::string DamageNotice(const Manifest& manifest) {
 
 Status SetAsideError(const Manifest& manifest, const Segment& segment,
                      const PartInfo& part) {
-  return DataLoss("a part that holds some of these rows is set aside, since ",
-                  part.damage, "; ", RemedyFor(manifest, segment, part));
+  return kNamesRemedy.Attach(
+      DataLoss("a part that holds some of these rows is set aside, since ",
+               part.damage, "; ", RemedyFor(manifest, segment, part)));
 }
 
 }  // namespace weir

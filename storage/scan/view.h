@@ -12,8 +12,6 @@
 
 namespace weir {
 
-class Shards;
-
 // Parts and index files that share a file system: the disk's, or one set of
 // memory parts. Layers agree on each segment's range, shards and series IDs.
 struct Layer {
@@ -47,9 +45,6 @@ struct View {
   std::string paused;
   std::vector<DeadLetter> uncommitted_dead_letters;
   std::shared_ptr<FileLock> lease;
-  // Set in a cluster's query service, whose views have only a catalog. Plans
-  // then go to the shards.
-  std::shared_ptr<Shards> shards;
 };
 
 // Adds the segment's index files, apart from those that are set aside.

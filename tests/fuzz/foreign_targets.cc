@@ -17,7 +17,7 @@
 #include "formats/prometheus/block_writer.h"
 #include "formats/prometheus/histogram_message.h"
 #include "formats/tsm/tsm_writer.h"
-#include "query-svc/exec/remote_read.h"
+#include "query-svc/protocols/prometheus/remote_read.h"
 #include "storage/encoding/histogram_encoding.h"
 #include "storage/fs/memory_file_system.h"
 #include "tests/fuzz/targets.h"

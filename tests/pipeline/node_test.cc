@@ -99,7 +99,7 @@ groups:
   std::pair<std::map<char, int64_t>, int64_t> Look() {
     const View view = Must(reader_->Open({.rule = "r"}));
     QueryPool pool;
-    QueryContext context(pool, {});
+    QueryContext context(pool);
     const StatusOr<RankResult> result =
         RunRankQuery(view, {.rules = {&view.catalog().rules[0]}}, context);
     std::pair<std::map<char, int64_t>, int64_t> seen;

@@ -1,3 +1,4 @@
+#include "compute/sql/limits.h"
 #include "google/protobuf/text_format.h"
 #include "tests/support/matchers.h"
 #include "tests/support/queries.h"

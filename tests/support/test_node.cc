@@ -239,7 +239,7 @@ std::vector<std::string> TestNode::Top(const View& view,
   const Rule& rule = *Must(view.catalog().GetRule("", name));
   query.rules = {&rule};
   QueryPool pool;
-  QueryContext context(pool, {});
+  QueryContext context(pool);
   last_result = Must(RunRankQuery(view, query, context));
   const auto source = view.catalog().FindResource(rule.group, rule.source);
   std::vector<std::string> lines;

@@ -52,22 +52,24 @@ Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
                         ParseStatement(request.query(), request.params(),
                                        start ? start->now : NowNanos()));
   WEIR_ASSIGN_OR_RETURN(
-      const View view,
+      const std::unique_ptr<ShardSet> opened,
       start ? call.OpenPinned(start->pinned_view)
             : call.Open({.rule = statement.verb == Statement::Verb::kShowTop
                                      ? statement.source.text
                                      : ""}));
-  QueryContext& context = call.context();
+  ShardSet& shards = *opened;
+  const QueryContext& context = call.context();
   if (statement.verb == Statement::Verb::kDescribe)
-    return ListColumns(statement, view, *response.mutable_table_result());
+    return ListColumns(statement, shards.view(),
+                       *response.mutable_table_result());
   if (statement.verb == Statement::Verb::kShowTables) {
-    ListTables(view.catalog(), *response.mutable_table_result());
+    ListTables(shards.catalog(), *response.mutable_table_result());
     return OkStatus();
   }
   if (statement.verb == Statement::Verb::kShowTop) {
     const auto show = [&](auto& result) {
-      return AddTrace(ShowTop(statement, view, context, result), statement,
-                      context, result);
+      return AddTrace(ShowTop(statement, shards, result), statement, context,
+                      result);
     };
     return request.as_table() ? show(*response.mutable_table_result())
                               : show(*response.mutable_topn_result());
@@ -75,12 +77,11 @@ Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
 
   WEIR_ASSIGN_OR_RETURN(
       BoundSelect bound,
-      BindSelect(statement, view, request.as_table() || start));
+      BindSelect(statement, shards.view(), request.as_table() || start));
   if (bound.layout) {
     const auto respond = [&](auto& result) {
-      return AddTrace(
-          Respond(view, bound.select, *bound.layout, context, result),
-          statement, context, result);
+      return AddTrace(Respond(shards, bound.select, *bound.layout, result),
+                      statement, context, result);
     };
     const Kind kind = bound.select.resources[0]->kind;
     WEIR_RETURN_IF_ERROR(
@@ -103,14 +104,14 @@ Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
   }
   v1::Table& table = *response.mutable_table_result();
   StatusOr<std::optional<PageToken>> filled =
-      FillTable(view, std::move(bound), start, context, table);
+      FillTable(shards, std::move(bound), start, table);
   // An ingester that starts keeps only the files of the last commit.
   if (start && absl::IsDataLoss(filled.status()))
     return Annotate(ViewReleasedError(), filled.status().message());
   WEIR_ASSIGN_OR_RETURN(std::optional<PageToken> next, std::move(filled));
   if (next) {
     next->now = statement.now;
-    next->pinned_view = start ? start->pinned_view : call.Pin(view);
+    next->pinned_view = start ? start->pinned_view : call.Pin(shards);
     table.set_next_page(next->Encode(HashOf(request)));
   } else if (start) {
     call.Unpin(start->pinned_view);

@@ -8,7 +8,8 @@ namespace weir {
 
 namespace bydbql = banyandb::bydbql::v1;
 
-// BydbQLService.Query.
+// Answers BydbQLService.Query: parses, binds and runs one statement, or
+// continues its table at the request's page token.
 Status AnswerBydbQl(Call& call, const bydbql::QueryRequest& request,
                     bydbql::QueryResponse& response);
 

@@ -5,8 +5,8 @@
 #include <map>
 #include <string>
 
+#include "compute/sql/source_binder.h"
 #include "query-svc/exec/table.h"
-#include "query-svc/plan/source_binder.h"
 #include "storage/catalog/property.h"
 
 namespace weir {

@@ -7,10 +7,10 @@
 
 namespace weir {
 
-// Answers SHOW TABLES.
+// Answers SHOW TABLES with a row for each resource and rule.
 void ListTables(const Catalog& catalog, v1::Table& table);
 
-// Answers DESCRIBE.
+// Answers DESCRIBE with a row for each column of the statement's source.
 Status ListColumns(const Statement& statement, const View& view,
                    v1::Table& table);
 

@@ -13,23 +13,25 @@
 
 namespace weir {
 
-// A SELECT as a plan, and the form of its reply.
+// The plan of a SELECT statement, and the form of its reply.
 struct BoundSelect {
   Select select;
-  // The plan is for FindTraces().
+  // Whether the plan must be run by FindTraces() instead of RunSelect().
   bool whole_traces = false;
-  // Set if the plan has a limit that the statement does not.
+  // The plan's limit, if the statement has no LIMIT and a default applies.
   std::optional<uint64_t> default_limit;
   // Set if the reply is one of BanyanDB's messages.
   std::optional<Layout> layout;
-  // Otherwise it is a table, and these are its headings with their terms.
+  // Otherwise the reply is a table, and this has the heading and the term index
+  // of each column.
   std::vector<std::pair<std::string, size_t>> columns;
-  // Where the answer may differ from what a reader of SQL expects.
+  // Warnings for the user, where the answer may differ from what a reader of
+  // SQL expects.
   std::vector<std::string> notices;
 };
 
-// Looks up the names of a SELECT. Its reply is a table if `as_table`, or if
-// BanyanDB's messages cannot hold it.
+// Resolves a SELECT against the view's catalog. The reply is a table if
+// `as_table`, or if BanyanDB's messages cannot hold its result.
 StatusOr<BoundSelect> BindSelect(const Statement& statement, const View& view,
                                  bool as_table);
 

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "common/base/text.h"
+#include "compute/sql/source_binder.h"
+#include "compute/sql/where_binder.h"
 #include "query-svc/banyandb/topn_request.h"
-#include "query-svc/plan/source_binder.h"
-#include "query-svc/plan/where_binder.h"
 
 namespace weir {
 namespace {
@@ -55,16 +55,17 @@ StatusOr<RankQuery> Bind(const Statement& statement, const Catalog& catalog) {
 
 }  // namespace
 
-Status ShowTop(const Statement& statement, const View& view,
-               QueryContext& context, measure::TopNResponse& response) {
-  WEIR_ASSIGN_OR_RETURN(const RankQuery query, Bind(statement, view.catalog()));
-  return Respond(view, query, context, response);
+Status ShowTop(const Statement& statement, ShardSet& shards,
+               measure::TopNResponse& response) {
+  WEIR_ASSIGN_OR_RETURN(const RankQuery query,
+                        Bind(statement, shards.catalog()));
+  return Respond(shards, query, response);
 }
 
-Status ShowTop(const Statement& statement, const View& view,
-               QueryContext& context, v1::Table& table) {
-  WEIR_ASSIGN_OR_RETURN(const RankQuery query, Bind(statement, view.catalog()));
-  return Respond(view, query, context, table);
+Status ShowTop(const Statement& statement, ShardSet& shards, v1::Table& table) {
+  WEIR_ASSIGN_OR_RETURN(const RankQuery query,
+                        Bind(statement, shards.catalog()));
+  return Respond(shards, query, table);
 }
 
 }  // namespace weir

@@ -7,11 +7,10 @@
 
 namespace weir {
 
-// Each answers a SHOW TOP.
-Status ShowTop(const Statement& statement, const View& view,
-               QueryContext& context, measure::TopNResponse& response);
-Status ShowTop(const Statement& statement, const View& view,
-               QueryContext& context, v1::Table& table);
+// These bind and run a SHOW TOP statement, one for each form of reply.
+Status ShowTop(const Statement& statement, ShardSet& shards,
+               measure::TopNResponse& response);
+Status ShowTop(const Statement& statement, ShardSet& shards, v1::Table& table);
 
 }  // namespace weir
 

@@ -8,7 +8,6 @@
 #include "common/base/hash.h"
 #include "common/base/text.h"
 #include "query-svc/exec/run_select.h"
-#include "query-svc/exec/shard_plan.h"
 #include "query-svc/exec/table.h"
 #include "query-svc/exec/trace_query.h"
 
@@ -37,7 +36,7 @@ Status StartAt(const PageToken& start, BoundSelect& bound) {
       start.order_values.size() != select.row_order.size())
     return InvalidArgument(
         "the schema has changed since the page before; start again");
-  select.after = {start.place, std::vector<Value>(select.terms.size())};
+  select.after = {start.position, std::vector<Value>(select.terms.size())};
   for (size_t i = 0; i < select.row_order.size(); ++i)
     select.after->values[select.row_order[i].term] = start.order_values[i];
   select.ids_before = start.ids_before;
@@ -48,21 +47,21 @@ Status StartAt(const PageToken& start, BoundSelect& bound) {
 
 PageToken TokenAfter(const Select& select, const std::vector<ResultRow>& rows) {
   PageToken next = {.ids_before = select.ids_before,
-                    .place = rows.back().place};
+                    .position = rows.back().position};
   for (const SortKey key : select.row_order)
     next.order_values.push_back(rows.back().values[key.term]);
-  // The rows that an offset passed over may have had IDs, too.
+  // The rows that an offset skipped may have had IDs, too.
   next.ids_before |=
       select.resources[0]->kind == Kind::kStream &&
       (select.offset > 0 || std::ranges::any_of(rows, [](const ResultRow& row) {
-         return row.place.version != 0;
+         return row.position.version != 0;
        }));
   return next;
 }
 
-StatusOr<std::vector<ResultRow>> ReadPage(const View& view, Select& select,
+StatusOr<std::vector<ResultRow>> ReadPage(ShardSet& shards, Select& select,
                                           uint64_t page_rows,
-                                          QueryContext& context,
+                                          ShardViews& shard_views,
                                           std::optional<PageToken>& next) {
   const uint64_t rows_left = select.limit;
   page_rows = std::clamp<uint64_t>(
@@ -70,7 +69,8 @@ StatusOr<std::vector<ResultRow>> ReadPage(const View& view, Select& select,
   for (uint64_t growth = kPageGrowth;; page_rows /= kPageGrowth, growth = 1) {
     // One more shows whether a page follows.
     select.limit = std::min(rows_left, page_rows + 1);
-    StatusOr<std::vector<ResultRow>> rows = RunSelect(view, select, context);
+    StatusOr<std::vector<ResultRow>> rows =
+        RunSelect(shards, select, &shard_views);
     if (absl::IsResourceExhausted(rows.status()) && page_rows >= kPageGrowth)
       continue;
     if (!rows.ok() || rows->size() <= page_rows) return rows;
@@ -84,11 +84,11 @@ StatusOr<std::vector<ResultRow>> ReadPage(const View& view, Select& select,
 
 // A row for each span, on one page.
 StatusOr<std::vector<ResultRow>> ReadTraces(
-    const View& view, Select& select, std::optional<uint64_t> default_limit,
-    QueryContext& context, std::vector<std::string>& notices) {
+    ShardSet& shards, Select& select, std::optional<uint64_t> default_limit,
+    std::vector<std::string>& notices) {
   UseTraceId(select);
   WEIR_ASSIGN_OR_RETURN(std::vector<FoundTrace> traces,
-                        FindTraces(view, select, context));
+                        FindTraces(shards, select));
   if (traces.size() == default_limit)
     notices.push_back(Cat("these are the spans of the first ", *default_limit,
                           " traces; for more, add LIMIT"));
@@ -101,30 +101,30 @@ StatusOr<std::vector<ResultRow>> ReadTraces(
 }  // namespace
 
 StatusOr<std::optional<PageToken>> FillTable(
-    const View& view, BoundSelect bound, const std::optional<PageToken>& start,
-    QueryContext& context, v1::Table& table) {
+    ShardSet& shards, BoundSelect bound, const std::optional<PageToken>& start,
+    v1::Table& table) {
   Select& select = bound.select;
   select.with_versions = false;
   const uint64_t first_rows =
       select.limit <= kMaxOnePageLimit ? select.limit : kFirstPageRows;
   if (start) WEIR_RETURN_IF_ERROR(StartAt(*start, bound));
   ShardViews shard_views = start ? start->shard_views : ShardViews();
-  if (!bound.whole_traces && !select.grouped) select.shard_views = &shard_views;
+
   std::optional<PageToken> next;
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<ResultRow> rows,
-      bound.whole_traces ? ReadTraces(view, select, bound.default_limit,
-                                      context, bound.notices)
+      bound.whole_traces
+          ? ReadTraces(shards, select, bound.default_limit, bound.notices)
       : select.grouped
-          ? RunSelect(view, select, context)
-          : ReadPage(view, select, start ? start->page_rows : first_rows,
-                     context, next));
+          ? RunSelect(shards, select)
+          : ReadPage(shards, select, start ? start->page_rows : first_rows,
+                     shard_views, next));
   Layout shown;
   for (const auto& [heading, term] : bound.columns) {
     AddColumn(table, heading);
     shown.fields.push_back(term);
   }
-  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, context));
+  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     v1::Table::Row& cells = *table.add_rows();
     for (const size_t term : shown.fields)
@@ -132,7 +132,7 @@ StatusOr<std::optional<PageToken>> FillTable(
   }
   if (!start) table.set_notice(Join(bound.notices, "\n"));
   if (!next) {
-    UnpinShardViews(view, shard_views);
+    shards.Unpin(shard_views);
     return next;
   }
   next->columns = HashOfHeadings(bound);

@@ -5,18 +5,19 @@
 #include <optional>
 
 #include "compute/context/query_context.h"
+#include "query-svc/banyandb/bydbql/page_token.h"
 #include "query-svc/banyandb/bydbql/select_binder.h"
-#include "query-svc/plan/page_token.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {
 
-// Fills `table` with all groups, or with the rows of one page: the first, or
-// the one at `start`. Returns where the next page starts, if there is one, but
-// leaves its `now` and `pinned_view` to the caller.
+// Runs a SELECT and fills `table` with all its groups, or with one page of its
+// rows: the first page, or the one at `start`. Returns the token of the next
+// page, if there is one. The caller must set that token's `now` and
+// `pinned_view`.
 StatusOr<std::optional<PageToken>> FillTable(
-    const View& view, BoundSelect bound, const std::optional<PageToken>& start,
-    QueryContext& context, v1::Table& table);
+    ShardSet& shards, BoundSelect bound, const std::optional<PageToken>& start,
+    v1::Table& table);
 
 }  // namespace weir
 

@@ -66,7 +66,8 @@ class DescribedService final : public grpc::Service {
     google::protobuf::Arena arena;
     auto* const response = method.NewResponse(arena);
     WEIR_RETURN_IF_ERROR(FromBytes(in, *request));
-    WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
+    const StopFlag cancelled = CancellationOf(context);
+    WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context, cancelled));
     WEIR_RETURN_IF_ERROR(backend_.queries.Answer(
         *request, *response, caller, [&] { return ToBytes(*response, out); }));
     for (const auto& [name, value] : ReplyHeaders(caller))

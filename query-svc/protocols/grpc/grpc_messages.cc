@@ -80,8 +80,13 @@ Status AuthorizeCall(const grpc::ServerContext& context, Needs needs,
   return access.Authorize(client, needs).status();
 }
 
-StatusOr<Caller> CallerOf(grpc::ServerContext& context) {
-  Caller caller = {[&context] { return context.IsCancelled(); }};
+StopFlag CancellationOf(const grpc::ServerContext& context) {
+  return StopFlag([&context] { return context.IsCancelled(); });
+}
+
+StatusOr<Caller> CallerOf(const grpc::ServerContext& context,
+                          const StopFlag& stop) {
+  Caller caller = {&stop};
   WEIR_RETURN_IF_ERROR(ReadHeaders(
       [&](const char* name) { return MetadataOf(context, name); }, caller));
   return caller;

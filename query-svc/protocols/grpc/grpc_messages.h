@@ -23,8 +23,13 @@ Status ToBytes(const google::protobuf::Message& message,
 Status AuthorizeCall(const grpc::ServerContext& context, Needs needs,
                      AccessControl& access);
 
-// `context` must outlive the caller. It has gone once its deadline has passed.
-StatusOr<Caller> CallerOf(grpc::ServerContext& context);
+// Returns a flag that is set once the client has cancelled the call, or its
+// deadline has passed. `context` must outlive the flag.
+StopFlag CancellationOf(const grpc::ServerContext& context);
+
+// Reads the call's metadata. `stop` must outlive the result.
+StatusOr<Caller> CallerOf(const grpc::ServerContext& context,
+                          const StopFlag& stop);
 
 }  // namespace weir
 

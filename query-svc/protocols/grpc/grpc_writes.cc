@@ -157,7 +157,8 @@ Status ServeWrites(const Backend& backend, const Method& method,
     backend.metrics.CountRequest(method.Name(), HttpStatusOf(refused), 0);
     return refused;
   }
-  WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context));
+  const StopFlag cancelled = CancellationOf(context);
+  WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context, cancelled));
   return WriteStreamCall(backend, method, context, std::move(caller), stream)
       .Run(*method.NewRequest());
 }

@@ -111,7 +111,8 @@ class HttpHandler {
     if (absl::IsOutOfRange(body.status())) early_status = 413;
     if (absl::IsDeadlineExceeded(body.status())) early_status = 408;
     WEIR_RETURN_IF_ERROR(body.status());
-    Caller caller = {[&call] { return call.IsAbandoned(); }};
+    const StopFlag abandoned([&call] { return call.IsAbandoned(); });
+    Caller caller = {&abandoned};
     WEIR_RETURN_IF_ERROR(ReadHeaders(
         [&](const char* name) { return request.get_header_value(name); },
         caller));

@@ -106,9 +106,9 @@ struct Destination {
 // Makes the group of a retention policy, like that of its database.
 Status CreatePolicyGroup(const Destination& destination, Exchange& exchange) {
   Call call = exchange.Begin();
-  const StatusOr<View> view = call.Open({.rows = false});
-  if (!view.ok()) return AsRetryable(view.status());
-  const Catalog& catalog = view->catalog();
+  const auto current = call.ReadCatalog();
+  if (!current.ok()) return AsRetryable(current.status());
+  const Catalog& catalog = **current;
   WEIR_RETURN_IF_ERROR(CheckMeasureGroup(catalog, destination.database));
   const Status status =
       CreateGroup(destination.group(), *catalog.FindGroup(destination.database),
@@ -186,10 +186,10 @@ Status CreateDatabase(Exchange& exchange) {
   RE2::GlobalReplace(&quoted, *kEscape, R"(\1)");
   const std::string name = bare + quoted;
   Call call = exchange.Begin();
-  WEIR_ASSIGN_OR_RETURN(const View view, call.Open({.rows = false}));
+  WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
   exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
                                 kJsonType);
-  if (view.catalog().FindGroup(name) != nullptr) return OkStatus();
+  if (catalog->FindGroup(name) != nullptr) return OkStatus();
   return CreateGroup(name, Group(), exchange.rights, call);
 }
 

@@ -7,9 +7,9 @@
 #include "absl/strings/str_split.h"
 #include "common/base/compression.h"
 #include "common/base/text.h"
-#include "query-svc/exec/remote_read.h"
 #include "query-svc/protocols/http/foreign_routes.h"
 #include "query-svc/protocols/json.h"
+#include "query-svc/protocols/prometheus/remote_read.h"
 #include "weir/v1/submit.pb.h"
 
 namespace weir {

@@ -1,0 +1,27 @@
+#ifndef WEIR_QUERY_SVC_EXEC_DEAD_LETTERS_H_
+#define WEIR_QUERY_SVC_EXEC_DEAD_LETTERS_H_
+
+#include <cstddef>
+#include "common/base/status.h"
+#include "storage/scan/view.h"
+#include "weir/v1/api.pb.h"
+
+namespace weir {
+
+// A page of dead letters ends with the frame that takes it past this size.
+inline constexpr size_t kDeadLetterPageBytes = 4 << 20;
+
+// Adds the columns of a table of dead letters.
+void AddDeadLetterColumns(v1::Table& table);
+
+// Appends one page of a store's dead letters to the rows of `table`, and sets
+// its `next_page` if more follow.
+Status ReadDeadLetters(const View& view, const v1::DeadLettersRequest& request,
+                       v1::Table& table);
+
+// Returns the error for a malformed page token.
+Status BadDeadLetterPageError();
+
+}  // namespace weir
+
+#endif  // WEIR_QUERY_SVC_EXEC_DEAD_LETTERS_H_
