@@ -101,7 +101,7 @@ StatusOr<Condition> ParseTest(TokenReader& in) {
   Condition test;
   WEIR_ASSIGN_OR_RETURN(test.item, ParseItem(in));
   for (const auto& [symbol, op] : kComparisons) {
-    if (!in.Sees(symbol)) continue;
+    if (!in.NextIs(symbol)) continue;
     in.Take();
     test.op = op;
     WEIR_ASSIGN_OR_RETURN(test.values, in.ReadValues(false));
@@ -124,11 +124,11 @@ StatusOr<Condition> ParseChain(TokenReader& in, Op op, int depth, bool negated);
 // `negated` counts the NOTs around it, so that each test is turned at most
 // once.
 StatusOr<Condition> ParseOperand(TokenReader& in, int depth, bool negated) {
-  for (; in.Sees("NOT") &&
-         (in.Sees("(", 1) || (in.SeesName(1) && !in.Sees("IN", 1)));
+  for (; in.NextIs("NOT") &&
+         (in.NextIs("(", 1) || (in.NextIsName(1) && !in.NextIs("IN", 1)));
        in.Take())
     negated = !negated;
-  if (!in.Sees("(")) {
+  if (!in.NextIs("(")) {
     WEIR_ASSIGN_OR_RETURN(Condition test, ParseTest(in));
     if (negated) Negate(test);
     return test;

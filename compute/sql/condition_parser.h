@@ -6,8 +6,8 @@
 
 namespace weir {
 
-// Reads what follows WHERE, or the HAVING after GROUP BY. A chain of one
-// operator becomes one node.
+// Reads the condition after WHERE, or after the HAVING of a GROUP BY. A chain
+// of the same logical operator becomes one node.
 StatusOr<Statement::Condition> ParseCondition(TokenReader& in);
 
 }  // namespace weir

@@ -7,7 +7,8 @@
 
 namespace weir {
 
-// The filter as a condition for WHERE. Empty if it lets every row through.
+// Formats a filter as the condition of a WHERE clause. Returns an empty string
+// if the filter accepts every row.
 std::string FilterText(const Filter& filter);
 
 }  // namespace weir

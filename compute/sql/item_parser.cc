@@ -9,7 +9,7 @@ namespace {
 StatusOr<int64_t> ParseWidth(TokenReader& in) {
   const Token& first = in.Peek();
   std::string text;
-  while (in.SeesName() || in.Peek().kind == Token::Kind::kNumber)
+  while (in.NextIsName() || in.Peek().kind == Token::Kind::kNumber)
     text += in.Take().text;
   const int64_t width = ParseDuration(text).value_or(0);
   if (width <= 0)
@@ -19,17 +19,17 @@ StatusOr<int64_t> ParseWidth(TokenReader& in) {
 
 Status ParseArgument(TokenReader& in, Statement::Item& item) {
   if (item.function == Reducer::kCount &&
-      (in.Sees("*") || in.Peek().kind == Token::Kind::kNumber)) {
+      (in.NextIs("*") || in.Peek().kind == Token::Kind::kNumber)) {
     in.Take();
     item.counts_rows = true;
     return OkStatus();
   }
-  item.distinct = in.Sees("DISTINCT") && in.SeesName(1);
+  item.distinct = in.NextIs("DISTINCT") && in.NextIsName(1);
   if (item.distinct && item.function != Reducer::kCount)
     return in.ErrorAt(in.Peek(), "only COUNT takes DISTINCT");
   if (item.distinct) in.Take();
   WEIR_ASSIGN_OR_RETURN(item.name, in.ReadColumn());
-  item.as_float = in.Sees("::");
+  item.as_float = in.NextIs("::");
   if (!item.as_float) return OkStatus();
   in.Take();
   return in.Expect("FLOAT");
@@ -51,7 +51,7 @@ StatusOr<Reducer> ParseFunction(TokenReader& in) {
 
 StatusOr<Statement::Item> ParseItem(TokenReader& in) {
   Statement::Item item = {.name = {.at = in.Peek().at}};
-  if (!in.Sees("(", 1)) {
+  if (!in.NextIs("(", 1)) {
     WEIR_ASSIGN_OR_RETURN(item.name, in.ReadColumn());
     return item;
   }

@@ -6,10 +6,11 @@
 
 namespace weir {
 
-// The name of an aggregate function.
+// Reads the name of an aggregate function.
 StatusOr<Reducer> ParseFunction(TokenReader& in);
 
-// Reads no alias.
+// Reads a column, an aggregate or TIME(width). A following alias is left
+// unread.
 StatusOr<Statement::Item> ParseItem(TokenReader& in);
 
 }  // namespace weir

@@ -51,7 +51,8 @@ class Lexer {
     const Token::Kind kind = SkipNumber() ? Token::Kind::kNumber
                              : SkipWord() ? Token::Kind::kWord
                                           : Token::Kind::kSymbol;
-    if (kind == Token::Kind::kSymbol && (Sees("+") || Sees("-") || Sees("/")))
+    if (kind == Token::Kind::kSymbol &&
+        (NextIs("+") || NextIs("-") || NextIs("/")))
       return Locate(
           query_, at_,
           InvalidArgument("there is no arithmetic; an hour ago is '-1h', and a "
@@ -69,12 +70,12 @@ class Lexer {
   char Peek(size_t ahead = 0) const {
     return at_ + ahead < query_.size() ? query_[at_ + ahead] : '\0';
   }
-  bool Sees(std::string_view text) const {
+  bool NextIs(std::string_view text) const {
     return query_.substr(at_).starts_with(text);
   }
 
   bool Skip(std::string_view text) {
-    if (!Sees(text)) return false;
+    if (!NextIs(text)) return false;
     at_ += text.size();
     return true;
   }
@@ -88,7 +89,7 @@ class Lexer {
     while (true) {
       if (Skip("--")) {
         at_ = std::min(query_.find_first_of("\r\n", at_), query_.size());
-      } else if (Sees("/*")) {
+      } else if (NextIs("/*")) {
         const size_t end = query_.find("*/", at_ + 2);
         if (end == query_.npos)
           return Locate(query_, at_,
@@ -127,9 +128,9 @@ class Lexer {
       return c == '_' || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
     return std::ranges::none_of(
                kSpaces,
-               [this](std::string_view space) { return Sees(space); }) &&
+               [this](std::string_view space) { return NextIs(space); }) &&
            std::ranges::none_of(kQuotes, [this](const auto& quote) {
-             return Sees(quote.first);
+             return NextIs(quote.first);
            });
   }
 

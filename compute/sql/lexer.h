@@ -10,21 +10,24 @@
 
 namespace weir {
 
+// One word, literal or symbol of a query.
 struct Token {
   enum class Kind { kEnd, kWord, kNumber, kString, kBackticked, kSymbol };
 
   Kind kind = Kind::kEnd;
-  // Without quotes and escapes. A parameter is the symbol "?".
+  // The token's text, with quotes removed and escapes resolved. A parameter is
+  // the symbol "?".
   std::string text;
-  // In bytes from the start of the query.
+  // The token's offset in the query, in bytes.
   size_t at = 0;
 };
 
-// The last token is the end. Requires: `query` is UTF-8.
+// Splits a query into tokens, the last of which is always kEnd. Requires:
+// `query` is valid UTF-8.
 StatusOr<std::vector<Token>> Tokenize(std::string_view query);
 
-// Starts an error's message with "at line L, column C", and keeps its code.
-// Columns count characters.
+// Puts "at line L, column C" for the byte offset `at` before an error's
+// message, and keeps its code. Columns count characters. An OK status stays OK.
 Status Locate(std::string_view query, size_t at, const Status& status);
 
 }  // namespace weir

@@ -8,10 +8,10 @@ namespace weir {
 // How deeply conditions may nest. Each level costs stack space, in parsing and
 // for each batch.
 inline constexpr int kMaxFilterDepth = 256;
-// The columns, keys and sort keys that one list of a query may name.
+// The most columns, keys or sort keys that one list of a query may have.
 inline constexpr int kMaxListItems = 4096;
-// The values in all conditions of one query. Each takes 48 bytes in each copy
-// of the query's filter.
+// The most values that all conditions of one query may have together. Each
+// takes 48 bytes in each copy of the query's filter.
 inline constexpr size_t kMaxOperands = 1 << 18;
 
 }  // namespace weir

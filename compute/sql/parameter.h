@@ -17,7 +17,7 @@ namespace model = banyandb::model::v1;
 // Returns the elements of an array, or the one value of any other type.
 std::vector<Value> FromTagValue(const model::TagValue& value);
 
-// How much `value` counts against kMaxOperands.
+// Returns how many operands `value` counts as against kMaxOperands.
 inline size_t CountOperands(const model::TagValue& value) {
   return std::max(
       {1, value.str_array().value_size(), value.int_array().value_size()});

@@ -37,17 +37,17 @@ class Parser {
       out_.verb = Verb::kDescribe;
       WEIR_RETURN_IF_ERROR(ParseSource());
     } else {
-      return in_.Sees("DELETE")
+      return in_.NextIs("DELETE")
                  ? in_.ErrorAt(
                        in_.Peek(),
                        "a statement only reads; `weir delete` deletes rows")
                  : in_.Unexpected();
     }
-    if (in_.Sees(";")) in_.Take();
+    if (in_.NextIs(";")) in_.Take();
     if (in_.Peek().kind == Token::Kind::kEnd) return OkStatus();
     for (const char* clause :
          {"TIME", "WHERE", "GROUP", "ORDER", "WITH", "LIMIT"}) {
-      if (in_.Sees(clause) && out_.verb <= Verb::kShowTop)
+      if (in_.NextIs(clause) && out_.verb <= Verb::kShowTop)
         return in_.ErrorAt(
             in_.Peek(),
             Cat(clause,
@@ -73,7 +73,7 @@ class Parser {
   }
 
   StatusOr<Item> ParseShownItem() {
-    if (in_.Sees("FROM") && in_.SeesName(1) && !in_.Sees("FROM", 1))
+    if (in_.NextIs("FROM") && in_.NextIsName(1) && !in_.NextIs("FROM", 1))
       return in_.Unexpected("a column");
     WEIR_ASSIGN_OR_RETURN(Item item, ParseItem(in_));
     if (!in_.Accept("AS")) return item;
@@ -99,47 +99,48 @@ class Parser {
   }
 
   StatusOr<Statement::Order> ParseOrder() {
-    const bool of_time = (in_.Sees("ASC") || in_.Sees("DESC")) &&
-                         !in_.Sees("::", 1) && !in_.Sees(".", 1) &&
-                         !in_.Sees("ASC", 1) && !in_.Sees("DESC", 1);
+    const bool of_time = (in_.NextIs("ASC") || in_.NextIs("DESC")) &&
+                         !in_.NextIs("::", 1) && !in_.NextIs(".", 1) &&
+                         !in_.NextIs("ASC", 1) && !in_.NextIs("DESC", 1);
     Statement::Order order = {{.name = {"time", in_.Peek().at}}};
     if (!of_time) {
       WEIR_ASSIGN_OR_RETURN(order.item, ParseKey());
     }
     order.descending = ParseDirection();
-    if (!in_.Sees("NULLS")) return order;
+    if (!in_.NextIs("NULLS")) return order;
     in_.Take();
     WEIR_RETURN_IF_ERROR(in_.Expect("LAST"));
     return order;
   }
 
   Status ParseProjection() {
-    if (in_.Sees("TOP") &&
-        (in_.Sees("?", 1) || in_.Peek(1).kind == Token::Kind::kNumber)) {
+    if (in_.NextIs("TOP") &&
+        (in_.NextIs("?", 1) || in_.Peek(1).kind == Token::Kind::kNumber)) {
       in_.Take();
       WEIR_ASSIGN_OR_RETURN(out_.top_count, in_.ReadCount(INT32_MAX));
-      if (in_.Sees("*"))
+      if (in_.NextIs("*"))
         return in_.ErrorAt(
             in_.Peek(),
             "TOP needs a column to rank by; LIMIT gives the first rows");
       WEIR_ASSIGN_OR_RETURN(Item item, ParseShownItem());
       out_.top = {std::move(item), ParseDirection()};
       if (!in_.Accept(",")) return OkStatus();
-    } else if (in_.Sees("DISTINCT") && (in_.SeesName(1) || in_.Sees("(", 1)) &&
-               !in_.Sees("FROM", 1) && !in_.Sees("AS", 1)) {
+    } else if (in_.NextIs("DISTINCT") &&
+               (in_.NextIsName(1) || in_.NextIs("(", 1)) &&
+               !in_.NextIs("FROM", 1) && !in_.NextIs("AS", 1)) {
       in_.Take();
       out_.distinct = true;
       if (in_.Accept("(")) {
         WEIR_RETURN_IF_ERROR(ParseList(out_.items, &Parser::ParseShownItem));
         return in_.Expect(")");
       }
-    } else if (in_.Sees("(") && in_.Sees(")", 1)) {
+    } else if (in_.NextIs("(") && in_.NextIs(")", 1)) {
       no_columns_ = &in_.Take();
       out_.no_columns = true;
       in_.Take();
       return OkStatus();
     }
-    if (!in_.Sees("*")) return ParseList(out_.items, &Parser::ParseShownItem);
+    if (!in_.NextIs("*")) return ParseList(out_.items, &Parser::ParseShownItem);
     in_.Take();
     return OkStatus();
   }
@@ -149,16 +150,16 @@ class Parser {
   Status ParseNames(std::vector<Statement::Name>& names) {
     in_.Accept("(");
     WEIR_RETURN_IF_ERROR(ParseList(names, &Parser::ParseGroup));
-    if (in_.Sees(")")) in_.Take();
+    if (in_.NextIs(")")) in_.Take();
     return OkStatus();
   }
 
   Status ParseSource() {
     // In `FROM MESURE cpu IN g` the first word was meant for a kind.
-    const bool has_kind = in_.SeesName(1) && in_.Sees("IN", 2);
+    const bool has_kind = in_.NextIsName(1) && in_.NextIs("IN", 2);
     for (const auto& [word, kind] : kKinds) {
-      if (!out_.kind && in_.SeesName(1) && (has_kind || !in_.Sees("IN", 1)) &&
-          in_.Accept(word))
+      if (!out_.kind && in_.NextIsName(1) &&
+          (has_kind || !in_.NextIs("IN", 1)) && in_.Accept(word))
         out_.kind = kind;
     }
     if (has_kind && !out_.kind) return in_.Unexpected();
@@ -170,7 +171,7 @@ class Parser {
         in_.ReadName(out_.verb == Verb::kShowTop ? "a rule"
                                                  : "the name of what to read"));
     if (in_.Accept("IN")) WEIR_RETURN_IF_ERROR(ParseNames(out_.groups));
-    if (!in_.Sees("ON")) return OkStatus();
+    if (!in_.NextIs("ON")) return OkStatus();
     // One node holds all stages.
     in_.Take();
     std::vector<Statement::Name> stages;
@@ -180,12 +181,12 @@ class Parser {
 
   StatusOr<int64_t> ParseMomentValue() {
     const Token& token = in_.Peek();
-    if (token.kind != Token::Kind::kString && !in_.Sees("?"))
+    if (token.kind != Token::Kind::kString && !in_.NextIs("?"))
       return in_.Unexpected(
           "a time in quotes, such as '-15m', 'now' or '2026-01-31T12:00:00Z'");
     WEIR_ASSIGN_OR_RETURN(const std::vector<Value> values,
                           in_.ReadValues(false));
-    const StatusOr<int64_t> moment = MomentOf(values[0], out_.now);
+    const StatusOr<int64_t> moment = TimeOfLiteral(values[0], out_.now);
     return moment.ok() ? moment : Locate(out_.query, token.at, moment.status());
   }
 
@@ -212,7 +213,7 @@ class Parser {
     WEIR_RETURN_IF_ERROR(in_.Expect("FROM"));
     WEIR_RETURN_IF_ERROR(ParseSource());
     if (in_.Accept("TIME")) WEIR_RETURN_IF_ERROR(ParseTimes());
-    if (in_.Sees("AND"))
+    if (in_.NextIs("AND"))
       return in_.ErrorAt(
           in_.Peek(),
           "TIME takes one comparison or BETWEEN, and conditions follow WHERE");
@@ -285,7 +286,7 @@ StatusOr<Statement> ParseStatement(std::string_view query,
   return statement;
 }
 
-StatusOr<int64_t> MomentOf(const Value& value, int64_t now) {
+StatusOr<int64_t> TimeOfLiteral(const Value& value, int64_t now) {
   if (value.type == Type::kTimestamp) return value.number;
   if (value.type == Type::kString) {
     if (const std::optional<int64_t> moment = ParseMoment(value.bytes, now))

@@ -9,12 +9,15 @@
 
 namespace weir {
 
-// The statement refers to `query`. Every error is InvalidArgument.
+// Parses one statement, and fills each `?` from `parameters`. Relative times
+// count from `now`. `query` must outlive the result. Every error is
+// InvalidArgument.
 StatusOr<Statement> ParseStatement(std::string_view query,
                                    const Parameters& parameters, int64_t now);
 
-// The time that a timestamp holds, or that text gives.
-StatusOr<int64_t> MomentOf(const Value& value, int64_t now);
+// Returns the time, in nanoseconds, that a literal stands for: a timestamp, or
+// text such as '2026-01-31', 'now' or '-15m'.
+StatusOr<int64_t> TimeOfLiteral(const Value& value, int64_t now);
 
 }  // namespace weir
 

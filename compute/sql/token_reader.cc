@@ -38,7 +38,7 @@ StatusOr<TokenReader> TokenReader::Open(std::string_view query,
                            " values");
   int marks = 0;
   for (size_t i = 0; i < reader.tokens_.size(); ++i) {
-    if (!reader.Sees("?", i)) continue;
+    if (!reader.NextIs("?", i)) continue;
     if (marks >= parameters.size() ||
         parameters[marks].value_case() == model::TagValue::VALUE_NOT_SET)
       return reader.ErrorAt(
@@ -63,21 +63,21 @@ const Token& TokenReader::Take() {
   return tokens_[std::min(next_++, tokens_.size() - 1)];
 }
 
-bool TokenReader::Sees(std::string_view text, size_t ahead) const {
+bool TokenReader::NextIs(std::string_view text, size_t ahead) const {
   const Token& token = Peek(ahead);
   return token.kind ==
              (IsKeyword(text) ? Token::Kind::kWord : Token::Kind::kSymbol) &&
          absl::EqualsIgnoreCase(token.text, ToAbsl(text));
 }
 
-bool TokenReader::SeesName(size_t ahead) const {
+bool TokenReader::NextIsName(size_t ahead) const {
   const Token::Kind kind = Peek(ahead).kind;
   return kind == Token::Kind::kWord || kind == Token::Kind::kString ||
          kind == Token::Kind::kBackticked;
 }
 
 bool TokenReader::Accept(std::string_view text) {
-  if (Sees(text)) {
+  if (NextIs(text)) {
     Take();
     return true;
   }
@@ -90,14 +90,14 @@ Status TokenReader::Expect(std::string_view text) {
 }
 
 StatusOr<Statement::Name> TokenReader::ReadName(std::string_view what) {
-  if (!SeesName()) {
+  if (!NextIsName()) {
     expected_.clear();
     return Unexpected(what);
   }
   const Token& first = Take();
   Statement::Name name = {first.text, first.at,
                           first.kind != Token::Kind::kWord};
-  while (Sees(".") && SeesName(1)) {
+  while (NextIs(".") && NextIsName(1)) {
     name.text += Take().text;
     name.text += Take().text;
   }
@@ -106,7 +106,7 @@ StatusOr<Statement::Name> TokenReader::ReadName(std::string_view what) {
 
 StatusOr<Statement::Name> TokenReader::ReadColumn() {
   WEIR_ASSIGN_OR_RETURN(Statement::Name name, ReadName("a column"));
-  if (!Sees("::") || Sees("FLOAT", 1)) return name;
+  if (!NextIs("::") || NextIs("FLOAT", 1)) return name;
   Take();
   name.meaning = Accept("TAG") ? Meaning::kTag : Meaning::kField;
   if (name.meaning == Meaning::kField) WEIR_RETURN_IF_ERROR(Expect("FIELD"));
@@ -116,7 +116,7 @@ StatusOr<Statement::Name> TokenReader::ReadColumn() {
 StatusOr<std::vector<Value>> TokenReader::ReadValues(bool takes_array) {
   const Token& token = Peek();
   std::vector<Value> values;
-  if (Sees("?")) {
+  if (NextIs("?")) {
     const model::TagValue& parameter = (*parameters_)[next_parameter_++];
     const bool is_array =
         parameter.has_str_array() || parameter.has_int_array();
@@ -126,14 +126,14 @@ StatusOr<std::vector<Value>> TokenReader::ReadValues(bool takes_array) {
                                 " is an array, where one value is needed"));
   } else if (token.kind == Token::Kind::kString) {
     values = {{Type::kString, 0, token.text}};
-  } else if (token.kind == Token::Kind::kNumber || Sees("TRUE") ||
-             Sees("FALSE")) {
+  } else if (token.kind == Token::Kind::kNumber || NextIs("TRUE") ||
+             NextIs("FALSE")) {
     values = {Value::FromText(Lowercase(token.text))};
     if (values[0].type == Type::kString)
       return ErrorAt(token, "this number is too large");
-  } else if (Sees("NULL")) {
+  } else if (NextIs("NULL")) {
     values = {Value()};
-  } else if (SeesName()) {
+  } else if (NextIsName()) {
     return ErrorAt(
         token,
         Cat("expected a value, but found the name ", Quote(token.text),
@@ -151,7 +151,7 @@ StatusOr<std::vector<Value>> TokenReader::ReadValues(bool takes_array) {
 
 StatusOr<uint64_t> TokenReader::ReadCount(uint64_t most) {
   const Token& token = Peek();
-  if (!Sees("?") && token.kind != Token::Kind::kNumber)
+  if (!NextIs("?") && token.kind != Token::Kind::kNumber)
     return Unexpected("a number");
   WEIR_ASSIGN_OR_RETURN(const std::vector<Value> values, ReadValues(false));
   // A string parameter is all that a command line or a form can give.

@@ -13,36 +13,49 @@
 
 namespace weir {
 
+// The values for the `?` marks of a statement, in order.
 using Parameters =
     google::protobuf::RepeatedPtrField<banyandb::model::v1::TagValue>;
 
-// Reads the words, names and values of a query. It remembers what was looked
-// for in vain at the present token, so that an error can list it.
+// The parser's cursor over the tokens of a query. It remembers what the parser
+// has tried in vain at the current token, so that an error can list the
+// alternatives. Not thread-safe.
 class TokenReader {
  public:
-  // Both must outlive the reader. Fails unless each ? has a parameter.
+  // Tokenizes `query`. Fails unless each `?` has a parameter. Both arguments
+  // must outlive the reader.
   static StatusOr<TokenReader> Open(std::string_view query,
                                     const Parameters& parameters);
 
+  // Peek() returns the current token, or one further ahead. Take() returns the
+  // current token and moves past it.
   const Token& Peek(size_t ahead = 0) const;
   const Token& Take();
 
-  // `text` is a symbol, or a keyword in capitals.
-  bool Sees(std::string_view text, size_t ahead = 0) const;
-  bool SeesName(size_t ahead = 0) const;
+  // `text` is a symbol, or a keyword in capitals. NextIs() and NextIsName()
+  // only test a token. Accept() also consumes it if it matches, and Expect()
+  // returns an error if it does not.
+  bool NextIs(std::string_view text, size_t ahead = 0) const;
+  bool NextIsName(size_t ahead = 0) const;
   bool Accept(std::string_view text);
   Status Expect(std::string_view text);
 
-  // With its dots. `what` says in an error what it would have named.
+  // Reads a name, which may contain dots. An error says that `what` was
+  // expected.
   StatusOr<Statement::Name> ReadName(std::string_view what);
-  // The same, with a ::tag or ::field. It leaves a ::float unread.
+  // Reads a column's name and an optional ::tag or ::field. A ::float is left
+  // unread.
   StatusOr<Statement::Name> ReadColumn();
-  // Each of these takes a parameter as well. An array gives several values.
+  // Reads a literal or a parameter. An array parameter gives several values,
+  // and is an error unless `takes_array` is set.
   StatusOr<std::vector<Value>> ReadValues(bool takes_array);
+  // Reads a whole number from 0 to `most`, as a literal or a parameter.
   StatusOr<uint64_t> ReadCount(uint64_t most);
 
-  // An error that lists what was looked for, and `what` if that is not empty.
+  // Returns an error for the current token. It lists the alternatives that were
+  // tried, and `what` unless that is empty.
   Status Unexpected(std::string_view what = "") const;
+  // Returns InvalidArgument with the token's line and column before `message`.
   Status ErrorAt(const Token& token, std::string_view message) const;
 
  private:

@@ -139,9 +139,9 @@ StatusOr<TimeRange> BindTimeCondition(const Statement& statement,
   const bool compares =
       test.values.size() == 1 && !test.item.function &&
       (op == Op::kIn || (op >= Op::kLess && op <= Op::kGreaterOrEqual));
-  const StatusOr<int64_t> found = compares
-                                      ? MomentOf(test.values[0], statement.now)
-                                      : InvalidArgument(kTimeTakesOnly);
+  const StatusOr<int64_t> found =
+      compares ? TimeOfLiteral(test.values[0], statement.now)
+               : InvalidArgument(kTimeTakesOnly);
   WEIR_RETURN_IF_ERROR(statement.Locate(test.item.name, found.status()));
   const int64_t moment = *found;
   if (op == Op::kLess)
@@ -163,7 +163,7 @@ Status ConvertLiteral(const std::vector<Type>& types, int64_t now,
     value = {Type::kString, 0, value.bytes};
   } else if (value.type == Type::kString &&
              types == std::vector{Type::kTimestamp}) {
-    WEIR_ASSIGN_OR_RETURN(const int64_t moment, MomentOf(value, now));
+    WEIR_ASSIGN_OR_RETURN(const int64_t moment, TimeOfLiteral(value, now));
     value = {Type::kTimestamp, moment};
   } else if (value.type == Type::kString) {
     value = Value::FromText(value.bytes);

@@ -12,22 +12,26 @@ class SchemaChange;
 
 namespace weir {
 
-// What one call to a registry does.
+// The effect of one Create, Update or Delete call to a schema registry.
 struct PlannedChange {
+  // The schema that the call names.
   SchemaKey key;
+  // The catalog after the change.
   Catalog catalog;
-  // The entry's afterwards, or the time of a deletion. 0 if there was nothing
-  // to delete.
+  // The schema's new revision, or the time of its deletion. It is 0 if there
+  // was nothing to delete.
   int64_t revision = 0;
   bool changes_anything = false;
-  // It alters or removes what decoders and uncommitted rows may refer to.
+  // Whether ingestion must pause, because the change alters or removes
+  // something that decoders and uncommitted rows may refer to.
   bool needs_pause = false;
-  // Those whose rows go.
+  // The resources whose rows must be deleted.
   std::vector<std::shared_ptr<const Resource>> emptied;
 };
 
-// The config wins: what it declares cannot be updated or deleted here.
-// `segments` are only measured, for the report of a group's deletion.
+// Validates a change and computes its effect, without applying it. Schemas that
+// the config declares cannot be updated or deleted. `segments` only supplies
+// the sizes for the report of a group's deletion.
 StatusOr<PlannedChange> PlanChange(const Catalog& catalog,
                                    const SegmentList& segments,
                                    const v1::SchemaChange& change, int64_t now);

@@ -13,13 +13,15 @@
 
 namespace weir {
 
-// Turns the values and criteria of BanyanDB's API into weir's.
+// Converts the criteria of BanyanDB's API into filters.
 
-// Completes a leaf, which has the name, operator and values of its condition.
+// Validates and completes one leaf of a filter, whose name, operator and values
+// have been set from the condition.
 using LeafFinisher = std::function<Status(const model::Condition&, Filter&)>;
 
-// Unset criteria let every row through. A chain of one operator becomes one
-// node.
+// Returns the filter for `criteria`, and calls `finish` for each leaf. Unset
+// criteria accept every row. A chain of the same logical operator becomes one
+// node. Criteria that nest deeper than `max_depth` are an error.
 StatusOr<Filter> FromCriteria(const model::Criteria& criteria, int max_depth,
                               const LeafFinisher& finish);
 

@@ -6,10 +6,10 @@
 
 namespace weir {
 
-// Checks a message of the API against BanyanDB's rules for its kind, and for an
-// update of what the editor holds under `key`, and puts it into the catalog.
-// Requires: the message has no revisions, and the key's group exists unless the
-// key is a group's.
+// Validates a schema message of the API by BanyanDB's rules, and stores it in
+// the editor's catalog under `key`. If the catalog already has that key, the
+// rules for updates apply too. Requires: the message has no revisions, and the
+// key's group exists unless the key names a group.
 Status Define(const SchemaKey& key, google::protobuf::Message& message,
               CatalogEditor& editor);
 

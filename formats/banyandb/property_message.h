@@ -11,12 +11,12 @@
 
 namespace weir {
 
-// Gives the value of a column in one stored row.
+// Returns the value of a column in one stored row.
 using ColumnReader = absl::FunctionRef<ValueRef(const ColumnSpec&)>;
 
-// Fills `out` from the row of a property, whose time is `revision`. Tags keep
-// their stored order, and those that were never given are left out. It reads
-// only the tags in `wanted`, unless that is empty.
+// Fills `out` from the stored row of a property, whose time is `revision`. Tags
+// keep their stored order, and tags that were never set are left out. Unless
+// `wanted` is empty, only the tags in it are read.
 void ToProperty(const Resource& resource, int64_t revision, ColumnReader read,
                 const std::set<std::string>& wanted,
                 banyandb::property::v1::Property& out);

@@ -6,8 +6,9 @@
 
 namespace weir {
 
-// The API has no booleans or unsigned integers, so they become integers, or
-// text if too large. Floats become text too, and nested values JSON.
+// Converts a value to a TagValue. The API has no booleans or unsigned integers,
+// so those become integers, or text if they are too large. Floats become text,
+// and nested values become JSON text.
 void ToTagValue(ValueRef value, banyandb::model::v1::TagValue& out);
 
 }  // namespace weir

@@ -12,38 +12,42 @@
 
 namespace weir {
 
+// Says what an export of measures covers.
 struct ExportOptions {
   std::string group;
   TimeRange times = TimeRange::All();
-  // For Prometheus, which reads them only in its newest encodings.
+  // Whether Prometheus blocks get start timestamps, which only its newest chunk
+  // encodings can hold.
   bool start_timestamps = true;
-  // Called often, with the start of the file that is being written. An error
-  // ends the export.
+  // Reports progress, and must be set. It is called often, with the start time
+  // of the file that is being written and the current measure. An error ends
+  // the export.
   std::function<Status(int64_t time, const std::string& measure)> watch;
 };
 
 struct ExportResult {
   std::vector<ExportedFile> files;
-  // What the other system cannot hold as it is stored, a line each.
+  // One line for each kind of value that the other system cannot hold as weir
+  // stores it.
   std::vector<std::string> omissions;
 };
 
-// Each writes the measures of a group to the top of `out`. An error leaves the
-// files that were finished.
+// The two functions below write the measures of a group into the top directory
+// of `out`. After an error, the files that were finished remain.
 
-// A block for each segment. It holds the labels of one segment, and the chunks
-// of one of its measures.
+// Writes one Prometheus block for each segment. Memory holds the labels of one
+// segment and the chunks of one of its measures.
 StatusOr<ExportResult> ExportPrometheus(const View& view,
                                         const ExportOptions& options,
                                         FileSystem& out);
 
-// No file has times of two weeks, which start on Monday as InfluxDB's shards
-// do.
+// Writes InfluxDB TSM files. No file spans two weeks, and weeks start on Monday
+// as InfluxDB's shards do.
 StatusOr<ExportResult> ExportTsm(const View& view, const ExportOptions& options,
                                  FileSystem& out);
 
-// The segments of the group that hold any of `times`, cut to those, oldest
-// first.
+// Returns the time range of each of the group's segments that overlaps `times`,
+// clipped to `times`, oldest first.
 inline std::vector<TimeRange> SegmentsWithin(const View& view,
                                              const std::string& group,
                                              TimeRange times) {

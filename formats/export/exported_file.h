@@ -8,12 +8,12 @@
 
 namespace weir {
 
-// A block or a TSM file that an export has written.
+// Describes a Prometheus block or a TSM file that an export has written.
 struct ExportedFile {
   std::string path;
-  // Of its values, in nanoseconds.
+  // The times of the first and the last value, in nanoseconds.
   TimeRange times;
-  // In a TSM file, each field of a series counts.
+  // In a TSM file, each field of a series counts as one series.
   uint64_t series = 0;
   uint64_t values = 0;
   uint64_t bytes = 0;

@@ -15,31 +15,35 @@
 
 namespace weir {
 
-// Counts what another system cannot hold as it is stored. Not thread-safe.
+// Counts the values that an export leaves out or alters, because the other
+// system cannot hold them as weir stores them. Not thread-safe.
 class Omissions {
  public:
-  // `fate` ends a sentence, as in "left out, since TSM has no NaN". It must be
-  // a literal.
+  // Counts `count` values of a column. `outcome` says what happened to them, as
+  // in "left out, since TSM has no NaN". It is not copied, so it must be a
+  // string literal.
   void Add(const Resource& measure, std::string_view column,
-           std::string_view fate, uint64_t count = 1) {
-    if (count > 0) counts_[{measure.name, std::string(column), fate}] += count;
+           std::string_view outcome, uint64_t count = 1) {
+    if (count > 0)
+      counts_[{measure.name, std::string(column), outcome}] += count;
   }
 
-  // Adds every value that the batch has in the column.
+  // Counts every non-null value that `batch` has in the column `spec`.
   void AddAll(const Resource& measure, const RowBatch& batch,
-              const ColumnSpec& spec, std::string_view fate) {
+              const ColumnSpec& spec, std::string_view outcome) {
     if (const Column* column = batch.Find(spec.id))
-      Add(measure, spec.name, fate,
+      Add(measure, spec.name, outcome,
           batch.size() - std::ranges::count(column->nulls, 1));
   }
 
-  // A line for each column and fate.
+  // Returns a line for each column and outcome.
   std::vector<std::string> Describe() const {
     std::vector<std::string> lines;
     for (const auto& [key, count] : counts_) {
-      const auto& [measure, column, fate] = key;
+      const auto& [measure, column, outcome] = key;
       lines.push_back(Cat(count, count == 1 ? " value of " : " values of ",
-                          Quote(column), " in ", Quote(measure), ": ", fate));
+                          Quote(column), " in ", Quote(measure), ": ",
+                          outcome));
     }
     return lines;
   }

@@ -9,15 +9,16 @@
 
 namespace weir {
 
-// The columns of OpenTelemetry's signals; see docs/opentelemetry.md. They are
-// the same whatever arrives, since attributes stay together in maps.
+// The columns in which OpenTelemetry's logs and spans are stored; see
+// docs/opentelemetry.md. They do not depend on the data, because attributes are
+// kept together in map columns.
 
-// The stream of logs for Kind::kStream, and the trace of spans for
-// Kind::kTrace.
+// Returns the resource for logs if `kind` is kStream, and that for spans if it
+// is kTrace.
 Resource OtlpResource(Kind kind, std::string group, std::string name);
 
-// The words of the columns `kind` and `status`, by OTLP's numbers. The first is
-// empty, and stands for null.
+// The values of the columns `kind` and `status`, indexed by OTLP's enum
+// numbers. The empty first entry stands for null.
 inline constexpr std::array<std::string_view, 6> kSpanKinds = {
     "", "internal", "server", "client", "producer", "consumer"};
 inline constexpr std::array<std::string_view, 3> kSpanStatuses = {"", "ok",

@@ -9,8 +9,8 @@
 
 namespace weir {
 
-// Puts a stored span together again, as OTLP's TracesData in binary. `column`
-// gives the span's value in a column of OtlpResource().
+// Rebuilds a stored span as a serialized OTLP TracesData message. `column`
+// returns the span's value in the named column of OtlpResource().
 std::string OtlpSpanMessage(
     absl::FunctionRef<ValueRef(std::string_view)> column);
 

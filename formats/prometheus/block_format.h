@@ -12,7 +12,8 @@
 
 namespace weir {
 
-// What the reader and the writer of Prometheus's blocks share.
+// The constants of Prometheus's TSDB block format that the reader and the
+// writer share.
 
 inline constexpr std::string_view kBlockMetaFile = "meta.json";
 
@@ -21,12 +22,14 @@ inline constexpr uint8_t kIndexVersion = 2;
 inline constexpr uint32_t kTombstonesMagic = 0x0130ba30;
 inline constexpr uint32_t kSegmentMagic = 0x85bd40dd;
 
-// A series' ID is its offset in these units.
+// The ID of a series is its offset in the index, divided by this.
 inline constexpr uint64_t kSeriesAlignment = 16;
-// Six offsets and their checksum end the index.
+// The size of the table of contents that ends the index: six offsets and a
+// checksum.
 inline constexpr uint64_t kContentsBytes = 6 * 8 + 4;
 
-// `number` counts from 0, as the upper half of a chunk's reference does.
+// Returns the path of one of a block's chunk files. `number` counts from 0, as
+// the upper half of a chunk reference does.
 inline std::string SegmentPath(const std::string& block, uint64_t number) {
   const std::string digits = Cat(number + 1);
   return Cat(block, "/chunks/",

@@ -7,19 +7,20 @@
 #include <vector>
 
 #include "formats/export/exported_file.h"
-#include "formats/prometheus/chunk_cutter.h"
+#include "formats/prometheus/series_chunker.h"
 #include "storage/fs/file_system.h"
 #include "storage/model/labels.h"
 
 namespace weir {
 
-// Gives the chunks of the series at that place, in the order of time. It is
-// asked once for each, in order.
+// Returns the chunks of the series with the given index, in the order of time.
+// It is called once for each series, in order.
 using ChunkSource = std::function<StatusOr<std::vector<EncodedChunk>>(size_t)>;
 
-// Writes one of Prometheus's blocks at the top of `fs`. It gets its name once
-// it is whole and synced, and after an error nothing is left. Requires:
-// `series` ascend, there is one, and each has a chunk.
+// Writes a Prometheus block into the top directory of `fs`. The block gets its
+// final name only once it is complete and synced, and an error leaves nothing
+// behind. Requires: `series` is sorted and not empty, and each series has a
+// chunk.
 StatusOr<ExportedFile> WriteBlock(FileSystem& fs,
                                   std::span<const Labels> series,
                                   const ChunkSource& chunks_of);

@@ -8,13 +8,16 @@
 
 namespace weir {
 
-// The Histogram message of remote write and remote read.
+// Writes and reads the Histogram message of Prometheus's remote write and
+// remote read.
 
-// Appends the message. Requires: the sample has a histogram.
+// Appends the serialized message to `out`. Requires: the sample has a
+// histogram.
 void PutHistogramMessage(const ChunkSample& sample, std::string& out);
 
-// Replaces `histogram`, which the result points to and which is not checked.
-// Bad bytes set `malformed`.
+// Parses a message into `histogram`, and returns a sample that points to it.
+// The histogram's layout is not validated. Sets `malformed` if the bytes cannot
+// be parsed.
 ChunkSample ReadHistogramMessage(std::string_view message, Histogram& histogram,
                                  bool& malformed);
 

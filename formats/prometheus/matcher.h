@@ -15,11 +15,12 @@ namespace weir {
 // Thread-safe.
 class LabelMatcher {
  public:
-  // The numbers are those of remote read.
+  // The numbers are those of the remote-read protocol.
   enum class Op { kEqual = 0, kNotEqual = 1, kMatches = 2, kNotMatches = 3 };
 
-  // A regular expression must fit the whole value, and its dot takes line ends
-  // too.
+  // Returns a matcher for the label `name`. For kMatches and kNotMatches,
+  // `value` is a regular expression that must match the whole label value, and
+  // in which a dot also matches a line end.
   static StatusOr<LabelMatcher> Create(Op op, std::string name,
                                        std::string value);
 
@@ -29,8 +30,9 @@ class LabelMatcher {
   }
   bool Accepts(const Labels& labels) const;
 
-  // All values that it accepts, if it lists them and none is empty. Otherwise
-  // none.
+  // Returns every value that the matcher accepts, if it is an equality or a
+  // choice of literals and none of the values is empty. Otherwise the result is
+  // empty.
   const std::vector<std::string>& listed() const { return listed_; }
 
  private:

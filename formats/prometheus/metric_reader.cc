@@ -87,7 +87,7 @@ class MetricReader {
   struct Series {
     Labels labels;
     // One for each metric.
-    std::vector<ChunkCutter> cutters;
+    std::vector<SeriesChunker> cutters;
   };
 
   // Returns whether the column must be read.
@@ -116,8 +116,8 @@ class MetricReader {
     return true;
   }
 
-  bool LeaveOut(const ColumnSpec& column, std::string_view fate) {
-    if (omissions_ != nullptr) left_out_.emplace_back(&column, fate);
+  bool LeaveOut(const ColumnSpec& column, std::string_view outcome) {
+    if (omissions_ != nullptr) left_out_.emplace_back(&column, outcome);
     return omissions_ != nullptr;
   }
 
@@ -157,9 +157,9 @@ class MetricReader {
     series = std::make_unique<Series>(Series{std::move(labels)});
     for (size_t i = 0; i < metrics_.size(); ++i) {
       series->cutters.emplace_back(start_ != nullptr
-                                       ? ChunkCutter::Starts::kWhereKnown
-                                       : ChunkCutter::Starts::kNever);
-      grown_bytes_ += sizeof(ChunkCutter);
+                                       ? SeriesChunker::Starts::kWhereKnown
+                                       : SeriesChunker::Starts::kNever);
+      grown_bytes_ += sizeof(SeriesChunker);
       for (const Label& label : series->labels)
         grown_bytes_ += sizeof(label) + label.name.size() + label.value.size();
     }
@@ -167,8 +167,8 @@ class MetricReader {
   }
 
   Status AddRows(const RowBatch& batch, std::span<const SeriesRun> runs) {
-    for (const auto& [column, fate] : left_out_)
-      omissions_->AddAll(measure_, batch, *column, fate);
+    for (const auto& [column, outcome] : left_out_)
+      omissions_->AddAll(measure_, batch, *column, outcome);
     const Column* starts = start_ != nullptr ? batch.Find(start_->id) : nullptr;
     std::vector<const Column*> columns;
     for (size_t i = 0; i < metrics_.size(); ++i) {
@@ -179,31 +179,31 @@ class MetricReader {
       }
       for (const SeriesRun& run : runs) {
         if (series_[run.series] == nullptr) continue;
-        ChunkCutter& cutter = series_[run.series]->cutters[i];
-        const size_t before = cutter.MemoryBytes();
+        SeriesChunker& chunker = series_[run.series]->cutters[i];
+        const size_t before = chunker.MemoryBytes();
         for (size_t row = run.begin; row < run.end; ++row) {
           const int64_t start = starts != nullptr ? starts->At(row).number : 0;
           for (const Column* column : columns) {
             if (!column->IsNull(row))
-              AddSample(*column, row, batch.times[row], start, cutter);
+              AddSample(*column, row, batch.times[row], start, chunker);
           }
         }
-        grown_bytes_ += std::max(cutter.MemoryBytes(), before) - before;
+        grown_bytes_ += std::max(chunker.MemoryBytes(), before) - before;
       }
     }
     return query_.watch(std::exchange(grown_bytes_, 0));
   }
 
-  void Note(const Column& column, std::string_view fate) {
+  void Note(const Column& column, std::string_view outcome) {
     if (omissions_ != nullptr)
-      omissions_->Add(measure_, measure_.columns[column.id].name, fate);
+      omissions_->Add(measure_, measure_.columns[column.id].name, outcome);
   }
 
   void AddSample(const Column& column, size_t row, int64_t time, int64_t start,
-                 ChunkCutter& cutter) {
+                 SeriesChunker& chunker) {
     ChunkSample sample = {time / kMillisecond - (time % kMillisecond < 0),
                           start / kMillisecond};
-    if (!cutter.empty() && cutter.last_ms() >= sample.time_ms)
+    if (!chunker.empty() && chunker.last_ms() >= sample.time_ms)
       return Note(column, kSameTime);
     const ValueRef value = column.At(row);
     std::optional<HistogramParts> parts;
@@ -226,7 +226,7 @@ class MetricReader {
       sample.value = number.number;
     }
     if (time % kMillisecond != 0) Note(column, kTimeCut);
-    cutter.Append(sample);
+    chunker.Append(sample);
   }
 
   const Resource& measure_;
@@ -260,9 +260,9 @@ uint64_t MergeChunks(std::vector<EncodedChunk>& chunks,
   };
   ForEachSample(chunks, add);
   ForEachSample(other, add);
-  ChunkCutter cutter(ChunkCutter::Starts::kWhereKnown);
-  for (const auto& [time_ms, sample] : samples) cutter.Append(sample);
-  chunks = cutter.Finish();
+  SeriesChunker chunker(SeriesChunker::Starts::kWhereKnown);
+  for (const auto& [time_ms, sample] : samples) chunker.Append(sample);
+  chunks = chunker.Finish();
   return dropped;
 }
 

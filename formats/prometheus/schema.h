@@ -5,15 +5,16 @@
 
 namespace weir {
 
-// A metric is a measure of its name, whose entity is its other labels. These
-// are its fields.
+// A Prometheus metric is stored as a measure with the metric's name, whose
+// entity consists of the other labels. These are the measure's fields.
 inline constexpr std::string_view kValueField = "value";
 inline constexpr std::string_view kHistogramField = "histogram";
 inline constexpr std::string_view kStartField = "start_time";
 
-// An exemplar has a time of its own, and would overwrite a sample of that time.
-// So all of a group's lie in this measure, with the metric's name as one more
-// tag, their value, and their own labels as a map.
+// An exemplar has a time of its own, and would overwrite a sample at that time.
+// So all exemplars of a group are stored in this separate measure, with the
+// metric's name as an extra tag, their value, and their own labels in a map
+// field.
 inline constexpr std::string_view kExemplarMeasure = "__exemplars";
 inline constexpr std::string_view kExemplarLabelsField = "labels";
 

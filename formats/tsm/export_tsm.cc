@@ -152,8 +152,8 @@ class MeasureWriter {
 
   // Null if it is left out.
   ValueRef Convert(const Field& field, ValueRef value, int64_t time) {
-    const auto note = [&](std::string_view fate, ValueRef result = {}) {
-      omissions_.Add(measure_, field.name, fate);
+    const auto note = [&](std::string_view outcome, ValueRef result = {}) {
+      omissions_.Add(measure_, field.name, outcome);
       return result;
     };
     if (!kTsmTimes.Contains(time)) return note(kBadTime);
@@ -170,8 +170,8 @@ class MeasureWriter {
   }
 
   Status AddRows(const RowBatch& batch, std::span<const SeriesRun> runs) {
-    for (const auto& [column, fate] : left_out_)
-      omissions_.AddAll(measure_, batch, *column, fate);
+    for (const auto& [column, outcome] : left_out_)
+      omissions_.AddAll(measure_, batch, *column, outcome);
     std::vector<const Column*> columns;
     for (const Field& field : fields_) {
       columns.clear();

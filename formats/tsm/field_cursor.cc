@@ -11,7 +11,7 @@ void FieldCursor::AddFile(TsmFile& file, TimeRange times) {
   for (const TsmFile::Block& block : file.blocks()) {
     if (times.Overlaps(block.times) &&
         (block.deleted == nullptr || !block.deleted->Covers(block.times)))
-      waiting_.push_back({&file, block, waiting_.size()});
+      unread_.push_back({&file, block, unread_.size()});
   }
 }
 
@@ -21,39 +21,40 @@ void FieldCursor::AddLogged(std::vector<TsmPoint> points) {
 }
 
 void FieldCursor::FindHead() {
-  std::erase_if(loaded_, [](const Loaded& block) {
+  std::erase_if(loaded_, [](const LoadedBlock& block) {
     return block.next == block.points.size();
   });
   head_ = nullptr;
-  size_t rank = 0;
-  for (Loaded& block : loaded_) {
+  size_t priority = 0;
+  for (LoadedBlock& block : loaded_) {
     const std::vector<TsmPoint>& points = block.points;
     while (block.next + 1 < points.size() &&
            points[block.next + 1].time == points[block.next].time)
       ++block.next;
     const TsmPoint& point = points[block.next];
     if (head_ == nullptr || point.time < head_->time ||
-        (point.time == head_->time && block.rank > rank)) {
+        (point.time == head_->time && block.priority > priority)) {
       head_ = &point;
-      rank = block.rank;
+      priority = block.priority;
     }
   }
 }
 
 Status FieldCursor::Advance(const DamageHandler& handle) {
   if (!std::exchange(sorted_, true))
-    std::ranges::sort(waiting_, std::greater(),
-                      [](const Waiting& one) { return one.block.times.first; });
-  for (Loaded& block : loaded_)
+    std::ranges::sort(unread_, std::greater(), [](const UnreadBlock& one) {
+      return one.block.times.first;
+    });
+  for (LoadedBlock& block : loaded_)
     block.next +=
         head_ != nullptr && block.points[block.next].time == head_->time;
   FindHead();
   while (
-      !waiting_.empty() &&
-      (head_ == nullptr || waiting_.back().block.times.first <= head_->time)) {
-    const Waiting next = waiting_.back();
-    waiting_.pop_back();
-    Loaded block = {next.rank};
+      !unread_.empty() &&
+      (head_ == nullptr || unread_.back().block.times.first <= head_->time)) {
+    const UnreadBlock next = unread_.back();
+    unread_.pop_back();
+    LoadedBlock block = {next.priority};
     const Status read =
         next.file->Read(next.block, block.strings, block.points);
     WEIR_RETURN_IF_ERROR(Tolerate(read, handle));

@@ -10,34 +10,39 @@
 
 namespace weir {
 
-// Merges the values of one key from the files of a shard and from its log, and
-// holds only the blocks that overlap the current time. Of values with one time,
-// the one that was added last wins. Not thread-safe.
+// Iterates, in the order of time, over the values of one field of one series,
+// merged from the TSM files of a shard and from its write-ahead log. Memory
+// holds only the blocks that overlap the current time. Of values with the same
+// time, the log's wins, or else that of the file added last. Not thread-safe.
 class FieldCursor {
  public:
+  // `name` is the field's name.
   explicit FieldCursor(std::string_view name) : name_(name) {}
 
   const std::string& name() const { return name_; }
 
-  // Takes the blocks of the file's current key. The file must outlive the
-  // cursor.
+  // Adds the blocks of the file's current key that overlap `times`. The file
+  // must outlive the cursor.
   void AddFile(TsmFile& file, TimeRange times);
-  // Their strings must outlive the cursor.
+  // Adds points from the write-ahead log, in the order in which they were
+  // written. Their strings must outlive the cursor.
   void AddLogged(std::vector<TsmPoint> points);
 
-  // Moves to the first value, or the next. Requires: all has been added.
+  // Moves to the first value, and on later calls to the next. A damaged block
+  // goes to `handle`, and is skipped if that returns OK. Requires: all files
+  // and points have been added.
   Status Advance(const DamageHandler& handle);
-  // Null after the last.
+  // Returns the current value, or null after the last.
   const TsmPoint* head() const { return head_; }
 
  private:
-  struct Waiting {
+  struct UnreadBlock {
     TsmFile* file;
     TsmFile::Block block;
-    size_t rank;
+    size_t priority;
   };
-  struct Loaded {
-    size_t rank = 0;
+  struct LoadedBlock {
+    size_t priority = 0;
     std::vector<TsmPoint> points;
     size_t next = 0;
     Arena strings;
@@ -46,10 +51,10 @@ class FieldCursor {
   void FindHead();
 
   std::string name_;
-  // Once sorted, the earliest is last.
-  std::vector<Waiting> waiting_;
+  // The first Advance() sorts these so that the earliest block is last.
+  std::vector<UnreadBlock> unread_;
   bool sorted_ = false;
-  std::vector<Loaded> loaded_;
+  std::vector<LoadedBlock> loaded_;
   const TsmPoint* head_ = nullptr;
 };
 

@@ -11,15 +11,16 @@
 
 namespace weir {
 
-// Packs numbers into words of 64 bits, of which four say how many the word has.
+// Simple-8b, InfluxDB's encoding of small integers. Each 64-bit word has four
+// bits that say how many numbers its other 60 bits hold.
 
 inline constexpr uint64_t kMaxSimple8b = (uint64_t{1} << 60) - 1;
 
-// Requires: none is above kMaxSimple8b.
+// Appends the words for `numbers`. Requires: no number exceeds kMaxSimple8b.
 void EncodeSimple8b(std::span<const uint64_t> numbers, std::string& out);
 
-// Appends the numbers of all words that are left, or fails the reader if that
-// makes more than `max_count`.
+// Decodes all remaining words of `in`, and appends their numbers. Makes `in`
+// fail if that would give more than `max_count` numbers.
 void DecodeSimple8b(ByteReader& in, size_t max_count,
                     std::vector<uint64_t>& numbers);
 

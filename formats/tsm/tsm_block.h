@@ -15,13 +15,14 @@
 
 namespace weir {
 
-// The values of one field of one series, as a TSM file of InfluxDB holds them.
+// Encodes and decodes TSM blocks. A block holds consecutive values of one field
+// of one series.
 
-// By the type byte of a block.
+// The types of values, indexed by the type byte of a block.
 inline constexpr std::array kTsmTypes = {Type::kFloat, Type::kInt, Type::kBool,
                                          Type::kString, Type::kUint};
 
-// What InfluxDB puts in a block.
+// The number of points that InfluxDB puts into a full block.
 inline constexpr size_t kTsmBlockPoints = 1000;
 
 struct TsmPoint {
@@ -29,12 +30,12 @@ struct TsmPoint {
   ValueRef value;
 };
 
-// Requires: there are points, their times rise, and their values share one of
-// kTsmTypes and are not NaN.
+// Appends the block for `points`. Requires: there is at least one point, the
+// times ascend, and the values have one of kTsmTypes in common and are not NaN.
 void EncodeTsmBlock(std::span<const TsmPoint> points, std::string& out);
 
-// Replaces `points`, whose strings go to `arena`. Gives InvalidArgument if the
-// bytes are malformed.
+// Replaces `points` by those of the block, and stores their strings in `arena`.
+// Returns InvalidArgument if the bytes are malformed.
 Status DecodeTsmBlock(std::string_view block, Arena& arena,
                       std::vector<TsmPoint>& points);
 

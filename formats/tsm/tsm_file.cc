@@ -122,7 +122,7 @@ Status TsmFile::NextKey() {
   const std::string_view key = in.Bytes(ReadBig<uint16_t>(in));
   const uint8_t type = in.Byte();
   in.Bytes(2);
-  if (type >= kTsmTypes.size() || blocks_.empty() || !IsSoundTsmKey(key))
+  if (type >= kTsmTypes.size() || blocks_.empty() || !IsValidTsmKey(key))
     return damage("is malformed");
   if (key < key_) return damage("is out of order");
   key_ = key;

@@ -15,43 +15,48 @@
 
 namespace weir {
 
-// The magic number and the version.
+// The first bytes of a TSM file: the magic number and the version.
 inline constexpr std::string_view kTsmHeader = "\x16\xd1\x16\xd1\x01";
 
-// By key.
+// The deleted times of each key.
 using TsmDeletes = std::map<std::string, TimeSet, std::less<>>;
 
-// Reads a TSM file in the order of its keys, and holds the entries of one. Not
-// thread-safe.
+// Reads a TSM file one key at a time, in the order of the keys. Memory holds
+// the index entries of the current key only. Not thread-safe.
 class TsmFile {
  public:
+  // The index entry of one block.
   struct Block {
     TimeRange times;
     uint64_t offset = 0;
     uint32_t size = 0;
     Type type = Type::kNull;
-    // Null if the tombstones do not name its key.
+    // The deleted times of the block's key, which the file owns. Null if no
+    // tombstone names the key.
     const TimeSet* deleted = nullptr;
   };
 
-  // Also reads the tombstones beside it. `fs` must outlive the file.
+  // Opens a file, and reads the tombstone file next to it. `fs` must outlive
+  // the result.
   static StatusOr<std::unique_ptr<TsmFile>> Open(const FileSystem& fs,
                                                  const std::string& path);
 
-  // Moves to the first key, or the next. After the last, and after an error, it
-  // is done().
+  // Moves to the first key, and on later calls to the next. After the last key,
+  // or after an error, done() is true.
   Status NextKey();
   bool done() const { return done_; }
-  // It passes IsSoundTsmKey().
+  // These return the current key, which satisfies IsValidTsmKey(), and its
+  // blocks.
   const std::string& key() const { return key_; }
   const std::vector<Block>& blocks() const { return blocks_; }
 
-  // Replaces `points` by those that are not deleted. Their strings go to
-  // `arena`.
+  // Replaces `points` by the block's points that are not deleted, and stores
+  // their strings in `arena`.
   Status Read(const Block& block, Arena& arena, std::vector<TsmPoint>& points);
 
   uint64_t size() const { return data_.size(); }
-  // About how much of that belongs to the keys so far.
+  // Estimates how many of the file's size() bytes belong to the keys read so
+  // far.
   uint64_t passed_bytes() const { return passed_bytes_; }
 
  private:
@@ -60,7 +65,8 @@ class TsmFile {
 
   Status ReadFooter();
 
-  // Two views of the one file, which each read ahead.
+  // Two handles on the same file, so that the index and the data each have
+  // their own read-ahead.
   ForeignFile index_;
   ForeignFile data_;
   TsmDeletes deletes_;

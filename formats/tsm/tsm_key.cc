@@ -66,7 +66,7 @@ bool ParseTsmSeries(std::string_view series, std::string& measurement,
   return true;
 }
 
-bool IsSoundTsmKey(std::string_view key) {
+bool IsValidTsmKey(std::string_view key) {
   const std::optional<TsmKey> parts = SplitTsmKey(key);
   if (!parts) return false;
   // Only the last tag can lack its equals sign, since a name ends at nothing

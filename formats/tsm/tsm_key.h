@@ -10,8 +10,9 @@
 
 namespace weir {
 
-// A key is a series as line protocol writes it, then a separator and the name
-// of a field. Tags are sorted by their names as written, with the escapes.
+// The keys of TSM files. A key is a series as line protocol writes it, followed
+// by a separator and the name of a field. Tags are sorted by their escaped
+// names.
 
 inline constexpr size_t kMaxTsmKeyBytes = 65535;
 
@@ -20,20 +21,23 @@ struct TsmKey {
   std::string_view field;
 };
 
-// Nothing without a separator. Drafts of InfluxDB 2 kept the measurement and
-// the field among the tags, after the IDs of a bucket; their series comes out
-// in the usual form.
+// Splits a key at its separator, or returns nothing if it has none.
+// Pre-releases of InfluxDB 2 kept the measurement and the field among the tags,
+// after the IDs of a bucket; the series of such a key is returned in the usual
+// form.
 std::optional<TsmKey> SplitTsmKey(std::string_view key);
 
-// Takes out the escapes. False if a tag has no equals sign.
+// Parses a series into its measurement and tags, and resolves escapes. Returns
+// false if a tag has no equals sign.
 bool ParseTsmSeries(std::string_view series, std::string& measurement,
                     Labels& tags);
 
-// Whether both of those take it.
-bool IsSoundTsmKey(std::string_view key);
+// Returns whether SplitTsmKey() accepts the key and ParseTsmSeries() accepts
+// its series.
+bool IsValidTsmKey(std::string_view key);
 
-// The key up to the field's name. Nothing if it would read back as another
-// series.
+// Returns the part of a key that precedes the field's name, or nothing if that
+// text would be parsed as a different series.
 std::optional<std::string> TsmKeyPrefix(std::string_view measurement,
                                         const Labels& tags);
 

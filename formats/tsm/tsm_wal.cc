@@ -34,7 +34,7 @@ Status ReadWrite(ByteReader& in, const WalVisitor& visitor, bool checks) {
     // The types count from 1 here.
     const uint8_t type = in.Byte() - 1;
     const std::string_view key = in.Bytes(ReadBig<uint16_t>(in));
-    if (type >= kTsmTypes.size() || (checks && !IsSoundTsmKey(key))) in.Fail();
+    if (type >= kTsmTypes.size() || (checks && !IsValidTsmKey(key))) in.Fail();
     points.clear();
     for (auto count = ReadBig<uint32_t>(in); count > 0 && in.ok(); --count)
       points.push_back({ReadBig<int64_t>(in), ReadValue(kTsmTypes[type], in)});

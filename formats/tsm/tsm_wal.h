@@ -13,19 +13,20 @@
 
 namespace weir {
 
-// Takes the entries of InfluxDB's write-ahead log. Either may be empty, and an
-// error ends the reading.
+// Receives the entries of InfluxDB's write-ahead log. Either function may be
+// empty, and an error from `write` ends the reading.
 struct WalVisitor {
-  // The points are in no order, and valid during the call. The key passes
-  // IsSoundTsmKey().
+  // Receives written points, which are unordered and valid only during the
+  // call. The key satisfies IsValidTsmKey().
   std::function<Status(std::string_view key, std::span<const TsmPoint> points)>
       write;
+  // Receives a deletion of the key's values within `times`.
   std::function<void(std::string_view key, TimeRange times)> erase;
 };
 
-// Reads one segment. Returns the offset of a last entry that is not whole, as a
-// crash leaves one, or else nothing. Of a damaged entry it gives the visitor no
-// part.
+// Reads one segment of the log. If its last entry is incomplete, as after a
+// crash, the result is that entry's offset. The visitor receives no part of a
+// damaged entry.
 StatusOr<std::optional<uint64_t>> ReadWalSegment(const FileSystem& fs,
                                                  const std::string& path,
                                                  const WalVisitor& visitor);

@@ -15,25 +15,28 @@
 
 namespace weir {
 
-// Writes one TSM file, whose keys may come in any order. It holds the index
-// until the end. The file gets its name once it is whole and synced. Not
-// thread-safe.
+// Writes one TSM file. Keys may be added in any order, so the index stays in
+// memory until Finish(). The file gets its final name only once it is complete
+// and synced. Not thread-safe.
 class TsmWriter {
  public:
   // `fs` must outlive the writer.
   TsmWriter(FileSystem& fs, std::string path)
       : fs_(fs), file_(fs, path + ".tmp"), written_{std::move(path)} {}
   TsmWriter(const TsmWriter&) = delete;
-  // Removes a file that is not finished.
+  // Removes the temporary file, unless Finish() has succeeded.
   ~TsmWriter() { fs_.Remove(file_.path()).IgnoreError(); }
 
-  // Adds one block. Requires: not full(), EncodeTsmBlock() takes the points,
-  // and they have the type of the key's earlier ones.
+  // Appends one block. Requires: not full(), `points` meet the requirements of
+  // EncodeTsmBlock(), and they have the same type as the key's earlier points.
   Status Add(const std::string& key, std::span<const TsmPoint> points);
 
+  // Returns whether the file has reached a limit of the format or of its size,
+  // so that further blocks need a new file.
   bool full() const;
 
-  // Requires: something was added.
+  // Writes the index, syncs the file and renames it. Requires: at least one
+  // block was added.
   StatusOr<ExportedFile> Finish();
 
  private:

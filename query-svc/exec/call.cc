@@ -18,8 +18,8 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
         Annotate(Submit(submission, receipt),
                  "cannot give strong consistency, which needs the ingester"));
     WEIR_ASSIGN_OR_RETURN(View view, reader_.Open(needs));
-    // Otherwise the ingester has restarted since, and is reading some records
-    // again.
+    // The view can lag only if the ingester has restarted since its receipt,
+    // and is reading some records again.
     if (std::ranges::all_of(receipt.ends(), [&](const auto& end) {
           return HasRead(view.progress.partitions, end.first, end.second);
         }))

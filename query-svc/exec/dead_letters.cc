@@ -112,7 +112,8 @@ class DeadLetterPage {
     return *view_.catalog().FindSource(SourceOf(letter.source_partition));
   }
 
-  // Returns whether there is no room for older ones.
+  // Drops the oldest letters that exceed the request or a page. Returns whether
+  // the page is full.
   bool DropOldest() {
     auto first = letters_.begin();
     for (; letters_.end() - first > request_.newest() ||

@@ -12,10 +12,10 @@ namespace weir {
 
 namespace {
 
-// Fewer rows are read in about the time that a thread takes to warm up.
+// Reading this many rows takes about as long as a new thread needs to warm up.
 constexpr uint64_t kRowsPerThread = 32 << 10;
-// Looking at a block, and looking it up in the element index, cost about as
-// much as reading so many rows.
+// The cost, in rows read, of inspecting a block's summary and of looking a
+// block up in the element index.
 constexpr uint64_t kRowsPerBlock = 512;
 constexpr uint64_t kRowsPerBlockInIndex = 64;
 
@@ -56,8 +56,8 @@ Status TokenizeMatches(const View& view, const Select& select,
       filter);
 }
 
-// For each resource, the column whose order of blocks serves the query. Empty
-// if one has none.
+// Returns for each resource the column by which BlockOrder can order its blocks
+// for the query, or no columns if any resource lacks one.
 std::vector<const ColumnSpec*> OrderKeys(const View& view,
                                          const Select& select) {
   std::string name;
@@ -108,7 +108,8 @@ Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
   const std::vector<const ColumnSpec*> keys =
       cutoff != nullptr ? OrderKeys(view, select)
                         : std::vector<const ColumnSpec*>();
-  // An order of blocks shares them out by itself.
+  // BlockOrder hands out single blocks, so its tasks need no splitting for
+  // threads.
   const std::vector<Job> jobs =
       PlanJobs(view, select, spec.times, keys.empty() ? context.threads() : 1);
   uint64_t rows = 0;
@@ -122,7 +123,8 @@ Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
   std::atomic<bool> failed = false;
   Status failure;  // Set by the thread that sets `failed`.
   std::vector<ScanStats> stats(threads);
-  // An index may leave little of the rows, so the first thread tries by itself.
+  // An index may rule out most rows, so the first thread starts the others only
+  // once it has done enough work alone.
   std::function<void()> start_helpers;
   bool alone = true;
   spec.watch = [&, wanted = std::move(spec.watch)]() -> StatusOr<TimeRange> {
@@ -176,7 +178,7 @@ Status ScanInParallel(const View& view, const Select& select, ScanSpec spec,
     while (!failed && more.value_or(false)) more = run_next(thread, scanners);
     if (!more.ok() && !failed.exchange(true)) failure = more.status();
   };
-  // Threads of its own, so that a long query holds up no other.
+  // Each query starts its own threads, so that a long query delays no other.
   std::vector<std::thread> helpers;
   start_helpers = [&] {
     for (size_t thread = 1; thread < threads; ++thread)

@@ -11,7 +11,8 @@
 namespace weir {
 namespace {
 
-// Each holds two file descriptors, and makes the ingester hold another.
+// A pinned view holds two file descriptors, and makes the ingester hold a
+// third.
 constexpr size_t kMaxPinnedViews = 192;
 
 }  // namespace

@@ -114,7 +114,7 @@ StatusOr<View> ShardServer::FindPinned(const v1::ShardQuery& query,
   const auto id = query.pinned_views().find(current.progress.shard.shard);
   std::optional<View> pinned;
   if (id != query.pinned_views().end()) pinned = pinned_views_.Use(id->second);
-  // The code makes the caller ask the shard's next replica.
+  // Unavailable makes the caller ask the shard's next replica.
   if (!pinned) return Unavailable(ViewReleasedError().message());
   if (query.unpin()) pinned_views_.Unpin(id->second);
   return *std::move(pinned);

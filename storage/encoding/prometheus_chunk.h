@@ -76,7 +76,7 @@ struct ChunkState {
 };
 
 // Writes one chunk. The caller decides which samples may share a chunk; see
-// formats/prometheus/chunk_cutter.h. Not thread-safe.
+// formats/prometheus/series_chunker.h. Not thread-safe.
 class ChunkWriter {
  public:
   // For a chunk of histograms, `reset` says whether a counter reset separates

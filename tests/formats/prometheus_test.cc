@@ -131,11 +131,11 @@ TEST(BlockTest, AChangedOrMissingByteIsNamedOrChangesNothing) {
                                       {{"__name__", "b"}, {"k", "v"}}};
   const std::string dir =
       Must(WriteBlock(fs, series, [](size_t i) {
-        ChunkCutter cutter(ChunkCutter::Starts::kNever);
+        SeriesChunker chunker(SeriesChunker::Starts::kNever);
         const Histogram histogram = SomeHistogram(i);
-        cutter.Append({.time_ms = -1, .value = i});
-        cutter.Append({.time_ms = 2, .histogram = &histogram});
-        return cutter.Finish();
+        chunker.Append({.time_ms = -1, .value = i});
+        chunker.Append({.time_ms = 2, .histogram = &histogram});
+        return chunker.Finish();
       })).path;
   const auto read = [&]() -> StatusOr<std::vector<std::string>> {
     LineSink sink;

@@ -34,17 +34,17 @@ std::vector<EncodedChunk> SomeChunks() {
   std::vector<EncodedChunk> chunks;
   int64_t time = 1000;
   for (const auto starts :
-       {ChunkCutter::Starts::kNever, ChunkCutter::Starts::kAlways}) {
-    ChunkCutter cutter(starts);
+       {SeriesChunker::Starts::kNever, SeriesChunker::Starts::kAlways}) {
+    SeriesChunker chunker(starts);
     for (int step = 0; step < 25; ++step) {
       const Histogram histogram =
           step == 9 ? Histogram::Stale(false)
                     : SomeHistogram(step, step >= 15, step / 5 % 2 == 0);
-      cutter.Append({time += 1000 + step % 3, step / 2,
-                     step == 3 ? kStaleMarker : histogram.sum,
-                     step < 5 ? nullptr : &histogram});
+      chunker.Append({time += 1000 + step % 3, step / 2,
+                      step == 3 ? kStaleMarker : histogram.sum,
+                      step < 5 ? nullptr : &histogram});
     }
-    std::ranges::move(cutter.Finish(), std::back_inserter(chunks));
+    std::ranges::move(chunker.Finish(), std::back_inserter(chunks));
   }
   return chunks;
 }
@@ -54,7 +54,7 @@ FuzzTarget PrometheusChunk() {
   FuzzTarget target = {[](std::string_view input) {
     if (input.empty()) return;
     ChunkReader reader(static_cast<ChunkEncoding>(input[0]), input.substr(1));
-    ChunkCutter cutter(ChunkCutter::Starts::kWhereKnown);
+    SeriesChunker chunker(SeriesChunker::Starts::kWhereKnown);
     std::vector<std::pair<int64_t, uint64_t>> written;
     for (ChunkSample sample; written.size() < 300 && reader.Next(sample);) {
       Histogram histogram;
@@ -62,12 +62,12 @@ FuzzTarget PrometheusChunk() {
         if (!Normalize(histogram = *sample.histogram).ok()) continue;
         sample.histogram = &histogram;
       }
-      cutter.Append(sample);
+      chunker.Append(sample);
       written.emplace_back(sample.time_ms ^ sample.start_ms,
                            sample.value ^ histogram.sum);
     }
     size_t next = 0;
-    ForEachSample(cutter.Finish(), [&](const ChunkSample& sample) {
+    ForEachSample(chunker.Finish(), [&](const ChunkSample& sample) {
       WEIR_CHECK(written.at(next++) ==
                  std::pair(sample.time_ms ^ sample.start_ms,
                            sample.histogram != nullptr ? sample.histogram->sum

@@ -14,30 +14,31 @@
 #include <iterator>
 #include "common/base/wire_reader.h"
 #include "common/base/wire_writer.h"
-#include "formats/prometheus/chunk_cutter.h"
 #include "formats/prometheus/histogram_message.h"
+#include "formats/prometheus/series_chunker.h"
 
 namespace weir {
 namespace {
 
 std::string Encode(const WireReader& job) {
-  ChunkCutter cutter(job.NumberOf(1) != 0 ? ChunkCutter::Starts::kAlways
-                                          : ChunkCutter::Starts::kNever,
-                     {static_cast<size_t>(job.NumberOf(2)),
-                      static_cast<size_t>(job.NumberOf(3))});
+  SeriesChunker chunker(job.NumberOf(1) != 0 ? SeriesChunker::Starts::kAlways
+                                             : SeriesChunker::Starts::kNever,
+                        {static_cast<size_t>(job.NumberOf(2)),
+                         static_cast<size_t>(job.NumberOf(3))});
   bool malformed = false;
   Histogram histogram;
   for (WireReader in(job.BytesOf(4), malformed); in.Next();) {
     if (in.field() != 2 && in.field() != 3) continue;
     const WireReader sample = in.Message();
-    cutter.Append(in.field() == 3
-                      ? ReadHistogramMessage(in.Bytes(), histogram, malformed)
-                      : ChunkSample{sample.NumberOf(2), sample.NumberOf(3),
-                                    static_cast<uint64_t>(sample.NumberOf(1))});
+    chunker.Append(
+        in.field() == 3
+            ? ReadHistogramMessage(in.Bytes(), histogram, malformed)
+            : ChunkSample{sample.NumberOf(2), sample.NumberOf(3),
+                          static_cast<uint64_t>(sample.NumberOf(1))});
   }
   WEIR_CHECK(!malformed);
   std::string series;
-  for (const EncodedChunk& chunk : cutter.Finish()) {
+  for (const EncodedChunk& chunk : chunker.Finish()) {
     std::string message;
     PutVarintField(message, 3, static_cast<uint8_t>(chunk.encoding));
     PutSizedField(message, 4, chunk.bytes);

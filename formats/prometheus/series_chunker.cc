@@ -1,4 +1,4 @@
-#include "formats/prometheus/chunk_cutter.h"
+#include "formats/prometheus/series_chunker.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -50,7 +50,7 @@ void Spread(const BucketLayout& layout, Histogram& histogram) {
   }
 }
 
-bool AnyBucketFell(const Histogram& before, const Histogram& after) {
+bool AnyBucketDecreased(const Histogram& before, const Histogram& after) {
   for (const size_t side : {0, 1}) {
     const std::vector<BucketSpan>& spans = before.layout.spans[side];
     const std::vector<uint64_t> counts =
@@ -101,7 +101,7 @@ std::vector<EncodedChunk> ReadChunks(ByteReader& in) {
   return chunks;
 }
 
-void ChunkCutter::Append(const ChunkSample& sample) {
+void SeriesChunker::Append(const ChunkSample& sample) {
   if (starts_ == Starts::kWhereKnown && sample.start_ms != 0)
     starts_ = Starts::kAlways;
   const ChunkEncoding encoding = EncodingOf(sample, starts_ == Starts::kAlways);
@@ -117,7 +117,7 @@ void ChunkCutter::Append(const ChunkSample& sample) {
   chunks_.back().last_ms = sample.time_ms;
 }
 
-ChunkCutter::Fit ChunkCutter::FitOf(const Histogram& histogram) const {
+SeriesChunker::Fit SeriesChunker::FitOf(const Histogram& histogram) const {
   const bool gauge = histogram.hint == ResetHint::kGauge;
   if (gauge != (reset_ == ResetHint::kGauge)) return Fit::kOtherKind;
   if (histogram.hint == ResetHint::kYes) return Fit::kReset;
@@ -132,12 +132,12 @@ ChunkCutter::Fit ChunkCutter::FitOf(const Histogram& histogram) const {
   const bool reset =
       layout.bounds != last_->layout.bounds ||
       (!gauge && (histogram.IsLess(histogram.zero_count, last_->zero_count) ||
-                  AnyBucketFell(*last_, histogram)));
+                  AnyBucketDecreased(*last_, histogram)));
   return reset ? Fit::kReset : Fit::kFits;
 }
 
-ResetHint ChunkCutter::ResetBefore(const Histogram& histogram, Fit fit,
-                                   bool full) const {
+ResetHint SeriesChunker::ResetBefore(const Histogram& histogram, Fit fit,
+                                     bool full) const {
   if (histogram.hint == ResetHint::kGauge) return histogram.hint;
   // The end of a gauge comes before the hint.
   const bool hinted =
@@ -148,7 +148,8 @@ ResetHint ChunkCutter::ResetBefore(const Histogram& histogram, Fit fit,
   return none ? ResetHint::kNo : ResetHint::kUnknown;
 }
 
-void ChunkCutter::AppendHistogram(ChunkSample sample, ChunkEncoding encoding) {
+void SeriesChunker::AppendHistogram(ChunkSample sample,
+                                    ChunkEncoding encoding) {
   const Histogram& histogram = *sample.histogram;
   const bool follows = open_ && open_->encoding() == encoding;
   const Fit fit = follows ? FitOf(histogram) : Fit::kOtherLayout;
@@ -170,7 +171,7 @@ void ChunkCutter::AppendHistogram(ChunkSample sample, ChunkEncoding encoding) {
   open_->Append(sample);
 }
 
-void ChunkCutter::Widen(const BucketLayout& layout) {
+void SeriesChunker::Widen(const BucketLayout& layout) {
   ChunkWriter wider(open_->encoding(), reset_);
   ChunkReader reader(open_->encoding(), open_->bytes());
   for (ChunkSample sample; reader.Next(sample);) {
@@ -183,21 +184,21 @@ void ChunkCutter::Widen(const BucketLayout& layout) {
   open_ = std::move(wider);
 }
 
-void ChunkCutter::Open(ChunkEncoding encoding, ResetHint reset,
-                       int64_t time_ms) {
+void SeriesChunker::Open(ChunkEncoding encoding, ResetHint reset,
+                         int64_t time_ms) {
   Close();
   open_.emplace(encoding, reset_ = reset);
   chunks_.push_back({encoding, time_ms, time_ms});
 }
 
-void ChunkCutter::Close() {
+void SeriesChunker::Close() {
   if (!open_) return;
   chunks_.back().bytes = open_->bytes();
   closed_bytes_ += open_->bytes().size();
   open_.reset();
 }
 
-size_t ChunkCutter::MemoryBytes() const {
+size_t SeriesChunker::MemoryBytes() const {
   // A bucket is held once as a count and once in the writer's state.
   const size_t buckets =
       last_ == nullptr ? 0
@@ -206,7 +207,7 @@ size_t ChunkCutter::MemoryBytes() const {
          (open_ ? open_->bytes().capacity() : 0) + 24 * buckets;
 }
 
-std::vector<EncodedChunk> ChunkCutter::Finish() {
+std::vector<EncodedChunk> SeriesChunker::Finish() {
   Close();
   last_.reset();
   closed_bytes_ = 0;
