@@ -82,7 +82,7 @@ TEST_F(JsonDecoderTest, EarlierRowsDoNotChangeWhatARowGives) {
     ASSERT_EQ(node_->RowsOf("s"), expected) << row;
     ASSERT_EQ(DeadLetters().size(), 3 * rejected) << row;
   }
-  EXPECT_GT(stored, 100u);
+  EXPECT_GT(stored, SeedCount(100));
 }
 
 TEST_F(JsonDecoderTest, ANullAfterATextLeavesNothingOfTheText) {

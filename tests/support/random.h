@@ -39,6 +39,10 @@ inline uint64_t SeedCount(uint64_t usual) {
       std::ceil(static_cast<double>(usual) * std::strtod(rounds, nullptr)));
 }
 
+// False if WEIR_TEST_ROUNDS is below 1. A test cannot then expect its seeds to
+// reach every kind of case.
+inline bool TriesAllSeeds() { return SeedCount(1000) >= 1000; }
+
 }  // namespace weir
 
 #endif  // WEIR_TESTS_SUPPORT_RANDOM_H_
