@@ -181,8 +181,7 @@ StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
   sample.coverage = static_cast<double>(sample.records.size()) / offsets;
   // A user who may not describe the topic can still sample it.
   if (auto settings = log.SettingsOf(topic); settings.ok())
-    sample.deletes_by_key |=
-        (*settings)["cleanup.policy"].find("compact") != std::string::npos;
+    sample.deletes_by_key |= IsCompacted(*settings);
   UnpackValues(sample);
   WEIR_RETURN_IF_ERROR(ConvertValues(sample));
   return sample;

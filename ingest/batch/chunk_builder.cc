@@ -64,7 +64,8 @@ RecordMark RecordEnds::Mark() const {
   const std::string_view head(head_.data(), std::min(size_, kEndBytes));
   const std::string_view tail =
       size_ < kEndBytes ? head : std::string_view(tail_.data(), kEndBytes);
-  return {offset_, Hash64(head, timestamp_ns_ + size_) + 3 * Hash64(tail)};
+  return {offset_, Hash64(head, timestamp_ns_ + size_) + 3 * Hash64(tail),
+          leader_epoch_};
 }
 
 RecordMark MarkOf(const Record& record) {

@@ -33,6 +33,7 @@ class RecordEnds {
   void Set(const Record& record) {
     const std::string_view value = record.value.value_or("");
     offset_ = record.offset;
+    leader_epoch_ = record.leader_epoch;
     timestamp_ns_ = record.timestamp_ns.value_or(0);
     size_ = value.size();
     if (size_ < kEndBytes) {
@@ -48,6 +49,7 @@ class RecordEnds {
   static constexpr size_t kEndBytes = 64;
 
   int64_t offset_ = 0;
+  int32_t leader_epoch_ = kNoLeaderEpoch;
   uint64_t timestamp_ns_ = 0;
   size_t size_ = 0;
   std::array<char, kEndBytes> head_;

@@ -32,9 +32,7 @@ struct Branch final : RecordSink {
 class JoinedLog final : public Log {
  public:
   JoinedLog(std::unique_ptr<Log> main, std::unique_ptr<Log> side)
-      : main_(std::move(main)),
-
-        side_(std::move(side)) {}
+      : main_(std::move(main)), side_(std::move(side)) {}
 
   StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) override {
@@ -48,7 +46,7 @@ class JoinedLog final : public Log {
   StatusOr<std::vector<std::string>> ListTopics() override {
     return main_->ListTopics();
   }
-  StatusOr<uint64_t> Identify(const std::string& topic) override {
+  StatusOr<LogId> Identify(const std::string& topic) override {
     return LogOf(topic).Identify(topic);
   }
   StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
@@ -65,8 +63,7 @@ class JoinedLog final : public Log {
   Status CreateTopic(const TopicSpec& spec) override {
     return LogOf(spec.name).CreateTopic(spec);
   }
-  StatusOr<std::map<std::string, std::string>> SettingsOf(
-      const std::string& topic) override {
+  StatusOr<TopicSettings> SettingsOf(const std::string& topic) override {
     return LogOf(topic).SettingsOf(topic);
   }
 
@@ -93,7 +90,8 @@ class JoinedLog final : public Log {
     Reader(JoinedLog& log, size_t memory_bytes)
         : log_(log), memory_bytes_(memory_bytes) {}
 
-    Status Add(const TopicPartition& partition, int64_t offset) override {
+    Status AddAt(const TopicPartition& partition,
+                 const ReadPosition& position) override {
       Branch& branch = IsApiTopic(partition.topic) ? side_ : main_;
       branch.slots.push_back(side_.slots.size() + main_.slots.size());
       if (branch.reader == nullptr) {
@@ -101,7 +99,7 @@ class JoinedLog final : public Log {
             branch.reader,
             log_.LogOf(partition.topic).NewReader(memory_bytes_));
       }
-      return branch.reader->Add(partition, offset);
+      return branch.reader->AddAt(partition, position);
     }
 
     void Poll(int64_t timeout_ns, RecordSink& sink) override {
@@ -136,7 +134,6 @@ class JoinedLog final : public Log {
   }
 
   const std::unique_ptr<Log> main_;
-
   const std::unique_ptr<Log> side_;
 };
 

@@ -8,8 +8,9 @@
 
 namespace weir {
 
-// One log that has the API's topics from `side`, and all others from `main`. It
-// joins the embedded log to Kafka.
+// Returns a log that keeps the topics for writes through weir's API (see
+// IsApiTopic()) in `side`, and all other topics in `main`. A single node passes
+// Kafka as `main` and the embedded log as `side`.
 std::unique_ptr<Log> JoinLogs(std::unique_ptr<Log> main,
                               std::unique_ptr<Log> side);
 

@@ -2,8 +2,8 @@
 #define WEIR_INGEST_LOG_LOG_H_
 
 #include <compare>
+#include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -11,11 +11,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
-
 #include "absl/functional/function_ref.h"
 #include "common/base/status.h"
+#include "common/base/stop_flag.h"
 #include "common/base/time.h"
+#include "storage/manifest/log_id.h"
 
 namespace weir {
 
@@ -27,25 +29,27 @@ struct TopicPartition {
   auto operator<=>(const TopicPartition&) const = default;
 };
 
-// The offsets that a partition holds. `end` is the next to be written, or where
-// an open transaction starts.
+// The offsets that a partition holds, from `first` up to but without `end`.
+// `end` is the next offset to be written, or the first of an open transaction.
 struct OffsetRange {
   int64_t first = 0;
   int64_t end = 0;
   // False while the partition has no leader. Its offsets are unknown then.
   bool known = true;
+  // The epoch of the leader that reported the range.
+  int32_t leader_epoch = kNoLeaderEpoch;
 };
 
-// The headers of a record, which few sources ask for.
+// The headers of a record. They are parsed only when a source asks for them.
 class RecordHeaders {
  public:
   using Visitor =
       absl::FunctionRef<void(std::string_view name, std::string_view value)>;
 
-  // In order, without those whose value is null.
+  // Visits the headers in order, except those whose value is null.
   virtual void ForEach(Visitor visit) const = 0;
 
-  // The last of that name.
+  // Returns the value of the last header with the name `wanted`.
   std::optional<std::string_view> Find(std::string_view wanted) const {
     std::optional<std::string_view> found;
     ForEach([&](std::string_view name, std::string_view value) {
@@ -58,85 +62,124 @@ class RecordHeaders {
   ~RecordHeaders() = default;
 };
 
+// A view of one record. The reader owns the bytes and the headers.
 struct Record {
   int64_t offset = 0;
   std::optional<int64_t> timestamp_ns;
-  // Nothing for a null value.
+  // Empty for a null value, which differs from a value of no bytes.
   std::optional<std::string_view> value;
-  // Empty if it has none.
+  // Empty if the record has no key.
   std::string_view key;
-  // Null if its log has none.
+  // Null if the log keeps no headers.
   const RecordHeaders* headers = nullptr;
-  // The embedded log got it in format version 1, whose `weir produce` wrote
-  // UTF-8 without a byte-order mark whatever the source's `encoding`.
+  // Whether the embedded log stored the record in format version 1. Back then,
+  // `weir produce` wrote UTF-8 without a byte-order mark, whatever the source's
+  // `encoding`.
   bool is_format1 = false;
+  // The epoch of the Kafka leader that appended the record.
+  int32_t leader_epoch = kNoLeaderEpoch;
 };
 
-// Takes what a reader reads. A slot numbers the reader's partitions from 0, in
-// the order in which they were added.
+// Receives what a LogReader reads, on the thread that calls Poll(). A slot
+// numbers the reader's partitions from 0, in the order in which they were
+// added.
 class RecordSink {
  public:
   virtual ~RecordSink() = default;
-  // The value is valid during the call.
+  // Receives the slot's next record, which is valid only during the call.
   virtual void OnRecord(size_t slot, const Record& record) = 0;
-  // Every record before `next_offset` has been given. Not every offset has a
-  // record: transaction markers and aborted records use some up.
+  // Reports that every record before `next_offset` has been delivered. Not
+  // every offset has a record: transaction markers and aborted records use some
+  // up.
   virtual void OnPosition(size_t slot, int64_t next_offset) = 0;
-  // A record that weir sent in fragments ends at `offset`, but the log lacks
-  // some of the fragments.
+  // Reports that a record that weir sent in fragments ends at `offset`, but
+  // that the log lacks some of the fragments.
   virtual void OnIncompleteRecord(size_t slot, int64_t offset) {
     OnPosition(slot, offset + 1);
   }
 
-  // Reading on could skip records, or mix those of two logs, so the reader
-  // gives no more. DataLoss means that the slot's next record cannot be read.
-  // Any other error, that the log must be looked at again. `slot` is empty if
-  // all are hit.
+  // Reports that the reader has ended, because reading on could skip records or
+  // mix those of two logs. DataLoss means that the slot's next record cannot be
+  // read. After any other error, the caller must check that the log still
+  // continues what it has read, and may then start a new reader. `slot` is
+  // empty if no single partition is the cause.
   virtual void OnError(std::optional<size_t> slot, const Status& error) = 0;
 };
 
-// Reads the committed records of some partitions, each in order. One thread.
+// Marks a reader's error if the log lacks the position that the reader was to
+// go on from: the offset is out of range, or the log was truncated before it.
+inline constexpr ErrorDetail kPositionNotInLog("position_not_in_log");
+
+// Where a reader starts in a partition, and what its caller has verified about
+// the log. The reader ends with an error rather than deliver a record that
+// contradicts these facts. Only Kafka has topic IDs and leader epochs.
+struct ReadPosition {
+  int64_t offset = 0;
+  // The expected LogId::topic. With 0, the reader keeps to the first ID it
+  // sees.
+  uint64_t topic_id = 0;
+  // The partition's leader epoch before the caller verified the log. A record
+  // of a later epoch ends the reader, since a new leader may have truncated it.
+  int32_t verified_epoch = kNoLeaderEpoch;
+  // The leader epoch of the record at `offset` - 1. The broker must confirm
+  // that this epoch still reaches to `offset`, which can take a second.
+  int32_t previous_record_epoch = kNoLeaderEpoch;
+};
+
+// Reads the committed records of some partitions, each partition in order. Not
+// thread-safe.
 class LogReader {
  public:
   virtual ~LogReader() = default;
-  virtual Status Add(const TopicPartition& partition, int64_t offset) = 0;
+
+  // Both start to read a partition, in the next slot.
+  virtual Status AddAt(const TopicPartition& partition,
+                       const ReadPosition& position) = 0;
+  Status Add(const TopicPartition& partition, int64_t offset) {
+    return AddAt(partition, {.offset = offset});
+  }
+
   // Gives `sink` what has arrived, and waits up to `timeout_ns` if nothing has.
   virtual void Poll(int64_t timeout_ns, RecordSink& sink) = 0;
 };
 
-// Writes to one topic. One thread.
+// Appends records to one topic. Not thread-safe.
 class LogWriter {
  public:
   virtual ~LogWriter() = default;
+
+  // The three Send functions queue a record, which is durable only after
+  // Flush(). An empty `key` stands for none, and an empty optional for a null
+  // value.
   Status Send(std::string_view value) { return SendKeyed("", value); }
-  // The two are as in a Record.
   virtual Status SendKeyed(std::string_view key,
                            std::optional<std::string_view> value) = 0;
-  // To one partition, whichever the writer was made for. Only Kafka's can.
+  // Sends to `partition` in place of the writer's own. Only Kafka supports it.
   virtual Status SendTo(int32_t /*partition*/, std::string_view /*key*/,
                         std::string_view /*value*/) {
     return Unimplemented("this log's writers keep to their partition");
   }
 
-  // From now on, waiting for the log ends with Cancelled once this returns
-  // true.
-  virtual void GiveUpWhen(const std::function<bool()>& /*given_up*/) {}
+  // Makes later calls that wait for the log end with Cancelled once `stop` is
+  // set. `stop` must outlive those calls.
+  virtual void GiveUpWhen(const StopFlag& /*stop*/) {}
 
   // On success every record sent so far is durable.
   virtual Status Flush() = 0;
-  // Sends and flushes. The embedded log stores all of them or none, and gives
-  // ResourceExhausted only for none.
+  // Sends `values` and flushes. The embedded log stores all of them or none,
+  // and returns ResourceExhausted only if it has stored none.
   virtual Status Commit(std::span<const std::string> values) {
     for (const std::string& value : values) WEIR_RETURN_IF_ERROR(Send(value));
     return Flush();
   }
 };
 
-// A member of a consumer group, which only shares partitions out and keeps
-// positions. It reads no record. One thread.
+// A member of a Kafka consumer group. The group only divides partitions among
+// its members and stores their positions; a member reads no record. Not
+// thread-safe.
 class GroupMember {
  public:
-  // A position, and what weir has noted with it.
+  // A committed offset, with the metadata that weir has stored beside it.
   struct Bookmark {
     int64_t offset = 0;
     std::string note;
@@ -148,54 +191,66 @@ class GroupMember {
   // Leaves the group.
   virtual ~GroupMember() = default;
 
+  // Replaces the topics whose partitions the member asks for.
   virtual Status Subscribe(const std::set<std::string>& topics) = 0;
-  // Waits up to `timeout_ns`, and returns the partitions that the group has
-  // last given to this member. It keeps them during a rebalance.
+  // Waits up to `timeout_ns` for a rebalance, and returns the partitions that
+  // the group has last assigned to this member, also during a rebalance.
   virtual std::set<TopicPartition> Poll(int64_t timeout_ns) = 0;
-  // A partition without one is left out.
+  // Returns the group's bookmarks. A partition without one is left out.
   virtual StatusOr<Bookmarks> Load(
       const std::set<TopicPartition>& partitions) = 0;
-  // Waits up to `wait_ns` for the answer. After an error they may not even have
-  // been sent.
+  // Commits `bookmarks`, and waits up to `wait_ns` for the answer. After an
+  // error they may not even have been sent.
   virtual Status Store(const Bookmarks& bookmarks, int64_t wait_ns) = 0;
 };
 
-// A topic that weir needs.
+// A topic's settings by their names in Kafka, such as "retention.ms".
+using TopicSettings = std::map<std::string, std::string>;
+
+// Returns whether Kafka compacts a topic that has these settings.
+inline bool IsCompacted(const TopicSettings& settings) {
+  const auto policy = settings.find("cleanup.policy");
+  return policy != settings.end() &&
+         policy->second.find("compact") != std::string::npos;
+}
+
+// Describes a topic for Log::CreateTopic().
 struct TopicSpec {
   std::string name;
-  // -1 leaves it to the broker.
+  // With -1, the broker chooses the number.
   int32_t partitions = -1;
-  // By Kafka's names.
-  std::map<std::string, std::string> settings;
+  TopicSettings settings;
 
   static TopicSpec Compacted(std::string name) {
     return {std::move(name), -1, {{"cleanup.policy", "compact"}}};
   }
 };
 
-// Starts the message of an outage that only an operator can end.
-inline constexpr char kDenied[] = "Kafka denies access";
+// Marks an Unavailable error that lasts until an operator grants an ACL.
+inline constexpr ErrorDetail kAccessDenied("kafka_access_denied");
 inline bool IsDenial(const Status& status) {
-  return status.message().find(kDenied) != absl::string_view::npos;
+  return kAccessDenied.IsIn(status);
 }
 
-// What the embedded log keeps of committed records, in each partition.
+// How much the embedded log keeps of the committed records of each partition.
 struct LogRetention {
   int64_t age_ns = 7 * kDay;
   uint64_t bytes = UINT64_MAX;
 };
 
-// Kafka or the embedded log. Thread-safe, and must outlive what it makes.
+// Topics of records: a Kafka cluster, or weir's embedded log. A call returns
+// Unavailable if it may succeed later. Thread-safe. A log must outlive the
+// readers, writers and group members that it makes.
 class Log {
  public:
   virtual ~Log() = default;
 
-  // One range for each partition, so none if the topic does not exist.
+  // Returns the range of each partition, so none if the topic does not exist.
   virtual StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) = 0;
 
-  // For each of `ranges`, which Describe() gave, the next offset to be written.
-  // It lies beyond the range's end while a transaction is open.
+  // Returns the next offset to be written for each of `ranges`, which come from
+  // Describe(). It lies beyond the range's end while a transaction is open.
   virtual StatusOr<std::vector<int64_t>> HighWatermarks(
       const std::string& /*topic*/, const std::vector<OffsetRange>& ranges) {
     std::vector<int64_t> ends;
@@ -203,7 +258,8 @@ class Log {
     return ends;
   }
 
-  // Unavailable if the partition has no leader, or does not exist.
+  // Returns the range of one partition, or Unavailable if the partition has no
+  // leader or does not exist.
   StatusOr<OffsetRange> RangeOf(const TopicPartition& one) {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                           Describe(one.topic));
@@ -213,7 +269,7 @@ class Log {
     return ranges[index];
   }
 
-  // The end of that range, which a log may find faster.
+  // Returns the end of RangeOf(one), which a log may find with fewer requests.
   virtual StatusOr<int64_t> EndOf(const TopicPartition& one) {
     WEIR_ASSIGN_OR_RETURN(const OffsetRange range, RangeOf(one));
     return range.end;
@@ -221,50 +277,52 @@ class Log {
 
   virtual StatusOr<std::vector<std::string>> ListTopics() = 0;
 
-  // Tells apart the clusters that may hold `topic`. 0 if its log has no
-  // identity.
-  virtual StatusOr<uint64_t> Identify(const std::string& topic) = 0;
+  // Returns the IDs of `topic` and of its cluster, as far as the log has them.
+  virtual StatusOr<LogId> Identify(const std::string& /*topic*/) {
+    return LogId();
+  }
 
-  // For each partition, the first offset written at or after `time`, or else
-  // its end.
+  // Returns for each partition the first offset that was written at or after
+  // `time`, in nanoseconds, or else the partition's end.
   virtual StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
                                                   int64_t time) = 0;
 
-  // The reader holds about `memory_bytes` at most.
+  // Returns a reader that holds about `memory_bytes` at most.
   virtual StatusOr<std::unique_ptr<LogReader>> NewReader(
       size_t memory_bytes) = 0;
 
-  // Without `partition`, the log chooses. The log may make a topic that is
-  // missing now, but not one that is deleted later.
+  // Returns a writer. Without `partition`, the log chooses one for each record.
+  // The log may create a topic that is missing now, but not one that is deleted
+  // later.
   virtual StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) = 0;
 
-  // Makes a topic, unless it exists. An error says what to create.
+  // Creates a topic, unless it exists. An error tells the user what to create.
   virtual Status CreateTopic(const TopicSpec& /*spec*/) { return OkStatus(); }
 
-  // By Kafka's names. Empty if the topic does not exist, or the log has no
-  // settings. The error is a denial if the user may not see them.
-  virtual StatusOr<std::map<std::string, std::string>> SettingsOf(
-      const std::string& /*topic*/) {
-    return std::map<std::string, std::string>();
+  // Returns no settings if the topic does not exist or the log has none.
+  // IsDenial() holds for the error if the user may not see them.
+  virtual StatusOr<TopicSettings> SettingsOf(const std::string& /*topic*/) {
+    return TopicSettings();
   }
 
-  // Joins the group that offsets would be reported to.
+  // Joins the consumer group that ReportOffsets() would report to.
   virtual StatusOr<std::unique_ptr<GroupMember>> JoinGroup() {
     return Unimplemented("a cluster needs Kafka");
   }
 
-  // Shows progress to lag dashboards. weir never reads it back, so a failure is
-  // only logged. Waits up to `wait_ns` for the answer, and returns whether the
-  // group has the offsets. If not, they may not even have been sent.
+  // Commits `offsets` to the consumer group, for lag dashboards. weir never
+  // reads them back, so a failure is only logged. Waits up to `wait_ns` for the
+  // answer, and returns whether the group has the offsets. If not, they may not
+  // even have been sent.
   virtual bool ReportOffsets(
       const std::map<TopicPartition, int64_t>& /*offsets*/,
       int64_t /*wait_ns*/) {
     return true;
   }
 
-  // Applies the log's retention, where that is weir's job, to the records
-  // before the committed offsets.
+  // Applies the embedded log's retention to the records before the `committed`
+  // offsets. Kafka applies its own.
   virtual Status Trim(const std::map<TopicPartition, int64_t>& /*committed*/) {
     return OkStatus();
   }

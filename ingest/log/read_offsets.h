@@ -11,12 +11,18 @@
 
 namespace weir {
 
-// Gives `visit` the records in one range of offsets of each of a topic's
-// partitions, until it returns false. Unavailable if the log falls silent.
+// Gives `visit` the records of `topic` that lie in `ranges`, which has an entry
+// for each partition, until `visit` returns false. Returns Unavailable if the
+// log sends no record for 15 seconds.
 Status ReadOffsets(
     Log& log, const std::string& topic, std::span<const OffsetRange> ranges,
     const StopFlag& stop,
     absl::FunctionRef<bool(int32_t partition, const Record&)> visit);
+
+// Does the same for one range of one partition.
+Status ReadOffsets(Log& log, const TopicPartition& partition,
+                   const OffsetRange& range, const StopFlag& stop,
+                   absl::FunctionRef<bool(const Record&)> visit);
 
 }  // namespace weir
 

@@ -18,13 +18,13 @@ bool NeedsOperator(const Reset& reset) {
          (!problem.empty() && !problem.starts_with(kWaiting));
 }
 
-void StartAt(int64_t offset, const InspectedPartition& one,
-             PartitionProgress& progress) {
-  const OffsetRange held = one.held.value_or(OffsetRange{});
-  progress = {.next_offset = offset,
+void StartAt(const Reset& reset, PartitionProgress& progress) {
+  const OffsetRange held = reset.partition.held.value_or(OffsetRange{});
+  progress = {.next_offset = reset.offset,
               .end_offset = held.end,
-              .first_offset = offset,
-              .log_start = held.first};
+              .first_offset = reset.offset,
+              .log_start = held.first,
+              .log_id = reset.broken.log_id};
 }
 
 }  // namespace
@@ -127,10 +127,9 @@ Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {
     const InspectedPartition& one = reset.partition;
     const int64_t next = NextOffset(one);
     if (!one.progress) {
-      memtable.ChangePartition(one.source_partition,
-                               [&](PartitionProgress& progress) {
-                                 StartAt(reset.offset, one, progress);
-                               });
+      memtable.ChangePartition(
+          one.source_partition,
+          [&](PartitionProgress& progress) { StartAt(reset, progress); });
     } else if (reset.broken.kind == Break::Kind::kReplaced) {
       memtable.Add(
           {.dead_letters = {LostOffsets(one.source_partition, {next, next - 1},
@@ -141,10 +140,9 @@ Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {
                                  progress.end_offset = next;
                                  progress.log_start = kNoLog;
                                });
-      memtable.ChangePartition(reset.NextSourcePartition(),
-                               [&](PartitionProgress& progress) {
-                                 StartAt(reset.offset, one, progress);
-                               });
+      memtable.ChangePartition(
+          reset.NextSourcePartition(),
+          [&](PartitionProgress& progress) { StartAt(reset, progress); });
     } else {
       memtable.Add(
           {.dead_letters = {LostOffsets(

@@ -53,7 +53,7 @@ StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic) {
   constexpr uint64_t kFramingBytes = 1024;
   WEIR_ASSIGN_OR_RETURN(auto settings, log.SettingsOf(topic));
   const std::string policy = settings["cleanup.policy"];
-  if (!policy.empty() && policy.find("compact") == policy.npos)
+  if (!policy.empty() && !IsCompacted(settings))
     return FailedPrecondition(
         "topic ", Quote(topic), " has cleanup.policy=", policy,
         ", so its rankings would expire; set cleanup.policy=compact on it, or "

@@ -1,5 +1,6 @@
 #include "pipeline/replay/range_reader.h"
 
+#include <map>
 #include "ingest/formats/new_decoder.h"
 #include "pipeline/source/continuity.h"
 
@@ -90,10 +91,14 @@ Status RangeReader::ReadOnce(Log& log, size_t fetch_bytes,
 
 Status RangeReader::CheckUnchanged(Log& log, const StopFlag& stop) const {
   std::vector<InspectedPartition> partitions;
+  std::map<std::string, std::vector<OffsetRange>> described;
   for (const Cursor& cursor : cursors_) {
     if (cursor.done()) continue;
-    WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                          log.Describe(cursor.range->partition.topic));
+    const std::string& topic = cursor.range->partition.topic;
+    if (!described.contains(topic)) {
+      WEIR_ASSIGN_OR_RETURN(described[topic], log.Describe(topic));
+    }
+    const std::vector<OffsetRange>& ranges = described[topic];
     InspectedPartition& one = partitions.emplace_back(
         InspectedPartition{nullptr,
                            cursor.range->partition,

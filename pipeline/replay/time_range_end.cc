@@ -13,10 +13,8 @@ StatusOr<TimeRangeEnd> FindTimeRangeEnd(Log& log,
                                         const StopFlag& stop) {
   TimeRangeEnd end = {offsets.first};
   if (offsets.first >= offsets.end) return end;
-  std::vector<OffsetRange> ranges(partition.partition + 1);
-  ranges.back() = offsets;
   int64_t others = 0;
-  const auto visit = [&](int32_t, const Record& record) {
+  const auto visit = [&](const Record& record) {
     if (record.timestamp_ns && times.Contains(*record.timestamp_ns)) {
       end = {record.offset + 1, others};
     } else {
@@ -25,7 +23,7 @@ StatusOr<TimeRangeEnd> FindTimeRangeEnd(Log& log,
     return true;
   };
   WEIR_RETURN_IF_ERROR(Annotate(
-      ReadOffsets(log, partition.topic, ranges, stop, visit), "cannot search ",
+      ReadOffsets(log, partition, offsets, stop, visit), "cannot search ",
       partition.ToString(), " for the time of --to"));
   return end;
 }

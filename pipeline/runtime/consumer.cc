@@ -38,7 +38,9 @@ Status Consumer::TakeAssignments() {
     slots_.push_back({assignment, decoder.get()});
     if (reader_error_.ok())
       OnError(slots_.size() - 1,
-              reader_->Add(assignment.partition, assignment.first_offset));
+              reader_->AddAt(assignment.partition,
+                             {assignment.first_offset, assignment.topic_id,
+                              assignment.verified_epoch}));
   }
   return OkStatus();
 }

@@ -57,7 +57,7 @@ class Consumer final : private RecordSink {
   // What ends the consumer.
   Status failure_;
   Mutex mutex_;
-  std::vector<Assignment> assigned_;  // Guarded by mutex_.
+  std::vector<Assignment> assigned_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Gives the partition to the next of `consumers`. `turn` counts the turns

@@ -109,21 +109,25 @@ Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
   return outage;
 }
 
-Status PartitionWatcher::NoteOutage(
-    const SourceConfig& source, const Status& cause,
-    const std::function<bool(const TopicPartition&)>& hit) {
+void PartitionWatcher::ShowOutage(SourcePartition source_partition,
+                                  const PartitionProgress& progress,
+                                  const Status& cause) {
+  if (!progress.problem.empty() || progress.log_start == kNoLog) return;
+  intake_.ChangePartition(source_partition, [&](PartitionProgress& changed) {
+    changed.problem = Cat(kWaiting, Printable(Cat(cause.message())));
+  });
+}
+
+Status PartitionWatcher::NoteOutage(const SourceConfig& source,
+                                    const std::string& topic,
+                                    const Status& cause) {
   if (!absl::IsUnavailable(cause)) return cause;
   const std::shared_ptr<const Catalog> catalog = intake_.catalog().current();
   for (const auto& [source_partition, progress] : intake_.partitions()) {
     const Source& stored = *catalog->FindSource(SourceOf(source_partition));
-    if (stored.retired || !progress.problem.empty() ||
-        progress.log_start == kNoLog ||
-        !hit({stored.topic, PartitionOf(source_partition)}) ||
-        ReaderOf(inspector_.sources, stored.topic) != &source)
-      continue;
-    intake_.ChangePartition(source_partition, [&](PartitionProgress& changed) {
-      changed.problem = Cat(kWaiting, Printable(Cat(cause.message())));
-    });
+    if (!stored.retired && (topic.empty() || stored.topic == topic) &&
+        ReaderOf(inspector_.sources, stored.topic) == &source)
+      ShowOutage(source_partition, progress, cause);
   }
   return cause;
 }
@@ -134,18 +138,14 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
   const StatusOr<std::vector<InspectedPartition>> partitions =
       inspector_.InspectWithWatermarks(topic, read);
   const SourceConfig& source = *ReaderOf(inspector_.sources, topic);
-  if (!partitions.ok())
-    return NoteOutage(
-        source, partitions.status(),
-        [&](const TopicPartition& one) { return one.topic == topic; });
+  if (!partitions.ok()) return NoteOutage(source, topic, partitions.status());
   Status outage;
   for (const InspectedPartition& one : *partitions) {
     exists |= one.held.has_value();
     if (!intake_.Reads(one.partition)) continue;
     if (const Status status = CheckLeader(one); !status.ok()) {
-      outage.Update(NoteOutage(
-          source, status,
-          [&](const TopicPartition& other) { return other == one.partition; }));
+      if (one.progress) ShowOutage(one.source_partition, *one.progress, status);
+      outage.Update(status);
       continue;
     }
     Watched& watched =
@@ -172,9 +172,7 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
                                 const StopFlag& stop, const Assigner& assign) {
   const Partitions read = intake_.partitions();
   const StatusOr<std::vector<std::string>> topics = inspector_.TopicsOf(source);
-  if (!topics.ok())
-    return NoteOutage(source, topics.status(),
-                      [](const TopicPartition&) { return true; });
+  if (!topics.ok()) return NoteOutage(source, /*topic=*/"", topics.status());
   std::vector<InspectedPartition> waiting;
   bool exists = false;
   Status outage;
@@ -195,17 +193,17 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
     const StatusOr<std::vector<Break>> breaks =
         FindBreaks(inspector_.log, waiting, stop);
     // The log has changed between the two questions.
-    if (absl::IsOutOfRange(breaks.status()) ||
-        (absl::IsCancelled(breaks.status()) && !stop.IsSet()))
+    if (absl::IsOutOfRange(breaks.status()))
       return Unavailable(breaks.status().message());
     WEIR_RETURN_IF_ERROR(breaks.status());
+    TopicSettingsCache settings(inspector_.log);
     for (size_t i = 0; i < waiting.size(); ++i) {
       // A topic that a pattern has taken over is not new.
       const bool known =
           inspector_.catalog.SourceFor(source.topic, waiting[i].partition.topic)
               .started;
       Start(waiting[i], source.start_at_latest && !stored.started && !known,
-            (*breaks)[i], assign);
+            (*breaks)[i], settings, assign);
     }
   }
   if (stored.started || !outage.ok()) return outage;
@@ -216,7 +214,8 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
 }
 
 void PartitionWatcher::Start(const InspectedPartition& one, bool at_end,
-                             Break broken, const Assigner& assign) {
+                             Break broken, TopicSettingsCache& settings,
+                             const Assigner& assign) {
   Watched& watched = watched_.at(one.source_partition);
   watched.retry_at = 0;
   const OffsetRange held = one.held.value_or(OffsetRange{});
@@ -254,7 +253,7 @@ void PartitionWatcher::Start(const InspectedPartition& one, bool at_end,
           progress.first_offset = progress.next_offset = offset;
         progress.end_offset = one.high_watermark;
         progress.log_start = held.first;
-        progress.log_id = broken.log_id;
+        progress.SetLogId(broken.log_id);
       });
   // An unreadable record stays a problem until reading gets past it.
   SetProblem(one.source_partition,
@@ -265,8 +264,8 @@ void PartitionWatcher::Start(const InspectedPartition& one, bool at_end,
       inspector_.catalog.SourceFor(one.source->topic, one.partition.topic);
   assign({one.source, one.partition, one.source_partition, offset, held.end,
           stored.backfills[one.source->group][one.source_partition],
-          GapDetector(one, offset, *inspector_.catalog.current(),
-                      inspector_.log)});
+          GapDetector(one, offset, *inspector_.catalog.current(), settings),
+          broken.log_id.topic, held.leader_epoch});
 }
 
 }  // namespace weir

@@ -25,6 +25,9 @@ struct Assignment {
   // Offsets that a backfill has already read into the source's group.
   TimeSet backfilled;
   GapDetector gaps;
+  // What the watcher has verified about the log, as in a ReadPosition.
+  uint64_t topic_id = 0;
+  int32_t verified_epoch = kNoLeaderEpoch;
 };
 
 // Finds the topics and partitions of the sources, also those that appear later,
@@ -74,14 +77,17 @@ class PartitionWatcher {
   Status LookAt(const SourceConfig& source, const StopFlag& stop,
                 const Assigner& assign);
   void Start(const InspectedPartition& one, bool at_end, Break broken,
-             const Assigner& assign);
+             TopicSettingsCache& settings, const Assigner& assign);
   void SetProblem(SourcePartition source_partition, std::string problem);
   // Appends the topic's partitions that are due to be handed out.
   Status LookAtTopic(const std::string& topic, const Partitions& read,
                      bool& exists, std::vector<InspectedPartition>& waiting);
-  // Shows an outage in those partitions of a source for which `hit` holds.
-  Status NoteOutage(const SourceConfig& source, const Status& cause,
-                    const std::function<bool(const TopicPartition&)>& hit);
+  // If `cause` is an outage, shows it in the source's partitions of `topic`, or
+  // in all of them if that is empty. Returns `cause`.
+  Status NoteOutage(const SourceConfig& source, const std::string& topic,
+                    const Status& cause);
+  void ShowOutage(SourcePartition source_partition,
+                  const PartitionProgress& progress, const Status& cause);
 
   const PartitionInspector inspector_;
   Intake& intake_;
@@ -90,7 +96,7 @@ class PartitionWatcher {
   // The topics that have been reported as missing.
   std::set<std::string> missing_;
   Mutex mutex_;
-  std::map<SourcePartition, Status> returned_;  // Guarded by mutex_.
+  std::map<SourcePartition, Status> returned_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -10,38 +10,47 @@
 
 namespace weir {
 
-// Why a partition cannot simply be read on from its next offset.
+// Whether a partition's log still continues what weir has read of it, and if
+// not, why.
 struct Break {
   enum class Kind {
+    // Reading can go on at the partition's next offset.
     kNone,
     // The log has dropped records that were never read.
     kExpired,
-    // The offsets now mean other records, or none.
+    // The offsets that were read now hold other records, or none.
     kReplaced,
   };
 
   Kind kind = Kind::kNone;
   std::string cause;
-  // What the log gave as its identity, if it was asked.
-  uint64_t log_id = 0;
+  // The log's present identity. Only FindBreaks() sets it.
+  LogId log_id;
+  // The log is replaced only by its identity, and could be a mirror or a
+  // restored backup with the same offsets.
+  bool may_be_copy = false;
 
-  // The cause, and the command that gets past it.
+  // Returns the cause, and the command that lets reading go on.
   std::string Explain(const InspectedPartition& partition) const;
 };
 
-// Unavailable if nothing can be known of the partition now.
+// Returns Unavailable if the partition has no leader, so its offsets are
+// unknown.
 Status CheckLeader(const InspectedPartition& partition);
 
-// As far as offsets alone tell.
+// Compares only the partition's available offsets with the consumed offsets.
 Break FindBreakByOffsets(const InspectedPartition& partition);
 
-// One for each of `partitions`. It also fetches the last record that was read,
-// which shows a log that was made anew or cut and has grown again.
+// Returns a Break for each of `partitions`. Beyond offsets, it compares the
+// last record that was read, its leader epoch, and the IDs of topic and
+// cluster. So it also finds a log that was recreated or truncated and has grown
+// again. A log with other IDs counts as a mirror if it holds that same record.
 StatusOr<std::vector<Break>> FindBreaks(
     Log& log, const std::vector<InspectedPartition>& partitions,
     const StopFlag& stop);
 
-// `weir reset` for the partition, up to its --to.
+// Returns the `weir reset` command for the partition. The caller appends the
+// value of --to.
 std::string ResetCommand(const TopicPartition& partition);
 
 }  // namespace weir

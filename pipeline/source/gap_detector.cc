@@ -1,6 +1,10 @@
 #include "pipeline/source/gap_detector.h"
 
 #include <algorithm>
+#include <iterator>
+#include <optional>
+#include <utility>
+
 #include "common/base/text.h"
 #include "common/base/time.h"
 
@@ -27,8 +31,15 @@ std::vector<ResourceId> PropertiesOf(const SourceConfig& source,
   return properties;
 }
 
+const StatusOr<TopicSettings>& TopicSettingsCache::Get(
+    const std::string& topic) {
+  const auto [entry, added] = settings_.try_emplace(topic);
+  if (added) entry->second = log_.SettingsOf(topic);
+  return entry->second;
+}
+
 GapDetector::GapDetector(const InspectedPartition& partition, int64_t offset,
-                         const Catalog& catalog, Log& log)
+                         const Catalog& catalog, TopicSettingsCache& topics)
     : properties_(PropertiesOf(*partition.source, catalog)),
       source_partition_(partition.source_partition),
       next_offset_(offset),
@@ -36,11 +47,9 @@ GapDetector::GapDetector(const InspectedPartition& partition, int64_t offset,
   if (properties_.empty()) return;
   // A topic whose settings cannot be had counts as compacted, with Kafka's
   // default. Reconciling a topic without need changes nothing.
-  auto settings = log.SettingsOf(partition.partition.topic)
-                      .value_or(std::map<std::string, std::string>{
-                          {"cleanup.policy", "compact"}});
-  if (settings["cleanup.policy"].find("compact") == std::string::npos)
-    properties_.clear();
+  TopicSettings settings = topics.Get(partition.partition.topic)
+                               .value_or(TopicSpec::Compacted("").settings);
+  if (!IsCompacted(settings)) properties_.clear();
   const std::optional<int64_t> retention =
       ParseInt(settings["delete.retention.ms"]);
   retention_ns_ =

@@ -1,30 +1,49 @@
 #ifndef WEIR_PIPELINE_SOURCE_GAP_DETECTOR_H_
 #define WEIR_PIPELINE_SOURCE_GAP_DETECTOR_H_
 
+#include <cstdint>
+#include <map>
+#include <string>
 #include <vector>
+
 #include "ingest/batch/chunk_builder.h"
 #include "ingest/log/log.h"
 #include "pipeline/source/partition_inspector.h"
 
 namespace weir {
 
-// Notices when the reader of a compacted partition may have missed deletions.
-// Kafka removes a null record `delete.retention.ms` after it has compacted it.
-// So a gap in the offsets is harmless if the record before it is younger than
-// that. Otherwise the partition's properties need PlanReconciliation().
+// Asks a log for each topic's settings once, however many partitions the topic
+// has. Not thread-safe.
+class TopicSettingsCache {
+ public:
+  // `log` must outlive the cache.
+  explicit TopicSettingsCache(Log& log) : log_(log) {}
+
+  const StatusOr<TopicSettings>& Get(const std::string& topic);
+
+ private:
+  Log& log_;
+  std::map<std::string, StatusOr<TopicSettings>> settings_;
+};
+
+// Notices when the reader of a compacted partition may have missed deletions of
+// properties. Kafka removes a record with a null value `delete.retention.ms`
+// after compacting it. So a gap in the offsets is harmless if the record before
+// the gap is younger than that. Any other gap is noted in the partition's
+// progress, for PlanReconciliation(). Not thread-safe.
 class GapDetector {
  public:
-  // One that never notices anything.
+  // Makes a detector that is not active.
   GapDetector() = default;
 
-  // For reading `partition` from `offset`. It asks `log` for the topic's
-  // settings if the partition's source fills properties.
+  // Makes a detector for reading `partition` from `offset`. It is active if the
+  // partition's source fills properties and the topic is compacted.
   GapDetector(const InspectedPartition& partition, int64_t offset,
-              const Catalog& catalog, Log& log);
+              const Catalog& catalog, TopicSettingsCache& topics);
 
   bool is_active() const { return !properties_.empty(); }
 
-  // Both come before `out` has the record or the position.
+  // Call these before `out` gets the record or the position.
   void OnRecord(const Record& record, ChunkBuilder& out);
   void OnPosition(int64_t next_offset, ChunkBuilder& out);
 
@@ -39,7 +58,8 @@ class GapDetector {
   bool has_reported_ = false;
 };
 
-// The properties that the source, or one beside it, fills.
+// Returns the properties whose rows must vanish with their records, among those
+// that `source` and the other sources of its topic fill.
 std::vector<ResourceId> PropertiesOf(const SourceConfig& source,
                                      const Catalog& catalog);
 

@@ -16,15 +16,12 @@ StatusOr<OffsetSet> FindMissing(Log& log, const InspectedPartition& one,
   const OffsetRange range = {
       one.held.value_or(OffsetRange{}).first,
       one.progress.value_or(PartitionProgress{}).next_offset};
-  std::vector<OffsetRange> ranges(one.partition.partition + 1);
-  ranges.back() = range;
   OffsetSet missing({range.first, range.end - 1});
-  WEIR_RETURN_IF_ERROR(ReadOffsets(log, one.partition.topic, ranges, stop,
-                                   [&](int32_t, const Record& record) {
-                                     missing.Remove(
-                                         {record.offset, record.offset});
-                                     return true;
-                                   }));
+  WEIR_RETURN_IF_ERROR(
+      ReadOffsets(log, one.partition, range, stop, [&](const Record& record) {
+        missing.Remove({record.offset, record.offset});
+        return true;
+      }));
   // In a log that was made anew, the offsets would mean other records.
   WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
                         FindBreaks(log, {one}, stop));

@@ -13,55 +13,68 @@
 #include "storage/manifest/changelog_state.h"
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/field_counts.h"
+#include "storage/manifest/log_id.h"
 #include "storage/manifest/segment.h"
 #include "storage/manifest/tombstone.h"
 
 namespace weir {
 
-// Recognises a record, and so the log that holds it.
+// The offset and a hash of one record. Reading that offset again shows whether
+// the log is still the same.
 struct RecordMark {
   // Negative if no record has been read.
   int64_t offset = -1;
   uint64_t hash = 0;
+  // The epoch of the Kafka leader that appended the record.
+  int32_t leader_epoch = kNoLeaderEpoch;
 
   bool operator==(const RecordMark&) const = default;
 };
 
-// The `log_start` of a source partition that has no log to read again: an
-// earlier generation or an import. The number is stored.
+// The `log_start` of a source partition that cannot be read again, because it
+// is an earlier generation or an import. This value is stored on disk.
 inline constexpr int64_t kNoLog = INT64_MAX;
 
+// How far one source partition has been read, and what came of it.
 struct PartitionProgress {
   int64_t next_offset = 0;
-  // The log's end when the ingester last looked.
+  // The partition's end offset when the ingester last asked for it.
   int64_t end_offset = 0;
   // Lifetime totals. `lost` counts offsets that were never read.
   int64_t rows = 0;
   int64_t rejected = 0;
   int64_t lost = 0;
-  // Where reading began.
+  // The offset at which reading began.
   int64_t first_offset = 0;
-  // No record before it can be read again.
+  // The partition's oldest offset. No earlier record can be read again.
   int64_t log_start = 0;
   // These two tell whether the log is still the one that was read.
   RecordMark last_record;
-  uint64_t log_id = 0;
+  LogId log_id;
   // Why the partition is not being read, and what to do about it.
   std::string problem;
-  // Of `rows`, those that were older than the TTL when they arrived.
+  // How many of `rows` were already older than the TTL when they arrived.
   int64_t expired = 0;
-  // Rows that their source left out on purpose.
+  // Rows that the source's filter left out.
   int64_t filtered = 0;
   FieldCounts unmapped;
   ChangelogStates changelogs;
+
+  // Notes the log that is read from now on. A copy of a topic under another ID
+  // counts its leader epochs anew, so that of `last_record` is forgotten.
+  void SetLogId(const LogId& id) {
+    if (log_id.topic != 0 && log_id.topic != id.topic)
+      last_record.leader_epoch = kNoLeaderEpoch;
+    log_id = id;
+  }
 
   bool operator==(const PartitionProgress&) const = default;
 };
 
 using Partitions = std::map<SourcePartition, PartitionProgress>;
 
-// The source partition that a partition is read into now: that of its latest
-// generation.
+// Returns the latest generation of a partition, under which its new records are
+// stored.
 SourcePartition CurrentSourcePartition(const Partitions& partitions,
                                        uint32_t source, int32_t partition);
 
@@ -73,63 +86,72 @@ inline bool HasRead(const Partitions& partitions,
          (progress == partitions.end() ? 0 : progress->second.next_offset);
 }
 
-// For each level of a rule: the windows whose stored rankings are not valid. In
-// any other window, no ranking means no rows.
+// The stale windows of a rule, which are those whose stored rankings are not
+// valid. There is one set for each of Rule::Levels(). In a window that is not
+// stale, a missing ranking means that there are no rows.
 using Staleness = std::vector<TimeSet>;
 
-// Where a store stands that is a shard of a cluster.
+// The progress of a store that is a replica of one shard of a cluster.
 struct ShardProgress {
-  // 0 on a single node.
+  // The ID of the cluster, or 0 on a single node.
   uint64_t cluster_id = 0;
   uint32_t shard = 0;
-  // In the shard topic. It may lag behind the rows, since the offsets of the
-  // source partitions keep a batch from counting twice.
+  // The next offset to read in the shard topic. It may lag behind the stored
+  // rows; the offsets of the source partitions keep a batch from being stored
+  // twice.
   int64_t next_offset = 0;
-  // Of the control topic: those of the catalog, and the actions taken.
+  // How far the control topic has been applied: the version and the epoch of
+  // the catalog, and the number of deletes, replays and other actions taken.
   uint64_t version = 0;
   uint64_t epoch = 0;
   uint64_t actions = 0;
-  // It has once been at the end of the shard topic, with nothing missing.
+  // The replica has reached the end of the shard topic at least once, with no
+  // record missing.
   bool complete = false;
-  // An operator has given up records of the shard topic.
+  // An operator has accepted the loss of records of the shard topic.
   bool has_lost = false;
 
   bool operator==(const ShardProgress&) const = default;
 };
 
-// How far the log has been read, and what follows from it beside rows.
+// The state that advances with the rows as the log is read.
 struct Progress {
   std::shared_ptr<const Catalog> catalog = std::make_shared<const Catalog>();
   Partitions partitions;
-  // A rule that is missing here has no valid ranking.
+  // The stale windows of each rule. A rule that is missing here has no valid
+  // ranking.
   std::map<ResourceId, Staleness> rules;
   ShardProgress shard;
 
   bool operator==(const Progress&) const = default;
 };
 
-// Everything that one commit makes durable. Once shared it does not change.
+// Everything that one commit makes durable. A manifest is immutable once it is
+// shared.
 struct Manifest {
-  // Tells data directories apart.
+  // A random ID of the data directory.
   uint64_t store_id = 0;
+  // The commit's sequence number.
   uint64_t commit = 0;
   int64_t committed_at = 0;
-  // Above every FileId in use.
+  // Greater than every FileId in use.
   FileId next_id = 1;
   Progress progress;
   SegmentList segments;
   Tombstones tombstones;
   DeadLetterFiles dead_letter_files;
-  // By group: retention has removed everything before this time.
+  // For each group, the time before which retention has removed all rows.
   std::map<std::string, int64_t> kept_from;
-  // By declared resource that has had rows: the columns that have had a value.
+  // For each declared resource that has had rows, the columns that have ever
+  // had a value.
   std::map<ResourceId, std::set<ColumnId>> filled_columns;
 
-  // The range of the segment that holds `time`, or of the one that would.
+  // Returns the time range of the group's segment that contains `time`, or the
+  // range that a new segment for it would get.
   TimeRange SegmentRange(const Group& group, int64_t time) const;
 
-  // The earliest time that has not expired. Whole segments expire, once they
-  // end before `now` less the group's TTL.
+  // Returns the earliest time that has not expired. A segment expires as a
+  // whole, once it ends before `now` minus the group's TTL.
   int64_t RetainedFrom(const Group& group, int64_t now) const;
 };
 

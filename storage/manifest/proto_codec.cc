@@ -115,7 +115,10 @@ void ToProto(SourcePartition source_partition,
   stored.set_log_start(partition.log_start);
   stored.set_last_offset(partition.last_record.offset);
   stored.set_last_hash(partition.last_record.hash);
-  stored.set_log_id(partition.log_id);
+  if (partition.last_record.leader_epoch != kNoLeaderEpoch)
+    stored.set_last_leader_epoch(partition.last_record.leader_epoch);
+  stored.set_log_id(partition.log_id.cluster);
+  stored.set_topic_id(partition.log_id.topic);
   stored.set_problem(partition.problem);
   stored.set_expired(partition.expired);
   stored.set_filtered(partition.filtered);
@@ -144,8 +147,10 @@ PartitionProgress FromProto(const v1::Partition& stored) {
           stored.lost(),
           stored.first_offset(),
           stored.log_start(),
-          {stored.last_offset(), stored.last_hash()},
-          stored.log_id(),
+          {stored.last_offset(), stored.last_hash(),
+           stored.has_last_leader_epoch() ? stored.last_leader_epoch()
+                                          : kNoLeaderEpoch},
+          {stored.log_id(), stored.topic_id()},
           stored.problem(),
           stored.expired(),
           stored.filtered(),

@@ -14,6 +14,10 @@
 #include <vector>
 
 #include "ingest/log/kafka/kafka_client.h"
+#include "ingest/log/kafka/kafka_group.h"
+#include "ingest/log/kafka/kafka_writer.h"
+#include "ingest/log/kafka/login_refusal.h"
+#include "ingest/log/read_offsets.h"
 #include "tests/support/matchers.h"
 
 namespace weir {
@@ -65,8 +69,20 @@ class KafkaLogTest : public ::testing::Test {
     return Must(NewKafkaWriter(config_, "t", partition))->Commit({&value, 1});
   }
 
+  // Opens the log under the config as it is at the first call.
+  Log& log() {
+    if (log_ == nullptr) log_ = OpenKafkaLog(config_);
+    return *log_;
+  }
+
+  std::unique_ptr<LogReader> ReaderAt(const ReadPosition& position) {
+    std::unique_ptr<LogReader> reader = Must(log().NewReader(16 << 20));
+    Must(reader->AddAt({"t", 0}, position));
+    return reader;
+  }
+
   std::unique_ptr<LogReader> ReaderOf(const std::vector<int32_t>& partitions) {
-    std::unique_ptr<LogReader> reader = Must(NewKafkaReader(config_, 16 << 20));
+    std::unique_ptr<LogReader> reader = Must(log().NewReader(16 << 20));
     for (const int32_t partition : partitions)
       Must(reader->Add({"t", partition}, 0));
     return reader;
@@ -74,24 +90,74 @@ class KafkaLogTest : public ::testing::Test {
 
   const KafkaPtr<rd_kafka_t> host_;
   rd_kafka_mock_cluster_t* const cluster_;
+  StopFlag stop_;
   KafkaConfig config_;
+  std::unique_ptr<Log> log_;
   Heard heard_;
 };
 
-TEST_F(KafkaLogTest, AReaderEndsWhenAnotherBrokerTakesOverFromADeadOne) {
+TEST_F(KafkaLogTest, AReaderEndsAtARecordOfALeaderThatWasNotVerified) {
   config_.properties["topic.metadata.refresh.interval.ms"] = "500";
+  int32_t epoch = kNoLeaderEpoch;
   ASSERT_OK(Write(0, "before"));
-  const std::unique_ptr<LogReader> reader = ReaderOf({0});
+  Must(ReadOffsets(log(), {"t", 0}, {0, 1}, StopFlag::Never(),
+                   [&](const Record& record) {
+                     epoch = record.leader_epoch;
+                     return true;
+                   }));
+  ASSERT_NE(epoch, kNoLeaderEpoch);
+  const std::unique_ptr<LogReader> reader = ReaderAt({.verified_epoch = epoch});
   heard_.ReadUntil(1, *reader);
   ASSERT_OK(heard_.error);
 
-  rd_kafka_mock_broker_set_down(cluster_, 1);
   Lead(0, 2);
-  Lead(1, 2);
+  ASSERT_OK(Write(0, "after"));
   heard_.ReadUntil(2, *reader);
 
-  EXPECT_THAT(ErrorOf(heard_.error), HasSubstr("lost its leader"));
+  EXPECT_THAT(ErrorOf(heard_.error), HasSubstr("has a new leader"));
   EXPECT_THAT(heard_.values, ElementsAre("before"));
+}
+
+TEST_F(KafkaLogTest, AReaderDeliversOnlyRecordsOfTheExpectedTopicId) {
+  ASSERT_OK(Write(0, "a"));
+  const uint64_t id = Must(log().Identify("t")).topic;
+  ASSERT_NE(id, 0U);
+
+  heard_.ReadUntil(1, *ReaderAt({.topic_id = id}));
+  EXPECT_OK(heard_.error);
+  heard_.ReadUntil(2, *ReaderAt({.topic_id = id + 1}));
+
+  EXPECT_THAT(ErrorOf(heard_.error), HasSubstr("deleted or recreated"));
+  EXPECT_THAT(heard_.values, ElementsAre("a"));
+}
+
+TEST_F(KafkaLogTest, AWriterGivesUpOnASilentKafkaOnceTheProcessStops) {
+  config_.stop = &stop_;
+  const std::unique_ptr<LogWriter> writer =
+      Must(NewKafkaWriter(config_, "t", 0));
+  rd_kafka_mock_broker_set_down(cluster_, 1);
+  ASSERT_OK(writer->Send("a"));
+  stop_.Set();
+
+  const Status flushed = writer->Flush();
+
+  EXPECT_TRUE(absl::IsUnavailable(flushed));
+  EXPECT_EQ(ErrorOf(flushed), "Kafka has not confirmed the records");
+}
+
+TEST(KafkaErrorTest, ADenialIsKnownByItsDetailAndNotByItsWords) {
+  const Status denial =
+      TopicError(RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED, "t", "");
+  EXPECT_TRUE(IsDenial(Annotate(denial, "cannot publish")));
+  EXPECT_FALSE(IsDenial(Unavailable(denial.message())));
+}
+
+TEST(KafkaErrorTest, ABrokerThatDiesDuringTheLoginHasNotRefusedIt) {
+  EXPECT_EQ(FindLoginRefusal("SASL authentication failure: Disconnected"),
+            nullptr);
+  EXPECT_FALSE(
+      FindLoginRefusal("Disconnected: verify that security.protocol is")
+          ->is_certain);
 }
 
 TEST_F(KafkaLogTest, AReaderGoesOnWhenItIsSentToAFollower) {
@@ -138,7 +204,7 @@ TEST_F(KafkaLogTest, NoPropertyCollidesWithADefault) {
     SCOPED_TRACE(name);
     config_.properties = {{name, value}};
     EXPECT_OK(JoinKafkaGroup(config_));
-    EXPECT_OK(NewKafkaReader(config_, 16 << 20));
+    EXPECT_OK(OpenKafkaLog(config_)->NewReader(16 << 20).status());
   }
 }
 

@@ -45,9 +45,6 @@ class Outbox final : public Log {
   StatusOr<std::vector<std::string>> ListTopics() override {
     return Unimplemented("unused");
   }
-  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override {
-    return Unimplemented("unused");
-  }
   StatusOr<std::vector<int64_t>> FindTime(const std::string& /*topic*/,
                                           int64_t /*time*/) override {
     return Unimplemented("unused");

@@ -8,8 +8,9 @@ class Reader final : public LogReader {
  public:
   explicit Reader(MemoryLog& log) : log_(log) {}
 
-  Status Add(const TopicPartition& partition, int64_t offset) override {
-    slots_.emplace_back(partition, offset);
+  Status AddAt(const TopicPartition& partition,
+               const ReadPosition& position) override {
+    slots_.emplace_back(partition, position.offset);
     return OkStatus();
   }
 

@@ -31,9 +31,7 @@ class MemoryLog final : public Log {
   StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) override;
   StatusOr<std::vector<std::string>> ListTopics() override;
-  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override {
-    return id;
-  }
+  StatusOr<LogId> Identify(const std::string& /*topic*/) override { return id; }
   StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
                                           int64_t time) override;
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override;
@@ -41,7 +39,7 @@ class MemoryLog final : public Log {
       const std::string& topic, std::optional<int32_t> partition) override;
 
   std::map<TopicPartition, Partition> partitions;
-  uint64_t id = 1;
+  LogId id = {.cluster = 1};
   // Runs before each poll, which gives two records of each partition. An error
   // ends the reader.
   std::function<Status()> on_poll = OkStatus;

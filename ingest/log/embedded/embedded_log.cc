@@ -40,7 +40,9 @@ class EmbeddedReader final : public LogReader {
  public:
   explicit EmbeddedReader(FileSystem& fs) : fs_(fs) {}
 
-  Status Add(const TopicPartition& partition, int64_t offset) override {
+  Status AddAt(const TopicPartition& partition,
+               const ReadPosition& position) override {
+    const int64_t offset = position.offset;
     Slot& slot = slots_.emplace_back(OpenPartition(fs_, partition), offset);
     WEIR_RETURN_IF_ERROR(slot.partition.Seek(offset));
     if (slot.partition.next_offset() <= offset) return OkStatus();
@@ -172,10 +174,6 @@ class EmbeddedLog final : public Log {
         topics.push_back(*topic);
     }
     return topics;
-  }
-
-  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override {
-    return 0;
   }
 
   StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,

@@ -4,13 +4,14 @@
 
 #include <algorithm>
 #include <array>
-
+#include <atomic>
 #include <span>
+#include <utility>
 
-#include "absl/strings/str_replace.h"
 #include "common/base/logging.h"
 #include "common/base/text.h"
-#include "ingest/login/scram_login.h"
+#include "common/base/time.h"
+#include "ingest/log/kafka/login_refusal.h"
 
 namespace weir {
 
@@ -35,7 +36,7 @@ constexpr std::array kRequired = {
     OwnOffsets("enable.partition.eof", "true"),
     Required{"delivery.report.only.error", "false",
              "waits for the report of each record"},
-    Required{"log.queue", "false", "learns of lost leaders from the log"}};
+    Required{"log.queue", "false", "learns of refused logins from the log"}};
 
 Status Set(rd_kafka_conf_t* conf, const std::string& name,
            const std::string& value) {
@@ -48,25 +49,15 @@ Status Set(rd_kafka_conf_t* conf, const std::string& name,
       ": ", name.find('=') != name.npos ? "write it as NAME: VALUE" : error);
 }
 
-std::string TextIn(const rd_kafka_conf_t* conf, const char* name) {
-  // The size counts a closing zero.
-  size_t size = 0;
-  if (rd_kafka_conf_get(conf, name, nullptr, &size) != RD_KAFKA_CONF_OK)
-    return "";
-  std::string text(size, '\0');
-  rd_kafka_conf_get(conf, name, text.data(), &size);
-  text.pop_back();
-  return text;
-}
-
 Status SetNumber(rd_kafka_conf_t* conf, const char* name, uint64_t number) {
   return Set(conf, name, Cat(number));
 }
 
 // librdkafka refuses a client whose properties are out of order. Where one of
-// such a pair is not the config's choice for this client, it gives way.
-Status Reconcile(rd_kafka_type_t type, const KafkaConfig& config,
-                 rd_kafka_conf_t* conf) {
+// such a pair is not the config's choice for this client, it is adjusted.
+Status AdjustDependentProperties(rd_kafka_type_t type,
+                                 const KafkaConfig& config,
+                                 rd_kafka_conf_t* conf) {
   for (const auto& [lower, upper] :
        {std::pair("reconnect.backoff.ms", "reconnect.backoff.max.ms"),
         std::pair("session.timeout.ms", "max.poll.interval.ms")}) {
@@ -82,96 +73,89 @@ Status Reconcile(rd_kafka_type_t type, const KafkaConfig& config,
              : OkStatus();
 }
 
-// The first that logs in with SCRAM as Kafka 4 demands.
-constexpr int kVersionWithSoundScram = 0x020601ff;
+// How long Kafka may be silent before a process that is stopping gives up on
+// it.
+constexpr int64_t kSilenceWhileStoppingNs = kSecond;
 
-// What a client's callbacks need, and what they have found.
-struct Signals {
-  std::atomic<bool>* leader_lost = nullptr;
-  // Null if librdkafka logs in by itself.
-  std::unique_ptr<ScramLogin> login;
-  // Why the last connection was refused.
-  std::atomic<const Refusal*> refusal = nullptr;
+// A client's opaque pointer. It is deleted after the client.
+struct ClientState {
+  const KafkaConfig config;
+  // Why the last connection was refused, until a broker answers.
+  std::atomic<const LoginRefusal*> refusal = nullptr;
+  std::atomic<uint64_t> metadata_responses = 0;
 };
 
-Signals& SignalsOf(const rd_kafka_t* client) {
-  return *static_cast<Signals*>(rd_kafka_opaque(client));
+ClientState& StateOf(const rd_kafka_t* client) {
+  return *static_cast<ClientState*>(rd_kafka_opaque(client));
 }
 
-// The broker's own words are left out, since they may repeat what was sent.
-const Refusal* RefusalIn(std::string_view line) {
-  static constexpr std::pair<std::string_view, const Refusal*> kSigns[] = {
-      {"Unsupported SASL mechanism", &kWrongMechanism},
-      {"Authentication failed", &kWrongPassword},
-      {"certificate verify failed", &kUntrustedBroker},
-      {"alert bad certificate", &kUntrustedClient},
-      {"certificate required", &kUntrustedClient},
-      {"not valid in current SASL state", &kNoLoginWanted},
-      {"security.protocol", &kHangsUp},
-      {"PLAINTEXT broker listener", &kHangsUp}};
-  for (const auto& [words, refusal] : kSigns) {
-    if (line.find(words) != line.npos) return refusal;
-  }
-  return nullptr;
+rd_kafka_resp_err_t OnResponse(rd_kafka_t* /*client*/, int /*socket*/,
+                               const char* /*broker_name*/, int32_t /*broker*/,
+                               int16_t api_key, int16_t /*api_version*/,
+                               int32_t /*correlation_id*/, size_t /*bytes*/,
+                               int64_t /*round_trip*/,
+                               rd_kafka_resp_err_t error, void* state) {
+  constexpr int16_t kMetadataApiKey = 3;
+  if (api_key == kMetadataApiKey && error == RD_KAFKA_RESP_ERR_NO_ERROR)
+    ++static_cast<ClientState*>(state)->metadata_responses;
+  return RD_KAFKA_RESP_ERR_NO_ERROR;
 }
 
-// librdkafka ignores a broker that is written as PROTOCOL://HOST:PORT unless
-// that is its own `security.protocol`, so the prefix goes with the protocol.
-Status SpeakPlaintext(rd_kafka_conf_t* conf) {
-  const std::string brokers =
-      absl::StrReplaceAll(Lowercase(TextIn(conf, "bootstrap.servers")),
-                          {{TextIn(conf, "security.protocol") + "://", ""}});
-  WEIR_RETURN_IF_ERROR(Set(conf, "bootstrap.servers", brokers));
-  return Set(conf, "security.protocol", "plaintext");
+rd_kafka_resp_err_t OnNewClient(rd_kafka_t* client,
+                                const rd_kafka_conf_t* /*conf*/, void* state,
+                                char* /*error*/, size_t /*error_size*/) {
+  return rd_kafka_interceptor_add_on_response_received(client, "weir",
+                                                       OnResponse, state);
 }
 
-int ConnectAndLogIn(int socket, const sockaddr* address, int size,
-                    const char* broker, void* opaque) {
-  Signals& signals = *static_cast<Signals*>(opaque);
-  const Refusal* refusal = nullptr;
-  const int error =
-      signals.login->Connect(socket, address, size, broker, refusal);
-  signals.refusal = refusal;
-  return error;
-}
-
-// librdkafka follows a partition to its new leader by itself, and only a debug
-// line tells: one if the old leader turns a fetch away, and another if it has
-// died. A move to a follower gives a different reason, and changes no record.
-bool TellsOfLostLeader(std::string_view facility, std::string_view line) {
-  return facility == "BROKERUA" ||
-         (facility == "TOPICUPD" && line.ends_with(": leader updated"));
-}
-
-template <bool kShowDebug>
-void LogFromKafka(const rd_kafka_t* client, int level, const char* facility,
-                  const char* message) {
-  if (client != nullptr) {
-    Signals& signals = SignalsOf(client);
-    if (signals.leader_lost != nullptr && TellsOfLostLeader(facility, message))
-      *signals.leader_lost = true;
-    if (const Refusal* const refusal =
-            level <= LOG_INFO ? RefusalIn(message) : nullptr)
-      signals.refusal = refusal;
-    // The request that fails reports it.
-    if (signals.refusal != nullptr && !kShowDebug) return;
-  }
-  if (level == LOG_DEBUG && !kShowDebug) return;
+void OnLogLine(const rd_kafka_t* client, int level, const char* facility_name,
+               const char* message) {
+  const std::string_view facility = facility_name;
   // One set of properties serves consumers and producers, and each kind would
   // complain of the other's.
-  if (std::string_view(facility) == "CONFWARN") return;
-  // weir says itself what has become of a topic.
-  if (std::string_view(facility) == "PARTCNT" && !kShowDebug) return;
+  if (facility == "CONFWARN") return;
+  if (client != nullptr) {
+    ClientState& state = StateOf(client);
+    if (facility == "FAIL" && level < LOG_DEBUG) {
+      if (const LoginRefusal* const refusal = FindLoginRefusal(message))
+        state.refusal = refusal;
+    }
+    // weir itself reports a refusal, and a topic that has lost its partitions.
+    if ((state.refusal != nullptr || facility == "PARTCNT") &&
+        !state.config.properties.contains("debug"))
+      return;
+  }
   LogLine(level <= LOG_NOTICE ? Severity::kWarning : Severity::kInfo,
           Cat("Kafka: ", Printable(message)));
+}
+
+// librdkafka's own error codes are negative, and Kafka's are not.
+void NoteResult(const rd_kafka_t* client, rd_kafka_resp_err_t result) {
+  if (result >= RD_KAFKA_RESP_ERR_NO_ERROR)
+    StateOf(client).config.contact->silent_since = 0;
+}
+
+int MillisecondsUntil(int64_t deadline) {
+  return static_cast<int>(std::max<int64_t>(deadline - SteadyNanos(), 0) /
+                          kMillisecond);
 }
 
 }  // namespace
 
 void KafkaDeleter::operator()(rd_kafka_t* client) const {
-  const std::unique_ptr<Signals> signals(&SignalsOf(client));
-  if (signals->login != nullptr) signals->login->Close();
+  const std::unique_ptr<ClientState> state(&StateOf(client));
   rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
+}
+
+std::string TextIn(const rd_kafka_conf_t* conf, const char* name) {
+  // The size counts a closing zero.
+  size_t size = 0;
+  if (rd_kafka_conf_get(conf, name, nullptr, &size) != RD_KAFKA_CONF_OK)
+    return "";
+  std::string text(size, '\0');
+  rd_kafka_conf_get(conf, name, text.data(), &size);
+  text.pop_back();
+  return text;
 }
 
 uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name) {
@@ -192,11 +176,12 @@ Status CheckKafkaProperty(const std::string& name, const std::string& value) {
 
 StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
     rd_kafka_type_t type, const KafkaConfig& config,
-    std::map<std::string, std::string> defaults, int events,
-    std::atomic<bool>* leader_lost) {
+    std::map<std::string, std::string> defaults, int events) {
   defaults.insert({{"bootstrap.servers", config.brokers},
                    {"client.id", "weir"},
                    {"isolation.level", "read_committed"},
+                   // Closing a client would wait for its last push of metrics.
+                   {"enable.metrics.push", "false"},
                    {"topic.metadata.refresh.interval.ms", "30000"},
                    {"reconnect.backoff.max.ms", "2000"}});
   for (const Required& required : kRequired)
@@ -209,25 +194,12 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
     if (name != "group.id" || defaults.contains(name))
       WEIR_RETURN_IF_ERROR(Set(conf.get(), name, value));
   }
-  WEIR_RETURN_IF_ERROR(Reconcile(type, config, conf.get()));
-  const auto debug = config.properties.find("debug");
-  const bool wants_debug = debug != config.properties.end();
-  if (leader_lost != nullptr)
-    WEIR_RETURN_IF_ERROR(Set(conf.get(), "debug",
-                             wants_debug ? debug->second + ",topic" : "topic"));
-  auto signals = std::make_unique<Signals>();
-  signals->leader_lost = leader_lost;
-  if (rd_kafka_version() < kVersionWithSoundScram) {
-    WEIR_ASSIGN_OR_RETURN(signals->login, ScramLogin::For(config.properties));
-  }
-  if (signals->login != nullptr) {
-    rd_kafka_conf_set_connect_cb(conf.get(), ConnectAndLogIn);
-    WEIR_RETURN_IF_ERROR(SpeakPlaintext(conf.get()));
-    WEIR_RETURN_IF_ERROR(Set(conf.get(), "socket.nagle.disable", "false"));
-  }
-  rd_kafka_conf_set_opaque(conf.get(), signals.get());
-  rd_kafka_conf_set_log_cb(
-      conf.get(), wants_debug ? LogFromKafka<true> : LogFromKafka<false>);
+  WEIR_RETURN_IF_ERROR(AdjustDependentProperties(type, config, conf.get()));
+  auto state = std::make_unique<ClientState>(config);
+  rd_kafka_conf_set_opaque(conf.get(), state.get());
+  rd_kafka_conf_interceptor_add_on_new(conf.get(), "weir", OnNewClient,
+                                       state.get());
+  rd_kafka_conf_set_log_cb(conf.get(), OnLogLine);
   rd_kafka_conf_set_events(conf.get(), events);
   char error[512];
   KafkaPtr<rd_kafka_t> client(
@@ -235,7 +207,7 @@ StatusOr<KafkaPtr<rd_kafka_t>> NewKafkaClient(
   if (client == nullptr)
     return InvalidArgument("cannot set up the Kafka client: ", error);
   // The client owns them now.
-  static_cast<void>(signals.release());
+  static_cast<void>(state.release());
   static_cast<void>(conf.release());
   return client;
 }
@@ -250,52 +222,101 @@ StatusOr<KafkaPtr<rd_kafka_topic_t>> OpenKafkaTopic(rd_kafka_t* client,
   return handle;
 }
 
+uint64_t CountMetadataResponses(const rd_kafka_t* client) {
+  return StateOf(client).metadata_responses;
+}
+
+bool ShouldStopWaiting(const rd_kafka_t* client) {
+  const KafkaConfig& config = StateOf(client).config;
+  const int64_t now = SteadyNanos();
+  int64_t since = 0;
+  if (config.contact->silent_since.compare_exchange_strong(since, now))
+    return false;
+  return now - since >= kSilenceWhileStoppingNs && config.stop->IsSet();
+}
+
+KafkaPtr<rd_kafka_event_t> AwaitKafkaEvent(const rd_kafka_t* client,
+                                           rd_kafka_queue_t* queue,
+                                           int timeout_ms) {
+  constexpr int kStepMs = 20;
+  const int64_t deadline = SteadyNanos() + timeout_ms * kMillisecond;
+  for (int left = timeout_ms;; left = MillisecondsUntil(deadline)) {
+    KafkaPtr<rd_kafka_event_t> event(
+        rd_kafka_queue_poll(queue, std::min(left, kStepMs)));
+    if (event != nullptr) NoteResult(client, rd_kafka_event_error(event.get()));
+    if (event != nullptr || left == 0 || ShouldStopWaiting(client))
+      return event;
+  }
+}
+
+rd_kafka_resp_err_t RetryBlockingRequest(
+    const rd_kafka_t* client, int timeout_ms,
+    absl::FunctionRef<rd_kafka_resp_err_t(int timeout_ms)> request) {
+  const int64_t deadline = SteadyNanos() + timeout_ms * kMillisecond;
+  const ClientState& state = StateOf(client);
+  constexpr int kFirstStepMs = 250;
+  rd_kafka_resp_err_t result = RD_KAFKA_RESP_ERR__TIMED_OUT;
+  for (int step_ms = kFirstStepMs; !ShouldStopWaiting(client);) {
+    result = request(std::min(step_ms, MillisecondsUntil(deadline)));
+    NoteResult(client, result);
+    const bool timed_out = result == RD_KAFKA_RESP_ERR__TIMED_OUT;
+    if (!timed_out && result != RD_KAFKA_RESP_ERR__TRANSPORT) break;
+    const LoginRefusal* const refusal = state.refusal;
+    if (MillisecondsUntil(deadline) == 0 ||
+        (refusal != nullptr && refusal->is_certain))
+      break;
+    // A broker that has the request may only be slow. Without a connection, no
+    // request was sent, and a short wait loses nothing.
+    if (timed_out) step_ms *= 2;
+    if (state.config.stop->IsSet()) step_ms = kFirstStepMs;
+  }
+  return result;
+}
+
 StatusOr<KafkaPtr<const rd_kafka_metadata_t>> FetchMetadata(
-    rd_kafka_t* client, rd_kafka_topic_t* topic, const KafkaConfig& config,
-    int timeout_ms) {
+    rd_kafka_t* client, rd_kafka_topic_t* topic, int timeout_ms) {
+  ClientState& state = StateOf(client);
+  const KafkaConfig& config = state.config;
   const rd_kafka_metadata_t* reply = nullptr;
-  Signals& signals = SignalsOf(client);
-  // A refused login need not be waited for to the end.
-  constexpr int kFirstTryMs = 700;
-  rd_kafka_resp_err_t error =
-      rd_kafka_metadata(client, topic == nullptr, topic, &reply,
-                        std::min(timeout_ms, kFirstTryMs));
-  if (const Refusal* const early = signals.refusal;
-      error != RD_KAFKA_RESP_ERR_NO_ERROR && timeout_ms > kFirstTryMs &&
-      (early == nullptr || !early->is_certain))
-    error = rd_kafka_metadata(client, topic == nullptr, topic, &reply,
-                              timeout_ms - kFirstTryMs);
+  const rd_kafka_resp_err_t error =
+      RetryBlockingRequest(client, timeout_ms, [&](int step_ms) {
+        return rd_kafka_metadata(client, topic == nullptr, topic, &reply,
+                                 step_ms);
+      });
   if (error == RD_KAFKA_RESP_ERR_NO_ERROR) {
-    signals.refusal = nullptr;
-    *config.patient = true;
+    state.refusal = nullptr;
+    config.contact->established = true;
     return KafkaPtr<const rd_kafka_metadata_t>(reply);
   }
-  const Refusal* const refusal = signals.refusal;
+  const LoginRefusal* const refusal = state.refusal;
   if (refusal == nullptr || !refusal->is_certain)
     return Unavailable(
         "cannot reach Kafka at ", config.brokers, ": ",
         refusal != nullptr ? refusal->cause : rd_kafka_err2str(error));
   return MakeError(
-      *config.patient ? absl::StatusCode::kUnavailable
-                      : absl::StatusCode::kUnauthenticated,
+      config.contact->established ? absl::StatusCode::kUnavailable
+                                  : absl::StatusCode::kUnauthenticated,
       {"cannot log in to Kafka at ", config.brokers, ": ", refusal->cause});
 }
 
+Status DenialError(std::string_view object, std::string_view remedy) {
+  return kAccessDenied.Attach(
+      Unavailable("Kafka denies access to ", object, "; ", remedy));
+}
+
 Status TopicError(rd_kafka_resp_err_t error, std::string_view topic,
-                  std::string_view otherwise) {
-  return error == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED ||
-                 error == RD_KAFKA_RESP_ERR_CLUSTER_AUTHORIZATION_FAILED
-             ? Unavailable(kDenied, " to topic ", Quote(topic),
-                           "; the user lacks an ACL for it")
-             : Unavailable(otherwise, ": ", rd_kafka_err2str(error));
+                  std::string_view context) {
+  if (error == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED ||
+      error == RD_KAFKA_RESP_ERR_CLUSTER_AUTHORIZATION_FAILED)
+    return DenialError(Cat("topic ", Quote(topic)));
+  return Unavailable(context, ": ", rd_kafka_err2str(error));
 }
 
 StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
                                         rd_kafka_topic_t* topic,
-                                        const KafkaConfig& config,
                                         int timeout_ms) {
   WEIR_ASSIGN_OR_RETURN(const auto metadata,
-                        FetchMetadata(client, topic, config, timeout_ms));
+                        FetchMetadata(client, topic, timeout_ms));
   std::vector<bool> led;
   if (metadata->topic_cnt == 0) return led;
   const rd_kafka_metadata_topic_t& found = metadata->topics[0];

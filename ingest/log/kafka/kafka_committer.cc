@@ -44,8 +44,8 @@ rd_kafka_resp_err_t KafkaCommitter::Send(
 
 rd_kafka_resp_err_t KafkaCommitter::Await(int64_t deadline) {
   const int64_t wait_ns = std::max<int64_t>(deadline - SteadyNanos(), 0);
-  const KafkaPtr<rd_kafka_event_t> answer(rd_kafka_queue_poll(
-      answers_.get(), static_cast<int>(wait_ns / kMillisecond)));
+  const KafkaPtr<rd_kafka_event_t> answer = AwaitKafkaEvent(
+      client_, answers_.get(), static_cast<int>(wait_ns / kMillisecond));
   if (answer == nullptr) return RD_KAFKA_RESP_ERR__IN_PROGRESS;
   unanswered_.reset();
   return rd_kafka_event_error(answer.get());

@@ -11,10 +11,10 @@ namespace weir {
 
 // Commits offsets to a client's consumer group, one commit at a time:
 // librdkafka holds a commit back while it looks for the coordinator, and may
-// then send it after newer ones. One thread.
+// then send it after newer ones. Not thread-safe.
 class KafkaCommitter {
  public:
-  // `client` must outlive this.
+  // `client` must outlive the committer.
   explicit KafkaCommitter(rd_kafka_t* client)
       : client_(client), answers_(rd_kafka_queue_new(client)) {}
 
@@ -30,6 +30,7 @@ class KafkaCommitter {
 
   rd_kafka_t* const client_;
   const KafkaPtr<rd_kafka_queue_t> answers_;
+  // The commit that has been sent and not yet answered.
   std::optional<GroupMember::Bookmarks> unanswered_;
 };
 

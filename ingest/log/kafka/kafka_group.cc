@@ -1,3 +1,5 @@
+#include "ingest/log/kafka/kafka_group.h"
+
 #include <cstdint>
 #include <memory>
 #include <set>
@@ -15,9 +17,7 @@
 namespace weir {
 namespace {
 
-constexpr int kGroupTimeoutMs = 3000;
-
-// It tells librdkafka of no partition that it is given, so nothing is fetched.
+// Hides its assignment from librdkafka, so that nothing is fetched.
 class KafkaMember final : public GroupMember {
  public:
   KafkaMember(KafkaPtr<rd_kafka_t> client, std::string group)
@@ -35,8 +35,10 @@ class KafkaMember final : public GroupMember {
         rd_kafka_consumer_close_queue(client_.get(), events_.get()));
     for (const int64_t start = SteadyNanos();
          !rd_kafka_consumer_closed(client_.get()) &&
-         SteadyNanos() < start + kSecond;)
+         SteadyNanos() < start + kSecond;) {
       Poll(5 * kMillisecond);
+      if (ShouldStopWaiting(client_.get())) break;
+    }
   }
 
   Status Subscribe(const std::set<std::string>& topics) override {
@@ -86,9 +88,11 @@ class KafkaMember final : public GroupMember {
     for (const TopicPartition& one : partitions)
       rd_kafka_topic_partition_list_add(list.get(), one.topic.c_str(),
                                         one.partition);
-    WEIR_RETURN_IF_ERROR(
-        Check("read the offsets of",
-              rd_kafka_committed(client_.get(), list.get(), kGroupTimeoutMs)));
+    WEIR_RETURN_IF_ERROR(Check(
+        "read the offsets of",
+        RetryBlockingRequest(client_.get(), kKafkaTimeoutMs, [&](int step_ms) {
+          return rd_kafka_committed(client_.get(), list.get(), step_ms);
+        })));
     for (const rd_kafka_topic_partition_t& one :
          std::span(list->elems, list->cnt)) {
       WEIR_RETURN_IF_ERROR(Check("read the offsets of", one.err));
@@ -110,8 +114,7 @@ class KafkaMember final : public GroupMember {
   Status Check(std::string_view verb, rd_kafka_resp_err_t error) const {
     if (error == RD_KAFKA_RESP_ERR_NO_ERROR) return OkStatus();
     if (error == RD_KAFKA_RESP_ERR_GROUP_AUTHORIZATION_FAILED)
-      return Unavailable(kDenied, " to consumer group ", Quote(group_),
-                         "; the user lacks an ACL for it");
+      return DenialError(Cat("consumer group ", Quote(group_)));
     return Unavailable("cannot ", verb, " consumer group ", Quote(group_), ": ",
                        rd_kafka_err2str(error));
   }

@@ -4,19 +4,22 @@
 #include <span>
 #include <thread>
 
+#include <chrono>
 #include "common/base/hash.h"
 #include "common/base/logging.h"
 #include "common/base/mutex.h"
 #include "common/base/time.h"
+#include "ingest/log/kafka/kafka_admin.h"
 #include "ingest/log/kafka/kafka_client.h"
 #include "ingest/log/kafka/kafka_committer.h"
+#include "ingest/log/kafka/kafka_group.h"
+#include "ingest/log/kafka/kafka_reader.h"
+#include "ingest/log/kafka/kafka_writer.h"
 
 namespace weir {
 
 namespace {
 
-// Callers try again, and should notice a request to stop meanwhile.
-constexpr int kRequestTimeoutMs = 3000;
 // The replication factor of the topics that weir creates. A broker's default is
 // often 1, and then one lost disk would take acknowledged writes with it.
 constexpr int kWantedCopies = 3;
@@ -37,61 +40,53 @@ class KafkaLog final : public Log {
 
   StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) override {
-    WEIR_RETURN_IF_ERROR(Connect());
-    rd_kafka_poll(client_.get(), 0);
-    WEIR_ASSIGN_OR_RETURN(const auto handle,
-                          OpenKafkaTopic(client_.get(), topic));
-    WEIR_ASSIGN_OR_RETURN(
-        const std::vector<bool> leaders,
-        FindLeaders(client_.get(), handle.get(), config_, kRequestTimeoutMs));
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    rd_kafka_poll(client, 0);
+    WEIR_ASSIGN_OR_RETURN(const auto handle, OpenKafkaTopic(client, topic));
+    WEIR_ASSIGN_OR_RETURN(const std::vector<bool> leaders,
+                          FindLeaders(client, handle.get()));
     std::vector<OffsetRange> ranges;
     for (const bool led : leaders) ranges.push_back({.known = led});
     WEIR_ASSIGN_OR_RETURN(
         const auto firsts,
-        LookUp(client_.get(), topic, ranges, RD_KAFKA_OFFSET_BEGINNING));
-    WEIR_ASSIGN_OR_RETURN(const auto ends, LookUp(client_.get(), topic, ranges,
-                                                  RD_KAFKA_OFFSET_END));
+        ListOffsets(topic, ranges, RD_KAFKA_OFFSET_SPEC_EARLIEST));
+    WEIR_ASSIGN_OR_RETURN(
+        const auto ends,
+        ListOffsets(topic, ranges, RD_KAFKA_OFFSET_SPEC_LATEST));
     for (size_t i = 0; i < ranges.size(); ++i)
-      ranges[i] = {firsts[i], std::max(firsts[i], ends[i]), ranges[i].known};
+      ranges[i] = {firsts[i].offset, std::max(firsts[i].offset, ends[i].offset),
+                   ranges[i].known, ends[i].leader_epoch};
     return ranges;
   }
 
   StatusOr<std::vector<int64_t>> HighWatermarks(
       const std::string& topic,
       const std::vector<OffsetRange>& ranges) override {
-    WEIR_RETURN_IF_ERROR(ConnectUncommitted());
-    rd_kafka_poll(uncommitted_.get(), 0);
-    // This client too must learn of the topic's present partitions and leaders.
-    WEIR_ASSIGN_OR_RETURN(const auto handle,
-                          OpenKafkaTopic(uncommitted_.get(), topic));
-    WEIR_RETURN_IF_ERROR(FindLeaders(uncommitted_.get(), handle.get(), config_,
-                                     kRequestTimeoutMs)
-                             .status());
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
     WEIR_ASSIGN_OR_RETURN(
-        std::vector<int64_t> ends,
-        LookUp(uncommitted_.get(), topic, ranges, RD_KAFKA_OFFSET_END));
+        const auto ends,
+        ListKafkaOffsets(client, topic, ranges, RD_KAFKA_OFFSET_SPEC_LATEST,
+                         RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED));
+    std::vector<int64_t> watermarks;
     for (size_t i = 0; i < ranges.size(); ++i)
-      ends[i] = std::max(ends[i], ranges[i].end);
-    return ends;
+      watermarks.push_back(std::max(ends[i].offset, ranges[i].end));
+    return watermarks;
   }
 
-  // It asks the leader that the client knows of, which takes one request.
+  // Asks the leader that the client knows of, which takes one request.
   StatusOr<int64_t> EndOf(const TopicPartition& one) override {
-    WEIR_RETURN_IF_ERROR(Connect());
     std::vector<OffsetRange> asked(one.partition, {.known = false});
     asked.emplace_back();
-    const StatusOr<std::vector<int64_t>> ends =
-        LookUp(client_.get(), one.topic, asked, RD_KAFKA_OFFSET_END);
-    if (ends.ok()) return ends->back();
-    // The leader may have changed, and the long way asks who it is.
+    const auto ends =
+        ListOffsets(one.topic, asked, RD_KAFKA_OFFSET_SPEC_LATEST);
+    if (ends.ok()) return ends->back().offset;
+    // The leader may have changed. Describe() asks who it is.
     return Log::EndOf(one);
   }
 
   StatusOr<std::vector<std::string>> ListTopics() override {
-    WEIR_RETURN_IF_ERROR(Connect());
-    WEIR_ASSIGN_OR_RETURN(
-        const auto metadata,
-        FetchMetadata(client_.get(), nullptr, config_, kRequestTimeoutMs));
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    WEIR_ASSIGN_OR_RETURN(const auto metadata, FetchMetadata(client, nullptr));
     std::vector<std::string> topics;
     for (const rd_kafka_metadata_topic_t& topic :
          std::span(metadata->topics, metadata->topic_cnt))
@@ -99,31 +94,35 @@ class KafkaLog final : public Log {
     return topics;
   }
 
-  StatusOr<uint64_t> Identify(const std::string& /*topic*/) override {
-    WEIR_RETURN_IF_ERROR(Connect());
-    char* const id = rd_kafka_clusterid(client_.get(), kRequestTimeoutMs);
-    if (id == nullptr) return 0;
-    const uint64_t hash = Hash64(id);
-    rd_kafka_mem_free(client_.get(), id);
-    return hash;
+  StatusOr<LogId> Identify(const std::string& topic) override {
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    WEIR_ASSIGN_OR_RETURN(auto topic_ids, FetchTopicIds(client, {topic}));
+    LogId id = {.topic = topic_ids[topic]};
+    // The answer about the topic has brought the cluster's ID.
+    if (char* const cluster = rd_kafka_clusterid(client, 0)) {
+      id.cluster = Hash64(cluster);
+      rd_kafka_mem_free(client, cluster);
+    }
+    return id;
   }
 
   StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
                                           int64_t time) override {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                           Describe(topic));
-
     // Records have whole milliseconds.
     const int64_t time_ms = time <= 0 ? 0 : (time - 1) / kMillisecond + 1;
-    WEIR_ASSIGN_OR_RETURN(std::vector<int64_t> offsets,
-                          LookUp(client_.get(), topic, ranges, time_ms));
+    WEIR_ASSIGN_OR_RETURN(const auto found,
+                          ListOffsets(topic, ranges, time_ms));
+    std::vector<int64_t> offsets;
     for (size_t i = 0; i < ranges.size(); ++i)
-      offsets[i] = offsets[i] < 0 ? ranges[i].end : offsets[i];
+      offsets.push_back(found[i].offset < 0 ? ranges[i].end : found[i].offset);
     return offsets;
   }
 
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override {
-    return NewKafkaReader(config_, memory_bytes);
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    return NewKafkaReader(config_, client, memory_bytes);
   }
 
   StatusOr<std::unique_ptr<LogWriter>> NewWriter(
@@ -131,10 +130,9 @@ class KafkaLog final : public Log {
     return NewKafkaWriter(config_, topic, partition);
   }
 
-  StatusOr<std::map<std::string, std::string>> SettingsOf(
-      const std::string& topic) override {
-    WEIR_RETURN_IF_ERROR(Connect());
-    return DescribeKafkaTopic(client_.get(), topic);
+  StatusOr<TopicSettings> SettingsOf(const std::string& topic) override {
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    return FetchTopicSettings(client, topic, /*timeout_ms=*/10'000);
   }
 
   StatusOr<std::unique_ptr<GroupMember>> JoinGroup() override {
@@ -145,20 +143,19 @@ class KafkaLog final : public Log {
     const std::string& topic = spec.name;
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> partitions,
                           Describe(topic));
-    WEIR_ASSIGN_OR_RETURN(const auto handle,
-                          OpenKafkaTopic(client_.get(), topic));
-    WEIR_ASSIGN_OR_RETURN(
-        const auto metadata,
-        FetchMetadata(client_.get(), handle.get(), config_, kRequestTimeoutMs));
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    WEIR_ASSIGN_OR_RETURN(const auto handle, OpenKafkaTopic(client, topic));
+    WEIR_ASSIGN_OR_RETURN(const auto metadata,
+                          FetchMetadata(client, handle.get()));
     const int copies = std::clamp(metadata->broker_cnt, 1, kWantedCopies);
     if (!partitions.empty()) {
       WarnOfFewCopies(*metadata, copies);
       return OkStatus();
     }
-    WEIR_RETURN_IF_ERROR(CreateKafkaTopic(client_.get(), spec, copies));
+    WEIR_RETURN_IF_ERROR(CreateKafkaTopic(client, spec, copies));
     // Its leaders take a moment.
     for (const int64_t start = SteadyNanos();
-         SteadyNanos() < start + 10 * kSecond;) {
+         SteadyNanos() < start + 10 * kSecond && !config_.stop->IsSet();) {
       const StatusOr<std::vector<OffsetRange>> made = Describe(topic);
       if (made.ok() && !made->empty() &&
           std::ranges::all_of(*made, &OffsetRange::known))
@@ -179,52 +176,28 @@ class KafkaLog final : public Log {
   }
 
  private:
-  Status Connect() {
+  // Returns the client for requests about topics. It lives as long as the log.
+  StatusOr<rd_kafka_t*> Connect() {
     const MutexLock lock(mutex_);
-    if (client_ != nullptr) return OkStatus();
-    WEIR_ASSIGN_OR_RETURN(client_,
-                          NewKafkaClient(RD_KAFKA_CONSUMER, config_, {}));
-    return OkStatus();
+    if (client_ == nullptr) {
+      WEIR_ASSIGN_OR_RETURN(client_,
+                            NewKafkaClient(RD_KAFKA_CONSUMER, config_, {}));
+    }
+    return client_.get();
   }
 
-  // A client that reads committed records is told the last stable offset as a
-  // partition's end. Only another one learns the high watermark.
-  Status ConnectUncommitted() {
-    const MutexLock lock(mutex_);
-    if (uncommitted_ != nullptr) return OkStatus();
-    KafkaConfig config = config_;
-    config.properties["isolation.level"] = "read_uncommitted";
-    WEIR_ASSIGN_OR_RETURN(uncommitted_,
-                          NewKafkaClient(RD_KAFKA_CONSUMER, config, {}));
-    return OkStatus();
-  }
-
-  // Unlike the call for watermarks, this asks for all partitions at once and
-  // keeps to its timeout.
-  static StatusOr<std::vector<int64_t>> LookUp(
-      rd_kafka_t* client, const std::string& topic,
-      const std::vector<OffsetRange>& partitions, int64_t which) {
-    std::vector<int64_t> offsets(partitions.size());
-    const PartitionList list(rd_kafka_topic_partition_list_new(1));
-    for (int32_t i = 0; i < std::ssize(partitions); ++i) {
-      if (partitions[i].known)
-        rd_kafka_topic_partition_list_add(list.get(), topic.c_str(), i)
-            ->offset = which;
-    }
-    const int count = list->cnt;
-    if (count == 0) return offsets;
-    rd_kafka_resp_err_t error =
-        rd_kafka_offsets_for_times(client, list.get(), kRequestTimeoutMs);
-    for (int32_t i = 0; i < count && error == RD_KAFKA_RESP_ERR_NO_ERROR; ++i) {
-      const rd_kafka_topic_partition_t& answer = list->elems[i];
-      error = which < 0 && answer.offset < 0 && answer.err == 0
-                  ? RD_KAFKA_RESP_ERR_LEADER_NOT_AVAILABLE
-                  : answer.err;
-      offsets[answer.partition] = answer.offset;
-    }
-    if (error == RD_KAFKA_RESP_ERR_NO_ERROR) return offsets;
-    return Unavailable("cannot get the offsets of topic ", topic,
-                       " from Kafka: ", rd_kafka_err2str(error));
+  // Lists offsets as this log's readers see them. The config may let those read
+  // uncommitted records.
+  StatusOr<std::vector<ListedOffset>> ListOffsets(
+      const std::string& topic, std::span<const OffsetRange> partitions,
+      int64_t which) {
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
+    const bool committed =
+        TextIn(rd_kafka_conf(client), "isolation.level") == "read_committed";
+    return ListKafkaOffsets(client, topic, partitions, which,
+                            committed
+                                ? RD_KAFKA_ISOLATION_LEVEL_READ_COMMITTED
+                                : RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED);
   }
 
   StatusOr<bool> Report(const std::map<TopicPartition, int64_t>& offsets,
@@ -249,13 +222,10 @@ class KafkaLog final : public Log {
 
   const KafkaConfig config_;
   Mutex mutex_;
-  // Each of these two is set once, under mutex_.
-  KafkaPtr<rd_kafka_t> client_;
-  KafkaPtr<rd_kafka_t> uncommitted_;
+  KafkaPtr<rd_kafka_t> client_ ABSL_GUARDED_BY(mutex_);
   Mutex report_mutex_;
-  // These two are guarded by report_mutex_.
-  KafkaPtr<rd_kafka_t> reporter_;
-  std::unique_ptr<KafkaCommitter> committer_;
+  KafkaPtr<rd_kafka_t> reporter_ ABSL_GUARDED_BY(report_mutex_);
+  std::unique_ptr<KafkaCommitter> committer_ ABSL_GUARDED_BY(report_mutex_);
 };
 
 }  // namespace

@@ -1,9 +1,19 @@
+#include "ingest/log/kafka/kafka_reader.h"
+
 #include <algorithm>
 #include <vector>
 
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <utility>
 #include "absl/container/flat_hash_map.h"
 #include "common/base/text.h"
 #include "common/base/time.h"
+#include "ingest/log/kafka/kafka_admin.h"
 #include "ingest/log/kafka/kafka_client.h"
 
 namespace weir {
@@ -13,8 +23,6 @@ namespace {
 // What librdkafka allocates for a record beside its bytes.
 constexpr size_t kBytesPerMessage = 400;
 constexpr size_t kPrefetchBytes = 1024;
-// A topic can be replaced and refilled while a reader is frozen for this long.
-constexpr int64_t kMaxPauseNs = 2 * kSecond;
 // How long one partition gets to show whether its next batch can be fetched.
 constexpr int64_t kTrialNs = 3 * kSecond;
 
@@ -43,25 +51,16 @@ struct FirstAnswer final : RecordSink {
   std::optional<Status> status;
 };
 
-Status TryToRead(const KafkaConfig& config, const TopicPartition& partition,
-                 int64_t offset) {
+Status TryToRead(const KafkaConfig& config, rd_kafka_t* admin,
+                 const TopicPartition& partition, int64_t offset) {
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogReader> reader,
-                        NewKafkaReader(config, /*memory_bytes=*/0));
+                        NewKafkaReader(config, admin, /*memory_bytes=*/0));
   WEIR_RETURN_IF_ERROR(reader->Add(partition, offset));
   FirstAnswer answer;
   for (const int64_t deadline = SteadyNanos() + kTrialNs;
        !answer.status && SteadyNanos() < deadline;)
     reader->Poll(20 * kMillisecond, answer);
   return answer.status.value_or(OkStatus());
-}
-
-// The least that a full queue holds, counting kBytesPerMessage. The user's
-// properties may have changed either limit.
-size_t FullQueueBytes(rd_kafka_t* client) {
-  const rd_kafka_conf_t* const conf = rd_kafka_conf(client);
-  return std::min<size_t>(
-      NumberIn(conf, "queued.max.messages.kbytes") << 10,
-      NumberIn(conf, "queued.min.messages") * kBytesPerMessage);
 }
 
 class MessageHeaders final : public RecordHeaders {
@@ -93,59 +92,111 @@ class MessageHeaders final : public RecordHeaders {
 // Reads through one queue with direct assignment, so no group decides who owns
 // a partition.
 //
-// This librdkafka knows no topic IDs, and would read on in a topic that has
-// been made anew. So whatever may hide such a change ends the reader: an error
-// on a partition, the loss of its leader or of all brokers, or a long pause.
+// librdkafka fetches by topic ID, but when metadata shows a new ID, it reads on
+// at the old offsets without telling. So after each metadata response, the
+// reader checks the IDs before it delivers anything else. The check goes
+// through another client, whose responses do not call for a further check.
 class KafkaReader final : public LogReader {
  public:
-  KafkaReader(KafkaConfig config,
-              std::unique_ptr<std::atomic<bool>> leader_lost,
+  KafkaReader(KafkaConfig config, rd_kafka_t* admin,
               KafkaPtr<rd_kafka_t> client)
       : config_(std::move(config)),
-        leader_lost_(std::move(leader_lost)),
+        admin_(admin),
         client_(std::move(client)),
         queue_(rd_kafka_queue_new(client_.get())),
-        errors_(rd_kafka_queue_get_main(client_.get())),
-        queue_bytes_(FullQueueBytes(client_.get())) {}
+        errors_(rd_kafka_queue_get_main(client_.get())) {}
 
   ~KafkaReader() override {
-    for (const auto& [partition, slot] : slots_)
-      rd_kafka_consume_stop(partition.first, partition.second);
+    for (const auto& [key, slot] : slot_numbers_)
+      rd_kafka_consume_stop(key.first, key.second);
   }
 
-  Status Add(const TopicPartition& partition, int64_t offset) override {
-    KafkaPtr<rd_kafka_topic_t>& topic = topics_[partition.topic];
-    if (topic == nullptr) {
-      WEIR_ASSIGN_OR_RETURN(topic,
-                            OpenKafkaTopic(client_.get(), partition.topic));
-    }
-    // Tells the client of a new partition now. Its next refresh would as well.
-    FindLeaders(client_.get(), topic.get(), config_, 1000).IgnoreError();
-    if (rd_kafka_consume_start_queue(topic.get(), partition.partition, offset,
-                                     queue_.get()) != 0) {
-      return Unavailable("cannot read ", partition.ToString(), ": ",
-                         rd_kafka_err2str(rd_kafka_last_error()));
-    }
-    slots_.try_emplace({topic.get(), partition.partition}, partitions_.size());
-    partitions_.push_back(partition);
-    next_offsets_.push_back(offset);
-    return OkStatus();
+  Status AddAt(const TopicPartition& partition,
+               const ReadPosition& position) override {
+    WEIR_ASSIGN_OR_RETURN(rd_kafka_topic_t* const topic,
+                          OpenTopicOf(partition, position.topic_id));
+    if (rd_kafka_consume_start_queue(topic, partition.partition,
+                                     position.offset, queue_.get()) != 0)
+      return ReadError(partition, rd_kafka_err2str(rd_kafka_last_error()));
+    slot_numbers_.try_emplace({topic, partition.partition}, slots_.size());
+    slots_.push_back({partition, position.offset, position.verified_epoch});
+    return position.previous_record_epoch == kNoLeaderEpoch
+               ? OkStatus()
+               : SeekWithEpoch(partition, position);
   }
 
   void Poll(int64_t timeout_ns, RecordSink& sink) override {
     sink_ = &sink;
     checked_ = false;
-    // After a large batch, the next is likely to have filled the queue too.
-    wake_at_bytes_ = std::exchange(batch_bytes_, 0) >= queue_bytes_ / 2
-                         ? 0
-                         : queue_bytes_ / 2;
     Consume(timeout_ns);
-    if (!checked_) CheckConnection();
+    if (!checked_) CheckLog();
     if (oversized_) [[unlikely]]
       BlameOversizedBatch();
   }
 
  private:
+  struct Topic {
+    KafkaPtr<rd_kafka_topic_t> handle;
+    // How many partitions the client knows of.
+    int64_t partitions = 0;
+    // The LogId::topic to keep to, or 0 until it is known.
+    uint64_t id = 0;
+  };
+  struct Slot {
+    TopicPartition partition;
+    int64_t next_offset;
+    int32_t verified_epoch;
+  };
+  using SlotKey = std::pair<rd_kafka_topic_t*, int32_t>;
+
+  static Status ReadError(const TopicPartition& partition,
+                          std::string_view cause) {
+    return Unavailable("cannot read ", partition.ToString(), ": ", cause);
+  }
+
+  static Status RecreatedError(const std::string& topic) {
+    return Unavailable("topic ", Quote(topic),
+                       " has been deleted or recreated");
+  }
+
+  StatusOr<rd_kafka_topic_t*> OpenTopicOf(const TopicPartition& partition,
+                                          uint64_t topic_id) {
+    Topic& topic = topics_[partition.topic];
+    if (topic.handle == nullptr) {
+      WEIR_ASSIGN_OR_RETURN(topic.handle,
+                            OpenKafkaTopic(client_.get(), partition.topic));
+    }
+    if (topic.id == 0) topic.id = topic_id;
+    if (topic_id != 0 && topic_id != topic.id)
+      return RecreatedError(partition.topic);
+    // The client would learn of a new partition only with its next refresh.
+    if (partition.partition >= topic.partitions) {
+      WEIR_ASSIGN_OR_RETURN(const std::vector<bool> leaders,
+                            FindLeaders(client_.get(), topic.handle.get()));
+      topic.partitions = std::ssize(leaders);
+    }
+    return topic.handle.get();
+  }
+
+  // Has librdkafka ask the leader where the epoch ends. The seek discards what
+  // has been fetched for the partition.
+  Status SeekWithEpoch(const TopicPartition& partition,
+                       const ReadPosition& position) {
+    const PartitionList list(rd_kafka_topic_partition_list_new(1));
+    rd_kafka_topic_partition_t* const one = rd_kafka_topic_partition_list_add(
+        list.get(), partition.topic.c_str(), partition.partition);
+    one->offset = position.offset;
+    rd_kafka_topic_partition_set_leader_epoch(one,
+                                              position.previous_record_epoch);
+    // A failure also shows in the partition's own error.
+    rd_kafka_error_destroy(
+        rd_kafka_seek_partitions(client_.get(), list.get(), kKafkaTimeoutMs));
+    return one->err == RD_KAFKA_RESP_ERR_NO_ERROR
+               ? OkStatus()
+               : ReadError(partition, rd_kafka_err2str(one->err));
+  }
+
+  // librdkafka takes all messages off the queue before it hands over the first.
   void Consume(int64_t timeout_ns) {
     rd_kafka_consume_callback_queue(
         queue_.get(), static_cast<int>(timeout_ns / kMillisecond),
@@ -161,14 +212,15 @@ class KafkaReader final : public LogReader {
     // The records before that batch are all queued by now.
     checked_ = false;
     Consume(0);
-    for (size_t slot = partitions_.size(); !failed_ && slot-- > 0;) {
+    for (size_t slot = slots_.size(); !failed_ && slot-- > 0;) {
       const Status status =
-          partitions_.size() == 1
-              ? DataLoss("the batch at offset ", next_offsets_[slot],
+          slots_.size() == 1
+              ? DataLoss("the batch at offset ", slots_[slot].next_offset,
                          " is over the limit of ",
                          FormatBytes(config_.batch_bytes),
                          " in `limits.batch_size`")
-              : TryToRead(config_, partitions_[slot], next_offsets_[slot]);
+              : TryToRead(config_, admin_, slots_[slot].partition,
+                          slots_[slot].next_offset);
       if (absl::IsDataLoss(status)) Fail(slot, status);
     }
     Fail(std::nullopt,
@@ -176,16 +228,28 @@ class KafkaReader final : public LogReader {
   }
 
   void Fail(std::optional<size_t> slot, const Status& error) {
-    if (!std::exchange(failed_, true)) sink_->OnError(slot, error);
+    if (failed_) return;
+    failed_ = true;
+    sink_->OnError(slot, error);
   }
 
-  void CheckConnection() {
+  Status CheckTopicIds() {
+    const uint64_t responses = CountMetadataResponses(client_.get());
+    if (responses == checked_responses_ || topics_.empty()) return OkStatus();
+    std::set<std::string> names;
+    for (const auto& [name, topic] : topics_) names.insert(name);
+    WEIR_ASSIGN_OR_RETURN(auto ids, FetchTopicIds(admin_, names));
+    for (auto& [name, topic] : topics_) {
+      if (topic.id == 0) topic.id = ids[name];
+      if (topic.id != ids[name]) return RecreatedError(name);
+    }
+    checked_responses_ = responses;
+    return OkStatus();
+  }
+
+  // Ends the reader unless the messages in hand come from the expected log.
+  void CheckLog() {
     checked_ = true;
-    const int64_t before = std::exchange(checked_at_, SteadyNanos());
-    if (before != 0 && checked_at_ - before > kMaxPauseNs)
-      Fail(std::nullopt, Cancelled("reading was paused"));
-    if (*leader_lost_)
-      Fail(std::nullopt, Unavailable("a partition has lost its leader"));
     while (const KafkaPtr<rd_kafka_event_t> event{
         rd_kafka_queue_poll(errors_.get(), 0)}) {
       oversized_ |= IsOversizedReply(event.get());
@@ -194,26 +258,32 @@ class KafkaReader final : public LogReader {
         Fail(std::nullopt,
              Unavailable("lost the connection to Kafka at ", config_.brokers));
     }
+    if (failed_) return;
+    if (const Status status = CheckTopicIds(); !status.ok())
+      Fail(std::nullopt, status);
   }
 
   void OnMessage(const rd_kafka_message_t& message) {
     if (!checked_) [[unlikely]]
-      CheckConnection();
-    if (const std::pair place(message.rkt, message.partition);
-        place != last_place_) {
-      const auto found = slots_.find(place);
-      if (found == slots_.end()) return;
-      std::tie(last_place_, slot_) = *found;
+      CheckLog();
+    if (const SlotKey key(message.rkt, message.partition); key != last_key_) {
+      const auto found = slot_numbers_.find(key);
+      if (found == slot_numbers_.end()) return;
+      std::tie(last_key_, slot_) = *found;
     }
     if (failed_) return;
     if (message.err != RD_KAFKA_RESP_ERR_NO_ERROR) [[unlikely]]
       return OnEvent(slot_, message);
-    next_offsets_[slot_] = message.offset + 1;
-    batch_bytes_ += message.len + kBytesPerMessage;
-    if (batch_bytes_ >= wake_at_bytes_) [[unlikely]]
-      WakeFetchers();
+    Slot& slot = slots_[slot_];
+    const int32_t epoch = rd_kafka_message_leader_epoch(&message);
+    // librdkafka notices a truncation only after it has fetched a first record.
+    if (epoch > slot.verified_epoch && slot.verified_epoch != kNoLeaderEpoch)
+        [[unlikely]]
+      return Fail(slot_, ReadError(slot.partition, "it has a new leader"));
+    slot.next_offset = message.offset + 1;
     const MessageHeaders headers(message);
-    Record record = {.offset = message.offset, .headers = &headers};
+    Record record = {
+        .offset = message.offset, .headers = &headers, .leader_epoch = epoch};
     const int64_t timestamp_ms = rd_kafka_message_timestamp(&message, nullptr);
     if (timestamp_ms >= 0 && timestamp_ms <= kMaxTime / kMillisecond)
       record.timestamp_ns = timestamp_ms * kMillisecond;
@@ -233,7 +303,8 @@ class KafkaReader final : public LogReader {
     if (message.err == RD_KAFKA_RESP_ERR__PARTITION_EOF)
       return sink_->OnPosition(slot, message.offset);
     if (message.err == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED)
-      return Fail(slot, TopicError(message.err, partitions_[slot].topic, ""));
+      return Fail(slot,
+                  TopicError(message.err, slots_[slot].partition.topic, ""));
     const std::string cause = Printable(rd_kafka_message_errstr(&message));
     if (message.err == RD_KAFKA_RESP_ERR__BAD_COMPRESSION ||
         message.err == RD_KAFKA_RESP_ERR_MSG_SIZE_TOO_LARGE) {
@@ -242,49 +313,32 @@ class KafkaReader final : public LogReader {
                                  FormatBytes(config_.batch_bytes),
                                  " in `limits.batch_size` (", cause, ')'));
     }
-    const bool unreadable = message.err == RD_KAFKA_RESP_ERR__BAD_MSG ||
-                            message.err == RD_KAFKA_RESP_ERR__NOT_IMPLEMENTED;
-    Fail(slot, unreadable
-                   ? DataLoss("the batch at offset ", message.offset,
-                              " cannot be read (", cause, ')')
-                   : Unavailable("cannot read ", partitions_[slot].ToString(),
-                                 ": ", cause));
-  }
-
-  // A broker thread that finds the queue full sleeps for up to a second, and
-  // emptying the queue does not wake it. Any request does, so this sends one to
-  // each leader and does not wait for the answers.
-  void WakeFetchers() {
-    wake_at_bytes_ = std::numeric_limits<size_t>::max();
-    const PartitionList list(rd_kafka_topic_partition_list_new(1));
-    for (const TopicPartition& one : partitions_) {
-      rd_kafka_topic_partition_list_add(list.get(), one.topic.c_str(),
-                                        one.partition)
-          ->offset = RD_KAFKA_OFFSET_END;
-    }
-    rd_kafka_offsets_for_times(client_.get(), list.get(), 0);
+    if (message.err == RD_KAFKA_RESP_ERR__BAD_MSG ||
+        message.err == RD_KAFKA_RESP_ERR__NOT_IMPLEMENTED)
+      return Fail(slot, DataLoss("the batch at offset ", message.offset,
+                                 " cannot be read (", cause, ')'));
+    const Status error = ReadError(slots_[slot].partition, cause);
+    Fail(slot, message.err == RD_KAFKA_RESP_ERR__AUTO_OFFSET_RESET
+                   ? kPositionNotInLog.Attach(error)
+                   : error);
   }
 
   const KafkaConfig config_;
-  const std::unique_ptr<std::atomic<bool>> leader_lost_;
+  rd_kafka_t* const admin_;
   const KafkaPtr<rd_kafka_t> client_;
   const KafkaPtr<rd_kafka_queue_t> queue_;
   const KafkaPtr<rd_kafka_queue_t> errors_;
-  const size_t queue_bytes_;
-  std::map<std::string, KafkaPtr<rd_kafka_topic_t>> topics_;
-  absl::flat_hash_map<std::pair<rd_kafka_topic_t*, int32_t>, size_t> slots_;
-  // Both by slot.
-  std::vector<TopicPartition> partitions_;
-  std::vector<int64_t> next_offsets_;
-  // Of the last message.
-  std::pair<rd_kafka_topic_t*, int32_t> last_place_ = {nullptr, -1};
+  std::map<std::string, Topic> topics_;
+  std::vector<Slot> slots_;
+  absl::flat_hash_map<SlotKey, size_t> slot_numbers_;
+  // The partition and slot of the last message.
+  SlotKey last_key_ = {nullptr, -1};
   size_t slot_ = 0;
   RecordSink* sink_ = nullptr;
-  size_t batch_bytes_ = 0;
-  size_t wake_at_bytes_ = 0;
-  // Whether this poll has checked the connection, and when the last did.
+  // Whether CheckLog() has run for the messages in hand.
   bool checked_ = false;
-  int64_t checked_at_ = 0;
+  // CountMetadataResponses() before the topic IDs were last confirmed.
+  uint64_t checked_responses_ = 0;
   // Whether the client has hung up on a reply that was too large.
   bool oversized_ = false;
   bool failed_ = false;
@@ -293,6 +347,7 @@ class KafkaReader final : public LogReader {
 }  // namespace
 
 StatusOr<std::unique_ptr<LogReader>> NewKafkaReader(const KafkaConfig& config,
+                                                    rd_kafka_t* admin,
                                                     size_t memory_bytes) {
   // Memory holds the batch being decoded and the queue, each overshot by one
   // fetch. A fetch is counted compressed, and grows about tenfold. Smaller ones
@@ -306,18 +361,18 @@ StatusOr<std::unique_ptr<LogReader>> NewKafkaReader(const KafkaConfig& config,
       {"check.crcs", "true"},
       {"receive.message.max.bytes", Cat(config.batch_bytes)},
       {"fetch.wait.max.ms", "100"},
+      // The pause after a fetcher has found the queue full. The default is a
+      // second.
+      {"fetch.queue.backoff.ms", "5"},
       {"queued.max.messages.kbytes", Cat(queue_bytes >> 10)},
       {"queued.min.messages", Cat(queue_bytes / kBytesPerMessage)},
       // A larger batch still arrives, since a broker always sends at least one.
       {"max.partition.fetch.bytes", Cat(fetch_bytes)},
       {"fetch.max.bytes", Cat(fetch_bytes)}};
-  auto leader_lost = std::make_unique<std::atomic<bool>>(false);
   WEIR_ASSIGN_OR_RETURN(
-      auto client,
-      NewKafkaClient(RD_KAFKA_CONSUMER, config, std::move(defaults),
-                     RD_KAFKA_EVENT_ERROR, leader_lost.get()));
-  return std::make_unique<KafkaReader>(config, std::move(leader_lost),
-                                       std::move(client));
+      auto client, NewKafkaClient(RD_KAFKA_CONSUMER, config,
+                                  std::move(defaults), RD_KAFKA_EVENT_ERROR));
+  return std::make_unique<KafkaReader>(config, admin, std::move(client));
 }
 
 }  // namespace weir

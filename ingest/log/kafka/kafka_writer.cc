@@ -1,6 +1,9 @@
+#include "ingest/log/kafka/kafka_writer.h"
+
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "ingest/log/kafka/kafka_admin.h"
 #include "ingest/log/kafka/kafka_client.h"
 
 namespace weir {
@@ -26,9 +29,7 @@ class KafkaWriter final : public LogWriter {
     return Produce(partition, key, value);
   }
 
-  void GiveUpWhen(const std::function<bool()>& given_up) override {
-    given_up_ = given_up;
-  }
+  void GiveUpWhen(const StopFlag& stop) override { stop_ = &stop; }
 
   Status Flush() override {
     while (unconfirmed_ > 0) WEIR_RETURN_IF_ERROR(AwaitReport());
@@ -65,12 +66,17 @@ class KafkaWriter final : public LogWriter {
   }
 
   Status AwaitReport() {
-    const KafkaPtr<rd_kafka_event_t> event(
-        rd_kafka_queue_poll(reports_.get(), 100));
+    const KafkaPtr<rd_kafka_event_t> event =
+        AwaitKafkaEvent(client_.get(), reports_.get(), /*timeout_ms=*/100);
+    if (event == nullptr) {
+      constexpr std::string_view kUnconfirmed =
+          "Kafka has not confirmed the records";
+      if (stop_->IsSet()) return Cancelled(kUnconfirmed);
+      return ShouldStopWaiting(client_.get()) ? Unavailable(kUnconfirmed)
+                                              : OkStatus();
+    }
     if (rd_kafka_event_type(event.get()) != RD_KAFKA_EVENT_DR)
-      return given_up_ && given_up_()
-                 ? Cancelled("Kafka has not confirmed the records")
-                 : OkStatus();
+      return OkStatus();
     while (const rd_kafka_message_t* message =
                rd_kafka_event_message_next(event.get())) {
       --unconfirmed_;
@@ -85,21 +91,16 @@ class KafkaWriter final : public LogWriter {
   const KafkaPtr<rd_kafka_queue_t> reports_;
   const int32_t partition_;
   size_t unconfirmed_ = 0;
-  std::function<bool()> given_up_;
+  const StopFlag* stop_ = &StopFlag::Never();
 };
 
 // The topic's `max.message.bytes` counts a whole batch, with its headers and
 // what compression may add. Nothing if Kafka does not give that setting, as for
 // a user who may only write.
 std::optional<uint64_t> FindBatchLimit(rd_kafka_t* client,
-                                       rd_kafka_topic_t* topic,
-                                       const KafkaConfig& config) {
-  constexpr int kTimeoutMs = 3000;
-  // Any broker knows it, so writing need not wait for a controller.
-  const auto metadata = FetchMetadata(client, topic, config, kTimeoutMs);
-  if (!metadata.ok() || (*metadata)->broker_cnt == 0) return std::nullopt;
-  auto settings = DescribeKafkaTopic(client, rd_kafka_topic_name(topic),
-                                     kTimeoutMs, (*metadata)->brokers[0].id);
+                                       const std::string& topic) {
+  StatusOr<TopicSettings> settings =
+      FetchTopicSettings(client, topic, kKafkaTimeoutMs);
   if (!settings.ok()) return std::nullopt;
   const std::optional<uint64_t> limit =
       ParseUint((*settings)["max.message.bytes"]);
@@ -131,13 +132,13 @@ StatusOr<std::unique_ptr<LogWriter>> OpenWriter(
           RD_KAFKA_EVENT_DR));
   WEIR_ASSIGN_OR_RETURN(auto handle, OpenKafkaTopic(client.get(), topic));
   // Without this, a wrong address would show only when the records time out.
-  WEIR_ASSIGN_OR_RETURN(const auto leaders,
-                        FindLeaders(client.get(), handle.get(), config, 10000));
+  WEIR_ASSIGN_OR_RETURN(
+      const auto leaders,
+      FindLeaders(client.get(), handle.get(), /*timeout_ms=*/10'000));
   if (leaders.empty() && !may_create)
     return OpenWriter(config, topic, partition, /*may_create=*/true);
   // A client's properties cannot change once it exists.
-  if (const std::optional<uint64_t> limit =
-          FindBatchLimit(client.get(), handle.get(), config);
+  if (const std::optional<uint64_t> limit = FindBatchLimit(client.get(), topic);
       limit && *limit < NumberIn(rd_kafka_conf(client.get()), "batch.size")) {
     KafkaConfig bounded = config;
     bounded.properties["batch.size"] = Cat(*limit);

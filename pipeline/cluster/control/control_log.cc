@@ -181,7 +181,7 @@ Status ControlLog::Append(const v1::ControlRecord& record,
   if (writer == nullptr) {
     WEIR_ASSIGN_OR_RETURN(writer, log_.NewWriter(topic_, 0));
   }
-  writer->GiveUpWhen([&stop] { return stop.IsSet(); });
+  writer->GiveUpWhen(stop);
   WEIR_RETURN_IF_ERROR(writer->Send(record.SerializeAsString()));
   WEIR_RETURN_IF_ERROR(writer->Flush());
   writer_ = std::move(writer);

@@ -60,9 +60,11 @@ class ClusterReader final : public LogReader {
   ClusterReader(std::unique_ptr<LogReader> reader, const ClusterConfig& config)
       : reader_(std::move(reader)), config_(config) {}
 
-  Status Add(const TopicPartition& partition, int64_t offset) override {
-    return reader_->Add(
-        {KafkaTopicOf(config_, partition.topic), partition.partition}, offset);
+  Status AddAt(const TopicPartition& partition,
+               const ReadPosition& position) override {
+    return reader_->AddAt(
+        {KafkaTopicOf(config_, partition.topic), partition.partition},
+        position);
   }
   void Poll(int64_t timeout_ns, RecordSink& sink) override {
     reader_->Poll(timeout_ns, sink);
@@ -101,7 +103,7 @@ class ClusterLog final : public Log {
     });
     return topics;
   }
-  StatusOr<uint64_t> Identify(const std::string& topic) override {
+  StatusOr<LogId> Identify(const std::string& topic) override {
     return kafka_->Identify(KafkaTopicOf(config_, topic));
   }
   StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,

@@ -238,7 +238,8 @@ Status Decoders::ApplyRewind(const ClusterState& state,
   LogWarning("a shard lacks rows of ", partition.ToString(),
              ", so it is decoded again from ",
              rewind.offset < 0 ? "its start" : Cat("offset ", rewind.offset));
-  starts.positions[source_partition] = {.next_offset = rewind.offset};
+  PartitionProgress& start = starts.positions[source_partition];
+  start = {.next_offset = rewind.offset, .log_id = start.log_id};
   return OkStatus();
 }
 

@@ -195,7 +195,7 @@ Status Forwarder::SendAll() {
   if (writer_ == nullptr) {
     WEIR_ASSIGN_OR_RETURN(writer_,
                           log_.NewWriter(options_.topic, std::nullopt));
-    writer_->GiveUpWhen([this] { return options_.stop->IsSet(); });
+    writer_->GiveUpWhen(*options_.stop);
   }
   if (unconfirmed_bytes_ > options_.budget.rows / 2) {
     WEIR_RETURN_IF_ERROR(writer_->Flush());

@@ -58,9 +58,7 @@ class FragmentingWriter final : public LogWriter {
     return OkStatus();
   }
 
-  void GiveUpWhen(const std::function<bool()>& given_up) override {
-    writer_->GiveUpWhen(given_up);
-  }
+  void GiveUpWhen(const StopFlag& stop) override { writer_->GiveUpWhen(stop); }
   Status Flush() override { return writer_->Flush(); }
 
  private:
@@ -88,9 +86,10 @@ class JoiningReader final : public LogReader, private RecordSink {
         topic_prefix_(std::move(topic_prefix)),
         reader_(std::move(reader)) {}
 
-  Status Add(const TopicPartition& partition, int64_t offset) override {
+  Status AddAt(const TopicPartition& partition,
+               const ReadPosition& position) override {
     slots_.push_back({partition, partition.topic.starts_with(topic_prefix_)});
-    return reader_->Add(partition, offset);
+    return reader_->AddAt(partition, position);
   }
 
   void Poll(int64_t timeout_ns, RecordSink& sink) override {
@@ -120,8 +119,11 @@ class JoiningReader final : public LogReader, private RecordSink {
         return OnError(slot, status);
     }
     if (!value) return sink_->OnIncompleteRecord(slot, record.offset);
-    sink_->OnRecord(
-        slot, {record.offset, record.timestamp_ns, *value, key->record_key});
+    sink_->OnRecord(slot, {.offset = record.offset,
+                           .timestamp_ns = record.timestamp_ns,
+                           .value = *value,
+                           .key = key->record_key,
+                           .leader_epoch = record.leader_epoch});
   }
 
   void OnPosition(size_t slot, int64_t next_offset) override {
@@ -138,12 +140,11 @@ class JoiningReader final : public LogReader, private RecordSink {
   Status JoinFromLog(const TopicPartition& partition, const FragmentKey& key,
                      const Record& last, std::optional<std::string>& value) {
     WEIR_ASSIGN_OR_RETURN(const OffsetRange held, kafka_.RangeOf(partition));
-    std::vector<OffsetRange> ranges(partition.partition + 1);
-    ranges.back() = {std::max(held.first, key.earliest_offset), last.offset};
     FragmentJoiner joiner;
     WEIR_RETURN_IF_ERROR(
-        ReadOffsets(kafka_, partition.topic, ranges, StopFlag(),
-                    [&](int32_t, const Record& record) {
+        ReadOffsets(kafka_, partition,
+                    {std::max(held.first, key.earliest_offset), last.offset},
+                    StopFlag::Never(), [&](const Record& record) {
                       const auto other = FragmentKey::Parse(record.key);
                       if (other && other->record_id == key.record_id)
                         joiner.Add(*other, record.value.value_or(""));

@@ -117,8 +117,6 @@ Status ActionTaker::ReadBatches(const Action& action,
                shard, ", which was made anew or cut short");
   if (wanted.last() >= held.end) return replaced;
   BatchCoverage coverage;
-  std::vector<OffsetRange> ranges(shard + 1);
-  ranges[shard] = {wanted.first(), wanted.last() + 1};
   BatchReader batches(engine_.budget().chunk());
   const auto take = [&](std::string_view body) -> Status {
     if (IsOvertaken(replay)) return absl::AbortedError("another action is due");
@@ -132,11 +130,12 @@ Status ActionTaker::ReadBatches(const Action& action,
     return deliver(std::move(chunk));
   };
   Status failure;
-  const Status read = ReadOffsets(node_.log, topic, ranges, stop_,
-                                  [&](int32_t, const Record& record) {
-                                    failure = take(record.value.value_or(""));
-                                    return failure.ok();
-                                  });
+  const Status read = ReadOffsets(
+      node_.log, {topic, static_cast<int32_t>(shard)},
+      {wanted.first(), wanted.last() + 1}, stop_, [&](const Record& record) {
+        failure = take(record.value.value_or(""));
+        return failure.ok();
+      });
   WEIR_RETURN_IF_ERROR(failure);
   if (!read.ok()) return Unavailable(read.message());
   return coverage.Covers(*action.tombstone) ? OkStatus() : replaced;

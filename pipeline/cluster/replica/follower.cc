@@ -110,7 +110,7 @@ void Follower::NoteSpans(const v1::BatchHeader& header,
         sent.lane(), [&](PartitionProgress& progress) {
           progress.end_offset = std::max(sent.end_offset(), mark);
           progress.log_start = std::max(progress.log_start, sent.log_start());
-          progress.log_id = sent.log_id();
+          progress.SetLogId({sent.log_id(), sent.topic_id()});
         });
   }
 }
