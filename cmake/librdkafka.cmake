@@ -15,6 +15,7 @@ endif()
 
 pkg_check_modules(RDKAFKA_NEEDS REQUIRED IMPORTED_TARGET
                   libcurl liblz4 libsasl2 libzstd openssl zlib)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/lib/build-librdkafka)
 execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/lib/build-librdkafka
                 OUTPUT_VARIABLE rdkafka_prefix OUTPUT_STRIP_TRAILING_WHITESPACE
                 COMMAND_ERROR_IS_FATAL ANY)

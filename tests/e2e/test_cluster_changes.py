@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import signal
 import subprocess
 import unittest
 from concurrent.futures import ThreadPoolExecutor
@@ -224,6 +225,28 @@ class ClusterTest(unittest.TestCase):
         cluster.wait_until(lambda: "recreated" in cluster["a"].run("status").stdout, "the problem")
         cluster["a"].run("reset", "--topic", topic.name, "--partition", 0, "--to", "earliest")
         self.assert_everywhere(COUNT, [(35,)])
+
+    def test_a_recreated_topic_without_the_last_record_read_is_known_by_its_id(self):
+        topic = kafka.Topic("clicks")
+        cluster = self.start("a", cluster={"replicas": 1}, **clicks_config(topic.name))
+        topic.send([click("/old")] * 10)
+        self.assert_everywhere(COUNT, [(10,)])
+        for rows, frozen in [(10, False), (20, True)]:
+            if frozen:
+                cluster.processes["a"].signal(signal.SIGSTOP)
+            else:
+                cluster.stop("a")
+            topic.recreate()
+            topic.send([click("/new")] * (rows + 10))
+            topic.expire(0, rows)
+            if frozen:
+                cluster.processes["a"].signal(signal.SIGCONT)
+            else:
+                cluster.start()
+            cluster.wait_until(lambda: "another ID" in cluster["a"].run("status").stdout, "the ID")
+            self.assertEqual(cluster["a"].total("rows"), rows)
+            cluster["a"].run("reset", "--topic", topic.name, "--partition", 0, "--to", rows)
+            self.assert_everywhere(COUNT, [(rows + 10,)])
 
     def test_offsets_that_another_program_sets_skip_and_repeat_nothing(self):
         topic = kafka.Topic("clicks")

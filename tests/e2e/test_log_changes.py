@@ -1,8 +1,8 @@
 """The log changes under the consumer: weir says so, and resets only when told to."""
 
+import os
 import signal
 import subprocess
-import time
 import unittest
 
 from e2e.harness import kafka
@@ -100,7 +100,6 @@ class LogChangesTest(LogCase):
             self.topic.recreate()
             self.topic.deal([click(page)] * (300 if frozen else 60))
             if frozen:
-                time.sleep(5)
                 ingester.signal(signal.SIGCONT)
             ingester.wait_until(
                 lambda: sum("recreated" in each for each in self.problems().values()) == 3,
@@ -110,6 +109,54 @@ class LogChangesTest(LogCase):
             self.reset("--to", "earliest")
             expected[page] = 300 if frozen else 60
         ingester.wait_until(lambda: self.views() == expected, "the new topic")
+
+    def recreate_without_the_last_records_read(self, page):
+        """Only the topic's ID then tells that offset 3 does not follow on what was read."""
+        self.topic.recreate()
+        self.topic.deal([click(page)] * 15)
+        for partition in range(kafka.PARTITIONS):
+            self.topic.expire(partition, 3)
+
+    def test_a_recreated_topic_is_known_by_its_id_and_a_copy_goes_on_at_the_same_offsets(self):
+        self.recreate_without_the_last_records_read("/new")
+        self.assertIn("the topic has another ID", self.refusal())
+        self.assertEqual(self.views(), {"/a": 9})
+        for partition, problem in self.problems().items():
+            command = f"weir reset --topic {self.topic.name} --partition {partition} --to 3"
+            self.assertIn(f"if it is a copy with the same offsets, with `{command}`", problem)
+        self.reset("--to", 3)
+        self.weir.ingest()
+        self.assertEqual(self.views(), {"/a": 9, "/new": 6})
+
+    def test_a_topic_that_is_recreated_between_two_fetches_is_known_by_its_id(self):
+        ingester = self.weir.start("ingest")
+        ingester.wait_until(lambda: self.weir.total("committed") == 9, "the start")
+        self.topic.send([click("/a")])
+        ingester.wait_until(lambda: self.views() == {"/a": 10}, "the reader")
+        ingester.signal(signal.SIGSTOP)
+        self.recreate_without_the_last_records_read("/new")
+        self.topic.expire(0, 4)
+        ingester.signal(signal.SIGCONT)
+        ingester.wait_until(
+            lambda: sum("another ID" in each for each in self.problems().values()) == 3,
+            "the problem",
+        )
+        self.assertEqual(self.views(), {"/a": 10})
+
+    def test_a_mirror_with_the_same_records_needs_no_reset_and_its_id_is_kept(self):
+        def send_the_same_record():
+            self.topic.send_record(click("/same"), timestamp=1_769_860_800_000)
+
+        self.open(kafka.Topic("clicks"))
+        send_the_same_record()
+        self.weir.ingest()
+        self.topic.recreate()
+        send_the_same_record()
+        self.weir.ingest()
+        self.topic.send([click("/next")])
+        self.topic.expire(0, 1)
+        self.weir.ingest()
+        self.assertEqual((self.views(), self.problems()), ({"/same": 1, "/next": 1}, {}))
 
     def test_a_reset_never_goes_back_and_a_skip_can_be_replayed(self):
         self.assertIn("weir replay", self.reset("--to", "earliest", status=1).stderr)
@@ -201,6 +248,65 @@ class BrokerOutageTest(LogCase):
         self.assertEqual(self.views(), {"/a": 9, "/b": 3})
         self.reset("--to", "earliest")
         service.wait_until(lambda: self.views() == {"/a": 9, "/b": 3, "/c": 60}, "the new log")
+
+
+@kafka.needs_real_kafka
+class TruncationTest(LogCase):
+    def send_aborted(self, partition):
+        """Uses up two offsets, at which a reader finds no record."""
+        producer = kafka.producer(self.topic.brokers, transactional_id=self.topic.name)
+        producer.init_transactions(kafka.TIMEOUT_SECONDS)
+        producer.begin_transaction()
+        producer.produce(self.topic.name, click("/aborted"), partition=partition)
+        producer.flush(kafka.TIMEOUT_SECONDS)
+        producer.abort_transaction(kafka.TIMEOUT_SECONDS)
+
+    def test_a_log_that_lost_its_tail_and_has_grown_again_is_known_by_its_leader_epoch(self):
+        def send_the_same_record():
+            self.topic.send_record(click("/same"), 0, timestamp=1_769_860_800_000)
+
+        broker = self.enterContext(Broker())
+        self.open(kafka.Topic("clicks", on=broker.address))
+        self.topic.deal([click("/kept")] * 3)
+        segments = [broker.first_segment(self.topic.name, partition) for partition in (0, 1)]
+        sizes = [segment.stat().st_size for segment in segments]
+        self.topic.deal([click("/lost")] * 2)
+        send_the_same_record()
+        read = {"/kept": 3, "/lost": 2, "/same": 1}
+        self.weir.ingest()
+        self.assertEqual(self.views(), read)
+
+        broker.kill()
+        for segment, size in zip(segments, sizes, strict=True):
+            os.truncate(segment, size)
+        broker.start()
+        # Partition 0 ends in the same record as before, and partition 1 has none at that offset.
+        self.topic.send([click("/new")], 0)
+        send_the_same_record()
+        self.send_aborted(1)
+        self.topic.deal([click("/new")] * 3)
+        self.topic.wait_for_offsets(1, [0, 3])
+
+        self.assertIn("recreated or truncated", self.refusal())
+        problems = self.problems()
+        self.assertEqual(list(problems), [0, 1])
+        self.assertIn("offset 2 holds another record", problems[0])
+        self.assertIn("a new leader has dropped offset 1", problems[1])
+        self.assertEqual(self.views(), read | {"/new": 1})
+
+    def test_a_new_leader_of_a_compacted_partition_is_no_truncation(self):
+        broker = self.enterContext(Broker())
+        settings = {"cleanup.policy": "compact", "min.cleanable.dirty.ratio": "0", "segment.ms": "1"}
+        self.open(kafka.Topic("clicks", settings, on=broker.address))
+        self.topic.send_record(click("/a"), key="a")
+        self.weir.ingest()
+        broker.kill()
+        broker.start()
+        for key in "ab":
+            self.topic.send_record(click(f"/{key}"), key=key)
+        self.topic.wait_for_offsets(0, [1, 2])
+        self.weir.ingest()
+        self.assertEqual(self.views(), {"/a": 2, "/b": 1})
 
 
 class LeaderlessPartitionTest(LogCase):

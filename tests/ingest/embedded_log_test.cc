@@ -56,9 +56,9 @@ TEST_F(EmbeddedLogTest, ReadsFromAnyOffset) {
   EXPECT_THAT(Must(ReadFrom(1)), ElementsAre("1", "2c", "3d"));
   EXPECT_THAT(Must(ReadFrom(4)), ElementsAre());
   EXPECT_THAT(Must(log_->Describe("t")),
-              ElementsAre(testing::FieldsAre(0, 4, true),
-                          testing::FieldsAre(0, 0, true),
-                          testing::FieldsAre(0, 1, true)));
+              ElementsAre(testing::FieldsAre(0, 4, true, kNoLeaderEpoch),
+                          testing::FieldsAre(0, 0, true, kNoLeaderEpoch),
+                          testing::FieldsAre(0, 1, true, kNoLeaderEpoch)));
 }
 
 TEST_F(EmbeddedLogTest, ReadsAcrossFiles) {
@@ -121,13 +121,13 @@ TEST_F(EmbeddedLogTest, RetentionTakesOnlyCommittedRecords) {
   for (const char letter : {'a', 'b', 'c'})
     Append({std::string(17 << 20, letter)});
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true));
+  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true, kNoLeaderEpoch));
 
   log_ = OpenEmbeddedLog(fs_, {.bytes = 40 << 20});
   Must(log_->Trim({{{"t", 0}, 0}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true));
+  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true, kNoLeaderEpoch));
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(1, 3, true));
+  EXPECT_THAT(Held(), testing::FieldsAre(1, 3, true, kNoLeaderEpoch));
 
   log_ = OpenEmbeddedLog(fs_, {.age_ns = 1});
   Must(log_->Trim({{{"t", 0}, 2}}));
@@ -136,10 +136,10 @@ TEST_F(EmbeddedLogTest, RetentionTakesOnlyCommittedRecords) {
   {
     const auto pin = Must(log_->Pin());
     Must(log_->Trim({{{"t", 0}, 3}}));
-    EXPECT_THAT(Held(), testing::FieldsAre(2, 3, true));
+    EXPECT_THAT(Held(), testing::FieldsAre(2, 3, true, kNoLeaderEpoch));
   }
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(3, 3, true));
+  EXPECT_THAT(Held(), testing::FieldsAre(3, 3, true, kNoLeaderEpoch));
   Append({"d"});
   EXPECT_THAT(Must(ReadFrom(3)), ElementsAre("3d"));
 }

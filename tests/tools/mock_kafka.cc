@@ -22,6 +22,10 @@ int main() {
   rd_kafka_mock_cluster_t* cluster =
       rd_kafka_mock_cluster_new(host.get(), /*broker_cnt=*/1);
   if (cluster == nullptr) weir::tools::Fail("cannot start the mock cluster");
+  // In later versions of Produce and Fetch, the mock names a partition's new
+  // leader, and crashes if there is none.
+  rd_kafka_mock_set_apiversion(cluster, /*Produce*/ 0, 0, 9);
+  rd_kafka_mock_set_apiversion(cluster, /*Fetch*/ 1, 0, 11);
 
   std::cout << rd_kafka_mock_cluster_bootstraps(cluster) << '\n' << std::flush;
   std::string topic;

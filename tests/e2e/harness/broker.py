@@ -6,6 +6,7 @@ import tempfile
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from tools.loopback import free_port
 from tools.paths import ROOT
@@ -54,6 +55,11 @@ class Broker:
 
     def kill(self):
         self._run("kill")
+
+    def first_segment(self, topic, partition):
+        """The file with a partition's first records. Cutting it short imitates a lost write."""
+        (path,) = Path(self._directory.name).glob(f"**/{topic}-{partition}/{0:020}.log")
+        return path
 
     def wipe(self):
         """Stops it. The next start makes another cluster."""
