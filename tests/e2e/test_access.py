@@ -106,7 +106,7 @@ class EveryRouteTest(unittest.TestCase):
                     self.assertEqual(status != 403, user in users, user)
 
     def test_the_list_of_other_routes_is_complete(self):
-        text = "".join(path.read_text() for path in ROOT.glob("query-svc/server/*_routes.cc"))
+        text = "".join(path.read_text() for path in ROOT.glob("query-svc/**/*_routes.cc"))
         known = [route.split()[1].partition("?")[0] for route in OTHER_ROUTES] + OPEN_ROUTES
         found = set(re.findall(r'path == "(/[^"]*)"', text))
         self.assertEqual(found - set(known), {"/ready"})

@@ -114,6 +114,11 @@ class Process:
         fields = Path(f"/proc/{self._child.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
+    def peak_memory_mib(self):
+        """The most that has been resident so far."""
+        status = Path(f"/proc/{self._child.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
     def limit(self, which, value):
         resource.prlimit(self._child.pid, which, (value, resource.RLIM_INFINITY))
 
