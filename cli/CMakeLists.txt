@@ -1,7 +1,7 @@
 weir_layer(weir_cli ${WEIR_PROTOBUF_HEADERS})
 target_link_libraries(weir_cli
   PUBLIC weir_pipeline weir_query
-  PRIVATE PkgConfig::HTTPLIB PkgConfig::UCHARDET PkgConfig::YAML)
+  PRIVATE PkgConfig::UCHARDET PkgConfig::YAML)
 
 add_executable(weir main.cc)
 target_compile_options(weir PRIVATE ${WEIR_WARNINGS})

@@ -1,9 +1,9 @@
-#include <httplib.h>
 
 #include "cli/commands/commands.h"
 #include "cli/commands/setup.h"
 #include "cli/output/process.h"
 #include "common/rpc/address.h"
+#include "common/rpc/http_client.h"
 #include "weir/v1/vitals.pb.h"
 
 namespace weir {
@@ -13,12 +13,10 @@ namespace {
 Status CheckQueryService(const Config& config) {
   const std::string url = Cat(config.http.tls.empty() ? "http://" : "https://",
                               LocalAddress(config.http.address));
-  httplib::Client client(url);
   // It sends no secret, and the certificate need not be for this address.
-  client.enable_server_certificate_verification(false);
-  client.set_connection_timeout(5);
-  const httplib::Result reply = client.Get("/readyz");
-  if (!reply) return Unavailable("no query service answers at ", url);
+  const StatusOr<HttpClientResponse> reply = SendHttpRequest(
+      {.url = url + "/readyz", .verify_server = false}, StopFlag::Never());
+  if (!reply.ok()) return Unavailable("no query service answers at ", url);
   return reply->status == 200
              ? OkStatus()
              : Unavailable("the query service at ", url, " is not ready");

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "cli/arguments/arguments.h"
-#include "cli/commands/http_client.h"
+#include "cli/commands/remote_service.h"
 #include "cli/config/config.h"
 #include "common/rpc/ingester_client.h"
 #include "query-svc/api/query_service.h"

@@ -1,6 +1,5 @@
 #include "ingest/formats/registry/schema_registry.h"
 
-#include <httplib.h>
 #include <simdjson.h>
 
 #include <algorithm>
@@ -12,14 +11,14 @@
 #include <string_view>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/string_view.h"
 #include "common/base/logging.h"
 #include "common/base/mutex.h"
 #include "common/base/stop_flag.h"
 #include "common/base/text.h"
+#include "common/rpc/http_client.h"
+#include "common/rpc/http_syntax.h"
 #include "ingest/formats/json/string_of.h"
 #include "ingest/formats/registry/writer_schema.h"
 
@@ -28,7 +27,7 @@ namespace {
 
 using Found = StatusOr<std::shared_ptr<const WriterSchema>>;
 
-constexpr time_t kTimeoutSeconds = 4;
+constexpr int64_t kRequestTimeoutNs = 4 * kSecond;
 // A decoder has other partitions, so it waits for a healthy registry only.
 constexpr std::chrono::milliseconds kPatience(2000);
 constexpr std::chrono::milliseconds kPatienceInOutage(200);
@@ -65,16 +64,6 @@ struct Reply {
   std::vector<Reference> references;
 };
 
-std::string PercentEncoded(std::string_view text) {
-  std::string encoded;
-  for (const char c : text) {
-    encoded += absl::ascii_isalnum(c) || c == '-' || c == '_' || c == '.'
-                   ? Cat(c)
-                   : absl::StrFormat("%%%02X", static_cast<uint8_t>(c));
-  }
-  return encoded;
-}
-
 StatusOr<Endpoint> ParseUrl(std::string_view url,
                             const RegistryConfig& config) {
   const size_t scheme_end = url.find("://");
@@ -89,10 +78,9 @@ StatusOr<Endpoint> ParseUrl(std::string_view url,
                        .password = config.password};
   if (const size_t at = url.rfind('@'); at != url.npos) {
     const size_t colon = std::min(url.find(':'), at);
-    endpoint.username =
-        httplib::detail::decode_url(Cat(url.substr(0, colon)), false);
-    endpoint.password = httplib::detail::decode_url(
-        Cat(url.substr(0, at).substr(std::min(colon + 1, at))), false);
+    endpoint.username = PercentDecode(url.substr(0, colon));
+    endpoint.password =
+        PercentDecode(url.substr(0, at).substr(std::min(colon + 1, at)));
     url.remove_prefix(at + 1);
   }
   const std::string_view host = url.substr(0, url.find('/'));
@@ -155,8 +143,8 @@ StatusOr<Reply> ParseReply(std::string_view route, int status,
     reply.references.push_back(
         {Cat(StringOf(reference["name"])),
          Cat("/subjects/",
-             PercentEncoded(InContextOf(StringOf(json["subject"]),
-                                        StringOf(reference["subject"]))),
+             PercentEncode(InContextOf(StringOf(json["subject"]),
+                                       StringOf(reference["subject"]))),
              "/versions/", version, "?deleted=true")});
   }
   return reply;
@@ -231,7 +219,7 @@ class HttpRegistry final : public SchemaRegistry {
     const std::string route = "/schemas/" + id;
     const bool by_subject = id.starts_with("ids/");
     Found found = BuildDespiteLag(
-        by_subject ? Cat(route, "?subject=", PercentEncoded(subject)) : route,
+        by_subject ? Cat(route, "?subject=", PercentEncode(subject)) : route,
         subject, waits);
     // A producer may name its subjects in another way. Confluent's registry
     // then answers from the default context, and others have to be asked to.
@@ -313,7 +301,7 @@ class HttpRegistry final : public SchemaRegistry {
     Status outage;
     for (const Endpoint& endpoint : endpoints_) {
       StatusOr<Reply> reply = GetFrom(endpoint, route);
-      if (reply.ok()) return reply;
+      if (reply.ok() || absl::IsCancelled(reply.status())) return reply;
       if (absl::IsNotFound(reply.status())) {
         absence = reply.status();
       } else {
@@ -331,34 +319,36 @@ class HttpRegistry final : public SchemaRegistry {
 
   StatusOr<Reply> GetFrom(const Endpoint& endpoint,
                           const std::string& route) const {
-    httplib::Client client(endpoint.origin, config_.cert_file,
-                           config_.key_file);
-    if (!client.is_valid())
+    HttpClientRequest request = {
+        .url = Cat(endpoint.origin, endpoint.prefix, route),
+        .user = endpoint.username,
+        .password = endpoint.password,
+        .bearer_token = config_.token,
+        .ca_file = config_.ca_file,
+        .cert_file = config_.cert_file,
+        .key_file = config_.key_file,
+        .connect_timeout_ns = kRequestTimeoutNs,
+        .idle_timeout_ns = kRequestTimeoutNs,
+        .max_response_bytes = kMaxReplyBytes};
+    request.headers.Add(
+        "Accept", "application/vnd.schemaregistry.v1+json, application/json");
+    const StatusOr<HttpClientResponse> response =
+        SendHttpRequest(request, closing_);
+    if (response.ok())
+      return ParseReply(route, response->status, response->body);
+    const Status& failure = response.status();
+    if (absl::IsCancelled(failure)) return failure;
+    if (kHttpBadClientCertificate.IsIn(failure))
       return Unavailable("`cert_file` or `key_file` is not valid");
-    client.set_connection_timeout(kTimeoutSeconds);
-    client.set_read_timeout(kTimeoutSeconds);
-    client.set_url_encode(false);
-    if (!config_.ca_file.empty()) client.set_ca_cert_path(config_.ca_file);
-    if (!endpoint.username.empty())
-      client.set_basic_auth(endpoint.username, endpoint.password);
-    if (!config_.token.empty()) client.set_bearer_token_auth(config_.token);
-    std::string body;
-    const httplib::Result result = client.Get(
-        endpoint.prefix + route,
-        {{"Accept",
-          "application/vnd.schemaregistry.v1+json, application/json"}},
-        [&](const char* bytes, size_t size) {
-          return body.append(bytes, size).size() <= kMaxReplyBytes;
-        });
-    if (result) return ParseReply(route, result->status, body);
-    if (result.error() == httplib::Error::SSLServerVerification)
+    if (kHttpServerUntrusted.IsIn(failure))
       return Unavailable(
           "its certificate is not trusted, or is another host's; check "
           "`ca_file`");
-    return Unavailable(result.error() == httplib::Error::SSLConnection
-                           ? "TLS cannot be set up; if it speaks plain HTTP, "
-                             "start its URL with http://"
-                           : "it does not answer");
+    if (kHttpHandshakeFailed.IsIn(failure))
+      return Unavailable(
+          "TLS cannot be set up; if it speaks plain HTTP, start its URL with "
+          "http://");
+    return Unavailable("it does not answer");
   }
 
   const RegistryConfig config_;

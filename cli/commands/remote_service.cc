@@ -1,10 +1,13 @@
-#include "cli/commands/http_client.h"
+#include "cli/commands/remote_service.h"
 
-#include <httplib.h>
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
 
 #include "cli/output/process.h"
 #include "common/base/text.h"
 #include "common/rpc/address.h"
+#include "common/rpc/http_client.h"
 #include "query-svc/protocols/json.h"
 
 namespace weir {
@@ -21,19 +24,32 @@ StatusOr<std::optional<Login>> FindLogin(const std::string& user,
                                          const std::string& in_url) {
   const size_t colon = std::min(in_url.find(':'), in_url.size());
   Login login = {user, FromEnvironment("WEIR_PASSWORD")};
-  if (login.user.empty())
-    login.user = httplib::detail::decode_url(in_url.substr(0, colon), false);
+  if (login.user.empty()) login.user = PercentDecode(in_url.substr(0, colon));
   if (login.user.empty()) login.user = FromEnvironment("WEIR_USER");
   if (login.user.empty()) return std::nullopt;
   if (colon < in_url.size())
-    login.password =
-        httplib::detail::decode_url(in_url.substr(colon + 1), false);
+    login.password = PercentDecode(in_url.substr(colon + 1));
   if (login.password.empty())
     login.password = AskForSecret("Password: ").value_or("");
   if (login.password.empty())
     return InvalidArgument("set WEIR_PASSWORD to the password of ",
                            Quote(login.user));
   return login;
+}
+
+Status DescribeFailure(const Status& failure, const std::string& url) {
+  if (absl::IsInvalidArgument(failure))
+    return InvalidArgument(Quote(url), " is not a URL");
+  if (kHttpServerUntrusted.IsIn(failure))
+    return FailedPrecondition("the certificate of ", Printable(url),
+                              " is for another name, has expired, or is from "
+                              "an unknown authority, which --ca-file can name");
+  return Unavailable(
+      "cannot reach weir at ", Printable(url), ": ",
+      kHttpConnectFailed.IsIn(failure)
+          ? "Connection failed"
+          : Cat(failure.message(),
+                "; is that its HTTP port, and is the scheme right?"));
 }
 
 }  // namespace
@@ -73,45 +89,34 @@ Status RemoteService::Post(const std::string& route,
                            google::protobuf::Message& response,
                            Caller& caller) const {
   const std::string url = origin_ + prefix_;
-  std::optional<httplib::Client> client;
-  try {
-    client.emplace(origin_);
-  } catch (const std::logic_error&) {
-    return InvalidArgument(Quote(url), " is not a URL");
+  HttpClientRequest http = {.url = url + route,
+                            .body = request.SerializeAsString(),
+                            .ca_file = ca_file_,
+                            .idle_timeout_ns = kHour};
+  http.headers.Add("Content-Type", kProtobufType);
+  http.headers.Add(kConsistencyHeader, caller.strong ? "strong" : "eventual");
+  http.headers.Add(kAllowPartialHeader,
+                   caller.allows_partial ? "true" : "false");
+  if (login_) {
+    http.user = login_->user;
+    http.password = login_->password;
   }
-  if (login_) client->set_basic_auth(login_->user, login_->password);
-  if (!ca_file_.empty()) client->set_ca_cert_path(ca_file_);
-  client->set_connection_timeout(5);
-  client->set_read_timeout(3600);
-  const httplib::Result reply = client->Post(
-      prefix_ + route,
-      {{kConsistencyHeader, caller.strong ? "strong" : "eventual"},
-       {kAllowPartialHeader, caller.allows_partial ? "true" : "false"}},
-      request.SerializeAsString(), kProtobufType);
-  if (reply.error() == httplib::Error::SSLServerVerification)
-    return FailedPrecondition("the certificate of ", Printable(url),
-                              " is for another name, has expired, or is from "
-                              "an unknown authority, which --ca-file can name");
-  if (!reply)
-    return Unavailable(
-        "cannot reach weir at ", Printable(url), ": ",
-        httplib::to_string(reply.error()), " failed",
-        reply.error() == httplib::Error::Connection
-            ? ""
-            : "; is that its HTTP port, and is the scheme right?");
+  const StatusOr<HttpClientResponse> reply =
+      SendHttpRequest(http, StopFlag::Never());
+  if (!reply.ok()) return DescribeFailure(reply.status(), url);
   if (reply->status == 401 && !login_)
     return absl::UnauthenticatedError(
         Cat(Printable(url), " needs a login; give --user"));
   if (reply->status != 200) WEIR_RETURN_IF_ERROR(ErrorFromJson(reply->body));
-  if (!reply->has_header(kLiveHeader) ||
+  if (!reply->headers.Has(kLiveHeader) ||
       !response.ParseFromString(reply->body)) {
     return Unavailable(Printable(url), " is not weir's HTTP port: it replied ",
                        reply->status, ' ', Quote(reply->body));
   }
   caller.freshness = {
-      reply->get_header_value(kLiveHeader) == "true",
-      ParseTime(reply->get_header_value(kCommittedAtHeader)).value_or(0),
-      reply->get_header_value(kMissingShardsHeader)};
+      reply->headers.Get(kLiveHeader) == "true",
+      ParseTime(reply->headers.Get(kCommittedAtHeader)).value_or(0),
+      std::string(reply->headers.Get(kMissingShardsHeader))};
   return OkStatus();
 }
 

@@ -1,5 +1,5 @@
-#ifndef WEIR_CLI_COMMANDS_HTTP_CLIENT_H_
-#define WEIR_CLI_COMMANDS_HTTP_CLIENT_H_
+#ifndef WEIR_CLI_COMMANDS_REMOTE_SERVICE_H_
+#define WEIR_CLI_COMMANDS_REMOTE_SERVICE_H_
 
 #include <google/protobuf/message.h>
 
@@ -12,13 +12,15 @@
 
 namespace weir {
 
-// The query service at --url.
+// A client of the HTTP port of the query service that --url names. Thread-safe.
 class RemoteService {
  public:
   // Takes the login from the URL, --user or WEIR_USER, and may ask for its
   // password.
   static StatusOr<RemoteService> Create(const Arguments& arguments);
 
+  // Sends `request` to `route` in protobuf's binary form, with the wishes in
+  // `caller`. On success it fills `response` and `caller.freshness`.
   Status Post(const std::string& route,
               const google::protobuf::Message& request,
               google::protobuf::Message& response, Caller& caller) const;
@@ -33,4 +35,4 @@ class RemoteService {
 
 }  // namespace weir
 
-#endif  // WEIR_CLI_COMMANDS_HTTP_CLIENT_H_
+#endif  // WEIR_CLI_COMMANDS_REMOTE_SERVICE_H_
