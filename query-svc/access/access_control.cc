@@ -6,6 +6,7 @@
 #include "common/base/hash.h"
 #include "common/base/logging.h"
 #include "common/base/text.h"
+#include "common/base/time.h"
 #include "common/rpc/address.h"
 #include "query-svc/access/password.h"
 
@@ -13,7 +14,7 @@ namespace weir {
 
 namespace {
 
-constexpr std::chrono::seconds kHashingPatience(5);
+constexpr int64_t kHashingQueueTimeoutNs = 5 * kSecond;
 
 // A page can have its own name resolve to weir's address, and is then of the
 // same origin. No site has an address, a name without a dot, or localhost's.
@@ -64,9 +65,8 @@ void AccessControl::Replace(AccessConfig config) {
   config_ = std::make_shared<const AccessConfig>(std::move(config));
 }
 
-bool AccessControl::IsKnown(const std::string& hash,
-                            const std::string& digest) {
-  const MutexLock lock(mutex_);
+bool AccessControl::HasMatched(const std::string& hash,
+                               const std::string& digest) const {
   const auto known = verified_.find(hash);
   return known != verified_.end() && SameSecret(digest, known->second);
 }
@@ -78,13 +78,24 @@ Status AccessControl::Verify(const AccessConfig& config, const Login& login) {
   const std::string& hash =
       (exists ? user : config.users.begin())->second.password_hash;
   const std::string digest = Sha512(hash + login.password);
-  if (IsKnown(hash, digest) && exists) return OkStatus();
-  const std::unique_lock turn(hashing_, kHashingPatience);
-  if (IsKnown(hash, digest) && exists) return OkStatus();
-  if (!turn) return Unavailable("too many logins are being checked; try again");
-  if (!PasswordMatches(login.password, hash) || !exists)
+  MutexLock lock(mutex_);
+  const auto is_verified = [&]() WEIR_REQUIRES(mutex_) {
+    return HasMatched(hash, digest) && exists;
+  };
+  if (!hashing_ended_.WaitFor(lock, kHashingQueueTimeoutNs,
+                              [&]() WEIR_REQUIRES(mutex_) {
+                                return is_verified() || !is_hashing_;
+                              }))
+    return Unavailable("too many logins are being checked; try again");
+  if (is_verified()) return OkStatus();
+  is_hashing_ = true;
+  lock.Unlock();
+  const bool matches = PasswordMatches(login.password, hash);
+  lock.Lock();
+  is_hashing_ = false;
+  hashing_ended_.NotifyAll();
+  if (!matches || !exists)
     return absl::UnauthenticatedError("the user or the password is wrong");
-  const MutexLock lock(mutex_);
   verified_[hash] = digest;
   return OkStatus();
 }

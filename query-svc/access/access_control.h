@@ -3,10 +3,10 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
-
+#include <string_view>
+#include <utility>
 #include "common/base/mutex.h"
 #include "common/base/status.h"
 #include "query-svc/access/access_config.h"
@@ -18,44 +18,49 @@ struct Login {
   std::string password;
 };
 
-// From the value of an Authorization header: `Basic BASE64`, or InfluxDB's
-// `Token USER:PASSWORD`. Nothing if it is empty. Any other gives a login that
-// is no user's.
+// Reads the value of an Authorization header: `Basic BASE64`, or InfluxDB's
+// `Token USER:PASSWORD`. Returns nothing if the value has no credentials. A
+// value in any other form gives a login that matches no user.
 std::optional<Login> LoginOfHeader(std::string_view authorization);
 
-// A client, as far as the gate cares.
+// What is known about the sender of a request.
 struct ClientIdentity {
   std::optional<Login> login;
-  // For the log.
+  // The client's network address, which is only logged.
   std::string address;
-  // The name by which it has called, if a browser may be deceived about that.
+  // The request's Host header, if the request may come from a web page that has
+  // pointed its own name at weir (DNS rebinding). Otherwise empty.
   std::string host;
 };
 
-// Decides who may do what. Thread-safe.
+// Checks the logins and rights of requests to the public ports. Thread-safe.
 class AccessControl {
  public:
   explicit AccessControl(AccessConfig config) { Replace(std::move(config)); }
 
-  // Holds from the next Authorize() on.
+  // Applies `config` to all later calls of Authorize().
   void Replace(AccessConfig config);
 
-  // Gives all of the client's rights, or Unauthenticated or PermissionDenied.
-  // Without users, logins are passed over.
+  // Returns all of the client's rights if they meet `needs`, and otherwise
+  // Unauthenticated or PermissionDenied. If the config has no users, logins are
+  // ignored. A password that has not matched before is hashed, which blocks;
+  // Unavailable means that too many such checks were waiting.
   StatusOr<Rights> Authorize(const ClientIdentity& client, Needs needs);
 
  private:
   Status Verify(const AccessConfig& config, const Login& login);
-  bool IsKnown(const std::string& hash, const std::string& digest);
+  bool HasMatched(const std::string& hash, const std::string& digest) const
+      WEIR_REQUIRES(mutex_);
 
-  // Hashing one password at a time leaves the other cores to weir's work,
-  // however many are tried.
-  std::timed_mutex hashing_;
-  // Guards all below.
   Mutex mutex_;
-  std::shared_ptr<const AccessConfig> config_;
-  // By a user's hash: a quick digest of the password that has matched it.
-  std::map<std::string, std::string> verified_;
+  std::shared_ptr<const AccessConfig> config_ ABSL_GUARDED_BY(mutex_);
+  // Maps a user's password hash to a fast digest of the password that matched
+  // it, so that the slow hash runs once for each password.
+  std::map<std::string, std::string> verified_ ABSL_GUARDED_BY(mutex_);
+  // Hashing one password at a time leaves the other cores to weir's work,
+  // however many passwords are tried.
+  bool is_hashing_ ABSL_GUARDED_BY(mutex_) = false;
+  CondVar hashing_ended_;
 };
 
 }  // namespace weir
