@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <vector>
 
+#include <cstdint>
 #include "common/base/text.h"
 #include "google/protobuf/struct.pb.h"
+#include "query-svc/protocols/json_writer.h"
 #include "weir/v1/api.pb.h"
 
 namespace weir {
@@ -23,7 +25,7 @@ Status UnknownKeyError(const std::string& key,
                          keys.empty() ? "" : Suggest(key, keys));
 }
 
-// The parser passes over an unknown name of an enum as over an unknown field,
+// The parser ignores an unknown name of an enum as it does an unknown field,
 // and "ASC" for SORT_ASC would then quietly sort the other way.
 Status CheckNames(const google::protobuf::Value& json,
                   const google::protobuf::Descriptor& type,
@@ -81,14 +83,9 @@ Status FromJson(std::string_view json, google::protobuf::Message& message,
 }
 
 StatusOr<std::string> ToJson(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
   std::string json;
-  const auto status =
-      google::protobuf::util::MessageToJsonString(message, &json, options);
-  if (status.ok()) return json;
-  return FailedPrecondition("the reply has no form in JSON; ask over gRPC: ",
-                            Printable(status.message().ToString()));
+  WEIR_RETURN_IF_ERROR(JsonWriter(message).Write(SIZE_MAX, json));
+  return json;
 }
 
 std::string ErrorToJson(const Status& status) {

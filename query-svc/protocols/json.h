@@ -14,18 +14,22 @@ namespace weir {
 
 enum class UnknownKeys { kIgnore, kRefuse };
 
-// Takes either spelling of a name.
+// Parses protobuf's JSON form into `message`. Keys may be in snake_case or
+// camelCase. Blank text leaves `message` as it is. An unknown name of an enum's
+// value is always an error.
 Status FromJson(std::string_view json, google::protobuf::Message& message,
                 UnknownKeys unknown_keys = UnknownKeys::kIgnore);
 
-// In camelCase, with default values.
+// Returns all of a JsonWriter's output at once. It is for small messages.
 StatusOr<std::string> ToJson(const google::protobuf::Message& message);
 
-// {"code": N, "message": "...", "details": []}, where N is the gRPC code.
+// Returns {"code": N, "message": "...", "details": []}, where N is the gRPC
+// code.
 std::string ErrorToJson(const Status& status);
-// OK if `json` is not such an error.
+// Reverses ErrorToJson(). Returns OK if `json` is not such an error.
 Status ErrorFromJson(std::string_view json);
 
+// Returns the HTTP status that stands for the code of `status`.
 int HttpStatusOf(const Status& status);
 
 inline constexpr char kJsonType[] = "application/json";
