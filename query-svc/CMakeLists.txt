@@ -1,8 +1,8 @@
 weir_layer(weir_query ${WEIR_PROTOBUF_HEADERS})
 target_link_libraries(weir_query
   PUBLIC weir_formats
-  PRIVATE weir_console PkgConfig::CRYPT PkgConfig::HTTPLIB PkgConfig::OPENSSL PkgConfig::RE2
-          absl::strings)
+  PRIVATE weir_console PkgConfig::CRYPT PkgConfig::OPENSSL PkgConfig::RE2
+          PkgConfig::ZLIB Boost::headers absl::strings)
 target_compile_definitions(weir_query PRIVATE WEIR_VERSION="${PROJECT_VERSION}")
 
 file(GLOB web CONFIGURE_DEPENDS console/web/*.html console/web/*.css console/web/*.js console/web/*.svg)

@@ -56,9 +56,10 @@ gtest_discover_tests(weir_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVE
 # browser, no Go, no download and no server but the shared broker.
 set(main_tests
     access cli cluster_queries cluster_races config config_changes conformance crash damage
-    dead_letters delete docs index_mode influx_writes kafka live_service mapping paging permissions
-    pitfalls properties query_api query_command query_semantics real_data registries remote_write
-    replay retention status traces tutorials upgrade wire write_statuses writes)
+    dead_letters delete docs http index_mode influx_writes kafka live_service mapping paging
+    permissions pitfalls properties query_api query_command query_semantics real_data registries
+    remote_write replay reply_memory retention status traces tutorials upgrade wire write_statuses
+    writes)
 # These take the longest, so they start first.
 set(long_tests cluster_changes cluster_chaos cluster_queries cluster_sync console kafka_limits
     log_changes query_model)

@@ -49,6 +49,12 @@ Status QueryContext::Charge(int64_t bytes) {
                            "or raise that setting");
 }
 
+Status QueryContext::TakeOverCharge(QueryContext& finished, int64_t bytes) {
+  const int64_t taken = finished.charged_.exchange(0);
+  charged_ += taken;
+  return Charge(bytes - taken);
+}
+
 void QueryContext::FinishStep(TraceStep step) {
   step.ended = NowNanos();
   steps_.push_back(std::move(step));

@@ -64,6 +64,12 @@ class QueryContext {
   // budget, and the amount counts even then.
   Status Charge(int64_t bytes);
 
+  // Charges `bytes` to this context in place of all that `finished` has
+  // charged, so that no other query can take that memory in between. Fails as
+  // Charge() does. Requires: both have one pool, and `finished` has no
+  // MemoryCharge left.
+  Status TakeOverCharge(QueryContext& finished, int64_t bytes);
+
   const QueryPool& pool() const { return pool_; }
   size_t threads() const { return pool_.threads; }
   // Returns the wall-clock time at which the query began.

@@ -34,15 +34,16 @@ Status QueryService::CheckReady() {
                                        " is ready yet");
 }
 
-Status QueryService::Answer(const google::protobuf::Message& request,
-                            google::protobuf::Message& response, Caller& caller,
-                            const std::function<Status()>& encode) {
+Status QueryService::Answer(
+    const google::protobuf::Message& request,
+    google::protobuf::Message& response, Caller& caller,
+    const std::function<Status(QueryContext&)>& on_answer) {
   WEIR_RETURN_IF_ERROR(Validate(request));
   const auto attempt = [&] {
     response.Clear();
     Call call = Begin(caller);
     WEIR_RETURN_IF_ERROR(MethodOf(request).answer(call, request, response));
-    return encode();
+    return on_answer ? on_answer(call.context()) : OkStatus();
   };
   Status status = attempt();
   // A new ingester process knows only of the readers of the last commit.

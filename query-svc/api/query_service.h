@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include <functional>
 #include "google/protobuf/message.h"
 #include "query-svc/exec/call.h"
 
@@ -20,11 +21,13 @@ class QueryService {
                const std::optional<ClusterConfig>& cluster = std::nullopt);
 
   // Validates and answers a request. Requires: `request` and `response` have
-  // the types of a unary method of ApiMethods(). On success `encode` runs while
-  // the response still counts as the query's memory.
-  Status Answer(const google::protobuf::Message& request,
-                google::protobuf::Message& response, Caller& caller,
-                const std::function<Status()>& encode = OkStatus);
+  // the types of a unary method of ApiMethods(). After a success `on_answer`,
+  // if it is set, gets the query's context, to take over the charge for the
+  // response. Its error fails the request.
+  Status Answer(
+      const google::protobuf::Message& request,
+      google::protobuf::Message& response, Caller& caller,
+      const std::function<Status(QueryContext&)>& on_answer = nullptr);
 
   // Starts a call for work that is not a unary method, such as a stream of
   // writes. `caller` must outlive the call.
@@ -37,6 +40,8 @@ class QueryService {
   // Returns OK once there is a commit to answer from or, in a cluster, once
   // each shard that this node owns has a ready replica.
   Status CheckReady();
+
+  QueryPool& pool() { return pool_; }
 
  private:
   StoreReader reader_;

@@ -16,13 +16,16 @@ Status Layout::ChargeRepeats(const Select& select,
   std::ranges::sort(shown);
   size_t bytes = 0;
   for (const Family& family : families)
-    bytes += rows.size() * (kReplyBytesPerValue + 3 * family.name.size());
-  for (const size_t term : shown)
-    bytes += rows.size() * 3 * select.terms[term].name.size();
+    bytes += rows.size() *
+             (kReplyBytesPerValue + kReplyBytesPerName + family.name.size());
+  if (names_values) {
+    for (const size_t term : shown)
+      bytes +=
+          rows.size() * (kReplyBytesPerName + select.terms[term].name.size());
+  }
   for (size_t i = 1; i < shown.size(); ++i) {
     for (size_t row = 0; shown[i] == shown[i - 1] && row < rows.size(); ++row)
-      bytes +=
-          kReplyBytesPerValue + 2 * rows[row].values[shown[i]].bytes.size();
+      bytes += ReplyBytes(rows[row].values[shown[i]]);
     WEIR_RETURN_IF_ERROR(
         context.Charge(static_cast<int64_t>(std::exchange(bytes, 0))));
   }

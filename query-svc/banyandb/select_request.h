@@ -24,6 +24,8 @@ struct Layout {
 
   std::vector<Family> families;
   std::vector<size_t> fields;
+  // False for a table, whose cells do not repeat the names of their columns.
+  bool names_values = true;
 
   // Charges for the names in each row, and for the values that it repeats,
   // which the plan counts only once.

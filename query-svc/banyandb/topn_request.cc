@@ -55,12 +55,16 @@ StatusOr<RankedSource> FindRankedSource(const Catalog& catalog,
 }
 
 StatusOr<RankResult> RunAndCharge(ShardSet& shards, const RankQuery& query,
-                                  size_t tags) {
+                                  const std::vector<std::string>& tags) {
   WEIR_ASSIGN_OR_RETURN(RankResult result, shards.Rank(query));
+  // Each key is in memory twice: in the result, and as tags in the reply.
+  size_t bytes_per_key = sizeof(RankedKey) + 2 * kReplyBytesPerValue;
+  for (const std::string& name : tags)
+    bytes_per_key += kReplyBytesPerValue + kReplyBytesPerName + name.size();
   size_t bytes = 0;
   for (const RankedList& list : result.lists) {
     for (const RankedKey& key : list.keys)
-      bytes += 3 * key.key.size() + (tags + 2) * kReplyBytesPerValue;
+      bytes += bytes_per_key + 2 * key.key.size();
   }
   WEIR_RETURN_IF_ERROR(shards.context().Charge(static_cast<int64_t>(bytes)));
   return result;
@@ -87,7 +91,7 @@ Status Respond(ShardSet& shards, const RankQuery& query,
   const std::vector<std::string> names =
       ranked.source != nullptr ? RankedTags(rule, *ranked.source) : rule.by;
   WEIR_ASSIGN_OR_RETURN(const RankResult result,
-                        RunAndCharge(shards, query, names.size()));
+                        RunAndCharge(shards, query, names));
   for (const RankedList& keys : result.lists) {
     measure::TopNList& list = *response.add_lists();
     ToTimestamp(query.by_window
@@ -123,7 +127,7 @@ Status Respond(ShardSet& shards, const RankQuery& query, v1::Table& table) {
   const std::vector<std::string> names =
       ranked.source != nullptr ? RankedTags(rule, *ranked.source) : rule.by;
   WEIR_ASSIGN_OR_RETURN(const RankResult result,
-                        RunAndCharge(shards, query, names.size()));
+                        RunAndCharge(shards, query, names));
   table.set_notice(std::string(ranked.problem.message()));
   if (query.by_window) AddColumn(table, "window");
   for (const std::string& tag : names)

@@ -5,6 +5,19 @@
 
 namespace weir {
 
+size_t ReplyBytes(const Value& value) {
+  // A string in a repeated field, with its pointer, however short it is.
+  constexpr size_t kBytesPerElement = 64;
+  // A map or a list becomes JSON text, which is longer than its stored form.
+  size_t bytes =
+      kReplyBytesPerValue + (IsNested(value.type) ? 2 : 1) * value.bytes.size();
+  if (value.type == Type::kIntArray)
+    bytes += sizeof(int64_t) * value.bytes.size();
+  if (value.type == Type::kStringArray)
+    bytes += kBytesPerElement * Elements(value.ref()).size();
+  return bytes;
+}
+
 StatusOr<std::vector<ResultRow>> RunSelect(ShardSet& shards,
                                            const Select& select,
                                            ShardViews* pinned) {
@@ -14,10 +27,12 @@ StatusOr<std::vector<ResultRow>> RunSelect(ShardSet& shards,
   rows.erase(rows.begin(),
              rows.begin() + static_cast<ptrdiff_t>(std::min<uint64_t>(
                                 select.offset, rows.size())));
-  int64_t bytes = 0;
-  for (const ResultRow& row : rows)
-    bytes += static_cast<int64_t>(
-        2 * row.MemoryBytes() + (row.values.size() + 1) * kReplyBytesPerValue);
+  size_t total = 0;
+  for (const ResultRow& row : rows) {
+    total += row.MemoryBytes() + kReplyBytesPerValue;
+    for (const Value& value : row.values) total += ReplyBytes(value);
+  }
+  const auto bytes = static_cast<int64_t>(total);
   const Status charged = shards.context().Charge(bytes);
   if (charged.ok()) return rows;
   shards.context().Charge(-bytes).IgnoreError();

@@ -8,11 +8,21 @@
 
 namespace weir {
 
-// What a value costs again in the reply, as messages and then as bytes or JSON.
-inline constexpr size_t kReplyBytesPerValue = 160;
+// A query reserves memory for its reply message before it builds it, so that a
+// reply that cannot fit is refused, or its page made smaller, in time. These
+// are estimates. The port replaces them by the finished message's size.
+//
+// The objects that hold one value in a reply, such as a table's cell.
+inline constexpr size_t kReplyBytesPerValue = 96;
+// The further objects of a value that carries its name, as a tag does.
+inline constexpr size_t kReplyBytesPerName = 104;
+
+// Returns the memory that `value` takes in a reply, without a name.
+size_t ReplyBytes(const Value& value);
 
 // Returns the rows or groups of `select` within its offset and limit. They stay
-// charged to the query's context. ShardSet::FindRows() describes `pinned`.
+// charged to the query's context, and so does one copy of them in a reply.
+// ShardSet::FindRows() describes `pinned`.
 StatusOr<std::vector<ResultRow>> RunSelect(ShardSet& shards,
                                            const Select& select,
                                            ShardViews* pinned = nullptr);

@@ -119,7 +119,7 @@ StatusOr<std::optional<PageToken>> FillTable(
           ? RunSelect(shards, select)
           : ReadPage(shards, select, start ? start->page_rows : first_rows,
                      shard_views, next));
-  Layout shown;
+  Layout shown = {.names_values = false};
   for (const auto& [heading, term] : bound.columns) {
     AddColumn(table, heading);
     shown.fields.push_back(term);

@@ -3,6 +3,8 @@
 #include <deque>
 #include <map>
 
+#include <string>
+#include <utility>
 #include "common/rpc/grpc_limits.h"
 #include "common/rpc/grpc_server.h"
 #include "query-svc/api/methods.h"
@@ -10,6 +12,7 @@
 #include "query-svc/protocols/grpc/grpc_messages.h"
 #include "query-svc/protocols/grpc/grpc_writes.h"
 #include "query-svc/protocols/json.h"
+#include "query-svc/protocols/reply.h"
 
 namespace weir {
 
@@ -46,33 +49,36 @@ class DescribedService final : public grpc::Service {
                ByteStream& stream) {
     if (!method.answer) return ServeWrites(backend_, method, context, stream);
     const int64_t began = SteadyNanos();
-    grpc::ByteBuffer reply;
-    const Status status = Answer(method, context, stream, reply);
+    Reply reply(backend_.queries);
+    StatusOr<std::string> bytes = Answer(method, context, stream, reply);
+    const Status status = bytes.status();
     backend_.metrics.CountRequest(method.Name(), HttpStatusOf(status),
                                   SteadyNanos() - began);
     WEIR_RETURN_IF_ERROR(status);
     const CallTimer timer(context, transfer_ns_);
-    return stream.Write(reply) ? OkStatus()
-                               : Cancelled("the reply was not taken");
+    // Write() waits for the client's flow control, so `reply` counts until
+    // then.
+    return stream.Write(ToByteBuffer(*std::move(bytes)))
+               ? OkStatus()
+               : Cancelled("the reply was not taken");
   }
 
-  Status Answer(const Method& method, grpc::ServerContext& context,
-                ByteStream& stream, grpc::ByteBuffer& out) {
+  StatusOr<std::string> Answer(const Method& method,
+                               grpc::ServerContext& context, ByteStream& stream,
+                               Reply& reply) {
     WEIR_RETURN_IF_ERROR(AuthorizeCall(context, method.needs, backend_.access));
     grpc::ByteBuffer in;
     if (const CallTimer timer(context, transfer_ns_); !stream.Read(&in))
       return InvalidArgument("the call has no message");
     const auto request = method.NewRequest();
-    google::protobuf::Arena arena;
-    auto* const response = method.NewResponse(arena);
+
     WEIR_RETURN_IF_ERROR(FromBytes(in, *request));
     const StopFlag cancelled = CancellationOf(context);
     WEIR_ASSIGN_OR_RETURN(Caller caller, CallerOf(context, cancelled));
-    WEIR_RETURN_IF_ERROR(backend_.queries.Answer(
-        *request, *response, caller, [&] { return ToBytes(*response, out); }));
+    WEIR_RETURN_IF_ERROR(reply.Answer(method, *request, caller));
     for (const auto& [name, value] : ReplyHeaders(caller))
       context.AddInitialMetadata(name, value);
-    return OkStatus();
+    return reply.Serialize();
   }
 
   const Backend backend_;

@@ -1,6 +1,6 @@
 #include "query-svc/protocols/grpc/grpc_messages.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
+#include <utility>
 
 #include "common/base/compression.h"
 #include "common/base/text.h"
@@ -55,17 +55,12 @@ Status FromBytes(grpc::ByteBuffer& buffer, google::protobuf::Message& message) {
       kMaxFilterDepth, " deep");
 }
 
-Status ToBytes(const google::protobuf::Message& message,
-               grpc::ByteBuffer& bytes) {
-  bool owned = false;
-  return grpc::GenericSerialize<grpc::ProtoBufferWriter,
-                                google::protobuf::Message>(message, &bytes,
-                                                           &owned)
-                 .ok()
-             ? OkStatus()
-             : ResourceExhausted(
-                   "the reply is too large for one message; ask for fewer "
-                   "rows");
+grpc::ByteBuffer ToByteBuffer(std::string bytes) {
+  auto* const owned = new std::string(std::move(bytes));
+  const grpc::Slice slice(
+      owned->data(), owned->size(),
+      [](void* text) { delete static_cast<std::string*>(text); }, owned);
+  return {&slice, 1};
 }
 
 Status AuthorizeCall(const grpc::ServerContext& context, Needs needs,

@@ -4,6 +4,7 @@
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/byte_buffer.h>
 
+#include <string>
 #include "google/protobuf/message.h"
 #include "query-svc/protocols/frontends.h"
 
@@ -15,8 +16,8 @@ namespace weir {
 // kMaxRequestBytes, and allows criteria their full depth.
 Status FromBytes(grpc::ByteBuffer& buffer, google::protobuf::Message& message);
 
-Status ToBytes(const google::protobuf::Message& message,
-               grpc::ByteBuffer& bytes);
+// Wraps a serialized message for sending, without a copy.
+grpc::ByteBuffer ToByteBuffer(std::string bytes);
 
 // Checks the login in the call's metadata against `needs`, and refuses any call
 // that a web page has made.

@@ -120,14 +120,14 @@ class WriteStreamCall {
           if (std::exchange(started, true) &&
               &id != &runs->back().message_ids.back())
             options.set_buffer_hint();
-          grpc::ByteBuffer bytes;
-          client_listens = client_listens &&
-                           InFormFor(form, run.response,
-                                     [&](const auto& response) {
-                                       return ToBytes(response, bytes);
-                                     })
-                               .ok() &&
-                           stream_.Write(bytes, options);
+          if (!client_listens) continue;
+          client_listens = stream_.Write(
+              InFormFor(form, run.response,
+                        [](const auto& response) {
+                          const grpc::Slice slice(response.SerializeAsString());
+                          return grpc::ByteBuffer(&slice, 1);
+                        }),
+              options);
         }
       }
     }

@@ -2,6 +2,7 @@
 #include "common/base/text.h"
 #include "query-svc/api/validation.h"
 #include "query-svc/banyandb/write_stream.h"
+#include "query-svc/protocols/http/body_sources.h"
 #include "query-svc/protocols/http/http_route.h"
 #include "query-svc/protocols/http/route_match.h"
 #include "query-svc/protocols/json.h"
@@ -10,23 +11,21 @@ namespace weir {
 
 namespace {
 
-bool IsBinary(const httplib::Request& request) {
-  return request.get_header_value("Content-Type") == kProtobufType;
+bool IsBinary(const HttpRequest& request) {
+  return request.headers.Get("Content-Type") == kProtobufType;
 }
 
-StatusOr<std::string> AnswerUnary(const RouteMatch& route, Exchange& exchange) {
-  const httplib::Request& http = exchange.request;
+Status AnswerUnary(const RouteMatch& route, HttpExchange& exchange) {
+  const HttpRequest& http = exchange.request;
   const std::string& body = exchange.body;
   const auto request = route.method->NewRequest();
-  google::protobuf::Arena arena;
-  auto* const response = route.method->NewResponse(arena);
+
   // BanyanDB's routes ignore what they do not know, and its clients rely on
   // that.
   const bool is_own = IsOwnRequest(*request);
-  if (is_own && http.target.find('?') != std::string::npos &&
-      !http.params.empty())
+  if (is_own && !http.parameters.empty())
     return InvalidArgument("this route takes no parameter ",
-                           Quote(http.params.begin()->first),
+                           Quote(http.parameters.begin()->first),
                            "; its keys go in the body");
   if (!IsBinary(http)) {
     WEIR_RETURN_IF_ERROR(FromJson(
@@ -36,23 +35,21 @@ StatusOr<std::string> AnswerUnary(const RouteMatch& route, Exchange& exchange) {
                            request->GetDescriptor()->name());
   }
   if (http.method == "GET" || http.method == "DELETE") {
-    for (const auto& [path, text] : http.params)
+    for (const auto& [path, text] : http.parameters)
       WEIR_RETURN_IF_ERROR(SetField(path, text, *request));
   }
   for (const auto& [path, text] : route.fields)
     WEIR_RETURN_IF_ERROR(SetField(path, text, *request));
-  StatusOr<std::string> reply;
-  WEIR_RETURN_IF_ERROR(exchange.backend.queries.Answer(
-      *request, *response, exchange.caller, [&] {
-        reply =
-            IsBinary(http) ? response->SerializeAsString() : ToJson(*response);
-        return reply.status();
-      }));
-  return reply;
+  Reply& reply = exchange.reply;
+  WEIR_RETURN_IF_ERROR(reply.Answer(*route.method, *request, exchange.caller));
+  if (!IsBinary(http)) return SetJsonBody(reply.message(), exchange.response);
+  WEIR_ASSIGN_OR_RETURN(std::string bytes, reply.Serialize());
+  exchange.response.SetContent(std::move(bytes), kProtobufType);
+  return OkStatus();
 }
 
 // What would end a gRPC stream fails the request, and nothing is written.
-StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
+Status AnswerWrites(const RouteMatch& route, HttpExchange& exchange) {
   const std::string& body = exchange.body;
   WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(exchange));
   WriteStream stream;
@@ -62,7 +59,7 @@ StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
       status = Annotate(cause, "line ",
                         std::count(body.data(), text.data(), '\n') + 1);
   };
-  const auto request = method.NewRequest();
+  const auto request = route.method->NewRequest();
   SplitJson(
       WithoutByteOrderMark(body),
       [&](std::string_view json) -> Status {
@@ -84,39 +81,30 @@ StatusOr<std::string> AnswerWrites(const Method& method, Exchange& exchange) {
   for (const WriteResponse& response : batch.responses)
     responses.push_back(*InFormFor(
         *request, response, [](const auto& shown) { return ToJson(shown); }));
-  return Cat(R"({"responses":[)", Join(responses, ","), "]}");
-}
-
-Status ServeMethod(const RouteMatch& route, Exchange& exchange) {
-  const bool unary = route.method->answer != nullptr;
-  WEIR_ASSIGN_OR_RETURN(exchange.response.body,
-                        unary ? AnswerUnary(route, exchange)
-                              : AnswerWrites(*route.method, exchange));
-  exchange.response.set_header(
-      "Content-Type",
-      unary && IsBinary(exchange.request) ? kProtobufType : kJsonType);
+  exchange.response.SetContent(
+      Cat(R"({"responses":[)", Join(responses, ","), "]}"), kJsonType);
   return OkStatus();
 }
 
 }  // namespace
 
-void ReplyWithError(const Status& status, const httplib::Request& /*request*/,
-                    httplib::Response& response) {
+void ReplyWithError(const Status& status, const HttpRequest& /*request*/,
+                    HttpResponse& response) {
   response.status = HttpStatusOf(status);
-  response.set_content(ErrorToJson(status), kJsonType);
+  response.SetContent(ErrorToJson(status), kJsonType);
 }
 
-StatusOr<HttpRoute> FindApiRoute(const httplib::Request& request) {
-  WEIR_ASSIGN_OR_RETURN(
-      const RouteMatch route,
-      MatchRoute(request.method,
-                 request.target.substr(0, request.target.find('?'))));
-  return HttpRoute{route.method->Name(), route.method->needs,
-                   std::bind_front(ServeMethod, route)};
+StatusOr<HttpRoute> FindApiRoute(const HttpRequest& request) {
+  WEIR_ASSIGN_OR_RETURN(const RouteMatch route,
+                        MatchRoute(request.method, request.raw_path));
+  return HttpRoute{
+      route.method->Name(), route.method->needs,
+      std::bind_front(
+          route.method->answer != nullptr ? AnswerUnary : AnswerWrites, route)};
 }
 
-StatusOr<bool> WaitsUntilVisible(const Exchange& exchange) {
-  const std::string wait = Lowercase(exchange.request.get_param_value("wait"));
+StatusOr<bool> WaitsUntilVisible(const HttpExchange& exchange) {
+  const std::string wait = Lowercase(exchange.request.Parameter("wait"));
   if (!wait.empty() && wait != "visible")
     return InvalidArgument("wait takes visible, not ", Quote(wait));
   return exchange.caller.strong || !wait.empty();

@@ -10,7 +10,7 @@
 
 namespace weir {
 
-Status PostBody(Exchange& exchange, const std::string& topic,
+Status PostBody(HttpExchange& exchange, const std::string& topic,
                 const std::string& group, int64_t precision_ns,
                 v1::PostOutcome& outcome) {
   WEIR_ASSIGN_OR_RETURN(const bool waits, WaitsUntilVisible(exchange));
@@ -34,19 +34,19 @@ Status PostBody(Exchange& exchange, const std::string& topic,
       " dropped=", outcome.rejected());
 }
 
-Status RefuseVerb(Exchange& exchange) {
+Status RefuseVerb(HttpExchange& exchange) {
   exchange.response.status = 405;
-  exchange.response.set_header("Allow", "POST");
-  exchange.response.set_content("this route takes POST\n", "text/plain");
+  exchange.response.headers.Add("Allow", "POST");
+  exchange.response.SetContent("this route takes POST\n", "text/plain");
   return OkStatus();
 }
 
-void SetWriteStatus(const Status& status, httplib::Response& response) {
+void SetWriteStatus(const Status& status, HttpResponse& response) {
   // The usual statuses of these are 429, 499 and 408.
-  const bool passes = absl::IsResourceExhausted(status) ||
-                      absl::IsCancelled(status) ||
-                      absl::IsDeadlineExceeded(status);
-  response.status = passes ? 503 : HttpStatusOf(status);
+  const bool is_temporary = absl::IsResourceExhausted(status) ||
+                            absl::IsCancelled(status) ||
+                            absl::IsDeadlineExceeded(status);
+  response.status = is_temporary ? 503 : HttpStatusOf(status);
 }
 
 }  // namespace weir

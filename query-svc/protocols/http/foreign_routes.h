@@ -14,18 +14,20 @@ namespace weir {
 
 // What the HTTP routes of Prometheus and InfluxDB have in common.
 
-// Hands the body to the ingester. InvalidArgument means that some of it was
-// rejected; `outcome` then says what was not.
-Status PostBody(Exchange& exchange, const std::string& topic,
+// Hands the request's body to the ingester, which appends it to the internal
+// `topic` as rows of `group`. `precision_ns` is the unit of its timestamps, or
+// 0 if the format fixes that. InvalidArgument means that some rows were
+// rejected; `outcome` then still counts the rows that were stored.
+Status PostBody(HttpExchange& exchange, const std::string& topic,
                 const std::string& group, int64_t precision_ns,
                 v1::PostOutcome& outcome);
 
-// For a route that takes only POST.
-Status RefuseVerb(Exchange& exchange);
+// Answers 405, for a route that takes only POST.
+Status RefuseVerb(HttpExchange& exchange);
 
-// Sets the status of a failed write. The senders of both systems try again
-// after a 5xx alone.
-void SetWriteStatus(const Status& status, httplib::Response& response);
+// Sets the HTTP status of a failed write. The senders of both systems retry
+// only after a 5xx, so every temporary error becomes a 503.
+void SetWriteStatus(const Status& status, HttpResponse& response);
 
 }  // namespace weir
 

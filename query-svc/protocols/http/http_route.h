@@ -1,55 +1,60 @@
 #ifndef WEIR_QUERY_SVC_PROTOCOLS_HTTP_HTTP_ROUTE_H_
 #define WEIR_QUERY_SVC_PROTOCOLS_HTTP_HTTP_ROUTE_H_
 
-#include <httplib.h>
-
 #include <functional>
 #include <optional>
 #include <string>
-
 #include "query-svc/protocols/frontends.h"
+#include "query-svc/protocols/http/server/http_message.h"
+#include "query-svc/protocols/reply.h"
 
 namespace weir {
 
-// A request that has been let in.
-struct Exchange {
-  const httplib::Request& request;
-  // Without its gzip. A route may take it.
+// What a route works with: a request whose login has passed, and its response.
+struct HttpExchange {
+  Call Begin() const { return backend.queries.Begin(caller); }
+
+  const HttpRequest& request;
+  // The request's body, decompressed. A route may move from it.
   std::string& body;
-  httplib::Response& response;
+  HttpResponse& response;
+  // It lives until the response has been sent, so the response may refer to it.
+  Reply& reply;
   const Backend& backend;
   Caller& caller;
+  // All of the client's rights.
   Rights rights;
-
-  Call Begin() const { return backend.queries.Begin(caller); }
 };
 
-// In BanyanDB's form.
-void ReplyWithError(const Status& status, const httplib::Request& request,
-                    httplib::Response& response);
+// Sets the status and the body of `response` to an error in BanyanDB's form.
+void ReplyWithError(const Status& status, const HttpRequest& request,
+                    HttpResponse& response);
 
 struct HttpRoute {
-  // Its requests count under this in the metrics.
+  // The `method` label of the route's requests in the metrics.
   std::string name;
   Needs needs = Needs::kAdmin;
-  std::function<Status(Exchange&)> serve;
-  // Words its errors, as the system whose route it is does.
+  // Fills the response. It may block.
+  std::function<Status(HttpExchange&)> serve;
+  // Turns an error into a response, in the form that the route's clients
+  // expect.
   decltype(&ReplyWithError) fail = ReplyWithError;
-  // Its body is not read, and its reply is small, so it waits for no turn.
+  // True if the route reads no body and its response is small. Such a request
+  // is answered even while the server's work slots are all taken.
   bool light = false;
 };
 
-// Each gives nothing if the request is for none of its routes.
-// The probes, the metrics and the console's files.
-std::optional<HttpRoute> FindOwnRoute(const httplib::Request& request);
-std::optional<HttpRoute> FindPrometheusRoute(const httplib::Request& request);
-std::optional<HttpRoute> FindInfluxRoute(const httplib::Request& request);
+// Each of these three returns nothing if the request is for none of its routes.
+// weir's own routes are the probes, the metrics and the console's files.
+std::optional<HttpRoute> FindOwnRoute(const HttpRequest& request);
+std::optional<HttpRoute> FindPrometheusRoute(const HttpRequest& request);
+std::optional<HttpRoute> FindInfluxRoute(const HttpRequest& request);
 
-// Those of ApiMethods().
-StatusOr<HttpRoute> FindApiRoute(const httplib::Request& request);
+// Returns the route of one of ApiMethods(), or NotFound.
+StatusOr<HttpRoute> FindApiRoute(const HttpRequest& request);
 
-// Whether the request asks for its rows to be visible when it returns.
-StatusOr<bool> WaitsUntilVisible(const Exchange& exchange);
+// Returns whether a write is to be answered only once queries see its rows.
+StatusOr<bool> WaitsUntilVisible(const HttpExchange& exchange);
 
 }  // namespace weir
 

@@ -1,10 +1,10 @@
 #include "query-svc/protocols/http/route_match.h"
 
-#include <httplib.h>
 #include <algorithm>
 
 #include "absl/strings/str_split.h"
 #include "common/base/text.h"
+#include "common/rpc/http_syntax.h"
 
 namespace weir {
 
@@ -20,7 +20,7 @@ struct Route {
 
 bool IsField(const std::string& segment) { return segment.starts_with('{'); }
 
-// Those with fewer fields come first.
+// Routes with fewer fields in their paths come first.
 std::vector<Route> ListRoutes() {
   std::vector<Route> routes;
   for (const Method& method : ApiMethods()) {
@@ -65,8 +65,7 @@ Status SetScalar(const FieldDescriptor& field, const std::string& text,
 StatusOr<RouteMatch> MatchRoute(std::string_view verb, std::string_view path) {
   static const std::vector<Route> routes = ListRoutes();
   std::vector<std::string> segments = absl::StrSplit(ToAbsl(path), '/');
-  for (std::string& segment : segments)
-    segment = httplib::detail::decode_url(segment, false);
+  for (std::string& segment : segments) segment = PercentDecode(segment);
   std::vector<std::string> verbs;
   for (const Route& route : routes) {
     if (!std::ranges::equal(

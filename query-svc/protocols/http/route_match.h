@@ -9,20 +9,21 @@
 
 namespace weir {
 
-// A request's method, and the fields that its path fills.
+// The API method that an HTTP request calls, and the fields of the method's
+// request message that the URL's path sets.
 struct RouteMatch {
   const Method* method = nullptr;
-  // By their paths in the request, such as "metadata.group".
+  // Pairs of a field's path, such as "metadata.group", and its text.
   std::vector<std::pair<std::string, std::string>> fields;
 };
 
-// Finds the route among those of ApiMethods(). `path` is as it was sent, so
-// that an escaped slash stays part of a name. A literal segment wins over a
-// field.
+// Finds the route among those of ApiMethods(), or returns NotFound. `path` must
+// still have its percent escapes, so that an escaped slash stays part of a
+// name. If two routes match, a literal segment wins over a field.
 StatusOr<RouteMatch> MatchRoute(std::string_view verb, std::string_view path);
 
-// Sets a scalar field from text. Its path may be in either spelling, and an
-// unknown one is ignored, as it is in a body.
+// Sets the scalar field of `message` at `path` from text. The names in `path`
+// may be in snake_case or camelCase. An unknown field is ignored, as in a body.
 Status SetField(std::string_view path, const std::string& text,
                 google::protobuf::Message& message);
 

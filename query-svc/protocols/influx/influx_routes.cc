@@ -18,12 +18,12 @@
 namespace weir {
 namespace {
 
-bool IsV2(const httplib::Request& request) {
+bool IsV2(const HttpRequest& request) {
   return request.path.starts_with("/api/v2/");
 }
 
-void FailAsInflux(const Status& status, const httplib::Request& request,
-                  httplib::Response& response) {
+void FailAsInflux(const Status& status, const HttpRequest& request,
+                  HttpResponse& response) {
   SetWriteStatus(status, response);
   const std::string message = JsonString(Cat(status.message()));
   const char* code = response.status == 401   ? "unauthorized"
@@ -32,13 +32,13 @@ void FailAsInflux(const Status& status, const httplib::Request& request,
                      : response.status < 500  ? "invalid"
                      : response.status == 503 ? "unavailable"
                                               : "internal error";
-  response.set_content(
+  response.SetContent(
       IsV2(request) ? Cat(R"({"code":")", code, R"(","message":)", message, '}')
                     : Cat(R"({"error":)", message, '}'),
       kJsonType);
 }
 
-StatusOr<int64_t> PrecisionOf(const httplib::Request& request) {
+StatusOr<int64_t> PrecisionOf(const HttpRequest& request) {
   static constexpr std::pair<std::string_view, int64_t> kUnits[] = {
       {"", 1},
       {"n", 1},
@@ -51,7 +51,7 @@ StatusOr<int64_t> PrecisionOf(const httplib::Request& request) {
       {"s", kSecond},
       {"m", kMinute},
       {"h", kHour}};
-  const std::string precision = request.get_param_value("precision");
+  const std::string precision = request.Parameter("precision");
   for (const auto& [name, unit] : kUnits) {
     if (Lowercase(Trim(precision)) == name) return unit;
   }
@@ -104,7 +104,8 @@ struct Destination {
 };
 
 // Makes the group of a retention policy, like that of its database.
-Status CreatePolicyGroup(const Destination& destination, Exchange& exchange) {
+Status CreatePolicyGroup(const Destination& destination,
+                         HttpExchange& exchange) {
   Call call = exchange.Begin();
   const auto current = call.ReadCatalog();
   if (!current.ok()) return AsRetryable(current.status());
@@ -124,12 +125,11 @@ Status CreatePolicyGroup(const Destination& destination, Exchange& exchange) {
   return status;
 }
 
-Status PostLines(Exchange& exchange) {
-  const httplib::Request& request = exchange.request;
+Status PostLines(HttpExchange& exchange) {
+  const HttpRequest& request = exchange.request;
   const char* key = IsV2(request) ? "bucket" : "db";
-  Destination destination = {
-      request.get_param_value(key),
-      IsV2(request) ? "" : request.get_param_value("rp")};
+  Destination destination = {request.Parameter(key),
+                             IsV2(request) ? "" : request.Parameter("rp")};
   if (destination.database.empty())
     return InvalidArgument("the parameter ", key, " must name a group");
   WEIR_ASSIGN_OR_RETURN(const int64_t precision_ns, PrecisionOf(request));
@@ -162,7 +162,7 @@ Status PostLines(Exchange& exchange) {
 }
 
 // Telegraf and the clients send this one statement before they write.
-Status CreateDatabase(Exchange& exchange) {
+Status CreateDatabase(HttpExchange& exchange) {
   static const RE2* const kStatement = new RE2(
       R"re((?i)\s*CREATE\s+DATABASE\s+(?:(\w+)|"((?:[^"\\]|\\.)+)")\s*;?\s*)re");
   static const RE2* const kEscape = new RE2(R"(\\(.))");
@@ -171,12 +171,12 @@ Status CreateDatabase(Exchange& exchange) {
   if (exchange.body.size() > kMaxFormBytes)
     return InvalidArgument("the form is over the limit of ",
                            FormatBytes(kMaxFormBytes));
-  httplib::Params parameters = exchange.request.params;
-  httplib::detail::parse_query_text(exchange.body, parameters);
-  const auto statement = parameters.find("q");
+  UrlParameters parameters = exchange.request.parameters;
+  ParseUrlParameters(exchange.body, parameters);
+  const auto statement = parameters.lower_bound("q");
   std::string bare;
   std::string quoted;
-  if (statement == parameters.end() ||
+  if (statement == parameters.end() || statement->first != "q" ||
       !RE2::FullMatch(statement->second, *kStatement, &bare, &quoted))
     return InvalidArgument(
         "of InfluxQL, weir takes only CREATE DATABASE NAME; queries are "
@@ -187,36 +187,36 @@ Status CreateDatabase(Exchange& exchange) {
   const std::string name = bare + quoted;
   Call call = exchange.Begin();
   WEIR_ASSIGN_OR_RETURN(const auto catalog, call.ReadCatalog());
-  exchange.response.set_content(R"({"results":[{"statement_id":0}]})",
-                                kJsonType);
+  exchange.response.SetContent(R"({"results":[{"statement_id":0}]})",
+                               kJsonType);
   if (catalog->FindGroup(name) != nullptr) return OkStatus();
   return CreateGroup(name, Group(), exchange.rights, call);
 }
 
-Status Health(Exchange& exchange) {
+Status Health(HttpExchange& exchange) {
   if (!exchange.backend.queries.CheckReady().ok())
     return Unavailable("there is no data to answer from yet");
-  exchange.response.set_content(exchange.request.path == "/ready"
-                                    ? R"({"status":"ready"})"
-                                    : R"({"name":"weir","status":"pass"})",
-                                kJsonType);
+  exchange.response.SetContent(exchange.request.path == "/ready"
+                                   ? R"({"status":"ready"})"
+                                   : R"({"name":"weir","status":"pass"})",
+                               kJsonType);
   return OkStatus();
 }
 
-Status Ping(Exchange& exchange) {
-  exchange.response.set_header("X-Influxdb-Version", "weir");
-  const std::string verbose = exchange.request.get_param_value("verbose");
+Status Ping(HttpExchange& exchange) {
+  exchange.response.headers.Add("X-Influxdb-Version", "weir");
+  const std::string verbose = exchange.request.Parameter("verbose");
   if (verbose.empty() || verbose == "0" || verbose == "false") {
     exchange.response.status = 204;
   } else {
-    exchange.response.set_content(R"({"version":"weir"})", kJsonType);
+    exchange.response.SetContent(R"({"version":"weir"})", kJsonType);
   }
   return OkStatus();
 }
 
 }  // namespace
 
-std::optional<HttpRoute> FindInfluxRoute(const httplib::Request& request) {
+std::optional<HttpRoute> FindInfluxRoute(const HttpRequest& request) {
   const std::string& path = request.path;
   if (path == "/write" || path == "/api/v2/write")
     return HttpRoute{"influx/write", Needs::kWrite,

@@ -18,31 +18,30 @@ namespace {
 constexpr std::string_view kPrefix = "/prometheus/";
 
 // Requires: FindPrometheusRoute() has taken the path.
-std::string GroupOf(const httplib::Request& request) {
+std::string GroupOf(const HttpRequest& request) {
   return request.path.substr(kPrefix.size(),
                              request.path.rfind('/') - kPrefix.size());
 }
 
-void SetReason(const Status& status, httplib::Response& response) {
-  response.set_content(Cat(status.message(), '\n'),
-                       "text/plain; charset=utf-8");
+void SetReason(const Status& status, HttpResponse& response) {
+  response.SetContent(Cat(status.message(), '\n'), "text/plain; charset=utf-8");
 }
 
-void FailAsPrometheus(const Status& status, const httplib::Request& request,
-                      httplib::Response& response) {
+void FailAsPrometheus(const Status& status, const HttpRequest& request,
+                      HttpResponse& response) {
   response.status = HttpStatusOf(status);
   if (request.path.ends_with("/write")) SetWriteStatus(status, response);
   SetReason(status, response);
 }
 
 // A sender of 2.0 takes a 415 as the sign to fall back to 1.0.
-Status CheckMediaType(const httplib::Request& request) {
+Status CheckMediaType(const HttpRequest& request) {
   const std::string encoding =
-      Lowercase(Trim(request.get_header_value("Content-Encoding")));
+      Lowercase(Trim(request.headers.Get("Content-Encoding")));
   if (!encoding.empty() && encoding != "snappy")
     return InvalidArgument("Content-Encoding must be snappy, not ",
                            Quote(encoding));
-  const std::string type = request.get_header_value("Content-Type");
+  const std::string_view type = request.headers.Get("Content-Type");
   std::string plain = Lowercase(type);
   std::erase_if(plain, [](char c) { return IsSpace(c) || c == '"'; });
   const std::vector<std::string> parts = absl::StrSplit(plain, ';');
@@ -58,8 +57,8 @@ Status CheckMediaType(const httplib::Request& request) {
                          Quote(type));
 }
 
-Status TakeSamples(Exchange& exchange) {
-  httplib::Response& response = exchange.response;
+Status TakeSamples(HttpExchange& exchange) {
+  HttpResponse& response = exchange.response;
   if (const Status status = CheckMediaType(exchange.request); !status.ok()) {
     response.status = 415;
     SetReason(status, response);
@@ -77,43 +76,47 @@ Status TakeSamples(Exchange& exchange) {
                   outcome.rows() - outcome.histograms() - outcome.exemplars()),
         {"Histograms", outcome.histograms()},
         {"Exemplars", outcome.exemplars()}})
-    response.set_header(Cat("X-Prometheus-Remote-Write-", kind, "-Written"),
-                        Cat(count));
+    response.headers.Add(Cat("X-Prometheus-Remote-Write-", kind, "-Written"),
+                         Cat(count));
   response.status = 204;
   return status;
 }
 
-StatusOr<ReadReply> AnswerRead(Exchange& exchange) {
+StatusOr<ReadReply> AnswerRead(HttpExchange& exchange) {
   const std::string starts =
-      Lowercase(exchange.request.get_param_value("start_timestamps"));
+      Lowercase(exchange.request.Parameter("start_timestamps"));
   if (!starts.empty() && starts != "true" && starts != "false")
     return InvalidArgument("start_timestamps takes true or false, not ",
                            Quote(starts));
-  const auto attempt = [&] {
+  const auto attempt = [&]() -> StatusOr<ReadReply> {
     Call call = exchange.Begin();
-    return RemoteRead(call, GroupOf(exchange.request), exchange.body,
-                      starts == "true");
+    WEIR_ASSIGN_OR_RETURN(ReadReply read,
+                          RemoteRead(call, GroupOf(exchange.request),
+                                     exchange.body, starts == "true"));
+    WEIR_RETURN_IF_ERROR(
+        exchange.reply.KeepCharged(call.context(), read.body.size()));
+    return read;
   };
   StatusOr<ReadReply> reply = attempt();
   // A new ingester process knows only of the readers of the last commit.
   return absl::IsDataLoss(reply.status()) ? attempt() : std::move(reply);
 }
 
-Status GiveSamples(Exchange& exchange) {
-  httplib::Response& response = exchange.response;
+Status GiveSamples(HttpExchange& exchange) {
+  HttpResponse& response = exchange.response;
   WEIR_ASSIGN_OR_RETURN(ReadReply reply, AnswerRead(exchange));
   response.body = std::move(reply.body);
-  response.set_header("Content-Type",
-                      reply.streamed ? "application/x-streamed-protobuf; "
-                                       "proto=prometheus.ChunkedReadResponse"
-                                     : kProtobufType);
-  if (!reply.streamed) response.set_header("Content-Encoding", "snappy");
+  response.headers.Add("Content-Type",
+                       reply.streamed ? "application/x-streamed-protobuf; "
+                                        "proto=prometheus.ChunkedReadResponse"
+                                      : kProtobufType);
+  if (!reply.streamed) response.headers.Add("Content-Encoding", "snappy");
   return OkStatus();
 }
 
 }  // namespace
 
-std::optional<HttpRoute> FindPrometheusRoute(const httplib::Request& request) {
+std::optional<HttpRoute> FindPrometheusRoute(const HttpRequest& request) {
   const std::string& path = request.path;
   if (!path.starts_with(kPrefix) || path.rfind('/') <= kPrefix.size())
     return std::nullopt;
