@@ -59,8 +59,11 @@ RankTable::Bucket& RankTable::Open(Window& window, uint32_t per) {
     window.buckets.push_back({per, KeyPartials(rule_->reducer)});
     window_bytes_ += kBucketBytes;
   }
-  window.buckets[place].dirty = true;
-  return window.buckets[place];
+  Bucket& bucket = window.buckets[place];
+  bucket.dirty = true;
+  if (bucket.preview != nullptr) [[unlikely]]
+    bucket.preview.reset();
+  return bucket;
 }
 
 template <Reducer kReducer>
@@ -194,8 +197,22 @@ void RankTable::Drain(size_t level, int64_t start, const BucketVisitor& visit) {
   Window& window = levels_[level].at(start);
   if (!std::exchange(window.dirty, false)) return;
   for (Bucket& bucket : window.buckets) {
+    bucket.preview.reset();
     if (std::exchange(bucket.dirty, false))
       visit(extractor_.pers.at(bucket.per), bucket.partials);
+  }
+}
+
+void RankTable::Preview(
+    size_t level, int64_t start,
+    const std::function<void(std::string_view, const EncodedRanking&)>& visit) {
+  for (Bucket& bucket : levels_[level].at(start).buckets) {
+    if (!bucket.dirty) continue;
+    if (bucket.preview == nullptr) {
+      bucket.preview = std::make_shared<const EncodedRanking>(
+          EncodeRanking(*rule_, bucket.partials, keys()));
+    }
+    visit(extractor_.pers.at(bucket.per), *bucket.preview);
   }
 }
 

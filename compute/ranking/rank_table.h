@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include <memory>
 #include "compute/aggregates/key_partials.h"
 #include "compute/ranking/ranking.h"
 #include "compute/ranking/row_key_extractor.h"
@@ -22,6 +23,9 @@ class RankTable {
     KeyPartials partials;
     // Changed since it was last drained.
     bool dirty = true;
+    // The result of the last Preview(), or null if the bucket has changed
+    // since.
+    std::shared_ptr<const EncodedRanking> preview;
   };
   struct Window {
     std::vector<Bucket> buckets;
@@ -56,6 +60,12 @@ class RankTable {
 
   // Visits the dirty buckets of a window, which become clean.
   void Drain(size_t level, int64_t start, const BucketVisitor& visit);
+
+  // Visits the ranking of each dirty bucket of a window. The buckets stay
+  // dirty, and only those that have changed since the last call are encoded.
+  void Preview(size_t level, int64_t start,
+               const std::function<void(std::string_view per,
+                                        const EncodedRanking& ranking)>& visit);
 
   // Removes the windows that start within `starts`.
   void Erase(size_t level, TimeRange starts);

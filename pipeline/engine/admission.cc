@@ -1,4 +1,4 @@
-#include "pipeline/engine//admission.h"
+#include "pipeline/engine/admission.h"
 
 #include <algorithm>
 #include <numeric>
@@ -10,7 +10,7 @@ namespace weir {
 
 namespace {
 
-enum Verdict : uint8_t { kAdmitted, kTooManySegments, kTooManySeries };
+enum Outcome : uint8_t { kAdmitted, kTooManySegments, kTooManySeries };
 
 uint64_t CountSeries(const std::shared_ptr<const Segment>& segment) {
   if (segment == nullptr) return 0;
@@ -20,7 +20,7 @@ uint64_t CountSeries(const std::shared_ptr<const Segment>& segment) {
   return count;
 }
 
-// The record itself has been let go of by now.
+// Returns a dead letter's payload. The record's own bytes are gone by now.
 std::string DescribeRow(const Resource& resource, std::string_view key,
                         int64_t time) {
   std::string text = resource.name;
@@ -44,7 +44,7 @@ void Admission::Update(const Manifest& manifest) {
   const MutexLock lock(mutex_);
   manifest_ = manifest;
   for (auto& entry : opened_) {
-    std::erase_if(entry.second, [&](int64_t start) {
+    std::erase_if(entry.second, [&](int64_t start) WEIR_REQUIRES(mutex_) {
       return FindSegment(manifest_.segments, entry.first, start) != nullptr;
     });
   }
@@ -55,10 +55,10 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
   for (RowBatch& batch : chunk.batches) {
     const std::shared_ptr<const Resource> resource =
         catalog.FindResource(batch.resource);
-    Buffer<uint8_t> verdicts(batch.size(), kAdmitted);
+    Buffer<uint8_t> outcomes(batch.size(), kAdmitted);
     WEIR_RETURN_IF_ERROR(CheckBatch(*catalog.FindGroup(resource->group), now,
-                                    chunk, batch, verdicts));
-    if (std::reduce(verdicts.begin(), verdicts.end(), uint8_t{0},
+                                    chunk, batch, outcomes));
+    if (std::reduce(outcomes.begin(), outcomes.end(), uint8_t{0},
                     std::bit_or()) == kAdmitted)
       continue;
     const std::string reasons[] = {
@@ -69,10 +69,10 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
         Cat("its series is new, and its segment has the limit of ",
             limits_.series, " in `limits.series`")};
     for (size_t row = 0; row < batch.size(); ++row) {
-      if (verdicts[row] == kAdmitted) continue;
+      if (outcomes[row] == kAdmitted) continue;
       chunk.dead_letters.push_back(
           {batch.source_partitions[row], batch.offsets[row],
-           PlaceOf(batch.places[row]), reasons[verdicts[row]],
+           PlaceOf(batch.places[row]), reasons[outcomes[row]],
            DescribeRow(
                *resource,
                resource->kind == Kind::kTrace || IsMarker(batch.places[row])
@@ -83,7 +83,7 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
       advance.rows -= IsCounted(batch.places[row]);
       ++advance.rejected;
     }
-    batch.Remove(verdicts);
+    batch.Remove(outcomes);
   }
   std::erase_if(chunk.batches,
                 [](const RowBatch& batch) { return batch.size() == 0; });
@@ -91,12 +91,12 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
 }
 
 Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
-                             const RowBatch& batch, Buffer<uint8_t>& verdicts) {
+                             const RowBatch& batch, Buffer<uint8_t>& outcomes) {
   const SeriesTable& table = *chunk.series;
   const int64_t retained = manifest_.RetainedFrom(group, now);
   const TimeRange span = batch.TimeSpan();
   // By the start of each segment that may fill up: its rows.
-  std::map<int64_t, std::vector<uint32_t>> doubtful;
+  std::map<int64_t, std::vector<uint32_t>> near_limit;
   for (uint32_t begin = 0, end = 1; begin < batch.size(); begin = end++) {
     if (batch.times[begin] < retained) {
       chunk.advance[batch.source_partitions[begin]].expired +=
@@ -109,7 +109,7 @@ Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
     const std::shared_ptr<const Segment> segment =
         FindSegment(manifest_.segments, group.name, times.first);
     if (segment == nullptr && !MayOpen(group, times.first)) {
-      std::fill(verdicts.begin() + begin, verdicts.begin() + end,
+      std::fill(outcomes.begin() + begin, outcomes.begin() + end,
                 kTooManySegments);
     } else if (group.kind != Kind::kTrace &&
                CountSeries(segment) + table.size() > limits_.series) {
@@ -118,13 +118,13 @@ Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
         if (!IsMarker(batch.places[row]) &&
             (segment == nullptr ||
              table.at(batch.series[row]).indexed_in != segment->id))
-          doubtful[times.first].push_back(row);
+          near_limit[times.first].push_back(row);
       }
     }
   }
-  for (const auto& [start, rows] : doubtful)
+  for (const auto& [start, rows] : near_limit)
     WEIR_RETURN_IF_ERROR(
-        CheckSeries({group.name, start}, table, batch, rows, verdicts));
+        CheckSeries({group.name, start}, table, batch, rows, outcomes));
   return OkStatus();
 }
 
@@ -139,7 +139,7 @@ bool Admission::MayOpen(const Group& group, int64_t start) {
 Status Admission::CheckSeries(const SegmentKey& segment,
                               const SeriesTable& table, const RowBatch& batch,
                               const std::vector<uint32_t>& rows,
-                              Buffer<uint8_t>& verdicts) {
+                              Buffer<uint8_t>& outcomes) {
   const View view = committed_();
   WEIR_ASSIGN_OR_RETURN(
       SeriesIndex index,
@@ -152,10 +152,11 @@ Status Admission::CheckSeries(const SegmentKey& segment,
     }
     return OkStatus();
   };
-  Newcomers& newcomers = newcomers_[segment];
-  if (std::exchange(newcomers.commit, view.manifest->commit) !=
-      view.manifest->commit)
-    WEIR_RETURN_IF_ERROR(remove_indexed(newcomers.series));
+  NewSeries& added = new_series_[segment];
+  if (added.commit != view.manifest->commit) {
+    added.commit = view.manifest->commit;
+    WEIR_RETURN_IF_ERROR(remove_indexed(added.series));
+  }
 
   const auto key_of = [&](uint32_t row) {
     return SeriesKey(batch.resource, table.at(batch.series[row]).hash);
@@ -167,9 +168,9 @@ Status Admission::CheckSeries(const SegmentKey& segment,
       FindSegment(view.manifest->segments, segment.first, segment.second));
   for (const uint32_t row : rows) {
     if (!unknown.contains(key_of(row))) continue;
-    if (indexed + newcomers.series.size() < limits_.series)
-      newcomers.series.insert(key_of(row));
-    if (!newcomers.series.contains(key_of(row))) verdicts[row] = kTooManySeries;
+    if (indexed + added.series.size() < limits_.series)
+      added.series.insert(key_of(row));
+    if (!added.series.contains(key_of(row))) outcomes[row] = kTooManySeries;
   }
   return OkStatus();
 }

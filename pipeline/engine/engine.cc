@@ -1,15 +1,13 @@
 #include "pipeline/engine/engine.h"
 
-#include "common/base/hash.h"
+#include <algorithm>
 #include "common/base/logging.h"
 #include "common/base/text.h"
 #include "pipeline/engine/commit/checkpoint.h"
 #include "pipeline/engine/flush/filled_columns.h"
 #include "pipeline/engine/timings.h"
 #include "storage/manifest/config_changes.h"
-#include "storage/manifest/proto_codec.h"
-#include "storage/manifest/root_file.h"
-#include "weir/v1/follow.pb.h"
+#include "storage/scan/follow.h"
 
 namespace weir {
 
@@ -57,25 +55,31 @@ StatusOr<std::unique_ptr<Engine>> Engine::Open(EngineOptions options) {
                                      : ApplyDeclarations(options.declarations,
                                                          options.clock(),
                                                          recovered.manifest));
-  std::unique_ptr<Engine> engine(new Engine(std::move(options),
-                                            std::move(recovered.store),
-                                            std::move(recovered.manifest)));
+  std::unique_ptr<Engine> engine(new Engine(
+      std::move(options), std::move(recovered.store),
+      std::make_shared<const Manifest>(std::move(recovered.manifest))));
   WEIR_RETURN_IF_ERROR(Transaction(*engine).Commit([](Manifest&) {}));
   engine->committer_.CollectGarbageAndSegments();
   return engine;
 }
 
 Engine::Engine(EngineOptions options, std::shared_ptr<CheckpointStore> store,
-               Manifest declared)
+               const std::shared_ptr<const Manifest>& declared)
     : options_(std::move(options)),
       store_(std::move(store)),
-      catalog_(declared.progress.catalog),
+      catalog_(declared->progress.catalog),
       memtable_(declared, catalog_, options_.budget, options_.hasher),
-      committer_(*options_.fs, *store_, *options_.garbage, std::move(declared)),
+      snapshots_(memtable_, options_.fs, options_.budget, options_.clock,
+                 options_.snapshot_thread),
+      committer_(*options_.fs, *store_, *options_.garbage, declared,
+                 [this](const std::shared_ptr<const Manifest>& manifest,
+                        CommitKind kind) {
+                   memtable_.OnCommit(manifest, kind);
+                   snapshots_.OnCommit(manifest->commit, kind);
+                 }),
       compactor_(*options_.fs, committer_),
       admission_(options_.limits, [this] { return CommittedView(); }),
-      writers_(options_.writer_threads, "weir-write"),
-      memory_parts_(options_.budget.slabs / 4) {}
+      writers_(options_.writer_threads, "weir-write") {}
 
 DeadLetterEditor Engine::EditDeadLetters(DeadLetterFiles files) {
   return {*options_.fs, [this] { return NewId(); },
@@ -84,23 +88,23 @@ DeadLetterEditor Engine::EditDeadLetters(DeadLetterFiles files) {
 
 Status Engine::Checkpoint() {
   std::vector<RebuildTask> none;
-  return CommitCut(Rebuilds::kNone, none).status();
+  return CheckpointAndPlan(Rebuilds::kNone, none).status();
 }
 
-StatusOr<View> Engine::CommitCut(Rebuilds rebuilds,
-                                 std::vector<RebuildTask>& tasks) {
+StatusOr<View> Engine::CheckpointAndPlan(Rebuilds rebuilds,
+                                         std::vector<RebuildTask>& tasks) {
   const MutexLock lock(checkpoint_mutex_);
   WEIR_RETURN_IF_ERROR(checkpoint_failure_);
   {
-    Memtable::State cut = memtable_.Cut(rebuilds);
-    tasks = std::move(cut.rebuilds);
+    Memtable::CommitInput input = memtable_.BeginCommit(rebuilds);
+    tasks = std::move(input.rebuilds);
     const std::shared_ptr<const Manifest> last = committed();
-    if (!cut.chunks.empty() || cut.progress != last->progress ||
+    if (!input.chunks.empty() || input.progress != last->progress ||
         HasExpiredSegments(*last, options_.clock()) ||
         (!replaying_ && std::ranges::any_of(last->segments, IsEmptySegment))) {
       DeadLetterEditor dead_letters = EditDeadLetters(last->dead_letter_files);
-      WEIR_RETURN_IF_ERROR(checkpoint_failure_ =
-                               Write(cut, dead_letters, [](Manifest&) {}));
+      checkpoint_failure_ = Write(input, dead_letters, [](Manifest&) {});
+      WEIR_RETURN_IF_ERROR(checkpoint_failure_);
     }
   }
   committer_.CollectGarbageAndSegments();
@@ -125,27 +129,27 @@ StatusOr<Flushed> Engine::WriteParts(const ChunkList& chunks,
   return synced;
 }
 
-Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
-                     const Edit& edit) {
+Status Engine::Write(const Memtable::CommitInput& input,
+                     DeadLetterEditor& dead_letters, const Edit& edit) {
   const int64_t began = SteadyNanos();
   View view = CommittedView();
-  view.progress = cut.progress;
-  for (const auto& chunk : cut.chunks) {
+  view.progress = input.progress;
+  for (const auto& chunk : input.chunks) {
     for (const DeadLetter& letter : chunk->dead_letters)
       dead_letters.Add(letter);
   }
   StatusOr<DeadLetterFiles> files = dead_letters.Finish();
   const StatusOr<Flushed> flushed =
-      files.ok() ? WriteParts(cut.chunks, view) : files.status();
+      files.ok() ? WriteParts(input.chunks, view) : files.status();
   if (!flushed.ok()) {
     // If the disk is full, recovery needs the room.
     dead_letters.Abandon();
     return flushed.status();
   }
   std::vector<std::string> expiries;
-  const Status status =
-      Publish(cut.chunks, *flushed, true, [&](Manifest& next) {
-        next.progress = cut.progress;
+  const Status status = CommitFlushed(
+      CommitKind::kCheckpoint, input.chunks, *flushed, [&](Manifest& next) {
+        next.progress = input.progress;
         next.dead_letter_files = *std::move(files);
         AddParts(flushed->segments, next);
         edit(next);
@@ -156,44 +160,43 @@ Status Engine::Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
   if (status.ok()) {
     for (const std::string& expiry : expiries) LogInfo(expiry);
   }
-  memtable_.NoteRemovals(view.manifest->segments, committed()->segments);
   Timings().commits.Observe(SteadyNanos() - began);
   return status;
 }
 
-Status Engine::Publish(const ChunkList& chunks, const Flushed& flushed,
-                       bool release, const Edit& edit) {
-  {
-    const MutexLock lock(handover_mutex_);
-    WEIR_RETURN_IF_ERROR(committer_.Commit([&](Manifest& next) {
-      edit(next);
-      NoteFilledColumns(chunks, next);
-    }));
-    for (size_t i = 0; i < flushed.segments.size(); ++i) {
-      for (const uint32_t ordinal : flushed.indexed[i])
-        chunks[0]->series->at(ordinal).indexed_in = flushed.segments[i]->id;
-    }
-    if (release) memtable_.Release();
-    memory_parts_.Clear();
-  }
+Status Engine::CommitFlushed(CommitKind kind, const ChunkList& chunks,
+                             const Flushed& flushed, const Edit& edit) {
+  WEIR_RETURN_IF_ERROR(committer_.Commit(kind, [&](Manifest& next) {
+    edit(next);
+    NoteFilledColumns(chunks, next);
+  }));
   const std::shared_ptr<const Manifest> manifest = committed();
+  for (size_t i = 0; i < flushed.segments.size(); ++i) {
+    chunks[0]->series->MarkIndexed(flushed.indexed[i], flushed.segments[i]->id,
+                                   manifest->commit);
+  }
   admission_.Update(*manifest);
-  memtable_.NoteDamage(manifest->segments);
   return OkStatus();
 }
 
 Status Engine::Transaction::Commit(const Edit& edit) {
+  engine_.checkpoint_mutex_.AssumeHeld();
   WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_);
-  return engine_.checkpoint_failure_ = engine_.Write(
-             engine_.memtable_.Cut(Rebuilds::kNone), dead_letters_, edit);
+  engine_.checkpoint_failure_ = engine_.Write(
+      engine_.memtable_.BeginCommit(Rebuilds::kNone), dead_letters_, edit);
+  return engine_.checkpoint_failure_;
 }
 
 Status Engine::Transaction::CommitAside(const Edit& edit) {
+  engine_.checkpoint_mutex_.AssumeHeld();
   WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_);
-  return engine_.checkpoint_failure_ = engine_.Publish({}, {}, false, edit);
+  engine_.checkpoint_failure_ =
+      engine_.CommitFlushed(CommitKind::kMetadata, {}, {}, edit);
+  return engine_.checkpoint_failure_;
 }
 
 StatusOr<SegmentList> Engine::Transaction::Stage(const ChunkList& chunks) {
+  engine_.checkpoint_mutex_.AssumeHeld();
   WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_);
   View view = engine_.CommittedView();
   view.progress.catalog = engine_.catalog_.current();
@@ -207,32 +210,41 @@ StatusOr<SegmentList> Engine::Transaction::Stage(const ChunkList& chunks) {
   EditParts(parts, [](const Segment&, Slot slot, PartInfo&) {
     return slot != kIndexSlot;
   });
-  WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_ = engine_.Publish(
-                           chunks, flushed, false, [&](Manifest& next) {
-                             next.progress.catalog = view.progress.catalog;
-                             AddParts(indexes, next);
-                           }));
+  engine_.checkpoint_failure_ = engine_.CommitFlushed(
+      CommitKind::kMetadata, chunks, flushed, [&](Manifest& next) {
+        next.progress.catalog = view.progress.catalog;
+        AddParts(indexes, next);
+      });
+  WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_);
   return parts;
 }
 
-std::shared_ptr<void> Engine::BeginReplay() ABSL_NO_THREAD_SAFETY_ANALYSIS {
-  const auto hold = [this](bool replaying) {
-    replaying_ = replaying;
-    memtable_.HoldLogStarts(replaying);
-  };
-  replay_mutex_.Lock();
-  hold(true);
-  return {this, [this, hold](void*) ABSL_NO_THREAD_SAFETY_ANALYSIS {
-            hold(false);
-            replay_mutex_.Unlock();
-          }};
+std::unique_ptr<Engine::ReplayLock> Engine::BeginReplay() {
+  return std::make_unique<ReplayLock>(*this);
+}
+
+Engine::ReplayLock::ReplayLock(Engine& engine) : engine_(engine) {
+  MutexLock lock(engine_.replay_mutex_);
+  engine_.replay_ended_.Wait(lock, [this] { return !engine_.replaying_; });
+  engine_.SetReplaying(true);
+}
+
+Engine::ReplayLock::~ReplayLock() {
+  const MutexLock lock(engine_.replay_mutex_);
+  engine_.SetReplaying(false);
+  engine_.replay_ended_.NotifyOne();
+}
+
+void Engine::SetReplaying(bool replaying) {
+  replaying_ = replaying;
+  memtable_.FreezeLogStarts(replaying);
 }
 
 Status Engine::RebuildStale(Rebuilds rebuilds, const StopFlag& stop) {
   const MutexLock lock(rebuild_mutex_);
   if (!memtable_.HasRebuilds(rebuilds)) return OkStatus();
   std::vector<RebuildTask> tasks;
-  WEIR_ASSIGN_OR_RETURN(const View view, CommitCut(rebuilds, tasks));
+  WEIR_ASSIGN_OR_RETURN(const View view, CheckpointAndPlan(rebuilds, tasks));
   Status status;
   for (const RebuildTask& task : tasks) {
     status.Update(
@@ -277,32 +289,7 @@ bool Engine::AwaitRemovals(int64_t timeout_ns, const StopFlag& stop) {
 
 Status Engine::Follow(const v1::FollowRequest& request,
                       v1::FollowResponse& response) {
-  const MutexLock lock(handover_mutex_);
-  View view = CommittedView();
-  if (request.store_id() != view.manifest->store_id ||
-      request.commit() > view.manifest->commit)
-    return FailedPrecondition(
-        "the ingester does not serve the reader's data directory");
-  if (request.commit() != view.manifest->commit)
-    response.set_root(EncodeRoot(*view.manifest));
-  const Memtable::State state = memtable_.Peek(request.rule());
-  if (std::exchange(followed_catalog_, state.progress.catalog) !=
-      state.progress.catalog)
-    followed_catalog_id_ = RandomId();
-  response.set_catalog_id(followed_catalog_id_);
-  Progress news = state.progress;
-  if (request.catalog_id() == followed_catalog_id_)
-    news.catalog = Progress().catalog;
-  ToProto(news, *response.mutable_progress());
-  for (const auto& chunk : state.chunks) {
-    if (request.want_dead_letters())
-      ToProto(chunk->dead_letters, *response.mutable_dead_letters());
-  }
-  if (!request.want_rows()) return OkStatus();
-  view.progress = state.progress;
-  WEIR_RETURN_IF_ERROR(memory_parts_.Update(state.chunks, std::move(view)));
-  memory_parts_.Describe(request, response);
-  return OkStatus();
+  return AnswerFollow(*this, request, response);
 }
 
 }  // namespace weir

@@ -5,48 +5,68 @@
 #include <functional>
 #include <memory>
 
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 #include "common/base/mutex.h"
-#include "pipeline/engine//admission.h"
+#include "common/base/stop_flag.h"
+#include "common/base/time.h"
+#include "common/rpc/live_source.h"
+#include "pipeline/engine/admission.h"
+#include "pipeline/engine/commit/committer.h"
 #include "pipeline/engine/commit/dead_letter_editor.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "pipeline/engine/flush/flush.h"
-#include "pipeline/engine/memory_parts.h"
+#include "pipeline/engine/memtable/memtable.h"
 #include "pipeline/engine/merge/compactor.h"
+#include "pipeline/engine/snapshot/snapshot_publisher.h"
 #include "storage/catalog/declarations.h"
+#include "storage/merge/prune_series.h"
 #include "storage/scan/store_reader.h"
 
 namespace weir {
 
 struct EngineOptions {
+  // The data directory.
   std::shared_ptr<FileSystem> fs;
   StoreOpener open_store;
+  // The groups, resources, rules and sources of the config.
   Declarations declarations;
   MemoryBudget budget;
   Limits limits;
+  // The threads that write a commit's parts. With 0, the committing thread
+  // does.
   size_t writer_threads = 0;
   SeriesHasher hasher = HashSeries;
+  // Returns the wall time that decides which segments have expired.
   std::function<int64_t()> clock = NowNanos;
-  // That of an earlier engine of this process, whose readers may still be at
-  // work.
+  // If set, the Garbage of an earlier engine on this directory, whose queries
+  // may still be running.
   std::shared_ptr<Garbage> garbage;
-  // If set, it brings the recovered manifest up to date, and `declarations` are
-  // not used.
+  // If set, this function updates the recovered manifest, and `declarations`
+  // are not used.
   std::function<Status(Manifest&)> adopt;
+  // Whether a thread of the engine builds the snapshots for queries. Otherwise
+  // a query's own thread does, which suits a test that runs one step at a time.
+  bool snapshot_thread = true;
 };
 
-// What a full merge has left.
+// The number and the total size of a store's parts.
 struct StoreSize {
   uint64_t parts = 0;
   uint64_t bytes = 0;
 };
 
-// The writing side of a data directory. It does nothing by itself: each step is
-// a call, which the ingester's threads make at their own pace, and a test in
-// any order that it likes. Thread-safe. After a failed commit, close it and
-// open it again.
-class Engine final : public LiveSource {
+// The writing side of a data directory. The engine does nothing by itself: each
+// step is a call, which the runtime's threads make at their own pace, and a
+// test in any order. Thread-safe. After a failed commit every later commit
+// fails, and the engine must be destroyed and opened again.
+class Engine final : public LiveSource, public SnapshotSource {
  public:
   class Transaction;
+  class ReplayLock;
 
   // Recovers the directory and applies the declarations. Requires: the caller
   // holds LockDirectory() for as long as the engine lives.
@@ -57,13 +77,16 @@ class Engine final : public LiveSource {
   Memtable& memtable() { return memtable_; }
   Compactor& compactor() { return compactor_; }
   const MemoryBudget& budget() const { return options_.budget; }
+  // See Committer::current().
   std::shared_ptr<const Manifest> committed() const {
     return committer_.current();
   }
+  // Returns a view of the last commit, without the memtable.
   View CommittedView() const {
     return View::Of(options_.fs, committed(), options_.clock());
   }
   FileId NewId() { return committer_.NewId(); }
+  // Returns an editor that starts from `files`.
   DeadLetterEditor EditDeadLetters(DeadLetterFiles files);
 
   // Turns the chunk's rows that are over a limit into dead letters.
@@ -71,32 +94,37 @@ class Engine final : public LiveSource {
     return admission_.Check(*catalog_.current(), options_.clock(), chunk);
   }
 
-  // Commits every chunk added so far, and lets old segments expire.
+  // Commits every chunk added so far, and removes expired segments.
   Status Checkpoint();
 
-  // Returns whether there was anything to merge.
+  // Runs one round of merges. Returns whether there was anything to merge.
   StatusOr<bool> MergeSome(const StopFlag& stop);
 
-  // Rebuilds the windows that are stale now. The results are committed with the
-  // next checkpoint.
+  // Commits, and then rebuilds the TopN windows that were stale at that commit.
+  // The next checkpoint stores the results.
   Status RebuildStale(Rebuilds rebuilds, const StopFlag& stop);
 
   // Commits, rebuilds, merges each shard into one part, and removes what
-  // deleted rows have left elsewhere.
+  // deleted rows have left elsewhere. `report` is called before each round of
+  // merges.
   Status Compact(const StopFlag& stop,
                  const std::function<void(StoreSize)>& report);
 
-  // Removes the files that commits have dropped, as their readers end. What is
-  // still read after the timeout goes with a later checkpoint. Returns whether
-  // all are gone.
+  // Removes the files that commits have dropped, as the queries that read them
+  // end. Returns whether all are gone within the timeout. A later checkpoint
+  // removes the rest.
   bool AwaitRemovals(int64_t timeout_ns, const StopFlag& stop);
 
-  // Waits for the replay or import that runs, if any. While the result lives,
-  // nothing is dropped that staged parts may need: no segment for being empty,
-  // and no tombstone or overwritten row because the log has moved on.
-  std::shared_ptr<void> BeginReplay();
+  // Waits until no other replay or import runs, and returns the lock for one.
+  // The lock must not outlive the engine.
+  std::unique_ptr<ReplayLock> BeginReplay();
+  // Returns whether a ReplayLock exists.
   bool replaying() const { return replaying_; }
 
+  SnapshotOr GetSnapshot(const SnapshotNeeds& needs) override {
+    return snapshots_.Get(needs);
+  }
+  SnapshotSource* in_process() override { return this; }
   Status Follow(const v1::FollowRequest& request,
                 v1::FollowResponse& response) override;
 
@@ -104,58 +132,88 @@ class Engine final : public LiveSource {
   using Edit = std::function<void(Manifest&)>;
 
   Engine(EngineOptions options, std::shared_ptr<CheckpointStore> store,
-         Manifest declared);
+         const std::shared_ptr<const Manifest>& declared);
 
-  // These three are in engine_erasure.cc.
+  // The next three methods are in engine_erasure.cc.
+
   // Removes what deleted rows leave outside the parts: their series, their text
   // in dead letters, and old values in the checkpoint store.
   Status EraseRemnants(const StopFlag& stop);
-  // Prunes the series indexes of properties of which half is unused.
+  // Prunes each series index of properties of which half is unused.
   Status PrunePropertySeries(const StopFlag& stop);
-  // Rewrites the series index of the segment at `time` without its unused
-  // series. Commits wait meanwhile, since their rows may use those again.
-  Status PruneSeries(const std::string& group, int64_t time,
-                     const StopFlag& stop);
+  // Rewrites the series index of the segment `seen` without its unused series.
+  // Commits wait meanwhile, since their rows may use those series again.
+  // `kept`, if set, lists the used series of `seen`, and serves unless the
+  // segment has changed since.
+  Status PruneSeries(const std::shared_ptr<const Segment>& seen,
+                     std::optional<SeriesList> kept, const StopFlag& stop);
 
-  // On success, `tasks` must be rebuilt from the view that it returns.
-  StatusOr<View> CommitCut(Rebuilds rebuilds, std::vector<RebuildTask>& tasks);
-  // These require that checkpoint_mutex_ is held.
-  Status Write(const Memtable::State& cut, DeadLetterEditor& dead_letters,
-               const Edit& edit);
-  StatusOr<Flushed> WriteParts(const ChunkList& chunks, const View& view);
-  Status Publish(const ChunkList& chunks, const Flushed& flushed, bool release,
-                 const Edit& edit);
+  // Runs a checkpoint, and returns a view of its commit. On success the caller
+  // must rebuild `tasks` from that view.
+  StatusOr<View> CheckpointAndPlan(Rebuilds rebuilds,
+                                   std::vector<RebuildTask>& tasks);
+  // Writes the input's files, and commits them together with `edit`.
+  Status Write(const Memtable::CommitInput& input,
+               DeadLetterEditor& dead_letters, const Edit& edit)
+      WEIR_REQUIRES(checkpoint_mutex_);
+  // Writes and syncs the chunks as parts that add to `view`.
+  StatusOr<Flushed> WriteParts(const ChunkList& chunks, const View& view)
+      WEIR_REQUIRES(checkpoint_mutex_);
+  // Commits `edit`, which lists the index files that `chunks` were flushed to.
+  Status CommitFlushed(CommitKind kind, const ChunkList& chunks,
+                       const Flushed& flushed, const Edit& edit)
+      WEIR_REQUIRES(checkpoint_mutex_);
+  void SetReplaying(bool replaying) WEIR_REQUIRES(replay_mutex_);
 
   const EngineOptions options_;
   const std::shared_ptr<CheckpointStore> store_;
   LiveCatalog catalog_;
   Memtable memtable_;
+  SnapshotPublisher snapshots_;
   Committer committer_;
   Compactor compactor_;
   Admission admission_;
   WorkerPool writers_;
 
-  // Taken in this order, with the compactor's after the first.
+  // Held while `replaying_` changes. It guards no data, because the flag is
+  // read without it.
   Mutex replay_mutex_;
-  Mutex rebuild_mutex_;
-  Mutex checkpoint_mutex_;
-  // Held while rows pass from the memtable to the manifest, and while a reader
-  // looks at both, so that it sees each row once.
-  Mutex handover_mutex_;
+  CondVar replay_ended_;
   std::atomic<bool> replaying_ = false;
-  Status checkpoint_failure_;  // Guarded by checkpoint_mutex_.
-  // By segment: its two epochs when pruning last gained nothing or failed.
-  // Guarded by checkpoint_mutex_.
-  std::map<FileId, std::pair<FileId, FileId>> pruned_;
-  MemoryParts memory_parts_;  // Guarded by handover_mutex_.
-  // The catalog that readers were last sent. Guarded by handover_mutex_.
-  std::shared_ptr<const Catalog> followed_catalog_;
-  uint64_t followed_catalog_id_ = 0;
+
+  // A thread that needs several locks takes them in this order: the ReplayLock,
+  // the compactor's, `rebuild_mutex_`, `checkpoint_mutex_`. Queries take none.
+  // `rebuild_mutex_` guards no data; it lets one rebuild run at a time.
+  Mutex rebuild_mutex_;
+  Mutex checkpoint_mutex_ ABSL_ACQUIRED_AFTER(rebuild_mutex_);
+  Status checkpoint_failure_ ABSL_GUARDED_BY(checkpoint_mutex_);
+  // By segment ID: the epochs of its series index and its documents at the last
+  // attempt to prune it. The attempt is not repeated until one of them changes.
+  std::map<FileId, std::pair<FileId, FileId>> pruned_
+      ABSL_GUARDED_BY(checkpoint_mutex_);
 };
 
-// A change that commits together with the memtable. While it lives, no other
-// checkpoint runs and no rebuild starts, so windows that it makes stale are
-// still so when it commits. Decoding, merges and queries go on.
+// The right to run a replay or an import, which one holder has at a time. Any
+// thread may destroy it.
+//
+// While the lock exists, the engine drops nothing that staged parts may need:
+// no segment for being empty, and no tombstone or overwritten row because the
+// log has moved past it.
+class Engine::ReplayLock {
+ public:
+  explicit ReplayLock(Engine& engine);
+  ReplayLock(const ReplayLock&) = delete;
+  ReplayLock& operator=(const ReplayLock&) = delete;
+  ~ReplayLock();
+
+ private:
+  Engine& engine_;
+};
+
+// A change that commits together with the memtable. While a transaction exists,
+// no other checkpoint runs and no rebuild starts, so windows that it makes
+// stale are still stale when it commits. Decoding, merges and queries go on.
+// One thread must create, use and destroy it.
 class Engine::Transaction {
  public:
   explicit Transaction(Engine& engine)
@@ -164,12 +222,13 @@ class Engine::Transaction {
         dead_letters_(
             engine.EditDeadLetters(engine.committed()->dead_letter_files)) {}
 
-  // Changes to them take effect with Commit().
+  // Returns the editor of the dead letters. Its changes take effect with
+  // Commit().
   DeadLetterEditor& dead_letters() { return dead_letters_; }
 
-  // Takes the values of these deletes out of the paths of unmapped fields, the
-  // committed dead letters, and those that Commit() adds. It cannot reach those
-  // that a running replay has read.
+  // Removes the values that these deletes name from the paths of unmapped
+  // fields, from the committed dead letters, and from those that Commit() adds.
+  // It cannot reach the dead letters that a running replay has read.
   void EraseTexts(const Tombstones& deletes);
 
   // Commits the memtable, and what `edit` then makes of the manifest. Requires:
@@ -179,8 +238,8 @@ class Engine::Transaction {
   // Commits `edit` alone, and leaves the memtable as it is.
   Status CommitAside(const Edit& edit);
 
-  // Writes and syncs the chunks' parts, and returns them. It commits only their
-  // segments and series, so that live rows agree with them on both.
+  // Writes and syncs the chunks' parts, and returns them. Only their segments
+  // and series are committed, so that live rows agree with them on both.
   StatusOr<SegmentList> Stage(const ChunkList& chunks);
 
  private:

@@ -57,19 +57,23 @@ void Engine::Transaction::EraseTexts(const Tombstones& deletes) {
   });
 }
 
-Status Engine::PruneSeries(const std::string& group, int64_t time,
+Status Engine::PruneSeries(const std::shared_ptr<const Segment>& seen,
+                           std::optional<SeriesList> kept,
                            const StopFlag& stop) {
+  const std::string& group = seen->group;
+  const int64_t time = seen->times.first;
   Transaction transaction(*this);
-  // It keeps merges from removing the files.
+  // Holding the manifest keeps merges from removing its files.
   const std::shared_ptr<const Manifest> manifest = committed();
   const Catalog& catalog = *manifest->progress.catalog;
   const auto segment = FindSegment(manifest->segments, group, time);
   // The index has the series of a replay, whose parts are not listed yet.
   if (replaying_ || segment == nullptr) return OkStatus();
-  WEIR_ASSIGN_OR_RETURN(
-      const std::optional<SeriesList> kept,
-      FindSeriesToKeep(*options_.fs, catalog, *segment, stop));
-  if (!kept) return OkStatus();
+  if (!kept || segment != seen) {
+    WEIR_ASSIGN_OR_RETURN(
+        kept, FindSeriesToKeep(*options_.fs, catalog, *segment, stop));
+    if (!kept) return OkStatus();
+  }
 
   const FileId id = NewId();
   const std::string path = segment->PartPath(kIndexSlot, id);
@@ -112,7 +116,7 @@ Status Engine::PrunePropertySeries(const StopFlag& stop) {
     if (pruned_[segment->id] == epochs) continue;
     pruned_[segment->id] = epochs;
     lock.Unlock();
-    const Status status = PruneSeries(segment->group, 0, stop);
+    const Status status = PruneSeries(segment, std::nullopt, stop);
     lock.Lock();
     WEIR_RETURN_IF_ERROR(checkpoint_failure_);
     if (!status.ok() && !absl::IsCancelled(status))
@@ -128,12 +132,10 @@ Status Engine::EraseRemnants(const StopFlag& stop) {
   for (const auto& segment : manifest->segments) {
     // Most segments have no unused series, and commits need not wait for those.
     WEIR_ASSIGN_OR_RETURN(
-        const std::optional<SeriesList> kept,
+        std::optional<SeriesList> kept,
         FindSeriesToKeep(*options_.fs, *manifest->progress.catalog, *segment,
                          stop));
-    if (kept)
-      WEIR_RETURN_IF_ERROR(
-          PruneSeries(segment->group, segment->times.first, stop));
+    if (kept) WEIR_RETURN_IF_ERROR(PruneSeries(segment, std::move(kept), stop));
   }
   // These deletes are of format 1, or came during a replay.
   Tombstones unfinished = manifest->tombstones;
@@ -153,7 +155,8 @@ Status Engine::EraseRemnants(const StopFlag& stop) {
       }
     }));
   }
-  // Its files may still have commits of format 1, with the values of deletes.
+  // The checkpoint store's files may still have commits of format 1, with the
+  // values of deletes.
   return store_->DropOldValues();
 }
 

@@ -12,33 +12,36 @@
 
 namespace weir {
 
-// Where decoders put what they read: an engine, or the shard topic of a
-// cluster. Thread-safe.
+// The destination of the chunks that decoders make: an engine on a single node,
+// and the shard topic in a cluster. Thread-safe.
 class Intake {
  public:
   virtual ~Intake() = default;
 
+  // Returns the catalog that decoders read, and add learned columns to.
   virtual LiveCatalog& catalog() = 0;
   virtual const MemoryBudget& budget() const = 0;
-  // The table that new chunks should use.
+  // Returns the series table that new chunks should use.
   virtual std::shared_ptr<SeriesTable> series() const = 0;
-  // Whether the partition is this one's to read.
+  // Returns whether this process should read the partition.
   virtual bool Reads(const TopicPartition& /*partition*/) const { return true; }
-  // Waits until the catalog has what a record from the API was checked against.
+  // Waits until catalog() has the schemas that a record from the write API was
+  // checked against.
   virtual Status AwaitSchemas(const Record& /*record*/) { return OkStatus(); }
 
-  // Waits for room afterwards. Requires: each source partition's chunks come in
-  // order.
+  // Accepts a chunk, and then waits until there is room for another. Requires:
+  // each source partition's chunks come in order.
   virtual Status Take(Chunk chunk) = 0;
-  // These two are as a Memtable has them.
+  // See the Memtable's methods of the same names.
   virtual Partitions partitions() const = 0;
   virtual void ChangePartition(
       SourcePartition source_partition,
       const std::function<void(PartitionProgress&)>& change) = 0;
-  // On success, all that it has taken is durable.
+  // Makes all chunks so far durable.
   virtual Status Checkpoint() = 0;
 };
 
+// An Intake that applies an engine's limits, and adds chunks to its memtable.
 class EngineIntake final : public Intake {
  public:
   // Both must outlive the intake. `stop` ends a wait for room.

@@ -9,27 +9,29 @@
 
 namespace weir {
 
-// How far some long work is.
+// A report on how far a long command has got.
 struct ProgressNote {
   std::string text;
-  // Of the step that it is at, if that is known.
+  // How much of the command's current step is done, if that is known.
   std::optional<uint32_t> percent;
 };
 
-// Tells the operator. It is called about once a second.
+// Shows a report to the user. A command calls it about once a second.
 using ProgressSink = std::function<void(const ProgressNote&)>;
 
-// Spaces the progress reports of a command a second apart.
+// Spaces the progress reports of a command a second apart. Not thread-safe.
 class ProgressPace {
  public:
+  // Returns true if a second has passed since it last did, or since
+  // construction.
   bool Due() {
-    if (SteadyNanos() - told_at_ < kSecond) return false;
-    told_at_ = SteadyNanos();
+    if (SteadyNanos() - reported_at_ < kSecond) return false;
+    reported_at_ = SteadyNanos();
     return true;
   }
 
  private:
-  int64_t told_at_ = SteadyNanos();
+  int64_t reported_at_ = SteadyNanos();
 };
 
 }  // namespace weir

@@ -5,7 +5,8 @@
 
 namespace weir {
 
-// Of all engines of this process, so they outlast a reload.
+// The duration metrics of all engines in the process. They are global so that
+// they outlast a reload. Thread-safe.
 struct EngineTimings {
   Durations commits{"weir_commit_duration_seconds",
                     "Writing and syncing new parts, and committing them."};

@@ -9,21 +9,23 @@
 
 namespace weir {
 
-// Finds the rows of a measure that may overwrite another, without reading any.
-// It errs on the side of suspicion: a row is cleared only if it lies before or
-// after all earlier rows of its series.
+// Finds the rows of a measure that may overwrite an earlier row, without
+// reading stored rows. It may report too many: a row passes only if its time
+// lies before or after all earlier rows of its series. Not thread-safe.
 class OverwriteDetector {
  public:
-  // Says that rows of unknown series lie at these times.
+  // Records that the resource has rows of unknown series at these times.
   void AddUnknown(ResourceId resource, const TimeSet& times);
 
-  // Replaces `suspects` by the times of the batch's suspect rows.
+  // Replaces `suspects` by the times of the batch's rows that may overwrite
+  // another, and remembers the batch's rows.
   void Check(const RowBatch& batch, std::vector<int64_t>& suspects);
 
-  // Covers the times of all rows that it has been told of.
+  // Returns a set that covers all times that were given for the resource.
   TimeSet TimesOf(ResourceId resource);
 
-  // Call when series ordinals start to mean other series.
+  // Must be called before batches come with the ordinals of another
+  // SeriesTable.
   void ForgetSeries();
 
  private:
@@ -34,7 +36,7 @@ class OverwriteDetector {
   };
 
   std::map<ResourceId, Times> resources_;
-  // By ordinal.
+  // The span of the rows of each series, by ordinal.
   std::vector<TimeRange> by_series_;
 };
 

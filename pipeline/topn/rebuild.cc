@@ -70,10 +70,11 @@ class Rebuilder {
     };
     bool fits = true;
     const Status status = Scan(view_, *source, spec, [&](const Rows& rows) {
+      if (stop_.IsSet()) return Cancelled("weir is stopping");
       table.Add(rows, wanted);
       fits = table.MemoryBytes() <= limit;
-      return fits && !stop_.IsSet() ? OkStatus()
-                                    : Cancelled("weir is stopping");
+      return fits ? OkStatus()
+                  : ResourceExhausted("the windows exceed a rebuild's memory");
     });
     if (!fits) return false;
     WEIR_RETURN_IF_ERROR(status);

@@ -9,6 +9,7 @@
 
 namespace weir {
 
+// The stale windows of one rule that a rebuild computes again.
 struct RebuildTask {
   Rule rule;
   Staleness windows;
@@ -18,9 +19,10 @@ struct RebuildTask {
 using OperatorAccess =
     std::function<Status(const std::function<void(RuleOperator&)>&)>;
 
-// Reduces the rows that `view` has in the task's windows, and installs the
-// result piece by piece. What does not fit `memory_bytes` is split by level,
-// then by time, and a single window by key.
+// Aggregates the rows that `view` has in the task's windows, and installs the
+// result in the live operator piece by piece. Work that does not fit
+// `memory_bytes` is split by level, then by time, and a single window by key.
+// Gives Cancelled if `stop` is set.
 Status Rebuild(const View& view, const RebuildTask& task, size_t memory_bytes,
                const StopFlag& stop, const OperatorAccess& access);
 

@@ -14,10 +14,10 @@ constexpr size_t kMaxRanges = 2048;
 }  // namespace
 
 RuleOperator::RuleOperator(Rule rule, const TimeSet& row_times,
-                           const Staleness* stale, RankingWriter& out)
+                           const Staleness* stale, uint64_t commit)
     : rule_(std::move(rule)),
-      rankings_(RankingResource(rule_)),
-      out_(out),
+      rankings_(std::make_shared<const Resource>(RankingResource(rule_))),
+      log_(commit),
       table_(rule_, rule_.Levels()),
       levels_(table_.widths().size()) {
   for (size_t level = 0; level < levels_.size(); ++level) {
@@ -87,28 +87,49 @@ void RuleOperator::Invalidate(const TimeSet& times) {
   BoundSets();
 }
 
-void RuleOperator::EmitWindow(size_t level, int64_t start) {
+void RuleOperator::LogWindow(size_t level, int64_t start) {
   table_.Drain(level, start,
                [&](std::string_view per, const KeyPartials& partials) {
-                 out_.Write(rankings_, level, start, per,
-                            EncodeRanking(rule_, partials, table_.keys()));
+                 log_.Add(level, start, per,
+                          EncodeRanking(rule_, partials, table_.keys()));
                });
 }
 
-void RuleOperator::Emit() {
+void RuleOperator::ForEachChangedWindow(
+    absl::FunctionRef<void(size_t level, int64_t start)> visit) {
   for (size_t level = 0; level < levels_.size(); ++level) {
     for (const auto& [start, window] : table_.level(level)) {
       if (window.dirty && !levels_[level].rebuilding.Contains(start))
-        EmitWindow(level, start);
+        visit(level, start);
     }
   }
+}
+
+RuleRankings RuleOperator::Preview() {
+  std::string open;
+  ForEachChangedWindow([&](size_t level, int64_t start) {
+    table_.Preview(level, start,
+                   [&](std::string_view per, const EncodedRanking& ranking) {
+                     log_.AppendTo(open, level, start, per, ranking);
+                   });
+  });
+  RankingBlocks blocks = log_.Uncommitted();
+  if (!open.empty())
+    blocks.push_back(std::make_shared<const std::string>(std::move(open)));
+  return {rankings_, std::move(blocks), StaleOrRebuilding()};
+}
+
+RuleRankings RuleOperator::BeginCommit() {
+  ForEachChangedWindow(
+      [this](size_t level, int64_t start) { LogWindow(level, start); });
+  return {rankings_, log_.BeginCommit(), StaleOrRebuilding()};
 }
 
 void RuleOperator::Close(size_t level, int64_t start) {
   const TimeRange window = WindowOf(start, table_.widths()[level]);
   if (levels_[level].rebuilding.Contains(start))
     return MarkStale(level, window);
-  EmitWindow(level, start);
+  LogWindow(level, start);
   table_.Erase(level, window);
   levels_[level].stored.Add(window);
 }
@@ -128,9 +149,9 @@ void RuleOperator::CloseEmptied(const TimeSet& gone, const TimeSet& left) {
 }
 
 void RuleOperator::Shrink() {
-  // Idle windows go first, the earliest before those that a slower partition
-  // may yet reach. Of those in use the coarse ones do: they are the largest,
-  // and the fine ones can answer for them.
+  // Idle windows are closed first, earliest first, because a slower partition
+  // may still reach the later ones. Among windows in use, coarse levels are
+  // closed first: they are the largest, and finer levels can answer for them.
   constexpr uint64_t kIdleBatches = 64;
   std::vector<std::tuple<bool, int, int64_t, size_t, int64_t>> order;
   for (size_t level = 0; level < levels_.size(); ++level) {
@@ -152,7 +173,7 @@ void RuleOperator::Shrink() {
   BoundSets();
 }
 
-Staleness RuleOperator::staleness() const {
+Staleness RuleOperator::StaleOrRebuilding() const {
   Staleness invalid;
   for (const Level& state : levels_)
     invalid.emplace_back(state.stale).Add(state.rebuilding);
@@ -202,7 +223,7 @@ void RuleOperator::Install(size_t level, int64_t start,
   if (!state.rebuilding.Contains(start) || table_.level(level).contains(start))
     return;
   for (const auto& [per, ranking] : rankings)
-    out_.Write(rankings_, level, start, per, ranking);
+    log_.Add(level, start, per, ranking);
   const TimeRange window = WindowOf(start, table_.widths()[level]);
   state.stored.Add(window);
   state.rebuilding.Remove(window);

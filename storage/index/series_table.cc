@@ -50,6 +50,13 @@ int64_t HashSeries(const Resource& resource, std::string_view key) {
 SeriesTable::SeriesTable(SeriesHasher hasher)
     : hasher_(hasher), pages_(kMaxSeries / kPageEntries) {}
 
+void SeriesTable::MarkIndexed(std::span<const uint32_t> ordinals,
+                              uint64_t segment, uint64_t commit) {
+  if (ordinals.empty()) return;
+  last_marked_commit_ = commit;
+  for (const uint32_t ordinal : ordinals) at(ordinal).indexed_in = segment;
+}
+
 uint32_t SeriesTable::Intern(const Resource& resource, std::string_view key) {
   const uint32_t table_hash = TableHash(key) + resource.id;
   {

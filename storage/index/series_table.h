@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include <span>
 #include "common/base/arena.h"
 #include "common/base/hash_slots.h"
 #include "common/base/mutex.h"
@@ -53,6 +54,22 @@ class SeriesTable final : public SeriesKeys {
     return pages_[ordinal / kPageEntries][ordinal % kPageEntries];
   }
 
+  // Sets `indexed_in` of these series. `commit` is the first whose index of
+  // `segment` lists them, or a later one. Requires: one caller at a time, and
+  // `commit` does not decrease.
+  void MarkIndexed(std::span<const uint32_t> ordinals, uint64_t segment,
+                   uint64_t commit);
+
+  // Returns true only if the index of `segment`, as `commit` has it, lists the
+  // series with its hash as its ID. False means that the index must be
+  // searched.
+  bool IsIndexed(const Entry& entry, uint64_t segment, uint64_t commit) const {
+    // The second load must follow the first: a snapshot may be built on an
+    // earlier commit while MarkIndexed() runs.
+    return segment != 0 && entry.indexed_in == segment &&
+           last_marked_commit_ <= commit;
+  }
+
   size_t size() const { return size_; }
   size_t MemoryBytes() const { return bytes_; }
 
@@ -66,6 +83,7 @@ class SeriesTable final : public SeriesKeys {
   static constexpr size_t kPageEntries = 4096;
 
   const SeriesHasher hasher_;
+  std::atomic<uint64_t> last_marked_commit_ = 0;
   Mutex mutex_;
   // This vector is sized once, so that at() can read it without the lock.
   std::vector<std::unique_ptr<Entry[]>> pages_;

@@ -1,33 +1,64 @@
 #include "storage/scan/store_reader.h"
 
-#include "storage/fs/memory_file_system.h"
-#include "storage/manifest/proto_codec.h"
+#include <functional>
+#include <utility>
+#include "common/base/time.h"
 #include "storage/manifest/root_file.h"
-#include "weir/v1/follow.pb.h"
 
 namespace weir {
 
 namespace {
 
-StatusOr<Layer> Unpack(const v1::MemoryParts& parts) {
-  auto fs = std::make_shared<MemoryFileSystem>();
-  for (const auto& [path, bytes] : parts.files())
-    WEIR_RETURN_IF_ERROR(fs->Append(path, bytes));
-  Layer layer = {std::move(fs)};
-  for (const v1::Segment& segment : parts.segments()) {
-    layer.segments.push_back(
-        std::make_shared<const Segment>(FromProto(segment)));
+View ViewOfSnapshot(const LiveSnapshot& snapshot, const ViewNeeds& needs,
+                    std::shared_ptr<const FileSystem> disk,
+                    std::shared_ptr<FileLock> lease) {
+  View view = {.manifest = snapshot.manifest,
+               .progress = snapshot.progress,
+               .layers = {{std::move(disk), snapshot.manifest->segments}},
+               .live = true,
+               .lease = std::move(lease)};
+  if (needs.rows) {
+    for (const MemoryLayer& layer : snapshot.layers)
+      view.layers.push_back({layer.fs, layer.segments});
   }
-  return layer;
+  if (needs.dead_letters) view.uncommitted_dead_letters = snapshot.dead_letters;
+  // This is read after the ingester's own clock, so the view expects nothing
+  // that the ingester has let expire.
+  view.now = NowNanos();
+  return view;
 }
 
 }  // namespace
 
+StoreReader::StoreReader(std::shared_ptr<const FileSystem> fs,
+                         LiveSource* ingester)
+    : fs_(std::move(fs)),
+      in_process_(ingester != nullptr ? ingester->in_process() : nullptr) {
+  if (ingester != nullptr && in_process_ == nullptr)
+    remote_.emplace(*ingester, std::bind_front(&StoreReader::Decode, this));
+}
+
 StatusOr<View> StoreReader::Open(const ViewNeeds& needs) {
+  SnapshotNeeds wanted = {needs.rows, needs.dead_letters};
+  if (!needs.rule.empty()) wanted.rules.insert(needs.rule);
+  std::shared_ptr<const LiveSnapshot> snapshot;
+  if (in_process_ != nullptr) {
+    // The snapshot's manifest keeps its files only while its engine is open.
+    WEIR_ASSIGN_OR_RETURN(std::shared_ptr<FileLock> lease, LockRoot(nullptr));
+    snapshot = in_process_->GetSnapshot(wanted).value_or(nullptr);
+    if (snapshot != nullptr && snapshot->paused.empty())
+      return ViewOfSnapshot(*snapshot, needs, fs_, std::move(lease));
+  }
   WEIR_ASSIGN_OR_RETURN(View view, OpenCommitted());
-  if (live_ != nullptr) WEIR_RETURN_IF_ERROR(AddLive(needs, view));
-  // After the ingester's own reading of the clock, so nothing that it has let
-  // expire is expected here.
+  if (remote_.has_value()) {
+    WEIR_ASSIGN_OR_RETURN(snapshot, remote_->Get(wanted, view.manifest));
+    // Another query may have made the request, before the directory was
+    // replaced.
+    if (snapshot != nullptr && snapshot->paused.empty() &&
+        snapshot->manifest->store_id == view.manifest->store_id)
+      return ViewOfSnapshot(*snapshot, needs, fs_, std::move(view.lease));
+  }
+  if (snapshot != nullptr) view.paused = snapshot->paused;
   view.now = NowNanos();
   return view;
 }
@@ -37,7 +68,7 @@ StatusOr<uint64_t> StoreReader::StoreId() {
   return view.manifest->store_id;
 }
 
-StatusOr<View> StoreReader::OpenCommitted() {
+StatusOr<std::shared_ptr<FileLock>> StoreReader::LockRoot(std::string* root) {
   while (true) {
     StatusOr<std::unique_ptr<FileLock>> lease = fs_->OpenLock(kRootFile);
     if (absl::IsNotFound(lease.status())) {
@@ -47,15 +78,23 @@ StatusOr<View> StoreReader::OpenCommitted() {
     }
     WEIR_RETURN_IF_ERROR(lease.status());
     WEIR_RETURN_IF_ERROR((*lease)->LockShared());
-    const StatusOr<std::string> root = fs_->Read(kRootFile);
+    StatusOr<std::string> bytes = std::string();
+    if (root != nullptr) bytes = fs_->Read(kRootFile);
     // A commit came between, so the lock or the bytes may be too old.
     if (!(*lease)->IsCurrent()) continue;
-    WEIR_RETURN_IF_ERROR(root.status());
-    WEIR_ASSIGN_OR_RETURN(auto manifest, Decode(*root));
-    View view = View::Of(fs_, std::move(manifest), 0);
-    view.lease = *std::move(lease);
-    return view;
+    WEIR_RETURN_IF_ERROR(bytes.status());
+    if (root != nullptr) *root = *std::move(bytes);
+    return *std::move(lease);
   }
+}
+
+StatusOr<View> StoreReader::OpenCommitted() {
+  std::string root;
+  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<FileLock> lease, LockRoot(&root));
+  WEIR_ASSIGN_OR_RETURN(auto manifest, Decode(root));
+  View view = View::Of(fs_, std::move(manifest), 0);
+  view.lease = std::move(lease);
+  return view;
 }
 
 StatusOr<std::shared_ptr<const Manifest>> StoreReader::Decode(
@@ -68,56 +107,6 @@ StatusOr<std::shared_ptr<const Manifest>> StoreReader::Decode(
     root_ = root;
   }
   return manifest_;
-}
-
-Status StoreReader::AddLive(const ViewNeeds& needs, View& view) {
-  MutexLock lock(mutex_);
-  const Held held = held_;
-  const auto [catalog_id, catalog] = catalog_;
-  lock.Unlock();
-
-  v1::FollowRequest request;
-  request.set_store_id(view.manifest->store_id);
-  request.set_commit(view.manifest->commit);
-  request.set_incarnation(held.incarnation);
-  for (const auto& [id, layer] : held.layers) request.add_held(id);
-  request.set_want_rows(needs.rows);
-  request.set_want_dead_letters(needs.dead_letters);
-  request.set_rule(needs.rule);
-  request.set_catalog_id(catalog_id);
-  v1::FollowResponse response;
-  if (!live_->Follow(request, response).ok()) return OkStatus();
-  view.paused = response.paused();
-  if (!view.paused.empty()) return OkStatus();
-
-  if (!response.root().empty()) {
-    WEIR_ASSIGN_OR_RETURN(view.manifest, Decode(response.root()));
-    view.layers[0].segments = view.manifest->segments;
-  }
-  view.live = true;
-  view.progress = FromProto(response.progress());
-  if (catalog != nullptr && response.catalog_id() == catalog_id)
-    view.progress.catalog = catalog;
-  lock.Lock();
-  catalog_ = {response.catalog_id(), view.progress.catalog};
-  lock.Unlock();
-  view.uncommitted_dead_letters = FromProto(response.dead_letters());
-  if (!needs.rows) return OkStatus();
-
-  Held now_held = {response.incarnation()};
-  for (const v1::MemoryParts& parts : response.parts()) {
-    Layer& layer = now_held.layers[parts.id()];
-    if (held.incarnation == response.incarnation() &&
-        held.layers.contains(parts.id())) {
-      layer = held.layers.at(parts.id());
-    } else {
-      WEIR_ASSIGN_OR_RETURN(layer, Unpack(parts));
-    }
-    view.layers.push_back(layer);
-  }
-  lock.Lock();
-  held_ = std::move(now_held);
-  return OkStatus();
 }
 
 }  // namespace weir

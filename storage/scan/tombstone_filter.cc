@@ -1,6 +1,7 @@
 #include "storage/scan/tombstone_filter.h"
 
 #include <algorithm>
+#include "common/base/int_spans.h"
 #include "storage/catalog/placement.h"
 #include "storage/model/series_key.h"
 #include "storage/scan/apply_filter.h"
@@ -49,6 +50,13 @@ void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows) {
     rows.places[row] |= kDeletedBit;
     for (Column& column : rows.columns) column.SetNull(row);
   }
+}
+
+void RemoveDeleted(RowBatch& rows) {
+  if (!IsDeleted(AnyBits(rows.places))) return;
+  Buffer<uint8_t> deleted(rows.size());
+  std::ranges::transform(rows.places, deleted.begin(), IsDeleted);
+  rows.Remove(deleted);
 }
 
 void ApplyDelete(const Tombstone& tombstone, const Resource& schema,

@@ -15,6 +15,9 @@ namespace weir {
 // values.
 void MarkDeleted(const Buffer<uint8_t>& deleted, RowBatch& rows);
 
+// Removes the rows that are marked as deleted.
+void RemoveDeleted(RowBatch& rows);
+
 // Sets each row's entry in `covered` to whether the row's origin and time lie
 // within the tombstone, without testing its filter. Returns whether any do.
 bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,

@@ -267,11 +267,19 @@ class Simulation {
     return outcome.visible;
   }
 
+  // Alternates between a reader in another process and one in the engine's.
+  View OpenLive(const ViewNeeds& needs) {
+    in_process_ = !in_process_;
+    return in_process_
+               ? Must(StoreReader(node_.fs, &node_.engine()).Open(needs))
+               : node_.Open(needs);
+  }
+
   void Check(bool live) {
     const size_t number = random_.Between(0, 7);
     const Rule& rule = rules_[number];
     const std::string name = Cat('r', number);
-    const View view = live ? node_.Open({.dead_letters = true, .rule = name})
+    const View view = live ? OpenLive({.dead_letters = true, .rule = name})
                            : node_.OpenCommitted();
     SCOPED_TRACE(rule_texts_[number]);
     const std::vector<Row> rows = Expected(view, rule.table);
@@ -344,6 +352,7 @@ class Simulation {
   // Whether it deletes, replays and changes the mapping.
   bool corrects_;
   bool counts_rows_ = true;
+  bool in_process_ = false;
   std::array<Rule, 8> rules_;
   std::array<std::string, 8> rule_texts_;
 };
@@ -354,6 +363,7 @@ TEST(ModelTest, RowsAndRankingsEqualAPlainModelOfTheLog) {
     SCOPED_TRACE(Cat("seed ", seed));
     EXPECT_NO_THROW(Simulation(seed, coverage).Run());
   }
+  if (!TriesAllSeeds()) return;
   EXPECT_GT(coverage.from_rankings_alone, 300);
   EXPECT_GT(coverage.from_both, 300);
   EXPECT_GT(coverage.failed_writes, 20);

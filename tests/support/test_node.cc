@@ -50,7 +50,8 @@ Status TestNode::TryRestart() {
                              .budget = budget,
                              .limits = config_.limits,
                              .hasher = hasher,
-                             .clock = clock}));
+                             .clock = clock,
+                             .snapshot_thread = snapshot_thread}));
   chunk_ = std::make_unique<ChunkBuilder>(engine_->memtable().series());
   for (const SourceConfig& source : config_.sources)
     decoders_[source.topic] = NewDecoder(source, engine_->catalog(), *chunk_);

@@ -103,6 +103,8 @@ class TestNode {
   std::shared_ptr<SimulatedDisk> fs = std::make_shared<SimulatedDisk>();
   // Keeps the checkpoint in RocksDB on `fs`, instead of in `store`.
   bool real_rocksdb = false;
+  // See EngineOptions.
+  bool snapshot_thread = false;
   const std::shared_ptr<MemoryCheckpointStore> store =
       std::make_shared<MemoryCheckpointStore>();
   // Of the last call to Top().

@@ -10,7 +10,8 @@ namespace weir {
 
 namespace {
 
-// Whether a row that it covers can still come out of the log and be stored.
+// Whether a row that the tombstone covers can still come out of the log and be
+// stored.
 bool MayCoverMore(const Manifest& manifest, const Tombstone& tombstone) {
   if (!tombstone.is_delete()) return false;
   return std::ranges::any_of(

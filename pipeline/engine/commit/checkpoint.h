@@ -1,4 +1,4 @@
-// The edits of a manifest that commits have in common.
+// Edits of a manifest that several kinds of commit need.
 
 #ifndef WEIR_PIPELINE_ENGINE_COMMIT_CHECKPOINT_H_
 #define WEIR_PIPELINE_ENGINE_COMMIT_CHECKPOINT_H_
@@ -11,20 +11,23 @@ namespace weir {
 // Adds flushed parts and index files to their segments.
 void AddParts(const SegmentList& flushed, Manifest& manifest);
 
-// Under a new TTL, rows that the old one refused are welcome again.
+// Clears `kept_from` of each group whose TTL differs between the catalogs, so
+// that the group accepts rows again that the old TTL refused.
 void ReopenExpired(const Catalog& before, const Catalog& after,
                    Manifest& manifest);
 
+// Returns whether ExpireSegments() would remove anything.
 bool HasExpiredSegments(const Manifest& manifest, int64_t now);
 
-// Removes the segments that have expired, and notes from when rows are kept.
-// Returns a sentence for each group that has lost some.
+// Removes the segments that have expired, and advances `kept_from`. Returns
+// a log message for each group that has lost segments.
 std::vector<std::string> ExpireSegments(int64_t now, Manifest& manifest);
 
-// Whether deletes or replays have left it without a part.
+// Returns whether deletes or replays have left the segment without rows.
 bool IsEmptySegment(const std::shared_ptr<const Segment>& segment);
 
-// Lists `tombstone` in the parts of the chosen segments that it may cover.
+// Lists `tombstone` in each part whose rows it may cover, within the segments
+// that `chosen` accepts.
 void AttachTombstone(const Tombstone& tombstone,
                      const std::function<bool(const Segment&)>& chosen,
                      SegmentList& segments);

@@ -1,8 +1,9 @@
 #ifndef WEIR_PIPELINE_ENGINE_COMMIT_CHECKPOINT_CODEC_H_
 #define WEIR_PIPELINE_ENGINE_COMMIT_CHECKPOINT_CODEC_H_
 
-// A manifest in the checkpoint store: one key for each segment, so that a
-// commit writes only those that changed, and one with the root file.
+// The checkpoint store holds a manifest as one key for each segment, so that a
+// commit writes only the changed segments, and one key with the root file's
+// bytes.
 
 #include <map>
 #include <optional>
@@ -13,11 +14,12 @@
 
 namespace weir {
 
-// What turns `before` into `after`. A segment has changed if its pointer has.
+// Returns the changes that turn the stored `before` into `after`. A segment
+// counts as changed if its pointer differs.
 CheckpointStore::Changes EncodeCheckpoint(const Manifest& before,
                                           const Manifest& after);
 
-// Gives nothing for an empty store.
+// Returns the manifest in a store's entries, or nullopt for an empty store.
 StatusOr<std::optional<Manifest>> DecodeCheckpoint(
     const std::map<std::string, std::string>& entries);
 

@@ -14,14 +14,16 @@ class Env;
 
 namespace weir {
 
-// The key-value store whose synced write is the commit point.
+// The key-value store whose synced write is the commit point. One thread
+// writes at a time; DropOldValues() may run beside it.
 class CheckpointStore {
  public:
-  // Nothing as the value removes the key.
+  // The new value of each key. nullopt removes the key.
   using Changes = std::map<std::string, std::optional<std::string>>;
 
   virtual ~CheckpointStore() = default;
 
+  // Returns all keys and values.
   virtual StatusOr<std::map<std::string, std::string>> Load() = 0;
 
   // All changes happen or none. On success they survive power loss; after an
@@ -33,14 +35,14 @@ class CheckpointStore {
 };
 
 struct RocksDbOptions {
-  // Changes no file, and cannot be written to.
+  // If set, opening the store changes no file, and writes fail.
   bool read_only = false;
-  // Where its files are. Null for the disk.
+  // The environment that holds the store's files, or null for the real disk.
   rocksdb::Env* env = nullptr;
 };
 
-// RocksDB in `dir`, made if need be. Damage gives DataLoss, and a full disk
-// ResourceExhausted.
+// Opens or creates a RocksDB database in `dir`. Damage gives DataLoss, and a
+// full disk ResourceExhausted.
 StatusOr<std::unique_ptr<CheckpointStore>> OpenRocksDbStore(
     const std::string& dir, const RocksDbOptions& how = {});
 

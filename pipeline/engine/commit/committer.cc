@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "pipeline/engine/commit/checkpoint_codec.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "storage/manifest/json_files.h"
@@ -24,30 +25,35 @@ void ListDropped(const Segment& before, Slot slot, const Snapshot& after,
 }  // namespace
 
 Committer::Committer(FileSystem& fs, CheckpointStore& store, Garbage& garbage,
-                     Manifest recovered)
+                     std::shared_ptr<const Manifest> recovered,
+                     Observer observer)
     : fs_(fs),
       store_(store),
       garbage_(garbage),
-      next_id_(recovered.next_id),
-      current_(std::make_shared<const Manifest>(std::move(recovered))) {}
+      observer_(std::move(observer)),
+      next_id_(recovered->next_id),
+      current_(std::move(recovered)) {}
 
 std::shared_ptr<const Manifest> Committer::current() const {
-  const MutexLock lock(mutex_);
+  const MutexLock lock(current_mutex_);
   return current_;
 }
 
-Status Committer::Commit(const std::function<void(Manifest&)>& edit) {
-  const MutexLock lock(mutex_);
+Status Committer::Commit(CommitKind kind,
+                         const std::function<void(Manifest&)>& edit) {
+  const MutexLock lock(commit_mutex_);
   WEIR_RETURN_IF_ERROR(failure_);
-  Manifest next = *current_;
+  Manifest next = *current();
   edit(next);
-  return failure_ = CommitLocked(std::move(next));
+  failure_ = CommitLocked(kind, std::move(next));
+  return failure_;
 }
 
-Status Committer::CommitLocked(Manifest next) {
+Status Committer::CommitLocked(CommitKind kind, Manifest next) {
+  const std::shared_ptr<const Manifest> last = current();
   Dropped dropped;
-  WEIR_RETURN_IF_ERROR(WriteSnapshots(next, dropped));
-  for (const DeadLetterFile& file : current_->dead_letter_files) {
+  WEIR_RETURN_IF_ERROR(WriteSnapshots(*last, next, dropped));
+  for (const DeadLetterFile& file : last->dead_letter_files) {
     if (std::ranges::count(next.dead_letter_files, file.id,
                            &DeadLetterFile::id) == 0)
       dropped.paths.push_back(DeadLetterPath(file.id));
@@ -60,16 +66,25 @@ Status Committer::CommitLocked(Manifest next) {
   // The commit point. Parts, offsets, tombstones, dead letters, the catalog and
   // TopN progress advance in one write. After a crash before it, recovery
   // removes the new files and their records are read again.
-  WEIR_RETURN_IF_ERROR(store_.WriteAndSync(EncodeCheckpoint(*current_, next)));
+  WEIR_RETURN_IF_ERROR(store_.WriteAndSync(EncodeCheckpoint(*last, next)));
 
-  WEIR_RETURN_IF_ERROR(ReplaceFile(fs_, kRootFile, EncodeRoot(next)));
-  garbage_.Add(current_, std::move(old_root), std::move(dropped));
-  current_ = std::make_shared<const Manifest>(std::move(next));
+  // Memory shows the commit before the root file does. A query's lock on a root
+  // file keeps the files of that commit and of later ones, so the query must
+  // never be given an earlier manifest.
+  const auto committed = std::make_shared<const Manifest>(std::move(next));
+  observer_(committed, kind);
+  {
+    const MutexLock lock(current_mutex_);
+    current_ = committed;
+  }
+  WEIR_RETURN_IF_ERROR(ReplaceFile(fs_, kRootFile, EncodeRoot(*committed)));
+  garbage_.Add(last, std::move(old_root), std::move(dropped));
   return OkStatus();
 }
 
-Status Committer::WriteSnapshots(Manifest& next, Dropped& dropped) {
-  for (const auto& segment : current_->segments) {
+Status Committer::WriteSnapshots(const Manifest& last, Manifest& next,
+                                 Dropped& dropped) {
+  for (const auto& segment : last.segments) {
     if (FindSegment(next.segments, segment->group, segment->times.first) !=
         nullptr)
       continue;
@@ -80,7 +95,7 @@ Status Committer::WriteSnapshots(Manifest& next, Dropped& dropped) {
   std::vector<std::string> written;
   for (std::shared_ptr<const Segment>& edited : next.segments) {
     const auto before =
-        FindSegment(current_->segments, edited->group, edited->times.first);
+        FindSegment(last.segments, edited->group, edited->times.first);
     if (before == edited) continue;
     Segment segment = *edited;
     if (before == nullptr) {

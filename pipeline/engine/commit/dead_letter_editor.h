@@ -10,37 +10,41 @@
 
 namespace weir {
 
-// Makes the next list of dead-letter files from a committed one. It only
-// appends to files and writes new ones, so the committed list stays readable
-// until a commit replaces it. Not thread-safe.
+// Makes the next list of dead-letter files from a committed list. The editor
+// only appends to files and writes new ones, so the committed list stays
+// readable until a commit replaces it. A failed write is reported by Finish().
+// Not thread-safe.
 class DeadLetterEditor {
  public:
-  // `fs` must outlive the editor.
+  // `fs` must outlive the editor. `new_id` names new files, and `limit_bytes`
+  // bounds the size of all files together.
   DeadLetterEditor(FileSystem& fs, std::function<FileId()> new_id,
                    uint64_t limit_bytes, DeadLetterFiles files);
 
-  // A failed write shows in Finish().
   void Add(DeadLetter letter);
+  // Adds the files that another editor has finished to the list.
   void AddFiles(const DeadLetterFiles& files);
 
-  // Writes the chosen files again with the letters that `keep` passes, which it
-  // may change. A note takes the place of letters that damage has destroyed.
+  // Replaces each file that `chosen` accepts by one with the letters that
+  // `keep` accepts. `keep` may change a letter. Letters that damage has
+  // destroyed are replaced by one letter that says so.
   void Rewrite(const std::function<bool(const DeadLetterFile&)>& chosen,
                const std::function<bool(DeadLetter&)>& keep);
 
-  // Applies `redact` to the letters of all files, and to those that are added
-  // from now on. It returns whether it has changed a letter, and only the files
+  // Applies `redact` to the letters of all files, and to letters that are added
+  // later. `redact` returns whether it has changed a letter, and only files
   // with such a letter are written again.
   void Redact(std::function<bool(DeadLetter&)> redact);
-  // How many letters that has changed so far.
+  // Returns how many letters Redact() has changed so far.
   size_t redacted() const { return redacted_; }
 
-  // Makes the files fit the limit, and syncs them. From the oldest on, they
-  // lose their payloads. If that is not enough, their letters become one
-  // summary for each partition. More letters may be added afterwards.
+  // Makes the files fit the limit, syncs them, and returns the new list. To
+  // fit, files lose their payloads, oldest first. If that is not enough, their
+  // letters become one summary for each partition. More letters may be added
+  // afterwards.
   StatusOr<DeadLetterFiles> Finish();
-
-  // Removes the files that it has made. Requires: no commit lists them.
+  // Removes the files that the editor has created. Requires: no commit lists
+  // them.
   void Abandon();
 
  private:
@@ -57,7 +61,7 @@ class DeadLetterEditor {
   const uint64_t limit_bytes_;
   const uint64_t file_bytes_;
   DeadLetterFiles files_;
-  // Of the letters being added.
+  // How much is stored of the letters that are being added.
   Detail detail_ = Detail::kPayloads;
   std::vector<DeadLetter> frame_;
   size_t frame_bytes_ = 0;

@@ -7,8 +7,8 @@
 namespace weir {
 namespace {
 
-// Readers in other processes cannot say when they let go.
-constexpr int64_t kLookIntervalNs = 5 * kMillisecond;
+// Readers in other processes cannot signal that they have unlocked a root file.
+constexpr int64_t kRemovalPollNs = 5 * kMillisecond;
 
 }  // namespace
 
@@ -54,7 +54,7 @@ bool Garbage::Await(int64_t timeout_ns, const StopFlag& stop) {
   const uint64_t wanted = collected_ + entries_.size();
   while (collected_ < wanted && SteadyNanos() < deadline && !stop.IsSet()) {
     lock.Unlock();
-    stop.Sleep(kLookIntervalNs);
+    stop.Sleep(kRemovalPollNs);
     Collect();
     lock.Lock();
   }

@@ -15,34 +15,37 @@
 
 namespace weir {
 
-// What one commit has dropped.
+// The files that one commit no longer lists.
 struct Dropped {
   std::vector<std::string> paths;
-  // A later commit may use a segment's directory again.
+  // These are kept apart, because a later commit may use a segment's directory
+  // again.
   std::set<std::string> segment_dirs;
 };
 
-// The lock of the root file that is about to be replaced. Null if there is
-// none.
+// Opens the current root file for locking, so that Garbage can tell when its
+// readers have gone after it is replaced. Returns null if there is no root
+// file.
 StatusOr<std::unique_ptr<FileLock>> OpenRootLock(const FileSystem& fs);
 
-// Files that commits have dropped, kept while someone may still read them: a
-// thread that holds an earlier manifest, or a query that has locked an earlier
-// root file. They go in the order of the commits. Thread-safe.
+// Removes the files that commits have dropped, in the order of the commits,
+// once nobody can read them: no thread holds an earlier manifest, and no query
+// has an earlier root file locked. Thread-safe.
 class Garbage {
  public:
   explicit Garbage(std::shared_ptr<FileSystem> fs) : fs_(std::move(fs)) {}
 
-  // A commit has replaced `manifest` and `root`.
+  // Records that a commit has replaced `manifest` and the root file of `root`,
+  // and that only those list the files in `dropped`.
   void Add(std::weak_ptr<const Manifest> manifest,
            std::unique_ptr<FileLock> root, Dropped dropped);
 
-  // Removes what nobody can read any more. A failure is only logged, since the
-  // next start removes the file.
+  // Removes the files that nobody can read any more. A failure is only logged,
+  // since the next start removes the file.
   void Collect();
 
-  // Collects until all that has been dropped by now is gone, or the time is up.
-  // Returns whether it is gone.
+  // Collects until all files that have been dropped so far are gone, the time
+  // is up, or `stop` is set. Returns whether they are gone.
   bool Await(int64_t timeout_ns, const StopFlag& stop);
 
   // Removes the directories of the segments that Collect() has emptied.
@@ -52,7 +55,8 @@ class Garbage {
  private:
   struct Entry {
     std::weak_ptr<const Manifest> manifest;
-    // Null once no query holds it. None can take it after that.
+    // Null once no query has the root file locked. The file has been replaced,
+    // so no query can start to use it.
     std::unique_ptr<FileLock> root;
     Dropped dropped;
   };
@@ -60,13 +64,15 @@ class Garbage {
   void Remove(const std::string& path);
 
   const std::shared_ptr<FileSystem> fs_;
-  // Held while files are removed, and taken first. A tree's removal gives up if
-  // another thread takes a file from it.
+  // It guards no data. It is held while files are removed, because the removal
+  // of a directory fails if another thread removes a file in it.
   Mutex removal_mutex_;
-  Mutex mutex_;
-  std::deque<Entry> entries_;      // Guarded by mutex_.
-  uint64_t collected_ = 0;         // Entries. Guarded by mutex_.
-  std::set<std::string> emptied_;  // Guarded by mutex_.
+  Mutex mutex_ ABSL_ACQUIRED_AFTER(removal_mutex_);
+  std::deque<Entry> entries_ ABSL_GUARDED_BY(mutex_);
+  // How many entries have been collected so far.
+  uint64_t collected_ ABSL_GUARDED_BY(mutex_) = 0;
+  // The segment directories of collected entries.
+  std::set<std::string> emptied_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -13,10 +13,11 @@ namespace weir {
 
 inline const std::string kCheckpointDir = "checkpoint";
 inline const std::string kLockFile = "lock";
-// It exists from the start of a restore to its end.
+// This file exists from the start of a restore to its end.
 inline const std::string kRestoringFile = "restoring";
 
-// Gives AlreadyExists if another process has the lock.
+// Takes the lock that lets one process write a data directory. Gives
+// AlreadyExists if another process has it.
 StatusOr<std::unique_ptr<FileLock>> LockDirectory(FileSystem& fs);
 
 // Opens the store in kCheckpointDir. DataLoss means that it is damaged.
@@ -33,8 +34,9 @@ struct Recovered {
 // left to `garbage` while a reader may hold it.
 //
 // The checkpoint store is trusted, unless it is damaged or the root file is
-// newer. Then it is restored from the root file. If neither can be read and
-// there is data, nothing is touched. Requires: the directory is locked.
+// newer. In those cases the store is restored from the root file. If neither
+// can be read and there is data, nothing is touched. Requires: the directory is
+// locked.
 StatusOr<Recovered> Recover(FileSystem& fs, const StoreOpener& open_store,
                             Garbage& garbage);
 
@@ -42,7 +44,8 @@ StatusOr<Recovered> Recover(FileSystem& fs, const StoreOpener& open_store,
 Status ReplaceFile(FileSystem& fs, const std::string& path,
                    std::string_view bytes);
 
-// The first thing that Recover() checks.
+// Fails if a restore into the directory has begun and not ended. Recover()
+// calls it first.
 Status CheckRestoreFinished(const FileSystem& fs);
 
 }  // namespace weir

@@ -17,11 +17,13 @@ class EventListener;
 
 namespace weir {
 
-// Writes and removes those files. `env` must outlive the listener.
+// Returns a listener that writes the checksum file of each new table, and
+// removes it with the table. `env` must outlive the listener.
 std::shared_ptr<rocksdb::EventListener> NewTableSummer(rocksdb::Env& env);
 
-// DataLoss if a table differs from its sum. Whatever cannot be read, or has no
-// whole sum since the power went, is left to RocksDB.
+// Gives DataLoss if a table in `dir` differs from its checksum. A table that
+// cannot be read, or whose checksum file is incomplete after a power loss, is
+// left for RocksDB to check.
 Status CheckTableSums(rocksdb::Env& env, const std::string& dir);
 
 }  // namespace weir

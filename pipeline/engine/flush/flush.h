@@ -12,37 +12,43 @@
 
 namespace weir {
 
+// Where and how Flush() writes.
 struct FlushTarget {
-  // The disk for a checkpoint, and memory for a reader.
+  // The disk for a commit, or memory for a snapshot.
   FileSystem& fs;
-  // What the new parts add to.
+  // The existing segments and series, which the new parts must agree with.
   const View& view;
+  // Returns an unused ID for a part, an index file or a segment.
   std::function<FileId()> new_id;
-  // Each shard is written by one of its threads.
+  // Each part is written by one thread of this pool.
   WorkerPool& writers;
-  // For each thread.
+  // The memory that each thread may use for the rows that it is encoding.
   size_t slab_bytes;
 };
 
+// What Flush() has written.
 struct Flushed {
-  // With the new parts and index files alone. A segment that is not committed
-  // yet has a new ID.
+  // The segments, with only their new parts and index files. A segment that is
+  // not committed yet has a new ID.
   SegmentList segments;
+  // The paths of the new files, which have not been synced.
   std::vector<std::string> unsynced;
-  // For each of `segments`: the series that its index will list under their
-  // hash.
+  // For each of `segments`: the ordinals to pass to SeriesTable::MarkIndexed()
+  // once the files are committed.
   std::vector<std::vector<uint32_t>> indexed;
+  // The rows that were left out for being older than their group's TTL.
   uint64_t expired_rows = 0;
 };
 
 // Writes the rows of `chunks` as one part for each shard that they touch, and
 // their new series as one index file for each segment. Requires: the chunks
-// share a series table. On error it removes what it wrote.
+// share a series table. After an error, the new files have been removed.
 StatusOr<Flushed> Flush(
     std::span<const std::shared_ptr<const HeldChunk>> chunks,
     const FlushTarget& target);
 
-// Removes parts that no commit lists, as far as it can. Recovery does the rest.
+// Removes the parts of `segments`, which no commit may list. Errors are
+// ignored, because recovery removes such parts too.
 void RemoveParts(FileSystem& fs, const SegmentList& segments);
 
 }  // namespace weir

@@ -47,7 +47,8 @@ class IdAssigner {
       __builtin_prefetch(
           &table_.at(series[std::min(i + kAhead, series.size() - 1)].item));
       const SeriesTable::Entry& entry = table_.at(series[i].item);
-      if (out_.segment.id != 0 && entry.indexed_in == out_.segment.id) continue;
+      if (table_.IsIndexed(entry, out_.segment.id, view_.manifest->commit))
+        continue;
       WEIR_ASSIGN_OR_RETURN(const int64_t id, IdOf(entry));
       // The series of properties may leave their index again.
       if (id == entry.hash && out_.segment.times != TimeRange::All())

@@ -8,8 +8,8 @@
 
 namespace weir {
 
-// Sorts the rows of one shard and appends them to `part`, in slabs of about
-// `slab_bytes`. Of several versions of a ranking it writes only the newest.
+// Sorts the rows of one shard and appends them to `part`, in batches of about
+// `slab_bytes`. If a ranking has several versions, only the newest is written.
 void WriteShard(const RowsByResource& rows, ShardRows& shard,
                 const Catalog& catalog, size_t slab_bytes, RowWriter& part);
 

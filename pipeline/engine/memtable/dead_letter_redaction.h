@@ -5,9 +5,9 @@
 
 namespace weir {
 
-// Takes the values that a delete names out of a dead letter of its offsets, and
-// returns whether that changed the letter. The letter keeps its place and
-// count.
+// Removes the values that a delete names from a dead letter within the delete's
+// offsets, and returns whether the letter has changed. The letter keeps its
+// partition, offset and count.
 //
 // A rejected record has no columns to test, so its text is searched, and a
 // payload that cannot be searched is dropped. The letters of a source that
@@ -15,8 +15,8 @@ namespace weir {
 bool RedactDeadLetter(const Tombstone& tombstone, const Catalog& catalog,
                       DeadLetter& letter);
 
-// Forgets the paths of a source partition's unmapped fields that hold a value
-// of the delete. Their counts stay in the total.
+// Removes the paths of a source partition's unmapped fields that contain a
+// value which the delete names. Their counts stay in the total.
 void RedactFieldPaths(const Tombstone& tombstone, const Catalog& catalog,
                       SourcePartition source_partition, FieldCounts& unmapped);
 

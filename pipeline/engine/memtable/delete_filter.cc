@@ -189,9 +189,7 @@ size_t ApplyDeletesToImport(const Tombstones& tombstones,
   ApplyDeletes(of_import, catalog, chunk);
   // An imported row overwrites none that was ingested, so it needs no mark.
   for (RowBatch& batch : chunk.batches) {
-    Buffer<uint8_t> marked(batch.size());
-    std::ranges::transform(batch.places, marked.begin(), IsDeleted);
-    batch.Remove(marked);
+    RemoveDeleted(batch);
     left_out -= batch.size();
   }
   RemoveEmptyBatches(chunk);

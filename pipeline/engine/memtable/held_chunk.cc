@@ -6,7 +6,7 @@ namespace weir {
 
 namespace {
 
-// What a flush holds for each row: its place, and in a long series its time.
+// A flush holds a reference to each row, and in a long series also its time.
 constexpr size_t kRoutingBytesPerRow = sizeof(RowRef) + sizeof(int64_t);
 // A chunk's own allocations, which count when each has a row or two.
 constexpr size_t kBytesPerChunk = 512;
@@ -23,6 +23,17 @@ HeldChunk::HeldChunk(Chunk& chunk)
     bytes += batch.MemoryBytes() + batch.size() * kRoutingBytesPerRow;
   }
   for (const DeadLetter& letter : dead_letters) bytes += letter.MemoryBytes();
+}
+
+void AppendRankingChunks(const RuleRankings& rankings,
+                         const std::shared_ptr<SeriesTable>& series,
+                         ChunkList& chunks) {
+  for (const RankingBlock& block : rankings.blocks) {
+    Chunk chunk = {series};
+    chunk.batches.push_back(
+        DecodeRankingBlock(*block, *rankings.resource, *series));
+    chunks.push_back(std::make_shared<const HeldChunk>(chunk));
+  }
 }
 
 }  // namespace weir

@@ -6,8 +6,8 @@
 
 namespace weir {
 
-// How the `memory` setting is shared out, and what happens when a share is
-// full. What the shares leave is for merges and for parts sent to readers.
+// Divides the `memory` setting into shares, in bytes. Each comment says what
+// happens when the share is full. The remainder is for merges and replays.
 struct MemoryBudget {
   static MemoryBudget Of(size_t total) {
     const auto percent = [total](size_t share) { return total / 100 * share; };
@@ -18,7 +18,8 @@ struct MemoryBudget {
             .slabs = percent(2),
             .series = std::min(percent(30), size_t{16} << 30),
             .rankings = percent(20),
-            .rebuild = percent(6)};
+            .rebuild = percent(6),
+            .memory_parts = percent(2)};
   }
 
   // Records fetched and not yet decoded. Fetching pauses.
@@ -32,10 +33,13 @@ struct MemoryBudget {
   // TopN windows, which also get half of what the series leave. Those idle
   // longest are stored and dropped.
   size_t rankings = 0;
-  // Windows being rebuilt. The work is cut into smaller pieces.
+  // Windows being rebuilt. The work is split into smaller pieces.
   size_t rebuild = 0;
+  // Uncommitted rows that have been encoded for queries. A checkpoint starts.
+  size_t memory_parts = 0;
 
-  // A chunk this small is still in the processor's cache when it is ranked.
+  // Returns the size of a decoder's chunks. A chunk this small is still in the
+  // processor's cache when it is ranked.
   size_t chunk() const { return std::min<size_t>(rows / 16, 256 << 10); }
 };
 

@@ -1,9 +1,8 @@
 #include "pipeline/engine/memtable/memtable.h"
 
 #include <algorithm>
-#include <chrono>
-
-#include "pipeline/engine/memtable/dead_letter_redaction.h"
+#include <map>
+#include <utility>
 #include "storage/scan/changelog_filter.h"
 #include "storage/scan/convert_columns.h"
 #include "storage/scan/tombstone_filter.h"
@@ -18,335 +17,254 @@ bool HasWindows(const Staleness& windows) {
 
 }  // namespace
 
-Memtable::Memtable(const Manifest& manifest, const LiveCatalog& catalog,
-                   const MemoryBudget& budget, SeriesHasher hasher)
+Memtable::Memtable(std::shared_ptr<const Manifest> manifest,
+                   const LiveCatalog& catalog, const MemoryBudget& budget,
+                   SeriesHasher hasher)
     : catalog_(catalog),
       budget_(budget),
       hasher_(hasher),
-      series_(std::make_shared<SeriesTable>(hasher)),
-      topn_(manifest, budget.rankings, *series_),
-      partitions_(manifest.progress.partitions),
-      shard_(manifest.progress.shard),
-      deletes_(manifest.tombstones) {
-  DropPassedDeletes();
+      backpressure_(budget),
+      manifest_(std::move(manifest)),
+      base_commit_(manifest_->commit),
+      rows_(std::make_shared<SeriesTable>(hasher), backpressure_),
+      offsets_(manifest_->progress),
+      deletes_(*manifest_),
+      topn_(*manifest_,
+            std::bind_front(&Backpressure::Adjust, &backpressure_)) {}
+
+void Memtable::RunInOrder(absl::FunctionRef<void()> body) {
+  MutexLock lock(mutex_);
+  body();
+  // Open windows also get half of what the series leave of their share.
+  const size_t spare =
+      budget_.series - std::min(budget_.series, backpressure_.series_bytes());
+  const RuleTasks tasks = topn_.TakeTasks(budget_.rankings + spare / 2);
+  lock.Unlock();
+  tasks.Run();
+}
+
+void Memtable::Change(absl::FunctionRef<void()> body) {
+  RunInOrder([&] {
+    ++version_;
+    body();
+  });
 }
 
 std::shared_ptr<SeriesTable> Memtable::series() const {
   const MutexLock lock(mutex_);
-  return series_;
+  return rows_.series();
 }
 
 void Memtable::Add(Chunk chunk) {
   const std::shared_ptr<const Catalog> catalog = catalog_.current();
-  // Before the lock, which the decoders would otherwise wait for.
+  // Packing comes before the lock, which other decoders would wait for.
   auto held = std::make_shared<HeldChunk>(chunk);
-  const MutexLock lock(mutex_);
-  if (!deletes_.empty() || chunk.series != series_) {
-    chunk.dead_letters = std::move(held->dead_letters);
-    topn_.Invalidate(*catalog, ApplyDeletes(deletes_, *catalog, chunk));
-    for (auto& [source_partition, advance] : chunk.advance) {
-      for (const auto& [id, tombstone] : deletes_)
-        RedactFieldPaths(*tombstone, *catalog, source_partition,
-                         advance.unmapped);
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    if (!deletes_.empty() || chunk.series != rows_.series()) {
+      chunk.dead_letters = std::move(held->dead_letters);
+      topn_.Invalidate(*catalog, deletes_.Apply(*catalog, chunk));
+      if (chunk.series != rows_.series()) rows_.Renumber(*catalog, chunk);
+      held = std::make_shared<HeldChunk>(chunk);
     }
-    if (chunk.series != series_) Renumber(*catalog, chunk);
-    held = std::make_shared<HeldChunk>(chunk);
-  }
-  for (const auto& [source_partition, advance] : chunk.advance) {
-    if (advance.changelogs.empty()) continue;
-    Merge(advance.changelogs, partitions_[source_partition].changelogs);
-    for (const auto& [resource, state] : advance.changelogs) {
-      if (state.has_truncation()) topn_.InvalidateAll(*catalog, resource);
+    for (const auto& [source_partition, advance] : chunk.advance) {
+      offsets_.Add(source_partition, advance);
+      for (const auto& [resource, state] : advance.changelogs) {
+        if (state.has_truncation()) topn_.InvalidateAll(*catalog, resource);
+      }
     }
-  }
+    Rank(*catalog, chunk);
+    rows_.Append(std::move(held));
+  });
+}
+
+void Memtable::Rank(const Catalog& catalog, Chunk& chunk) {
   for (RowBatch& batch : chunk.batches) {
-    const auto resource = catalog->FindResource(batch.resource);
+    const Resource& resource = *catalog.FindResource(batch.resource);
     // A truncation in another partition may have come first.
-    if (const ChangelogFilter changelog(*catalog, partitions_, *resource);
+    if (const ChangelogFilter changelog(catalog, offsets_.partitions(),
+                                        resource);
         changelog.has_truncations()) {
       Buffer<uint8_t> truncated;
       changelog.SelectTruncated(batch, truncated);
       MarkDeleted(truncated, batch);
     }
     // A replica that catches up gets rows that were decoded under older types.
-    ConvertRetiredColumns(*resource, batch);
-    topn_.Apply(*resource, batch);
+    ConvertRetiredColumns(resource, batch);
+    topn_.Apply(resource, batch, *chunk.series);
   }
-  for (const auto& [source_partition, advance] : chunk.advance) {
-    PartitionProgress& partition = partitions_[source_partition];
-    partition.next_offset =
-        std::max(partition.next_offset, advance.next_offset);
-    partition.end_offset =
-        std::max(partition.end_offset, partition.next_offset);
-    partition.rows += advance.rows;
-    partition.rejected += advance.rejected;
-    partition.lost += advance.lost;
-    partition.expired += advance.expired;
-    partition.filtered += advance.filtered;
-    partition.unmapped.Add(advance.unmapped);
-    if (advance.last_record.offset >= 0)
-      partition.last_record = advance.last_record;
-  }
-  Append(std::move(held));
-  HoldRankings();
 }
 
-void Memtable::Renumber(const Catalog& catalog, Chunk& chunk) {
-  for (RowBatch& batch : chunk.batches) {
-    const std::shared_ptr<const Resource> resource =
-        catalog.FindResource(batch.resource);
-    if (resource->kind == Kind::kTrace) continue;
-    for (int64_t& series : batch.series)
-      series = series_->Intern(*resource, chunk.series->KeyOf(series));
-  }
-  chunk.series = series_;
+TimeRange Memtable::AddDelete(
+    const std::shared_ptr<const Tombstone>& tombstone) {
+  const MutexLock lock(mutex_);
+  deletes_.Add(tombstone);
+  return rows_.SpanOf(tombstone->schema.id);
 }
 
-void Memtable::Append(std::shared_ptr<const HeldChunk> chunk) {
-  if (chunk->batches.empty() && chunk->dead_letters.empty()) return;
-  bytes_ += chunks_.emplace_back(std::move(chunk))->bytes;
-  if (half_full()) filled_.NotifyAll();
-}
-
-void Memtable::HoldRankings() {
-  // Few series leave most of their share.
-  const size_t of_series = cut_series_bytes_ + series_->MemoryBytes();
-  topn_.FitMemory((budget_.series - std::min(budget_.series, of_series)) / 2);
-  Chunk chunk = {series_};
-  topn_.TakeRankings(chunk.batches);
-  if (!chunk.batches.empty()) Append(std::make_shared<const HeldChunk>(chunk));
-}
-
-// The rest of the share is for the next table, while this one is committed.
-bool Memtable::series_are_due() const {
-  return series_->MemoryBytes() > budget_.series / 5 * 4;
-}
-
-bool Memtable::half_full() const {
-  return chunks_.size() > cut_chunks_ &&
-         (bytes_ - cut_bytes_ >= budget_.rows / 2 || series_are_due());
+void Memtable::RequestCommit(uint64_t base_commit) {
+  const MutexLock lock(mutex_);
+  if (base_commit == base_commit_) backpressure_.RequestCommit();
 }
 
 Memtable::Usage Memtable::usage() const {
   const MutexLock lock(mutex_);
-  return {bytes_, series_->MemoryBytes() + cut_series_bytes_,
+  return {backpressure_.row_bytes(), backpressure_.series_bytes(),
           topn_.MemoryBytes()};
-}
-
-bool Memtable::IsHalfFull() const {
-  const MutexLock lock(mutex_);
-  return half_full();
-}
-
-bool Memtable::WaitForRoom(const std::function<bool()>& given_up) {
-  MutexLock lock(mutex_);
-  // Whatever blocks here is either being committed or calls for a checkpoint.
-  const auto has_room = [this] {
-    return closed_ ||
-           (!half_full() &&
-            (cut_chunks_ == 0 ||
-             (bytes_ < budget_.rows &&
-              cut_series_bytes_ + series_->MemoryBytes() < budget_.series)));
-  };
-  while (!room_.WaitFor(lock, 50 * kMillisecond, has_room)) {
-    if (given_up && given_up()) return false;
-  }
-  return !closed_;
-}
-
-bool Memtable::WaitUntilHalfFull(int64_t timeout_ns) {
-  MutexLock lock(mutex_);
-  filled_.WaitFor(lock, timeout_ns, [this] { return closed_ || half_full(); });
-  return !closed_;
-}
-
-void Memtable::Close() {
-  const MutexLock lock(mutex_);
-  closed_ = true;
-  room_.NotifyAll();
-  filled_.NotifyAll();
-}
-
-Memtable::State Memtable::Cut(Rebuilds rebuilds) {
-  const MutexLock lock(mutex_);
-  WEIR_CHECK(cut_chunks_ == 0);
-  DropPassedDeletes();
-  for (RuleOperator& rule : topn_.rules()) rule.Emit();
-  HoldRankings();
-  State state = {chunks_, {catalog_.current(), partitions_, {}, shard_}};
-  for (RuleOperator& rule : topn_.rules()) {
-    state.progress.rules[rule.rule().id] = rule.staleness();
-    if (rebuilds == Rebuilds::kNone) continue;
-    Staleness windows = rule.Rebuildable(rebuilds == Rebuilds::kSettled);
-    if (!HasWindows(windows)) continue;
-    rule.BeginRebuild(windows);
-    state.rebuilds.push_back({rule.rule(), std::move(windows)});
-  }
-  cut_chunks_ = chunks_.size();
-  cut_bytes_ = bytes_;
-  if (series_are_due()) {
-    cut_series_bytes_ = series_->MemoryBytes();
-    series_ = std::make_shared<SeriesTable>(hasher_);
-    topn_.UseSeriesTable(*series_);
-  }
-  room_.NotifyAll();
-  return state;
-}
-
-void Memtable::Release() {
-  const MutexLock lock(mutex_);
-  chunks_.erase(
-      chunks_.begin(),
-      chunks_.begin() + static_cast<ptrdiff_t>(std::exchange(cut_chunks_, 0)));
-  bytes_ -= std::exchange(cut_bytes_, 0);
-  cut_series_bytes_ = 0;
-  room_.NotifyAll();
-}
-
-Memtable::State Memtable::Peek(std::string_view rule) {
-  const MutexLock lock(mutex_);
-  State state = {.progress = {catalog_.current(), partitions_, {}, shard_}};
-  for (RuleOperator& candidate : topn_.rules()) {
-    if (candidate.rule().name != rule) continue;
-    candidate.Emit();
-    state.progress.rules[candidate.rule().id] = candidate.staleness();
-  }
-  HoldRankings();
-  state.chunks = chunks_;
-  return state;
 }
 
 Partitions Memtable::partitions() const {
   const MutexLock lock(mutex_);
-  return partitions_;
+  return offsets_.partitions();
 }
 
 void Memtable::ChangePartition(
     SourcePartition source_partition,
     const std::function<void(PartitionProgress&)>& change) {
   const MutexLock lock(mutex_);
-  const bool held = log_starts_held_ && partitions_.contains(source_partition);
-  PartitionProgress& partition = partitions_[source_partition];
-  const int64_t log_start = partition.log_start;
-  change(partition);
-  if (held) partition.log_start = log_start;
+  ++version_;
+  offsets_.Change(source_partition, change);
 }
 
 ShardProgress Memtable::shard() const {
   const MutexLock lock(mutex_);
-  return shard_;
+  return offsets_.shard();
 }
 
 void Memtable::ChangeShard(const std::function<void(ShardProgress&)>& change) {
   const MutexLock lock(mutex_);
-  change(shard_);
+  ++version_;
+  change(offsets_.shard());
 }
 
-void Memtable::HoldLogStarts(bool held) {
+void Memtable::FreezeLogStarts(bool frozen) {
   const MutexLock lock(mutex_);
-  log_starts_held_ = held;
-}
-
-TimeRange Memtable::HeldSpan(ResourceId resource) const {
-  TimeRange span;
-  for (const auto& chunk : chunks_) {
-    for (const PackedBatch& batch : chunk->batches) {
-      if (batch.resource() == resource) span.Extend(batch.TimeSpan());
-    }
-  }
-  return span;
-}
-
-TimeRange Memtable::AddDelete(std::shared_ptr<const Tombstone> tombstone) {
-  const MutexLock lock(mutex_);
-  deletes_[tombstone->id] = tombstone;
-  return HeldSpan(tombstone->schema.id);
+  offsets_.FreezeLogStarts(frozen);
 }
 
 void Memtable::AdoptRules(const Manifest& committed) {
-  const MutexLock lock(mutex_);
-  topn_.SetRules(*catalog_.current(), [&](const Resource& source) {
-    TimeSet times = RowTimes(committed, source);
-    times.Add(HeldSpan(source.id));
-    return times;
-  });
-}
-
-void Memtable::DropPassedDeletes() {
-  std::erase_if(deletes_, [this](const auto& entry) {
-    return !entry.second->is_delete() ||
-           std::ranges::all_of(entry.second->offsets,
-                               [this](const auto& source_partition) {
-                                 const auto partition =
-                                     partitions_.find(source_partition.first);
-                                 return partition != partitions_.end() &&
-                                        partition->second.next_offset >
-                                            source_partition.second.span().last;
-                               });
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    topn_.SetRules(*catalog_.current(),
+                   [&](const Resource& source) WEIR_REQUIRES(mutex_) {
+                     TimeSet times = RowTimes(committed, source);
+                     times.Add(rows_.SpanOf(source.id));
+                     return times;
+                   });
   });
 }
 
 void Memtable::Invalidate(const ChangedTimes& changed) {
-  const MutexLock lock(mutex_);
-  topn_.Invalidate(*catalog_.current(), changed);
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    topn_.Invalidate(*catalog_.current(), changed);
+  });
 }
 
 void Memtable::InvalidateAll(ResourceId resource) {
-  const MutexLock lock(mutex_);
-  topn_.InvalidateAll(*catalog_.current(), resource);
-}
-
-void Memtable::NoteDamage(const SegmentList& segments) {
-  ChangedTimes unreadable;
-  ForEachPart(segments, [&](const Segment&, Slot, const PartInfo& part) {
-    if (part.damaged()) AddSpans(part, unreadable);
-  });
-  const std::shared_ptr<const Catalog> catalog = catalog_.current();
-  const MutexLock lock(mutex_);
-  for (RuleOperator& rule : topn_.rules()) {
-    const auto source =
-        catalog->FindResource(rule.rule().group, rule.rule().source);
-    if (source != nullptr) rule.SetUnreadable(unreadable[source->id]);
-  }
-}
-
-void Memtable::NoteRemovals(const SegmentList& before,
-                            const SegmentList& after) {
-  std::map<std::string_view, TimeSet> gone;
-  std::map<std::string_view, TimeSet> left;
-  for (const auto& segment : after) left[segment->group].Add(segment->times);
-  for (const auto& segment : before) {
-    if (!left[segment->group].Overlaps(segment->times))
-      gone[segment->group].Add(segment->times);
-  }
-  if (gone.empty()) return;
-  const MutexLock lock(mutex_);
-  for (RuleOperator& rule : topn_.rules()) {
-    const std::string& group = rule.rule().group;
-    if (gone.contains(group)) rule.CloseEmptied(gone[group], left[group]);
-  }
-  HoldRankings();
-}
-
-bool Memtable::HasRebuilds(Rebuilds rebuilds) {
-  const MutexLock lock(mutex_);
-  return std::ranges::any_of(topn_.rules(), [&](const RuleOperator& rule) {
-    return HasWindows(rule.Rebuildable(rebuilds == Rebuilds::kSettled));
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    topn_.InvalidateAll(*catalog_.current(), resource);
   });
 }
 
 void Memtable::ForgetOverwrites() {
-  const MutexLock lock(mutex_);
-  for (RuleOperator& rule : topn_.rules()) rule.ForgetOverwrites();
+  RunInOrder([&]() WEIR_REQUIRES(mutex_) {
+    topn_.Push(&RuleOperator::ForgetOverwrites);
+  });
 }
 
-void Memtable::WithRule(ResourceId rule,
-                        const std::function<void(RuleOperator&)>& change) {
-  const MutexLock lock(mutex_);
-  for (RuleOperator& candidate : topn_.rules()) {
-    if (candidate.rule().id == rule) change(candidate);
+bool Memtable::HasRebuilds(Rebuilds rebuilds) {
+  std::atomic<bool> found = false;
+  RunInOrder([&]() WEIR_REQUIRES(mutex_) {
+    topn_.Push([&](const RuleOperator& rule) {
+      if (HasWindows(rule.Rebuildable(rebuilds == Rebuilds::kSettled)))
+        found = true;
+    });
+  });
+  return found;
+}
+
+void Memtable::WithRule(ResourceId rule, const RuleQueue::Task& change) {
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    topn_.Push(change, [&](const Rule& other) { return other.id == rule; });
+  });
+}
+
+Progress Memtable::CurrentProgress() const {
+  return {catalog_.current(), offsets_.partitions(), {}, offsets_.shard()};
+}
+
+Memtable::CommitInput Memtable::BeginCommit(Rebuilds rebuilds) {
+  struct RuleResult {
+    RuleRankings rankings;
+    RebuildTask rebuild;
+  };
+  CommitInput input;
+  std::shared_ptr<SeriesTable> series;
+  // The entries exist before any task runs, so tasks may fill them in parallel.
+  std::map<ResourceId, RuleResult> results;
+  RunInOrder([&]() WEIR_REQUIRES(mutex_) {
+    deletes_.DropPassed(offsets_.partitions());
+    input = {rows_.BeginCommit(), CurrentProgress()};
+    series = rows_.series();
+    for (const auto& rule : topn_.rules()) results.try_emplace(rule->rule().id);
+    topn_.Push([&](RuleOperator& rule) {
+      RuleResult& result = results.at(rule.rule().id);
+      result.rankings = rule.BeginCommit();
+      if (rebuilds == Rebuilds::kNone) return;
+      Staleness windows = rule.Rebuildable(rebuilds == Rebuilds::kSettled);
+      if (!HasWindows(windows)) return;
+      rule.BeginRebuild(windows);
+      result.rebuild = {rule.rule(), std::move(windows)};
+    });
+    if (backpressure_.SeriesTableIsFull()) {
+      rows_.ReplaceSeries(std::make_shared<SeriesTable>(hasher_));
+      topn_.ForgetSeries();
+    }
+  });
+  for (auto& [id, result] : results) {
+    AppendRankingChunks(result.rankings, series, input.chunks);
+    input.progress.rules[id] = std::move(result.rankings.stale);
+    if (!result.rebuild.windows.empty())
+      input.rebuilds.push_back(std::move(result.rebuild));
   }
-  HoldRankings();
+  return input;
+}
+
+void Memtable::OnCommit(std::shared_ptr<const Manifest> manifest,
+                        CommitKind kind) {
+  Change([&]() WEIR_REQUIRES(mutex_) {
+    // From here on `manifest` is the previous commit.
+    manifest_.swap(manifest);
+    if (kind == CommitKind::kMerge) return;
+    base_commit_ = manifest_->commit;
+    topn_.NoteDamage(*catalog_.current(), manifest_->segments);
+    if (kind == CommitKind::kMetadata) return;
+    rows_.EndCommit();
+    topn_.Push(&RuleOperator::EndCommit);
+    topn_.NoteRemovals(manifest->segments, manifest_->segments);
+  });
+}
+
+Memtable::Contents Memtable::Read(const std::set<std::string>& rule_names) {
+  Contents contents;
+  // As in BeginCommit(), tasks may fill the entries in parallel.
+  std::map<ResourceId, RuleRankings> previews;
+  RunInOrder([&]() WEIR_REQUIRES(mutex_) {
+    contents = {version_,       manifest_,      base_commit_,
+                rows_.chunks(), rows_.series(), CurrentProgress()};
+    for (const auto& rule : topn_.rules()) {
+      if (rule_names.contains(rule->rule().name))
+        previews.try_emplace(rule->rule().id);
+    }
+    topn_.Push(
+        [&](RuleOperator& rule) {
+          previews.at(rule.rule().id) = rule.Preview();
+        },
+        [&](const Rule& rule) { return previews.contains(rule.id); });
+  });
+  for (auto& [id, rankings] : previews) {
+    contents.progress.rules[id] = rankings.stale;
+    contents.rankings.push_back(std::move(rankings));
+  }
+  return contents;
 }
 
 }  // namespace weir

@@ -1,150 +1,179 @@
 #ifndef WEIR_PIPELINE_ENGINE_MEMTABLE_MEMTABLE_H_
 #define WEIR_PIPELINE_ENGINE_MEMTABLE_MEMTABLE_H_
 
-#include <deque>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
-#include <string_view>
+#include <set>
+#include <string>
 #include <vector>
-
+#include "absl/functional/function_ref.h"
 #include "common/base/mutex.h"
 #include "common/base/stop_flag.h"
 #include "ingest/batch/chunk.h"
+#include "pipeline/engine/commit/commit_kind.h"
+#include "pipeline/engine/memtable/backpressure.h"
 #include "pipeline/engine/memtable/delete_filter.h"
 #include "pipeline/engine/memtable/held_chunk.h"
 #include "pipeline/engine/memtable/memory_budget.h"
+#include "pipeline/engine/memtable/offset_tracker.h"
+#include "pipeline/engine/memtable/pending_deletes.h"
+#include "pipeline/engine/memtable/row_buffer.h"
 #include "pipeline/topn/rebuild.h"
 #include "pipeline/topn/topn_operator.h"
 #include "storage/catalog/live_catalog.h"
 
 namespace weir {
 
-// Which stale windows a cut starts to rebuild.
+// Which stale TopN windows a commit starts to rebuild. kSettled leaves out
+// those with an overwrite since the last Memtable::ForgetOverwrites().
 enum class Rebuilds { kNone, kSettled, kAll };
 
-// Everything since the last commit: the chunks, the offsets that they lead to,
-// and the TopN operator, which has seen exactly those chunks. One lock covers
-// the three, so any moment is a consistent cut across all partitions.
-// Thread-safe.
+// Everything that has been read since the last commit. The work is done by a
+// RowBuffer, an OffsetTracker, PendingDeletes, a TopNOperator and Backpressure;
+// this class puts all their changes into one order. Thread-safe.
+//
+// One mutex defines that order, so rows, offsets and rankings agree at every
+// point of it, across all partitions. The mutex is never held during I/O or
+// while a rule works: rules get their tasks under it, and run them afterwards.
 class Memtable {
  public:
-  // The uncommitted chunks, and the state after the last of them.
-  struct State {
+  // The memtable at one point of its order.
+  struct Contents {
+    // The value of version() at that point.
+    uint64_t version = 0;
+    // The last commit. No row is both in it and in `chunks`.
+    std::shared_ptr<const Manifest> manifest;
+    // The number of the last commit that was not a merge. While it stays the
+    // same, `chunks` only grows.
+    uint64_t base_commit = 0;
+    ChunkList chunks;
+    // The series table for rows that are made from `rankings`.
+    std::shared_ptr<SeriesTable> series;
+    // The state after the last chunk. `rules` has only the rules in `rankings`.
+    Progress progress;
+    std::vector<RuleRankings> rankings;
+  };
+
+  // What a commit must store.
+  struct CommitInput {
+    // The rows and the changed rankings. They all use one series table.
     ChunkList chunks;
     Progress progress;
+    // The windows that are now "rebuilding". They must be read from this
+    // commit.
     std::vector<RebuildTask> rebuilds;
   };
 
-  // In bytes, of the budget's shares with these names.
+  // The bytes in use of the MemoryBudget's shares with these names.
   struct Usage {
     size_t rows = 0;
     size_t series = 0;
     size_t rankings = 0;
   };
 
-  // `catalog` must outlive the memtable.
-  Memtable(const Manifest& manifest, const LiveCatalog& catalog,
+  // Continues from the commit `manifest`. `catalog` must outlive the memtable.
+  Memtable(std::shared_ptr<const Manifest> manifest, const LiveCatalog& catalog,
            const MemoryBudget& budget, SeriesHasher hasher);
 
-  // The table that new chunks should use. Chunks of an older one cost more.
+  // Rows.
+
+  // Returns the series table that new chunks should use. Add() accepts chunks
+  // of an earlier table too, but must convert them.
   std::shared_ptr<SeriesTable> series() const;
-
-  // Does not wait. Requires: each source partition's chunks come in order.
+  // Adds the chunk's rows, dead letters and offsets in one step, and ranks the
+  // rows. It does not wait for room. Requires: each source partition's chunks
+  // come in order.
   void Add(Chunk chunk);
+  // Applies a delete to the chunks that follow. Returns the span of the times
+  // at which the delete may cover rows that are already in the memtable.
+  TimeRange AddDelete(const std::shared_ptr<const Tombstone>& tombstone);
 
-  // Blocks while the memory budget is full. Returns false after Close(), or
-  // once `given_up`, if set, returns true.
-  bool WaitForRoom(const std::function<bool()>& given_up);
+  // Back-pressure. See Backpressure for the contracts.
+
   bool WaitForRoom(const StopFlag& stop) {
-    return WaitForRoom([&stop] { return stop.IsSet(); });
+    return backpressure_.WaitForRoom(stop);
   }
-  // Blocks until the memory budget calls for a checkpoint, for up to
-  // `timeout_ns`. Returns false after Close().
-  bool WaitUntilHalfFull(int64_t timeout_ns);
-  bool IsHalfFull() const;
+  bool WaitForRoom(const std::function<bool()>& probe) {
+    return WaitForRoom(StopFlag(probe));
+  }
+  bool WaitUntilHalfFull(int64_t timeout_ns) {
+    return backpressure_.WaitUntilCommitIsDue(timeout_ns);
+  }
+  bool IsHalfFull() const { return backpressure_.CommitIsDue(); }
+  // Does nothing if Contents::base_commit has moved on from `base_commit`.
+  void RequestCommit(uint64_t base_commit);
+  void Close() { backpressure_.Close(); }
   Usage usage() const;
-  void Close();
 
-  // For a checkpoint: the chunks include every changed ranking, and share one
-  // series table. Requires: the chunks of the last cut have been released.
-  State Cut(Rebuilds rebuilds);
-  // Drops the chunks of the last cut, once they are committed.
-  void Release();
-
-  // For a reader. Only rules of that name get their rankings into the chunks,
-  // and only they are listed in the progress.
-  State Peek(std::string_view rule);
+  // Offsets. The callbacks run under the memtable's mutex.
 
   Partitions partitions() const;
   // Changes what chunks do not: where a source partition starts, and what the
-  // log says of it.
+  // log reports about it.
   void ChangePartition(SourcePartition source_partition,
                        const std::function<void(PartitionProgress&)>& change);
   ShardProgress shard() const;
   void ChangeShard(const std::function<void(ShardProgress&)>& change);
-  // While held, no change moves the `log_start` of a source partition that
-  // exists.
-  void HoldLogStarts(bool held);
+  // See OffsetTracker::FreezeLogStarts().
+  void FreezeLogStarts(bool frozen);
 
-  // Applies a delete to the chunks that follow. Returns the times at which it
-  // may cover rows of those before.
-  TimeRange AddDelete(std::shared_ptr<const Tombstone> tombstone);
-  // Runs the rules that the catalog has now. Requires: no checkpoint is under
-  // way, and `committed` is the last.
+  // Rankings. See TopNOperator and RuleOperator for methods of the same names.
+
+  // Starts and stops rules so that they match the live catalog. Requires: no
+  // checkpoint is running, and `committed` is the last commit.
   void AdoptRules(const Manifest& committed);
-
-  // Makes the windows at these times stale: of the rules over each resource, or
-  // of the rule whose rankings it holds.
   void Invalidate(const ChangedTimes& changed);
-  // The same for all times at which the resource has rows.
   void InvalidateAll(ResourceId resource);
-  // Keeps rebuilds away from the parts that are set aside.
-  void NoteDamage(const SegmentList& segments);
-  // Frees the open windows of the segments that a commit has removed.
-  void NoteRemovals(const SegmentList& before, const SegmentList& after);
-
-  // Whether a cut would rebuild anything.
-  bool HasRebuilds(Rebuilds rebuilds);
-  // Lets the windows that were overwritten so far count as settled.
   void ForgetOverwrites();
-  // Runs `change` on a rule's operator.
-  void WithRule(ResourceId rule,
-                const std::function<void(RuleOperator&)>& change);
+  // Returns whether BeginCommit(rebuilds) would start a rebuild.
+  bool HasRebuilds(Rebuilds rebuilds);
+  // Runs `change` on the rule's operator, if the rule still exists, and waits
+  // for it. It may run on another thread.
+  void WithRule(ResourceId rule, const RuleQueue::Task& change);
+
+  // Commits.
+
+  // Returns all that is uncommitted. It stays in the memtable until OnCommit()
+  // reports a checkpoint. Requires: the last result was committed, or had no
+  // chunks.
+  CommitInput BeginCommit(Rebuilds rebuilds);
+  // Takes `manifest` as the last commit, and in the same step drops what that
+  // commit has stored. Requires: called for every commit, in order.
+  void OnCommit(std::shared_ptr<const Manifest> manifest, CommitKind kind);
+
+  // Snapshots.
+
+  // Returns a number that rises with every change that a query could see. It
+  // takes no lock.
+  uint64_t version() const { return version_; }
+  // Returns the contents, with the rankings of the rules that have these names.
+  // It adds nothing for a commit to store.
+  Contents Read(const std::set<std::string>& rule_names);
 
  private:
-  // All of these require that mutex_ is held.
-  void Append(std::shared_ptr<const HeldChunk> chunk);
-  // Appends the rankings that the rules have written.
-  void HoldRankings();
-  TimeRange HeldSpan(ResourceId resource) const;
-  void DropPassedDeletes();
-  void Renumber(const Catalog& catalog, Chunk& chunk);
-  bool half_full() const;
-  bool series_are_due() const;
+  // Runs `body` under the mutex, and then the tasks that it has given to rules.
+  void RunInOrder(absl::FunctionRef<void()> body) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Does the same for a change that queries must see.
+  void Change(absl::FunctionRef<void()> body) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Rank(const Catalog& catalog, Chunk& chunk) WEIR_REQUIRES(mutex_);
+  Progress CurrentProgress() const WEIR_REQUIRES(mutex_);
 
   const LiveCatalog& catalog_;
   const MemoryBudget budget_;
   const SeriesHasher hasher_;
+  Backpressure backpressure_;
+  std::atomic<uint64_t> version_ = 0;
 
-  // Guards all below.
   mutable Mutex mutex_;
-  CondVar room_;
-  CondVar filled_;
-  bool closed_ = false;
-  std::shared_ptr<SeriesTable> series_;
-  TopNOperator topn_;
-  Partitions partitions_;
-  ShardProgress shard_;
-  bool log_starts_held_ = false;
-  // The deletes that cover records not read yet.
-  Tombstones deletes_;
-  ChunkList chunks_;
-  size_t bytes_ = 0;
-  // The share of chunks_ and bytes_ that a checkpoint is writing.
-  size_t cut_chunks_ = 0;
-  size_t cut_bytes_ = 0;
-  // Of the series table that it has retired, if any.
-  size_t cut_series_bytes_ = 0;
+  std::shared_ptr<const Manifest> manifest_ ABSL_GUARDED_BY(mutex_);
+  uint64_t base_commit_ ABSL_GUARDED_BY(mutex_);
+  RowBuffer rows_ ABSL_GUARDED_BY(mutex_);
+  OffsetTracker offsets_ ABSL_GUARDED_BY(mutex_);
+  PendingDeletes deletes_ ABSL_GUARDED_BY(mutex_);
+  TopNOperator topn_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -22,7 +22,7 @@ StatusOr<bool> Compactor::MergeSome(const StopFlag& stop) {
   const MutexLock lock(mutex_);
   if (SteadyNanos() >= retry_failed_at_) failed_.clear();
   const auto choose = [this](std::vector<PartInfo> parts) {
-    std::erase_if(parts, [this](const PartInfo& part) {
+    std::erase_if(parts, [this](const PartInfo& part) WEIR_REQUIRES(mutex_) {
       return failed_.contains(part.id);
     });
     return ChooseMerge(std::move(parts));
@@ -99,10 +99,12 @@ StatusOr<bool> Compactor::Run(const Chooser& choose, const SegmentFilter& only,
   if (jobs.empty()) return !merge_failure.ok();
   const Status synced = fs_.Sync(unsynced);
   if (synced.ok()) {
-    WEIR_RETURN_IF_ERROR(committer_.Commit([&](Manifest& next) {
-      std::erase_if(jobs, [&](const Job& job) { return Replace(job, next); });
-      DropSpent(next);
-    }));
+    WEIR_RETURN_IF_ERROR(
+        committer_.Commit(CommitKind::kMerge, [&](Manifest& next) {
+          std::erase_if(jobs,
+                        [&](const Job& job) { return Replace(job, next); });
+          DropSpent(next);
+        }));
   }
   for (const Job& unused : jobs)
     fs_.Remove(unused.segment->PartPath(unused.slot, unused.output.id))
