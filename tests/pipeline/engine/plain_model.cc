@@ -1,4 +1,4 @@
-#include "tests/pipeline/plain_model.h"
+#include "tests/pipeline/engine/plain_model.h"
 
 #include <algorithm>
 #include <charconv>

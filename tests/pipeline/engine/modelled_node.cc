@@ -1,4 +1,4 @@
-#include "tests/pipeline/modelled_node.h"
+#include "tests/pipeline/engine/modelled_node.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
-#ifndef WEIR_TESTS_PIPELINE_MODELLED_NODE_H_
-#define WEIR_TESTS_PIPELINE_MODELLED_NODE_H_
+#ifndef WEIR_TESTS_PIPELINE_ENGINE_MODELLED_NODE_H_
+#define WEIR_TESTS_PIPELINE_ENGINE_MODELLED_NODE_H_
 
-#include "tests/pipeline/history.h"
+#include "tests/pipeline/engine/history.h"
 #include "tests/support/test_node.h"
 
 namespace weir::model_test {
@@ -35,4 +35,4 @@ struct ModelledNode {
 
 }  // namespace weir::model_test
 
-#endif  // WEIR_TESTS_PIPELINE_MODELLED_NODE_H_
+#endif  // WEIR_TESTS_PIPELINE_ENGINE_MODELLED_NODE_H_

@@ -1,5 +1,5 @@
-#ifndef WEIR_TESTS_PIPELINE_PLAIN_MODEL_H_
-#define WEIR_TESTS_PIPELINE_PLAIN_MODEL_H_
+#ifndef WEIR_TESTS_PIPELINE_ENGINE_PLAIN_MODEL_H_
+#define WEIR_TESTS_PIPELINE_ENGINE_PLAIN_MODEL_H_
 
 // What weir should hold and answer, computed the slow and obvious way. It
 // shares no code with the product.
@@ -60,4 +60,4 @@ std::vector<std::string> Rank(const Rule& rule, const Question& question,
 
 }  // namespace weir::model_test
 
-#endif  // WEIR_TESTS_PIPELINE_PLAIN_MODEL_H_
+#endif  // WEIR_TESTS_PIPELINE_ENGINE_PLAIN_MODEL_H_

@@ -1,12 +1,12 @@
-#ifndef WEIR_TESTS_PIPELINE_HISTORY_H_
-#define WEIR_TESTS_PIPELINE_HISTORY_H_
+#ifndef WEIR_TESTS_PIPELINE_ENGINE_HISTORY_H_
+#define WEIR_TESTS_PIPELINE_ENGINE_HISTORY_H_
 
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "tests/pipeline/plain_model.h"
+#include "tests/pipeline/engine/plain_model.h"
 #include "tests/support/random.h"
 
 namespace weir::model_test {
@@ -90,4 +90,4 @@ std::string SchemaText(Table table);
 
 }  // namespace weir::model_test
 
-#endif  // WEIR_TESTS_PIPELINE_HISTORY_H_
+#endif  // WEIR_TESTS_PIPELINE_ENGINE_HISTORY_H_

@@ -1,4 +1,4 @@
-#include "tests/pipeline/table_history.h"
+#include "tests/pipeline/engine/table_history.h"
 
 #include "common/base/bytes.h"
 #include "common/base/cat.h"

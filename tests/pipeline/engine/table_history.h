@@ -1,5 +1,5 @@
-#ifndef WEIR_TESTS_PIPELINE_TABLE_HISTORY_H_
-#define WEIR_TESTS_PIPELINE_TABLE_HISTORY_H_
+#ifndef WEIR_TESTS_PIPELINE_ENGINE_TABLE_HISTORY_H_
+#define WEIR_TESTS_PIPELINE_ENGINE_TABLE_HISTORY_H_
 
 #include <map>
 #include <optional>
@@ -71,4 +71,4 @@ class TableHistory {
 
 }  // namespace weir::changelog_test
 
-#endif  // WEIR_TESTS_PIPELINE_TABLE_HISTORY_H_
+#endif  // WEIR_TESTS_PIPELINE_ENGINE_TABLE_HISTORY_H_

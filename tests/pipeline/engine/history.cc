@@ -1,4 +1,4 @@
-#include "tests/pipeline/history.h"
+#include "tests/pipeline/engine/history.h"
 
 #include <algorithm>
 

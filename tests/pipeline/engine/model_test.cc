@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
-#include "tests/pipeline/modelled_node.h"
+#include "tests/pipeline/engine/modelled_node.h"
 #include "tests/support/matchers.h"
 #include "tests/support/random.h"
 #include "tests/support/test_node.h"

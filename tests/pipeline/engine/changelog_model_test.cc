@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "common/base/hash.h"
-#include "tests/pipeline/table_history.h"
+#include "tests/pipeline/engine/table_history.h"
 #include "tests/support/matchers.h"
 #include "tests/support/test_node.h"
 #include "weir/v1/admin.pb.h"

@@ -9,7 +9,7 @@
 #include "common/base/text.h"
 #include "pipeline/maintenance/inspection.h"
 #include "storage/manifest/root_file.h"
-#include "tests/pipeline/modelled_node.h"
+#include "tests/pipeline/engine/modelled_node.h"
 #include "tests/support/matchers.h"
 
 namespace weir::model_test {
