@@ -29,9 +29,10 @@ void Refresh(const InspectedPartition& one, bool skips_history,
   if (!held.known) return;
   progress.end_offset = one.high_watermark;
   known->end_is_known = true;
-  if (progress.problem.starts_with(kWaiting)) progress.problem.clear();
+  if (progress.in_outage()) progress.problem.clear();
   const Break broken = FindBreakByOffsets(one);
-  if (broken.kind != Break::Kind::kNone) progress.problem = broken.Explain(one);
+  if (broken.kind != Break::Kind::kNone)
+    progress.SetProblem(broken.Explain(one));
 }
 
 // The stored ends are as old as the ingester's last look, and it may not run.

@@ -12,10 +12,9 @@ int64_t NextOffset(const InspectedPartition& one) {
 }
 
 bool NeedsOperator(const Reset& reset) {
-  const std::string problem =
-      reset.partition.progress ? reset.partition.progress->problem : "";
   return reset.broken.kind != Break::Kind::kNone ||
-         (!problem.empty() && !problem.starts_with(kWaiting));
+         (reset.partition.progress &&
+          reset.partition.progress->needs_operator());
 }
 
 void StartAt(const Reset& reset, PartitionProgress& progress) {

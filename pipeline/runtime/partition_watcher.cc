@@ -84,7 +84,7 @@ void PartitionWatcher::SetProblem(SourcePartition source_partition,
              {"partition", watched.partition.partition}});
   watched.problem = std::move(problem);
   intake_.ChangePartition(source_partition, [&](PartitionProgress& progress) {
-    progress.problem = watched.problem;
+    progress.SetProblem(watched.problem);
   });
 }
 
@@ -114,7 +114,7 @@ void PartitionWatcher::ShowOutage(SourcePartition source_partition,
                                   const Status& cause) {
   if (!progress.problem.empty() || progress.log_start == kNoLog) return;
   intake_.ChangePartition(source_partition, [&](PartitionProgress& changed) {
-    changed.problem = Cat(kWaiting, Printable(Cat(cause.message())));
+    changed.SetOutage(Printable(Cat(cause.message())));
   });
 }
 
@@ -158,7 +158,7 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
       watched.problem.clear();
     intake_.ChangePartition(
         one.source_partition, [&](PartitionProgress& progress) {
-          progress.problem = watched.problem;
+          progress.SetProblem(watched.problem);
           if (!one.held) return;
           progress.end_offset =
               std::max(one.high_watermark, progress.next_offset);

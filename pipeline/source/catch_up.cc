@@ -33,8 +33,7 @@ StatusOr<LogEnds> FindEnds(const PartitionInspector& inspector,
 Status CheckReadable(const Catalog& catalog, const Partitions& read,
                      SourcePartition source_partition) {
   const auto progress = read.find(source_partition);
-  if (progress == read.end() || progress->second.problem.empty() ||
-      progress->second.problem.starts_with(kWaiting))
+  if (progress == read.end() || !progress->second.needs_operator())
     return OkStatus();
   const TopicPartition partition = {
       catalog.FindSource(SourceOf(source_partition))->topic,

@@ -6,7 +6,6 @@
 
 #include "common/base/stop_flag.h"
 #include "pipeline/source/partition_inspector.h"
-#include "storage/manifest/partition_problem.h"
 
 namespace weir {
 

@@ -1,7 +1,6 @@
 #include "query-svc/exec/ingest_progress.h"
 
 #include <algorithm>
-#include "storage/manifest/partition_problem.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
@@ -23,7 +22,7 @@ IngestProgress IngestProgress::Of(const View& view) {
     result.partitions[id] = {
         .progress = progress,
         .committed = committed.contains(id) ? committed.at(id).next_offset : 0,
-        .end_is_known = view.live && !progress.problem.starts_with(kWaiting)};
+        .end_is_known = view.live && !progress.in_outage()};
   }
   ForEachPart(
       view.manifest->segments, [&](const Segment&, Slot, const PartInfo& part) {
@@ -74,8 +73,11 @@ void IngestProgress::AddNodeReports(const v1::Location& location) {
       Partition& total = partitions[stored.lane()];
       total.progress.end_offset =
           std::max(total.progress.end_offset, reported.end_offset);
-      if (!reported.problem.empty()) total.progress.problem = reported.problem;
-      total.end_is_known |= !reported.problem.starts_with(kWaiting);
+      if (!reported.problem.empty()) {
+        total.progress.problem = reported.problem;
+        total.progress.is_outage = reported.is_outage;
+      }
+      total.end_is_known |= !reported.in_outage();
     }
   }
   for (const auto& [id, end] : location.ends()) {

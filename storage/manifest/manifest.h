@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
+#include <utility>
 #include "common/base/time_set.h"
 #include "storage/catalog/catalog.h"
 #include "storage/manifest/changelog_state.h"
@@ -35,6 +37,9 @@ struct RecordMark {
 // is an earlier generation or an import. This value is stored on disk.
 inline constexpr int64_t kNoLog = INT64_MAX;
 
+// Starts the text that users see for an outage of the log.
+inline constexpr std::string_view kOutagePrefix = "waiting: ";
+
 // How far one source partition has been read, and what came of it.
 struct PartitionProgress {
   int64_t next_offset = 0;
@@ -59,6 +64,22 @@ struct PartitionProgress {
   int64_t filtered = 0;
   FieldCounts unmapped;
   ChangelogStates changelogs;
+  // Whether a `problem` only means that the log does not answer. Set it through
+  // SetProblem() and SetOutage().
+  bool is_outage = false;
+
+  // Records a problem that only an operator can end. Empty text clears it.
+  void SetProblem(std::string text) {
+    problem = std::move(text);
+    is_outage = false;
+  }
+  // Records that the log does not answer, which ends without an operator.
+  void SetOutage(std::string_view cause) {
+    problem = std::string(kOutagePrefix).append(cause);
+    is_outage = true;
+  }
+  bool in_outage() const { return !problem.empty() && is_outage; }
+  bool needs_operator() const { return !problem.empty() && !is_outage; }
 
   // Notes the log that is read from now on. A copy of a topic under another ID
   // counts its leader epochs anew, so that of `last_record` is forgotten.

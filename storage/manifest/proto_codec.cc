@@ -120,6 +120,7 @@ void ToProto(SourcePartition source_partition,
   stored.set_log_id(partition.log_id.cluster);
   stored.set_topic_id(partition.log_id.topic);
   stored.set_problem(partition.problem);
+  if (!partition.problem.empty()) stored.set_is_outage(partition.is_outage);
   stored.set_expired(partition.expired);
   stored.set_filtered(partition.filtered);
   stored.mutable_unmapped()->insert(partition.unmapped.counts.begin(),
@@ -155,7 +156,10 @@ PartitionProgress FromProto(const v1::Partition& stored) {
           stored.expired(),
           stored.filtered(),
           {{stored.unmapped().begin(), stored.unmapped().end()}},
-          std::move(changelogs)};
+          std::move(changelogs),
+          // Format 1 marks an outage only by the start of its text.
+          stored.has_is_outage() ? stored.is_outage()
+                                 : stored.problem().starts_with(kOutagePrefix)};
 }
 
 void ToProto(const Progress& progress, v1::Progress& out) {
