@@ -11,58 +11,65 @@
 
 namespace weir {
 
-// The partials of one ranking, flat, for keys that a Dictionary has numbered.
-// They are in the order of first arrival.
+// A hash table from keys to their partials, for one ranking. A key is the
+// number that a Dictionary has given it. Entries lie in flat arrays in the
+// order of their insertion, and an entry's position in that order is its index.
+// Not thread-safe.
 class KeyPartials {
  public:
   explicit KeyPartials(Reducer reducer)
       : reducer_(reducer), stride_(Partial::WordsOf(reducer)) {}
 
-  // About what each key takes, with tables that are two thirds full.
+  // Estimates the memory of one entry, assuming tables that are two thirds
+  // full.
   static size_t BytesPerKey(Reducer reducer) {
     return 16 + (4 + 8 * Partial::WordsOf(reducer)) * 5 / 4;
   }
 
-  // Adds the key if it is new.
-  uint32_t PlaceOf(uint32_t key) {
-    const uint32_t place =
-        places_.FindOrAdd(Spread(key), [](uint32_t) { return true; });
-    if (place == keys_.size()) {
+  // Returns the index of `key`, after adding it with an empty partial if it is
+  // new.
+  uint32_t IndexOf(uint32_t key) {
+    const uint32_t index =
+        slots_.FindOrAdd(Spread(key), [](uint32_t) { return true; });
+    if (index == keys_.size()) {
       keys_.push_back(key);
       for (size_t i = 0; i < stride_; ++i) words_.push_back(0);
     }
-    return place;
+    return index;
   }
-  // For Partial::AddTo(), and valid until a key is added.
-  int64_t* WordsAt(size_t place) { return &words_[place * stride_]; }
-  void Prefetch(uint32_t key) const { places_.Prefetch(Spread(key)); }
+  // Returns an entry's state for Partial::AddTo(). The pointer is valid until a
+  // key is added.
+  int64_t* WordsAt(size_t index) { return &words_[index * stride_]; }
+  void Prefetch(uint32_t key) const { slots_.Prefetch(Spread(key)); }
 
+  // Merges `partial` into that of `key`, which is added if it is new.
   void Merge(uint32_t key, const Partial& partial) {
-    int64_t* const words = WordsAt(PlaceOf(key));
+    int64_t* const words = WordsAt(IndexOf(key));
     Partial total = Partial::FromWords({words, stride_});
     total.Merge(reducer_, partial);
     std::ranges::copy(total.words(reducer_), words);
   }
 
   void Reserve(size_t keys) {
-    places_.Reserve(keys);
+    slots_.Reserve(keys);
     keys_.reserve(keys);
     words_.reserve(keys * stride_);
   }
 
-  uint32_t size() const { return places_.size(); }
-  // These three are by place.
-  uint32_t key(size_t place) const { return keys_[place]; }
-  Partial partial(size_t place) const {
-    return Partial::FromWords({&words_[place * stride_], stride_});
+  uint32_t size() const { return slots_.size(); }
+  // These three read the entry with the given index.
+  uint32_t key(size_t index) const { return keys_[index]; }
+  Partial partial(size_t index) const {
+    return Partial::FromWords({&words_[index * stride_], stride_});
   }
-  double RoughResult(size_t place) const {
-    return Partial::RoughResult(reducer_, &words_[place * stride_]);
+  double ApproximateResult(size_t index) const {
+    return Partial::ApproximateResult(reducer_, &words_[index * stride_]);
   }
 
  private:
-  // Low keys stay side by side. The others are shuffled, since two long runs
-  // that overlap would fill whole lines of slots. No two keys get one hash.
+  // The hash function, which gives no two keys the same hash. Low keys stay
+  // side by side. The others are shuffled, since two long runs that overlap
+  // would fill whole lines of slots.
   static uint32_t Spread(uint32_t key) {
     constexpr uint32_t kLowKeys = 8192;
     if (key < kLowKeys) return key;
@@ -72,7 +79,7 @@ class KeyPartials {
 
   Reducer reducer_;
   size_t stride_;
-  HashSlots places_;
+  HashSlots slots_;
   std::vector<uint32_t> keys_;
   std::vector<int64_t> words_;
 };

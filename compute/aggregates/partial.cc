@@ -71,8 +71,8 @@ void Partial::Offer(Reducer reducer, const int64_t* pick, int64_t* words) {
   bool wins = true;
   if (words[kType] != 0 && reducer == Reducer::kLast) {
     const auto stamp = [](const int64_t* one) {
-      return std::tuple(one[kTime], one[kVersion], one[kLane], one[kOffset],
-                        one[kType] >> kPlaceShift);
+      return std::tuple(one[kTime], one[kVersion], one[kSourcePartition],
+                        one[kOffset], one[kType] >> kRowShift);
     };
     wins = stamp(pick) > stamp(words);
   } else if (words[kType] != 0) {
@@ -126,7 +126,7 @@ Score Partial::Result(Reducer reducer) const {
   if (!Sums(reducer)) return PickedScore(words_.data());
   return reducer == Reducer::kSum && !has_float()
              ? Score::Int(IntegerSum(words_.data()))
-             : Score::Float(RoughResult(reducer, words_.data()));
+             : Score::Float(ApproximateResult(reducer, words_.data()));
 }
 
 void Partial::Put(Reducer reducer, std::string& out) const {
@@ -149,7 +149,7 @@ void Partial::Put(Reducer reducer, std::string& out) const {
   PutByte(out, static_cast<uint8_t>(TypeOf(words_.data())));
   for (const int64_t word : words(reducer).subspan(kValue))
     PutSigned(out, word);
-  if (reducer == Reducer::kLast) PutSigned(out, words_[kType] >> kPlaceShift);
+  if (reducer == Reducer::kLast) PutSigned(out, words_[kType] >> kRowShift);
 }
 
 Partial Partial::Read(Reducer reducer, ByteReader& in) {
@@ -159,8 +159,7 @@ Partial Partial::Read(Reducer reducer, ByteReader& in) {
     words[kType] = in.Byte();
     for (size_t i = kValue; i < WordsOf(reducer); ++i) words[i] = in.Signed();
     if (reducer == Reducer::kLast)
-      words[kType] |= int64_t{static_cast<uint32_t>(in.Signed())}
-                      << kPlaceShift;
+      words[kType] |= int64_t{static_cast<uint32_t>(in.Signed())} << kRowShift;
     return partial;
   }
   const uint8_t flags = reducer == Reducer::kCount ? 0 : in.Byte();

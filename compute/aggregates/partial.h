@@ -16,14 +16,18 @@
 
 namespace weir {
 
-// What a reducer has made of some of a key's rows. Partials merge to the same
-// result in any order and grouping. A default one has seen no row.
+// The state of one aggregate (sum, count, min, max, mean or last) over some
+// rows. Partials merge to the same result in any order and grouping. A
+// default-constructed one has seen no row. A partial does not know its reducer,
+// so every call must pass the same one.
 //
-// A reducer uses only the first WordsOf() words, all zero at first, so tables
-// of many keys hold just those.
+// The state is an array of 64-bit words, all zero at first. A reducer uses only
+// the first WordsOf() words, so tables of many keys store just those and call
+// the static functions on them.
 class Partial {
  public:
-  // Orders the rows of a key for `last`: time, version, then origin.
+  // Decides which row is the latest for `last`: the row's time, version, source
+  // partition, offset, and index within its record.
   using Stamp = std::tuple<int64_t, int64_t, int64_t, int64_t, uint32_t>;
 
   static constexpr size_t WordsOf(Reducer reducer) {
@@ -41,8 +45,10 @@ class Partial {
     return std::span(words_).first(WordsOf(reducer));
   }
 
-  // Requires: `value` is a number other than NaN, unless the reducer counts.
-  // `stamp` is called for `last` only.
+  // Adds one value to the state in `words`. `value` holds the bits of a number
+  // of `type`. `stamp` returns the row's Stamp, and is called only for `last`.
+  // Requires: the value is a number other than NaN, unless the reducer is
+  // `count`.
   template <Reducer kReducer, typename GetStamp>
   static void AddTo(int64_t* words, Type type, int64_t value, GetStamp stamp) {
     if constexpr (kReducer == Reducer::kCount) {
@@ -52,9 +58,10 @@ class Partial {
       type == Type::kFloat ? AddFloat(words, std::bit_cast<double>(value))
                            : AddInteger(words, IntegerOf(type, value));
     } else if constexpr (kReducer == Reducer::kLast) {
-      const auto [time, version, source_partition, offset, place] = stamp();
+      const auto [time, version, source_partition, offset, row_in_record] =
+          stamp();
       const Words pick = {
-          int64_t{place} << kPlaceShift | static_cast<int64_t>(type),
+          int64_t{row_in_record} << kRowShift | static_cast<int64_t>(type),
           value,
           time,
           version,
@@ -75,19 +82,22 @@ class Partial {
   void Add(Type type, int64_t value, GetStamp stamp) {
     AddTo<kReducer>(words_.data(), type, value, stamp);
   }
-  // The same for many values of the type kInt. Requires: not `last`.
+  // Adds many values of the type kInt. Requires: the reducer is not `last`.
   void AddIntegers(Reducer reducer, std::span<const int64_t> values);
 
-  // A partial of the single value `score`, to reduce scores once more. An
-  // integer beyond 64 bits becomes a float for `min` and `max`.
+  // Returns a partial that has seen the single value `score`, so that scores
+  // can be reduced once more. For `min` and `max`, an integer beyond 64 bits
+  // becomes a float.
   static Partial Of(Reducer reducer, const Score& score);
 
+  // Adds the rows that `other` has seen.
   void Merge(Reducer reducer, const Partial& other);
 
-  // Requires: it has seen a row.
+  // Returns the aggregate's value. Requires: HasSeenRow().
   Score Result(Reducer reducer) const;
-  // Result() of such words as a double, which never reverses an order.
-  static double RoughResult(Reducer reducer, const int64_t* words) {
+  // Returns Result() of the state in `words`, rounded to a double. Rounding may
+  // make two results equal, but never reverses their order.
+  static double ApproximateResult(Reducer reducer, const int64_t* words) {
     if (reducer == Reducer::kCount) return static_cast<double>(CountOf(words));
     if (!Sums(reducer)) {
       const Type type = TypeOf(words);
@@ -99,20 +109,23 @@ class Partial {
     return reducer == Reducer::kSum ? sum
                                     : sum / static_cast<double>(CountOf(words));
   }
-  // The mean of integers, truncated toward zero. Requires: as for Result(), and
-  // it has summed no float.
+  // Returns the mean of integers, truncated toward zero. Requires:
+  // HasSeenRow(), and not has_float().
   Int128 WholeMean() const { return IntegerSum(words_.data()) / count(); }
 
-  // Of a sum or a mean.
+  // For `sum` and `mean`: returns whether any value was a float.
   bool has_float() const { return HasFloat(words_.data()); }
   bool HasSeenRow() const { return words_[0] != 0; }
-  // Of the row that `last` has picked.
+  // For `last`: these return the time and the version of the latest row.
   int64_t picked_time() const { return words_[kTime]; }
   int64_t picked_version() const { return words_[kVersion]; }
 
+  // These two write and read the form that stored rankings use. Put() requires
+  // HasSeenRow(). Malformed input makes `in` fail.
   void Put(Reducer reducer, std::string& out) const;
   static Partial Read(Reducer reducer, ByteReader& in);
-  // A plainer form for what is not stored, also of one that has seen no row.
+  // These two write and read a simpler form for use between nodes. It can also
+  // hold a partial that has seen no row.
   void PutWords(Reducer reducer, std::string& out) const {
     for (const int64_t word : words(reducer)) PutSigned(out, word);
   }
@@ -127,15 +140,17 @@ class Partial {
   static constexpr size_t kMaxWords = 6;
   using Words = std::array<int64_t, kMaxWords>;
 
-  // For sum, count and mean. Integers add up exactly in 128 bits. The first
-  // float makes the count odd, and turns the two halves into the unevaluated
-  // sum of two doubles, which holds 106 bits.
+  // The words of sum, count and mean. Integers add up exactly in the 128 bits
+  // of kLow and kHigh. kCount holds twice the number of rows. The first float
+  // makes it odd, and turns the other two words into the unevaluated sum of two
+  // doubles, which holds 106 bits.
   static constexpr size_t kCount = 0, kLow = 1, kHigh = 2;
   static constexpr int64_t kOneRow = 2;
-  // For min, max and last. The row's place lies above its type.
+  // The words of min, max and last. For `last`, kType also holds the row's
+  // index within its record, shifted left by kRowShift.
   static constexpr size_t kType = 0, kValue = 1, kTime = 2, kVersion = 3,
-                          kLane = 4, kOffset = 5;
-  static constexpr int kPlaceShift = 8;
+                          kSourcePartition = 4, kOffset = 5;
+  static constexpr int kRowShift = 8;
 
   static constexpr bool Sums(Reducer reducer) {
     return reducer == Reducer::kSum || reducer == Reducer::kMean;
@@ -153,7 +168,8 @@ class Partial {
   static Int128 IntegerSum(const int64_t* words) {
     return Int128{words[kHigh]} << 64 | static_cast<uint64_t>(words[kLow]);
   }
-  // Spares most values a call into the compiler's library.
+  // Avoids a call into the compiler's runtime library for values that fit 64
+  // bits.
   static double ToDouble(Int128 value) {
     const auto narrow = static_cast<int64_t>(value);
     return value == narrow ? static_cast<double>(narrow)
@@ -169,6 +185,7 @@ class Partial {
   static void AddAsFloats(int64_t* words, Int128 value);
   static void AddFloat(int64_t* words, double value);
   static Score PickedScore(const int64_t* words);
+  // Replaces `words` by `pick` if the reducer prefers that row.
   static void Offer(Reducer reducer, const int64_t* pick, int64_t* words);
 
   static int64_t CountOf(const int64_t* words) {

@@ -9,7 +9,8 @@
 
 namespace weir {
 
-// What a key ranks by: an exact integer, which may exceed 64 bits, or a float.
+// The value by which a key is ranked: an exact integer, which may exceed 64
+// bits, or a float.
 struct Score {
   Int128 integer = 0;
   double real = 0;
@@ -18,9 +19,11 @@ struct Score {
   static Score Int(Int128 value) { return {.integer = value}; }
   static Score Float(double value) { return {.real = value, .is_float = true}; }
 
-  // Infinities of both signs sum to NaN, and such a key does not rank.
+  // Returns false for NaN, which a sum of infinities of both signs gives. A key
+  // with such a score appears in no ranking.
   bool ranks() const { return !std::isnan(real); }
-  // Exact for every float and every 64-bit integer.
+  // Returns the score as a long double, which is exact for every float and
+  // every 64-bit integer.
   long double Wide() const {
     return is_float ? real : static_cast<long double>(integer);
   }
@@ -32,9 +35,11 @@ struct Score {
   }
 };
 
+// Whether a ranking lists the highest scores first, or the lowest.
 enum class Direction { kTop, kBottom };
 
-// The order of a ranking. Ties break by key, ascending in both directions.
+// Returns whether the key `a_key` with the score `a` comes before `b_key` with
+// `b`. Ties are broken by key, ascending in both directions.
 inline bool RanksBefore(Direction direction, const Score& a,
                         std::string_view a_key, const Score& b,
                         std::string_view b_key) {

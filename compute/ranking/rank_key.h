@@ -1,8 +1,9 @@
 #ifndef WEIR_COMPUTE_RANKING_RANK_KEY_H_
 #define WEIR_COMPUTE_RANKING_RANK_KEY_H_
 
-// A ranked key is the ordered form of its `by` values, so keys sort as their
-// values do. A `per` key is made in the same way.
+// The encoding of the keys in rankings. A ranked key is the concatenation of
+// its `by` values in their order-preserving encoding, so keys sort as their
+// values do. A `per` key is made from the `per` values in the same way.
 
 #include <string>
 #include <string_view>
@@ -12,32 +13,35 @@
 
 namespace weir {
 
-// The tags that a rule ranks.
+// Returns the tags that make up a rule's keys: its `by` tags, or else the
+// entity tags of its source.
 std::vector<std::string> RankedTags(const Rule& rule, const Resource& source);
 
-// Whether the rule ranks the entity of a learned measure. That entity gains
-// tags, so such a key names the tags that it has, and leaves out the others.
+// Returns whether the rule ranks the entity of a measure whose schema is
+// learned from the data. Such an entity gains tags over time, so each key holds
+// the names of the tags that it has, and omits the others.
 inline bool RanksLearnedEntity(const Rule& rule, const Resource& source) {
   return rule.by.empty() && source.learned;
 }
 
-// Appends one tag of a learned entity. Requires: names ascend.
+// Appends one tag to the key of a learned entity. Requires: the tags of a key
+// are appended in ascending order of their names.
 void PutNamedTag(std::string& key, std::string_view name, ValueRef value);
 
-// The values of a key that has no names, such as a `per` key.
+// Decodes a key that holds no names, such as a `per` key.
 std::vector<Value> DecodeValues(std::string_view key);
 
-// One value for each of RankedTags().
+// Decodes a ranked key into one value for each of RankedTags().
 std::vector<Value> DecodeRankKey(const Rule& rule, const Resource& source,
                                  std::string_view key);
 
-// One value for each of the rule's `per` tags.
+// Decodes a `per` key into one value for each of the rule's `per` tags.
 std::vector<Value> DecodePerKey(const Rule& rule, const Resource& source,
                                 std::string_view key);
 
-// A name that mixes types may be 500 in one row and 500.0 in the next. As a
-// key, such a number is a float if that is exact, so that the two are one and
-// sort right.
+// Normalizes a value of a column with mixed types, which may be 500 in one row
+// and 500.0 in the next. A number becomes a float if that is exact, so that
+// both rows get one key and keys sort by value.
 ValueRef AsMixedKey(ValueRef value);
 
 }  // namespace weir

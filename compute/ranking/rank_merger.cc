@@ -11,10 +11,10 @@ constexpr long double kSlack = 1e-12;
 
 }  // namespace
 
-void RankMerger::BeginCut(TimeRange window, const Score& bound) {
+void RankMerger::BeginTruncated(TimeRange window, const Score& bound) {
   current_ = {window.last, std::max<long double>(Signed(bound), 0)};
-  cut_ends_.push_back(window.last);
-  cut_windows_.Add(window);
+  truncated_ends_.push_back(window.last);
+  truncated_windows_.Add(window);
   all_gains_ += current_->gain;
   best_bound_ = std::max(best_bound_, Signed(bound));
 }
@@ -22,11 +22,11 @@ void RankMerger::BeginCut(TimeRange window, const Score& bound) {
 size_t RankMerger::Add(std::string_view key, const Partial& partial) {
   const uint32_t number = keys_.Intern(key);
   const bool added = number == totals_.size();
-  // With its place in the dictionary.
+  // This includes the key's entry in the dictionary.
   const size_t grown = added ? key.size() + sizeof(Total) + 32 : 0;
   Total& total = added ? totals_.emplace_back() : totals_[number];
   total.partial.Merge(reducer_, partial);
-  has_whole_ |= !current_;
+  has_complete_ |= !current_;
   if (!current_) return grown;
   ++total.listed;
   total.gain += current_->gain;
@@ -39,12 +39,12 @@ size_t RankMerger::Add(std::string_view key, const Partial& partial) {
 }
 
 bool RankMerger::IsExact(const Total& total, long double score) const {
-  if (total.listed == cut_ends_.size()) return true;
+  if (total.listed == truncated_ends_.size()) return true;
   if (reducer_ == Reducer::kLast) {
     // Only a window that ends at or after its latest row can have a later one.
     const int64_t time = total.partial.picked_time();
     const auto later =
-        cut_ends_.end() - std::ranges::lower_bound(cut_ends_, time);
+        truncated_ends_.end() - std::ranges::lower_bound(truncated_ends_, time);
     return later == (total.latest_end >= time ? total.listed_in_latest : 0);
   }
   const Reducer keeps_best =
@@ -66,12 +66,12 @@ std::vector<RankedKey> RankMerger::Unranked() const {
 }
 
 std::optional<std::vector<RankedKey>> RankMerger::Top(size_t n) {
-  std::ranges::sort(cut_ends_);
+  std::ranges::sort(truncated_ends_);
   std::vector<std::pair<Score, uint32_t>> exact;
   exact.reserve(totals_.size());
   // The best that a key can score whose total is not exact, or not listed at
   // all. Without adding up, a result lies between those of its parts.
-  long double threat = adds_up() ? all_gains_ : best_bound_;
+  long double best_unproven = adds_up() ? all_gains_ : best_bound_;
   for (uint32_t key = 0; key < totals_.size(); ++key) {
     const Total& total = totals_[key];
     const Score score = total.partial.Result(reducer_);
@@ -82,7 +82,7 @@ std::optional<std::vector<RankedKey>> RankMerger::Top(size_t n) {
     }
     const long double best =
         Signed(score) + (adds_up() ? all_gains_ - total.gain : 0);
-    threat = std::isnan(best) ? INFINITY : std::max(threat, best);
+    best_unproven = std::isnan(best) ? INFINITY : std::max(best_unproven, best);
   }
   const size_t count = std::min(n, exact.size());
   std::partial_sort(
@@ -92,13 +92,14 @@ std::optional<std::vector<RankedKey>> RankMerger::Top(size_t n) {
                            keys_.at(b.second));
       });
 
-  if (!cut_ends_.empty() && n > 0) {
+  if (!truncated_ends_.empty() && n > 0) {
     if (count < n) return std::nullopt;
-    // A lone ranking was cut in this very order, ties included.
-    const bool lone = cut_ends_.size() == 1 && !has_whole_ && in_stored_order_;
+    // A single input was truncated in this very order, ties included.
+    const bool lone =
+        truncated_ends_.size() == 1 && !has_complete_ && in_stored_order_;
     const long double slack =
-        kSlack * (std::abs(threat) + (adds_up() ? all_gains_ : 0));
-    if (!lone && !(Signed(exact[n - 1].first) > threat + slack))
+        kSlack * (std::abs(best_unproven) + (adds_up() ? all_gains_ : 0));
+    if (!lone && !(Signed(exact[n - 1].first) > best_unproven + slack))
       return std::nullopt;
   }
   std::vector<RankedKey> top;

@@ -15,50 +15,62 @@
 
 namespace weir {
 
+// One key of a ranking, encoded as rank_key.h describes, with its score and the
+// aggregate state that gives the score.
 struct RankedKey {
   std::string key;
   Score score;
   Partial partial;
 };
 
-// Merges the partials of windows and `per` keys into one ranking, and says
-// whether that is certain. A cut ranking lists only its best keys, so the total
-// of any other key is known only within its bound.
+// Merges several rankings, such as those of many windows or shards, into one,
+// and decides whether the result is provably exact. A truncated input lists
+// only its best keys, so what any other key scored there is known only within a
+// bound.
+//
+// For each input, call BeginComplete() or BeginTruncated(), and then Add() for
+// each of its keys. Not thread-safe.
 class RankMerger {
  public:
-  // `in_stored_order` says that rankings were cut by the scores that they add
-  // here.
+  // `in_stored_order` says that truncated inputs were truncated by the same
+  // scores that they add here. A single such input then proves its own order.
   RankMerger(Reducer reducer, Direction direction, bool in_stored_order)
       : reducer_(reducer),
         direction_(direction),
         in_stored_order_(in_stored_order) {}
 
-  // The next calls to Add() give all keys of some rows.
-  void BeginWhole() { current_ = {}; }
-  // They give the best keys of a window. No other scores better than `bound`.
-  void BeginCut(TimeRange window, const Score& bound);
-  // Returns by how many bytes it has grown.
+  // Starts an input that lists all its keys.
+  void BeginComplete() { current_ = {}; }
+  // Starts an input that lists only the best keys of `window`. No omitted key
+  // scores better than `bound`.
+  void BeginTruncated(TimeRange window, const Score& bound);
+  // Adds a key of the current input. Returns the bytes by which the merger has
+  // grown.
   size_t Add(std::string_view key, const Partial& partial);
 
-  // The best `n`, in order, or nothing if the bounds do not prove them.
+  // Returns the best `n` keys in order, or nothing if the bounds do not prove
+  // them.
   std::optional<std::vector<RankedKey>> Top(size_t n);
-  // The keys whose totals are NaN.
+  // Returns the keys whose merged scores are NaN.
   std::vector<RankedKey> Unranked() const;
 
-  // Reading the rows of these instead makes the answer certain.
-  const TimeSet& cut_windows() const { return cut_windows_; }
+  // Returns the windows of the truncated inputs. If Top() fails, merging the
+  // rows of these windows instead always succeeds.
+  const TimeSet& truncated_windows() const { return truncated_windows_; }
 
  private:
-  // Scores are signed so that higher is better in either direction.
-  struct Cut {
+  // Describes a truncated input. Here and below, scores have their sign set so
+  // that higher is better in either direction.
+  struct Truncation {
     int64_t window_end;
-    // The most that a key outside the list can add to its sum.
+    // The most that the input can add to the sum of a key that it omits.
     long double gain;
   };
   struct Total {
     Partial partial;
-    // Over the cut rankings that list the key: their number, their gains, the
-    // latest end of a window, and how many end there.
+    // Among the truncated inputs that list the key: how many there are, how
+    // many of them end at `latest_end`, the latest end of their windows, and
+    // the sum of their gains.
     uint32_t listed = 0;
     uint32_t listed_in_latest = 0;
     int64_t latest_end = kMinTime;
@@ -77,17 +89,18 @@ class RankMerger {
   const Direction direction_;
   const bool in_stored_order_;
   Dictionary keys_;
-  // By the number of their key.
+  // Indexed by a key's number in `keys_`.
   std::deque<Total> totals_;
-  std::optional<Cut> current_;
-  bool has_whole_ = false;
-  std::vector<int64_t> cut_ends_;
-  TimeSet cut_windows_;
+  std::optional<Truncation> current_;
+  bool has_complete_ = false;
+  std::vector<int64_t> truncated_ends_;
+  TimeSet truncated_windows_;
   long double all_gains_ = 0;
   long double best_bound_ = -INFINITY;
 };
 
-// By the window and the `per` key of their lists.
+// The mergers of a query's result lists, keyed by each list's window start and
+// `per` key.
 using RankMergers = std::map<std::pair<int64_t, std::string>, RankMerger>;
 
 }  // namespace weir

@@ -20,10 +20,10 @@ void Translate(const Dictionary& from, const KeyPartials& partials,
   std::array<uint32_t, kTile> unknown;
   std::array<std::string_view, kTile> keys;
   std::array<uint32_t, kTile> found;
-  for (uint32_t place = 0; place < partials.size();) {
+  for (uint32_t index = 0; index < partials.size();) {
     size_t count = 0;
-    for (; place < partials.size() && count < kTile; ++place) {
-      unknown[count] = partials.key(place);
+    for (; index < partials.size() && count < kTile; ++index) {
+      unknown[count] = partials.key(index);
       count += numbers[unknown[count]] == HashSlots::kNone;
     }
     for (size_t i = 0; i < count; ++i) {
@@ -38,10 +38,10 @@ void Translate(const Dictionary& from, const KeyPartials& partials,
 }  // namespace
 
 RankTable::RankTable(const Rule& rule, std::vector<int64_t> widths,
-                     KeyShare share)
+                     KeyPartition partition)
     : rule_(&rule),
       widths_(std::move(widths)),
-      extractor_(rule, share),
+      extractor_(rule, partition),
       levels_(widths_.size()),
       bytes_per_key_(KeyPartials::BytesPerKey(rule.reducer)) {}
 
@@ -54,12 +54,12 @@ RankTable::Level::iterator RankTable::Open(size_t level, int64_t start) {
 }
 
 RankTable::Bucket& RankTable::Open(Window& window, uint32_t per) {
-  const uint32_t place = window.places.FindOrAdd(per, kAnyIsEqual);
-  if (place == window.buckets.size()) {
+  const uint32_t index = window.indexes.FindOrAdd(per, kAnyIsEqual);
+  if (index == window.buckets.size()) {
     window.buckets.push_back({per, KeyPartials(rule_->reducer)});
     window_bytes_ += kBucketBytes;
   }
-  Bucket& bucket = window.buckets[place];
+  Bucket& bucket = window.buckets[index];
   bucket.dirty = true;
   if (bucket.preview != nullptr) [[unlikely]]
     bucket.preview.reset();
@@ -84,7 +84,7 @@ void RankTable::AddToWindow(Window& window, const Rows& rows,
     KeyPartials& partials = Open(window, samples[0].per).partials;
     added -= partials.size();
     for (const Sample& sample : samples)
-      add(partials.WordsAt(partials.PlaceOf(sample.key)), sample);
+      add(partials.WordsAt(partials.IndexOf(sample.key)), sample);
     added += partials.size();
     samples = {};
   }
@@ -92,7 +92,7 @@ void RankTable::AddToWindow(Window& window, const Rows& rows,
   // overlap.
   constexpr size_t kTile = 64;
   std::array<uint32_t, kTile> buckets;
-  std::array<uint32_t, kTile> places;
+  std::array<uint32_t, kTile> indexes;
   while (!samples.empty()) {
     const std::span tile = samples.first(std::min(samples.size(), kTile));
     samples = samples.subspan(tile.size());
@@ -104,12 +104,12 @@ void RankTable::AddToWindow(Window& window, const Rows& rows,
     for (size_t i = 0; i < tile.size(); ++i) {
       KeyPartials& partials = window.buckets[buckets[i]].partials;
       added -= partials.size();
-      places[i] = partials.PlaceOf(tile[i].key);
+      indexes[i] = partials.IndexOf(tile[i].key);
       added += partials.size();
-      __builtin_prefetch(partials.WordsAt(places[i]), 1);
+      __builtin_prefetch(partials.WordsAt(indexes[i]), 1);
     }
     for (size_t i = 0; i < tile.size(); ++i)
-      add(window.buckets[buckets[i]].partials.WordsAt(places[i]), tile[i]);
+      add(window.buckets[buckets[i]].partials.WordsAt(indexes[i]), tile[i]);
   }
   window_bytes_ += added * bytes_per_key_;
 }
@@ -117,7 +117,7 @@ void RankTable::AddToWindow(Window& window, const Rows& rows,
 template <Reducer kReducer>
 void RankTable::AddToLevel(size_t level, const Rows& rows, TimeRange span,
                            std::span<const Sample> samples,
-                           const Gate& may_open) {
+                           const WindowFilter& may_open) {
   const int64_t* const times = rows.batch.times.data();
 
   Level& windows = levels_[level];
@@ -142,7 +142,7 @@ void RankTable::AddToLevel(size_t level, const Rows& rows, TimeRange span,
   }
 }
 
-void RankTable::Add(const Rows& rows, const Gate& may_open) {
+void RankTable::Add(const Rows& rows, const WindowFilter& may_open) {
   // In the order of the enum. A mean is kept as a sum is.
   static constexpr std::array kAdders = {
       &RankTable::AddToLevel<Reducer::kSum>,
@@ -181,13 +181,13 @@ void RankTable::Merge(const RankTable& other, size_t level, int64_t start,
     const size_t before = bucket.partials.size();
     bucket.partials.Reserve(theirs.partials.size());
     Translate(other.keys(), theirs.partials, extractor_.keys, numbers);
-    const auto number_at = [&](uint32_t place) {
+    const auto number_at = [&](uint32_t index) {
       return numbers[theirs.partials.key(
-          std::min(place, theirs.partials.size() - 1))];
+          std::min(index, theirs.partials.size() - 1))];
     };
-    for (uint32_t place = 0; place < theirs.partials.size(); ++place) {
-      bucket.partials.Prefetch(number_at(place + 16));
-      bucket.partials.Merge(number_at(place), theirs.partials.partial(place));
+    for (uint32_t index = 0; index < theirs.partials.size(); ++index) {
+      bucket.partials.Prefetch(number_at(index + 16));
+      bucket.partials.Merge(number_at(index), theirs.partials.partial(index));
     }
     window_bytes_ += (bucket.partials.size() - before) * bytes_per_key_;
   }

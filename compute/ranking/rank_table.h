@@ -14,14 +14,18 @@
 
 namespace weir {
 
-// The partials of one rule, by level, window, `per` key and key. The streaming
-// operator, rebuilds and queries all reduce rows through it. Not thread-safe.
+// Aggregates rows for one rule. It holds a partial for each level, window,
+// `per` key and ranked key, where a level is one width of tumbling windows. The
+// streaming operator, rebuilds and queries all reduce rows through this class.
+// Not thread-safe.
 class RankTable {
  public:
+  // The keys of one `per` key in one window.
   struct Bucket {
+    // The number of the `per` key in the table's dictionary.
     uint32_t per;
     KeyPartials partials;
-    // Changed since it was last drained.
+    // Whether the bucket has changed since Drain() last visited it.
     bool dirty = true;
     // The result of the last Preview(), or null if the bucket has changed
     // since.
@@ -29,36 +33,43 @@ class RankTable {
   };
   struct Window {
     std::vector<Bucket> buckets;
-    // Finds them by their `per` key.
-    HashSlots places;
+    // Maps the number of a `per` key to its index in `buckets`.
+    HashSlots indexes;
     bool dirty = true;
-    // The clock() when it last took rows.
+    // The value of clock() when the window last received rows.
     uint64_t touched = 0;
   };
-  // By each window's start.
+  // The windows of one width, keyed by their start.
   using Level = std::map<int64_t, Window>;
 
-  // Decides whether a row may open the window of a level with that start.
-  using Gate = std::function<bool(size_t level, int64_t start)>;
+  // Returns whether a row may create the window of `level` that begins at
+  // `start`.
+  using WindowFilter = std::function<bool(size_t level, int64_t start)>;
   using BucketVisitor =
       std::function<void(std::string_view per, const KeyPartials& partials)>;
 
-  // Has a level for each of `widths`. `rule` must outlive the table.
-  RankTable(const Rule& rule, std::vector<int64_t> widths, KeyShare share = {});
+  // Makes a level for each of `widths`, which are in nanoseconds. A width of 0
+  // stands for one window over all time. The table ignores keys outside
+  // `partition`. `rule` must outlive the table.
+  RankTable(const Rule& rule, std::vector<int64_t> widths,
+            KeyPartition partition = {});
 
-  // Requires: `rows` have origins if the reducer is `last`.
-  void Add(const Rows& rows, const Gate& may_open);
+  // Adds a batch to every level. A row whose window does not exist is dropped
+  // from a level unless `may_open` accepts the window. Requires: `rows` have
+  // origins if the reducer is `last`.
+  void Add(const Rows& rows, const WindowFilter& may_open);
 
-  // Makes sure that the bucket exists and is dirty, even without keys.
+  // Creates the bucket if it is missing, even without keys, and marks it dirty.
   void Touch(size_t level, int64_t start, std::string_view per);
 
-  // Adds a window of another table of the same rule and widths. Buckets that
-  // are clean there and new here stay clean. `numbers` starts empty, and
-  // remembers from call to call what the other's keys are called here.
+  // Adds one window of `other`, which must have the same rule and widths. If
+  // the window is new here, its clean buckets stay clean. `numbers` caches the
+  // mapping from the key numbers of `other` to those of this table: pass it
+  // empty at first, and unchanged to later calls with the same `other`.
   void Merge(const RankTable& other, size_t level, int64_t start,
              std::vector<uint32_t>& numbers);
 
-  // Visits the dirty buckets of a window, which become clean.
+  // Visits the dirty buckets of a window, and marks them clean.
   void Drain(size_t level, int64_t start, const BucketVisitor& visit);
 
   // Visits the ranking of each dirty bucket of a window. The buckets stay
@@ -67,32 +78,36 @@ class RankTable {
                const std::function<void(std::string_view per,
                                         const EncodedRanking& ranking)>& visit);
 
-  // Removes the windows that start within `starts`.
+  // Removes the windows of a level that start within `starts`.
   void Erase(size_t level, TimeRange starts);
 
-  // Frees the keys that only removed windows used, if that seems worthwhile.
+  // Frees the keys that only removed windows used, if keys take more than half
+  // of the table's memory. This renumbers the keys.
   void Compact();
 
+  // Must be called when the series ordinals in batches start to mean other
+  // series.
   void ForgetSeries() { extractor_.ForgetSeries(); }
 
-  // What the numbers of the keys mean, until Compact() is called.
+  // Returns the dictionary that numbers the ranked keys.
   const Dictionary& keys() const { return extractor_.keys; }
-  // Counts the calls to Add().
+  // Returns the number of calls to Add() so far.
   uint64_t clock() const { return clock_; }
   const std::vector<int64_t>& widths() const { return widths_; }
   const Level& level(size_t index) const { return levels_[index]; }
-  // An estimate, which follows from the counts of keys, buckets and windows.
+  // Estimates the table's memory from its numbers of keys, buckets and windows.
   size_t MemoryBytes() const {
     return window_bytes_ + extractor_.keys.MemoryBytes() +
            extractor_.pers.MemoryBytes();
   }
-  // The part of that which Erase() frees.
+  // Returns the part of MemoryBytes() that Erase() can free.
   size_t window_bytes() const { return window_bytes_; }
 
  private:
   template <Reducer kReducer>
   void AddToLevel(size_t level, const Rows& rows, TimeRange span,
-                  std::span<const Sample> samples, const Gate& may_open);
+                  std::span<const Sample> samples,
+                  const WindowFilter& may_open);
   template <Reducer kReducer>
   void AddToWindow(Window& window, const Rows& rows,
                    std::span<const Sample> samples);

@@ -1,7 +1,9 @@
 #ifndef WEIR_COMPUTE_RANKING_RANKING_H_
 #define WEIR_COMPUTE_RANKING_RANKING_H_
 
-// The stored ranking of one window and one `per` key.
+// The stored form of one ranking, which covers one window and one `per` key of
+// a rule. A complete list has all keys. A truncated list has only the best
+// `keep` keys, and a bound on the scores of the others.
 
 #include <functional>
 #include <optional>
@@ -16,40 +18,50 @@
 
 namespace weir {
 
+// One key of a stored ranking, with the state of its aggregate.
 struct RankEntry {
   std::string_view key;
   Partial partial;
 };
 
-// The fields of a row of `_top_n_result`: `all` if there are at most twice
-// `keep` keys, which is no larger than two lists, and otherwise the other two.
+// The fields of a row of the measure `_top_n_result`. If there are at most
+// twice `keep` keys, `all` is the complete list. Otherwise `top` and `bottom`
+// are the truncated lists for the two directions.
 struct EncodedRanking {
   std::string all;
   std::string top;
   std::string bottom;
 };
 
-// `keys` has numbered the keys of `partials`.
+// Encodes a ranking. `keys` is the dictionary that numbered the keys of
+// `partials`.
 EncodedRanking EncodeRanking(const Rule& rule, const KeyPartials& partials,
                              const Dictionary& keys);
 
-// The places of the keys that can affect EncodeRanking(), whatever other keys
-// join them.
-std::vector<uint32_t> Contenders(const Rule& rule, const KeyPartials& partials,
-                                 const Dictionary& keys);
+// Returns the indexes in `partials` of the keys that can affect
+// EncodeRanking(), whichever other keys are added later. The remaining keys may
+// be dropped.
+std::vector<uint32_t> CandidateKeys(const Rule& rule,
+                                    const KeyPartials& partials,
+                                    const Dictionary& keys);
 
-// Reads one field of a stored ranking.
+// Iterates over one field of an EncodedRanking, in the order of its keys. Not
+// thread-safe.
 class RankingReader {
  public:
+  // `bytes` must outlive the reader.
   RankingReader(Reducer reducer, std::string_view bytes);
 
-  // The score of the best key that was left out, unless none was.
+  // Returns the score of the best key that the list omits, or nothing if the
+  // list is complete.
   const std::optional<Score>& bound() const { return bound_; }
 
-  // Null at the end. Valid until the next call.
+  // Returns the next entry, which is valid until the next call. Returns null at
+  // the end, and on an error.
   const RankEntry* Next();
 
-  // Requires: Next() has given null.
+  // Returns DataLoss if the bytes were malformed. Call this after Next() has
+  // returned null.
   Status status() const;
 
  private:

@@ -14,22 +14,25 @@
 
 namespace weir {
 
-// The rankings of one rule over all shards of a cluster. Not thread-safe.
+// Gives the publisher of a cluster the rankings of one rule, merged over all
+// shards. Use a separate feed for each rule. Not thread-safe.
 class RankingFeed {
  public:
+  // The ranking of one window and one encoded `per` key.
   struct Ranking {
     int64_t window = 0;
     std::string per;
-    // Best first.
+    // The scores and encoded keys, best first.
     std::vector<std::pair<Score, std::string>> keys;
   };
 
   virtual ~RankingFeed() = default;
 
-  // The times whose rankings may have changed since the last call.
+  // Returns the times whose rankings may have changed since the previous call.
   virtual StatusOr<TimeSet> Changes(const Rule& rule) = 0;
-  // One for each `per` key of each window that starts within `times`.
-  // ResourceExhausted calls for a narrower range.
+  // Returns the best `n` keys for each `per` key of each window that starts
+  // within `times`. After ResourceExhausted the caller should retry with a
+  // narrower range.
   virtual StatusOr<std::vector<Ranking>> Read(const Rule& rule, TimeRange times,
                                               size_t n,
                                               Direction direction) = 0;

@@ -67,11 +67,11 @@ uint32_t RowKeyExtractor::WriteKeys(size_t row) {
   for (size_t i = 0; i < by_.size(); ++i)
     names_.empty() ? PutOrdered(bytes_, KeyAt(by_[i], row))
                    : PutNamedTag(bytes_, names_[i], by_[i].At(row));
-  if (share_.modulus > 1 &&
-      Hash64(std::string_view(bytes_).substr(start)) % share_.modulus !=
-          share_.remainder) {
+  if (partition_.modulus > 1 &&
+      Hash64(std::string_view(bytes_).substr(start)) % partition_.modulus !=
+          partition_.remainder) {
     bytes_.resize(start);
-    return kNotInShare;
+    return kOtherPartition;
   }
   return NumberPer(row);
 }
@@ -98,7 +98,7 @@ bool RowKeyExtractor::NumberByColumns() {
   const std::string_view* const by = texts_of(by_);
   const std::string_view* const per = texts_of(per_);
   if (by == nullptr || (per == nullptr && !per_.empty()) || !names_.empty() ||
-      share_.modulus > 1)
+      partition_.modulus > 1)
     return false;
 
   size_t bytes = 0;
@@ -120,27 +120,27 @@ bool RowKeyExtractor::NumberByColumns() {
   std::vector<uint32_t> numbers;
   for (size_t i = 0; i < samples_.size(); ++i) {
     Sample& sample = samples_[i];
-    const uint32_t place = per == nullptr ? 0 : met.Intern(per[sample.row]);
-    if (place == numbers.size()) numbers.push_back(NumberPer(sample.row));
-    sample.per = numbers[place];
+    const uint32_t index = per == nullptr ? 0 : met.Intern(per[sample.row]);
+    if (index == numbers.size()) numbers.push_back(NumberPer(sample.row));
+    sample.per = numbers[index];
     sample.key = found[i];
   }
   return true;
 }
 
 void RowKeyExtractor::NumberKeys(const RowBatch& batch, bool per_series) {
-  // At first a sample's key is its place among those written.
+  // At first a sample's key is its index among those written.
   bytes_.clear();
   std::vector<size_t> ends;
   Numbers numbers;
   int64_t last_series = -1;
-  for (const uint32_t place : unknown_) {
-    Sample& sample = samples_[place];
+  for (const uint32_t index : unknown_) {
+    Sample& sample = samples_[index];
     if (!per_series || std::exchange(last_series, batch.series[sample.row]) !=
                            batch.series[sample.row]) {
       numbers = {WriteKeys(sample.row), static_cast<uint32_t>(ends.size())};
-      numbers.per == kNotInShare ? void(numbers.key = kNotInShare)
-                                 : ends.push_back(bytes_.size());
+      numbers.per == kOtherPartition ? void(numbers.key = kOtherPartition)
+                                     : ends.push_back(bytes_.size());
     }
     sample.per = numbers.per;
     sample.key = numbers.key;
@@ -150,8 +150,8 @@ void RowKeyExtractor::NumberKeys(const RowBatch& batch, bool per_series) {
     written_[i] = {bytes_.data() + start, ends[i] - start};
   Buffer<uint32_t> found(written_.size());
   keys.InternAll(written_, found);
-  for (const uint32_t place : unknown_) {
-    if (uint32_t& key = samples_[place].key; key != kNotInShare)
+  for (const uint32_t index : unknown_) {
+    if (uint32_t& key = samples_[index].key; key != kOtherPartition)
       key = found[key];
   }
 }
@@ -181,9 +181,9 @@ std::span<const Sample> RowKeyExtractor::Take(const Rows& rows) {
     const Sample& sample = samples_[unknown_[i]];
     by_ordinal_[series[sample.row]] = {sample.per, sample.key};
   }
-  if (share_.modulus > 1)
+  if (partition_.modulus > 1)
     std::erase_if(samples_, [](const Sample& sample) {
-      return sample.key == kNotInShare;
+      return sample.key == kOtherPartition;
     });
   return samples_;
 }

@@ -65,7 +65,7 @@ class Rebuilder {
                      .origins = rule_.reducer == Reducer::kLast,
                      .filter = rule_.filter};
     for (const TimeSet& level : windows) spec.times.Add(level);
-    const RankTable::Gate wanted = [&](size_t level, int64_t start) {
+    const RankTable::WindowFilter wanted = [&](size_t level, int64_t start) {
       return windows[level].Contains(start);
     };
     bool fits = true;
@@ -84,8 +84,8 @@ class Rebuilder {
 
   // A stored ranking whose rows have all been overwritten must be replaced too,
   // by an empty one.
-  Status TouchStored(const TimeSet& times, const RankTable::Gate& wanted,
-                     RankTable& table) {
+  Status TouchStored(const TimeSet& times,
+                     const RankTable::WindowFilter& wanted, RankTable& table) {
     return Scan(
         view_, RankingResource(rule_),
         {.times = times, .columns = {"level", "per"}}, [&](const Rows& rows) {
@@ -112,7 +112,7 @@ class Rebuilder {
 
   void AddContenders(const KeyPartials& from, const Dictionary& from_keys,
                      KeyPartials& to, Dictionary& to_keys) const {
-    for (const uint32_t place : Contenders(rule_, from, from_keys))
+    for (const uint32_t place : CandidateKeys(rule_, from, from_keys))
       to.Merge(to_keys.Intern(from_keys.at(from.key(place))),
                from.partial(place));
   }

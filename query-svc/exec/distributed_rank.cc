@@ -96,8 +96,8 @@ class DistributedRanker {
       for (const RankedList& list : answer.lists) {
         RankMerger& merger = MergerOf(mergers, query, list.window, list.per);
         list.keys.size() > depth
-            ? merger.BeginCut(TimeRange::All(), list.keys[depth].score)
-            : merger.BeginWhole();
+            ? merger.BeginTruncated(TimeRange::All(), list.keys[depth].score)
+            : merger.BeginComplete();
         for (const RankedKey& key :
              std::span(list.keys).first(std::min(depth, list.keys.size())))
           bytes_ += merger.Add(key.key, key.partial);
@@ -122,7 +122,7 @@ class DistributedRanker {
     for (auto& [list_key, window] : windows) {
       RankMerger& merger =
           MergerOf(mergers_, query_, query_.by_window ? list_key.first : 0, "");
-      merger.BeginWhole();
+      merger.BeginComplete();
       for (const RankedKey& key :
            window.Top(kAllKeys).value_or(std::vector<RankedKey>()))
         bytes_ +=

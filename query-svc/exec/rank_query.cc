@@ -128,12 +128,12 @@ class RankScan {
             MergerFor(rule, rows.batch.times[row], per.At(row).bytes);
         if (ranking.bound()) {
           // A key that is left out may add one score to a count of scores.
-          merger.BeginCut(WindowOf(rows.batch.times[row], width),
-                          query_.of_scores == Reducer::kCount
-                              ? Score::Int(1)
-                              : *ranking.bound());
+          merger.BeginTruncated(WindowOf(rows.batch.times[row], width),
+                                query_.of_scores == Reducer::kCount
+                                    ? Score::Int(1)
+                                    : *ranking.bound());
         } else {
-          merger.BeginWhole();
+          merger.BeginComplete();
         }
         while (const RankEntry* entry = ranking.Next())
           Add(rule, *entry, merger);
@@ -161,7 +161,7 @@ class RankScan {
         table.Drain(
             0, window, [&](std::string_view per, const KeyPartials& partials) {
               RankMerger& merger = MergerFor(rule, window, per);
-              merger.BeginWhole();
+              merger.BeginComplete();
               for (uint32_t i = 0; i < partials.size(); ++i)
                 Add(rule,
                     {table.keys().at(partials.key(i)), partials.partial(i)},
@@ -219,7 +219,7 @@ StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
     result.lists.clear();
     for (auto& [list_key, merger] : scan.mergers()) {
       std::optional<std::vector<RankedKey>> top = merger.Top(query.n);
-      if (!top) unproven.Add(merger.cut_windows());
+      if (!top) unproven.Add(merger.truncated_windows());
       proven &= top.has_value();
       if (!top) continue;
       RankedList list = {list_key.first, *std::move(top), list_key.second};

@@ -74,8 +74,8 @@ TEST(KeyPartialsTest, EachKeyKeepsAPlaceOfItsOwn) {
   KeyPartials partials(Reducer::kCount);
   for (int round = 0; round < 2; ++round) {
     for (uint32_t key = 0; key < kKeys; ++key) {
-      ASSERT_EQ(partials.PlaceOf(key), 2 * key);
-      ASSERT_EQ(partials.PlaceOf(UINT32_MAX - key), 2 * key + 1);
+      ASSERT_EQ(partials.IndexOf(key), 2 * key);
+      ASSERT_EQ(partials.IndexOf(UINT32_MAX - key), 2 * key + 1);
     }
   }
 }
