@@ -1,12 +1,13 @@
-# Defines PkgConfig::RDKAFKA, a librdkafka with topic IDs and leader epochs. It
-# is the system's where that is new enough. Otherwise Debian 13's is built into
-# the cache and linked statically, so an installed weir needs nothing private.
+# Defines PkgConfig::RDKAFKA. Debian 12's librdkafka has no topic IDs, and
+# Debian 13's uses freed memory when a topic is recreated. So unless the system
+# has a later one, Debian 13's source is built into the cache with that line
+# corrected. It is linked statically, so an installed weir needs nothing private.
 
 # The licences of what is linked statically. They are installed with weir.
 set(WEIR_LICENSES ${PROJECT_BINARY_DIR}/licenses)
 file(MAKE_DIRECTORY ${WEIR_LICENSES})
 
-pkg_check_modules(SYSTEM_RDKAFKA QUIET IMPORTED_TARGET rdkafka>=2.8)
+pkg_check_modules(SYSTEM_RDKAFKA QUIET IMPORTED_TARGET rdkafka>=2.11)
 add_library(PkgConfig::RDKAFKA INTERFACE IMPORTED)
 if(SYSTEM_RDKAFKA_FOUND)
   target_link_libraries(PkgConfig::RDKAFKA INTERFACE PkgConfig::SYSTEM_RDKAFKA)

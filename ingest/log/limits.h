@@ -6,17 +6,19 @@
 
 namespace weir {
 
-// The config's `limits`. Each lies far above real use, and keeps one faulty
-// producer from exhausting the machine. docs/limits.md lists the fixed ones
-// too.
+// The config's `limits`. Each default lies far above real use, and keeps one
+// faulty producer from exhausting the machine. docs/limits.md also lists the
+// limits that cannot be changed.
 struct Limits {
+  // The size of a record's value, also once decompressed.
   size_t record_bytes = size_t{64} << 20;
-  // Of a Kafka batch, once unpacked.
+  // The size of a Kafka batch, once decompressed.
   size_t batch_bytes = size_t{256} << 20;
-  // In one segment.
+  // The number of series in one segment.
   uint64_t series = 50'000'000;
-  // In one group. Every commit writes the list of them.
+  // The number of segments in one group. Every commit writes their list.
   uint64_t segments = 20'000;
+  // The size of all dead letters on disk.
   uint64_t dead_letter_bytes = uint64_t{1} << 30;
 };
 

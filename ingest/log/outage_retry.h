@@ -12,9 +12,10 @@ namespace weir {
 // has timed out, by default after 9 seconds, or 18 with ZooKeeper.
 inline constexpr int64_t kLeaderElectionTimeoutNs = 30 * kSecond;
 
-// Calls `attempt` again while it gives Unavailable, for as long as the election
-// of new leaders can take, and returns its last result. `attempt` returns a
-// Status or a StatusOr, and changes nothing when it fails.
+// Calls `attempt` again while it returns Unavailable, for as long as the
+// election of new leaders can take, and returns its last result. A denied ACL
+// is not retried. `attempt` returns a Status or a StatusOr, and must change
+// nothing when it fails.
 template <typename Attempt>
 auto RetryDuringOutage(const StopFlag& stop, const Attempt& attempt) {
   const int64_t deadline = SteadyNanos() + kLeaderElectionTimeoutNs;

@@ -14,7 +14,8 @@
 
 namespace weir {
 
-// A partition to read, and where its records go.
+// A partition that a Consumer is to read, and the source that decodes its
+// records.
 struct Assignment {
   const SourceConfig* source;
   TopicPartition partition;
@@ -30,10 +31,12 @@ struct Assignment {
   int32_t verified_epoch = kNoLeaderEpoch;
 };
 
-// Finds the topics and partitions of the sources, also those that appear later,
-// and hands each out once it is sure that the log continues what was read. A
-// partition that cannot go on gets a `problem`, and the others go on without
-// it.
+// Finds the topics and partitions of the sources, also those that appear later.
+// It assigns a partition for reading once it has verified that the log
+// continues what was read. Otherwise it sets the `problem` in the partition's
+// progress, and the other partitions go on.
+//
+// One thread calls the watcher, except for TakeBack().
 class PartitionWatcher {
  public:
   using Assigner = std::function<void(Assignment)>;
@@ -46,28 +49,33 @@ class PartitionWatcher {
         intake_(intake),
         scheduler_(scheduler) {}
 
-  // Asks the log, notes what it says in the intake, and assigns the
-  // partitions to read that nobody has, each with the log's present end. Gives
-  // Unavailable if the log did not answer for some topic.
+  // Asks the log for each partition's offsets, and notes them in the intake.
+  // Calls `assign` for each partition that can be read and is not being read,
+  // with the log's present end as `end_offset`. Returns Unavailable if the log
+  // did not answer for some topic.
   Status Look(const StopFlag& stop, const Assigner& assign);
 
-  // Thread-safe. Takes a partition back, with the error that it caused, if any.
-  // Requires: all that was read of it is in the intake.
+  // Notes that a consumer no longer reads a partition. `error` is OK unless
+  // this partition made the reader fail. Thread-safe. Requires: all that was
+  // read of the partition is in the intake.
   void TakeBack(SourcePartition source_partition, const Status& error);
 
-  // Whether a partition that was taken back is due for another look.
+  // Returns whether a partition that was taken back is due to be assigned
+  // again.
   bool HasReturns();
 
-  // The problems that will not pass by themselves.
+  // Returns the problem of each partition that is not being read because of a
+  // lasting error.
   std::map<SourcePartition, std::string> Stuck() const;
 
  private:
   struct Watched {
     TopicPartition partition;
     bool assigned = false;
-    // When it may be handed out again, or 0 if it has not been taken back.
+    // The scheduler's time from which the partition may be assigned again, or 0
+    // if it has not been taken back.
     int64_t retry_at = 0;
-    // The errors in a row at this offset.
+    // How many errors in a row have occurred at `failed_offset`.
     int failures = 0;
     int64_t failed_offset = 0;
     std::string problem;
@@ -79,7 +87,8 @@ class PartitionWatcher {
   void Start(const InspectedPartition& one, bool at_end, Break broken,
              TopicSettingsCache& settings, const Assigner& assign);
   void SetProblem(SourcePartition source_partition, std::string problem);
-  // Appends the topic's partitions that are due to be handed out.
+  // Appends to `waiting` the topic's partitions that are due to be assigned,
+  // and sets `exists` if the log has the topic.
   Status LookAtTopic(const std::string& topic, const Partitions& read,
                      bool& exists, std::vector<InspectedPartition>& waiting);
   // If `cause` is an outage, shows it in the source's partitions of `topic`, or

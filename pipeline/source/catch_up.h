@@ -10,17 +10,18 @@
 
 namespace weir {
 
-// By source partition: the offset after the last record.
+// The end offset of each source partition, which is the offset after its last
+// record.
 using LogEnds = std::map<SourcePartition, int64_t>;
 
-// Asks the log for the ends of what `sources` read. Empty partitions are left
-// out.
+// Asks the log for the end of each partition that `sources` read. Empty
+// partitions are left out. `read` is the progress so far.
 StatusOr<LogEnds> FindEnds(const PartitionInspector& inspector,
                            std::span<const SourceConfig> sources,
                            const Partitions& read);
 
-// FailedPrecondition if the source partition needs an operator before it is
-// read on.
+// Returns FailedPrecondition if reading the source partition has stopped with a
+// problem that only an operator can fix.
 Status CheckReadable(const Catalog& catalog, const Partitions& read,
                      SourcePartition source_partition);
 

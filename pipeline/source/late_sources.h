@@ -10,8 +10,9 @@
 
 namespace weir {
 
-// The sources of one topic share its offsets, so one that is added later lacks
-// the records that were read before. Returns a warning for each that may.
+// Returns a warning for each source that may lack records. The sources of one
+// topic share its offsets, so a source that is added later misses the records
+// that were read before.
 std::vector<std::string> DescribeLateSources(
     std::span<const SourceConfig> sources, const View& view);
 

@@ -1,4 +1,4 @@
-// Sets what the log holds beside what has been read of it.
+// Compares each partition's available offsets with the consumed offsets.
 
 #ifndef WEIR_PIPELINE_SOURCE_PARTITION_INSPECTOR_H_
 #define WEIR_PIPELINE_SOURCE_PARTITION_INSPECTOR_H_
@@ -16,52 +16,57 @@ class Position;
 
 namespace weir {
 
+// One partition of a source: what the log holds of it, and how far it has been
+// read.
 struct InspectedPartition {
   const SourceConfig* source;
   TopicPartition partition;
   SourcePartition source_partition;
-  // Nothing if the log lacks the partition.
+  // The available offsets. Empty if the log lacks the partition.
   std::optional<OffsetRange> held;
-  // Nothing if the ingester has never looked at it.
+  // Empty if the ingester has never seen the partition.
   std::optional<PartitionProgress> progress;
   // The next offset to be written. Only InspectWithWatermarks() sets it.
   int64_t high_watermark = 0;
 };
 
-// What a survey needs. All must outlive it and its results.
+// Finds the topics and partitions of sources in a log. The three members must
+// outlive the inspector and its results. Thread-safe. A parameter `read` is the
+// progress of all source partitions.
 struct PartitionInspector {
   const std::vector<SourceConfig>& sources;
   Log& log;
-  // It gains the topics that patterns find.
+  // Inspecting a topic that a pattern matches adds the topic to this catalog.
   LiveCatalog& catalog;
 
-  // Those that `source` reads or has read.
+  // Returns the topics that `source` reads or has read.
   StatusOr<std::vector<std::string>> TopicsOf(const SourceConfig& source) const;
 
-  // The partitions that the log has, and any others in `read`. Requires: a
-  // source reads the topic, and `read` is not newer than the call.
+  // Returns the topic's partitions in the log, and any others that `read` has.
+  // Requires: a source reads the topic, and `read` was taken before the call.
   StatusOr<std::vector<InspectedPartition>> Inspect(
       const std::string& topic, const Partitions& read) const;
 
-  // The same with each partition's high watermark, which takes more requests.
-  // Lag and deletes need it, since they count the records that lie behind an
-  // open transaction.
+  // Like Inspect(), but also asks for each partition's high watermark. Lag and
+  // deletes need it, since they count the records that lie behind an open
+  // transaction.
   StatusOr<std::vector<InspectedPartition>> InspectWithWatermarks(
       const std::string& topic, const Partitions& read) const;
 
-  // As Inspect(), for what an operator has typed, which may be a source's
-  // pattern.
+  // Like Inspect(), for the arguments of an operator's command. `topic` may be
+  // a source's pattern, and `partition` selects one partition. Returns NotFound
+  // if nothing matches.
   StatusOr<std::vector<InspectedPartition>> Select(
       const std::string& topic, std::optional<int32_t> partition,
       const Partitions& read) const;
 
-  // The offset of `position` in each of `partitions`.
+  // Returns the offset that `position` stands for in each of `partitions`.
   StatusOr<std::vector<int64_t>> Resolve(
       const v1::Position& position,
       const std::vector<InspectedPartition>& partitions) const;
 };
 
-// The committed offsets of the sources in use.
+// Returns the committed offsets of the sources that are still in the config.
 std::map<TopicPartition, int64_t> CommittedOffsets(const Manifest& manifest);
 
 }  // namespace weir

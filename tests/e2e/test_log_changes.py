@@ -296,7 +296,11 @@ class TruncationTest(LogCase):
 
     def test_a_new_leader_of_a_compacted_partition_is_no_truncation(self):
         broker = self.enterContext(Broker())
-        settings = {"cleanup.policy": "compact", "min.cleanable.dirty.ratio": "0", "segment.ms": "1"}
+        settings = {
+            "cleanup.policy": "compact",
+            "min.cleanable.dirty.ratio": "0",
+            "segment.ms": "1",
+        }
         self.open(kafka.Topic("clicks", settings, on=broker.address))
         self.topic.send_record(click("/a"), key="a")
         self.weir.ingest()

@@ -227,8 +227,8 @@ class EmbeddedLog final : public Log {
     return fs_->OpenLock(kPinFile);
   }
 
-  // Requires: mutex_ is held.
-  EmbeddedPartition& TailOf(const TopicPartition& partition) {
+  EmbeddedPartition& TailOf(const TopicPartition& partition)
+      WEIR_REQUIRES(mutex_) {
     return ends_.try_emplace(partition, OpenPartition(*fs_, partition))
         .first->second;
   }
@@ -236,7 +236,7 @@ class EmbeddedLog final : public Log {
   const std::shared_ptr<FileSystem> fs_;
   const LogRetention retention_;
   Mutex mutex_;
-  std::map<TopicPartition, EmbeddedPartition> ends_;  // Guarded by mutex_.
+  std::map<TopicPartition, EmbeddedPartition> ends_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

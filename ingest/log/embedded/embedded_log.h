@@ -11,13 +11,13 @@ namespace weir {
 
 inline const std::string kEmbeddedLogDir = "log";
 
-// The log under `log/` in a data directory, which stands in for Kafka. Several
-// processes may write to it at once. A topic has one partition until a writer
-// names a higher one.
+// Returns the log under `log/` in a data directory, which stands in for Kafka.
+// Several processes may write to it at once. A topic has one partition until a
+// writer names a higher one.
 std::unique_ptr<Log> OpenEmbeddedLog(std::shared_ptr<FileSystem> fs,
                                      LogRetention retention = {});
 
-// Reads all of that log, and reports each place where it is damaged.
+// Reads the whole embedded log, and calls `report` for each damaged range.
 Status VerifyEmbeddedLog(const std::shared_ptr<FileSystem>& fs,
                          const std::function<void(const Status&)>& report);
 

@@ -46,11 +46,11 @@ auto EmbeddedPartition::RetryLocked(Read read) {
   return lock.ok() && (*lock)->LockShared().ok() ? read() : result;
 }
 
-void EmbeddedPartition::MoveTo(Place place) {
-  if (place.file != file_ || place.position == 0) synced_ = 0;
-  file_ = place.file;
-  position_ = place.position;
-  next_offset_ = place.offset;
+void EmbeddedPartition::MoveTo(FrameLocation location) {
+  if (location.file != file_ || location.position == 0) synced_ = 0;
+  file_ = location.file;
+  position_ = location.position;
+  next_offset_ = location.offset;
   end_checked_ = false;
 }
 

@@ -33,7 +33,7 @@ struct Frame {
 // whole frame are damage, which a reader can be moved past. Not thread-safe.
 class EmbeddedPartition {
  public:
-  // `fs` must outlive this.
+  // `fs` must outlive the partition.
   EmbeddedPartition(FileSystem& fs, std::string dir)
       : fs_(&fs), dir_(std::move(dir)) {}
 
@@ -49,16 +49,18 @@ class EmbeddedPartition {
   // Appends and syncs a frame at the end, and moves past it.
   Status Append(uint32_t records, std::string_view payload);
 
-  // Removes whole files that end before `committed` and are beyond `retention`.
+  // Removes the files whose records all lie before the offset `committed` and
+  // exceed `retention` in age or total size.
   Status Trim(int64_t committed, const LogRetention& retention, int64_t now);
 
-  // The first offset of each file, ascending.
+  // Returns the first offset of each file, in ascending order.
   StatusOr<std::vector<int64_t>> ListFiles() const;
   int64_t next_offset() const { return next_offset_; }
 
  private:
-  // Where a frame starts.
-  struct Place {
+  // Where a frame starts: its file, named by the file's first offset, its byte
+  // position there, and its first record's offset.
+  struct FrameLocation {
     int64_t file;
     uint64_t position;
     int64_t offset;
@@ -66,7 +68,7 @@ class EmbeddedPartition {
 
   std::string Path(int64_t first_offset) const;
   StatusOr<std::unique_ptr<FileLock>> OpenLock();
-  // Also moves to the end, and cuts off a torn tail.
+  // Takes the writers' lock, moves to the end, and removes a torn tail.
   StatusOr<std::unique_ptr<FileLock>> LockForWriting();
   // Runs `read`, and once more under the lock if it fails: a writer may have
   // been replacing a torn tail.
@@ -74,27 +76,32 @@ class EmbeddedPartition {
   auto RetryLocked(Read read);
   Status SeekUnlocked(int64_t offset);
   Status SkipTo(int64_t offset);
-  // The header of the whole frame at the position, or nothing at the end.
+  // Returns the header of the complete frame at the position, or nothing at the
+  // end. Also reads the frame's records unless `payload` is null.
   StatusOr<std::optional<FrameHeader>> Peek(std::string* payload);
-  // OK if the bytes at the position are a torn tail, or the end. Otherwise it
-  // sets `after_damage_`.
+  // Returns OK if the position is the end, or if only a torn write follows it.
+  // Otherwise returns the damage and sets `after_damage_`.
   Status CheckTail(uint64_t search_from, uint64_t size);
+  // Moves past the frame at the position.
   void Pass(const FrameHeader& header);
-  void MoveTo(Place place);
+  void MoveTo(FrameLocation location);
   Status StartFile();
 
   FileSystem* fs_;
   std::string dir_;
   bool positioned_ = false;
-  // The current file, and the position in it.
+  // The current file's first offset, and the byte position in that file.
   int64_t file_ = 0;
   uint64_t position_ = 0;
+  // How many bytes of the current file are known to be durable.
   uint64_t synced_ = 0;
-  // Whether it has made sure that no later file is out of its reach.
+  // Whether the reader has checked that no later file starts beyond a gap in
+  // the offsets, which would hide that file from it.
   bool end_checked_ = false;
   int64_t next_offset_ = 0;
   int64_t last_timestamp_ns_ = 0;
-  std::optional<Place> after_damage_;
+  // The first intact frame behind the damage that was last found.
+  std::optional<FrameLocation> after_damage_;
 };
 
 }  // namespace weir

@@ -24,11 +24,12 @@ struct FrameHeader {
   uint32_t payload_bytes;
   uint32_t payload_checksum;
 
+  // Returns the header for `payload`, in the current format version.
   static FrameHeader Of(int64_t first_offset, int64_t timestamp_ns,
                         uint32_t records, std::string_view payload);
 
   std::string Encode() const;
-  // Gives nothing unless `bytes` start with a sound header.
+  // Returns nothing unless `bytes` start with a header whose checksum is right.
   static std::optional<FrameHeader> Decode(std::string_view bytes);
 };
 

@@ -8,9 +8,13 @@
 #include <span>
 #include <utility>
 
+#include <memory>
+#include <thread>
 #include "common/base/logging.h"
+#include "common/base/stop_flag.h"
 #include "common/base/text.h"
 #include "common/base/time.h"
+#include "common/base/worker_pool.h"
 #include "ingest/log/kafka/login_refusal.h"
 
 namespace weir {
@@ -76,6 +80,8 @@ Status AdjustDependentProperties(rd_kafka_type_t type,
 // How long Kafka may be silent before a process that is stopping gives up on
 // it.
 constexpr int64_t kSilenceWhileStoppingNs = kSecond;
+// How long the destruction of a client may hold up its owner in an outage.
+constexpr int64_t kDestroyTimeoutNs = 200 * kMillisecond;
 
 // A client's opaque pointer. It is deleted after the client.
 struct ClientState {
@@ -143,8 +149,23 @@ int MillisecondsUntil(int64_t deadline) {
 }  // namespace
 
 void KafkaDeleter::operator()(rd_kafka_t* client) const {
-  const std::unique_ptr<ClientState> state(&StateOf(client));
-  rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
+  const auto destroy = [client] {
+    const std::unique_ptr<ClientState> state(&StateOf(client));
+    rd_kafka_destroy_flags(client, RD_KAFKA_DESTROY_F_NO_CONSUMER_CLOSE);
+  };
+  if (StateOf(client).config.contact->silent_since == 0) return destroy();
+  // librdkafka waits a whole session timeout for a commit that it cannot send,
+  // and nothing cancels that. So in an outage the client may end by itself.
+  const auto destroyed = std::make_shared<StopFlag>();
+  std::thread thread = StartThread("weir-kafka-end", [destroy, destroyed] {
+    destroy();
+    destroyed->Set();
+  });
+  if (destroyed->Sleep(kDestroyTimeoutNs)) {
+    thread.detach();
+  } else {
+    thread.join();
+  }
 }
 
 std::string TextIn(const rd_kafka_conf_t* conf, const char* name) {

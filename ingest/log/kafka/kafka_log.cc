@@ -73,7 +73,7 @@ class KafkaLog final : public Log {
     return watermarks;
   }
 
-  // Asks the leader that the client knows of, which takes one request.
+  // Asks only the partition's leader, if the client knows it.
   StatusOr<int64_t> EndOf(const TopicPartition& one) override {
     std::vector<OffsetRange> asked(one.partition, {.known = false});
     asked.emplace_back();
