@@ -1,6 +1,8 @@
 #ifndef WEIR_TESTS_SUPPORT_VECTOR_LEVELS_H_
 #define WEIR_TESTS_SUPPORT_VECTOR_LEVELS_H_
 
+#include <initializer_list>
+
 #include "common/base/vectorize.h"
 
 namespace weir {
