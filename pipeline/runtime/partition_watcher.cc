@@ -8,11 +8,12 @@ namespace weir {
 
 namespace {
 
-// The pause before a partition is tried again doubles from one to the other.
-constexpr int64_t kFirstInspectionDelayNs = 100 * kMillisecond;
-constexpr int64_t kLastInspectionDelayNs = kMinute;
+// The pause before a partition is tried again doubles from the minimum to the
+// maximum.
+constexpr int64_t kMinRetryDelayNs = 100 * kMillisecond;
+constexpr int64_t kMaxRetryDelayNs = kMinute;
 // An outage may end at any moment.
-constexpr int64_t kLastPauseInOutageNs = 4 * kSecond;
+constexpr int64_t kMaxRetryDelayInOutageNs = 4 * kSecond;
 // An error that repeats this often is no longer a passing one.
 constexpr int kLastingFailures = 7;
 
@@ -42,9 +43,9 @@ void PartitionWatcher::AcceptReturns() {
         watched.failures + 1,
         absl::IsDataLoss(error) || IsDenial(error) ? kLastingFailures : 0);
     watched.retry_at +=
-        std::min(kFirstInspectionDelayNs << std::min(watched.failures - 1, 10),
-                 absl::IsUnavailable(error) ? kLastPauseInOutageNs
-                                            : kLastInspectionDelayNs);
+        std::min(kMinRetryDelayNs << std::min(watched.failures - 1, 10),
+                 absl::IsUnavailable(error) ? kMaxRetryDelayInOutageNs
+                                            : kMaxRetryDelayNs);
     if (watched.failures < kLastingFailures) continue;
     SetProblem(
         source_partition,
@@ -90,7 +91,8 @@ void PartitionWatcher::SetProblem(SourcePartition source_partition,
 
 Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
   AcceptReturns();
-  // This look serves all that are due, also one whose topic it does not find.
+  // This call serves every partition that is due, also one whose topic it does
+  // not find.
   const int64_t now = scheduler_.Now();
   for (auto& [source_partition, watched] : watched_) {
     if (watched.retry_at <= now) watched.retry_at = 0;
@@ -102,7 +104,7 @@ Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
     sources.insert(source.from_api() ? sources.begin() : sources.end(),
                    &source);
   for (const SourceConfig* source : sources) {
-    const Status status = LookAt(*source, stop, assign);
+    const Status status = InspectSource(*source, stop, assign);
     if (!absl::IsUnavailable(status)) WEIR_RETURN_IF_ERROR(status);
     outage.Update(status);
   }
@@ -132,9 +134,9 @@ Status PartitionWatcher::NoteOutage(const SourceConfig& source,
   return cause;
 }
 
-Status PartitionWatcher::LookAtTopic(const std::string& topic,
-                                     const Partitions& read, bool& exists,
-                                     std::vector<InspectedPartition>& waiting) {
+Status PartitionWatcher::InspectTopic(
+    const std::string& topic, const Partitions& read, bool& exists,
+    std::vector<InspectedPartition>& waiting) {
   const StatusOr<std::vector<InspectedPartition>> partitions =
       inspector_.InspectWithWatermarks(topic, read);
   const SourceConfig& source = *ReaderOf(inspector_.sources, topic);
@@ -168,8 +170,9 @@ Status PartitionWatcher::LookAtTopic(const std::string& topic,
   return outage;
 }
 
-Status PartitionWatcher::LookAt(const SourceConfig& source,
-                                const StopFlag& stop, const Assigner& assign) {
+Status PartitionWatcher::InspectSource(const SourceConfig& source,
+                                       const StopFlag& stop,
+                                       const Assigner& assign) {
   const Partitions read = intake_.partitions();
   const StatusOr<std::vector<std::string>> topics = inspector_.TopicsOf(source);
   if (!topics.ok()) return NoteOutage(source, /*topic=*/"", topics.status());
@@ -177,7 +180,7 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
   bool exists = false;
   Status outage;
   for (const std::string& topic : *topics) {
-    const Status status = LookAtTopic(topic, read, exists, waiting);
+    const Status status = InspectTopic(topic, read, exists, waiting);
     if (!absl::IsUnavailable(status)) WEIR_RETURN_IF_ERROR(status);
     if (stop.IsSet()) return Cancelled("weir is stopping");
     outage.Update(status);
@@ -192,7 +195,7 @@ Status PartitionWatcher::LookAt(const SourceConfig& source,
   if (!waiting.empty()) {
     const StatusOr<std::vector<Break>> breaks =
         FindBreaks(inspector_.log, waiting, stop);
-    // The log has changed between the two questions.
+    // The log has changed since it was described.
     if (absl::IsOutOfRange(breaks.status()))
       return Unavailable(breaks.status().message());
     WEIR_RETURN_IF_ERROR(breaks.status());

@@ -82,15 +82,15 @@ class PartitionWatcher {
   };
 
   void AcceptReturns();
-  Status LookAt(const SourceConfig& source, const StopFlag& stop,
-                const Assigner& assign);
+  Status InspectSource(const SourceConfig& source, const StopFlag& stop,
+                       const Assigner& assign);
   void Start(const InspectedPartition& one, bool at_end, Break broken,
              TopicSettingsCache& settings, const Assigner& assign);
   void SetProblem(SourcePartition source_partition, std::string problem);
   // Appends to `waiting` the topic's partitions that are due to be assigned,
   // and sets `exists` if the log has the topic.
-  Status LookAtTopic(const std::string& topic, const Partitions& read,
-                     bool& exists, std::vector<InspectedPartition>& waiting);
+  Status InspectTopic(const std::string& topic, const Partitions& read,
+                      bool& exists, std::vector<InspectedPartition>& waiting);
   // If `cause` is an outage, shows it in the source's partitions of `topic`, or
   // in all of them if that is empty. Returns `cause`.
   Status NoteOutage(const SourceConfig& source, const std::string& topic,
