@@ -84,7 +84,7 @@ Status FromJson(std::string_view json, google::protobuf::Message& message,
 
 StatusOr<std::string> ToJson(const google::protobuf::Message& message) {
   std::string json;
-  WEIR_RETURN_IF_ERROR(JsonWriter(message).Write(SIZE_MAX, json));
+  WEIR_RETURN_IF_ERROR(MessageJsonWriter(message).Write(SIZE_MAX, json));
   return json;
 }
 

@@ -20,7 +20,7 @@ using google::protobuf::util::TimeUtil;
 constexpr size_t kStringSliceBytes = 9 << 10;
 // The longest escape, such as \u0001, has six bytes.
 static_assert(kStringSliceBytes % 3 == 0 &&
-              7 * kStringSliceBytes < JsonWriter::kMaxExcessBytes);
+              7 * kStringSliceBytes < MessageJsonWriter::kMaxExcessBytes);
 
 bool NeedsEscapes(std::string_view text) {
   bool found = false;
@@ -80,7 +80,7 @@ Status AppendWellKnownType(const google::protobuf::Message& message,
 
 }  // namespace
 
-Status JsonWriter::Write(size_t size, std::string& out) {
+Status MessageJsonWriter::Write(size_t size, std::string& out) {
   if (root_ != nullptr)
     WEIR_RETURN_IF_ERROR(BeginMessage(*std::exchange(root_, nullptr), out));
   while (!stack_.empty() && out.size() < size) {
@@ -95,7 +95,7 @@ Status JsonWriter::Write(size_t size, std::string& out) {
   return OkStatus();
 }
 
-Status JsonWriter::WriteNextField(std::string& out) {
+Status MessageJsonWriter::WriteNextField(std::string& out) {
   Frame& frame = stack_.back();
   if (frame.next_field == frame.type->field_count()) {
     stack_.pop_back();
@@ -126,7 +126,7 @@ Status JsonWriter::WriteNextField(std::string& out) {
   return OkStatus();
 }
 
-Status JsonWriter::WriteNextElement(std::string& out) {
+Status MessageJsonWriter::WriteNextElement(std::string& out) {
   Frame& frame = stack_.back();
   const Field& list = *frame.list;
   if (frame.next_element == frame.list_size) {
@@ -151,9 +151,9 @@ Status JsonWriter::WriteNextElement(std::string& out) {
                     out);
 }
 
-Status JsonWriter::WriteValue(const Message& message,
-                              const google::protobuf::Reflection& reflection,
-                              const Field& field, int index, std::string& out) {
+Status MessageJsonWriter::WriteValue(
+    const Message& message, const google::protobuf::Reflection& reflection,
+    const Field& field, int index, std::string& out) {
   using google::protobuf::Reflection;
   const auto get = [&](auto single, auto repeated) {
     return index < 0 ? (reflection.*single)(message, &field)
@@ -207,7 +207,8 @@ Status JsonWriter::WriteValue(const Message& message,
   return OkStatus();
 }
 
-Status JsonWriter::BeginMessage(const Message& message, std::string& out) {
+Status MessageJsonWriter::BeginMessage(const Message& message,
+                                       std::string& out) {
   const google::protobuf::Descriptor* const type = message.GetDescriptor();
   if (type->well_known_type() != type->WELLKNOWNTYPE_UNSPECIFIED)
     return AppendWellKnownType(message, out);
@@ -216,8 +217,8 @@ Status JsonWriter::BeginMessage(const Message& message, std::string& out) {
   return OkStatus();
 }
 
-void JsonWriter::BeginString(std::string_view bytes, bool base64,
-                             std::string& out) {
+void MessageJsonWriter::BeginString(std::string_view bytes, bool base64,
+                                    std::string& out) {
   if (!base64 && !IsValidUtf8(bytes)) {
     scratch_ = Printable(bytes);
     bytes = scratch_;
@@ -228,7 +229,7 @@ void JsonWriter::BeginString(std::string_view bytes, bool base64,
   WriteStringSlice(out);
 }
 
-void JsonWriter::WriteStringSlice(std::string& out) {
+void MessageJsonWriter::WriteStringSlice(std::string& out) {
   const std::string_view slice = string_rest_.substr(0, kStringSliceBytes);
   string_rest_.remove_prefix(slice.size());
   if (string_is_base64_) {
@@ -242,17 +243,17 @@ void JsonWriter::WriteStringSlice(std::string& out) {
   if (string_rest_.empty()) out += '"';
 }
 
-void JsonWriter::Open(char bracket, std::string& out) {
+void MessageJsonWriter::Open(char bracket, std::string& out) {
   out += bracket;
   needs_comma_ = false;
 }
 
-void JsonWriter::Close(char bracket, std::string& out) {
+void MessageJsonWriter::Close(char bracket, std::string& out) {
   out += bracket;
   needs_comma_ = true;
 }
 
-void JsonWriter::Separate(std::string& out) {
+void MessageJsonWriter::Separate(std::string& out) {
   if (needs_comma_) out += ',';
   needs_comma_ = true;
 }

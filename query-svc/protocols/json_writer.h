@@ -15,10 +15,10 @@ namespace weir {
 //
 // protobuf's own converter cannot pause, and to print default values it first
 // builds a tree of about twenty times the size of the JSON. Not thread-safe.
-class JsonWriter {
+class MessageJsonWriter {
  public:
   // `message` must outlive the writer, and stay unchanged.
-  explicit JsonWriter(const google::protobuf::Message& message)
+  explicit MessageJsonWriter(const google::protobuf::Message& message)
       : root_(&message) {}
 
   // Appends JSON to `out` until `out` has `size` bytes or the message has

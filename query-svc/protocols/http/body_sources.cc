@@ -28,7 +28,7 @@ class JsonSource final : public BodySource {
   }
 
  private:
-  JsonWriter writer_;
+  MessageJsonWriter writer_;
 };
 
 class GzipSource final : public BodySource {

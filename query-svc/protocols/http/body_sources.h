@@ -9,7 +9,8 @@ namespace weir {
 
 // Makes the JSON of `message` the body of `response`. The first piece is
 // written now, and the rest as the client takes it, so `message` must outlive
-// the response. Fails as JsonWriter::Write() does, if the first piece fails.
+// the response. Fails as MessageJsonWriter::Write() does, if the first piece
+// fails.
 Status SetJsonBody(const google::protobuf::Message& message,
                    HttpResponse& response);
 

@@ -119,10 +119,10 @@ void ExpectMeaningOfProtobufsJson(const std::string& json,
 
 std::string JsonInPieces(const Message& message, size_t piece_bytes) {
   std::string json;
-  for (JsonWriter writer(message); !writer.done();) {
+  for (MessageJsonWriter writer(message); !writer.done();) {
     std::string piece;
     Must(writer.Write(piece_bytes, piece));
-    EXPECT_LE(piece.size(), piece_bytes + JsonWriter::kMaxExcessBytes);
+    EXPECT_LE(piece.size(), piece_bytes + MessageJsonWriter::kMaxExcessBytes);
     json += piece;
   }
   return json;
