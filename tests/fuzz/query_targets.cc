@@ -1,7 +1,11 @@
 #include <memory>
 
+#include <optional>
+#include <string>
+#include <string_view>
 #include "absl/strings/str_split.h"
 #include "common/base/text.h"
+#include "query-svc/protocols/http/server/request_parser.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/matchers.h"
 #include "tests/support/queries.h"
@@ -73,8 +77,56 @@ FuzzTarget BydbQl() {
   return {run, absl::StrSplit(kStatements, '\n', absl::SkipEmpty())};
 }
 
+// Returns the parts of the request in `input`, which arrives `step` bytes at a
+// time, or nothing if the request is refused or incomplete.
+std::optional<std::string> ParseHttpRequest(std::string_view input,
+                                            size_t step) {
+  constexpr size_t kMaxBodyBytes = 100;
+  RequestParser parser;
+  boost::beast::flat_buffer buffer;
+  while (!parser.is_done()) {
+    if (input.empty()) return std::nullopt;
+    const size_t size =
+        input.copy(static_cast<char*>(buffer.prepare(step).data()), step);
+    buffer.commit(size);
+    input.remove_prefix(size);
+    if (!parser.is_header_done()) {
+      if (!parser.ParseHead(buffer).ok()) return std::nullopt;
+      if (!parser.is_header_done()) continue;
+      if (!parser.BeginBody(kMaxBodyBytes).ok()) return std::nullopt;
+    }
+    if (!parser.ParseBody(buffer).ok()) return std::nullopt;
+  }
+  std::string parts = parser.TakeBody();
+  WEIR_CHECK(parts.size() <= kMaxBodyBytes);
+  const HttpRequest& request = parser.request();
+  parts += Cat(request.method, ' ', request.path);
+  for (const auto& [name, value] : request.parameters)
+    parts += Cat('&', name, '=', value);
+  for (const auto& [name, value] : request.headers.fields())
+    parts += Cat('\n', name, ':', value);
+  return parts;
+}
+
+// How a request is split into packets does not change what it means.
+FuzzTarget HttpRequests() {
+  const auto run = [](std::string_view input) {
+    const auto whole = ParseHttpRequest(input, input.size());
+    const auto split = ParseHttpRequest(input, 3);
+    WEIR_CHECK(!whole || !split || *whole == *split);
+  };
+  return {
+      run,
+      {"GET /a%2Fb?q=x+%41&flag#top HTTP/1.0\r\nCookie: a\r\nHost: b\r\n\r\n",
+       "POST /write HTTP/1.1\r\nContent-Length: 5\r\n\r\nm v=1",
+       "PUT / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n"
+       "2;a=b\r\n{}\r\n0\r\nTrailer: c\r\n\r\n"}};
+}
+
 }  // namespace
 
-FuzzTargets QueryTargets() { return {{"bydbql", BydbQl}}; }
+FuzzTargets QueryTargets() {
+  return {{"bydbql", BydbQl}, {"http", HttpRequests}};
+}
 
 }  // namespace weir

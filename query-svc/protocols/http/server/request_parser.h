@@ -17,8 +17,9 @@
 namespace weir {
 
 // Beast's parser for one request, with weir's limits and messages. It fills an
-// HttpRequest directly, and does no I/O. Not thread-safe. Only http_server.cc
-// includes this header, because Beast is slow to compile.
+// HttpRequest directly, and does no I/O. Not thread-safe. Beast is slow to
+// compile, so no code outside this folder includes this header, but for its
+// fuzz target.
 class RequestParser final : public boost::beast::http::basic_parser<true> {
  public:
   static constexpr size_t kMaxHeadBytes = 32 << 10;
