@@ -13,6 +13,7 @@
 #include "common/base/text.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "storage/manifest/root_file.h"
+#include "pipeline/runtime/admin_service.h"
 
 namespace weir {
 
@@ -34,7 +35,7 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   if (const Status owner = CheckOwner(config);
       !owner.ok() && !IngesterRuns(config))
     return owner;
-  const StatusOr<std::unique_ptr<Host>> node = LockNode(config, false);
+  const StatusOr<std::unique_ptr<Node>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
     const Status status =
         DialIngester(config)->Administer(request, stop, Tell, reply);
@@ -47,7 +48,7 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   }
   WEIR_RETURN_IF_ERROR(node.status());
   WEIR_RETURN_IF_ERROR((*node)->Open());
-  WEIR_RETURN_IF_ERROR((*node)->Administer(request, stop, TellProgress, reply));
+  WEIR_RETURN_IF_ERROR(AdminService(**node).Run(request, stop, TellProgress, reply));
   return reply;
 }
 

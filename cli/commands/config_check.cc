@@ -22,7 +22,7 @@
 #include "pipeline/cluster/joining.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "pipeline/maintenance/upgrade_warnings.h"
-#include "pipeline/runtime/node.h"
+#include "pipeline/runtime/local_session.h"
 #include "pipeline/source/late_sources.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/manifest/config_changes.h"
@@ -107,7 +107,7 @@ class ConfigChecker {
   }
 
   Status CheckSingleNode() {
-    WEIR_RETURN_IF_ERROR(Node::CheckDirectory(*fs_));
+    WEIR_RETURN_IF_ERROR(CheckSingleNodeDirectory(*fs_));
     StatusOr<View> view = StoreReader(fs_, nullptr).Open({});
     if (absl::IsUnavailable(view.status())) return OkStatus();
     // A start repairs a damaged root file from the checkpoint, and a file that

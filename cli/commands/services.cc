@@ -87,7 +87,7 @@ Status RunNode(const Arguments& arguments, const Config& config,
                AccessControl& access, const StopFlag& stop) {
   WEIR_RETURN_IF_ERROR(CheckRankingTopics(config));
   WEIR_ASSIGN_OR_RETURN(
-      const std::unique_ptr<Host> node,
+      const std::unique_ptr<Node> node,
       LockNode(config, true, arguments.until_end,
                [&](const Config& again) { ApplyAgain(access, again); }));
   node->set_fixed_settings(HashFixedSettings(config));
@@ -119,7 +119,7 @@ Status RunNode(const Arguments& arguments, const Config& config,
   if (arguments.until_end) return node->Run(stop);
   StopFlag ended(&stop);
   std::thread reloads = StartThread("weir-reload", [&] {
-    ReloadOnHangups(ended, [&] { return node->ReadConfigAgain(ended); });
+    ReloadOnHangups(ended, [&] { return node->Reload(ended); });
   });
   Status status = node->Run(stop);
   ended.Set();

@@ -6,14 +6,15 @@
 
 #include "cli/commands/kafka_checks.h"
 #include "cli/commands/permissions.h"
+#include "cli/output/process.h"
 #include "common/base/hash.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "ingest/log/embedded/embedded_log.h"
 #include "ingest/log/joined_log.h"
-#include "pipeline/cluster/cluster_node.h"
 #include "pipeline/cluster/exchange/cluster_topics.h"
-#include "pipeline/runtime/node.h"
+#include "pipeline/cluster/member.h"
+#include "pipeline/runtime/local_session.h"
 #include "query-svc/exec/cluster_feed.h"
 #include "query-svc/exec/shard_server.h"
 #include "storage/manifest/root_file.h"
@@ -40,60 +41,87 @@ EngineOptions ForEngine(const Config& config, const std::string& dir,
           writers};
 }
 
-IngesterOptions ForIngester(const Config& config, bool until_end) {
-  return {config.sources, config.checkpoint_interval_ns, DecoderThreads(),
-          until_end, config.publications};
+// Makes a signal end the waits for a Kafka that does not answer.
+Config StoppedBySignals(Config config) {
+  if (config.kafka) config.kafka->stop = &StopOnSignals();
+  return config;
 }
 
-NodeConfig ForNode(const Config& config, bool until_end) {
+// Connects a node of a cluster to the query service.
+class ServiceQueries final : public ClusterQueries {
+ public:
+  ServiceQueries(const Config& config, std::shared_ptr<ShardServer> server)
+      : cluster_(*config.cluster),
+        limits_(config.query),
+        server_(std::move(server)) {}
+
+  StatusOr<std::string> AnswerForShard(std::string_view query,
+                                       const ViewOpener& open,
+                                       const StopFlag& stop) override {
+    return server_->Answer(query, open, stop);
+  }
+  std::unique_ptr<RankingFeed> NewRankingFeed(IngesterPort& home,
+                                              const StopFlag& stop) override {
+    return NewClusterFeed(cluster_, home, limits_, stop);
+  }
+
+ private:
+  const ClusterConfig cluster_;
+  const QueryLimits limits_;
+  const std::shared_ptr<ShardServer> server_;
+};
+
+size_t WriterThreads(const Config& config) {
+  // The shards of a cluster commit side by side, each on its own thread.
+  if (config.cluster) return 0;
   // The API may define groups at any time, and most have two.
   size_t shards = 2;
   for (const Group& group : config.declarations.groups)
     shards = std::max<size_t>(shards, group.shards);
-  return {.engine = ForEngine(config, config.data_dir, 1,
-                              std::min(shards, UsableCores())),
-          .ingester = ForIngester(config, until_end),
-          .open_log = [config] { return OpenLog(config); },
-          .path = config.path,
-          .digest = config.digest,
-          .listen = PortSettings(config)};
+  return std::min(shards, UsableCores());
 }
 
-MemberConfig ForMember(const std::shared_ptr<ShardServer>& server,
-                       const Config& config, bool until_end) {
-  return {.cluster = *config.cluster,
-          .fs = OpenDirectory(config.data_dir),
-          // The shards commit side by side, each on its own thread.
-          .make_engine =
-              [config](const std::string& dir, double share) {
-                return ForEngine(config,
-                                 dir.empty() ? config.data_dir
-                                             : Cat(config.data_dir, '/', dir),
-                                 share, 0);
-              },
-          .declarations = config.declarations,
-          .ingester = ForIngester(config, until_end),
-          .memory_bytes = config.memory_bytes,
-          .open_kafka = [config] { return OpenKafkaLog(*config.kafka); },
-          .answer_query = std::bind_front(&ShardServer::Answer, server),
-          .open_feed =
-              [config](IngesterPort& home) {
-                return NewClusterFeed(*config.cluster, home, config.query);
-              },
-          .path = config.path,
-          .digest = config.digest,
-          .listen = PortSettings(config)};
+// `server` is null on a single node.
+NodeConfig ForNode(const Config& config, bool until_end,
+                   const std::shared_ptr<ShardServer>& server) {
+  NodeConfig node = {
+      .fs = OpenDirectory(config.data_dir),
+      .make_engine =
+          [config](const std::string& dir, double share) {
+            return ForEngine(
+                config,
+                dir.empty() ? config.data_dir : Cat(config.data_dir, '/', dir),
+                share, WriterThreads(config));
+          },
+      .declarations = config.declarations,
+      .ingester = {config.sources, config.checkpoint_interval_ns,
+                   DecoderThreads(), until_end, config.publications},
+      .memory_bytes = config.memory_bytes,
+      .open_log =
+          [config = StoppedBySignals(config)] {
+            return config.cluster ? OpenKafkaLog(*config.kafka)
+                                  : OpenLog(config);
+          },
+      .path = config.path,
+      .digest = config.digest,
+      .listen = PortSettings(config)};
+  if (config.cluster) {
+    node.cluster = *config.cluster;
+    node.queries = std::make_shared<ServiceQueries>(config, server);
+  }
+  return node;
 }
 
 StatusOr<Config> LoadAgain(const std::string& path, bool in_cluster) {
   WEIR_ASSIGN_OR_RETURN(Config again, LoadConfig(path));
+  again = StoppedBySignals(std::move(again));
   if (again.cluster.has_value() != in_cluster)
     return FailedPrecondition("adding or removing `cluster` needs a restart");
   if (again.kafka) {
     if (Status login = OpenKafkaLog(*again.kafka)->ListTopics().status();
         !login.ok() && !absl::IsUnavailable(login))
       return login;
-    *again.kafka->patient = true;
+    again.kafka->contact->established = true;
   }
   WEIR_RETURN_IF_ERROR(CheckRankingTopics(again));
   return again;
@@ -132,26 +160,24 @@ uint64_t HashFixedSettings(const Config& config) {
 
 size_t DecoderThreads() { return std::min(UsableCores(), kMaxDecoderThreads); }
 
-StatusOr<std::unique_ptr<Host>> LockNode(
+StatusOr<std::unique_ptr<Node>> LockNode(
     const Config& config, bool serves, bool until_end,
     const std::function<void(const Config&)>& reloaded) {
   ProtectDataDirectory(config.data_dir);
-  const auto loader = [&](auto make) {
-    using Made = decltype(make(config, until_end));
-    return [path = config.path, in_cluster = config.cluster.has_value(),
-            until_end, reloaded, make]() -> StatusOr<Made> {
-      WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster));
-      Made made = make(again, until_end);
-      if (reloaded) made.on_accepted = std::bind_front(reloaded, again);
-      return made;
-    };
+  const bool in_cluster = config.cluster.has_value();
+  // The views that the server has pinned outlast a reload.
+  const std::shared_ptr<ShardServer> server =
+      in_cluster ? std::make_shared<ShardServer>(config.query) : nullptr;
+  const auto load = [path = config.path, in_cluster, until_end, reloaded,
+                     server]() -> StatusOr<NodeConfig> {
+    WEIR_ASSIGN_OR_RETURN(const Config again, LoadAgain(path, in_cluster));
+    NodeConfig node = ForNode(again, until_end, server);
+    if (reloaded) node.on_accepted = std::bind_front(reloaded, again);
+    return node;
   };
-  if (!config.cluster)
-    return Node::Lock(ForNode(config, until_end), loader(ForNode), serves);
-  // The views that it has pinned outlast a reload.
-  const auto for_member =
-      std::bind_front(ForMember, std::make_shared<ShardServer>(config.query));
-  return ClusterNode::Lock(for_member(config, until_end), loader(for_member));
+  NodeConfig first = ForNode(config, until_end, server);
+  return in_cluster ? LockClusterNode(std::move(first), load)
+                    : LockSingleNode(std::move(first), load, serves);
 }
 
 std::unique_ptr<IngesterClient> DialIngester(const Config& config) {

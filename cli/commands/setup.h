@@ -9,7 +9,7 @@
 
 #include "cli/config/config.h"
 #include "common/rpc/ingester_client.h"
-#include "pipeline/runtime/host.h"
+#include "pipeline/runtime/node.h"
 
 namespace weir {
 
@@ -25,9 +25,9 @@ std::string PortSettings(const Config& config);
 // A hash of those, and of the settings of a cluster that a reload refuses.
 uint64_t HashFixedSettings(const Config& config);
 
-// Locks the data directory. `serves` says that Host::Run() will follow.
+// Locks the data directory. `serves` says that Node::Run() will follow.
 // `reloaded` gets each config that the node takes on later.
-StatusOr<std::unique_ptr<Host>> LockNode(
+StatusOr<std::unique_ptr<Node>> LockNode(
     const Config& config, bool serves, bool until_end = false,
     const std::function<void(const Config&)>& reloaded = nullptr);
 

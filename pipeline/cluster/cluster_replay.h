@@ -6,8 +6,7 @@
 
 namespace weir {
 
-// Decodes a range again on this node, into the shard topic, where replicas pass
-// over those rows until one record of the control topic has them swapped in.
+// Runs Replay() on this node with the shard topic as its output. Replicas ignore those rows until one record of the control topic has them swapped in.
 // Before that record, an error or a crash leaves every answer as it was.
 Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
                        bool dry_run, const StopFlag& stop,

@@ -15,24 +15,26 @@
 #include "storage/catalog/placement.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/root_file.h"
+#include "pipeline/runtime/local_session.h"
 
 namespace weir {
 namespace {
 
-StatusOr<std::unique_ptr<Engine>> OpenAsItIs(const MemberConfig& config,
-                                             const std::string& dir) {
+// Returns options that open a store without applying the config to it.
+EngineOptions AsItIs(const NodeConfig& config, const std::string& dir) {
   EngineOptions options = config.make_engine(dir, 1);
   options.adopt = [](Manifest&) { return OkStatus(); };
-  return Engine::Open(std::move(options));
+  return options;
 }
 
 // What the API has acknowledged lies in the embedded log, which no other node
 // can read.
-Status ReadLastWrites(const MemberConfig& config, const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Engine> engine,
-                        OpenAsItIs(config, ""));
-  WEIR_RETURN_IF_ERROR(RunIngester({.sources = ApiSources(), .until_end = true},
-                                   *OpenEmbeddedLog(config.fs), *engine, stop));
+Status ReadLastWrites(const NodeConfig& config, const StopFlag& stop) {
+  ReopenPolicy policy;
+  WEIR_ASSIGN_OR_RETURN(std::unique_ptr<ShardRuntime> runtime, ShardRuntime::Open(AsItIs(config, ""), policy, stop));
+  const NodeConfig single = {.ingester = {.sources = ApiSources(), .until_end = true},
+                             .open_log = [&] { return OpenEmbeddedLog(config.fs); }};
+  WEIR_RETURN_IF_ERROR(LocalSession(single, std::move(runtime), stop).Run(stop));
   return stop.IsSet() ? Cancelled("weir is stopping") : OkStatus();
 }
 
@@ -84,7 +86,7 @@ StatusOr<std::optional<uint64_t>> FindSingleStore(const FileSystem& fs) {
   return manifest.store_id;
 }
 
-StatusOr<ClusterState> SplitStore(const MemberConfig& config, uint32_t shards,
+StatusOr<ClusterState> SplitStore(const NodeConfig& config, uint32_t shards,
                                   const StopFlag& stop) {
   WEIR_RETURN_IF_ERROR(ReadLastWrites(config, stop));
   WEIR_ASSIGN_OR_RETURN(const View view,
@@ -114,7 +116,7 @@ StatusOr<ClusterState> SplitStore(const MemberConfig& config, uint32_t shards,
     WEIR_RETURN_IF_ERROR(LinkCommit(*config.fs, ShareOf(whole, state, shard),
                                     ShardDir(shard), stop));
     WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<Engine> engine,
-                          OpenAsItIs(config, ShardDir(shard)));
+                          Engine::Open(AsItIs(config, ShardDir(shard))));
     WEIR_RETURN_IF_ERROR(engine->Compact(stop, [](StoreSize) {}));
   }
   return state;

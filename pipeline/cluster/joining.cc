@@ -25,7 +25,7 @@ uint64_t DigestOf(const Nodes& nodes, uint32_t replicas) {
   return digest;
 }
 
-void BringMembers(const ClusterConfig& cluster, v1::ClusterSettings& settings) {
+void ApplyMembers(const ClusterConfig& cluster, v1::ClusterSettings& settings) {
   for (const auto& [name, address] : settings.nodes())
     (*settings.mutable_former_nodes())[name] = address;
   settings.clear_nodes();
@@ -36,13 +36,13 @@ void BringMembers(const ClusterConfig& cluster, v1::ClusterSettings& settings) {
   settings.set_replicas(cluster.replicas);
 }
 
-Status ApplyNodeConfig(const MemberConfig& config, ClusterState& state) {
+Status ApplyNodeConfig(const NodeConfig& config, ClusterState& state) {
   v1::ClusterSettings& settings = state.settings;
   v1::ClusterSettings::Digests& last =
       (*settings.mutable_digests())[config.cluster.node];
   const uint64_t members =
       DigestOf(config.cluster.nodes, config.cluster.replicas);
-  if (last.members() != members) BringMembers(config.cluster, settings);
+  if (last.members() != members) ApplyMembers(config.cluster, settings);
   last.set_members(members);
   if (settings.epoch() == 0 || (last.sources() != config.digest &&
                                 settings.config_digest() != config.digest)) {
@@ -57,7 +57,7 @@ Status ApplyNodeConfig(const MemberConfig& config, ClusterState& state) {
 }
 
 // `single` is the ID of the single node's store that the data directory holds.
-Status CheckFounder(const MemberConfig& config, std::optional<uint64_t> single,
+Status CheckFounder(const NodeConfig& config, std::optional<uint64_t> single,
                     const ClusterState& state) {
   if (!single || state.settings.cluster_id() == *single) return OkStatus();
   return FailedPrecondition(
@@ -69,7 +69,7 @@ Status CheckFounder(const MemberConfig& config, std::optional<uint64_t> single,
 }
 
 // The parts of the node's config that another node has changed since.
-std::vector<std::string> DescribeIgnored(const MemberConfig& config,
+std::vector<std::string> DescribeIgnored(const NodeConfig& config,
                                          const ClusterState& state) {
   std::vector<std::string> warnings;
   const auto warn = [&](const char* settings) {
@@ -86,7 +86,7 @@ std::vector<std::string> DescribeIgnored(const MemberConfig& config,
 
 }  // namespace
 
-StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
+StatusOr<JoinPreview> PreviewJoin(const NodeConfig& config,
                                   ClusterState state) {
   WEIR_RETURN_IF_ERROR(
       CheckShardCount(config.cluster, state.settings.shards()));
@@ -104,7 +104,7 @@ StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
   return JoinPreview{before, state.catalog, DescribeIgnored(config, state)};
 }
 
-Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
+Status JoinCluster(const NodeConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop) {
   WEIR_RETURN_IF_ERROR(
       EnsureControlTopic(log, config.cluster, control.state()->version > 0));

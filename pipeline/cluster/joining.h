@@ -6,31 +6,31 @@
 #include <vector>
 
 #include "pipeline/cluster/control/control_log.h"
-#include "pipeline/cluster/member_config.h"
+#include "pipeline/runtime/node_config.h"
 
 namespace weir {
 
-// Makes the topics, founds the cluster if nobody has, and gives it the node's
-// config. Unavailable is worth another try. Requires: `control` follows its
-// topic.
+// Creates the topics, founds the cluster if no node has, and applies this
+// node's config to it. Unavailable is worth another try. Requires: `control`
+// follows its topic.
 //
-// The sources and groups, and the list of nodes, are each the cluster's as the
-// last node to bring a change has them. A node that starts with what it had
-// before brings none, so one that was down cannot turn the others back.
-Status JoinCluster(const MemberConfig& config, Log& log, ControlLog& control,
+// Of the sources and groups, and of the list of nodes, the cluster takes only
+// what has changed since this node last joined. So a node that restarts with an
+// old config cannot undo what other nodes have applied meanwhile.
+Status JoinCluster(const NodeConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop);
 
-// What JoinCluster() would make of the cluster.
+// The cluster's catalog before and after JoinCluster(), and its warnings.
 struct JoinPreview {
   std::shared_ptr<const Catalog> before;
   std::shared_ptr<const Catalog> after;
   std::vector<std::string> warnings;
 };
 
-// Gives the error of JoinCluster() if `state` is the cluster's, apart from
-// those about topics. It changes nothing, and needs only the config's cluster,
-// files, declarations, path and digest.
-StatusOr<JoinPreview> PreviewJoin(const MemberConfig& config,
+// Returns what JoinCluster() would do to a cluster in `state`, or its error,
+// apart from errors about topics. It changes nothing, and reads only the
+// config's `cluster`, `fs`, `declarations`, `path` and `digest`.
+StatusOr<JoinPreview> PreviewJoin(const NodeConfig& config,
                                   ClusterState state);
 
 }  // namespace weir

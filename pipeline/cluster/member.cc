@@ -3,24 +3,21 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <functional>
 #include <string>
-#include <thread>
 #include <utility>
 #include <vector>
 
-#include "common/base/first_failure.h"
+#include <memory>
 #include "common/base/logging.h"
-#include "common/base/mutex.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
-#include "common/base/worker_pool.h"
 #include "pipeline/cluster/exchange/cluster_topics.h"
 #include "pipeline/cluster/joining.h"
+#include "pipeline/cluster/peer_answers.h"
 #include "pipeline/cluster/visibility.h"
 #include "pipeline/publish/publisher.h"
-#include "pipeline/source/reconcile.h"
+#include "pipeline/runtime/leader_jobs.h"
 
 namespace weir {
 namespace {
@@ -29,82 +26,83 @@ namespace {
 constexpr double kDecodersShare = 0.2;
 
 constexpr int64_t kTickNs = 20 * kMillisecond;
-constexpr int64_t kTendIntervalNs = kSecond / 2;
+constexpr int64_t kSuperviseIntervalNs = kSecond / 2;
 constexpr int64_t kSkipIntervalNs = 10 * kSecond;
 constexpr int64_t kJoinNs = 3 * kSecond;
 // With an end to reach, Kafka being down this long is an error.
 constexpr int64_t kOutageNs = 10 * kSecond;
 
-MemoryBudget DecodersBudget(const MemberConfig& config) {
+MemoryBudget DecodersBudget(const NodeConfig& config) {
   MemoryBudget budget = MemoryBudget::Of(static_cast<size_t>(
       static_cast<double>(config.memory_bytes) * kDecodersShare));
-  // They keep no rankings.
+  // Decoders keep no rankings.
   budget.fetch += budget.rankings;
   return budget;
 }
 
-HandlerContext HandlersOf(const MemberConfig& config,
-                          const ControlLog& control) {
+HandlerContext HandlerContextOf(const NodeConfig& config,
+                                const ControlLog& control) {
   const auto catalog = [&control] { return control.state()->catalog; };
   return {catalog, catalog, [&control] { return control.state()->Floors(); },
           DecodersBudget(config).fetch, true};
 }
 
-class Runner {
+}  // namespace
+
+// The threads of one call of Member::Run().
+class Member::Runner {
  public:
   Runner(Member& member, const StopFlag& stop)
-      : member_(member),
-        halt_(&stop, &member.closing),
-        failure_([this] { halt_.Set(); }) {}
+      : member_(member), jobs_(member), threads_(&stop, &member.closing()) {}
 
   Status Run() {
-    StopFlag unfollow;
-    std::thread control = failure_.Start(
-        "weir-control", [&] { return member_.control.Follow(unfollow); });
-    std::vector<std::thread> threads;
-    threads.push_back(StartThread("weir-monitor", [this] {
-      while (!member_.tended && halt_.Sleep(kTickNs)) {
+    const IngesterOptions& options = member_.config().ingester;
+    // The others need the control topic until they have ended.
+    ThreadGroup control;
+    control.Start("weir-control", [&] {
+      threads_.Fail(member_.control.Follow(control.halt()));
+      return OkStatus();
+    });
+    threads_.Start("weir-monitor", [this] {
+      while (!member_.IsReady() && halt_.Sleep(kTickNs)) {
       }
       member_.monitor.WatchNodes(halt_);
-    }));
-    threads.push_back(StartThread(
-        "weir-monitor", [this] { member_.monitor.WatchTopic(halt_); }));
-    threads.push_back(
-        failure_.Start("weir-group", [this] { return JoinAndDecode(); }));
-    if (!member_.config.ingester.publications.empty())
-      threads.push_back(
-          failure_.Start("weir-publish", [this] { return PublishLoop(); }));
-    if (std::ranges::count(member_.config.declarations.groups, Kind::kProperty,
-                           &Group::kind) > 0)
-      threads.push_back(
-          StartThread("weir-reconcile", [this] { ReconcileLoop(); }));
-    if (member_.config.ingester.until_end)
-      threads.push_back(
-          failure_.Start("weir-end", [this] { return RunToEnd(); }));
-    failure_.Note(Supervise());
-    halt_.Set();
-    member_.closing.Set();
-    for (std::thread& thread : threads) thread.join();
-    failure_.Note(member_.replicas.Stop());
-    unfollow.Set();
-    control.join();
+      return OkStatus();
+    });
+    threads_.Start("weir-monitor", [this] {
+      member_.monitor.WatchTopic(halt_);
+      return OkStatus();
+    });
+    threads_.Start("weir-group", [this] { return JoinAndDecode(); });
+    if (options.until_end) {
+      threads_.Start("weir-end", [this] { return RunToEnd(); });
+    } else {
+      jobs_.Start(threads_, std::min(options.checkpoint_interval_ns, kSecond));
+    }
+    threads_.Fail(Supervise());
+    member_.Close();
+    threads_.Stop();
+    threads_.Fail(member_.replicas.Stop());
+    control.Stop();
     member_.control.Save().IgnoreError();
-    return failure_.status();
+    return threads_.failure();
   }
 
  private:
   Status JoinAndDecode() {
-    for (const int64_t started = SteadyNanos();; halt_.Sleep(kTendIntervalNs)) {
+    for (const int64_t started = SteadyNanos();;
+         halt_.Sleep(kSuperviseIntervalNs)) {
       const Status status =
-          JoinCluster(member_.config, *member_.log, member_.control, halt_);
+          JoinCluster(member_.config(), member_.log(), member_.control, halt_);
       if (halt_.IsSet()) return OkStatus();
       if (status.ok()) break;
-      if (!absl::IsUnavailable(status) || (member_.config.ingester.until_end &&
-                                           SteadyNanos() > started + kOutageNs))
+      if (!absl::IsUnavailable(status) ||
+          (member_.config().ingester.until_end &&
+           SteadyNanos() > started + kOutageNs))
         return status;
       LogWarning(status.message(), "; trying again");
     }
-    member_.joined = true;
+    member_.joined_ = true;
     member_.decoders.Run(halt_);
     return OkStatus();
   }
@@ -135,11 +133,14 @@ class Runner {
       return;
     skipped_at_ = now;
     const StatusOr<Partitions> marks = LowestMarks(
-        member_, StopFlag([&] { return SteadyNanos() > now + kSecond; }));
+        member_,
+        StopFlag([&] { return SteadyNanos() > now + kSecond; }, &halt_));
     if (marks.ok()) member_.decoders.GoForward(*marks);
   }
 
-  // Those that have handed their shards over, or are not needed for that.
+  // Drops the former nodes that have handed their shards over, or are not
+  // needed
+  // for that.
   void ForgetFormerNodes(const ClusterState& state,
                          const ClusterMonitor::Reports& reports) {
     if (state.settings.former_nodes().empty() || !member_.decoders.leads())
@@ -159,7 +160,8 @@ class Runner {
     // The next round tries again.
     const int64_t deadline = SteadyNanos() + kSecond;
     member_.control
-        .Change(edit, StopFlag([&] { return SteadyNanos() > deadline; }))
+        .Change(edit,
+                StopFlag([&] { return SteadyNanos() > deadline; }, &halt_))
         .IgnoreError();
   }
 
@@ -170,18 +172,18 @@ class Runner {
     const int64_t alone_at = member_.control.state()->version > 0
                                  ? SteadyNanos() + kJoinNs
                                  : kMaxTime;
-    uint64_t tended = 0;
-    for (int64_t next = 0; halt_.Sleep(tended == 0 ? kTickNs : 0);) {
-      const ControlLog::State state =
-          member_.control.StateAfter(tended, tended == 0 ? 0 : 5 * kTickNs);
-      if (!(member_.joined || SteadyNanos() > alone_at) ||
-          (SteadyNanos() < next && tended == state->version))
+    uint64_t reconciled = 0;
+    for (int64_t next = 0; halt_.Sleep(reconciled == 0 ? kTickNs : 0);) {
+      const ControlLog::State state = member_.control.StateAfter(
+          reconciled, reconciled == 0 ? 0 : 5 * kTickNs);
+      if (!(member_.joined_ || SteadyNanos() > alone_at) ||
+          (SteadyNanos() < next && reconciled == state->version))
         continue;
-      tended = state->version;
+      reconciled = state->version;
       WEIR_RETURN_IF_ERROR(member_.replicas.Reconcile(*state));
-      member_.tended = true;
+      member_.replicas_started_ = true;
       if (SteadyNanos() < next) continue;
-      next = SteadyNanos() + kTendIntervalNs;
+      next = SteadyNanos() + kSuperviseIntervalNs;
       if (const Status saved = member_.control.Save(); !saved.ok())
         LogWarning(saved.message());
       const ClusterMonitor::Reports reports = member_.monitor.reports();
@@ -193,72 +195,11 @@ class Runner {
     return OkStatus();
   }
 
-  Status Publish() {
-    const MutexLock lock(publish_mutex_);
-    // Another node may have written to the topics since.
-    if (!member_.decoders.leads()) return publishers_.clear(), OkStatus();
-    for (size_t i = publishers_.size();
-         i < member_.config.ingester.publications.size(); ++i)
-      publishers_.emplace_back(
-          Publisher(member_.config.ingester.publications[i], *member_.log),
-          member_.config.open_feed(member_.port));
-    Status status;
-    for (auto& [publisher, feed] : publishers_)
-      status.Update(
-          publisher.CatchUp(*member_.control.state()->catalog, *feed, halt_));
-    return status;
-  }
-
-  Status PublishLoop() {
-    while (halt_.Sleep(
-        std::min(member_.config.ingester.checkpoint_interval_ns, kSecond))) {
-      if (const Status status = Publish(); !status.ok() && !halt_.IsSet())
-        LogWarning(status.message(), "; trying again");
-    }
-    return OkStatus();
-  }
-
-  // The node that leads the decoders does this for the cluster.
-  Status Reconcile() {
-    const MutexLock lock(reconcile_mutex_);
-    const StopFlag& stop = halt_;
-    const ControlLog::State state = member_.control.state();
-    if (!member_.tended || !member_.decoders.leads() ||
-        !member_.CheckConfig(*state).ok())
-      return OkStatus();
-    // While a shard is down, a later call does the work.
-    const StatusOr<Partitions> read = LowestMarks(member_, stop);
-    if (!read.ok()) return OkStatus();
-    LiveCatalog catalog(state->catalog);
-    WEIR_ASSIGN_OR_RETURN(const std::vector<Tombstone> deletes,
-                          PlanReconciliation({member_.config.ingester.sources,
-                                              *member_.log, catalog},
-                                             *read, false, halt_));
-    if (deletes.empty()) return OkStatus();
-    const auto edit = [&](ClusterState& next) {
-      for (const Tombstone& tombstone : deletes)
-        next.actions.push_back(
-            {std::make_shared<const Tombstone>(tombstone.Clone())});
-      return OkStatus();
-    };
-    WEIR_ASSIGN_OR_RETURN(const ControlLog::State changed,
-                          member_.control.Change(edit, stop));
-    return AwaitReadBarrier(member_, ReadBarrierOf(*changed), stop);
-  }
-
-  void ReconcileLoop() {
-    while (halt_.Sleep(kReconcileIntervalNs)) {
-      if (const Status status = Reconcile(); !status.ok() && !halt_.IsSet())
-        LogWarning(status.message(), "; trying again");
-    }
-  }
-
   Status RunToEnd() {
-    const StopFlag& stop = halt_;
-    while (!member_.joined || !member_.tended) {
+    while (!member_.joined_ || !member_.IsReady()) {
       if (!halt_.Sleep(kTickNs)) return OkStatus();
     }
-    const StatusOr<v1::ReadBarrier> barrier = FindReadBarrier(member_, stop);
+    const StatusOr<v1::ReadBarrier> barrier = FindReadBarrier(member_, halt_);
     Status status = barrier.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
@@ -271,46 +212,104 @@ class Runner {
       rows += static_cast<int64_t>(replica->Report({}).rows());
     }
     // The other nodes may still need this one's decoders.
-    if (status.ok()) status = AwaitReadBarrier(member_, *barrier, stop);
+    if (status.ok()) status = AwaitReadBarrier(member_, *barrier, halt_);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
-    WEIR_RETURN_IF_ERROR(Reconcile());
-    WEIR_RETURN_IF_ERROR(Publish());
+    WEIR_RETURN_IF_ERROR(jobs_.Reconcile(/*while_lagging=*/true, halt_));
+    WEIR_RETURN_IF_ERROR(jobs_.Publish(halt_));
     LogInfo("reached the end, with ", rows,
             " rows read into this node's shards so far");
-    halt_.Set();
+    threads_.Halt();
     return OkStatus();
   }
 
   Member& member_;
 
-  StopFlag halt_;
   int64_t skipped_at_ = 0;
-  Mutex reconcile_mutex_;
-  Mutex publish_mutex_;
-  // Guarded by publish_mutex_.
-  std::deque<std::pair<Publisher, std::unique_ptr<RankingFeed>>> publishers_;
-  FirstFailure failure_;
+  LeaderJobs jobs_;
+  ThreadGroup threads_;
+  const StopFlag& halt_ = threads_.halt();
 };
 
-}  // namespace
+StatusOr<std::unique_ptr<Node>> LockClusterNode(NodeConfig config,
+                                                Node::Loader load) {
+  const auto open_session =
+      [](Node& node, const NodeConfig& current,
+         ReopenPolicy&) -> StatusOr<std::unique_ptr<Session>> {
+    auto member = std::make_unique<Member>(current, node);
+    WEIR_RETURN_IF_ERROR(member->control.Load());
+    return member;
+  };
+  return Node::Lock(std::move(config), std::move(load), open_session,
+                    /*serves=*/true);
+}
 
-Member::Member(MemberConfig from, IngesterPort& home)
-    : config(std::move(from)),
-      port(home),
-      log(AsClusterLog(config.open_kafka(), config.cluster,
-                       [this] { return control.state()->version; })),
-      control(*log, config.cluster.ControlTopic(), *config.fs),
+Member::Member(const NodeConfig& config, IngesterPort& home)
+    : Session(config,
+              AsClusterLog(config.open_log(), config.cluster,
+                           [this] { return control.state()->version; })),
+      control(log(), config.cluster.ControlTopic(), *config.fs),
       peers(config.cluster, home),
       monitor(context(), peers),
-      replicas({context(), monitor, peers, *config.fs, config.make_engine},
-               1 - kDecodersShare),
+      replicas(
+          {context(), monitor, peers, *config.fs, this->config().make_engine},
+          1 - kDecodersShare),
       decoders(context(), DecodersBudget(config), config.digest,
                [this](const StopFlag& stop) {
                  return LowestMarks(*this, stop, true);
                }),
-      handlers(*log, HandlersOf(config, control)) {}
+      home_(home),
+      handlers_(log(), HandlerContextOf(config, control)) {}
 
 Status Member::Run(const StopFlag& stop) { return Runner(*this, stop).Run(); }
+
+Status Member::CheckWritable() const {
+  if (joined_ && IsReady()) return OkStatus();
+  return Unavailable("the node has not joined its cluster yet");
+}
+
+void Member::AwaitConfigApplied(const StopFlag& stop) {
+  while (!CheckWritable().ok()) {
+    if (!stop.Sleep(10 * kMillisecond)) return;
+  }
+  // In an outage, the decoders choose the `latest` offsets later.
+  if (std::ranges::any_of(config().ingester.sources,
+                          &SourceConfig::start_at_latest))
+    RegisterSources(context(), stop).IgnoreError();
+}
+
+StatusOr<LogEnds> Member::FindSourceEnds() {
+  // A query service that knows of the cluster asks for a read barrier instead.
+  return FailedPrecondition(
+      "the ingester is a node of a cluster, and this config has no `cluster`");
+}
+
+void Member::ForEachEngine(const std::function<void(Engine&)>& visit) {
+  for (const auto& [shard, replica] : replicas.all()) {
+    if (const std::shared_ptr<OpenShard> open = replica->open())
+      visit(open->engine());
+  }
+}
+
+Status Member::Ask(const v1::PeerRequest& request, const StopFlag& stop,
+                   v1::PeerResponse& response) {
+  return AnswerPeer(*this, request, stop, response);
+}
+
+Status Member::AwaitVisible(const LogEnds& ends, const StopFlag& stop) {
+  return AwaitReadBarrier(*this, ReadBarrierAt(*control.state(), ends), stop);
+}
+
+StatusOr<Partitions> Member::VisibleProgress(const StopFlag& stop) {
+  return LowestMarks(*this, stop);
+}
+
+Visibility::PublishStep Member::NewPublishStep(const Publication& publication) {
+  return [this, publisher = std::make_shared<Publisher>(publication, log()),
+          feed = std::shared_ptr<RankingFeed>(config().queries->NewRankingFeed(
+              home_, closing()))](const StopFlag& stop) {
+    return publisher->CatchUp(*control.state()->catalog, *feed, stop);
+  };
+}
 
 }  // namespace weir

@@ -8,9 +8,7 @@
 
 #include "common/base/status.h"
 #include "common/base/text.h"
-#include "pipeline/cluster/cluster_submit.h"
 #include "pipeline/cluster/visibility.h"
-#include "pipeline/maintenance/backup.h"
 #include "pipeline/replay/tally.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/admin.pb.h"
@@ -35,7 +33,7 @@ Status Locate(Member& member, const v1::LocateRequest& request,
     reports = member.monitor.Gather(question, stop);
   }
   const ControlLog::State state = member.control.state();
-  location = member.monitor.Locate(*state, member.config.cluster.node);
+  location = member.monitor.Locate(*state, member.config().cluster.node);
   *location.mutable_barrier()->mutable_ends() = wanted.ends();
   if (request.cluster_id() != location.cluster_id() ||
       request.version() != state->version)
@@ -43,7 +41,7 @@ Status Locate(Member& member, const v1::LocateRequest& request,
   if (!request.reports()) return OkStatus();
   location.mutable_reports()->insert(reports.begin(), reports.end());
   const LogEnds ends =
-      FindSourcePartitionEnds(*member.log, *state, /*high_watermarks=*/true)
+      FindSourcePartitionEnds(member.log(), *state, /*high_watermarks=*/true)
           .value_or(LogEnds());
   location.mutable_ends()->insert(ends.begin(), ends.end());
   return OkStatus();
@@ -69,12 +67,8 @@ Status Report(Member& member, const v1::ReportRequest& request,
     if (request.snapshot().find_first_not_of("0123456789abcdef-") !=
         std::string::npos)
       return InvalidArgument("that is no name of a snapshot");
-    Engine& engine = (*open)->engine();
-    const MutexLock alone(member.snapshot_mutex);
-    WEIR_RETURN_IF_ERROR(engine.Checkpoint());
-    WEIR_RETURN_IF_ERROR(
-        TakeSnapshot(engine.options().fs, request.snapshot(), (*open)->halt())
-            .status());
+    WEIR_RETURN_IF_ERROR(member.SnapshotStore(
+        (*open)->engine(), request.snapshot(), (*open)->halt()));
   }
   const auto [source_partitions, epoch] = member.decoders.source_partitions();
   report.set_epoch(epoch);
@@ -117,7 +111,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
   };
   note(*open->engine().committed());
   answer.set_current(replica.IsCurrent(*open));
-  const MemberConfig::ViewOpener view =
+  const ClusterQueries::ViewOpener view =
       [&](const ViewNeeds& needs) -> StatusOr<View> {
     WEIR_ASSIGN_OR_RETURN(View opened, open->reader().Open(needs));
     if (!opened.live)
@@ -126,7 +120,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
     return opened;
   };
   if (request.has_query()) {
-    StatusOr<std::string> result = member.config.answer_query(
+    StatusOr<std::string> result = member.config().queries->AnswerForShard(
         request.query(), view, StopFlag(&stop, &open->halt()));
     return !result.ok() && open->halt().IsSet()
                ? ReplicaNotReady("its replica is being opened again")
@@ -138,7 +132,7 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
     return reply.SerializeAsString();
   }
   if (request.has_property_change())
-    return ChangeProperty(member, *open, request.property_change(), stop);
+    return member.ChangePropertyIn(*open, request.property_change(), stop);
   if (request.has_count_replay()) {
     WEIR_ASSIGN_OR_RETURN(const View opened, view({.dead_letters = true}));
     return CountReplay(request.count_replay(), opened, open->halt());
@@ -159,7 +153,7 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
                    : replica.status();
   if (absl::IsDataLoss(result.status()))
     (*replica)->ReportDamage(result.status());
-  if (member.closing.IsSet() && !result.ok())
+  if (member.closing().IsSet() && !result.ok())
     result = Unavailable("it is stopping");
   SetResult(std::move(result), answer);
 }
@@ -168,11 +162,12 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
 
 Status AnswerPeer(Member& member, const v1::PeerRequest& request,
                   const StopFlag& stop, v1::PeerResponse& response) {
-  const ClusterConfig& cluster = member.config.cluster;
+  const ClusterConfig& cluster = member.config().cluster;
   if (request.cluster() != cluster.name || request.node() != cluster.node)
     return Unavailable("that is node ", Quote(cluster.node), " of cluster ",
                        Quote(cluster.name));
-  if (!member.tended) return Unavailable("it has not joined the cluster yet");
+  if (!member.IsReady())
+    return Unavailable("it has not joined the cluster yet");
   if (request.has_locate())
     return Locate(member, request.locate(), stop, *response.mutable_location());
   if (request.has_report())

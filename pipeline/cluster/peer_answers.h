@@ -5,7 +5,8 @@
 
 namespace weir {
 
-// Answers another node, or a query service.
+// Answers a request of another node or of a query service: where the shards are,
+// how this node is, or work for its replicas. Thread-safe.
 Status AnswerPeer(Member& member, const v1::PeerRequest& request,
                   const StopFlag& stop, v1::PeerResponse& response);
 

@@ -61,10 +61,10 @@ StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
 }
 
 StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
-  const std::string topic = member.config.cluster.ShardTopic();
+  const std::string topic = member.config().cluster.ShardTopic();
   const uint32_t shards = member.control.state()->settings.shards();
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
-                        member.log->Describe(topic));
+                        member.log().Describe(topic));
   if (ranges.size() < shards ||
       !std::ranges::all_of(ranges, &OffsetRange::known))
     return Unavailable("a partition of ", topic, " has no leader");
@@ -74,22 +74,26 @@ StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
   return ends;
 }
 
+v1::ReadBarrier ReadBarrierAt(const ClusterState& state, const LogEnds& ends) {
+  v1::ReadBarrier barrier = ReadBarrierOf(state);
+  barrier.mutable_ends()->insert(ends.begin(), ends.end());
+  return barrier;
+}
+
 StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member,
                                           const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State known,
                         member.control.CatchUp(stop));
   // A pattern may have a new topic.
   const bool has_patterns = std::ranges::any_of(
-      member.config.ingester.sources, IsTopicPattern, &SourceConfig::topic);
+      member.config().ingester.sources, IsTopicPattern, &SourceConfig::topic);
   if (has_patterns && member.CheckConfig(*known).ok())
     WEIR_RETURN_IF_ERROR(RegisterSources(member.context(), stop).status());
   const ControlLog::State state = member.control.state();
   WEIR_ASSIGN_OR_RETURN(
       const LogEnds ends,
-      FindSourcePartitionEnds(*member.log, *state, /*high_watermarks=*/false));
-  v1::ReadBarrier barrier = ReadBarrierOf(*state);
-  barrier.mutable_ends()->insert(ends.begin(), ends.end());
-  return barrier;
+      FindSourcePartitionEnds(member.log(), *state, /*high_watermarks=*/false));
+  return ReadBarrierAt(*state, ends);
 }
 
 Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
@@ -122,7 +126,7 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
           "`weir status`");
     WEIR_RETURN_IF_ERROR(CheckDecodable(member, barrier, reports));
     if (IsVisible(barrier, reports)) return OkStatus();
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    stop.Sleep(2 * kMillisecond);
   }
 }
 
@@ -163,7 +167,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
   v1::ReadBarrier barrier = ReadBarrierOf(*state);
   WEIR_ASSIGN_OR_RETURN(
       const std::vector<OffsetRange> ranges,
-      member.log->Describe(member.config.cluster.ShardTopic()));
+      member.log().Describe(member.config().cluster.ShardTopic()));
   for (const OffsetRange& range : ranges) barrier.add_batches(range.end);
   // Every shard has the marks of every source partition, so any will do.
   StatusOr<std::vector<v1::ShardAnswer>> answers =

@@ -1,46 +1,49 @@
 #ifndef WEIR_PIPELINE_CLUSTER_VISIBILITY_H_
 #define WEIR_PIPELINE_CLUSTER_VISIBILITY_H_
 
+#include <cstdint>
+#include <vector>
 #include "common/rpc/shards.h"
 #include "pipeline/cluster/member.h"
 
 namespace weir {
 
-// How far the cluster has got, and waiting for it to get further.
+// These functions find out how far a cluster has got, and wait for it to get
+// further. All are thread-safe.
 
-// By source partition: the ends of the topics that the state's sources have,
-// which are their last stable offsets unless `high_watermarks` is set.
-StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
-                                          bool high_watermarks);
+// Returns the end of each partition of the state's sources: the last stable
+// offset, or with `high_watermarks` the next offset to be written.
+StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state, bool high_watermarks);
 
-// By shard. Unavailable if a partition has no leader.
+// Returns the end of each shard's partition of the shard topic, or Unavailable
+// if one has no leader.
 StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member);
 
-// All that the control topic and the sources hold now.
+// Returns a barrier for `state` and for the source records before `ends`.
+v1::ReadBarrier ReadBarrierAt(const ClusterState& state, const LogEnds& ends);
+
+// Returns a barrier for all that the control topic and the sources hold now.
 StatusOr<v1::ReadBarrier> FindReadBarrier(Member& member, const StopFlag& stop);
 
-// FailedPrecondition if a source partition needs an operator before it gets to
-// the horizon.
-Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
-                      const ClusterMonitor::Reports& reports);
+// Returns FailedPrecondition if a node reports that a partition needs an
+// operator before it can be decoded up to `barrier`.
+Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier, const ClusterMonitor::Reports& reports);
 
-// Waits until a query through any node would see the horizon. It waits for no
-// node that is down, and for a replica that lags only if its shard has no
-// other.
-Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
-                        const StopFlag& stop);
+// Waits until a query through any node would see all that `barrier` names. It
+// waits for no node that is down, and for a replica that lags only if its shard
+// has no other. Returns DeadlineExceeded once `stop` is set.
+Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier, const StopFlag& stop);
 
-// The shards, for a command. With the same state, every node asks the same
-// replica first. `stop` must outlive the result.
-Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
-                const StopFlag& stop, bool allow_partial = false);
+// Returns a client of all shards for a command. With the same state, every node
+// asks the same replica first. `stop` must outlive the result.
+Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier, const StopFlag& stop, bool allow_partial = false);
 
-// By source partition: the progress of the shard that has had the least of it.
-StatusOr<Partitions> LowestMarks(Member& member, const StopFlag& stop,
-                                 bool allow_partial = false);
+// Returns for each source partition the progress of the shard that has had the
+// least of it.
+StatusOr<Partitions> LowestMarks(Member& member, const StopFlag& stop, bool allow_partial = false);
 
-// How far each source partition has been decoded, with the problems that
-// decoders report. Its totals are one shard's.
+// Returns how far each source partition has been decoded, with the problems
+// that the decoders report. The row totals in it are those of one shard.
 StatusOr<Partitions> ReadSourcePartitions(Member& member, const StopFlag& stop);
 
 }  // namespace weir

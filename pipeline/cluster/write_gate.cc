@@ -13,6 +13,7 @@ namespace {
 // It allows for a node's partitions moving to another during the pause.
 constexpr int64_t kMaxWritePauseNs = 30 * kSecond;
 constexpr int64_t kResumeTimeoutNs = 2 * kSecond;
+constexpr int64_t kResumeTimeoutOnCloseNs = kSecond / 2;
 constexpr int64_t kGatePollNs = 50 * kMillisecond;
 
 bool IsPaused(const ClusterState& state) {
@@ -59,7 +60,7 @@ Status WriteGate::Write(const std::function<Status()>& append,
 StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
   MutexLock lock(lookup_mutex_);
   const uint64_t wanted = lookups_begun_ + 1;
-  const auto may_go_on = [&] {
+  const auto may_go_on = [&]() WEIR_REQUIRES(lookup_mutex_) {
     return lookups_ended_ >= wanted || lookups_ended_ == lookups_begun_;
   };
   while (!lookup_ended_.WaitFor(lock, kGatePollNs, may_go_on)) {
@@ -81,10 +82,7 @@ StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
 
 StatusOr<ControlLog::State> WriteGate::CatchUp(const StopFlag& stop) {
   StatusOr<int64_t> end = FindControlEnd(stop);
-  while (!end.ok() && !stop.IsSet()) {
-    StopFlag().Sleep(kGatePollNs);
-    end = FindControlEnd(stop);
-  }
+  while (!end.ok() && stop.Sleep(kGatePollNs)) end = FindControlEnd(stop);
   WEIR_RETURN_IF_ERROR(end.status());
   return control_.AwaitOffset(*end, stop);
 }
@@ -103,19 +101,19 @@ Status WriteGate::Confirm(const ClusterState& checked,
 
 StatusOr<ControlLog::State> WriteGate::Pause(const StopFlag& stop) {
   while (true) {
-    ClusterState paused;
+    // Stays null if another change has paused writes first.
+    std::shared_ptr<ClusterState> paused;
     const auto edit = [&](ClusterState& next) {
-      if (IsPaused(next)) return absl::AbortedError("another change is first");
+      paused = nullptr;
+      if (IsPaused(next)) return OkStatus();
       CountPause(next);
-      paused = next;
-      ++paused.version;
+      paused = std::make_shared<ClusterState>(next);
+      ++paused->version;
       return OkStatus();
     };
-    const Status status = control_.Change(edit, stop).status();
-    if (status.ok()) return std::make_shared<const ClusterState>(paused);
-    if (!absl::IsAborted(status)) return status;
-    if (stop.IsSet()) return PausedError();
-    StopFlag().Sleep(kGatePollNs);
+    WEIR_RETURN_IF_ERROR(control_.Change(edit, stop).status());
+    if (paused != nullptr) return paused;
+    if (!stop.Sleep(kGatePollNs)) return PausedError();
   }
 }
 
@@ -127,12 +125,12 @@ bool WriteGate::Resume(const ClusterState& paused, ClusterState& next) {
 }
 
 void WriteGate::Resume(const ClusterState& paused) {
-  const int64_t deadline = SteadyNanos() + kResumeTimeoutNs;
+  const StopFlag too_late([this, start = SteadyNanos()] { return SteadyNanos() - start > (closing_.IsSet() ? kResumeTimeoutOnCloseNs : kResumeTimeoutNs); });
   const auto edit = [&](ClusterState& next) {
     Resume(paused, next);
     return OkStatus();
   };
-  control_.Change(edit, StopFlag([&] { return SteadyNanos() > deadline; }))
+  control_.Change(edit, too_late)
       .IgnoreError();
 }
 

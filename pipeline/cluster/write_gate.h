@@ -10,21 +10,21 @@
 
 namespace weir {
 
-// Has every acknowledged write decoded under the schema that it was checked
-// against, on whichever node a schema changes.
+// Makes sure that every acknowledged write is decoded under the schema that it
+// was checked against, whichever node changes a schema.
 //
-// The change logs a pause in the control topic, waits for the writes in flight,
-// waits until the API's topics are decoded, and then takes effect and ends the
-// pause in one record. It cannot wait for a node that it does not reach. So a
-// writer also looks at the control topic after its records are durable: if no
-// pause has begun by then, any later change waits for those records.
+// A schema change logs a pause in the control topic, waits for the writes in
+// flight, waits until the API's topics are decoded, and then takes effect and
+// ends the pause in one record. It cannot wait for a node that it does not
+// reach. So a writer also reads the control topic after its records are
+// durable: if no pause has begun by then, any later change waits for them.
 // Thread-safe.
 class WriteGate {
  public:
-  // `control` must outlive the gate.
-  explicit WriteGate(ControlLog& control) : control_(control) {}
+  // `closing` is set when the node stops. Both must outlive the gate.
+explicit WriteGate(ControlLog& control, const StopFlag& closing = StopFlag::Never()) : control_(control), closing_(closing) {}
 
-  // Waits out any pause, and calls `append`, which checks rows and makes them
+// Waits out any pause, and calls `append`, which checks rows and makes them
   // durable. `await_decoded` waits until the API's topics are decoded.
   // DeadlineExceeded means that the rows may or may not be stored.
   Status Write(const std::function<Status()>& append,
@@ -33,15 +33,16 @@ class WriteGate {
 
   // Pauses the writes of all nodes. The result is the state with that pause.
   StatusOr<ControlLog::State> Pause(const StopFlag& stop);
-  // Ends the pause of `paused` in `next`. Returns false if it has ended before.
+  // Edits `next` so that the pause of `paused` ends. Returns false if that pause
+// has ended before.
   static bool Resume(const ClusterState& paused, ClusterState& next);
-  // Logs the same, with no other change. A failure is left to Maintain().
+  // Logs the end of that pause, with no other change. A failure is left to Maintain().
   void Resume(const ClusterState& paused);
 
-  // `version`, which this node has reached, or during a pause that of its
-  // oldest write in flight. So waiting for all nodes to reach a pause waits for
-  // those.
-  uint64_t HoldBack(uint64_t version) const;
+  // Returns the version that this node should report, given that it has reached
+// `version`. During a pause that is the version of its oldest write in flight,
+// so waiting for all nodes to report a pause waits for their writes.
+uint64_t HoldBack(uint64_t version) const;
 
   // Ends a pause that has lasted so long that its node must have crashed.
   // `now` is from SteadyNanos(). Requires: called regularly, by one thread.
@@ -52,25 +53,23 @@ class WriteGate {
                  const std::function<Status()>& await_decoded,
                  const StopFlag& stop);
   StatusOr<ControlLog::State> CatchUp(const StopFlag& stop);
-  // The control topic's end, from a lookup that starts after this call does.
-  // Those who call while one lookup runs share the next.
+  // Returns the control topic's end, from a lookup that starts after this call does.
+  // Callers that come while one lookup runs share the next.
   StatusOr<int64_t> FindControlEnd(const StopFlag& stop);
 
   ControlLog& control_;
-  // These two belong to Maintain().
+  const StopFlag& closing_;
+  // Only Maintain() uses these two.
   uint64_t last_pauses_ = 0;
   int64_t last_pauses_at_ = 0;
-
   mutable Mutex mutex_;
-  // The versions under which the writes in flight began. Guarded by mutex_.
-  std::multiset<uint64_t> in_flight_;
-
-  // Guards all below.
+  // The versions under which the writes in flight began.
+  std::multiset<uint64_t> in_flight_ ABSL_GUARDED_BY(mutex_);
   Mutex lookup_mutex_;
   CondVar lookup_ended_;
-  uint64_t lookups_begun_ = 0;
-  uint64_t lookups_ended_ = 0;
-  StatusOr<int64_t> last_end_;
+  uint64_t lookups_begun_ ABSL_GUARDED_BY(lookup_mutex_) = 0;
+  uint64_t lookups_ended_ ABSL_GUARDED_BY(lookup_mutex_) = 0;
+  StatusOr<int64_t> last_end_ ABSL_GUARDED_BY(lookup_mutex_);
 };
 
 }  // namespace weir

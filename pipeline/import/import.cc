@@ -1,6 +1,5 @@
 #include "pipeline/import/import.h"
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -15,52 +14,44 @@
 namespace weir {
 namespace {
 
-// Commits and merges beside an import, since no ingester may be running.
-class Keeper {
- public:
-  Keeper(Engine& engine, const StopFlag& stop)
-      : engine_(engine),
-        stop_(stop),
-        done_(&stop),
-        thread_(StartThread("weir-import", [this] {
-          failure_ = Loop();
-          ended_ = true;
-        })) {}
-  ~Keeper() {
-    finished_ = true;
-    done_.Set();
-    thread_.join();
-  }
-
-  bool ended() const { return ended_; }
-  Status Check() const {
-    if (ended_ && !failure_.ok()) return FailedPrecondition(failure_.message());
-    return ended_ || stop_.IsSet() ? Cancelled("the import was stopped")
-                                   : OkStatus();
-  }
-
- private:
-  Status Loop() {
-    while (!finished_ &&
-           engine_.memtable().WaitUntilHalfFull(20 * kMillisecond)) {
-      if (!engine_.memtable().IsHalfFull()) continue;
-      WEIR_RETURN_IF_ERROR(engine_.Checkpoint());
-      // Keeps the number of parts from growing with the import.
-      WEIR_RETURN_IF_ERROR(engine_.compactor().MergeSome(done_).status());
-    }
+// Commits and merges once the memtable is half full, since no ingester may be
+// running beside an import.
+Status CommitIfHalfFull(Engine& engine, StopFlag& stop) {
+  if (!engine.memtable().WaitUntilHalfFull(20 * kMillisecond)) {
+    // The engine is closing.
+    stop.Set();
     return OkStatus();
   }
+  if (!engine.memtable().IsHalfFull()) return OkStatus();
+  WEIR_RETURN_IF_ERROR(engine.Checkpoint());
+  // Keeps the number of parts from growing with the import.
+  return engine.compactor().MergeSome(stop).status();
+}
 
-  Engine& engine_;
-  const StopFlag& stop_;
-  std::atomic<bool> finished_ = false;
-  // Ends a merge.
-  StopFlag done_;
-  // Set before `ended_`.
-  Status failure_;
-  std::atomic<bool> ended_ = false;
-  std::thread thread_;
-};
+Status FeedEngine(ImportRun& run, Engine& engine, const StopFlag& stop,
+                  const ProgressSink& progress) {
+  const std::shared_ptr<void> no_replay = engine.BeginReplay();
+  if (stop.IsSet()) return Cancelled("the import was stopped");
+  uint32_t source = 0;
+  WEIR_RETURN_IF_ERROR(engine.catalog().Edit(
+      [&](const Catalog& stored) { return run.Declare(stored, source); }));
+  StopFlag ended(&stop);
+  Status committed;
+  std::thread committer = StartThread("weir-import", [&] {
+    while (committed.ok() && !ended.IsSet())
+      committed = CommitIfHalfFull(engine, ended);
+    ended.Set();
+  });
+  EngineIntake intake(engine, ended);
+  Status fed = run.Feed(
+      intake, MakeSourcePartition(source, 0, 0),
+      [&] { return engine.committed()->tombstones; }, ended, progress);
+  ended.Set();
+  committer.join();
+  if (!absl::IsCancelled(fed) || committed.ok() || absl::IsCancelled(committed))
+    return fed;
+  return FailedPrecondition(committed.message(), "; ", fed.message());
+}
 
 Status MergeSegments(const std::string& group, const TimeSet& times,
                      Engine& engine, const StopFlag& stop,
@@ -80,33 +71,17 @@ Status MergeSegments(const std::string& group, const TimeSet& times,
 
 }  // namespace
 
-Status Import(const v1::ImportRequest& request, Engine& engine,
-              const StopFlag& stop, const ProgressSink& progress,
-              v1::AdminReply& reply) {
-  ImportRun run(request, reply);
-  WEIR_RETURN_IF_ERROR(run.Open());
+Status ImportIntoEngine(ImportRun& run, Engine& engine, const StopFlag& stop,
+                        const ProgressSink& progress) {
   if (engine.replaying())
     progress({"waiting for the replay or import that runs"});
-  {
-    const std::shared_ptr<void> turn = engine.BeginReplay();
-    if (stop.IsSet()) return Cancelled("the import was stopped");
-    uint32_t source = 0;
-    WEIR_RETURN_IF_ERROR(engine.catalog().Edit(
-        [&](const Catalog& stored) { return run.Declare(stored, source); }));
-    const Keeper keeper(engine, stop);
-    const StopFlag ended([&] { return keeper.ended(); });
-    EngineIntake intake(engine, ended);
-    WEIR_RETURN_IF_ERROR(run.Feed(
-        intake, MakeSourcePartition(source, 0, 0),
-        [&] { return engine.committed()->tombstones; },
-        [&] { return keeper.Check(); }, progress));
-  }
+  WEIR_RETURN_IF_ERROR(FeedEngine(run, engine, stop, progress));
   if (const Status merged =
-          MergeSegments(request.group(), run.times(), engine, stop, progress);
+          MergeSegments(run.group(), run.times(), engine, stop, progress);
       !merged.ok())
-    reply.add_notes(Printable(
+    run.AddNote(
         Cat("all rows are stored, but `weir compact` has yet to merge them: ",
-            merged.message())));
+            merged.message()));
   return OkStatus();
 }
 

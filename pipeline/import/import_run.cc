@@ -70,9 +70,11 @@ StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
   return catalog;
 }
 
+void ImportRun::AddNote(const std::string& note) { reply_.add_notes(Printable(note)); }
+
 Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
                        const std::function<Tombstones()>& deletes,
-                       const std::function<Status()>& check,
+                       const StopFlag& stop,
                        const ProgressSink& progress) {
   if (makes_group_)
     job_.notes.push_back(Cat("made the group ", Quote(job_.group),
@@ -89,7 +91,7 @@ Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
       deleted += ApplyDeletesToImport(deletes(), *intake.catalog().current(),
                                       job_.group, source_partition, chunk);
   };
-  RowFeed feed(intake, source_partition, apply_deletes, check);
+  RowFeed feed(intake, source_partition, apply_deletes, stop);
   ProgressPace pace;
   Status status =
       importer_->Run(intake, feed, [&](const std::string& where, double done) {
@@ -113,10 +115,9 @@ Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
                              "--ignore-deletes imports such rows too"));
   imported.set_rejected(after.rejected - before.rejected);
   imported.set_expired(after.expired - before.expired);
-  for (const std::string& note : job_.notes) reply_.add_notes(Printable(note));
+  for (const std::string& note : job_.notes) AddNote(note);
   if (status.ok() || imported.rows() == 0) return status;
-  return MakeError(
-      status.code(),
+  return WithMessage(status,
       {Printable(Cat(status.message())), "\nThe ", imported.rows(),
        " rows before that are stored, and importing again stores none twice."});
 }

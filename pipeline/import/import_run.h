@@ -8,33 +8,41 @@
 #include "pipeline/import/importer.h"
 #include "pipeline/replay/reread.h"
 #include "weir/v1/admin.pb.h"
+#include <string>
 
 namespace weir {
 
-// The steps of an import that do not depend on where its rows go.
+// Reads another system's files into a group. These are the steps of an import
+// that do not depend on where its rows go. Each format is one source, whose
+// offsets only rise, and its rows have the version 0. So a later import
+// overwrites an earlier one, and rows from a log overwrite both.
+// Not thread-safe.
 class ImportRun {
  public:
-  // Both must outlive the run.
+  // `request` and `reply` must outlive the run, which reports into `reply`.
   ImportRun(const v1::ImportRequest& request, v1::AdminReply& reply)
       : request_(request), reply_(reply) {}
 
-  // Finds what there is to read.
+  // Finds the files to read. Requires: called first.
   Status Open();
-  // Gives the catalog the group and the format's source, and sets `source` to
-  // the ID of that.
+
+  // Returns `stored` with the group and the format's source, which are added if
+  // they are missing. Sets `source` to the source's ID.
   StatusOr<Catalog> Declare(const Catalog& stored, uint32_t& source);
-  // Reads all into the source partition, and makes it durable. `deletes` gives
-  // the tombstones that exist at the moment, and `check` says why it should
-  // stop.
+
+  // Reads all files into `intake` as the given partition, and makes the rows
+  // durable. `deletes` returns the tombstones that exist at the moment.
   Status Feed(Intake& intake, SourcePartition source_partition,
-              const std::function<Tombstones()>& deletes,
-              const std::function<Status()>& check,
+              const std::function<Tombstones()>& deletes, const StopFlag& stop,
               const ProgressSink& progress);
 
-  // Ranges that hold the times of all its rows.
+  void AddNote(const std::string& note);
+
+  const std::string& group() const { return job_.group; }
+  // Returns ranges that hold the times of all rows that Feed() has read.
   const TimeSet& times() const { return times_; }
 
- private:
+private:
   const v1::ImportRequest& request_;
   v1::AdminReply& reply_;
   ImportJob job_;

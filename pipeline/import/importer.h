@@ -14,31 +14,34 @@ namespace weir {
 
 // What the import of one format works with.
 struct ImportJob {
-  // Absolute, and it exists.
+  // The absolute path of the input, which exists.
   std::string path;
   std::string group;
   TimeRange times;
+  // Decides whether damaged input ends the import.
   DamageHandler handle;
   std::vector<std::string> notes;
 };
 
-// Reads one format.
+// Reads the files of one format into a RowFeed. Not thread-safe.
 class Importer {
  public:
-  // Called with the feed full, and between files. It gets the file being read,
-  // and the share of all that is done.
-  using Pace = std::function<Status(const std::string& where, double done)>;
+  // Is called when the feed is full, and between files, and must submit the
+  // feed. It gets the file being read, and the share of the input that is done.
+  using SubmitFeed =
+      std::function<Status(const std::string& where, double done)>;
 
-  // Each finds what there is to read, or says why there is nothing. `job` must
+  // These two find the files to read, or say why there are none. `job` must
   // outlive the importer.
   static StatusOr<std::unique_ptr<Importer>> ForPrometheus(ImportJob& job);
   static StatusOr<std::unique_ptr<Importer>> ForTsm(ImportJob& job);
 
   virtual ~Importer() = default;
 
-  virtual Status Run(Intake& intake, RowFeed& feed, const Pace& pace) = 0;
+  virtual Status Run(Intake& intake, RowFeed& feed,
+                     const SubmitFeed& submit_feed) = 0;
 
-  // The samples, or the values of fields, that it has read.
+  // Returns how many samples, or values of fields, have been read.
   int64_t values() const { return values_; }
 
  protected:
@@ -53,7 +56,7 @@ Status WalkDirectories(
     const std::function<bool(const std::string& dir,
                              const std::vector<std::string>& names)>& visit);
 
-// The top of the machine's tree, for absolute paths.
+// Returns the file system at "/", for absolute paths.
 const FileSystem& WholeDisk();
 
 }  // namespace weir

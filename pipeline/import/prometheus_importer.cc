@@ -89,14 +89,15 @@ class PrometheusImporter final : public Importer, SampleSink {
     return OkStatus();
   }
 
-  Status Run(Intake& intake, RowFeed& feed, const Pace& pace) override {
+  Status Run(Intake& intake, RowFeed& feed,
+             const SubmitFeed& submit_feed) override {
     feed_ = &feed;
-    pace_ = &pace;
+    submit_feed_ = &submit_feed;
     writer_.emplace(job_.group, intake.catalog(), feed.chunk());
-    for (place_ = 0; place_ < blocks_.size(); ++place_) {
+    for (current_ = 0; current_ < blocks_.size(); ++current_) {
       share_ = 0;
       WEIR_RETURN_IF_ERROR(
-          Tolerate(ReadBlock(WholeDisk(), blocks_[place_].dir,
+          Tolerate(ReadBlock(WholeDisk(), blocks_[current_].dir,
                              InMilliseconds(job_.times), job_.handle, *this),
                    job_.handle));
       WEIR_RETURN_IF_ERROR(Submit());
@@ -107,9 +108,9 @@ class PrometheusImporter final : public Importer, SampleSink {
  private:
   Status Submit() {
     writer_->ForgetOrdinal();
-    return (*pace_)(blocks_[place_].dir,
-                    (static_cast<double>(place_) + share_) /
-                        static_cast<double>(blocks_.size()));
+    return (*submit_feed_)(blocks_[current_].dir,
+                           (static_cast<double>(current_) + share_) /
+                               static_cast<double>(blocks_.size()));
   }
 
   Status OnSeries(std::span<const LabelRef> labels, double done) override {
@@ -128,10 +129,10 @@ class PrometheusImporter final : public Importer, SampleSink {
   ImportJob& job_;
   std::vector<PrometheusBlock> blocks_;
   RowFeed* feed_ = nullptr;
-  const Pace* pace_ = nullptr;
+  const SubmitFeed* submit_feed_ = nullptr;
   std::optional<SampleWriter> writer_;
   // The block being read, and how much of it.
-  size_t place_ = 0;
+  size_t current_ = 0;
   double share_ = 0;
 };
 

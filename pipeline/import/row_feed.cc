@@ -6,11 +6,11 @@ namespace weir {
 
 RowFeed::RowFeed(Intake& intake, SourcePartition source_partition,
                  std::function<void(Chunk&)> filter,
-                 std::function<Status()> check)
+                 const StopFlag& stop)
     : intake_(intake),
       source_partition_(source_partition),
       filter_(std::move(filter)),
-      check_(std::move(check)),
+      stop_(stop),
       chunk_bytes_(intake.budget().chunk()),
       chunk_(intake.series()),
       offset_(intake.partitions()[source_partition].next_offset) {}
@@ -31,7 +31,7 @@ Status RowFeed::Submit() {
       return FailedPrecondition(taken.message());
   }
   chunk_.UseSeriesTable(intake_.series());
-  return check_();
+  return stop_.IsSet() ? Cancelled("the import was stopped") : OkStatus();
 }
 
 }  // namespace weir

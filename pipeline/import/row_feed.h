@@ -13,11 +13,10 @@ namespace weir {
 // Hands rows that come from no log to an intake. Not thread-safe.
 class RowFeed {
  public:
-  // `intake` must outlive the feed. `filter` may take rows out of each chunk,
-  // and `check` says why it should stop. Requires: nothing else feeds the
-  // source partition.
-  RowFeed(Intake& intake, SourcePartition source_partition,
-          std::function<void(Chunk&)> filter, std::function<Status()> check);
+  // `intake` and `stop` must outlive the feed. `filter` may take rows out of each
+// chunk. Requires: nothing else feeds the source partition.
+RowFeed(Intake& intake, SourcePartition source_partition,
+          std::function<void(Chunk&)> filter, const StopFlag& stop);
 
   ChunkBuilder& chunk() { return chunk_; }
 
@@ -32,17 +31,17 @@ class RowFeed {
   bool full() const { return chunk_.bytes() >= chunk_bytes_; }
 
   // Hands over the rows so far, and waits for room. The builder may have
-  // another series table afterwards.
+  // another series table afterwards. Returns Cancelled once `stop` is set.
   Status Submit();
 
-  // Ranges that hold the times of all its rows.
+  // Returns ranges that hold the times of all submitted rows.
   const TimeSet& times() const { return times_; }
 
  private:
   Intake& intake_;
   const SourcePartition source_partition_;
   const std::function<void(Chunk&)> filter_;
-  const std::function<Status()> check_;
+  const StopFlag& stop_;
   const size_t chunk_bytes_;
   ChunkBuilder chunk_;
   int64_t offset_;

@@ -8,22 +8,23 @@
 
 namespace weir {
 
+// One shard of InfluxDB on the disk.
 struct FoundShard {
-  // Its directory, or its one file.
+  // The shard's directory, or its one file.
   std::string path;
   // DATABASE/POLICY, if it lies where InfluxDB keeps it. Otherwise empty.
   std::string policy;
   TsmShard files;
 };
 
-// Finds the shards at or below `path`, which is absolute, and gives each the
-// log that InfluxDB keeps beside it. It adds to `notes` what it leaves out or
-// misses. NotFound if there is none.
+// Finds the shards at or below the absolute `path`, each with the write-ahead
+// log that InfluxDB keeps beside it. Adds to `notes` what is left out or
+// missing. Returns NotFound if there is no shard.
 StatusOr<std::vector<FoundShard>> FindShards(const std::string& path,
                                              std::vector<std::string>& notes);
 
-// FailedPrecondition if two databases or retention policies have a measurement
-// of one name, whose points would mix.
+// Returns FailedPrecondition if two databases or retention policies have a
+// measurement of one name, whose points would mix.
 Status CheckApart(const std::vector<FoundShard>& shards);
 
 }  // namespace weir

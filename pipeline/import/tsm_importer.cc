@@ -23,14 +23,15 @@ class TsmImporter final : public Importer, PointSink {
   TsmImporter(ImportJob& job, std::vector<FoundShard> shards)
       : job_(job), shards_(std::move(shards)) {}
 
-  Status Run(Intake& intake, RowFeed& feed, const Pace& pace) override {
+  Status Run(Intake& intake, RowFeed& feed,
+             const SubmitFeed& submit_feed) override {
     feed_ = &feed;
-    pace_ = &pace;
+    submit_feed_ = &submit_feed;
     writer_.emplace(job_.group, intake.catalog(), feed.chunk());
-    for (place_ = 0; place_ < shards_.size(); ++place_) {
+    for (current_ = 0; current_ < shards_.size(); ++current_) {
       share_ = 0;
       WEIR_RETURN_IF_ERROR(
-          ReadShard(WholeDisk(), shards_[place_].files,
+          ReadShard(WholeDisk(), shards_[current_].files,
                     {job_.times, intake.budget().fetch, job_.handle}, *this));
     }
     return OkStatus();
@@ -39,9 +40,9 @@ class TsmImporter final : public Importer, PointSink {
  private:
   Status Submit() {
     writer_->ForgetOrdinal();
-    return (*pace_)(shards_[place_].path,
-                    (static_cast<double>(place_) + share_) /
-                        static_cast<double>(shards_.size()));
+    return (*submit_feed_)(shards_[current_].path,
+                           (static_cast<double>(current_) + share_) /
+                               static_cast<double>(shards_.size()));
   }
 
   Status OnSeries(std::string_view measurement, std::span<const LabelRef> tags,
@@ -91,10 +92,10 @@ class TsmImporter final : public Importer, PointSink {
   ImportJob& job_;
   const std::vector<FoundShard> shards_;
   RowFeed* feed_ = nullptr;
-  const Pace* pace_ = nullptr;
+  const SubmitFeed* submit_feed_ = nullptr;
   std::optional<SeriesWriter> writer_;
   // The shard being read, and how much of it.
-  size_t place_ = 0;
+  size_t current_ = 0;
   double share_ = 0;
   std::string_view measurement_;
   std::span<const LabelRef> tags_;

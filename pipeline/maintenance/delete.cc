@@ -143,19 +143,11 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
   return tombstone;
 }
 
-StatusOr<size_t> Delete(const v1::DeleteRequest& request,
-                        const std::vector<SourceConfig>& sources, Log& log,
-                        Engine& engine) {
-  WEIR_ASSIGN_OR_RETURN(Tombstone planned,
-                        PlanDelete(request, *engine.catalog().current(),
-                                   engine.memtable().partitions()));
+StatusOr<Tombstone> PlanDeleteToLogEnd(const v1::DeleteRequest& request, const PartitionInspector& inspector, const Partitions& read) {
+  WEIR_ASSIGN_OR_RETURN(Tombstone planned, PlanDelete(request, *inspector.catalog.current(), read));
   planned.PrepareDelete();
-  WEIR_RETURN_IF_ERROR(
-      Annotate(CoverLog({sources, log, engine.catalog()},
-                        engine.memtable().partitions(), planned),
-               "a delete needs the log's end offsets"));
-
-  return CommitDelete(std::move(planned), engine);
+  WEIR_RETURN_IF_ERROR(Annotate(CoverLog(inspector, read, planned), "a delete needs the log's end offsets"));
+  return planned;
 }
 
 std::string DescribeErasedLetters(size_t count) {

@@ -11,10 +11,11 @@
 
 namespace weir {
 
+// What `weir verify` has found in a store.
 struct Inspection {
-  // Each names a file, and what is wrong with it.
+  // Each finding names a file, and what is wrong with it.
   std::vector<std::string> findings;
-  // For Repair().
+  // The parts and dead-letter files to pass to Repair().
   std::set<FileId> suspects;
   // Whether Repair() has anything to do or to say.
   bool needs_repair = false;
@@ -31,8 +32,8 @@ StatusOr<Inspection> Inspect(const std::shared_ptr<FileSystem>& fs,
                              const StopFlag& stop,
                              const ProgressSink& progress);
 
-// DataLoss unless RocksDB opens and has the root file's commit. Requires: no
-// ingester runs.
+// Returns DataLoss unless RocksDB opens and has the root file's commit.
+// Requires: no ingester runs.
 Status InspectCheckpoint(const FileSystem& fs);
 
 }  // namespace weir

@@ -11,11 +11,11 @@ namespace weir {
 namespace {
 
 // The new `damage` of each part whose state has changed.
-using Verdicts = std::map<FileId, std::string>;
+using DamageChanges = std::map<FileId, std::string>;
 
-// Also changes `segment` to fit the verdicts.
-Status Judge(const FileSystem& fs, const std::set<FileId>& suspects,
-             const StopFlag& stop, Segment& segment, Verdicts& verdicts) {
+// Also changes `segment` to match `changes`.
+Status VerifySegment(const FileSystem& fs, const std::set<FileId>& suspects,
+             const StopFlag& stop, Segment& segment, DamageChanges& changes) {
   bool index_changed = false;
   for (Slot slot = 0; slot < segment.snapshots.size(); ++slot) {
     for (PartInfo& part : segment.snapshots[slot].parts) {
@@ -24,7 +24,7 @@ Status Judge(const FileSystem& fs, const std::set<FileId>& suspects,
       const Status status = VerifyPart(fs, segment, slot, part, stop);
       if (!absl::IsDataLoss(status)) WEIR_RETURN_IF_ERROR(status);
       if (status.ok() != part.damaged()) continue;
-      verdicts[part.id] = part.damage = Printable(Cat(status.message()));
+      changes[part.id] = part.damage = Printable(Cat(status.message()));
       index_changed |= slot == kIndexSlot;
     }
   }
@@ -44,12 +44,12 @@ Status RewriteDerivedFiles(FileSystem& fs, const Manifest& manifest,
   return OkStatus();
 }
 
-void Apply(const Verdicts& verdicts, Engine& engine, Manifest& next) {
+void ApplyDamageChanges(const DamageChanges& changes, Engine& engine, Manifest& next) {
   std::set<FileId> new_indexes;
   EditParts(next.segments,
             [&](const Segment& segment, Slot slot, PartInfo& part) {
-              if (!verdicts.contains(part.id)) return true;
-              part.damage = verdicts.at(part.id);
+              if (!changes.contains(part.id)) return true;
+              part.damage = changes.at(part.id);
               if (slot == kIndexSlot) new_indexes.insert(segment.id);
               return true;
             });
@@ -73,17 +73,17 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
   std::shared_ptr<const Manifest> manifest = engine.committed();
   std::vector<std::string> notes;
   WEIR_RETURN_IF_ERROR(RewriteDerivedFiles(fs, *manifest, notes));
-  Verdicts verdicts;
+  DamageChanges changes;
   for (const auto& stored : manifest->segments) {
     Segment segment = *stored;
-    WEIR_RETURN_IF_ERROR(Judge(fs, suspects, stop, segment, verdicts));
+    WEIR_RETURN_IF_ERROR(VerifySegment(fs, suspects, stop, segment, changes));
   }
   // The rankings in a part stop counting, or count again. Those of its rows
   // hold.
   ChangedTimes rankings;
   ForEachPart(manifest->segments,
               [&](const Segment&, Slot, const PartInfo& part) {
-                if (verdicts.contains(part.id)) AddSpans(part, rankings);
+                if (changes.contains(part.id)) AddSpans(part, rankings);
               });
   std::erase_if(rankings, [&](const auto& entry) {
     return std::ranges::count(manifest->progress.catalog->rules, entry.first,
@@ -92,7 +92,7 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
   engine.memtable().Invalidate(rankings);
   // First and alone, since a flush could not get past a damaged index.
   WEIR_RETURN_IF_ERROR(transaction.CommitAside([&](Manifest& next) {
-    Apply(verdicts, engine, next);
+    ApplyDamageChanges(changes, engine, next);
     for (const auto& [rule, times] : rankings) next.progress.rules.erase(rule);
   }));
 
@@ -111,7 +111,7 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
   ForEachPart(manifest->segments, [&](const Segment& segment, Slot slot,
                                       const PartInfo& part) {
     const std::string path = fs.Describe(segment.PartPath(slot, part.id));
-    if (!part.damaged() && verdicts.contains(part.id))
+    if (!part.damaged() && changes.contains(part.id))
       notes.push_back(Cat(path, " is sound again, and back in use"));
     if (!part.damaged() || slot == kIndexSlot) return;
     notes.push_back(
@@ -126,13 +126,12 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
 
 StatusOr<bool> RepairNamed(const Status& error, Engine& engine,
                            const StopFlag& stop) {
-  std::set<FileId> named;
+  if (!absl::IsDataLoss(error)) return false;
+std::set<FileId> named;
   ForEachPart(engine.committed()->segments,
               [&](const Segment& segment, Slot slot, const PartInfo& part) {
-                if (absl::IsDataLoss(error) && !part.damaged() &&
-                    error.message().find(segment.PartPath(slot, part.id)) !=
-                        absl::string_view::npos)
-                  named.insert(part.id);
+                if (!part.damaged() && ReportsDamageIn(error, *engine.options().fs, segment.PartPath(slot, part.id)))
+named.insert(part.id);
               });
   if (named.empty()) return false;
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> notes,

@@ -9,22 +9,21 @@
 
 namespace weir {
 
-// Checks the suspects, and the parts that are set aside already. A damaged part
-// or index file is set aside: merges leave it alone, and queries that need it
-// fail. One that is sound again comes back. Dead-letter files keep what can be
-// read, and files that only repeat the manifest are written again. Returns what
-// it has done.
+// Verifies the files in `suspects`, and the parts that are set aside already. A
+// damaged part or index file is set aside: merges leave it alone, and queries
+// that need it fail. A part that is sound again comes back into use.
+// Dead-letter files keep what can be read, and files that only repeat the
+// manifest are written again. Returns notes on what was done.
 StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
                                           Engine& engine, const StopFlag& stop);
 
-// For damage that the ingester meets by itself: repairs the part or index file
-// that `error` names, and logs the outcome. Returns whether the error named
-// one.
+// Repairs the part or index file that the kDamagedPath of `error` lies in, and
+// logs the outcome. Returns false if `error` names no part that is in use.
 StatusOr<bool> RepairNamed(const Status& error, Engine& engine,
                            const StopFlag& stop);
 
-// Gives up the parts that are set aside, and notes their offsets in the dead
-// letters.
+// Drops the parts that are set aside, and notes their offsets in the dead
+// letters. Returns notes on what was dropped.
 StatusOr<std::vector<std::string>> DropDamaged(Engine& engine);
 
 }  // namespace weir

@@ -12,30 +12,34 @@ class ResetRequest;
 
 namespace weir {
 
-// Where one partition goes on.
+// Moves one source partition to the offset at which reading goes on.
 struct Reset {
   InspectedPartition partition;
+  // Why the partition cannot go on, if it cannot.
   Break broken;
   int64_t offset;
 
-  // What it does, for the operator.
+  // Returns a sentence that tells the operator what the reset does.
   std::string Describe() const;
-  // The source partition that goes on at `offset`.
+  // Returns the source partition that goes on at `offset`. It has a new
+  // generation if the log was replaced.
   SourcePartition NextSourcePartition() const;
-  // What the dead letters say of the records that it passes over, if any.
+  // Returns the reason that the dead letters give for the skipped records, or
+  // "".
   std::string Loss() const;
 };
 
-// Of a whole topic it takes only the partitions that cannot go on, if there are
-// any. It never moves back within one log, which would store rows twice.
+// Returns the resets that `request` asks for. If it names a whole topic of
+// which some partitions cannot go on, only those are reset. A reset never moves
+// back within one log, which would store rows twice.
 StatusOr<std::vector<Reset>> PlanResets(const v1::ResetRequest& request,
                                         const PartitionInspector& inspector,
                                         const Partitions& read,
                                         const StopFlag& stop);
 
-// Offsets that are passed over are noted as lost. A log that was replaced is
-// read as a new generation, beside the stored rows. Requires: nothing is being
-// read.
+// Commits `resets`, and notes the skipped offsets as lost. A log that was
+// replaced is read as a new generation, beside the stored rows. Requires:
+// nothing is being read.
 Status ApplyResets(const std::vector<Reset>& resets, Engine& engine);
 
 }  // namespace weir

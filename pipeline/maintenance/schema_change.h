@@ -7,12 +7,13 @@
 
 namespace weir {
 
-// What the change would do to the engine's catalog as it is now.
+// Returns what `change` would do to the engine's catalog as it is now.
 StatusOr<PlannedChange> PlanSchemaChange(const v1::SchemaChange& change,
                                          Engine& engine);
 
-// For the rows that it deletes, without IDs. They keep a replay from bringing
-// those back, also into a resource that is defined again under the same name.
+// Returns tombstones, without IDs, for the rows that `planned` deletes. They
+// keep a replay from bringing those rows back, also into a resource that is
+// defined again under the same name.
 StatusOr<std::vector<Tombstone>> TombstonesFor(
     const PlannedChange& planned, const PartitionInspector& inspector,
     const Partitions& read);

@@ -127,7 +127,8 @@ class StoredRows {
         if (value.type == Type::kString)
           keys.Add(value.bytes, KeyFormsOf(source_));
       }
-      return seen < kSampleRows ? OkStatus() : Cancelled("the sample is full");
+      // An error is the only way to end a scan early.
+      return seen < kSampleRows ? OkStatus() : OutOfRange("the sample is full");
     };
     for (const View& view : stores_) {
       const auto resource = view.catalog().FindResource(resource_.id);

@@ -8,12 +8,12 @@
 
 namespace weir {
 
-// A rule's `publish`.
+// A rule's `publish` setting: which of its rankings go to which topic.
 struct Publication {
   std::string group;
   std::string rule;
   std::string topic;
-  // At most the rule's `keep`.
+  // The number of keys in each ranking, at most the rule's `keep`.
   uint32_t count = 10;
   Direction direction = Direction::kTop;
 };

@@ -79,7 +79,10 @@ const Rule* Publisher::RuleIn(const Catalog& catalog) const {
 Status Publisher::Attempt(const Rule& rule, const StopFlag& stop,
                           const std::function<Status()>& publish) {
   Status status = writer_ == nullptr ? Connect(rule, stop) : OkStatus();
-  if (status.ok()) status = publish();
+  if (status.ok()) {
+    writer_->GiveUpWhen(stop);
+    status = publish();
+  }
   // What has arrived of it is unknown.
   if (!status.ok()) writer_.reset();
   return Annotate(status, "cannot publish rule ", Quote(rule.name));

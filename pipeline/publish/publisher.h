@@ -19,9 +19,9 @@
 
 namespace weir {
 
-// FailedPrecondition if the topic exists and is not compacted, or if its
-// records expire. Returns the size that a record's key and value may have
-// together.
+// Returns the size that a record's key and value may have together in `topic`.
+// Returns FailedPrecondition if the topic exists and is not compacted, or if
+// its records expire.
 StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic);
 
 // Keeps a compacted topic equal to the committed rankings of one rule.
@@ -36,21 +36,24 @@ class Publisher {
   Publisher(Publication publication, Log& log)
       : publication_(std::move(publication)), log_(log) {}
 
-  // On success the topic has each window of the view that is not stale.
-  // Requires: the view is a commit's, and none before the last.
+  // Publishes the rankings of a single node's store. On success the topic has
+  // each window of `view` that is not stale. Requires: `view` shows one commit,
+  // and no older one than in the last call.
   Status CatchUp(const View& view, const StopFlag& stop);
-  // The same in a cluster. Requires: always the same feed.
+  // Publishes the rankings of a cluster. Requires: every call passes the same
+  // feed.
   Status CatchUp(const Catalog& catalog, RankingFeed& feed,
                  const StopFlag& stop);
 
  private:
-  // The last record of a key.
+  // Describes the last record that the topic has for a key.
   struct Sent {
-    // Of the stored row that it was made of, or 0 if that is unknown.
+    // The version of the stored row behind the record, or 0 if that is unknown.
     int64_t version = 0;
     uint64_t hash = 0;
-    // Of a ranking's first page: how many it has.
+    // For a ranking's first page, the number of its pages.
     uint32_t pages = 0;
+    // Whether the current pass has found the ranking in the store.
     bool stored = false;
   };
   // A window's start, and the number of a `per` key's JSON.
@@ -91,7 +94,7 @@ class Publisher {
   std::vector<std::string> pers_;
   // The times of the rankings in each part of the last view.
   std::map<FileId, TimeRange> parts_;
-  // Where the topic may differ from the store.
+  // The times at which the topic may differ from the store.
   TimeSet unchecked_;
 };
 

@@ -9,7 +9,7 @@ namespace weir {
 namespace {
 
 // A log that gives nothing for this long ends the replay.
-constexpr int64_t kPatienceNs = 2 * kMinute;
+constexpr int64_t kOutageTimeoutNs = 2 * kMinute;
 // A new reader costs about as much as fetching this many records in vain.
 constexpr int64_t kMaxOvershoot = 200'000;
 
@@ -36,17 +36,17 @@ Status RangeReader::Run(Log& log, size_t fetch_bytes,
          {},
          &(read[range.source_partition] = OffsetSet(range.offsets))});
   Status status = ReadOnce(log, fetch_bytes, stop);
-  for (int64_t deadline = SteadyNanos() + kPatienceNs;
-       !status.ok() && failure_.ok();) {
+  for (int64_t deadline = SteadyNanos() + kOutageTimeoutNs;
+       !(status.ok() && Finished()) && failure_.ok();) {
     if (stop.IsSet()) return Cancelled("the replay was stopped");
-    const bool passes = absl::IsUnavailable(status) ||
-                        absl::IsCancelled(status) || absl::IsOutOfRange(status);
-    if (!passes || SteadyNanos() > deadline) return status;
+    const bool passes = status.ok() || absl::IsUnavailable(status) ||
+                        absl::IsOutOfRange(status);
+    if (!passes || (!status.ok() && SteadyNanos() > deadline)) return status;
     stop.Sleep(100 * kMillisecond);
     const int64_t before = reported_;
     status = CheckUnchanged(log, stop);
     if (status.ok()) status = ReadOnce(log, fetch_bytes, stop);
-    if (reported_ > before) deadline = SteadyNanos() + kPatienceNs;
+    if (reported_ > before) deadline = SteadyNanos() + kOutageTimeoutNs;
   }
   return failure_;
 }
@@ -79,10 +79,10 @@ Status RangeReader::ReadOnce(Log& log, size_t fetch_bytes,
     // more.
     if (overshoot_ > kMaxOvershoot) {
       overshoot_ = 0;
-      return Cancelled("some partitions are done");
+      return OkStatus();
     }
     if (reported_ > before) heard_at = SteadyNanos();
-    if (SteadyNanos() - heard_at > kPatienceNs / 8)
+    if (SteadyNanos() - heard_at > kOutageTimeoutNs / 8)
       return Unavailable("the log does not send the records of ",
                          slots_[0]->range->partition.topic);
   }

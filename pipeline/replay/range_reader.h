@@ -14,17 +14,17 @@ namespace weir {
 class RangeReader final : private RecordSink {
  public:
   using Deliver = std::function<Status(Chunk)>;
-  // The table that the next chunk should use.
+  // Returns the series table that the next chunk should use.
   using SeriesSource = std::function<std::shared_ptr<SeriesTable>()>;
 
-  // `catalog` and `done`, which counts the offsets read, must outlive the
-  // reader.
+  // `deliver` gets each chunk of about `chunk_bytes`. `catalog` and `done`,
+  // which counts the offsets read, must outlive the reader.
   RangeReader(const SourceConfig& source, LiveCatalog& catalog,
               size_t chunk_bytes, SeriesSource series, Deliver deliver,
               std::atomic<int64_t>& done);
 
-  // Adds to `read` the offsets that had a record. It waits out a short outage,
-  // and fails if the log has changed meanwhile.
+  // Decodes `ranges`, and adds the offsets that had a record to `read`. Waits
+  // out a short outage, and fails if the log has changed meanwhile.
   Status Run(Log& log, size_t fetch_bytes,
              const std::vector<ReplayRange>& ranges, const StopFlag& stop,
              std::map<SourcePartition, OffsetSet>& read);
@@ -40,6 +40,8 @@ class RangeReader final : private RecordSink {
   };
 
   bool Finished() const;
+  // Reads with one LogReader. Returns OK before it has finished if a new reader
+  // would go faster.
   Status ReadOnce(Log& log, size_t fetch_bytes, const StopFlag& stop);
   Status CheckUnchanged(Log& log, const StopFlag& stop) const;
   void OnRecord(size_t slot, const Record& record) override;

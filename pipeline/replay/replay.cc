@@ -1,35 +1,94 @@
 #include "pipeline/replay/replay.h"
 
-#include <cstddef>
 #include <memory>
-#include <vector>
-
-#include "common/base/status.h"
-#include "pipeline/replay/staged_replay.h"
-#include "weir/v1/admin.pb.h"
+#include <utility>
 
 namespace weir {
+
+namespace {
+
+// Stages a replay in an engine, and swaps it in with one commit.
+class EngineReplayOutput final : public ReplayOutput {
+ public:
+  EngineReplayOutput(Engine& engine, Log& log, size_t threads)
+      : staged_(engine), log_(log), threads_(threads) {}
+
+  StatusOr<Start> Begin() override {
+    WEIR_ASSIGN_OR_RETURN(log_pin_, log_.Pin());
+    WEIR_RETURN_IF_ERROR(staged_.Begin());
+    const Manifest& began = staged_.began();
+    return Start{began.progress.partitions,
+                 staged_.Options(log_, began, threads_)};
+  }
+  Status Count(const ReplayPlan& plan, Reread& reread,
+               const StopFlag& stop) override {
+    return staged_.Count(plan, reread, stop);
+  }
+  Status Swap(const ReplayPlan& plan, Reread& reread,
+              v1::AdminReply& reply) override {
+    return staged_.Swap(plan, reread, reply);
+  }
+
+ private:
+  StagedReplay staged_;
+  Log& log_;
+  const size_t threads_;
+  // Keeps the log from dropping records.
+  std::shared_ptr<void> log_pin_;
+};
+
+// Drops the new rows, and counts the old ones in a view.
+class PreviewOutput final : public ReplayOutput {
+ public:
+  PreviewOutput(const View& view, RereadOptions options)
+      : view_(view), options_(std::move(options)) {}
+
+  StatusOr<Start> Begin() override {
+    return Start{view_.progress.partitions, options_};
+  }
+  Status Count(const ReplayPlan& plan, Reread& reread,
+               const StopFlag& stop) override {
+    return ReplayTarget(plan, *options_.catalog.current(), reread.read,
+                        reread.filled)
+        .CountAll(view_, stop, reread.tallies);
+  }
+  Status Swap(const ReplayPlan& /*plan*/, Reread& /*reread*/,
+              v1::AdminReply& /*reply*/) override {
+    return OkStatus();
+  }
+
+ private:
+  const View& view_;
+  const RereadOptions options_;
+};
+
+}  // namespace
+
+Status Replay(const v1::ReplayRequest& request,
+              const std::vector<SourceConfig>& sources, ReplayOutput& output,
+              const StopFlag& stop, const ProgressSink& progress,
+              v1::AdminReply& reply) {
+  WEIR_ASSIGN_OR_RETURN(const ReplayOutput::Start start, output.Begin());
+  const RereadOptions& options = start.options;
+  WEIR_ASSIGN_OR_RETURN(
+      const ReplayPlan plan,
+      PlanReplay(request, {sources, options.log, options.catalog}, start.read,
+                 options.manifest.tombstones, stop));
+  WEIR_ASSIGN_OR_RETURN(Reread reread,
+                        RereadRanges(plan, options, stop, progress));
+  WEIR_RETURN_IF_ERROR(output.Count(plan, reread, stop));
+  if (!reread.read.offsets.empty())
+    WEIR_RETURN_IF_ERROR(output.Swap(plan, reread, reply));
+  Report(plan, reread.tallies, reply);
+  return OkStatus();
+}
 
 Status Replay(const v1::ReplayRequest& request,
               const std::vector<SourceConfig>& sources, Log& log,
               Engine& engine, size_t threads, const StopFlag& stop,
               const ProgressSink& progress, v1::AdminReply& reply) {
-  StagedReplay staged(engine);
-  WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<void> pin, log.Pin());
-  WEIR_RETURN_IF_ERROR(staged.Begin());
-  const Manifest& began = staged.began();
-  WEIR_ASSIGN_OR_RETURN(
-      const ReplayPlan plan,
-      PlanReplay(request, {sources, log, engine.catalog()},
-                 began.progress.partitions, began.tombstones, stop));
-  WEIR_ASSIGN_OR_RETURN(
-      Reread reread,
-      RereadRanges(plan, staged.Options(log, began, threads), stop, progress));
-  WEIR_RETURN_IF_ERROR(staged.Count(plan, reread, stop));
-  if (!reread.read.offsets.empty())
-    WEIR_RETURN_IF_ERROR(staged.Swap(plan, reread, reply));
-  Report(plan, reread.tallies, reply);
-  return OkStatus();
+  EngineReplayOutput output(engine, log, threads);
+  return Replay(request, sources, output, stop, progress, reply);
 }
 
 Status PreviewReplay(const v1::ReplayRequest& request,
@@ -37,19 +96,9 @@ Status PreviewReplay(const v1::ReplayRequest& request,
                      const MemoryBudget& budget, size_t threads,
                      const StopFlag& stop, const ProgressSink& progress,
                      v1::AdminReply& reply) {
-  WEIR_ASSIGN_OR_RETURN(const ReplayPlan plan,
-                        PlanReplay(request, inspector, view.progress.partitions,
-                                   view.manifest->tombstones, stop));
-  WEIR_ASSIGN_OR_RETURN(
-      Reread reread, RereadRanges(plan,
-                                  {inspector.log, inspector.catalog,
-                                   *view.manifest, view.now, budget, threads},
-                                  stop, progress));
-  WEIR_RETURN_IF_ERROR(ReplayTarget(plan, *inspector.catalog.current(),
-                                    reread.read, reread.filled)
-                           .CountAll(view, stop, reread.tallies));
-  Report(plan, reread.tallies, reply);
-  return OkStatus();
+  PreviewOutput output(view, {inspector.log, inspector.catalog, *view.manifest,
+                              view.now, budget, threads});
+  return Replay(request, inspector.sources, output, stop, progress, reply);
 }
 
 }  // namespace weir

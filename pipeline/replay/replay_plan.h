@@ -19,23 +19,27 @@ namespace weir {
 struct ReplayRange {
   TopicPartition partition;
   SourcePartition source_partition;
-  // May be empty, with `first` still telling where.
+  // If the span is empty, `first` still says where it would start.
   OffsetSpan offsets;
-  // What had been read when the replay began.
+  // The partition's progress when the replay began.
   PartitionProgress before;
 };
 
+// What a replay reads, and into which group.
 struct ReplayPlan {
-  // As the config has it, but with the group of a backfill.
+  // The source as the config has it. For a backfill, its group is the target.
   SourceConfig source;
+  // The group that the config gives the source.
   std::string own_group;
-  // Whether --into was given, so that it leaves other groups alone, and whether
-  // that names another group than the source's own.
+  // Whether --into was given, so that the replay leaves other groups alone.
   bool one_group = false;
+  // Whether --into names another group than `own_group`.
   bool backfill = false;
   std::vector<ReplayRange> ranges;
+  // Remarks for the operator.
   std::vector<std::string> notes;
-  // It reads all that the log has of the stored rows, into their own group.
+  // Whether the replay reads all that the log has of the stored rows, into
+  // their own group.
   bool is_whole = false;
 };
 
@@ -43,8 +47,8 @@ struct ReplayPlan {
 void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog);
 
 // Turns a request into offsets, or says why the log cannot give them. A replay
-// ends at what `read` has, and leaves later records to the ingester. It is
-// refused if it could undo a delete.
+// ends at the offsets in `read`, and leaves later records to the ingester. It
+// is refused if it could undo one of `tombstones`.
 StatusOr<ReplayPlan> PlanReplay(const v1::ReplayRequest& request,
                                 const PartitionInspector& inspector,
                                 const Partitions& read,

@@ -14,33 +14,36 @@
 
 namespace weir {
 
+// Says how to decode the records of a replay, and where their rows go.
 struct RereadOptions {
   Log& log;
   LiveCatalog& catalog;
-  // Its deletes and TTLs apply to the rows.
+  // The deletes and TTLs of this manifest apply to the rows.
   const Manifest& manifest;
   int64_t now;
   MemoryBudget budget;
-  // With 0, it all happens on the caller's.
+  // The number of decoding threads. With 0, the caller's thread decodes.
   size_t threads;
   SeriesHasher hasher = HashSeries;
-  // Both are called from those threads. `store` gets as many chunks as fit the
-  // budget, of one series table.
+  // The decoding threads call these two. `admit` rejects the rows that are over
+  // a limit. `store` gets as many chunks as fit the budget, all of one series
+  // table.
   std::function<Status(Chunk&)> admit = [](Chunk&) { return OkStatus(); };
   std::function<Status(const ChunkList&)> store = [](const ChunkList&) {
     return OkStatus();
   };
-  // Called from those threads too, with each chunk before the deletes
-  // that a replica can apply by itself.
+  // The decoding threads call this with each chunk, before they apply the
+  // deletes that a replica can apply by itself.
   std::function<Status(const Chunk&)> decoded = [](const Chunk&) {
     return OkStatus();
   };
 };
 
+// The result of decoding the ranges of a replay.
 struct Reread {
   // The offsets that had a record.
   Tombstone read;
-  // With what was decoded, stored and rejected.
+  // The counts of what was decoded, stored and rejected.
   Tallies tallies;
   // The groups that got rows.
   std::set<std::string> filled;
@@ -48,8 +51,9 @@ struct Reread {
   // keys.
   std::set<std::pair<ResourceId, ColumnId>> rekeyed;
 
-  // An error if a delete that is in `now` but not in `before` tests one of
-  // those columns. It has come too late to see the keys as they were stored.
+  // Returns an error if a delete that is in `now` but not in `before` tests a
+  // column in `rekeyed`. Such a delete has come too late to see the keys as
+  // they were stored.
   Status CheckDeletesSince(const Tombstones& before,
                            const Tombstones& now) const;
 };
@@ -60,8 +64,8 @@ StatusOr<Reread> RereadRanges(const ReplayPlan& plan,
                               const StopFlag& stop,
                               const ProgressSink& progress);
 
-// The same for rows that another node has decoded, which `read` delivers. It
-// leaves the result's `read` empty.
+// Like RereadRanges(), but takes rows that another node has decoded, which
+// `read` delivers. The result's `read` stays empty.
 using ChunkSupply = std::function<Status(const RangeReader::SeriesSource&,
                                          const RangeReader::Deliver&)>;
 StatusOr<Reread> RereadFrom(const ReplayPlan& plan,

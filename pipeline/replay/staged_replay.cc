@@ -148,7 +148,7 @@ class StagedReplay::Staging {
 
 StagedReplay::StagedReplay(Engine& engine)
     : engine_(engine),
-      turn_(engine.BeginReplay()),
+      replay_lock_(engine.BeginReplay()),
       staging_(std::make_unique<Staging>(engine)) {}
 
 StagedReplay::~StagedReplay() = default;
@@ -184,10 +184,10 @@ Status StagedReplay::Count(const ReplayPlan& plan, Reread& reread,
       ReplayTarget(plan, *engine_.catalog().current(), reread.read,
                    reread.filled)
           .CountRows(engine_.CommittedView(), stop, reread.tallies);
-  WEIR_RETURN_IF_ERROR(absl::IsDataLoss(counted)
-                           ? DataLoss(counted.message(),
-                                      "; run `weir verify`, then replay again")
-                           : counted);
+  if (absl::IsDataLoss(counted))
+    return WithMessage(
+        counted, {counted.message(), "; run `weir verify`, then replay again"});
+  WEIR_RETURN_IF_ERROR(counted);
   int64_t gain = 0;
   for (const auto& [source_partition, tally] : reread.tallies)
     gain += tally.stored_rows - tally.old_rows;

@@ -11,8 +11,9 @@
 
 namespace weir {
 
-// The output of a replay, in parts that no reader sees until they are swapped
-// in. What is left of them is removed. Use it on one thread.
+// Holds the new rows of a replay in parts that no reader sees until Swap(). The
+// destructor removes parts that were not swapped in. A single node and a
+// replica both stage through this class. Not thread-safe.
 class StagedReplay {
  public:
   // Waits for the replay or import that runs. `engine` must outlive this.
@@ -21,18 +22,21 @@ class StagedReplay {
 
   // Commits what the engine has read. Requires: called first.
   Status Begin();
-  // That commit. It keeps no merged part on the disk.
+  // Returns the manifest of that commit. It is a copy, and pins no files.
   const Manifest& began() const { return began_; }
 
-  // They stage what is read under them. `deletes` has the tombstones and TTLs
-  // to apply. It and `log` must outlive the result.
+  // Returns options under which rereading stages its rows here. `deletes` has
+  // the tombstones and TTLs to apply. `deletes` and `log` must outlive the
+  // result.
   RereadOptions Options(Log& log, const Manifest& deletes, size_t threads);
 
-  // Counts the rows that it replaces. FailedPrecondition means that the swap
-  // would lose rows to a limit.
+  // Adds the stored rows that the replay replaces to `reread.tallies`. Returns
+  // FailedPrecondition if the swap would lose rows to a limit.
   Status Count(const ReplayPlan& plan, Reread& reread, const StopFlag& stop);
 
-  // One commit, which includes what `within` does to the memtable.
+  // Replaces the old rows and dead letters by the staged ones, and makes the
+  // rankings at the times of both stale. That is one commit, which includes
+  // what `within` does to the memtable.
   Status Swap(
       const ReplayPlan& plan, Reread& reread, v1::AdminReply& reply,
       const std::function<void()>& within = [] {});
@@ -41,7 +45,7 @@ class StagedReplay {
   class Staging;
 
   Engine& engine_;
-  const std::shared_ptr<void> turn_;
+  const std::shared_ptr<void> replay_lock_;
   Manifest began_;
   const std::unique_ptr<Staging> staging_;
   std::atomic<bool> over_limit_ = false;

@@ -15,12 +15,13 @@ namespace weir {
 
 // What a replay finds and makes in one source partition.
 struct Tally {
-  // Stored rows and dead letters that it replaces, and rows that it cannot.
+  // The stored rows, dead letters and lost offsets that the replay replaces,
+  // and the stored rows in its range that it must keep.
   int64_t old_rows = 0;
   int64_t old_rejected = 0;
   int64_t old_lost = 0;
   int64_t kept_rows = 0;
-  // Those that are stored leave out the deleted and the expired.
+  // The new rows. `stored_rows` leaves out deleted and expired ones.
   int64_t decoded_rows = 0;
   int64_t stored_rows = 0;
   int64_t rejected = 0;
@@ -31,27 +32,31 @@ struct Tally {
 };
 using Tallies = std::map<SourcePartition, Tally>;
 
-// The rows and dead letters that a replay swaps out.
+// Decides which stored rows and dead letters a replay swaps out. Thread-safe.
 class ReplayTarget {
  public:
-  // `filled` has the groups that its new rows go to. `read` must outlive this.
+  // `filled` has the groups that the new rows go to, and `read` the offsets
+  // that had a record. `read` must outlive this object.
   ReplayTarget(const ReplayPlan& plan, const Catalog& catalog,
                const Tombstone& read, const std::set<std::string>& filled);
 
+  // Returns whether the replay leaves the rows of `group` alone.
   bool Spares(const std::string& group) const {
     return spared_.contains(group);
   }
+  // Returns whether `segment` may hold rows that the replay replaces.
   bool Includes(const Segment& segment) const;
-  // Takes from `letter` what the replay replaces, and counts it. Returns
-  // whether anything is left.
+  // Removes from `letter` what the replay replaces, and counts that in
+  // `tallies`. Returns whether anything is left of the letter.
   bool Keep(DeadLetter& letter, Tallies& tallies) const;
 
-  // Counts `old_rows` and `kept_rows`.
+  // Adds the rows of `view` to `old_rows` and `kept_rows` in `tallies`.
   Status CountRows(const View& view, const StopFlag& stop,
                    Tallies& tallies) const;
-  // The same, and the dead letters, which it leaves as they are.
+  // Like CountRows(), and also counts the dead letters without changing them.
   Status CountAll(const View& view, const StopFlag& stop,
                   Tallies& tallies) const;
+  // Returns whether `file` may hold dead letters that the replay replaces.
   bool MayHold(const DeadLetterFile& file) const {
     return read_.MayCover({.origins = file.origins});
   }
@@ -61,12 +66,14 @@ class ReplayTarget {
                    Slot slot, const PartInfo& part, Tallies& tallies) const;
 
   const Tombstone& read_;
-  // Set for a backfill.
+  // The target group of a backfill, or empty.
   std::string into_;
-  // With --into all other groups, and otherwise those of earlier backfills.
+  // The groups that the replay leaves alone: with --into all others, and
+  // otherwise the targets of earlier backfills.
   std::set<std::string> spared_;
 };
 
+// Adds the plan's notes, and the counts of each partition, to `reply`.
 void Report(const ReplayPlan& plan, const Tallies& tallies,
             v1::AdminReply& reply);
 

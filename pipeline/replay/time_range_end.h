@@ -15,10 +15,10 @@ struct TimeRangeEnd {
   int64_t other_records = 0;
 };
 
-// Producers set timestamps, so records from within `times` can follow the first
-// record from after it. Kafka has no index that finds them, so this reads all
-// of `offsets`, without decoding. The result is `offsets.first` if there is
-// none.
+// Finds the end of the records in `offsets` whose timestamps lie in `times`,
+// which is `offsets.first` if there are none. Producers set timestamps, so such
+// records can follow the first record from after `times`. Kafka has no index
+// that finds them, so this reads all of `offsets`, without decoding.
 StatusOr<TimeRangeEnd> FindTimeRangeEnd(Log& log,
                                         const TopicPartition& partition,
                                         OffsetRange offsets, TimeRange times,

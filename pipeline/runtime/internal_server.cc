@@ -1,10 +1,14 @@
 #include "pipeline/runtime/internal_server.h"
 
-#include <future>
+#include <array>
+#include <memory>
+#include <utility>
 
 #include "absl/functional/function_ref.h"
 #include "common/rpc/grpc_server.h"
 #include "weir/v1/ingester.grpc.pb.h"
+#include "pipeline/runtime/admin_service.h"
+#include "pipeline/runtime/thread_group.h"
 
 namespace weir {
 
@@ -22,7 +26,7 @@ StopFlag CallerGone(const grpc::ServerContext& context) {
 class Service final : public InternalServer,
                       public v1::IngesterService::Service {
  public:
-  Service(Host& node, PortSecurity security)
+  Service(Node& node, PortSecurity security)
       : node_(node), security_(std::move(security)) {}
 
   Status Listen(const std::string& address) {
@@ -78,29 +82,27 @@ class Service final : public InternalServer,
 
   Status RunTask(grpc::ServerContext* context, const v1::AdminRequest* request,
                  grpc::ServerWriter<v1::AdminReply>* writer) {
-    const ProgressSink progress = [writer](const ProgressNote& note) {
-      v1::AdminReply news;
+    // Commands test their flag in inner loops, where asking gRPC costs too much.
+StopFlag caller_gone;
+ThreadGroup watch;
+watch.Repeat("weir-admin", [&] {
+  if (context->IsCancelled()) caller_gone.Set();
+  return 50 * kMillisecond;
+});
+const ProgressSink progress = [writer](const ProgressNote& note) {
+v1::AdminReply news;
       news.set_progress(note.text);
       writer->Write(news);
     };
-    StopFlag caller_gone;
     v1::AdminReply reply;
-    std::future<Status> outcome = std::async(std::launch::async, [&] {
-      return node_.tasks().Track(
-          *request, progress, reply,
-          std::bind_front(&Host::Administer, &node_, std::cref(*request),
-                          std::cref(caller_gone)));
-    });
-    while (outcome.wait_for(std::chrono::milliseconds(50)) ==
-           std::future_status::timeout) {
-      if (context->IsCancelled()) caller_gone.Set();
-    }
-    const Status status = outcome.get();
-    if (status.ok()) writer->Write(reply);
+const Status status = node_.tasks().Track(*request, progress, reply, [&](const ProgressSink& tracked, v1::AdminReply& result) {
+  return AdminService(node_).Run(*request, caller_gone, tracked, result);
+});
+if (status.ok()) writer->Write(reply);
     return status;
   }
 
-  Host& node_;
+  Node& node_;
   const PortSecurity security_;
   std::unique_ptr<GrpcServer> server_;
 };
@@ -108,7 +110,7 @@ class Service final : public InternalServer,
 }  // namespace
 
 StatusOr<std::unique_ptr<InternalServer>> InternalServer::Start(
-    const std::string& address, Host& node, const PortSecurity& security) {
+    const std::string& address, Node& node, const PortSecurity& security) {
   auto service = std::make_unique<Service>(node, security);
   WEIR_RETURN_IF_ERROR(service->Listen(address));
   return service;

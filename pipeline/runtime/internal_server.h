@@ -5,16 +5,16 @@
 #include <string>
 
 #include "common/rpc/port_security.h"
-#include "pipeline/runtime/host.h"
+#include "pipeline/runtime/node.h"
 
 namespace weir {
 
-// The ingester's internal port. It serves until it is destroyed.
+// Serves a Node over gRPC on the ingester's internal port, to query services, to the command line and to other nodes, until it is destroyed.
 class InternalServer {
  public:
   // `node` must outlive the server.
   static StatusOr<std::unique_ptr<InternalServer>> Start(
-      const std::string& address, Host& node, const PortSecurity& security);
+      const std::string& address, Node& node, const PortSecurity& security);
   virtual ~InternalServer() = default;
 };
 

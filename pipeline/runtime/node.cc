@@ -1,268 +1,246 @@
 #include "pipeline/runtime/node.h"
 
-#include <thread>
-
+#include <map>
+#include <tuple>
+#include <utility>
 #include "common/base/logging.h"
 #include "common/base/text.h"
-#include "common/rpc/cluster_config.h"
-#include "pipeline/maintenance/repair.h"
-#include "pipeline/maintenance/reset.h"
-#include "pipeline/runtime/commands.h"
-#include "weir/v1/admin.pb.h"
-#include "weir/v1/follow.pb.h"
+#include "pipeline/engine/timings.h"
+#include "pipeline/runtime/write_service.h"
+#include "storage/scan/follow.h"
+#include "weir/v1/peer.pb.h"
+#include "weir/v1/vitals.pb.h"
 
 namespace weir {
 
 namespace {
 
-// The pause on a full disk doubles from one to the other.
-constexpr int64_t kFirstPauseNs = kSecond / 2;
-constexpr int64_t kLastPauseNs = 8 * kSecond;
+// How soon a call that waits for a session notices that its caller has gone, or
+// that the session has become ready.
+constexpr int64_t kSessionPollNs = 5 * kMillisecond;
+// In a cluster, a call waits this long for a session. Its caller can then turn
+// to another node.
+constexpr int64_t kClusterSessionTimeoutNs = 5 * kSecond;
+// In an outage, a reload returns before its config has taken effect.
+constexpr int64_t kApplyConfigTimeoutNs = 20 * kSecond;
+
+// Returns why a node that runs `session` cannot take on `next`.
+Status CheckReload(Session& session, const NodeConfig& next) {
+  const NodeConfig& old = session.config();
+  if (next.fs->Describe("") != old.fs->Describe(""))
+    return FailedPrecondition("a new data_dir needs a restart");
+  if (next.listen != old.listen) return NeedsRestartError();
+  if (next.cluster.name != old.cluster.name ||
+      next.cluster.node != old.cluster.node ||
+      next.cluster.security != old.cluster.security ||
+      next.cluster.shards != old.cluster.shards)
+    return FailedPrecondition(
+        "a change to the cluster's name, node, shards, secret or tls needs a "
+        "restart");
+  // A config that the stored data cannot follow must not stop the node.
+  return Declare(*session.recorder().catalog(), next.declarations).status();
+}
 
 }  // namespace
 
-Status Node::CheckDirectory(const FileSystem& fs) {
-  if (!fs.Size(kClusterFile).ok()) return OkStatus();
-  return FailedPrecondition(fs.Describe(""),
-                            " belongs to a node of a cluster; put `cluster` "
-                            "back in the config, or choose another data_dir");
-}
-
 StatusOr<std::unique_ptr<Node>> Node::Lock(NodeConfig config, Loader load,
+                                           SessionOpener open_session,
                                            bool serves) {
-  WEIR_RETURN_IF_ERROR(CheckDirectory(*config.engine.fs));
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<FileLock> lock,
-                        LockDirectory(*config.engine.fs));
-  return std::unique_ptr<Node>(
-      new Node(std::move(config), std::move(load), serves, std::move(lock)));
+                        LockDirectory(*config.fs));
+  return std::unique_ptr<Node>(new Node(std::move(config), std::move(load),
+                                        std::move(open_session), serves,
+                                        std::move(lock)));
 }
 
-Node::Node(NodeConfig config, Loader load, bool serves,
-           std::unique_ptr<FileLock> lock)
+Node::Node(NodeConfig config, Loader load, SessionOpener open_session,
+           bool serves, std::unique_ptr<FileLock> lock)
     : load_(std::move(load)),
+      open_session_(std::move(open_session)),
+      serves_(serves),
+      in_cluster_(config.in_cluster()),
       lock_(std::move(lock)),
-      garbage_(std::make_shared<Garbage>(config.engine.fs)),
+      stopping_([this] {
+        const StopFlag* const stop = run_stop_;
+        return stop != nullptr && stop->IsSet();
+      }),
       config_(std::move(config)),
-      running_(serves) {}
-
-Node::~Node() { Close(); }
+      reopens_(serves) {}
 
 Status Node::Open() {
-  auto session = std::make_shared<Session>();
-  {
-    const MutexLock lock(mutex_);
-    if (session_ != nullptr) return OkStatus();
-    session->config = config_;
-  }
-  session->config.engine.garbage = garbage_;
-  session->log = session->config.open_log();
-  WEIR_ASSIGN_OR_RETURN(session->engine, Engine::Open(session->config.engine));
-  session->handlers.emplace(*session->log,
-                            HandlerContext::Of(*session->engine));
-  session->reader = std::make_unique<StoreReader>(session->config.engine.fs,
-                                                  session->engine.get());
-  const MutexLock lock(mutex_);
-  session_ = std::move(session);
+  if (session_.get() != nullptr) return OkStatus();
+  MutexLock lock(mutex_);
+  const NodeConfig config = config_;
+  lock.Unlock();
+  WEIR_ASSIGN_OR_RETURN(std::unique_ptr<Session> session,
+                        open_session_(*this, config, reopen_policy_));
+  lock.Lock();
+  session_.Put(std::move(session));
   paused_.clear();
-  changed_.NotifyAll();
+  session_changed_.NotifyAll();
   return OkStatus();
-}
-
-void Node::Close() {
-  MutexLock lock(mutex_);
-  const std::shared_ptr<Session> session = std::exchange(session_, nullptr);
-  lock.Unlock();
-  if (session == nullptr) return;
-  session->closing.Set();
-  while (session.use_count() > 1)
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
-}
-
-void Node::ForEachEngine(const std::function<void(Engine&)>& visit) {
-  MutexLock lock(mutex_);
-  const std::shared_ptr<Session> session = session_;
-  lock.Unlock();
-  if (session != nullptr) visit(*session->engine);
-}
-
-StatusOr<std::shared_ptr<Session>> Node::Current(const StopFlag& stop) {
-  MutexLock lock(mutex_);
-  while (session_ == nullptr || session_->closing.IsSet()) {
-    if (!paused_.empty())
-      return Unavailable("the ingester has paused: ", paused_);
-    if (!running_ || stop.IsSet())
-      return Unavailable("the ingester is starting or stopping");
-    changed_.WaitFor(lock, 50 * kMillisecond);
-  }
-  return session_;
 }
 
 Status Node::Run(const StopFlag& stop) {
+  using Action = ReopenPolicy::Action;
+  run_stop_ = &stop;
   Status status;
-  // What the last session could not commit past, such as a damaged series
-  // index.
-  Status damage;
-  for (int64_t pause = kFirstPauseNs;;) {
-    const int64_t started = SteadyNanos();
+  for (bool again = true; again;) {
     status = Open();
-    if (status.ok() && !damage.ok()) {
-      const StatusOr<bool> set_aside =
-          RepairNamed(damage, *session_->engine, stop);
-      status = !set_aside.ok() || *set_aside ? set_aside.status() : damage;
+    if (status.ok()) status = session_.get()->Run(stop);
+    ReopenPolicy::Decision next;
+    if (status.ok()) {
+      if (session_.get()->restarts()) next.action = Action::kReopen;
+    } else if (!in_cluster_) {
+      // In a cluster, each replica applies the policy to its own store.
+      next = reopen_policy_.OnFailure(status, SteadyNanos());
     }
-    bool again = false;
-    if (status.ok()) status = RunSession(stop, again);
-    damage = again && absl::IsDataLoss(status) ? status : OkStatus();
-    if (!damage.ok()) LogWarning(damage.message());
-    const bool full = absl::IsResourceExhausted(status);
-    if (stop.IsSet() || !(full || (again && (status.ok() || !damage.ok()))))
-      break;
-    if (full) {
+    const bool full = next.action == Action::kWaitForRoom;
+    again = (full || next.action == Action::kReopen) && !stop.IsSet();
+    {
       const MutexLock lock(mutex_);
-      paused_ = Printable(Cat(status.message()));
+      reopens_ = again;
+      if (again && full) paused_ = Printable(Cat(status.message()));
     }
-    Close();
-    if (!full) continue;
-    LogWarning("ingestion has paused, and will resume when there is room: ",
-               status.message());
-    pause = SteadyNanos() - started > kMinute
-                ? kFirstPauseNs
-                : std::min(2 * pause, kLastPauseNs);
-    if (!stop.Sleep(pause)) break;
+    session_.Destroy();
+    if (again && !status.ok())
+      LogWarning(
+          full ? "ingestion has paused, and will resume when there is room: "
+               : "",
+          status.message());
+    again = again && stop.Sleep(next.pause_ns);
+    if (full && !again) {
+      // Nothing is lost: the next start reads the uncommitted records again.
+      LogWarning("stopping at the last commit: ", status.message());
+      status = OkStatus();
+    }
   }
-  {
-    const MutexLock lock(mutex_);
-    running_ = false;
-    changed_.NotifyAll();
-  }
-  Close();
-  // Nothing is lost: the next start reads the uncommitted records again.
-  if (!absl::IsResourceExhausted(status) || !stop.IsSet()) return status;
-  LogWarning("stopping at the last commit: ", status.message());
-  return OkStatus();
-}
-
-Status Node::RunSession(const StopFlag& stop, bool& again) {
-  MutexLock lock(mutex_);
-  const std::shared_ptr<Session> session = session_;
-  lock.Unlock();
-  const StopFlag halt(&stop, &session->closing);
-  const Status status = RunIngester(session->config.ingester, *session->log,
-                                    *session->engine, halt);
-  session->closing.Set();
-  lock.Lock();
-  const PausedTask* const interlude = std::exchange(interlude_, nullptr);
-  lock.Unlock();
-  again = interlude != nullptr || absl::IsDataLoss(status);
-  if (interlude == nullptr) return status;
-  const Status result = status.ok() ? (*interlude)(*session) : status;
-  lock.Lock();
-  interlude_result_ = result;
-  changed_.NotifyAll();
+  run_stop_ = nullptr;
+  const MutexLock lock(mutex_);
+  reopens_ = false;
   return status;
 }
 
-Status Node::Interrupt(const PausedTask& interlude) {
-  MutexLock lock(mutex_);
-  if (session_ == nullptr || session_->closing.IsSet())
-    return Unavailable("the ingester is starting or stopping");
-  if (!running_) {
-    const std::shared_ptr<Session> session = session_;
-    lock.Unlock();
-    return interlude(*session);
+StatusOr<std::shared_ptr<Session>> Node::AwaitSession(const StopFlag& stop) {
+  const int64_t deadline =
+      in_cluster_ ? SteadyNanos() + kClusterSessionTimeoutNs : kMaxTime;
+  while (true) {
+    const bool late = SteadyNanos() > deadline;
+    if (std::shared_ptr<Session> session = session_.Borrow();
+        session != nullptr && !session->closing().IsSet() &&
+        (late || session->IsReady()))
+      return session;
+    if (late || stop.IsSet() || stopping_.IsSet()) return NoSessionError();
+    MutexLock lock(mutex_);
+    if (!paused_.empty())
+      return kIngestionPaused.Attach(
+          Unavailable("the ingester has paused: ", paused_));
+    if (!reopens_) return NoSessionError();
+    session_changed_.WaitFor(lock, kSessionPollNs);
   }
-  interlude_ = &interlude;
-  session_->closing.Set();
-  changed_.Wait(lock,
-                [this] { return interlude_result_.has_value() || !running_; });
-  interlude_ = nullptr;
-  return std::exchange(interlude_result_, std::nullopt)
-      .value_or(Unavailable("the ingester has stopped"));
+}
+
+Status Node::WithSession(
+    const StopFlag& stop,
+    const std::function<Status(Session&, const StopFlag&)>& work) {
+  while (true) {
+    WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
+                          AwaitSession(stop));
+    Status status = work(*session, StopFlag(&stop, &session->closing()));
+    if (!kSessionClosed.IsIn(status)) return status;
+  }
 }
 
 Status Node::Reload(const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(NodeConfig config, load_());
-  {
-    // A config that the stored data cannot follow must not stop the ingester.
-    WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<Session> session,
-                          Current(stop));
-    if (config.engine.fs->Describe("") !=
-        session->config.engine.fs->Describe(""))
-      return FailedPrecondition("a new data_dir needs a restart");
-    if (config.listen != session->config.listen) return NeedsRestartError();
-    WEIR_RETURN_IF_ERROR(Declare(*session->engine->catalog().current(),
-                                 config.engine.declarations)
-                             .status());
-  }
-  config.on_accepted();
-  LogInfo("reading ", config.path, " again");
-  return Interrupt([&](Session&) {
-    const MutexLock lock(mutex_);
-    config_ = std::move(config);
+  const MutexLock one_reload(reload_mutex_);
+  WEIR_ASSIGN_OR_RETURN(const NodeConfig config, load_());
+  WEIR_RETURN_IF_ERROR(
+      WithSession(stop, [&](Session& session, const StopFlag&) {
+        const MutexLock no_change(session.change_mutex());
+        if (session.closing().IsSet()) return SessionClosedError();
+        WEIR_RETURN_IF_ERROR(CheckReload(session, config));
+        config.on_accepted();
+        LogInfo("reading ", config.path, " again");
+        const MutexLock lock(mutex_);
+        config_ = config;
+        if (serves_) session.Restart();
+        return OkStatus();
+      }));
+  if (!serves_) return OkStatus();
+  const int64_t deadline = SteadyNanos() + kApplyConfigTimeoutNs;
+  const StopFlag stop_waiting([&] { return SteadyNanos() > deadline; }, &stop);
+  // Whatever keeps the next session from opening is reported by Run().
+  WithSession(stop_waiting, [](Session& next, const StopFlag& either) {
+    next.AwaitConfigApplied(either);
     return OkStatus();
-  });
+  }).IgnoreError();
+  return OkStatus();
 }
 
-Status Node::ReadConfigAgain(const StopFlag& stop) {
-  const MutexLock alone(interrupt_mutex_);
-  return Reload(stop);
-}
-
-Status Node::Administer(const v1::AdminRequest& request, const StopFlag& caller,
-                        const ProgressSink& progress, v1::AdminReply& reply) {
-  // For a single node the command line does a dry run by itself.
-  if (request.dry_run())
-    return FailedPrecondition(
-        "the config has `cluster`, but the running ingester is a single node, "
-        "so nothing was done; restart the ingester, or remove `cluster`");
-  MutexLock alone(interrupt_mutex_);
-  WEIR_ASSIGN_OR_RETURN(std::shared_ptr<Session> session, Current(caller));
-  WEIR_RETURN_IF_ERROR(session->CheckStore(request.store_id()));
-  if (request.has_reload() ||
-      (request.has_replay() &&
-       request.config_digest() != session->config.digest)) {
-    session.reset();
-    WEIR_RETURN_IF_ERROR(
-        Annotate(Reload(caller), "the ingester cannot take on its config"));
-    WEIR_ASSIGN_OR_RETURN(session, Current(caller));
-    if (request.config_digest() != session->config.digest)
-      return OtherConfigError(session->config.path);
-    reply.add_notes(
-        Cat("the ingester has read ", session->config.path, " again"));
-  }
-  if (request.has_reset()) {
-    const auto plan = [&](Session& on) {
-      return PlanResets(request.reset(), on.inspector(),
-                        on.engine->memtable().partitions(), caller);
-    };
-    WEIR_ASSIGN_OR_RETURN(const std::vector<Reset> resets, plan(*session));
-    if (resets.empty()) return OkStatus();
-    session.reset();
-    return Interrupt([&](Session& idle) -> Status {
-      WEIR_ASSIGN_OR_RETURN(const std::vector<Reset> final_resets, plan(idle));
-      // Waits for the replay that the end of the session has stopped.
-      idle.engine->BeginReplay().reset();
-      for (const Reset& reset : final_resets) reply.add_notes(reset.Describe());
-      return ApplyResets(final_resets, *idle.engine);
-    });
-  }
-  alone.Unlock();
-
-  const StopFlag stop(&caller, &session->closing);
-  return RunCommand(request, *session, stop, progress, reply);
+SnapshotOr Node::GetSnapshot(const SnapshotNeeds& needs) {
+  if (const std::shared_ptr<Session> session = session_.Borrow())
+    return session->GetSnapshot(needs);
+  // Between two sessions everything is committed, or will be read again.
+  const MutexLock lock(mutex_);
+  if (paused_.empty()) return NoSessionError();
+  return std::make_shared<const LiveSnapshot>(LiveSnapshot{.paused = paused_});
 }
 
 Status Node::Follow(const v1::FollowRequest& request,
                     v1::FollowResponse& response) {
-  MutexLock lock(mutex_);
-  // Between two sessions everything is committed, or will be read again.
-  const std::shared_ptr<Session> session = session_;
-  if (session == nullptr) response.set_paused(paused_);
-  lock.Unlock();
-  if (session != nullptr) return session->engine->Follow(request, response);
-  return response.paused().empty()
-             ? Unavailable("the ingester is starting or stopping")
-             : OkStatus();
+  return AnswerFollow(*this, request, response);
+}
+
+Status Node::Submit(const v1::Submission& submission, const StopFlag& stop,
+                    v1::Receipt& receipt) {
+  return WriteService(*this).Submit(submission, stop, receipt);
+}
+
+Status Node::Ask(const v1::PeerRequest& request, const StopFlag& stop,
+                 v1::PeerResponse& response) {
+  // A report says how the node is now, so it waits for no session.
+  std::shared_ptr<Session> session;
+  if (request.has_report()) {
+    session = session_.Borrow();
+  } else {
+    WEIR_ASSIGN_OR_RETURN(session, AwaitSession(stop));
+  }
+  if (session == nullptr || session->closing().IsSet()) return NoSessionError();
+  Status status =
+      session->Ask(request, StopFlag(&stop, &session->closing()), response);
+  return !status.ok() && session->closing().IsSet() ? NoSessionError() : status;
+}
+
+Status Node::Observe(const v1::VitalsRequest& request, v1::Vitals& vitals) {
+  tasks_.Describe(vitals);
+  vitals.set_fixed_settings(fixed_settings_);
+  if (!request.want_metrics()) return OkStatus();
+  // By share: what is used, and its budget.
+  std::map<std::string, std::pair<size_t, size_t>> memory;
+  const auto add_usage = [&](Engine& engine) {
+    const Memtable::Usage used = engine.memtable().usage();
+    for (const auto& [share, bytes, budget] :
+         {std::tuple("rows", used.rows, engine.budget().rows),
+          {"series", used.series, engine.budget().series},
+          {"rankings", used.rankings, engine.budget().rankings}}) {
+      memory[share].first += bytes;
+      memory[share].second += budget;
+    }
+  };
+  if (const std::shared_ptr<Session> session = session_.Borrow())
+    session->ForEachEngine(add_usage);
+  Exposition metrics;
+  for (const auto& [share, bytes] : memory) {
+    metrics.Add("weir_memory_used_bytes", "What a share of `memory` holds.",
+                static_cast<double>(bytes.first), {{"share", share}});
+    metrics.Add("weir_memory_budget_bytes", "The size of a share of `memory`.",
+                static_cast<double>(bytes.second), {{"share", share}});
+  }
+  metrics.Add(Timings().commits);
+  metrics.Add(Timings().merges);
+  metrics.AddProcess("weir_ingester_");
+  vitals.set_metrics(metrics.Text());
+  return OkStatus();
 }
 
 }  // namespace weir

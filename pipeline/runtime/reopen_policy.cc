@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include "common/base/time.h"
+#include "storage/fs/file_system.h"
 
 namespace weir {
 
@@ -24,7 +25,7 @@ ReopenPolicy::Decision ReopenPolicy::OnFailure(const Status& error,
     return {Action::kWaitForRoom, pause_ns_};
   }
   if (!absl::IsDataLoss(error)) return {Action::kFail};
-  const bool repeated = damage_ == error;
+  const bool repeated = !damage_.ok() && kDamagedPath.ValueIn(damage_) == kDamagedPath.ValueIn(error);
   damage_ = error;
   return {repeated ? Action::kBroken : Action::kReopen};
 }

@@ -31,9 +31,8 @@ std::string CommandOf(const v1::AdminRequest& request) {
                " --name ", ShellWord(request.deletion().name()));
   if (request.has_import())
     return Cat("import --group ", ShellWord(request.import().group()));
-  return request.has_compact()  ? "compact"
-         : request.has_repair() ? "verify"
-                                : "";
+  if (request.has_compact()) return "compact";
+return request.has_repair() ? "verify" : "";
 }
 
 std::string ResultOfCommand(const v1::AdminReply& reply) {

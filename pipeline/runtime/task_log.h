@@ -18,17 +18,19 @@ class Vitals;
 
 namespace weir {
 
-// The commands that an ingester is carrying out, and the last few that it has.
+// Lists the commands that a node is carrying out, and the last few that have ended.
 // Thread-safe.
 class TaskLog {
  public:
   using Work = std::function<Status(const ProgressSink&, v1::AdminReply&)>;
 
-  // Runs `work`, and notes how it goes. Its notes go on to `progress`.
+  // Runs `work`, and records its progress and its outcome. The progress notes also
+// go to `progress`.
   Status Track(const v1::AdminRequest& request, const ProgressSink& progress,
                v1::AdminReply& reply, const Work& work);
 
-  void Describe(v1::Vitals& vitals) const;
+  // Adds the tasks to `vitals`.
+void Describe(v1::Vitals& vitals) const;
 
  private:
   struct Task {
@@ -40,7 +42,8 @@ class TaskLog {
   };
 
   mutable Mutex mutex_;
-  std::list<Task> tasks_;  // Newest first. Guarded by mutex_.
+  // The newest comes first.
+std::list<Task> tasks_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -10,9 +10,9 @@
 
 namespace weir {
 
-// The desks of all the API's topics.
+// The handlers that append to the API's topics. Thread-safe.
 struct Handlers {
-  // `log` must outlive them.
+  // `log` must outlive the handlers.
   Handlers(Log& log, const HandlerContext& context) : writes(log, context) {
     for (const SourceConfig& source : ApiSources()) {
       if (source.learns_measures())
@@ -27,18 +27,18 @@ struct Handlers {
     return &handler->second;
   }
 
-  // Of `writes`, and with `posted` of the others too.
-  StatusOr<LogEnds> Ends(bool posted) {
+  // Returns the ends of all the API's topics.
+StatusOr<LogEnds> AllEnds() {
     WEIR_ASSIGN_OR_RETURN(LogEnds ends, writes.Ends());
     for (auto& [topic, handler] : posts) {
-      WEIR_ASSIGN_OR_RETURN(LogEnds more, posted ? handler.Ends() : LogEnds());
+      WEIR_ASSIGN_OR_RETURN(LogEnds more, handler.Ends());
       ends.merge(more);
     }
     return ends;
   }
 
-  WriteHandler writes;
-  // By topic.
+WriteHandler writes;
+  // The handler of each topic that bodies can be posted to.
   std::map<std::string, PostHandler> posts;
 };
 

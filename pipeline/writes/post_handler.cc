@@ -31,17 +31,17 @@ int64_t CountHistograms(const RowBatch& batch) {
 
 }  // namespace
 
-void PostHandler::Rehearse(std::string_view record, v1::PostOutcome& outcome) {
+void PostHandler::DecodeOnTrial(std::string_view record, v1::PostOutcome& outcome) {
   const MutexLock lock(mutex_);
   std::shared_ptr<const Catalog> catalog = topic_.context().catalog();
-  if (!rehearsal_ || rehearsal_->began_with != catalog)
-    rehearsal_.emplace(source_, std::move(catalog));
-  WEIR_CHECK(rehearsal_->decoder->Decode(0, {.value = record}).ok());
-  const Chunk chunk = rehearsal_->chunk.Take();
+  if (!trial_ || trial_->began_with != catalog)
+    trial_.emplace(source_, std::move(catalog));
+  WEIR_CHECK(trial_->decoder->Decode(0, {.value = record}).ok());
+  const Chunk chunk = trial_->chunk.Take();
   if (chunk.series->MemoryBytes() > topic_.context().memory_bytes / 2)
-    rehearsal_->chunk.UseSeriesTable(std::make_shared<SeriesTable>());
+    trial_->chunk.UseSeriesTable(std::make_shared<SeriesTable>());
 
-  catalog = rehearsal_->catalog.current();
+  catalog = trial_->catalog.current();
   for (const RowBatch& batch : chunk.batches) {
     outcome.set_rows(outcome.rows() + std::ssize(batch.times));
     outcome.set_histograms(outcome.histograms() + CountHistograms(batch));
@@ -67,7 +67,7 @@ Status PostHandler::Take(const v1::Post& post, const StopFlag& stop,
   std::vector<std::string> records(1);
   records[0] =
       PostedRecord(post.group(), post.precision_ns(), NowNanos(), post.body());
-  Rehearse(records[0], outcome);
+  DecodeOnTrial(records[0], outcome);
   const size_t bytes = records[0].size();
   if (outcome.rows() == 0 && outcome.rejected() == 0) return OkStatus();
   return topic_.Append(std::move(records), bytes);

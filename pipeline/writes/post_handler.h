@@ -24,13 +24,13 @@ namespace weir {
 // rejected, and appends it as it came to the source's topic. Thread-safe.
 class PostHandler {
  public:
-  // `log` must outlive the desk. Requires: `source` is one of
+  // `log` must outlive the handler. Requires: `source` is one of
   // ApiSources() that learns measures.
   PostHandler(SourceConfig source, Log& log, HandlerContext context)
       : source_(std::move(source)),
         topic_(source_.topic, log, std::move(context)) {}
 
-  // After an error nothing was written. A body with only rejected rows is
+  // Logs the body, and reports its rows and rejections in `outcome`. After an error nothing was written. A body with only rejected rows is
   // written too, so that they become dead letters. Requires: no schema changes
   // meanwhile.
   Status Take(const v1::Post& post, const StopFlag& stop,
@@ -39,9 +39,9 @@ class PostHandler {
   StatusOr<LogEnds> Ends() { return topic_.Ends(); }
 
  private:
-  // A decoder whose rows go nowhere, and whose learning stays its own.
-  struct Rehearsal {
-    Rehearsal(const SourceConfig& source, std::shared_ptr<const Catalog> from)
+  // A decoder whose rows go nowhere, and which adds new measures only to its own copy of the catalog.
+  struct TrialDecoder {
+    TrialDecoder(const SourceConfig& source, std::shared_ptr<const Catalog> from)
         : began_with(std::move(from)),
           catalog(began_with),
           chunk(std::make_shared<SeriesTable>()),
@@ -53,15 +53,15 @@ class PostHandler {
     const std::unique_ptr<Decoder> decoder;
   };
 
-  void Rehearse(std::string_view record, v1::PostOutcome& outcome);
+  void DecodeOnTrial(std::string_view record, v1::PostOutcome& outcome);
 
   const SourceConfig source_;
 
   TopicAppender topic_;
-  // One thread reads the topic, so more than one rehearsal at a time would gain
+  // One thread reads the topic, so more than one trial at a time would gain
   // nothing.
   Mutex mutex_;
-  std::optional<Rehearsal> rehearsal_;  // Guarded by mutex_.
+  std::optional<TrialDecoder> trial_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

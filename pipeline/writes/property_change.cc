@@ -48,12 +48,12 @@ StatusOr<std::vector<Property>> ReadLive(const View& view,
 
 // Of two tags with one key, the later takes the place of the earlier.
 Property WithDistinctTags(const Property& given,
-                          std::map<std::string, int>& places) {
+                          std::map<std::string, int>& positions) {
   Property property;
   for (const auto& tag : given.tags()) {
-    const auto [place, added] =
-        places.try_emplace(tag.key(), property.tags_size());
-    *(added ? property.add_tags() : property.mutable_tags(place->second)) = tag;
+    const auto [position, added] =
+        positions.try_emplace(tag.key(), property.tags_size());
+    *(added ? property.add_tags() : property.mutable_tags(position->second)) = tag;
   }
   return property;
 }
@@ -137,14 +137,25 @@ Status CheckCreated(const View& view, const v1::PropertyChange& change) {
 }
 
 PropertyLocks::Held PropertyLocks::Lock(const v1::PropertyChange& change) {
-  Held held;
-  const size_t own =
-      Hash64(change.id(), Hash64(change.name())) % stripes_.size();
-  for (size_t stripe = 0; stripe < stripes_.size(); ++stripe) {
-    if (stripe == own || change.id().empty())
-      held.emplace_back(stripes_[stripe]);
+  Stripes wanted;
+  if (change.id().empty()) {
+    wanted.set();
+  } else {
+    wanted.set(Hash64(change.id(), Hash64(change.name())) % wanted.size());
   }
-  return held;
+  MutexLock lock(mutex_);
+  // Stripes are taken one by one and in order, so that a stream of single
+  // changes cannot keep a change of all properties waiting.
+  for (size_t stripe = 0; stripe < wanted.size(); ++stripe) {
+    if (!wanted[stripe]) continue;
+    while (held_[stripe]) released_.Wait(lock);
+    held_.set(stripe);
+  }
+  return {nullptr, [this, wanted](void*) {
+            const MutexLock releasing(mutex_);
+            held_ &= ~wanted;
+            released_.NotifyAll();
+          }};
 }
 
 }  // namespace weir

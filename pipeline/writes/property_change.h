@@ -1,39 +1,48 @@
 #ifndef WEIR_PIPELINE_WRITES_PROPERTY_CHANGE_H_
 #define WEIR_PIPELINE_WRITES_PROPERTY_CHANGE_H_
 
-#include <array>
-#include <mutex>
-#include <vector>
 
 #include "common/base/status.h"
 #include "storage/scan/view.h"
 #include "weir/v1/submit.pb.h"
+#include <bitset>
+#include <memory>
+#include "common/base/mutex.h"
 
 namespace weir {
 
-// The rows that carry out `change` on what `view` shows; none if there is
-// nothing to delete. Each is a whole property, so that it means the same in a
-// replay. Sets what `receipt` says of properties.
+// Returns the rows that carry out `change` on what `view` shows, or none if
+// there is nothing to delete. Each row is a whole property, so that it means
+// the same in a replay. Sets `existed` and `tags` in `receipt`.
 StatusOr<v1::Writes> PlanPropertyChange(const View& view,
                                         const v1::PropertyChange& change,
                                         v1::Receipt& receipt);
 
-// The desk's refusal of those rows, as an error.
+// Returns the first refusal in `receipt` as an error, if there is one.
 Status CheckAccepted(const v1::Receipt& receipt);
 
-// A new property can still be refused when it is read from the log.
+// Returns an error unless `view` shows the property that `change` has created. A
+// limit can still refuse a new property when it is read from the log.
 Status CheckCreated(const View& view, const v1::PropertyChange& change);
 
 // Lets changes of one property take turns, and those of others overlap.
 // Thread-safe.
 class PropertyLocks {
  public:
-  using Held = std::vector<std::unique_lock<std::mutex>>;
+  // Releases the lock when it is destroyed.
+  using Held = std::shared_ptr<void>;
 
+  // Waits until no other change holds the property. A change without an ID is
+  // for all properties, and waits for all other changes.
   Held Lock(const v1::PropertyChange& change);
 
  private:
-  std::array<std::mutex, 32> stripes_;
+  // Properties share these by the hash of their IDs.
+  using Stripes = std::bitset<32>;
+
+  Mutex mutex_;
+  CondVar released_;
+  Stripes held_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -19,7 +19,7 @@ namespace {
 // A batch is one frame of the log, and takes no more writers beyond this.
 constexpr size_t kBatchBytes = 2 << 20;
 // Long enough for a commit, so that a writer is slowed before it is refused.
-constexpr int64_t kPatienceNs = 3 * kSecond;
+constexpr int64_t kRoomTimeoutNs = 3 * kSecond;
 
 }  // namespace
 
@@ -44,7 +44,7 @@ StatusOr<LogEnds> TopicAppender::Ends() {
 Status TopicAppender::WaitForRoom(const StopFlag& stop) {
   if (context_.detached) return OkStatus();
   const SourcePartition source_partition = CurrentSourcePartition();
-  for (const int64_t deadline = SteadyNanos() + kPatienceNs;;
+  for (const int64_t deadline = SteadyNanos() + kRoomTimeoutNs;;
        std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
     Partitions read = context_.partitions();
     WEIR_RETURN_IF_ERROR(AsRetryable(

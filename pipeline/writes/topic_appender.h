@@ -19,19 +19,22 @@
 
 namespace weir {
 
-// What the desks know of those who read their topics. Its functions are
+// What the handlers know about the readers of their topics. Its functions are
 // thread-safe.
 struct HandlerContext {
-  // `engine` must outlive the result.
+  // Returns the context of a single node. `engine` must outlive the result.
   static HandlerContext Of(Engine& engine);
 
-  // The catalog that no crash can take away, and that with all that is learned.
+  // Returns the catalog that no crash can take away.
   std::function<std::shared_ptr<const Catalog>()> durable_catalog;
+  // Returns the catalog with all that decoders have learned.
   std::function<std::shared_ptr<const Catalog>()> catalog;
+  // Returns how far each partition has been read.
   std::function<Partitions()> partitions;
-  // For what a desk holds, and for what it lets the readers fall behind by.
+  // Bounds what a handler holds, and how far the readers may fall behind.
   size_t memory_bytes = 0;
-  // The readers may be on other machines, and writers never wait for them.
+  // Whether the readers may be on other machines. Writers then never wait for
+  // them.
   bool detached = false;
 };
 
@@ -45,15 +48,16 @@ class TopicAppender {
 
   const HandlerContext& context() const { return context_; }
 
-  // ResourceExhausted means that the ingester stays behind by its share of the
-  // memory budget.
+  // Waits until the unread records fit `memory_bytes`. Returns
+  // ResourceExhausted
+  // after a few seconds, or once `stop` is set.
   Status WaitForRoom(const StopFlag& stop);
 
-  // On success the records are durable. ResourceExhausted means a full disk,
-  // and that none was written.
+  // Appends `records`, whose total size is `bytes`. On success they are
+  // durable. ResourceExhausted means a full disk, and that none was written.
   Status Append(std::vector<std::string> records, size_t bytes);
 
-  // The end of the records that are durable now.
+  // Returns the end of the records that are durable now.
   StatusOr<LogEnds> Ends();
 
  private:
@@ -61,11 +65,12 @@ class TopicAppender {
   struct Batch {
     std::vector<std::string> records;
     size_t bytes = 0;
-    std::optional<Status> outcome;  // Guarded by append_mutex_.
+    // Only the holder of append_mutex_ uses this.
+    std::optional<Status> outcome;
   };
 
   SourcePartition CurrentSourcePartition() const;
-  Status WriteBatch(const Batch& batch);
+  Status WriteBatch(const Batch& batch) WEIR_REQUIRES(append_mutex_);
 
   const std::string topic_;
   Log& log_;
@@ -73,14 +78,13 @@ class TopicAppender {
 
   // Held for a sync. Callers that come meanwhile join the next batch.
   Mutex append_mutex_;
-  std::unique_ptr<LogWriter> writer_;  // Guarded by append_mutex_.
-
-  // Guards all below.
+  std::unique_ptr<LogWriter> writer_ ABSL_GUARDED_BY(append_mutex_);
   Mutex mutex_;
-  std::shared_ptr<Batch> open_ = std::make_shared<Batch>();
+  std::shared_ptr<Batch> open_ ABSL_GUARDED_BY(mutex_) =
+      std::make_shared<Batch>();
   // The end offsets and sizes of the batches that may not have been read.
-  std::deque<std::pair<int64_t, size_t>> unread_;
-  size_t unread_bytes_ = 0;
+  std::deque<std::pair<int64_t, size_t>> unread_ ABSL_GUARDED_BY(mutex_);
+  size_t unread_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace weir

@@ -29,9 +29,9 @@ void Refuse(uint32_t row, model::Status status, const Status& reason,
 }
 
 // Turns the rows of one submission into records and refusals.
-class Screen {
+class RowChecker {
  public:
-  Screen(const Catalog& catalog, Kind kind, v1::Receipt& receipt)
+  RowChecker(const Catalog& catalog, Kind kind, v1::Receipt& receipt)
       : catalog_(catalog),
         kind_(kind),
         receipt_(receipt),
@@ -43,7 +43,7 @@ class Screen {
 
   void Add(const v1::Writes::Run& run) {
     expected_revision_ = run.mod_revision();
-    verdict_ = model::STATUS_INTERNAL_ERROR;
+    refusal_status_ = model::STATUS_INTERNAL_ERROR;
     const Status addressed = reader_.ReadHeader(run.header());
     const std::string header = addressed.ok() && bytes <= kMaxSubmissionBytes
                                    ? run.header() + reader_.MissingSpec()
@@ -70,7 +70,7 @@ class Screen {
         PutSized(records.back(), row);
         bytes += row.size();
       } else {
-        Refuse(rows_, mistimed ? model::STATUS_INVALID_TIMESTAMP : verdict_,
+        Refuse(rows_, mistimed ? model::STATUS_INVALID_TIMESTAMP : refusal_status_,
                status, receipt_);
       }
       ++rows_;
@@ -89,12 +89,12 @@ class Screen {
     // For measures and streams, BanyanDB names this cause only to a client that
     // gave a revision.
     if (!schema.ok() && (expected_revision_ > 0 || kind_ == Kind::kTrace))
-      verdict_ = model::STATUS_NOT_FOUND;
+      refusal_status_ = model::STATUS_NOT_FOUND;
     WEIR_RETURN_IF_ERROR(schema.status());
     const int64_t revision = (*schema)->modified;
     if (expected_revision_ <= 0 || expected_revision_ == revision)
       return catalog_.FindResource(group, name);
-    verdict_ = expected_revision_ < revision ? model::STATUS_EXPIRED_SCHEMA
+    refusal_status_ = expected_revision_ < revision ? model::STATUS_EXPIRED_SCHEMA
                                              : model::STATUS_SCHEMA_NOT_APPLIED;
     return FailedPrecondition(key.Describe(), " has the revision ", revision,
                               ", not ", expected_revision_);
@@ -107,7 +107,7 @@ class Screen {
   uint32_t rows_ = 0;
   // Of the current run.
   int64_t expected_revision_ = 0;
-  model::Status verdict_ = model::STATUS_INTERNAL_ERROR;
+  model::Status refusal_status_ = model::STATUS_INTERNAL_ERROR;
 };
 
 }  // namespace
@@ -137,10 +137,10 @@ Status WriteHandler::Take(const v1::Writes& writes, const StopFlag& stop,
   // A schema that a crash could still take away must not make a row pass.
   const std::shared_ptr<const Catalog> catalog =
       topic_.context().durable_catalog();
-  Screen screen(*catalog, kind, receipt);
-  for (const v1::Writes::Run& run : writes.runs()) screen.Add(run);
-  if (screen.records.empty()) return OkStatus();
-  Status appended = topic_.Append(std::move(screen.records), screen.bytes);
+  RowChecker checker(*catalog, kind, receipt);
+  for (const v1::Writes::Run& run : writes.runs()) checker.Add(run);
+  if (checker.records.empty()) return OkStatus();
+  Status appended = topic_.Append(std::move(checker.records), checker.bytes);
   if (!absl::IsResourceExhausted(appended)) return appended;
   RefuseForFullDisk(writes, appended, receipt);
   return OkStatus();

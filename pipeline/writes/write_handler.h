@@ -18,11 +18,11 @@ namespace weir {
 // means the same under a later schema. Thread-safe.
 class WriteHandler {
  public:
-  // `log` must outlive the desk.
+  // `log` must outlive the handler.
   WriteHandler(Log& log, HandlerContext context)
       : topic_(kWritesTopic, log, std::move(context)) {}
 
-  // On return, each row is durable or has a refusal. ResourceExhausted means
+  // Checks and logs the rows. On return, each row is durable or has a refusal. ResourceExhausted means
   // that the ingester has fallen behind by its share of the memory budget, and
   // that nothing was written. Requires: no schema changes meanwhile.
   Status Take(const v1::Writes& writes, const StopFlag& stop,

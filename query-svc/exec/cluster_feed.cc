@@ -17,12 +17,12 @@ namespace {
 class ClusterFeed final : public RankingFeed {
  public:
   ClusterFeed(const ClusterConfig& config, IngesterPort& home,
-              const QueryLimits& limits)
-      : reader_(config, home), pool_{limits} {}
+              const QueryLimits& limits, const StopFlag& stop)
+      : reader_(config, home), pool_{limits}, stop_(stop) {}
 
   StatusOr<TimeSet> Changes(const Rule& rule) override {
     Caller caller;
-    QueryContext context(pool_);
+    QueryContext context(pool_, stop_);
     WEIR_ASSIGN_OR_RETURN(const auto shards, reader_.Open({}, caller, context));
     v1::ShardQuery query;
     query.set_rankings(rule.id);
@@ -53,7 +53,7 @@ class ClusterFeed final : public RankingFeed {
   StatusOr<std::vector<Ranking>> Read(const Rule& rule, TimeRange times,
                                       size_t n, Direction direction) override {
     Caller caller;
-    QueryContext context(pool_);
+    QueryContext context(pool_, stop_);
     WEIR_ASSIGN_OR_RETURN(const auto shards, reader_.Open({}, caller, context));
     WEIR_ASSIGN_OR_RETURN(RankResult result,
                           shards->Rank({.rules = {&rule},
@@ -78,6 +78,7 @@ class ClusterFeed final : public RankingFeed {
 
   ClusterReader reader_;
   QueryPool pool_;
+  const StopFlag& stop_;
   Parts parts_;
   // The stale windows of each shard at the last call of Changes().
   std::map<uint32_t, TimeSet> stale_;
@@ -87,8 +88,9 @@ class ClusterFeed final : public RankingFeed {
 
 std::unique_ptr<RankingFeed> NewClusterFeed(const ClusterConfig& config,
                                             IngesterPort& home,
-                                            const QueryLimits& limits) {
-  return std::make_unique<ClusterFeed>(config, home, limits);
+                                            const QueryLimits& limits,
+                                            const StopFlag& stop) {
+  return std::make_unique<ClusterFeed>(config, home, limits, stop);
 }
 
 }  // namespace weir

@@ -11,10 +11,12 @@
 namespace weir {
 
 // Returns a feed that computes rankings by querying all shards of the cluster.
-// `home` is the port of the config's own node, and must outlive the feed.
+// `home` is the port of the config's own node, and `stop` ends the queries.
+// Both must outlive the feed.
 std::unique_ptr<RankingFeed> NewClusterFeed(const ClusterConfig& config,
                                             IngesterPort& home,
-                                            const QueryLimits& limits);
+                                            const QueryLimits& limits,
+                                            const StopFlag& stop);
 
 }  // namespace weir
 

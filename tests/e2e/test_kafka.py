@@ -117,6 +117,15 @@ class KafkaTest(unittest.TestCase):
         self.weir.ingest()
         self.assertEqual(self.views(), {"/new": 9})
 
+    def test_a_record_sent_after_a_reload_lies_beyond_a_new_sources_latest(self):
+        ingester = self.weir.start("ingest")
+        added = kafka.Topic("added")
+        added.deal([click("/old")] * 6)
+        self.weir.configure(**clicks_config(added.name, start="latest"))
+        self.weir.run("reload")
+        added.deal([click("/new")] * 9)
+        ingester.wait_until(lambda: self.views() == {"/new": 9}, "the new records")
+
     def test_reports_offsets_to_the_default_group_after_a_checkpoint(self):
         self.weir.configure(checkpoint_interval="100ms")
         ingester = self.weir.start("ingest")

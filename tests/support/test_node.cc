@@ -101,7 +101,11 @@ Status TestNode::Delete(const std::string& name,
   request.mutable_where()->insert(where.begin(), where.end());
   request.mutable_times()->set_first(times.first);
   request.mutable_times()->set_last(times.last);
-  return weir::Delete(request, config_.sources, log, *engine_).status();
+  WEIR_ASSIGN_OR_RETURN(
+      Tombstone planned,
+      PlanDeleteToLogEnd(request, {config_.sources, log, engine_->catalog()},
+                         engine_->memtable().partitions()));
+  return CommitDelete(std::move(planned), *engine_).status();
 }
 
 void TestNode::Expire(const std::string& topic, int32_t partition,

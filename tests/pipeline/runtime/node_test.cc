@@ -5,7 +5,8 @@
 
 #include "banyandb/stream/v1/stream.pb.h"
 #include "ingest/log/embedded/embedded_log.h"
-#include "pipeline/runtime/node.h"
+#include "pipeline/runtime/admin_service.h"
+#include "pipeline/runtime/local_session.h"
 #include "query-svc/api/query_service.h"
 #include "query-svc/banyandb/write_stream.h"
 #include "tests/support/matchers.h"
@@ -19,6 +20,7 @@ namespace {
 using testing::ElementsAre;
 
 constexpr int kPartitions = 3;
+constexpr int kRows = 500;
 
 class NodeTest : public testing::Test {
  protected:
@@ -32,7 +34,7 @@ class NodeTest : public testing::Test {
       room_ -= call.name == "append";
       return refused ? ResourceExhausted("no space left") : OkStatus();
     };
-    node_ = Must(Node::Lock(Must(Load()), [this] { return Load(); }, true));
+    node_ = Must(LockSingleNode(Must(Load()), [this] { return Load(); }, true));
     Must(node_->Open());
     reader_ = std::make_unique<StoreReader>(disk_, node_.get());
     thread_ = std::thread([this] { EXPECT_OK(node_->Run(stop_)); });
@@ -54,18 +56,24 @@ groups:
   streams: [{name: s, entity: [k], tags: {k: string, v: int}}]
   topn: [{name: r, stream: s, field: v, reduce: sum}])"),
                                       "weir.yaml"));
-    return NodeConfig{{disk_,
-                       [this]() -> StatusOr<std::shared_ptr<CheckpointStore>> {
-                         return store_;
-                       },
-                       config.declarations,
-                       MemoryBudget::Of(1 << 20),
-                       {},
-                       2},
-                      {config.sources, 5 * kMillisecond, 2},
-                      [this] { return OpenEmbeddedLog(disk_); },
-                      config.path,
-                      config.digest};
+    const EngineOptions engine = {
+        disk_,
+        [this]() -> StatusOr<std::shared_ptr<CheckpointStore>> {
+          return store_;
+        },
+        config.declarations,
+        MemoryBudget::Of(1 << 20),
+        {},
+        2};
+    return NodeConfig{
+        .fs = disk_,
+        .make_engine = [engine](const std::string&, double) { return engine; },
+        .declarations = config.declarations,
+        .ingester = {config.sources, 5 * kMillisecond, 2},
+        .open_log = [this] { return OpenEmbeddedLog(disk_); },
+        .path = config.path,
+        .digest = config.digest,
+        .listen = listen_.load()};
   }
 
   // Each record has a row of `a` and one of `b`, which count 1 under `one` and
@@ -87,7 +95,28 @@ groups:
     request.set_config_digest(Must(Load()).digest);
     fill(request);
     v1::AdminReply reply;
-    return node_->Administer(request, stop_, [](const ProgressNote&) {}, reply);
+    return AdminService(*node_).Run(
+        request, stop_, [](const ProgressNote&) {}, reply);
+  }
+
+  // Writes kRows rows of `a` through the API, which count 1 each.
+  Status Write(bool wait_until_visible) {
+    QueryService service(disk_, node_.get(), {});
+    WriteStream stream;
+    for (int row = 0; row < kRows; ++row) {
+      banyandb::stream::v1::WriteRequest request;
+      request.set_message_id(1);
+      request.mutable_metadata()->set_group("g");
+      request.mutable_metadata()->set_name("s");
+      request.mutable_element()->mutable_timestamp()->set_seconds(row);
+      auto& family = *request.mutable_element()->add_tag_families();
+      family.add_tags()->mutable_str()->set_value("a");
+      family.add_tags()->mutable_int_()->set_value(1);
+      Must(stream.Add(request));
+    }
+    Caller caller;
+    Call call = service.Begin(caller);
+    return stream.Take().Send(call, wait_until_visible);
   }
 
   static void ReplayAll(v1::AdminRequest& request) {
@@ -131,6 +160,7 @@ groups:
   // Holds up whoever writes a part.
   std::atomic<bool> frozen_ = false;
   std::atomic<const char*> field_ = "one";
+  std::atomic<const char*> listen_ = "";
   std::atomic<int64_t> sent_ = 0;
   StopFlag stop_;
   std::unique_ptr<Node> node_;
@@ -222,36 +252,40 @@ TEST_F(NodeTest, AFullDiskPausesIngestionWhichThenResumesFromTheCommit) {
   }
 }
 
-TEST_F(NodeTest, AFullBudgetRefusesWritesUntilThereIsRoomAndLosesNone) {
-  QueryService service(disk_, node_.get(), {});
-  constexpr int kRows = 500;
-  const auto write = [&](bool wait_until_visible) {
-    WriteStream stream;
-    for (int row = 0; row < kRows; ++row) {
-      banyandb::stream::v1::WriteRequest request;
-      request.set_message_id(1);
-      request.mutable_metadata()->set_group("g");
-      request.mutable_metadata()->set_name("s");
-      request.mutable_element()->mutable_timestamp()->set_seconds(row);
-      auto& family = *request.mutable_element()->add_tag_families();
-      family.add_tags()->mutable_str()->set_value("a");
-      family.add_tags()->mutable_int_()->set_value(1);
-      Must(stream.Add(request));
+TEST_F(NodeTest, WritesDuringReloadsSucceedAndAreStoredOnce) {
+  constexpr int kWrites = 10;
+  std::atomic<bool> done = false;
+  std::thread reloader([&] {
+    while (!done) {
+      // Each session gets to read what has been written before the next reload.
+      const int64_t seen = Look().second;
+      EXPECT_OK(node_->Reload(stop_));
+      WaitUntil([&] { return done || Look().second > seen; });
     }
-    Caller caller;
-    Call call = service.Begin(caller);
-    return stream.Take().Send(call, wait_until_visible);
-  };
+  });
+  for (int write = 0; write < kWrites; ++write) EXPECT_OK(Write(true));
+  done = true;
+  reloader.join();
+  EXPECT_THAT(Look().first, ElementsAre(std::pair('a', kWrites * kRows)));
+}
 
+TEST_F(NodeTest, AReloadThatIsRefusedLeavesTheSessionRunning) {
+  listen_ = "other ports";
+  EXPECT_EQ(node_->Reload(stop_), NeedsRestartError());
+  EXPECT_OK(Write(true));
+  EXPECT_THAT(Look().first, ElementsAre(std::pair('a', kRows)));
+}
+
+TEST_F(NodeTest, AFullBudgetRefusesWritesUntilThereIsRoomAndLosesNone) {
   frozen_ = true;
   int64_t accepted = 0;
   Status status;
-  while ((status = write(false)).ok()) ASSERT_LT(++accepted, 1000);
+  while ((status = Write(false)).ok()) ASSERT_LT(++accepted, 1000);
   EXPECT_TRUE(absl::IsResourceExhausted(status)) << status;
   EXPECT_THAT(ErrorOf(status), testing::HasSubstr("try again"));
 
   frozen_ = false;
-  WaitUntil([&] { return write(true).ok(); });
+  WaitUntil([&] { return Write(true).ok(); });
   EXPECT_THAT(Look().first,
               ElementsAre(std::pair('a', (accepted + 1) * kRows)));
 }

@@ -35,13 +35,13 @@ TEST(ReopenPolicyTest, ThePauseOnAFullDiskDoublesUntilTheStoreHasWorkedAgain) {
 TEST(ReopenPolicyTest, AStoreIsBrokenOnlyIfTheSameFileFailsAgainUnrepaired) {
   ReopenPolicy policy;
   const auto fail = [&](const char* message, const char* path) {
-    return policy.OnFailure(DataLoss(message, path), 0).action;
+    return policy.OnFailure(kDamagedPath.Attach(DataLoss(message), path), 0).action;
   };
   EXPECT_EQ(fail("damaged", "a"), ReopenAction::kReopen);
   EXPECT_EQ(fail("damaged", "b"), ReopenAction::kReopen);
   policy.ForgetDamage();
   EXPECT_EQ(fail("damaged", "b"), ReopenAction::kReopen);
-  EXPECT_EQ(fail("damaged", "b"), ReopenAction::kBroken);
+  EXPECT_EQ(fail("in other words", "b"), ReopenAction::kBroken);
   EXPECT_EQ(policy.OnFailure(FailedPrecondition("no"), 0).action,
             ReopenAction::kFail);
 }
