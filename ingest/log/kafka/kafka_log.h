@@ -38,9 +38,8 @@ struct KafkaConfig {
   // answers still gets the last records and offsets. The flag must outlive the
   // log.
   const StopFlag* stop = &StopFlag::Never();
-  // Copies of the config share these.
+  // Copies of the config share this.
   std::shared_ptr<KafkaContact> contact = std::make_shared<KafkaContact>();
-  std::shared_ptr<std::atomic<bool>> patient{contact, &contact->established};
 };
 
 // Returns InvalidArgument if librdkafka refuses the property, or if weir needs
