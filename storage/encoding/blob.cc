@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "absl/functional/function_ref.h"
 #include "common/base/buffer.h"
 #include "common/base/status.h"
 
@@ -25,6 +26,23 @@ Compressor MakeCompressor(int min_match) {
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, 1);
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_minMatch, min_match);
   return context;
+}
+
+// Decompresses a zstd frame into the memory that `allocate` returns. A
+// malformed frame fails `in`.
+std::string_view DecompressBlob(std::string_view frame, ByteReader& in,
+                                absl::FunctionRef<char*(size_t)> allocate) {
+  thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)>
+      context(ZSTD_createDCtx(), ZSTD_freeDCtx);
+  const uint64_t size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+  if (size <= kMaxBlobBytes && size / kMaxRatio <= frame.size()) {
+    char* const bytes = allocate(size);
+    if (ZSTD_decompressDCtx(context.get(), bytes, size, frame.data(),
+                            frame.size()) == size)
+      return {bytes, size};
+  }
+  in.Fail();
+  return {};
 }
 
 }  // namespace
@@ -53,17 +71,18 @@ std::string_view ReadBlob(ByteReader& in, std::string& scratch) {
   const uint64_t header = in.Varint();
   const std::string_view stored = in.Bytes(header >> 1);
   if ((header & 1) == 0) return stored;
-  thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)>
-      context(ZSTD_createDCtx(), ZSTD_freeDCtx);
-  const uint64_t size = ZSTD_getFrameContentSize(stored.data(), stored.size());
-  if (size <= kMaxBlobBytes && size / kMaxRatio <= stored.size()) {
+  return DecompressBlob(stored, in, [&](size_t size) {
     scratch.resize(size);
-    if (ZSTD_decompressDCtx(context.get(), scratch.data(), size, stored.data(),
-                            stored.size()) == size)
-      return scratch;
-  }
-  in.Fail();
-  return {};
+    return scratch.data();
+  });
+}
+
+std::string_view ReadBlob(ByteReader& in, Arena& arena) {
+  const uint64_t header = in.Varint();
+  const std::string_view stored = in.Bytes(header >> 1);
+  if ((header & 1) == 0) return arena.Copy(stored);
+  return DecompressBlob(stored, in,
+                        [&](size_t size) { return arena.Allocate(size); });
 }
 
 }  // namespace weir

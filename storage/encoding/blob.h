@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/arena.h"
 #include "common/base/bytes.h"
 
 namespace weir {
@@ -26,6 +27,10 @@ void PutBlob(std::string& out, std::string_view bytes,
 // Reads a blob. The result points into the reader's input or into `scratch`. A
 // malformed blob puts `in` into its failed state.
 std::string_view ReadBlob(ByteReader& in, std::string& scratch);
+
+// Reads a blob as the function above does, but the result always points into
+// `arena`.
+std::string_view ReadBlob(ByteReader& in, Arena& arena);
 
 }  // namespace weir
 

@@ -65,12 +65,12 @@ void EncodePlain(std::span<const std::string_view> values, std::string& out) {
 void DecodePlain(ByteReader& in, Arena& arena,
                  std::span<std::string_view> values) {
   thread_local Buffer<int64_t> sizes;
-  thread_local std::string scratch;
   sizes.resize(values.size());
   DecodeInts(in, sizes);
   const bool hex = in.Byte() != 0;
-  const std::string_view stored = ReadBlob(in, scratch);
-  ByteReader joined(hex ? UnpackHex(stored, arena) : arena.Copy(stored));
+  Arena packed;
+  const std::string_view stored = ReadBlob(in, hex ? packed : arena);
+  ByteReader joined(hex ? UnpackHex(stored, arena) : stored);
   if (!in.ok()) return;
   for (size_t i = 0; i < values.size(); ++i) values[i] = joined.Bytes(sizes[i]);
   if (!joined.ok() || !joined.empty()) in.Fail();

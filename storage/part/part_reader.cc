@@ -32,6 +32,9 @@ void DecodeRuns(ByteReader& in, std::span<int64_t> values) {
 
 // Bounds the descriptors of a part with many tag families.
 constexpr size_t kMaxOpenFiles = 5;
+// Each thread keeps a read buffer of up to this size. A server has many
+// threads, so a larger buffer is freed after its read.
+constexpr uint64_t kMaxReusedBytes = 128 << 10;
 
 // Reads a blob that holds a list of `Meta`.
 template <typename Meta>
@@ -47,7 +50,9 @@ void ReadList(ByteReader& in, std::vector<Meta>& list) {
 template <typename Parse>
 Status PartReader::ParseChunk(std::string_view name, ChunkRef chunk,
                               Parse parse) const {
-  thread_local std::string content;
+  thread_local std::string reused;
+  std::string large;
+  std::string& content = chunk.size <= kMaxReusedBytes ? reused : large;
   const std::string path = PathOf(name);
   const FileReader* open = nullptr;
   if (open_ != nullptr) {
