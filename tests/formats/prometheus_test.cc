@@ -29,6 +29,22 @@ TEST(CrcTest, GivesTheCheckValuesOfBothPolynomials) {
   EXPECT_EQ(Crc32("123456789"), 0xcbf43926);
 }
 
+TEST(CrcTest, CastagnoliEqualsItsDefinitionAtEachSizeAndAlignment) {
+  std::string bytes;
+  for (size_t i = 0; i < 4000; ++i) bytes += static_cast<char>(i * i / 7);
+  for (size_t start = 0; start < 8; ++start) {
+    uint32_t remainder = ~uint32_t{0};
+    for (size_t end = start; end < bytes.size(); ++end) {
+      ASSERT_EQ(Crc32c(std::string_view(bytes).substr(start, end - start)),
+                ~remainder)
+          << "from " << start << " to " << end;
+      remainder ^= static_cast<uint8_t>(bytes[end]);
+      for (int bit = 0; bit < 8; ++bit)
+        remainder = remainder >> 1 ^ (remainder & 1) * 0x82f63b78;
+    }
+  }
+}
+
 TEST(HistogramTest, AFinerSchemaIsLoweredToTheBucketsThatHoldItsOwn) {
   Histogram histogram = {
       .layout = {.schema = 10, .spans = {{{{-4, 2}, {2, 6}}, {}}}},
