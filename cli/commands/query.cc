@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <iostream>
 #include <iterator>
+#include <optional>
 #include <string>
 
 #include "absl/strings/str_split.h"
@@ -12,21 +12,23 @@
 #include "cli/output/process.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
+#include "compute/sql/lexer.h"
 #include "query-svc/banyandb/bydbql/bydbql_api.h"
 
 namespace weir {
 namespace {
 
-// Adds the line that an error's "at line L, column C" means, and a caret.
-Status PointAt(const std::string& query, const Status& error) {
+// Appends the line of `query` that `error` points at, and a caret below it.
+Status AppendCaret(const std::string& query, const Status& error) {
   constexpr size_t kMostBefore = 60;
   constexpr size_t kMostShown = 100;
-  size_t line = 0;
-  size_t column = 0;
-  // NOLINTNEXTLINE(cert-err34-c): a wrong number only moves the caret.
-  if (std::sscanf(Cat(error.message()).c_str(), "at line %zu, column %zu",
-                  &line, &column) != 2)
-    return error;
+  const std::optional<std::string> position = kQueryPosition.ValueIn(error);
+  if (!position) return error;
+  const size_t colon = position->find(':');
+  size_t line = ParseUint(position->substr(0, colon)).value_or(1);
+  // The position may come from a server, so it is not trusted to be in range.
+  const size_t column = std::min<size_t>(
+      ParseUint(position->substr(colon + 1)).value_or(1), query.size() + 1);
   std::string_view text = WithoutByteOrderMark(query);
   for (; line > 1 && text.find('\n') != text.npos; --line)
     text.remove_prefix(text.find('\n') + 1);
@@ -81,7 +83,7 @@ Status RunQuery(const Arguments& arguments) {
   do {
     bydbql::QueryResponse response;
     if (const Status status = source.Ask(request, response); !status.ok())
-      return printed == 0 ? PointAt(request.query(), status)
+      return printed == 0 ? AppendCaret(request.query(), status)
                           : Annotate(status, "the result is cut short after ",
                                      printed, " rows");
     const v1::Table& page = response.table_result();

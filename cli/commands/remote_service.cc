@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/rpc/address.h"
 #include "common/rpc/http_client.h"
+#include "compute/sql/lexer.h"
 #include "query-svc/protocols/json.h"
 
 namespace weir {
@@ -107,7 +108,13 @@ Status RemoteService::Post(const std::string& route,
   if (reply->status == 401 && !login_)
     return absl::UnauthenticatedError(
         Cat(Printable(url), " needs a login; give --user"));
-  if (reply->status != 200) WEIR_RETURN_IF_ERROR(ErrorFromJson(reply->body));
+  if (reply->status != 200) {
+    Status error = ErrorFromJson(reply->body);
+    if (reply->headers.Has(kQueryPositionHeader))
+      error = kQueryPosition.Attach(error,
+                                    reply->headers.Get(kQueryPositionHeader));
+    WEIR_RETURN_IF_ERROR(error);
+  }
   if (!reply->headers.Has(kLiveHeader) ||
       !response.ParseFromString(reply->body)) {
     return Unavailable(Printable(url), " is not weir's HTTP port: it replied ",

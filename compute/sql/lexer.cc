@@ -214,10 +214,13 @@ Status Locate(std::string_view query, size_t at, const Status& status) {
   if (status.ok()) return status;
   const std::string_view before = WithoutByteOrderMark(query.substr(0, at));
   const std::string_view line = before.substr(before.rfind('\n') + 1);
-  return Annotate(status, "at line ", std::ranges::count(before, '\n') + 1,
-                  ", column ", std::ranges::count_if(line, [](char c) {
-                                 return (c & 0xc0) != 0x80;
-                               }) + 1);
+  const int64_t line_number = std::ranges::count(before, '\n') + 1;
+  const int64_t column =
+      std::ranges::count_if(line, [](char c) { return (c & 0xc0) != 0x80; }) +
+      1;
+  return kQueryPosition.Attach(
+      Annotate(status, "at line ", line_number, ", column ", column),
+      Cat(line_number, ':', column));
 }
 
 }  // namespace weir

@@ -26,8 +26,13 @@ struct Token {
 // `query` is valid UTF-8.
 StatusOr<std::vector<Token>> Tokenize(std::string_view query);
 
+// The detail of an error that says where in its query it lies, as
+// "LINE:COLUMN".
+inline constexpr ErrorDetail kQueryPosition("query_position");
+
 // Puts "at line L, column C" for the byte offset `at` before an error's
-// message, and keeps its code. Columns count characters. An OK status stays OK.
+// message, attaches kQueryPosition, and keeps the code. Columns count
+// characters. An OK status stays OK.
 Status Locate(std::string_view query, size_t at, const Status& status);
 
 }  // namespace weir

@@ -29,6 +29,9 @@ std::string ErrorToJson(const Status& status);
 // Reverses ErrorToJson(). Returns OK if `json` is not such an error.
 Status ErrorFromJson(std::string_view json);
 
+// The header of an error reply that carries the detail kQueryPosition.
+inline constexpr char kQueryPositionHeader[] = "weir-query-position";
+
 // Returns the HTTP status that stands for the code of `status`.
 int HttpStatusOf(const Status& status);
 

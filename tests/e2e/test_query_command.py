@@ -63,6 +63,14 @@ class QueryCommandTest(unittest.TestCase):
         self.assertIn('did you mean "size"?', message)
         self.assertEqual(line[caret.index("^") :], "sizes > 1")
 
+    def test_a_service_tells_where_the_error_is(self):
+        with Weir(**clicks_config()) as weir:
+            weir.start("serve")
+            query = "SELECT page\nFROM click WHERE sizes > 1"
+            done = run_weir("query", "--url", weir.url, query, status=1)
+        _, line, caret = done.stderr.splitlines()
+        self.assertEqual(line[caret.index("^") :], "sizes > 1")
+
     def test_notes_and_the_trace_stay_out_of_the_rows(self):
         done = self.query("SELECT site, COUNT(*) FROM click WITH QUERY_TRACE", "-o", "json")
         self.assertEqual(json_lines(done.stdout), [{"site": "shop", "count": ROWS}])

@@ -1,5 +1,6 @@
 #include "common/base/json_splitter.h"
 #include "common/base/text.h"
+#include "compute/sql/lexer.h"
 #include "query-svc/api/validation.h"
 #include "query-svc/banyandb/write_stream.h"
 #include "query-svc/protocols/http/body_sources.h"
@@ -91,6 +92,8 @@ Status AnswerWrites(const RouteMatch& route, HttpExchange& exchange) {
 void ReplyWithError(const Status& status, const HttpRequest& /*request*/,
                     HttpResponse& response) {
   response.status = HttpStatusOf(status);
+  if (const auto position = kQueryPosition.ValueIn(status))
+    response.headers.Add(kQueryPositionHeader, *position);
   response.SetContent(ErrorToJson(status), kJsonType);
 }
 
