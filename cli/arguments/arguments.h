@@ -40,13 +40,14 @@ enum class Command {
   kExport
 };
 
-// A command line whose form has been checked. Times are still text, since a
-// relative one moves while `top --watch` runs.
+// A parsed command line whose syntax has been checked. Most members hold the
+// option of the same name; see docs/commands.md. Times stay text, because a
+// relative time moves while `top --watch` runs.
 struct Arguments {
   Command command = Command::kServe;
   std::string config = "weir.yaml";
   std::string url;
-  // With `url`.
+  // These two apply only with `url`.
   std::string user;
   std::string ca_file;
   OutputFormat output = OutputFormat::kTable;
@@ -57,16 +58,16 @@ struct Arguments {
 
   bool until_end = false;
   bool offline = false;
-  // The service that `health` asks, or empty for both.
+  // The service that `health` checks, or empty for both.
   std::string role;
 
   std::string topic;
   std::optional<int32_t> partition;
   bool whole = false;
-  // Empty unless lines start with a key.
+  // Empty unless each input line starts with a key.
   std::string key_separator;
-  // The input of `produce`, the part of `dump`, a backup, or the files of an
-  // import or export.
+  // The command's file or directory: the input of `produce` or `init`, the part
+  // to `dump`, a backup, or the files of an import or export.
   std::string path;
   bool rankings = false;
 
@@ -88,21 +89,22 @@ struct Arguments {
   std::string name;
   bool drop_damaged = false;
 
-  // Of an import or export: "prometheus" or "tsm".
+  // The format of an import or export: "prometheus" or "tsm".
   std::string system;
   bool skip_damaged = false;
   bool ignore_deletes = false;
   bool no_start_timestamps = false;
 
-  // Of `init`: librdkafka's properties as NAME=VALUE, and keys of the source.
+  // The remaining members are for `init`. `properties` are librdkafka's, as
+  // NAME=VALUE. `settings` has the options that become keys of the source.
   std::string brokers;
   std::vector<std::string> properties;
   std::string registry;
   std::map<std::string, std::string> settings;
 };
 
-// Gives the exit status instead, if it has printed help, a completion script or
-// a usage error.
+// Parses the command line. If it prints help, a completion script or a usage
+// error instead, it returns the exit status for the process.
 std::variant<Arguments, int> ParseArguments(int argc, const char* const* argv,
                                             const std::string& version);
 

@@ -50,7 +50,7 @@ class CommandDeclarer {
     AddQuery();
     AddInspection();
     AddCorrections();
-    AddUpkeep();
+    AddMaintenance();
     AddMigration();
     AddOperation();
   }
@@ -344,7 +344,7 @@ class CommandDeclarer {
     reset.footer(places + "  weir reset --topic clicks --to earliest");
   }
 
-  void AddUpkeep() {
+  void AddMaintenance() {
     Add(Command::kReload, "reload",
         "Make the running ingester read its config again");
     Add(Command::kCompact, "compact", "Merge each shard into one part");

@@ -14,8 +14,8 @@ class App;
 
 namespace weir {
 
-// What the options fill in. ParseArguments() checks it, and completes
-// `arguments` from the rest.
+// The variables that CLI11 fills while parsing. ParseArguments() validates
+// them, and completes `arguments` from the other members.
 struct CommandLine {
   std::vector<std::pair<Command, CLI::App*>> commands;
   Arguments arguments;
@@ -25,8 +25,8 @@ struct CommandLine {
   std::vector<std::string> where;
 };
 
-// Gives `app` every command, with its options and help. `line` must last until
-// `app` has parsed.
+// Adds every command to `app`, with its options and help. `line` must stay
+// valid until `app` has parsed.
 void DeclareCommands(CLI::App& app, CommandLine& line);
 
 }  // namespace weir

@@ -9,8 +9,8 @@ class App;
 
 namespace weir {
 
-// A script that has bash, zsh or fish complete the commands and options of
-// `app`.
+// Returns a script with which `shell`, which is bash, zsh or fish, completes
+// the commands and options of `app`.
 std::string CompletionScript(const CLI::App& app, const std::string& shell);
 
 }  // namespace weir

@@ -13,26 +13,28 @@
 
 namespace weir {
 
-// Has the ingester carry out the command, or carries it out here if none runs.
-// Progress goes to standard error.
+// Sends `request` to the running ingester, or executes it in this process if
+// none runs. Progress is printed to standard error.
 StatusOr<v1::AdminReply> Administer(const Config& config,
                                     v1::AdminRequest request,
                                     const StopFlag& stop);
 
-// Whether a process holds the data directory.
+// Returns true if a process has locked the data directory.
 bool IngesterRuns(const Config& config);
 
-// For a command that is about to write there itself. Root would leave files
-// that the ingester's user can neither change nor remove.
+// Fails if root is about to write to another user's data directory. That would
+// leave files that the ingester's user can neither change nor remove.
 Status CheckOwner(const Config& config);
 
+// These print to standard error.
 void TellProgress(const ProgressNote& note);
 void TellNotes(const v1::AdminReply& reply);
 
-// The data and the log as a command would find them under today's config, for
-// one that changes nothing.
+// A read-only view of the stored data and the log under the current config, for
+// dry runs and checks.
 struct Preview {
-  // `config` must outlive the preview. With no data yet, the view is empty.
+  // `config` must outlive the preview. If there is no data yet, the view is
+  // empty.
   static StatusOr<std::unique_ptr<Preview>> Open(const Config& config,
                                                  const ViewNeeds& needs);
 
@@ -44,14 +46,16 @@ struct Preview {
   std::unique_ptr<LiveCatalog> catalog;
 };
 
-// Requires: the arguments' parser has accepted `text`.
+// Converts an option that names a position in a topic. Requires:
+// ParseArguments() has accepted `text`.
 v1::Position ToPosition(std::string_view text);
 
-// What --from and --to leave. Requires: the same, or they are empty.
+// Converts --from and --to to a time range. Requires: each is empty, or
+// ParseArguments() has accepted it.
 StatusOr<TimeRange> ToTimes(std::string_view from, std::string_view to);
 
-// Refuses a directory for `what`, such as "the backup", that lies in the data
-// directory.
+// Fails if `dir` lies in the data directory. `what` names `dir` in the message,
+// such as "the backup".
 Status CheckOutside(std::string_view what, const std::string& dir,
                     const Config& config);
 

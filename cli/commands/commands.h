@@ -5,7 +5,9 @@
 
 namespace weir {
 
-// `serve`, `ingest` and `query-svc`.
+// Each function runs the command of its name, as docs/commands.md describes,
+// and returns the error for main() to print. RunServices() runs `serve`,
+// `ingest` and `query-svc`.
 Status RunServices(const Arguments& arguments);
 Status RunCheck(const Arguments& arguments);
 Status RunHealth(const Arguments& arguments);

@@ -8,13 +8,14 @@
 
 namespace weir {
 
-// Works out what a start or a reload would do with the config, and changes
-// nothing. It gives the error with which they would refuse it, or else the
-// warnings that the operator should read first. With `offline`, it does not
-// contact Kafka.
+// Predicts what a start or a reload would do with `config`, without changing
+// anything. Returns the error with which they would refuse it, or else the
+// warnings that the operator should read first. With `offline`, Kafka is not
+// contacted.
 StatusOr<std::vector<std::string>> CheckConfig(const Config& config,
                                                bool offline);
 
+// Prints each warning to standard error.
 void TellWarnings(const std::vector<std::string>& warnings);
 
 }  // namespace weir

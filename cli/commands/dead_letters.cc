@@ -19,7 +19,7 @@ enum Cell {
 };
 
 // Folds what the later columns say into the offset and the payload.
-void Abridge(v1::Table& page) {
+void Shorten(v1::Table& page) {
   page.mutable_columns()->DeleteSubrange(kBase64,
                                          page.columns_size() - kBase64);
   for (v1::Table::Row& row : *page.mutable_rows()) {
@@ -47,7 +47,7 @@ Status RunDeadLetters(const Arguments& arguments) {
   request.set_into(arguments.into);
   do {
     WEIR_ASSIGN_OR_RETURN(v1::Table page, source.Ask(request));
-    if (arguments.output == OutputFormat::kTable) Abridge(page);
+    if (arguments.output == OutputFormat::kTable) Shorten(page);
     WEIR_RETURN_IF_ERROR(Print(printer.Format(page)));
     request.set_page(page.next_page());
   } while (!request.page().empty());

@@ -2,22 +2,24 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "cli/commands/commands.h"
 #include "cli/init/connections.h"
+#include "cli/init/dry_run.h"
 #include "cli/init/guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/recognise.h"
-#include "cli/init/trial.h"
 #include "cli/output/process.h"
 #include "common/base/logging.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
 #include "ingest/formats/registry/writer_schema.h"
+#include "ingest/text/setting_hints.h"
 
 namespace weir {
 namespace {
@@ -81,20 +83,20 @@ void NoteKeysAndHeaders(const InputSample& sample, Draft& draft) {
 
 // Decodes the sample as the config will, and notes what came of it.
 Status CheckDraft(const InputSample& sample, Draft& draft) {
-  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(draft, sample));
-  if (trial.rows == 0 || trial.rejected > trial.rows)
-    return InvalidArgument("cannot read ", trial.rows == 0 ? "the" : "most",
-                           " rows of ", sample.origin, ": ", trial.reason);
+  WEIR_ASSIGN_OR_RETURN(const DryRunResult outcome, DryRun(draft, sample));
+  if (outcome.rows == 0 || outcome.rejected > outcome.rows)
+    return InvalidArgument("cannot read ", outcome.rows == 0 ? "the" : "most",
+                           " rows of ", sample.origin, ": ", outcome.reason);
   draft.notes.insert(
       draft.notes.begin(),
       Cat("Guessed by `weir init` from ",
           sample.is_whole ? "all " : "a sample of ",
-          trial.rows + trial.rejected, " rows of ", sample.origin, '.'));
-  if (trial.rejected > 0)
-    draft.warnings.push_back(Cat(trial.rejected,
+          outcome.rows + outcome.rejected, " rows of ", sample.origin, '.'));
+  if (outcome.rejected > 0)
+    draft.warnings.push_back(Cat(outcome.rejected,
                                  " of the rows would be dead letters; the "
                                  "first, since ",
-                                 trial.reason));
+                                 outcome.reason));
   if (draft.rule.lines.empty() && draft.query.empty())
     draft.warnings.emplace_back(
         "there is no ranking, because the sample has no column with several "
@@ -130,6 +132,19 @@ void TellNextSteps(const Arguments& arguments, const std::string& topic,
     Tell(Cat("  weir top ", draft.rule.lines[0].value));
   if (!draft.query.empty())
     Tell(Cat("  weir query ", Printable(QueryWord(draft.query))));
+}
+
+// No config exists yet, so advice to change a setting must name the option.
+Status WithOptionNames(const Status& error) {
+  std::vector<std::pair<std::string, std::string>> replacements = {
+      {kInMessageSetting, " with --message"}};
+  for (const char* const setting :
+       {"date_order", "decimal", "timezone", "encoding"})
+    replacements.emplace_back(
+        AskToSet(setting),
+        "set --" + absl::StrReplaceAll(setting, {{"_", "-"}}));
+  return WithMessage(error,
+                     {absl::StrReplaceAll(error.message(), replacements)});
 }
 
 StatusOr<Draft> Guess(const Arguments& arguments, const std::string& topic) {
@@ -177,17 +192,7 @@ Status RunInit(const Arguments& arguments) {
   const std::string topic =
       arguments.topic.empty() ? TopicFor(arguments.path) : arguments.topic;
   StatusOr<Draft> draft = Guess(arguments, topic);
-  if (!draft.ok()) {
-    // No config exists yet, and the options have the names of its settings.
-    return MakeError(draft.status().code(),
-                     {absl::StrReplaceAll(
-                         draft.status().message(),
-                         {{"set the source's `date_order`", "set --date-order"},
-                          {"set the source's `decimal`", "set --decimal"},
-                          {"set the source's `timezone`", "set --timezone"},
-                          {"set the source's `encoding`", "set --encoding"},
-                          {"in `message`", "with --message"}})});
-  }
+  if (!draft.ok()) return WithOptionNames(draft.status());
   const std::vector<std::string> hidden = HideSecrets(arguments, *draft);
   WEIR_RETURN_IF_ERROR(Print(draft->Render()));
   for (const std::string& warning : draft->warnings)

@@ -6,8 +6,9 @@
 
 namespace weir {
 
-// Refuses a config that publishes rankings to a topic that is not compacted.
-// While Kafka does not tell, it only warns, and the publisher checks later.
+// Fails if `config` publishes rankings to a topic that is not compacted. If
+// Kafka does not report the topic's settings, this only warns, and the
+// publisher checks again later.
 Status CheckRankingTopics(const Config& config);
 
 }  // namespace weir

@@ -1,4 +1,4 @@
-// Keeps the files that weir writes from other users.
+// Keeps other users from reading the files that weir writes.
 
 #ifndef WEIR_CLI_COMMANDS_PERMISSIONS_H_
 #define WEIR_CLI_COMMANDS_PERMISSIONS_H_
@@ -8,16 +8,16 @@
 
 namespace weir {
 
-// From now on, the process creates files that only their owner can use.
+// Sets the umask, so that files created from now on are private to their owner.
 void CreatePrivateFiles();
 
-// The data directory, or weir's entries in it, if every user can get at them. A
-// directory that also holds other things is not listed itself.
+// Returns the data directory, or weir's entries in it, if all users can access
+// them. A directory that also holds other files is not itself returned.
 std::vector<std::string> FindOpenPaths(const std::string& data_dir);
 
-// For a process that is about to write there. It closes FindOpenPaths() to all
-// but their owner. If the directory is open to its group and closed to others,
-// that is the operator's choice, and the group can read new files too.
+// Makes the paths of FindOpenPaths() private to their owner. Call this before
+// writing to the directory. If the directory is open to its group and closed to
+// others, the operator chose that, and the group may read new files too.
 void ProtectDataDirectory(const std::string& data_dir);
 
 }  // namespace weir

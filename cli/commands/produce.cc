@@ -12,7 +12,7 @@
 #include "cli/commands/setup.h"
 #include "cli/input/input_file.h"
 #include "cli/input/keyed_line.h"
-#include "cli/input/record_cutter.h"
+#include "cli/input/record_splitter.h"
 #include "cli/output/process.h"
 #include "common/base/counted.h"
 #include "common/base/status.h"
@@ -28,24 +28,24 @@ constexpr int64_t kFlushNs = 50 * kMillisecond;
 constexpr int64_t kProgressNs = 2 * kSecond;
 
 // By the format of the topic's source.
-std::unique_ptr<RecordCutter> CutterFor(const Arguments& arguments,
-                                        const Config& config) {
+std::unique_ptr<RecordSplitter> SplitterFor(const Arguments& arguments,
+                                            const Config& config) {
   const SourceConfig* const source = ReaderOf(config.sources, arguments.topic);
   if (source == nullptr || !arguments.key_separator.empty())
-    return NewLineCutter();
-  if (source->format == Format::kAvro) return NewAvroCutter();
+    return NewLineSplitter();
+  if (source->format == Format::kAvro) return NewAvroSplitter();
   if (source->format != Format::kCsv)
-    return source->format == Format::kInflux ? NewLineProtocolCutter()
-                                             : NewJsonCutter();
+    return source->format == Format::kInflux ? NewLineProtocolSplitter()
+                                             : NewJsonSplitter();
   std::vector<std::string> names = NamedPaths(*source, config.declarations);
   names.insert(names.end(), source->header.begin(), source->header.end());
-  return NewCsvCutter(*source, names);
+  return NewCsvSplitter(*source, names);
 }
 
 class Producer {
  public:
   Producer(const Arguments& arguments, const Config& config, LogWriter& writer)
-      : cutter_(arguments.whole ? nullptr : CutterFor(arguments, config)),
+      : splitter_(arguments.whole ? nullptr : SplitterFor(arguments, config)),
         source_(ReaderOf(config.sources, arguments.topic)),
         separator_(arguments.key_separator),
         writer_(writer) {}
@@ -58,12 +58,13 @@ class Producer {
     std::string pending;
     for (bool ended = false; !ended;) {
       if (stop.IsSet())
-        return cutter_ == nullptr ? Cancelled(
-                                        "stopped before the end of the input, "
-                                        "so nothing was sent")
-                                  : writer_.Flush();
+        return splitter_ == nullptr
+                   ? Cancelled(
+                         "stopped before the end of the input, "
+                         "so nothing was sent")
+                   : writer_.Flush();
       WEIR_ASSIGN_OR_RETURN(ended, input.ReadSome(pending));
-      if (cutter_ != nullptr) WEIR_RETURN_IF_ERROR(Cut(pending, ended));
+      if (splitter_ != nullptr) WEIR_RETURN_IF_ERROR(Split(pending, ended));
       if (SteadyNanos() - flushed_at < kFlushNs) continue;
       WEIR_RETURN_IF_ERROR(writer_.Flush());
       flushed_at = SteadyNanos();
@@ -71,7 +72,7 @@ class Producer {
       Tell(Cat("sent ", records_, " records so far"));
       reported_at = flushed_at;
     }
-    if (cutter_ == nullptr && !pending.empty())
+    if (splitter_ == nullptr && !pending.empty())
       WEIR_RETURN_IF_ERROR(Send(pending));
     return writer_.Flush();
   }
@@ -79,7 +80,7 @@ class Producer {
   uint64_t records() const { return records_; }
 
  private:
-  Status Cut(std::string& pending, bool ended) {
+  Status Split(std::string& pending, bool ended) {
     const bool binary =
         source_ != nullptr && source_->maps_fields() && !source_->is_text();
     if (binary && !pending.empty() &&
@@ -89,7 +90,7 @@ class Producer {
           "or "
           "send one record with --whole");
     if (binary && pending.empty()) return OkStatus();
-    return cutter_->Cut(pending, ended, [this](std::string_view record) {
+    return splitter_->Split(pending, ended, [this](std::string_view record) {
       return Send(record);
     });
   }
@@ -97,7 +98,7 @@ class Producer {
   // The input was converted to UTF-8 so that it could be cut. A byte-order mark
   // keeps a source with another `encoding` from converting it again.
   std::string_view Marked(std::string_view value) {
-    if (cutter_ == nullptr || source_ == nullptr || source_->encoding.empty())
+    if (splitter_ == nullptr || source_ == nullptr || source_->encoding.empty())
       return value;
     return marked_ = Cat("\xEF\xBB\xBF", WithoutByteOrderMark(value));
   }
@@ -122,7 +123,7 @@ class Producer {
   }
 
   // Null to send the input whole.
-  const std::unique_ptr<RecordCutter> cutter_;
+  const std::unique_ptr<RecordSplitter> splitter_;
   const SourceConfig* const source_;
   const std::string separator_;
   LogWriter& writer_;

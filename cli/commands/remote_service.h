@@ -15,12 +15,12 @@ namespace weir {
 // A client of the HTTP port of the query service that --url names. Thread-safe.
 class RemoteService {
  public:
-  // Takes the login from the URL, --user or WEIR_USER, and may ask for its
+  // Takes the login from the URL, --user or WEIR_USER, and may prompt for the
   // password.
   static StatusOr<RemoteService> Create(const Arguments& arguments);
 
-  // Sends `request` to `route` in protobuf's binary form, with the wishes in
-  // `caller`. On success it fills `response` and `caller.freshness`.
+  // Sends `request` to `route` in binary Protobuf, with the consistency options
+  // of `caller`. On success it fills `response` and `caller.freshness`.
   Status Post(const std::string& route,
               const google::protobuf::Message& request,
               google::protobuf::Message& response, Caller& caller) const;

@@ -14,24 +14,26 @@
 
 namespace weir {
 
-// Where a command that reads gets its answers: from the service at --url, or
-// from the data directory and its ingester, if that runs.
+// Answers the requests of commands that only read. It asks the query service at
+// --url, or else runs a query service in this process, over the data directory
+// and any running ingester. Not thread-safe.
 class TableSource {
  public:
   static StatusOr<TableSource> Open(const Arguments& arguments);
 
-  // Requires: the two have the types of a method of the API.
+  // Calls the API method that takes `request`. Requires: `request` and
+  // `response` have the types of one method.
   Status Ask(const google::protobuf::Message& request,
              google::protobuf::Message& response);
-  // For the methods that reply with a table.
+  // Does the same for a method that replies with a table.
   StatusOr<v1::Table> Ask(const google::protobuf::Message& request);
 
-  // These two describe the last answer.
+  // Returns a short text that says how current the last answer is.
   std::string DescribeFreshness() const;
-  // Tells a person at a terminal if rows may be missing from it.
+  // Warns a user at a terminal if the last answer may lack recent rows.
   void WarnUnlessLive() const;
 
-  // Empty with --url.
+  // Returns the loaded config, or nothing with --url.
   const std::optional<Config>& config() const { return config_; }
 
  private:

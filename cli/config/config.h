@@ -19,9 +19,13 @@
 
 namespace weir {
 
+// The detail of an error in a config that holds its message without the file
+// and the line.
+inline constexpr ErrorDetail kConfigErrorCause("config_error_cause");
+
 // A config file, checked and with its defaults filled in. See docs/config.md.
 struct Config {
-  // The file that it came from.
+  // The path of the config file.
   std::string path;
   std::string data_dir;
   Port grpc = {"127.0.0.1:17912", "listen.grpc"};
@@ -33,34 +37,36 @@ struct Config {
   Severity log_level = Severity::kInfo;
   size_t memory_bytes = size_t{1} << 30;
   int64_t checkpoint_interval_ns = 5 * kSecond;
-  // Nothing for the embedded log.
+  // Unset if weir uses its embedded log.
   std::optional<KafkaConfig> kafka;
-  // Nothing on a single node.
+  // Unset on a single node.
   std::optional<ClusterConfig> cluster;
-  // Null without one.
+  // Null if the config names no schema registry.
   std::shared_ptr<SchemaRegistry> registry;
   LogRetention log_retention;
   Limits limits;
   QueryLimits query;
-  // Those of the file, then ApiSources().
+  // The file's sources, followed by ApiSources().
   std::vector<SourceConfig> sources;
   Declarations declarations;
   std::vector<Publication> publications;
-  // A hash of what decides the rows: sources, groups and limits.
+  // A hash of the settings that decide the rows: sources, groups and limits.
   uint64_t digest = 0;
-  // What Setting::Warn() has noted. `weir check` and `weir reload` print these,
+  // The messages of Setting::Warn(). `weir check` and `weir reload` print them,
   // and a service logs them.
   std::vector<std::string> warnings;
 };
 
-// The paths in a record's value that a source's mapping reads.
+// Returns the paths in a record's value that the mapping of `source` reads.
 std::vector<std::string> NamedPaths(const SourceConfig& source,
                                     const Declarations& declared);
 
-// An error gives the file, the line, and the nearest valid name.
+// Reads and checks the config file at `path`. An error gives the file and the
+// line, and for a misspelt name the nearest valid one.
 StatusOr<Config> LoadConfig(const std::string& path);
 
-// `path` is where the text came from, which a relative data_dir starts at.
+// Does the same for `text`. `path` is used in messages, and relative paths in
+// the config start at its directory.
 StatusOr<Config> ParseConfig(const std::string& text, const std::string& path);
 
 }  // namespace weir

@@ -59,7 +59,7 @@ Filter ReadCondition(Op op, const std::string& name, const ColumnSpec* column,
     const Value& value = filter.values.emplace_back(
         operand.present() ? Value::FromText(operand.Text()) : Value());
     if (column != nullptr && column->type == Type::kInt &&
-        HasDoubtfulMark(operand.Text()))
+        HasAmbiguousMark(operand.Text()))
       operand.Fail(Quote(operand.Text()),
                    " may have a separator of thousands; ", Quote(name),
                    " is an int, so write digits alone");

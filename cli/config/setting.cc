@@ -8,6 +8,7 @@
 #include <set>
 
 #include "absl/strings/str_replace.h"
+#include "cli/config/config.h"
 #include "common/base/hash.h"
 #include "common/base/text.h"
 #include "common/base/time.h"
@@ -19,9 +20,15 @@ namespace weir {
 
 namespace {
 
+Status ErrorAt(const std::string& path, int64_t line, std::string_view cause) {
+  return kConfigErrorCause.Attach(InvalidArgument(path, ':', line, ": ", cause),
+                                  cause);
+}
+
 // YAML indents with plain spaces alone, but editors and web pages do not. A tab
 // is one level, so it cannot stand beside spaces, which would need its width.
-StatusOr<std::string> WithPlainIndents(std::string_view text) {
+StatusOr<std::string> WithPlainIndents(std::string_view text,
+                                       const std::string& path) {
   constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
   std::string plain;
   std::string indent;
@@ -46,9 +53,9 @@ StatusOr<std::string> WithPlainIndents(std::string_view text) {
         first_tab = plain.size();
     }
     if (has_spaces && first_tab)
-      return InvalidArgument(
-          std::ranges::count(plain.substr(0, *first_tab), '\n') + 1,
-          ": the file is indented with both tabs and spaces; replace its tabs "
+      return ErrorAt(
+          path, std::ranges::count(plain.substr(0, *first_tab), '\n') + 1,
+          "the file is indented with both tabs and spaces; replace its tabs "
           "by spaces");
     indent.clear();
     in_indent = c == '\n';
@@ -75,28 +82,32 @@ std::string WithDecimalPoint(std::string text) {
   return number.ok() ? text.replace(0, end, *number) : text;
 }
 
-// An error's message starts with the line. `parsed` gets the text that the
-// nodes' marks refer to.
-StatusOr<YAML::Node> LoadAsSaved(const std::string& saved,
-                                 std::string& parsed) {
+// Parses the file `path`, whose bytes are `saved`. `parsed` gets the text that
+// the nodes' marks refer to.
+StatusOr<YAML::Node> LoadYaml(const std::string& saved, const std::string& path,
+                              std::string& parsed) {
   const std::string text = absl::StrReplaceAll(
       ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
       {{"\r\n", "\n"}, {"\r", "\n"}});
-  WEIR_ASSIGN_OR_RETURN(parsed, WithPlainIndents(text));
+  if (text.starts_with("```"))
+    return ErrorAt(path, 1,
+                   "this is a Markdown fence, and not YAML; remove the lines "
+                   "that start with ```");
+  WEIR_ASSIGN_OR_RETURN(parsed, WithPlainIndents(text, path));
   std::vector<YAML::Node> documents;
   try {
     documents = YAML::LoadAll(parsed);
   } catch (const YAML::Exception& error) {
-    return InvalidArgument(error.mark.line + 1,
-                           ": this is not valid YAML: ", Printable(error.msg));
+    return ErrorAt(path, error.mark.line + 1,
+                   Cat("this is not valid YAML: ", Printable(error.msg)));
   }
   YAML::Node top;
   for (const YAML::Node& document : documents) {
     if (document.IsNull()) continue;
     if (!top.IsNull())
-      return InvalidArgument(document.Mark().line + 1,
-                             ": a second YAML document starts here, and a "
-                             "config is one; remove the --- above it");
+      return ErrorAt(path, document.Mark().line + 1,
+                     "a second YAML document starts here, and a "
+                     "config is one; remove the --- above it");
     top.reset(document);
   }
   return top;
@@ -136,16 +147,16 @@ Setting::Setting(std::shared_ptr<File> file, const YAML::Node* node,
 
 Setting Setting::Parse(const std::string& text, const std::string& path) {
   auto file = std::make_shared<File>(File{path});
-  const StatusOr<YAML::Node> top = LoadAsSaved(text, file->text);
+  const StatusOr<YAML::Node> top = LoadYaml(text, path, file->text);
   if (top.ok()) return {file, &*top, "the config", top->IsNull() ? 1 : 0};
-  file->status = InvalidArgument(path, ':', top.status().message());
+  file->status = top.status();
   return {file, nullptr, "", 1};
 }
 
 const Status& Setting::status() const { return file_->status; }
 
 void Setting::FailWith(const std::string& message) const {
-  file_->status.Update(InvalidArgument(file_->path, ':', line_, ": ", message));
+  file_->status.Update(ErrorAt(file_->path, line_, message));
 }
 
 const std::vector<std::string>& Setting::warnings() const {
@@ -258,9 +269,9 @@ std::string Setting::Path() const {
       .lexically_normal();
 }
 
-bool Setting::IsNothing() const {
+bool Setting::IsAbsentOrNullWord() const {
   return !present() ||
-         (node_->IsScalar() && !Text().empty() && MeansNothing(Text()));
+         (node_->IsScalar() && !Text().empty() && IsNullWord(Text()));
 }
 
 bool Setting::Boolean(bool fallback) const {
@@ -272,7 +283,7 @@ bool Setting::Boolean(bool fallback) const {
 }
 
 int64_t Setting::Integer(int64_t min, int64_t max, int64_t fallback) const {
-  if (IsNothing()) return fallback;
+  if (IsAbsentOrNullWord()) return fallback;
   ValueRef value;
   if (ValueFromWriting(Text(), Type::kInt, {}, DecimalMark::kUnset, value)
           .ok() &&
@@ -284,7 +295,7 @@ int64_t Setting::Integer(int64_t min, int64_t max, int64_t fallback) const {
 }
 
 int64_t Setting::Duration(int64_t fallback) const {
-  if (IsNothing()) return fallback;
+  if (IsAbsentOrNullWord()) return fallback;
   // 1M could be a month.
   const std::optional<int64_t> duration =
       Trim(Text()).ends_with('M')
@@ -298,7 +309,7 @@ int64_t Setting::Duration(int64_t fallback) const {
 }
 
 int64_t Setting::ByteSize(int64_t fallback) const {
-  if (IsNothing()) return fallback;
+  if (IsAbsentOrNullWord()) return fallback;
   const std::string text = WithDecimalPoint(Lowercase(Trim(Text())));
   const size_t digits =
       std::min(text.find_first_not_of("0123456789."), text.size());

@@ -17,64 +17,72 @@ class Node;
 
 namespace weir {
 
-// A place in the config file, which may be absent.
+// One node of the config file's YAML, which may be absent. Copies are cheap,
+// and all settings of a file share its state. Not thread-safe.
 //
-// A mistake does not return a status: the first one is kept for the whole file,
-// with its line, and the reader gets a harmless value. So a reader is a plain
-// list of settings, and checks status() at its end.
+// The methods do not return errors. The file keeps its first error, with the
+// line, and the caller gets a harmless value. So a caller reads all its
+// settings in turn, and checks status() once at the end.
 class Setting {
  public:
+  // Parses `text`, and returns the top of the file. `path` is for messages and
+  // for Path().
   static Setting Parse(const std::string& text, const std::string& path);
 
+  // Returns the first error of the whole file.
   const Status& status() const;
-  // Notes a mistake at this place.
+  // Records an error at this setting's line. The arguments are joined as by
+  // Cat().
   template <typename... Args>
   void Fail(const Args&... args) const {
     FailWith(Cat(args...));
   }
 
-  // The warnings of the whole file, each with its line.
+  // Returns the warnings of the whole file, each with its line.
   const std::vector<std::string>& warnings() const;
-  // Notes that the setting is valid, but has an effect that may surprise.
+  // Records that the setting is valid, but has an effect that may surprise.
   template <typename... Args>
   void Warn(const Args&... args) const {
     WarnWith(Cat(args...));
   }
 
-  // A key without a value counts as absent.
+  // Returns false if the key is missing, or has no value.
   bool present() const;
-  // Whether it is a key with nothing after it, not even `null`.
+  // Returns true for a key with nothing after it, not even `null`.
   bool is_blank() const { return is_blank_; }
   bool is_map() const;
   bool is_list() const;
 
-  // Expects a map with no other keys than these. Keys match as FoldName() has
-  // them.
+  // Records an error unless this is a map with no other keys than `keys`. Here
+  // and below, keys are compared after FoldName().
   void AllowKeys(const std::vector<std::string>& keys) const;
+  // Returns the value of `key` in this map, which may be absent.
   Setting operator[](std::string_view key) const;
+  // Does the same, and records an error if the value is absent or empty.
   Setting Required(std::string_view key) const;
 
-  // A map's keys and values, in order.
+  // Returns a map's keys and values, in order.
   std::vector<std::pair<Setting, Setting>> Entries() const;
-  // A list's items. A single value stands for a list of one.
+  // Returns a list's items. A single value counts as a list of one.
   std::vector<Setting> Items() const;
 
-  // Each of these gives its fallback if the setting is absent. In text, ${NAME}
-  // is the environment's NAME, and $${ is a plain ${.
+  // Returns the value as text, in which ${NAME} is replaced by the environment
+  // variable NAME, and $${ by a literal ${. This method and those below return
+  // their `fallback` if the setting is absent.
   std::string Text(std::string_view fallback = "") const;
-  // Without spaces around it. It is the one of `known` that it spells in
-  // another way, if it is none of them itself.
+  // Returns the text without surrounding spaces. If it is another spelling of
+  // exactly one of `known`, that name is returned instead.
   std::string Name(const std::vector<std::string>& known = {}) const;
-  // A file's, which starts at the config's directory.
+  // Returns a file's path. A relative path starts at the config's directory.
   std::string Path() const;
   bool Boolean(bool fallback) const;
   int64_t Integer(int64_t min, int64_t max, int64_t fallback) const;
   int64_t Duration(int64_t fallback) const;
   int64_t ByteSize(int64_t fallback) const;
-  // The place of the value among `names`, in any letter case.
+  // Returns the index of the value in `names`, ignoring letter case.
   size_t Choice(const std::vector<std::string>& names, size_t fallback) const;
 
-  // A hash of the content, whatever its layout and the order of its keys.
+  // Returns a hash of the content that ignores layout and the order of keys.
   uint64_t Digest(uint64_t seed) const;
 
  private:
@@ -82,8 +90,8 @@ class Setting {
 
   Setting(std::shared_ptr<File> file, const YAML::Node* node, std::string key,
           int line);
-  // Whether it is absent, or a word such as None.
-  bool IsNothing() const;
+  // Returns true if the setting is absent, or a word such as None.
+  bool IsAbsentOrNullWord() const;
   void FailWith(const std::string& message) const;
   void WarnWith(const std::string& message) const;
 

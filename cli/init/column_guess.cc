@@ -182,10 +182,10 @@ void NameColumns(std::vector<ColumnGuess>& columns) {
   }
 }
 
-Status GuessDecimal(const Profile& profile, bool doubts_points,
+Status GuessDecimal(const Profile& profile, bool points_are_ambiguous,
                     TextStyle& style) {
   std::map<DecimalMark, std::string_view> shown;
-  std::string doubtful;
+  Status ambiguity;
   for (const FieldProfile& field : profile.fields()) {
     const auto fits = [&](DecimalMark mark) {
       return All(field, [&](const Cell& cell) {
@@ -205,17 +205,15 @@ Status GuessDecimal(const Profile& profile, bool doubts_points,
     // Without a comma, several points are those of an address or a date.
     if (point != comma && (point || has_comma))
       shown[point ? DecimalMark::kPoint : DecimalMark::kComma] = field.path;
-    if (point && comma && (has_comma || doubts_points))
-      doubtful = Cat(Quote(field.path), ": ",
-                     PlainNumber(having(has_comma ? ',' : '.')->value.bytes,
-                                 DecimalMark::kUnset)
-                         .status()
-                         .message());
+    if (!point || !comma || (!has_comma && !points_are_ambiguous)) continue;
+    const StatusOr<std::string> example = PlainNumber(
+        having(has_comma ? ',' : '.')->value.bytes, DecimalMark::kUnset);
+    if (!example.ok())
+      ambiguity = Annotate(example.status(), Quote(field.path));
   }
   if (shown.size() == 1) style.decimal = shown.begin()->first;
-  return style.decimal != DecimalMark::kUnset || doubtful.empty()
-             ? OkStatus()
-             : InvalidArgument(doubtful);
+  if (style.decimal != DecimalMark::kUnset || ambiguity.ok()) return OkStatus();
+  return InvalidArgument(ambiguity.message());
 }
 
 // The times of the values that are dates in that order, and how many those are.
@@ -291,11 +289,11 @@ void GuessDateOrder(const Profile& profile, TextStyle& style) {
 
 }  // namespace
 
-Status GuessStyle(const Profile& profile, bool doubts_points,
+Status GuessStyle(const Profile& profile, bool points_are_ambiguous,
                   TextStyle& style) {
   if (style.date_order == DateOrder::kUnset) GuessDateOrder(profile, style);
   return style.decimal == DecimalMark::kUnset
-             ? GuessDecimal(profile, doubts_points, style)
+             ? GuessDecimal(profile, points_are_ambiguous, style)
              : OkStatus();
 }
 
@@ -310,7 +308,7 @@ Status CheckForThousandsPoints(const ColumnGuess& column,
     if (const std::optional<int64_t> whole = ParseInt(text);
         whole && *whole > -1000 && *whole < 1000) {
       has_whole = true;
-    } else if (!HasDoubtfulMark(text)) {
+    } else if (!HasAmbiguousMark(text)) {
       return OkStatus();
     } else if (!example.ends_with('0')) {
       example = text;

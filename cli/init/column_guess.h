@@ -10,41 +10,45 @@
 
 namespace weir {
 
-// A column for one path of a sample.
+// The column that `weir init` proposes for one path of a sample.
 struct ColumnGuess {
   std::string name;
-  // As the config writes it.
+  // The path, as the config writes it.
   std::string path;
   Type type = Type::kString;
-  // Null for an element of an array.
+  // The sample's values at that path. Null for one element of an array.
   const FieldProfile* field = nullptr;
-  // Set for an entity tag of a format that declares its own columns.
+  // Set for an entity tag in a format that declares its own columns.
   bool names_series = false;
-  // Set if its values would be times, but for a setting.
-  Status doubt;
-  // For a timestamp, or a number that may be one: each distinct value's time.
+  // An error if the values would be times once a setting resolves an ambiguity.
+  Status ambiguity;
+  // For a timestamp, or a number that may be one: the time of each of
+  // `field->values`.
   std::vector<std::optional<int64_t>> times;
   // The `unit` or `format` of those times in YAML, if they need one.
   std::string time_spelling;
-  // For a number: each distinct value, or nothing where it is blank.
+  // For a numeric column: each of `field->values`, or nothing where it is
+  // blank.
   std::vector<std::optional<double>> numbers;
 };
 
-// Fills in the decimal mark and the order of dates, where they are unset and
-// the sample shows them. An error says which one it leaves open.
-// With `doubts_points`, 1.234 alone leaves the mark open.
-Status GuessStyle(const Profile& profile, bool doubts_points, TextStyle& style);
+// Sets the decimal mark and the order of dates in `style`, where they are unset
+// and the sample shows them. Fails if the decimal mark is needed but ambiguous.
+// With `points_are_ambiguous`, a number such as 1.234 is enough for that.
+Status GuessStyle(const Profile& profile, bool points_are_ambiguous,
+                  TextStyle& style);
 
-// For a column that has only numbers such as 1.234 and 999, whose points may
-// separate thousands. Gives an error where that is likely, and else a warning.
+// Checks a column that has only numbers such as 1.234 and 999, whose points may
+// separate thousands. Fails if that is likely, and otherwise adds to
+// `warnings`. Other columns pass.
 Status CheckForThousandsPoints(const ColumnGuess& column,
                                std::vector<std::string>& warnings);
 
 // Sets the column's `numbers`, if its type is numeric.
 void FindNumbers(const TextStyle& style, ColumnGuess& column);
 
-// Columns that take every value of the sample. The paths that can have none are
-// appended to `left_out`.
+// Returns columns whose types fit every value of the sample. The fields that no
+// column can hold are appended to `left_out`. The results point into `profile`.
 std::vector<ColumnGuess> GuessColumns(
     const Profile& profile, const TextStyle& style,
     std::vector<const FieldProfile*>& left_out);

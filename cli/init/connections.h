@@ -9,11 +9,12 @@
 
 namespace weir {
 
-// A draft with the brokers, properties and registry of the command line.
+// Returns a draft that has only the brokers, Kafka properties and schema
+// registry of the command line.
 Draft DraftOfConnections(const Arguments& arguments);
 
-// Replaces each secret in such a draft by ${NAME}. Returns a line for each that
-// says what the environment must hold.
+// Replaces each secret in those settings of `draft` by ${NAME}. Returns a line
+// for each, which tells the user what the environment variable must hold.
 std::vector<std::string> HideSecrets(const Arguments& arguments, Draft& draft);
 
 }  // namespace weir

@@ -7,20 +7,22 @@
 
 namespace weir {
 
-// A word or text as a YAML scalar that the config reads back as just that.
+// Returns `text` as a YAML scalar that a config reads back unchanged.
 std::string YamlText(std::string_view text);
-// A list of them on one line.
+// Returns `items` as a YAML list on one line.
 std::string YamlList(const std::vector<std::string>& items);
 
-// Lines of YAML under one key.
+// The `key: value` lines of one YAML map, each with an optional comment.
 struct DraftSection {
-  // `value` is YAML. A key that is there already is replaced.
+  // Adds a line, or replaces the line of `key`. `value` must already be YAML.
+  // `remark` becomes the line's comment.
   void Set(const std::string& key, const std::string& value,
            const std::string& remark = "");
   bool Has(std::string_view key) const;
-  // Empty if it has none.
+  // Returns the value of `key`, or an empty string.
   std::string Get(std::string_view key) const;
-  // With `indent` before each line but the first, which gets `first_indent`.
+  // Returns the lines as text. The first starts with `first_indent`, and the
+  // others with `indent`.
   std::string Render(std::string_view first_indent,
                      std::string_view indent) const;
 
@@ -32,16 +34,19 @@ struct DraftSection {
   std::vector<Line> lines;
 };
 
-// A config of one source, with remarks on what was guessed.
+// The config that `weir init` is writing: one source, its resource and a
+// ranking, with comments on what was guessed.
 struct Draft {
+  // Returns the config as YAML.
   std::string Render() const;
 
-  // For the comment at the top. The warnings are also told on the terminal.
+  // Both lists go into the comment at the top. The warnings are also printed.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
-  // The first ranking, in BydbQL, where no rule can give it.
+  // The first ranking as a BydbQL query, if no TopN rule can express it.
   std::string query;
-  // What `weir produce` needs for the sampled file, after a space.
+  // The options that `weir produce` needs for the sampled file, each after a
+  // space.
   std::string produce_options;
   DraftSection kafka;
   DraftSection properties;
@@ -49,8 +54,8 @@ struct Draft {
   DraftSection source;
   DraftSection columns;
   DraftSection group;
-  // "streams", "measures" or "properties". Empty if the format needs nothing
-  // declared.
+  // The key under which `resource` goes: "streams", "measures" or "properties".
+  // Empty if the format needs no declared resource.
   std::string kind;
   DraftSection resource;
   DraftSection tags;

@@ -9,13 +9,14 @@
 namespace weir {
 
 struct EncodingGuess {
-  // Empty for UTF-8.
+  // The encoding's name. Empty for UTF-8.
   std::string name;
-  // Some of the text in that encoding, for the user to check it by.
+  // A few non-ASCII words, converted from that encoding, for the user to check.
   std::string example;
 };
 
-// An error if the text is not UTF-8, and no other encoding is likely.
+// Detects the encoding of `text`. Fails if the text is not UTF-8 and no other
+// encoding is likely.
 StatusOr<EncodingGuess> GuessEncoding(std::string_view text);
 
 }  // namespace weir

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "cli/init/trial.h"
+#include "cli/init/dry_run.h"
 #include "common/base/text.h"
 
 namespace weir {
@@ -22,8 +22,9 @@ StatusOr<std::unique_ptr<Profile>> Unwrap(const InputSample& sample,
                                           Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<Profile> profile,
                         Observe(sample, draft));
-  const auto look_again = [&](const std::string& key, const std::string& value,
-                              const std::string& remark) -> Status {
+  const auto set_and_observe = [&](const std::string& key,
+                                   const std::string& value,
+                                   const std::string& remark) -> Status {
     draft.source.Set(key, value, remark);
     WEIR_ASSIGN_OR_RETURN(profile, Observe(sample, draft));
     return OkStatus();
@@ -34,12 +35,12 @@ StatusOr<std::unique_ptr<Profile>> Unwrap(const InputSample& sample,
         return field.path.starts_with("payload") ||
                field.path.starts_with("schema");
       }))
-    WEIR_RETURN_IF_ERROR(look_again("envelope", "connect",
-                                    "Kafka Connect's schema and payload"));
+    WEIR_RETURN_IF_ERROR(set_and_observe("envelope", "connect",
+                                         "Kafka Connect's schema and payload"));
   if (profile->Find("op") != nullptr && profile->Has("after") &&
       (profile->Has("source.") || profile->Has("before")))
     WEIR_RETURN_IF_ERROR(
-        look_again("envelope", "debezium", "change events of a table"));
+        set_and_observe("envelope", "debezium", "change events of a table"));
   for (std::string each;;) {
     const auto holds_rows = [&](const FieldProfile& field) {
       return field.has_arrays && field.has_objects &&
@@ -54,7 +55,7 @@ StatusOr<std::unique_ptr<Profile>> Unwrap(const InputSample& sample,
     if (array.path == each || array.path.starts_with('$')) return profile;
     each = array.path;
     WEIR_RETURN_IF_ERROR(
-        look_again("each", YamlText(each), "a row for each element"));
+        set_and_observe("each", YamlText(each), "a row for each element"));
   }
 }
 
@@ -68,11 +69,11 @@ bool HoldsJsonObject(const Cell& cell) {
 StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
                                            const Draft& draft) {
   auto profile = std::make_unique<Profile>();
-  WEIR_ASSIGN_OR_RETURN(const Trial trial, TryDraft(WithEmptyStream(draft),
-                                                    sample, profile.get()));
+  WEIR_ASSIGN_OR_RETURN(const DryRunResult outcome,
+                        DryRun(WithEmptyStream(draft), sample, profile.get()));
   if (profile->rows() == 0)
     return InvalidArgument("found no row in ", sample.origin,
-                           trial.reason.empty() ? "" : ": ", trial.reason);
+                           outcome.reason.empty() ? "" : ": ", outcome.reason);
   return profile;
 }
 
@@ -80,7 +81,7 @@ StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft) {
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<Profile> profile,
                         Unwrap(sample, draft));
-  if (profile->rows() == 1 && profile->is_cut_off())
+  if (profile->rows() == 1 && profile->has_too_many_fields())
     return FailedPrecondition(
         sample.origin, " is one object with over ", Profile::kMaxFields,
         " fields, so its keys are data; write its rows as an array of objects, "

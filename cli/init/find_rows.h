@@ -10,16 +10,17 @@
 
 namespace weir {
 
-// The fields of the sample's rows, as the draft's source finds them.
+// Decodes `sample` with the draft's source, and returns the fields of its rows.
+// Fails if there is no row.
 StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
                                            const Draft& draft);
 
-// The same, after it sets the source's `envelope` and `each`
-// where the rows lie within something.
+// Does the same, but first sets the source's `envelope` and `each` if the rows
+// lie within an envelope or an array.
 StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft);
 
-// The source of a draft that has no resource yet.
+// Returns the parsed source of a draft that has no resource yet.
 StatusOr<SourceConfig> SourceOf(const Draft& draft);
 
 }  // namespace weir

@@ -10,18 +10,20 @@
 
 namespace weir {
 
-// Each completes a draft whose source has its format. `name` is for the
-// resource.
+// Each of these functions completes a draft whose source already has its
+// format.
 
-// For the formats that have a mapping: columns, time, entity and a ranking.
-// `kind` is a stream or a property, if the user has chosen one.
+// For JSON, CSV, Avro and Protobuf: declares a resource called `name`, with its
+// columns, time and entity, and adds a ranking. `kind` is set if the user has
+// chosen a stream or a property.
 Status GuessMapping(const InputSample& sample, const std::string& name,
                     std::optional<Kind> kind, Draft& draft);
 
-// For line protocol: the unit of time.
+// For line protocol: sets the unit of its timestamps.
 void GuessPrecision(const InputSample& sample, Draft& draft);
 
-// For the formats that declare their own columns: a segment and a ranking.
+// For the formats that declare their own columns: decodes the sample, and
+// chooses a segment length and a ranking from the rows.
 Status GuessFromStoredRows(const InputSample& sample, Draft& draft);
 
 }  // namespace weir

@@ -21,10 +21,10 @@ std::vector<int64_t> SortedTimes(const InputSample& sample) {
   for (const InputSample::Entry& record : sample.records) {
     for (parser.Reset(record.value); parser.NextLine(); parser.FinishLine()) {
       std::string_view name;
-      bool guessed = false;
+      bool as_expected = false;
       std::optional<int64_t> time;
       if (parser.ParseSeries(name, tags).ok() &&
-          parser.ParseFields({}, fields, guessed, time).ok() && time)
+          parser.ParseFields({}, fields, as_expected, time).ok() && time)
         times.push_back(*time);
     }
   }

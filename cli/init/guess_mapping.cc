@@ -34,8 +34,8 @@ constexpr size_t kMaxStreamSeries = 1000;
 constexpr char kDeletedFlag[] = "__deleted";
 
 std::string Remark(const ColumnGuess& column) {
-  if (!column.doubt.ok())
-    return Cat("not a timestamp, since ", column.doubt.message());
+  if (!column.ambiguity.ok())
+    return Cat("not a timestamp, since ", column.ambiguity.message());
   if (column.field == nullptr || column.field->has_arrays) return "";
   if (column.field->values.empty())
     return "null in every row, so the type is a guess";
@@ -46,7 +46,7 @@ std::string Remark(const ColumnGuess& column) {
       column.type == Type::kBinary)
     return "";
   if (text.bytes.size() > 40 ||
-      (column.type != Type::kString && MeansNothing(text.bytes)))
+      (column.type != Type::kString && IsNullWord(text.bytes)))
     return "";
   if (column.type != Type::kString) return Cat("such as ", text.bytes);
   return Cat("such as ", Quote(text.bytes));
@@ -410,7 +410,7 @@ class MappingGuesser {
                     "` would make a row of each.")
               : Cat("Left out ", Quote(field->path),
                     ", whose values fit no one type."));
-    if (profile_.is_cut_off())
+    if (profile_.has_too_many_fields())
       draft_.notes.push_back(Cat("Left out all but the first ",
                                  Profile::kMaxFields,
                                  " fields; `learn: true` would store them."));

@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include "cli/init/dry_run.h"
 #include "cli/init/guess.h"
 #include "cli/init/naming.h"
 #include "cli/init/ranking.h"
-#include "cli/init/trial.h"
 #include "common/base/text.h"
 #include "storage/model/nested.h"
 #include "storage/model/series_key.h"
@@ -86,21 +86,22 @@ class StoredRows {
 Status GuessFromStoredRows(const InputSample& sample, Draft& draft) {
   std::map<std::string, StoredRows> resources;
   TimeRange span;
-  WEIR_ASSIGN_OR_RETURN(
-      const Trial trial,
-      TryDraft(draft, sample, nullptr,
-               [&](const Chunk& chunk, const Catalog& catalog) {
-                 for (const RowBatch& batch : chunk.batches) {
-                   const Resource& resource =
-                       *catalog.resources.at(batch.resource);
-                   // Prometheus's exemplars are no metric.
-                   if (resource.name.starts_with("__")) continue;
-                   resources[resource.name].Add(batch, resource, *chunk.series);
-                   span.Extend(batch.TimeSpan());
-                 }
-               }));
+  WEIR_ASSIGN_OR_RETURN(const DryRunResult outcome,
+                        DryRun(draft, sample, nullptr,
+                               [&](const Chunk& chunk, const Catalog& catalog) {
+                                 for (const RowBatch& batch : chunk.batches) {
+                                   const Resource& resource =
+                                       *catalog.resources.at(batch.resource);
+                                   // Prometheus's exemplars are no metric.
+                                   if (resource.name.starts_with("__"))
+                                     continue;
+                                   resources[resource.name].Add(batch, resource,
+                                                                *chunk.series);
+                                   span.Extend(batch.TimeSpan());
+                                 }
+                               }));
   const auto all_rows =
-      static_cast<size_t>(static_cast<double>(trial.rows) / sample.coverage);
+      static_cast<size_t>(static_cast<double>(outcome.rows) / sample.coverage);
   ChooseSegment(all_rows, span, draft);
   draft.notes.emplace_back("This format declares its own columns.");
 

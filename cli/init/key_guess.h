@@ -1,7 +1,8 @@
 #ifndef WEIR_CLI_INIT_KEY_GUESS_H_
 #define WEIR_CLI_INIT_KEY_GUESS_H_
 
-// What the keys of a sample hold, and whether its records replace each other.
+// Guesses what the keys of a sample hold, and whether its records replace each
+// other.
 
 #include <cstddef>
 #include <string>
@@ -13,21 +14,23 @@
 
 namespace weir {
 
-// Whether most of its records have a key.
+// Returns true if most of the sample's records have a key.
 bool IsKeyed(const InputSample& sample);
 
-// The source's `key`. Requires: IsKeyed(sample).
+// Returns the value for the source's `key` setting. Requires: IsKeyed(sample).
 StatusOr<std::string> GuessKeyType(const InputSample& sample,
                                    const Draft& draft);
 
-// Whether a keyed sample's rows are events, which a property would lose: each
-// has a time of its own, and nothing shows that it replaces an earlier row.
-// `time` is the column with that time, or null.
+// Returns true if the rows of a keyed sample are events, of which a property
+// would keep only the last for each key: each row has its own time, and nothing
+// shows that it replaces an earlier row. `time` is the column with that time,
+// or null.
 bool AreKeyedEvents(const InputSample& sample,
                     const std::vector<ColumnGuess>& columns,
                     const ColumnGuess* time);
 
-// For changes without keys: the column that names the row which each changes.
+// For change events without keys, returns the column that identifies the
+// changed row.
 StatusOr<const ColumnGuess*> FindIdColumn(
     const InputSample& sample, const Draft& draft,
     const std::vector<ColumnGuess>& columns);

@@ -1,4 +1,5 @@
-// What the names and the times of a sample suggest.
+// Heuristics with which `weir init` judges columns by their names, and chooses
+// windows and segments by a sample's times.
 
 #ifndef WEIR_CLI_INIT_NAMING_H_
 #define WEIR_CLI_INIT_NAMING_H_
@@ -12,33 +13,41 @@
 
 namespace weir {
 
-// In lower case, with an underscore between its words. Empty if it has none.
+// Returns `name` in lower case with underscores between its words, or an empty
+// string if it has no words. The functions below take names in this form.
 std::string SnakeCase(std::string_view name);
 
-// How well a name in that form suits a part in a config. Below 0 it does not.
+// Each returns a score for how well a column called `name` suits a role: the
+// row's time, the key of a ranking, or the ranked number. A negative score
+// rules the role out.
 int AsTime(std::string_view name);
 int AsRankedKey(std::string_view name);
 int AsQuantity(std::string_view name);
-// Whether its integers stand for things, as those of an ID or a status do.
+// Returns true if integers with this name are labels, such as an ID or a
+// status.
 bool NamesCategory(std::string_view name);
-// Whether it is plainly a number of its own event, and never a running total.
+// Returns true if the name is clearly an amount of one event, and never a
+// running total.
 bool NamesAmount(std::string_view name);
-// Whether its numbers compare by their mean, as durations do.
+// Returns true if such numbers are best compared by their mean, as durations
+// are.
 bool NamesAverage(std::string_view name);
-// Whether it is a counter by Prometheus's conventions.
+// Returns true if the name is a counter's by Prometheus's conventions.
 bool NamesCounter(std::string_view name);
 bool NamesTime(std::string_view name);
-// Whether its times say when a row last changed.
+// Returns true if the name suggests the time at which a row last changed.
 bool NamesUpdate(std::string_view name);
 bool NamesDate(std::string_view name);
-// Whether it is what a spreadsheet calls its row of totals.
+// Returns true if the name is a spreadsheet's label for a row of totals.
 bool MeansTotal(std::string_view name);
-// Whether its values are names, even if they look like numbers.
+// Returns true if values with this name are text, even if they look like
+// numbers.
 bool NamesLabel(std::string_view name);
 
-// A rule's window, as the config writes it, for `rows` over `span`.
+// Returns a TopN window, as the config writes it, that suits `rows` rows spread
+// over `span`.
 std::string WindowFor(size_t rows, TimeRange span);
-// Gives the draft's group a longer segment, if they are few for that span.
+// Gives the draft's group a longer segment, if `rows` are few for `span`.
 void ChooseSegment(size_t rows, TimeRange span, Draft& draft);
 
 }  // namespace weir

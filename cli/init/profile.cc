@@ -14,17 +14,17 @@ bool IsText(const Cell& cell) {
 }
 
 bool IsBlank(const Cell& cell) {
-  return IsText(cell) && MeansNothing(Trim(cell.value.bytes));
+  return IsText(cell) && IsNullWord(Trim(cell.value.bytes));
 }
 
 void Profile::OnField(const std::string& path, const Cell& cell) {
-  if (fields_.size() == kMaxFields && !places_.contains(path)) {
-    cut_off_ = true;
+  if (fields_.size() == kMaxFields && !indexes_.contains(path)) {
+    has_too_many_fields_ = true;
     return;
   }
-  const auto [place, added] = places_.try_emplace(path, fields_.size());
+  const auto [index, added] = indexes_.try_emplace(path, fields_.size());
   if (added) fields_.push_back({path});
-  FieldProfile& field = fields_[place->second];
+  FieldProfile& field = fields_[index->second];
   if (cell.is_null() || IsPlaceholder(cell)) return;
   ++field.present;
   field.has_objects |= cell.form == Cell::Form::kObject;
@@ -45,8 +45,8 @@ void Profile::OnField(const std::string& path, const Cell& cell) {
   std::string key(cell.value.bytes);
   PutFixed(key, cell.value.number);
   key += {static_cast<char>(cell.form), static_cast<char>(cell.value.type)};
-  const auto [value, is_new] = value_places_.try_emplace(
-      {place->second, std::move(key)}, field.values.size());
+  const auto [value, is_new] = value_indexes_.try_emplace(
+      {index->second, std::move(key)}, field.values.size());
   if (is_new) {
     note_item(cell);
     field.values.emplace_back(cell).value.bytes = bytes_.Copy(cell.value.bytes);
@@ -83,8 +83,8 @@ void Profile::DropRows(const std::vector<bool>& dropped) {
 }
 
 const FieldProfile* Profile::Find(const std::string& path) const {
-  const auto found = places_.find(path);
-  return found == places_.end() ? nullptr : &fields_[found->second];
+  const auto found = indexes_.find(path);
+  return found == indexes_.end() ? nullptr : &fields_[found->second];
 }
 
 bool Profile::Has(std::string_view prefix) const {

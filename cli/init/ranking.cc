@@ -31,7 +31,7 @@ std::optional<double> NumberAt(const ColumnGuess& column, size_t row) {
 
 bool IsKey(const ColumnGuess& column, size_t rows) {
   const std::string name = SnakeCase(column.name);
-  if (column.field == nullptr || !column.doubt.ok() || NamesTime(name) ||
+  if (column.field == nullptr || !column.ambiguity.ok() || NamesTime(name) ||
       (column.type != Type::kString &&
        (column.type != Type::kInt || !NamesCategory(name))))
     return false;
@@ -127,9 +127,9 @@ struct Quantity {
   bool changes = false;
 };
 
-class Chooser {
+class RankingChooser {
  public:
-  explicit Chooser(const SampledRows& rows)
+  explicit RankingChooser(const SampledRows& rows)
       : rows_(rows), keys_(FindKeys(rows)) {
     // What tells the series of a stream apart is unknown, so each is tried.
     splits_.push_back(SplitIntoSeries(rows, keys_));
@@ -350,7 +350,7 @@ std::vector<const ColumnGuess*> FindKeys(const SampledRows& rows) {
 }
 
 std::optional<Ranking> ChooseRanking(const SampledRows& rows) {
-  return Chooser(rows).Choose();
+  return RankingChooser(rows).Choose();
 }
 
 void WriteRanking(const SampledRows& rows, const Ranking& ranking,

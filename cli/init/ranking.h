@@ -22,36 +22,38 @@ struct SampledRows {
   Kind kind = Kind::kStream;
   size_t count = 0;
   std::vector<ColumnGuess> columns;
-  // Of each row. Empty if the rows have no times of their own.
+  // The time of each row. Empty if the rows have no times of their own.
   std::vector<int64_t> times;
-  // Set if the format says how the numbers of a measure combine.
+  // The reducer for a measure's numbers, if the format prescribes one.
   std::string reducer;
 };
 
-// Its columns point into the rows that it was chosen for.
+// A proposed ranking. Its columns point into the SampledRows that it was chosen
+// for.
 struct Ranking {
-  // Null to rank the rows themselves.
+  // The column to group by, or null to rank single rows.
   const ColumnGuess* by = nullptr;
-  // Null to count rows.
+  // The column to reduce, or null to count rows.
   const ColumnGuess* field = nullptr;
   std::string reducer = "count";
-  // Higher for one that is more worth seeing.
+  // Higher for a ranking that is more likely to interest the user.
   double score = 0;
 };
 
-// The columns whose values name things that come again, best first.
+// Returns the columns whose values repeat and so can be grouped by, best first.
 std::vector<const ColumnGuess*> FindKeys(const SampledRows& rows);
 
-// Whether it has no more values than yes and no.
+// Returns true if the column has no more distinct values than a boolean.
 bool IsFlag(const ColumnGuess& column);
 
-// Whether its numbers measure something, unlike those of an ID or a time.
+// Returns true if the column's numbers measure something, unlike IDs and times.
 bool IsQuantity(const ColumnGuess& column);
 
-// Nothing if no column can be ranked.
+// Returns the best ranking, or nothing if no column can be ranked.
 std::optional<Ranking> ChooseRanking(const SampledRows& rows);
 
-// Sets the draft's rule, or its query where no rule can give the ranking.
+// Writes `ranking` as the draft's TopN rule, or as its query if no rule can
+// express it.
 void WriteRanking(const SampledRows& rows, const Ranking& ranking,
                   const std::string& window, Draft& draft);
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "cli/init/trial.h"
+#include "cli/init/dry_run.h"
 #include "cli/init/unread_formats.h"
 #include "common/base/compression.h"
 #include "common/base/status.h"
@@ -35,10 +35,10 @@ bool IsLineProtocol(std::string_view text) {
     std::string_view measurement;
     std::vector<LineTag> tags;
     std::vector<LineField> fields;
-    bool guessed = false;
+    bool as_expected = false;
     std::optional<int64_t> time;
     balance += parser.ParseSeries(measurement, tags).ok() &&
-                       parser.ParseFields({}, fields, guessed, time).ok()
+                       parser.ParseFields({}, fields, as_expected, time).ok()
                    ? 1
                    : -1;
     parser.FinishLine();
@@ -47,8 +47,6 @@ bool IsLineProtocol(std::string_view text) {
 }
 
 bool StartsAsJson(std::string_view text) {
-  if (text.starts_with("```"))
-    text.remove_prefix(std::min(text.find('\n'), text.size()));
   text = Trim(text);
   if (text.starts_with('[')) text = Trim(text.substr(1));
   return text.starts_with('{') &&
@@ -75,9 +73,10 @@ std::optional<Format> TryTelemetry(const InputSample& sample, Draft& draft) {
     Draft tried = draft;
     tried.source.Set("format", signal.empty() ? "prometheus" : "otlp");
     if (!signal.empty()) tried.source.Set("signal", signal);
-    const StatusOr<Trial> trial = TryDraft(tried, head);
-    if (!trial.ok() || trial->rejected > 0 || trial->rows <= most) continue;
-    most = trial->rows;
+    const StatusOr<DryRunResult> outcome = DryRun(tried, head);
+    if (!outcome.ok() || outcome->rejected > 0 || outcome->rows <= most)
+      continue;
+    most = outcome->rows;
     best.emplace(signal.empty() ? Format::kPrometheus : Format::kOtlp, tried);
   }
   if (!best) return std::nullopt;
@@ -92,15 +91,13 @@ void DescribeCsv(const std::string& head, Draft& draft) {
                  shape.delimiter);
   row.Next();
   std::vector<std::string> names;
-  for (size_t i = 0;
-       i < (shape.header.empty() ? row.cells().size() : row.width()); ++i) {
-    const std::string_view name = row.cells()[i].text;
-    names.push_back(
-        shape.header.empty()
-            ? Cat('c', i + 1)
-            : Printable(Trim(name.substr(i == 0 && name.starts_with("# ")))));
+  if (shape.header.empty()) {
+    for (size_t i = 1; i <= row.cells().size(); ++i)
+      names.push_back(Cat('c', i));
+  } else {
+    for (const std::string& name : HeaderNames(row))
+      names.push_back(Printable(name));
   }
-
   if (shape.header.empty())
     draft.warnings.emplace_back(
         "found no header, so the first row is read as data, and the columns "

@@ -13,19 +13,23 @@
 
 namespace weir {
 
-// As a config spells it. Requires: it is line protocol, or has a mapping.
+// Returns the name of `format` in a config. Requires: it is JSON, CSV, Avro,
+// Protobuf or line protocol.
 std::string FormatName(Format format);
 
-// JSON, line protocol or CSV. Nothing for other text, and for what is no text.
+// Returns whether `text` is JSON, line protocol or CSV, or nothing for any
+// other text and for binary data.
 std::optional<Format> RecogniseText(std::string_view text);
 
-// The format of a key or a value that names its schema in the draft's registry.
+// Returns the format of a key or a value whose `frame` names a schema in the
+// draft's registry.
 StatusOr<Format> RecogniseFramed(const InputSample& sample,
                                  const SchemaFrame& frame, RecordPart part,
                                  const Draft& draft);
 
-// Sets the source's `format`, and what else it needs to find the fields of a
-// record. Requires: the draft has the source's topic and group.
+// Detects and returns the sample's format. Sets the source's `format`, and any
+// other settings that are needed to find a record's fields. Requires: the draft
+// has the source's topic and group.
 StatusOr<Format> RecogniseFormat(const InputSample& sample, Draft& draft);
 
 }  // namespace weir

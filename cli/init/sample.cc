@@ -10,7 +10,7 @@
 #include "cli/init/recognise.h"
 #include "cli/input/input_file.h"
 #include "cli/input/keyed_line.h"
-#include "cli/input/record_cutter.h"
+#include "cli/input/record_splitter.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "ingest/decode/frame.h"
@@ -24,7 +24,7 @@ namespace {
 constexpr size_t kMaxBytes = 32 << 20;
 constexpr int64_t kTopicRecords = 20'000;
 // A pipe that never ends gives what it has by then.
-constexpr int64_t kPipePatienceNs = 20 * kSecond;
+constexpr int64_t kPipeTimeoutNs = 20 * kSecond;
 
 void UnpackValues(InputSample& sample) {
   Unwrapper binary({.format = Format::kAvro});
@@ -65,7 +65,7 @@ StatusOr<std::string> ReadStart(const std::string& path, bool is_binary,
   for (const int64_t start = SteadyNanos();
        !sample.is_whole && text.size() < kMaxBytes &&
        (input.is_file() || text.empty() ||
-        SteadyNanos() < start + kPipePatienceNs);) {
+        SteadyNanos() < start + kPipeTimeoutNs);) {
     WEIR_ASSIGN_OR_RETURN(sample.is_whole, input.ReadSome(text));
   }
   if (is_binary || !sample.encoding.name.empty() || !RecogniseText(text) ||
@@ -122,12 +122,12 @@ Status AddRecord(std::string_view record, InputSample& sample) {
   return OkStatus();
 }
 
-std::unique_ptr<RecordCutter> CutterFor(std::string_view text, bool whole) {
-  if (AvroContainer::Starts(text)) return NewAvroCutter();
+std::unique_ptr<RecordSplitter> SplitterFor(std::string_view text, bool whole) {
+  if (AvroContainer::Starts(text)) return NewAvroSplitter();
   const std::optional<Format> format =
       whole ? std::nullopt : RecogniseText(text);
-  if (format == Format::kJson) return NewJsonCutter();
-  return format == Format::kInflux ? NewLineProtocolCutter() : nullptr;
+  if (format == Format::kJson) return NewJsonSplitter();
+  return format == Format::kInflux ? NewLineProtocolSplitter() : nullptr;
 }
 
 }  // namespace
@@ -197,11 +197,12 @@ StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
   const auto keep = [&](std::string_view record) {
     return AddRecord(record, sample);
   };
-  const std::unique_ptr<RecordCutter> cutter =
-      sample.key_separator.empty() ? CutterFor(text, whole) : NewLineCutter();
-  if (cutter != nullptr) {
+  const std::unique_ptr<RecordSplitter> splitter =
+      sample.key_separator.empty() ? SplitterFor(text, whole)
+                                   : NewLineSplitter();
+  if (splitter != nullptr) {
     WEIR_RETURN_IF_ERROR(
-        Annotate(cutter->Cut(text, sample.is_whole, keep), sample.origin));
+        Annotate(splitter->Split(text, sample.is_whole, keep), sample.origin));
   } else if (!Trim(WithoutByteOrderMark(text)).empty()) {
     WEIR_RETURN_IF_ERROR(
         keep(sample.is_whole ? text : text.substr(0, text.rfind('\n'))));

@@ -12,7 +12,8 @@
 
 namespace weir {
 
-// Some records of a topic, or those that `weir produce` makes of a file.
+// The records from which `weir init` guesses a config: some records of a topic,
+// or those that `weir produce` would make of a file.
 struct InputSample {
   struct Entry final : RecordHeaders {
     Record AsRecord(int64_t offset) const {
@@ -30,29 +31,31 @@ struct InputSample {
 
   // The topic or the file, for messages.
   std::string origin;
-  // Never empty. Their values are unpacked, and text is in UTF-8. Those with a
-  // null value are left out.
+  // Never empty. The values are decompressed, and text is in UTF-8. Records
+  // with a null value are left out.
   std::vector<Entry> records;
-  // What the text was converted from.
+  // The encoding that the text was converted from.
   EncodingGuess encoding;
   // Set if a record had a null value, or the topic is compacted.
   bool deletes_by_key = false;
-  // Of a file with a key on each line.
+  // Set for a file that has a key on each line.
   std::string key_separator;
+  // Whether the sample has all records of the topic or file.
   bool is_whole = true;
-  // Its share of the records from its first to its last.
+  // The fraction of the topic's offsets that the sample has.
   double coverage = 1;
 };
 
 // Both of these detect the encoding of text, if `encoding` is empty.
 
-// The oldest and the newest records of each partition.
+// Reads the oldest and the newest records of each partition of `topic`. Here
+// and in SampleFile(), an empty `encoding` is detected.
 StatusOr<InputSample> SampleTopic(Log& log, const std::string& topic,
                                   const std::string& encoding);
 
-// The start of the file. With `whole`, it is one record. Without
-// `key_separator`, a tab is taken for it if that comes before the JSON of every
-// line.
+// Reads the start of a file. With `whole`, the file is one record. If
+// `key_separator` is empty and every line has a tab before its JSON, the tab is
+// taken as the separator.
 StatusOr<InputSample> SampleFile(const std::string& path, bool whole,
                                  const std::string& encoding,
                                  const std::string& key_separator);

@@ -164,25 +164,25 @@ void FindTimes(const TextStyle& style, ColumnGuess& column) {
   const TextStyle own_style = GuessSpelling(style, column);
   const size_t tolerated = ToleratedMisses(field.present);
   size_t misses = 0;
-  Status doubt;
+  Status ambiguity;
   for (size_t i = 0; i < field.values.size() && misses <= tolerated; ++i) {
     const StatusOr<int64_t> time = TimeOf(field.values[i], own_style);
     column.times.push_back(time.ok() ? std::optional(*time) : std::nullopt);
     if (absl::IsFailedPrecondition(time.status())) {
-      doubt.Update(time.status());
+      ambiguity.Update(time.status());
     } else if (!time.ok() && !IsBlank(field.values[i])) {
       misses += field.counts[i];
     }
   }
   if (misses > tolerated || std::ranges::all_of(field.values, IsBlank))
     return column.times.clear();
-  column.doubt = doubt;
+  column.ambiguity = ambiguity;
   // Numbers need a name that says so, because an amount may be as large.
   const bool is_time =
       column.type == Type::kString
           ? column.time_spelling.empty()
           : !column.time_spelling.empty() && AsTime(SnakeCase(column.path)) > 0;
-  if (misses == 0 && doubt.ok() && is_time) column.type = Type::kTimestamp;
+  if (misses == 0 && ambiguity.ok() && is_time) column.type = Type::kTimestamp;
 }
 
 StatusOr<const ColumnGuess*> ChooseRowTime(
@@ -190,7 +190,7 @@ StatusOr<const ColumnGuess*> ChooseRowTime(
   const auto score = [&](const ColumnGuess& column) {
     size_t timed = 0;
     for (size_t i = 0; i < column.times.size(); ++i) {
-      if (column.times[i] || !column.doubt.ok())
+      if (column.times[i] || !column.ambiguity.ok())
         timed += column.field->counts[i];
     }
     const int by_name = AsTime(column.name);
@@ -203,7 +203,7 @@ StatusOr<const ColumnGuess*> ChooseRowTime(
     WEIR_RETURN_IF_ERROR(CheckNoSerialDates(columns));
     return nullptr;
   }
-  WEIR_RETURN_IF_ERROR(Annotate(best->doubt, Quote(best->field->path)));
+  WEIR_RETURN_IF_ERROR(Annotate(best->ambiguity, Quote(best->field->path)));
   return &*best;
 }
 

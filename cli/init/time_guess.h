@@ -10,19 +10,20 @@
 
 namespace weir {
 
-// As a config spells it.
+// Returns a unit of time as a config writes it, such as "ms".
 std::string UnitName(int64_t unit_ns);
 
-// Sets the column's `times`, `time_spelling` and `doubt`, if nearly all its
-// values are times, and makes it a timestamp if they plainly all are.
+// If nearly all of the column's values are times, sets its `times`,
+// `time_spelling` and `ambiguity`. If all clearly are, also makes it a
+// timestamp.
 void FindTimes(const TextStyle& style, ColumnGuess& column);
 
-// The column that gives each of `rows` its time, or null. An error if that
-// needs a setting, or would be misread.
+// Returns the column that best gives each of the sample's `rows` rows its time,
+// or null. Fails if that column needs a setting or would be misread.
 StatusOr<const ColumnGuess*> ChooseRowTime(
     const std::vector<ColumnGuess>& columns, size_t rows);
 
-// The column with the time of day for a column of dates, or null.
+// Returns the column that has the time of day for the column `dates`, or null.
 const ColumnGuess* FindTimeOfDay(const std::vector<ColumnGuess>& columns,
                                  const ColumnGuess& dates);
 

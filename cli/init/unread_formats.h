@@ -1,7 +1,8 @@
 #ifndef WEIR_CLI_INIT_UNREAD_FORMATS_H_
 #define WEIR_CLI_INIT_UNREAD_FORMATS_H_
 
-// Input that weir has no format for, and what its user can do.
+// Recognises input that weir cannot read, and tells the user what to do
+// instead.
 
 #include <string_view>
 
@@ -9,14 +10,14 @@
 
 namespace weir {
 
-// Whether it has more control characters than a stray one in text.
+// Returns true if `bytes` have too many control characters to be text.
 bool IsBinary(std::string_view bytes);
 
-// An error if `head` is the start of a known kind of file that weir would
-// misread, or cannot take from a topic.
+// Fails, with advice, if `head` starts a known kind of file that weir would
+// misread or cannot take from a topic.
 Status CheckNotUnreadFormat(std::string_view head);
 
-// For lines of text without fields, of which `head` is the start.
+// Returns the error for lines of text without fields. `head` is their start.
 Status PlainTextRefusal(std::string_view head);
 
 }  // namespace weir

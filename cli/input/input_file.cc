@@ -19,7 +19,7 @@ namespace {
 
 constexpr int kWaitMs = 25;
 constexpr size_t kPieceBytes = 1 << 20;
-// Enough to tell each kind of input by.
+// This many bytes show the compression or the encoding of the input.
 constexpr size_t kMarkBytes = 4;
 
 Status ReadError(const std::string& name) {
@@ -27,18 +27,19 @@ Status ReadError(const std::string& name) {
                          std::generic_category().message(errno));
 }
 
-bool CanTell(std::string_view start, bool ended) {
+bool CanDetect(std::string_view start, bool ended) {
   return ended || start.size() >= kMarkBytes || start.ends_with('\n');
 }
 
 }  // namespace
 
-StatusOr<InputFile> InputFile::Open(const std::string& path, bool plain) {
+StatusOr<InputFile> InputFile::Open(const std::string& path,
+                                    bool decodes_text) {
   if (path.empty() || path == "-")
-    return InputFile(STDIN_FILENO, "the input", plain);
+    return InputFile(STDIN_FILENO, "the input", decodes_text);
   const int fd = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (fd < 0) return ReadError(path);
-  return InputFile(fd, path, plain);
+  return InputFile(fd, path, decodes_text);
 }
 
 Status InputFile::ReadRaw() {
@@ -55,35 +56,31 @@ Status InputFile::ReadRaw() {
   return OkStatus();
 }
 
-Status InputFile::Unpack() {
-  if (!unpacker_ && !CanTell(raw_, raw_ended_)) return OkStatus();
-  if (!unpacker_)
-    unpacker_ = IsGzip(raw_)   ? Unpacker::Create(Unpacker::Codec::kGzip)
-                : IsZstd(raw_) ? Unpacker::Create(Unpacker::Codec::kZstd)
-                               : nullptr;
+StatusOr<bool> InputFile::Decompress() {
+  if (!unpacker_ && !CanDetect(raw_, raw_ended_)) return false;
+  if (!unpacker_) unpacker_ = Unpacker::Detect(raw_);
   if (*unpacker_ == nullptr) {
     unpacked_ += std::exchange(raw_, {});
-    return OkStatus();
+    return raw_ended_;
   }
   std::string_view rest = raw_;
   const size_t had = unpacked_.size();
-  do {
-    const size_t before = unpacked_.size() - rest.size();
-    if (!(*unpacker_)->Step(rest, unpacked_))
-      return InvalidArgument(name_, " is compressed, and damaged");
-    unpacker_idle_ = unpacked_.size() - rest.size() == before;
-  } while (!unpacker_idle_ && unpacked_.size() < kPieceBytes);
+  const Unpacker::Progress progress =
+      (*unpacker_)->Append(rest, kPieceBytes, unpacked_);
   raw_.erase(0, raw_.size() - rest.size());
-  if (raw_ended_ && unpacker_idle_ && unpacked_.size() == had &&
-      !(*unpacker_)->at_end())
+  if (progress == Unpacker::Progress::kDamaged)
+    return InvalidArgument(name_, " is compressed, and damaged");
+  // The content before a break is delivered first, and the next call fails.
+  if (progress == Unpacker::Progress::kNeedsInput && raw_ended_ &&
+      unpacked_.size() == had)
     return InvalidArgument(name_,
                            " is compressed, and breaks off before its end");
-  return OkStatus();
+  return raw_ended_ && progress == Unpacker::Progress::kComplete;
 }
 
 Status InputFile::Transcode(bool ended, std::string& out) {
   if (!transcoder_) {
-    if (!CanTell(unpacked_, ended)) return OkStatus();
+    if (!CanDetect(unpacked_, ended)) return OkStatus();
     transcoder_.emplace();
     if (const char* const declared = DeclaredEncodingOf(unpacked_))
       encoding_ = declared;
@@ -107,14 +104,11 @@ Status InputFile::Transcode(bool ended, std::string& out) {
 
 StatusOr<bool> InputFile::ReadSome(std::string& out) {
   WEIR_RETURN_IF_ERROR(ReadRaw());
-  if (!plain_) {
+  if (!decodes_text_) {
     out += std::exchange(raw_, {});
     return raw_ended_;
   }
-  WEIR_RETURN_IF_ERROR(Unpack());
-  const bool ended =
-      raw_ended_ && raw_.empty() &&
-      (*unpacker_ == nullptr || (unpacker_idle_ && (*unpacker_)->at_end()));
+  WEIR_ASSIGN_OR_RETURN(const bool ended, Decompress());
   WEIR_RETURN_IF_ERROR(Transcode(ended, out));
   return ended;
 }

@@ -11,43 +11,48 @@
 
 namespace weir {
 
-// A file or standard input, read piece by piece.
+// Reads a file or standard input piece by piece, without blocking for long. Not
+// thread-safe.
 class InputFile {
  public:
-  // An empty path, or "-", is standard input. With `plain`, gzip and zstd are
-  // unpacked, UTF-16 becomes UTF-8, and lines that all end in CR end in LF.
-  static StatusOr<InputFile> Open(const std::string& path, bool plain);
+  // Opens `path`, or standard input if it is empty or "-". With `decodes_text`,
+  // gzip and zstd are decompressed, UTF-16 becomes UTF-8, and CR line ends
+  // become LF. Otherwise the bytes are delivered unchanged.
+  static StatusOr<InputFile> Open(const std::string& path, bool decodes_text);
 
-  // Has plain input converted from `encoding`, unless it declares its own.
-  // Empty is UTF-8. Requires: nothing has been read.
+  // Makes `decodes_text` convert from `encoding`, unless the input shows its
+  // own, as by a byte-order mark. Empty means UTF-8. Requires: nothing has been
+  // read.
   void set_encoding(std::string encoding) { encoding_ = std::move(encoding); }
 
   const std::string& name() const { return name_; }
   bool is_file() const { return fd_ != 0; }
 
-  // Appends what comes within a moment. Returns whether the input has ended.
+  // Appends to `out` what can be read within a few milliseconds, which may be
+  // nothing. Returns true once the input has ended.
   StatusOr<bool> ReadSome(std::string& out);
 
  private:
-  InputFile(int fd, std::string name, bool plain)
-      : fd_(fd), name_(std::move(name)), plain_(plain) {}
+  InputFile(int fd, std::string name, bool decodes_text)
+      : fd_(fd), name_(std::move(name)), decodes_text_(decodes_text) {}
 
   Status ReadRaw();
-  // Each moves bytes on to the next buffer.
-  Status Unpack();
+  // Moves bytes from `raw_` to `unpacked_`. Returns true if no more will come.
+  StatusOr<bool> Decompress();
+  // Moves bytes from `unpacked_` to `out`, as UTF-8 with LF line ends.
   Status Transcode(bool ended, std::string& out);
 
-  // Left open until the process ends.
+  // The descriptor stays open until the process ends.
   int fd_;
   std::string name_;
-  bool plain_;
+  bool decodes_text_;
   std::string encoding_;
   bool raw_ended_ = false;
   std::string raw_;
   std::string unpacked_;
-  // Each is chosen by the first bytes that reach it.
+  // Each of these is unset until the first bytes have decided it. An inner null
+  // or unset value means that the step is not needed.
   std::optional<std::unique_ptr<Unpacker>> unpacker_;
-  bool unpacker_idle_ = true;
   std::optional<std::optional<Transcoder>> transcoder_;
   std::optional<bool> lines_end_in_cr_;
 };

@@ -8,9 +8,11 @@
 
 namespace weir {
 
-// A line of a file that is read with --key-separator.
+// One line of a file that is read with --key-separator. It points into the
+// line.
 struct KeyedLine {
-  // Nothing if the line lacks `separator`, in which \t stands for a tab.
+  // Splits `line` at the first `separator`, for which \t means a tab. Returns
+  // nothing if the line has no separator.
   static std::optional<KeyedLine> Split(std::string_view line,
                                         std::string_view separator) {
     if (separator == "\\t") separator = "\t";
@@ -23,6 +25,7 @@ struct KeyedLine {
   }
 
   std::string_view key;
+  // Unset if the value is blank, which stands for a null record.
   std::optional<std::string_view> value;
 };
 

@@ -9,12 +9,12 @@
 
 namespace weir {
 
-// Draws a live ranking for a terminal: a bar for each key, and how far it has
-// moved since the drawing before.
+// Draws a live ranking for a terminal: a bar for each key, and how many ranks
+// the key has moved since the previous drawing. Not thread-safe.
 class BarChart {
  public:
-  // Requires: the last column has the values. No line is wider than `width`,
-  // unless its numbers alone are.
+  // Returns the lines of the chart. No line is wider than `width`, unless its
+  // numbers alone are. Requires: the last column of `ranking` has the values.
   std::string Draw(const v1::Table& ranking, size_t width);
 
  private:

@@ -1,7 +1,8 @@
 #ifndef WEIR_CLI_OUTPUT_CELL_TEXT_H_
 #define WEIR_CLI_OUTPUT_CELL_TEXT_H_
 
-// One cell in each output format. Stored text always stays text.
+// Formats one cell of a table in each output format. Stored text is always
+// output as text, even if it looks like a number.
 
 #include <string>
 #include <string_view>
@@ -15,14 +16,17 @@ inline bool IsNumber(const v1::Cell& cell) {
   return cell.has_integer() || cell.has_unsigned_integer() || cell.has_real();
 }
 
-// JSON has no infinities or NaN, so they become strings.
+// Returns `cell` as a JSON value. JSON has no infinities or NaN, so those
+// become strings.
 std::string CellAsJson(const v1::Cell& cell);
 
-// Text that a spreadsheet would run as a formula gets an apostrophe before it.
+// Returns `text` as a CSV field. Text that a spreadsheet would run as a formula
+// gets a leading apostrophe.
 std::string CsvText(std::string_view text);
 std::string CellAsCsv(const v1::Cell& cell);
 
-// Without control characters, and with floats rounded to twelve digits.
+// Returns `cell` for a terminal: without control characters, and with floats
+// rounded to twelve digits.
 std::string CellForPeople(const v1::Cell& cell);
 
 }  // namespace weir

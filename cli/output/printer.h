@@ -9,12 +9,13 @@
 
 namespace weir {
 
-// Formats tables, which may come as several pages of the same columns.
+// Formats a table, which may arrive as several pages. Not thread-safe.
 class Printer {
  public:
   explicit Printer(OutputFormat format) : format_(format) {}
 
-  // The text of the next page. It has a heading if its columns are new.
+  // Returns the text of the next page. The text starts with a heading if the
+  // columns differ from those of the previous page.
   std::string Format(const v1::Table& table);
 
  private:

@@ -12,24 +12,24 @@
 
 namespace weir {
 
-// A flag that SIGINT and SIGTERM set. A second signal ends the process at once.
-// Requires: called before any other thread starts.
+// Returns a flag that SIGINT and SIGTERM set. A second signal ends the process
+// at once. Requires: called before any other thread starts.
 StopFlag& StopOnSignals();
 
-// Keeps SIGHUP from ending the process. Requires: called before any other
-// thread starts.
+// Blocks SIGHUP, so that it waits for TakeHangup() and does not end the
+// process. Requires: called before any other thread starts.
 void HoldHangups();
-// Returns whether one has come, after waiting a tenth of a second at most.
+// Waits at most a tenth of a second for a SIGHUP, and returns true if one came.
 bool TakeHangup();
 
-// Asks at the terminal, which does not show what is typed. Nothing if there is
-// no terminal.
+// Prompts at the terminal, and reads a line without echoing it. Returns nothing
+// if there is no terminal.
 std::optional<std::string> AskForSecret(const char* prompt);
 
 // Writes to standard output, and flushes.
 Status Print(std::string_view text);
 
-// A line for the person at the terminal, on standard error.
+// Writes a line for the user to standard error.
 void Tell(std::string_view message);
 
 }  // namespace weir

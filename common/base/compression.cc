@@ -21,11 +21,14 @@ constexpr size_t kStepBytes = 64 << 10;
 
 class Inflater final : public Unpacker {
  public:
-  explicit Inflater(int window) { ::inflateInit2(&stream_, window); }
+  // A negative `window` means a stream without header, as in zlib.
+  explicit Inflater(int window) : has_members_(window > 0) {
+    ::inflateInit2(&stream_, window);
+  }
   ~Inflater() override { ::inflateEnd(&stream_); }
 
   bool Step(std::string_view& packed, std::string& out) override {
-    if (ended_ && packed.empty()) return true;
+    if (ended_ && (packed.empty() || !has_members_)) return true;
     if (ended_) ::inflateReset(&stream_);
     const size_t offered = std::min<size_t>(packed.size(), UINT32_MAX);
     stream_.next_in =
@@ -42,6 +45,7 @@ class Inflater final : public Unpacker {
   bool at_end() const override { return ended_; }
 
  private:
+  const bool has_members_;
   z_stream stream_ = {};
   bool ended_ = false;
   char buffer_[kStepBytes];
@@ -101,22 +105,32 @@ std::unique_ptr<Unpacker> Unpacker::Create(Codec codec) {
                                                           : -MAX_WBITS);
 }
 
+std::unique_ptr<Unpacker> Unpacker::Detect(std::string_view start) {
+  if (IsGzip(start)) return Create(Codec::kGzip);
+  return IsZstd(start) ? Create(Codec::kZstd) : nullptr;
+}
+
+Unpacker::Progress Unpacker::Append(std::string_view& packed, size_t max_bytes,
+                                    std::string& out) {
+  while (true) {
+    const std::pair before(packed.size(), out.size());
+    if (!Step(packed, out)) return Progress::kDamaged;
+    if (out.size() > max_bytes) return Progress::kOutputFull;
+    if (before == std::pair(packed.size(), out.size()))
+      return at_end() ? Progress::kComplete : Progress::kNeedsInput;
+  }
+}
+
 Status Unpacker::All(std::string_view packed, size_t max_bytes,
                      std::string& out) {
   out.clear();
   std::string_view rest = packed;
-  bool sound = true;
-  for (bool moved = true; moved && sound;) {
-    const std::pair before(rest.size(), out.size());
-    sound = Step(rest, out);
-    if (out.size() > max_bytes) return TooMuch(max_bytes);
-    moved = before != std::pair(rest.size(), out.size());
-  }
-  return sound && at_end()
-             ? OkStatus()
-             : InvalidArgument("its ", IsZstd(packed) ? "zstd" : "gzip",
-                               " stream breaks off after ",
-                               packed.size() - rest.size(), " bytes");
+  const Progress progress = Append(rest, max_bytes, out);
+  if (out.size() > max_bytes) return TooMuch(max_bytes);
+  if (progress == Progress::kComplete) return OkStatus();
+  return InvalidArgument("its ", IsZstd(packed) ? "zstd" : "gzip",
+                         " stream breaks off after ",
+                         packed.size() - rest.size(), " bytes");
 }
 
 Status Gunzip(std::string_view packed, size_t max_bytes, std::string& out) {

@@ -32,24 +32,40 @@ inline bool IsZstd(std::string_view bytes) {
   return bytes.starts_with("\x28\xb5\x2f\xfd");
 }
 
-// Unpacks a stream of any number of members or frames, piece by piece.
+// Decompresses a stream of any number of gzip members or zstd frames, whole or
+// piece by piece. Not thread-safe.
 class Unpacker {
  public:
-  // kGzip takes zlib's header too, and kDeflate has none.
+  // kGzip also accepts zlib's header. kDeflate is for one stream without a
+  // header, and ignores any bytes after that stream.
   enum class Codec { kGzip, kDeflate, kZstd };
 
+  enum class Progress {
+    kComplete,    // All input is decompressed, and the stream may end here.
+    kNeedsInput,  // All input is decompressed, but the stream is unfinished.
+    kOutputFull,  // The output has reached its limit, and more may follow.
+    kDamaged
+  };
+
   static std::unique_ptr<Unpacker> Create(Codec codec);
+  // Returns the decompressor for a stream that begins with `start`, or null if
+  // those bytes are neither gzip nor zstd.
+  static std::unique_ptr<Unpacker> Detect(std::string_view start);
   virtual ~Unpacker() = default;
 
-  // Takes from the front of `packed`, and appends at most 64 KiB to `out`. All
-  // is out when a call does neither. False if the stream is damaged.
-  virtual bool Step(std::string_view& packed, std::string& out) = 0;
+  // Consumes bytes from the front of `packed`, and appends their content to
+  // `out`. Stops once `out` is over `max_bytes`, by at most 64 KiB.
+  Progress Append(std::string_view& packed, size_t max_bytes, std::string& out);
 
-  // Whether the stream may end here.
-  virtual bool at_end() const = 0;
-
-  // As Gunzip().
+  // Replaces `out` by the content of a whole stream. Fails as Gunzip() does.
   Status All(std::string_view packed, size_t max_bytes, std::string& out);
+
+ private:
+  // Consumes from `packed`, and appends at most 64 KiB to `out`. Returns false
+  // if the stream is damaged.
+  virtual bool Step(std::string_view& packed, std::string& out) = 0;
+  // Returns true if the stream may end after the bytes consumed so far.
+  virtual bool at_end() const = 0;
 };
 
 }  // namespace weir

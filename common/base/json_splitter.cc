@@ -16,7 +16,8 @@ size_t LineEnd(std::string_view text, size_t from) {
   return std::min(text.find('\n', from), text.size());
 }
 
-// The size of a broken value: its line, and those that seem to continue it.
+// Returns the size of a broken value: its first line, and the later lines that
+// seem to continue it.
 size_t BrokenSize(std::string_view text) {
   size_t end = LineEnd(text, 0);
   while (end + 1 < text.size() &&
@@ -30,44 +31,79 @@ size_t BrokenSize(std::string_view text) {
 
 }  // namespace
 
-size_t JsonValueSize(std::string_view text) {
-  size_t depth = 0;
-  char previous = ',';
-  for (size_t i = 0; i < text.size(); ++i) {
+JsonValueScanner::State JsonValueScanner::Scan(std::string_view text) {
+  // These are locals because any store through a char may alias a member.
+  size_t depth = depth_;
+  char previous = previous_;
+  const auto ends_at = [this](size_t size) {
+    size_ = size;
+    return State::kEnded;
+  };
+  for (size_t i = size_; i < text.size(); ++i) {
     const char c = text[i];
-    if (depth == 0 && i > 0 && (c == ',' || c == ']' || c == '\n')) return i;
+    if (depth == 0 && i > 0 && (c == ',' || c == ']' || c == '\n'))
+      return ends_at(i);
     if (c == '"') {
       for (++i; i < text.size() && text[i] != '"' && text[i] != '\n'; ++i)
-        i += text[i] == '\\';
-      if (i >= text.size() || text[i] != '"') return 0;
+        i += text[i] == '\\' && !text.substr(i + 1).starts_with('\n');
+      if (i >= text.size() || text[i] != '"') return State::kBroken;
     } else if (c == '{' || c == '[') {
       // No value can start here, so the one before was cut off.
-      if (previous != ',' && previous != ':' && previous != '[') return 0;
+      if (previous != ',' && previous != ':' && previous != '[')
+        return State::kBroken;
       ++depth;
     } else if (c == '}' || c == ']') {
-      if (depth <= 1) return depth == 1 ? i + 1 : 0;
+      if (depth <= 1) return depth == 1 ? ends_at(i + 1) : State::kBroken;
       --depth;
     }
     if (!IsSpace(c)) previous = c;
   }
-  return depth == 0 ? text.size() : 0;
+  size_ = text.size();
+  depth_ = depth;
+  previous_ = previous;
+  return depth == 0 ? State::kEnded : State::kOpen;
+}
+
+size_t JsonValueSize(std::string_view text) {
+  JsonValueScanner scanner;
+  return scanner.Scan(text) == JsonValueScanner::State::kEnded ? scanner.size()
+                                                               : 0;
+}
+
+bool JsonFramer::SkipSeparator(std::string_view& rest) {
+  if (rest[0] != ',' && rest[0] != (in_array_ ? ']' : '[')) return false;
+  if (rest[0] != ',') in_array_ = !in_array_;
+  rest.remove_prefix(1);
+  return true;
+}
+
+std::optional<JsonFramer::Frame> JsonFramer::TakeFrame(std::string_view& rest,
+                                                       bool is_last) {
+  using State = JsonValueScanner::State;
+  const State state =
+      rest[0] == '{' || in_array_ ? value_.Scan(rest) : State::kBroken;
+  if (state == State::kOpen && !is_last) return std::nullopt;
+  const size_t size = state == State::kEnded ? value_.size() : BrokenSize(rest);
+  // The next line may still belong to a broken value.
+  if (state == State::kBroken && !is_last && size + 1 >= rest.size())
+    return std::nullopt;
+  const Frame frame = {Trim(rest.substr(0, size)), state == State::kEnded};
+  rest.remove_prefix(size);
+  value_ = {};
+  return frame;
 }
 
 void SplitJson(
     std::string_view record, absl::FunctionRef<Status(std::string_view)> parse,
     absl::FunctionRef<void(const Status&, std::string_view)> reject) {
   std::string_view rest = record;
-  bool in_array = false;
+  JsonFramer framer;
   // A line is tried whole only once, or a long one would be parsed again for
   // each object on it.
   const char* tried_until = record.data();
   while (!(rest = Trim(WithoutByteOrderMark(Trim(rest)))).empty()) {
-    if (rest[0] == ',' || rest[0] == (in_array ? ']' : '[')) {
-      if (rest[0] != ',') in_array = !in_array;
-      rest.remove_prefix(1);
-      continue;
-    }
-    if (!in_array && rest.data() >= tried_until) {
+    if (framer.SkipSeparator(rest)) continue;
+    if (!framer.in_array() && rest.data() >= tried_until) {
       const size_t end = LineEnd(rest, 0);
       tried_until = rest.data() + end;
       if (const std::string_view line = Trim(rest.substr(0, end));
@@ -76,11 +112,7 @@ void SplitJson(
         continue;
       }
     }
-    size_t size = rest[0] == '{' || in_array ? JsonValueSize(rest) : 0;
-    const bool whole = size > 0;
-    if (!whole) size = BrokenSize(rest);
-    const std::string_view text = Trim(rest.substr(0, size));
-    rest.remove_prefix(size);
+    const auto [text, whole] = *framer.TakeFrame(rest, true);
     Status status;
     if (!text.starts_with('{')) {
       status = InvalidArgument("expected a JSON object, found ", Quote(text));
@@ -92,9 +124,9 @@ void SplitJson(
     }
     if (!status.ok()) reject(status, text);
     // An array on a broken line may have lost its bracket with that line.
-    if (!whole && rest.empty()) in_array = false;
+    if (!whole && rest.empty()) return;
   }
-  if (in_array)
+  if (framer.in_array())
     reject(InvalidArgument(
                "invalid JSON: the array is not closed, so rows may be missing"),
            record);

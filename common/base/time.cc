@@ -8,71 +8,20 @@
 #include "absl/time/time.h"
 #include "common/base/cat.h"
 #include "common/base/text.h"
+#include "common/base/time_scanner.h"
 
 namespace weir {
 
 namespace {
 
-// Takes parts of a date off the front of a string.
-class TimeScanner {
- public:
-  explicit TimeScanner(std::string_view text) : rest_(text) {}
-
-  bool ok() const { return ok_; }
-  bool empty() const { return rest_.empty(); }
-  bool AtDigit() const { return !rest_.empty() && IsDigit(rest_.front()); }
-
-  bool Take(std::string_view any_of) {
-    if (rest_.empty() || any_of.find(rest_.front()) == any_of.npos)
-      return false;
-    rest_.remove_prefix(1);
-    return true;
-  }
-
-  void Need(std::string_view any_of) { ok_ &= Take(any_of); }
-
-  int Number(int digits, int max) {
-    int value = 0;
-    for (; digits > 0 && AtDigit(); --digits) {
-      value = value * 10 + (rest_.front() - '0');
-      rest_.remove_prefix(1);
-    }
-    ok_ &= digits == 0 && value <= max;
-    return value;
-  }
-
-  // Nanoseconds since midnight. Digits finer than those are dropped.
-  int64_t TimeOfDay() {
-    int64_t time = Number(2, 23) * kHour;
-    Need(":");
-    time += Number(2, 59) * kMinute;
-    if (!Take(":")) return time;
-    time += Number(2, 60) * kSecond;
-    if (!Take(".,")) return time;
-    ok_ &= AtDigit();
-    for (int64_t unit = kSecond / 10; AtDigit(); unit /= 10)
-      time += Number(1, 9) * unit;
-    return time;
-  }
-
-  int64_t ZoneOffset() {
-    Take(" ");
-    if (empty() || Take("Zz")) return 0;
-    if (rest_.starts_with("UTC") || rest_.starts_with("GMT")) {
-      rest_.remove_prefix(3);
-      if (empty()) return 0;
-    }
-    const bool negative = Take("-");
-    if (!negative) Need("+");
-    int64_t offset = Number(2, 23) * kHour;
-    if (Take(":") || AtDigit()) offset += Number(2, 59) * kMinute;
-    return negative ? -offset : offset;
-  }
-
- private:
-  std::string_view rest_;
-  bool ok_ = true;
-};
+// Consumes what ISO 8601 allows after a time of day, and also UTC and GMT.
+std::optional<int64_t> TakeZone(TimeScanner& in) {
+  in.Take(" ");
+  if (in.Take("Zz")) return 0;
+  if (in.rest().starts_with("UTC") || in.rest().starts_with("GMT")) in.Skip(3);
+  if (in.rest().empty()) return 0;
+  return in.TakeOffset();
+}
 
 template <typename Clock>
 int64_t Nanos() {
@@ -110,21 +59,25 @@ std::string FormatTime(int64_t time) {
 }
 
 std::optional<int64_t> ParseTime(std::string_view text) {
-  TimeScanner in(Trim(text));
-  const std::chrono::year year(in.Number(4, 9999));
-  in.Need("-/");
-  const std::chrono::month month(in.Number(2, 12));
-  in.Need("-/");
-  const std::chrono::year_month_day date(year, month,
-                                         std::chrono::day(in.Number(2, 31)));
-  if (!in.ok() || !date.ok()) return std::nullopt;
-  Int128 time =
-      Int128{std::chrono::sys_days(date).time_since_epoch().count()} * kDay;
+  TimeScanner in(Trim(text), TimeScanner::Syntax::kIso8601);
+  const TimeScanner::Number year = in.TakeNumber();
+  if (year.digits != 4 || !in.Take("-/")) return std::nullopt;
+  const TimeScanner::Number month = in.TakeNumber();
+  if (month.digits != 2 || !in.Take("-/")) return std::nullopt;
+  const TimeScanner::Number day = in.TakeNumber();
+  if (day.digits != 2) return std::nullopt;
+  const std::chrono::year_month_day date =
+      std::chrono::year(static_cast<int>(year.value)) /
+      static_cast<int>(month.value) / static_cast<int>(day.value);
+  if (!date.ok()) return std::nullopt;
+  Int128 time = TimeScanner::StartOf(date);
   if (in.Take("Tt ")) {
-    time += in.TimeOfDay();
-    time -= in.ZoneOffset();
+    const std::optional<int64_t> clock = in.TakeClock(in.TakeNumber());
+    const std::optional<int64_t> offset = TakeZone(in);
+    if (!clock || !offset) return std::nullopt;
+    time += *clock - *offset;
   }
-  if (!in.ok() || !in.empty() || time != ClampTime(time)) return std::nullopt;
+  if (!in.rest().empty() || time != ClampTime(time)) return std::nullopt;
   return static_cast<int64_t>(time);
 }
 

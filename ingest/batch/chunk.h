@@ -5,17 +5,19 @@
 #include <memory>
 #include <vector>
 
-#include <string>
+#include <string_view>
+#include "common/base/arena.h"
 #include "storage/index/series_table.h"
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/manifest.h"
 
 namespace weir {
 
-// What a chunk adds to the progress of one source partition.
+// What one chunk adds to the PartitionProgress of one source partition.
 struct Advance {
-  // The offset after the chunk.
+  // The offset of the first record that the chunk does not cover.
   int64_t next_offset = 0;
+  // The counts from here on are increments. See PartitionProgress for each.
   int64_t rows = 0;
   int64_t rejected = 0;
   int64_t lost = 0;
@@ -26,34 +28,39 @@ struct Advance {
   ChangelogStates changelogs;
 };
 
-// A column of a record's rows that comes from its key, and does not hold the
-// key's bytes as they are. A delete may name those rows by the bytes, as they
-// were stored before the source decoded its keys, or by the key alone where the
-// IDs number its elements.
+// The raw key of one record, for a column that holds the decoded key instead. A
+// delete may name the record's rows by the raw bytes, as they were stored
+// before the source decoded its keys. If the source numbers its IDs `KEY/0`,
+// `KEY/1` and so on, a delete may also name them by the key alone.
 struct KeyAlias {
   ResourceId resource = 0;
   ColumnId column = 0;
   SourcePartition source_partition = 0;
   int64_t offset = 0;
-  std::string raw;
-  // For a property's ID, the decoded key. The alias then holds only for the
-  // rows that have their ID from that.
-  std::string id;
+  // This and `id` point into Chunk::key_bytes.
+  std::string_view raw;
+  // The decoded key if `column` is a property's ID, and otherwise empty. If it
+  // is set, the alias applies only to the rows whose ID was made from it.
+  std::string_view id;
 };
 
-// All that some whole records decoded to. A checkpoint takes a chunk whole or
-// not at all, which keeps rows, dead letters and offsets in step.
+// Everything that a run of whole records decoded to. A commit takes a chunk
+// whole or not at all, which keeps rows, dead letters and offsets consistent.
 struct Chunk {
-  // What the batches' series ordinals refer to.
+  // The table that the series ordinals in `batches` refer to.
   std::shared_ptr<SeriesTable> series;
   std::vector<RowBatch> batches;
   std::vector<DeadLetter> dead_letters;
   std::map<SourcePartition, Advance> advance;
-  // For a replica, the version of the cluster's state that it was decoded
-  // under. One that catches up knows of deletes that came after that.
+  // In a cluster's replica: the version of the cluster's state under which the
+  // records were decoded. A replica that is catching up may already know of
+  // deletes that came after this version.
   uint64_t version = UINT64_MAX;
-  // Only for applying deletes. They are never stored or sent.
+  // These are used only to apply deletes to the chunk, and are never stored or
+  // sent to another node. They are kept even while no delete exists, because
+  // one may be committed after the chunk is decoded and before it is accepted.
   std::vector<KeyAlias> key_aliases;
+  Arena key_bytes;
 };
 
 }  // namespace weir

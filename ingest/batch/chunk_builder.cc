@@ -109,6 +109,21 @@ Status ChunkBuilder::AddRow(const Resource& resource,
   return OkStatus();
 }
 
+void ChunkBuilder::AddKeyAlias(ResourceId resource, ColumnId column,
+                               std::string_view raw, std::string_view id) {
+  std::vector<KeyAlias>& aliases = chunk_.key_aliases;
+  const auto keep = [this](std::string_view bytes) {
+    bytes_ += bytes.size();
+    return chunk_.key_bytes.Copy(bytes);
+  };
+  // All aliases of a record, and of a run of records with one key, share bytes.
+  raw = !aliases.empty() && aliases.back().raw == raw ? aliases.back().raw
+                                                      : keep(raw);
+  id = id == raw ? raw : keep(id);
+  aliases.push_back({resource, column, source_partition_, offset_, raw, id});
+  bytes_ += sizeof(KeyAlias);
+}
+
 Status ChunkBuilder::AddDeletion(const Resource& property, std::string_view id,
                                  int64_t time) {
   std::vector<ValueRef> values(property.columns.size());
@@ -167,29 +182,30 @@ ChunkBuilder::Fingerprint ChunkBuilder::FingerprintOf(std::string_view bytes,
 
 ChunkBuilder::KnownSeries ChunkBuilder::RememberSeries(
     const Fingerprint& fingerprint, const Resource& resource,
-    std::string_view key, uint32_t note) {
+    std::string_view key, uint32_t measure_index) {
   // One series may come in many spellings, so the table's size is no bound.
   if (known_.size() > 2 * chunk_.series->size() + 4096) ForgetSeries();
   last_found_ =
-      places_.FindOrAdd(fingerprint.first, [](uint32_t) { return false; });
+      known_index_.FindOrAdd(fingerprint.first, [](uint32_t) { return false; });
   return known_
-      .emplace_back(fingerprint,
-                    KnownSeries{chunk_.series->Intern(resource, key), note})
+      .emplace_back(
+          fingerprint,
+          KnownSeries{chunk_.series->Intern(resource, key), measure_index})
       .second;
 }
 
 const ChunkBuilder::KnownSeries* ChunkBuilder::LookUpSeries(
     const Fingerprint& fingerprint) {
-  const uint32_t place = places_.Find(fingerprint.first, [&](uint32_t known) {
-    return known_[known].first == fingerprint;
-  });
-  return place == HashSlots::kNone ? nullptr
-                                   : &known_[last_found_ = place].second;
+  const uint32_t index = known_index_.Find(
+      fingerprint.first,
+      [&](uint32_t known) { return known_[known].first == fingerprint; });
+  return index == HashSlots::kNone ? nullptr
+                                   : &known_[last_found_ = index].second;
 }
 
 void ChunkBuilder::ForgetSeries() {
   known_.clear();
-  places_ = {};
+  known_index_ = {};
 }
 
 uint32_t ChunkBuilder::NumberField(const std::string& path) {

@@ -17,17 +17,19 @@
 
 namespace weir {
 
-// A row beyond these bounds is rejected.
+// A row with a larger value, or a larger encoded entity, is rejected.
 inline constexpr size_t kMaxValueBytes = 8 << 20;
 inline constexpr size_t kMaxSeriesKeyBytes = 64 << 10;
 
+// Returns the error that `what` is over `limit` bytes.
 Status TooLarge(std::string_view what, size_t limit);
 
-// What ChunkBuilder::AddRow() would say of these values.
+// Returns the error with which ChunkBuilder::AddRow() would refuse `values`.
 Status CheckRow(const Resource& resource, std::span<const ValueRef> values);
 
-// What tells a record from others: its time, its size and its two ends. Every
-// record pays for the copy, and only the last of a chunk for the hash.
+// Keeps enough of a record to compute its RecordMark later: its timestamp, its
+// size and the first and last bytes of its value. Every record is copied here,
+// but only the last one of a chunk is hashed.
 class RecordEnds {
  public:
   void Set(const Record& record) {
@@ -56,22 +58,28 @@ class RecordEnds {
   std::array<char, kEndBytes> tail_;
 };
 
+// Returns the RecordMark of `record`, by which weir recognises it in the log
+// later.
 RecordMark MarkOf(const Record& record);
 
-// Where the decoders of one thread put rows and dead letters. Not thread-safe.
+// Collects the rows, dead letters and offsets that the decoders of one thread
+// produce, until Take() returns them as a Chunk. Rows, dead letters and counts
+// belong to the record of the last BeginRecord(). Not thread-safe.
 class ChunkBuilder {
  public:
-  // A 128-bit hash, under a secret seed, of bytes that stand for a series.
+  // A 128-bit hash, under a random seed, of bytes that identify a series.
   using Fingerprint = std::pair<uint64_t, uint64_t>;
   struct KnownSeries {
+    // The series' ordinal in the SeriesTable.
     uint32_t ordinal;
-    // For the decoder's own use.
-    uint32_t note;
+    // The value that the decoder passed to RememberSeries().
+    uint32_t measure_index;
   };
 
+  // New series are added to the table `series`.
   explicit ChunkBuilder(std::shared_ptr<SeriesTable> series);
 
-  // Starts a record, whose rows and rejections follow in order.
+  // Starts a record, and advances its partition past it.
   void BeginRecord(SourcePartition source_partition, const Record& record) {
     if (source_partition != source_partition_ || progress_ == nullptr)
         [[unlikely]] {
@@ -85,84 +93,94 @@ class ChunkBuilder {
     order_bit_ = kLogOrderBit;
   }
 
-  // Notes that a source partition has no more records before `next_offset`.
+  // Advances a source partition that has no more records before `next_offset`.
   void SkipTo(SourcePartition source_partition, int64_t next_offset) {
     chunk_.advance[source_partition].next_offset = next_offset;
   }
 
-  // The same builder, for as long as this lives.
+  // Returns the builder for the rows of `resource`. The reference stays valid
+  // while this object lives.
   RowBuilder& RowsOf(ResourceId resource) {
     return builders_.try_emplace(resource, resource).first->second;
   }
 
+  // Finishes the row whose values have been set in `rows`, which came from
+  // RowsOf(). `series` is the row's ordinal.
   void EndRow(RowBuilder& rows, uint32_t series, int64_t time,
               int64_t version) {
     bytes_ += rows.EndRow({series, time, version, source_partition_, offset_,
                            StoredPlace(place_++) | OrderBit(version)});
     ++progress_->rows;
   }
-  // Says whether the versions of the record's next rows are their own. If not,
-  // they are the record's timestamp.
+  // Says whether the next rows of the current record have versions of their
+  // own. By default a row's version is its record's timestamp.
   void SetOwnVersions(bool own) { order_bit_ = own ? 0 : kLogOrderBit; }
 
+  // Adds a dead letter for a row or a record. `payload` is the rejected text.
   void Reject(const Status& reason, std::string_view payload);
 
   // Counts a row that the source leaves out on purpose.
   void CountFiltered() { ++progress_->filtered; }
 
-  // Counts a field that the config does not name, by the number of its path.
+  // Returns the number by which CountUnmapped() knows the field at `path`.
   uint32_t NumberField(const std::string& path);
+  // Counts one occurrence of a field that the config does not name.
   void CountUnmapped(uint32_t field) {
     if (unmapped_[field].second++ == 0) counted_.push_back(field);
   }
 
-  // Adds a row whose values are given by column ID, each null or of the
-  // column's type. On error nothing is added. `unknown`, if set, is a
-  // fingerprint that FindSeries() lacked, and will stand for the row's series.
+  // Adds a row. `values` is indexed by column ID, and each value is null or has
+  // its column's type. On error nothing is added. If `unknown` is set, it is a
+  // fingerprint that FindSeries() did not know, and it is remembered for the
+  // row's series.
   Status AddRow(const Resource& resource, std::span<const ValueRef> values,
                 int64_t time, int64_t version,
                 const Fingerprint* unknown = nullptr);
 
-  // The ordinal of the series that has the entity tags among `values`.
+  // Returns the ordinal of the series whose entity tags are in `values`, and
+  // adds the series if it is new.
   StatusOr<uint32_t> SeriesOf(const Resource& resource,
                               std::span<const ValueRef> values);
-  // The same for a record marker with that digest in that column.
+  // Does the same for a record marker that has `digest` in `column`. See
+  // ChangelogColumns.
   uint32_t MarkerSeries(const Resource& resource, ColumnId column,
                         std::string_view digest);
 
-  // Adds a deleted row, with the further `flags` of
-  // storage/model/source_partition.h. `values` are as for AddRow(), and may be
+  // Adds a row that marks `series` as deleted at `time`. `flags` are further
+  // bits from storage/model/source_partition.h. `values` is as for AddRow(), or
   // empty.
   void AddDeleted(const Resource& resource, uint32_t series,
                   std::span<const ValueRef> values, int64_t time,
                   int64_t version, int64_t flags = 0);
 
-  // Merges `state` into what the source partition has said of the resource.
-  // Requires: a record or SkipTo() gives the source partition its next offset.
+  // Merges `state` into the chunk's changelog state for that partition and
+  // resource. Requires: BeginRecord() or SkipTo() also advances the partition
+  // in this chunk.
   void NoteChangelog(SourcePartition source_partition, ResourceId resource,
                      const ChangelogState& state) {
     chunk_.advance[source_partition].changelogs[resource].Merge(state);
   }
-  // Adds a dead letter that stands for no row.
-  void AddNote(DeadLetter note) {
-    chunk_.dead_letters.push_back(std::move(note));
+  // Adds a dead letter that does not count as a rejected row, such as a report
+  // of lost offsets.
+  void AddNote(DeadLetter letter) {
+    chunk_.dead_letters.push_back(std::move(letter));
   }
 
-  // Adds a KeyAlias for the current record.
+  // Adds a KeyAlias for the current record, with copies of `raw` and `id`.
   void AddKeyAlias(ResourceId resource, ColumnId column, std::string_view raw,
-                   std::string_view id = {}) {
-    chunk_.key_aliases.push_back({resource, column, source_partition_, offset_,
-                                  std::string(raw), std::string(id)});
-    bytes_ += sizeof(KeyAlias) + raw.size() + id.size();
-  }
+                   std::string_view id = {});
 
-  // Adds the deletion of a property.
+  // Adds the deletion of the row `id` of `property`.
   Status AddDeletion(const Resource& property, std::string_view id,
                      int64_t time);
 
-  // Spares a decoder the parsing of a series that it has met in the same bytes.
-  // `scope` sets apart bytes that mean different things, and is no resource ID.
+  // Returns the fingerprint of a series as a record spells it, with which a
+  // decoder can skip parsing a series that it has seen. `scope` must differ
+  // wherever equal bytes can mean different series, and must not be a resource
+  // ID.
   Fingerprint FingerprintOf(std::string_view bytes, uint64_t scope) const;
+  // Returns the series with `fingerprint`, or null if none is remembered. The
+  // pointer is valid until the next series is added.
   const KnownSeries* FindSeries(const Fingerprint& fingerprint) {
     // Sources of metrics go through their series in the same order each time.
     if (++last_found_ < known_.size() &&
@@ -170,19 +188,24 @@ class ChunkBuilder {
       return &known_[last_found_].second;
     return LookUpSeries(fingerprint);
   }
+  // Adds the series with the encoded `key` to the table if it is new, and lets
+  // FindSeries() find it by `fingerprint`.
   KnownSeries RememberSeries(const Fingerprint& fingerprint,
                              const Resource& resource, std::string_view key,
-                             uint32_t note);
+                             uint32_t measure_index);
 
   SourcePartition source_partition() const { return source_partition_; }
   bool empty() const { return chunk_.advance.empty(); }
+  // Returns roughly how much memory the chunk takes so far.
   size_t bytes() const { return bytes_; }
   size_t rejected() const { return chunk_.dead_letters.size(); }
 
-  // Returns the chunk so far. Requires: between records.
+  // Returns the chunk so far, and starts a new one. Requires: the current
+  // record has been decoded to its end.
   Chunk Take();
 
-  // Requires: empty().
+  // Switches to another table, which invalidates all ordinals. Requires:
+  // empty().
   void UseSeriesTable(std::shared_ptr<SeriesTable> series);
 
  private:
@@ -200,23 +223,24 @@ class ChunkBuilder {
   size_t bytes_ = 0;
   std::map<ResourceId, RowBuilder> builders_;
   std::vector<std::pair<Fingerprint, KnownSeries>> known_;
-  // Places in known_, by some bits of the fingerprint.
-  HashSlots places_;
+  // Finds an entry of `known_` by the first half of its fingerprint.
+  HashSlots known_index_;
   size_t last_found_ = 0;
   Buffer<char> key_;
   std::map<std::string, uint32_t> field_numbers_;
-  // By number: the path and its count in the current source partition. Then
-  // those above 0.
+  // For each field number: the path, and its count in the current partition.
   std::vector<std::pair<std::string, int64_t>> unmapped_;
+  // The field numbers whose counts are above 0.
   std::vector<uint32_t> counted_;
 
-  // Of the current record.
+  // The remaining members describe the current record.
   SourcePartition source_partition_ = 0;
   Advance* progress_ = nullptr;
   RecordEnds last_record_;
   int64_t offset_ = 0;
+  // The position of the record's next row or dead letter.
   int64_t place_ = 0;
-  // Markers are numbered apart from rows and dead letters.
+  // The position of its next marker. Markers are numbered separately.
   int64_t markers_ = 0;
   int64_t order_bit_ = kLogOrderBit;
 };

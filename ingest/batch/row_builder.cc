@@ -16,7 +16,7 @@ void RowBuilder::Grow() {
   }
 }
 
-void RowBuilder::LookAhead() const {
+void RowBuilder::Prefetch() const {
   const uint32_t row = std::min(size_ + 2 * kRowsPerLine, capacity_ - 1);
   for (const auto key : kKeyColumns) __builtin_prefetch(&(rows_.*key)[row], 1);
   for (const Column& column : rows_.columns) {
@@ -24,7 +24,7 @@ void RowBuilder::LookAhead() const {
   }
 }
 
-void RowBuilder::CatchUp(Column& column) {
+void RowBuilder::PadWithNulls(Column& column) {
   Slot& slot = slots_[column.id];
   if (slot.next_row == size_) return;
   column.nulls.resize(slot.next_row, 0);
@@ -35,14 +35,14 @@ void RowBuilder::CatchUp(Column& column) {
   slot.next_row = size_;
 }
 
-void RowBuilder::SetInGeneral(ColumnId id, const ValueRef& value) {
+void RowBuilder::SetSlow(ColumnId id, const ValueRef& value) {
   if (capacity_ == 0) Grow();
   if (id >= slots_.size()) slots_.resize(id + 1);
   Slot& slot = slots_[id];
   if (slot.next_row == Slot().next_row) {
     WEIR_CHECK(rows_.columns.size() <= UINT16_MAX);
     slot = {.next_row = 0,
-            .place = static_cast<uint16_t>(rows_.columns.size())};
+            .index = static_cast<uint16_t>(rows_.columns.size())};
     Column& added = rows_.columns.emplace_back(Column{id, value.type});
     if (HoldsBytes(value.type)) {
       added.strings.reserve(capacity_);
@@ -52,8 +52,8 @@ void RowBuilder::SetInGeneral(ColumnId id, const ValueRef& value) {
       slot.number_type = value.type;
     }
   }
-  Column& column = rows_.columns[slot.place];
-  CatchUp(column);
+  Column& column = rows_.columns[slot.index];
+  PadWithNulls(column);
   if (HoldsBytes(value.type)) {
     // Rows that repeat a long value, as spans do their resource, share it.
     constexpr size_t kMinSharedBytes = 32;
@@ -71,7 +71,7 @@ void RowBuilder::SetInGeneral(ColumnId id, const ValueRef& value) {
 
 RowBatch RowBuilder::Take() {
   for (Column& column : rows_.columns) {
-    CatchUp(column);
+    PadWithNulls(column);
     slots_[column.id] = {};
   }
   rows_.Truncate(size_);

@@ -10,40 +10,44 @@
 
 namespace weir {
 
-// What every row has beside its columns.
+// The values that every row has in addition to its columns.
 struct RowKey {
-  // An ordinal of the series table, or the hash of a trace ID.
+  // An ordinal in the chunk's SeriesTable, or for a span the hash of its trace
+  // ID.
   uint32_t series = 0;
   int64_t time = 0;
   int64_t version = 0;
   SourcePartition source_partition = 0;
   int64_t offset = 0;
+  // The row's position within its record, with flag bits. See
+  // storage/model/source_partition.h.
   int64_t place = 0;
 };
 
-// Collects rows of one resource in columns. A row is some calls to Set(), then
-// one to EndRow().
+// Collects the rows of one resource into a RowBatch. To add a row, call Set()
+// for each value and then EndRow(). Columns that were not set are null. Not
+// thread-safe.
 class RowBuilder {
  public:
   explicit RowBuilder(ResourceId resource) : rows_{.resource = resource} {}
 
-  // Copies the value. Requires: it has the column's type, or is null, and the
-  // row has no value in that column yet.
+  // Copies `value` into the current row. Requires: the value is null or has the
+  // column's type, and the row has no value in that column yet.
   void Set(ColumnId id, const ValueRef& value) {
-    HoldsBytes(value.type) ? SetInGeneral(id, value)
+    HoldsBytes(value.type) ? SetSlow(id, value)
                            : SetNumber(id, value.type, value.number);
   }
-  // The same for a value without bytes.
+  // Does the same as Set(), for a type that has no bytes.
   void SetNumber(ColumnId id, Type type, int64_t number) {
     if (id < slots_.size() && slots_[id].next_row == size_ &&
         type == slots_[id].number_type) [[likely]] {
       slots_[id].numbers[slots_[id].next_row++] = number;
     } else if (type != Type::kNull) {
-      SetInGeneral(id, {type, number});
+      SetSlow(id, {type, number});
     }
   }
 
-  // Returns about how many bytes the row takes.
+  // Finishes the current row, and returns roughly how many bytes it takes.
   size_t EndRow(const RowKey& key) {
     if (capacity_ == 0) [[unlikely]]
       Grow();
@@ -55,45 +59,47 @@ class RowBuilder {
     rows_.places[size_] = key.place;
     if (++size_ == capacity_) [[unlikely]]
       Grow();
-    if (size_ % kRowsPerLine == 0) LookAhead();
+    if (size_ % kRowsPerLine == 0) Prefetch();
     return (kKeyColumns.size() + rows_.columns.size()) * sizeof(int64_t) +
            std::exchange(string_bytes_, 0);
   }
 
   bool empty() const { return size_ == 0; }
 
-  // Returns the rows so far, and starts anew with room for as many.
+  // Returns the rows so far. The next batch reserves room for a similar number.
   RowBatch Take();
 
  private:
-  // What Set() needs of a column, close together.
+  // The state that SetNumber() needs for one column, kept compact for the
+  // cache.
   struct Slot {
     int64_t* numbers = nullptr;
-    // The first row that the column has not reached.
+    // The first row for which the column has neither a value nor a null yet.
     uint32_t next_row = ~uint32_t{0};
-    // Its place in rows_.columns, once it has one.
-    uint16_t place = 0;
-    // Matches no value unless the column holds numbers.
+    // The column's index in `rows_.columns`, once it has had a value.
+    uint16_t index = 0;
+    // The column's type if it holds numbers. Otherwise this matches no type.
     Type number_type = static_cast<Type>(0xff);
   };
 
-  void SetInGeneral(ColumnId id, const ValueRef& value);
-  // Makes the column null in the rows that it has not reached.
-  void CatchUp(Column& column);
+  void SetSlow(ColumnId id, const ValueRef& value);
+  // Makes `column` null in every finished row that has no value in it.
+  void PadWithNulls(Column& column);
   void Grow();
-  // The processor cannot follow as many streams of writes as there are columns.
-  void LookAhead() const;
+  // Prefetches the next cache lines of all columns, because the processor
+  // cannot track that many streams of writes by itself.
+  void Prefetch() const;
 
   static constexpr uint32_t kRowsPerLine = 64 / sizeof(int64_t);
 
-  // Its columns are in the order of first use. Each buffer of numbers has the
-  // size `capacity_`, which is above `size_` once there is a row.
+  // The columns are in the order of first use. Each buffer of numbers has the
+  // size `capacity_`, which exceeds `size_` once there is a row.
   RowBatch rows_;
   uint32_t size_ = 0;
   uint32_t capacity_ = 0;
-  // The largest of the last few batches, fading.
+  // The size of the largest recent batch. It decays with each batch.
   uint32_t usual_size_ = 0;
-  // By column ID.
+  // Indexed by column ID.
   std::vector<Slot> slots_;
   size_t string_bytes_ = 0;
 };

@@ -10,9 +10,10 @@
 
 namespace weir {
 
-// Puts a tag or field that came with a name and a type of its own into `row`,
-// which is by column ID. Text and numbers are converted to the declared type,
-// with `precision_ns` as the unit of a time.
+// Stores `value` in the column called `name` of a declared resource. `row` is
+// indexed by column ID. Text and numbers are converted to the column's type,
+// with `precision_ns` as the unit of a time. Fails if there is no such column
+// or the value cannot be converted.
 Status SetDeclared(const Resource& resource, std::string_view name,
                    ValueRef value, int64_t precision_ns,
                    std::span<ValueRef> row);

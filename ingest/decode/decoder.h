@@ -15,54 +15,59 @@
 
 namespace weir {
 
-// Turns the records of one source into rows. What a record gives depends on the
-// record and the config alone. Not thread-safe.
+// Turns the records of one source into rows and dead letters, which it adds to
+// a ChunkBuilder. The result for a record depends only on that record and the
+// config. Each format has a subclass; NewDecoder() picks it. Not thread-safe.
 class Decoder {
  public:
   virtual ~Decoder() = default;
 
-  // Applies the settings that all formats share. Each record also goes to the
-  // decoders in `beside`. NewDecoder() calls this.
+  // Applies the settings that all formats share. `siblings` are the decoders of
+  // the topic's later sources, which get each record after this decoder.
+  // NewDecoder() calls this once.
   void Configure(const SourceConfig& source,
-                 std::vector<std::unique_ptr<Decoder>> beside);
+                 std::vector<std::unique_ptr<Decoder>> siblings);
 
-  // Adds each of the record's rows, or rejects it, and goes on to the next.
-  // Gives Unavailable, and does nothing, while a schema that it needs cannot be
-  // had.
+  // Adds a row or a dead letter for each row of `record`. Bad input is not an
+  // error here. Returns Unavailable, and adds nothing, while a schema that the
+  // record needs cannot be fetched; the caller must then try the record again.
   Status Decode(SourcePartition source_partition, const Record& record);
 
  protected:
+  // `out` must outlive the decoder.
   explicit Decoder(ChunkBuilder& out) : out_(out) {}
 
-  // Called before DecodeValue() or DecodeNull(), if `prepares_` is set. It may
-  // fail as Decode() does.
+  // Fetches what the current record needs, before anything is added. It is
+  // called only if `prepares_` is set, and may fail as Decode() does.
   virtual Status Prepare(std::string_view /*value*/) { return OkStatus(); }
 
+  // Decodes the current record's value, which is already decompressed and, for
+  // a text format, converted to UTF-8. `timestamp_ns` is the record's.
   virtual void DecodeValue(std::string_view value,
                            std::optional<int64_t> timestamp_ns) = 0;
 
-  // For a record with a null value. It rejects the record unless overridden.
+  // Handles a record whose value is null. The default rejects the record.
   virtual void DecodeNull();
 
-  // Has `other` decode the value of the current record.
-  static void HandOn(Decoder& other, std::string_view value,
-                     std::optional<int64_t> timestamp_ns) {
+  // Lets a subclass pass a value to the DecodeValue() of another decoder.
+  static void DecodeWith(Decoder& other, std::string_view value,
+                         std::optional<int64_t> timestamp_ns) {
     other.DecodeValue(value, timestamp_ns);
   }
 
   ChunkBuilder& out_;
-  // Those of the current record.
+  // The record that is being decoded, and where it came from.
   SourcePartition source_partition_ = 0;
   const Record* record_ = nullptr;
+  // A subclass sets this if it needs calls of Prepare().
   bool prepares_ = false;
 
  private:
-  Status DecodeInGeneral(SourcePartition source_partition,
-                         const Record& record);
+  Status DecodeSlow(SourcePartition source_partition, const Record& record);
 
   size_t record_bytes_ = 0;
   Unwrapper unwrapper_;
-  std::vector<std::unique_ptr<Decoder>> beside_;
+  std::vector<std::unique_ptr<Decoder>> siblings_;
 };
 
 }  // namespace weir

@@ -13,19 +13,23 @@
 
 namespace weir {
 
-// The Confluent wire format: a 0 and a schema's ID in four bytes, or a 1 and
-// its GUID. It comes before the data, or in a header of the record.
+// The reference to a registry's schema in the Confluent wire format: the byte 0
+// and a four-byte schema ID, or the byte 1 and a GUID. The reference comes
+// before the data, or in a header of the record. A frame points into the
+// record's bytes.
 struct SchemaFrame {
   static constexpr std::string_view kValueHeader = "__value_schema_id";
   static constexpr std::string_view kKeyHeader = "__key_schema_id";
   static constexpr size_t kIdBytes = 5;
   static constexpr size_t kGuidBytes = 17;
 
+  // Returns true if `bytes` begin like a reference by ID.
   static bool Starts(std::string_view bytes) {
     return bytes.size() >= kIdBytes && bytes[0] == 0;
   }
 
-  // Nothing if there is none.
+  // Returns the frame of a record's key or value, or nothing if it has none.
+  // `header` is the record's kKeyHeader or kValueHeader, if it has one.
   static std::optional<SchemaFrame> Of(std::string_view bytes,
                                        std::optional<std::string_view> header) {
     if (header && (Starts(*header) ||
@@ -37,7 +41,8 @@ struct SchemaFrame {
     return SchemaFrame{bytes.substr(0, kIdBytes), bytes.substr(kIdBytes)};
   }
 
-  // The same, where a first byte of 1 cannot be anything but a GUID's.
+  // Does the same as Of(), and also accepts a GUID before the data. Use it only
+  // where a first byte of 1 can have no other meaning.
   static std::optional<SchemaFrame> OfValue(
       std::string_view bytes, std::optional<std::string_view> header) {
     if (header || bytes.size() < kGuidBytes || bytes[0] != 1)
@@ -45,7 +50,7 @@ struct SchemaFrame {
     return SchemaFrame{bytes.substr(0, kGuidBytes), bytes.substr(kGuidBytes)};
   }
 
-  // As SchemaRegistry::Find() takes it.
+  // Returns the reference in the form that SchemaRegistry::Find() takes.
   std::string Route() const {
     if (id[0] == 0)
       return Cat("ids/",
@@ -53,9 +58,11 @@ struct SchemaFrame {
     return "guids/" + FormatUuid(id.substr(1));
   }
 
+  // The reference, with its first byte.
   std::string_view id;
   std::string_view data;
-  // Protobuf's indexes of the message, if they do not start `data`.
+  // The path of indexes that selects a Protobuf message in the schema, if it
+  // came in the header. Otherwise that path is at the start of `data`.
   std::optional<std::string_view> indexes;
 };
 

@@ -41,9 +41,9 @@ void SeriesWriter::Begin(std::string_view measure,
   fingerprint_ = out_.FingerprintOf(spelling_, scope_);
   const ChunkBuilder::KnownSeries* known = out_.FindSeries(fingerprint_);
   ordinal_ = known != nullptr ? std::optional(known->ordinal) : std::nullopt;
-  measure_ =
-      known != nullptr ? &measures_.at(known->note) : measures_.Find(measure);
-  fault_ = known != nullptr ? OkStatus() : CheckSeries();
+  measure_ = known != nullptr ? &measures_.at(known->measure_index)
+                              : measures_.Find(measure);
+  error_ = known != nullptr ? OkStatus() : CheckSeries();
 }
 
 Status SeriesWriter::CheckSeries() const {
@@ -107,14 +107,14 @@ Status SeriesWriter::Resolve(std::span<const NamedValue> fields) {
   ordinal_ = known != nullptr
                  ? known->ordinal
                  : out_.RememberSeries(fingerprint_, *measure_->resource, key,
-                                       measure_->place)
+                                       measure_->index)
                        .ordinal;
   return OkStatus();
 }
 
 Status SeriesWriter::AddRow(int64_t time, int64_t version,
                             std::span<const NamedValue> fields) {
-  if (!fault_.ok()) return fault_;
+  if (!error_.ok()) return error_;
   if (measure_ != nullptr && !measure_->resource->learned)
     return AddDeclared(time, version, fields);
   for (const NamedValue& field : fields) {

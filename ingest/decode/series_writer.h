@@ -15,37 +15,39 @@
 
 namespace weir {
 
-// Adds rows whose tags and fields come by name, a series at a time. It learns
-// measures as line protocol does, and fills declared ones by name. Not
-// thread-safe.
+// Adds rows to the measures of one group, for input that names its tags and
+// fields and comes one series at a time. A measure that the config declares is
+// filled by name. Any other measure, or column of one, is created on first use.
+// Not thread-safe.
 class SeriesWriter {
  public:
   // `catalog` and `out` must outlive the writer.
   SeriesWriter(std::string group, LiveCatalog& catalog, ChunkBuilder& out)
       : out_(out), measures_(std::move(group), catalog, out) {}
 
-  // Starts a series, whose names and values must live until its last row. A tag
-  // with an empty value is no tag.
+  // Starts a series. The bytes of all names and values must stay valid until
+  // its last row. A tag with an empty value is ignored.
   void Begin(std::string_view measure, std::span<const LabelRef> tags);
 
-  // Call once the builder may have another series table.
+  // Drops the cached ordinal of the current series. Call this whenever the
+  // ChunkBuilder may have switched to another SeriesTable.
   void ForgetOrdinal() { ordinal_.reset(); }
 
-  // On error nothing is added. Requires: the fields have different names, and
-  // none is null.
+  // Adds a row to the current series. On error nothing is added. Requires: the
+  // fields have distinct names, and no value is null.
   Status AddRow(int64_t time, int64_t version,
                 std::span<const NamedValue> fields);
 
  private:
   struct Measure : CachedMeasure {
-    // Of the last row.
+    // The column of each field of the last row.
     std::vector<ColumnId> field_columns;
   };
 
   Status CheckSeries() const;
   bool HasLastFields(std::span<const NamedValue> fields) const;
-  // Learns what the row needs, and sets the measure's field columns and the
-  // ordinal.
+  // Adds any missing measure or columns to the catalog, and sets `ordinal_` and
+  // the measure's `field_columns`.
   Status Resolve(std::span<const NamedValue> fields);
   Status AddDeclared(int64_t time, int64_t version,
                      std::span<const NamedValue> fields);
@@ -54,15 +56,17 @@ class SeriesWriter {
   MeasureCache<Measure> measures_;
   const uint64_t scope_ = RandomId() | uint64_t{1} << 63;
 
-  // Of the current series.
+  // The remaining members describe the current series.
   std::string_view name_;
   std::vector<LabelRef> tags_;
+  // The measure's name and the tags as they came, which `fingerprint_` hashes.
   std::string spelling_;
   ChunkBuilder::Fingerprint fingerprint_;
-  // Null until it is known, or learned.
+  // Null until the measure exists.
   Measure* measure_ = nullptr;
   std::optional<uint32_t> ordinal_;
-  Status fault_;
+  // Why the series is invalid. Each of its rows fails with this.
+  Status error_;
   std::vector<ValueRef> values_;
 };
 

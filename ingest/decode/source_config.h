@@ -21,7 +21,8 @@ namespace weir {
 class SchemaRegistry;
 struct WriterSchema;
 
-// The last is that of kWritesTopic, and no config names it.
+// The format of a source's records. kWrites is the internal format of
+// kWritesTopic, and cannot be named in a config.
 enum class Format {
   kJson,
   kInflux,
@@ -34,54 +35,63 @@ enum class Format {
   kWrites
 };
 
-// Whether Avro of a local schema starts with the five bytes of a registry's ID.
+// Whether Avro records that are read with a local schema file start with the
+// five bytes of a registry's schema ID.
 enum class Framing { kDetect, kNone, kConfluent };
 
-// An entry of the config's `sources`.
+// One entry of the config's `sources`: a topic, and how its records become
+// rows. docs/config.md describes the settings.
 struct SourceConfig {
   std::string name;
   std::string topic;
   Format format = Format::kJson;
   std::string group;
-  // Where its rows go. Some formats may name others.
+  // The resource in `group` that gets the rows. In some formats, records may
+  // name other resources.
   std::string resource;
   KeyType key = KeyType::kUnset;
-  // The headers that are not text.
+  // The types of the record headers that are not text, by name.
   std::map<std::string, KeyType, std::less<>> header_types;
   Mapping mapping;
   TextStyle style;
-  // Of the values of a text format. Empty for UTF-8.
+  // The character encoding of a text format's values. Empty for UTF-8.
   std::string encoding;
-  // Of CSV: 0 to find it out, and the columns of the records without a header.
+  // For CSV: the delimiter, or 0 to detect it, and the column names for records
+  // that have no header row.
   char delimiter = 0;
   std::vector<std::string> header;
-  // Either may be null.
+  // The config's schema registry, and the source's own schema file. Either may
+  // be null.
   std::shared_ptr<SchemaRegistry> registry;
   std::shared_ptr<const WriterSchema> schema;
   Framing framing = Framing::kDetect;
-  // The later sources of the same topic. They read each record after this one,
-  // and share its offsets.
+  // The config's later sources of the same topic. They read each record after
+  // this source does, and share its offsets.
   std::vector<SourceConfig> beside;
   bool start_at_latest = false;
-  // Go on after offsets that expired unread, without waiting for `weir reset`.
+  // Whether to continue past offsets that expired unread, instead of waiting
+  // for `weir reset`.
   bool skip_expired = false;
+  // A larger record is rejected, before and after decompression.
   size_t record_bytes = Limits().record_bytes;
-  // For a backfill: rows go to `group`, whichever one they name.
+  // Set for a backfill: all rows go to `group`, whichever group they name.
   bool overrides_group = false;
-  // For a replay: the groups and names of resources that were deleted, and so
-  // take their rows with them.
+  // Set for a replay: the group and name of each resource that has been
+  // dropped. Their rows are left out.
   std::set<std::pair<std::string, std::string>> dropped;
 
+  // Returns true if the topic holds rows that were written through weir's API.
   bool from_api() const { return IsApiTopic(topic); }
-  // Whether its rows can go to any group.
+  // Returns true if the records can send their rows to any group.
   bool names_its_groups() const {
     return format == Format::kBanyanDb || from_api();
   }
-  // Whether it learns measures from the data, and needs nothing declared.
+  // Returns true if the source creates measures from its data, so that the
+  // config need not declare any.
   bool learns_measures() const {
     return format == Format::kInflux || format == Format::kPrometheus;
   }
-  // Whether `mapping` makes its rows.
+  // Returns true if `mapping` turns the records into rows.
   bool maps_fields() const {
     return format == Format::kJson ||
            (format >= Format::kAvro && format <= Format::kCsv);
@@ -90,14 +100,15 @@ struct SourceConfig {
     return format == Format::kJson || format == Format::kInflux ||
            format == Format::kCsv;
   }
-  // Whether it, or one beside it, has that group.
+  // Returns true if this source or a later one of its topic has the group
+  // `wanted`.
   bool Feeds(const std::string& wanted) const {
     return group == wanted ||
            std::ranges::count(beside, wanted, &SourceConfig::group) > 0;
   }
 };
 
-// The sources that read the API's topics.
+// Returns the built-in sources, which read the topics that the write API fills.
 std::vector<SourceConfig> ApiSources();
 
 }  // namespace weir

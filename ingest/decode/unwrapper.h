@@ -12,14 +12,15 @@
 
 namespace weir {
 
-// Takes off what lies around a record's content: gzip, zstd, and for text an
-// encoding other than UTF-8.
+// Prepares a record's value for its decoder: it decompresses gzip and zstd, and
+// converts the text of a text format to UTF-8. Not thread-safe.
 class Unwrapper {
  public:
   Unwrapper() = default;
   explicit Unwrapper(const SourceConfig& source);
 
-  // False if Unwrap() would give `value` as it is.
+  // Returns false if Unwrap() would certainly return `value` unchanged. This
+  // test is cheap enough for every record.
   bool MayApply(std::string_view value) const {
     if (always_) return true;
     if (value.size() < 2) return false;
@@ -29,7 +30,8 @@ class Unwrapper {
                       static_cast<uint8_t>(first) >= 0xfe));
   }
 
-  // The result is valid until the next call. `is_format1` is the record's.
+  // Returns the content of `value`, which is valid until the next call and as
+  // long as `value` is. `is_format1` is Record::is_format1.
   StatusOr<std::string_view> Unwrap(std::string_view value,
                                     bool is_format1 = false);
 

@@ -6,9 +6,10 @@
 
 namespace weir {
 
-// Returns the decoder for the source's format. `catalog` and `out` must outlive
-// it. Requires: the catalog has the source's group, and its resource if it
-// names one.
+// Returns the decoder for the source's format, which also runs the later
+// sources of the same topic. `catalog` and `out` must outlive the decoder.
+// Requires: the catalog has the source's group, and its resource if it names
+// one.
 std::unique_ptr<Decoder> NewDecoder(const SourceConfig& source,
                                     LiveCatalog& catalog, ChunkBuilder& out);
 

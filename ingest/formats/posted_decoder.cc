@@ -40,7 +40,7 @@ class PostedDecoder final : public Decoder {
       decoder = NewDecoder(
           {.format = source_.format, .group = group, .style = {precision_ns}},
           catalog_, out_);
-    HandOn(*decoder, in.rest(), received_at);
+    DecodeWith(*decoder, in.rest(), received_at);
   }
 
   const SourceConfig source_;

@@ -10,9 +10,10 @@
 
 namespace weir {
 
-// A record of kInfluxTopic or kPrometheusTopic: the body of a request, after
-// what its URL said and when it came. The log would give one time to all that
-// are synced together.
+// Encodes a write request as a record of kInfluxTopic or kPrometheusTopic: the
+// group and precision from its URL, the time of its arrival, and its body. The
+// record carries its own time because the log gives one timestamp to all
+// records that are synced together.
 inline std::string PostedRecord(std::string_view group, int64_t precision_ns,
                                 int64_t received_at, std::string_view body) {
   std::string record;
@@ -22,7 +23,8 @@ inline std::string PostedRecord(std::string_view group, int64_t precision_ns,
   return record.append(body);
 }
 
-// For those records. It hands each body to a decoder of the source's format.
+// Returns a decoder for the records of PostedRecord(), which passes each body
+// to a decoder of the source's format. `catalog` and `out` must outlive it.
 std::unique_ptr<Decoder> NewPostedDecoder(const SourceConfig& source,
                                           LiveCatalog& catalog,
                                           ChunkBuilder& out);

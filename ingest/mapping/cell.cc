@@ -72,7 +72,7 @@ Status FromText(const Cell& cell, Type type, const TextStyle& style,
   if (cell.form != Form::kBare)
     return ValueFromWriting(text, type, style, mark, value);
   if (type == Type::kTimestamp && style.time_format.empty() &&
-      !MeansNothing(text)) {
+      !IsNullWord(text)) {
     // A number counts from 1970, even if its digits would spell a date.
     if (style.needs_unit && style.precision_ns == 0 && text != "0")
       return UnitNeeded(text,
@@ -160,8 +160,8 @@ LogicalType LogicalType::Named(std::string_view name, int64_t scale) {
       {"local-timestamp-nanos", {1, true}},
       {"time-millis", {kMillisecond, true, true}},
       {"time-micros", {kMicrosecond, true, true}},
-      {"big-decimal", {.brings_scale = true}},
-      {"io.debezium.data.VariableScaleDecimal", {.brings_scale = true}},
+      {"big-decimal", {.has_inline_scale = true}},
+      {"io.debezium.data.VariableScaleDecimal", {.has_inline_scale = true}},
       {"uuid", {.uuid = true}},
       {"org.apache.kafka.connect.data.Date", {kDay, true}},
       {"org.apache.kafka.connect.data.Time", {kMillisecond, true, true}},
@@ -192,7 +192,7 @@ Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
                         .unit_ns = unit_ns}
                  : cell;
   }
-  if (brings_scale) {
+  if (has_inline_scale) {
     ByteReader in(cell.value.bytes);
     const std::string_view digits = in.Bytes(in.Signed());
     const int64_t own_scale = in.Signed();

@@ -15,15 +15,17 @@
 
 namespace weir {
 
-// A value as a record has it, before a column gives it a type.
+// One value as a format's reader found it, before it is converted to a column's
+// type. A cell does not own its bytes or items.
 struct Cell {
   enum class Form : uint8_t {
-    kTyped,   // A null, number, boolean or bytes of a format with a schema.
+    kTyped,   // A null, number, boolean or bytes, typed by a schema.
     kText,    // A string, which may spell a value of any type.
-    kLoose,   // The same, of a format that has nothing but text.
+    kLoose,   // A string in a format that has only strings, such as CSV.
     kBare,    // A number or boolean as JSON writes it.
-    kSymbol,  // A number beside its name, its time of day or its own bytes.
-    // The bytes of these two are their JSON text, if a column wants that.
+    kSymbol,  // Both a number and bytes, such as an enum and its name.
+    // An array and an object. Their bytes are their JSON text if a column needs
+    // that, and otherwise empty.
     kList,
     kObject
   };
@@ -36,55 +38,70 @@ struct Cell {
 
   ValueRef value;
   Form form = Form::kTyped;
-  // What the rest of its record shows, for a source that sets none.
+  // The decimal mark that the rest of the record shows. It counts only if the
+  // source sets none.
   DecimalMark mark = DecimalMark::kUnset;
-  // If set, the integer counts these since 1970; on a wall clock if `local`.
+  // If `unit_ns` is not 0, `value` is a time: a count of that unit since 1970.
+  // With `local`, the count is in local time and not in UTC.
   bool local = false;
   int64_t unit_ns = 0;
+  // The elements of a kList.
   const std::vector<Cell>* items = nullptr;
 };
 
-// What a schema says that an integer or some bytes stand for.
+// What a schema says that an integer or a byte string stands for: a time, a
+// decimal or a UUID.
 struct LogicalType {
-  // By one of the names of Avro, Kafka Connect and Debezium. Plain if unknown.
+  // Returns the type that Avro, Kafka Connect or Debezium calls `name`, or a
+  // plain type for an unknown name. `scale` matters only for decimals.
   static LogicalType Named(std::string_view name, int64_t scale);
 
+  // Returns true if values stand for themselves.
   bool is_plain() const {
-    return unit_ns == 0 && !scale && !brings_scale && !uuid;
+    return unit_ns == 0 && !scale && !has_inline_scale && !uuid;
   }
+  // Returns what `cell` stands for, or `cell` itself if it does not fit this
+  // type. Any new text is allocated in `arena`.
   Cell Apply(const Cell& cell, Arena& arena) const;
 
+  // For a time, as in Cell.
   int64_t unit_ns = 0;
   bool local = false;
-  // It counts from midnight, and is `local` too.
+  // Set for a time of day, which counts from midnight and is also `local`.
   bool of_day = false;
-  // Set for a decimal.
+  // For a decimal, the number of digits after the point.
   std::optional<int> scale;
-  // A decimal with the scale in each value: in Avro's bytes after the digits,
-  // or in Debezium's struct of `scale` and `value`, which a reader must open.
-  bool brings_scale = false;
+  // Set for a decimal whose scale is part of each value. Avro puts it in the
+  // bytes after the digits. Debezium sends a struct of `scale` and `value`,
+  // which the format's reader must handle.
+  bool has_inline_scale = false;
   bool uuid = false;
 };
 
-// `digits` are big-endian, in two's complement. Nothing if there are too many,
-// or the scale is too large.
+// Returns a decimal as text in `arena`. `digits` is the unscaled number,
+// big-endian and in two's complement. Returns nothing if the number or the
+// scale is unreasonably large.
 std::optional<Cell> DecimalCell(std::string_view digits, int64_t scale,
                                 Arena& arena);
 
-// A count of `unit_ns` since midnight. MySQL's may be negative, or over a day.
+// Returns a cell for `count` times `unit_ns` since midnight, which gives
+// HH:MM:SS as text and `count` as a number. The count may be negative or over a
+// day, as MySQL allows.
 Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena);
 
-// For a time that 64 bits of nanoseconds cannot hold, as 9999-12-31 is.
+// Formats a time that 64 bits of nanoseconds cannot hold, such as 9999-12-31.
 std::string FormatFarTime(absl::Time time);
 
-// The double with the same shortest digits, so that 19.99 stays 19.99.
+// Returns the double that prints as `number` does, so that 19.99 stays 19.99.
 double WidenFloat(float number);
 
-// Converts where nothing is lost. The bytes are the cell's or the arena's.
+// Converts `cell` to `type` and stores the result in `value`, or fails if that
+// would lose information. The result may point into the cell or `arena`.
 Status ValueOfCell(const Cell& cell, Type type, const TextStyle& style,
                    Arena& arena, ValueRef& value);
 
-// The type of a column that nobody declared. kNull if it can have none.
+// Returns the type for a new column that is learned from `cell`, or kNull if no
+// column can hold the cell.
 Type NaturalType(const Cell& cell, const TextStyle& style);
 
 }  // namespace weir

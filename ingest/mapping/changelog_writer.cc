@@ -124,11 +124,11 @@ Status ChangelogWriter::CheckIdentifies(const Filled& row) const {
       if (!IsBlank(value)) return OkStatus();
       continue;
     }
-    const bool is_doubtful =
+    const bool may_be_unlogged =
         value.is_null()
             ? mapping_.each.empty() && !row.series
             : IsBlank(value) && may_be_key_only && !is_in_key(column.name);
-    if (is_doubtful) blank_tag = &column;
+    if (may_be_unlogged) blank_tag = &column;
   }
   return blank_tag == nullptr
              ? OkStatus()
@@ -236,8 +236,8 @@ bool ChangelogWriter::DeleteByKey() {
       (!row_.mode().always || SpecialRootOf(mapping_.timestamp) != "$key"))
     return false;
   Filled row = row_.Complete();
-  // A null record does not say which table it is from. The deletion before it
-  // does.
+  // A filter on `$source` cannot judge a null record. Debezium's deletion event
+  // before it has that field, and has been applied.
   if (filters_by_origin_) {
     out_.CountFiltered();
   } else if (!PassesRecordFilter(RowFilter::Scope::kNullRecord)) {

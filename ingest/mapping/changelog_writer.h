@@ -10,73 +10,96 @@
 
 namespace weir {
 
-// What is known of the current record's key. The mapper clears it for each
+// What is known about the current record's key. RowMapper resets it for each
 // record whose key it decodes.
 struct RecordKey {
-  // From KeyAsId(). Null if the record has no key, or it was not decoded.
+  // The result of KeyAsId(). Null if the record has no key or it was not
+  // decoded.
   ValueRef id;
-  // Whether the key's bytes hold its schema, or that schema's ID.
+  // Whether the key's bytes include its schema or a schema's ID.
   bool has_schema = false;
-  // The rows that the record has given so far, and whether they include the
-  // marker for its raw key.
+  // The number of rows that the record has produced so far.
   size_t rows = 0;
+  // Whether the record has produced the marker for its raw key.
   bool has_raw_marker = false;
 };
 
-// Turns the messages of a keyed topic into the rows, deletions and record
-// markers of a property or a measure. The mapper fills a row of the RowFiller
-// before each call that says so. See docs/changelogs.md. Not thread-safe.
+// Turns the messages of a keyed topic into the rows and deletions of a property
+// or a measure, as docs/changelogs.md describes. To remove rows that it cannot
+// name, it writes record markers; see ChangelogColumns.
+//
+// For each message, RowMapper calls BeginMessage(), then fills the RowFiller's
+// row and calls one of the methods below, possibly several times. Problems
+// become dead letters. Not thread-safe.
 class ChangelogWriter {
  public:
-  // What lies around a message's row.
+  // What a message says in addition to its row.
   struct Change {
-    // Debezium's `op`. Empty without its envelope.
+    // Debezium's `op`. Empty without Debezium's envelope.
     std::string_view operation;
-    // From ChangePosition(), with that envelope.
+    // The result of ChangePosition(). Empty without Debezium's envelope.
     std::string position;
-    // For a dead letter.
+    // The text of the dead letter, if the message is rejected.
     std::string_view payload;
   };
 
-  // All must outlive the writer.
+  // All arguments must outlive the writer.
   ChangelogWriter(const Mapping& mapping, RowFiller& row, RecordKey& key,
                   LiveCatalog& catalog, ChunkBuilder& out);
 
   void BeginMessage(Change change);
-  // Deletes the old row, if the message has not written it again.
+  // Deletes the row that NoteOldRow() saw, unless the message has overwritten
+  // it or was rejected.
   void EndMessage();
 
-  // Whether an update can move a row, so that NoteOldRow() matters.
+  // Returns true if an update can change a row's ID, entity or time. Only then
+  // is NoteOldRow() needed.
   bool rows_can_move() const;
 
-  // For these, the row has what lies outside the elements of `each`.
+  // For the next five methods, the current row must hold the fields that lie
+  // outside the elements of `each`.
+  //
+  // Records that the source table was truncated.
   void Truncate();
+  // Remembers the current row as the row before an update.
   void NoteOldRow();
+  // Deletes the stored row that the current row identifies.
   void Delete();
-  // For a null record. Returns false if that means nothing to the source.
+  // Handles a record with a null value. Returns false, and does nothing, if
+  // such a record cannot delete anything for this source.
   bool DeleteByKey();
-  // Returns whether the elements are to be written.
+  // Removes the elements of the key's earlier record. Returns true if the
+  // caller should go on to write the new elements.
   bool BeginElements();
 
-  // For the one row of a message, or for one of its elements.
+  // Stores the current row, which is the message's only row or one of its
+  // elements. A row that fails the filter, or is flagged as deleted, deletes
+  // the stored row instead. `payload` is the text of any dead letter.
   void WriteRow(std::string_view payload);
 
  private:
   using Filled = RowFiller::Filled;
-  // The series and time of a row or a marker.
+  // The series ordinal and the time of a row or a marker.
   using Point = std::pair<uint32_t, int64_t>;
 
   const Record& record() const { return row_.record(); }
   bool of_properties() const { return id_column_.has_value(); }
+  // Applies the filter's conditions on the record. If the result is false, the
+  // record has been counted as filtered or rejected.
   bool PassesRecordFilter(RowFilter::Scope scope = RowFilter::Scope::kRecord);
-  // Sets the property's ID, unless the row has one that counts.
+  // Sets a property's ID from the key. If the mapping has its own `id` column,
+  // that happens only with `falls_back_to_key`, and only if the column is null.
   void SetId(Filled& row, bool falls_back_to_key);
-  // An error unless the row has all that identifies a row of a measure.
+  // Fails unless `row` has the time and the entity that identify a measure's
+  // row.
   Status CheckIdentifies(const Filled& row) const;
-  // The digest that the elements of the message share. Empty if it has none.
+  // Returns the KeyDigest() that the message's elements share, or an empty
+  // string if they have none.
   std::string DigestOf(const Filled& row) const;
+  // Returns the point of the marker for `digest`, or of `row` if that is empty.
   StatusOr<Point> PointOf(const Filled& row, const std::string& digest);
-  // Finds the point of a row as it was before the change.
+  // Returns the point to delete for a row as it was before the change, and sets
+  // `is_marker` if that is the point of a marker.
   StatusOr<Point> OldPoint(Filled& row, bool& is_marker);
   void StoreDeleted(Point point, std::span<const ValueRef> values,
                     int64_t version, int64_t flags);
@@ -85,8 +108,10 @@ class ChangelogWriter {
   void DeleteRow(Filled& row);
   void RemoveFiltered(Filled& row);
   void SetInternalValues(Filled& row);
-  // Whether deleted rows keep their values for later updates.
+  // Returns true if a deleted row must keep its values, because a later update
+  // may leave them out as unchanged.
   bool KeepsValues(const Filled& row) const;
+  // Removes any row that format version 1 stored under the undecoded key.
   void ReplaceRawKey();
 
   const Mapping& mapping_;
@@ -95,26 +120,26 @@ class ChangelogWriter {
   LiveCatalog& catalog_;
   ChunkBuilder& out_;
   const ChangelogColumns internal_;
-  // Set for a property.
+  // Set only for a property.
   std::optional<ColumnId> id_column_;
-  // The path of a property's ID. Empty if the source names none.
+  // The path of a property's ID. Empty if the mapping names none.
   std::string id_path_;
   bool id_is_in_value_ = false;
   // Whether the filter has a condition on Debezium's `source`.
   bool filters_by_origin_ = false;
-  // By source: Source::has_raw_keys.
+  // A cache of Source::has_raw_keys, by source ID.
   std::map<uint32_t, bool> has_raw_keys_;
 
-  // Of the message.
+  // The remaining members describe the current message.
   Change change_;
   std::string digest_;
   std::optional<Point> old_point_;
   bool old_is_marker_ = false;
-  // Whether the message has given a row or a marker a point.
+  // Whether the message has written a row or a marker.
   bool has_new_point_ = false;
-  // Whether its rows have no earlier rows that they could keep values from.
+  // Whether the message's rows have no earlier rows to keep values from.
   bool is_new_ = false;
-  // They hold the bytes of the current row's values.
+  // These own the bytes of two of the current row's values.
   std::string id_;
   std::string unchanged_;
 };

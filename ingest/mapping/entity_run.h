@@ -11,12 +11,14 @@
 
 namespace weir {
 
-// The members of a message that stand together, and are the whole entity and
-// nothing else. If their bytes are known, a reader can pass over them.
+// A run of adjacent members of an Avro record or a Protobuf message that are
+// exactly the entity's tags and feed nothing else. If the same bytes were seen
+// there before, a reader knows the series and can skip those members.
 struct EntityRun {
   static constexpr size_t kNone = ~size_t{0};
 
-  // `fields` has one for each member of a message, in order.
+  // Returns the run, or one with `first == kNone` if there is none. `fields`
+  // has the field of each member, in order.
   static EntityRun Of(std::span<Field* const> fields, RowMapper& mapper) {
     const auto in_entity = [](const Field* field) {
       return field->entity_tags > 0 &&
@@ -33,9 +35,10 @@ struct EntityRun {
             static_cast<size_t>(after - fields.begin()), RandomId()};
   }
 
+  // The indexes of the run's first member, and of the member after its last.
   size_t first = kNone;
   size_t after = kNone;
-  // For RowFiller::KnowsEntity().
+  // The `form` argument for RowFiller::KnowsEntity().
   uint64_t form = 0;
 };
 

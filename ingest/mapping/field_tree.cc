@@ -31,14 +31,14 @@ FieldTree::FieldTree(const Mapping& mapping) : each_(mapping.each) {
   }
   overflow_.use = Field::Use::kUnnamed;
   ignored_.use = Field::Use::kIgnored;
-  ignored_.quiet = record_.quiet = true;
+  ignored_.ignores_unnamed = record_.ignores_unnamed = true;
   key_ = &AddBelow(record_, "$key");
   if (mapping.envelope == Envelope::kDebezium) {
-    value_.quiet = true;
+    value_.ignores_unnamed = true;
     operation_ = &AddBelow(value_, "op");
     before_ = &AddBelow(value_, "before");
     body_ = &AddBelow(value_, "after");
-    body_->quiet = false;
+    body_->ignores_unnamed = false;
     body_->in_after = true;
     body_->name.clear();
   }
@@ -60,7 +60,7 @@ Field& FieldTree::AddBelow(Field& top, const std::string& path) {
       field = &fields_.emplace_back();
       field->name = top.name.empty() ? path.substr(0, end)
                                      : Cat(top.name, '.', path.substr(0, end));
-      field->quiet = top.quiet;
+      field->ignores_unnamed = top.ignores_unnamed;
       field->in_after = top.in_after;
       field->in_element = parents.back().second->in_element;
     }
@@ -97,24 +97,25 @@ Field& FieldTree::AddName(const std::string& name) {
   Field& field = AddToBody(name);
   field.is_own_name = true;
   if (!each_.empty() && !field.in_element && !field.repeats)
-    AddBelow(*body_, Cat(each_, '.', name)).stands_in_for.push_back(&field);
+    AddBelow(*body_, Cat(each_, '.', name)).substitutes_for.push_back(&field);
   return field;
 }
 
-void FieldTree::Mention(const std::string& path) {
+void FieldTree::IgnoreIfUnnamed(const std::string& path) {
   named_elsewhere_.insert(FoldName(path));
 }
 
-void FieldTree::FindStandIns() {
+void FieldTree::LinkSubstitutes() {
   std::map<std::string, std::vector<Field*>> alike;
-  for (const auto& [place, field] : named_) {
-    if (place.first == body_) alike[FoldName(place.second)].push_back(field);
+  for (const auto& [location, field] : named_) {
+    if (location.first == body_)
+      alike[FoldName(location.second)].push_back(field);
   }
   for (const auto& [name, fields] : alike) {
     for (Field* const field : fields) {
       for (Field* const other : fields) {
         if (!field->is_own_name && other->is_own_name)
-          field->stands_in_for.push_back(other);
+          field->substitutes_for.push_back(other);
       }
     }
   }
@@ -134,7 +135,7 @@ Field& FieldTree::VariantOf(Field& named) {
     named.variant = &fields_.emplace_back();
     named.variant->use = Field::Use::kVariant;
     named.variant->name = named.name;
-    named.variant->spelling_of = &named;
+    named.variant->canonical = &named;
     named.variant->original = &named;
   }
   return *named.variant;
@@ -144,38 +145,39 @@ Field& FieldTree::Child(Field& parent, std::string_view key) {
   if (const auto known = parent.children.find(ToAbsl(key));
       known != parent.children.end())
     return *known->second;
-  const Field& proper = *parent.spelling_of;
-  if (proper.quiet && !proper.has_named_children) return ignored_;
+  const Field& canonical = *parent.canonical;
+  if (canonical.ignores_unnamed && !canonical.has_named_children)
+    return ignored_;
   const bool has_room = keys_met_ < kMaxKeysMet && !IsOverflow(parent) &&
                         parent.name.size() + key.size() < kMaxPathBytes;
-  Field* child = proper.quiet ? &ignored_ : &overflow_;
-  const auto exact = proper.children.find(ToAbsl(key));
-  const auto alike = proper.has_named_children
-                         ? proper.folded.find(FoldName(key))
-                         : proper.folded.end();
-  if (exact != proper.children.end() &&
+  Field* child = canonical.ignores_unnamed ? &ignored_ : &overflow_;
+  const auto exact = canonical.children.find(ToAbsl(key));
+  const auto alike = canonical.has_named_children
+                         ? canonical.folded.find(FoldName(key))
+                         : canonical.folded.end();
+  if (exact != canonical.children.end() &&
       exact->second->use == Field::Use::kNamed) {
     child = &VariantOf(*exact->second);
-  } else if (alike != proper.folded.end() && alike->second != nullptr) {
+  } else if (alike != canonical.folded.end() && alike->second != nullptr) {
     child = &VariantOf(*alike->second);
-  } else if (key == kPlaceholder && has_room && !proper.name.empty()) {
+  } else if (key == kPlaceholder && has_room && !canonical.name.empty()) {
     child = &fields_.emplace_back();
-    child->name = proper.name;
-    child->placeholder_of = &proper;
-    child->is_each = proper.is_each;
-    child->in_element = proper.in_element;
-    child->in_after = proper.in_after;
+    child->name = canonical.name;
+    child->placeholder_of = &canonical;
+    child->is_each = canonical.is_each;
+    child->in_element = canonical.in_element;
+    child->in_after = canonical.in_after;
   } else if (!named_elsewhere_.empty() &&
              named_elsewhere_.contains(
                  FoldName(parent.name.empty() ? Cat(key)
                                               : Cat(parent.name, '.', key)))) {
     child = &ignored_;
-  } else if (has_room && !proper.quiet) {
+  } else if (has_room && !canonical.ignores_unnamed) {
     child = &fields_.emplace_back();
     child->use = Field::Use::kUnnamed;
     child->name = parent.name.empty() ? Cat(key) : Cat(parent.name, '.', key);
-    child->in_element = proper.in_element;
-    child->in_after = proper.in_after;
+    child->in_element = canonical.in_element;
+    child->in_after = canonical.in_after;
   }
   if (has_room) {
     ++keys_met_;

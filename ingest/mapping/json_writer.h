@@ -8,18 +8,19 @@
 
 namespace weir {
 
-// Writes the compact JSON text of an Avro or Protobuf value, and supplies the
-// commas. Past the limit of a value's size, it drops what it is given.
+// Builds the compact JSON text of an Avro or Protobuf value, and inserts the
+// commas. Once the text is over kMaxValueBytes, further calls add nothing. Not
+// thread-safe.
 class JsonWriter {
  public:
   void Clear() { text_.clear(); }
   const std::string& text() const { return text_; }
 
-  // `bracket` is { or [ for the first, and } or ] for the second.
+  // Start and end an object or an array. `bracket` is the character to write.
   void Open(char bracket) { Append({&bracket, 1}); }
   void Close(char bracket);
   void Key(std::string_view name);
-  // Requires: the cell is neither an array nor an object.
+  // Writes one value. Requires: `cell` is neither an array nor an object.
   void Scalar(const Cell& cell);
 
  private:

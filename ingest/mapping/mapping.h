@@ -14,26 +14,31 @@
 
 namespace weir {
 
-// How the times of one column are written. At most one of the two is set.
+// How the times of one column are written. At most one member is set.
 struct TimeSpelling {
-  // Of a count since 1970.
+  // The unit, if the times are counts since 1970.
   int64_t unit_ns = 0;
-  // From CompileTimeFormat().
+  // The result of CompileTimeFormat(), if the times follow a pattern.
   std::string format;
 };
 
 // Where a column's values come from.
 struct ColumnSource {
-  // Empty for a constant.
+  // The path of the field to read. Empty for a constant, which is in
+  // `fallback`.
   std::string path;
-  // For the rows in which the path is missing or null.
+  // The value for the rows in which the field is missing or null.
   std::optional<std::string> fallback;
   TimeSpelling time;
 };
 
+// What wraps the row in a message: nothing, Kafka Connect's schema and payload,
+// or Debezium's change event.
 enum class Envelope : uint8_t { kNone, kConnect, kDebezium };
 
-// Sees the fields of rows, which then are not stored.
+// Receives the unnamed fields of each row, in place of the row being stored.
+// `weir init` uses this to profile a sample. The cells are valid only during
+// the call.
 class FieldObserver {
  public:
   virtual ~FieldObserver() = default;
@@ -52,37 +57,40 @@ struct Mapping {
   // value. A record with a null value then cannot say which row it deletes.
   bool IdComesFromValue() const;
 
-  // The path of the time. Empty for the record's timestamp.
+  // The path of the row's time. Empty to use the record's timestamp.
   std::string timestamp;
-  // Set if that has only the date.
+  // The path of the time of day, if `timestamp` has only the date.
   std::string time_of_day;
   TimeSpelling time;
-  // Of each column whose name is not its path.
+  // By column name. A column without an entry reads the field of its own name.
   std::map<std::string, ColumnSource> columns;
-  // The path of an array with a row in each element.
+  // The path of an array, each element of which becomes a row. Empty for none.
   std::string each;
   Envelope envelope = Envelope::kNone;
   // The source's `changelog`, if it is set. ChangelogMode has the default.
   std::optional<bool> changelog;
-  // An AND of conditions on columns or paths.
+  // An AND of conditions on columns or paths. Other rows are left out.
   Filter filter;
-  // Fields that are not named become columns, and are otherwise counted.
+  // Whether unnamed fields become columns. Otherwise they are only counted.
   bool learn = false;
-  // The paths that the topic's other sources name. Only the first source
-  // counts.
+  // The paths that the topic's other sources read, which are not unnamed.
   std::vector<std::string> named_elsewhere;
+  // Only a topic's first source counts unnamed fields.
   bool counts_unnamed = true;
-  // Must outlive the decoders.
+  // Optional. It must outlive the decoders.
   FieldObserver* observer = nullptr;
 };
 
-// The names with which a path reads the record itself, and Debezium's envelope.
+// The first parts of the paths that read the record's metadata, and of those
+// that read Debezium's envelope.
 inline constexpr std::string_view kRecordPaths[] = {
     "$key", "$header", "$timestamp", "$topic", "$partition", "$offset"};
 inline constexpr std::string_view kDebeziumPaths[] = {
     "$op", "$before", "$source", "$ts_ms", "$transaction"};
 
-// The name before the first dot, if the path has one dollar sign in front.
+// Returns the part of `path` before the first dot, such as "$key", if the path
+// starts with exactly one dollar sign. Otherwise returns an empty string. The
+// root "$" stands for the record's value.
 inline std::string_view SpecialRootOf(std::string_view path) {
   return path.starts_with('$') && !path.starts_with("$$")
              ? path.substr(0, path.find('.'))
@@ -95,33 +103,34 @@ inline bool ReadsValue(std::string_view path) {
   return !path.empty() && SpecialRootOf(path).size() <= 1;
 }
 
-// Whether the path reads the table's row or its key, and not something that
-// belongs to one record alone, such as a header.
+// Returns true if `path` reads the source table's row or its key, and not
+// something that belongs to one record alone, such as a header.
 inline bool ReadsRow(std::string_view path) {
   const std::string_view root = SpecialRootOf(path);
   return ReadsValue(path) || root == "$key" || root == "$before";
 }
 
-// How far a source's records change the rows of earlier ones.
+// Which records of a source replace or delete the rows of earlier records.
 struct ChangelogMode {
   ChangelogMode(const Mapping& mapping, Kind kind);
 
-  // Every record gives the new state of its key, or its deletion.
+  // Every record gives the new state of its key, or deletes the key.
   bool always = false;
-  // Only the records that have Debezium's `__deleted` flag do.
+  // A record that has Debezium's `__deleted` flag does so.
   bool when_flagged = false;
   // The rows that `each` makes of a record replace those of its key's earlier
   // record.
   bool replaces_elements = false;
 };
 
-// Adds the internal columns that the source needs to a declared resource.
-// `decodes_keys` says that its keys may be other than text.
+// Adds the ChangelogColumns that a source with `mapping` needs to its declared
+// resource. `decodes_keys` says whether the source reads keys as other than
+// text.
 void DeclareChangelogColumns(const Mapping& mapping, bool decodes_keys,
                              Resource& resource);
 
-// The style in which the times at `path` are read: the source's, with the
-// column's own spelling, or with the unit that the envelope fixes.
+// Returns the style for the times at `path`: the source's `style`, changed by
+// the column's `spelling`, or by the unit that the envelope prescribes.
 TextStyle TimeStyleOf(TextStyle style, Envelope envelope, std::string_view path,
                       const TimeSpelling& spelling);
 

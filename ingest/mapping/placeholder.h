@@ -10,7 +10,8 @@ namespace weir {
 // and that the database has therefore left out of its log.
 inline constexpr std::string_view kPlaceholder = "__debezium_unavailable_value";
 
-// Whether the cell is that placeholder, in the form for any type of column.
+// Returns true if `cell` is kPlaceholder, in any of the forms that Debezium
+// gives it for different column types.
 bool IsPlaceholder(const Cell& cell);
 
 }  // namespace weir

@@ -8,12 +8,11 @@
 #include "common/base/text.h"
 #include "ingest/mapping/placeholder.h"
 #include "ingest/text/written_number.h"
-#include "storage/catalog/property.h"
 
 namespace weir {
 namespace {
 
-// Whether the cell may be a decimal of Kafka Connect's without its schema.
+// Returns true if `cell` may be a Kafka Connect decimal that lacks its schema.
 bool LooksLikeEncodedDecimal(const Cell& cell, Envelope envelope) {
   const std::string_view text = cell.value.bytes;
   std::string bytes;
@@ -29,14 +28,13 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
                      FieldTree& tree, LiveCatalog& catalog, ChunkBuilder& out)
     : mapping_(mapping),
       style_(style),
-      time_style_(TimeStyleOf(style, mapping.envelope, mapping.timestamp,
-                              mapping.time)),
       resource_(std::move(resource)),
       tree_(tree),
       catalog_(catalog),
       out_(out),
       rows_(out.RowsOf(resource_->id)),
       scope_(RandomId()),
+      binding_(mapping, style, *resource_, direct, tree, filter_),
       mode_(mapping, resource_->kind),
       placeholder_size_(mode_.always || mode_.when_flagged ||
                                 mapping.envelope == Envelope::kDebezium
@@ -44,136 +42,10 @@ RowFiller::RowFiller(const Mapping& mapping, const TextStyle& style,
                             : SIZE_MAX),
       // Only AddRow() finds the series of a span or a property.
       finds_series_(direct && !mapping.learn && !mode_.always &&
-                    resource_->kind < Kind::kTrace),
+                    resource_->kind < Kind::kTrace &&
+                    binding_.entity_is_in_value()),
       values_(resource_->columns.size()) {
-  if (!mapping.timestamp.empty()) tree.Add(mapping.timestamp).is_time = true;
-  if (!mapping.time_of_day.empty()) {
-    Field& clock = tree.Add(mapping.time_of_day);
-    clock.is_time = true;
-    clock_field_ = &clock;
-  }
-  BindColumns();
-  BindFilter();
-  tree.FindStandIns();
-  FindTextTakers();
   if (mode_.when_flagged) deleted_field_ = tree.AddFlag("__deleted");
-  const bool time_is_plain = clock_field_ == nullptr &&
-                             time_style_.time_format.empty() &&
-                             time_style_.precision_ns != kDay;
-  for (Field& field : tree.all()) {
-    for (const Field* other : field.stands_in_for)
-      finds_series_ &= other->entity_tags == 0;
-    if (!direct || !style.nulls.empty() || !field.tests.empty() ||
-        !field.stands_in_for.empty() || field.has_named_children ||
-        (field.is_time && !time_is_plain) ||
-        field.columns.size() + field.is_time != 1)
-      continue;
-    field.only_column = field.is_time ? 0 : field.columns[0];
-    const Type type = field.is_time
-                          ? Type::kTimestamp
-                          : resource_->columns[field.only_column].type;
-    if (field.is_time || type != Type::kTimestamp) field.only_type = type;
-  }
-}
-
-void RowFiller::BindColumns() {
-  std::vector<const ColumnSpec*> columns = resource_->Ordered();
-  std::erase_if(columns, [&](const ColumnSpec* column) {
-    return column->is_learned() || column->name == resource_->span_tags.time ||
-           (column->is_field() && resource_->kind != Kind::kMeasure);
-  });
-  for (const ColumnSpec* column : columns) {
-    const bool in_entity = column->role == Role::kEntity;
-
-    if (!in_entity) row_columns_.push_back(column->id);
-    const std::string own = resource_->kind == Kind::kProperty
-                                ? PropertyTag(column->name)
-                                : column->name;
-    const auto found = mapping_.columns.find(column->name);
-    const ColumnSource source =
-        found != mapping_.columns.end() ? found->second : ColumnSource{own};
-    if (column->type == Type::kTimestamp) BindTimeStyle(*column, source);
-    if (source.fallback) {
-      // The config has checked it.
-      ValueOfCell(Cell::Text(fallback_bytes_.Copy(*source.fallback)),
-                  column->type, StyleOf(column->id), fallback_bytes_,
-                  fallbacks_[column->id])
-          .IgnoreError();
-    }
-    if (source.path.empty()) continue;
-    Field& field =
-        source.path == own ? tree_.AddName(own) : tree_.Add(source.path);
-    // A table's row repeats the fields of its key.
-    if (source.path.starts_with("$key.") && !mapping_.learn)
-      tree_.Mention(source.path.substr(source.path.find('.') + 1));
-    field_of_[column->id] = &field;
-    field.columns.push_back(column->id);
-    field.entity_tags += in_entity;
-    finds_series_ &= !in_entity || SpecialRootOf(source.path).size() <= 1;
-  }
-}
-
-void RowFiller::BindTimeStyle(const ColumnSpec& column,
-                              const ColumnSource& source) {
-  const bool has_spelling =
-      source.time.unit_ns != 0 || !source.time.format.empty();
-  if (!has_spelling && !source.path.empty() &&
-      source.path == mapping_.timestamp) {
-    column_styles_[column.id] = time_style_;
-    return;
-  }
-  TextStyle& style = column_styles_[column.id] =
-      TimeStyleOf(style_, mapping_.envelope, source.path, source.time);
-  // A table's dates may well lie in 1970, and the milliseconds of January 1970
-  // look like the seconds of today.
-  const std::string_view root = SpecialRootOf(source.path);
-  style.needs_unit = mapping_.envelope == Envelope::kDebezium &&
-                     (root.size() <= 1 || root == "$before");
-}
-
-void RowFiller::FindTextTakers() {
-  for (Field& field : tree_.all())
-    field.takes_text = std::ranges::any_of(field.columns, [&](ColumnId id) {
-      return resource_->columns[id].type == Type::kString;
-    });
-  for (Field& field : tree_.all()) {
-    for (const Field* other : field.stands_in_for)
-      field.takes_text |= other->takes_text;
-  }
-  for (Field& field : tree_.all()) {
-    if (field.on_delete != nullptr)
-      field.takes_text |= field.on_delete->takes_text;
-    // What lies within the text is stored, and so is not unmapped.
-    field.quiet |= field.takes_text;
-  }
-}
-
-const TextStyle& RowFiller::StyleOf(ColumnId column) const {
-  return resource_->columns[column].type == Type::kTimestamp
-             ? column_styles_.at(column)
-             : style_;
-}
-
-void RowFiller::BindFilter() {
-  for (const Filter& condition : mapping_.filter.children) {
-    const bool of_row = ReadsRow(mapping_.PathOf(condition, *resource_));
-    const std::vector<const ColumnSpec*> columns =
-        resource_->Find(condition.name);
-    if (columns.empty() || columns[0]->is_learned()) {
-      Field& field = tree_.Add(condition.name);
-      field.tests.push_back(filter_.Add(condition, Type::kNull, {},
-                                        field.is_time ? time_style_ : style_,
-                                        of_row));
-      continue;
-    }
-    const ColumnId id = columns[0]->id;
-
-    const size_t place =
-        filter_.Add(condition, columns[0]->type,
-                    fallbacks_.contains(id) ? fallbacks_[id] : ValueRef(),
-                    StyleOf(id), of_row);
-    if (Field* const field = field_of_[id]) field->tests.push_back(place);
-  }
 }
 
 void RowFiller::Reset() {
@@ -185,7 +57,8 @@ void RowFiller::Reset() {
   unnamed_.clear();
   filter_.Clear();
   time_parts_ = {};
-  plain_ = filter_.empty() && fallbacks_.empty() && clock_field_ == nullptr;
+  on_fast_path_ = filter_.empty() && binding_.fallbacks().empty() &&
+                  binding_.clock_field() == nullptr;
 }
 
 bool RowFiller::IsListedNull(const Cell& cell) {
@@ -214,12 +87,12 @@ void RowFiller::Put(Field& field, const Cell& cell) {
   const Cell meant =
       field.logical.is_plain() ? cell : field.logical.Apply(cell, arena_);
   if (field.use == Field::Use::kNamed) {
-    if (std::exchange(field.seen_in, row_) == row_) repeats_in_ = row_;
+    if (std::exchange(field.seen_in, row_) == row_) duplicate_in_ = row_;
     Assign(field, meant);
   }
-  if (field.use == Field::Use::kNamed ? !field.stands_in_for.empty()
+  if (field.use == Field::Use::kNamed ? !field.substitutes_for.empty()
                                       : field.use != Field::Use::kIgnored) {
-    plain_ = false;
+    on_fast_path_ = false;
     (field.use == Field::Use::kUnnamed ? unnamed_ : variants_)
         .emplace_back(&field, meant);
   }
@@ -231,13 +104,13 @@ void RowFiller::ReadDeletedFlag(const Cell& cell) {
           ValueOfCell(cell, Type::kBool, style_, arena_, flag);
       !status.ok())
     return Fail(Annotate(status, Quote(deleted_field_->name)));
-  plain_ = false;
+  on_fast_path_ = false;
   is_change_ = true;
   deleted_ = !flag.is_null() && flag.number != 0;
 }
 
 void RowFiller::LeaveUnchanged(const Field& field) {
-  plain_ = false;
+  on_fast_path_ = false;
   const auto in_entity = [this](ColumnId id) {
     return resource_->columns[id].role == Role::kEntity;
   };
@@ -264,7 +137,7 @@ void RowFiller::LeaveUnchanged(const Field& field, ColumnId column) {
 }
 
 void RowFiller::LeaveLearnedUnchanged(const Field& object) {
-  // Another decoder, or an earlier run, may have learned them.
+  // Another decoder, or an earlier run, may have learned more columns.
   if (auto latest = catalog_.current()->FindResource(resource_->id);
       latest != nullptr && latest->columns.size() > resource_->columns.size()) {
     resource_ = std::move(latest);
@@ -307,21 +180,21 @@ void RowFiller::Assign(const Field& field, const Cell& cell) {
     const Status problem = ConversionProblem(field, cell, type, status);
     identifies ? Fail(problem) : FailValue(problem);
   };
-  if (field.is_time && clock_field_ != nullptr) {
-    time_parts_[&field == clock_field_] = cell;
+  if (field.is_time && binding_.clock_field() != nullptr) {
+    time_parts_[&field == binding_.clock_field()] = cell;
   } else if (field.is_time) {
     ValueRef time;
-    convert(Type::kTimestamp, time_style_, resource_->kind != Kind::kProperty,
-            time);
+    convert(Type::kTimestamp, binding_.time_style(),
+            resource_->kind != Kind::kProperty, time);
     if (!time.is_null()) time_ = time.number;
-  } else if (!field.takes_value() && field.has_named_children && !field.quiet &&
-             !cell.is_null()) {
-    // It is not the object that the paths lead through.
+  } else if (!field.takes_value() && field.has_named_children &&
+             !field.ignores_unnamed && !cell.is_null()) {
+    // The mapping expects an object here, so this value is unmapped.
     out_.CountUnmapped(out_.NumberField(field.name));
   }
   for (const ColumnId id : field.columns) {
     const ColumnSpec& column = resource_->columns[id];
-    convert(column.type, StyleOf(id), column.role == Role::kEntity,
+    convert(column.type, binding_.StyleOf(column), column.role == Role::kEntity,
             values_[id]);
   }
   for (const size_t test : field.tests) filter_.Set(test, cell);
@@ -334,37 +207,37 @@ bool RowFiller::TakesNumbers(const Field& field) const {
 }
 
 bool RowFiller::NeedsText(const Field& field) const {
-  const Field& named = *field.spelling_of;
+  const Field& named = *field.canonical;
   return named.is_time || !named.tests.empty() ||
          std::ranges::any_of(named.columns, [&](ColumnId id) {
            return resource_->columns[id].type != Type::kBinary;
          });
 }
 
-bool RowFiller::HasRivals() const {
+bool RowFiller::HasDuplicateFields() const {
   const auto is_seen = [&](const Field* field) {
     return field->seen_in == row_;
   };
-  return repeats_in_ == row_ ||
+  return duplicate_in_ == row_ ||
          std::ranges::any_of(variants_, [&](const auto& entry) {
            const Field& field = *entry.first;
            return (field.original != nullptr && is_seen(field.original)) ||
-                  std::ranges::any_of(field.spelling_of->stands_in_for,
+                  std::ranges::any_of(field.canonical->substitutes_for,
                                       is_seen) ||
                   std::ranges::count(variants_, &field,
                                      &Pending::value_type::first) > 1;
          });
 }
 
-void RowFiller::AssignStandIn(const Field& field, const Cell& cell) {
-  const Field& named = *field.spelling_of;
+void RowFiller::AssignSubstitute(const Field& field, const Cell& cell) {
+  const Field& named = *field.canonical;
   if (&named != &field) {
-    // A known entity's fields were passed over.
+    // The reader skips the fields of a known entity, so they count as seen.
     if (named.seen_in == row_ || (known_ != nullptr && named.entity_tags > 0))
       return;
     Assign(named, cell);
   }
-  for (const Field* other : named.stands_in_for) {
+  for (const Field* other : named.substitutes_for) {
     if (other->seen_in != row_) {
       Assign(*other, cell);
     } else if (named.in_element && !other->in_element &&
@@ -385,13 +258,13 @@ Status RowFiller::JoinTime() {
   if (texts[1].is_null())
     return InvalidArgument("the time of day is missing or null");
   WEIR_ASSIGN_OR_RETURN(
-      time_,
-      TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes), time_style_));
+      time_, TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes),
+                             binding_.time_style()));
   return OkStatus();
 }
 
-void RowFiller::EndInGeneral(std::string_view payload) {
-  for (const auto& [field, cell] : variants_) AssignStandIn(*field, cell);
+void RowFiller::EndSlow(std::string_view payload) {
+  for (const auto& [field, cell] : variants_) AssignSubstitute(*field, cell);
   if (mapping_.observer != nullptr && problem_.ok()) {
     for (const auto& [field, cell] : unnamed_) {
       if (!tree_.IsOverflow(*field))
@@ -412,12 +285,13 @@ void RowFiller::EndInGeneral(std::string_view payload) {
 }
 
 void RowFiller::CompleteValues() {
-  if (clock_field_ != nullptr) {
-    const Status joined = Annotate(JoinTime(), Quote(clock_field_->name));
+  if (binding_.clock_field() != nullptr) {
+    const Status joined =
+        Annotate(JoinTime(), Quote(binding_.clock_field()->name));
     if (!joined.ok())
       resource_->kind == Kind::kProperty ? FailValue(joined) : Fail(joined);
   }
-  for (const auto& [id, fallback] : fallbacks_) {
+  for (const auto& [id, fallback] : binding_.fallbacks()) {
     if (values_[id].is_null() && std::ranges::count(unchanged_, id) == 0)
       values_[id] = fallback;
   }
@@ -425,7 +299,7 @@ void RowFiller::CompleteValues() {
 
 RowFiller::Filled RowFiller::Complete() {
   for (const auto& [field, cell] : std::exchange(variants_, {}))
-    AssignStandIn(*field, cell);
+    AssignSubstitute(*field, cell);
   CompleteValues();
   // A changelog needs the learned values, and which of them are unchanged,
   // before it stores a row. Debezium may update a row that the filter drops.
@@ -438,7 +312,7 @@ RowFiller::Filled RowFiller::Complete() {
     unnamed_.clear();
   }
   // The caller may set any of the values.
-  plain_ = false;
+  on_fast_path_ = false;
   std::optional<uint32_t> series;
   if (known_ != nullptr) series = known_->ordinal;
   return {values_,           time_,      version(), series, problem_,
@@ -469,7 +343,7 @@ Status RowFiller::Learn() {
                              &std::pair<Type, ColumnId>::first);
   };
   std::vector<WantedColumn> wanted;
-  std::vector<Field*> askers;
+  std::vector<Field*> new_fields;
   std::vector<const Field*> unchanged;
   // Each cell gets its final type, or becomes null.
   for (auto& [field, cell] : unnamed_) {
@@ -499,7 +373,7 @@ Status RowFiller::Learn() {
     const bool is_field = resource_->kind == Kind::kMeasure &&
                           (IsNumeric(type) || type == Type::kBool);
     wanted.push_back({field->name, is_field ? Role::kField : Role::kTag, type});
-    askers.push_back(field);
+    new_fields.push_back(field);
   }
   if (!wanted.empty()) {
     std::vector<ColumnId> ids;
@@ -507,7 +381,7 @@ Status RowFiller::Learn() {
                           catalog_.Extend(resource_->id, wanted, ids));
     values_.resize(resource_->columns.size());
     for (size_t i = 0; i < ids.size(); ++i)
-      askers[i]->learned.emplace_back(wanted[i].type, ids[i]);
+      new_fields[i]->learned.emplace_back(wanted[i].type, ids[i]);
   }
   for (const auto& [field, cell] : unnamed_) {
     if (cell.is_null()) continue;

@@ -5,7 +5,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -13,6 +12,7 @@
 #include <vector>
 
 #include "ingest/batch/chunk_builder.h"
+#include "ingest/mapping/column_binding.h"
 #include "ingest/mapping/field_tree.h"
 #include "ingest/mapping/row_filter.h"
 #include "ingest/text/text_value.h"
@@ -21,38 +21,49 @@
 
 namespace weir {
 
-// Fills one row at a time from the cells of its fields, and stores, rejects or
-// drops it.
+// Builds one row at a time: it converts the cells of a row's fields to column
+// values, and then stores the row, rejects it or leaves it out by the filter.
+//
+// For each row, call Begin(), then Put() or a Take method for each field, and
+// then End(). A changelog calls Complete(), Accepts() and Store() in place of
+// End(). Not thread-safe.
 class RowFiller {
  public:
-  // The current row, for a changelog to decide what it means.
+  // A view of the current row, from which a changelog decides what the row
+  // means. It is valid until the next Begin().
   struct Filled {
-    // By column ID. The entity's are null if `series` is set.
+    // Indexed by column ID. The entity's values are null if `series` is set.
     std::span<ValueRef> values;
     std::optional<int64_t> time;
     int64_t version;
     std::optional<uint32_t> series;
-    // The first problem of all, and the first that leaves open which row it is.
+    // The row's first error.
     Status problem;
+    // The first error that leaves unknown which stored row this row refers to.
     Status identity_problem;
     // The columns that had Debezium's placeholder.
     std::span<const ColumnId> unchanged;
     // Debezium's `__deleted`, if the row has it.
     std::optional<bool> deleted;
   };
-  // Names the mapping's paths in `tree`. `direct` lets fields have an
-  // `only_type`. All but `resource` must outlive the filler.
+  // Adds the mapping's paths to `tree`. `direct` is RowMapper::direct(), and
+  // enables the Take methods. All references must outlive the filler.
   RowFiller(const Mapping& mapping, const TextStyle& style,
             std::shared_ptr<const Resource> resource, bool direct,
             FieldTree& tree, LiveCatalog& catalog, ChunkBuilder& out);
 
+  // Sets the record of the next rows. `record` must stay valid while they are
+  // built.
   void BeginRecord(const Record& record) { record_ = &record; }
 
+  // Starts a row, and discards any unfinished one.
   void Begin() {
-    // A known series has left the entity's values null.
-    if (known_ == nullptr || !plain_) std::ranges::fill(values_, ValueRef{});
-    for (const ColumnId id : row_columns_) values_[id].type = Type::kNull;
-    if (!plain_) [[unlikely]]
+    // If the last row's series was known, the entity's values are still null.
+    if (known_ == nullptr || !on_fast_path_)
+      std::ranges::fill(values_, ValueRef{});
+    for (const ColumnId id : binding_.row_columns())
+      values_[id].type = Type::kNull;
+    if (!on_fast_path_) [[unlikely]]
       Reset();
     if (arena_.bytes() != 0) arena_.Rewind();
     ++row_;
@@ -61,10 +72,12 @@ class RowFiller {
     time_ = mapping_.timestamp.empty() ? record_->timestamp_ns : std::nullopt;
   }
 
-  // The cell's bytes must last until End().
+  // Gives `field` its value in the current row. The cell's bytes must stay
+  // valid until the row ends.
   void Put(Field& field, const Cell& cell);
 
-  // Each of these returns false if the field needs Put().
+  // The fast paths of Put(). Each stores the value and returns true if the
+  // field needs no conversion. Otherwise the caller must call Put().
   bool TakeText(Field& field, std::string_view text) {
     return text.size() != placeholder_size_ &&
            Take(field, ValueRef::String(text));
@@ -77,7 +90,7 @@ class RowFiller {
       return Take(field, ValueRef::Int(number)) ||
              TakeNumber(field, static_cast<double>(number));
     int64_t time = 0;
-    return TimeFromCount(number, time_style_.precision_ns, time) &&
+    return TimeFromCount(number, binding_.time_style().precision_ns, time) &&
            TakeTime(field, time);
   }
   bool TakeTime(Field& field, int64_t time) {
@@ -87,10 +100,11 @@ class RowFiller {
     return true;
   }
 
-  // Whether the entity that `bytes` spell is known, so that its fields need not
-  // be put. `form` differs where the same bytes mean another entity. Requires:
-  // the bytes are all that the row has of it, and its values are within their
-  // limit.
+  // Returns true if an earlier row had the same `bytes` in its entity fields.
+  // The series is then known, and the caller skips those fields. `form` must
+  // differ wherever equal bytes can mean different entities. Requires: `bytes`
+  // cover all of the row's entity fields, and no value of the row exceeds
+  // kMaxValueBytes.
   bool KnowsEntity(std::string_view bytes, uint64_t form) {
     if (!finds_series_) return false;
     fingerprint_ = out_.FingerprintOf(bytes, scope_ + form);
@@ -99,39 +113,44 @@ class RowFiller {
   }
   size_t entity_tags() const { return resource_->entity.size(); }
 
-  // Whether the cell is Debezium's placeholder, and the source may send that.
+  // Returns true if `cell` is Debezium's placeholder for an unchanged value,
+  // and the source may send such placeholders.
   bool IsUnchanged(const Cell& cell) const;
 
-  // Whether the field goes to a column of numbers.
+  // Returns true if `field` feeds a numeric column.
   bool TakesNumbers(const Field& field) const;
 
-  // Whether the field goes anywhere but to columns of bytes.
+  // Returns true if `field` feeds anything other than binary columns.
   bool NeedsText(const Field& field) const;
 
-  // Keeps the row's first problem.
+  // Marks the row as rejected. Only its first problem is kept.
   void Fail(const Status& problem) {
     FailValue(problem);
     identity_problem_.Update(problem);
   }
   bool failed() const { return !problem_.ok(); }
 
-  // Whether a field has come twice, in any spelling.
-  bool HasRivals() const;
+  // Returns true if the row has had a field twice, in any spelling.
+  bool HasDuplicateFields() const;
 
-  // `payload` goes to the dead letters, if the row does.
+  // Stores, rejects or filters out the row. `payload` is the text of the dead
+  // letter, if there is one.
   void End(std::string_view payload) {
-    if (known_ == nullptr || !plain_ || !time_) return EndInGeneral(payload);
+    if (known_ == nullptr || !on_fast_path_ || !time_) return EndSlow(payload);
     AddToKnownSeries();
   }
 
-  // Whether the row is for a changelog to end, with the calls below.
+  // Returns true if a changelog must finish the row, instead of End().
   bool is_change() const { return is_change_; }
+  // Fills in substitutes, fallbacks and a time that comes in two fields, and
+  // returns the row. The caller may change its values.
   Filled Complete();
-  // As RowFilter::Accepts().
+  // Applies the source's filter to the row. See RowFilter::Accepts().
   StatusOr<bool> Accepts(RowFilter::Scope scope = RowFilter::Scope::kRow) {
     return filter_.Accepts(arena_, scope);
   }
-  // Adds the row. Requires: it is complete and has no problem.
+  // Adds the row to the chunk. Requires: the row is complete and has no
+  // problem.
   Status Store();
 
   const Record& record() const { return *record_; }
@@ -152,24 +171,21 @@ class RowFiller {
                                              : 0;
   }
   void AddToKnownSeries() {
-    for (const ColumnId id : row_columns_) rows_.Set(id, values_[id]);
+    for (const ColumnId id : binding_.row_columns()) rows_.Set(id, values_[id]);
     out_.EndRow(rows_, known_->ordinal, *time_, version());
   }
 
-  void BindColumns();
-  void BindTimeStyle(const ColumnSpec& column, const ColumnSource& source);
-  void FindTextTakers();
-  void BindFilter();
-  const TextStyle& StyleOf(ColumnId column) const;
   void Reset();
-  // For a problem of one column outside the entity.
+  // Does the same as Fail(), for a problem that leaves the row's identity
+  // known.
   void FailValue(const Status& problem) {
-    plain_ = false;
+    on_fast_path_ = false;
     problem_.Update(problem);
   }
   void ReadDeletedFlag(const Cell& cell);
-  // These keep the old values of the columns at or below a field, of one column
-  // of a field, and of the columns that were learned from an object's members.
+  // These mark columns as keeping their stored values: all columns at or below
+  // a field, one column of a field, and the columns learned from an object's
+  // members.
   void LeaveUnchanged(const Field& field);
   void LeaveUnchanged(const Field& field, ColumnId column);
   void LeaveLearnedUnchanged(const Field& object);
@@ -177,53 +193,46 @@ class RowFiller {
   Status ConversionProblem(const Field& field, const Cell& cell, Type type,
                            const Status& problem) const;
   void Assign(const Field& field, const Cell& cell);
-  void AssignStandIn(const Field& field, const Cell& cell);
+  void AssignSubstitute(const Field& field, const Cell& cell);
   Status JoinTime();
   bool IsListedNull(const Cell& cell);
-  void EndInGeneral(std::string_view payload);
+  void EndSlow(std::string_view payload);
   Status Learn();
 
   const Mapping& mapping_;
   const TextStyle& style_;
-  // For the row's time, and for each timestamp column.
-  const TextStyle time_style_;
-  std::map<ColumnId, TextStyle> column_styles_;
   std::shared_ptr<const Resource> resource_;
   FieldTree& tree_;
   LiveCatalog& catalog_;
   ChunkBuilder& out_;
   RowBuilder& rows_;
   const uint64_t scope_;
-  // The declared columns outside the entity.
-  std::vector<ColumnId> row_columns_;
-  // Null for a constant.
-  std::map<ColumnId, Field*> field_of_;
-  std::map<ColumnId, ValueRef> fallbacks_;
-  Arena fallback_bytes_;
   RowFilter filter_;
+  const ColumnBinding binding_;
   const ChangelogMode mode_;
-  // Null unless the mode heeds Debezium's `__deleted`.
+  // The field `__deleted`, if the source obeys it, and otherwise null.
   const Field* deleted_field_ = nullptr;
-  // That of Debezium's placeholder if the source may send it, and else a size
-  // that no text has.
+  // The size of Debezium's placeholder if the source may send it, and otherwise
+  // a size that no text has.
   const size_t placeholder_size_;
-  bool finds_series_ = false;
-  // Set if the time comes in two fields.
-  const Field* clock_field_ = nullptr;
+  // Whether KnowsEntity() may return true.
+  const bool finds_series_;
+
   const Record* record_ = nullptr;
 
-  // Of the current row.
+  // The remaining members describe the current row. This is its number.
   uint64_t row_ = 0;
-  // The last in which a field came twice.
-  uint64_t repeats_in_ = 0;
+  // The number of the last row in which a field came twice.
+  uint64_t duplicate_in_ = 0;
   std::vector<ValueRef> values_;
   std::optional<int64_t> time_;
-  // Of its entity as written, and the series if that has been met before.
+  // The fingerprint of the entity as written, and its series if that is known.
   std::optional<ChunkBuilder::Fingerprint> fingerprint_;
   const ChunkBuilder::KnownSeries* known_ = nullptr;
   Arena arena_;
-  // True while the row has needed none of what follows.
-  bool plain_ = false;
+  // True while the row has used none of the members below, so that Begin() need
+  // not reset them.
+  bool on_fast_path_ = false;
   Status problem_;
   Status identity_problem_;
   bool is_change_ = false;
@@ -231,6 +240,8 @@ class RowFiller {
   std::vector<ColumnId> unchanged_;
   // The date and the time of day.
   std::array<Cell, 2> time_parts_;
+  // The cells that may substitute for other fields, and the cells to be
+  // learned.
   Pending variants_;
   Pending unnamed_;
 };

@@ -22,14 +22,14 @@ StatusOr<ValueRef> ValueLike(const Filter& condition, const Cell& cell,
       types.push_back(operand.type);
   }
   ValueRef value;
-  Status doubt;
+  Status ambiguity;
   for (const Type type : types) {
     const Status status = ValueOfCell(cell, type, style, arena, value);
     if (status.ok() && !value.is_null()) return value;
-    if (absl::IsFailedPrecondition(status)) doubt = status;
+    if (absl::IsFailedPrecondition(status)) ambiguity = status;
   }
   if (condition.is_ordering() && !types.empty()) {
-    WEIR_RETURN_IF_ERROR(doubt);
+    WEIR_RETURN_IF_ERROR(ambiguity);
     return ValueRef();
   }
   // An object or an array is there, and equals nothing.

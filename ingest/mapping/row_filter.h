@@ -9,25 +9,30 @@
 
 namespace weir {
 
-// Tests the cells of a row against a source's `filter`.
+// Tests the cells of one row at a time against a source's `filter`. Not
+// thread-safe.
 class RowFilter {
  public:
-  // The conditions that count: all, those on the record around the row, or of
-  // those the ones for which the record has a value.
+  // Which conditions to apply. kRow applies all. kRecord applies those on the
+  // record's metadata and not on its row. kNullRecord applies only those of
+  // kRecord for which the record has a value.
   enum class Scope : uint8_t { kRow, kRecord, kNullRecord };
-  // `type` is that of the column, or kNull for a path that is none. `fallback`
-  // takes the place of a null. `style` must outlive the filter. Returns the
-  // condition's place. `of_row` is ReadsRow() of what it tests.
+  // Adds a condition, and returns its index for Set(). `type` is the type of
+  // the tested column, or kNull if the condition names a path. `fallback`
+  // replaces a null value. `of_row` is ReadsRow() of the tested path. `style`
+  // and the bytes of `fallback` must stay valid while the filter is used.
   size_t Add(const Filter& condition, Type type, const ValueRef& fallback,
              const TextStyle& style, bool of_row);
 
   bool empty() const { return tests_.empty(); }
+  // Makes every tested value null, for the next row.
   void Clear() {
     for (Test& test : tests_) test.cell = {};
   }
-  void Set(size_t place, const Cell& cell) { tests_[place].cell = cell; }
+  void Set(size_t index, const Cell& cell) { tests_[index].cell = cell; }
 
-  // An error if a value that does not fit its column leaves the answer open.
+  // Returns whether the row passes. Fails if the answer depends on a value that
+  // cannot be converted to its column's type.
   StatusOr<bool> Accepts(Arena& arena, Scope scope) const;
 
  private:

@@ -9,9 +9,9 @@
 namespace weir {
 namespace {
 
-// What the later dead letters of one message keep of it.
+// After a message's first dead letter, later ones keep only this much of it.
 constexpr size_t kRepeatedPayloadBytes = 1024;
-// Each takes far more memory than the byte that it may have in a record.
+// An array's element takes far more memory than its one byte in a record.
 constexpr size_t kMaxElements = 1 << 20;
 
 Status TooManyElements() {
@@ -36,13 +36,13 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
       tree_(mapping),
       row_(mapping, style, std::move(resource), direct_, tree_, catalog, out),
       scopes_(1) {
-  unnamed_element_.quiet = true;
+  unnamed_element_.ignores_unnamed = true;
   const ChangelogMode& mode = row_.mode();
   const bool of_properties =
       row_.resource().kind == Kind::kProperty && mapping.observer == nullptr;
   if (of_properties || mode.always || mode.when_flagged)
     changes_.emplace(mapping, row_, key_, catalog, out);
-  if (tree_.key().takes_value()) tree_.key().takes_text = true;
+  if (tree_.key().takes_value()) tree_.key().takes_json_text = true;
   if (of_properties) DecodeKey();
   if (mode.always && mapping.envelope == Envelope::kDebezium) {
     position_fields_ = {{&tree_.Add("$ts_ms"), kMillisecond},
@@ -60,7 +60,9 @@ RowMapper::RowMapper(const Mapping& mapping, const TextStyle& style,
   }
 }
 
-void RowMapper::DecodeKey() { tree_.Add("$key").takes_text = needs_id_ = true; }
+void RowMapper::DecodeKey() {
+  tree_.Add("$key").takes_json_text = needs_id_ = true;
+}
 
 void RowMapper::IdentifyByDecodedKey() {
   if (row_.mode().replaces_elements) DecodeKey();
@@ -99,7 +101,7 @@ void RowMapper::AddKeyAliases(const Cell& key) {
 }
 
 void RowMapper::BeginShared() {
-  Tidy();
+  ClearMessageState();
   sharing_ = true;
   shared_.clear();
   shared_bytes_.Rewind();
@@ -107,7 +109,7 @@ void RowMapper::BeginShared() {
   key_ = {};
 }
 
-void RowMapper::Tidy() {
+void RowMapper::ClearMessageState() {
   arena_.Rewind();
   lists_used_ = 0;
   watched_element_ = nullptr;
@@ -117,7 +119,7 @@ void RowMapper::Tidy() {
   scope_ = 0;
   operation_.clear();
   problem_ = OkStatus();
-  tidy_ = direct_;
+  message_state_is_clear_ = direct_;
 }
 
 bool RowMapper::WantsUnnamed(Field& field) {
@@ -130,7 +132,7 @@ bool RowMapper::WantsUnnamed(Field& field) {
 }
 
 bool RowMapper::LeadsInto(const Field& field, const Cell& cell) const {
-  const Field& proper = *field.spelling_of;
+  const Field& canonical = *field.canonical;
   if ((cell.form != Cell::Form::kText && cell.form != Cell::Form::kLoose) ||
       &field == tree_.after() || &field == tree_.before() || !string_reader_)
     return false;
@@ -138,7 +140,7 @@ bool RowMapper::LeadsInto(const Field& field, const Cell& cell) const {
   const bool is_object =
       text.starts_with('{') && Trim(text.substr(1)).find_first_of("\"}") == 0;
   const bool is_array =
-      text.starts_with('[') && (proper.repeats || NamesElements(proper));
+      text.starts_with('[') && (canonical.repeats || NamesElements(canonical));
   return (is_object || is_array) && JsonValueSize(text) == text.size();
 }
 
@@ -157,13 +159,13 @@ void RowMapper::Put(Field& field, const Cell& cell) {
         watched_list_.field->logical.Apply(cell, arena()));
     if (&field == &unnamed_element_) return;
   }
-  if ((field.spelling_of->has_named_children || field.spelling_of->repeats) &&
+  if ((field.canonical->has_named_children || field.canonical->repeats) &&
       LeadsInto(field, cell)) [[unlikely]] {
     if (const Status status = string_reader_(cell.value.bytes, field);
         !status.ok())
       Fail(Annotate(status, Quote(field.name)));
     // A column of the field itself takes the string as it was written.
-    if (!field.spelling_of->takes_text || field.spelling_of->repeats) return;
+    if (!field.canonical->takes_json_text || field.canonical->repeats) return;
   }
   if (&field == &item_) {
     const LogicalType& logical = LogicalOf(field);
@@ -195,17 +197,17 @@ void RowMapper::Put(Field& field, const Cell& cell) {
         InvalidArgument("`after` is not an object; MongoDB's connector needs "
                         "its transformation ExtractNewDocumentState"));
   // A single value in the place of the array is its one element.
-  if (field.spelling_of->in_element &&
-      !(field.spelling_of->is_each && cell.is_null()))
+  if (field.canonical->in_element &&
+      !(field.canonical->is_each && cell.is_null()))
     scopes_[scope_].is_row = true;
   scopes_[scope_].entries.emplace_back(&field, cell);
 }
 
 bool RowMapper::Enter(Field& field, std::string_view json) {
   const Field& target = field.original != nullptr ? *field.original : field;
-  if (&field == &item_ || target.takes_value() || target.takes_text)
+  if (&field == &item_ || target.takes_value() || target.takes_json_text)
     Put(field, {.value = {.bytes = json}, .form = Cell::Form::kObject});
-  if (field.spelling_of->is_each && !sharing_) scopes_[scope_].is_row = true;
+  if (field.canonical->is_each && !sharing_) scopes_[scope_].is_row = true;
   return &field != &item_;
 }
 
@@ -215,13 +217,12 @@ RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
     Put(field, {.form = Cell::Form::kObject});
     return {&tree_.ignored()};
   }
-  if (field.spelling_of->repeats)
-    return {.field = &field, .outer_scope = scope_};
+  if (field.canonical->repeats) return {.field = &field, .outer_scope = scope_};
   if (!target.takes_value() && &target != &tree_.key() &&
       field.use != Field::Use::kUnnamed &&
       (target.on_delete == nullptr || !target.on_delete->takes_value())) {
-    // It is not the object that the paths lead through.
-    if (!target.quiet && !NamesElements(target))
+    // The mapping expects an object here, so this array is unmapped.
+    if (!target.ignores_unnamed && !NamesElements(target))
       unnamed_.push_back(out_.NumberField(target.name));
     const bool may_be_placeholder =
         (row_.mode().always || mapping_.envelope == Envelope::kDebezium) &&
@@ -235,19 +236,19 @@ RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
 }
 
 std::vector<Cell>* RowMapper::NewItems() {
-  tidy_ = false;
+  message_state_is_clear_ = false;
   if (lists_used_ == lists_.size()) lists_.emplace_back();
   lists_[lists_used_].clear();
   return &lists_[lists_used_++];
 }
 
 Field& RowMapper::ElementByIndex(List& list) {
-  const Field& proper = *list.field->spelling_of;
+  const Field& canonical = *list.field->canonical;
   const CatPiece index(list.index++);
-  Field* element =
-      proper.has_named_children && proper.folded.contains(ToAbsl(index.text()))
-          ? &tree_.Child(*list.field, index.text())
-          : &tree_.ignored();
+  Field* element = canonical.has_named_children &&
+                           canonical.folded.contains(ToAbsl(index.text()))
+                       ? &tree_.Child(*list.field, index.text())
+                       : &tree_.ignored();
   if (list.first_items == nullptr) return *element;
   watched_element_ = nullptr;
   if (list.index > kPlaceholder.size()) return *element;
@@ -285,7 +286,7 @@ void RowMapper::CloseList(const List& list) {
                       .form = Cell::Form::kList,
                       .items = list.items};
   Put(*list.field, whole);
-  if (!list.field->spelling_of->has_named_children || row_.IsUnchanged(whole))
+  if (!list.field->canonical->has_named_children || row_.IsUnchanged(whole))
     return;
   // A path may name one of its elements, too.
   List by_index = {list.field};
@@ -313,7 +314,7 @@ bool RowMapper::HasRoom(std::string_view payload) {
 void RowMapper::Fill(size_t scope, Image image, bool with_elements) {
   if (scope != 0) Fill(scopes_[scope].outer, image, with_elements);
   for (const auto& [field, cell] : scopes_[scope].entries) {
-    const Field& named = *field->spelling_of;
+    const Field& named = *field->canonical;
     if (image == Image::kBefore && named.in_after) continue;
     if (!with_elements && named.in_element &&
         !(named.is_each && IsPlaceholder(cell)))
@@ -322,10 +323,10 @@ void RowMapper::Fill(size_t scope, Image image, bool with_elements) {
         sizeof(cell) * (1 + (cell.items != nullptr ? cell.items->size() : 0)) +
         cell.value.bytes.size();
     row_.Put(*field, cell);
-    if (Field* const heir = named.on_delete;
-        image == Image::kBefore && heir != nullptr &&
-        (with_elements || !(heir->repeats || heir->in_element)))
-      row_.Put(*heir, field->logical.Apply(cell, arena_));
+    if (Field* const after_field = named.on_delete;
+        image == Image::kBefore && after_field != nullptr &&
+        (with_elements || !(after_field->repeats || after_field->in_element)))
+      row_.Put(*after_field, field->logical.Apply(cell, arena_));
   }
 }
 
@@ -360,7 +361,7 @@ std::string RowMapper::Position() const {
                         record_time);
 }
 
-void RowMapper::EndInGeneral(std::string_view payload) {
+void RowMapper::EndSlow(std::string_view payload) {
   if (direct_) {
     PutShared();
     if (!changes_ || !(row_.is_change() || needs_id_)) return row_.End(payload);
@@ -374,7 +375,8 @@ void RowMapper::EndInGeneral(std::string_view payload) {
 
   const bool deletes = operation_ == "d";
   const bool follows = row_.mode().always;
-  // The log's own messages have no row, and nor has a truncation in a history.
+  // The operation "m" is a message in the database's log, and has no row. A
+  // source that keeps history stores no truncations either.
   if (operation_ == "m" ||
       (!follows &&
        (operation_ == "t" || (deletes && !tree_.names_operation()))))

@@ -19,6 +19,7 @@
 
 namespace weir {
 
+// Returns the integer at `bytes`, which need not be aligned.
 template <typename Word>
 Word LoadWord(const char* bytes) {
   Word word;
@@ -26,25 +27,28 @@ Word LoadWord(const char* bytes) {
   return word;
 }
 
+// Returns a word with `byte` in each of its eight bytes.
 constexpr uint64_t EveryByte(uint8_t byte) {
   return uint64_t{0x0101010101010101} * byte;
 }
 
 #if defined(__SSE2__)
-// Every x86-64 has these vectors, and keys and values are too short for wider
-// ones to repay a choice at run time. The loops by words finish what these
-// leave, and do it all on other processors.
+// Every x86-64 processor has SSE2, and keys and values are too short for wider
+// vectors to repay a choice at run time. In the functions below, a loop over
+// 64-bit words scans what the vector loop leaves, or everything on other
+// processors.
 inline __m128i LoadVector(const char* bytes) {
   return _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
 }
 
-// A bit for each byte that is `c`.
+// Returns a mask with one bit for each of the 16 bytes that equals `c`.
 inline uint32_t BytesEqual(__m128i bytes, char c) {
   return _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(c)));
 }
 #endif
 
-// Moves `next` past `prefix`, if the text starts with it.
+// If the text from `next` to `end` starts with `prefix`, moves `next` past it
+// and returns true.
 inline bool SkipPrefix(const char*& next, const char* end,
                        std::string_view prefix) {
   const size_t size = prefix.size();
@@ -70,7 +74,8 @@ inline bool SkipPrefix(const char*& next, const char* end,
   return true;
 }
 
-// A text that many others are expected to start with.
+// A string that is prepared for fast, repeated tests of whether a text starts
+// with it.
 class Prefix {
  public:
   Prefix() = default;
@@ -81,13 +86,13 @@ class Prefix {
 
   std::string_view text() const { return text_; }
 
-  // As SkipPrefix(), without branching on the size.
+  // Does the same as SkipPrefix(), without a branch on the prefix's size.
   bool Skip(const char*& next, const char* end) const {
 #if defined(__SSE2__)
     if (end - next >= kHeadBytes && text_.size() <= kHeadBytes) {
-      const auto equal = [&](size_t place) -> uint32_t {
-        return _mm_movemask_epi8(_mm_cmpeq_epi8(LoadVector(next + place),
-                                                LoadVector(&head_[place])));
+      const auto equal = [&](size_t position) -> uint32_t {
+        return _mm_movemask_epi8(_mm_cmpeq_epi8(LoadVector(next + position),
+                                                LoadVector(&head_[position])));
       };
       if ((~(equal(0) | equal(16) << 16) & mask_) != 0) return false;
       next += text_.size();
@@ -106,8 +111,8 @@ class Prefix {
   std::string text_;
 };
 
-// Moves `next` past the digits there, and returns their value. It has wrapped
-// if there were more than 19.
+// Moves `next` past any digits, and returns their value. The value overflows if
+// there are more than 19.
 inline uint64_t ScanDigits(const char*& next, const char* end) {
   static constexpr uint64_t kPowersOfTen[] = {
       1, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
@@ -144,10 +149,12 @@ inline uint64_t ScanDigits(const char*& next, const char* end) {
   return value;
 }
 
-// Reads on from the point of a decimal whose `whole` part had so many `digits`.
-// Up to 15 digits and a power of ten are both exact as doubles, so their
-// quotient is rounded as a full parser would. False, and moves nothing, if
-// there are more, or none after the point. Requires: `*next` is the point.
+// Reads the fraction of a decimal number, whose integer part `whole` had
+// `digits` digits, and stores the whole number in `value`. Returns false,
+// without moving `next`, if no digit follows the point or there are over 15 in
+// all. Up to 15 digits and a power of ten are both exact as doubles, so their
+// quotient is rounded as a full parser would round. Requires: `*next` is the
+// point.
 inline bool ScanFraction(const char*& next, const char* end, uint64_t whole,
                          size_t digits, double& value) {
   constexpr size_t kMaxDigits = 15;
@@ -158,16 +165,17 @@ inline bool ScanFraction(const char*& next, const char* end, uint64_t whole,
   }();
   const char* after = next + 1;
   const uint64_t fraction = ScanDigits(after, end);
-  const size_t places = after - next - 1;
-  if (places == 0 || digits + places > kMaxDigits) return false;
+  const size_t decimals = after - next - 1;
+  if (decimals == 0 || digits + decimals > kMaxDigits) return false;
   value = static_cast<double>(
-              static_cast<int64_t>(whole * kScales[places] + fraction)) /
-          static_cast<double>(static_cast<int64_t>(kScales[places]));
+              static_cast<int64_t>(whole * kScales[decimals] + fraction)) /
+          static_cast<double>(static_cast<int64_t>(kScales[decimals]));
   next = after;
   return true;
 }
 
-// The first quote, backslash, control character or byte beyond ASCII, or `end`.
+// Returns the first quote, backslash, control character or non-ASCII byte, or
+// `end` if there is none.
 inline const char* FindSpecialInString(const char* next, const char* end) {
 #if defined(__SSE2__)
   for (; end - next >= 16; next += 16) {
@@ -194,8 +202,9 @@ inline const char* FindSpecialInString(const char* next, const char* end) {
   return next;
 }
 
-// The first byte that ends a name of line protocol or needs a closer look: a
-// comma, equals sign or backslash, or what is not printable ASCII. Or `end`.
+// Returns the first byte that may end or escape a name in line protocol: a
+// comma, space, equals sign or backslash, or any byte that is not printable
+// ASCII. Returns `end` if there is none.
 inline const char* FindSpecialInName(const char* next, const char* end) {
 #if defined(__SSE2__)
   for (; end - next >= 16; next += 16) {
@@ -213,21 +222,22 @@ inline const char* FindSpecialInName(const char* next, const char* end) {
   return next;
 }
 
-// Where `needle` first stands in the text, or null. Requires: it is not empty.
+// Returns the first occurrence of `needle`, or null. Requires: `needle` is not
+// empty.
 inline const char* FindShort(const char* next, const char* end,
                              std::string_view needle) {
   const size_t last = needle.size() - 1;
-  const auto stands_at = [&](const char* place) {
-    return SkipPrefix(place, end, needle);
+  const auto stands_at = [&](const char* position) {
+    return SkipPrefix(position, end, needle);
   };
 #if defined(__SSE2__)
   for (; static_cast<size_t>(end - next) >= last + 16; next += 16) {
     for (uint32_t fits = BytesEqual(LoadVector(next), needle.front()) &
                          BytesEqual(LoadVector(next + last), needle.back());
          fits != 0; fits &= fits - 1) {
-      if (const char* const place = next + std::countr_zero(fits);
-          stands_at(place))
-        return place;
+      if (const char* const position = next + std::countr_zero(fits);
+          stands_at(position))
+        return position;
     }
   }
 #endif
@@ -238,8 +248,8 @@ inline const char* FindShort(const char* next, const char* end,
         (LoadWord<uint64_t>(next + last) ^ EveryByte(needle.back()));
     for (uint64_t zeros = (word - EveryByte(1)) & ~word & EveryByte(0x80);
          zeros != 0; zeros &= zeros - 1) {
-      const char* const place = next + std::countr_zero(zeros) / 8;
-      if (stands_at(place)) return place;
+      const char* const position = next + std::countr_zero(zeros) / 8;
+      if (stands_at(position)) return position;
     }
   }
   while (next != end && !stands_at(next)) ++next;

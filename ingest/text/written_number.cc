@@ -7,6 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "common/base/text.h"
 #include "common/base/unicode.h"
+#include "ingest/text/setting_hints.h"
 
 namespace weir {
 namespace {
@@ -65,7 +66,7 @@ std::string InAscii(std::string_view text) {
 
 }  // namespace
 
-bool HasDoubtfulMark(std::string_view text) {
+bool HasAmbiguousMark(std::string_view text) {
   text = Unsigned(text);
   const size_t mark = text.size() - 4;
   return text.size() >= 5 && text.size() <= 7 &&
@@ -88,9 +89,9 @@ StatusOr<std::string> PlainNumber(std::string_view text, DecimalMark mark) {
   if (!point && !comma) return InvalidArgument(Quote(text), " is not a number");
   if (mark == DecimalMark::kUnset || mark == DecimalMark::kEither) {
     if (point && comma && point != comma)
-      return FailedPrecondition(
-          Quote(text), " may mean ", *point, " or ", *comma,
-          "; set the source's `decimal` to point or comma");
+      return FailedPrecondition(Quote(text), " may mean ", *point, " or ",
+                                *comma, "; ", AskToSet("decimal"),
+                                " to point or comma");
     return point ? *point : *comma;
   }
   const std::optional<std::string>& plain =

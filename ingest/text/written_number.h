@@ -1,4 +1,4 @@
-// Numbers as people and spreadsheets write them.
+// Parses numbers as people and spreadsheets write them.
 
 #ifndef WEIR_INGEST_TEXT_WRITTEN_NUMBER_H_
 #define WEIR_INGEST_TEXT_WRITTEN_NUMBER_H_
@@ -11,13 +11,17 @@
 
 namespace weir {
 
-// Whether it is like 1,234 or 1.234, in which the mark may be of either kind.
-bool HasDoubtfulMark(std::string_view text);
+// Returns true for a number such as 1,234 or 1.234, whose mark may start a
+// fraction or separate thousands.
+bool HasAmbiguousMark(std::string_view text);
 
-// The decimal mark that a number's spelling proves, if it is a number.
+// Returns the only decimal mark with which `text` is a number, or kUnset if it
+// is a number with both marks or with neither.
 DecimalMark MarkShownBy(std::string_view text);
 
-// The number with a decimal point, and without separators of thousands.
+// Rewrites a number with a decimal point and without thousands separators.
+// `mark` is the decimal mark of `text`. If that is unknown and matters, the
+// error is FailedPrecondition.
 StatusOr<std::string> PlainNumber(std::string_view text, DecimalMark mark);
 
 }  // namespace weir

@@ -12,7 +12,9 @@
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "common/base/text.h"
+#include "common/base/time_scanner.h"
 #include "common/base/unicode.h"
+#include "ingest/text/setting_hints.h"
 #include "ingest/text/text_value.h"
 #include "ingest/text/written_number.h"
 
@@ -26,8 +28,8 @@ constexpr std::string_view kWeekdays[] = {"monday",   "tuesday", "wednesday",
                                           "thursday", "friday",  "saturday",
                                           "sunday"};
 
-// In minutes. Names that several zones share, such as CST and IST, are left
-// out.
+// Offsets in minutes. Names that several zones share, such as CST and IST, are
+// left out.
 constexpr std::pair<std::string_view, int> kZones[] = {
     {"z", 0},       {"ut", 0},      {"utc", 0},    {"gmt", 0},
     {"wet", 0},     {"west", 60},   {"cet", 60},   {"cest", 120},
@@ -39,145 +41,129 @@ constexpr std::pair<std::string_view, int> kZones[] = {
     {"mst", -420},  {"mdt", -360},  {"pst", -480}, {"pdt", -420},
     {"akst", -540}, {"akdt", -480}, {"hst", -600}};
 
-// From 1, or 0 if `word` is no start of a name.
-int PlaceAmong(std::span<const std::string_view> names, std::string_view word) {
+// Returns the position, from 1, of the name that `word` abbreviates, or else 0.
+int PositionAmong(std::span<const std::string_view> names,
+                  std::string_view word) {
   const auto found = std::ranges::find_if(names, [&](std::string_view name) {
     return word.size() >= 3 && name.starts_with(word);
   });
   return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
 }
 
-int64_t NumberOf(std::string_view digits) {
-  return digits.size() > 9 ? INT32_MAX : ParseInt(digits).value_or(0);
-}
-
-// Sorts the pieces of a written time, in whatever order they come.
+// Reads a date, and optionally a time of day and a zone, whose parts may come
+// in any order.
 class DateReader {
  public:
   DateReader(std::string_view text, const TextStyle& style)
-      : text_(text), style_(style), lower_(Lowercase(Normalized(text))) {}
+      : text_(text),
+        style_(style),
+        lower_(Lowercase(Normalized(text))),
+        // Java and JavaScript put the zone's name in brackets after the offset.
+        in_(Trim(
+                std::string_view(lower_).substr(0, lower_.find_first_of("[("))),
+            TimeScanner::Syntax::kLenient) {}
 
-  // NotFound if the text has not the form of a time.
-  StatusOr<int64_t> Read() {
-    // Java and JavaScript end with the zone's name, beside its offset.
-    rest_ =
-        Trim(std::string_view(lower_).substr(0, lower_.find_first_of("[(")));
-    const bool names_region = rest_.size() < Trim(lower_).size();
-    while (!rest_.empty() && ok_) TakePiece();
-    if (!ok_ || numbers_.size() != (month_ == 0 ? 3 : 2) ||
-        (names_region && !offset_ && zone_.empty()))
-      return NotFound("");
-    WEIR_ASSIGN_OR_RETURN(const std::chrono::year_month_day date, Date());
-    if (!date.ok())
+  // Returns nothing if the text does not have the form of a time, and an error
+  // if it has that form but is invalid or ambiguous.
+  std::optional<StatusOr<int64_t>> Read() {
+    const bool names_region = in_.rest().size() < Trim(lower_).size();
+    while (!in_.rest().empty() && ok_) TakePart();
+    if (!ok_ || !HasDate() || (names_region && !offset_ && zone_.empty()))
+      return std::nullopt;
+    const Number year = HasYearFirst() ? numbers_[0] : numbers_.back();
+    if (year.digits != 2 && year.digits != 4) return std::nullopt;
+    const StatusOr<std::chrono::year_month_day> date = Date(year);
+    if (!date.ok()) return date.status();
+    if (!date->ok())
       return InvalidArgument(Quote(text_), " is no day of the calendar",
                              style_.date_order == DateOrder::kUnset
                                  ? ""
                                  : " in the source's `date_order`");
-    const Int128 time =
-        Int128{std::chrono::sys_days(date).time_since_epoch().count()} * kDay +
-        clock_.value_or(0);
-    if (time < kMinTime + kDay || time > kMaxTime - kDay) return NotFound("");
+    const Int128 time = TimeScanner::StartOf(*date) + clock_.value_or(0);
+    if (time < kMinTime + kDay || time > kMaxTime - kDay) return std::nullopt;
     return InZone(static_cast<int64_t>(time));
   }
 
  private:
-  std::string_view TakeWhile(bool (*fits)(char)) {
-    const std::string_view run(rest_.begin(),
-                               std::ranges::find_if_not(rest_, fits));
-    rest_.remove_prefix(run.size());
-    return run;
-  }
-  bool Take(std::string_view any_of) {
-    const bool found = rest_.find_first_of(any_of) == 0;
-    rest_.remove_prefix(found);
-    return found;
-  }
-  bool DigitFollows() const { return rest_.size() > 1 && IsDigit(rest_[1]); }
-  bool HasDate() const { return numbers_.size() == (month_ == 0 ? 3 : 2); }
+  using Number = TimeScanner::Number;
 
-  void TakePiece() {
-    const char c = rest_[0];
+  // Removes the last two digits from `number`, and returns them.
+  static Number PopPair(Number& number) {
+    const Number pair = {number.value % 100, 2};
+    number = {number.value / 100, number.digits - 2};
+    return pair;
+  }
+
+  static bool IsLetter(char c) { return c >= 'a' && c <= 'z'; }
+  bool HasDate() const { return numbers_.size() == (month_ == 0 ? 3 : 2); }
+  bool HasYearFirst() const {
+    return numbers_[0].digits > 2 ||
+           (numbers_.back().digits <= 2 &&
+            style_.date_order == DateOrder::kYearFirst);
+  }
+
+  void TakePart() {
+    const char c = in_.rest()[0];
     if (IsDigit(c)) return TakeNumber();
-    if (c >= 'a' && c <= 'z') return TakeWord();
-    if ((c == '+' || c == '-') && DigitFollows() &&
+    if (IsLetter(c)) return TakeWord();
+    if ((c == '+' || c == '-') && in_.DigitFollows() &&
         (clock_ || (HasDate() && c == '+')) &&
         (HasDate() || numbers_.size() == 1))
-      return TakeOffset();
+      return SetOnce(offset_, in_.TakeOffset());
     if (numbers_.size() == 1 && separator_ == 0) separator_ = c;
-    ok_ = Take(" \t,./-_:");
+    ok_ = in_.Take(" \t,./-_:");
+  }
+
+  void SetOnce(std::optional<int64_t>& part, std::optional<int64_t> value) {
+    ok_ = !part && value;
+    part = value;
   }
 
   void TakeNumber() {
-    const std::string_view digits = TakeWhile(IsDigit);
-    if (numbers_.empty() &&
-        (digits.size() == 8 || digits.size() == 12 || digits.size() == 14)) {
-      numbers_ = {digits.substr(0, 4), digits.substr(4, 2),
-                  digits.substr(6, 2)};
-      if (digits.size() > 8) TakeCompactClock(digits.substr(8));
-    } else if (HasDate() && (digits.size() == 4 || digits.size() == 6)) {
-      TakeCompactClock(digits);
-    } else if (digits.size() <= 2 && DigitFollows() && Take(":")) {
-      const std::string_view minute = TakeWhile(IsDigit);
-      SetClock(digits, minute,
-               DigitFollows() && Take(":") ? TakeWhile(IsDigit) : "");
+    Number number = in_.TakeNumber();
+    const size_t digits = number.digits;
+    if (numbers_.empty() && (digits == 8 || digits == 12 || digits == 14)) {
+      if (digits > 8) PopCompactClock(number, digits == 14);
+      const Number day = PopPair(number);
+      const Number month = PopPair(number);
+      numbers_ = {number, month, day};
+    } else if (HasDate() && (digits == 4 || digits == 6)) {
+      PopCompactClock(number, digits == 6);
+    } else if (digits <= 2 && in_.rest().starts_with(':') &&
+               in_.DigitFollows()) {
+      SetOnce(clock_, in_.TakeClock(number));
     } else if (HasDate()) {
-      SetClock(digits, "00", "");
+      SetOnce(clock_, in_.FinishClock(number, {0, 2}, {}));
       // A lone number is an hour only before AM or PM.
-      ok_ &= Trim(rest_).find_first_of("ap") == 0;
+      ok_ &= Trim(in_.rest()).find_first_of("ap") == 0;
     } else {
-      numbers_.push_back(digits);
+      numbers_.push_back(number);
     }
   }
 
-  void TakeCompactClock(std::string_view digits) {
-    SetClock(digits.substr(0, 2), digits.substr(2, 2), digits.substr(4));
-  }
-
-  void SetClock(std::string_view hour, std::string_view minute,
-                std::string_view second) {
-    ok_ = !clock_ && minute.size() == 2 && NumberOf(hour) <= 24 &&
-          NumberOf(minute) < 60 && NumberOf(second) <= 60;
-    if (!ok_) return;
-    int64_t clock = NumberOf(hour) * kHour + NumberOf(minute) * kMinute +
-                    NumberOf(second) * kSecond;
-    if (!second.empty() && DigitFollows() && Take(".,")) {
-      int64_t unit = kSecond;
-      for (const char digit : TakeWhile(IsDigit))
-        clock += (digit - '0') * (unit /= 10);
-    }
-    ok_ = NumberOf(hour) < 24 || clock == kDay;
-    clock_ = clock;
-  }
-
-  void TakeOffset() {
-    const bool negative = rest_[0] == '-';
-    rest_.remove_prefix(1);
-    std::string_view hours = TakeWhile(IsDigit);
-    std::string_view minutes = Take(":") ? TakeWhile(IsDigit) : "";
-    if (hours.size() == 4) {
-      minutes = hours.substr(2);
-      hours = hours.substr(0, 2);
-    }
-    ok_ = !offset_ && NumberOf(hours) < 24 && NumberOf(minutes) < 60;
-    if (ok_)
-      offset_ = (NumberOf(hours) * kHour + NumberOf(minutes) * kMinute) *
-                (negative ? -1 : 1);
+  // Takes HHMM or HHMMSS from the end of `number`.
+  void PopCompactClock(Number& number, bool has_seconds) {
+    const Number second = has_seconds ? PopPair(number) : Number();
+    const Number minute = PopPair(number);
+    SetOnce(clock_, in_.FinishClock(PopPair(number), minute, second));
   }
 
   void TakeWord() {
-    std::string_view word =
-        TakeWhile([](char c) { return c >= 'a' && c <= 'z'; });
-    if ((word == "a" || word == "p") && rest_.starts_with(".m")) {
-      rest_.remove_prefix(2);
+    const std::string_view rest = in_.rest();
+    std::string_view word(rest.begin(),
+                          std::ranges::find_if_not(rest, IsLetter));
+    in_.Skip(word.size());
+    if ((word == "a" || word == "p") && in_.rest().starts_with(".m")) {
+      in_.Skip(2);
       word = word == "a" ? "am" : "pm";
     }
     if (word == "am" || word == "pm") {
       ok_ = clock_ && *clock_ < 13 * kHour;
       clock_ =
           clock_.value_or(0) % (12 * kHour) + (word == "pm" ? 12 * kHour : 0);
-    } else if (const int month = PlaceAmong(kMonths, word)) {
+    } else if (const int month = PositionAmong(kMonths, word)) {
       ok_ = std::exchange(month_, month) == 0;
-    } else if (PlaceAmong(kWeekdays, word) == 0 && word != "t" &&
+    } else if (PositionAmong(kWeekdays, word) == 0 && word != "t" &&
                word != "at" && word != "st" && word != "nd" && word != "rd" &&
                word != "th") {
       ok_ = (clock_ || HasDate()) && zone_.empty() && word.size() <= 5;
@@ -185,50 +171,40 @@ class DateReader {
     }
   }
 
-  StatusOr<std::chrono::year_month_day> Date() const {
-    const auto make = [](std::string_view year, int64_t month, int64_t day) {
-      // As POSIX reads a year of two digits.
-      const int64_t number = NumberOf(year);
-      const int64_t century = year.size() > 2 ? 0 : number < 69 ? 2000 : 1900;
-      return std::chrono::year(
-                 static_cast<int>(std::min<int64_t>(century + number, 9999))) /
+  StatusOr<std::chrono::year_month_day> Date(Number year) const {
+    // A year of two digits is read as POSIX reads it.
+    if (year.digits == 2) year.value += year.value < 69 ? 2000 : 1900;
+    const auto make = [&](int64_t month, int64_t day) {
+      return std::chrono::year(static_cast<int>(year.value)) /
              static_cast<int>(std::min<int64_t>(month, 99)) /
              static_cast<int>(std::min<int64_t>(day, 99));
     };
-    const bool year_first =
-        numbers_[0].size() > 2 || (numbers_.back().size() <= 2 &&
-                                   style_.date_order == DateOrder::kYearFirst);
-    if (const size_t size = (year_first ? numbers_[0] : numbers_.back()).size();
-        size != 2 && size != 4)
-      return NotFound("");
-    const int64_t first = NumberOf(numbers_[0]);
-    const int64_t second = NumberOf(numbers_[1]);
-    if (month_ != 0)
-      return year_first ? make(numbers_[0], month_, second)
-                        : make(numbers_[1], month_, first);
-    if (year_first) return make(numbers_[0], second, NumberOf(numbers_[2]));
-    const auto day_first = make(numbers_[2], second, first);
-    const auto month_first = make(numbers_[2], first, second);
+    const int64_t first = numbers_[0].value;
+    const int64_t second = numbers_[1].value;
+    if (month_ != 0) return make(month_, HasYearFirst() ? second : first);
+    if (HasYearFirst()) return make(second, numbers_[2].value);
+
+    const auto day_first = make(second, first);
+    const auto month_first = make(first, second);
     if (style_.date_order == DateOrder::kDayFirst) return day_first;
     if (style_.date_order == DateOrder::kMonthFirst) return month_first;
     // Nobody who writes points puts the month first.
     if (separator_ == '.' && day_first.ok()) return day_first;
-    if (numbers_[2].size() == 2 && (day_first.ok() || month_first.ok()))
-      return FailedPrecondition(
-          Quote(text_),
-          " does not show which number is the year; set the "
-          "source's `date_order` to dmy, mdy or ymd");
+    if (year.digits == 2 && (day_first.ok() || month_first.ok()))
+      return FailedPrecondition(Quote(text_),
+                                " does not show which number is the year; ",
+                                AskToSet("date_order"), " to dmy, mdy or ymd");
     if (day_first.ok() && month_first.ok() && day_first != month_first)
       return FailedPrecondition(Quote(text_),
-                                " may have the day or the month first; set the "
-                                "source's `date_order` to dmy or mdy");
+                                " may have the day or the month first; ",
+                                AskToSet("date_order"), " to dmy or mdy");
     return day_first.ok() ? day_first : month_first;
   }
 
   StatusOr<int64_t> InZone(int64_t time) const {
     if (offset_) return time - *offset_;
     if (zone_.empty()) return FromLocalTime(time, style_);
-    // The name also tells the two passes of a repeated hour apart.
+    // The zone's name also tells the two occurrences of a repeated hour apart.
     for (const int64_t nearby : {-kDay, kDay}) {
       if (!style_.zone) break;
       const absl::TimeZone::CivilInfo then =
@@ -239,20 +215,20 @@ class DateReader {
     for (const auto& [name, minutes] : kZones) {
       if (name == zone_) return time - minutes * kMinute;
     }
-    return FailedPrecondition("the zone of ", Quote(text_),
-                              " is unknown, or the name of several; set the "
-                              "source's `timezone`, such as America/Chicago");
+    return FailedPrecondition(
+        "the zone of ", Quote(text_), " is unknown, or the name of several; ",
+        AskToSet("timezone"), ", such as America/Chicago");
   }
 
   const std::string_view text_;
   const TextStyle& style_;
   const std::string lower_;
-  std::string_view rest_;
+  TimeScanner in_;
   bool ok_ = true;
-  // Of the date, in the order written.
-  std::vector<std::string_view> numbers_;
+  // The numbers of the date, in the order written.
+  std::vector<Number> numbers_;
   char separator_ = 0;
-  // Set if it is a word.
+  // The month, if it is written as a word, and otherwise 0.
   int month_ = 0;
   std::optional<int64_t> clock_;
   std::optional<int64_t> offset_;
@@ -272,18 +248,23 @@ StatusOr<int64_t> TimeInFormat(std::string_view text, const TextStyle& style) {
   return absl::ToUnixNanos(time);
 }
 
-// Text of digits alone, for which no setting names a unit or a format.
+bool IsValidDate(std::string_view text, const TextStyle& style) {
+  const std::optional<StatusOr<int64_t>> time = DateReader(text, style).Read();
+  return time && time->ok();
+}
+
+// Reads text of digits alone, for which no setting names a unit or a format.
 StatusOr<int64_t> TimeFromDigits(std::string_view text, int64_t number,
                                  const TextStyle& style) {
   // As counts since 1970, these lie before 1980 or after 2100.
   if ((number >= 1900'01'01 && number <= 2199'12'31) ||
       (number >= 1900'01'01'0000 && number <= 2199'12'31'2359) ||
       (number >= 1900'01'01'000000 && number <= 2199'12'31'235960)) {
-    if (StatusOr<int64_t> date = DateReader(text, style).Read(); date.ok())
-      return date;
+    if (const auto date = DateReader(text, style).Read(); date && date->ok())
+      return *date;
   }
   if (number >= 1980'01'01'00 && number <= 2100'12'31'23 && number % 100 < 24 &&
-      DateReader(Cat(text, "00"), style).Read().ok())
+      IsValidDate(Cat(text, "00"), style))
     return FailedPrecondition(
         Quote(text),
         " may be a date with an hour, or the seconds from 1970 to ",
@@ -343,9 +324,7 @@ StatusOr<int64_t> TimeFromWriting(std::string_view text,
     if (const std::optional<int64_t> time = ParseTime(text)) return *time;
   }
   if (!ParseDecimalFloat(text)) {
-    if (StatusOr<int64_t> time = DateReader(text, style).Read();
-        !absl::IsNotFound(time.status()))
-      return time;
+    if (const auto time = DateReader(text, style).Read()) return *time;
     if (const StatusOr<std::string> number = PlainNumber(text, style.decimal);
         number.ok())
       return TimeFromCountText(*number, style);

@@ -1,4 +1,4 @@
-// Times as people and their programs write them.
+// Parses times as people and their programs write them.
 
 #ifndef WEIR_INGEST_TEXT_WRITTEN_TIME_H_
 #define WEIR_INGEST_TEXT_WRITTEN_TIME_H_
@@ -11,23 +11,25 @@
 
 namespace weir {
 
-// A time in the style's `time_format`. Without one: a date in ISO 8601, in
-// numbers of any order or with the month's English name, which a time and a
-// zone may follow; or what TimeFromCountText() takes.
+// Parses a time in the style's `time_format`, if it has one. Otherwise the text
+// is either a count for TimeFromCountText(), or a date with an optional time of
+// day and zone. The date may be in ISO 8601, in numbers of any order, or with
+// the month's English name. An ambiguous time gives FailedPrecondition.
 StatusOr<int64_t> TimeFromWriting(std::string_view text,
                                   const TextStyle& style);
 
-// As TimeFromText() with the style's unit. A count of days is a date, which
-// begins at midnight in the style's zone.
+// Does the same as TimeFromText() with the style's unit, except that a count of
+// days means midnight in the style's zone.
 StatusOr<int64_t> TimeFromCountText(std::string_view text,
                                     const TextStyle& style);
 
-// The `time_format` for a pattern of strftime(), such as %Y%m%d%H. An error if
-// times that are written so cannot be read back.
+// Converts a pattern for strftime(), such as %Y%m%d%H, to a
+// TextStyle::time_format. Fails if times that are written in that pattern
+// cannot be read back.
 StatusOr<std::string> CompileTimeFormat(std::string_view pattern);
 
-// The moment at which the clocks of the style's zone show `time`. Of an hour
-// that comes twice, the first.
+// Returns the moment at which clocks in the style's zone show what UTC clocks
+// show at `time`. In an hour that occurs twice, the first moment is returned.
 absl::Time FromLocalTime(absl::Time time, const TextStyle& style);
 int64_t FromLocalTime(int64_t time, const TextStyle& style);
 

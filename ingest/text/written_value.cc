@@ -31,7 +31,7 @@ Status NumberFromWriting(std::string_view text, Type type, DecimalMark mark,
   const bool trusts_point =
       type == Type::kFloat && mark != DecimalMark::kEither;
   const bool plain =
-      mark != DecimalMark::kComma && (trusts_point || !HasDoubtfulMark(text));
+      mark != DecimalMark::kComma && (trusts_point || !HasAmbiguousMark(text));
   if (plain && ValueFromText(text, type, 0, value).ok()) return OkStatus();
   const StatusOr<std::string> number = PlainNumber(text, mark);
   if (number.ok()) return ValueFromText(*number, type, 0, value);
@@ -54,7 +54,7 @@ Status BoolFromWriting(std::string_view text, ValueRef& value) {
 
 }  // namespace
 
-bool MeansNothing(std::string_view text) {
+bool IsNullWord(std::string_view text) {
   static constexpr std::string_view kWords[] = {
       "",          "null", "(null)", "<null>", "nil",  "<nil>", "none",
       "undefined", "n/a",  "#n/a",   "na",     "<na>", "n.a.",  "nan",
@@ -76,7 +76,7 @@ Status ValueFromWriting(std::string_view text, Type type,
                         ValueRef& value) {
   if (HoldsBytes(type)) return ValueFromText(text, type, 0, value);
   text = Trim(text);
-  if (MeansNothing(text) && (type != Type::kFloat || !ParseFloat(text))) {
+  if (IsNullWord(text) && (type != Type::kFloat || !ParseFloat(text))) {
     value = {};
     return OkStatus();
   }

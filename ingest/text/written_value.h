@@ -1,4 +1,4 @@
-// Typed values from text that people or their spreadsheets wrote.
+// Parses typed values from text that people or their spreadsheets wrote.
 
 #ifndef WEIR_INGEST_TEXT_WRITTEN_VALUE_H_
 #define WEIR_INGEST_TEXT_WRITTEN_VALUE_H_
@@ -11,15 +11,16 @@
 
 namespace weir {
 
-// Whether `text` stands for no value where a number, a boolean or a time
-// belongs: nothing, null, None, N/A, a dash and the like.
-bool MeansNothing(std::string_view text);
+// Returns true if `text` means "no value" where a number, a boolean or a time
+// belongs: blank text, null, None, N/A, a dash and the like.
+bool IsNullWord(std::string_view text);
 
-// Whether they are a word for true and its own opposite, in either order.
+// Returns true for a word for true and its opposite, such as yes and no, in
+// either order.
 bool AreOppositeWords(std::string_view first, std::string_view second);
 
-// As ValueFromText(), in any spelling that has one reading. `mark` takes the
-// place of the style's.
+// Does the same as ValueFromText(), but accepts every spelling that has only
+// one reading. `mark` is used in place of `style.decimal`.
 Status ValueFromWriting(std::string_view text, Type type,
                         const TextStyle& style, DecimalMark mark,
                         ValueRef& value);

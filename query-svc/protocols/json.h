@@ -20,7 +20,8 @@ enum class UnknownKeys { kIgnore, kRefuse };
 Status FromJson(std::string_view json, google::protobuf::Message& message,
                 UnknownKeys unknown_keys = UnknownKeys::kIgnore);
 
-// Returns all of a JsonWriter's output at once. It is for small messages.
+// Returns all of a MessageJsonWriter's output at once. It is for small
+// messages.
 StatusOr<std::string> ToJson(const google::protobuf::Message& message);
 
 // Returns {"code": N, "message": "...", "details": []}, where N is the gRPC

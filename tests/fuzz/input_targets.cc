@@ -3,12 +3,14 @@
 #include <array>
 #include <sstream>
 
+#include "cli/input/record_splitter.h"
 #include "common/base/hash.h"
 #include "common/base/text.h"
 #include "ingest/formats/banyandb/banyandb_json.h"
 #include "ingest/formats/new_decoder.h"
 #include "ingest/formats/otlp/json_transcoder.h"
 #include "ingest/formats/registry/writer_schema.h"
+#include "ingest/text/written_time.h"
 #include "storage/catalog/topic_pattern.h"
 #include "storage/model/value_digest.h"
 #include "tests/fuzz/targets.h"
@@ -183,6 +185,45 @@ FuzzTarget Otlp(Kind signal, const std::string& word,
                   {json, std::string(*transcoder.Transcode(signal))});
 }
 
+// A file gives the same records whether it arrives whole or a byte at a time.
+FuzzTarget SplitInput() {
+  const auto run = [](std::string_view input) {
+    for (const auto create : {NewJsonSplitter, NewLineProtocolSplitter}) {
+      std::array<std::vector<std::string>, 2> records;
+      for (const bool whole : {false, true}) {
+        const auto sink = [&](std::string_view record) {
+          records[whole].emplace_back(record);
+          return OkStatus();
+        };
+        const std::unique_ptr<RecordSplitter> splitter = create();
+        std::string pending;
+        for (const char c : input) {
+          pending += c;
+          if (!whole) splitter->Split(pending, false, sink).IgnoreError();
+        }
+        splitter->Split(pending, true, sink).IgnoreError();
+      }
+      WEIR_CHECK(records[0] == records[1]);
+    }
+  };
+  return {run,
+          {"{\"a\":1}\n[\n {\"a\":[2,\"]\\\"\"]},\n 3\n]\n{\n \"a\": {}\n}\n",
+           "m,t=a\\ b s=\"x\n\\\"y\",v=1 5\r\n# \"\n m s=\"z\"\n"}};
+}
+
+// A time in ISO 8601 means the same to the strict and to the lenient reader.
+FuzzTarget WrittenTime() {
+  const auto run = [](std::string_view input) {
+    const std::optional<int64_t> strict = ParseTime(input);
+    const StatusOr<int64_t> lenient =
+        TimeFromWriting(input, {.zone = absl::UTCTimeZone()});
+    WEIR_CHECK(!strict || !lenient.ok() || *strict == *lenient);
+  };
+  return {run,
+          {"2026-01-31T12:34:56.789+05:30", "2026/01/31 12:34 UTC-0330",
+           "Sat, 31 Jan 26 2:05 p.m. CET", "20260131T123456Z"}};
+}
+
 }  // namespace
 
 FuzzTargets InputTargets() {
@@ -218,6 +259,8 @@ FuzzTargets InputTargets() {
              {R"({"schema":{"fields":[{"field":"after","fields":[{"field":"f","name":"org.apache.kafka.connect.data.Decimal"}]}]},"payload":{"op":"u","before":{"n":1},"after":{"f":"AQ==","a":[{"b":[{"N":1,"x":[1]},2]}]}}})"});
        }},
       {"changes", Changes},
+      {"split_input", SplitInput},
+      {"time", WrittenTime},
       {"escaped_text", EscapedText},
       {"avro", [] { return Decoding("avro", {AvroFile()}); }},
       {"protobuf",

@@ -1,10 +1,7 @@
 #include "ingest/formats/avro/avro_container.h"
 
-#include <zlib.h>
-
-#include <memory>
-
 #include "common/base/compression.h"
+#include "common/base/crc.h"
 #include "common/base/text.h"
 
 namespace weir {
@@ -52,19 +49,16 @@ Status AvroContainer::Unpack(size_t max_bytes, std::string& out) const {
   if (codec_ == "zstandard")
     return Unpacker::Create(Unpacker::Codec::kZstd)->All(data_, max_bytes, out);
   if (codec_ == "deflate") {
-    // Some writers leave zlib's checksum behind the stream.
-    const std::unique_ptr<Unpacker> unpacker =
-        Unpacker::Create(Unpacker::Codec::kDeflate);
+    // Some writers leave zlib's checksum after the stream, which is ignored.
+    std::string_view rest = data_;
     out.clear();
-    for (std::string_view rest = data_; !unpacker->at_end();) {
-      const size_t before = out.size() - rest.size();
-      if (out.size() > max_bytes)
-        return OutOfRange("it unpacks to more than ", FormatBytes(max_bytes));
-      if (!unpacker->Step(rest, out) ||
-          (before == out.size() - rest.size() && !unpacker->at_end()))
-        return InvalidArgument("its deflate stream is damaged");
-    }
-    return OkStatus();
+    const Unpacker::Progress progress =
+        Unpacker::Create(Unpacker::Codec::kDeflate)
+            ->Append(rest, max_bytes, out);
+    if (progress == Unpacker::Progress::kOutputFull)
+      return OutOfRange("it unpacks to more than ", FormatBytes(max_bytes));
+    if (progress == Unpacker::Progress::kComplete) return OkStatus();
+    return InvalidArgument("its deflate stream is damaged");
   }
   if (codec_ != "snappy")
     return InvalidArgument(
@@ -72,9 +66,7 @@ Status AvroContainer::Unpack(size_t max_bytes, std::string& out) const {
         " is not supported; write null, deflate, snappy or zstandard");
   ByteReader in(data_);
   WEIR_RETURN_IF_ERROR(Unsnappy(in.Bytes(data_.size() - 4), max_bytes, out));
-  return __builtin_bswap32(in.Fixed<uint32_t>()) ==
-                 ::crc32_z(0, reinterpret_cast<const Bytef*>(out.data()),
-                           out.size())
+  return __builtin_bswap32(in.Fixed<uint32_t>()) == Crc32(out)
              ? OkStatus()
              : InvalidArgument("its checksum is wrong");
 }

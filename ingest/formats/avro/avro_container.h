@@ -11,9 +11,11 @@
 
 namespace weir {
 
-// Steps through the blocks of an object container file, as .avro files are.
+// Iterates over the blocks of an Avro object container file, which is the
+// format of .avro files. Not thread-safe.
 class AvroContainer {
  public:
+  // Returns true if `bytes` begin like such a file.
   static bool Starts(std::string_view bytes) {
     return bytes.starts_with("Obj\x01");
   }
@@ -21,16 +23,20 @@ class AvroContainer {
   // Reads the header. `bytes` must outlive the result.
   static StatusOr<AvroContainer> Open(std::string_view bytes);
 
+  // Returns the writer's schema as JSON.
   std::string_view schema() const { return schema_; }
-  // All that comes before the first block.
+  // Returns all bytes before the first block.
   std::string_view header() const { return header_; }
+  // Returns the bytes that have not been consumed.
   std::string_view rest() const { return in_.rest(); }
 
-  // Takes the next block as it is written. OutOfRange if the bytes end within
-  // it.
+  // Consumes the next block, and returns it as it is written. Returns
+  // OutOfRange if the bytes end within the block.
   StatusOr<std::string_view> TakeBlock();
-  // Of that block.
+  // Returns the number of values in the block that was last taken.
   int64_t count() const { return count_; }
+  // Replaces `out` by that block's decompressed values. Fails if they are over
+  // `max_bytes`.
   Status Unpack(size_t max_bytes, std::string& out) const;
 
  private:

@@ -124,11 +124,11 @@ inline std::string_view AvroReader::ReadText(const Field& field) {
     if (!row.TakeNumber(field, number))
       mapper_.Put(field, {ValueRef::Float(number)});
   } else {
-    ReadInGeneral(type, field, depth);
+    ReadSlow(type, field, depth);
   }
 }
 
-void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
+void AvroReader::ReadSlow(const AvroType& type, Field& field, int depth) {
   if (!Step(depth)) return;
   if (type.kind == AvroKind::kNull) return mapper_.Put(field, {});
   if (type.kind == AvroKind::kBoolean) {
@@ -156,7 +156,7 @@ void AvroReader::ReadInGeneral(const AvroType& type, Field& field, int depth) {
                                   ? cell
                                   : type.logical.Apply(cell, mapper_.arena()));
   }
-  if (type.logical.brings_scale && !field.spelling_of->has_named_children) {
+  if (type.logical.has_inline_scale && !field.canonical->has_named_children) {
     const int64_t scale = in_.Signed();
     return mapper_.Put(
         field, DecimalCell(in_.Bytes(in_.Signed()), scale, mapper_.arena())
@@ -186,7 +186,7 @@ std::string_view AvroReader::PeekJson(const AvroType& type, const Field& field,
 
 void AvroReader::WriteJson(const AvroType& declared, int depth) {
   const AvroType& type = Resolve(declared);
-  if (type.kind < AvroKind::kArray || type.logical.brings_scale)
+  if (type.kind < AvroKind::kArray || type.logical.has_inline_scale)
     return Read(type, mapper_.json_sink(), depth);
   if (!Step(depth)) return;
   JsonWriter& json = mapper_.json_writer();
@@ -260,7 +260,7 @@ void AvroReader::SkipMembers(std::span<const AvroType::Member> members,
 void AvroReader::ReadTop(const AvroType& type) {
   mapper_.BeginMessage();
   Field& top = mapper_.tree().value();
-  if (type.kind == AvroKind::kMap) return ReadInGeneral(type, top, 0);
+  if (type.kind == AvroKind::kMap) return ReadSlow(type, top, 0);
   if (type.kind != AvroKind::kRecord)
     return Read(type, mapper_.tree().Child(top, "value"), 0);
   if (&type != last_type_) {

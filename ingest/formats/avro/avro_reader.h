@@ -14,53 +14,57 @@
 
 namespace weir {
 
-// Gives a mapper the fields of data in Avro's binary encoding, where they lie.
-// Avro's C library would build a value for each, and knows no logical types.
+// Reads Avro's binary encoding in place, and passes the fields to a RowMapper.
+// Avro's C library is not used, because it builds an object for each value and
+// knows no logical types. Not thread-safe.
 class AvroReader {
  public:
-  // Both must outlive the reader.
+  // `mapper` and `out` must outlive the reader.
   AvroReader(RowMapper& mapper, ChunkBuilder& out)
       : mapper_(mapper), out_(out) {}
 
-  // Each type must outlive the reader, or the next call to this.
+  // Drops what the reader has cached about types. Call this before destroying
+  // an AvroType that the reader has been given.
   void ForgetTypes() {
     bindings_.clear();
     last_type_ = nullptr;
   }
 
-  // Makes a message of each of `count` data, or of each element if they are
-  // arrays. It rejects `payload` unless they take up `bytes` exactly.
+  // Reads `count` values of `type` from `bytes`. Each value, or each element if
+  // the values are arrays, is one message for the mapper. Rejects `payload`
+  // unless the values fill `bytes` exactly.
   void ReadMessages(const AvroType& type, std::string_view bytes, int64_t count,
                     std::string_view payload);
 
-  // Whether that has stopped at the limit of a record's rows.
+  // Returns true if ReadMessages() stopped because the record's rows reached
+  // their size limit.
   bool was_full() const { return full_; }
 
-  // Puts one datum at `top`.
+  // Reads one value, such as a record's key, and puts it to the field `top`.
   Status ReadDatum(const AvroType& type, std::string_view bytes, Field& top);
 
-  // Whether `bytes` are that many data.
+  // Returns true if `bytes` are exactly `count` values of `type`.
   bool Fits(const AvroType& type, std::string_view bytes, int64_t count = 1);
 
  private:
-  // The fields that the members of a record go to.
+  // The field that each member of an Avro record goes to.
   struct Binding {
     std::vector<Field*> fields;
     EntityRun entity;
   };
 
   void Start(std::string_view bytes);
-  // Spends one of the steps, and fails the input if there is none.
+  // Uses up one of `steps_`, and marks the input as failed if none is left.
   bool Step(int depth);
   const Binding& Bind(const AvroType& record, Field& field);
   const AvroType& Resolve(const AvroType& type);
-  // Reads one message, and leaves it open.
+  // Reads one message, and leaves RowMapper::EndMessage() to the caller.
   void ReadTop(const AvroType& type);
   void ReadList(const AvroType& type, int depth);
   void Read(const AvroType& type, Field& field, int depth);
-  void ReadInGeneral(const AvroType& type, Field& field, int depth);
-  // The JSON text of the record, map or array that comes next, if a column of
-  // `field` wants it. The input does not move.
+  void ReadSlow(const AvroType& type, Field& field, int depth);
+  // Returns the JSON text of the next record, map or array, if a column of
+  // `field` needs it. Consumes no input.
   std::string_view PeekJson(const AvroType& type, const Field& field,
                             int depth);
   void WriteJson(const AvroType& type, int depth);
@@ -78,7 +82,8 @@ class AvroReader {
   const AvroType* last_type_ = nullptr;
   const Binding* last_binding_ = nullptr;
   ByteReader in_{""};
-  // Values without bytes, such as a billion nulls, must not take for ever.
+  // The remaining work allowed. It bounds the time for values that take no
+  // bytes, such as a billion nulls.
   int64_t steps_ = 0;
   // Whether the mapper has refused more rows.
   bool full_ = false;

@@ -143,7 +143,8 @@ class SchemaParser {
     }
     if (type.members.size() == 2 && type.members[0].type->kind == Kind::kInt &&
         type.members[1].type->kind == Kind::kBytes)
-      type.logical.brings_scale = LogicalType::Named(full, 0).brings_scale;
+      type.logical.has_inline_scale =
+          LogicalType::Named(full, 0).has_inline_scale;
     return &type;
   }
 

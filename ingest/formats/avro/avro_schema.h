@@ -13,8 +13,9 @@
 
 namespace weir {
 
+// One type of an Avro schema. The AvroSchema owns all of its types.
 struct AvroType {
-  // The primitives come in the order of their names in avro_schema.cc.
+  // The primitives must stay in the order of their names in avro_schema.cc.
   enum class Kind : uint8_t {
     kNull,
     kBoolean,
@@ -33,23 +34,26 @@ struct AvroType {
   };
   struct Member {
     const AvroType* type;
-    // Of a record's field: its name, then its aliases.
+    // For a record's field: its name, followed by its aliases.
     std::vector<std::string> names;
   };
 
   Kind kind = Kind::kNull;
   LogicalType logical;
-  // A record's fields, a union's branches, or what an array or a map holds.
+  // A record's fields, a union's branches, or the item type of an array or a
+  // map.
   std::vector<Member> members;
+  // The symbols of an enum.
   std::vector<std::string> symbols;
-  // Of a fixed.
+  // The size of a fixed, in bytes.
   size_t size = 0;
 };
 
-// A writer's schema, by the specification of Avro 1.12. Immutable.
+// A parsed writer's schema, by the specification of Avro 1.12. Immutable.
 class AvroSchema {
  public:
-  // The last text is the schema. Those before it define names that it uses.
+  // Parses schemas in JSON. The last of `texts` is the schema itself, and the
+  // earlier ones define named types that it refers to.
   static StatusOr<std::shared_ptr<const AvroSchema>> Parse(
       std::span<const std::string> texts);
 

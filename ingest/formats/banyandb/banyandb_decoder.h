@@ -7,12 +7,15 @@
 
 namespace weir {
 
-// Reads BanyanDB's WriteRequest for a declared resource, or a Property: one in
-// binary, or any number in protobuf's JSON. A request without metadata goes
-// where the one before it in the record went, or else to the source's resource.
+// Returns a decoder for BanyanDB's WriteRequest and Property messages, which
+// fill declared resources. A record holds one message in binary, or any number
+// in Protobuf's JSON. A request without metadata goes to the resource of the
+// record's previous request, or else to the source's resource.
 //
-// A record of the format kWrites is a run of sized requests. The first has only
-// metadata and a spec, and the others only rows.
+// In the format kWrites, a record is a sequence of length-prefixed requests.
+// The first has only metadata and a spec, and the others have only rows.
+//
+// `catalog` and `out` must outlive the decoder.
 std::unique_ptr<Decoder> NewBanyanDbDecoder(const SourceConfig& source,
                                             const LiveCatalog& catalog,
                                             ChunkBuilder& out);

@@ -8,8 +8,8 @@
 
 namespace weir {
 
-// The binary form of any kind's WriteRequest in protobuf's JSON, or else of a
-// Property.
+// Converts Protobuf's JSON to the binary encoding, for the WriteRequest of a
+// measure, stream or trace, or with `is_property` for a Property.
 StatusOr<std::string> WriteRequestFromJson(std::string_view json,
                                            bool is_property = false);
 

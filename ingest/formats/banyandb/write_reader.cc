@@ -129,7 +129,7 @@ void WriteReader::Begin(std::shared_ptr<const Resource> resource) {
   spec_.reset();
 }
 
-Status WriteReader::Blame(const Status& status) const {
+Status WriteReader::MalformedOr(const Status& status) const {
   return malformed_ ? InvalidArgument(
                           "the record is not a WriteRequest in protobuf's "
                           "binary form or JSON")
@@ -156,17 +156,17 @@ Status WriteReader::ReadHeader(std::string_view bytes) {
   for (WireReader field = request; field.Next();) {
     fields |= uint64_t{1} << std::min<uint64_t>(field.field(), 63);
     if (field.field() == kMetadata)
-      WEIR_RETURN_IF_ERROR(Blame(Address(field.Message())));
+      WEIR_RETURN_IF_ERROR(MalformedOr(Address(field.Message())));
   }
   if (resource_ == nullptr)
-    return Blame(
+    return MalformedOr(
         InvalidArgument("the request has no metadata, and the source names no "
                         "place for its rows"));
   if (resource_->kind != Kind::kProperty &&
       (fields >> (resource_->kind == Kind::kTrace ? kSpanSpec : kSpec) & 1) !=
           0)
     spec_ = SpecLayout(request);
-  return Blame(OkStatus());
+  return MalformedOr(OkStatus());
 }
 
 Status WriteReader::ReadRow(std::string_view bytes, int64_t logged_at,
@@ -179,11 +179,12 @@ Status WriteReader::ReadRow(std::string_view bytes, int64_t logged_at,
   deleted_ = {};
   const WireReader request(bytes, malformed_);
   if (resource_->kind == Kind::kTrace)
-    return Blame(ReadSpan(request, spec_ ? *spec_ : SchemaLayout()));
+    return MalformedOr(ReadSpan(request, spec_ ? *spec_ : SchemaLayout()));
   if (resource_->kind == Kind::kProperty)
-    return Blame(ReadProperty(request, logged_at, id));
+    return MalformedOr(ReadProperty(request, logged_at, id));
   const WireReader row(request.BytesOf(kRow), malformed_);
-  WEIR_RETURN_IF_ERROR(Blame(ReadValues(row, spec_ ? *spec_ : SchemaLayout())));
+  WEIR_RETURN_IF_ERROR(
+      MalformedOr(ReadValues(row, spec_ ? *spec_ : SchemaLayout())));
   if (resource_->kind == Kind::kStream) {
     const std::string_view element = row.BytesOf(kElementId);
     scratch_.assign(resource_->group)
@@ -200,7 +201,7 @@ Status WriteReader::ReadRow(std::string_view bytes, int64_t logged_at,
     has_own_version_ = version_ != 0 && !resource_->index_mode;
     if (!has_own_version_) version_ = logged_at;
   }
-  return Blame(OkStatus());
+  return MalformedOr(OkStatus());
 }
 
 Status WriteReader::ReadValues(WireReader row, const Layout& layout) {
@@ -301,7 +302,7 @@ Status WriteReader::ReadProperty(WireReader property, int64_t logged_at,
     WEIR_RETURN_IF_ERROR(
         ReadValue({tag.BytesOf(2), malformed_}, kTagTypes, found[0]));
   }
-  if (!has_tags && !takes_deletions_)
+  if (!has_tags && !accepts_deletions_)
     return InvalidArgument(
         "the property has no tags; a null value deletes one");
   if (!has_tags) deleted_ = id;

@@ -16,48 +16,57 @@
 
 namespace weir {
 
-// Reads BanyanDB's WriteRequests in binary, and for a property its Property
-// message. Metadata and a spec hold from one request to the next. Not
-// thread-safe.
+// Reads BanyanDB's binary WriteRequests, or for a property its Property
+// message, into column values. A request's metadata names the resource, and its
+// spec names the columns of its values. Both stay in force for later requests
+// that have none. Not thread-safe.
 class WriteReader {
  public:
+  // Looks up the resource that a request's metadata names.
   using Resolver = std::function<StatusOr<std::shared_ptr<const Resource>>(
       std::string_view group, std::string_view name)>;
 
-  // A resource that `resolve` has given must not change while the reader lives.
+  // A resource that `resolve` has returned must not change while the reader
+  // lives.
   explicit WriteReader(Resolver resolve) : resolve_(std::move(resolve)) {}
 
-  // For rows that were acknowledged under an earlier schema: a value whose
-  // column has another type now becomes null, and the row stays.
+  // Makes a value null, instead of failing its row, if its column now has
+  // another type. This is for rows that were acknowledged under an earlier
+  // schema.
   void KeepRetypedRows() { keeps_retyped_ = true; }
 
-  // For rows that weir wrote itself: a property without tags is a deletion.
-  void TakeDeletions() { takes_deletions_ = true; }
+  // Reads a property without tags as a deletion. This is for records that weir
+  // wrote itself.
+  void TakeDeletions() { accepts_deletions_ = true; }
 
-  // Forgets the requests so far. `resource` may be null.
+  // Forgets the metadata and the spec of earlier requests. `resource` is for
+  // requests without metadata, and may be null.
   void Begin(std::shared_ptr<const Resource> resource);
 
-  // Takes the request's metadata and spec, if it has them.
+  // Reads the metadata and the spec of `request`, if it has them.
   Status ReadHeader(std::string_view request);
 
-  // Takes its row. `logged_at` is the time of its record, and `id` replaces a
-  // property's unless it is null. Requires: ReadHeader() has succeeded.
+  // Reads the row of `request`. `logged_at` is the timestamp of its record. A
+  // non-null `id` replaces a property's ID. Requires: ReadHeader() has
+  // succeeded.
   Status ReadRow(std::string_view request, int64_t logged_at, ValueRef id = {});
 
-  // The fields of a request that would name the columns in the schema's order.
-  // Empty if a spec holds already.
+  // Returns the encoded request fields of a spec that names the columns in the
+  // schema's order, or an empty string if a spec is already in force.
   std::string MissingSpec();
 
   const Resource& resource() const { return *resource_; }
-  // Of the last row. The values are by column ID, and may point into its bytes.
+  // The accessors from here on describe the last row. The values are indexed by
+  // column ID, and may point into the request.
   std::span<const ValueRef> values() const { return values_; }
   int64_t time() const { return *time_; }
   int64_t version() const { return version_; }
-  // False if the version is only the time of the row's record.
+  // Returns false if the version is only the timestamp of the row's record.
   bool has_own_version() const { return has_own_version_; }
-  // Whether it had no time, or one finer than BanyanDB's milliseconds.
+  // Returns true if the row has no time, or one finer than a millisecond, which
+  // BanyanDB refuses.
   bool has_bad_time() const { return !time_ || *time_ % kMillisecond != 0; }
-  // The ID of the property that it deletes, or null.
+  // Returns the ID of the property that the row deletes, or null.
   ValueRef deleted() const { return deleted_; }
 
  private:
@@ -81,17 +90,17 @@ class WriteReader {
                    const ColumnSpec* column);
   StatusOr<ValueRef> ReadTyped(WireReader& field, Type type);
   std::string_view Text(std::string_view bytes);
-  // Malformed bytes come before any other cause.
-  Status Blame(const Status& status) const;
+  // Returns the error for malformed bytes if there were any, and else `status`.
+  Status MalformedOr(const Status& status) const;
 
   const Resolver resolve_;
   bool keeps_retyped_ = false;
-  bool takes_deletions_ = false;
+  bool accepts_deletions_ = false;
   std::map<ResourceId, Layout> layouts_;
   std::shared_ptr<const Resource> resource_;
   std::optional<Layout> spec_;
 
-  // Of the current request.
+  // The remaining members describe the current request.
   bool malformed_ = false;
   std::vector<ValueRef> values_;
   std::optional<int64_t> time_;

@@ -12,23 +12,26 @@
 #include "common/base/text.h"
 #include "ingest/formats/csv/csv_shape.h"
 #include "ingest/formats/mapped/mapped_decoder.h"
-#include "ingest/text/not_utf8.h"
+#include "ingest/text/setting_hints.h"
 #include "ingest/text/written_number.h"
 
 namespace weir {
 namespace {
 
-// Reads rows by the header of their record, or else by that of the config.
+std::vector<std::string> TopLevelNames(FieldTree& tree) {
+  std::vector<std::string> names;
+  for (const auto& [name, field] : tree.value().folded) names.push_back(name);
+  return names;
+}
+
+// Reads rows by the header of their record, or else by the source's `header`.
 class CsvDecoder final : public MappedDecoder {
  public:
   CsvDecoder(const SourceConfig& source, LiveCatalog& catalog,
              ChunkBuilder& out)
-      : MappedDecoder(source, catalog, out), configured_(Bind(source.header)) {
-    for (const auto& [name, field] : mapper_.tree().value().folded)
-      names_.insert(name);
-    for (const std::string& name : source.header) names_.insert(FoldName(name));
-    names_.erase("");
-  }
+      : MappedDecoder(source, catalog, out),
+        configured_(Bind(source.header)),
+        headers_(source, TopLevelNames(mapper_.tree())) {}
 
  private:
   struct Columns {
@@ -46,49 +49,12 @@ class CsvDecoder final : public MappedDecoder {
       shape_ = {last_delimiter_, {}, value.substr(last_start_.size())};
       return ReadRows(last_columns_);
     }
-    const StatusOr<char> fitting = FitConfiguredHeader(value);
-    const bool plain = fitting.ok() && HasNumber(scanner_);
-    if (!plain) {
-      shape_ = names_.empty() ? GuessCsvShape(value, source_.delimiter)
-                              : FindCsvShape(value, source_.delimiter, names_,
-                                             !source_.header.empty());
-      if (!shape_.header.empty()) return ReadWithHeader(value);
-    }
-    if (!fitting.ok() && !absl::IsNotFound(fitting.status()))
-      return out_.Reject(IsValidUtf8(value) ? fitting.status() : NotUtf8(),
-                         value);
-    if (fitting.ok()) shape_ = {*fitting, {}, value};
+    const CsvHeaderFinder::Result found = headers_.Find(value);
+    shape_ = found.shape;
+    if (!shape_.header.empty()) return ReadWithHeader(value);
+    if (!found.problem.ok())
+      return out_.Reject(IsValidUtf8(value) ? found.problem : NotUtf8(), value);
     ReadRows(configured_);
-  }
-
-  // The delimiter that cuts the first row as the config's header is cut. That
-  // row stays in the scanner.
-  StatusOr<char> FitConfiguredHeader(std::string_view value) {
-    if (source_.header.empty()) {
-      if (Trim(value).empty()) return ',';
-      return InvalidArgument(
-          "the record has no header with the source's columns; list a row's "
-          "columns in the source's `header`");
-    }
-    char found = 0;
-    const std::string_view line =
-        value.substr(0, value.find('\n', value.find_first_not_of("\r\n")));
-    for (const char candidate : kCsvDelimiters) {
-      const char delimiter =
-          source_.delimiter != 0 ? source_.delimiter : candidate;
-      if (delimiter == found || line.find(delimiter) == line.npos) continue;
-      scanner_.Reset(value, delimiter);
-      if (!scanner_.Next() || !scanner_.problem().ok() || !Fits(configured_))
-        continue;
-      if (std::exchange(found, delimiter) != 0)
-        return InvalidArgument("more than one delimiter cuts the row into ",
-                               configured_.fields.size(),
-                               " cells; set the source's `delimiter`");
-    }
-    if (found == 0) return NotFound("");
-    scanner_.Reset(value, found);
-    scanner_.Next();
-    return found;
   }
 
   void ReadWithHeader(std::string_view value) {
@@ -98,10 +64,11 @@ class CsvDecoder final : public MappedDecoder {
     for (size_t i = 0; i < shape_.titles; ++i) out_.CountFiltered();
     last_delimiter_ = shape_.delimiter;
     const bool repeatable =
-        shape_.titles == 0 && !names_.empty() && !shape_.body.empty();
+        shape_.titles == 0 && headers_.knows_names() && !shape_.body.empty();
     last_start_ =
         repeatable ? value.substr(0, value.size() - shape_.body.size()) : "";
-    // The records after it will have that order, and no header.
+    // The records that follow a lone header will have its order of columns, but
+    // will be read by the source's `header`.
     if (Trim(shape_.body).empty() && !source_.header.empty() &&
         !SameOrder(last_columns_, configured_))
       return out_.Reject(
@@ -114,7 +81,7 @@ class CsvDecoder final : public MappedDecoder {
 
   static bool SameOrder(const Columns& a, const Columns& b) {
     const auto target = [](const Field* field) {
-      return field->use > Field::Use::kVariant ? nullptr : field->spelling_of;
+      return field->use > Field::Use::kVariant ? nullptr : field->canonical;
     };
     return std::ranges::equal(a.fields, b.fields, {}, target, target);
   }
@@ -135,36 +102,23 @@ class CsvDecoder final : public MappedDecoder {
   }
 
   Columns BindRow() {
-    std::vector<std::string> names;
-    for (const CsvCell& cell :
-         std::span(scanner_.cells()).first(scanner_.width())) {
-      // NumPy writes the header as a comment.
-      const std::string_view name =
-          Trim(cell.text.substr(names.empty() && cell.text.starts_with("# ")));
-      names.emplace_back(name);
-    }
+    const std::vector<std::string> names = HeaderNames(scanner_);
     if (!IsValidUtf8(scanner_.row()))
       return {std::vector(names.size(), &mapper_.tree().ignored()), NotUtf8()};
     return Bind(names);
-  }
-
-  bool Fits(const Columns& columns) const {
-    return scanner_.width() <= columns.fields.size() &&
-           scanner_.cells().size() >= columns.fields.size();
   }
 
   void ReadRows(const Columns& first) {
     Columns later;
     const Columns* columns = &first;
     for (scanner_.Reset(shape_.body, shape_.delimiter); scanner_.Next();) {
-      // Files that were joined have a header each.
-      if (!HasNumber(scanner_) && IsHeader(scanner_, names_, true)) {
+      if (headers_.IsRepeatedHeader(scanner_)) {
         columns = &(later = BindRow());
       } else if (!scanner_.problem().ok() || !columns->problem.ok()) {
         out_.Reject(
             columns->problem.ok() ? scanner_.problem() : columns->problem,
             scanner_.row());
-      } else if (!Fits(*columns)) {
+      } else if (!scanner_.HasColumns(columns->fields.size())) {
         out_.Reject(InvalidArgument("the row has ", scanner_.cells().size(),
                                     " cells, and the header has ",
                                     columns->fields.size()),
@@ -189,7 +143,7 @@ class CsvDecoder final : public MappedDecoder {
         mapper_.Put(field, {});
       } else if (!mapper_.row().TakeText(field, text)) {
         Cell cell = Cell::Text(text, Cell::Form::kLoose);
-        if (HasDoubtfulMark(text)) cell.mark = MarkOfRecord(columns);
+        if (HasAmbiguousMark(text)) cell.mark = MarkOfRecord(columns);
         mapper_.Put(field, cell);
       }
     }
@@ -212,9 +166,10 @@ class CsvDecoder final : public MappedDecoder {
   }
 
   const Columns configured_;
-  CsvNames names_;
+  CsvHeaderFinder headers_;
   CsvScanner scanner_;
-  // The last header as written, with what came before it, and what it meant.
+  // The bytes of the last record up to the end of its header, and the delimiter
+  // and columns that were found in them.
   std::string last_start_;
   char last_delimiter_ = ',';
   Columns last_columns_;

@@ -14,9 +14,7 @@ bool CsvScanner::Next() {
     width_ = cells_.size();
     while (width_ > 0 && cells_[width_ - 1].text.empty()) --width_;
     // DOS ends a file with a control character.
-    const bool decoration =
-        width_ == 1 && (row_.starts_with("```") || row_ == "\x1a");
-    if (!problem_.ok() || (width_ > 0 && !decoration)) return true;
+    if (!problem_.ok() || (width_ > 0 && row_ != "\x1a")) return true;
   }
   return false;
 }

@@ -11,13 +11,14 @@
 namespace weir {
 
 struct CsvCell {
-  // Without its quotes, or else without the spaces around it.
+  // The cell without its quotes, or if it has none, without surrounding spaces.
   std::string_view text;
   bool quoted = false;
 };
 
-// Steps through the rows of RFC 4180, with any delimiter and any line ends. It
-// passes over rows without content, and a code fence around the text.
+// Iterates over the rows of CSV text as RFC 4180 defines it, but with any
+// delimiter and any line ends. Rows without content are skipped. The text must
+// outlive the scanner's use of it. Not thread-safe.
 class CsvScanner {
  public:
   CsvScanner() = default;
@@ -28,29 +29,36 @@ class CsvScanner {
     broken_until_ = text.data();
   }
 
-  // False at the end. What the accessors give is valid until the next call.
+  // Moves to the next row, or returns false at the end. The accessors describe
+  // that row, and their results are valid until the next call.
   bool Next();
 
   const std::vector<CsvCell>& cells() const { return cells_; }
-  // The cells up to the last that is not empty.
+  // Returns the number of cells up to the last one that is not empty.
   size_t width() const { return width_; }
-  // As written, without its line end.
+  // Returns true if the row has `count` cells, and any further ones are empty.
+  bool HasColumns(size_t count) const {
+    return width_ <= count && cells_.size() >= count;
+  }
+  // Returns the row as written, without its line end.
   std::string_view row() const { return row_; }
+  // Returns the text after the row.
   std::string_view rest() const { return rest_; }
 
-  // Not OK if the row's quotes are broken, and OutOfRange if the text ends
-  // within them. Such a row is one line, so that those after it survive.
+  // Returns an error if the row's quotes are broken, which is OutOfRange if the
+  // text ends within them. Such a row is one line, so that later rows survive.
   const Status& problem() const { return problem_; }
 
  private:
   void ScanRow();
-  // Requires: `at` is a quote. Moves it past the closing one.
+  // Reads a quoted cell, and moves `at` from its opening quote to just after
+  // the closing one.
   Status ScanQuoted(size_t& at);
 
   std::string_view rest_;
   char delimiter_ = ',';
-  // How far a row with broken quotes has reached. Until there no cell has a
-  // line end, or each line could scan as far again.
+  // How far a row with broken quotes has been scanned. Before this point no
+  // cell may span lines, or each line could scan that far again.
   const char* broken_until_ = nullptr;
   std::vector<CsvCell> cells_;
   size_t width_ = 0;

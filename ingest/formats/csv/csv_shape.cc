@@ -12,7 +12,8 @@
 namespace weir {
 namespace {
 
-// Takes off the line in which Excel names the delimiter. Returns those to try.
+// Returns the delimiters to try. If Excel has named one in a first line, such
+// as `sep=;`, that line is removed from `text`.
 std::string Candidates(std::string_view& text, char delimiter) {
   text = WithoutByteOrderMark(text);
   const size_t end = std::min(text.find_first_of("\r\n"), text.size());
@@ -24,13 +25,12 @@ std::string Candidates(std::string_view& text, char delimiter) {
   return delimiter != 0 ? std::string{delimiter} : std::string(kCsvDelimiters);
 }
 
-size_t CountKnown(const CsvScanner& row, const CsvNames& names) {
-  CsvNames found;
-  for (const CsvCell& cell : row.cells()) {
-    std::string name = FoldName(cell.text);
-    if (names.contains(name)) found.insert(std::move(name));
-  }
-  return found.size();
+// Returns true if a cell starts with a digit, as in most rows of data and in
+// few headers.
+bool HasNumber(const CsvScanner& row) {
+  return std::ranges::any_of(row.cells(), [](const CsvCell& cell) {
+    return !cell.text.empty() && IsDigit(cell.text[0]);
+  });
 }
 
 bool IsData(const CsvCell& cell) {
@@ -44,7 +44,7 @@ size_t CountFilled(const CsvScanner& row) {
       row.cells(), [](const CsvCell& cell) { return !cell.text.empty(); });
 }
 
-// The number of cells that most rows have, and how many have it.
+// Returns the most common number of cells in a row, and how many rows have it.
 std::pair<size_t, size_t> UsualWidth(std::string_view text, char delimiter) {
   constexpr int kRows = 200;
   std::map<size_t, size_t> rows;
@@ -62,35 +62,99 @@ std::pair<size_t, size_t> UsualWidth(std::string_view text, char delimiter) {
 
 }  // namespace
 
-bool HasNumber(const CsvScanner& row) {
-  return std::ranges::any_of(row.cells(), [](const CsvCell& cell) {
-    return !cell.text.empty() && IsDigit(cell.text[0]);
-  });
+std::vector<std::string> HeaderNames(const CsvScanner& row) {
+  std::vector<std::string> names;
+  for (const CsvCell& cell : std::span(row.cells()).first(row.width())) {
+    // NumPy writes the header as a comment.
+    const bool has_comment_mark = names.empty() && cell.text.starts_with("# ");
+    names.emplace_back(Trim(cell.text.substr(has_comment_mark ? 1 : 0)));
+  }
+  return names;
 }
 
-bool IsHeader(const CsvScanner& row, const CsvNames& names, bool mostly) {
-  const size_t known = row.problem().ok() ? CountKnown(row, names) : 0;
-  return known > 0 && known >= std::min<size_t>(2, names.size()) &&
-         (!mostly || 2 * known > CountFilled(row));
+CsvHeaderFinder::CsvHeaderFinder(const SourceConfig& source,
+                                 std::span<const std::string> paths)
+    : delimiter_(source.delimiter), configured_width_(source.header.size()) {
+  for (const std::string& path : paths) names_.insert(FoldName(path));
+  for (const std::string& name : source.header) names_.insert(FoldName(name));
+  names_.erase("");
 }
 
-CsvShape FindCsvShape(std::string_view text, char delimiter,
-                      const CsvNames& names, bool mostly) {
-  const std::string candidates = Candidates(text, delimiter);
+bool CsvHeaderFinder::IsRepeatedHeader(const CsvScanner& row) const {
+  return !HasNumber(row) && IsHeader(row, true);
+}
+
+CsvHeaderFinder::Result CsvHeaderFinder::Find(std::string_view text) {
+  const StatusOr<std::optional<char>> fitting = FitConfiguredHeader(text);
+  const std::optional<char> delimiter = fitting.value_or(std::nullopt);
+  if (delimiter && HasNumber(scanner_))
+    return {.shape = {*delimiter, {}, text}, .starts_with_data = true};
+  const CsvShape shape =
+      names_.empty() ? GuessCsvShape(text, delimiter_) : FindByNames(text);
+  if (!shape.header.empty()) return {.shape = shape};
+  if (delimiter) return {.shape = {*delimiter, {}, text}};
+  return {.shape = shape, .problem = fitting.status()};
+}
+
+StatusOr<std::optional<char>> CsvHeaderFinder::FitConfiguredHeader(
+    std::string_view text) {
+  std::optional<char> found;
+  if (configured_width_ == 0) {
+    if (Trim(text).empty()) return found;
+    return InvalidArgument(
+        "the record has no header with the source's columns; list a row's "
+        "columns in the source's `header`");
+  }
+  const std::string_view line =
+      text.substr(0, text.find('\n', text.find_first_not_of("\r\n")));
+  for (const char candidate : kCsvDelimiters) {
+    const char delimiter = delimiter_ != 0 ? delimiter_ : candidate;
+    if (delimiter == found || line.find(delimiter) == line.npos) continue;
+    scanner_.Reset(text, delimiter);
+    if (!scanner_.Next() || !scanner_.problem().ok() ||
+        !scanner_.HasColumns(configured_width_))
+      continue;
+    if (found)
+      return InvalidArgument("more than one delimiter cuts the row into ",
+                             configured_width_,
+                             " cells; set the source's `delimiter`");
+    found = delimiter;
+  }
+  if (found) {
+    scanner_.Reset(text, *found);
+    scanner_.Next();
+  }
+  return found;
+}
+
+bool CsvHeaderFinder::IsHeader(const CsvScanner& row,
+                               bool needs_majority) const {
+  if (!row.problem().ok()) return false;
+  absl::flat_hash_set<std::string> known;
+  for (const CsvCell& cell : row.cells()) {
+    std::string name = FoldName(cell.text);
+    if (names_.contains(name)) known.insert(std::move(name));
+  }
+  return !known.empty() && known.size() >= std::min<size_t>(2, names_.size()) &&
+         (!needs_majority || 2 * known.size() > CountFilled(row));
+}
+
+CsvShape CsvHeaderFinder::FindByNames(std::string_view text) const {
+  const std::string candidates = Candidates(text, delimiter_);
   CsvShape found = {candidates[0], {}, text};
   size_t found_width = 0;
   for (const char candidate : candidates) {
     CsvScanner scanner(text, candidate);
     for (size_t row = 0; row <= kMaxRowsAboveHeader && scanner.Next(); ++row) {
-      if (IsHeader(scanner, names, mostly)) {
-        if (found.header.empty() ||
-            std::pair(scanner.row().data(), found_width) <
-                std::pair(found.header.data(), scanner.width())) {
-          found = {candidate, scanner.row(), scanner.rest(), row};
-          found_width = scanner.width();
-        }
-        break;
+      if (!IsHeader(scanner, configured_width_ > 0)) continue;
+      // The earliest header wins, and then the widest.
+      if (found.header.empty() ||
+          std::pair(scanner.row().data(), found_width) <
+              std::pair(found.header.data(), scanner.width())) {
+        found = {candidate, scanner.row(), scanner.rest(), row};
+        found_width = scanner.width();
       }
+      break;
     }
   }
   return found;

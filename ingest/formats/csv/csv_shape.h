@@ -2,51 +2,93 @@
 #define WEIR_INGEST_FORMATS_CSV_CSV_SHAPE_H_
 
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/functional/function_ref.h"
+#include "ingest/decode/source_config.h"
 #include "ingest/formats/csv/csv_scanner.h"
 #include "ingest/text/text_style.h"
 
 namespace weir {
 
+// The delimiters that can be detected.
 inline constexpr std::string_view kCsvDelimiters = ",;\t|";
 
-// Titles and notes above a header take no more rows than this.
+// A header is looked for below at most this many rows of titles and notes.
 inline constexpr size_t kMaxRowsAboveHeader = 30;
 
-// How a text in CSV is laid out.
+// The layout of a CSV text. The views point into that text.
 struct CsvShape {
   char delimiter = ',';
-  // As written, within the text. Empty if there is none.
+  // The header row as written. Empty if there is none.
   std::string_view header;
-  // What follows the header.
+  // The rows of data.
   std::string_view body;
+  // The number of rows above the header.
   size_t titles = 0;
 };
 
-// The folded names that a header may have.
-using CsvNames = absl::flat_hash_set<std::string>;
+// Returns the column names in a header row.
+std::vector<std::string> HeaderNames(const CsvScanner& row);
 
-// Whether a cell starts with a digit, as in most rows of data and few headers.
-bool HasNumber(const CsvScanner& row);
+// Finds the header of CSV text by the names that a source reads. The decoder
+// and `weir produce` both use it, so they agree on which rows are data. Not
+// thread-safe.
+class CsvHeaderFinder {
+ public:
+  struct Result {
+    CsvShape shape;
+    // Whether the first row fits the source's `header` setting and is clearly
+    // data. No later row is then taken for the text's header.
+    bool starts_with_data = false;
+    // If the text has no header: why the source's `header` cannot replace it.
+    Status problem;
+  };
 
-// Whether a row has enough of `names` to be a header. With `mostly`, over half
-// of its cells must be among them.
-bool IsHeader(const CsvScanner& row, const CsvNames& names, bool mostly);
+  // A header may have any of `paths`, and any name in the source's `header`.
+  CsvHeaderFinder(const SourceConfig& source,
+                  std::span<const std::string> paths);
 
-// Takes the first row that IsHeader(). A `delimiter` of 0 is found out.
-CsvShape FindCsvShape(std::string_view text, char delimiter,
-                      const CsvNames& names, bool mostly);
+  // Returns false if the source names no column, so that headers are guessed.
+  bool knows_names() const { return !names_.empty(); }
 
-// The same where no name is known: the header is a row of words, as wide as
-// most rows are.
+  // Returns the layout of `text`. The result points into `text`.
+  Result Find(std::string_view text);
+
+  // Returns true if a row among the data is another header, as in files that
+  // were concatenated.
+  bool IsRepeatedHeader(const CsvScanner& row) const;
+
+ private:
+  // Returns the one delimiter that splits the first row into as many cells as
+  // the source's `header` has, if there is one, and leaves that row in
+  // `scanner_`.
+  StatusOr<std::optional<char>> FitConfiguredHeader(std::string_view text);
+  // Returns true if `row` has two known names, or the only one. With
+  // `needs_majority`, over half of its filled cells must also be known names.
+  bool IsHeader(const CsvScanner& row, bool needs_majority) const;
+  CsvShape FindByNames(std::string_view text) const;
+
+  // The source's `delimiter`, or 0, and the number of names in its `header`.
+  const char delimiter_;
+  const size_t configured_width_;
+  // The known names, after FoldName().
+  absl::flat_hash_set<std::string> names_;
+  CsvScanner scanner_;
+};
+
+// Returns the layout of `text` when no column name is known. The header is then
+// a row of words that is as wide as most rows are. A `delimiter` of 0 is
+// detected.
 CsvShape GuessCsvShape(std::string_view text, char delimiter);
 
-// The decimal mark of the numbers in the columns that are `wanted`, if some
-// show one and none the other.
+// Returns the decimal mark of the numbers in the columns for which `wanted` is
+// true. Returns kUnset if no number shows its mark, or if both marks occur.
 DecimalMark FindDecimalMark(const CsvShape& shape,
                             absl::FunctionRef<bool(size_t column)> wanted);
 

@@ -28,9 +28,9 @@ class InfluxDecoder final : public Decoder {
 
  private:
   struct Measure : CachedMeasure {
-    std::vector<FieldGuess> guesses;
+    std::vector<ExpectedField> expected_fields;
     // Of the last new series: the column of each tag as written, and the tags'
-    // places in the order of those columns.
+    // indexes in the order of those columns.
     std::vector<ColumnId> tag_columns;
     std::vector<uint32_t> tag_order;
   };
@@ -55,7 +55,7 @@ class InfluxDecoder final : public Decoder {
     bool same_tags = true;
     if (known != nullptr) {
       parser_.SkipSeries(written.size());
-      measure = &measures_.at(known->note);
+      measure = &measures_.at(known->measure_index);
       tags_.clear();
     } else {
       WEIR_RETURN_IF_ERROR(parser_.ParseSeries(name_, tags_));
@@ -66,24 +66,24 @@ class InfluxDecoder final : public Decoder {
       if (!same_tags) WEIR_RETURN_IF_ERROR(CheckDistinct(tags_));
     }
     if (int64_t count = 0;
-        same_tags &&
-        parser_.ParseNumbers(measure->guesses, numbers_.data(), count)) {
+        same_tags && parser_.ParseNumbers(measure->expected_fields,
+                                          numbers_.data(), count)) {
       int64_t time = 0;
       if (!ScaleTime(count, time)) return TimeOf(count, timestamp_ns).status();
       const uint32_t series =
           known != nullptr ? known->ordinal : Remember(fingerprint, *measure);
       RowBuilder& rows = *measure->rows;
       const int64_t* number = numbers_.data();
-      for (const FieldGuess& guess : measure->guesses)
-        rows.SetNumber(guess.column, guess.type, *number++);
+      for (const ExpectedField& expected : measure->expected_fields)
+        rows.SetNumber(expected.column, expected.type, *number++);
       out_.EndRow(rows, series, time, timestamp_ns.value_or(0));
       return OkStatus();
     }
-    bool guessed = false;
+    bool as_expected = false;
     std::optional<int64_t> count;
     WEIR_RETURN_IF_ERROR(parser_.ParseFields(
-        measure ? measure->guesses : std::span<FieldGuess>(), fields_, guessed,
-        count));
+        measure ? measure->expected_fields : std::span<ExpectedField>(),
+        fields_, as_expected, count));
     WEIR_ASSIGN_OR_RETURN(const int64_t time, TimeOf(count, timestamp_ns));
     if (measure != nullptr && !measure->resource->learned)
       return AddDeclared(*measure->resource, time, timestamp_ns.value_or(0));
@@ -92,15 +92,15 @@ class InfluxDecoder final : public Decoder {
         return TooLarge(Cat("the value of ", Quote(fields_[i].key)),
                         kMaxValueBytes);
     }
-    if (!guessed || known == nullptr) {
-      WEIR_ASSIGN_OR_RETURN(measure, Resolve(measure, guessed));
+    if (!as_expected || known == nullptr) {
+      WEIR_ASSIGN_OR_RETURN(measure, Resolve(measure, as_expected));
     }
 
     if (!same_tags) NoteTags(*measure);
     const uint32_t series =
         known != nullptr ? known->ordinal : Remember(fingerprint, *measure);
     for (size_t i = 0; i < fields_.size(); ++i)
-      measure->rows->Set(measure->guesses[i].column, fields_[i].value);
+      measure->rows->Set(measure->expected_fields[i].column, fields_[i].value);
     out_.EndRow(*measure->rows, series, time, timestamp_ns.value_or(0));
     return OkStatus();
   }
@@ -127,9 +127,10 @@ class InfluxDecoder final : public Decoder {
         " is outside the years 1678 to 2261; check the source's `precision`");
   }
 
-  // Learns what the line needs, and makes its fields the measure's guesses.
-  StatusOr<Measure*> Resolve(Measure* measure, bool guessed) {
-    if (!guessed) DropRepeatedFields();
+  // Learns what the line needs, and makes its fields the measure's expected
+  // ones.
+  StatusOr<Measure*> Resolve(Measure* measure, bool as_expected) {
+    if (!as_expected) DropRepeatedFields();
     wanted_.clear();
     const auto want = [&](std::string_view name, Role role, Type type) {
       if (measure == nullptr ||
@@ -138,25 +139,26 @@ class InfluxDecoder final : public Decoder {
     };
     for (const LineTag& tag : tags_)
       want(tag.key, Role::kEntity, Type::kString);
-    for (size_t i = 0; !guessed && i < fields_.size(); ++i)
+    for (size_t i = 0; !as_expected && i < fields_.size(); ++i)
       want(fields_[i].key, Role::kField, fields_[i].value.type);
     if (!wanted_.empty()) {
       const std::string_view name =
           measure != nullptr ? measure->resource->name : name_;
       WEIR_ASSIGN_OR_RETURN(measure, measures_.Learn(name, wanted_));
     }
-    if (guessed) return measure;
-    // Keys may point into the present guesses, so the new ones go beside them.
-    next_guesses_.resize(fields_.size());
+    if (as_expected) return measure;
+    // Keys may point into the current expected fields, so the new list is built
+    // separately.
+    next_expected_fields_.resize(fields_.size());
     for (size_t i = 0; i < fields_.size(); ++i) {
-      FieldGuess& guess = next_guesses_[i];
-      guess.written = Prefix(Cat(i == 0 ? ' ' : ',', fields_[i].written));
-      guess.key = fields_[i].key;
-      guess.type = fields_[i].value.type;
-      guess.column = measure->columns.at(
-          std::tuple(fields_[i].key, Role::kField, guess.type));
+      ExpectedField& expected = next_expected_fields_[i];
+      expected.written = Prefix(Cat(i == 0 ? ' ' : ',', fields_[i].written));
+      expected.key = fields_[i].key;
+      expected.type = fields_[i].value.type;
+      expected.column = measure->columns.at(
+          std::tuple(fields_[i].key, Role::kField, expected.type));
     }
-    measure->guesses.swap(next_guesses_);
+    measure->expected_fields.swap(next_expected_fields_);
     numbers_.resize(std::max(numbers_.size(), fields_.size()));
     return measure;
   }
@@ -187,8 +189,8 @@ class InfluxDecoder final : public Decoder {
           std::tuple(tag.key, Role::kEntity, Type::kString)));
     measure.tag_order.resize(tags_.size());
     std::iota(measure.tag_order.begin(), measure.tag_order.end(), 0);
-    std::ranges::sort(measure.tag_order, {}, [&](uint32_t place) {
-      return measure.tag_columns[place];
+    std::ranges::sort(measure.tag_order, {}, [&](uint32_t index) {
+      return measure.tag_columns[index];
     });
   }
 
@@ -197,12 +199,12 @@ class InfluxDecoder final : public Decoder {
                     const Measure& measure) {
     key_.resize(kMaxSeriesKeyBytes + tags_.size() * kMaxSeriesTagOverhead);
     char* end = key_.data();
-    for (const uint32_t place : measure.tag_order)
-      end = WriteSeriesTag(end, measure.tag_columns[place],
-                           ValueRef::String(tags_[place].value));
+    for (const uint32_t index : measure.tag_order)
+      end = WriteSeriesTag(end, measure.tag_columns[index],
+                           ValueRef::String(tags_[index].value));
     return out_
         .RememberSeries(fingerprint, *measure.resource, {key_.data(), end},
-                        measure.place)
+                        measure.index)
         .ordinal;
   }
 
@@ -233,7 +235,7 @@ class InfluxDecoder final : public Decoder {
   std::vector<LineField> fields_;
 
   std::vector<WantedColumn> wanted_;
-  std::vector<FieldGuess> next_guesses_;
+  std::vector<ExpectedField> next_expected_fields_;
   absl::flat_hash_set<std::string_view> seen_;
   std::vector<int64_t> numbers_;
   Buffer<char> key_;

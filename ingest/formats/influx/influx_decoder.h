@@ -7,8 +7,9 @@
 
 namespace weir {
 
-// Reads line protocol. A measurement that the group declares must fit that
-// schema. Any other is learned, from its valid lines only.
+// Returns a decoder for InfluxDB's line protocol. A measurement that the group
+// declares must fit that schema. Any other measure is learned, from its valid
+// lines only. `catalog` and `out` must outlive the decoder.
 std::unique_ptr<Decoder> NewInfluxDecoder(const SourceConfig& source,
                                           LiveCatalog& catalog,
                                           ChunkBuilder& out);

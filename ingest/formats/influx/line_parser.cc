@@ -39,6 +39,28 @@ bool ReadShortDecimal(const char*& next, const char* end, double& value) {
 
 bool IsControl(char c) { return static_cast<uint8_t>(c) < 0x20 || c == 0x7f; }
 
+bool IsLineEnd(const char* next, const char* end) {
+  return next == end || *next == '\n' ||
+         (*next == '\r' && (next + 1 == end || next[1] == '\n'));
+}
+
+enum class StringEnd : uint8_t { kProper, kMisplaced, kMissing };
+
+// Moves `next` from an opening quote to just after its closing quote, if that
+// also ends the field. Otherwise `next` stays: the quote that seems to close
+// the string may open another one on a later line.
+StringEnd SkipString(const char*& next, const char* end) {
+  const char* after = next + 1;
+  while (after != end && *after != '"')
+    after += *after == '\\' && after + 1 != end ? 2 : 1;
+  if (after == end) return StringEnd::kMissing;
+  ++after;
+  if (!IsLineEnd(after, end) && *after != ',' && *after != ' ')
+    return StringEnd::kMisplaced;
+  next = after;
+  return StringEnd::kProper;
+}
+
 std::optional<ValueRef> ParseLiteral(std::string_view text) {
   if (text.empty() || text[0] == '+') return std::nullopt;
   const std::string_view digits = text.substr(0, text.size() - 1);
@@ -66,10 +88,7 @@ void LineParser::Reset(std::string_view text) {
   end_ = text.data() + text.size();
 }
 
-bool LineParser::AtLineEnd() const {
-  return next_ == end_ || *next_ == '\n' ||
-         (*next_ == '\r' && (next_ + 1 == end_ || next_[1] == '\n'));
-}
+bool LineParser::AtLineEnd() const { return IsLineEnd(next_, end_); }
 
 void LineParser::SkipSpaces() {
   while (At(' ')) ++next_;
@@ -92,16 +111,24 @@ bool LineParser::NextLine() {
   return false;
 }
 
-std::string_view LineParser::FinishLine() {
-  // From the start, since an error may have left off anywhere.
-  next_ = line_;
-  for (bool in_fields = false; next_ != end_ && *next_ != '\n';) {
-    const bool escaped = next_ != line_ && next_[-1] == '\\';
-    const char c = *next_++;
+LineParser::LineEnd LineParser::FindLineEnd(std::string_view text) {
+  const char* const end = text.data() + text.size();
+  const char* next = text.data();
+  bool has_open_string = false;
+  for (bool in_fields = false; next != end && *next != '\n';) {
+    const bool escaped = next != text.data() && next[-1] == '\\';
+    const char c = *next++;
     if (escaped) continue;
     in_fields |= c == ' ';
-    if (in_fields && c == '=' && At('"')) SkipString();
+    if (in_fields && c == '=' && next != end && *next == '"')
+      has_open_string |= SkipString(next, end) == StringEnd::kMissing;
   }
+  return {static_cast<size_t>(next - text.data()), has_open_string};
+}
+
+std::string_view LineParser::FinishLine() {
+  // An error may have stopped the parser anywhere, so the search starts over.
+  next_ = line_ + FindLineEnd({line_, end_}).size;
   const std::string_view line(line_, next_);
   return line.ends_with('\r') ? line.substr(0, line.size() - 1) : line;
 }
@@ -213,21 +240,9 @@ Status LineParser::ReadValue(ValueRef& value) {
   return OkStatus();
 }
 
-bool LineParser::SkipString() {
-  const char* const start = next_++;
-  while (next_ != end_ && *next_ != '"')
-    next_ += *next_ == '\\' && next_ + 1 != end_ ? 2 : 1;
-  const bool closed = At('"');
-  next_ += closed;
-  if (closed && (At(',') || At(' ') || AtLineEnd())) return true;
-  // The quote that seemed to close it may open a string on a later line.
-  next_ = start;
-  return false;
-}
-
 Status LineParser::ReadString(ValueRef& value) {
   const char* const start = next_ + 1;
-  if (!SkipString())
+  if (SkipString(next_, end_) != StringEnd::kProper)
     return InvalidArgument("the string is not closed properly");
   const std::string_view text(start, next_ - 1);
   if (!IsValidUtf8(text)) return InvalidArgument("the string is not UTF-8");
@@ -259,30 +274,30 @@ Status LineParser::ReadTime(std::optional<int64_t>& time) {
              : InvalidArgument("unexpected text at column ", next_ - line_ + 1);
 }
 
-bool LineParser::ParseNumbers(std::span<const FieldGuess> guesses,
+bool LineParser::ParseNumbers(std::span<const ExpectedField> expected_fields,
                               int64_t* numbers, int64_t& time) {
   const char* next = next_;
   const char* const end = end_;
-  for (const FieldGuess& guess : guesses) {
-    if (!guess.written.Skip(next, end)) return false;
+  for (const ExpectedField& expected : expected_fields) {
+    if (!expected.written.Skip(next, end)) return false;
     const char* const start = next;
-    if (guess.type == Type::kInt) {
+    if (expected.type == Type::kInt) {
       // 18 digits cannot overflow.
       *numbers++ = static_cast<int64_t>(ScanDigits(next, end));
       if (static_cast<size_t>(next - start - 1) >= 18 || next == end ||
           *next++ != 'i')
         return false;
-    } else if (double value = 0; guess.type == Type::kFloat &&
+    } else if (double value = 0; expected.type == Type::kFloat &&
                                  ReadShortDecimal(next, end, value)) {
       *numbers++ = std::bit_cast<int64_t>(value);
     } else {
       while (next != end && *next != ',' && !IsSpace(*next)) ++next;
       const std::optional<ValueRef> literal = ParseLiteral({start, next});
-      if (!literal || literal->type != guess.type) return false;
+      if (!literal || literal->type != expected.type) return false;
       *numbers++ = literal->number;
     }
   }
-  if (guesses.empty() || next == end || *next++ != ' ') return false;
+  if (expected_fields.empty() || next == end || *next++ != ' ') return false;
   const char* const start = next;
   const uint64_t count = ScanDigits(next, end);
   if (static_cast<size_t>(next - start - 1) >= 19 || count > kMaxTime ||
@@ -293,11 +308,12 @@ bool LineParser::ParseNumbers(std::span<const FieldGuess> guesses,
   return true;
 }
 
-Status LineParser::ParseFields(std::span<const FieldGuess> guesses,
-                               std::vector<LineField>& fields, bool& guessed,
+Status LineParser::ParseFields(std::span<const ExpectedField> expected_fields,
+                               std::vector<LineField>& fields,
+                               bool& as_expected,
                                std::optional<int64_t>& time) {
   SkipSpaces();
-  bool all_guessed = true;
+  bool all_expected = true;
   // In a local, since the compiler must assume that any store changes a member.
   const char* next = next_;
   const char* const end = end_;
@@ -305,10 +321,11 @@ Status LineParser::ParseFields(std::span<const FieldGuess> guesses,
     if (i == fields.size()) fields.emplace_back();
     LineField& field = fields[i];
     const char* const start = next;
-    all_guessed = all_guessed && i < guesses.size() &&
-                  SkipPrefix(next, end, guesses[i].written.text().substr(1));
-    if (all_guessed) {
-      field.key = guesses[i].key;
+    all_expected =
+        all_expected && i < expected_fields.size() &&
+        SkipPrefix(next, end, expected_fields[i].written.text().substr(1));
+    if (all_expected) {
+      field.key = expected_fields[i].key;
     } else {
       next_ = next;
       WEIR_RETURN_IF_ERROR(ReadKey(Name::kFieldKey, field.key));
@@ -321,10 +338,10 @@ Status LineParser::ParseFields(std::span<const FieldGuess> guesses,
         return Annotate(status, "field ", Quote(field.key));
       next = next_;
     }
-    all_guessed = all_guessed && field.value.type == guesses[i].type;
+    all_expected = all_expected && field.value.type == expected_fields[i].type;
     if (next != end && *next == ',') continue;
     fields.resize(i + 1);
-    guessed = all_guessed;
+    as_expected = all_expected;
     next_ = next;
     return ReadTime(time);
   }

@@ -28,7 +28,7 @@ void Mark(simdjson::dom::element schema, FieldTree& tree, Field& field,
     Mark(items, tree, field, marked);
   if (simdjson::dom::element values;
       schema["values"].get(values) == simdjson::SUCCESS) {
-    for (const auto& [name, child] : field.spelling_of->folded) {
+    for (const auto& [name, child] : field.canonical->folded) {
       if (child != nullptr) Mark(values, tree, *child, marked);
     }
   }

@@ -11,22 +11,24 @@
 
 namespace weir {
 
-// Opens {"schema": ..., "payload": ...}, as Kafka Connect's JsonConverter
-// writes it.
+// Extracts the payload from {"schema": ..., "payload": ...}, which Kafka
+// Connect's JsonConverter writes. Not thread-safe.
 class ConnectEnvelope {
  public:
   // `tree` must outlive the envelope.
   explicit ConnectEnvelope(FieldTree& tree);
   ~ConnectEnvelope();
 
-  // Returns the payload, or nothing for a null one, and gives the fields below
-  // `top` the logical types of the schema. Any other text comes back as it is.
-  // The result is valid until the next call.
+  // Returns the payload of `text`, or an empty view for a null payload, and
+  // gives the fields below `top` the logical types of the schema. Text without
+  // this envelope is returned unchanged. The result is valid until the next
+  // call.
   std::string_view Unwrap(std::string_view text, Field& top);
 
  private:
   struct Parsers;
-  // The schema that last applied below a field, and what it marked.
+  // The schema that was last applied below a field, and the fields that it gave
+  // logical types.
   struct Applied {
     std::string schema;
     std::vector<Field*> fields;

@@ -14,49 +14,53 @@
 
 namespace weir {
 
-// The text between the scalar values of a row that was valid JSON. A row with
-// the same text between plain values is valid too, and has its values at the
-// same paths. Most producers write every row alike, so this spares them a
-// parse.
+// Remembers the text between the scalar values of one valid JSON row. Another
+// row with the same text between its scalars is valid too, and has its values
+// at the same paths. Most producers write every row alike, so matching the
+// layout replaces most parsing. Not thread-safe.
 class JsonLayout {
  public:
   struct Scalar {
-    // As written, within the row.
+    // The value as written. It points into the row.
     std::string_view token;
-    // Null if it is not wanted.
+    // The value's field, or null if the value is not used.
     Field* path;
   };
 
-  // `scalars` are in the order of the row. What it lacks counts as fixed text.
+  // Replaces the layout by that of `row`. `scalars` must be in the order of the
+  // row. Any value that is not among them counts as fixed text.
   void Learn(std::string_view row, std::span<const Scalar> scalars) {
     steps_.clear();
     size_t start = 0;
     for (const Scalar& scalar : scalars) {
-      const size_t place = scalar.token.data() - row.data();
-      steps_.push_back({Prefix(row.substr(start, place - start)), scalar.path});
-      start = place + scalar.token.size();
+      const size_t position = scalar.token.data() - row.data();
+      steps_.push_back(
+          {Prefix(row.substr(start, position - start)), scalar.path});
+      start = position + scalar.token.size();
     }
     steps_.push_back({Prefix(row.substr(start)), nullptr});
     FindEntity();
   }
 
-  // Differs between layouts in which the same text means another entity.
+  // Returns the `form` argument for RowFiller::KnowsEntity().
   uint64_t entity_form() const { return entity_form_; }
 
-  // Returns whether the row has this layout, and needs no unescaping. On the
-  // way it calls on_text(path, text) for each wanted value that is not null,
-  // or, for a short unsigned decimal, on_number(path, text, int64_t or double).
+  // Returns true if `row` has this layout and needs no unescaping. While
+  // matching, it calls on_text(field, text) for each used value that is not
+  // null, or on_number(field, text, int64_t or double) for a short unsigned
+  // number. The caller must discard those values if the result is false.
   //
-  // If the entity tags stand together, knows_entity(text) is asked first, and
-  // true passes over them. In a row that matches, the text is exactly theirs.
+  // If the entity's tags are adjacent, knows_entity(text) is called before
+  // them, and a result of true skips them. In a row that matches, `text` covers
+  // exactly those tags.
   template <typename KnowsEntity, typename OnText, typename OnNumber>
   bool Match(std::string_view row, KnowsEntity knows_entity, OnText on_text,
              OnNumber on_number) const {
     const char* next = row.data();
     const char* const end = next + row.size();
     const char* entity_end = nullptr;
-    // In locals, since the compiler must assume that any store changes a
-    // member.
+    // These are locals because the compiler must assume that any store changes
+    // a member.
     const std::span<const Step> steps = steps_;
     const size_t first_of_entity = first_of_entity_;
     const size_t after_entity = after_entity_;
@@ -144,8 +148,8 @@ class JsonLayout {
            c == 'E';
   }
 
-  // Moves to the closing quote, if only valid UTF-8 without escapes comes
-  // before.
+  // Moves `next` to the closing quote and returns true, if the bytes before
+  // that are valid UTF-8 without escapes.
   static bool SkipUnicode(const char*& next, const char* end) {
     const char* const start = next;
     while (next != end && static_cast<int8_t>(*next) < 0)
@@ -153,7 +157,7 @@ class JsonLayout {
     return next != end && *next == '"' && IsValidUtf8({start, next});
   }
 
-  // The last has the closing text, and no value.
+  // One step for each scalar, and a last one for the text after them.
   std::vector<Step> steps_;
   static constexpr size_t kNone = ~size_t{0};
   size_t first_of_entity_ = kNone;

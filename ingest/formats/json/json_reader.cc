@@ -17,7 +17,7 @@
 #include "ingest/formats/json/connect_envelope.h"
 #include "ingest/formats/json/json_layout.h"
 #include "ingest/formats/json/surrogates.h"
-#include "ingest/text/not_utf8.h"
+#include "ingest/text/setting_hints.h"
 
 namespace weir {
 namespace {
@@ -25,8 +25,9 @@ namespace {
 namespace json = simdjson::ondemand;
 using simdjson::error_code;
 
-// Objects that use data as keys would otherwise grow the guesses without end.
-constexpr size_t kMaxGuesses = 256;
+// Objects that use data as keys would otherwise grow the expected keys without
+// end.
+constexpr size_t kMaxExpectedKeys = 256;
 constexpr int kMaxDepth = 128;
 
 bool NestsTooDeeply(std::string_view row) {
@@ -110,13 +111,13 @@ class SimdJsonReader final : public JsonReader {
   // Fails only if the text is not JSON.
   Status ReadMessage(std::string_view row) {
     mapper_.BeginMessage();
-    if (!MatchLayout(row)) return ReadInGeneral(row);
+    if (!MatchLayout(row)) return ReadSlow(row);
     if (!layout_unnamed_.empty()) mapper_.unnamed() = layout_unnamed_;
     mapper_.EndMessage(row);
     return OkStatus();
   }
 
-  Status ReadInGeneral(std::string_view payload) {
+  Status ReadSlow(std::string_view payload) {
     if (!IsValidUtf8(payload)) return NotUtf8();
     std::string_view row = payload;
     Field& top = mapper_.tree().value();
@@ -132,9 +133,10 @@ class SimdJsonReader final : public JsonReader {
     if (NestsTooDeeply(row))
       mapper_.Fail(InvalidArgument(
           "the row is nested deeper than the limit of ", kMaxDepth, " levels"));
-    // What comes from the layout itself would go unseen in a match.
+    // A match reports only scalars, so no layout is learned from a row whose
+    // structure gave a value or an error.
     if (mapper_.direct() && !row_.failed() && !mapper_.has_lists() &&
-        !row_.HasRivals() && !has_wanted_object_) {
+        !row_.HasDuplicateFields() && !has_wanted_object_) {
       layout_.Learn({padded_.data(), row.size()}, scalars_);
       layout_unnamed_ = mapper_.unnamed();
     }
@@ -206,19 +208,21 @@ class SimdJsonReader final : public JsonReader {
                        Field*& child) {
     const char* start = pair.key().raw();
     const std::string_view raw(start, padded_.data() + padded_.size() - start);
-    std::vector<Field::Guess>& guesses = parent.guesses;
-    if (position < guesses.size() && raw.starts_with(guesses[position].key)) {
-      child = guesses[position].child;
+    std::vector<Field::ExpectedKey>& expected_keys = parent.expected_keys;
+    if (position < expected_keys.size() &&
+        raw.starts_with(expected_keys[position].key)) {
+      child = expected_keys[position].child;
       return simdjson::SUCCESS;
     }
     std::string_view key;
     if (const error_code error = pair.unescaped_key().get(key)) return error;
     child = &mapper_.tree().Child(parent, key);
     const bool plain = raw.starts_with(key) && key.find('\\') == key.npos;
-    if (plain && position <= guesses.size() && position < kMaxGuesses) {
-      if (position == guesses.size()) guesses.emplace_back();
-      guesses[position].key.assign(key).push_back('"');
-      guesses[position].child = child;
+    if (plain && position <= expected_keys.size() &&
+        position < kMaxExpectedKeys) {
+      if (position == expected_keys.size()) expected_keys.emplace_back();
+      expected_keys[position].key.assign(key).push_back('"');
+      expected_keys[position].child = child;
     }
     return simdjson::SUCCESS;
   }
@@ -230,17 +234,17 @@ class SimdJsonReader final : public JsonReader {
     if (token.front() != '{' && token.front() != '[')
       return VisitScalar(value, token, wanted ? &field : nullptr);
     if (!wanted) return simdjson::SUCCESS;
-    const Field& proper = *field.spelling_of;
+    const Field& canonical = *field.canonical;
     const bool is_array = token.front() == '[';
-    if (!is_array && connect_ && !proper.has_named_children &&
-        (mapper_.LogicalOf(field).brings_scale ||
+    if (!is_array && connect_ && !canonical.has_named_children &&
+        (mapper_.LogicalOf(field).has_inline_scale ||
          (Trim(RestFrom(token).substr(1)).starts_with(R"("scale")") &&
           IsDecimalStruct(CompactJson(token)))))
       return VisitDecimal(value, field);
     const std::string_view text =
         RowMapper::WantsJson(field, is_array) ? CompactJson(token) : "";
     if (is_array) return WalkArray(value, field, text, depth);
-    has_wanted_object_ |= proper.takes_value();
+    has_wanted_object_ |= canonical.takes_value();
     if (!mapper_.Enter(field, text)) return simdjson::SUCCESS;
     json::object object;
     if (const error_code error = value.get_object().get(object)) return error;
@@ -264,7 +268,7 @@ class SimdJsonReader final : public JsonReader {
   }
 
   // The text, in bytes that last until the message ends.
-  std::string_view Lasting(std::string_view text) {
+  std::string_view CopyIfNeeded(std::string_view text) {
     return copies_text_ ? mapper_.arena().Copy(text) : text;
   }
 
@@ -272,16 +276,16 @@ class SimdJsonReader final : public JsonReader {
                          Field* field) {
     // In another row it may be a string that paths lead into, which a layout
     // does not follow. A null can stay, as fixed text of the layout.
-    if (field != nullptr && field->spelling_of->has_named_children) {
+    if (field != nullptr && field->canonical->has_named_children) {
       has_wanted_object_ |= token != "null";
     } else {
-      // No layout has rivals, so in one a variant is as good as its original.
+      // No layout has a field twice, so a variant can act as its original.
       scalars_.push_back({token, field != nullptr && field->original != nullptr
                                      ? field->original
                                      : field});
     }
     if (token.front() != '"') {
-      const std::optional<Cell> cell = BareCell(Lasting(token));
+      const std::optional<Cell> cell = BareCell(CopyIfNeeded(token));
       if (cell && field != nullptr) mapper_.Put(*field, *cell);
       return cell ? simdjson::SUCCESS : simdjson::TAPE_ERROR;
     }
@@ -291,7 +295,7 @@ class SimdJsonReader final : public JsonReader {
     if (text.find('\\') != text.npos) {
       if (const error_code error = value.get_string().get(text)) return error;
     }
-    mapper_.Put(*field, Cell::Text(Lasting(text)));
+    mapper_.Put(*field, Cell::Text(CopyIfNeeded(text)));
     return simdjson::SUCCESS;
   }
 

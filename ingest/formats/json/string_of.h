@@ -7,7 +7,8 @@
 
 namespace weir {
 
-// Empty if the element is missing or no string. It lies in the parser.
+// Returns the string in `element`, or an empty view if the element is missing
+// or not a string. The result points into the element's parser.
 inline std::string_view StringOf(
     simdjson::simdjson_result<simdjson::dom::element> element) {
   std::string_view text;

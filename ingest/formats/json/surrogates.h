@@ -5,8 +5,9 @@
 
 namespace weir {
 
-// Text that was cut within an emoji has the escape of half a surrogate pair.
-// That becomes the escape of U+FFFD, as it does in Go's and browsers' parsers.
+// Replaces each JSON escape of half a surrogate pair by the escape of U+FFFD,
+// as the parsers of Go and of browsers do. Such halves come from text that was
+// truncated within an emoji.
 void ReplaceLoneSurrogates(std::span<char> text);
 
 }  // namespace weir

@@ -30,19 +30,20 @@ Status KeyReader::Read(std::string_view key) {
 }
 
 Status KeyReader::ReadFramed(std::string_view key) {
-  const auto misfit = [](const auto&... cause) {
+  const auto mismatch = [](const auto&... cause) {
     return InvalidArgument(cause..., "; check ", kKeySetting);
   };
-  if (!frame_) return misfit(Quote(key), " does not start with a schema's ID");
-  if (!schema_.ok()) return misfit(schema_.status().message());
+  if (!frame_)
+    return mismatch(Quote(key), " does not start with a schema's ID");
+  if (!schema_.ok()) return mismatch(schema_.status().message());
   const WriterSchema& schema = **schema_;
   if ((source_.key == KeyType::kAvro && schema.avro == nullptr) ||
       (source_.key == KeyType::kProtobuf && schema.proto == nullptr))
-    return misfit("its schema is of another format");
+    return mismatch("its schema is of another format");
   mapper_.key().has_schema = true;
   const Status status =
       framed_.ReadDatum(schema, *frame_, mapper_.tree().key());
-  return status.ok() ? status : misfit(status.message());
+  return status.ok() ? status : mismatch(status.message());
 }
 
 Status KeyReader::ReadJson(std::string_view key) {

@@ -10,20 +10,22 @@
 
 namespace weir {
 
-// Decodes each record's key as the source's `key` says, and gives it to the
-// mapper. Not thread-safe.
+// Decodes each record's key as the source's `key` setting says, and puts it to
+// the RowMapper. Not thread-safe.
 class KeyReader {
  public:
-  // All must outlive the reader.
+  // All arguments must outlive the reader.
   KeyReader(const SourceConfig& source, RowMapper& mapper, JsonReader& json,
             FramedReader& framed)
       : source_(source), mapper_(mapper), json_(json), framed_(framed) {}
 
-  // Finds the key's schema. Gives Unavailable while the registry does not
-  // answer, and keeps any other error for Read().
+  // Fetches the schema of the record's key, if it names one. Returns
+  // Unavailable while the registry does not answer. Read() reports any other
+  // error.
   Status Prepare(const Record& record, const std::string& topic);
 
-  // Requires: Prepare() has taken the record, and the mapper has begun it.
+  // Decodes `key`. Requires: Prepare() and RowMapper::BeginRecord() have been
+  // called for its record.
   Status Read(std::string_view key);
 
  private:

@@ -15,8 +15,9 @@
 
 namespace weir {
 
-// A decoder whose rows the source's mapping makes. It reads what lies around a
-// record's value: the key, the headers and the record's place.
+// The base of the decoders whose rows the source's Mapping makes: JSON, CSV,
+// Avro and Protobuf. This class reads a record's key, headers and position, and
+// a subclass reads its value. Not thread-safe.
 class MappedDecoder : public Decoder {
  protected:
   MappedDecoder(const SourceConfig& source, LiveCatalog& catalog,
@@ -25,16 +26,17 @@ class MappedDecoder : public Decoder {
   Status Prepare(std::string_view value) override;
   void DecodeNull() override;
 
-  // To be called before a record's first message.
+  // A subclass must call this before the first message of each record.
   void BeginRecord() {
     mapper_.BeginRecord(*record_);
     if (mapper_.tree().names_record()) ShareRecord();
   }
+  // Returns the current record's header called `name`, if it has one.
   std::optional<std::string_view> Header(std::string_view name) const {
     return record_->headers == nullptr ? std::nullopt
                                        : record_->headers->Find(name);
   }
-  // The topic of the current record. The source's own may be a pattern.
+  // Returns the current record's topic. The source's `topic` may be a pattern.
   const std::string& Topic();
 
   const SourceConfig source_;
@@ -43,6 +45,7 @@ class MappedDecoder : public Decoder {
   FramedReader framed_;
 
  private:
+  // Puts the values that all rows of the record share.
   void ShareRecord();
   void ShareHeader(Field& headers, std::string_view name,
                    std::string_view bytes);
@@ -52,12 +55,13 @@ class MappedDecoder : public Decoder {
   KeyReader key_reader_;
 };
 
+// For each of these decoders, `catalog` and `out` must outlive it.
 std::unique_ptr<Decoder> NewJsonDecoder(const SourceConfig& source,
                                         LiveCatalog& catalog,
                                         ChunkBuilder& out);
 std::unique_ptr<Decoder> NewCsvDecoder(const SourceConfig& source,
                                        LiveCatalog& catalog, ChunkBuilder& out);
-// For Avro and Protobuf.
+// Returns the decoder for Avro and Protobuf.
 std::unique_ptr<Decoder> NewSchemaDecoder(const SourceConfig& source,
                                           LiveCatalog& catalog,
                                           ChunkBuilder& out);

@@ -41,20 +41,20 @@ class SchemaDecoder final : public MappedDecoder {
         source_.format == Format::kProtobuf && SchemaFrame::Starts(value);
     const std::optional<std::string_view> header =
         is_framed ? std::nullopt : Header(SchemaFrame::kValueHeader);
-    if (usual_id_ && !header && SourceOf(source_partition_) == usual_source_ &&
+    if (last_id_ && !header && SourceOf(source_partition_) == last_source_ &&
         value.size() >= SchemaFrame::kIdBytes &&
-        std::memcmp(value.data(), usual_id_->data(), SchemaFrame::kIdBytes) ==
+        std::memcmp(value.data(), last_id_->data(), SchemaFrame::kIdBytes) ==
             0) {
       frame_->data = value.substr(SchemaFrame::kIdBytes);
       return OkStatus();
     }
-    usual_id_.reset();
+    last_id_.reset();
     frame_ = SchemaFrame::OfValue(value, header);
     if (!frame_) return OkStatus();
     schema_ = framed_.Find(*frame_, Topic(), RecordPart::kValue);
-    usual_source_ = SourceOf(source_partition_);
+    last_source_ = SourceOf(source_partition_);
     if (schema_.ok() && !header && SchemaFrame::Starts(value))
-      value.copy(usual_id_.emplace().data(), SchemaFrame::kIdBytes);
+      value.copy(last_id_.emplace().data(), SchemaFrame::kIdBytes);
     return absl::IsUnavailable(schema_.status()) ? schema_.status()
                                                  : OkStatus();
   }
@@ -146,8 +146,8 @@ class SchemaDecoder final : public MappedDecoder {
   StatusOr<const WriterSchema*> schema_;
   // Set if those two hold for the next record that starts alike, if it is of
   // the same source.
-  std::optional<std::array<char, SchemaFrame::kIdBytes>> usual_id_;
-  uint32_t usual_source_ = 0;
+  std::optional<std::array<char, SchemaFrame::kIdBytes>> last_id_;
+  uint32_t last_source_ = 0;
   std::map<std::string, std::shared_ptr<const AvroSchema>> container_schemas_;
   std::string block_;
 };

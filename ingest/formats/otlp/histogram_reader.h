@@ -7,11 +7,13 @@
 
 namespace weir {
 
-// Each gives a whole data point as a value of Type::kHistogram.
+// Each of these converts an OTLP data point to one value of Type::kHistogram.
+// `in` owns the value's bytes, and keeps any error.
 ValueRef ReadHistogram(const WireReader& point, ValueReader& in);
 ValueRef ReadExponentialHistogram(const WireReader& point, ValueReader& in);
 
-// A double that a message may leave out, and is null then.
+// Returns the double with the number `field` in `message`, or null if it is
+// absent.
 ValueRef OptionalFloat(WireReader message, uint64_t field);
 
 }  // namespace weir

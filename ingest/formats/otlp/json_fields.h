@@ -10,7 +10,8 @@
 
 namespace weir {
 
-// How a member of OTLP's JSON becomes a field of its binary form.
+// Describes how one member of an object in OTLP's JSON becomes a field of the
+// binary Protobuf message.
 struct JsonField {
   enum class Form : uint8_t {
     kMessage,
@@ -18,7 +19,7 @@ struct JsonField {
     kBase64,
     kId,
     kBool,
-    // Of the whole numbers, these three are unsigned.
+    // These three integers are unsigned, and the three after them signed.
     kVarint,
     kFixed32,
     kFixed64,
@@ -29,18 +30,19 @@ struct JsonField {
     kEnum,
   };
 
-  // In camelCase.
+  // The member's name in camelCase.
   std::string_view name;
   uint32_t number;
   Form form;
-  // Of a message.
+  // The members of a kMessage.
   const std::vector<JsonField>* fields = nullptr;
 };
 
-// The members of a request of that signal.
+// Returns the members of an export request for the signal that fills resources
+// of the kind `signal`.
 const std::vector<JsonField>& RequestFields(Kind signal);
 
-// The number of a value of any of OTLP's enums.
+// Returns the number of the value `name` of any of OTLP's enums.
 std::optional<int64_t> EnumNumber(std::string_view name);
 
 }  // namespace weir

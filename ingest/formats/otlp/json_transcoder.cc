@@ -23,7 +23,7 @@ namespace {
 
 using Element = simdjson::dom::element;
 using Form = JsonField::Form;
-using Faults = JsonTranscoder::Faults;
+using RejectedItems = JsonTranscoder::RejectedItems;
 
 // Deeper than any value that the decoder takes.
 constexpr size_t kMaxDepth = 320;
@@ -51,7 +51,7 @@ std::string WithoutLongIntegers(std::string_view json) {
 }
 
 // Whether `key` is `name`, also in snake_case.
-bool Spells(std::string_view key, std::string_view name) {
+bool IsSpellingOf(std::string_view key, std::string_view name) {
   if (key.size() <= name.size()) return key == name;
   size_t at = 0;
   for (const char c : name) {
@@ -65,8 +65,9 @@ bool Spells(std::string_view key, std::string_view name) {
 
 const JsonField* FindField(const std::vector<JsonField>& fields,
                            std::string_view key) {
-  const auto field = std::ranges::find_if(
-      fields, [&](const JsonField& one) { return Spells(key, one.name); });
+  const auto field = std::ranges::find_if(fields, [&](const JsonField& one) {
+    return IsSpellingOf(key, one.name);
+  });
   return field != fields.end() ? &*field : nullptr;
 }
 
@@ -161,10 +162,10 @@ bool PutScalar(const JsonField& field, Element json, std::string& out) {
 
 Status PutMessage(const std::vector<JsonField>& fields,
                   simdjson::dom::object object, std::string& out,
-                  Faults& faults);
+                  RejectedItems& rejected_items);
 
 Status PutValue(const JsonField& field, Element json, std::string& out,
-                Faults& faults) {
+                RejectedItems& rejected_items) {
   if (field.form != Form::kMessage ? PutScalar(field, json, out)
                                    : json.is_null())
     return OkStatus();
@@ -175,14 +176,14 @@ Status PutValue(const JsonField& field, Element json, std::string& out,
                                : simdjson::minify(json)));
   std::string inner;
   WEIR_RETURN_IF_ERROR(PutMessage(
-      *field.fields, json.get_object().value_unsafe(), inner, faults));
+      *field.fields, json.get_object().value_unsafe(), inner, rejected_items));
   PutSizedField(out, field.number, inner);
   return OkStatus();
 }
 
 Status PutMessage(const std::vector<JsonField>& fields,
                   simdjson::dom::object object, std::string& out,
-                  Faults& faults) {
+                  RejectedItems& rejected_items) {
   for (const auto [key, json] : object) {
     const JsonField* field = FindField(fields, key);
     if (field == nullptr || json.is_null()) continue;
@@ -191,7 +192,7 @@ Status PutMessage(const std::vector<JsonField>& fields,
                                              field->name == "bucketCounts" ||
                                              field->name == "explicitBounds");
     if (!repeats) {
-      WEIR_RETURN_IF_ERROR(PutValue(*field, json, out, faults));
+      WEIR_RETURN_IF_ERROR(PutValue(*field, json, out, rejected_items));
       continue;
     }
     const simdjson::dom::array items = json.get_array().value_unsafe();
@@ -199,9 +200,10 @@ Status PutMessage(const std::vector<JsonField>& fields,
                          field->name == "spans" || field->name == "metrics" ||
                          field->name == "dataPoints";
     for (const Element item : items) {
-      const Status status = PutValue(*field, item, out, faults);
+      const Status status = PutValue(*field, item, out, rejected_items);
       if (!of_rows) WEIR_RETURN_IF_ERROR(status);
-      if (!status.ok()) faults.emplace_back(status, simdjson::minify(item));
+      if (!status.ok())
+        rejected_items.emplace_back(status, simdjson::minify(item));
     }
   }
   return OkStatus();
@@ -224,7 +226,9 @@ Status JsonTranscoder::Parse(std::string_view json) {
                                    : simdjson::SUCCESS;
   if (!error)
     error = parser.parse(json.data(), json.size()).get(document_->root);
-  if (error == simdjson::STRING_ERROR || error == simdjson::NUMBER_ERROR) {
+  // Long integers and lone surrogates can be repaired. Versions of simdjson
+  // give different codes for them, so any error is retried.
+  if (error != simdjson::SUCCESS) {
     std::string text = WithoutLongIntegers(json);
     ReplaceLoneSurrogates(text);
     error = parser.parse(text).get(document_->root);
@@ -247,9 +251,9 @@ StatusOr<std::string_view> JsonTranscoder::Transcode(Kind signal) {
     return InvalidArgument("the object is not OTLP, since it has no ",
                            RequestFields(signal)[0].name);
   binary_.clear();
-  faults_.clear();
-  WEIR_RETURN_IF_ERROR(
-      PutMessage(RequestFields(signal), document_->root, binary_, faults_));
+  rejected_items_.clear();
+  WEIR_RETURN_IF_ERROR(PutMessage(RequestFields(signal), document_->root,
+                                  binary_, rejected_items_));
   return std::string_view(binary_);
 }
 

@@ -12,30 +12,31 @@
 
 namespace weir {
 
-// Turns a request in OTLP's JSON into its binary form, so that one decoder
-// reads both. Protobuf's own parser would take the IDs, which are hex, for
-// base64. Not thread-safe.
+// Converts a request in OTLP's JSON to its binary form, so that one decoder
+// reads both. Protobuf's own JSON parser cannot be used, because it would read
+// OTLP's hexadecimal IDs as base64. Not thread-safe.
 class JsonTranscoder {
  public:
   JsonTranscoder();
   ~JsonTranscoder();
 
-  // Fails only if the text is not JSON.
+  // Parses a request. Fails only if the text is not JSON.
   Status Parse(std::string_view json);
-  // The result lasts until the next call. A bad log record, span, metric or
-  // point is left out, and listed in faults(). Requires: Parse() has succeeded.
+  // Returns the binary form of the parsed request, valid until the next call. A
+  // bad log record, span, metric or data point is left out, and listed in
+  // rejected_items(). Requires: Parse() has succeeded.
   StatusOr<std::string_view> Transcode(Kind signal);
 
-  // Each has the cause, and the item's JSON.
-  using Faults = std::vector<std::pair<Status, std::string>>;
-  const Faults& faults() const { return faults_; }
+  // The cause and the JSON text of each item that was left out.
+  using RejectedItems = std::vector<std::pair<Status, std::string>>;
+  const RejectedItems& rejected_items() const { return rejected_items_; }
 
  private:
   struct Document;
 
   const std::unique_ptr<Document> document_;
   std::string binary_;
-  Faults faults_;
+  RejectedItems rejected_items_;
 };
 
 }  // namespace weir

@@ -83,7 +83,8 @@ class OtlpDecoder final : public Decoder {
         return OkStatus();
       }
       Read(*request);
-      for (const auto& [cause, item] : json_.faults()) out_.Reject(cause, item);
+      for (const auto& [cause, item] : json_.rejected_items())
+        out_.Reject(cause, item);
       return OkStatus();
     };
     SplitJson(text, parse,

@@ -7,8 +7,9 @@
 
 namespace weir {
 
-// Reads one signal of OTLP: a request in binary, or any number in JSON.
-// `resource` is the stream of logs or the trace of spans, and null for metrics.
+// Returns a decoder for one OTLP signal. A record holds one request in binary,
+// or any number in JSON. `resource` is the stream for logs or the trace for
+// spans, and null for metrics. `catalog` and `out` must outlive the decoder.
 std::unique_ptr<Decoder> NewOtlpDecoder(
     const SourceConfig& source, std::shared_ptr<const Resource> resource,
     LiveCatalog& catalog, ChunkBuilder& out);

@@ -8,13 +8,15 @@
 
 namespace weir {
 
-// A signal is known by the kind of resource that it fills.
+// Returns the name of the OTLP signal that fills resources of the kind `kind`.
+// weir identifies a signal by that kind.
 inline std::string_view SignalName(Kind kind) {
   return kind == Kind::kStream  ? "logs"
          : kind == Kind::kTrace ? "traces"
                                 : "metrics";
 }
 
+// Returns the error for a record of another signal than its source reads.
 inline Status WrongSignal(Kind found, Kind wanted) {
   return InvalidArgument(
       "the record holds ", SignalName(found), ", but its source reads ",

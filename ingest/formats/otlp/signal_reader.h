@@ -16,27 +16,29 @@
 
 namespace weir {
 
-// What the items of one scope of one resource share.
+// The column values that all items of one OTLP resource and instrumentation
+// scope share.
 struct OtlpScope {
   ValueRef service;
   ValueRef resource;
   ValueRef scope;
-  // The resource's entries of the column `extra`.
+  // The encoded map entries that the OTLP resource adds to the column `extra`.
   std::string_view extra;
+  // The timestamp of the Kafka record.
   std::optional<int64_t> logged_at;
 };
 
-// Turns the items of one signal into rows. Not thread-safe.
+// Turns the items of one OTLP signal into rows. Not thread-safe.
 class SignalReader {
  public:
   virtual ~SignalReader() = default;
 
-  // Adds the rows of a LogRecord, Span or Metric, or rejects them.
+  // Adds the rows of one encoded LogRecord, Span or Metric, or rejects them.
   virtual void Read(const OtlpScope& scope, std::string_view item) = 0;
 };
 
-// The references must outlive the readers. Requires: a resource is one of
-// OtlpResource().
+// `catalog` and `out` must outlive these readers. Requires: `logs` and `spans`
+// have the columns that OtlpResource() declares.
 std::unique_ptr<SignalReader> NewLogRecordReader(
     std::shared_ptr<const Resource> logs, ChunkBuilder& out);
 std::unique_ptr<SignalReader> NewSpanReader(
@@ -45,19 +47,21 @@ std::unique_ptr<SignalReader> NewMetricReader(std::string group,
                                               LiveCatalog& catalog,
                                               ChunkBuilder& out);
 
-// The values of one row of a declared resource, by column ID.
+// Holds the values of one row of a declared resource while the row is built.
 class RowValues {
  public:
   explicit RowValues(std::shared_ptr<const Resource> resource)
       : resource_(std::move(resource)), values_(resource_->columns.size()) {}
 
-  // The place of a column's value, for as long as this lives.
+  // Returns the value of the column `name`, which must exist. The reference is
+  // valid while this object lives.
   ValueRef& Of(std::string_view name) {
     return values_[resource_->Find(name).at(0)->id];
   }
 
   void Clear() { std::ranges::fill(values_, ValueRef()); }
-  // For a name that has a column for each type.
+  // Sets the column that has both `name` and the type of `value`, if there is
+  // one. This is for names that have a column for each type.
   void Set(std::string_view name, ValueRef value) {
     for (const ColumnSpec& column : resource_->columns) {
       if (column.type == value.type && !column.retired && column.name == name)

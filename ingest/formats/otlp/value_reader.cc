@@ -16,13 +16,13 @@ namespace weir {
 void ValueReader::Reset() {
   arena_.Rewind();
   malformed_ = false;
-  fault_ = OkStatus();
+  error_ = OkStatus();
 }
 
 Status ValueReader::status() const {
   return malformed_ ? InvalidArgument(
                           "it is not OTLP in protobuf's binary form or JSON")
-                    : fault_;
+                    : error_;
 }
 
 ValueRef ValueReader::Any(std::string_view message, bool only_lists) {

@@ -14,30 +14,36 @@
 
 namespace weir {
 
-// Turns OTLP's values into weir's. They last until Reset(), and as long as the
-// message. Field numbers in this folder are those of OTLP's messages.
+// Converts OTLP's encoded values to weir's. A result is valid until Reset(),
+// and no longer than the bytes that it was read from. A bad value does not fail
+// the call; the first error is kept for status(). The field numbers in this
+// folder are those of OTLP's .proto files. Not thread-safe.
 class ValueReader {
  public:
-  // Forgets the values so far, and their faults.
+  // Frees the values so far, and clears the error.
   void Reset();
-  // The first fault since then.
+  // Returns the first error since Reset().
   Status status() const;
-  void Fail(Status fault) { fault_.Update(std::move(fault)); }
+  void Fail(Status error) { error_.Update(std::move(error)); }
 
+  // Returns a reader of `message` that reports malformed bytes to this object.
   WireReader Open(std::string_view message) { return {message, malformed_}; }
 
-  // An AnyValue. With `only_lists`, no array gets a type of its own.
+  // Converts an AnyValue. With `only_lists`, every array becomes a generic
+  // list, and never an array of integers or strings.
   ValueRef Any(std::string_view message, bool only_lists = false);
 
-  // Appends a KeyValue to a map.
+  // Appends the KeyValue `message` to the encoded map `map`.
   void AddAttribute(std::string_view message, std::string& map) {
     AddEntry(message, 0, map);
   }
-  // The KeyValues in `field` of a message, as a map. `sorted` is for those that
-  // identify a series.
+  // Returns the KeyValues in the field `field` of `message` as a map. Pass
+  // `sorted` for attributes that identify a series, so that their order does
+  // not matter.
   ValueRef Attributes(WireReader message, uint64_t field, bool sorted = false);
 
-  // Each of these gives null for what OTLP takes as absent.
+  // Each of these converts one scalar, and returns null for the empty or zero
+  // value, which OTLP treats as absent. Keep() copies `bytes`.
   ValueRef Keep(Type type, std::string_view bytes) {
     return bytes.empty() ? ValueRef() : ValueRef{type, 0, arena_.Copy(bytes)};
   }
@@ -47,7 +53,8 @@ class ValueReader {
   static ValueRef Count(int64_t count) {
     return count == 0 ? ValueRef() : ValueRef::Int(count);
   }
-  // `words` is by number, and one beyond it becomes its digits.
+  // Returns the name of an enum's value from `words`, or its digits if `number`
+  // is out of range.
   ValueRef Word(int64_t number, std::span<const std::string_view> words);
 
  private:
@@ -55,16 +62,16 @@ class ValueReader {
   ValueRef ReadArray(WireReader array, int depth, bool only_lists);
   void AddEntry(std::string_view message, int depth, std::string& map);
 
-  // It may change `map`.
+  // Returns a copy of the encoded map. It may modify `map`.
   ValueRef KeepMap(std::string& map);
 
   Arena arena_;
   bool sorts_ = false;
   bool malformed_ = false;
-  Status fault_;
+  Status error_;
 };
 
-// Leaves out a null.
+// Appends an entry to the encoded map `map`, unless `value` is null.
 inline void PutPresent(std::string& map, std::string_view key, ValueRef value) {
   if (!value.is_null()) PutEntry(map, key, value);
 }

@@ -45,10 +45,10 @@ class RemoteWriteDecoder final : public Decoder {
 
   void DecodeValue(std::string_view value,
                    std::optional<int64_t> timestamp_ns) override {
-    const Status unpacked = Unsnappy(value, max_bytes_, plain_);
+    const Status unpacked = Unsnappy(value, max_bytes_, on_fast_path_);
     if (absl::IsOutOfRange(unpacked))
       return out_.Reject(Annotate(unpacked, "the request is too large"), value);
-    if (!Split(unpacked.ok() ? std::string_view(plain_) : value))
+    if (!Split(unpacked.ok() ? std::string_view(on_fast_path_) : value))
       return out_.Reject(
           InvalidArgument("it is not a request of Prometheus's remote write, "
                           "which is protobuf, mostly compressed with Snappy"),
@@ -151,7 +151,7 @@ class RemoteWriteDecoder final : public Decoder {
   const size_t max_bytes_;
   SampleWriter writer_;
   // Of the current record.
-  std::string plain_;
+  std::string on_fast_path_;
   std::vector<Series> series_;
   std::vector<std::string_view> symbols_;
   // Of the current series.

@@ -7,8 +7,9 @@
 
 namespace weir {
 
-// For requests of Prometheus's remote write, 1.0 or 2.0, with or without
-// Snappy. The two have no field in common, so a record tells which it is.
+// Returns a decoder for requests of Prometheus's remote write 1.0 or 2.0, with
+// or without Snappy. The two versions share no field number, so each record
+// shows its version. `catalog` and `out` must outlive the decoder.
 std::unique_ptr<Decoder> NewRemoteWriteDecoder(const SourceConfig& source,
                                                LiveCatalog& catalog,
                                                ChunkBuilder& out);

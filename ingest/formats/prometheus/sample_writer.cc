@@ -40,14 +40,14 @@ void SampleWriter::Begin(std::span<const LabelRef> labels) {
       tags_.push_back(label);
     }
   }
-  fault_ = name_.empty()
+  error_ = name_.empty()
                ? InvalidArgument("the series has no label ", kNameLabel)
            : tags_.size() + 1 < labels.size()
                ? InvalidArgument("the label ", kNameLabel, " is given twice")
            : name_ == kExemplarMeasure
                ? InvalidArgument("the name ", name_, " is reserved")
                : OkStatus();
-  if (fault_.ok()) samples_.Begin(name_, tags_);
+  if (error_.ok()) samples_.Begin(name_, tags_);
 }
 
 void SampleWriter::AddSample(const ChunkSample& sample, int64_t version) {
@@ -64,7 +64,7 @@ void SampleWriter::AddExemplar(const ChunkSample& exemplar,
 }
 
 Status SampleWriter::TrySample(const ChunkSample& sample, int64_t version) {
-  if (!fault_.ok()) return fault_;
+  if (!error_.ok()) return error_;
   int64_t time = 0;
   std::array<NamedValue, 2> fields = {
       {{kValueField, FloatOf(sample)}, {kStartField, {Type::kTimestamp}}}};
@@ -84,7 +84,7 @@ Status SampleWriter::TrySample(const ChunkSample& sample, int64_t version) {
 Status SampleWriter::TryExemplar(const ChunkSample& exemplar,
                                  std::span<const LabelRef> labels,
                                  int64_t version) {
-  WEIR_RETURN_IF_ERROR(fault_);
+  WEIR_RETURN_IF_ERROR(error_);
   int64_t time = 0;
   WEIR_RETURN_IF_ERROR(ToNanos(exemplar.time_ms, time));
   bytes_.clear();

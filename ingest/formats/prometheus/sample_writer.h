@@ -12,8 +12,9 @@
 
 namespace weir {
 
-// Turns Prometheus's samples into rows, as formats/prometheus/schema.h says, or
-// into dead letters. Not thread-safe.
+// Turns Prometheus's samples into rows, in the schema of
+// formats/prometheus/schema.h. Invalid samples become dead letters. Not
+// thread-safe.
 class SampleWriter {
  public:
   // `catalog` and `out` must outlive the writer.
@@ -23,14 +24,16 @@ class SampleWriter {
         samples_(group, catalog, out),
         exemplars_(group, catalog, out) {}
 
-  // Starts a series, whose labels may be in any order, and must live until its
-  // last sample.
+  // Starts a series. `labels` may be in any order, and must stay valid until
+  // the series' last sample.
   void Begin(std::span<const LabelRef> labels);
-  // As SeriesWriter has it. Exemplars do not need it.
+  // See SeriesWriter::ForgetOrdinal(). Exemplars do not need this.
   void ForgetOrdinal() { samples_.ForgetOrdinal(); }
 
-  // A histogram is checked as Prometheus checks it.
+  // Adds a sample to the current series. A histogram is validated as Prometheus
+  // validates it.
   void AddSample(const ChunkSample& sample, int64_t version);
+  // Adds an exemplar with its own `labels` to the current series.
   void AddExemplar(const ChunkSample& exemplar,
                    std::span<const LabelRef> labels, int64_t version);
 
@@ -38,17 +41,17 @@ class SampleWriter {
   Status TrySample(const ChunkSample& sample, int64_t version);
   Status TryExemplar(const ChunkSample& exemplar,
                      std::span<const LabelRef> labels, int64_t version);
-  // The payload is the sample as Prometheus's text format has it.
+  // Adds a dead letter whose payload is the sample in Prometheus's text format.
   void Reject(const Status& status, const ChunkSample& sample);
 
   ChunkBuilder& out_;
   SeriesWriter samples_;
   SeriesWriter exemplars_;
-  // Of the current series.
+  // These four describe the current series.
   std::span<const LabelRef> labels_;
   std::string_view name_;
   std::vector<LabelRef> tags_;
-  Status fault_;
+  Status error_;
   Histogram histogram_;
   std::string bytes_;
 };

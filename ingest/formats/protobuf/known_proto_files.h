@@ -7,9 +7,9 @@
 
 namespace weir {
 
-// The text of a .proto file under google/type/ or confluent/, by the name that
-// imports it. Confluent's serializers expect every reader to know these files,
-// so they register no reference for them.
+// Returns the text of a .proto file under google/type/ or confluent/, by the
+// name that imports it, or nothing for another name. Confluent's serializers
+// expect every reader to have these files, and register no reference to them.
 std::optional<std::string> KnownProtoFile(std::string_view name);
 
 }  // namespace weir

@@ -17,6 +17,7 @@
 #include "common/base/text.h"
 #include "common/base/unicode.h"
 #include "ingest/formats/protobuf/known_proto_files.h"
+#include "ingest/text/setting_hints.h"
 
 namespace weir {
 namespace {
@@ -26,8 +27,8 @@ using MessageMeaning = ProtoMessage::Meaning;
 
 constexpr uint32_t kMaxDenseNumber = 2047;
 
-class Complaints final : public pb::io::ErrorCollector,
-                         public pb::DescriptorPool::ErrorCollector {
+class ErrorRecorder final : public pb::io::ErrorCollector,
+                            public pb::DescriptorPool::ErrorCollector {
  public:
   void AddError(int line, int /*column*/, const std::string& message) override {
     if (first.empty()) first = Cat("line ", line + 1, ": ", Printable(message));
@@ -61,16 +62,16 @@ StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
   if (text.find_first_of(";{") != text.npos ||
       !absl::Base64Unescape(text, &bytes) || !file.ParseFromString(bytes)) {
     file.Clear();
-    Complaints complaints;
+    ErrorRecorder parse_errors;
     pb::io::ArrayInputStream stream(text.data(), static_cast<int>(text.size()));
-    pb::io::Tokenizer tokens(&stream, &complaints);
+    pb::io::Tokenizer tokens(&stream, &parse_errors);
     pb::compiler::Parser parser;
-    parser.RecordErrorsTo(&complaints);
+    parser.RecordErrorsTo(&parse_errors);
     // It would remark on a file without `syntax`.
     const pb::LogSilencer silence;
-    if (!parser.Parse(&tokens, &file) || !complaints.first.empty())
+    if (!parser.Parse(&tokens, &file) || !parse_errors.first.empty())
       return InvalidArgument("invalid Protobuf schema ", Quote(name), ": ",
-                             complaints.first);
+                             parse_errors.first);
     for (pb::DescriptorProto& message : *file.mutable_message_type())
       PutMapEntriesLast(message);
   }
@@ -90,7 +91,7 @@ MessageMeaning MeaningOf(const pb::Descriptor& message) {
     return known->second;
   if (name.starts_with("google.protobuf.") && message.field_count() > 0 &&
       (name.ends_with("Value") || name.ends_with(".Struct")))
-    return MessageMeaning::kItsField;
+    return MessageMeaning::kWrapper;
   if (message.options().map_entry()) return MessageMeaning::kMapEntry;
   return message.file()->pool()->FindMessageTypeByName(message.full_name()) ==
                  &message
@@ -173,12 +174,12 @@ class ProtoCompiler {
       }
       WEIR_RETURN_IF_ERROR(Link(imported).status());
     }
-    Complaints complaints;
+    ErrorRecorder parse_errors;
     const pb::FileDescriptor* const linked =
-        pool_.BuildFileCollectingErrors(file, &complaints);
+        pool_.BuildFileCollectingErrors(file, &parse_errors);
     if (linked == nullptr)
       return InvalidArgument("invalid Protobuf schema ", Quote(file.name()),
-                             ": ", complaints.first);
+                             ": ", parse_errors.first);
     schema->top_.clear();
     for (int i = 0; i < linked->message_type_count(); ++i)
       schema->top_.push_back(Compile(*linked->message_type(i)));
@@ -203,11 +204,11 @@ class ProtoCompiler {
     for (int i = 0; i < from.field_count(); ++i)
       message.fields.push_back(Compile(*from.field(i)));
     std::ranges::sort(message.fields, {}, &ProtoField::number);
-    for (uint32_t place = 0; place < message.fields.size(); ++place) {
-      if (message.fields[place].number > kMaxDenseNumber) break;
-      message.places.resize(message.fields[place].number,
-                            ProtoMessage::kNoField);
-      message.places.push_back(place);
+    for (uint32_t index = 0; index < message.fields.size(); ++index) {
+      if (message.fields[index].number > kMaxDenseNumber) break;
+      message.indexes.resize(message.fields[index].number,
+                             ProtoMessage::kNoField);
+      message.indexes.push_back(index);
     }
     if (message.meaning == MessageMeaning::kMapEntry &&
         message.fields.size() != 2)
@@ -280,7 +281,7 @@ StatusOr<const ProtoMessage*> ProtoSchema::Find(const std::string& name) const {
     names.push_back(message->name);
   return name.empty() || !found.empty()
              ? InvalidArgument("the schema has several messages; name one of ",
-                               Join(names, ", "), " in `message`")
+                               Join(names, ", "), kInMessageSetting)
              : InvalidArgument("the schema has no message ", Quote(name),
                                Suggest(name, names));
 }

@@ -16,6 +16,7 @@ namespace weir {
 
 struct ProtoMessage;
 
+// One field of a Protobuf message type.
 struct ProtoField {
   // The numbers are those of descriptor.proto.
   enum class Kind : uint8_t {
@@ -39,77 +40,91 @@ struct ProtoField {
     kSint64 = 18
   };
 
-  // As it would be on the wire.
+  // A default value, in the form of a ProtoEntry.
   struct Default {
     uint64_t bits = 0;
     std::string bytes;
   };
 
+  // Returns true if the field is declared as a map.
+  inline bool is_map() const;
+
   Kind kind = Kind::kInt64;
-  // Of one value.
+  // The wire type of one value when it is not packed.
   uint8_t wire_type = 0;
   bool repeated = false;
-  // Whether it is null when absent, and not zero or empty.
+  // Whether an absent field is null. Otherwise it is zero or empty.
   bool nullable = false;
   uint32_t number = 0;
+  // The type of a field that holds a message or a map.
   const ProtoMessage* message = nullptr;
   std::string name;
-  // What proto2 says that an absent one is.
+  // The default value that proto2 declares for an absent field.
   std::optional<Default> fallback;
+  // The names of an enum's values.
   std::map<int32_t, std::string> symbols;
 };
 
+// One Protobuf message type. Its ProtoSchema owns it.
 struct ProtoMessage {
-  // What stands for something else than an object of its fields.
+  // How a message is read. Well-known types stand for a single value.
   enum class Meaning : uint8_t {
     kObject,
     kMapEntry,
-    kItsField,  // A wrapper, or one of the types of struct.proto.
+    kWrapper,  // A wrapper, or one of the types of struct.proto.
     kTimestamp,
     kDuration,
     kDate,
     kTimeOfDay,
     kDecimal,
-    kUndefined  // Its file was not found.
+    kUndefined  // The file that defines the type was not found.
   };
   static constexpr uint32_t kNoField = ~uint32_t{0};
 
-  uint32_t PlaceOf(uint64_t number) const {
-    if (number < places.size()) return places[number];
+  // Returns the index in `fields` of the field with `number`, or kNoField.
+  uint32_t IndexOf(uint64_t number) const {
+    if (number < indexes.size()) return indexes[number];
     const auto found = std::ranges::find(fields, number, &ProtoField::number);
     return found == fields.end() ? kNoField : found - fields.begin();
   }
 
   std::string name;
   Meaning meaning = Meaning::kObject;
-  // By number.
+  // Sorted by field number.
   std::vector<ProtoField> fields;
-  // The places of the fields with small numbers.
-  std::vector<uint32_t> places;
-  // In the order of the Confluent wire format's indexes.
+  // A table of IndexOf() for small field numbers.
+  std::vector<uint32_t> indexes;
+  // The nested message types, as the Confluent wire format indexes them.
   std::vector<const ProtoMessage*> nested;
 };
 
-// The messages of a .proto file and of those that it imports. Immutable.
+bool ProtoField::is_map() const {
+  return message != nullptr &&
+         message->meaning == ProtoMessage::Meaning::kMapEntry;
+}
+
+// The message types of a .proto file and of the files that it imports.
+// Immutable.
 class ProtoSchema {
  public:
-  // Gives the text of a file by the name that imports it, if it is there.
+  // Returns the text of an imported file, or nothing if it is not found.
   using Importer =
       std::function<std::optional<std::string>(const std::string& name)>;
 
-  // A text is in the language of .proto files, or a descriptor in base64.
+  // Parses the main file, which is called `name`. `text`, like each imported
+  // text, is either .proto source or a FileDescriptorProto in base64.
   static StatusOr<std::shared_ptr<const ProtoSchema>> Parse(
       const std::string& name, const std::string& text, const Importer& import);
-  // Of what `protoc --descriptor_set_out` writes. The last file is the main
-  // one.
+  // Parses the output of `protoc --descriptor_set_out`. Its last file is the
+  // main file.
   static StatusOr<std::shared_ptr<const ProtoSchema>> ParseSet(
       const std::string& bytes);
 
-  // The main file's own messages, in order.
+  // Returns the main file's top-level messages, in order.
   const std::vector<const ProtoMessage*>& top() const { return top_; }
 
-  // By its full name or its last part. Without one, the main file's message
-  // that no other holds.
+  // Returns the message with the full or unqualified `name`. For an empty name,
+  // returns the one message of the main file that no other message contains.
   StatusOr<const ProtoMessage*> Find(const std::string& name) const;
 
  private:

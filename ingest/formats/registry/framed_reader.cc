@@ -40,8 +40,9 @@ Status NoSuchMessage() {
 
 }  // namespace
 
-StatusOr<const WriterSchema*> FramedReader::FindAnother(
-    const SchemaFrame& frame, const std::string& topic, RecordPart part) {
+StatusOr<const WriterSchema*> FramedReader::FindSlow(const SchemaFrame& frame,
+                                                     const std::string& topic,
+                                                     RecordPart part) {
   lookup_.assign(frame.id).append(topic).push_back(static_cast<char>(part));
   auto known = schemas_.find(lookup_);
   if (known == schemas_.end()) {

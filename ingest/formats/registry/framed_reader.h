@@ -17,10 +17,12 @@
 
 namespace weir {
 
-// Reads data in the Confluent wire format, by whichever schema each names.
+// Reads keys and values in the Confluent wire format. It fetches and caches the
+// schema that each SchemaFrame names, and calls the Avro, Protobuf or JSON
+// reader. Not thread-safe.
 class FramedReader {
  public:
-  // All must outlive the reader. `registry` may be null.
+  // All arguments must outlive the reader. `registry` may be null.
   FramedReader(SchemaRegistry* registry, JsonReader& json, RowMapper& mapper,
                ChunkBuilder& out)
       : registry_(registry),
@@ -29,18 +31,20 @@ class FramedReader {
         proto_(mapper, out),
         out_(out) {}
 
-  // As SchemaRegistry::Find(), for the key or the value of a record of `topic`.
-  // The schema lives as long as the reader.
+  // Returns the schema that `frame` names in the key or the value of a record
+  // of `topic`. Fails as SchemaRegistry::Find() does. The schema lives as long
+  // as the reader.
   StatusOr<const WriterSchema*> Find(const SchemaFrame& frame,
                                      const std::string& topic,
                                      RecordPart part) {
     const LastFound& last = last_[static_cast<size_t>(part)];
     if (last.schema != nullptr && frame.id == last.id && topic == last.topic)
       return last.schema;
-    return FindAnother(frame, topic, part);
+    return FindSlow(frame, topic, part);
   }
 
-  // As the methods of these names of the formats' readers.
+  // These pass `frame.data` to the method of the same name in the reader for
+  // the schema's format. See ProtoReader.
   void ReadMessages(const WriterSchema& schema, const SchemaFrame& frame,
                     std::string_view payload);
   Status ReadDatum(const WriterSchema& schema, const SchemaFrame& frame,
@@ -56,21 +60,21 @@ class FramedReader {
     const WriterSchema* schema = nullptr;
   };
 
-  StatusOr<const WriterSchema*> FindAnother(const SchemaFrame& frame,
-                                            const std::string& topic,
-                                            RecordPart part);
+  StatusOr<const WriterSchema*> FindSlow(const SchemaFrame& frame,
+                                         const std::string& topic,
+                                         RecordPart part);
 
   SchemaRegistry* const registry_;
   JsonReader& json_;
   AvroReader avro_;
   ProtoReader proto_;
   ChunkBuilder& out_;
-  // By the frame's ID, the topic and the RecordPart, joined.
+  // The key is the frame's ID, the topic and the RecordPart, concatenated.
   absl::flat_hash_map<std::string, std::shared_ptr<const WriterSchema>>
       schemas_;
-  // By RecordPart.
+  // Indexed by RecordPart.
   std::array<LastFound, 2> last_;
-  // Holds a key of `schemas_`, so that a lookup allocates nothing.
+  // A buffer for a key of `schemas_`, so that a lookup allocates nothing.
   std::string lookup_;
 };
 

@@ -29,8 +29,8 @@ using Found = StatusOr<std::shared_ptr<const WriterSchema>>;
 
 constexpr int64_t kRequestTimeoutNs = 4 * kSecond;
 // A decoder has other partitions, so it waits for a healthy registry only.
-constexpr std::chrono::milliseconds kPatience(2000);
-constexpr std::chrono::milliseconds kPatienceInOutage(200);
+constexpr std::chrono::milliseconds kFindTimeout(2000);
+constexpr std::chrono::milliseconds kFindTimeoutInOutage(200);
 // A replica of the registry may learn of a schema late, so a missing schema is
 // asked for again during this time before its records are rejected.
 constexpr int64_t kMaxLagNs = 10 * kSecond;
@@ -39,10 +39,10 @@ constexpr int64_t kLagRetryNs = 250 * kMillisecond;
 // this many useless waits for one subject, there is no waiting until a minute
 // has passed without a missing schema.
 constexpr int kMaxUselessWaits = 3;
-constexpr int64_t kUselessWaitsLifeNs = kMinute;
+constexpr int64_t kUselessWaitsTtlNs = kMinute;
 // A failed request is repeated after this time.
-constexpr int64_t kRefusalLifeNs = kMaxLagNs + 10 * kSecond;
-constexpr size_t kMaxRefusals = 4096;
+constexpr int64_t kFailureTtlNs = kMaxLagNs + 10 * kSecond;
+constexpr size_t kMaxCachedFailures = 4096;
 constexpr size_t kMaxReferences = 1000;
 constexpr size_t kMaxReplyBytes = 32 << 20;
 constexpr int64_t kSchemaNotFound = 40403;
@@ -163,9 +163,10 @@ class HttpRegistry final : public SchemaRegistry {
     if (id.starts_with("ids/") && ParseInt(id.substr(4)) > INT32_MAX)
       return NotFound("schema ", id.substr(4), ": no registry has such an ID");
     MutexLock lock(mutex_);
-    if (requests_.size() > found_ + kMaxRefusals) DropFailures();
+    if (requests_.size() > requests_after_cleanup_ + kMaxCachedFailures)
+      DropFailures();
     Request& request = requests_[{id, subject}];
-    if (!request.result.valid() || IsOver(request)) {
+    if (!request.result.valid() || ShouldRetry(request)) {
       // A schema that was refused before has been waited for already.
       const bool waits = !request.result.valid() ||
                          absl::IsUnavailable(request.result.get().status());
@@ -176,7 +177,7 @@ class HttpRegistry final : public SchemaRegistry {
     const std::shared_future<Found> result = request.result;
     const Status outage = outage_;
     lock.Unlock();
-    if (result.wait_for(outage.ok() ? kPatience : kPatienceInOutage) ==
+    if (result.wait_for(outage.ok() ? kFindTimeout : kFindTimeoutInOutage) ==
         std::future_status::ready)
       return result.get();
     return outage.ok()
@@ -204,15 +205,15 @@ class HttpRegistry final : public SchemaRegistry {
                std::future_status::ready &&
            !request.result.get().ok();
   }
-  static bool IsOver(const Request& request) {
+  static bool ShouldRetry(const Request& request) {
     return HasFailed(request) &&
            (absl::IsUnavailable(request.result.get().status()) ||
-            SteadyNanos() - request.made_at > kRefusalLifeNs);
+            SteadyNanos() - request.made_at > kFailureTtlNs);
   }
-  void DropFailures() {
+  void DropFailures() WEIR_REQUIRES(mutex_) {
     std::erase_if(requests_,
                   [](const auto& entry) { return HasFailed(entry.second); });
-    found_ = requests_.size();
+    requests_after_cleanup_ = requests_.size();
   }
 
   Found Fetch(const std::string& id, const std::string& subject, bool waits) {
@@ -242,7 +243,7 @@ class HttpRegistry final : public SchemaRegistry {
     if (!absl::IsNotFound(found.status()) || !waits) return found;
     MutexLock lock(mutex_);
     UselessWaits& useless = useless_waits_[subject];
-    if (start - useless.last_at > kUselessWaitsLifeNs) useless.count = 0;
+    if (start - useless.last_at > kUselessWaitsTtlNs) useless.count = 0;
     useless.last_at = start;
     if (useless.count >= kMaxUselessWaits) return found;
     lock.Unlock();
@@ -354,14 +355,14 @@ class HttpRegistry final : public SchemaRegistry {
   const RegistryConfig config_;
   const std::vector<Endpoint> endpoints_;
   StopFlag closing_;
-  // Guards all below.
   Mutex mutex_;
-  Status outage_;
-  size_t found_ = 0;
+  Status outage_ ABSL_GUARDED_BY(mutex_);
+  size_t requests_after_cleanup_ ABSL_GUARDED_BY(mutex_) = 0;
   // By subject.
-  std::map<std::string, UselessWaits> useless_waits_;
+  std::map<std::string, UselessWaits> useless_waits_ ABSL_GUARDED_BY(mutex_);
   // By ID and subject. Last, so that its threads end before the rest goes.
-  std::map<std::pair<std::string, std::string>, Request> requests_;
+  std::map<std::pair<std::string, std::string>, Request> requests_
+      ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

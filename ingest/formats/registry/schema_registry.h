@@ -14,7 +14,7 @@ struct WriterSchema;
 
 // The config's `schema_registry`.
 struct RegistryConfig {
-  // Tried in turn. One may start with a name and password.
+  // The URLs are tried in order. Each may include a user name and password.
   std::vector<std::string> urls;
   std::string username;
   std::string password;
@@ -26,16 +26,17 @@ struct RegistryConfig {
 
 enum class RecordPart { kKey, kValue };
 
-// The subject under which serializers register a topic's schemas by default.
+// Returns the subject under which serializers register a topic's schemas by
+// default.
 inline std::string SubjectOf(std::string_view topic, RecordPart part) {
   return Cat(topic, part == RecordPart::kKey ? "-key" : "-value");
 }
 
-// A client of the Confluent Schema Registry's API, which keeps each schema that
-// it has fetched. Thread-safe. No message of it has a secret.
+// A client of the Confluent Schema Registry's API, which caches every schema
+// that it fetches. Its error messages never contain secrets. Thread-safe.
 class SchemaRegistry {
  public:
-  // It connects when first asked.
+  // Checks `config`, and returns a client. No connection is made until Find().
   static StatusOr<std::shared_ptr<SchemaRegistry>> Create(
       RegistryConfig config);
   virtual ~SchemaRegistry() = default;

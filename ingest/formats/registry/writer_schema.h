@@ -10,18 +10,19 @@
 
 namespace weir {
 
-// The schema that records were written with. JSON needs none, and has neither.
+// The schema that records were written with. One of `avro` and `proto` is set,
+// or neither for JSON, which is read without its schema.
 struct WriterSchema {
   // Reads an .avsc file, a .proto file with its imports, or a descriptor set.
-  // `message` picks one of Protobuf's.
+  // For Protobuf, `message` is passed to ProtoSchema::Find().
   static StatusOr<std::shared_ptr<const WriterSchema>> Load(
       const std::string& path, const std::string& message);
 
   std::shared_ptr<const AvroSchema> avro;
   std::shared_ptr<const ProtoSchema> proto;
-  // For the records that do not say which.
+  // The message type of the records, if the schema came from a Protobuf file.
   const ProtoMessage* message = nullptr;
-  // Of a file's content.
+  // A hash of the content of the files, if the schema came from files.
   uint64_t digest = 0;
 };
 

@@ -1,12 +1,11 @@
-#include "cli/init/trial.h"
+#include "cli/init/dry_run.h"
 
 #include <cstddef>
 #include <memory>
-#include <string_view>
+#include <optional>
+#include <string>
 #include <utility>
 
-#include "absl/strings/match.h"
-#include "absl/strings/string_view.h"
 #include "common/base/status.h"
 #include "common/base/stop_flag.h"
 #include "ingest/formats/new_decoder.h"
@@ -14,16 +13,17 @@
 namespace weir {
 
 StatusOr<Config> ParseDraft(const Draft& draft) {
-  constexpr std::string_view kName = "draft";
-  StatusOr<Config> config = ParseConfig(draft.Render(), std::string(kName));
-  if (config.ok()) return config;
-  // Nobody has seen its lines.
-  const absl::string_view message = config.status().message();
-  return InvalidArgument(message.substr(message.find(' ', kName.size()) + 1));
+  StatusOr<Config> config = ParseConfig(draft.Render(), "draft");
+  // The user has not seen the draft, so a line number would not help.
+  if (const std::optional<std::string> cause =
+          kConfigErrorCause.ValueIn(config.status()))
+    return InvalidArgument(*cause);
+  return config;
 }
 
-StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
-                         FieldObserver* observer, const ChunkVisitor& visit) {
+StatusOr<DryRunResult> DryRun(const Draft& draft, const InputSample& sample,
+                              FieldObserver* observer,
+                              const ChunkVisitor& visit) {
   constexpr size_t kChunkBytes = 4 << 20;
   // Enough to outlast the wait for a registry that may be lagging.
   constexpr int kTriesInOutage = 5;
@@ -35,7 +35,7 @@ StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
   source.mapping.learn = observer != nullptr;
   ChunkBuilder out(std::make_shared<SeriesTable>());
   const std::unique_ptr<Decoder> decoder = NewDecoder(source, catalog, out);
-  Trial trial;
+  DryRunResult outcome;
   for (int64_t offset = 0; offset < std::ssize(sample.records); ++offset) {
     const Record record = sample.records[offset].AsRecord(offset);
     Status status = decoder->Decode(0, record);
@@ -48,12 +48,12 @@ StatusOr<Trial> TryDraft(const Draft& draft, const InputSample& sample,
       continue;
     Chunk chunk = out.Take();
     if (visit) visit(chunk, *catalog.current());
-    trial.rows += chunk.advance[0].rows;
-    trial.rejected += chunk.advance[0].rejected;
-    if (trial.reason.empty() && !chunk.dead_letters.empty())
-      trial.reason = chunk.dead_letters[0].reason;
+    outcome.rows += chunk.advance[0].rows;
+    outcome.rejected += chunk.advance[0].rejected;
+    if (outcome.reason.empty() && !chunk.dead_letters.empty())
+      outcome.reason = chunk.dead_letters[0].reason;
   }
-  return trial;
+  return outcome;
 }
 
 }  // namespace weir

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "cli/input/record_cutter.h"
+#include "cli/input/record_splitter.h"
 #include "cli/output/process.h"
 #include "common/base/counted.h"
 #include "common/base/status.h"
@@ -21,17 +21,16 @@ namespace {
 // A quote that is open for longer was never meant to be closed.
 constexpr size_t kMaxRowBytes = 1 << 20;
 
-class CsvCutter final : public RecordCutter {
+class CsvSplitter final : public RecordSplitter {
  public:
-  CsvCutter(const SourceConfig& source, const std::vector<std::string>& names)
-      : delimiter_(source.delimiter),
-        own_width_(source.header.size()),
+  CsvSplitter(const SourceConfig& source, const std::vector<std::string>& names)
+      : headers_(source, names),
+        delimiter_(source.delimiter),
+        has_configured_header_(!source.header.empty()),
         checks_marks_(source.style.decimal == DecimalMark::kUnset &&
-                      !names.empty()) {
-    for (const std::string& name : names) names_.insert(FoldName(name));
-  }
+                      headers_.knows_names()) {}
 
-  Status Cut(std::string& pending, bool ended, Sink sink) override {
+  Status Split(std::string& pending, bool ended, Sink sink) override {
     const size_t whole = ended ? pending.size() : pending.rfind('\n') + 1;
     std::string_view text = std::string_view(pending).substr(0, whole);
     const char* const end = text.data() + text.size();
@@ -43,8 +42,7 @@ class CsvCutter final : public RecordCutter {
         pending.erase(0, text.data() - pending.data());
         return OkStatus();
       }
-      if (rows.row() == header_ ||
-          (!HasNumber(rows) && IsHeader(rows, names_, true))) {
+      if (rows.row() == header_ || headers_.IsRepeatedHeader(rows)) {
         header_ = rows.row();
       } else {
         WEIR_RETURN_IF_ERROR(
@@ -57,36 +55,33 @@ class CsvCutter final : public RecordCutter {
   }
 
  private:
-  // Takes the titles and the header off `text`. False if it needs more to tell.
+  // Removes the titles and the header from the start of `text`. Returns false
+  // if more input is needed to find them.
   bool Start(std::string_view& text, bool ended) {
-    const CsvShape guess = GuessCsvShape(text, delimiter_);
-    const CsvShape shape =
-        names_.empty() ? guess
-                       : FindCsvShape(text, delimiter_, names_, own_width_ > 0);
-    // As the decoder has it, a first row that fits the config is no title.
-    if (CsvScanner first(text, shape.delimiter);
-        !shape.header.empty() && first.Next() &&
-        first.cells().size() == own_width_ && HasNumber(first)) {
-      delimiter_ = shape.delimiter;
-      return started_ = true;
-    }
-    const bool has_all =
+    const auto [shape, starts_with_data, problem] = headers_.Find(text);
+    const bool has_all_candidates =
         ended || std::ranges::count(text, '\n') >
                      static_cast<ptrdiff_t>(kMaxRowsAboveHeader);
-    if (!has_all && (names_.empty() || (shape.header.empty() &&
-                                        (own_width_ == 0 || text.empty()))))
-      return false;
-    delimiter_ = shape.header.empty() ? guess.delimiter : shape.delimiter;
+    const bool is_certain =
+        headers_.knows_names() &&
+        (!shape.header.empty() || (has_configured_header_ && !text.empty()));
+    if (!has_all_candidates && !is_certain) return false;
+    const bool knows_delimiter = starts_with_data || !shape.header.empty();
+    delimiter_ = knows_delimiter ? shape.delimiter
+                                 : GuessCsvShape(text, delimiter_).delimiter;
     header_ = shape.header;
     if (kCsvDelimiters.find(delimiter_) == kCsvDelimiters.npos)
       preamble_ = Cat("sep=", delimiter_, '\n');
-    if (shape.titles > 0 && !names_.empty())
+    if (shape.titles > 0 && headers_.knows_names())
       Tell(Cat("left out ", Counted(shape.titles, "row"), " above the header"));
     text = shape.body;
-    return started_ = true;
+    started_ = true;
+    return true;
   }
 
-  // A row on its own cannot show that its 1.234 is over a thousand.
+  // Refuses a file in which one row shows a decimal comma and another
+  // has 1.234.
+  // Each row becomes a record of its own, so the decoder could not notice that.
   Status CheckMarks(std::string_view text) {
     if (!checks_marks_ || (delimiter_ == ',' && text.find('"') == text.npos))
       return OkStatus();
@@ -94,7 +89,7 @@ class CsvCutter final : public RecordCutter {
       marks_.resize(std::max(marks_.size(), rows.width()));
       for (size_t i = 0; i < rows.width(); ++i) {
         const std::string_view cell = rows.cells()[i].text;
-        if (HasDoubtfulMark(cell) && cell.find('.') != cell.npos)
+        if (HasAmbiguousMark(cell) && cell.find('.') != cell.npos)
           marks_[i].first = cell;
         if (MarkShownBy(cell) == DecimalMark::kComma) marks_[i].second = cell;
         if (!marks_[i].first.empty() && !marks_[i].second.empty())
@@ -108,24 +103,23 @@ class CsvCutter final : public RecordCutter {
     return OkStatus();
   }
 
+  CsvHeaderFinder headers_;
   char delimiter_;
-  // Of the config's header, or 0.
-  const size_t own_width_;
+  const bool has_configured_header_;
   const bool checks_marks_;
-  CsvNames names_;
   bool started_ = false;
   std::string preamble_;
   std::string header_;
-  // By column: a number with a doubtful point, and one that shows a decimal
-  // comma.
+  // For each column, a number with an ambiguous point and one with a decimal
+  // comma, where they have been seen.
   std::vector<std::pair<std::string, std::string>> marks_;
 };
 
 }  // namespace
 
-std::unique_ptr<RecordCutter> NewCsvCutter(
+std::unique_ptr<RecordSplitter> NewCsvSplitter(
     const SourceConfig& source, const std::vector<std::string>& names) {
-  return std::make_unique<CsvCutter>(source, names);
+  return std::make_unique<CsvSplitter>(source, names);
 }
 
 }  // namespace weir
