@@ -15,26 +15,31 @@ namespace weir {
 
 // Makes the parts of weir that a config describes.
 
+// Returns the config's Kafka log, or else its embedded log.
 std::unique_ptr<Log> OpenLog(const Config& config);
 
+// Returns how many decoder threads to run on this machine.
 size_t DecoderThreads();
 
-// What the config says of the ports, which only a restart changes.
+// Returns the config's port settings as text, for comparison. Only a restart
+// can change them.
 std::string PortSettings(const Config& config);
 
-// A hash of those, and of the settings of a cluster that a reload refuses.
+// Returns a hash of the port settings and of the cluster settings that a reload
+// refuses to change.
 uint64_t HashFixedSettings(const Config& config);
 
-// Locks the data directory. `serves` says that Node::Run() will follow.
-// `reloaded` gets each config that the node takes on later.
+// Locks the data directory, and returns its node. `serves` says that
+// Node::Run() will be called. `reloaded` is called with each config that the
+// node reloads.
 StatusOr<std::unique_ptr<Node>> LockNode(
     const Config& config, bool serves, bool until_end = false,
     const std::function<void(const Config&)>& reloaded = nullptr);
 
-// The config's ingester, over its internal port.
+// Returns a client for the internal port of the config's ingester.
 std::unique_ptr<IngesterClient> DialIngester(const Config& config);
 
-// The shards that a data directory of a cluster, or a backup of one, holds.
+// Returns the shards in a cluster node's data directory, or in a backup of one.
 StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir);
 inline std::string ShardPath(const std::string& dir, uint32_t shard) {
   return Cat(dir, '/', ShardDir(shard));

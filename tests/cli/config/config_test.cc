@@ -23,6 +23,14 @@ TEST(ConfigTest, OnlyTheDataDirectoryIsNeededAndItIsRelativeToTheFile) {
             "weir.yaml:1: `data_dir` is missing");
 }
 
+TEST(ConfigTest, AnErrorAlsoHasItsCauseWithoutTheLine) {
+  const Status status =
+      ParseConfig("```yaml\ndata_dir: d\n```\n", "my weir.yaml").status();
+  const std::string cause = kConfigErrorCause.ValueIn(status).value_or("");
+  EXPECT_THAT(cause, testing::StartsWith("this is a Markdown fence"));
+  EXPECT_EQ(status.message(), "my weir.yaml:1: " + cause);
+}
+
 TEST(ConfigTest, WhatYamlWouldReadOtherwiseThanMeantIsRefused) {
   const std::string start =
       "groups: [{name: g, streams: [{name: s, tags: {city: string, n: "
