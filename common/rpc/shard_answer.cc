@@ -18,8 +18,6 @@ Status ReplicaNotReady(std::string_view reason) {
 }
 
 void SetResult(StatusOr<std::string> result, v1::ShardAnswer& answer) {
-  if (absl::IsAborted(result.status()))
-    result = ReplicaNotReady(Cat(result.status().message()));
   const Status& status = result.status();
   answer.set_code(static_cast<int32_t>(status.code()));
   answer.set_error(Printable(Cat(status.message())));

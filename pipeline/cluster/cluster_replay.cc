@@ -14,9 +14,9 @@
 #include "common/base/text.h"
 #include "ingest/log/outage_retry.h"
 #include "pipeline/cluster/visibility.h"
+#include "pipeline/replay/replay.h"
 #include "pipeline/replay/tally.h"
 #include "storage/manifest/proto_codec.h"
-#include "pipeline/replay/replay.h"
 
 namespace weir {
 namespace {
@@ -28,7 +28,8 @@ constexpr int64_t kLastRecordTimeoutOnCloseNs = kSecond;
 
 class ShardTopicOutput final : public ReplayOutput {
  public:
-  ShardTopicOutput(Member& member, bool dry_run, const StopFlag& stop, const ProgressSink& progress)
+  ShardTopicOutput(Member& member, bool dry_run, const StopFlag& stop,
+                   const ProgressSink& progress)
       : member_(member),
         state_(member.control.state()),
         dry_run_(dry_run),
@@ -36,23 +37,33 @@ class ShardTopicOutput final : public ReplayOutput {
         progress_(progress),
         deletes_{.tombstones = state_->Deletes()},
         learner_(member.control, *state_),
-        forwarder_({.topic = member.config().cluster.ShardTopic(),
-                    .shards = state_->settings.shards(),
-                    .budget = MemoryBudget::Of(member.config().memory_bytes / 4),
-                    .replay = id_,
-                    .stop = &stop},
-                   member.log(), learner_) {}
+        forwarder_(
+            {.topic = member.config().cluster.ShardTopic(),
+             .shards = state_->settings.shards(),
+             .budget = MemoryBudget::Of(member.config().memory_bytes / 4),
+             .replay = id_,
+             .stop = &stop},
+            member.log(), learner_) {}
 
   StatusOr<Start> Begin() override {
-    WEIR_ASSIGN_OR_RETURN(Partitions read, ReadSourcePartitions(member_, stop_));
+    WEIR_ASSIGN_OR_RETURN(Partitions read,
+                          ReadSourcePartitions(member_, stop_));
     WEIR_ASSIGN_OR_RETURN(first_batches_, ShardEnds());
-    RereadOptions options = {member_.log(), learner_.catalog(), deletes_, NowNanos(), forwarder_.budget(), member_.config().ingester.decoder_threads};
+    RereadOptions options = {member_.log(),
+                             learner_.catalog(),
+                             deletes_,
+                             NowNanos(),
+                             forwarder_.budget(),
+                             member_.config().ingester.decoder_threads};
     if (!dry_run_)
-      options.decoded = [this](const Chunk& chunk) { return forwarder_.Forward(chunk); };
+      options.decoded = [this](const Chunk& chunk) {
+        return forwarder_.Forward(chunk);
+      };
     return Start{std::move(read), std::move(options)};
   }
 
-  Status Count(const ReplayPlan& plan, Reread& reread, const StopFlag& /*stop*/) override {
+  Status Count(const ReplayPlan& plan, Reread& reread,
+               const StopFlag& /*stop*/) override {
     WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
     if (reread.read.offsets.empty()) return OkStatus();
     WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> ends, ShardEnds());
@@ -60,7 +71,8 @@ class ShardTopicOutput final : public ReplayOutput {
     return CountInShards(reread.tallies);
   }
 
-  Status Swap(const ReplayPlan& plan, Reread& reread, v1::AdminReply& /*reply*/) override {
+  Status Swap(const ReplayPlan& plan, Reread& reread,
+              v1::AdminReply& /*reply*/) override {
     return dry_run_ ? OkStatus() : Commit(plan, reread);
   }
 
@@ -72,8 +84,8 @@ class ShardTopicOutput final : public ReplayOutput {
 
   Action Describe(const ReplayPlan& plan, const Reread& reread,
                   const std::vector<int64_t>& ends) {
-v1::Action::Replay replay;
-replay.set_id(id_);
+    v1::Action::Replay replay;
+    replay.set_id(id_);
     for (size_t shard = 0; shard < ends.size(); ++shard)
       ToProto(OffsetSpan{first_batches_[shard], ends[shard] - 1},
               *replay.add_batches());
@@ -97,7 +109,7 @@ replay.set_id(id_);
   }
 
   Status CountInShards(Tallies& tallies) {
-const v1::Action::Replay& replay = *action_.replay;
+    const v1::Action::Replay& replay = *action_.replay;
     v1::ReadBarrier barrier = ReadBarrierOf(*member_.control.state());
     const std::map ranges(replay.ranges().begin(), replay.ranges().end());
     for (const auto& [source_partition, offsets] : ranges)
@@ -127,8 +139,7 @@ const v1::Action::Replay& replay = *action_.replay;
   // Queries wait for a replica that has yet to swap, so all stage first.
   Status AwaitStaged() {
     for (int64_t told = SteadyNanos(); stop_.Sleep(20 * kMillisecond);) {
-      if (member_.control.state()->settings.prepared().replay().id() !=
-          id_)
+      if (member_.control.state()->settings.prepared().replay().id() != id_)
         return Unavailable(
             "another replay has begun, so this one changed nothing; run it "
             "again when that has ended");
@@ -136,8 +147,7 @@ const v1::Action::Replay& replay = *action_.replay;
       for (const auto& [node, report] : member_.monitor.Gather({}, stop_)) {
         for (const v1::ReplicaReport& replica : report.replicas()) {
           if (!replica.complete() || replica.damaged()) continue;
-          if (replica.staged() == id_ &&
-              !replica.staging_error().empty())
+          if (replica.staged() == id_ && !replica.staging_error().empty())
             return FailedPrecondition("shard ", replica.shard(), " on node ",
                                       Quote(node), ": ",
                                       replica.staging_error());
@@ -152,7 +162,8 @@ const v1::Action::Replay& replay = *action_.replay;
     return Cancelled("the replay was stopped");
   }
 
-  Status AddSwap(const ReplayPlan& plan, const Reread& reread, ClusterState& next) const {
+  Status AddSwap(const ReplayPlan& plan, const Reread& reread,
+                 ClusterState& next) const {
     if (next.settings.epoch() != state_->settings.epoch())
       return Unavailable(
           "a schema or the config has changed, so the replay changed nothing; "
@@ -184,10 +195,14 @@ const v1::Action::Replay& replay = *action_.replay;
     // The commit point. A replay that was stopped still says so to the
     // replicas.
     const StopFlag too_late([this, start = SteadyNanos()] {
-  return stop_.IsSet() && SteadyNanos() - start > (member_.closing().IsSet() ? kLastRecordTimeoutOnCloseNs : kLastRecordTimeoutNs);
-});
-const StatusOr<ControlLog::State> state = member_.control.Change(end, too_late);
-WEIR_RETURN_IF_ERROR(added);
+      return stop_.IsSet() &&
+             SteadyNanos() - start > (member_.closing().IsSet()
+                                          ? kLastRecordTimeoutOnCloseNs
+                                          : kLastRecordTimeoutNs);
+    });
+    const StatusOr<ControlLog::State> state =
+        member_.control.Change(end, too_late);
+    WEIR_RETURN_IF_ERROR(added);
     if (!state.ok()) return DeadlineExceeded(state.status().message());
     // Every replica will swap, whether or not this waits for it.
     AwaitReadBarrier(member_, ReadBarrierOf(**state), stop_).IgnoreError();
@@ -215,14 +230,18 @@ Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
                        bool dry_run, const StopFlag& stop,
                        const ProgressSink& progress, v1::AdminReply& reply) {
   while (!stop.IsSet()) {
-    WEIR_ASSIGN_OR_RETURN(const ControlLog::State state, member.control.CatchUp(stop));
+    WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
+                          member.control.CatchUp(stop));
     WEIR_RETURN_IF_ERROR(member.CheckConfig(*state));
-    WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] { return RegisterSources(member.context(), stop).status(); }));
+    WEIR_RETURN_IF_ERROR(RetryDuringOutage(stop, [&] {
+      return RegisterSources(member.context(), stop).status();
+    }));
     ShardTopicOutput output(member, dry_run, stop, progress);
-    Status status = Replay(request, member.config().ingester.sources, output, stop, progress, reply);
+    Status status = Replay(request, member.config().ingester.sources, output,
+                           stop, progress, reply);
     // Rows that were sent under IDs that another node has taken are never
     // swapped in, so the replay starts again.
-    if (!absl::IsAborted(status)) return status;
+    if (!IsStaleCatalog(status)) return status;
   }
   return Cancelled("the replay was stopped");
 }

@@ -27,7 +27,6 @@ constexpr double kDecodersShare = 0.2;
 
 constexpr int64_t kTickNs = 20 * kMillisecond;
 constexpr int64_t kSuperviseIntervalNs = kSecond / 2;
-constexpr int64_t kSkipIntervalNs = 10 * kSecond;
 constexpr int64_t kJoinNs = 3 * kSecond;
 // With an end to reach, Kafka being down this long is an error.
 constexpr int64_t kOutageNs = 10 * kSecond;
@@ -63,16 +62,7 @@ class Member::Runner {
       threads_.Fail(member_.control.Follow(control.halt()));
       return OkStatus();
     });
-    threads_.Start("weir-monitor", [this] {
-      while (!member_.IsReady() && halt_.Sleep(kTickNs)) {
-      }
-      member_.monitor.WatchNodes(halt_);
-      return OkStatus();
-    });
-    threads_.Start("weir-monitor", [this] {
-      member_.monitor.WatchTopic(halt_);
-      return OkStatus();
-    });
+    topic_watch_ = member_.monitor.StartWatchingTopic(halt_);
     threads_.Start("weir-group", [this] { return JoinAndDecode(); });
     if (options.until_end) {
       threads_.Start("weir-end", [this] { return RunToEnd(); });
@@ -82,6 +72,8 @@ class Member::Runner {
     threads_.Fail(Supervise());
     member_.Close();
     threads_.Stop();
+    node_watch_.reset();
+    topic_watch_.reset();
     threads_.Fail(member_.replicas.Stop());
     control.Stop();
     member_.control.Save().IgnoreError();
@@ -107,40 +99,8 @@ class Member::Runner {
     return OkStatus();
   }
 
-  // Has the decoders send again what a replica lacks, though it is up to date.
-  // A shard that has been reset does without what has expired.
-  void HealGaps(const ClusterState& state,
-                const ClusterMonitor::Reports& reports) {
-    for (const auto& [node, report] : reports) {
-      for (const v1::ReplicaReport& replica : report.replicas()) {
-        if (!replica.current()) continue;
-        for (const auto& [source_partition, offset] : replica.wanted())
-          member_.decoders.GoBack(
-              source_partition, offset,
-              state.ShardFloor(replica.shard()).has_value());
-      }
-    }
-  }
-
-  // The group's offsets may be lost or behind. The shards' marks are what
-  // counts, and may lie beyond records that have expired since.
-  void SkipWhatShardsHave() {
-    const Partitions own = member_.decoders.source_partitions().first;
-    const bool stuck = std::ranges::any_of(
-        own, [](const auto& entry) { return !entry.second.problem.empty(); });
-    const int64_t now = SteadyNanos();
-    if (own.empty() || now < skipped_at_ + (stuck ? kSecond : kSkipIntervalNs))
-      return;
-    skipped_at_ = now;
-    const StatusOr<Partitions> marks = LowestMarks(
-        member_,
-        StopFlag([&] { return SteadyNanos() > now + kSecond; }, &halt_));
-    if (marks.ok()) member_.decoders.GoForward(*marks);
-  }
-
   // Drops the former nodes that have handed their shards over, or are not
-  // needed
-  // for that.
+  // needed for that.
   void ForgetFormerNodes(const ClusterState& state,
                          const ClusterMonitor::Reports& reports) {
     if (state.settings.former_nodes().empty() || !member_.decoders.leads())
@@ -182,14 +142,15 @@ class Member::Runner {
       reconciled = state->version;
       WEIR_RETURN_IF_ERROR(member_.replicas.Reconcile(*state));
       member_.replicas_started_ = true;
+      if (node_watch_ == nullptr)
+        node_watch_ = member_.monitor.StartWatchingNodes(halt_);
       if (SteadyNanos() < next) continue;
       next = SteadyNanos() + kSuperviseIntervalNs;
       if (const Status saved = member_.control.Save(); !saved.ok())
         LogWarning(saved.message());
       const ClusterMonitor::Reports reports = member_.monitor.reports();
       member_.write_gate.Maintain(SteadyNanos());
-      HealGaps(*state, reports);
-      SkipWhatShardsHave();
+      member_.decoders.AlignWithReplicas(*state, reports, halt_);
       ForgetFormerNodes(*state, reports);
     }
     return OkStatus();
@@ -203,7 +164,8 @@ class Member::Runner {
     Status status = barrier.status();
     int64_t rows = 0;
     for (const auto& [shard, replica] : member_.replicas.all()) {
-      while (status.ok() && !replica->AwaitBarrier(*barrier, 0).ok() &&
+      while (status.ok() &&
+             replica->AwaitBarrier(*barrier, 0).store == nullptr &&
              halt_.Sleep(2 * kTickNs))
         status = CheckDecodable(member_, *barrier, member_.monitor.reports());
       const std::shared_ptr<OpenShard> open = replica->open();
@@ -225,10 +187,11 @@ class Member::Runner {
 
   Member& member_;
 
-  int64_t skipped_at_ = 0;
   LeaderJobs jobs_;
   ThreadGroup threads_;
   const StopFlag& halt_ = threads_.halt();
+  std::unique_ptr<Scheduler::Task> topic_watch_;
+  std::unique_ptr<Scheduler::Task> node_watch_;
 };
 
 StatusOr<std::unique_ptr<Node>> LockClusterNode(NodeConfig config,
@@ -250,13 +213,12 @@ Member::Member(const NodeConfig& config, IngesterPort& home)
                            [this] { return control.state()->version; })),
       control(log(), config.cluster.ControlTopic(), *config.fs),
       peers(config.cluster, home),
-      monitor(context(), peers),
-      replicas(
-          {context(), monitor, peers, *config.fs, this->config().make_engine},
-          1 - kDecodersShare),
+      monitor(context(), std::bind_front(&Peers::Ask, &peers)),
+      replicas({context(), monitor, *config.fs, this->config().make_engine},
+               1 - kDecodersShare),
       decoders(context(), DecodersBudget(config), config.digest,
-               [this](const StopFlag& stop) {
-                 return LowestMarks(*this, stop, true);
+               [this](const StopFlag& stop, bool allow_partial) {
+                 return LowestMarks(*this, stop, allow_partial);
                }),
       home_(home),
       handlers_(log(), HandlerContextOf(config, control)) {}

@@ -60,15 +60,18 @@ Status Report(Member& member, const v1::ReportRequest& request,
   report.set_version(
       member.write_gate.HoldBack(member.replicas.reconciled_version()));
   for (const auto& [shard, replica] : member.replicas.all()) {
-    const StatusOr<std::shared_ptr<OpenShard>> open = replica->AwaitBarrier(
-        request.barrier(), request.has_barrier() ? deadline : 0);
+    const std::shared_ptr<OpenShard> open =
+        replica
+            ->AwaitBarrier(request.barrier(),
+                           request.has_barrier() ? deadline : 0)
+            .store;
     *report.add_replicas() = replica->Report(request.barrier());
-    if (request.snapshot().empty() || !open.ok()) continue;
+    if (request.snapshot().empty() || open == nullptr) continue;
     if (request.snapshot().find_first_not_of("0123456789abcdef-") !=
         std::string::npos)
       return InvalidArgument("that is no name of a snapshot");
-    WEIR_RETURN_IF_ERROR(member.SnapshotStore(
-        (*open)->engine(), request.snapshot(), (*open)->halt()));
+    WEIR_RETURN_IF_ERROR(
+        member.SnapshotStore(open->engine(), request.snapshot(), open->halt()));
   }
   const auto [source_partitions, epoch] = member.decoders.source_partitions();
   report.set_epoch(epoch);
@@ -103,8 +106,9 @@ StatusOr<std::string> Work(Member& member, const v1::ShardRequest& request,
                            Replica& replica, int64_t deadline,
                            const StopFlag& stop, v1::ShardAnswer& answer) {
   if (request.has_copy()) return replica.AnswerCopy(request.copy());
-  WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<OpenShard> open,
-                        replica.AwaitBarrier(request.barrier(), deadline));
+  WEIR_ASSIGN_OR_RETURN(
+      const std::shared_ptr<OpenShard> open,
+      replica.AwaitBarrier(request.barrier(), deadline).ForPeer());
   const auto note = [&](const Manifest& manifest) {
     answer.set_actions(manifest.progress.shard.actions);
     answer.set_committed_at(manifest.committed_at);

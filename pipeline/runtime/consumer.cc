@@ -57,12 +57,6 @@ StatusOr<int64_t> Consumer::Step() {
   return 0;
 }
 
-Status Consumer::Run() {
-  StatusOr<int64_t> pause = 0;
-  while (pause.ok() && Scheduler::Real().Sleep(*pause, stop_)) pause = Step();
-  return pause.status();
-}
-
 void Consumer::OnRecord(size_t slot, const Record& record) {
   if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
   Assignment& assignment = slots_[slot].assignment;

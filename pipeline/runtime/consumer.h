@@ -25,8 +25,6 @@ class Consumer final : private RecordSink {
   // Decodes what has arrived, and gives all of it to the intake. It is a step
   // for Scheduler::RepeatUntilError().
   StatusOr<int64_t> Step();
-  // Takes steps until one fails or the consumer is told to stop.
-  Status Run();
 
  private:
   struct Slot {

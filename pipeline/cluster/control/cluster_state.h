@@ -18,48 +18,62 @@ class ReadBarrier;
 
 namespace weir {
 
-// A delete, or with `replay` the swap of a replay.
+// A change to stored rows that every replica applies, in the order of the
+// control topic.
 struct Action {
+  // The rows that a delete removes, or the offsets that a replay replaces.
   std::shared_ptr<const Tombstone> tombstone;
+  // Null for a delete.
   std::shared_ptr<const v1::Action::Replay> replay;
 };
 
 void ToProto(const Action& action, v1::Action& out);
 StatusOr<Action> FromProto(const v1::Action& stored);
 
-// What the records of the control topic have led to. Every node comes to the
-// same at each version. Once shared it does not change.
+// The result of the control topic's records. Every node comes to the same state
+// at each version. A state that is shared between threads never changes.
+//
+// `settings.epoch()` counts the changes after which stores must be opened again
+// and records decoded anew, such as those of a schema. A floor is an offset
+// from which reading starts, after `weir reset` or with `start: latest`.
 struct ClusterState {
-  // Those of the actions from `first` to before `end`, under IDs of no store.
+  // Returns the deletes among the actions from `first` to before `end`. Their
+  // keys are indexes into `actions`, not IDs of any store.
   Tombstones Deletes(size_t first = 0, size_t end = SIZE_MAX) const;
-  // Each source partition that has a floor, as if it had been read up to there.
+  // Returns each source partition that has a floor, as if it had been read up
+  // to that floor.
   Partitions Floors() const;
-  // The offset in the shard topic that the shard has been reset to, if any.
+  // Returns the offset in the shard topic that the shard was reset to, if any.
   std::optional<int64_t> ShardFloor(uint32_t shard) const;
-  // False for the source partitions of imports, former sources and earlier
-  // generations.
+  // Returns whether decoders read the source partition. They do not read those
+  // of imports, of former sources and of earlier generations.
   bool Decodes(SourcePartition source_partition) const;
-  // By shard.
+  // Returns the names of each shard's owners, indexed by shard.
   std::vector<std::vector<std::string>> Owners() const;
-  // By name, with the former nodes.
+  // Returns the nodes' addresses by name. It includes the nodes that have been
+  // removed and may still hold a shard.
   std::map<std::string, std::string> Addresses() const;
 
-  // 0 until the cluster is founded.
+  // The number of records that have counted. 0 until the cluster is founded.
   uint64_t version = 0;
   std::shared_ptr<const Catalog> catalog = std::make_shared<const Catalog>();
   v1::ClusterSettings settings;
+  // All actions since the cluster was founded.
   std::vector<Action> actions;
 };
 
-// The state's version and actions.
+// Returns the barrier that a replica reaches once it has the state's catalog
+// and has applied all its actions.
 v1::ReadBarrier ReadBarrierOf(const ClusterState& state);
 
-// The record that leads from one to the other, or nothing if they are the same.
-// Requires: `after` began as a copy of `before`, and has only gained actions.
+// Returns the record that leads from `before` to `after`, or nothing if they
+// are the same. Requires: `after` began as a copy of `before`, and has lost no
+// action.
 std::optional<v1::ControlRecord> Difference(const ClusterState& before,
                                             const ClusterState& after);
 
-// Requires: the record's base is the state's version.
+// Takes `state` to its next version. Requires: the record's base is the state's
+// version.
 Status Apply(const v1::ControlRecord& record, ClusterState& state);
 
 }  // namespace weir

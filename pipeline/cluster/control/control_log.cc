@@ -15,7 +15,8 @@ namespace weir {
 namespace {
 
 constexpr size_t kFetchBytes = 4 << 20;
-constexpr std::chrono::milliseconds kLookInterval(20);
+// How soon a wait notices its stop flag.
+constexpr int64_t kStopCheckNs = 20 * kMillisecond;
 
 }  // namespace
 
@@ -33,6 +34,8 @@ Status ControlLog::Load() {
   ClusterState state;
   WEIR_RETURN_IF_ERROR(Apply(snapshot.state(), state));
   state.version = snapshot.version();
+  const MutexLock saving(save_mutex_);
+  const MutexLock lock(mutex_);
   // A copy in an older format may hold deleted values, and is written again.
   if (snapshot.state().format() == kFormatVersion)
     saved_version_ = state.version;
@@ -42,7 +45,7 @@ Status ControlLog::Load() {
 }
 
 Status ControlLog::Save() {
-  const MutexLock alone(save_mutex_);
+  const MutexLock saving(save_mutex_);
   v1::ControlSnapshot snapshot;
   MutexLock lock(mutex_);
   const State state = state_;
@@ -67,11 +70,13 @@ ControlLog::State ControlLog::state() const {
 ControlLog::State ControlLog::StateAfter(uint64_t version,
                                          int64_t timeout_ns) const {
   MutexLock lock(mutex_);
-  changed_.WaitFor(lock, timeout_ns, [&] { return state_->version > version; });
+  changed_.WaitFor(lock, timeout_ns, [&]() WEIR_REQUIRES(mutex_) {
+    return state_->version > version;
+  });
   return state_;
 }
 
-Status ControlLog::Take(const Record& record) {
+Status ControlLog::ApplyRecord(const Record& record) {
   v1::ControlRecord change;
   if (!change.ParseFromString(std::string(record.value.value_or(""))) ||
       change.nonce() == 0) {
@@ -88,30 +93,31 @@ Status ControlLog::Take(const Record& record) {
   WEIR_RETURN_IF_ERROR(Apply(change, next));
   const MutexLock lock(mutex_);
   state_ = std::make_shared<const ClusterState>(std::move(next));
-  if (change.nonce() == open_nonce_) open_nonce_ = 0;
+  proposal_won_ |= change.nonce() == proposed_nonce_;
   return OkStatus();
 }
 
 void ControlLog::OnRecord(size_t slot, const Record& record) {
-  if (error_.ok()) error_ = Take(record);
+  if (reader_error_.ok()) reader_error_ = ApplyRecord(record);
   OnPosition(slot, record.offset + 1);
 }
 
 void ControlLog::OnPosition(size_t /*slot*/, int64_t next_offset) {
   const MutexLock lock(mutex_);
-  if (error_.ok()) next_offset_ = next_offset;
+  if (reader_error_.ok()) next_offset_ = next_offset;
   changed_.NotifyAll();
 }
 
 void ControlLog::OnError(std::optional<size_t> /*slot*/, const Status& error) {
-  error_.Update(Unavailable(error.message()));
+  reader_error_.Update(Unavailable(error.message()));
 }
 
-Status ControlLog::ReadOn(const StopFlag& stop) {
+Status ControlLog::Connect() {
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                         log_.Describe(topic_));
-  // Only this thread changes it.
+  MutexLock lock(mutex_);
   const int64_t offset = next_offset_;
+  lock.Unlock();
   const OffsetRange held = ranges.empty() ? OffsetRange{} : ranges[0];
   if (!held.known || (ranges.empty() && offset == 0))
     return Unavailable("it has no leader");
@@ -125,39 +131,46 @@ Status ControlLog::ReadOn(const StopFlag& stop) {
         "it has lost its first ", held.first,
         " records; set its retention.ms to -1, and copy the file `",
         kClusterFile, "` from the data directory of another node");
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogReader> reader,
-                        log_.NewReader(kFetchBytes));
-  error_ = reader->Add({topic_, 0}, offset);
-  while (error_.ok() && !stop.IsSet()) reader->Poll(50 * kMillisecond, *this);
-  return error_;
+  WEIR_ASSIGN_OR_RETURN(reader_, log_.NewReader(kFetchBytes));
+  return reader_->Add({topic_, 0}, offset);
+}
+
+StatusOr<int64_t> ControlLog::Step() {
+  if (reader_ == nullptr) reader_error_ = Connect();
+  if (reader_error_.ok()) reader_->Poll(50 * kMillisecond, *this);
+  if (reader_error_.ok()) return 0;
+  reader_.reset();
+  // Whoever needs the topic meanwhile reports an outage.
+  if (absl::IsUnavailable(reader_error_)) return 100 * kMillisecond;
+  return Annotate(reader_error_, "cannot use topic ", topic_);
 }
 
 Status ControlLog::Follow(const StopFlag& stop) {
-  do {
-    // Whoever needs the topic meanwhile reports an outage.
-    if (const Status status = ReadOn(stop); !absl::IsUnavailable(status))
-      return Annotate(status, "cannot use topic ", topic_);
-  } while (stop.Sleep(100 * kMillisecond));
-  return OkStatus();
+  StatusOr<int64_t> pause = Step();
+  while (pause.ok() && scheduler_.Sleep(*pause, stop)) pause = Step();
+  reader_.reset();
+  return pause.status();
 }
 
-StatusOr<ControlLog::State> ControlLog::Await(
-    const std::function<bool()>& reached, const StopFlag& stop) const {
-  while (true) {
-    MutexLock lock(mutex_);
-    if (changed_.WaitFor(lock, std::chrono::nanoseconds(kLookInterval).count(),
-                         reached))
-      return state_;
-    lock.Unlock();
-    if (stop.IsSet())
+StatusOr<ControlLog::State> ControlLog::Await(uint64_t version, int64_t offset,
+                                              const StopFlag& stop) const {
+  MutexLock lock(mutex_);
+  for (bool stopped = false;
+       state_->version < version || next_offset_ < offset;) {
+    if (stopped)
       return Unavailable("topic ", topic_,
                          " has not been read to its end in time");
+    changed_.WaitFor(lock, scheduler_.RealTimeout(kStopCheckNs));
+    lock.Unlock();
+    stopped = !scheduler_.Sleep(0, stop);
+    lock.Lock();
   }
+  return state_;
 }
 
 StatusOr<ControlLog::State> ControlLog::AwaitVersion(
     uint64_t version, const StopFlag& stop) const {
-  return Await([&] { return state_->version >= version; }, stop);
+  return Await(version, 0, stop);
 }
 
 StatusOr<int64_t> ControlLog::FindEnd() const {
@@ -166,7 +179,7 @@ StatusOr<int64_t> ControlLog::FindEnd() const {
 
 StatusOr<ControlLog::State> ControlLog::AwaitOffset(
     int64_t end, const StopFlag& stop) const {
-  return Await([&] { return next_offset_ >= end; }, stop);
+  return Await(0, end, stop);
 }
 
 StatusOr<ControlLog::State> ControlLog::CatchUp(const StopFlag& stop) const {
@@ -174,44 +187,60 @@ StatusOr<ControlLog::State> ControlLog::CatchUp(const StopFlag& stop) const {
   return AwaitOffset(held.end, stop);
 }
 
-Status ControlLog::Append(const v1::ControlRecord& record,
-                          const StopFlag& stop) {
-  // One that has failed would send its record again with the next.
-  std::unique_ptr<LogWriter> writer = std::move(writer_);
-  if (writer == nullptr) {
-    WEIR_ASSIGN_OR_RETURN(writer, log_.NewWriter(topic_, 0));
+Status ControlLog::Append(const v1::ControlRecord& record, const StopFlag& stop,
+                          std::unique_ptr<LogWriter>& writer) {
+  // A writer that has failed would send its record again with the next.
+  std::unique_ptr<LogWriter> used = std::move(writer);
+  if (used == nullptr) {
+    WEIR_ASSIGN_OR_RETURN(used, log_.NewWriter(topic_, 0));
   }
-  writer->GiveUpWhen(stop);
-  WEIR_RETURN_IF_ERROR(writer->Send(record.SerializeAsString()));
-  WEIR_RETURN_IF_ERROR(writer->Flush());
-  writer_ = std::move(writer);
+  used->GiveUpWhen(stop);
+  WEIR_RETURN_IF_ERROR(used->Send(record.SerializeAsString()));
+  WEIR_RETURN_IF_ERROR(used->Flush());
+  writer = std::move(used);
   return OkStatus();
+}
+
+StatusOr<ControlLog::Race> ControlLog::Propose(v1::ControlRecord record,
+                                               const StopFlag& stop) {
+  record.set_nonce(RandomId() | 1);
+  MutexLock lock(mutex_);
+  for (bool stopped = false; proposed_nonce_ != 0;) {
+    if (stopped)
+      return Unavailable("an earlier change is still waiting for Kafka");
+    changed_.WaitFor(lock, scheduler_.RealTimeout(kStopCheckNs));
+    lock.Unlock();
+    stopped = !scheduler_.Sleep(0, stop);
+    lock.Lock();
+  }
+  if (state_->version != record.base()) return Race::kLost;
+  proposed_nonce_ = record.nonce();
+  proposal_won_ = false;
+  std::unique_ptr<LogWriter> writer = std::move(writer_);
+  lock.Unlock();
+
+  Status status = Annotate(Append(record, stop, writer),
+                           "the change may or may not take effect");
+  if (status.ok()) status = AwaitVersion(record.base() + 1, stop).status();
+
+  lock.Lock();
+  writer_ = std::move(writer);
+  proposed_nonce_ = 0;
+  changed_.NotifyAll();
+  WEIR_RETURN_IF_ERROR(status);
+  return proposal_won_ ? Race::kWon : Race::kLost;
 }
 
 StatusOr<ControlLog::State> ControlLog::Change(
     const std::function<Status(ClusterState&)>& edit, const StopFlag& stop) {
-  for (State before = state();;) {
+  while (true) {
+    State before = state();
     ClusterState after = *before;
     WEIR_RETURN_IF_ERROR(edit(after));
     std::optional<v1::ControlRecord> record = Difference(*before, after);
     if (!record) return before;
-    std::unique_lock turn(change_mutex_, std::defer_lock);
-    while (!turn.try_lock_until(std::chrono::system_clock::now() +
-                                kLookInterval)) {
-      if (stop.IsSet())
-        return Unavailable("an earlier change is still waiting for Kafka");
-    }
-    record->set_nonce(RandomId() | 1);
-    MutexLock lock(mutex_);
-    open_nonce_ = record->nonce();
-    const bool outdated = state_ != before;
-    lock.Unlock();
-    if (!outdated)
-      WEIR_RETURN_IF_ERROR(Annotate(Append(*record, stop),
-                                    "the change may or may not take effect"));
-    WEIR_ASSIGN_OR_RETURN(before, AwaitVersion(before->version + 1, stop));
-    lock.Lock();
-    if (open_nonce_ == 0) return before;
+    WEIR_ASSIGN_OR_RETURN(const Race race, Propose(*std::move(record), stop));
+    if (race == Race::kWon) return state();
   }
 }
 

@@ -5,12 +5,13 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
+#include "common/base/scheduler.h"
 #include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
 #include "pipeline/cluster/control/cluster_state.h"
@@ -18,74 +19,95 @@
 
 namespace weir {
 
-// Follows the control topic, and changes the cluster through it. Kafka's order
-// of that one partition settles every race: of the records that build on one
-// version, the first counts, and the writers of the others try again.
-// Thread-safe.
+// Reads the control topic into a ClusterState, and changes that state by
+// appending to the topic. Kafka's order of the topic's one partition settles
+// every race: of the records that build on one version, the first counts, and
+// the writers of the others try again.
+//
+// One thread calls Follow() or Step(). The other methods are thread-safe, and
+// those that wait depend on that thread. They return Unavailable once their
+// `stop` is set.
 class ControlLog final : private RecordSink {
  public:
   using State = std::shared_ptr<const ClusterState>;
 
-  // Both must outlive this.
-  ControlLog(Log& log, std::string topic, FileSystem& fs)
-      : log_(log), topic_(std::move(topic)), fs_(fs) {}
+  // `fs` is the node's data directory. All references must outlive this object.
+  ControlLog(Log& log, std::string topic, FileSystem& fs,
+             Scheduler& scheduler = Scheduler::Real())
+      : log_(log), topic_(std::move(topic)), fs_(fs), scheduler_(scheduler) {}
 
-  // Starts from the node's own copy, if it has one, which lets it answer
-  // queries while Kafka is down. Requires: called before all else.
+  // Starts from the state that Save() last wrote, if any, which lets the node
+  // answer queries while Kafka is down. Requires: called before all else.
   Status Load();
-  // Brings that copy up to date.
+  // Writes the state to the data directory, unless it is already there.
   Status Save();
 
-  // Reads the topic until `stop` is set, and waits out any outage. It fails if
-  // the topic is not the one that was read so far.
+  // Reads what has arrived, as a step for Scheduler::RepeatUntilError(). An
+  // outage is no error, but a topic that does not continue the state is.
+  StatusOr<int64_t> Step();
+  // Takes steps until one fails or `stop` is set.
   Status Follow(const StopFlag& stop);
 
+  // Returns the newest state that has been read.
   State state() const;
-  // The same, once its version is beyond `version` or the time is up.
+  // Like state(), but first waits up to `timeout_ns` of real time for a version
+  // beyond `version`.
   State StateAfter(uint64_t version, int64_t timeout_ns) const;
-  // The topic's end offset.
+  // Asks Kafka for the topic's end offset.
   StatusOr<int64_t> FindEnd() const;
-  // Each of these four needs Follow() to run.
+  // Waits for a state with `version` or a later one.
   StatusOr<State> AwaitVersion(uint64_t version, const StopFlag& stop) const;
-  // With all records before the offset `end`.
+  // Waits for a state that includes all records before the offset `end`.
   StatusOr<State> AwaitOffset(int64_t end, const StopFlag& stop) const;
-  // With all that the topic holds now.
+  // Waits for a state that includes all records that the topic holds now.
   StatusOr<State> CatchUp(const StopFlag& stop) const;
-  // Logs what `edit` makes of a copy of the state, and calls it again whenever
-  // another change has come first. Returns a state that includes the change. If
-  // Kafka fails meanwhile, it may take effect all the same.
+
+  // Logs what `edit` makes of a copy of the state, and calls `edit` again
+  // whenever another change has come first. Returns a state that includes the
+  // change. After an error from Kafka, the change may still take effect.
   StatusOr<State> Change(const std::function<Status(ClusterState&)>& edit,
                          const StopFlag& stop);
 
  private:
-  Status ReadOn(const StopFlag& stop);
+  enum class Race { kWon, kLost };
+
+  // Opens `reader_` at `next_offset_`, if the topic has that offset.
+  Status Connect();
   void OnRecord(size_t slot, const Record& record) override;
   void OnPosition(size_t slot, int64_t next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
-  Status Take(const Record& record);
-  Status Append(const v1::ControlRecord& record, const StopFlag& stop);
-  StatusOr<State> Await(const std::function<bool()>& reached,
+  Status ApplyRecord(const Record& record);
+  // Appends `record`, and waits until the version that it builds on has passed.
+  StatusOr<Race> Propose(v1::ControlRecord record, const StopFlag& stop);
+  // Keeps `writer` for the next call, unless it has failed.
+  Status Append(const v1::ControlRecord& record, const StopFlag& stop,
+                std::unique_ptr<LogWriter>& writer);
+  StatusOr<State> Await(uint64_t version, int64_t offset,
                         const StopFlag& stop) const;
 
   Log& log_;
   const std::string topic_;
   FileSystem& fs_;
-  // What has ended the reader. It belongs to Follow().
-  Status error_;
+  Scheduler& scheduler_;
 
-  // One change at a time. It guards `writer_`.
-  std::timed_mutex change_mutex_;
-  std::unique_ptr<LogWriter> writer_;
+  // Only Step() uses the reader, and the error that ends it.
+  std::unique_ptr<LogReader> reader_;
+  Status reader_error_;
+
   Mutex save_mutex_;
-  uint64_t saved_version_ = 0;  // Guarded by save_mutex_.
+  uint64_t saved_version_ ABSL_GUARDED_BY(save_mutex_) = 0;
 
-  // Guards all below.
-  mutable Mutex mutex_;
+  mutable Mutex mutex_ ABSL_ACQUIRED_AFTER(save_mutex_);
+  // Is notified when a record has been read, and when a proposal has ended.
   mutable CondVar changed_;
-  State state_ = std::make_shared<const ClusterState>();
-  int64_t next_offset_ = 0;
-  // That of the record being written, until it has taken effect.
-  uint64_t open_nonce_ = 0;
+  State state_ ABSL_GUARDED_BY(mutex_) = std::make_shared<const ClusterState>();
+  int64_t next_offset_ ABSL_GUARDED_BY(mutex_) = 0;
+  // The nonce of the one record that this node is proposing, or 0, and whether
+  // that record has taken effect.
+  uint64_t proposed_nonce_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool proposal_won_ ABSL_GUARDED_BY(mutex_) = false;
+  // Null while a proposal uses the writer.
+  std::unique_ptr<LogWriter> writer_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

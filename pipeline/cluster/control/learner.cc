@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include <string>
 #include "common/base/status.h"
 #include "common/base/text.h"
 
@@ -21,12 +22,19 @@ bool Includes(const Resource& wide, const Resource& narrow) {
          });
 }
 
+constexpr ErrorDetail kStaleCatalog("stale_catalog");
+
+Status StaleCatalog(const std::string& message) {
+  return kStaleCatalog.Attach(absl::AbortedError(message));
+}
+
 Status Conflict(std::string_view name) {
-  return absl::AbortedError(
-      Cat("another node has changed ", Quote(name), " first"));
+  return StaleCatalog(Cat("another node has changed ", Quote(name), " first"));
 }
 
 }  // namespace
+
+bool IsStaleCatalog(const Status& status) { return kStaleCatalog.IsIn(status); }
 
 Status JoinLearned(const Catalog& base, const Catalog& own,
                    std::shared_ptr<const Catalog>& shared) {
@@ -70,10 +78,10 @@ StatusOr<uint64_t> Learner::Share(const StopFlag& stop) {
   const MutexLock lock(mutex_);
   const std::shared_ptr<const Catalog> own = catalog_.current();
   ControlLog::State state = control_.state();
-  if (own != base_) {
+  if (const Catalog& base = *base_; own != base_) {
     WEIR_ASSIGN_OR_RETURN(state, control_.Change(
                                      [&](ClusterState& next) {
-                                       return JoinLearned(*base_, *own,
+                                       return JoinLearned(base, *own,
                                                           next.catalog);
                                      },
                                      stop));
@@ -87,12 +95,12 @@ StatusOr<uint64_t> Learner::Share(const StopFlag& stop) {
   return state->version;
 }
 
-Status Learner::Reach(uint64_t version, const StopFlag& stop) {
+Status Learner::AwaitVersion(uint64_t version, const StopFlag& stop) {
   while (version_ < version) {
     WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
                           control_.AwaitVersion(version, stop));
     if (state->settings.epoch() != epoch_)
-      return absl::AbortedError("a schema has changed");
+      return StaleCatalog("a schema has changed");
     WEIR_RETURN_IF_ERROR(Share(stop).status());
   }
   return OkStatus();

@@ -5,19 +5,26 @@
 #include <cstdint>
 #include <memory>
 
+#include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
 #include "pipeline/cluster/control/control_log.h"
 #include "storage/catalog/live_catalog.h"
 
 namespace weir {
 
+// Returns whether `status` says that rows were decoded under a catalog that the
+// cluster has not accepted: another node has used one of its IDs for something
+// else, or the epoch has changed. The rows must be decoded again under a new
+// Learner. Such an error has the code Aborted.
+bool IsStaleCatalog(const Status& status);
+
 // Lets decoders learn measures, columns and topics in a catalog of their own,
-// under IDs that they guess, and makes those the cluster's before any row
-// leaves. So a scrape of thousands of new metrics costs one round trip.
-// Thread-safe.
+// under IDs that they guess, and logs what they have learned before any row
+// leaves the node. So a scrape of thousands of new metrics costs one round
+// trip. Thread-safe.
 class Learner {
  public:
-  // `control` must outlive the learner.
+  // Starts from the catalog of `state`. `control` must outlive the learner.
   Learner(ControlLog& control, const ClusterState& state)
       : control_(control),
         epoch_(state.settings.epoch()),
@@ -25,30 +32,33 @@ class Learner {
         base_(state.catalog),
         version_(state.version) {}
 
+  // Returns the catalog that the decoders use and extend.
   LiveCatalog& catalog() { return catalog_; }
+  // Returns the cluster's newest state.
   ControlLog::State state() const { return control_.state(); }
 
-  // Returns a version of the control topic that has all that was learned so
-  // far. Aborted means that another node has used an ID for something else, and
-  // that the rows must be decoded again under a new learner.
+  // Logs what has been learned, and takes over what other nodes have. Returns a
+  // version of the cluster's state that includes all that was learned so far.
+  // An error may be one for IsStaleCatalog().
   StatusOr<uint64_t> Share(const StopFlag& stop);
 
-  // Brings the catalog up to `version` or beyond. Aborted also if the epoch has
-  // changed.
-  Status Reach(uint64_t version, const StopFlag& stop);
+  // Brings catalog() up to `version` of the cluster's state, or beyond. An
+  // error may be one for IsStaleCatalog().
+  Status AwaitVersion(uint64_t version, const StopFlag& stop);
 
  private:
   ControlLog& control_;
   const uint64_t epoch_;
   LiveCatalog catalog_;
   Mutex mutex_;
-  // The cluster's catalog that `catalog_` began as, and its version.
-  std::shared_ptr<const Catalog> base_;  // Guarded by mutex_.
+  // The cluster's catalog that `catalog_` has grown from, and its version.
+  std::shared_ptr<const Catalog> base_ ABSL_GUARDED_BY(mutex_);
   std::atomic<uint64_t> version_;
 };
 
-// Adds to `shared` what `own` has learned since it was `base`. It leaves the
-// pointer alone if that is nothing new. Aborted if the two disagree.
+// Replaces `shared` with a catalog that also has what `own` has learned since
+// it was `base`. Leaves the pointer alone if `shared` has all of that. Returns
+// an error for IsStaleCatalog() if the two disagree.
 Status JoinLearned(const Catalog& base, const Catalog& own,
                    std::shared_ptr<const Catalog>& shared);
 

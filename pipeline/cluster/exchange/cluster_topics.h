@@ -11,24 +11,31 @@
 
 namespace weir {
 
-// The topic in Kafka that one of the API's stands for. Any other is itself.
+// Sources know the topics of the API's writes by short names, as on a single
+// node. Returns the name in Kafka of such a topic, and any other name as it is.
 std::string KafkaTopicOf(const ClusterConfig& config, const std::string& topic);
 
-// Kafka as a cluster sees it: it has the API's topics under their short names,
-// and neither lists the cluster's own nor writes to one that is missing. The
-// key of each record that is written to one of the API's is `version()`, of the
-// control topic. The records of the cluster's own topics may have any size.
+// Wraps Kafka for a cluster's node. The result:
+// - takes the short names of the API's topics;
+// - leaves the cluster's own topics out of ListTopics(), and does not write to
+//   one that is missing;
+// - splits and joins their records, which may therefore have any size;
+// - keys each record of the API with `version()`, the version of the cluster's
+//   state, so that decoders can wait for that catalog.
 std::unique_ptr<Log> AsClusterLog(std::unique_ptr<Log> kafka,
                                   ClusterConfig config,
                                   std::function<uint64_t()> version);
 
 enum class MissingTopics { kCreate, kIgnore };
 
-// Each checks the topics that exist. An error says what to
-// create or change.
+// Creates the control topic, and checks its settings. If the cluster is
+// `founded`, a missing topic is an error. An error says what to create or
+// change.
 Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded,
                           MissingTopics missing = MissingTopics::kCreate);
-// Returns the number of shards. `shards` is 0 until the cluster is founded.
+// Does the same for the shard topic and the API's topics. `shards` is the
+// cluster's number of shards, or 0 until the cluster is founded. Returns the
+// number to use.
 StatusOr<uint32_t> EnsureRowTopics(
     Log& log, const ClusterConfig& config, uint32_t shards,
     MissingTopics missing = MissingTopics::kCreate);

@@ -1,21 +1,20 @@
 #include "pipeline/cluster/exchange/decode_session.h"
 
 #include <algorithm>
-#include <cstddef>
 #include <utility>
 
-#include "common/base/logging.h"
 #include "common/base/status.h"
 
 namespace weir {
 namespace {
 
-constexpr int64_t kTickNs = 50 * kMillisecond;
-constexpr int64_t kWatchIntervalNs = 2 * kSecond;
+constexpr int64_t kForwardStepNs = 50 * kMillisecond;
 // Bounds what is decoded twice after a crash.
 constexpr int64_t kConfirmIntervalNs = kSecond;
+// Bounds how long a replica can lack the last rows of an idle partition.
 constexpr int64_t kAnnounceIntervalNs = 30 * kSecond;
-constexpr int64_t kGraceNs = 3 * kSecond;
+// How long a halted session still waits for Kafka.
+constexpr int64_t kGraceNs = kSecond;
 
 }  // namespace
 
@@ -26,36 +25,30 @@ DecodeSession::DecodeSession(const NodeContext& node,
                              const Starts& starts, const StopFlag& stop)
     : partitions_(std::move(partitions)),
       epoch_(state.settings.epoch()),
-      halt_(&stop),
+      scheduler_(node.scheduler),
+      threads_(&stop, nullptr, scheduler_),
       learner_(node.control, state),
       forwarder_({.topic = node.cluster.ShardTopic(),
                   .shards = state.settings.shards(),
                   .budget = budget,
                   .reads = &partitions_,
-                  .stop = &grace_over_},
+                  .stop = &grace_over_,
+                  .scheduler = &scheduler_},
                  node.log, learner_),
-      watcher_(node.ingester.sources, node.log, forwarder_),
-      failure_(/*react=*/nullptr,
-               [this](const Status&) { return halt_.IsSet(); }) {
+      readers_(node.ingester,
+               std::min(node.ingester.decoder_threads, partitions_.size()),
+               node.log, forwarder_, threads_),
+      next_confirm_(scheduler_.Now() + kConfirmIntervalNs) {
   Resume(state, starts);
-  const size_t threads =
-      std::min(node.ingester.decoder_threads, partitions_.size());
-  for (size_t i = 0; i < threads; ++i) {
-    Consumer& consumer = consumers_.emplace_back(
-        node.log, budget.fetch / threads, forwarder_, watcher_, halt_);
-    threads_.push_back(
-        failure_.Start("weir-decode", [&consumer] { return consumer.Run(); }));
-  }
-  threads_.push_back(failure_.Start("weir-watch", [this] { return Watch(); }));
-  threads_.push_back(
-      failure_.Start("weir-forward", [this] { return SendLoop(); }));
+  readers_.Start();
+  threads_.Repeat("weir-forward", [this] { return Forward(); });
 }
 
-bool DecodeSession::HasGivenUp() {
-  if (!halt_.IsSet()) return false;
+bool DecodeSession::IsGraceOver() {
+  if (!threads_.halt().IsSet()) return false;
   int64_t unset = kMaxTime;
-  deadline_.compare_exchange_strong(unset, SteadyNanos() + kGraceNs);
-  return SteadyNanos() > deadline_;
+  grace_ends_at_.compare_exchange_strong(unset, scheduler_.Now() + kGraceNs);
+  return scheduler_.Now() > grace_ends_at_;
 }
 
 void DecodeSession::Resume(const ClusterState& state, const Starts& starts) {
@@ -95,49 +88,24 @@ void DecodeSession::Resume(const ClusterState& state, const Starts& starts) {
 }
 
 void DecodeSession::Stop() {
-  if (threads_.empty()) return;
-  halt_.Set();
-  for (std::thread& thread : std::exchange(threads_, {})) thread.join();
+  threads_.Stop();
   forwarder_.Checkpoint().IgnoreError();
 }
 
-Status DecodeSession::Watch() {
-  size_t next_consumer = 0;
-  const auto assign = [&](Assignment assignment) {
-    assignment.end_offset = Assignment{}.end_offset;
-    AssignInTurn(std::move(assignment), consumers_, next_consumer);
-  };
-  Status outage;
-  int64_t next_look = 0;
-  do {
-    if (SteadyNanos() < next_look && !(watcher_.HasReturns() && outage.ok()))
-      continue;
-    outage = watcher_.Look(halt_, assign);
-    if (!absl::IsUnavailable(outage)) WEIR_RETURN_IF_ERROR(outage);
-    if (!outage.ok()) LogWarning(outage.message(), "; trying again");
-    next_look = SteadyNanos() +
-                (outage.ok() ? kWatchIntervalNs : kWatchIntervalNs / 10);
-  } while (halt_.Sleep(kTickNs));
-  return OkStatus();
-}
-
-Status DecodeSession::SendLoop() {
-  int64_t next_confirm = SteadyNanos() + kConfirmIntervalNs;
-  int64_t next_announce = 0;
-  while (!halt_.IsSet()) {
-    const int64_t now = SteadyNanos();
-    if (now >= next_announce) {
-      forwarder_.AnnounceAll();
-      next_announce = now + kAnnounceIntervalNs;
-    }
-    WEIR_RETURN_IF_ERROR(forwarder_.SendWhenDue(kTickNs));
-    if (now < next_confirm) continue;
-    WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
-    // So that what decoders learn next builds on what other nodes have.
-    WEIR_RETURN_IF_ERROR(learner_.Share(halt_).status());
-    next_confirm = SteadyNanos() + kConfirmIntervalNs;
+StatusOr<int64_t> DecodeSession::Forward() {
+  const int64_t now = scheduler_.Now();
+  if (now >= next_announce_) {
+    forwarder_.AnnounceAll();
+    next_announce_ = now + kAnnounceIntervalNs;
   }
-  return OkStatus();
+  WEIR_RETURN_IF_ERROR(
+      forwarder_.SendWhenDue(scheduler_.RealTimeout(kForwardStepNs)));
+  if (now < next_confirm_) return 0;
+  WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
+  // What the decoders learn next then builds on what other nodes have learned.
+  WEIR_RETURN_IF_ERROR(learner_.Share(threads_.halt()).status());
+  next_confirm_ = scheduler_.Now() + kConfirmIntervalNs;
+  return 0;
 }
 
 }  // namespace weir

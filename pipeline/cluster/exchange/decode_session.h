@@ -3,75 +3,68 @@
 
 #include <atomic>
 #include <cstdint>
-#include <deque>
 #include <set>
-#include <thread>
-#include <vector>
-
-#include "common/base/first_failure.h"
-#include "common/base/logging.h"
-#include "common/rpc/cluster_config.h"
 #include "pipeline/cluster/exchange/forwarder.h"
-#include "pipeline/runtime/consumer.h"
-#include "pipeline/runtime/ingester.h"
+#include "pipeline/cluster/exchange/node_context.h"
+#include "pipeline/runtime/source_readers.h"
+#include "pipeline/runtime/thread_group.h"
 
 namespace weir {
 
-// What the parts of a cluster's node have in common. All must outlive them.
-struct NodeContext {
-  const ClusterConfig& cluster;
-  const IngesterOptions& ingester;
-  Log& log;
-  ControlLog& control;
-};
-
-// Decodes some partitions into the shard topic, under one epoch, on threads of
-// its own. Any failure ends it, and the next session starts from what Kafka has
-// confirmed. Thread-safe.
+// Decodes a fixed set of source partitions into the shard topic, under one
+// epoch, on threads of its own. Any failure ends the session, and the next
+// session starts from the offsets whose rows Kafka has confirmed. Only the
+// owner's thread may call Stop(). The other methods are thread-safe.
 class DecodeSession {
  public:
+  // Where the source partitions start.
   struct Starts {
-    // Where the source partitions go on that the shards have had. A negative
-    // offset stands for none.
+    // A source partition that is missing, or has a negative offset, starts at
+    // its floor if it has one, and else where its source's config says.
     Partitions positions;
-    // Those of them whose earlier offsets no shard is to wait for.
+    // The source partitions whose earlier offsets have expired, so that no
+    // shard is to wait for those offsets.
     std::set<SourcePartition> skipping;
   };
 
-  // Once `stop` is set, no thread waits long for Kafka. It must outlive the
-  // session.
+  // Starts the threads. Once `stop` is set, none of them waits long for Kafka.
+  // `stop` must outlive the session.
   DecodeSession(const NodeContext& node, const MemoryBudget& budget,
                 const ClusterState& state, std::set<TopicPartition> partitions,
                 const Starts& starts, const StopFlag& stop);
-  ~DecodeSession() { Stop(); }
+  ~DecodeSession() { threads_.Stop(); }
 
-  // Sends what has been decoded, and waits a moment for Kafka to confirm it.
-  // Requires: not called by two threads.
+  // Ends the threads, sends what they have decoded, and waits a moment for
+  // Kafka to confirm it.
   void Stop();
 
   const std::set<TopicPartition>& partitions() const { return partitions_; }
   uint64_t epoch() const { return epoch_; }
   const Forwarder& forwarder() const { return forwarder_; }
-  Status failure() const { return failure_.status(); }
+  // Returns the error that has ended the session, or OK.
+  Status failure() const { return threads_.failure(); }
 
  private:
+  // Tells the forwarder where each source partition starts.
   void Resume(const ClusterState& state, const Starts& starts);
-  bool HasGivenUp();
-  Status Watch();
-  Status SendLoop();
+  // Returns whether the session has been halted for a second.
+  bool IsGraceOver();
+  // One step of the thread that sends rows and has Kafka confirm them.
+  StatusOr<int64_t> Forward();
 
   const std::set<TopicPartition> partitions_;
   const uint64_t epoch_;
-  StopFlag halt_;
-  // When waiting for Kafka ends, once it is halted.
-  std::atomic<int64_t> deadline_ = kMaxTime;
-  const StopFlag grace_over_{[this] { return HasGivenUp(); }};
+  Scheduler& scheduler_;
+  ThreadGroup threads_;
+  // When the last rows are given up. The first check after the halt sets it.
+  std::atomic<int64_t> grace_ends_at_ = kMaxTime;
+  const StopFlag grace_over_{[this] { return IsGraceOver(); }};
   Learner learner_;
   Forwarder forwarder_;
-  PartitionWatcher watcher_;
-  std::deque<Consumer> consumers_;
-  std::vector<std::thread> threads_;
-  FirstFailure failure_;
+  SourceReaders readers_;
+  // Only Forward() uses these times on the scheduler's clock.
+  int64_t next_confirm_;
+  int64_t next_announce_ = 0;
 };
 
 }  // namespace weir

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include <cstddef>
+#include <iterator>
 #include "absl/strings/escaping.h"
 #include "common/base/logging.h"
 #include "common/base/status.h"
@@ -17,14 +19,16 @@ namespace weir {
 namespace {
 
 constexpr int64_t kPollNs = 40 * kMillisecond;
-constexpr int64_t kLookIntervalNs = kSecond / 2;
+constexpr int64_t kSubscribeIntervalNs = kSecond / 2;
 // About what a node needs to stop decoding a partition, and to say how far it
 // got.
 constexpr int64_t kHandoverNs = 300 * kMillisecond;
 // A replica needs a moment to get to what was sent again.
 constexpr int64_t kRewindIntervalNs = 10 * kSecond;
 // Replicas that are being opened get this long to say what they have.
-constexpr int64_t kMarksPatienceNs = 10 * kSecond;
+constexpr int64_t kMarksTimeoutNs = 10 * kSecond;
+// How often the shards are asked for their marks, unless a partition is stuck.
+constexpr int64_t kSkipIntervalNs = 10 * kSecond;
 
 GroupMember::Bookmark ToBookmark(SourcePartition source_partition,
                                  const PartitionProgress& progress) {
@@ -99,16 +103,27 @@ StatusOr<std::set<std::string>> RegisterSources(const NodeContext& node,
   return existing;
 }
 
+std::string_view NameOf(Decoders::State state) {
+  static constexpr std::string_view kNames[] = {
+      "joining", "idle", "awaiting handover", "decoding", "barred", "stopped"};
+  static_assert(std::size(kNames) ==
+                static_cast<size_t>(Decoders::State::kStopped) + 1);
+  return kNames[static_cast<size_t>(state)];
+}
+
+std::shared_ptr<DecodeSession> Decoders::session() const {
+  const MutexLock lock(mutex_);
+  return session_;
+}
+
 std::pair<Partitions, uint64_t> Decoders::source_partitions() const {
-  MutexLock lock(mutex_);
-  const std::shared_ptr<DecodeSession> session = session_;
-  lock.Unlock();
-  if (session == nullptr) return {};
-  Partitions source_partitions = session->forwarder().partitions();
+  const std::shared_ptr<DecodeSession> running = session();
+  if (running == nullptr) return {};
+  Partitions source_partitions = running->forwarder().partitions();
   std::erase_if(source_partitions, [](const auto& entry) {
     return entry.second.log_start == kNoLog;
   });
-  return {std::move(source_partitions), session->epoch()};
+  return {std::move(source_partitions), running->epoch()};
 }
 
 std::string Decoders::problem() const {
@@ -116,50 +131,66 @@ std::string Decoders::problem() const {
   return problem_;
 }
 
-void Decoders::GoBack(SourcePartition source_partition, int64_t offset,
-                      bool may_skip) {
+void Decoders::AlignWithReplicas(const ClusterState& state,
+                                 const ReportsByNode& reports,
+                                 const StopFlag& stop) {
   const Partitions own = source_partitions().first;
-  const MutexLock lock(mutex_);
-  if (SteadyNanos() < next_rewind_ || !own.contains(source_partition) ||
-      own.at(source_partition).next_offset <= offset)
-    return;
-  Rewind& rewind =
-      rewinds_.try_emplace(source_partition, Rewind{offset, may_skip})
-          .first->second;
-  rewind = {std::min(rewind.offset, offset), rewind.may_skip && may_skip};
+  if (own.empty()) return;
+  RequestRewinds(state, reports, own);
+  RequestSkips(own, stop);
 }
 
-void Decoders::GoForward(const Partitions& marks) {
-  const Partitions own = source_partitions().first;
+void Decoders::RequestRewinds(const ClusterState& state,
+                              const ReportsByNode& reports,
+                              const Partitions& own) {
   const MutexLock lock(mutex_);
-  for (const auto& [source_partition, progress] : own) {
-    if (!rewound_ && marks.contains(source_partition) &&
-        marks.at(source_partition).next_offset > progress.next_offset)
-      leaps_[source_partition] = marks.at(source_partition);
-  }
-}
-
-std::set<TopicPartition> Decoders::AsSources(
-    const std::set<TopicPartition>& assigned) const {
-  std::set<TopicPartition> partitions;
-  for (TopicPartition one : assigned) {
-    for (const SourceConfig& source : node_.ingester.sources) {
-      if (KafkaTopicOf(node_.cluster, source.topic) == one.topic)
-        one.topic = source.topic;
+  if (node_.scheduler.Now() < next_rewind_) return;
+  for (const auto& [node, report] : reports) {
+    for (const v1::ReplicaReport& replica : report.replicas()) {
+      // A replica that is behind may yet find the rows in the shard topic.
+      if (!replica.current()) continue;
+      const bool may_skip = state.ShardFloor(replica.shard()).has_value();
+      for (const auto& [source_partition, offset] : replica.wanted()) {
+        if (!own.contains(source_partition) ||
+            own.at(source_partition).next_offset <= offset)
+          continue;
+        Rewind& rewind =
+            rewinds_.try_emplace(source_partition, Rewind{offset, may_skip})
+                .first->second;
+        rewind = {std::min(rewind.offset, offset), rewind.may_skip && may_skip};
+      }
     }
-    if (ReaderOf(node_.ingester.sources, one.topic) != nullptr &&
-        one.topic != node_.cluster.ControlTopic())
-      partitions.insert(std::move(one));
   }
-  return partitions;
 }
 
-void Decoders::Commit(int64_t wait_ns) {
-  const Partitions confirmed = session_->forwarder().confirmed();
+// The group's offsets may be lost or behind. The shards' marks are what counts,
+// and may lie beyond records that have expired since.
+void Decoders::RequestSkips(const Partitions& own, const StopFlag& stop) {
+  const bool stuck = std::ranges::any_of(
+      own, [](const auto& entry) { return !entry.second.problem.empty(); });
+  const int64_t now = node_.scheduler.Now();
+  if (now < marks_found_at_ + (stuck ? kSecond : kSkipIntervalNs)) return;
+  marks_found_at_ = now;
+  const StatusOr<Partitions> marks = find_marks_(
+      StopFlag([&] { return node_.scheduler.Now() > now + kSecond; }, &stop),
+      /*allow_partial=*/false);
+  if (!marks.ok()) return;
+  // The decoders have gone on while the shards were asked.
+  const Partitions decoded = source_partitions().first;
+  const MutexLock lock(mutex_);
+  for (const auto& [source_partition, progress] : decoded) {
+    if (!rewound_ && marks->contains(source_partition) &&
+        marks->at(source_partition).next_offset > progress.next_offset)
+      skips_[source_partition] = marks->at(source_partition);
+  }
+}
+
+void Decoders::StoreOffsets(const DecodeSession& session, int64_t wait_ns) {
+  const Partitions confirmed = session.forwarder().confirmed();
   const std::shared_ptr<const Catalog> catalog = node_.control.state()->catalog;
   GroupMember::Bookmarks bookmarks;
   for (const auto& [source_partition, progress] : confirmed) {
-    reached_[source_partition] = progress;
+    confirmed_[source_partition] = progress;
     bookmarks[{
         KafkaTopicOf(node_.cluster,
                      catalog->FindSource(SourceOf(source_partition))->topic),
@@ -167,27 +198,33 @@ void Decoders::Commit(int64_t wait_ns) {
         ToBookmark(source_partition, progress);
   }
   // The group refuses during a rebalance, which only has more decoded twice.
-  if (confirmed != committed_ && member_->Store(bookmarks, wait_ns).ok())
-    committed_ = confirmed;
+  if (confirmed != stored_ && member_->Store(bookmarks, wait_ns).ok())
+    stored_ = confirmed;
 }
 
-void Decoders::End() {
-  if (session_ == nullptr) return;
-  session_->Stop();
-  Commit(kSecond);
+void Decoders::EndSession() {
+  const std::shared_ptr<DecodeSession> ending = session();
+  if (ending == nullptr) return;
+  ending->Stop();
+  StoreOffsets(*ending, kSecond);
   const MutexLock lock(mutex_);
   session_.reset();
 }
 
-StatusOr<Partitions> Decoders::FindPositions(
-    const ClusterState& state, const std::set<TopicPartition>& partitions,
-    const StopFlag& stop) {
+void Decoders::LeaveGroup() {
+  EndSession();
+  member_.reset();
+  leads_ = false;
+}
+
+StatusOr<Partitions> Decoders::FindPositions(const ClusterState& state,
+                                             const StopFlag& stop) {
   std::set<TopicPartition> in_kafka;
-  for (const TopicPartition& one : partitions)
+  for (const TopicPartition& one : partitions_)
     in_kafka.insert({KafkaTopicOf(node_.cluster, one.topic), one.partition});
   WEIR_ASSIGN_OR_RETURN(const GroupMember::Bookmarks bookmarks,
                         member_->Load(in_kafka));
-  Partitions positions = reached_;
+  Partitions positions = confirmed_;
   for (const auto& [partition, bookmark] : bookmarks) {
     // An offset that another program has set could lie beyond the shards'
     // marks.
@@ -204,16 +241,17 @@ StatusOr<Partitions> Decoders::FindPositions(
   // Kafka drops the offsets of a topic that is deleted. The shards would take
   // the first records of its successor for ones that they have had.
   const Partitions floors = state.Floors();
-  if (std::ranges::all_of(partitions, [&](const TopicPartition& one) {
+  if (std::ranges::all_of(partitions_, [&](const TopicPartition& one) {
         const Source* const source = state.catalog->FindSource(one.topic);
         return source == nullptr || positions.contains(CurrentSourcePartition(
                                         floors, source->id, one.partition));
       }))
     return positions;
-  const int64_t deadline = SteadyNanos() + kMarksPatienceNs;
+  const int64_t deadline = node_.scheduler.Now() + kMarksTimeoutNs;
+  const StopFlag timeout([&] { return node_.scheduler.Now() > deadline; },
+                         &stop);
   positions.merge(
-      marks_(StopFlag([&] { return SteadyNanos() > deadline; }, &stop))
-          .value_or(Partitions()));
+      find_marks_(timeout, /*allow_partial=*/true).value_or(Partitions()));
   return positions;
 }
 
@@ -243,100 +281,153 @@ Status Decoders::ApplyRewind(const ClusterState& state,
   return OkStatus();
 }
 
-Status Decoders::Begin(const ClusterState& state,
-                       std::set<TopicPartition> partitions,
-                       const StopFlag& stop) {
+Status Decoders::BeginSession(const StopFlag& stop) {
+  const ControlLog::State shared_state = node_.control.state();
+  const ClusterState& state = *shared_state;
+  // The next step bars the node.
+  if (state.settings.config_digest() != digest_) return OkStatus();
   DecodeSession::Starts starts;
-  WEIR_ASSIGN_OR_RETURN(starts.positions,
-                        FindPositions(state, partitions, stop));
+  WEIR_ASSIGN_OR_RETURN(starts.positions, FindPositions(state, stop));
   MutexLock lock(mutex_);
-  for (const auto& [source_partition, mark] : std::exchange(leaps_, {}))
+  for (const auto& [source_partition, mark] : std::exchange(skips_, {}))
     starts.positions[source_partition] = mark;
   const std::map<SourcePartition, Rewind> rewinds = std::exchange(rewinds_, {});
   lock.Unlock();
+  // The session starts its totals from zero.
   for (auto& [source_partition, progress] : starts.positions)
     progress = {.next_offset = progress.next_offset,
                 .last_record = progress.last_record,
                 .log_id = progress.log_id};
   for (const auto& [source_partition, rewind] : rewinds)
     WEIR_RETURN_IF_ERROR(ApplyRewind(state, source_partition, rewind, starts));
-  reached_.clear();
+  confirmed_.clear();
   lock.Lock();
   rewound_ = !rewinds.empty();
-  if (rewound_) next_rewind_ = SteadyNanos() + kRewindIntervalNs;
-  session_ = std::make_shared<DecodeSession>(
-      node_, budget_, state, std::move(partitions), starts, stop);
+  if (rewound_) next_rewind_ = node_.scheduler.Now() + kRewindIntervalNs;
+  session_ = std::make_shared<DecodeSession>(node_, budget_, state, partitions_,
+                                             starts, stop);
+  state_ = State::kDecoding;
   return OkStatus();
 }
 
-Status Decoders::Subscribe(const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(const std::set<std::string> sources,
-                        RegisterSources(node_, stop));
-  std::set<std::string> topics = {node_.cluster.ControlTopic()};
-  for (const std::string& topic : sources)
-    topics.insert(KafkaTopicOf(node_.cluster, topic));
-  return member_->Subscribe(topics);
+StatusOr<std::set<TopicPartition>> Decoders::PollGroup(const StopFlag& stop) {
+  const std::string control_topic = node_.cluster.ControlTopic();
+  const std::set<TopicPartition> assigned =
+      member_->Poll(has_just_moved_ ? 0 : kPollNs);
+  leads_ = assigned.contains({control_topic, 0});
+  if (node_.scheduler.Now() >= next_subscribe_) {
+    if (const std::shared_ptr<DecodeSession> running = session())
+      StoreOffsets(*running, kSubscribeIntervalNs);
+    const StatusOr<std::set<std::string>> sources =
+        RegisterSources(node_, stop);
+    // After a slow failure, the next step must get past this point.
+    next_subscribe_ = node_.scheduler.Now() + kSubscribeIntervalNs;
+    WEIR_RETURN_IF_ERROR(sources.status());
+    std::set<std::string> topics = {control_topic};
+    for (const std::string& topic : *sources)
+      topics.insert(KafkaTopicOf(node_.cluster, topic));
+    WEIR_RETURN_IF_ERROR(member_->Subscribe(topics));
+  }
+  std::set<TopicPartition> partitions;
+  for (TopicPartition one : assigned) {
+    // The sources know the API's topics by their short names.
+    for (const SourceConfig& source : node_.ingester.sources) {
+      if (KafkaTopicOf(node_.cluster, source.topic) == one.topic)
+        one.topic = source.topic;
+    }
+    if (ReaderOf(node_.ingester.sources, one.topic) != nullptr &&
+        one.topic != control_topic)
+      partitions.insert(std::move(one));
+  }
+  return partitions;
 }
 
-Status Decoders::Step(const StopFlag& stop) {
-  if (Status barred =
+Status Decoders::WhileIdle(std::set<TopicPartition> assigned,
+                           const StopFlag& stop) {
+  if (assigned.empty()) return OkStatus();
+  const bool gains = !std::ranges::includes(partitions_, assigned);
+  partitions_ = std::move(assigned);
+  if (!gains || node_.control.state()->settings.nodes_size() == 1)
+    return BeginSession(stop);
+  handover_ends_at_ = node_.scheduler.Now() + kHandoverNs;
+  state_ = State::kAwaitingHandover;
+  return OkStatus();
+}
+
+Status Decoders::WhileAwaitingHandover(const std::set<TopicPartition>& assigned,
+                                       const StopFlag& stop) {
+  if (assigned != partitions_) {
+    state_ = State::kIdle;
+    return OkStatus();
+  }
+  if (node_.scheduler.Now() < handover_ends_at_) return OkStatus();
+  return BeginSession(stop);
+}
+
+Status Decoders::WhileDecoding(const std::set<TopicPartition>& assigned) {
+  MutexLock lock(mutex_);
+  const Status failure = session_->failure();
+  const uint64_t epoch = session_->epoch();
+  const bool must_move = !rewinds_.empty() || !skips_.empty();
+  lock.Unlock();
+  if (failure.ok() && !must_move && assigned == partitions_ &&
+      epoch == node_.control.state()->settings.epoch())
+    return OkStatus();
+  EndSession();
+  state_ = State::kIdle;
+  // Losing a race for the catalog is no problem: the next session has the
+  // winner's.
+  return IsStaleCatalog(failure) ? OkStatus() : failure;
+}
+
+Status Decoders::Advance(const StopFlag& stop) {
+  if (const Status barred =
           CheckCanDecode(*node_.control.state(), node_.cluster.node, digest_);
       !barred.ok()) {
-    End();
-    member_.reset();
-    leads_ = false;
+    LeaveGroup();
+    state_ = State::kBarred;
     return Annotate(barred, "it decodes nothing");
   }
-  if (member_ == nullptr) {
-    WEIR_ASSIGN_OR_RETURN(member_, node_.log.JoinGroup());
-    next_look_ = 0;
-  }
-  const std::set<TopicPartition> assigned = member_->Poll(kPollNs);
-  leads_ = assigned.contains({node_.cluster.ControlTopic(), 0});
-  if (SteadyNanos() >= next_look_) {
-    if (session_ != nullptr) Commit(kLookIntervalNs);
-    const Status status = Subscribe(stop);
-    // After a slow failure, the rest of a step must still get its turn.
-    next_look_ = SteadyNanos() + kLookIntervalNs;
-    WEIR_RETURN_IF_ERROR(status);
-  }
-  const ControlLog::State state = node_.control.state();
-  std::set<TopicPartition> partitions = AsSources(assigned);
-  if (session_ != nullptr) {
-    const Status failure = session_->failure();
-    MutexLock lock(mutex_);
-    const bool moves = !rewinds_.empty() || !leaps_.empty();
-    lock.Unlock();
-    if (!failure.ok() || moves ||
-        session_->epoch() != state->settings.epoch() ||
-        session_->partitions() != partitions)
-      End();
-    if (!absl::IsAborted(failure)) WEIR_RETURN_IF_ERROR(failure);
-  }
-  if (session_ != nullptr || partitions.empty() ||
-      state->settings.config_digest() != digest_)
+  if (state_ == State::kBarred) {
+    state_ = State::kJoining;
     return OkStatus();
-  const bool gains = !std::ranges::includes(decoded_, partitions);
-  decoded_ = partitions;
-  if (gains && state->settings.nodes_size() > 1) stop.Sleep(kHandoverNs);
-  return Begin(*state, std::move(partitions), stop);
+  }
+  if (state_ == State::kJoining) {
+    WEIR_ASSIGN_OR_RETURN(member_, node_.log.JoinGroup());
+    next_subscribe_ = 0;
+    state_ = State::kIdle;
+    return OkStatus();
+  }
+  WEIR_ASSIGN_OR_RETURN(std::set<TopicPartition> assigned, PollGroup(stop));
+  if (state_ == State::kIdle) return WhileIdle(std::move(assigned), stop);
+  if (state_ == State::kDecoding) return WhileDecoding(assigned);
+  return WhileAwaitingHandover(assigned, stop);
+}
+
+int64_t Decoders::Step(const StopFlag& stop) {
+  const State before = state_;
+  if (before == State::kStopped) return Scheduler::kDone;
+  const Status status = Advance(stop);
+  has_just_moved_ = state_ != before;
+  MutexLock lock(mutex_);
+  const bool repeats = problem_ == Cat(status.message());
+  problem_ = Cat(status.message());
+  lock.Unlock();
+  if (status.ok() || stop.IsSet()) return 0;
+  if (!(repeats && absl::IsFailedPrecondition(status)))
+    LogWarning(status.message());
+  return 5 * kPollNs;
+}
+
+void Decoders::Stop() {
+  LeaveGroup();
+  state_ = State::kStopped;
 }
 
 void Decoders::Run(const StopFlag& stop) {
-  while (!stop.IsSet()) {
-    const Status status = Step(stop);
-    MutexLock lock(mutex_);
-    const bool repeats = problem_ == Cat(status.message());
-    problem_ = Cat(status.message());
-    lock.Unlock();
-    if (status.ok() || stop.IsSet()) continue;
-    if (!(repeats && absl::IsFailedPrecondition(status)))
-      LogWarning(status.message());
-    stop.Sleep(5 * kPollNs);
+  while (node_.scheduler.Sleep(Step(stop), stop)) {
   }
-  End();
-  member_.reset();
-  leads_ = false;
+  Stop();
 }
 
 }  // namespace weir

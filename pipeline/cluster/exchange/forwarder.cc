@@ -25,14 +25,14 @@ constexpr size_t kFullRecordBytes = 2 << 20;
 void Forwarder::Resume(SourcePartition source_partition,
                        const PartitionProgress& progress, bool starts) {
   const MutexLock lock(mutex_);
-  const MutexLock partitions_lock(lanes_mutex_);
+  const MutexLock progress_lock(progress_mutex_);
   partitions_[source_partition] = progress;
   spans_[source_partition] = {progress.next_offset, starts};
 }
 
 void Forwarder::Retire(SourcePartition source_partition) {
   const MutexLock lock(mutex_);
-  const MutexLock partitions_lock(lanes_mutex_);
+  const MutexLock progress_lock(progress_mutex_);
   partitions_[source_partition].log_start = kNoLog;
 }
 
@@ -42,32 +42,33 @@ std::shared_ptr<SeriesTable> Forwarder::series() const {
 }
 
 Partitions Forwarder::partitions() const {
-  const MutexLock lock(lanes_mutex_);
+  const MutexLock lock(progress_mutex_);
   return partitions_;
 }
 
 Partitions Forwarder::confirmed() const {
-  const MutexLock lock(lanes_mutex_);
+  const MutexLock lock(progress_mutex_);
   return confirmed_;
 }
 
 Status Forwarder::AwaitSchemas(const Record& record) {
-  return learner_.Reach(ParseUint(record.key).value_or(0), *options_.stop);
+  return learner_.AwaitVersion(ParseUint(record.key).value_or(0),
+                               *options_.stop);
 }
 
 void Forwarder::MarkDue(Span& span) {
   span.due = true;
-  last_at_ = SteadyNanos();
-  if (first_at_ != 0) return;
-  first_at_ = last_at_;
-  begun_.NotifyAll();
+  last_due_at_ = options_.scheduler->Now();
+  if (first_due_at_ != 0) return;
+  first_due_at_ = last_due_at_;
+  became_due_.NotifyAll();
 }
 
 void Forwarder::ChangePartition(
     SourcePartition source_partition,
     const std::function<void(PartitionProgress&)>& change) {
   const MutexLock lock(mutex_);
-  const MutexLock partitions_lock(lanes_mutex_);
+  const MutexLock progress_lock(progress_mutex_);
   PartitionProgress& progress = partitions_[source_partition];
   const int64_t log_start = progress.log_start;
   change(progress);
@@ -135,7 +136,7 @@ Status Forwarder::Forward(const Chunk& chunk) {
   for (const DeadLetter& letter : chunk.dead_letters)
     letter_bytes_ += letters_.emplace_back(letter).MemoryBytes();
   for (const auto& [source_partition, advance] : chunk.advance) {
-    const MutexLock lanes(lanes_mutex_);
+    const MutexLock progress_lock(progress_mutex_);
     PartitionProgress& progress = partitions_[source_partition];
     Span& span =
         spans_.try_emplace(source_partition, Span{0, true}).first->second;
@@ -166,6 +167,7 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
   v1::BatchHeader header;
   header.set_format(kFormatVersion);
   header.set_replay(options_.replay);
+  const MutexLock progress_lock(progress_mutex_);
   for (const auto& [source_partition, span] : spans_) {
     if (!span.due) continue;
     const PartitionProgress& read = partitions_.at(source_partition);
@@ -190,7 +192,7 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
   return header;
 }
 
-Status Forwarder::SendAll() {
+Status Forwarder::WriteRecords() {
   WEIR_ASSIGN_OR_RETURN(const uint64_t version, learner_.Share(*options_.stop));
   if (writer_ == nullptr) {
     WEIR_ASSIGN_OR_RETURN(writer_,
@@ -213,8 +215,10 @@ Status Forwarder::SendAll() {
 }
 
 Status Forwarder::Send() {
-  if (!failure_.ok() || std::exchange(first_at_, 0) == 0) return failure_;
-  failure_ = SendAll();
+  if (!failure_.ok() || first_due_at_ == 0) return failure_;
+  first_due_at_ = 0;
+  failure_ = WriteRecords();
+  const MutexLock progress_lock(progress_mutex_);
   for (auto& [source_partition, span] : spans_) {
     if (span.due) span = {partitions_.at(source_partition).next_offset};
   }
@@ -227,21 +231,26 @@ Status Forwarder::Send() {
   return failure_;
 }
 
+int64_t Forwarder::SendTime() const {
+  if (first_due_at_ == 0) return kMaxTime;
+  const MutexLock progress_lock(progress_mutex_);
+  const bool has_backlog =
+      std::ranges::any_of(partitions_, [](const auto& entry) {
+        return entry.second.next_offset < entry.second.end_offset;
+      });
+  return std::min(first_due_at_ + kMaxWaitNs,
+                  has_backlog ? kMaxTime : last_due_at_ + kQuietNs);
+}
+
 Status Forwarder::SendWhenDue(int64_t timeout_ns) {
   MutexLock lock(mutex_);
-  const int64_t end = SteadyNanos() + timeout_ns;
-  for (int64_t now = SteadyNanos(); now < end && failure_.ok();
-       now = SteadyNanos()) {
-    const bool backlog =
-        std::ranges::any_of(partitions_, [](const auto& entry) {
-          return entry.second.next_offset < entry.second.end_offset;
-        });
-    const int64_t due =
-        first_at_ == 0 ? kMaxTime
-                       : std::min(first_at_ + kMaxWaitNs,
-                                  backlog ? kMaxTime : last_at_ + kQuietNs);
+  const int64_t end = options_.scheduler->Now() + timeout_ns;
+  while (failure_.ok()) {
+    const int64_t now = options_.scheduler->Now();
+    const int64_t due = SendTime();
     if (now >= due) return Send();
-    begun_.WaitFor(lock, std::min(due, end) - now);
+    if (now >= end) break;
+    became_due_.WaitFor(lock, std::min(due, end) - now);
   }
   return failure_;
 }
@@ -251,7 +260,7 @@ Status Forwarder::Checkpoint() {
   WEIR_RETURN_IF_ERROR(Send());
   if (writer_ != nullptr) WEIR_RETURN_IF_ERROR(failure_ = writer_->Flush());
   unconfirmed_bytes_ = 0;
-  const MutexLock lanes(lanes_mutex_);
+  const MutexLock progress_lock(progress_mutex_);
   for (const auto& [source_partition, span] : spans_) {
     if (!span.starts)
       confirmed_[source_partition] = partitions_.at(source_partition);

@@ -21,19 +21,20 @@ namespace weir {
 // The least `max.message.bytes` that a cluster's topics may have. Kafka's
 // default is 1,048,588.
 inline constexpr int64_t kMinMessageLimitBytes = 1'000'000;
-// It leaves room for the key and for Kafka's framing.
+// The most bytes of a record in one fragment, which leaves room for the key and
+// for Kafka's framing.
 inline constexpr size_t kFragmentBytes = 900'000;
 static_assert(kFragmentBytes < kMinMessageLimitBytes);
 
 // The key of a fragment.
 struct FragmentKey {
-  // Nothing if `key` is that of a whole record.
+  // Returns nothing if `key` is that of a whole record.
   static std::optional<FragmentKey> Parse(std::string_view key);
   std::string Encode() const;
 
   bool is_last() const { return index + 1 == count; }
 
-  // The same in all fragments of one record.
+  // A random number that all fragments of one record share.
   uint64_t record_id = 0;
   uint64_t index = 0;
   uint64_t count = 0;

@@ -13,9 +13,10 @@ namespace {
 
 // By source partition: the first offset to keep. Other source partitions keep
 // none.
-using Cuts = std::map<SourcePartition, int64_t>;
+using FirstOffsets = std::map<SourcePartition, int64_t>;
 
-void Open(const v1::BatchHeader::Span& span, bool with_totals, Chunk& chunk) {
+void AddAdvance(const v1::BatchHeader::Span& span, bool with_totals,
+                Chunk& chunk) {
   PartitionProgress progress = FromProto(span.progress());
   Advance& advance = chunk.advance[span.progress().lane()];
   advance.next_offset = progress.next_offset;
@@ -26,7 +27,7 @@ void Open(const v1::BatchHeader::Span& span, bool with_totals, Chunk& chunk) {
   advance.unmapped = std::move(progress.unmapped);
 }
 
-void CutRows(const Cuts& cuts, Chunk& chunk) {
+void DropOldRows(const FirstOffsets& firsts, Chunk& chunk) {
   for (RowBatch& batch : chunk.batches) {
     Buffer<uint8_t> old;
     for (size_t begin = 0, end = 1; begin < batch.size(); begin = end++) {
@@ -34,11 +35,11 @@ void CutRows(const Cuts& cuts, Chunk& chunk) {
       while (end < batch.size() &&
              batch.source_partitions[end] == source_partition)
         ++end;
-      const auto cut = cuts.find(source_partition);
+      const auto kept_from = firsts.find(source_partition);
       // The offsets of a source partition ascend.
       size_t first = begin;
-      while (first < end &&
-             (cut == cuts.end() || batch.offsets[first] < cut->second))
+      while (first < end && (kept_from == firsts.end() ||
+                             batch.offsets[first] < kept_from->second))
         ++first;
       if (first < end)
         chunk.advance[source_partition].rows += std::ranges::count_if(
@@ -62,23 +63,23 @@ void AddLetter(DeadLetter letter, Chunk& chunk) {
 
 }  // namespace
 
-Verdict KeepNew(const v1::BatchHeader& header, const Partitions& marks,
-                const ShardProgress& shard, Chunk& chunk) {
+SpanOutcome KeepNew(const v1::BatchHeader& header, const Partitions& marks,
+                    const ShardProgress& shard, Chunk& chunk) {
   const bool notes_losses = shard.shard == kLettersShard || shard.has_lost;
-  Verdict verdict;
-  Cuts cuts;
+  SpanOutcome outcome;
+  FirstOffsets firsts;
   for (const v1::BatchHeader::Span& span : header.spans()) {
     const SourcePartition source_partition = span.progress().lane();
     const auto known = marks.find(source_partition);
     const int64_t mark = known == marks.end() ? -1 : known->second.next_offset;
     if (span.progress().next_offset() <= mark) continue;
     if (span.from() > mark && !span.starts()) {
-      verdict.wanted[source_partition] = mark;
+      outcome.wanted[source_partition] = mark;
       continue;
     }
-    cuts[source_partition] = std::max(mark, span.from());
-    Open(span, span.from() >= mark, chunk);
-    if (mark < 0) verdict.started[source_partition] = span.from();
+    firsts[source_partition] = std::max(mark, span.from());
+    AddAdvance(span, span.from() >= mark, chunk);
+    if (mark < 0) outcome.started[source_partition] = span.from();
     if (const int64_t first = std::max<int64_t>(mark, 0);
         span.from() > first && (mark < 0 ? shard.has_lost : notes_losses))
       AddLetter(
@@ -87,27 +88,29 @@ Verdict KeepNew(const v1::BatchHeader& header, const Partitions& marks,
                           shard.shard, " needed them")),
           chunk);
   }
-  CutRows(cuts, chunk);
+  DropOldRows(firsts, chunk);
   for (DeadLetter& letter : FromProto(header.dead_letters())) {
-    const auto cut = cuts.find(letter.source_partition);
-    if (cut == cuts.end() || !notes_losses ||
-        letter.offset + std::max<int64_t>(letter.offsets, 1) <= cut->second)
+    const auto kept_from = firsts.find(letter.source_partition);
+    if (kept_from == firsts.end() || !notes_losses ||
+        letter.offset + std::max<int64_t>(letter.offsets, 1) <=
+            kept_from->second)
       continue;
-    const int64_t passed = std::max<int64_t>(cut->second - letter.offset, 0);
+    const int64_t passed =
+        std::max<int64_t>(kept_from->second - letter.offset, 0);
     letter.offset += passed;
     letter.offsets -= passed;
     AddLetter(std::move(letter), chunk);
   }
-  return verdict;
+  return outcome;
 }
 
 void KeepAll(const v1::BatchHeader& header, Chunk& chunk) {
-  Cuts cuts;
+  FirstOffsets firsts;
   for (const v1::BatchHeader::Span& span : header.spans()) {
-    cuts[span.progress().lane()] = 0;
-    Open(span, true, chunk);
+    firsts[span.progress().lane()] = 0;
+    AddAdvance(span, true, chunk);
   }
-  CutRows(cuts, chunk);
+  DropOldRows(firsts, chunk);
   for (DeadLetter& letter : FromProto(header.dead_letters()))
     AddLetter(std::move(letter), chunk);
 }

@@ -9,25 +9,27 @@
 
 namespace weir {
 
-// What a replica makes of the offsets in a record of the shard topic.
-struct Verdict {
-  // By source partition: where the record starts it, for the source partitions
-  // that are new.
+// A shard's mark for a source partition is the next offset that the shard needs
+// of that partition. A span is the range of offsets that a record of the shard
+// topic covers.
+
+// The spans of one record that do not simply continue the shard's marks.
+struct SpanOutcome {
+  // The first offset of each source partition that is new to the shard.
   std::map<SourcePartition, int64_t> started;
-  // By source partition: the mark that the record starts beyond, or -1 for a
-  // source partition that has not started. Its rows are dropped, and a decoder
-  // must go back there.
+  // The mark of each source partition whose span begins beyond the mark, or -1
+  // if the shard has no mark. The span's rows are dropped, and a decoder must
+  // go back to the mark.
   std::map<SourcePartition, int64_t> wanted;
 };
 
-// Leaves in `chunk` the rows of the offsets that follow on the shard's marks,
-// which are the source partitions' next offsets, and adds their dead letters
-// and advance. So each offset counts once, however many decoders send it, and
-// in whatever cuts.
-Verdict KeepNew(const v1::BatchHeader& header, const Partitions& marks,
-                const ShardProgress& shard, Chunk& chunk);
+// Keeps only the rows of `chunk` that continue `marks`, and adds their dead
+// letters and progress from `header`. So each offset counts once, however many
+// decoders send it, and however they divide their records.
+SpanOutcome KeepNew(const v1::BatchHeader& header, const Partitions& marks,
+                    const ShardProgress& shard, Chunk& chunk);
 
-// The same for a record of a replay, all of which is new.
+// Like KeepNew(), for a record of a replay, all of whose rows are new.
 void KeepAll(const v1::BatchHeader& header, Chunk& chunk);
 
 }  // namespace weir

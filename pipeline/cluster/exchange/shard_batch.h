@@ -21,15 +21,17 @@ namespace weir {
 // Builds the records for one shard. Not thread-safe.
 class BatchWriter {
  public:
-  // Returns the number of a series in the current record.
+  // Lists a series in the current record, and returns its number there.
   uint32_t AddSeries(ResourceId resource, std::string_view key);
-  // Adds the listed rows of `batch`. `series` has a number for each, or for a
-  // span the hash of its trace ID.
+  // Adds the listed rows of `batch`. `series` has, for each of them, the
+  // result of AddSeries(), or for a span the hash of its trace ID.
   void AddRows(const RowBatch& batch, std::span<const uint32_t> rows,
                std::span<const int64_t> series);
 
+  // Returns the size of the current record so far.
   size_t bytes() const { return keys_.size() + pieces_.size(); }
-  // Valid until the next call. The rows that follow start another record.
+  // Returns the current record, which is valid until the next Finish(), and
+  // starts a new record.
   const std::string& Finish(const v1::BatchHeader& header);
 
  private:
@@ -44,19 +46,20 @@ class BatchWriter {
   Buffer<int64_t> numbers_;
 };
 
-// Takes the header off the front of a record.
+// Removes the header from the front of `record`, and returns the header.
+// Returns DataLoss if the record is damaged.
 StatusOr<v1::BatchHeader> TakeBatchHeader(std::string_view& record);
 
-// Turns the rest of a record into a chunk. Not thread-safe.
+// Turns what follows the header of a record into a chunk. Not thread-safe.
 class BatchReader {
  public:
   // Each batch of a chunk has about `batch_bytes` at most.
   explicit BatchReader(size_t batch_bytes)
       : batch_bytes_(batch_bytes), known_(nullptr) {}
 
-  // The chunk has only batches, whose strings point into `body`. It lacks the
-  // rows of resources that have been dropped. Requires: the catalog is as new
-  // as the header demands.
+  // Returns a chunk that has only batches, whose strings point into `body`. The
+  // chunk lacks the rows of resources that have been dropped. Requires: the
+  // catalog is as new as the header demands.
   StatusOr<Chunk> Read(std::string_view body, const Catalog& catalog,
                        std::shared_ptr<SeriesTable> series);
 

@@ -4,81 +4,100 @@
 #include <atomic>
 #include <cstdint>
 #include <deque>
-#include <future>
+#include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <utility>
 #include <vector>
-
+#include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
+#include "common/base/scheduler.h"
 #include "common/rpc/shards.h"
-#include "pipeline/cluster/exchange/decode_session.h"
+#include "pipeline/cluster/exchange/node_context.h"
 #include "weir/v1/peer.pb.h"
 
 namespace weir {
 
-// What a node has lately heard of the others, and of the shard topic. It only
-// guides whom to ask; no row depends on it. Thread-safe.
+// Sends one request to a node, which may be this one, as Peers::Ask() does. It
+// must be thread-safe.
+using PeerTransport = std::function<Status(
+    const std::string& node, const std::string& address,
+    v1::PeerRequest request, const StopFlag& stop, v1::PeerResponse& response)>;
+
+// Keeps what this node has lately heard from all nodes, and the offsets of the
+// shard topic. Both may be out of date, so they only guide whom to ask and when
+// to hand a shard over. Thread-safe.
 class ClusterMonitor {
  public:
-  using Reports = std::map<std::string, v1::NodeReport>;
+  using Reports = ReportsByNode;
 
-  // A partition of the shard topic.
+  // The offsets of one partition of the shard topic.
   struct Extent {
+    // As Kafka last reported them.
     OffsetRange held;
-    // Its end a moment ago, or nothing if Kafka has not answered since.
+    // The end about two seconds ago. Empty if Kafka has stopped answering.
     std::optional<int64_t> recent_end;
   };
 
-  // `peers` must outlive the monitor.
-  ClusterMonitor(const NodeContext& node, Peers& peers)
-      : node_(node), peers_(peers) {}
+  ClusterMonitor(const NodeContext& node, PeerTransport transport)
+      : node_(node), transport_(std::move(transport)) {}
 
-  // Each asks again and again, on a thread of its own.
-  void WatchNodes(const StopFlag& stop);
-  void WatchTopic(const StopFlag& stop);
+  // These two start to poll the nodes and the topic twice a second, until
+  // `stop` is set. The task must not outlive the monitor or `stop`.
+  std::unique_ptr<Scheduler::Task> StartWatchingNodes(const StopFlag& stop);
+  std::unique_ptr<Scheduler::Task> StartWatchingTopic(const StopFlag& stop);
 
-  // Of the nodes that answer, this one too.
+  // Sends a request to the node with that name.
+  Status Ask(const std::string& node, v1::PeerRequest request,
+             const StopFlag& stop, v1::PeerResponse& response) const;
+
+  // Returns the last report of each node that answers, including this node.
   Reports reports() const;
-  // Asks those now, all at once.
+  // Asks those nodes for a new report, all at once, and returns the answers.
   Reports Gather(const v1::ReportRequest& request, const StopFlag& stop);
-  // Whether each node has been asked once.
+  // Returns whether every node has answered, or failed to, at least once.
   bool has_asked_all() const { return has_asked_all_; }
 
-  // Nothing until Kafka has answered.
+  // Returns nothing until Kafka has answered for the shard's partition.
   std::optional<Extent> ExtentOf(uint32_t shard) const;
 
-  // By shard: all nodes that may have it, those that are up to date first.
-  // Among equals `favourite` comes first, if there is one, and then the owners
-  // in their order.
+  // Returns the nodes that may have each shard, those that are up to date
+  // first. Among equals, the node named `favourite` comes first, and then the
+  // owners in their order.
   v1::Location Locate(const ClusterState& state,
                       const std::string& favourite) const;
 
  private:
+  class NodePoller;
+
+  // The shard topic's offsets at one time on the scheduler's clock.
   struct Sample {
     int64_t at = 0;
     std::vector<OffsetRange> ranges;
   };
 
-  StatusOr<v1::NodeReport> AskNode(const std::string& name,
-                                   const std::string& address,
-                                   const v1::ReportRequest& request,
-                                   const StopFlag& stop);
+  // Asks one node for its report, and notes the outcome in `reports_`.
+  StatusOr<v1::NodeReport> AskForReport(const std::string& name,
+                                        const v1::ReportRequest& request,
+                                        const StopFlag& stop);
+  void SampleTopic();
 
   const NodeContext node_;
-  Peers& peers_;
+  const PeerTransport transport_;
   std::atomic<bool> has_asked_all_ = false;
-  // Guards all below.
+
   mutable Mutex mutex_;
-  Reports reports_;
+  Reports reports_ ABSL_GUARDED_BY(mutex_);
   // The nodes whose silence has been logged.
-  std::set<std::string> missed_;
+  std::set<std::string> silent_ ABSL_GUARDED_BY(mutex_);
   // Oldest first.
-  std::deque<Sample> samples_;
-  // The owners, and the version that they are for.
-  mutable std::pair<uint64_t, std::vector<std::vector<std::string>>> owners_;
+  std::deque<Sample> samples_ ABSL_GUARDED_BY(mutex_);
+  // A version of the cluster's state, and its owners by shard.
+  mutable std::pair<uint64_t, std::vector<std::vector<std::string>>> owners_
+      ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -67,16 +67,18 @@ bool Follower::has_gaps() const {
   return !gaps_.empty();
 }
 
-void Follower::Strand(std::string why) {
+void Follower::SetStranded(std::string reason) {
   const MutexLock lock(mutex_);
-  stranded_ = std::move(why);
+  stranded_ = std::move(reason);
 }
 
 Status Follower::Adopt(const ClusterState& state) {
   const ShardProgress shard = engine_.memtable().shard();
   if (state.version <= shard.version) return OkStatus();
-  if (state.settings.epoch() != shard.epoch)
-    return absl::AbortedError("a schema has changed");
+  if (state.settings.epoch() != shard.epoch) {
+    outdated_ = true;
+    return OkStatus();
+  }
   std::optional<Engine::Transaction> transaction;
   if (engine_.catalog().current()->rules != state.catalog->rules)
     transaction.emplace(engine_);
@@ -115,9 +117,10 @@ void Follower::NoteSpans(const v1::BatchHeader& header,
   }
 }
 
-Status Follower::Take(const Record& record) {
-  // If it was a batch after all, the next shows a gap, and its rows come again.
-  const auto pass_over = [&](const Status& why) {
+Status Follower::AddRecord(const Record& record) {
+  // If an unreadable record held rows, the next record shows a gap, and a
+  // decoder sends those rows again.
+  const auto ignore = [&](const Status& why) {
     LogWarning("offset ", record.offset, " of ", node_.cluster.ShardTopic(),
                " partition ", engine_.memtable().shard().shard,
                " is passed over: ", why.message());
@@ -125,35 +128,37 @@ Status Follower::Take(const Record& record) {
   };
   std::string_view body = record.value.value_or("");
   StatusOr<v1::BatchHeader> header = TakeBatchHeader(body);
-  if (absl::IsDataLoss(header.status())) return pass_over(header.status());
+  if (absl::IsDataLoss(header.status())) return ignore(header.status());
   WEIR_RETURN_IF_ERROR(header.status());
   if (header->replay() != 0) return OkStatus();
   WEIR_ASSIGN_OR_RETURN(const ControlLog::State state,
                         node_.control.AwaitVersion(header->version(), stop_));
   WEIR_RETURN_IF_ERROR(Adopt(*state));
+  if (outdated_) return OkStatus();
   Memtable& memtable = engine_.memtable();
   const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
   for (const v1::BatchHeader::Span& span : header->spans()) {
     if (catalog->FindSource(SourceOf(span.progress().lane())) == nullptr)
-      return pass_over(DataLoss("its source is unknown"));
+      return ignore(DataLoss("its source is unknown"));
   }
   StatusOr<Chunk> chunk = batches_.Read(body, *catalog, memtable.series());
-  if (!chunk.ok()) return pass_over(chunk.status());
+  if (!chunk.ok()) return ignore(chunk.status());
   chunk->version = header->version();
   const ShardProgress shard = memtable.shard();
   for (v1::BatchHeader::Span& span : *header->mutable_spans()) {
-    // Nobody could send the offsets before it again.
+    // No decoder could send the earlier offsets of this source partition again.
     if (shard.has_lost && !state->Decodes(span.progress().lane()))
       span.set_starts(true);
   }
-  const Verdict verdict =
+  const SpanOutcome outcome =
       KeepNew(*header, memtable.partitions(), shard, *chunk);
   WEIR_RETURN_IF_ERROR(engine_.Admit(*chunk));
-  // A delete whose turn has not come would miss a resource that was made anew.
+  // Deletes that the store has yet to apply filter the rows now, since later
+  // they would miss a resource that was created again.
   if (const Tombstones deletes = state->Deletes(shard.actions);
       !deletes.empty())
     memtable.Invalidate(ApplyDeletes(deletes, *catalog, *chunk));
-  for (const auto& [source_partition, offset] : verdict.started) {
+  for (const auto& [source_partition, offset] : outcome.started) {
     const int64_t first = offset;
     memtable.ChangePartition(
         source_partition, [first](PartitionProgress& progress) {
@@ -161,31 +166,34 @@ Status Follower::Take(const Record& record) {
         });
   }
   memtable.Add(*std::move(chunk));
-  NoteSpans(*header, verdict.wanted);
+  NoteSpans(*header, outcome.wanted);
   return OkStatus();
 }
 
+bool Follower::TakesRecords() const {
+  return failure_.ok() && reader_error_.ok() && !outdated_ && !stop_.IsSet();
+}
+
 void Follower::OnRecord(size_t slot, const Record& record) {
-  if (!failure_.ok() || !reader_error_.ok() || stop_.IsSet()) return;
-  failure_ = Take(record);
+  if (!TakesRecords()) return;
+  failure_ = AddRecord(record);
   OnPosition(slot, record.offset + 1);
-  engine_.memtable().WaitForRoom([this] { return stop_.IsSet(); });
+  engine_.memtable().WaitForRoom(stop_);
 }
 
 void Follower::OnPosition(size_t /*slot*/, int64_t next_offset) {
-  if (!failure_.ok() || !reader_error_.ok() || stop_.IsSet()) return;
+  if (!TakesRecords()) return;
   engine_.memtable().ChangeShard(
       [&](ShardProgress& progress) { progress.next_offset = next_offset; });
-  Strand("");
+  SetStranded("");
 }
 
 void Follower::OnError(std::optional<size_t> /*slot*/, const Status& error) {
   reader_error_.Update(error);
 }
 
-Status Follower::ReadOn() {
+Status Follower::Connect() {
   const ControlLog::State state = node_.control.state();
-  if (failure_ = Adopt(*state); !failure_.ok()) return failure_;
   ShardProgress shard = engine_.memtable().shard();
   const TopicPartition partition = {node_.cluster.ShardTopic(),
                                     static_cast<int32_t>(shard.shard)};
@@ -207,24 +215,21 @@ Status Follower::ReadOn() {
     return DataLoss("offsets ", shard.next_offset, " to ", held.first - 1,
                     " of ", partition.ToString(),
                     " expired before they were read");
-  WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogReader> reader,
-                        node_.log.NewReader(engine_.budget().fetch));
-  reader_error_ = reader->Add(partition, shard.next_offset);
-  while (reader_error_.ok() && failure_.ok() && !stop_.IsSet()) {
-    reader->Poll(kPollNs, *this);
-    if (failure_.ok()) failure_ = Adopt(*node_.control.state());
-  }
-  return reader_error_;
+  WEIR_ASSIGN_OR_RETURN(reader_, node_.log.NewReader(engine_.budget().fetch));
+  return reader_->Add(partition, shard.next_offset);
 }
 
-Status Follower::Run() {
-  for (int64_t pause = 0; failure_.ok() && stop_.Sleep(pause);) {
-    const Status status = ReadOn();
-    if (absl::IsDataLoss(status) && failure_.ok())
-      Strand(Cat(status.message()));
-    pause = absl::IsDataLoss(status) ? kSecond : 5 * kPollNs;
-  }
-  return stop_.IsSet() && absl::IsUnavailable(failure_) ? OkStatus() : failure_;
+StatusOr<int64_t> Follower::Step() {
+  WEIR_RETURN_IF_ERROR(Adopt(*node_.control.state()));
+  if (outdated_) return Scheduler::kDone;
+  if (reader_ == nullptr) reader_error_ = Connect();
+  if (reader_error_.ok()) reader_->Poll(kPollNs, *this);
+  WEIR_RETURN_IF_ERROR(failure_);
+  if (reader_error_.ok()) return 0;
+  reader_.reset();
+  if (!absl::IsDataLoss(reader_error_)) return 5 * kPollNs;
+  SetStranded(Cat(reader_error_.message()));
+  return kSecond;
 }
 
 }  // namespace weir

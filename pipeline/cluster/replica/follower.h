@@ -1,24 +1,30 @@
 #ifndef WEIR_PIPELINE_CLUSTER_REPLICA_FOLLOWER_H_
 #define WEIR_PIPELINE_CLUSTER_REPLICA_FOLLOWER_H_
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
-
+#include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
-#include "pipeline/cluster/exchange/decode_session.h"
+#include "pipeline/cluster/exchange/node_context.h"
 #include "pipeline/cluster/exchange/shard_batch.h"
+#include "pipeline/engine/engine.h"
 
 namespace weir {
 
-// Makes a store follow the cluster's catalog, for EngineOptions::adopt.
+// Gives a recovered manifest the catalog of `state`, and drops the segments of
+// groups that no longer exist. It serves as EngineOptions::adopt. Returns
+// FailedPrecondition if the store is of another shard or cluster.
 Status AdoptCatalog(const ClusterState& state, uint32_t shard,
                     Manifest& manifest);
 
-// Reads one partition of the shard topic into a replica's engine, and keeps its
-// catalog up to date. Thread-safe.
+// Reads one partition of the shard topic into a replica's engine, and keeps the
+// engine's catalog up to date. One thread calls Step(). The other methods are
+// thread-safe.
 class Follower final : private RecordSink {
  public:
   // `engine` and `stop` must outlive the follower.
@@ -28,32 +34,45 @@ class Follower final : private RecordSink {
         stop_(stop),
         batches_(engine.budget().chunk()) {}
 
-  // Waits out any outage. Aborted means that the epoch has changed, and that
-  // the engine must be opened again.
-  Status Run();
+  // Reads what has arrived, as a step for Scheduler::RepeatUntilError(). An
+  // outage of Kafka is no error.
+  StatusOr<int64_t> Step();
 
-  // Why it cannot read on until a copy replaces the store, or an operator gives
-  // records up.
+  // Returns whether the cluster has begun a new epoch. The follower then reads
+  // no further, and the store must be opened again.
+  bool is_outdated() const { return outdated_; }
+  // Returns why the follower cannot read on until a copy replaces the store or
+  // an operator gives records up. Returns "" if it can.
   std::string stranded() const;
-  // As a ReplicaReport has them.
-  std::map<SourcePartition, int64_t> wanted() const;
-  // Whether it has had to drop rows that have not come again since.
+  // Returns whether the follower has dropped rows that came after a gap in the
+  // offsets of their source partition, and has not had them again since.
   bool has_gaps() const;
+  // Returns the offset from which decoders must send each such source partition
+  // again, or -1 for its start. Gaps that are already closing are left out.
+  std::map<SourcePartition, int64_t> wanted() const;
 
  private:
   struct Gap {
-    // The mark when a record was last dropped, and where that record began.
+    // The source partition's mark when a record was last dropped.
     int64_t mark = 0;
+    // The highest offset at which a dropped record began.
     int64_t end = 0;
+    // Whether the mark has moved since.
     bool closing = false;
   };
 
-  Status ReadOn();
+  // Opens `reader_` at the store's offset. Returns DataLoss if that has
+  // expired.
+  Status Connect();
+  // Brings the catalog up to `state`, or else marks the follower as outdated.
   Status Adopt(const ClusterState& state);
-  Status Take(const Record& record);
+  Status AddRecord(const Record& record);
+  // Updates the gaps, and what the store knows of the source partitions' logs.
   void NoteSpans(const v1::BatchHeader& header,
                  const std::map<SourcePartition, int64_t>& wanted);
-  void Strand(std::string why);
+  void SetStranded(std::string reason);
+  // Returns false if the rest of a poll must be ignored.
+  bool TakesRecords() const;
   void OnRecord(size_t slot, const Record& record) override;
   void OnPosition(size_t slot, int64_t next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
@@ -61,14 +80,18 @@ class Follower final : private RecordSink {
   const NodeContext node_;
   Engine& engine_;
   const StopFlag& stop_;
-  // These four belong to Run().
+  std::atomic<bool> outdated_ = false;
+
+  // Only Step() uses these.
   BatchReader batches_;
+  std::unique_ptr<LogReader> reader_;
+  // The error that ends `reader_`, and the one that ends the follower.
   Status reader_error_;
   Status failure_;
 
   mutable Mutex mutex_;
-  std::string stranded_;                 // Guarded by mutex_.
-  std::map<SourcePartition, Gap> gaps_;  // Guarded by mutex_.
+  std::string stranded_ ABSL_GUARDED_BY(mutex_);
+  std::map<SourcePartition, Gap> gaps_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

@@ -2,53 +2,41 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <utility>
-
-#include "pipeline/runtime/upkeep.h"
+#include "common/base/text.h"
 
 namespace weir {
 
-OpenShard::OpenShard(const NodeContext& node, std::unique_ptr<Engine> engine)
-    : engine_(std::move(engine)),
-      reader_(engine_->options().fs, engine_.get()),
-      follower_(node, *engine_, halt_),
-      actions_(node, *engine_, halt_) {
-  const int64_t interval = node.ingester.checkpoint_interval_ns;
-  threads_.push_back(
-      failure_.Start("weir-follow", [this] { return follower_.Run(); }));
-  threads_.push_back(
-      failure_.Start("weir-actions", [this] { return actions_.Run(); }));
-  threads_.push_back(failure_.Start(
-      "weir-merge", [this] { return MergeLoop(*engine_, halt_); }));
-  // A run with an end rebuilds once, there.
-  if (!node.ingester.until_end)
-    threads_.push_back(failure_.Start("weir-rebuild", [this, interval] {
-      return RebuildLoop(*engine_, interval, halt_);
-    }));
-  checkpoints_ = failure_.Start("weir-commit", [this, interval] {
-    return CheckpointLoop(*engine_, interval, [] {});
-  });
+OpenShard::OpenShard(const NodeContext& node,
+                     std::unique_ptr<ShardRuntime> runtime)
+    : runtime_(std::move(runtime)),
+      follower_(node, engine(), halt()),
+      actions_(node, engine(), halt()) {
+  runtime_->Start(node.ingester);
+  runtime_->threads().Repeat("weir-follow",
+                             [this] { return follower_.Step(); });
+  runtime_->threads().Repeat("weir-actions",
+                             [this] { return actions_.Step(); });
 }
 
 Status OpenShard::Stop() {
-  halt_.Set();
-  for (std::thread& thread : threads_) thread.join();
-  engine_->memtable().Close();
-  checkpoints_.join();
-  return engine_->Checkpoint();
+  runtime_->StopThreads();
+  actions_.DiscardStaged();
+  return runtime_->Stop();
 }
 
 bool OpenShard::HasReached(const v1::ReadBarrier& barrier) const {
-  const ShardProgress shard = engine_->memtable().shard();
+  const ShardProgress shard = progress();
   if (shard.version < barrier.version() ||
-      engine_->committed()->progress.shard.actions < barrier.actions())
+      engine().committed()->progress.shard.actions < barrier.actions())
     return false;
-  if (const auto place = static_cast<int>(shard.shard);
-      place < barrier.batches_size() &&
-      shard.next_offset < barrier.batches(place))
+  if (const auto index = static_cast<int>(shard.shard);
+      index < barrier.batches_size() &&
+      shard.next_offset < barrier.batches(index))
     return false;
   if (barrier.ends().empty()) return true;
-  const Partitions marks = engine_->memtable().partitions();
+  const Partitions marks = engine().memtable().partitions();
   return std::ranges::all_of(barrier.ends(), [&](const auto& end) {
     return HasRead(marks, end.first, end.second);
   });
@@ -57,11 +45,30 @@ bool OpenShard::HasReached(const v1::ReadBarrier& barrier) const {
 std::string OpenShard::Defect() const {
   std::string defect = follower_.stranded();
   if (defect.empty()) defect = actions_.stranded();
-  ForEachPart(engine_->committed()->segments,
+  ForEachPart(engine().committed()->segments,
               [&](const Segment&, Slot, const PartInfo& part) {
                 if (defect.empty()) defect = part.damage;
               });
   return defect;
+}
+
+void OpenShard::Describe(const v1::ReadBarrier& barrier,
+                         v1::ReplicaReport& report) const {
+  const ShardProgress shard = progress();
+  report.set_complete(shard.complete);
+  report.set_reached(HasReached(barrier));
+  report.set_next_offset(shard.next_offset);
+  for (const auto& [source_partition, read] : engine().memtable().partitions())
+    report.set_rows(report.rows() + read.rows);
+  ForEachPart(engine().committed()->segments,
+              [&](const Segment&, Slot, const PartInfo& part) {
+                report.set_bytes(report.bytes() + part.bytes);
+              });
+  const std::map<SourcePartition, int64_t> wanted = follower_.wanted();
+  report.mutable_wanted()->insert(wanted.begin(), wanted.end());
+  const ActionApplier::Readiness readiness = actions_.readiness();
+  report.set_staged(readiness.replay);
+  report.set_staging_error(Printable(readiness.error));
 }
 
 }  // namespace weir

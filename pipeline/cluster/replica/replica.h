@@ -1,128 +1,188 @@
 #ifndef WEIR_PIPELINE_CLUSTER_REPLICA_REPLICA_H_
 #define WEIR_PIPELINE_CLUSTER_REPLICA_REPLICA_H_
 
-#include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <string>
-#include <thread>
-#include <vector>
-
+#include <string_view>
+#include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
-#include "pipeline/cluster/replica/cluster_monitor.h"
+#include "common/base/scheduler.h"
 #include "pipeline/cluster/replica/open_shard.h"
-#include "pipeline/cluster/sync/copy_sender.h"
-#include "pipeline/cluster/sync/property_repair.h"
+#include "pipeline/cluster/replica/replica_context.h"
+#include "pipeline/cluster/replica/replica_sync.h"
+#include "pipeline/runtime/lender.h"
+#include "pipeline/runtime/reopen_policy.h"
 
 namespace weir {
 
-// The options of an engine in a directory, which starts at the data directory,
-// with a share of the node's memory.
-using EngineMaker =
-    std::function<EngineOptions(const std::string& dir, double share)>;
-
-// What the replicas of one node have in common. All must outlive them.
-struct ReplicaContext {
-  NodeContext node;
-  ClusterMonitor& monitor;
-  Peers& peers;
-  // The data directory.
-  FileSystem& fs;
-  const EngineMaker& make_engine;
-};
-
-// One node's copy of a shard. It fills itself from the shard topic or from
-// another replica, replaces itself when it is damaged or has fallen off the
-// topic, and opens its engine again after a full disk or a new epoch.
-// Thread-safe.
+// One node's copy of a shard. The replica fills its store from the shard topic
+// or from another replica, replaces the store when that is damaged or needs
+// records that have expired, and opens the store again after a full disk or a
+// new epoch. A task of the node's scheduler drives the states below, and makes
+// at most one transition in a step. docs/architecture.md lists the transitions.
+//
+// Only the owner's thread may call Stop() and Discard(). The other methods are
+// thread-safe.
 class Replica {
  public:
+  enum class State {
+    // Is about to open the store in the shard's directory.
+    kOpening,
+    // Has no store. Copies one, or else makes an empty one if the shard topic
+    // can fill that.
+    kEmpty,
+    // The store is open, and not yet known to be complete and sound.
+    kCatchingUp,
+    // The store is open, complete and sound.
+    kServing,
+    // Closes a complete store and opens it again, because the epoch has
+    // changed. Queries wait meanwhile.
+    kReopening,
+    // The store is open, but has a damaged part or cannot read on. Tries to
+    // replace the store with a copy.
+    kDamaged,
+    // Has met an error. Closes the store, and asks the ReopenPolicy what to do.
+    kRecovering,
+    // Waits, as on a full disk, before it opens the store again.
+    kPaused,
+    // The store cannot be opened or cannot commit. Tries to replace the store
+    // with a copy.
+    kBroken,
+    // Has met an error that should end the node. See failure().
+    kFailed,
+    kStopped,
+  };
+
+  // The result of AwaitBarrier().
+  struct Access {
+    enum class Outcome {
+      kReached,
+      // The replica will reach the barrier by itself.
+      kCatchingUp,
+      // The replica lacks some of the shard's history.
+      kUnavailable,
+    };
+
+    // Returns the store, or the error with which to answer another node.
+    StatusOr<std::shared_ptr<OpenShard>> ForPeer() const;
+
+    Outcome outcome = Outcome::kUnavailable;
+    // Set only for kReached. The store stays open while this is held.
+    std::shared_ptr<OpenShard> store;
+    // Why the barrier has not been reached.
+    std::string reason;
+  };
+
+  // Starts the replica's task. `memory_share` is as for an EngineMaker.
   Replica(const ReplicaContext& context, uint32_t shard, double memory_share);
   ~Replica() { Stop(); }
 
-  // Commits, and closes the store. Requires: not called by two threads.
+  // Ends the task, commits, and closes the store once no query reads it.
   void Stop();
-  // The same, and removes the store once no query reads it.
+  // Stops the replica, and removes its files.
   Status Discard();
-  // What it cannot get past by itself, and should end the node.
+
+  State state() const;
+  // Returns the error that has led to kFailed, or that Stop() has met.
   Status failure() const;
+  // Returns null while the store is closed. The result keeps the store open.
+  std::shared_ptr<OpenShard> open() const { return store_.Borrow(); }
 
-  // Waits until `deadline` for the horizon. Aborted means that it is on its way
-  // there, and Unavailable that it lacks some of the shard's history. The
-  // result keeps the store open.
-  StatusOr<std::shared_ptr<OpenShard>> AwaitBarrier(
-      const v1::ReadBarrier& barrier, int64_t deadline) const;
-  // Null while the store is closed.
-  std::shared_ptr<OpenShard> open() const;
+  // Waits until the store is complete and has reached `barrier`, at most until
+  // `deadline` on the scheduler's clock.
+  Access AwaitBarrier(const v1::ReadBarrier& barrier, int64_t deadline) const;
+  // Describes the replica for other nodes and for `weir status`.
   v1::ReplicaReport Report(const v1::ReadBarrier& barrier) const;
-  bool IsCurrent(OpenShard& open) const;
+  // Returns whether `store` has read all that the shard topic held a moment
+  // ago.
+  bool IsCurrent(OpenShard& store) const;
 
-  // Has the part that the error names checked, and set aside if it is damaged.
+  // Has the part that `error` names verified soon, and set aside if damaged.
   void ReportDamage(const Status& error);
 
-  // The other ends of what it asks of other replicas.
+  // Answers one request of another replica that copies this one. The result is
+  // a serialized v1::CopyOffer or v1::SyncChunk, or empty.
   StatusOr<std::string> AnswerCopy(const v1::CopyRequest& request);
-  StatusOr<v1::TreeReply> AnswerTree(OpenShard& open,
+  // These two forward to the replica's PropertyRepair.
+  StatusOr<v1::TreeReply> AnswerTree(OpenShard& store,
                                      const v1::TreeRequest& request) {
-    return properties_.Answer(open.engine(), request);
+    return sync_.properties().Answer(store.engine(), request);
   }
-
-  Status DiscardPropertyTree(OpenShard& open) {
-    return properties_.DiscardTree(open.engine());
+  Status DiscardPropertyTree(OpenShard& store) {
+    return sync_.properties().DiscardTree(store.engine());
   }
 
  private:
-  void Run();
-  // Returns how long to rest.
-  StatusOr<int64_t> Step();
-  Status Reconcile(OpenShard& open);
-  Status Open();
-  Status Close();
-  // Whether the shard topic can fill an empty store.
+  // The state after a step, and the pause before the next step.
+  struct Next {
+    State state;
+    int64_t pause_ns = 0;
+  };
+
+  int64_t Step();
+  // Does the work of one state. An error leads to kRecovering.
+  StatusOr<Next> Advance(State state);
+  StatusOr<Next> WhileOpening();
+  StatusOr<Next> WhileEmpty();
+  StatusOr<Next> WhileOpen(State state);
+  Next WhileRecovering();
+  StatusOr<Next> WhileBroken();
+
+  StatusOr<Next> OpenStore();
+  // Returns the status of the last commit.
+  Status CloseStore();
+  // Sets damaged parts aside, marks a filled store as complete, and repairs
+  // its properties when that is due.
+  Status MaintainStore(OpenShard& store);
+  StatusOr<bool> HasStore() const;
+  // Returns whether the shard topic is the best source for an empty store.
   bool CanStartEmpty() const;
-  // The nodes with a sound replica, best first.
-  std::vector<std::string> Sources() const;
-  StatusOr<v1::ShardAnswer> Ask(const std::string& node,
-                                v1::ShardRequest work) const;
-  // Unavailable if no other replica has given a copy.
-  Status Replace();
-  Status RemoveStore();
-  // Ends the message of a copy that has failed, with what an operator can do.
-  std::string LastResort() const;
-  void RepairProperties(OpenShard& open);
+  StatusOr<Next> StartEmpty();
+  // Replaces the store with a copy if one is due and can be had, and else stays
+  // in `state`.
+  StatusOr<Next> TryCopy(State state);
+  // Explains a failed copy, and says what an operator can do.
+  std::string DescribeFailedCopy(State state, const Status& error) const;
+
+  std::string defect() const;
+  void SetDefect(std::string defect);
+  // With `warns`, a new problem is logged too.
   void SetProblem(std::string problem, bool warns);
 
   const ReplicaContext context_;
+  Scheduler& scheduler_;
   const uint32_t shard_;
-  const EngineOptions options_;
-  const int64_t began_ = SteadyNanos();
-  CopySender sender_;
-  PropertyRepair properties_;
-  StopFlag stop_;
+  const int64_t started_at_;
+  // Only the task changes its `garbage`.
+  EngineOptions options_;
+  ReplicaSync sync_;
+  Lender<OpenShard> store_;
 
-  // These belong to Run().
-  std::shared_ptr<Garbage> garbage_ = std::make_shared<Garbage>(options_.fs);
-  // Why the store cannot be opened, or cannot commit.
-  Status broken_;
-  Status last_damage_;
-  int64_t next_look_ = 0;
+  // Only the task uses these. The times are on the scheduler's clock.
+  ReopenPolicy policy_;
+  // The error that has led to kRecovering.
+  Status error_;
+  int64_t next_defect_check_ = 0;
   int64_t next_copy_ = 0;
-  int64_t copy_pause_ = 0;
-  int64_t next_repair_;
-  size_t repairs_ = 0;
+  int64_t copy_pause_ns_ = 0;
+  int64_t next_property_repair_;
 
-  // Guards all below. Only Run() changes `open_`.
   mutable Mutex mutex_;
-  std::shared_ptr<OpenShard> open_;
-  // It was complete when it was closed, and is about to open again.
-  bool reopening_ = false;
-  bool damaged_ = false;
-  std::string problem_;
-  Status suspicion_;
-  Status failure_;
-  std::thread thread_;
+  State state_ ABSL_GUARDED_BY(mutex_) = State::kOpening;
+  // Why the store needs to be replaced, or empty. It outlasts a reopening.
+  std::string defect_ ABSL_GUARDED_BY(mutex_);
+  // What the replica is busy with or waits for, in words for an operator.
+  std::string problem_ ABSL_GUARDED_BY(mutex_);
+  Status reported_damage_ ABSL_GUARDED_BY(mutex_);
+  Status failure_ ABSL_GUARDED_BY(mutex_);
+
+  StopFlag stop_;
+  std::unique_ptr<Scheduler::Task> task_;
 };
+
+// Returns the state's name in lower case, such as "catching up".
+std::string_view NameOf(Replica::State state);
 
 }  // namespace weir
 

@@ -13,7 +13,8 @@ namespace weir {
 bool IsSettled(uint32_t shard, const std::vector<std::string>& owners,
                const ClusterMonitor::Reports& reports, uint64_t version) {
   return std::ranges::all_of(owners, [&](const std::string& owner) {
-    // Under an older list of nodes, it might be about to give the shard up.
+    // Under an older list of nodes, the owner might be about to give the shard
+    // up.
     const auto report = reports.find(owner);
     const v1::ReplicaReport* const replica =
         report == reports.end() || report->second.version() < version
@@ -37,15 +38,15 @@ StatusOr<std::shared_ptr<Replica>> ReplicaSet::Find(uint32_t shard) const {
 }
 
 Status ReplicaSet::Reconcile(const ClusterState& state) {
-  tended_ = state.version;
+  reconciled_version_ = state.version;
   std::vector<std::string> stored;
-  if (version_ == 0) {
+  if (owners_version_ == 0) {
     WEIR_ASSIGN_OR_RETURN(stored, context_.fs.List(kShardsDir));
   }
   if (std::vector<std::vector<std::string>> owners;
-      version_ < state.version && (owners = state.Owners()) != owners_) {
+      owners_version_ < state.version && (owners = state.Owners()) != owners_) {
     owners_ = std::move(owners);
-    version_ = state.version;
+    owners_version_ = state.version;
   }
   const auto owns = [&](const std::vector<std::string>& owners) {
     return std::ranges::count(owners, context_.node.cluster.node) > 0;
@@ -65,7 +66,7 @@ Status ReplicaSet::Reconcile(const ClusterState& state) {
     }
     WEIR_RETURN_IF_ERROR(held.at(shard)->failure());
     if (owns(owners_[shard]) ||
-        !IsSettled(shard, owners_[shard], reports, version_))
+        !IsSettled(shard, owners_[shard], reports, owners_version_))
       continue;
     {
       const MutexLock lock(mutex_);

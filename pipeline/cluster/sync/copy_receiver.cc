@@ -63,8 +63,9 @@ class Receiver {
     return fs_.Sync(derived);
   }
 
-  // The sender would hold its files until the lease runs out.
-  void Tell(FileId failed = 0) const {
+  // Reports a part that could not be copied, or else ends the lease, so that
+  // the sender need not hold its files until the lease runs out.
+  void NotifySender(FileId failed = 0) const {
     v1::CopyRequest request;
     request.set_lease(lease_);
     request.set_part(failed);
@@ -88,11 +89,11 @@ class Receiver {
     return fs_.Sync(paths);
   }
 
-  // It tries again after damage and after an outage, with a growing pause.
-  Status Persist(const std::function<Status()>& attempt,
-                 bool (*passes)(const Status&)) const {
+  // Repeats `attempt` while its error is transient, with a growing pause.
+  Status Retry(const std::function<Status()>& attempt,
+               bool (*is_transient)(const Status&)) const {
     Status status = attempt();
-    for (int made = 1; made < kAttempts && passes(status); ++made) {
+    for (int made = 1; made < kAttempts && is_transient(status); ++made) {
       if (!stop_.Sleep(options_.pause_ns << (made - 1)))
         return Cancelled("weir is stopping");
       status = attempt();
@@ -102,9 +103,10 @@ class Receiver {
 
   Status Fetch(const SyncItem& item) {
     const Status status =
-        Persist([&] { return FetchOnce(item); },
-                [](const Status& error) { return absl::IsDataLoss(error); });
-    if (absl::IsDataLoss(status) || absl::IsUnavailable(status)) Tell(item.id);
+        Retry([&] { return FetchOnce(item); },
+              [](const Status& error) { return absl::IsDataLoss(error); });
+    if (absl::IsDataLoss(status) || absl::IsUnavailable(status))
+      NotifySender(item.id);
     return Annotate(status, "cannot copy ", item.path);
   }
 
@@ -115,7 +117,7 @@ class Receiver {
     for (uint32_t index = 0; !chunk.last(); ++index) {
       if (stop_.IsSet()) return Cancelled("weir is stopping");
       options_.progress(done_ + uint64_t{index} * kSyncChunkBytes, total_);
-      WEIR_RETURN_IF_ERROR(Persist(
+      WEIR_RETURN_IF_ERROR(Retry(
           [&] { return AskChunk(item, index, chunk); },
           [](const Status& error) { return absl::IsUnavailable(error); }));
       received_ += chunk.data().size();
@@ -188,7 +190,7 @@ StatusOr<uint64_t> ReceiveCopy(FileSystem& fs, const CopyOptions& options,
         std::make_shared<const Segment>(FromProto(stored.segments(i))));
   const Status status =
       manifest.ok() ? receiver.Run(*manifest) : manifest.status();
-  receiver.Tell();
+  receiver.NotifySender();
   WEIR_RETURN_IF_ERROR(status);
   // The two stores will give the same IDs to different files.
   manifest->store_id = RandomId();

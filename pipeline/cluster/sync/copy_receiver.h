@@ -12,18 +12,21 @@
 namespace weir {
 
 struct CopyOptions {
-  // Puts one request to the sender.
+  // Sends one request to the replica that is copied, and returns its answer.
   std::function<StatusOr<v1::ShardAnswer>(const v1::CopyRequest&)> ask;
-  // With the bytes that it has, and those of the whole copy.
+  // Is called before each chunk, with the bytes done and those of the whole
+  // copy.
   std::function<void(uint64_t, uint64_t)> progress = [](uint64_t, uint64_t) {};
-  // Before the second try of a part. It doubles for the third.
+  // The pause before the second try of a chunk or part. It doubles for the
+  // third.
   int64_t pause_ns = 250 * kMillisecond;
 };
 
-// The taking end of part sync: fills `fs` with one commit of another replica,
-// its offsets included, and checks every part as `weir verify` does. The root
-// file comes last. After an error, another call for the same sender keeps the
-// parts that have arrived. Returns the bytes that it has received.
+// The receiving end of part sync. Fills `fs` with one commit of another
+// replica, including its offsets, and checks every part as `weir verify` does.
+// The root file is written last, so `fs` holds a store only on success. After
+// an error, another call for the same sender keeps the parts that have arrived.
+// Returns the number of bytes received.
 StatusOr<uint64_t> ReceiveCopy(FileSystem& fs, const CopyOptions& options,
                                const StopFlag& stop);
 

@@ -58,7 +58,7 @@ v1::CopyOffer CopySender::Offer(std::shared_ptr<const Manifest> manifest) {
     lease.items[item.id] = item;
   const MutexLock lock(mutex_);
   leases_[offer.lease()] = {std::make_shared<const Lease>(std::move(lease)),
-                            SteadyNanos()};
+                            scheduler_.Now()};
   return offer;
 }
 
@@ -69,7 +69,7 @@ StatusOr<std::shared_ptr<const CopySender::Lease>> CopySender::Find(
   if (found == leases_.end())
     return NotFound(
         "the sender no longer holds the commit that it has offered");
-  found->second.second = SteadyNanos();
+  found->second.second = scheduler_.Now();
   return found->second.first;
 }
 
@@ -78,11 +78,16 @@ void CopySender::End(uint64_t lease) {
   leases_.erase(lease);
 }
 
-void CopySender::Expire(bool all) {
+void CopySender::EndIdleLeases() {
   const MutexLock lock(mutex_);
-  std::erase_if(leases_, [all](const auto& entry) {
-    return all || SteadyNanos() > entry.second.second + kLeaseNs;
+  std::erase_if(leases_, [now = scheduler_.Now()](const auto& entry) {
+    return now > entry.second.second + kLeaseNs;
   });
+}
+
+void CopySender::EndAllLeases() {
+  const MutexLock lock(mutex_);
+  leases_.clear();
 }
 
 StatusOr<v1::SyncChunk> CopySender::Read(const SyncItem& item,
@@ -97,7 +102,7 @@ StatusOr<v1::SyncChunk> CopySender::Read(const SyncItem& item,
   chunk.set_format_version(kFormatVersion);
   chunk.set_part(item.id);
   chunk.set_chunk_index(chunk_index);
-  // Places in all the files, one after another.
+  // These positions count through all the files, one after another.
   const uint64_t first = uint64_t{chunk_index} * kSyncChunkBytes;
   uint64_t start = 0;
   std::string piece;

@@ -23,6 +23,8 @@ StatusOr<uint64_t> SizeOfEntry(const FileSystem& fs, const std::string& dir) {
 
 Status KeepFailedPart(FileSystem& node, uint32_t shard, const SyncItem& item,
                       uint64_t max_bytes) {
+  // It guards no data, but keeps two replicas from trimming the directory at
+  // once.
   static Mutex mutex;
   const MutexLock lock(mutex);
   // The time comes first, so that the names sort by age.

@@ -9,11 +9,13 @@
 
 namespace weir {
 
+// The directory, in a node's data directory, that KeepFailedPart() fills.
 inline const std::string kFailedPartsDir = "failed-parts";
 
-// Keeps hard links of a part that another node could not copy, for an operator
-// to look at. The oldest go when all are over `max_bytes`. `node` is the data
-// directory, and the item's path starts at its shard's. Thread-safe.
+// Keeps hard links to the files of an item that another node could not copy,
+// for an operator to look at. Removes the oldest entries when all together
+// exceed `max_bytes`. `node` is the data directory, and the item's path is
+// relative to the shard's directory. Thread-safe.
 Status KeepFailedPart(FileSystem& node, uint32_t shard, const SyncItem& item,
                       uint64_t max_bytes);
 

@@ -10,34 +10,38 @@
 
 namespace weir {
 
-// Makes the properties of two replicas agree. They read the same records, so
-// they differ only after a loss or a limit on one of them. Each takes from the
-// other what is newer there. Thread-safe.
+// Makes the properties of two replicas of a shard agree. Replicas read the same
+// records, so they differ only after a loss or a limit on one of them. Each
+// replica has one PropertyRepair, and pulls what is newer on the other.
+// Thread-safe.
 class PropertyRepair {
  public:
+  // Sends a request to Answer() on the other replica.
   using Asker = std::function<StatusOr<v1::TreeReply>(const v1::TreeRequest&)>;
 
-  // What one comparison has had to fetch.
+  // The numbers of slots that differed, of leaves that were compared, and of
+  // properties that were fetched.
   struct Outcome {
     size_t slots = 0;
     size_t leaves = 0;
     size_t properties = 0;
   };
 
-  // The other replica's end.
+  // Answers one request of the other replica's Pull() from the last commit.
   StatusOr<v1::TreeReply> Answer(Engine& engine,
                                  const v1::TreeRequest& request);
 
-  // Compares the roots, then the slots, then the leaves of those that differ,
-  // and commits the newer revisions. It leaves to the log those that the engine
-  // has yet to read.
+  // Compares the roots of the two PropertyTrees, then their slots, then the
+  // leaves of the slots that differ, and commits the revisions that are newer
+  // on the other replica. It leaves out revisions that `engine` has yet to read
+  // from the shard topic.
   StatusOr<Outcome> Pull(Engine& engine, const Asker& ask);
 
-  // See PropertyTree::Discard(). The next comparison builds it again.
+  // Calls PropertyTree::Discard(). The next comparison builds the tree again.
   Status DiscardTree(Engine& engine);
 
  private:
-  // Held while the tree's file is used.
+  // It guards no data, but is held while the tree's file is read or written.
   Mutex mutex_;
 };
 

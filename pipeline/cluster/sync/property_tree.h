@@ -15,37 +15,40 @@ namespace weir {
 
 // The newest revision of a property, which may be a deletion.
 struct Revision {
-  // With the values that it keeps from earlier revisions.
+  // `row` of `rows` is the revision, with the values that it keeps from earlier
+  // revisions filled in.
   const RowBatch& rows;
   uint32_t row;
-  // Null if it keeps none. Otherwise all the stored rows that define it.
+  // All stored rows that define the revision. Null if it keeps no value.
   const RowBatch* history = nullptr;
 };
 
 using RevisionVisitor = std::function<Status(
     const Resource&, std::string_view series_key, const Revision&)>;
+// Visits the newest revision of every property, until `visit` fails.
 Status ForEachProperty(const View& committed, const RevisionVisitor& visit);
 
-// What names a property in the tree.
+// Returns the key of a property's leaf in the tree.
 std::string LeafKey(ResourceId resource, std::string_view series_key);
 
 // A Merkle tree of one commit's properties: a leaf for each, in slots by the
-// hash of its key, under one root. It lies in the shard's directory, and only
-// the hashes of the slots are held in memory. Not thread-safe.
+// hash of its key, under one root. The tree is a file in the shard's directory,
+// and only the hashes of the slots are held in memory. Not thread-safe.
 class PropertyTree {
  public:
   static constexpr uint32_t kSlots = 256;
 
-  // Reads the stored tree if it is of the same properties, and else builds and
-  // stores it. `fs` must outlive the tree.
+  // Reads the stored tree if that has the properties of `committed`, and else
+  // builds and stores a new one. `fs` must outlive the tree.
   static StatusOr<PropertyTree> Of(const View& committed, FileSystem& fs);
 
   // Removes the stored tree, whose leaves may name deleted properties.
   static Status Discard(FileSystem& fs);
 
+  // These two return the hash of the root, and the hash of each slot.
   const std::string& root() const { return root_; }
   const std::vector<std::string>& slots() const { return slots_; }
-  // Ascending by key.
+  // Reads a slot's leaves from the file, in ascending order of their keys.
   StatusOr<std::vector<v1::TreeLeaf>> LeavesOf(uint32_t slot) const;
 
  private:

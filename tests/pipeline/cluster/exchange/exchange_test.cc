@@ -144,15 +144,15 @@ class ExchangeTest : public testing::Test {
     return outbox;
   }
 
-  Verdict Apply(uint32_t shard, std::string_view record) {
+  SpanOutcome Apply(uint32_t shard, std::string_view record) {
     Engine& engine = shards_[shard]->engine();
     const v1::BatchHeader header = Must(TakeBatchHeader(record));
     Chunk chunk = Must(BatchReader(512).Read(
         record, *engine.catalog().current(), engine.memtable().series()));
-    Verdict verdict = KeepNew(header, engine.memtable().partitions(),
-                              {.shard = shard}, chunk);
+    SpanOutcome outcome = KeepNew(header, engine.memtable().partitions(),
+                                  {.shard = shard}, chunk);
     engine.memtable().Add(std::move(chunk));
-    return verdict;
+    return outcome;
   }
 
   void ExpectAsOnOneNode() {

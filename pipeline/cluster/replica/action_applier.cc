@@ -1,4 +1,4 @@
-#include "pipeline/cluster/replica/action_taker.h"
+#include "pipeline/cluster/replica/action_applier.h"
 
 #include <algorithm>
 #include <map>
@@ -6,10 +6,12 @@
 #include <utility>
 #include <vector>
 
+#include <functional>
 #include "common/base/logging.h"
 #include "common/base/status.h"
 #include "ingest/log/read_offsets.h"
 #include "pipeline/cluster/exchange/marks.h"
+#include "pipeline/cluster/exchange/shard_batch.h"
 #include "pipeline/maintenance/delete.h"
 #include "storage/manifest/proto_codec.h"
 #include "weir/v1/admin.pb.h"
@@ -68,19 +70,19 @@ ReplayPlan PlanOf(const v1::Action::Replay& replay, const Partitions& marks) {
   return plan;
 }
 
-ActionTaker::Readiness ActionTaker::readiness() const {
+ActionApplier::Readiness ActionApplier::readiness() const {
   const MutexLock lock(mutex_);
   return readiness_;
 }
 
-std::string ActionTaker::stranded() const {
+std::string ActionApplier::stranded() const {
   const MutexLock lock(mutex_);
   return stranded_;
 }
 
-// The rows that it replaces must all be there first.
-bool ActionTaker::CanStage(const v1::Action::Replay& replay,
-                           const ClusterState& state) const {
+// The store must first have all the rows that the replay replaces.
+bool ActionApplier::CanStage(const v1::Action::Replay& replay,
+                             const ClusterState& state) const {
   const Partitions marks = engine_.memtable().partitions();
   const bool has_lost = engine_.memtable().shard().has_lost;
   return replay.backfill() ||
@@ -90,8 +92,7 @@ bool ActionTaker::CanStage(const v1::Action::Replay& replay,
          });
 }
 
-// Queries wait for an action that is due, so staging must make way for it.
-bool ActionTaker::IsOvertaken(const v1::Action::Replay& replay) const {
+bool ActionApplier::IsOvertaken(const v1::Action::Replay& replay) const {
   const ControlLog::State state = node_.control.state();
   const uint64_t taken = engine_.memtable().shard().actions;
   return taken < state->actions.size() &&
@@ -99,9 +100,9 @@ bool ActionTaker::IsOvertaken(const v1::Action::Replay& replay) const {
           state->actions[taken].replay->id() != replay.id());
 }
 
-Status ActionTaker::ReadBatches(const Action& action,
-                                const RangeReader::SeriesSource& series,
-                                const RangeReader::Deliver& deliver) {
+Status ActionApplier::ReadBatches(const Action& action, const StopFlag& stop,
+                                  const RangeReader::SeriesSource& series,
+                                  const RangeReader::Deliver& deliver) {
   const v1::Action::Replay& replay = *action.replay;
   const uint32_t shard = engine_.memtable().shard().shard;
   const std::string topic = node_.cluster.ShardTopic();
@@ -119,7 +120,7 @@ Status ActionTaker::ReadBatches(const Action& action,
   BatchCoverage coverage;
   BatchReader batches(engine_.budget().chunk());
   const auto take = [&](std::string_view body) -> Status {
-    if (IsOvertaken(replay)) return absl::AbortedError("another action is due");
+    if (stop.IsSet()) return Cancelled("staging was stopped");
     const StatusOr<v1::BatchHeader> header = TakeBatchHeader(body);
     if (!header.ok() || header->replay() != replay.id()) return OkStatus();
     WEIR_ASSIGN_OR_RETURN(
@@ -132,7 +133,7 @@ Status ActionTaker::ReadBatches(const Action& action,
   Status failure;
   const Status read = ReadOffsets(
       node_.log, {topic, static_cast<int32_t>(shard)},
-      {wanted.first(), wanted.last() + 1}, stop_, [&](const Record& record) {
+      {wanted.first(), wanted.last() + 1}, stop, [&](const Record& record) {
         failure = take(record.value.value_or(""));
         return failure.ok();
       });
@@ -141,7 +142,8 @@ Status ActionTaker::ReadBatches(const Action& action,
   return coverage.Covers(*action.tombstone) ? OkStatus() : replaced;
 }
 
-Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
+Status ActionApplier::Stage(const Action& action, const ClusterState& state,
+                            const StopFlag& stop) {
   const v1::Action::Replay& replay = *action.replay;
   Staged& staged = staged_.emplace(engine_);
   WEIR_RETURN_IF_ERROR(staged.parts.Begin());
@@ -152,24 +154,25 @@ Status ActionTaker::Stage(const Action& action, const ClusterState& state) {
   staged.plan = PlanOf(replay, deletes.progress.partitions);
   WEIR_ASSIGN_OR_RETURN(
       staged.reread,
-      RereadFrom(
-          staged.plan, staged.parts.Options(node_.log, deletes, 0),
-          std::bind_front(&ActionTaker::ReadBatches, this, std::cref(action))));
+      RereadFrom(staged.plan, staged.parts.Options(node_.log, deletes, 0),
+                 std::bind_front(&ActionApplier::ReadBatches, this,
+                                 std::cref(action), std::cref(stop))));
   staged.reread.read = action.tombstone->Clone();
   staged.reread.filled = {replay.groups().begin(), replay.groups().end()};
-  staged.objection = staged.parts.Count(staged.plan, staged.reread, stop_);
+  staged.objection = staged.parts.Count(staged.plan, staged.reread, stop);
   if (!absl::IsFailedPrecondition(staged.objection))
     WEIR_RETURN_IF_ERROR(staged.objection);
   staged.replay = replay.id();
-  staged.after = deletes.progress.shard.actions;
+  staged.after_actions = deletes.progress.shard.actions;
+  staged.expires_at = node_.scheduler.Now() + kMaxStagedNs;
   return OkStatus();
 }
 
 // A replay whose batches are gone cannot apply. The shard can do without it if
 // the sources have been decoded anew for it, as far as they had the records.
-bool ActionTaker::MaySkip(const v1::Action::Replay& replay,
-                          const ClusterState& state,
-                          const Status& staging) const {
+bool ActionApplier::MaySkip(const v1::Action::Replay& replay,
+                            const ClusterState& state,
+                            const Status& staging) const {
   const ShardProgress shard = engine_.memtable().shard();
   const std::optional<int64_t> floor = state.ShardFloor(shard.shard);
   // A replica that is still filling has read only the topic's new records.
@@ -180,7 +183,7 @@ bool ActionTaker::MaySkip(const v1::Action::Replay& replay,
           floor > replay.batches(static_cast<int>(shard.shard)).first());
 }
 
-Status ActionTaker::Take(const Action& action, const ClusterState& state) {
+Status ActionApplier::Commit(const Action& action, const ClusterState& state) {
   const auto count = [this] {
     engine_.memtable().ChangeShard(
         [](ShardProgress& progress) { ++progress.actions; });
@@ -192,7 +195,7 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
     return erased.status();
   }
   if (!staged_) {
-    const Status status = Stage(action, state);
+    const Status status = Stage(action, state, stop_);
     if (MaySkip(*action.replay, state, status)) {
       LogWarning(status.message(),
                  "; the shard keeps its rows as they were decoded, so run "
@@ -206,65 +209,75 @@ Status ActionTaker::Take(const Action& action, const ClusterState& state) {
   return staged_->parts.Swap(staged_->plan, staged_->reread, notes, count);
 }
 
-StatusOr<bool> ActionTaker::Step() {
-  const ControlLog::State state = node_.control.state();
-  const ShardProgress shard = engine_.memtable().shard();
-  if (shard.version != state->version) return false;
-  const bool due = shard.actions < state->actions.size();
-  const uint64_t prepared = state->settings.prepared().replay().id();
-  const Action* const next = due ? &state->actions[shard.actions] : nullptr;
-  const uint64_t wanted = !due                      ? prepared
-                          : next->replay != nullptr ? next->replay->id()
-                                                    : 0;
-  if (staged_ && (staged_->replay != wanted || wanted == 0 ||
-                  staged_->after != shard.actions ||
-                  SteadyNanos() > staged_->at + kMaxStagedNs))
+void ActionApplier::KeepStagedOnlyFor(uint64_t replay) {
+  if (staged_ &&
+      (replay == 0 || staged_->replay != replay ||
+       staged_->after_actions != engine_.memtable().shard().actions ||
+       node_.scheduler.Now() > staged_->expires_at))
     staged_.reset();
-  if (due) {
-    if (next->replay != nullptr && !CanStage(*next->replay, *state))
-      return false;
-    const Status status = Take(*next, *state);
-    staged_.reset();
-    WEIR_RETURN_IF_ERROR(status);
-    const MutexLock lock(mutex_);
-    readiness_ = {};
-    return true;
-  }
-  if (prepared == 0 || prepared == readiness().replay ||
-      !CanStage(state->settings.prepared().replay(), *state))
-    return false;
+}
+
+StatusOr<ActionApplier::Outcome> ActionApplier::ApplyNext(
+    const Action& action, const ClusterState& state) {
+  KeepStagedOnlyFor(action.replay != nullptr ? action.replay->id() : 0);
+  if (action.replay != nullptr && !CanStage(*action.replay, state))
+    return Outcome::kWaiting;
+  const Status status = Commit(action, state);
+  staged_.reset();
+  WEIR_RETURN_IF_ERROR(status);
+  const MutexLock lock(mutex_);
+  readiness_ = {};
+  return Outcome::kProgressed;
+}
+
+StatusOr<ActionApplier::Outcome> ActionApplier::StagePrepared(
+    const ClusterState& state) {
+  const v1::Action::Replay& replay = state.settings.prepared().replay();
+  KeepStagedOnlyFor(replay.id());
+  if (replay.id() == 0) return Outcome::kIdle;
+  if (replay.id() == readiness().replay || !CanStage(replay, state))
+    return Outcome::kWaiting;
   WEIR_ASSIGN_OR_RETURN(const Action action,
-                        FromProto(state->settings.prepared()));
-  Status status = Stage(action, *state);
-  if (absl::IsAborted(status)) return true;
+                        FromProto(state.settings.prepared()));
+  // Queries wait for an action that is due, so staging makes way for it.
+  const StopFlag overtaken([&] { return IsOvertaken(replay); }, &stop_);
+  Status status = Stage(action, state, overtaken);
+  if (overtaken.IsSet()) return Outcome::kProgressed;
   if (absl::IsUnavailable(status)) return status;
   if (status.ok()) status = staged_->objection;
   const MutexLock lock(mutex_);
-  readiness_ = {prepared, Cat(status.message())};
-  return true;
+  readiness_ = {replay.id(), Cat(status.message())};
+  return Outcome::kProgressed;
 }
 
-Status ActionTaker::Run() {
-  Status failure;
-  for (int64_t pause = 0; failure.ok() && stop_.Sleep(pause);) {
-    const ControlLog::State state = node_.control.state();
-    const StatusOr<bool> busy = Step();
-    const bool idle =
-        engine_.memtable().shard().actions >= state->actions.size() &&
-        !state->settings.has_prepared();
-    if (idle) node_.control.StateAfter(state->version, kIdleNs);
-    const bool stranded = absl::IsOutOfRange(busy.status()) ||
-                          absl::IsNotFound(busy.status()) ||
-                          absl::IsDataLoss(busy.status());
-    if (!stranded && !absl::IsUnavailable(busy.status()))
-      failure = busy.status();
-    pause = !busy.ok() ? kSecond : *busy || idle ? 0 : kRetryNs;
+StatusOr<ActionApplier::Outcome> ActionApplier::Advance(
+    const ClusterState& state) {
+  const ShardProgress shard = engine_.memtable().shard();
+  const bool is_due = shard.actions < state.actions.size();
+  // The Follower must first give the engine the catalog of this state.
+  if (shard.version != state.version)
+    return is_due || state.settings.has_prepared() ? Outcome::kWaiting
+                                                   : Outcome::kIdle;
+  return is_due ? ApplyNext(state.actions[shard.actions], state)
+                : StagePrepared(state);
+}
+
+StatusOr<int64_t> ActionApplier::Step() {
+  const ControlLog::State state = node_.control.state();
+  const StatusOr<Outcome> outcome = Advance(*state);
+  const Status& error = outcome.status();
+  const bool stranded = absl::IsOutOfRange(error) || absl::IsNotFound(error) ||
+                        absl::IsDataLoss(error);
+  {
     const MutexLock lock(mutex_);
-    stranded_ = stranded ? Cat(busy.status().message()) : "";
+    stranded_ = stranded ? Cat(error.message()) : "";
   }
-  // Its turn belongs to this thread.
-  staged_.reset();
-  return failure;
+  if (stranded || absl::IsUnavailable(error)) return kSecond;
+  WEIR_RETURN_IF_ERROR(error);
+  if (*outcome == Outcome::kIdle)
+    node_.control.StateAfter(state->version,
+                             node_.scheduler.RealTimeout(kIdleNs));
+  return *outcome == Outcome::kWaiting ? kRetryNs : 0;
 }
 
 }  // namespace weir
