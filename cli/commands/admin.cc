@@ -12,8 +12,8 @@
 #include "cli/output/process.h"
 #include "common/base/text.h"
 #include "pipeline/engine/commit/recovery.h"
-#include "storage/manifest/root_file.h"
 #include "pipeline/runtime/admin_service.h"
+#include "storage/manifest/root_file.h"
 
 namespace weir {
 
@@ -28,12 +28,12 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   if (root.ok()) request.set_store_id(root->store_id);
 
   v1::AdminReply reply;
-  if (config.cluster && !IngesterRuns(config))
+  if (config.cluster && !IsIngesterRunning(config))
     return FailedPrecondition(
         "in a cluster this goes through the node's ingester, and none runs on ",
         config.data_dir, "; start `weir serve` or `weir ingest`");
   if (const Status owner = CheckOwner(config);
-      !owner.ok() && !IngesterRuns(config))
+      !owner.ok() && !IsIngesterRunning(config))
     return owner;
   const StatusOr<std::unique_ptr<Node>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
@@ -48,7 +48,8 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   }
   WEIR_RETURN_IF_ERROR(node.status());
   WEIR_RETURN_IF_ERROR((*node)->Open());
-  WEIR_RETURN_IF_ERROR(AdminService(**node).Run(request, stop, TellProgress, reply));
+  WEIR_RETURN_IF_ERROR(
+      AdminService(**node).Run(request, stop, TellProgress, reply));
   return reply;
 }
 
@@ -68,7 +69,7 @@ Status CheckOwner(const Config& config) {
       "`");
 }
 
-bool IngesterRuns(const Config& config) {
+bool IsIngesterRunning(const Config& config) {
   // Opening the lock would make it.
   if (::access(Cat(config.data_dir, '/', kLockFile).c_str(), F_OK) != 0 &&
       errno == ENOENT)
@@ -106,7 +107,7 @@ v1::Position ToPosition(std::string_view text) {
     position.set_earliest(true);
   } else if (word == "latest") {
     position.set_latest(true);
-  } else if (const std::optional<int64_t> offset = ParseInt(word)) {
+  } else if (const std::optional<Offset> offset = ParseInt(word)) {
     position.set_offset(*offset);
   } else {
     position.set_time(*ParseMoment(text, NowNanos()));

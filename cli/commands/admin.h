@@ -20,13 +20,14 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
                                     const StopFlag& stop);
 
 // Returns true if a process has locked the data directory.
-bool IngesterRuns(const Config& config);
+bool IsIngesterRunning(const Config& config);
 
 // Fails if root is about to write to another user's data directory. That would
 // leave files that the ingester's user can neither change nor remove.
 Status CheckOwner(const Config& config);
 
-// These print to standard error.
+// These print a command's progress, and the notes in its reply, to standard
+// error.
 void TellProgress(const ProgressNote& note);
 void TellNotes(const v1::AdminReply& reply);
 

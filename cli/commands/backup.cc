@@ -44,8 +44,8 @@ Status CopyStore(Copy copy, const char* verb, const std::string& from,
 // Each shard carries its own offsets, so they need not be of one moment.
 Status CopyShards(Copy copy, const char* verb, const std::string& from,
                   const std::string& to, const StopFlag& stop) {
-  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards, ListShards(from));
-  for (const uint32_t shard : shards)
+  WEIR_ASSIGN_OR_RETURN(const std::vector<ShardId> shards, ListShards(from));
+  for (const ShardId shard : shards)
     WEIR_RETURN_IF_ERROR(CopyStore(copy, verb, ShardPath(from, shard),
                                    ShardPath(to, shard), stop));
   WEIR_ASSIGN_OR_RETURN(const std::string state,
@@ -59,7 +59,7 @@ Status RunBackup(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   WEIR_RETURN_IF_ERROR(CheckOutside("the backup", arguments.path, config));
-  if (IngesterRuns(config)) {
+  if (IsIngesterRunning(config)) {
     v1::AdminRequest request;
     request.set_checkpoint(true);
     if (const Status status = Administer(config, request, stop).status();

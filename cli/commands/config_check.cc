@@ -83,7 +83,8 @@ class ConfigChecker {
       if (error != EACCES && error != EROFS) return FailedPrecondition(problem);
       warnings_.push_back(problem);
     }
-    if (const std::vector<std::string> open = FindOpenPaths(config_.data_dir);
+    if (const std::vector<std::string> open =
+            FindWorldAccessiblePaths(config_.data_dir);
         !open.empty())
       warnings_.push_back(Cat(open.back(),
                               " is open to all users, and the next start "
@@ -159,8 +160,8 @@ class ConfigChecker {
   // The stores on this node that open.
   std::vector<View> LocalStores() const {
     std::vector<std::string> dirs = {config_.data_dir};
-    for (const uint32_t shard :
-         ListShards(config_.data_dir).value_or(std::vector<uint32_t>()))
+    for (const ShardId shard :
+         ListShards(config_.data_dir).value_or(std::vector<ShardId>()))
       dirs.push_back(ShardPath(config_.data_dir, shard));
     std::vector<View> stores;
     for (const std::string& dir : dirs) {
@@ -193,7 +194,7 @@ class ConfigChecker {
   }
 
   void CheckRunningIngester() {
-    if (!IngesterRuns(config_)) return;
+    if (!IsIngesterRunning(config_)) return;
     v1::Vitals vitals;
     const Status answered = DialIngester(config_)->Observe({}, vitals);
     if (answered.ok() && vitals.fixed_settings() == HashFixedSettings(config_))

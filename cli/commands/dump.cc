@@ -82,13 +82,13 @@ v1::Table ToTable(const Catalog& catalog, const Rows& rows) {
     AddCell(row, ValueRef::Int(batch.series[i]));
     AddCell(row, ValueRef::Int(batch.versions[i]));
     const Source* source =
-        catalog.FindSource(SourceOf(batch.source_partitions[i]));
+        catalog.FindSource(SourceOf(batch.SourcePartitionAt(i)));
     AddCell(row,
             source != nullptr ? ValueRef::String(source->topic) : ValueRef{});
     for (const int64_t number :
-         {int64_t{PartitionOf(batch.source_partitions[i])}, batch.offsets[i],
+         {int64_t{PartitionOf(batch.SourcePartitionAt(i))}, batch.offsets[i],
           PlaceOf(batch.places[i]),
-          int64_t{GenerationOf(batch.source_partitions[i])}})
+          int64_t{GenerationOf(batch.SourcePartitionAt(i))}})
       AddCell(row, ValueRef::Int(number));
     AddCell(row, {Type::kBool, IsDeleted(batch.places[i])});
   }

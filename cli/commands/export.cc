@@ -54,12 +54,12 @@ StatusOr<ExportResult> ExportShards(const Config& config, Exporter exporter,
                                     FileSystem& out) {
   v1::AdminRequest commit;
   commit.set_checkpoint(true);
-  if (IngesterRuns(config))
+  if (IsIngesterRunning(config))
     WEIR_RETURN_IF_ERROR(Administer(config, commit, StopFlag()).status());
-  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<ShardId> shards,
                         ListShards(config.data_dir));
   ExportResult all;
-  for (const uint32_t shard : shards) {
+  for (const ShardId shard : shards) {
     WEIR_ASSIGN_OR_RETURN(
         const View view,
         StoreReader(OpenDirectory(ShardPath(config.data_dir, shard)), nullptr)

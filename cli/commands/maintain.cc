@@ -35,7 +35,7 @@ Status RunCompact(const Arguments& arguments) {
 Status RunReload(const Arguments& arguments) {
   const StopFlag& stop = StopOnSignals();
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
-  if (!IngesterRuns(config))
+  if (!IsIngesterRunning(config))
     return FailedPrecondition("no ingester runs on ", config.data_dir,
                               "; the next to start reads the config");
   v1::AdminRequest request;

@@ -41,7 +41,7 @@ bool IsOwnEntry(const std::string& name) {
 
 void CreatePrivateFiles() { ::umask(S_IRWXG | S_IRWXO); }
 
-std::vector<std::string> FindOpenPaths(const std::string& data_dir) {
+std::vector<std::string> FindWorldAccessiblePaths(const std::string& data_dir) {
   if (!Grants(data_dir, perms::others_all)) return {};
   std::vector<std::string> paths;
   bool is_shared = Grants(data_dir, perms::sticky_bit);
@@ -57,7 +57,7 @@ std::vector<std::string> FindOpenPaths(const std::string& data_dir) {
 }
 
 void ProtectDataDirectory(const std::string& data_dir) {
-  for (const std::string& path : FindOpenPaths(data_dir)) {
+  for (const std::string& path : FindWorldAccessiblePaths(data_dir)) {
     std::error_code error;
     std::filesystem::permissions(path, perms::group_all | perms::others_all,
                                  std::filesystem::perm_options::remove, error);

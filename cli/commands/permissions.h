@@ -11,13 +11,16 @@ namespace weir {
 // Sets the umask, so that files created from now on are private to their owner.
 void CreatePrivateFiles();
 
-// Returns the data directory, or weir's entries in it, if all users can access
-// them. A directory that also holds other files is not itself returned.
-std::vector<std::string> FindOpenPaths(const std::string& data_dir);
+// Returns those of the data directory and weir's entries in it that grant any
+// permission to other users. The result is empty if the directory grants none.
+// The directory itself is left out if it is shared, that is, if it holds other
+// files too or has the sticky bit.
+std::vector<std::string> FindWorldAccessiblePaths(const std::string& data_dir);
 
-// Makes the paths of FindOpenPaths() private to their owner. Call this before
-// writing to the directory. If the directory is open to its group and closed to
-// others, the operator chose that, and the group may read new files too.
+// Makes the paths of FindWorldAccessiblePaths() private to their owner. Call
+// this before writing to the directory. If the directory is open to its group
+// and closed to others, the operator chose that, and the group may read new
+// files too.
 void ProtectDataDirectory(const std::string& data_dir);
 
 }  // namespace weir

@@ -59,10 +59,9 @@ void TellTrace(const banyandb::common::v1::Span& span, size_t depth) {
 StatusOr<bydbql::QueryRequest> MakeRequest(const Arguments& arguments) {
   bydbql::QueryRequest request;
   request.set_as_table(true);
-  request.set_query(
-      arguments.query != "-"
-          ? arguments.query
-          : FromUtf16IfMarked({std::istreambuf_iterator(std::cin), {}}));
+  request.set_query(arguments.query != "-"
+                        ? arguments.query
+                        : WideToUtf8({std::istreambuf_iterator(std::cin), {}}));
   if (!IsValidUtf8(request.query()))
     return InvalidArgument("the query is not UTF-8");
   for (const std::string& parameter : arguments.parameters) {

@@ -60,7 +60,7 @@ void ApplyAgain(AccessControl& access, const Config& again) {
 void ReloadOnHangups(const StopFlag& stop,
                      const std::function<Status()>& reload) {
   while (!stop.IsSet()) {
-    if (const Status status = TakeHangup() ? reload() : OkStatus();
+    if (const Status status = WaitForSighup() ? reload() : OkStatus();
         !status.ok())
       LogWarning("keeping the running config: ", status.message());
   }
@@ -130,7 +130,7 @@ Status RunNode(const Arguments& arguments, const Config& config,
 }  // namespace
 
 Status RunServices(const Arguments& arguments) {
-  if (!arguments.until_end) HoldHangups();
+  if (!arguments.until_end) BlockSighup();
   const StopFlag& stop = StopOnSignals();
   std::signal(SIGPIPE, SIG_IGN);
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));

@@ -186,14 +186,14 @@ std::unique_ptr<IngesterClient> DialIngester(const Config& config) {
       config.cluster ? config.cluster->nodes.at(config.cluster->node) : "");
 }
 
-StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir) {
+StatusOr<std::vector<ShardId>> ListShards(const std::string& dir) {
   const std::shared_ptr<FileSystem> fs = OpenDirectory(dir);
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> names,
                         fs->List(kShardsDir));
-  std::vector<uint32_t> shards;
+  std::vector<ShardId> shards;
   for (const std::string& name : names) {
     if (const std::optional<uint64_t> shard = ParseUint(name))
-      shards.push_back(*shard);
+      shards.push_back(ShardId(*shard));
   }
   if (shards.empty())
     return NotFound(fs->Describe(""), " holds no shard of a cluster");

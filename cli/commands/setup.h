@@ -8,12 +8,14 @@
 #include <vector>
 
 #include "cli/config/config.h"
+#include "common/base/shard_id.h"
 #include "common/rpc/ingester_client.h"
 #include "pipeline/runtime/node.h"
 
 namespace weir {
 
-// Makes the parts of weir that a config describes.
+// These functions create the log, the node and the clients that a config
+// describes.
 
 // Returns the config's Kafka log, or else its embedded log.
 std::unique_ptr<Log> OpenLog(const Config& config);
@@ -29,9 +31,9 @@ std::string PortSettings(const Config& config);
 // refuses to change.
 uint64_t HashFixedSettings(const Config& config);
 
-// Locks the data directory, and returns its node. `serves` says that
-// Node::Run() will be called. `reloaded` is called with each config that the
-// node reloads.
+// Locks the data directory, and returns its node. Set `serves` if Node::Run()
+// will be called. `until_end` is the option --until-end. `reloaded` is called
+// with each reloaded config that the node accepts.
 StatusOr<std::unique_ptr<Node>> LockNode(
     const Config& config, bool serves, bool until_end = false,
     const std::function<void(const Config&)>& reloaded = nullptr);
@@ -40,8 +42,8 @@ StatusOr<std::unique_ptr<Node>> LockNode(
 std::unique_ptr<IngesterClient> DialIngester(const Config& config);
 
 // Returns the shards in a cluster node's data directory, or in a backup of one.
-StatusOr<std::vector<uint32_t>> ListShards(const std::string& dir);
-inline std::string ShardPath(const std::string& dir, uint32_t shard) {
+StatusOr<std::vector<ShardId>> ListShards(const std::string& dir);
+inline std::string ShardPath(const std::string& dir, ShardId shard) {
   return Cat(dir, '/', ShardDir(shard));
 }
 

@@ -14,7 +14,7 @@ namespace {
 // The data directory, or a shard in it.
 struct Store {
   std::string dir;
-  uint32_t shard = 0;
+  ShardId shard = 0;
 };
 
 // Prints what is wrong, has it repaired, and returns how many faults there are.
@@ -83,10 +83,10 @@ Status RunVerify(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(const Config config, LoadConfig(arguments.config));
   if (!config.cluster)
     return Verify(arguments, config, {config.data_dir}, stop);
-  WEIR_ASSIGN_OR_RETURN(const std::vector<uint32_t> shards,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<ShardId> shards,
                         ListShards(config.data_dir));
   Status status;
-  for (const uint32_t shard : shards)
+  for (const ShardId shard : shards)
     status.Update(Verify(arguments, config,
                          {ShardPath(config.data_dir, shard), shard}, stop));
   return status;

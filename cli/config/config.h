@@ -19,8 +19,8 @@
 
 namespace weir {
 
-// The detail of an error in a config that holds its message without the file
-// and the line.
+// Config errors carry this detail, which holds the error's message without the
+// file name and the line number.
 inline constexpr ErrorDetail kConfigErrorCause("config_error_cause");
 
 // A config file, checked and with its defaults filled in. See docs/config.md.

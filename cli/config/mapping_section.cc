@@ -48,8 +48,8 @@ int64_t ReadTimeUnit(const Setting& setting, bool or_days) {
 }
 
 // The `unit` or `format` in the map `setting`.
-TimeSpelling ReadTimeSpelling(const Setting& setting) {
-  TimeSpelling spelling = {ReadTimeUnit(setting["unit"], true)};
+ColumnTimeFormat ReadTimeSpelling(const Setting& setting) {
+  ColumnTimeFormat spelling = {ReadTimeUnit(setting["unit"], true)};
   const Setting pattern = setting["format"];
   if (!pattern.present()) return spelling;
   if (spelling.unit_ns != 0)
@@ -171,7 +171,7 @@ Mapping ReadMapping(const Setting& setting, const Resource& resource,
   return mapping;
 }
 
-void ReadSpelling(const Setting& setting, SourceConfig& source) {
+void ReadValueFormats(const Setting& setting, SourceConfig& source) {
   TextStyle& style = source.style;
   style.precision_ns = ReadTimeUnit(setting["precision"], false);
   const std::string mark = setting["decimal"].Name();

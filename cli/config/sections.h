@@ -53,12 +53,14 @@ Filter ReadFilter(const Setting& setting, const Resource* source,
 // Reads the keys of a source that say how records become rows of `resource`.
 Mapping ReadMapping(const Setting& setting, const Resource& resource,
                     const TextStyle& style);
-// Reads the keys of a source that say how its values are written.
-void ReadSpelling(const Setting& setting, SourceConfig& source);
+// Reads the settings of a source that describe the text of its values, such as
+// the format of numbers and times.
+void ReadValueFormats(const Setting& setting, SourceConfig& source);
 
-// Reads the keys of a source that say what its records' keys and headers hold,
-// and which rows its records replace. Adds the internal columns for that to
-// `declared`. Requires: `source` has its mapping and its registry.
+// Reads the settings of a source that say what its records' keys and headers
+// hold, and which rows its records replace. Adds the ChangelogColumns that
+// these settings need to `declared`. Requires: `source` has its mapping and its
+// registry.
 void ReadChangelog(const Setting& setting, SourceConfig& source,
                    Declarations& declared);
 

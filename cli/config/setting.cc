@@ -86,9 +86,9 @@ std::string WithDecimalPoint(std::string text) {
 // the nodes' marks refer to.
 StatusOr<YAML::Node> LoadYaml(const std::string& saved, const std::string& path,
                               std::string& parsed) {
-  const std::string text = absl::StrReplaceAll(
-      ToAbsl(WithoutByteOrderMark(FromUtf16IfMarked(saved))),
-      {{"\r\n", "\n"}, {"\r", "\n"}});
+  const std::string text =
+      absl::StrReplaceAll(ToAbsl(WithoutByteOrderMark(WideToUtf8(saved))),
+                          {{"\r\n", "\n"}, {"\r", "\n"}});
   if (text.starts_with("```"))
     return ErrorAt(path, 1,
                    "this is a Markdown fence, and not YAML; remove the lines "
@@ -276,7 +276,7 @@ bool Setting::IsAbsentOrNullWord() const {
 
 bool Setting::Boolean(bool fallback) const {
   ValueRef value;
-  if (!ValueFromWriting(Text(), Type::kBool, {}, DecimalMark::kUnset, value)
+  if (!ValueFromStyledText(Text(), Type::kBool, {}, DecimalMark::kUnset, value)
            .ok())
     Fail(key_, " must be true or false, not ", Quote(Text()));
   return value.is_null() ? fallback : value.number != 0;
@@ -285,7 +285,7 @@ bool Setting::Boolean(bool fallback) const {
 int64_t Setting::Integer(int64_t min, int64_t max, int64_t fallback) const {
   if (IsAbsentOrNullWord()) return fallback;
   ValueRef value;
-  if (ValueFromWriting(Text(), Type::kInt, {}, DecimalMark::kUnset, value)
+  if (ValueFromStyledText(Text(), Type::kInt, {}, DecimalMark::kUnset, value)
           .ok() &&
       !value.is_null() && value.number >= min && value.number <= max)
     return value.number;

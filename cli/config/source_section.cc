@@ -208,7 +208,7 @@ void ReadSource(const Setting& setting, Config& config) {
   source.name = setting["name"].Text(source.topic);
   if (setting["reread"].Boolean(false))
     config.declarations.rereads.insert(source.topic);
-  ReadSpelling(setting, source);
+  ReadValueFormats(setting, source);
   ReadTarget(setting, source, config.declarations);
   ReadSchema(setting, source, config);
   ReadChangelog(setting, source, config.declarations);

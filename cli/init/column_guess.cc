@@ -79,9 +79,10 @@ bool HasLabels(const FieldProfile& field) {
   const auto is_label = [&](const Cell& cell) {
     const std::string_view text = cell.value.bytes;
     if (IsText(cell))
-      return NamesLabel(name) || (AsQuantity(name) <= 0 && IsCodeWithE(text));
-    return cell.form == Form::kBare && std::ranges::all_of(text, IsDigit) &&
-           !ParseUint(text);
+      return NamesLabel(name) ||
+             (ScoreAsQuantity(name) <= 0 && IsCodeWithE(text));
+    return cell.form == Form::kJsonLiteral &&
+           std::ranges::all_of(text, IsDigit) && !ParseUint(text);
   };
   // Without any number beside it, "Inf" is a word.
   const auto is_word = [](const Cell& cell) {
@@ -223,7 +224,7 @@ std::pair<TimeRange, size_t> ReadDates(const FieldProfile& field,
   TimeRange span;
   size_t count = 0;
   for (const Cell& cell : field.values) {
-    const StatusOr<int64_t> time = TimeFromWriting(cell.value.bytes, style);
+    const StatusOr<int64_t> time = TimeFromStyledText(cell.value.bytes, style);
     if (!time.ok()) continue;
     span.Extend({*time, *time});
     ++count;
@@ -269,7 +270,7 @@ void GuessDateOrder(const Profile& profile, TextStyle& style) {
            {DateOrder::kDayFirst, DateOrder::kMonthFirst}) {
         TextStyle tried = style;
         tried.date_order = order;
-        const bool fits = TimeFromWriting(cell.value.bytes, tried).ok();
+        const bool fits = TimeFromStyledText(cell.value.bytes, tried).ok();
         fitting[order] += fits;
         any |= fits;
       }

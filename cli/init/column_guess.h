@@ -19,7 +19,7 @@ struct ColumnGuess {
   // The sample's values at that path. Null for one element of an array.
   const FieldProfile* field = nullptr;
   // Set for an entity tag in a format that declares its own columns.
-  bool names_series = false;
+  bool is_entity_tag = false;
   // An error if the values would be times once a setting resolves an ambiguity.
   Status ambiguity;
   // For a timestamp, or a number that may be one: the time of each of
@@ -34,7 +34,8 @@ struct ColumnGuess {
 
 // Sets the decimal mark and the order of dates in `style`, where they are unset
 // and the sample shows them. Fails if the decimal mark is needed but ambiguous.
-// With `points_are_ambiguous`, a number such as 1.234 is enough for that.
+// A number such as 1.234 counts as ambiguous only with `points_are_ambiguous`,
+// which is meant for CSV with semicolons.
 Status GuessStyle(const Profile& profile, bool points_are_ambiguous,
                   TextStyle& style);
 

@@ -13,8 +13,9 @@ namespace weir {
 // registry of the command line.
 Draft DraftOfConnections(const Arguments& arguments);
 
-// Replaces each secret in those settings of `draft` by ${NAME}. Returns a line
-// for each, which tells the user what the environment variable must hold.
+// Replaces each secret in the connection settings of `draft` by ${NAME}.
+// Returns a line for each secret, which tells the user what the environment
+// variable must hold.
 std::vector<std::string> HideSecrets(const Arguments& arguments, Draft& draft);
 
 }  // namespace weir

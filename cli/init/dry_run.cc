@@ -37,7 +37,7 @@ StatusOr<DryRunResult> DryRun(const Draft& draft, const InputSample& sample,
   const std::unique_ptr<Decoder> decoder = NewDecoder(source, catalog, out);
   DryRunResult outcome;
   for (int64_t offset = 0; offset < std::ssize(sample.records); ++offset) {
-    const Record record = sample.records[offset].AsRecord(offset);
+    const Record record = sample.records[offset].AsRecord(Offset(offset));
     Status status = decoder->Decode(0, record);
     for (int tries = 1; tries < kTriesInOutage && !status.ok(); ++tries) {
       StopFlag().Sleep(kSecond);

@@ -15,8 +15,8 @@ namespace weir {
 StatusOr<std::unique_ptr<Profile>> Observe(const InputSample& sample,
                                            const Draft& draft);
 
-// Does the same, but first sets the source's `envelope` and `each` if the rows
-// lie within an envelope or an array.
+// Does the same as Observe(), but first sets the source's `envelope` and `each`
+// if the rows lie within an envelope or an array.
 StatusOr<std::unique_ptr<Profile>> FindRows(const InputSample& sample,
                                             Draft& draft);
 

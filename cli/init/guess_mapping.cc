@@ -77,7 +77,7 @@ Status CheckNoEncodedDecimals(const SampledRows& rows) {
            absl::Base64Unescape(ToAbsl(cell.value.bytes), &bytes);
   };
   for (const ColumnGuess& column : rows.columns) {
-    if (column.type == Type::kString && AsQuantity(column.name) > 1 &&
+    if (column.type == Type::kString && ScoreAsQuantity(column.name) > 1 &&
         std::ranges::any_of(column.field->values, is_padded) &&
         std::ranges::all_of(column.field->values, is_base64))
       return FailedPrecondition(
@@ -136,7 +136,7 @@ Tags FindStreamEntity(const SampledRows& rows) {
     const FieldProfile& field = *key->field;
     const size_t count = field.values.size();
     if (count > 1 && count <= kMaxStreamSeries && 10 * count <= rows.count &&
-        !IsFlag(*key) && AsRankedKey(key->name) >= 0 &&
+        !IsFlag(*key) && ScoreAsRankedKey(key->name) >= 0 &&
         10 * std::ranges::max(field.counts) <= 9 * field.present)
       return {key};
   }
@@ -361,7 +361,7 @@ class MappingGuesser {
     Arena arena;
     for (const ColumnGuess& column : rows_.columns) {
       if (column.type != Type::kString || NamesLabel(column.name) ||
-          AsQuantity(column.name) < 0)
+          ScoreAsQuantity(column.name) < 0)
         continue;
       const FieldProfile& field = *column.field;
       size_t numbers = 0;
@@ -376,7 +376,7 @@ class MappingGuesser {
         }
       }
       if (other && (2 * numbers > field.present ||
-                    (AsQuantity(column.name) > 1 &&
+                    (ScoreAsQuantity(column.name) > 1 &&
                      std::ranges::any_of(*other, IsDigit))))
         draft_.warnings.push_back(Cat(
             Quote(column.path), " is stored as text, because ", Quote(*other),

@@ -52,7 +52,7 @@ class StoredRows {
                             .path = field.path,
                             .type = field.values[0].value.type,
                             .field = &field,
-                            .names_series = series_tags_.contains(field.path)};
+                            .is_entity_tag = series_tags_.contains(field.path)};
       FindNumbers({}, column);
       // These tags cut one histogram or summary into several series.
       if (field.path != "le" && field.path != "quantile" &&
@@ -64,14 +64,14 @@ class StoredRows {
 
  private:
   void AddValue(const std::string& name, const ValueRef& value,
-                bool names_series) {
+                bool is_entity_tag) {
     if (value.type == Type::kMap && name != "extra")
       ForEachEntry(value.bytes,
                    [&](std::string_view key, const ValueRef& entry) {
-                     AddValue(Cat(name, '.', key), entry, names_series);
+                     AddValue(Cat(name, '.', key), entry, is_entity_tag);
                    });
     if (value.type != Type::kString && !IsNumeric(value.type)) return;
-    if (names_series) series_tags_.insert(name);
+    if (is_entity_tag) series_tags_.insert(name);
     profile_.OnField(name, value.type == Type::kString ? Cell::Text(value.bytes)
                                                        : Cell{value});
   }

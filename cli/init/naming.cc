@@ -52,7 +52,7 @@ std::string SnakeCase(std::string_view name) {
   return snake;
 }
 
-int AsTime(std::string_view name) {
+int ScoreAsTime(std::string_view name) {
   const Words kTimes = {"timestamp", "time",  "ts",  "datetime",
                         "t",         "epoch", "zeit"};
   const int score = HasAny(name, kTimes) ? (WordsOf(name).size() == 1 ? 8 : 6)
@@ -67,7 +67,7 @@ int AsTime(std::string_view name) {
                             "expiry", "expiration", "due", "until"});
 }
 
-int AsRankedKey(std::string_view name) {
+int ScoreAsRankedKey(std::string_view name) {
   return 2 * HasAny(name,
                     {"host",   "hostname", "page",    "path",     "product",
                      "sku",    "item",     "service", "user",     "customer",
@@ -82,10 +82,10 @@ int AsRankedKey(std::string_view name) {
                            "comment", "title"}) -
          HasAny(name, {"level", "severity", "status", "version", "type", "env",
                        "currency", "unit"}) -
-         2 * (AsQuantity(name) > 0);
+         2 * (ScoreAsQuantity(name) > 0);
 }
 
-int AsQuantity(std::string_view name) {
+int ScoreAsQuantity(std::string_view name) {
   if (EndsInAny(
           name,
           {"id",         "ids",    "key",  "code",    "no",     "num",

@@ -20,17 +20,17 @@ std::string SnakeCase(std::string_view name);
 // Each returns a score for how well a column called `name` suits a role: the
 // row's time, the key of a ranking, or the ranked number. A negative score
 // rules the role out.
-int AsTime(std::string_view name);
-int AsRankedKey(std::string_view name);
-int AsQuantity(std::string_view name);
-// Returns true if integers with this name are labels, such as an ID or a
-// status.
+int ScoreAsTime(std::string_view name);
+int ScoreAsRankedKey(std::string_view name);
+int ScoreAsQuantity(std::string_view name);
+// Returns true if integers with this name identify a category, such as a user
+// ID or a status code, and so can be grouped by.
 bool NamesCategory(std::string_view name);
 // Returns true if the name is clearly an amount of one event, and never a
 // running total.
 bool NamesAmount(std::string_view name);
-// Returns true if such numbers are best compared by their mean, as durations
-// are.
+// Returns true if numbers with this name are best compared by their mean, as
+// durations are.
 bool NamesAverage(std::string_view name);
 // Returns true if the name is a counter's by Prometheus's conventions.
 bool NamesCounter(std::string_view name);
@@ -47,7 +47,8 @@ bool NamesLabel(std::string_view name);
 // Returns a TopN window, as the config writes it, that suits `rows` rows spread
 // over `span`.
 std::string WindowFor(size_t rows, TimeRange span);
-// Gives the draft's group a longer segment, if `rows` are few for `span`.
+// Sets a longer `segment` for the draft's group if `rows` rows are sparse over
+// `span`, because each segment has files of its own.
 void ChooseSegment(size_t rows, TimeRange span, Draft& draft);
 
 }  // namespace weir

@@ -10,7 +10,8 @@
 namespace weir {
 
 bool IsText(const Cell& cell) {
-  return cell.form == Cell::Form::kText || cell.form == Cell::Form::kLoose;
+  return cell.form == Cell::Form::kText ||
+         cell.form == Cell::Form::kUntypedText;
 }
 
 bool IsBlank(const Cell& cell) {

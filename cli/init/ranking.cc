@@ -38,7 +38,7 @@ bool IsKey(const ColumnGuess& column, size_t rows) {
   const FieldProfile& field = *column.field;
   const bool repeats =
       field.present < kFewRows
-          ? field.values.size() < field.present || AsQuantity(name) >= 0
+          ? field.values.size() < field.present || ScoreAsQuantity(name) >= 0
           : 10 * field.values.size() <= 9 * field.present;
   return !field.values.empty() && repeats && 2 * field.present > rows &&
          std::ranges::all_of(field.values, [](const Cell& cell) {
@@ -51,12 +51,12 @@ bool IsKey(const ColumnGuess& column, size_t rows) {
 double ScoreOfKey(const ColumnGuess& column) {
   const FieldProfile& field = *column.field;
   const size_t values = field.values.size();
-  if (values == 1) return AsRankedKey(SnakeCase(column.name)) - 40;
+  if (values == 1) return ScoreAsRankedKey(SnakeCase(column.name)) - 40;
   if (IsFlag(column)) return -20;
   const auto is_list = [](const Cell& cell) {
     return cell.value.bytes.find_first_of(",{[") == 0;
   };
-  double score = AsRankedKey(SnakeCase(column.name));
+  double score = ScoreAsRankedKey(SnakeCase(column.name));
   score += std::min(std::log2(static_cast<double>(values)), 4.0);
   if (column.type == Type::kString) score += 1;
   if (3 * values <= field.present) score += 1;
@@ -161,7 +161,7 @@ class RankingChooser {
     const bool is_metric =
         rows_.kind == Kind::kMeasure && column.name == "value";
     const std::string name = SnakeCase(is_metric ? rows_.name : column.name);
-    Quantity quantity = {&column, AsQuantity(name)};
+    Quantity quantity = {&column, ScoreAsQuantity(name)};
     for (const Series& series : splits_) {
       const Steps steps = CountSteps(column, series);
       quantity.changes |= steps.up + steps.down > 0;
@@ -332,14 +332,15 @@ bool IsFlag(const ColumnGuess& column) {
 bool IsQuantity(const ColumnGuess& column) {
   const std::string name = SnakeCase(column.name);
   return IsNumeric(column.type) && column.field != nullptr &&
-         AsQuantity(name) >= 0 && (column.times.empty() || AsTime(name) <= 0);
+         ScoreAsQuantity(name) >= 0 &&
+         (column.times.empty() || ScoreAsTime(name) <= 0);
 }
 
 std::vector<const ColumnGuess*> FindKeys(const SampledRows& rows) {
   std::vector<std::pair<double, const ColumnGuess*>> scored;
   for (const ColumnGuess& column : rows.columns) {
     if (rows.kind == Kind::kProperty && column.name == "id") continue;
-    if (column.names_series || IsKey(column, rows.count))
+    if (column.is_entity_tag || IsKey(column, rows.count))
       scored.emplace_back(ScoreOfKey(column), &column);
   }
   std::ranges::stable_sort(scored, std::greater(),

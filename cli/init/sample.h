@@ -9,6 +9,7 @@
 
 #include "cli/init/encoding_guess.h"
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -16,7 +17,7 @@ namespace weir {
 // or those that `weir produce` would make of a file.
 struct InputSample {
   struct Entry final : RecordHeaders {
-    Record AsRecord(int64_t offset) const {
+    Record AsRecord(Offset offset) const {
       return {offset, timestamp_ns, value, key, this};
     }
     void ForEach(Visitor visit) const override {
@@ -45,8 +46,6 @@ struct InputSample {
   // The fraction of the topic's offsets that the sample has.
   double coverage = 1;
 };
-
-// Both of these detect the encoding of text, if `encoding` is empty.
 
 // Reads the oldest and the newest records of each partition of `topic`. Here
 // and in SampleFile(), an empty `encoding` is detected.

@@ -63,7 +63,7 @@ std::optional<std::string_view> FindDigitPattern(
     const TextStyle style = {.time_format = *CompileTimeFormat(pattern)};
     const auto fits = [&](const std::string& count) {
       if (count.size() != entry.second) return false;
-      const StatusOr<int64_t> date = TimeFromWriting(count, style);
+      const StatusOr<int64_t> date = TimeFromStyledText(count, style);
       const StatusOr<int64_t> epoch = TimeFromText(count, 0);
       return date.ok() && *date < kEndOfLikelyTimes &&
              (!epoch.ok() || (IsLikelyTime(*date) && *epoch > NowNanos()));
@@ -118,17 +118,17 @@ StatusOr<int64_t> TimeOf(const Cell& cell, const TextStyle& style) {
 
 bool IsTimeOfDay(const ColumnGuess& column) {
   return column.type == Type::kString && !column.field->values.empty() &&
-         AsTime(column.name) >= 0 && AsQuantity(column.name) <= 0 &&
+         ScoreAsTime(column.name) >= 0 && ScoreAsQuantity(column.name) <= 0 &&
          std::ranges::all_of(column.field->values, [](const Cell& cell) {
            return cell.value.bytes.find(':') <= 2 &&
-                  TimeFromWriting(Cat("2000-01-01 ", cell.value.bytes), {})
+                  TimeFromStyledText(Cat("2000-01-01 ", cell.value.bytes), {})
                       .ok();
          });
 }
 
 Status CheckNoSerialDates(const std::vector<ColumnGuess>& columns) {
   for (const ColumnGuess& column : columns) {
-    if (column.field == nullptr || AsTime(column.name) <= 0) continue;
+    if (column.field == nullptr || ScoreAsTime(column.name) <= 0) continue;
     std::vector<std::string> counts;
     for (const std::optional<double>& number : column.numbers) {
       if (number) counts.push_back(Cat(*number));
@@ -155,7 +155,7 @@ void FindTimes(const TextStyle& style, ColumnGuess& column) {
   const FieldProfile& field = *column.field;
   // The version 1.2.10 is no day in February.
   if (NamesLabel(SnakeCase(column.path)) &&
-      AsTime(SnakeCase(column.path)) <= 0 &&
+      ScoreAsTime(SnakeCase(column.path)) <= 0 &&
       std::ranges::none_of(field.values, [](const Cell& cell) {
         return cell.unit_ns != 0 ||
                cell.value.bytes.find(':') != std::string_view::npos;
@@ -178,10 +178,10 @@ void FindTimes(const TextStyle& style, ColumnGuess& column) {
     return column.times.clear();
   column.ambiguity = ambiguity;
   // Numbers need a name that says so, because an amount may be as large.
-  const bool is_time =
-      column.type == Type::kString
-          ? column.time_spelling.empty()
-          : !column.time_spelling.empty() && AsTime(SnakeCase(column.path)) > 0;
+  const bool is_time = column.type == Type::kString
+                           ? column.time_spelling.empty()
+                           : !column.time_spelling.empty() &&
+                                 ScoreAsTime(SnakeCase(column.path)) > 0;
   if (misses == 0 && ambiguity.ok() && is_time) column.type = Type::kTimestamp;
 }
 
@@ -193,7 +193,7 @@ StatusOr<const ColumnGuess*> ChooseRowTime(
       if (column.times[i] || !column.ambiguity.ok())
         timed += column.field->counts[i];
     }
-    const int by_name = AsTime(column.name);
+    const int by_name = ScoreAsTime(column.name);
     const bool suits = timed > 0 && timed + ToleratedMisses(rows) >= rows &&
                        by_name >= IsNumeric(column.type);
     return std::tuple(suits, timed, by_name);

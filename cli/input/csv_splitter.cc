@@ -91,7 +91,8 @@ class CsvSplitter final : public RecordSplitter {
         const std::string_view cell = rows.cells()[i].text;
         if (HasAmbiguousMark(cell) && cell.find('.') != cell.npos)
           marks_[i].first = cell;
-        if (MarkShownBy(cell) == DecimalMark::kComma) marks_[i].second = cell;
+        if (DetectDecimalMark(cell) == DecimalMark::kComma)
+          marks_[i].second = cell;
         if (!marks_[i].first.empty() && !marks_[i].second.empty())
           return InvalidArgument("column ", i + 1, " has both ",
                                  Quote(marks_[i].second), " and ",

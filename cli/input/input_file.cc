@@ -57,25 +57,25 @@ Status InputFile::ReadRaw() {
 }
 
 StatusOr<bool> InputFile::Decompress() {
-  if (!unpacker_ && !CanDetect(raw_, raw_ended_)) return false;
-  if (!unpacker_) unpacker_ = Unpacker::Detect(raw_);
-  if (*unpacker_ == nullptr) {
+  if (!decompressor_ && !CanDetect(raw_, raw_ended_)) return false;
+  if (!decompressor_) decompressor_ = Decompressor::Detect(raw_);
+  if (*decompressor_ == nullptr) {
     unpacked_ += std::exchange(raw_, {});
     return raw_ended_;
   }
   std::string_view rest = raw_;
   const size_t had = unpacked_.size();
-  const Unpacker::Progress progress =
-      (*unpacker_)->Append(rest, kPieceBytes, unpacked_);
+  const Decompressor::Progress progress =
+      (*decompressor_)->Append(rest, kPieceBytes, unpacked_);
   raw_.erase(0, raw_.size() - rest.size());
-  if (progress == Unpacker::Progress::kDamaged)
+  if (progress == Decompressor::Progress::kDamaged)
     return InvalidArgument(name_, " is compressed, and damaged");
   // The content before a break is delivered first, and the next call fails.
-  if (progress == Unpacker::Progress::kNeedsInput && raw_ended_ &&
+  if (progress == Decompressor::Progress::kNeedsInput && raw_ended_ &&
       unpacked_.size() == had)
     return InvalidArgument(name_,
                            " is compressed, and breaks off before its end");
-  return raw_ended_ && progress == Unpacker::Progress::kComplete;
+  return raw_ended_ && progress == Decompressor::Progress::kComplete;
 }
 
 Status InputFile::Transcode(bool ended, std::string& out) {

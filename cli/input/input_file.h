@@ -20,9 +20,9 @@ class InputFile {
   // become LF. Otherwise the bytes are delivered unchanged.
   static StatusOr<InputFile> Open(const std::string& path, bool decodes_text);
 
-  // Makes `decodes_text` convert from `encoding`, unless the input shows its
-  // own, as by a byte-order mark. Empty means UTF-8. Requires: nothing has been
-  // read.
+  // Sets the encoding that text is converted from, if the file was opened with
+  // `decodes_text`. An encoding that the input declares, as by a byte-order
+  // mark, takes precedence. Empty means UTF-8. Requires: nothing has been read.
   void set_encoding(std::string encoding) { encoding_ = std::move(encoding); }
 
   const std::string& name() const { return name_; }
@@ -52,7 +52,7 @@ class InputFile {
   std::string unpacked_;
   // Each of these is unset until the first bytes have decided it. An inner null
   // or unset value means that the step is not needed.
-  std::optional<std::unique_ptr<Unpacker>> unpacker_;
+  std::optional<std::unique_ptr<Decompressor>> decompressor_;
   std::optional<std::optional<Transcoder>> transcoder_;
   std::optional<bool> lines_end_in_cr_;
 };

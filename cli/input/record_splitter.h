@@ -28,7 +28,8 @@ class RecordSplitter {
 // Makes a record of each line that is not blank.
 std::unique_ptr<RecordSplitter> NewLineSplitter();
 
-// Does the same, but keeps a field's string whole if it spans several lines.
+// Makes a record of each line of InfluxDB's line protocol, but keeps a string
+// field whole if it spans several lines.
 std::unique_ptr<RecordSplitter> NewLineProtocolSplitter();
 
 // Makes a record of each line, but keeps an object whole if it spans several.

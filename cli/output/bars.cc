@@ -50,7 +50,7 @@ std::string BarChart::Draw(const v1::Table& ranking, size_t width) {
   for (const v1::Table::Row& row : ranking.rows()) {
     std::vector<std::string> texts;
     for (const v1::Cell& cell : row.cells())
-      texts.push_back(CellForPeople(cell));
+      texts.push_back(CellForTerminal(cell));
     const Line& line = lines.emplace_back(
         Line{Join({texts.begin(), texts.end() - 1}, "  "), texts.back(),
              MagnitudeOf(*row.cells().rbegin())});

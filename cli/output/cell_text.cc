@@ -82,7 +82,7 @@ std::string CellAsCsv(const v1::Cell& cell) {
   return IsNull(cell) || IsNumber(cell) ? Plain(cell) : CsvText(Plain(cell));
 }
 
-std::string CellForPeople(const v1::Cell& cell) {
+std::string CellForTerminal(const v1::Cell& cell) {
   if (IsNull(cell)) return "-";
   if (!cell.has_real() || !std::isfinite(cell.real()))
     return Printable(Plain(cell));

@@ -27,7 +27,7 @@ std::string CellAsCsv(const v1::Cell& cell);
 
 // Returns `cell` for a terminal: without control characters, and with floats
 // rounded to twelve digits.
-std::string CellForPeople(const v1::Cell& cell);
+std::string CellForTerminal(const v1::Cell& cell);
 
 }  // namespace weir
 

@@ -49,7 +49,7 @@ std::string FormatAligned(const v1::Table& table, bool heading,
   for (const v1::Table::Row& row : table.rows()) {
     lines.emplace_back();
     for (int i = 0; i < row.cells_size(); ++i) {
-      lines.back().push_back(CellForPeople(row.cells(i)));
+      lines.back().push_back(CellForTerminal(row.cells(i)));
       if (IsNumber(row.cells(i))) numeric[i] = true;
     }
   }

@@ -53,12 +53,12 @@ sigset_t Hangup() {
 
 }  // namespace
 
-void HoldHangups() {
+void BlockSighup() {
   const sigset_t signals = Hangup();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 }
 
-bool TakeHangup() {
+bool WaitForSighup() {
   const sigset_t signals = Hangup();
   const timespec wait = {0, kSecond / 10};
   return sigtimedwait(&signals, nullptr, &wait) == SIGHUP;

@@ -1,7 +1,7 @@
 #ifndef WEIR_CLI_OUTPUT_PROCESS_H_
 #define WEIR_CLI_OUTPUT_PROCESS_H_
 
-// What a command needs of its process: signals and the standard streams.
+// These functions handle a command's signals and standard streams.
 
 #include <optional>
 #include <string>
@@ -16,11 +16,11 @@ namespace weir {
 // at once. Requires: called before any other thread starts.
 StopFlag& StopOnSignals();
 
-// Blocks SIGHUP, so that it waits for TakeHangup() and does not end the
-// process. Requires: called before any other thread starts.
-void HoldHangups();
+// Blocks SIGHUP, so that the signal stays pending until WaitForSighup() and
+// does not end the process. Requires: called before any other thread starts.
+void BlockSighup();
 // Waits at most a tenth of a second for a SIGHUP, and returns true if one came.
-bool TakeHangup();
+bool WaitForSighup();
 
 // Prompts at the terminal, and reads a line without echoing it. Returns nothing
 // if there is no terminal.

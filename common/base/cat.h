@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "absl/strings/string_view.h"
+#include "common/base/strong_int.h"
 
 namespace weir {
 
@@ -29,6 +30,8 @@ class CatPiece {
   CatPiece(T number) {
     SetUnsigned(number);
   }
+  template <typename Tag, typename Integer>
+  CatPiece(StrongInt<Tag, Integer> number) : CatPiece(number.value()) {}
   // NOLINTEND(google-explicit-constructor)
   CatPiece(const CatPiece&) = delete;
 

@@ -19,7 +19,7 @@ Status TooMuch(size_t max_bytes) {
 
 constexpr size_t kStepBytes = 64 << 10;
 
-class Inflater final : public Unpacker {
+class Inflater final : public Decompressor {
  public:
   // A negative `window` means a stream without header, as in zlib.
   explicit Inflater(int window) : has_members_(window > 0) {
@@ -51,9 +51,9 @@ class Inflater final : public Unpacker {
   char buffer_[kStepBytes];
 };
 
-class ZstdUnpacker final : public Unpacker {
+class ZstdDecompressor final : public Decompressor {
  public:
-  ZstdUnpacker() : context_(ZSTD_createDCtx(), ZSTD_freeDCtx) {}
+  ZstdDecompressor() : context_(ZSTD_createDCtx(), ZSTD_freeDCtx) {}
 
   bool Step(std::string_view& packed, std::string& out) override {
     if (ended_ && packed.empty()) return true;
@@ -99,19 +99,20 @@ Status Unsnappy(std::string_view packed, size_t max_bytes, std::string& out) {
   return InvalidArgument("it is not a Snappy block");
 }
 
-std::unique_ptr<Unpacker> Unpacker::Create(Codec codec) {
-  if (codec == Codec::kZstd) return std::make_unique<ZstdUnpacker>();
+std::unique_ptr<Decompressor> Decompressor::Create(Codec codec) {
+  if (codec == Codec::kZstd) return std::make_unique<ZstdDecompressor>();
   return std::make_unique<Inflater>(codec == Codec::kGzip ? 32 + MAX_WBITS
                                                           : -MAX_WBITS);
 }
 
-std::unique_ptr<Unpacker> Unpacker::Detect(std::string_view start) {
+std::unique_ptr<Decompressor> Decompressor::Detect(std::string_view start) {
   if (IsGzip(start)) return Create(Codec::kGzip);
   return IsZstd(start) ? Create(Codec::kZstd) : nullptr;
 }
 
-Unpacker::Progress Unpacker::Append(std::string_view& packed, size_t max_bytes,
-                                    std::string& out) {
+Decompressor::Progress Decompressor::Append(std::string_view& packed,
+                                            size_t max_bytes,
+                                            std::string& out) {
   while (true) {
     const std::pair before(packed.size(), out.size());
     if (!Step(packed, out)) return Progress::kDamaged;
@@ -121,8 +122,8 @@ Unpacker::Progress Unpacker::Append(std::string_view& packed, size_t max_bytes,
   }
 }
 
-Status Unpacker::All(std::string_view packed, size_t max_bytes,
-                     std::string& out) {
+Status Decompressor::All(std::string_view packed, size_t max_bytes,
+                         std::string& out) {
   out.clear();
   std::string_view rest = packed;
   const Progress progress = Append(rest, max_bytes, out);
@@ -137,8 +138,8 @@ Status Gunzip(std::string_view packed, size_t max_bytes, std::string& out) {
   return Inflater(32 + MAX_WBITS).All(packed, max_bytes, out);
 }
 
-Status Unpack(std::string_view packed, size_t max_bytes, std::string& out) {
-  return IsZstd(packed) ? ZstdUnpacker().All(packed, max_bytes, out)
+Status Decompress(std::string_view packed, size_t max_bytes, std::string& out) {
+  return IsZstd(packed) ? ZstdDecompressor().All(packed, max_bytes, out)
                         : Gunzip(packed, max_bytes, out);
 }
 

@@ -10,20 +10,24 @@
 
 namespace weir {
 
-// The compression of foreign files and messages. Snappy means its raw block
-// format.
+// The codecs for the files and messages of other systems.
+//
+// Snappy() compresses `bytes`, and IsSnappy() tests whether they are valid
+// compressed data. Both use Snappy's raw block format, without framing.
 
 std::string Snappy(std::string_view bytes);
 bool IsSnappy(std::string_view bytes);
 
-// Each replaces `out`. OutOfRange means more than `max_bytes`, and
-// InvalidArgument anything else.
+// The next three functions replace `out` by the decompressed content of
+// `packed`. They return OutOfRange if that content is larger than `max_bytes`,
+// and InvalidArgument if the input is malformed.
 Status Unsnappy(std::string_view packed, size_t max_bytes, std::string& out);
-// It reads any number of members.
+// Decompresses zlib, or any number of concatenated gzip members.
 Status Gunzip(std::string_view packed, size_t max_bytes, std::string& out);
 
-// The same for gzip or zstd, whichever it starts as.
-Status Unpack(std::string_view packed, size_t max_bytes, std::string& out);
+// Decompresses zstd if `packed` starts with zstd's magic number, and otherwise
+// acts as Gunzip().
+Status Decompress(std::string_view packed, size_t max_bytes, std::string& out);
 
 inline bool IsGzip(std::string_view bytes) {
   return bytes.starts_with("\x1f\x8b");
@@ -34,7 +38,7 @@ inline bool IsZstd(std::string_view bytes) {
 
 // Decompresses a stream of any number of gzip members or zstd frames, whole or
 // piece by piece. Not thread-safe.
-class Unpacker {
+class Decompressor {
  public:
   // kGzip also accepts zlib's header. kDeflate is for one stream without a
   // header, and ignores any bytes after that stream.
@@ -47,11 +51,11 @@ class Unpacker {
     kDamaged
   };
 
-  static std::unique_ptr<Unpacker> Create(Codec codec);
+  static std::unique_ptr<Decompressor> Create(Codec codec);
   // Returns the decompressor for a stream that begins with `start`, or null if
   // those bytes are neither gzip nor zstd.
-  static std::unique_ptr<Unpacker> Detect(std::string_view start);
-  virtual ~Unpacker() = default;
+  static std::unique_ptr<Decompressor> Detect(std::string_view start);
+  virtual ~Decompressor() = default;
 
   // Consumes bytes from the front of `packed`, and appends their content to
   // `out`. Stops once `out` is over `max_bytes`, by at most 64 KiB.

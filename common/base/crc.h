@@ -6,11 +6,11 @@
 
 namespace weir {
 
-// The checksums of foreign files. weir's own are in hash.h.
+// The checksums in the files of other systems. weir's own are in hash.h.
 
-// With Castagnoli's polynomial, as Prometheus has it.
+// Returns the CRC with Castagnoli's polynomial, which Prometheus uses.
 uint32_t Crc32c(std::string_view bytes);
-// With that of IEEE 802.3, as InfluxDB has it.
+// Returns the CRC with the polynomial of IEEE 802.3, which InfluxDB uses.
 uint32_t Crc32(std::string_view bytes);
 
 }  // namespace weir

@@ -43,7 +43,7 @@ class HashSlots {
 
   void Reserve(size_t count) {
     if (count <= limit_) return;
-    size_t slots = kLine;
+    size_t slots = kSlotsPerCacheLine;
     while (slots / 4 * 3 < count) slots *= 2;
     const std::vector<Slot> old =
         std::exchange(slots_, std::vector<Slot>(slots));
@@ -64,15 +64,15 @@ class HashSlots {
     uint32_t number = kNone;
   };
   // How many slots fit into one cache line.
-  static constexpr uint32_t kLine = 8;
+  static constexpr uint32_t kSlotsPerCacheLine = 8;
 
   // Returns the index of the key's slot, or of the free slot where it belongs.
   // It probes one cache line, then jumps by an odd number of lines.
   template <typename Equal>
   uint32_t PlaceOf(uint32_t hash, Equal equal) const {
     for (uint32_t start = hash;;
-         start += (hash * 0x9e3779b97f4a7c15 >> 32 | 1) * kLine) {
-      for (uint32_t i = 0; i < kLine; ++i) {
+         start += (hash * 0x9e3779b97f4a7c15 >> 32 | 1) * kSlotsPerCacheLine) {
+      for (uint32_t i = 0; i < kSlotsPerCacheLine; ++i) {
         const uint32_t place = (start ^ i) & mask_;
         const Slot& slot = slots_[place];
         if (slot.number == kNone || (slot.hash == hash && equal(slot.number)))

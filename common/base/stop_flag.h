@@ -55,6 +55,8 @@ class StopFlag {
  private:
   const StopFlag* const parents_[2];
   const std::function<bool()> probe_;
+  // It guards no data. It keeps Set() from passing between a sleeper's test of
+  // the flag and its wait.
   mutable Mutex mutex_;
   mutable CondVar changed_;
   std::atomic<bool> set_ = false;

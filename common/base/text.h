@@ -25,6 +25,7 @@ inline std::string_view WithoutByteOrderMark(std::string_view text) {
 }
 
 bool IsValidUtf8(std::string_view text);
+// Converts only the ASCII letters.
 std::string Lowercase(std::string_view text);
 
 // Each of these parses the whole text, or returns nothing. A leading + is

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include "common/base/range.h"
 
 namespace weir {
 
@@ -26,26 +27,7 @@ inline int64_t ClampTime(Int128 time) {
   return static_cast<int64_t>(std::clamp<Int128>(time, kMinTime, kMaxTime));
 }
 
-// Both ends belong to the range, so that it can hold every int64. A default
-// range is empty.
-struct TimeRange {
-  int64_t first = kMaxTime;
-  int64_t last = kMinTime;
-
-  static constexpr TimeRange All() { return {kMinTime, kMaxTime}; }
-
-  bool empty() const { return first > last; }
-  bool Contains(int64_t time) const { return first <= time && time <= last; }
-  bool Overlaps(TimeRange other) const { return !Intersect(other).empty(); }
-  TimeRange Intersect(TimeRange other) const {
-    return {std::max(first, other.first), std::min(last, other.last)};
-  }
-  void Extend(TimeRange other) {
-    first = std::min(first, other.first);
-    last = std::max(last, other.last);
-  }
-  bool operator==(const TimeRange&) const = default;
-};
+using TimeRange = Range<int64_t>;
 
 // The tumbling window that holds `time`, counted from 1970 and cut off where
 // int64 ends. A width of 0 stands for one window over all time.
@@ -56,28 +38,32 @@ inline TimeRange WindowOf(int64_t time, int64_t width) {
   return {ClampTime(start), ClampTime(start + width - 1)};
 }
 
-// The windows that `range` touches, and those that lie wholly within it.
+// These two round `range` to whole tumbling windows. WindowsTouching() rounds
+// outwards. WindowsWithin() rounds inwards, so its result may be empty.
 TimeRange WindowsTouching(TimeRange range, int64_t width);
 TimeRange WindowsWithin(TimeRange range, int64_t width);
 
 int64_t NowNanos();
-// For measuring intervals.
+// Reads a monotonic clock, for measuring intervals. NowNanos() reads the wall
+// clock.
 int64_t SteadyNanos();
 
-// RFC 3339 in UTC, with 0, 3, 6 or 9 decimals.
+// Formats `time` as RFC 3339 in UTC, with 0, 3, 6 or 9 decimals.
 std::string FormatTime(int64_t time);
 
 // Reads an ISO 8601 date, or a date and time joined by T or a space. A time
 // without a zone is UTC. Gives nothing outside the years 1677 to 2262.
 std::optional<int64_t> ParseTime(std::string_view text);
 
-// In the largest unit that divides it, up to hours, such as "90s".
+// Formats a duration in the largest of the units h, m, s, ms and ns that
+// divides it exactly, such as "90s".
 std::string FormatDuration(int64_t duration_ns);
 
 // Reads numbers with units, such as "90s", "1h30m" or "1.5d".
 std::optional<int64_t> ParseDuration(std::string_view text);
 
-// RFC 3339, a date, "now", or a distance from `now` such as "-15m" or "now-1h".
+// Reads what ParseTime() accepts, the word "now", or a time relative to `now`
+// such as "-15m" or "now-1h".
 std::optional<int64_t> ParseMoment(std::string_view text, int64_t now);
 
 }  // namespace weir

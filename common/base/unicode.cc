@@ -64,7 +64,7 @@ const char* DeclaredEncodingOf(std::string_view text) {
                                                          : WideEncodingOf(text);
 }
 
-std::string FromUtf16IfMarked(std::string text) {
+std::string WideToUtf8(std::string text) {
   const char* const encoding = WideEncodingOf(text);
   std::string utf8;
   return encoding != nullptr && Transcoder(encoding).Convert(text, true, utf8)

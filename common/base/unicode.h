@@ -17,7 +17,7 @@ const char* WideEncodingOf(std::string_view text);
 
 // Converts text that WideEncodingOf() recognises, as Windows tools save it, to
 // UTF-8. Other text is returned unchanged.
-std::string FromUtf16IfMarked(std::string text);
+std::string WideToUtf8(std::string text);
 
 // As WideEncodingOf(), but also returns "UTF-8" for text that starts with that
 // byte-order mark. The result takes precedence over any configured encoding.
@@ -25,14 +25,15 @@ const char* DeclaredEncodingOf(std::string_view text);
 
 bool IsEncoding(const std::string& name);
 
-// Converts a text to UTF-8, piece by piece.
+// Converts one text to UTF-8, piece by piece. Not thread-safe.
 class Transcoder {
  public:
   // Requires: IsEncoding(encoding).
   explicit Transcoder(const std::string& encoding);
 
-  // Appends to `out`. False if the text is not in the encoding, or if the
-  // `last` piece ends within a character.
+  // Converts `piece` and appends the result to `out`. Returns false if the text
+  // is not valid in the encoding, or if `last` is set and the piece ends within
+  // a character.
   bool Convert(std::string_view piece, bool last, std::string& out);
 
  private:

@@ -1,7 +1,7 @@
 #ifndef WEIR_COMMON_RPC_GRPC_LIMITS_H_
 #define WEIR_COMMON_RPC_GRPC_LIMITS_H_
 
-// The bounds on calls for which gRPC has no setting.
+// Limits on a server's calls that gRPC has no setting for.
 
 #include <cstdint>
 #include <memory>

@@ -149,7 +149,7 @@ class Client final : public IngesterClient {
   const std::string name_;
   std::atomic<int64_t> paused_until_ = 0;
   Mutex mutex_;
-  std::shared_ptr<v1::IngesterService::Stub> stub_;  // Guarded by mutex_.
+  std::shared_ptr<v1::IngesterService::Stub> stub_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

@@ -17,16 +17,21 @@ class AdminRequest;
 
 namespace weir {
 
-// The ingester of another process, over its internal port. Thread-safe.
+// A gRPC client for the internal port of an ingester in another process.
+// Thread-safe.
 class IngesterClient : public IngesterPort {
  public:
-  // Connects when first used, and again whenever the ingester has been away.
-  // `name` is set in a cluster: the address by which the node is known.
+  // Returns a client that connects on its first call, and reconnects after the
+  // ingester has been unreachable. In a cluster, `name` is the address by which
+  // the node is known; TLS checks the certificate against it, and calls fail
+  // within seconds if the node stops answering. Otherwise `name` is empty.
   static std::unique_ptr<IngesterClient> Create(
       const std::string& address, const PortSecurity& security = {},
       const std::string& name = "");
 
-  // Has the ingester carry out a command, which `stop` cancels.
+  // Runs an operator's command in the ingester, and waits for its `reply`.
+  // Setting `stop` cancels the command. `progress` is called with each progress
+  // message, on another thread.
   virtual Status Administer(
       const v1::AdminRequest& request, const StopFlag& stop,
       const std::function<void(const std::string&)>& progress,

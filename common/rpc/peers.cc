@@ -29,7 +29,7 @@ Status Peers::Ask(const std::string& node, const std::string& address,
   return Annotate(status, "node ", Quote(node), " at ", address);
 }
 
-void RunAtOnce(size_t count, const std::function<void(size_t)>& task) {
+void RunConcurrently(size_t count, const std::function<void(size_t)>& task) {
   std::vector<std::thread> threads;
   for (size_t i = 0; i + 1 < count; ++i)
     threads.push_back(StartThread("weir-peer", [&task, i] { task(i); }));

@@ -43,7 +43,7 @@ class Peers {
 
 // Runs task(0) to task(count - 1) concurrently, the last on the calling thread,
 // and waits for all of them.
-void RunAtOnce(size_t count, const std::function<void(size_t)>& task);
+void RunConcurrently(size_t count, const std::function<void(size_t)>& task);
 
 }  // namespace weir
 

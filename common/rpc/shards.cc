@@ -22,20 +22,20 @@ struct Shards::Search {
 };
 
 const v1::ReplicaReport* FindReplica(const v1::NodeReport& report,
-                                     uint32_t shard) {
+                                     ShardId shard) {
   const auto found =
       std::ranges::find(report.replicas(), shard, &v1::ReplicaReport::shard);
   return found == report.replicas().end() ? nullptr : &*found;
 }
 
-std::string NameShards(const std::set<uint32_t>& shards) {
+std::string NameShards(const std::set<ShardId>& shards) {
   std::vector<std::string> numbers;
-  for (const uint32_t shard : shards) numbers.push_back(Cat(shard));
+  for (const ShardId shard : shards) numbers.push_back(Cat(shard));
   return Cat(shards.size() == 1 ? "shard " : "shards ", Join(numbers, ", "));
 }
 
 StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
-                               std::map<uint32_t, Search>& searches) {
+                               std::map<ShardId, Search>& searches) {
   struct Question {
     std::string node;
     v1::PeerRequest request;
@@ -58,7 +58,7 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
     }
     question->request.mutable_shards()->add_shards(shard);
   }
-  RunAtOnce(questions.size(), [&](size_t i) {
+  RunConcurrently(questions.size(), [&](size_t i) {
     Question& question = questions[i];
     question.status =
         failed_nodes_.contains(question.node)
@@ -75,7 +75,7 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
                                     " has not answered for every shard");
     if (!question.status.ok()) failed_nodes_[question.node] = question.status;
     for (int i = 0; i < shards.size(); ++i) {
-      Search& search = searches.at(shards[i]);
+      Search& search = searches.at(ShardId(shards[i]));
       Status status = question.status;
       if (status.ok()) {
         v1::ShardAnswer& answer = *question.response.mutable_answers(i);
@@ -99,8 +99,8 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
   return !questions.empty();
 }
 
-Status Shards::RecordMissing(const std::map<uint32_t, Search>& searches) {
-  std::set<uint32_t> lacking;
+Status Shards::RecordMissing(const std::map<ShardId, Search>& searches) {
+  std::set<ShardId> lacking;
   std::set<std::string> causes;
   Status damage;
   for (const auto& [shard, search] : searches) {
@@ -120,8 +120,8 @@ Status Shards::RecordMissing(const std::map<uint32_t, Search>& searches) {
 }
 
 StatusOr<std::vector<v1::ShardAnswer>> Shards::Ask(v1::ShardRequest request) {
-  std::map<uint32_t, Search> searches;
-  for (uint32_t shard = 0; shard < count(); ++shard) {
+  std::map<ShardId, Search> searches;
+  for (ShardId shard = 0; shard < count(); ++shard) {
     if (!missing_.contains(shard) &&
         (request.shards().empty() ||
          std::ranges::count(request.shards(), shard) > 0))

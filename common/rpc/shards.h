@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "common/base/stop_flag.h"
 #include "common/base/time.h"
 #include "common/rpc/peers.h"
@@ -21,8 +22,8 @@ namespace weir {
 class Shards {
  public:
   // `location` has the nodes to try for each shard, in order, and the read
-  // barrier that a replica must have reached. `peers` and `stop` must outlive
-  // this object.
+  // barrier, which says how far a replica must have read before it may answer.
+  // `peers` and `stop` must outlive this object.
   Shards(Peers& peers, v1::Location location, bool allow_partial,
          const StopFlag& stop)
       : peers_(peers),
@@ -44,7 +45,7 @@ class Shards {
   StatusOr<std::vector<v1::ShardAnswer>> Ask(v1::ShardRequest request);
 
   // Returns the shards for which no replica has answered, in any call of Ask().
-  const std::set<uint32_t>& missing() const { return missing_; }
+  const std::set<ShardId>& missing() const { return missing_; }
   // Returns whether every answer so far came from a replica that has recently
   // been at the end of its topic.
   bool current() const { return current_; }
@@ -58,10 +59,10 @@ class Shards {
   // Sends `request`, for each shard that has no answer yet, to the next node on
   // the shard's route. Returns false if no node was left to ask.
   StatusOr<bool> AskNext(const v1::ShardRequest& request,
-                         std::map<uint32_t, Search>& searches);
+                         std::map<ShardId, Search>& searches);
   // Records the shards without an answer as missing. Returns an error for them
   // unless partial answers are allowed.
-  Status RecordMissing(const std::map<uint32_t, Search>& searches);
+  Status RecordMissing(const std::map<ShardId, Search>& searches);
 
   Peers& peers_;
   v1::Location location_;
@@ -69,17 +70,17 @@ class Shards {
   const StopFlag& stop_;
   // The error of each node that has not answered.
   std::map<std::string, Status> failed_nodes_;
-  std::set<uint32_t> missing_;
+  std::set<ShardId> missing_;
   bool current_ = true;
   int64_t oldest_commit_ = kMaxTime;
 };
 
 // Returns the node's replica of `shard`, or null if it has none.
 const v1::ReplicaReport* FindReplica(const v1::NodeReport& report,
-                                     uint32_t shard);
+                                     ShardId shard);
 
 // Returns a phrase such as "shards 1, 4".
-std::string NameShards(const std::set<uint32_t>& shards);
+std::string NameShards(const std::set<ShardId>& shards);
 
 }  // namespace weir
 

@@ -37,11 +37,12 @@ StatusOr<Value> ResultAs(Type type, Reducer reducer, const Partial& partial) {
   const Score score = partial.Result(reducer);
   if (type == Type::kFloat)
     return Value::Of(ValueRef::Float(static_cast<double>(score.Wide())));
-  const Int128 whole =
-      reducer == Reducer::kMean && !partial.has_float() ? partial.WholeMean()
-      : !score.is_float                                 ? score.integer
-      : std::abs(score.real) < 0x1p64 ? static_cast<Int128>(score.real)
-                                      : Int128{1} << 64;
+  const Int128 whole = reducer == Reducer::kMean && !partial.has_float()
+                           ? partial.TruncatedMean()
+                       : !score.is_float ? score.integer
+                       : std::abs(score.real) < 0x1p64
+                           ? static_cast<Int128>(score.real)
+                           : Int128{1} << 64;
   const auto low = static_cast<int64_t>(whole);
   if (whole == low) return Value{type == Type::kUint ? Type::kInt : type, low};
   if (type == Type::kUint && whole >> 64 == 0) return Value{type, low};

@@ -67,9 +67,11 @@ class KeyPartials {
   }
 
  private:
-  // The hash function, which gives no two keys the same hash. Low keys stay
-  // side by side. The others are shuffled, since two long runs that overlap
-  // would fill whole lines of slots.
+  // The hash function. It gives no two keys the same hash, so a lookup need not
+  // compare keys. A key below 8192 is its own hash, which keeps the slots of
+  // such keys adjacent. Larger keys are permuted, because two long ranges of
+  // consecutive keys that map to overlapping slots would cause long probe
+  // sequences.
   static uint32_t Spread(uint32_t key) {
     constexpr uint32_t kLowKeys = 8192;
     if (key < kLowKeys) return key;

@@ -86,8 +86,8 @@ class Partial {
   void AddIntegers(Reducer reducer, std::span<const int64_t> values);
 
   // Returns a partial that has seen the single value `score`, so that scores
-  // can be reduced once more. For `min` and `max`, an integer beyond 64 bits
-  // becomes a float.
+  // can themselves be aggregated, as in the sum of a key's maxima per window.
+  // For `min` and `max`, an integer beyond 64 bits becomes a float.
   static Partial Of(Reducer reducer, const Score& score);
 
   // Adds the rows that `other` has seen.
@@ -111,7 +111,7 @@ class Partial {
   }
   // Returns the mean of integers, truncated toward zero. Requires:
   // HasSeenRow(), and not has_float().
-  Int128 WholeMean() const { return IntegerSum(words_.data()) / count(); }
+  Int128 TruncatedMean() const { return IntegerSum(words_.data()) / count(); }
 
   // For `sum` and `mean`: returns whether any value was a float.
   bool has_float() const { return HasFloat(words_.data()); }
@@ -185,7 +185,9 @@ class Partial {
   static void AddAsFloats(int64_t* words, Int128 value);
   static void AddFloat(int64_t* words, double value);
   static Score PickedScore(const int64_t* words);
-  // Replaces `words` by `pick` if the reducer prefers that row.
+  // For `min`, `max` and `last`: `pick` is the state of one candidate row.
+  // Copies `pick` into `words` if the reducer prefers that row to the one in
+  // `words`.
   static void Offer(Reducer reducer, const int64_t* pick, int64_t* words);
 
   static int64_t CountOf(const int64_t* words) {

@@ -40,12 +40,12 @@ struct TraceStep {
 };
 
 // The deadline, the memory account and the trace of one running query.
-// Thread-safe, except for the two functions on steps.
+// Thread-safe, except for FinishStep() and steps().
 class QueryContext {
  public:
-  // `caller_gone` is set when nobody waits for the answer any more. Its probe
-  // may cost a system call, so the context polls it at intervals, and from one
-  // thread at a time. Both arguments must outlive the context.
+  // `caller_gone` is set when nobody waits for the answer any more. Testing
+  // that flag may cost a system call, so the context polls it at intervals, and
+  // from one thread at a time. Both arguments must outlive the context.
   explicit QueryContext(QueryPool& pool,
                         const StopFlag& caller_gone = StopFlag::Never());
   QueryContext(const QueryContext&) = delete;
@@ -60,8 +60,10 @@ class QueryContext {
   const StopFlag& stop() const { return stop_; }
 
   // Counts `bytes` against the pool until the context is destroyed. A negative
-  // amount gives memory back. Returns ResourceExhausted if the pool is over its
-  // budget, and the amount counts even then.
+  // amount gives memory back, and never fails. Returns ResourceExhausted if the
+  // pool is over its budget and this query has charged more than 1 MiB, so
+  // small queries run even when the pool is full. The amount is counted even
+  // after an error.
   Status Charge(int64_t bytes);
 
   // Charges `bytes` to this context in place of all that `finished` has
@@ -85,7 +87,7 @@ class QueryContext {
   const StopFlag& caller_gone_;
   const StopFlag stop_;
   const int64_t began_ = NowNanos();
-  // On the steady clock, like `next_poll_`.
+  // `deadline_` and `next_poll_` are times on the steady clock.
   const int64_t deadline_;
   std::atomic<int64_t> charged_ = 0;
   std::vector<TraceStep> steps_;

@@ -13,7 +13,8 @@ size_t ResultRow::MemoryBytes() const {
 void ResultRow::Put(std::string& out) const {
   for (const int64_t number :
        {position.time, position.resource, position.series, position.version,
-        position.source_partition, position.offset, position.row_in_record})
+        position.source_partition.value(), position.offset.value(),
+        position.row_in_record})
     PutSigned(out, number);
   PutVarint(out, values.size());
   for (const Value& value : values) {
@@ -25,7 +26,8 @@ void ResultRow::Put(std::string& out) const {
 
 ResultRow ResultRow::Read(ByteReader& in, size_t terms) {
   ResultRow row = {{in.Signed(), in.Signed(), in.Signed(), in.Signed(),
-                    in.Signed(), in.Signed(), in.Signed()}};
+                    SourcePartition(in.Signed()), Offset(in.Signed()),
+                    in.Signed()}};
   const uint64_t count = in.Varint();
   if (count > terms) in.Fail();
   row.values.resize(terms);

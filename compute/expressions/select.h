@@ -47,7 +47,8 @@ struct SortKey {
 };
 
 // The identity of a stored row, which breaks ties between rows that no SortKey
-// tells apart. The last four members are 0 if the query does not read origins.
+// tells apart. The members from `version` on are the row's origin. They are 0
+// if the scan does not read origins; see RowBatch::has_origins().
 struct RowPosition {
   int64_t time = 0;
   // An index into Select::resources.
@@ -58,7 +59,7 @@ struct RowPosition {
   int64_t version = 0;
   // The log record that produced the row, and the row's index in that record.
   SourcePartition source_partition = 0;
-  int64_t offset = 0;
+  Offset offset = 0;
   int64_t row_in_record = 0;
 
   auto operator<=>(const RowPosition&) const = default;
@@ -84,8 +85,9 @@ struct ResultRow {
 // this order: filter, deduplicate, order the rows, group, filter and order the
 // groups, and apply the offset and the limit.
 //
-// Deduplication keeps, of a stream's elements with the same ID, the first in
-// the row order, and of a series in index mode, the newest matching row.
+// Deduplication applies in two cases. Of a stream's elements with the same ID,
+// it keeps the first in the row order. Of each series of a resource with
+// Resource::index_mode, it keeps the newest matching row.
 //
 // A `size_t` that stands for a term is an index into `terms`.
 struct Select {
@@ -99,7 +101,9 @@ struct Select {
   // the offset and the limit are set.
   void KeepBest(uint64_t count, SortKey key);
 
-  // The resource to read, or resources of one name from several groups.
+  // The resource to read, or the resources of the same name in several of the
+  // catalog's groups. Everywhere else in this struct, a group is one of GROUP
+  // BY.
   std::vector<std::shared_ptr<const Resource>> resources;
   TimeRange times = TimeRange::All();
   // A MATCH condition here still holds whole texts, and the analyzer that the
@@ -107,7 +111,8 @@ struct Select {
   Filter filter;
   std::vector<Term> terms;
 
-  // Ties are broken by RowPosition, in descending order if `newest_first`.
+  // The sort keys of the rows. Ties are broken by RowPosition, in descending
+  // order if `newest_first`.
   std::vector<SortKey> row_order;
   bool newest_first = false;
   // Rows, or groups, in which this term is not a number are left out.
@@ -121,7 +126,8 @@ struct Select {
   std::vector<size_t> group_by;
   // The condition on groups. Its names are term indexes, written in decimal.
   Filter having;
-  // Ties are broken by the order of the groups' first rows.
+  // The sort keys of the groups. Ties are broken by the order of the groups'
+  // first rows.
   std::vector<SortKey> group_order;
   // If `group_by` is empty and no row matches, the result still has one group.
   bool emit_row_for_empty_input = false;
@@ -131,11 +137,13 @@ struct Select {
 
   uint64_t offset = 0;
   uint64_t limit = UINT64_MAX;
-  // For later pages: the result starts behind this row. Only its position and
-  // its values of the terms in `row_order` matter. Requires: not `grouped`.
+  // Set for each page after the first: the result has only the rows that follow
+  // this row in the row order. Only the row's position and its values of the
+  // terms in `row_order` matter. Requires: not `grouped`.
   std::optional<ResultRow> after;
-  // Earlier pages had stream elements with IDs, so rows behind `after` may be
-  // duplicates of them. Requires: `offset` is 0.
+  // Whether earlier pages had stream elements with IDs. If so, rows that follow
+  // `after` may be duplicates of those elements, and must be left out.
+  // Requires: `offset` is 0.
   bool ids_before = false;
 };
 

@@ -74,8 +74,8 @@ RowPosition TermReader::PositionAt(size_t row) const {
           resource_,
           batch_.series[row],
           batch_.versions[row],
-          batch_.source_partitions[row],
-          batch_.offsets[row],
+          batch_.SourcePartitionAt(row),
+          batch_.OffsetAt(row),
           batch_.places[row]};
 }
 

@@ -11,10 +11,11 @@ namespace {
 constexpr double kExact = 0x1p53;
 
 bool MayBeInteger(const Resource& source, const std::string& name) {
-  return std::ranges::any_of(source.Holders(name), [](const ColumnSpec* spec) {
-    return spec->type == Type::kInt || spec->type == Type::kUint ||
-           IsMap(spec->type);
-  });
+  return std::ranges::any_of(
+      source.StorageColumns(name), [](const ColumnSpec* spec) {
+        return spec->type == Type::kInt || spec->type == Type::kUint ||
+               IsMap(spec->type);
+      });
 }
 
 // Undoes AsMixedKey(), so that integers show as integers.

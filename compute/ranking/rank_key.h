@@ -1,9 +1,11 @@
 #ifndef WEIR_COMPUTE_RANKING_RANK_KEY_H_
 #define WEIR_COMPUTE_RANKING_RANK_KEY_H_
 
-// The encoding of the keys in rankings. A ranked key is the concatenation of
-// its `by` values in their order-preserving encoding, so keys sort as their
-// values do. A `per` key is made from the `per` values in the same way.
+// The encoding of the keys in rankings. A ranked key identifies one of the
+// things that a rule ranks. It is the concatenation of the values of the rule's
+// `by` tags in their order-preserving encoding, so keys sort as their values
+// do. A rule keeps a separate ranking for each combination of values of its
+// `per` tags, and a `per` key encodes such a combination in the same way.
 
 #include <string>
 #include <string_view>

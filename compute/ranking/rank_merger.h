@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "common/base/dictionary.h"
-#include "common/base/time_set.h"
+#include "common/base/range_set.h"
 #include "compute/ranking/ranking.h"
 
 namespace weir {
@@ -32,8 +32,9 @@ struct RankedKey {
 // each of its keys. Not thread-safe.
 class RankMerger {
  public:
-  // `in_stored_order` says that truncated inputs were truncated by the same
-  // scores that they add here. A single such input then proves its own order.
+  // `in_stored_order` says that each truncated input holds the best keys by the
+  // same scores that the merger ranks by. If such an input is the only one,
+  // Top() can then return its keys without comparing them with its bound.
   RankMerger(Reducer reducer, Direction direction, bool in_stored_order)
       : reducer_(reducer),
         direction_(direction),
@@ -48,8 +49,9 @@ class RankMerger {
   // grown.
   size_t Add(std::string_view key, const Partial& partial);
 
-  // Returns the best `n` keys in order, or nothing if the bounds do not prove
-  // them.
+  // Returns the best `n` keys in order, or all keys if there are fewer and
+  // every input is complete. Returns nothing if the bounds of the truncated
+  // inputs do not prove that result.
   std::optional<std::vector<RankedKey>> Top(size_t n);
   // Returns the keys whose merged scores are NaN.
   std::vector<RankedKey> Unranked() const;
@@ -59,13 +61,14 @@ class RankMerger {
   const TimeSet& truncated_windows() const { return truncated_windows_; }
 
  private:
-  // Describes a truncated input. Here and below, scores have their sign set so
-  // that higher is better in either direction.
+  // Describes a truncated input. In all private members, scores are negated for
+  // Direction::kBottom, so that higher is always better.
   struct Truncation {
     int64_t window_end;
     // The most that the input can add to the sum of a key that it omits.
     long double gain;
   };
+  // The merged state of one key over all inputs so far.
   struct Total {
     Partial partial;
     // Among the truncated inputs that list the key: how many there are, how

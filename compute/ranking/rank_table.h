@@ -36,7 +36,8 @@ class RankTable {
     // Maps the number of a `per` key to its index in `buckets`.
     HashSlots indexes;
     bool dirty = true;
-    // The value of clock() when the window last received rows.
+    // The value of clock() when the window last received rows, or was passed to
+    // Touch() or Merge().
     uint64_t touched = 0;
   };
   // The windows of one width, keyed by their start.
@@ -82,11 +83,13 @@ class RankTable {
   void Erase(size_t level, TimeRange starts);
 
   // Frees the keys that only removed windows used, if keys take more than half
-  // of the table's memory. This renumbers the keys.
+  // of the table's memory. This renumbers the keys. Requires: the table has the
+  // default KeyPartition, because the compacted table accepts all keys.
   void Compact();
 
-  // Must be called when the series ordinals in batches start to mean other
-  // series.
+  // Clears the cache of each series' keys, which is indexed by the series
+  // ordinals in batches. The caller must call this whenever those ordinals
+  // start to mean other series.
   void ForgetSeries() { extractor_.ForgetSeries(); }
 
   // Returns the dictionary that numbers the ranked keys.

@@ -3,7 +3,7 @@
 
 // The stored form of one ranking, which covers one window and one `per` key of
 // a rule. A complete list has all keys. A truncated list has only the best
-// `keep` keys, and a bound on the scores of the others.
+// Rule::keep keys, and a bound on the scores of the others.
 
 #include <functional>
 #include <optional>
@@ -40,13 +40,13 @@ EncodedRanking EncodeRanking(const Rule& rule, const KeyPartials& partials,
 
 // Returns the indexes in `partials` of the keys that can affect
 // EncodeRanking(), whichever other keys are added later. The remaining keys may
-// be dropped.
+// be dropped. Requires: the keys in `partials` receive no further rows.
 std::vector<uint32_t> CandidateKeys(const Rule& rule,
                                     const KeyPartials& partials,
                                     const Dictionary& keys);
 
-// Iterates over one field of an EncodedRanking, in the order of its keys. Not
-// thread-safe.
+// Iterates over one field of an EncodedRanking. Entries come in ascending order
+// of their keys, and not in the order of their scores. Not thread-safe.
 class RankingReader {
  public:
   // `bytes` must outlive the reader.

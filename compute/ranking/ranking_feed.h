@@ -7,15 +7,16 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/range_set.h"
 #include "common/base/status.h"
-#include "common/base/time_set.h"
 #include "compute/aggregates/score.h"
 #include "storage/catalog/rule.h"
 
 namespace weir {
 
-// Gives the publisher of a cluster the rankings of one rule, merged over all
-// shards. Use a separate feed for each rule. Not thread-safe.
+// Provides the rankings of one rule, merged over all shards of a cluster, to
+// the code that publishes those rankings. Use a separate feed for each rule.
+// Not thread-safe.
 class RankingFeed {
  public:
   // The ranking of one window and one encoded `per` key.

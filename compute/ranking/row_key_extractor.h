@@ -45,11 +45,13 @@ class RowKeyExtractor {
   // Returns the samples of a batch, which are valid until the next call.
   std::span<const Sample> Take(const Rows& rows);
 
-  // Must be called when the series ordinals in batches start to mean other
-  // series.
+  // Clears the cache of each series' keys, which is indexed by the series
+  // ordinals in batches. The caller must call this whenever those ordinals
+  // start to mean other series.
   void ForgetSeries() { by_ordinal_.clear(); }
 
-  // The ranked keys and the `per` keys seen so far.
+  // These dictionaries number the ranked keys and the `per` keys seen so far.
+  // rank_key.h describes both kinds of key.
   Dictionary keys;
   Dictionary pers;
 

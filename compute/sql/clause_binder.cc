@@ -76,7 +76,7 @@ class ClauseBinder {
                                       "TOP must name one of the aggregates; "
                                       "ORDER BY and LIMIT do the same")
           : IsColumn(term)
-              ? scope_.CheckRanks(term)
+              ? scope_.CheckNumeric(term)
               : InvalidArgument(
                     "TOP ranks numbers; use ORDER BY TIME and LIMIT");
       WEIR_RETURN_IF_ERROR(statement_.Locate(item.name, ranks));

@@ -172,10 +172,10 @@ StatusOr<Term> Scope::Aggregate(Reducer reducer, const Term& column) const {
     aggregate.result = type;
     return aggregate;
   }
-  return CheckRanks(column);
+  return CheckNumeric(column);
 }
 
-Status Scope::CheckRanks(const Term& column) const {
+Status Scope::CheckNumeric(const Term& column) const {
   const std::vector<Type> types = TypesOf(column);
   if (std::ranges::any_of(types, IsNumeric)) return OkStatus();
   return InvalidArgument(Quote(column.name), " is of the type ",

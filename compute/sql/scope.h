@@ -16,15 +16,17 @@ namespace weir {
 // SQL statements both use it. Immutable once made.
 class Scope {
  public:
-  // Returns the scope of the resource `name` in each of `groups`. Fails if one
-  // is missing, is not of `kind`, or does not fit the others. Only the catalog
-  // and the time of `view` are used, and `view` must outlive the scope.
+  // Returns the scope of the resource `name` in each of `groups`. Fails if a
+  // resource is missing, is not of `kind`, or differs from the others in its
+  // declared entity tags or in its tags for trace and span IDs. Only the
+  // catalog and the time of `view` are used, and `view` must outlive the scope.
   // Requires: `groups` is not empty.
   static StatusOr<Scope> Open(const View& view, Kind kind,
                               const std::vector<std::string>& groups,
                               const std::string& name);
-  // Returns the scope of all properties in `groups`, which may have no
-  // resources.
+  // Returns the scope of all properties in `groups`. If the groups hold no
+  // property, resources() is empty, and the caller must not call the scope's
+  // other functions.
   static StatusOr<Scope> OfProperties(const View& view,
                                       const std::vector<std::string>& groups);
 
@@ -59,7 +61,7 @@ class Scope {
 
   // Returns InvalidArgument unless the column is numeric, and so can be ranked.
   // Requires: `column` came from Column().
-  Status CheckRanks(const Term& column) const;
+  Status CheckNumeric(const Term& column) const;
 
   // Returns what ordering by `name` sorts by: the tags of the index rule of
   // that name, or else the column.
@@ -75,7 +77,8 @@ class Scope {
   explicit Scope(const View& view) : view_(&view) {}
 
   void Add(std::shared_ptr<const Resource> resource);
-  // Whether the name is that of an entry in a column of maps.
+  // Returns whether `name` refers to one entry of a map column, as COLUMN.KEY
+  // does.
   bool IsEntry(const std::string& name) const;
 
   std::vector<const ColumnSpec*> Find(const std::string& name,

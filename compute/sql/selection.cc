@@ -114,7 +114,7 @@ Status AddKeys(const Statement& statement, Selection& out) {
   return OkStatus();
 }
 
-bool IsClassic(const Statement& statement, const Selection& selection) {
+bool FitsBanyanDbReply(const Statement& statement, const Selection& selection) {
   const auto is_classic = [](const Item& item) {
     return item.alias.empty() && !item.as_float && !item.distinct;
   };
@@ -143,7 +143,7 @@ bool IsClassic(const Statement& statement, const Selection& selection) {
 // BanyanDB groups no stream. For a measure it wants the aggregate's field
 // beside the keys, and then ignores it.
 void DropIgnoredKeys(Selection& out, std::vector<std::string>& notices) {
-  if (out.classic && out.scope->kind() != Kind::kMeasure &&
+  if (out.fits_banyandb_reply && out.scope->kind() != Kind::kMeasure &&
       !std::exchange(out.keys, {}).empty())
     notices.emplace_back(Cat(
         "GROUP BY without an aggregate has no effect on a ",
@@ -157,14 +157,15 @@ void DropIgnoredKeys(Selection& out, std::vector<std::string>& notices) {
         std::ranges::any_of(out.aggregates, [&](const Term& one) {
           return SameInput(one, key) && one.reducer != Reducer::kCount;
         });
-    if (!IsField(key) || !(out.classic || is_aggregated_field)) {
+    if (!IsField(key) || !(out.fits_banyandb_reply || is_aggregated_field)) {
       out.keys.push_back(key);
       continue;
     }
     notices.push_back(
         Cat("as in BanyanDB, GROUP BY passes over the field ", Quote(key.name),
             "; to group by it, give it a name with AS after SELECT"));
-    if (!out.classic && shown != out.shown.end()) out.shown.erase(shown);
+    if (!out.fits_banyandb_reply && shown != out.shown.end())
+      out.shown.erase(shown);
   }
 }
 
@@ -191,7 +192,7 @@ StatusOr<Selection> Selection::Bind(const Statement& statement,
                           [](const Statement::Order& order) {
                             return order.item.function.has_value();
                           });
-  selection.classic = IsClassic(statement, selection);
+  selection.fits_banyandb_reply = FitsBanyanDbReply(statement, selection);
   DropIgnoredKeys(selection, notices);
   return selection;
 }

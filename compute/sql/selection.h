@@ -58,9 +58,10 @@ struct Selection {
   // Whether any clause has an aggregate.
   bool aggregated = false;
   bool grouped = false;
-  // Whether BanyanDB supports this projection and grouping, so that one of its
-  // messages can carry the reply.
-  bool classic = false;
+  // Whether BanyanDB supports this projection and grouping, so that one of
+  // BanyanDB's response messages can carry the reply. Otherwise the reply must
+  // be a table.
+  bool fits_banyandb_reply = false;
 };
 
 }  // namespace weir

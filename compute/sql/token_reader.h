@@ -17,9 +17,9 @@ namespace weir {
 using Parameters =
     google::protobuf::RepeatedPtrField<banyandb::model::v1::TagValue>;
 
-// The parser's cursor over the tokens of a query. It remembers what the parser
-// has tried in vain at the current token, so that an error can list the
-// alternatives. Not thread-safe.
+// The parser's cursor over the tokens of a query. It remembers the keywords and
+// symbols that have failed to match the current token, so that an error can
+// list them as alternatives. Not thread-safe.
 class TokenReader {
  public:
   // Tokenizes `query`. Fails unless each `?` has a parameter. Both arguments

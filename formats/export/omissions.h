@@ -20,8 +20,8 @@ namespace weir {
 class Omissions {
  public:
   // Counts `count` values of a column. `outcome` says what happened to them, as
-  // in "left out, since TSM has no NaN". It is not copied, so it must be a
-  // string literal.
+  // in "left out, since TSM has no NaN". `outcome` is not copied, so it must be
+  // a string literal.
   void Add(const Resource& measure, std::string_view column,
            std::string_view outcome, uint64_t count = 1) {
     if (count > 0)

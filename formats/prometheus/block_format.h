@@ -26,9 +26,10 @@ inline constexpr uint32_t kSegmentMagic = 0x85bd40dd;
 inline constexpr uint64_t kSeriesAlignment = 16;
 // The size of the table of contents that ends the index: six offsets and a
 // checksum.
-inline constexpr uint64_t kContentsBytes = 6 * 8 + 4;
+inline constexpr uint64_t kTableOfContentsBytes = 6 * 8 + 4;
 
-// Returns the path of one of a block's chunk files. `number` counts from 0, as
+// Returns the path of one of a block's chunk files, which Prometheus calls
+// segments. They are unrelated to weir's segments. `number` counts from 0, as
 // the upper half of a chunk reference does.
 inline std::string SegmentPath(const std::string& block, uint64_t number) {
   const std::string digits = Cat(number + 1);

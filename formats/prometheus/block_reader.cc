@@ -12,8 +12,8 @@
 #include <simdjson.h>
 #include "common/base/big_endian.h"
 #include "common/base/crc.h"
+#include "common/base/range_set.h"
 #include "common/base/text.h"
-#include "common/base/time_set.h"
 #include "formats/prometheus/block_format.h"
 
 namespace weir {
@@ -84,10 +84,11 @@ class BlockReader {
     WEIR_ASSIGN_OR_RETURN(
         ForeignFile index,
         OpenWithHeader(fs_, dir_ + "/index", kIndexMagic, kIndexVersion));
-    const uint64_t end = index.size() - std::min(index.size(), kContentsBytes);
+    const uint64_t end =
+        index.size() - std::min(index.size(), kTableOfContentsBytes);
     WEIR_ASSIGN_OR_RETURN(const std::string_view contents,
                           ReadChecked(index, "the table of contents", end, end,
-                                      kContentsBytes - 4));
+                                      kTableOfContentsBytes - 4));
     const auto symbols_offset = LoadBig<uint64_t>(contents);
     const uint64_t postings_offset =
         (LoadBig<uint64_t>(contents.substr(4 * 8)) + 3) / 4 * 4;
@@ -141,7 +142,7 @@ class BlockReader {
   Status ReadSeries(ForeignFile& index, uint64_t id, double done) {
     if (const Status parsed = ParseSeries(index, id * kSeriesAlignment);
         !parsed.ok())
-      return Tolerate(parsed, handle_);
+      return HandleDamage(parsed, handle_);
     WEIR_RETURN_IF_ERROR(sink_.OnSeries(labels_, done));
     const auto deleted = deleted_.find(id);
     for (const uint64_t reference : references_)
@@ -182,12 +183,12 @@ class BlockReader {
     if (std::exchange(segment_number_, reference >> 32) != reference >> 32) {
       segment_ = OpenWithHeader(fs_, SegmentPath(dir_, segment_number_),
                                 kSegmentMagic, 1);
-      WEIR_RETURN_IF_ERROR(Tolerate(segment_.status(), handle_));
+      WEIR_RETURN_IF_ERROR(HandleDamage(segment_.status(), handle_));
     }
     if (!segment_.ok()) return OkStatus();
     const StatusOr<std::string_view> chunk =
         ReadRecord(*segment_, "the chunk", offset, 1);
-    if (!chunk.ok()) return Tolerate(chunk.status(), handle_);
+    if (!chunk.ok()) return HandleDamage(chunk.status(), handle_);
     ChunkReader reader(static_cast<ChunkEncoding>(chunk->front()),
                        chunk->substr(1));
     bool first = true;

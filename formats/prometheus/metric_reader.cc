@@ -125,7 +125,8 @@ class MetricReader {
   bool Narrow(Filter& filter) const {
     for (const LabelMatcher& matcher : query_.matchers) {
       if (matcher.name() == kNameLabel) continue;
-      std::vector<const ColumnSpec*> tags = measure_.Holders(matcher.name());
+      std::vector<const ColumnSpec*> tags =
+          measure_.StorageColumns(matcher.name());
       std::erase_if(tags, [this](const ColumnSpec* column) {
         return !IsLabel(measure_, *column);
       });

@@ -69,6 +69,9 @@ class SeriesChunker {
   enum class Fit { kFits, kReset, kOtherLayout, kOtherKind };
 
   Fit FitOf(const Histogram& histogram) const;
+  // Returns the counter reset hint for a new chunk that starts with
+  // `histogram`. `fit` and `full` say why the open chunk cannot take the
+  // histogram.
   ResetHint ResetBefore(const Histogram& histogram, Fit fit, bool full) const;
   void AppendHistogram(ChunkSample sample, ChunkEncoding encoding);
   // Rewrites the open chunk with the buckets of `layout`.

@@ -15,7 +15,7 @@ void FieldCursor::AddFile(TsmFile& file, TimeRange times) {
   }
 }
 
-void FieldCursor::AddLogged(std::vector<TsmPoint> points) {
+void FieldCursor::AddWalPoints(std::vector<TsmPoint> points) {
   std::ranges::stable_sort(points, {}, &TsmPoint::time);
   loaded_.push_back({SIZE_MAX, std::move(points)});
 }
@@ -57,7 +57,7 @@ Status FieldCursor::Advance(const DamageHandler& handle) {
     LoadedBlock block = {next.priority};
     const Status read =
         next.file->Read(next.block, block.strings, block.points);
-    WEIR_RETURN_IF_ERROR(Tolerate(read, handle));
+    WEIR_RETURN_IF_ERROR(HandleDamage(read, handle));
     if (read.ok()) loaded_.push_back(std::move(block));
     FindHead();
   }

@@ -26,7 +26,7 @@ class FieldCursor {
   void AddFile(TsmFile& file, TimeRange times);
   // Adds points from the write-ahead log, in the order in which they were
   // written. Their strings must outlive the cursor.
-  void AddLogged(std::vector<TsmPoint> points);
+  void AddWalPoints(std::vector<TsmPoint> points);
 
   // Moves to the first value, and on later calls to the next. A damaged block
   // goes to `handle`, and is skipped if that returns OK. Requires: all files

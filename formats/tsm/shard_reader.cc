@@ -30,7 +30,7 @@ class ShardReader {
   Status Run(const TsmShard& shard) {
     for (const std::string& path : shard.files) {
       StatusOr<std::unique_ptr<TsmFile>> file = TsmFile::Open(fs_, path);
-      WEIR_RETURN_IF_ERROR(Tolerate(
+      WEIR_RETURN_IF_ERROR(HandleDamage(
           file.ok() ? (*file)->NextKey() : file.status(), options_.handle));
       if (file.ok()) files_.push_back(*std::move(file));
     }
@@ -54,7 +54,7 @@ class ShardReader {
       sink_.OnNote(Cat(fs_.Describe(path),
                        " ends in an unfinished write at offset ", **torn,
                        ", which InfluxDB would drop too"));
-    return Tolerate(torn.status(), options_.handle);
+    return HandleDamage(torn.status(), options_.handle);
   }
 
   Status ReadWrites(const std::string& path) {
@@ -120,11 +120,12 @@ class ShardReader {
       for (const auto& file : files_) {
         while (!file->done() && file->key() == key) {
           field.AddFile(*file, options_.times);
-          WEIR_RETURN_IF_ERROR(Tolerate(file->NextKey(), options_.handle));
+          WEIR_RETURN_IF_ERROR(HandleDamage(file->NextKey(), options_.handle));
         }
       }
       if (!logged_.empty() && logged_.begin()->first == key)
-        field.AddLogged(std::move(logged_.extract(logged_.begin()).mapped()));
+        field.AddWalPoints(
+            std::move(logged_.extract(logged_.begin()).mapped()));
     }
     WEIR_RETURN_IF_ERROR(JoinFields());
     logged_strings_.Clear();
@@ -218,11 +219,11 @@ Status ListMeasurements(const FileSystem& fs, const TsmShard& shard,
     while (status.ok() && (status = (*file)->NextKey()).ok() &&
            !(*file)->done())
       status = add((*file)->key());
-    WEIR_RETURN_IF_ERROR(Tolerate(status, ignore));
+    WEIR_RETURN_IF_ERROR(HandleDamage(status, ignore));
   }
   for (const std::string& path : shard.wal_segments)
     WEIR_RETURN_IF_ERROR(
-        Tolerate(ReadWalSegment(fs, path, {add}).status(), ignore));
+        HandleDamage(ReadWalSegment(fs, path, {add}).status(), ignore));
   return OkStatus();
 }
 

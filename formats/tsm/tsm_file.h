@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/base/time_set.h"
+#include "common/base/range_set.h"
 #include "formats/tsm/tsm_block.h"
 #include "storage/fs/foreign_file.h"
 

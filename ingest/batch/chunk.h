@@ -10,13 +10,14 @@
 #include "storage/index/series_table.h"
 #include "storage/manifest/dead_letter_file.h"
 #include "storage/manifest/manifest.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
 // What one chunk adds to the PartitionProgress of one source partition.
 struct Advance {
   // The offset of the first record that the chunk does not cover.
-  int64_t next_offset = 0;
+  Offset next_offset = 0;
   // The counts from here on are increments. See PartitionProgress for each.
   int64_t rows = 0;
   int64_t rejected = 0;
@@ -28,15 +29,16 @@ struct Advance {
   ChangelogStates changelogs;
 };
 
-// The raw key of one record, for a column that holds the decoded key instead. A
-// delete may name the record's rows by the raw bytes, as they were stored
-// before the source decoded its keys. If the source numbers its IDs `KEY/0`,
-// `KEY/1` and so on, a delete may also name them by the key alone.
+// Lets a delete match a record's rows by the record's raw key, although
+// `column` holds the decoded key. A delete may use the raw bytes because rows
+// were stored under them before the source decoded its keys. If the source
+// numbers its IDs `KEY/0`, `KEY/1` and so on, a delete may also name those rows
+// by the key alone.
 struct KeyAlias {
   ResourceId resource = 0;
   ColumnId column = 0;
   SourcePartition source_partition = 0;
-  int64_t offset = 0;
+  Offset offset = 0;
   // This and `id` point into Chunk::key_bytes.
   std::string_view raw;
   // The decoded key if `column` is a property's ID, and otherwise empty. If it
@@ -44,8 +46,9 @@ struct KeyAlias {
   std::string_view id;
 };
 
-// Everything that a run of whole records decoded to. A commit takes a chunk
-// whole or not at all, which keeps rows, dead letters and offsets consistent.
+// The rows, dead letters and offsets that were decoded from a sequence of whole
+// records. A commit includes all of a chunk or none of it, which keeps the
+// three consistent.
 struct Chunk {
   // The table that the series ordinals in `batches` refer to.
   std::shared_ptr<SeriesTable> series;

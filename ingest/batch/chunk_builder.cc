@@ -60,7 +60,7 @@ Status TooLarge(std::string_view what, size_t limit) {
   return InvalidArgument(what, " is over the limit of ", FormatBytes(limit));
 }
 
-RecordMark RecordEnds::Mark() const {
+RecordMark RecordMarkInput::Mark() const {
   const std::string_view head(head_.data(), std::min(size_, kEndBytes));
   const std::string_view tail =
       size_ < kEndBytes ? head : std::string_view(tail_.data(), kEndBytes);
@@ -69,7 +69,7 @@ RecordMark RecordEnds::Mark() const {
 }
 
 RecordMark MarkOf(const Record& record) {
-  RecordEnds ends;
+  RecordMarkInput ends;
   ends.Set(record);
   return ends.Mark();
 }
@@ -208,7 +208,7 @@ void ChunkBuilder::ForgetSeries() {
   known_index_ = {};
 }
 
-uint32_t ChunkBuilder::NumberField(const std::string& path) {
+uint32_t ChunkBuilder::UnmappedFieldId(const std::string& path) {
   const auto [entry, added] =
       field_numbers_.try_emplace(path, unmapped_.size());
   if (added) unmapped_.emplace_back(Printable(path), 0);

@@ -14,6 +14,7 @@
 #include "ingest/batch/chunk.h"
 #include "ingest/batch/row_builder.h"
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -30,7 +31,7 @@ Status CheckRow(const Resource& resource, std::span<const ValueRef> values);
 // Keeps enough of a record to compute its RecordMark later: its timestamp, its
 // size and the first and last bytes of its value. Every record is copied here,
 // but only the last one of a chunk is hashed.
-class RecordEnds {
+class RecordMarkInput {
  public:
   void Set(const Record& record) {
     const std::string_view value = record.value.value_or("");
@@ -50,7 +51,7 @@ class RecordEnds {
  private:
   static constexpr size_t kEndBytes = 64;
 
-  int64_t offset_ = 0;
+  Offset offset_ = 0;
   int32_t leader_epoch_ = kNoLeaderEpoch;
   uint64_t timestamp_ns_ = 0;
   size_t size_ = 0;
@@ -94,7 +95,7 @@ class ChunkBuilder {
   }
 
   // Advances a source partition that has no more records before `next_offset`.
-  void SkipTo(SourcePartition source_partition, int64_t next_offset) {
+  void SkipTo(SourcePartition source_partition, Offset next_offset) {
     chunk_.advance[source_partition].next_offset = next_offset;
   }
 
@@ -112,8 +113,9 @@ class ChunkBuilder {
                            StoredPlace(place_++) | OrderBit(version)});
     ++progress_->rows;
   }
-  // Says whether the next rows of the current record have versions of their
-  // own. By default a row's version is its record's timestamp.
+  // Sets whether the next rows of the current record carry an explicit version.
+  // By default a row's version is its record's timestamp, and the row gets
+  // kLogOrderBit.
   void SetOwnVersions(bool own) { order_bit_ = own ? 0 : kLogOrderBit; }
 
   // Adds a dead letter for a row or a record. `payload` is the rejected text.
@@ -122,17 +124,17 @@ class ChunkBuilder {
   // Counts a row that the source leaves out on purpose.
   void CountFiltered() { ++progress_->filtered; }
 
-  // Returns the number by which CountUnmapped() knows the field at `path`.
-  uint32_t NumberField(const std::string& path);
+  // Returns the ID to pass to CountUnmapped() for the field at `path`.
+  uint32_t UnmappedFieldId(const std::string& path);
   // Counts one occurrence of a field that the config does not name.
   void CountUnmapped(uint32_t field) {
     if (unmapped_[field].second++ == 0) counted_.push_back(field);
   }
 
   // Adds a row. `values` is indexed by column ID, and each value is null or has
-  // its column's type. On error nothing is added. If `unknown` is set, it is a
-  // fingerprint that FindSeries() did not know, and it is remembered for the
-  // row's series.
+  // its column's type. On error nothing is added. If FindSeries() has just
+  // missed a fingerprint, pass it as `unknown`, and later calls of FindSeries()
+  // will return this row's series for it.
   Status AddRow(const Resource& resource, std::span<const ValueRef> values,
                 int64_t time, int64_t version,
                 const Fingerprint* unknown = nullptr);
@@ -141,8 +143,9 @@ class ChunkBuilder {
   // adds the series if it is new.
   StatusOr<uint32_t> SeriesOf(const Resource& resource,
                               std::span<const ValueRef> values);
-  // Does the same for a record marker that has `digest` in `column`. See
-  // ChangelogColumns.
+  // Does the same as SeriesOf() for a record marker that has `digest` in
+  // `column`. A record marker is a deleted row which says that its record
+  // replaces all earlier rows with that digest. See ChangelogColumns.
   uint32_t MarkerSeries(const Resource& resource, ColumnId column,
                         std::string_view digest);
 
@@ -174,10 +177,10 @@ class ChunkBuilder {
   Status AddDeletion(const Resource& property, std::string_view id,
                      int64_t time);
 
-  // Returns the fingerprint of a series as a record spells it, with which a
-  // decoder can skip parsing a series that it has seen. `scope` must differ
-  // wherever equal bytes can mean different series, and must not be a resource
-  // ID.
+  // Returns the fingerprint of `bytes`, which are a series' unparsed name and
+  // tags in a record. With it a decoder can skip parsing a series that it has
+  // seen. `scope` is mixed into the hash. It must differ wherever equal bytes
+  // can mean different series, and must not be a resource ID.
   Fingerprint FingerprintOf(std::string_view bytes, uint64_t scope) const;
   // Returns the series with `fingerprint`, or null if none is remembered. The
   // pointer is valid until the next series is added.
@@ -198,6 +201,8 @@ class ChunkBuilder {
   bool empty() const { return chunk_.advance.empty(); }
   // Returns roughly how much memory the chunk takes so far.
   size_t bytes() const { return bytes_; }
+  // Returns the number of dead letters in the chunk, including those of
+  // AddNote().
   size_t rejected() const { return chunk_.dead_letters.size(); }
 
   // Returns the chunk so far, and starts a new one. Requires: the current
@@ -236,8 +241,8 @@ class ChunkBuilder {
   // The remaining members describe the current record.
   SourcePartition source_partition_ = 0;
   Advance* progress_ = nullptr;
-  RecordEnds last_record_;
-  int64_t offset_ = 0;
+  RecordMarkInput last_record_;
+  Offset offset_ = 0;
   // The position of the record's next row or dead letter.
   int64_t place_ = 0;
   // The position of its next marker. Markers are numbered separately.

@@ -17,7 +17,7 @@ void RowBuilder::Grow() {
 }
 
 void RowBuilder::Prefetch() const {
-  const uint32_t row = std::min(size_ + 2 * kRowsPerLine, capacity_ - 1);
+  const uint32_t row = std::min(size_ + 2 * kRowsPerCacheLine, capacity_ - 1);
   for (const auto key : kKeyColumns) __builtin_prefetch(&(rows_.*key)[row], 1);
   for (const Column& column : rows_.columns) {
     if (!column.numbers.empty()) __builtin_prefetch(&column.numbers[row], 1);

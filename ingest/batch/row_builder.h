@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "storage/model/offset.h"
 #include "storage/model/row_batch.h"
 
 namespace weir {
@@ -18,7 +19,7 @@ struct RowKey {
   int64_t time = 0;
   int64_t version = 0;
   SourcePartition source_partition = 0;
-  int64_t offset = 0;
+  Offset offset = 0;
   // The row's position within its record, with flag bits. See
   // storage/model/source_partition.h.
   int64_t place = 0;
@@ -59,7 +60,7 @@ class RowBuilder {
     rows_.places[size_] = key.place;
     if (++size_ == capacity_) [[unlikely]]
       Grow();
-    if (size_ % kRowsPerLine == 0) Prefetch();
+    if (size_ % kRowsPerCacheLine == 0) Prefetch();
     return (kKeyColumns.size() + rows_.columns.size()) * sizeof(int64_t) +
            std::exchange(string_bytes_, 0);
   }
@@ -90,7 +91,7 @@ class RowBuilder {
   // cannot track that many streams of writes by itself.
   void Prefetch() const;
 
-  static constexpr uint32_t kRowsPerLine = 64 / sizeof(int64_t);
+  static constexpr uint32_t kRowsPerCacheLine = 64 / sizeof(int64_t);
 
   // The columns are in the order of first use. Each buffer of numbers has the
   // size `capacity_`, which exceeds `size_` once there is a row.

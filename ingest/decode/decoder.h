@@ -63,6 +63,8 @@ class Decoder {
   bool prepares_ = false;
 
  private:
+  // Handles the uncommon cases of Decode(): a value that is null, too large or
+  // in need of the Unwrapper, and a topic with several sources.
   Status DecodeSlow(SourcePartition source_partition, const Record& record);
 
   size_t record_bytes_ = 0;

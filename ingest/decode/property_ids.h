@@ -7,8 +7,8 @@
 
 namespace weir {
 
-// Returns the forms of record key that KeyReader decodes for `source`, as a set
-// of the bits of PropertyIds. The result is 0 if every key is used as text.
+// Returns the key formats that KeyReader decodes for `source`, as a bit mask
+// for PropertyIds::key_forms. The result is 0 if every key is used as text.
 uint32_t KeyFormsOf(const SourceConfig& source);
 
 // Returns how `source` derives the IDs of its rows. Requires: the source has a

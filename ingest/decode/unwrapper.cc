@@ -19,7 +19,7 @@ Unwrapper::Unwrapper(const SourceConfig& source)
 StatusOr<std::string_view> Unwrapper::Unwrap(std::string_view value,
                                              bool is_format1) {
   if (unpacks_ && (IsGzip(value) || IsZstd(value))) {
-    const Status status = Unpack(value, max_bytes_, unpacked_);
+    const Status status = Decompress(value, max_bytes_, unpacked_);
     if (absl::IsOutOfRange(status))
       return InvalidArgument(
           "the record is over the limit in `limits.record_size`: ",

@@ -14,7 +14,7 @@ struct Branch final : RecordSink {
     active = true;
     sink->OnRecord(slots[slot], record);
   }
-  void OnPosition(size_t slot, int64_t next_offset) override {
+  void OnPosition(size_t slot, Offset next_offset) override {
     sink->OnPosition(slots[slot], next_offset);
   }
   void OnError(std::optional<size_t> slot, const Status& error) override {
@@ -38,7 +38,7 @@ class JoinedLog final : public Log {
       const std::string& topic) override {
     return LogOf(topic).Describe(topic);
   }
-  StatusOr<std::vector<int64_t>> HighWatermarks(
+  StatusOr<std::vector<Offset>> HighWatermarks(
       const std::string& topic,
       const std::vector<OffsetRange>& ranges) override {
     return LogOf(topic).HighWatermarks(topic, ranges);
@@ -49,8 +49,8 @@ class JoinedLog final : public Log {
   StatusOr<LogId> Identify(const std::string& topic) override {
     return LogOf(topic).Identify(topic);
   }
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override {
     return LogOf(topic).FindTime(topic, time);
   }
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override {
@@ -67,13 +67,13 @@ class JoinedLog final : public Log {
     return LogOf(topic).SettingsOf(topic);
   }
 
-  bool ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
+  bool ReportOffsets(const std::map<TopicPartition, Offset>& offsets,
                      int64_t wait_ns) override {
     const auto own = Share(*main_, offsets);
     return own.empty() || main_->ReportOffsets(own, wait_ns);
   }
-  Status Trim(const std::map<TopicPartition, int64_t>& committed) override {
-    std::map<TopicPartition, int64_t> own = Share(*side_, committed);
+  Status Trim(const std::map<TopicPartition, Offset>& committed) override {
+    std::map<TopicPartition, Offset> own = Share(*side_, committed);
     // A log that nobody has written to gets no directory.
     std::erase_if(own, [](const auto& entry) { return entry.second == 0; });
     return own.empty() ? OkStatus() : side_->Trim(own);
@@ -125,8 +125,8 @@ class JoinedLog final : public Log {
     return IsApiTopic(topic) ? *side_ : *main_;
   }
 
-  std::map<TopicPartition, int64_t> Share(
-      const Log& log, std::map<TopicPartition, int64_t> offsets) {
+  std::map<TopicPartition, Offset> Share(
+      const Log& log, std::map<TopicPartition, Offset> offsets) {
     std::erase_if(offsets, [&](const auto& entry) {
       return &LogOf(entry.first.topic) != &log;
     });

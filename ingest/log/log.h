@@ -18,6 +18,7 @@
 #include "common/base/stop_flag.h"
 #include "common/base/time.h"
 #include "storage/manifest/log_id.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -32,8 +33,8 @@ struct TopicPartition {
 // The offsets that a partition holds, from `first` up to but without `end`.
 // `end` is the next offset to be written, or the first of an open transaction.
 struct OffsetRange {
-  int64_t first = 0;
-  int64_t end = 0;
+  Offset first = 0;
+  Offset end = 0;
   // False while the partition has no leader. Its offsets are unknown then.
   bool known = true;
   // The epoch of the leader that reported the range.
@@ -64,9 +65,9 @@ class RecordHeaders {
 
 // A view of one record. The reader owns the bytes and the headers.
 struct Record {
-  int64_t offset = 0;
+  Offset offset = 0;
   std::optional<int64_t> timestamp_ns;
-  // Empty for a null value, which differs from a value of no bytes.
+  // Unset for a null value, which differs from a value of no bytes.
   std::optional<std::string_view> value;
   // Empty if the record has no key.
   std::string_view key;
@@ -91,10 +92,10 @@ class RecordSink {
   // Reports that every record before `next_offset` has been delivered. Not
   // every offset has a record: transaction markers and aborted records use some
   // up.
-  virtual void OnPosition(size_t slot, int64_t next_offset) = 0;
+  virtual void OnPosition(size_t slot, Offset next_offset) = 0;
   // Reports that a record that weir sent in fragments ends at `offset`, but
   // that the log lacks some of the fragments.
-  virtual void OnIncompleteRecord(size_t slot, int64_t offset) {
+  virtual void OnIncompleteRecord(size_t slot, Offset offset) {
     OnPosition(slot, offset + 1);
   }
 
@@ -106,20 +107,21 @@ class RecordSink {
   virtual void OnError(std::optional<size_t> slot, const Status& error) = 0;
 };
 
-// Marks a reader's error if the log lacks the position that the reader was to
-// go on from: the offset is out of range, or the log was truncated before it.
+// Marks a reader's error if the log lacks the offset that the reader was to
+// read next: the offset is out of range, or the log was truncated before it.
 inline constexpr ErrorDetail kPositionNotInLog("position_not_in_log");
 
 // Where a reader starts in a partition, and what its caller has verified about
 // the log. The reader ends with an error rather than deliver a record that
 // contradicts these facts. Only Kafka has topic IDs and leader epochs.
 struct ReadPosition {
-  int64_t offset = 0;
+  Offset offset = 0;
   // The expected LogId::topic. With 0, the reader keeps to the first ID it
   // sees.
   uint64_t topic_id = 0;
   // The partition's leader epoch before the caller verified the log. A record
-  // of a later epoch ends the reader, since a new leader may have truncated it.
+  // of a later epoch ends the reader, because a new leader may have truncated
+  // the log.
   int32_t verified_epoch = kNoLeaderEpoch;
   // The leader epoch of the record at `offset` - 1. The broker must confirm
   // that this epoch still reaches to `offset`, which can take a second.
@@ -132,10 +134,11 @@ class LogReader {
  public:
   virtual ~LogReader() = default;
 
-  // Both start to read a partition, in the next slot.
+  // AddAt() and Add() start to read a partition, which gets the next slot
+  // number. See RecordSink.
   virtual Status AddAt(const TopicPartition& partition,
                        const ReadPosition& position) = 0;
-  Status Add(const TopicPartition& partition, int64_t offset) {
+  Status Add(const TopicPartition& partition, Offset offset) {
     return AddAt(partition, {.offset = offset});
   }
 
@@ -181,7 +184,7 @@ class GroupMember {
  public:
   // A committed offset, with the metadata that weir has stored beside it.
   struct Bookmark {
-    int64_t offset = 0;
+    Offset offset = 0;
     std::string note;
 
     bool operator==(const Bookmark&) const = default;
@@ -238,22 +241,24 @@ struct LogRetention {
   uint64_t bytes = UINT64_MAX;
 };
 
-// Topics of records: a Kafka cluster, or weir's embedded log. A call returns
-// Unavailable if it may succeed later. Thread-safe. A log must outlive the
-// readers, writers and group members that it makes.
+// The interface to a store of partitioned topics: a Kafka cluster, or weir's
+// embedded log. A call returns Unavailable if it may succeed later.
+// Thread-safe. A log must outlive the readers, writers and group members that
+// it makes.
 class Log {
  public:
   virtual ~Log() = default;
 
-  // Returns the range of each partition, so none if the topic does not exist.
+  // Returns the offset range of each partition. The result is empty if the
+  // topic does not exist.
   virtual StatusOr<std::vector<OffsetRange>> Describe(
       const std::string& topic) = 0;
 
   // Returns the next offset to be written for each of `ranges`, which come from
   // Describe(). It lies beyond the range's end while a transaction is open.
-  virtual StatusOr<std::vector<int64_t>> HighWatermarks(
+  virtual StatusOr<std::vector<Offset>> HighWatermarks(
       const std::string& /*topic*/, const std::vector<OffsetRange>& ranges) {
-    std::vector<int64_t> ends;
+    std::vector<Offset> ends;
     for (const OffsetRange& range : ranges) ends.push_back(range.end);
     return ends;
   }
@@ -270,7 +275,7 @@ class Log {
   }
 
   // Returns the end of RangeOf(one), which a log may find with fewer requests.
-  virtual StatusOr<int64_t> EndOf(const TopicPartition& one) {
+  virtual StatusOr<Offset> EndOf(const TopicPartition& one) {
     WEIR_ASSIGN_OR_RETURN(const OffsetRange range, RangeOf(one));
     return range.end;
   }
@@ -284,8 +289,8 @@ class Log {
 
   // Returns for each partition the first offset that was written at or after
   // `time`, in nanoseconds, or else the partition's end.
-  virtual StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                                  int64_t time) = 0;
+  virtual StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                                 int64_t time) = 0;
 
   // Returns a reader that holds about `memory_bytes` at most.
   virtual StatusOr<std::unique_ptr<LogReader>> NewReader(
@@ -300,8 +305,9 @@ class Log {
   // Creates a topic, unless it exists. An error tells the user what to create.
   virtual Status CreateTopic(const TopicSpec& /*spec*/) { return OkStatus(); }
 
-  // Returns no settings if the topic does not exist or the log has none.
-  // IsDenial() holds for the error if the user may not see them.
+  // Returns the settings of a topic, which are empty if the topic does not
+  // exist or the log has no settings. IsDenial() holds for the error if the
+  // user may not see them.
   virtual StatusOr<TopicSettings> SettingsOf(const std::string& /*topic*/) {
     return TopicSettings();
   }
@@ -316,14 +322,14 @@ class Log {
   // answer, and returns whether the group has the offsets. If not, they may not
   // even have been sent.
   virtual bool ReportOffsets(
-      const std::map<TopicPartition, int64_t>& /*offsets*/,
+      const std::map<TopicPartition, Offset>& /*offsets*/,
       int64_t /*wait_ns*/) {
     return true;
   }
 
   // Applies the embedded log's retention to the records before the `committed`
   // offsets. Kafka applies its own.
-  virtual Status Trim(const std::map<TopicPartition, int64_t>& /*committed*/) {
+  virtual Status Trim(const std::map<TopicPartition, Offset>& /*committed*/) {
     return OkStatus();
   }
 

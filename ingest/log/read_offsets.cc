@@ -26,7 +26,7 @@ struct RangeSink final : RecordSink {
     last_record_at = SteadyNanos();
     OnPosition(slot, record.offset + 1);
   }
-  void OnPosition(size_t slot, int64_t next_offset) override {
+  void OnPosition(size_t slot, Offset next_offset) override {
     if (failure.ok() && next_offset >= ends[slot]) unfinished.erase(slot);
   }
   void OnError(std::optional<size_t> /*slot*/, const Status& error) override {
@@ -36,7 +36,7 @@ struct RangeSink final : RecordSink {
   absl::FunctionRef<bool(int32_t, const Record&)> visit;
   // Both are indexed by slot.
   std::vector<int32_t> partitions;
-  std::vector<int64_t> ends;
+  std::vector<Offset> ends;
   std::set<size_t> unfinished;
   int64_t last_record_at = SteadyNanos();
   Status failure;

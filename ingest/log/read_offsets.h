@@ -11,9 +11,10 @@
 
 namespace weir {
 
-// Gives `visit` the records of `topic` that lie in `ranges`, which has an entry
-// for each partition, until `visit` returns false. Returns Unavailable if the
-// log sends no record for 15 seconds.
+// Calls `visit` for the records of `topic` that lie in `ranges`, which has an
+// entry for each partition, until `visit` returns false. Returns Unavailable if
+// a range is not `known` or the log sends no record for 15 seconds, and
+// Cancelled once `stop` is set.
 Status ReadOffsets(
     Log& log, const std::string& topic, std::span<const OffsetRange> ranges,
     const StopFlag& stop,

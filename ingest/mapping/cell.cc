@@ -69,8 +69,8 @@ Status FromText(const Cell& cell, Type type, const TextStyle& style,
   }
   const DecimalMark mark =
       style.decimal != DecimalMark::kUnset ? style.decimal : cell.mark;
-  if (cell.form != Form::kBare)
-    return ValueFromWriting(text, type, style, mark, value);
+  if (cell.form != Form::kJsonLiteral)
+    return ValueFromStyledText(text, type, style, mark, value);
   if (type == Type::kTimestamp && style.time_format.empty() &&
       !IsNullWord(text)) {
     // A number counts from 1970, even if its digits would spell a date.
@@ -85,7 +85,7 @@ Status FromText(const Cell& cell, Type type, const TextStyle& style,
   // Its point is a decimal point, whatever the style.
   if (type != Type::kTimestamp && ValueFromText(text, type, 0, value).ok())
     return OkStatus();
-  return ValueFromWriting(text, type, style, DecimalMark::kPoint, value);
+  return ValueFromStyledText(text, type, style, DecimalMark::kPoint, value);
 }
 
 Status FromTime(const Cell& cell, Type type, const TextStyle& style,
@@ -183,7 +183,7 @@ LogicalType LogicalType::Named(std::string_view name, int64_t scale) {
 Cell LogicalType::Apply(const Cell& cell, Arena& arena) const {
   if (unit_ns != 0) {
     const std::optional<int64_t> count =
-        cell.form == Form::kBare        ? ParseInt(cell.value.bytes)
+        cell.form == Form::kJsonLiteral ? ParseInt(cell.value.bytes)
         : cell.value.type == Type::kInt ? std::optional(cell.value.number)
                                         : std::nullopt;
     if (count && of_day) return TimeOfDayCell(*count, unit_ns, arena);
@@ -218,7 +218,7 @@ std::optional<Cell> DecimalCell(std::string_view digits, int64_t scale,
     return std::nullopt;
   return Cell::Text(
       arena.Copy(DecimalText(std::string(digits), static_cast<int>(scale))),
-      Form::kBare);
+      Form::kJsonLiteral);
 }
 
 Cell TimeOfDayCell(int64_t count, int64_t unit_ns, Arena& arena) {
@@ -279,8 +279,9 @@ Status ValueOfCell(const Cell& cell, Type type, const TextStyle& style,
   }
   if (type == Type::kBinary)
     return InvalidArgument(TextOf(cell.value), " is not of the type binary");
-  return ValueOfCell(Cell::Text(arena.Copy(TextOf(cell.value)), Form::kBare),
-                     type, style, arena, value);
+  return ValueOfCell(
+      Cell::Text(arena.Copy(TextOf(cell.value)), Form::kJsonLiteral), type,
+      style, arena, value);
 }
 
 Type NaturalType(const Cell& cell, const TextStyle& style) {
@@ -288,11 +289,11 @@ Type NaturalType(const Cell& cell, const TextStyle& style) {
   switch (cell.form) {
     case Form::kTyped:
       return cell.unit_ns != 0 ? Type::kTimestamp : cell.value.type;
-    case Form::kLoose:
+    case Form::kUntypedText:
       return TypeOfLooseText(text, style.decimal != DecimalMark::kUnset
                                        ? style.decimal
                                        : cell.mark);
-    case Form::kBare:
+    case Form::kJsonLiteral:
       return text == "true" || text == "false" ? Type::kBool
              : ParseInt(text)                  ? Type::kInt
              : ParseUint(text)                 ? Type::kUint

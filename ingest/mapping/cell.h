@@ -19,11 +19,11 @@ namespace weir {
 // type. A cell does not own its bytes or items.
 struct Cell {
   enum class Form : uint8_t {
-    kTyped,   // A null, number, boolean or bytes, typed by a schema.
-    kText,    // A string, which may spell a value of any type.
-    kLoose,   // A string in a format that has only strings, such as CSV.
-    kBare,    // A number or boolean as JSON writes it.
-    kSymbol,  // Both a number and bytes, such as an enum and its name.
+    kTyped,        // A null, number, boolean or bytes, typed by a schema.
+    kText,         // A string, which may spell a value of any type.
+    kUntypedText,  // A string in a format that has only strings, such as CSV.
+    kJsonLiteral,  // A number or boolean as JSON writes it.
+    kSymbol,       // Both a number and bytes, such as an enum and its name.
     // An array and an object. Their bytes are their JSON text if a column needs
     // that, and otherwise empty.
     kList,
@@ -38,8 +38,8 @@ struct Cell {
 
   ValueRef value;
   Form form = Form::kTyped;
-  // The decimal mark that the rest of the record shows. It counts only if the
-  // source sets none.
+  // The decimal mark that was detected in the record's other numbers. It is
+  // used only if the source sets none.
   DecimalMark mark = DecimalMark::kUnset;
   // If `unit_ns` is not 0, `value` is a time: a count of that unit since 1970.
   // With `local`, the count is in local time and not in UTC.

@@ -357,7 +357,7 @@ void ChangelogWriter::ReplaceRawKey() {
       key_.has_raw_marker)
     return;
   key_.has_raw_marker = true;
-  const uint32_t source = SourceOf(out_.source_partition());
+  const SourceId source = SourceOf(out_.source_partition());
   const auto [entry, added] = has_raw_keys_.try_emplace(source);
   if (added) {
     const std::shared_ptr<const Catalog> catalog = catalog_.current();

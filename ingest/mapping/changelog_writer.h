@@ -20,13 +20,16 @@ struct RecordKey {
   bool has_schema = false;
   // The number of rows that the record has produced so far.
   size_t rows = 0;
-  // Whether the record has produced the marker for its raw key.
+  // Whether the record has produced the record marker for its undecoded key.
+  // See ChangelogColumns::kRawKey.
   bool has_raw_marker = false;
 };
 
 // Turns the messages of a keyed topic into the rows and deletions of a property
-// or a measure, as docs/changelogs.md describes. To remove rows that it cannot
-// name, it writes record markers; see ChangelogColumns.
+// or a measure, as docs/changelogs.md describes. To remove a key's earlier rows
+// when their series or times are unknown, it writes a record marker: a deleted
+// row that replaces all earlier rows with the key's digest. See
+// ChangelogColumns.
 //
 // For each message, RowMapper calls BeginMessage(), then fills the RowFiller's
 // row and calls one of the methods below, possibly several times. Problems

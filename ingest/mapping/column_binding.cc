@@ -41,7 +41,7 @@ ColumnBinding::ColumnBinding(const Mapping& mapping, const TextStyle& style,
   if (!mapping.time_of_day.empty()) {
     Field& clock = tree.Add(mapping.time_of_day);
     clock.is_time = true;
-    clock_field_ = &clock;
+    time_of_day_field_ = &clock;
   }
   BindColumns(mapping, resource, tree);
   BindFilter(mapping, resource, tree, filter);
@@ -138,7 +138,7 @@ void ColumnBinding::BindFilter(const Mapping& mapping, const Resource& resource,
 
 void ColumnBinding::MarkFastPathFields(const Resource& resource,
                                        FieldTree& tree) const {
-  const bool time_is_plain = clock_field_ == nullptr &&
+  const bool time_is_plain = time_of_day_field_ == nullptr &&
                              time_style_.time_format.empty() &&
                              time_style_.precision_ns != kDay;
   for (Field& field : tree.all()) {

@@ -42,7 +42,7 @@ class ColumnBinding {
   const std::map<ColumnId, ValueRef>& fallbacks() const { return fallbacks_; }
   // Returns the field with the time of day if the row's time comes in two
   // fields, and otherwise null.
-  const Field* clock_field() const { return clock_field_; }
+  const Field* time_of_day_field() const { return time_of_day_field_; }
   // Returns true if each entity tag is read from one fixed field of the
   // record's value, so that equal bytes in those fields mean the same series.
   bool entity_is_in_value() const { return entity_is_in_value_; }
@@ -66,7 +66,7 @@ class ColumnBinding {
   std::map<ColumnId, Field*> field_of_;
   std::map<ColumnId, ValueRef> fallbacks_;
   Arena fallback_bytes_;
-  const Field* clock_field_ = nullptr;
+  const Field* time_of_day_field_ = nullptr;
   bool entity_is_in_value_ = true;
 };
 

@@ -11,9 +11,10 @@
 
 namespace weir {
 
-// A run of adjacent members of an Avro record or a Protobuf message that are
-// exactly the entity's tags and feed nothing else. If the same bytes were seen
-// there before, a reader knows the series and can skip those members.
+// A run of adjacent members of an Avro record or a Protobuf message that supply
+// all of the entity's tags, which identify the series, and nothing else. If a
+// reader has seen the same bytes in those members before, it knows the series
+// and can skip them.
 struct EntityRun {
   static constexpr size_t kNone = ~size_t{0};
 

@@ -70,9 +70,10 @@ struct Field {
   std::vector<size_t> tests;
   LogicalType logical;
 
-  // The fields that take this field's value in rows that lack their own. Each
-  // is read by a column that has this field's name, either in another spelling
-  // or outside the element of `each`.
+  // The fields for which this field is the fallback: a row that lacks one of
+  // them uses this field's value instead. Each is read by a column that has
+  // this field's name, either in another spelling or outside the element of
+  // `each`.
   std::vector<Field*> substitutes_for;
   // Whether a column reads this field because it has the column's name.
   bool is_own_name = false;
@@ -98,19 +99,19 @@ struct Field {
   bool ignores_unnamed = false;
   bool has_named_children = false;
 
-  // For a kUnnamed: its number from ChunkBuilder::NumberField(), and the column
-  // that has been learned for each type of its values.
+  // For a kUnnamed: its number from ChunkBuilder::UnmappedFieldId(), and the
+  // column that has been learned for each type of its values.
   std::optional<uint32_t> count_id;
   std::vector<std::pair<Type, ColumnId>> learned;
 
   absl::flat_hash_map<std::string, Field*> children;
   // The named children by FoldName(). The entry is null if several share it.
   absl::flat_hash_map<std::string, Field*> folded;
-  // The kVariant that stands for all other spellings of this field, if any
-  // came.
+  // The kVariant that stands for all other spellings of this field. It is null
+  // until a record has had one.
   Field* variant = nullptr;
-  // Producers keep their keys in order, so these make most lookups one
-  // comparison.
+  // The keys of the last JSON object at this path, in order. Producers keep
+  // their keys in the same order, so most lookups take one comparison.
   std::vector<ExpectedKey> expected_keys;
 };
 
@@ -138,8 +139,9 @@ class FieldTree {
            key_->has_named_children;
   }
 
-  // Names `path`, and returns its field. A dot steps into an object or array,
-  // or is part of a key: "a.b" finds both {"a": {"b": 1}} and {"a.b": 1}.
+  // Marks `path` as read by the mapping, and returns its field. A dot steps
+  // into an object or array, or is part of a key: "a.b" finds both {"a": {"b":
+  // 1}} and {"a.b": 1}.
   Field& Add(const std::string& path);
   // Does the same for a column's own name, in which a dollar sign has no
   // special meaning. The name is also looked for in the elements of `each`.

@@ -33,7 +33,7 @@ void JsonWriter::Scalar(const Cell& cell) {
     return Append(Cat(value.number));
   if (text.is_null()) return Append("null");
   const bool is_bare =
-      cell.form == Cell::Form::kBare ||
+      cell.form == Cell::Form::kJsonLiteral ||
       (cell.form == Cell::Form::kTyped && cell.unit_ns == 0 &&
        (value.type != Type::kFloat || std::isfinite(value.as_float())));
   Append(is_bare ? std::string(text.bytes) : JsonString(text.bytes));

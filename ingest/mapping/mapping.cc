@@ -58,7 +58,7 @@ void DeclareChangelogColumns(const Mapping& mapping, bool decodes_keys,
 }
 
 TextStyle TimeStyleOf(TextStyle style, Envelope envelope, std::string_view path,
-                      const TimeSpelling& spelling) {
+                      const ColumnTimeFormat& spelling) {
   static constexpr std::pair<std::string_view, int64_t> kDebeziumUnits[] = {
       {"$ts_ms", kMillisecond},
       {"$source.ts_ms", kMillisecond},

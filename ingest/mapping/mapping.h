@@ -15,7 +15,7 @@
 namespace weir {
 
 // How the times of one column are written. At most one member is set.
-struct TimeSpelling {
+struct ColumnTimeFormat {
   // The unit, if the times are counts since 1970.
   int64_t unit_ns = 0;
   // The result of CompileTimeFormat(), if the times follow a pattern.
@@ -29,16 +29,16 @@ struct ColumnSource {
   std::string path;
   // The value for the rows in which the field is missing or null.
   std::optional<std::string> fallback;
-  TimeSpelling time;
+  ColumnTimeFormat time;
 };
 
 // What wraps the row in a message: nothing, Kafka Connect's schema and payload,
 // or Debezium's change event.
 enum class Envelope : uint8_t { kNone, kConnect, kDebezium };
 
-// Receives the unnamed fields of each row, in place of the row being stored.
-// `weir init` uses this to profile a sample. The cells are valid only during
-// the call.
+// Receives each row's unnamed fields, which are those that the mapping does not
+// read. With an observer, no row is stored. `weir init` uses this to profile a
+// sample. The cells are valid only during the call.
 class FieldObserver {
  public:
   virtual ~FieldObserver() = default;
@@ -61,7 +61,7 @@ struct Mapping {
   std::string timestamp;
   // The path of the time of day, if `timestamp` has only the date.
   std::string time_of_day;
-  TimeSpelling time;
+  ColumnTimeFormat time;
   // By column name. A column without an entry reads the field of its own name.
   std::map<std::string, ColumnSource> columns;
   // The path of an array, each element of which becomes a row. Empty for none.
@@ -69,15 +69,18 @@ struct Mapping {
   Envelope envelope = Envelope::kNone;
   // The source's `changelog`, if it is set. ChangelogMode has the default.
   std::optional<bool> changelog;
-  // An AND of conditions on columns or paths. Other rows are left out.
+  // An AND of conditions on columns or paths. Rows that fail it are left out.
   Filter filter;
-  // Whether unnamed fields become columns. Otherwise they are only counted.
+  // Whether the fields that the mapping does not read, called unnamed fields,
+  // become new columns. Otherwise they are only counted.
   bool learn = false;
-  // The paths that the topic's other sources read, which are not unnamed.
+  // The paths that the topic's other sources read. They do not count as unnamed
+  // fields.
   std::vector<std::string> named_elsewhere;
-  // Only a topic's first source counts unnamed fields.
+  // Whether this source counts unnamed fields. Only a topic's first source
+  // does.
   bool counts_unnamed = true;
-  // Optional. It must outlive the decoders.
+  // If set, this receives the unnamed fields. It must outlive the decoders.
   FieldObserver* observer = nullptr;
 };
 
@@ -116,7 +119,8 @@ struct ChangelogMode {
 
   // Every record gives the new state of its key, or deletes the key.
   bool always = false;
-  // A record that has Debezium's `__deleted` flag does so.
+  // A record that has Debezium's `__deleted` flag gives the new state of its
+  // key, or deletes the key.
   bool when_flagged = false;
   // The rows that `each` makes of a record replace those of its key's earlier
   // record.
@@ -132,7 +136,7 @@ void DeclareChangelogColumns(const Mapping& mapping, bool decodes_keys,
 // Returns the style for the times at `path`: the source's `style`, changed by
 // the column's `spelling`, or by the unit that the envelope prescribes.
 TextStyle TimeStyleOf(TextStyle style, Envelope envelope, std::string_view path,
-                      const TimeSpelling& spelling);
+                      const ColumnTimeFormat& spelling);
 
 }  // namespace weir
 

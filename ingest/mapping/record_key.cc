@@ -61,7 +61,7 @@ Cell OnlyField(const Cell& key, Arena& arena) {
   // A number keeps its digits, even if it is too large for the parser.
   const size_t start = json.rfind(':') + 1;
   return Cell::Text(json.substr(start, json.size() - 1 - start),
-                    Cell::Form::kBare);
+                    Cell::Form::kJsonLiteral);
 }
 
 StatusOr<ValueRef> KeyAsId(const Cell& key, Arena& arena) {

@@ -58,7 +58,7 @@ void RowFiller::Reset() {
   filter_.Clear();
   time_parts_ = {};
   on_fast_path_ = filter_.empty() && binding_.fallbacks().empty() &&
-                  binding_.clock_field() == nullptr;
+                  binding_.time_of_day_field() == nullptr;
 }
 
 bool RowFiller::IsListedNull(const Cell& cell) {
@@ -67,8 +67,8 @@ bool RowFiller::IsListedNull(const Cell& cell) {
       !ValueOfCell(cell, Type::kString, style_, arena_, text).ok())
     return false;
   const StatusOr<std::string> plain = PlainNumber(
-      text.bytes,
-      cell.form == Cell::Form::kLoose ? style_.decimal : DecimalMark::kPoint);
+      text.bytes, cell.form == Cell::Form::kUntypedText ? style_.decimal
+                                                        : DecimalMark::kPoint);
   // -999.0 is -999, but 007 is not 7.
   const std::optional<double> number =
       plain.ok() && plain->find('.') != plain->npos ? ParseDecimalFloat(*plain)
@@ -180,8 +180,8 @@ void RowFiller::Assign(const Field& field, const Cell& cell) {
     const Status problem = ConversionProblem(field, cell, type, status);
     identifies ? Fail(problem) : FailValue(problem);
   };
-  if (field.is_time && binding_.clock_field() != nullptr) {
-    time_parts_[&field == binding_.clock_field()] = cell;
+  if (field.is_time && binding_.time_of_day_field() != nullptr) {
+    time_parts_[&field == binding_.time_of_day_field()] = cell;
   } else if (field.is_time) {
     ValueRef time;
     convert(Type::kTimestamp, binding_.time_style(),
@@ -190,7 +190,7 @@ void RowFiller::Assign(const Field& field, const Cell& cell) {
   } else if (!field.takes_value() && field.has_named_children &&
              !field.ignores_unnamed && !cell.is_null()) {
     // The mapping expects an object here, so this value is unmapped.
-    out_.CountUnmapped(out_.NumberField(field.name));
+    out_.CountUnmapped(out_.UnmappedFieldId(field.name));
   }
   for (const ColumnId id : field.columns) {
     const ColumnSpec& column = resource_->columns[id];
@@ -258,8 +258,8 @@ Status RowFiller::JoinTime() {
   if (texts[1].is_null())
     return InvalidArgument("the time of day is missing or null");
   WEIR_ASSIGN_OR_RETURN(
-      time_, TimeFromWriting(Cat(texts[0].bytes, ' ', texts[1].bytes),
-                             binding_.time_style()));
+      time_, TimeFromStyledText(Cat(texts[0].bytes, ' ', texts[1].bytes),
+                                binding_.time_style()));
   return OkStatus();
 }
 
@@ -285,9 +285,9 @@ void RowFiller::EndSlow(std::string_view payload) {
 }
 
 void RowFiller::CompleteValues() {
-  if (binding_.clock_field() != nullptr) {
+  if (binding_.time_of_day_field() != nullptr) {
     const Status joined =
-        Annotate(JoinTime(), Quote(binding_.clock_field()->name));
+        Annotate(JoinTime(), Quote(binding_.time_of_day_field()->name));
     if (!joined.ok())
       resource_->kind == Kind::kProperty ? FailValue(joined) : Fail(joined);
   }
@@ -367,7 +367,7 @@ Status RowFiller::Learn() {
                                        }));
     if (taken || (type == Type::kNull && !cell.is_null() &&
                   (cell.items == nullptr || !cell.items->empty())))
-      out_.CountUnmapped(out_.NumberField(field->name));
+      out_.CountUnmapped(out_.UnmappedFieldId(field->name));
     cell = {taken ? ValueRef() : value};
     if (!is_new || taken) continue;
     const bool is_field = resource_->kind == Kind::kMeasure &&

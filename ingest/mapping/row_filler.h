@@ -39,7 +39,8 @@ class RowFiller {
     std::optional<uint32_t> series;
     // The row's first error.
     Status problem;
-    // The first error that leaves unknown which stored row this row refers to.
+    // The first error that makes it impossible to tell which stored row this
+    // row replaces or deletes.
     Status identity_problem;
     // The columns that had Debezium's placeholder.
     std::span<const ColumnId> unchanged;
@@ -101,10 +102,10 @@ class RowFiller {
   }
 
   // Returns true if an earlier row had the same `bytes` in its entity fields.
-  // The series is then known, and the caller skips those fields. `form` must
-  // differ wherever equal bytes can mean different entities. Requires: `bytes`
-  // cover all of the row's entity fields, and no value of the row exceeds
-  // kMaxValueBytes.
+  // The series is then known, and the caller skips those fields. `form`
+  // identifies the layout of those fields, and must differ wherever equal bytes
+  // can mean different entities. Requires: `bytes` cover all of the row's
+  // entity fields, and no value of the row exceeds kMaxValueBytes.
   bool KnowsEntity(std::string_view bytes, uint64_t form) {
     if (!finds_series_) return false;
     fingerprint_ = out_.FingerprintOf(bytes, scope_ + form);
@@ -140,7 +141,8 @@ class RowFiller {
     AddToKnownSeries();
   }
 
-  // Returns true if a changelog must finish the row, instead of End().
+  // Returns true if ChangelogWriter must finish the row, and End() must not be
+  // called.
   bool is_change() const { return is_change_; }
   // Fills in substitutes, fallbacks and a time that comes in two fields, and
   // returns the row. The caller may change its values.

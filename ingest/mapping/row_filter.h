@@ -13,9 +13,10 @@ namespace weir {
 // thread-safe.
 class RowFilter {
  public:
-  // Which conditions to apply. kRow applies all. kRecord applies those on the
-  // record's metadata and not on its row. kNullRecord applies only those of
-  // kRecord for which the record has a value.
+  // Which conditions to apply. kRow applies all. kRecord applies only the
+  // conditions on the record's metadata, such as a header. kNullRecord is for a
+  // record with a null value, and applies those conditions of kRecord whose
+  // tested metadata is present.
   enum class Scope : uint8_t { kRow, kRecord, kNullRecord };
   // Adds a condition, and returns its index for Set(). `type` is the type of
   // the tested column, or kNull if the condition names a path. `fallback`

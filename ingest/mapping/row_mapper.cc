@@ -126,14 +126,15 @@ bool RowMapper::WantsUnnamed(Field& field) {
   if (field.use == Field::Use::kIgnored) return false;
   if (mapping_.learn) return true;
   if (!mapping_.counts_unnamed) return false;
-  if (!field.count_id) field.count_id = out_.NumberField(field.name);
+  if (!field.count_id) field.count_id = out_.UnmappedFieldId(field.name);
   unnamed_.push_back(*field.count_id);
   return false;
 }
 
 bool RowMapper::LeadsInto(const Field& field, const Cell& cell) const {
   const Field& canonical = *field.canonical;
-  if ((cell.form != Cell::Form::kText && cell.form != Cell::Form::kLoose) ||
+  if ((cell.form != Cell::Form::kText &&
+       cell.form != Cell::Form::kUntypedText) ||
       &field == tree_.after() || &field == tree_.before() || !string_reader_)
     return false;
   const std::string_view text = Trim(cell.value.bytes);
@@ -223,7 +224,7 @@ RowMapper::List RowMapper::OpenList(Field& field, std::string_view json) {
       (target.on_delete == nullptr || !target.on_delete->takes_value())) {
     // The mapping expects an object here, so this array is unmapped.
     if (!target.ignores_unnamed && !NamesElements(target))
-      unnamed_.push_back(out_.NumberField(target.name));
+      unnamed_.push_back(out_.UnmappedFieldId(target.name));
     const bool may_be_placeholder =
         (row_.mode().always || mapping_.envelope == Envelope::kDebezium) &&
         !sharing_ && NamesElements(target);

@@ -145,12 +145,12 @@ class RowMapper {
   // Marks the message's rows as rejected. The reader may go on to its end.
   void Fail(const Status& problem);
 
-  // Returns false, after rejecting `payload`, if the record's rows have reached
-  // their size limit.
+  // Returns true while the record's rows are below their size limit. Otherwise
+  // it adds a dead letter with the text `payload`, and returns false.
   bool HasRoom(std::string_view payload);
 
   // Returns the message's unnamed fields, as numbers from
-  // ChunkBuilder::NumberField(). A reader that skips them can set the list
+  // ChunkBuilder::UnmappedFieldId(). A reader that skips them can set the list
   // itself.
   std::vector<uint32_t>& unnamed() { return unnamed_; }
   // Returns true if the elements of an array in the message have been

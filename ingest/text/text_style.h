@@ -31,7 +31,7 @@ struct TextStyle {
   // Texts that mean null, also in columns of text.
   std::vector<std::string> nulls;
   // The pattern of one column's times, for absl::ParseTime(). Empty to accept
-  // all forms that TimeFromWriting() knows.
+  // all forms that TimeFromStyledText() knows.
   std::string time_format;
   // Set for a column in which the unit of a JSON number must not be detected.
   bool needs_unit = false;

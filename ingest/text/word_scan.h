@@ -150,7 +150,7 @@ inline uint64_t ScanDigits(const char*& next, const char* end) {
 }
 
 // Reads the fraction of a decimal number, whose integer part `whole` had
-// `digits` digits, and stores the whole number in `value`. Returns false,
+// `digits` digits, and stores the complete number in `value`. Returns false,
 // without moving `next`, if no digit follows the point or there are over 15 in
 // all. Up to 15 digits and a power of ten are both exact as doubles, so their
 // quotient is rounded as a full parser would round. Requires: `*next` is the
@@ -227,7 +227,7 @@ inline const char* FindSpecialInName(const char* next, const char* end) {
 inline const char* FindShort(const char* next, const char* end,
                              std::string_view needle) {
   const size_t last = needle.size() - 1;
-  const auto stands_at = [&](const char* position) {
+  const auto matches_at = [&](const char* position) {
     return SkipPrefix(position, end, needle);
   };
 #if defined(__SSE2__)
@@ -236,7 +236,7 @@ inline const char* FindShort(const char* next, const char* end,
                          BytesEqual(LoadVector(next + last), needle.back());
          fits != 0; fits &= fits - 1) {
       if (const char* const position = next + std::countr_zero(fits);
-          stands_at(position))
+          matches_at(position))
         return position;
     }
   }
@@ -249,10 +249,10 @@ inline const char* FindShort(const char* next, const char* end,
     for (uint64_t zeros = (word - EveryByte(1)) & ~word & EveryByte(0x80);
          zeros != 0; zeros &= zeros - 1) {
       const char* const position = next + std::countr_zero(zeros) / 8;
-      if (stands_at(position)) return position;
+      if (matches_at(position)) return position;
     }
   }
-  while (next != end && !stands_at(next)) ++next;
+  while (next != end && !matches_at(next)) ++next;
   return next == end ? nullptr : next;
 }
 

@@ -74,7 +74,7 @@ bool HasAmbiguousMark(std::string_view text) {
          AllDigits(text.substr(0, mark)) && AllDigits(text.substr(mark + 1));
 }
 
-DecimalMark MarkShownBy(std::string_view text) {
+DecimalMark DetectDecimalMark(std::string_view text) {
   if (text.find_first_of(".,") == text.npos) return DecimalMark::kUnset;
   const std::string ascii = InAscii(text);
   const bool point = ReadWith(ascii, '.').has_value();

@@ -17,7 +17,7 @@ bool HasAmbiguousMark(std::string_view text);
 
 // Returns the only decimal mark with which `text` is a number, or kUnset if it
 // is a number with both marks or with neither.
-DecimalMark MarkShownBy(std::string_view text);
+DecimalMark DetectDecimalMark(std::string_view text);
 
 // Rewrites a number with a decimal point and without thousands separators.
 // `mark` is the decimal mark of `text`. If that is unknown and matters, the

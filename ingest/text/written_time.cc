@@ -313,8 +313,8 @@ StatusOr<int64_t> TimeFromCountText(std::string_view text,
              : time;
 }
 
-StatusOr<int64_t> TimeFromWriting(std::string_view text,
-                                  const TextStyle& style) {
+StatusOr<int64_t> TimeFromStyledText(std::string_view text,
+                                     const TextStyle& style) {
   text = Trim(text);
   if (!style.time_format.empty()) return TimeInFormat(text, style);
   if (const std::optional<int64_t> count = ParseInt(text))

@@ -15,8 +15,8 @@ namespace weir {
 // is either a count for TimeFromCountText(), or a date with an optional time of
 // day and zone. The date may be in ISO 8601, in numbers of any order, or with
 // the month's English name. An ambiguous time gives FailedPrecondition.
-StatusOr<int64_t> TimeFromWriting(std::string_view text,
-                                  const TextStyle& style);
+StatusOr<int64_t> TimeFromStyledText(std::string_view text,
+                                     const TextStyle& style);
 
 // Does the same as TimeFromText() with the style's unit, except that a count of
 // days means midnight in the style's zone.

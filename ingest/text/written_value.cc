@@ -71,9 +71,9 @@ bool AreOppositeWords(std::string_view first, std::string_view second) {
   });
 }
 
-Status ValueFromWriting(std::string_view text, Type type,
-                        const TextStyle& style, DecimalMark mark,
-                        ValueRef& value) {
+Status ValueFromStyledText(std::string_view text, Type type,
+                           const TextStyle& style, DecimalMark mark,
+                           ValueRef& value) {
   if (HoldsBytes(type)) return ValueFromText(text, type, 0, value);
   text = Trim(text);
   if (IsNullWord(text) && (type != Type::kFloat || !ParseFloat(text))) {
@@ -83,7 +83,7 @@ Status ValueFromWriting(std::string_view text, Type type,
   if (type == Type::kBool) return BoolFromWriting(text, value);
   if (type != Type::kTimestamp)
     return NumberFromWriting(text, type, mark, value);
-  WEIR_ASSIGN_OR_RETURN(const int64_t time, TimeFromWriting(text, style));
+  WEIR_ASSIGN_OR_RETURN(const int64_t time, TimeFromStyledText(text, style));
   value = {type, time};
   return OkStatus();
 }

@@ -15,15 +15,15 @@ namespace weir {
 // belongs: blank text, null, None, N/A, a dash and the like.
 bool IsNullWord(std::string_view text);
 
-// Returns true for a word for true and its opposite, such as yes and no, in
-// either order.
+// Returns true if one word means true and the other is its opposite, such as
+// yes and no, in either order.
 bool AreOppositeWords(std::string_view first, std::string_view second);
 
 // Does the same as ValueFromText(), but accepts every spelling that has only
 // one reading. `mark` is used in place of `style.decimal`.
-Status ValueFromWriting(std::string_view text, Type type,
-                        const TextStyle& style, DecimalMark mark,
-                        ValueRef& value);
+Status ValueFromStyledText(std::string_view text, Type type,
+                           const TextStyle& style, DecimalMark mark,
+                           ValueRef& value);
 
 }  // namespace weir
 

@@ -178,7 +178,7 @@ Status ClusterRecorder::RecordImport(ImportRun& run, const StopFlag& stop,
                                      const ProgressSink& progress) {
   SourcePartition source_partition = 0;
   const auto edit = [&](ClusterState& next) -> Status {
-    uint32_t source = 0;
+    SourceId source = 0;
     WEIR_ASSIGN_OR_RETURN(Catalog catalog, run.Declare(*next.catalog, source));
     next.catalog = std::make_shared<const Catalog>(std::move(catalog));
     source_partition = MakeSourcePartition(

@@ -66,7 +66,7 @@ class ShardTopicOutput final : public ReplayOutput {
                const StopFlag& /*stop*/) override {
     WEIR_RETURN_IF_ERROR(forwarder_.Checkpoint());
     if (reread.read.offsets.empty()) return OkStatus();
-    WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> ends, ShardEnds());
+    WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> ends, ShardEnds());
     action_ = Describe(plan, reread, ends);
     return CountInShards(reread.tallies);
   }
@@ -77,13 +77,13 @@ class ShardTopicOutput final : public ReplayOutput {
   }
 
  private:
-  StatusOr<std::vector<int64_t>> ShardEnds() const {
+  StatusOr<std::vector<Offset>> ShardEnds() const {
     return RetryDuringOutage(stop_,
                              [this] { return FindShardTopicEnds(member_); });
   }
 
   Action Describe(const ReplayPlan& plan, const Reread& reread,
-                  const std::vector<int64_t>& ends) {
+                  const std::vector<Offset>& ends) {
     v1::Action::Replay replay;
     replay.set_id(id_);
     for (size_t shard = 0; shard < ends.size(); ++shard)
@@ -127,7 +127,7 @@ class ShardTopicOutput final : public ReplayOutput {
       for (auto count = counts.replayed().begin();
            count != counts.replayed().end() && range != ranges.end();
            ++count, ++range) {
-        Tally& tally = tallies[range->first];
+        Tally& tally = tallies[SourcePartition(range->first)];
         tally.old_rows += count->old_rows();
         tally.kept_rows += count->kept_rows();
         tally.old_rejected += count->old_rejected();
@@ -219,7 +219,7 @@ class ShardTopicOutput final : public ReplayOutput {
   Learner learner_;
   Forwarder forwarder_;
   // The end of each shard's partition before the replay's first record.
-  std::vector<int64_t> first_batches_;
+  std::vector<Offset> first_batches_;
   // The swap, as the control topic will have it.
   Action action_;
 };

@@ -6,8 +6,9 @@
 
 namespace weir {
 
-// Runs Replay() on this node with the shard topic as its output. Replicas ignore those rows until one record of the control topic has them swapped in.
-// Before that record, an error or a crash leaves every answer as it was.
+// Runs Replay() on this node with the shard topic as its output. Replicas
+// ignore the new rows until one record of the control topic commits the replay.
+// Before that record, an error or a crash changes no query result.
 Status ReplayInCluster(Member& member, const v1::ReplayRequest& request,
                        bool dry_run, const StopFlag& stop,
                        const ProgressSink& progress, v1::AdminReply& reply);

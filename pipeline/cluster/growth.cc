@@ -12,10 +12,10 @@
 #include "ingest/log/embedded/embedded_log.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "pipeline/maintenance/backup.h"
+#include "pipeline/runtime/local_session.h"
 #include "storage/catalog/placement.h"
 #include "storage/manifest/damage.h"
 #include "storage/manifest/root_file.h"
-#include "pipeline/runtime/local_session.h"
 
 namespace weir {
 namespace {
@@ -31,10 +31,13 @@ EngineOptions AsItIs(const NodeConfig& config, const std::string& dir) {
 // can read.
 Status ReadLastWrites(const NodeConfig& config, const StopFlag& stop) {
   ReopenPolicy policy;
-  WEIR_ASSIGN_OR_RETURN(std::unique_ptr<ShardRuntime> runtime, ShardRuntime::Open(AsItIs(config, ""), policy, stop));
-  const NodeConfig single = {.ingester = {.sources = ApiSources(), .until_end = true},
-                             .open_log = [&] { return OpenEmbeddedLog(config.fs); }};
-  WEIR_RETURN_IF_ERROR(LocalSession(single, std::move(runtime), stop).Run(stop));
+  WEIR_ASSIGN_OR_RETURN(std::unique_ptr<ShardRuntime> runtime,
+                        ShardRuntime::Open(AsItIs(config, ""), policy, stop));
+  const NodeConfig single = {
+      .ingester = {.sources = ApiSources(), .until_end = true},
+      .open_log = [&] { return OpenEmbeddedLog(config.fs); }};
+  WEIR_RETURN_IF_ERROR(
+      LocalSession(single, std::move(runtime), stop).Run(stop));
   return stop.IsSet() ? Cancelled("weir is stopping") : OkStatus();
 }
 
@@ -50,7 +53,7 @@ std::shared_ptr<const Catalog> WithNewRankings(const Catalog& stored) {
 }
 
 // The whole store, with a tombstone on the rows of the other shards.
-Manifest ShareOf(Manifest manifest, const ClusterState& state, uint32_t shard) {
+Manifest ShareOf(Manifest manifest, const ClusterState& state, ShardId shard) {
   manifest.store_id = RandomId();
   manifest.progress.catalog = state.catalog;
   manifest.progress.rules.clear();
@@ -64,10 +67,10 @@ Manifest ShareOf(Manifest manifest, const ClusterState& state, uint32_t shard) {
     if (slot != kIndexSlot) part.tombstones.push_back(id);
     return true;
   });
-  if (shard != kLettersShard) manifest.dead_letter_files.clear();
+  if (shard != kDeadLetterShard) manifest.dead_letter_files.clear();
   for (auto& [source_partition, progress] : manifest.progress.partitions) {
     progress.problem.clear();
-    if (shard == kLettersShard) continue;
+    if (shard == kDeadLetterShard) continue;
     progress.rows = progress.rejected = progress.lost = progress.expired =
         progress.filtered = 0;
     progress.unmapped = {};
@@ -110,7 +113,7 @@ StatusOr<ClusterState> SplitStore(const NodeConfig& config, uint32_t shards,
   // The next import must not take the source partition of the earlier ones.
   state.settings.set_imports(1);
   WEIR_RETURN_IF_ERROR(config.fs->Remove(kShardsDir));
-  for (uint32_t shard = 0; shard < shards; ++shard) {
+  for (ShardId shard = 0; shard < shards; ++shard) {
     LogInfo("splitting the single node's data: shard ", shard + 1, " of ",
             shards);
     WEIR_RETURN_IF_ERROR(LinkCommit(*config.fs, ShareOf(whole, state, shard),

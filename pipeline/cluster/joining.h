@@ -11,12 +11,12 @@
 namespace weir {
 
 // Creates the topics, founds the cluster if no node has, and applies this
-// node's config to it. Unavailable is worth another try. Requires: `control`
-// follows its topic.
+// node's config to the cluster. The caller should retry after Unavailable.
+// Requires: another thread runs `control.Follow()`.
 //
-// Of the sources and groups, and of the list of nodes, the cluster takes only
-// what has changed since this node last joined. So a node that restarts with an
-// old config cannot undo what other nodes have applied meanwhile.
+// The cluster takes only those sources, groups and nodes of the config that
+// have changed since this node last joined. So a node that restarts with an old
+// config cannot undo what other nodes have applied meanwhile.
 Status JoinCluster(const NodeConfig& config, Log& log, ControlLog& control,
                    const StopFlag& stop);
 
@@ -30,8 +30,7 @@ struct JoinPreview {
 // Returns what JoinCluster() would do to a cluster in `state`, or its error,
 // apart from errors about topics. It changes nothing, and reads only the
 // config's `cluster`, `fs`, `declarations`, `path` and `digest`.
-StatusOr<JoinPreview> PreviewJoin(const NodeConfig& config,
-                                  ClusterState state);
+StatusOr<JoinPreview> PreviewJoin(const NodeConfig& config, ClusterState state);
 
 }  // namespace weir
 

@@ -106,7 +106,7 @@ class Member::Runner {
     if (state.settings.former_nodes().empty() || !member_.decoders.leads())
       return;
     const std::vector<std::vector<std::string>> owners = state.Owners();
-    for (uint32_t shard = 0; shard < owners.size(); ++shard) {
+    for (ShardId shard = 0; shard < owners.size(); ++shard) {
       if (!IsSettled(shard, owners[shard], reports, state.version)) return;
     }
     const auto edit = [&](ClusterState& next) {
@@ -177,7 +177,7 @@ class Member::Runner {
     if (status.ok()) status = AwaitReadBarrier(member_, *barrier, halt_);
     if (halt_.IsSet()) return OkStatus();
     WEIR_RETURN_IF_ERROR(status);
-    WEIR_RETURN_IF_ERROR(jobs_.Reconcile(/*while_lagging=*/true, halt_));
+    WEIR_RETURN_IF_ERROR(jobs_.Reconcile(/*while_lagging=*/false, halt_));
     WEIR_RETURN_IF_ERROR(jobs_.Publish(halt_));
     LogInfo("reached the end, with ", rows,
             " rows read into this node's shards so far");

@@ -18,7 +18,8 @@
 
 namespace weir {
 
-Status Member::ChangeProperty(const v1::PropertyChange& change, const StopFlag& stop, v1::Receipt& receipt) {
+Status Member::ChangeProperty(const v1::PropertyChange& change,
+                              const StopFlag& stop, v1::Receipt& receipt) {
   const ControlLog::State state = control.state();
   WEIR_ASSIGN_OR_RETURN(
       const auto resource,
@@ -39,37 +40,43 @@ Status Member::ChangeProperty(const v1::PropertyChange& change, const StopFlag& 
     WEIR_ASSIGN_OR_RETURN(const v1::Receipt one, ResultOf<v1::Receipt>(answer));
     receipt.MergeFrom(one);
   }
-return OkStatus();
+  return OkStatus();
 }
 
-StatusOr<std::string> Member::ChangePropertyIn(OpenShard& shard, const v1::PropertyChange& change, const StopFlag& stop) {
+StatusOr<std::string> Member::ChangePropertyIn(OpenShard& shard,
+                                               const v1::PropertyChange& change,
+                                               const StopFlag& stop) {
   const auto await_writes = [&]() -> Status {
     WEIR_ASSIGN_OR_RETURN(const LogEnds ends, handlers_.writes.Ends());
     const v1::ReadBarrier barrier = ReadBarrierAt(*control.state(), ends);
     while (!shard.HasReached(barrier)) {
-      if (shard.halt().IsSet()) return ReplicaNotReady("its replica is being opened again");
-      WEIR_RETURN_IF_ERROR(AsRetryable(CheckDecodable(*this, barrier, monitor.reports())));
+      if (shard.halt().IsSet())
+        return ReplicaNotReady("its replica is being opened again");
+      WEIR_RETURN_IF_ERROR(
+          AsRetryable(CheckDecodable(*this, barrier, monitor.reports())));
       if (!stop.Sleep(kMillisecond))
-        return DeadlineExceeded("the API's writes have not been read in time; see `weir status`");
+        return DeadlineExceeded(
+            "the API's writes have not been read in time; see `weir status`");
     }
     return OkStatus();
   };
   v1::Receipt receipt;
-  WEIR_RETURN_IF_ERROR(ApplyPropertyChange(change, *this, shard.reader(), await_writes, stop, receipt));
+  WEIR_RETURN_IF_ERROR(ApplyPropertyChange(change, *this, shard.reader(),
+                                           await_writes, stop, receipt));
   return receipt.SerializeAsString();
 }
 
-Status Member::SnapshotAllShards(const std::string& name, const StopFlag& stop) {
+Status Member::SnapshotAllShards(const std::string& name,
+                                 const StopFlag& stop) {
   v1::ReportRequest request;
   request.set_snapshot(name);
-  std::set<uint32_t> lacking;
-  for (uint32_t shard = 0; shard < control.state()->settings.shards();
-       ++shard)
+  std::set<ShardId> lacking;
+  for (ShardId shard = 0; shard < control.state()->settings.shards(); ++shard)
     lacking.insert(shard);
   for (const auto& [node, report] : monitor.Gather(request, stop)) {
     for (const v1::ReplicaReport& replica : report.replicas()) {
       if (replica.complete() && replica.reached())
-        lacking.erase(replica.shard());
+        lacking.erase(ShardId(replica.shard()));
     }
   }
   return lacking.empty() ? OkStatus()
@@ -77,8 +84,9 @@ Status Member::SnapshotAllShards(const std::string& name, const StopFlag& stop) 
                                        " has made the snapshot");
 }
 
-
-Status Member::RunOnStores(const v1::AdminRequest& request, const StoreCommand& command, const StopFlag& stop, v1::AdminReply& reply) {
+Status Member::RunOnStores(const v1::AdminRequest& request,
+                           const StoreCommand& command, const StopFlag& stop,
+                           v1::AdminReply& reply) {
   for (const auto& [shard, replica] : replicas.all()) {
     const std::shared_ptr<OpenShard> open = replica->open();
     if (open == nullptr ||
@@ -87,8 +95,7 @@ Status Member::RunOnStores(const v1::AdminRequest& request, const StoreCommand& 
     v1::AdminReply own;
     const StopFlag either(&stop, &open->halt());
     WEIR_RETURN_IF_ERROR(
-        Annotate(command(open->engine(), either, own),
-                 "shard ", shard));
+        Annotate(command(open->engine(), either, own), "shard ", shard));
     if (request.has_compact())
       WEIR_RETURN_IF_ERROR(replica->DiscardPropertyTree(*open));
     for (const std::string& note : own.notes())
@@ -101,9 +108,9 @@ Status Member::RunOnStores(const v1::AdminRequest& request, const StoreCommand& 
   return OkStatus();
 }
 
-
 // This is for a shard of which neither a replica nor the shard topic has all.
-Status Member::ResetShard(const v1::AdminRequest& request, const StopFlag& stop, v1::AdminReply& reply) {
+Status Member::ResetShard(const v1::AdminRequest& request, const StopFlag& stop,
+                          v1::AdminReply& reply) {
   WEIR_RETURN_IF_ERROR(recorder_.AwaitOwnTopics(stop));
   const v1::ResetRequest& reset = request.reset();
   const uint32_t shards = control.state()->settings.shards();
@@ -113,11 +120,10 @@ Status Member::ResetShard(const v1::AdminRequest& request, const StopFlag& stop,
     return InvalidArgument(
         "for the shard topic, --partition names a shard from 0 to ", shards - 1,
         ", and --to is earliest or an offset");
-  WEIR_ASSIGN_OR_RETURN(
-      const OffsetRange held,
-      log().RangeOf({reset.topic(), reset.partition()}));
-  const int64_t offset =
-      reset.to().has_offset() ? reset.to().offset() : held.first;
+  WEIR_ASSIGN_OR_RETURN(const OffsetRange held,
+                        log().RangeOf({reset.topic(), reset.partition()}));
+  const Offset offset =
+      reset.to().has_offset() ? Offset(reset.to().offset()) : held.first;
   if (offset < held.first || offset > held.end)
     return OutOfRange("shard ", shard, " can go on at an offset from ",
                       held.first, " to ", held.end, ", not at ", offset);

@@ -57,8 +57,8 @@ Status Report(Member& member, const v1::ReportRequest& request,
   report.set_cluster_id(member.control.state()->settings.cluster_id());
   // Under an earlier version, the node may still give up a replica that it
   // lists here, or finish a write that a schema change has to wait for.
-  report.set_version(
-      member.write_gate.HoldBack(member.replicas.reconciled_version()));
+  report.set_version(member.write_gate.ReportableVersion(
+      member.replicas.reconciled_version()));
   for (const auto& [shard, replica] : member.replicas.all()) {
     const std::shared_ptr<OpenShard> open =
         replica
@@ -151,7 +151,7 @@ void AnswerFor(Member& member, const v1::ShardRequest& request,
                int64_t deadline, const StopFlag& stop,
                v1::ShardAnswer& answer) {
   const StatusOr<std::shared_ptr<Replica>> replica =
-      member.replicas.Find(answer.shard());
+      member.replicas.Find(ShardId(answer.shard()));
   StatusOr<std::string> result =
       replica.ok() ? Work(member, request, **replica, deadline, stop, answer)
                    : replica.status();
@@ -177,7 +177,8 @@ Status AnswerPeer(Member& member, const v1::PeerRequest& request,
   if (request.has_report())
     return Report(member, request.report(), *response.mutable_report());
   const int64_t deadline = SteadyNanos() + kWaitNs;
-  for (const uint32_t shard : request.shards().shards()) {
+  for (const uint32_t number : request.shards().shards()) {
+    const ShardId shard(number);
     response.add_answers()->set_shard(shard);
     AnswerFor(member, request.shards(), deadline, stop,
               *response.mutable_answers()->rbegin());

@@ -5,8 +5,9 @@
 
 namespace weir {
 
-// Answers a request of another node or of a query service: where the shards are,
-// how this node is, or work for its replicas. Thread-safe.
+// Answers a request from another node or from a query service. The request asks
+// for the locations of the shards, for this node's status report, or for work
+// on its replicas. Thread-safe.
 Status AnswerPeer(Member& member, const v1::PeerRequest& request,
                   const StopFlag& stop, v1::PeerResponse& response);
 

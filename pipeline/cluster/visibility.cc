@@ -19,14 +19,14 @@ namespace {
 bool IsVisible(const v1::ReadBarrier& barrier,
                const ClusterMonitor::Reports& reports) {
   // By shard, for those that have a replica to ask.
-  std::map<uint32_t, bool> reached;
+  std::map<ShardId, bool> reached;
   for (const auto& [node, report] : reports) {
     if (report.version() < barrier.version()) return false;
     for (const v1::ReplicaReport& replica : report.replicas()) {
       if (!replica.complete() || (replica.damaged() && !replica.reached()))
         continue;
       if (replica.current() && !replica.reached()) return false;
-      reached[replica.shard()] |= replica.reached();
+      reached[ShardId(replica.shard())] |= replica.reached();
     }
   }
   return std::ranges::all_of(reached,
@@ -51,7 +51,7 @@ StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
           ranges[partition].end;
     }
     if (!high_watermarks || ranges.empty()) continue;
-    WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> watermarks,
+    WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> watermarks,
                           log.HighWatermarks(source.topic, ranges));
     for (int32_t partition = 0; partition < std::ssize(ranges); ++partition)
       ends[CurrentSourcePartition(floors, source.id, partition)] =
@@ -60,7 +60,7 @@ StatusOr<LogEnds> FindSourcePartitionEnds(Log& log, const ClusterState& state,
   return ends;
 }
 
-StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
+StatusOr<std::vector<Offset>> FindShardTopicEnds(Member& member) {
   const std::string topic = member.config().cluster.ShardTopic();
   const uint32_t shards = member.control.state()->settings.shards();
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
@@ -68,8 +68,8 @@ StatusOr<std::vector<int64_t>> FindShardTopicEnds(Member& member) {
   if (ranges.size() < shards ||
       !std::ranges::all_of(ranges, &OffsetRange::known))
     return Unavailable("a partition of ", topic, " has no leader");
-  std::vector<int64_t> ends;
-  for (uint32_t shard = 0; shard < shards; ++shard)
+  std::vector<Offset> ends;
+  for (ShardId shard = 0; shard < shards; ++shard)
     ends.push_back(ranges[shard].end);
   return ends;
 }
@@ -104,10 +104,11 @@ Status CheckDecodable(const Member& member, const v1::ReadBarrier& barrier,
     if (report.epoch() < state->settings.epoch()) continue;
     for (const v1::Partition& source_partition : report.lanes()) {
       if (barrier.ends().contains(source_partition.lane()))
-        WEIR_RETURN_IF_ERROR(CheckReadable(
-            *state->catalog,
-            {{source_partition.lane(), FromProto(source_partition)}},
-            source_partition.lane()));
+        WEIR_RETURN_IF_ERROR(
+            CheckReadable(*state->catalog,
+                          {{SourcePartition(source_partition.lane()),
+                            FromProto(source_partition)}},
+                          SourcePartition(source_partition.lane())));
     }
   }
   return OkStatus();
@@ -173,7 +174,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
   StatusOr<std::vector<v1::ShardAnswer>> answers =
       Unavailable("the cluster has no shard");
   Shards shards = ShardsOf(member, barrier, stop);
-  for (uint32_t shard = 0;
+  for (ShardId shard = 0;
        shard < shards.count() && absl::IsUnavailable(answers.status());
        ++shard) {
     v1::ShardRequest request;
@@ -190,9 +191,11 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
     for (const v1::Partition& source_partition : report.lanes()) {
       if (report.epoch() != state->settings.epoch()) continue;
       PartitionProgress reported = FromProto(source_partition);
-      Merge(source_partitions[source_partition.lane()].changelogs,
+      Merge(source_partitions[SourcePartition(source_partition.lane())]
+                .changelogs,
             reported.changelogs);
-      source_partitions[source_partition.lane()] = std::move(reported);
+      source_partitions[SourcePartition(source_partition.lane())] =
+          std::move(reported);
     }
   }
   return source_partitions;

@@ -33,7 +33,7 @@ Status PausedError() {
 Status WriteGate::Write(const std::function<Status()>& append,
                         const std::function<Status()>& await_decoded,
                         const StopFlag& stop) {
-  // The state is read under the lock, so HoldBack() misses no write.
+  // The state is read under the lock, so ReportableVersion() misses no write.
   MutexLock lock(mutex_);
   ControlLog::State state = control_.state();
   for (; IsPaused(*state); state = control_.state()) {
@@ -57,7 +57,7 @@ Status WriteGate::Write(const std::function<Status()>& append,
   return status;
 }
 
-StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
+StatusOr<Offset> WriteGate::FindControlEnd(const StopFlag& stop) {
   MutexLock lock(lookup_mutex_);
   const uint64_t wanted = lookups_begun_ + 1;
   const auto may_go_on = [&]() WEIR_REQUIRES(lookup_mutex_) {
@@ -71,7 +71,7 @@ StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
   if (lookups_ended_ < wanted) {
     ++lookups_begun_;
     lock.Unlock();
-    StatusOr<int64_t> end = control_.FindEnd();
+    StatusOr<Offset> end = control_.FindEnd();
     lock.Lock();
     last_end_ = std::move(end);
     ++lookups_ended_;
@@ -81,7 +81,7 @@ StatusOr<int64_t> WriteGate::FindControlEnd(const StopFlag& stop) {
 }
 
 StatusOr<ControlLog::State> WriteGate::CatchUp(const StopFlag& stop) {
-  StatusOr<int64_t> end = FindControlEnd(stop);
+  StatusOr<Offset> end = FindControlEnd(stop);
   while (!end.ok() && stop.Sleep(kGatePollNs)) end = FindControlEnd(stop);
   WEIR_RETURN_IF_ERROR(end.status());
   return control_.AwaitOffset(*end, stop);
@@ -125,16 +125,18 @@ bool WriteGate::Resume(const ClusterState& paused, ClusterState& next) {
 }
 
 void WriteGate::Resume(const ClusterState& paused) {
-  const StopFlag too_late([this, start = SteadyNanos()] { return SteadyNanos() - start > (closing_.IsSet() ? kResumeTimeoutOnCloseNs : kResumeTimeoutNs); });
+  const StopFlag too_late([this, start = SteadyNanos()] {
+    return SteadyNanos() - start >
+           (closing_.IsSet() ? kResumeTimeoutOnCloseNs : kResumeTimeoutNs);
+  });
   const auto edit = [&](ClusterState& next) {
     Resume(paused, next);
     return OkStatus();
   };
-  control_.Change(edit, too_late)
-      .IgnoreError();
+  control_.Change(edit, too_late).IgnoreError();
 }
 
-uint64_t WriteGate::HoldBack(uint64_t version) const {
+uint64_t WriteGate::ReportableVersion(uint64_t version) const {
   const MutexLock lock(mutex_);
   if (in_flight_.empty() || !IsPaused(*control_.state())) return version;
   return std::min(version, *in_flight_.begin());

@@ -7,6 +7,7 @@
 
 #include "common/base/mutex.h"
 #include "pipeline/cluster/control/control_log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -22,9 +23,14 @@ namespace weir {
 class WriteGate {
  public:
   // `closing` is set when the node stops. Both must outlive the gate.
-explicit WriteGate(ControlLog& control, const StopFlag& closing = StopFlag::Never()) : control_(control), closing_(closing) {}
+  explicit WriteGate(ControlLog& control,
+                     const StopFlag& closing = StopFlag::Never())
+      : control_(control), closing_(closing) {}
 
-// Waits out any pause, and calls `append`, which checks rows and makes them
+  // Waits until writes are not paused, and calls `append`, which checks rows
+  // and makes them durable. If a pause has begun meanwhile, it then calls
+  // `await_decoded`, which must wait until the API's topics are decoded.
+  // DeadlineExceeded means that the rows may or may not be stored.
   // durable. `await_decoded` waits until the API's topics are decoded.
   // DeadlineExceeded means that the rows may or may not be stored.
   Status Write(const std::function<Status()>& append,
@@ -33,33 +39,38 @@ explicit WriteGate(ControlLog& control, const StopFlag& closing = StopFlag::Neve
 
   // Pauses the writes of all nodes. The result is the state with that pause.
   StatusOr<ControlLog::State> Pause(const StopFlag& stop);
-  // Edits `next` so that the pause of `paused` ends. Returns false if that pause
-// has ended before.
+  // Edits `next` so that the pause of `paused` ends. Returns false if that
+  // pause
+  // has ended before.
   static bool Resume(const ClusterState& paused, ClusterState& next);
-  // Logs the end of that pause, with no other change. A failure is left to Maintain().
+  // Appends a control record that ends the pause of `paused`, and changes
+  // nothing else. If that fails, Maintain() ends the pause later.
   void Resume(const ClusterState& paused);
 
   // Returns the version that this node should report, given that it has reached
-// `version`. During a pause that is the version of its oldest write in flight,
-// so waiting for all nodes to report a pause waits for their writes.
-uint64_t HoldBack(uint64_t version) const;
+  // `version`. During a pause that is the version of its oldest write in
+  // flight, so waiting for all nodes to report a pause waits for their writes.
+  uint64_t ReportableVersion(uint64_t version) const;
 
   // Ends a pause that has lasted so long that its node must have crashed.
   // `now` is from SteadyNanos(). Requires: called regularly, by one thread.
   void Maintain(int64_t now);
 
  private:
+  // Returns OK if the rows that were just appended are certain to be decoded
+  // under the schemas of `checked`.
   Status Confirm(const ClusterState& checked,
                  const std::function<Status()>& await_decoded,
                  const StopFlag& stop);
   StatusOr<ControlLog::State> CatchUp(const StopFlag& stop);
-  // Returns the control topic's end, from a lookup that starts after this call does.
-  // Callers that come while one lookup runs share the next.
-  StatusOr<int64_t> FindControlEnd(const StopFlag& stop);
+  // Returns the control topic's end, from a lookup that starts after this call
+  // does. Callers that come while one lookup runs share the next.
+  StatusOr<Offset> FindControlEnd(const StopFlag& stop);
 
   ControlLog& control_;
   const StopFlag& closing_;
-  // Only Maintain() uses these two.
+  // The last value of `settings.write_pauses()`, and when it was first seen.
+  // Only Maintain() uses them.
   uint64_t last_pauses_ = 0;
   int64_t last_pauses_at_ = 0;
   mutable Mutex mutex_;
@@ -69,7 +80,7 @@ uint64_t HoldBack(uint64_t version) const;
   CondVar lookup_ended_;
   uint64_t lookups_begun_ ABSL_GUARDED_BY(lookup_mutex_) = 0;
   uint64_t lookups_ended_ ABSL_GUARDED_BY(lookup_mutex_) = 0;
-  StatusOr<int64_t> last_end_ ABSL_GUARDED_BY(lookup_mutex_);
+  StatusOr<Offset> last_end_ ABSL_GUARDED_BY(lookup_mutex_);
 };
 
 }  // namespace weir

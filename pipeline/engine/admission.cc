@@ -71,7 +71,7 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
     for (size_t row = 0; row < batch.size(); ++row) {
       if (outcomes[row] == kAdmitted) continue;
       chunk.dead_letters.push_back(
-          {batch.source_partitions[row], batch.offsets[row],
+          {batch.SourcePartitionAt(row), batch.OffsetAt(row),
            PlaceOf(batch.places[row]), reasons[outcomes[row]],
            DescribeRow(
                *resource,
@@ -79,7 +79,7 @@ Status Admission::Check(const Catalog& catalog, int64_t now, Chunk& chunk) {
                    ? ""
                    : chunk.series->KeyOf(batch.series[row]),
                batch.times[row])});
-      Advance& advance = chunk.advance[batch.source_partitions[row]];
+      Advance& advance = chunk.advance[batch.SourcePartitionAt(row)];
       advance.rows -= IsCounted(batch.places[row]);
       ++advance.rejected;
     }
@@ -99,7 +99,7 @@ Status Admission::CheckBatch(const Group& group, int64_t now, Chunk& chunk,
   std::map<int64_t, std::vector<uint32_t>> near_limit;
   for (uint32_t begin = 0, end = 1; begin < batch.size(); begin = end++) {
     if (batch.times[begin] < retained) {
-      chunk.advance[batch.source_partitions[begin]].expired +=
+      chunk.advance[batch.SourcePartitionAt(begin)].expired +=
           IsCounted(batch.places[begin]);
       continue;
     }

@@ -14,9 +14,10 @@
 namespace weir {
 
 // Rejects the rows that would take a group past its limit of segments, or a
-// segment past its limit of series. Series are counted one by one only near
-// that limit. Those that arrived just before are counted with the next commit,
-// so the limit may be passed by that many. Thread-safe.
+// segment past its limit of series. New series are counted individually only
+// when a segment is near its limit. Series that arrived just before that are
+// not counted until the next commit, so a segment may exceed the limit by their
+// number. Thread-safe.
 class Admission {
  public:
   // `committed` returns a view of the last commit. It is called only near the

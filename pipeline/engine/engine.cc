@@ -24,7 +24,7 @@ Status ApplyDeclarations(const Declarations& declarations, int64_t now,
                  entry.second.next_offset > 0;
         });
   }
-  ReopenExpired(*manifest.progress.catalog, catalog, manifest);
+  ClearRetentionCutoffs(*manifest.progress.catalog, catalog, manifest);
   for (const std::string& change : DescribeConfigChanges(
            *manifest.progress.catalog, catalog, manifest.segments, now))
     LogWarning(change);
@@ -154,7 +154,7 @@ Status Engine::Write(const Memtable::CommitInput& input,
         AddParts(flushed->segments, next);
         edit(next);
         expiries = ExpireSegments(view.now, next);
-        DropSpent(next);
+        DropObsoletePartsAndTombstones(next);
         if (!replaying_) std::erase_if(next.segments, IsEmptySegment);
       });
   if (status.ok()) {
@@ -187,7 +187,7 @@ Status Engine::Transaction::Commit(const Edit& edit) {
   return engine_.checkpoint_failure_;
 }
 
-Status Engine::Transaction::CommitAside(const Edit& edit) {
+Status Engine::Transaction::CommitWithoutMemtable(const Edit& edit) {
   engine_.checkpoint_mutex_.AssumeHeld();
   WEIR_RETURN_IF_ERROR(engine_.checkpoint_failure_);
   engine_.checkpoint_failure_ =
@@ -251,7 +251,7 @@ Status Engine::RebuildStale(Rebuilds rebuilds, const StopFlag& stop) {
         Rebuild(view, task, options_.budget.rebuild, stop,
                 [&](const std::function<void(RuleOperator&)>& install) {
                   memtable_.WithRule(task.rule.id, install);
-                  return memtable_.IsHalfFull() ? Checkpoint() : OkStatus();
+                  return memtable_.CommitIsDue() ? Checkpoint() : OkStatus();
                 }));
     memtable_.WithRule(task.rule.id, &RuleOperator::EndRebuild);
   }

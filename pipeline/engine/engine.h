@@ -139,11 +139,12 @@ class Engine final : public LiveSource, public SnapshotSource {
   // Removes what deleted rows leave outside the parts: their series, their text
   // in dead letters, and old values in the checkpoint store.
   Status EraseRemnants(const StopFlag& stop);
-  // Prunes each series index of properties of which half is unused.
+  // Calls PruneSeries() for each segment of properties in which half of the
+  // indexed series are unused.
   Status PrunePropertySeries(const StopFlag& stop);
   // Rewrites the series index of the segment `seen` without its unused series.
   // Commits wait meanwhile, since their rows may use those series again.
-  // `kept`, if set, lists the used series of `seen`, and serves unless the
+  // `kept`, if set, lists the used series of `seen`. It is ignored if the
   // segment has changed since.
   Status PruneSeries(const std::shared_ptr<const Segment>& seen,
                      std::optional<SeriesList> kept, const StopFlag& stop);
@@ -231,15 +232,16 @@ class Engine::Transaction {
   // It cannot reach the dead letters that a running replay has read.
   void EraseTexts(const Tombstones& deletes);
 
-  // Commits the memtable, and what `edit` then makes of the manifest. Requires:
-  // called at most once.
+  // Commits the memtable, together with the changes that `edit` then makes to
+  // the manifest. Requires: called at most once.
   Status Commit(const Edit& edit);
 
   // Commits `edit` alone, and leaves the memtable as it is.
-  Status CommitAside(const Edit& edit);
+  Status CommitWithoutMemtable(const Edit& edit);
 
-  // Writes and syncs the chunks' parts, and returns them. Only their segments
-  // and series are committed, so that live rows agree with them on both.
+  // Writes and syncs the chunks' parts, and returns them uncommitted. It
+  // commits only their segments and series indexes, so that rows which are
+  // ingested meanwhile use the same segments and series IDs.
   StatusOr<SegmentList> Stage(const ChunkList& chunks);
 
  private:

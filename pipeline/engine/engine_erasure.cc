@@ -18,7 +18,7 @@ namespace {
 // as the group has its rows.
 Tombstone WithFormerSources(const Tombstone& tombstone,
                             const SegmentList& segments) {
-  std::set<uint32_t> sources(tombstone.sources.begin(),
+  std::set<SourceId> sources(tombstone.sources.begin(),
                              tombstone.sources.end());
   ForEachPart(SegmentsOf(segments, tombstone.schema.group),
               [&](const Segment&, Slot, const PartInfo& part) {
@@ -98,7 +98,7 @@ Status Engine::PruneSeries(const std::shared_ptr<const Segment>& seen,
     }
   };
   if (written.ok())
-    WEIR_RETURN_IF_ERROR(transaction.CommitAside(replace_index));
+    WEIR_RETURN_IF_ERROR(transaction.CommitWithoutMemtable(replace_index));
   if (!listed) options_.fs->Remove(path).IgnoreError();
   return written;
 }

@@ -17,12 +17,12 @@ namespace {
 // Commits and merges once the memtable is half full, since no ingester may be
 // running beside an import.
 Status CommitIfHalfFull(Engine& engine, StopFlag& stop) {
-  if (!engine.memtable().WaitUntilHalfFull(20 * kMillisecond)) {
+  if (!engine.memtable().WaitUntilCommitIsDue(20 * kMillisecond)) {
     // The engine is closing.
     stop.Set();
     return OkStatus();
   }
-  if (!engine.memtable().IsHalfFull()) return OkStatus();
+  if (!engine.memtable().CommitIsDue()) return OkStatus();
   WEIR_RETURN_IF_ERROR(engine.Checkpoint());
   // Keeps the number of parts from growing with the import.
   return engine.compactor().MergeSome(stop).status();
@@ -32,7 +32,7 @@ Status FeedEngine(ImportRun& run, Engine& engine, const StopFlag& stop,
                   const ProgressSink& progress) {
   const std::shared_ptr<void> no_replay = engine.BeginReplay();
   if (stop.IsSet()) return Cancelled("the import was stopped");
-  uint32_t source = 0;
+  SourceId source = 0;
   WEIR_RETURN_IF_ERROR(engine.catalog().Edit(
       [&](const Catalog& stored) { return run.Declare(stored, source); }));
   StopFlag ended(&stop);

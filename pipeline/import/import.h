@@ -7,11 +7,11 @@
 
 namespace weir {
 
-// Feeds an open import to an engine, and commits as it goes. At the end it
-// merges the segments that it has touched, which drops the rows it overwrote.
+// Reads an opened ImportRun into an engine, and commits as it goes. At the end
+// it merges the segments that got rows, which drops the overwritten rows.
 //
-// It first waits for a replay or an import that runs. After an error, the rows
-// so far stay.
+// It first waits for any running replay or import. After an error, the rows
+// that were imported so far stay.
 Status ImportIntoEngine(ImportRun& run, Engine& engine, const StopFlag& stop,
                         const ProgressSink& progress);
 

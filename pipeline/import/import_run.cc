@@ -47,7 +47,7 @@ Status ImportRun::Open() {
   return OkStatus();
 }
 
-StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
+StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, SourceId& source) {
   const bool tsm = request_.format() == v1::ImportRequest::TSM;
   const std::string topic = tsm ? "__import_tsm" : "__import_prometheus";
   CatalogEditor editor(stored, NowNanos());
@@ -59,7 +59,7 @@ StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
       std::ranges::find_if(catalog.sources, [&](const Source& other) {
         return other.log == kImportLog && other.topic == topic;
       });
-  source = known - catalog.sources.begin() + 1;
+  source = SourceId(known - catalog.sources.begin() + 1);
   if (known == catalog.sources.end())
     catalog.sources.push_back({.id = source,
                                .name = topic,
@@ -70,12 +70,13 @@ StatusOr<Catalog> ImportRun::Declare(const Catalog& stored, uint32_t& source) {
   return catalog;
 }
 
-void ImportRun::AddNote(const std::string& note) { reply_.add_notes(Printable(note)); }
+void ImportRun::AddNote(const std::string& note) {
+  reply_.add_notes(Printable(note));
+}
 
 Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
                        const std::function<Tombstones()>& deletes,
-                       const StopFlag& stop,
-                       const ProgressSink& progress) {
+                       const StopFlag& stop, const ProgressSink& progress) {
   if (makes_group_)
     job_.notes.push_back(Cat("made the group ", Quote(job_.group),
                              ", which the config does not declare"));
@@ -117,7 +118,8 @@ Status ImportRun::Feed(Intake& intake, SourcePartition source_partition,
   imported.set_expired(after.expired - before.expired);
   for (const std::string& note : job_.notes) AddNote(note);
   if (status.ok() || imported.rows() == 0) return status;
-  return WithMessage(status,
+  return WithMessage(
+      status,
       {Printable(Cat(status.message())), "\nThe ", imported.rows(),
        " rows before that are stored, and importing again stores none twice."});
 }

@@ -5,10 +5,11 @@
 #include <functional>
 #include <memory>
 
+#include <string>
 #include "pipeline/import/importer.h"
 #include "pipeline/replay/reread.h"
+#include "storage/model/source_partition.h"
 #include "weir/v1/admin.pb.h"
-#include <string>
 
 namespace weir {
 
@@ -28,7 +29,7 @@ class ImportRun {
 
   // Returns `stored` with the group and the format's source, which are added if
   // they are missing. Sets `source` to the source's ID.
-  StatusOr<Catalog> Declare(const Catalog& stored, uint32_t& source);
+  StatusOr<Catalog> Declare(const Catalog& stored, SourceId& source);
 
   // Reads all files into `intake` as the given partition, and makes the rows
   // durable. `deletes` returns the tombstones that exist at the moment.
@@ -42,7 +43,7 @@ class ImportRun {
   // Returns ranges that hold the times of all rows that Feed() has read.
   const TimeSet& times() const { return times_; }
 
-private:
+ private:
   const v1::ImportRequest& request_;
   v1::AdminReply& reply_;
   ImportJob job_;

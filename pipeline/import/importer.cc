@@ -10,7 +10,7 @@
 
 namespace weir {
 
-const FileSystem& WholeDisk() {
+const FileSystem& RootFileSystem() {
   static const auto* const kDisk =
       new std::shared_ptr<FileSystem>(OpenDirectory(""));
   return **kDisk;
@@ -26,7 +26,8 @@ Status WalkDirectories(
     return error == std::errc::permission_denied
                ? FailedPrecondition("cannot list ", top, ": ", error.message())
                : OkStatus();
-  WEIR_ASSIGN_OR_RETURN(std::vector<std::string> names, WholeDisk().List(top));
+  WEIR_ASSIGN_OR_RETURN(std::vector<std::string> names,
+                        RootFileSystem().List(top));
   // Archives made on a Mac have a hidden file beside each real one.
   std::erase_if(names, [](const std::string& name) {
     return name.starts_with('.') || name == "lost+found";

@@ -12,7 +12,8 @@
 
 namespace weir {
 
-// What the import of one format works with.
+// The arguments of an Importer, and the notes that it collects for the
+// operator.
 struct ImportJob {
   // The absolute path of the input, which exists.
   std::string path;
@@ -57,7 +58,7 @@ Status WalkDirectories(
                              const std::vector<std::string>& names)>& visit);
 
 // Returns the file system at "/", for absolute paths.
-const FileSystem& WholeDisk();
+const FileSystem& RootFileSystem();
 
 }  // namespace weir
 

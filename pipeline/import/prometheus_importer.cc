@@ -46,7 +46,7 @@ class PrometheusImporter final : public Importer, SampleSink {
           if (dir != job_.path && (name == "snapshots" || name == "wal" ||
                                    name.find(".tmp") != name.npos))
             return false;
-          if (has("wal") && !WholeDisk()
+          if (has("wal") && !RootFileSystem()
                                  .List(dir + "/wal")
                                  .value_or(std::vector<std::string>())
                                  .empty())
@@ -67,10 +67,10 @@ class PrometheusImporter final : public Importer, SampleSink {
                              : "; " + job_.notes[0]);
     std::set<std::string> replaced;
     for (const std::string& dir : dirs) {
-      StatusOr<PrometheusBlock> block = ReadBlockMeta(WholeDisk(), dir);
+      StatusOr<PrometheusBlock> block = ReadBlockMeta(RootFileSystem(), dir);
       if (absl::IsNotFound(block.status()))
         block = DataLoss(dir, '/', kBlockMetaFile, " is missing");
-      WEIR_RETURN_IF_ERROR(Tolerate(block.status(), job_.handle));
+      WEIR_RETURN_IF_ERROR(HandleDamage(block.status(), job_.handle));
       if (!block.ok()) continue;
       replaced.insert(block->parents.begin(), block->parents.end());
       blocks_.push_back(*std::move(block));
@@ -96,10 +96,10 @@ class PrometheusImporter final : public Importer, SampleSink {
     writer_.emplace(job_.group, intake.catalog(), feed.chunk());
     for (current_ = 0; current_ < blocks_.size(); ++current_) {
       share_ = 0;
-      WEIR_RETURN_IF_ERROR(
-          Tolerate(ReadBlock(WholeDisk(), blocks_[current_].dir,
-                             InMilliseconds(job_.times), job_.handle, *this),
-                   job_.handle));
+      WEIR_RETURN_IF_ERROR(HandleDamage(
+          ReadBlock(RootFileSystem(), blocks_[current_].dir,
+                    InMilliseconds(job_.times), job_.handle, *this),
+          job_.handle));
       WEIR_RETURN_IF_ERROR(Submit());
     }
     return OkStatus();

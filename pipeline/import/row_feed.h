@@ -7,21 +7,25 @@
 
 #include "ingest/batch/chunk_builder.h"
 #include "pipeline/engine/intake.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
-// Hands rows that come from no log to an intake. Not thread-safe.
+// Collects imported rows into chunks, gives them synthetic offsets, and hands
+// the chunks to an intake. Not thread-safe.
 class RowFeed {
  public:
-  // `intake` and `stop` must outlive the feed. `filter` may take rows out of each
-// chunk. Requires: nothing else feeds the source partition.
-RowFeed(Intake& intake, SourcePartition source_partition,
+  // `intake` and `stop` must outlive the feed. `filter` may take rows out of
+  // each
+  // chunk. Requires: nothing else feeds the source partition.
+  RowFeed(Intake& intake, SourcePartition source_partition,
           std::function<void(Chunk&)> filter, const StopFlag& stop);
 
   ChunkBuilder& chunk() { return chunk_; }
 
-  // Call before each row. The rows of a chunk share one origin, which then
-  // costs nothing to store.
+  // Must be called before each row. The rows of a chunk share one offset, which
+  // then costs nothing to store. Only a rejected row advances the offset within
+  // a chunk.
   void BeginRow() {
     offset_ += chunk_.rejected() != rejected_;
     rejected_ = chunk_.rejected();
@@ -44,7 +48,7 @@ RowFeed(Intake& intake, SourcePartition source_partition,
   const StopFlag& stop_;
   const size_t chunk_bytes_;
   ChunkBuilder chunk_;
-  int64_t offset_;
+  Offset offset_;
   size_t rejected_ = 0;
   TimeSet times_;
 };

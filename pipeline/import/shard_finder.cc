@@ -40,7 +40,7 @@ fs::path DataDirOf(const fs::path& path) {
 
 bool StartsAsTsm(const std::string& path) {
   std::string head;
-  return WholeDisk().ReadAt(path, 0, kTsmHeader.size(), head).ok() &&
+  return RootFileSystem().ReadAt(path, 0, kTsmHeader.size(), head).ok() &&
          head == kTsmHeader;
 }
 
@@ -140,7 +140,7 @@ StatusOr<std::vector<FoundShard>> FindShards(const std::string& typed,
   return shards;
 }
 
-Status CheckApart(const std::vector<FoundShard>& shards) {
+Status CheckNoSharedMeasurements(const std::vector<FoundShard>& shards) {
   if (std::ranges::count(shards, shards[0].policy, &FoundShard::policy) ==
       std::ssize(shards))
     return OkStatus();
@@ -148,7 +148,7 @@ Status CheckApart(const std::vector<FoundShard>& shards) {
   for (const FoundShard& shard : shards) {
     std::set<std::string> measurements;
     WEIR_RETURN_IF_ERROR(
-        ListMeasurements(WholeDisk(), shard.files, measurements));
+        ListMeasurements(RootFileSystem(), shard.files, measurements));
     for (const std::string& measurement : measurements) {
       const FoundShard& owner =
           *owners.try_emplace(measurement, &shard).first->second;

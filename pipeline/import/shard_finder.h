@@ -25,7 +25,7 @@ StatusOr<std::vector<FoundShard>> FindShards(const std::string& path,
 
 // Returns FailedPrecondition if two databases or retention policies have a
 // measurement of one name, whose points would mix.
-Status CheckApart(const std::vector<FoundShard>& shards);
+Status CheckNoSharedMeasurements(const std::vector<FoundShard>& shards);
 
 }  // namespace weir
 

@@ -31,7 +31,7 @@ class TsmImporter final : public Importer, PointSink {
     for (current_ = 0; current_ < shards_.size(); ++current_) {
       share_ = 0;
       WEIR_RETURN_IF_ERROR(
-          ReadShard(WholeDisk(), shards_[current_].files,
+          ReadShard(RootFileSystem(), shards_[current_].files,
                     {job_.times, intake.budget().fetch, job_.handle}, *this));
     }
     return OkStatus();
@@ -107,7 +107,7 @@ class TsmImporter final : public Importer, PointSink {
 StatusOr<std::unique_ptr<Importer>> Importer::ForTsm(ImportJob& job) {
   WEIR_ASSIGN_OR_RETURN(std::vector<FoundShard> shards,
                         FindShards(job.path, job.notes));
-  WEIR_RETURN_IF_ERROR(CheckApart(shards));
+  WEIR_RETURN_IF_ERROR(CheckNoSharedMeasurements(shards));
   return std::make_unique<TsmImporter>(job, std::move(shards));
 }
 

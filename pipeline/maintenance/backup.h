@@ -9,8 +9,9 @@
 
 namespace weir {
 
-// A backup is a data directory without RocksDB, which recovery makes from the
-// root file. That file is written last, so a copy that was cut short has none.
+// A backup is a data directory without the RocksDB checkpoint store, which
+// recovery rebuilds from the root file. The root file is written last, so an
+// interrupted backup has none.
 
 // The time of the commit that was copied, and the size of the copy.
 struct Copied {

@@ -14,7 +14,7 @@ namespace {
 
 StatusOr<Filter> ConditionOn(const Resource& resource, const std::string& tag,
                              const std::string& text) {
-  const std::vector<const ColumnSpec*> columns = resource.Holders(tag);
+  const std::vector<const ColumnSpec*> columns = resource.StorageColumns(tag);
   if (columns.empty()) return InvalidArgument(resource.DescribeMissing(tag));
   const ColumnSpec& column = *columns[0];
   if (column.is_field())
@@ -61,7 +61,7 @@ void AimAtIds(const Catalog& catalog, const Resource& property,
 Status CheckSparesKeptValues(const Tombstone& tombstone,
                              const Partitions& read) {
   const Resource& schema = tombstone.schema;
-  if (tombstone.TakesWholePoints(schema)) return OkStatus();
+  if (tombstone.MatchesWholePoints(schema)) return OkStatus();
   for (const auto& [source_partition, progress] : read) {
     const auto state = progress.changelogs.find(schema.id);
     if (state == progress.changelogs.end() || !state->second.has_unchanged)
@@ -80,8 +80,8 @@ Status CheckSparesKeptValues(const Tombstone& tombstone,
 
 }  // namespace
 
-Status CoverLog(const PartitionInspector& inspector, const Partitions& read,
-                Tombstone& tombstone) {
+Status SetOffsetsToLogEnd(const PartitionInspector& inspector,
+                          const Partitions& read, Tombstone& tombstone) {
   const std::string& group = tombstone.schema.group;
   std::vector<InspectedPartition> feeding;
   tombstone.sources_of_any_group.clear();
@@ -104,7 +104,7 @@ Status CoverLog(const PartitionInspector& inspector, const Partitions& read,
   }
   WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
                         FindBreaks(inspector.log, feeding, StopFlag()));
-  std::map<SourcePartition, int64_t> ends;
+  std::map<SourcePartition, Offset> ends;
   for (const auto& [source_partition, progress] : read)
     ends[source_partition] = progress.next_offset;
   for (size_t i = 0; i < feeding.size(); ++i) {
@@ -143,10 +143,15 @@ StatusOr<Tombstone> PlanDelete(const v1::DeleteRequest& request,
   return tombstone;
 }
 
-StatusOr<Tombstone> PlanDeleteToLogEnd(const v1::DeleteRequest& request, const PartitionInspector& inspector, const Partitions& read) {
-  WEIR_ASSIGN_OR_RETURN(Tombstone planned, PlanDelete(request, *inspector.catalog.current(), read));
+StatusOr<Tombstone> PlanDeleteToLogEnd(const v1::DeleteRequest& request,
+                                       const PartitionInspector& inspector,
+                                       const Partitions& read) {
+  WEIR_ASSIGN_OR_RETURN(
+      Tombstone planned,
+      PlanDelete(request, *inspector.catalog.current(), read));
   planned.PrepareDelete();
-  WEIR_RETURN_IF_ERROR(Annotate(CoverLog(inspector, read, planned), "a delete needs the log's end offsets"));
+  WEIR_RETURN_IF_ERROR(Annotate(SetOffsetsToLogEnd(inspector, read, planned),
+                                "a delete needs the log's end offsets"));
   return planned;
 }
 

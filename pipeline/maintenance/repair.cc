@@ -15,7 +15,8 @@ using DamageChanges = std::map<FileId, std::string>;
 
 // Also changes `segment` to match `changes`.
 Status VerifySegment(const FileSystem& fs, const std::set<FileId>& suspects,
-             const StopFlag& stop, Segment& segment, DamageChanges& changes) {
+                     const StopFlag& stop, Segment& segment,
+                     DamageChanges& changes) {
   bool index_changed = false;
   for (Slot slot = 0; slot < segment.snapshots.size(); ++slot) {
     for (PartInfo& part : segment.snapshots[slot].parts) {
@@ -44,7 +45,8 @@ Status RewriteDerivedFiles(FileSystem& fs, const Manifest& manifest,
   return OkStatus();
 }
 
-void ApplyDamageChanges(const DamageChanges& changes, Engine& engine, Manifest& next) {
+void ApplyDamageChanges(const DamageChanges& changes, Engine& engine,
+                        Manifest& next) {
   std::set<FileId> new_indexes;
   EditParts(next.segments,
             [&](const Segment& segment, Slot slot, PartInfo& part) {
@@ -91,7 +93,7 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
   });
   engine.memtable().Invalidate(rankings);
   // First and alone, since a flush could not get past a damaged index.
-  WEIR_RETURN_IF_ERROR(transaction.CommitAside([&](Manifest& next) {
+  WEIR_RETURN_IF_ERROR(transaction.CommitWithoutMemtable([&](Manifest& next) {
     ApplyDamageChanges(changes, engine, next);
     for (const auto& [rule, times] : rankings) next.progress.rules.erase(rule);
   }));
@@ -124,15 +126,17 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
   return notes;
 }
 
-StatusOr<bool> RepairNamed(const Status& error, Engine& engine,
-                           const StopFlag& stop) {
+StatusOr<bool> RepairPartNamedIn(const Status& error, Engine& engine,
+                                 const StopFlag& stop) {
   if (!absl::IsDataLoss(error)) return false;
-std::set<FileId> named;
-  ForEachPart(engine.committed()->segments,
-              [&](const Segment& segment, Slot slot, const PartInfo& part) {
-                if (!part.damaged() && ReportsDamageIn(error, *engine.options().fs, segment.PartPath(slot, part.id)))
-named.insert(part.id);
-              });
+  std::set<FileId> named;
+  ForEachPart(
+      engine.committed()->segments,
+      [&](const Segment& segment, Slot slot, const PartInfo& part) {
+        if (!part.damaged() && ReportsDamageIn(error, *engine.options().fs,
+                                               segment.PartPath(slot, part.id)))
+          named.insert(part.id);
+      });
   if (named.empty()) return false;
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> notes,
                         Repair(named, engine, stop));

@@ -19,8 +19,8 @@ StatusOr<std::vector<std::string>> Repair(const std::set<FileId>& suspects,
 
 // Repairs the part or index file that the kDamagedPath of `error` lies in, and
 // logs the outcome. Returns false if `error` names no part that is in use.
-StatusOr<bool> RepairNamed(const Status& error, Engine& engine,
-                           const StopFlag& stop);
+StatusOr<bool> RepairPartNamedIn(const Status& error, Engine& engine,
+                                 const StopFlag& stop);
 
 // Drops the parts that are set aside, and notes their offsets in the dead
 // letters. Returns notes on what was dropped.

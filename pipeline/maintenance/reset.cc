@@ -7,8 +7,8 @@ namespace weir {
 
 namespace {
 
-int64_t NextOffset(const InspectedPartition& one) {
-  return one.progress ? one.progress->next_offset : 0;
+Offset NextOffset(const InspectedPartition& one) {
+  return one.progress ? one.progress->next_offset : Offset();
 }
 
 bool NeedsOperator(const Reset& reset) {
@@ -74,7 +74,7 @@ StatusOr<std::vector<Reset>> TryToPlanResets(
                        read));
   WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
                         FindBreaks(inspector.log, partitions, stop));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> offsets,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> offsets,
                         inspector.Resolve(request.to(), partitions));
   std::vector<Reset> resets;
   for (size_t i = 0; i < partitions.size(); ++i)
@@ -124,7 +124,7 @@ Status ApplyResets(const std::vector<Reset>& resets, Engine& engine) {
   Memtable& memtable = engine.memtable();
   for (const Reset& reset : resets) {
     const InspectedPartition& one = reset.partition;
-    const int64_t next = NextOffset(one);
+    const Offset next = NextOffset(one);
     if (!one.progress) {
       memtable.ChangePartition(
           one.source_partition,

@@ -5,6 +5,7 @@
 
 #include "pipeline/engine/engine.h"
 #include "pipeline/source/continuity.h"
+#include "storage/model/offset.h"
 
 namespace weir::v1 {
 class ResetRequest;
@@ -17,7 +18,7 @@ struct Reset {
   InspectedPartition partition;
   // Why the partition cannot go on, if it cannot.
   Break broken;
-  int64_t offset;
+  Offset offset;
 
   // Returns a sentence that tells the operator what the reset does.
   std::string Describe() const;

@@ -12,7 +12,7 @@ StatusOr<std::vector<Tombstone>> TombstonesFor(
   std::vector<Tombstone> tombstones;
   if (planned.emptied.empty()) return tombstones;
   Tombstone all = {.schema = {.group = planned.key.group}};
-  WEIR_RETURN_IF_ERROR(Annotate(CoverLog(inspector, read, all),
+  WEIR_RETURN_IF_ERROR(Annotate(SetOffsetsToLogEnd(inspector, read, all),
                                 "deleting rows needs the log's end offsets"));
   for (const auto& resource : planned.emptied) {
     Tombstone& one = tombstones.emplace_back(Tombstone{
@@ -52,7 +52,8 @@ StatusOr<int64_t> ChangeSchema(const v1::SchemaChange& change,
     return segment.group == change.group();
   };
   WEIR_RETURN_IF_ERROR(transaction.Commit([&](Manifest& next) {
-    ReopenExpired(*before->progress.catalog, *next.progress.catalog, next);
+    ClearRetentionCutoffs(*before->progress.catalog, *next.progress.catalog,
+                          next);
     if (planned.key.kind == SchemaKind::kGroup &&
         change.action() == v1::SchemaChange::DELETE)
       std::erase_if(next.segments,

@@ -11,8 +11,8 @@ class AdminReply;
 class AdminRequest;
 }  // namespace v1
 
-
-// Carries out a compaction or a repair on one store, or else a checkpoint.
+// Runs the compaction or repair that `request` asks for on one store. Any other
+// request runs a checkpoint.
 Status RunStoreCommand(const v1::AdminRequest& request, Engine& engine,
                        const StopFlag& stop, const ProgressSink& progress,
                        v1::AdminReply& reply);

@@ -122,7 +122,7 @@ class StoredRows {
       NamedColumn column(rows, name);
       for (size_t row = 0; row < rows.batch.size(); ++row) {
         const ValueRef value = column.At(row);
-        if (SourceOf(rows.batch.source_partitions[row]) != stored_.id) continue;
+        if (SourceOf(rows.batch.SourcePartitionAt(row)) != stored_.id) continue;
         ++seen;
         if (value.type == Type::kString)
           keys.Add(value.bytes, KeyFormsOf(source_));

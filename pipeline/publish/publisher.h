@@ -26,10 +26,10 @@ StatusOr<size_t> CheckRankingTopic(Log& log, const std::string& topic);
 
 // Keeps a compacted topic equal to the committed rankings of one rule.
 //
-// Nothing is stored for it. It reads the topic when it starts, and after any
-// failure, and from then on sends what differs from what the topic holds. So a
-// crash at any moment leaves only differences that the next start finds.
-// Not thread-safe.
+// The publisher has no durable state. It reads the whole topic when it starts
+// and after any failure, and then sends only the rankings that differ from the
+// topic's. So a crash at any moment leaves only differences that the next start
+// finds. Not thread-safe.
 class Publisher {
  public:
   // `log` must outlive the publisher.
@@ -56,10 +56,12 @@ class Publisher {
     // Whether the current pass has found the ranking in the store.
     bool stored = false;
   };
-  // A window's start, and the number of a `per` key's JSON.
+  // A window's start, and the result of NumberOf() for a `per` key.
   using Key = std::pair<int64_t, uint32_t>;
 
   const Rule* RuleIn(const Catalog& catalog) const;
+  // Calls Connect() if there is no writer, and then `publish`. After an error
+  // it drops the writer, so that the next attempt reads the topic again.
   Status Attempt(const Rule& rule, const StopFlag& stop,
                  const std::function<Status()>& publish);
   Status SendFrom(RankingFeed& feed, const Rule& rule, const Resource& source,
@@ -72,7 +74,11 @@ class Publisher {
   }
   // Sends a null for each key in `times` that is not marked as stored.
   Status Withdraw(const Rule& rule, const TimeSet& times);
+  // Creates the topic if it is missing, reads it into `sent_`, and opens
+  // `writer_`.
   Status Connect(const Rule& rule, const StopFlag& stop);
+  // Adds the times of the rankings in parts that have appeared or disappeared
+  // since the last call to `unchecked_`.
   void NoteChangedParts(const View& view, const Rule& rule);
   Status Publish(const View& view, const Rule& rule, const StopFlag& stop);
   // Marks the unchanged rankings in `times` as stored, and returns the windows

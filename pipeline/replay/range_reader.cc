@@ -136,7 +136,7 @@ void RangeReader::OnRecord(size_t slot, const Record& record) {
   if (chunk_.bytes() >= chunk_bytes_) Submit();
 }
 
-void RangeReader::OnPosition(size_t slot, int64_t next_offset) {
+void RangeReader::OnPosition(size_t slot, Offset next_offset) {
   Cursor& cursor = *slots_[slot];
   next_offset = std::min(next_offset, cursor.range->offsets.last + 1);
   if (next_offset <= cursor.next_offset || !reader_error_.ok()) return;

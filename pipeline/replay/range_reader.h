@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "pipeline/replay/replay_plan.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -32,7 +33,7 @@ class RangeReader final : private RecordSink {
  private:
   struct Cursor {
     const ReplayRange* range;
-    int64_t next_offset;
+    Offset next_offset;
     RecordMark last_record;
     OffsetSet* read;
 
@@ -45,7 +46,7 @@ class RangeReader final : private RecordSink {
   Status ReadOnce(Log& log, size_t fetch_bytes, const StopFlag& stop);
   Status CheckUnchanged(Log& log, const StopFlag& stop) const;
   void OnRecord(size_t slot, const Record& record) override;
-  void OnPosition(size_t slot, int64_t next_offset) override;
+  void OnPosition(size_t slot, Offset next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
   void Submit();
 

@@ -32,16 +32,18 @@ class ReplayOutput {
   ~ReplayOutput() = default;
 };
 
-// Decodes a range of offsets again into `output`, and then swaps the new rows
-// and dead letters for those that the offsets gave before. Until that swap, an
-// error or a crash leaves every answer as it was. Ingestion goes on meanwhile.
+// Decodes a range of offsets again into `output`, and then replaces the rows
+// and dead letters of those offsets by the new ones in one step. Until that
+// step, an error or a crash changes no query result. Ingestion goes on
+// meanwhile.
 Status Replay(const v1::ReplayRequest& request,
               const std::vector<SourceConfig>& sources, ReplayOutput& output,
               const StopFlag& stop, const ProgressSink& progress,
               v1::AdminReply& reply);
 
-// Runs Replay() with an engine as its output, after the replay or import that
-// runs there. The swap is one commit. With 0 `threads`, the caller decodes.
+// Runs Replay() with an engine as its output. It first waits for any running
+// replay or import. The swap is one commit. With 0 `threads`, the calling
+// thread decodes.
 Status Replay(const v1::ReplayRequest& request,
               const std::vector<SourceConfig>& sources, Log& log,
               Engine& engine, size_t threads, const StopFlag& stop,

@@ -49,8 +49,8 @@ Status AimAt(const std::string& into, const Catalog& catalog,
 }
 
 Status CheckHeld(const InspectedPartition& one,
-                 const v1::ReplayRequest& request, int64_t from, int64_t to) {
-  const int64_t first = one.held.value_or(OffsetRange{}).first;
+                 const v1::ReplayRequest& request, Offset from, Offset to) {
+  const Offset first = one.held.value_or(OffsetRange{}).first;
   // The oldest record is from that time or later, and so may those before it
   // have been.
   const bool may_be_cut = request.from().has_time() && from == first &&
@@ -100,7 +100,8 @@ Status CheckIds(const Tombstone& tombstone, const Source& source) {
       std::ranges::count(source.property_ids, then->second) > 0)
     return OkStatus();
   for (const PropertyIds& now : source.property_ids) {
-    if (now.IsOfSameProperty(then->second) && then->second.AreLostIn(now))
+    if (now.IsOfSameProperty(then->second) &&
+        then->second.BreaksDeletesUnder(now))
       return FailedPrecondition(
           "their IDs came from ", then->second.Describe(),
           ", and now come from ", now.Describe(),
@@ -137,9 +138,8 @@ Status HonourDeletes(const Tombstones& tombstones, const Catalog& catalog,
 // Moves `end`, the first offset with a timestamp at or after --to, behind the
 // last record of the range that lies before `limit`.
 Status IncludeLateRecords(const v1::ReplayRequest& request, Log& log,
-                          const TopicPartition& partition, int64_t limit,
-                          const StopFlag& stop, int64_t& end,
-                          ReplayPlan& plan) {
+                          const TopicPartition& partition, Offset limit,
+                          const StopFlag& stop, Offset& end, ReplayPlan& plan) {
   const TimeRange times = {
       request.from().has_time() ? request.from().time() : kMinTime,
       ClampTime(Int128{request.to().time()} - 1)};
@@ -180,9 +180,9 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
         AimAt(request.into(), *inspector.catalog.current(), plan.source));
   WEIR_ASSIGN_OR_RETURN(const std::vector<Break> breaks,
                         FindBreaks(inspector.log, partitions, stop));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> froms,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> froms,
                         inspector.Resolve(request.from(), partitions));
-  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> tos,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> tos,
                         inspector.Resolve(request.to(), partitions));
 
   const std::shared_ptr<const Catalog> catalog = inspector.catalog.current();
@@ -205,19 +205,19 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
     if (tos[i] < froms[i] &&
         request.to().kind_case() == request.from().kind_case())
       return InvalidArgument("--to lies before --from");
-    const int64_t log_end = one.held.value_or(OffsetRange{}).end;
+    const Offset log_end = one.held.value_or(OffsetRange{}).end;
     reachable |= froms[i] <= log_end;
     const PartitionProgress before = one.progress.value_or(PartitionProgress{});
     // The offsets before a reset may hold records that an earlier generation
     // has stored.
-    const int64_t from = GenerationOf(one.source_partition) > 0
-                             ? std::max(froms[i], before.first_offset)
-                             : froms[i];
+    const Offset from = GenerationOf(one.source_partition) > 0
+                            ? std::max(froms[i], before.first_offset)
+                            : froms[i];
     if (from > froms[i] && request.from().has_offset())
       return OutOfRange(
           one.partition.ToString(), " was reset to offset ", from,
           ", and the records before that count as those of the old log");
-    int64_t end = std::min(tos[i], log_end);
+    Offset end = std::min(tos[i], log_end);
     if (request.to().has_time()) {
       end = std::max(from, end);
       WEIR_RETURN_IF_ERROR(IncludeLateRecords(
@@ -270,7 +270,7 @@ StatusOr<ReplayPlan> TryToPlanReplay(const v1::ReplayRequest& request,
 
 void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog) {
   for (const ReplayRange& range : plan.ranges) {
-    const uint32_t id = SourceOf(range.source_partition);
+    const SourceId id = SourceOf(range.source_partition);
     if (plan.backfill && !range.offsets.empty()) {
       catalog.ChangeSource(id, [&](Source& source) {
         source.backfills[plan.source.group][range.source_partition].Add(

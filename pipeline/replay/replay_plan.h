@@ -38,12 +38,14 @@ struct ReplayPlan {
   std::vector<ReplayRange> ranges;
   // Remarks for the operator.
   std::vector<std::string> notes;
-  // Whether the replay reads all that the log has of the stored rows, into
-  // their own group.
+  // Whether the replay covers every consumed offset that the log still has, and
+  // is not a backfill.
   bool is_whole = false;
 };
 
-// Notes in the catalog that the plan has been carried out.
+// Records a finished replay in the catalog: adds the offsets of a backfill to
+// its source, and clears the source's `has_format1_rows` if the plan
+// `is_whole`.
 void NoteReplayed(const ReplayPlan& plan, LiveCatalog& catalog);
 
 // Turns a request into offsets, or says why the log cannot give them. A replay

@@ -86,7 +86,7 @@ class Worker {
       const int64_t retained = options_.manifest.RetainedFrom(
           *catalog_->FindGroup(group), options_.now);
       for (size_t row = 0; row < batch.size();) {
-        const SourcePartition source_partition = batch.source_partitions[row];
+        const SourcePartition source_partition = batch.SourcePartitionAt(row);
         int64_t& stored = result.tallies[source_partition].stored_rows;
         for (; row < batch.size() &&
                batch.source_partitions[row] == source_partition;

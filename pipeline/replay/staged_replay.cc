@@ -78,7 +78,7 @@ std::vector<DeadLetter> NoteGaps(const Manifest& manifest,
       const OffsetSet& set = read.offsets.at(source_partition);
       const OffsetSpan common = set.span().Intersect(offsets);
       int64_t missing = 0;
-      for (int64_t offset = common.first;
+      for (Offset offset = common.first;
            set.has_gaps() && offset <= common.last; ++offset)
         missing += !set.Contains(offset);
       if (missing == 0) continue;

@@ -16,13 +16,15 @@ namespace weir {
 // replica both stage through this class. Not thread-safe.
 class StagedReplay {
  public:
-  // Waits for the replay or import that runs. `engine` must outlive this.
+  // Waits for any running replay or import to end. `engine` must outlive this
+  // object.
   explicit StagedReplay(Engine& engine);
   ~StagedReplay();
 
   // Commits what the engine has read. Requires: called first.
   Status Begin();
-  // Returns the manifest of that commit. It is a copy, and pins no files.
+  // Returns the manifest that Begin() has committed. It is a copy, and pins no
+  // files.
   const Manifest& began() const { return began_; }
 
   // Returns options under which rereading stages its rows here. `deletes` has

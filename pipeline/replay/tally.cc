@@ -122,13 +122,13 @@ Status ReplayTarget::CountPart(const View& view, const Layer& layer,
       if (!more) break;
       WEIR_RETURN_IF_ERROR(tombstone_filter.Apply(rows));
       for (size_t row = 0; row < rows.size(); ++row) {
-        const auto read = read_.offsets.find(rows.source_partitions[row]);
+        const auto read = read_.offsets.find(rows.SourcePartitionAt(row));
         if (read == read_.offsets.end() || !IsCounted(rows.places[row]) ||
-            !read->second.span().Contains(rows.offsets[row]))
+            !read->second.span().Contains(rows.OffsetAt(row)))
           continue;
-        Tally& tally = tallies[rows.source_partitions[row]];
-        ++(read->second.Contains(rows.offsets[row]) ? tally.old_rows
-                                                    : tally.kept_rows);
+        Tally& tally = tallies[rows.SourcePartitionAt(row)];
+        ++(read->second.Contains(rows.OffsetAt(row)) ? tally.old_rows
+                                                     : tally.kept_rows);
       }
     }
   }

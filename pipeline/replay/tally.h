@@ -13,7 +13,7 @@ class AdminReply;
 
 namespace weir {
 
-// What a replay finds and makes in one source partition.
+// The counts of a replay's old and new rows in one source partition.
 struct Tally {
   // The stored rows, dead letters and lost offsets that the replay replaces,
   // and the stored rows in its range that it must keep.

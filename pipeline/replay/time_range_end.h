@@ -5,12 +5,14 @@
 
 #include "common/base/stop_flag.h"
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
+// The result of FindTimeRangeEnd().
 struct TimeRangeEnd {
   // The offset after the last record whose timestamp is in the range.
-  int64_t offset = 0;
+  Offset offset = 0;
   // The records searched before that offset whose timestamps are outside it.
   int64_t other_records = 0;
 };

@@ -77,7 +77,7 @@ void Consumer::OnRecord(size_t slot, const Record& record) {
   if (chunk_.bytes() >= intake_.budget().chunk()) Submit();
 }
 
-void Consumer::OnPosition(size_t slot, int64_t next_offset) {
+void Consumer::OnPosition(size_t slot, Offset next_offset) {
   // Once stopping, records have been passed over.
   if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
   Assignment& assignment = slots_[slot].assignment;
@@ -87,7 +87,7 @@ void Consumer::OnPosition(size_t slot, int64_t next_offset) {
   chunk_.SkipTo(assignment.source_partition, next_offset);
 }
 
-void Consumer::OnIncompleteRecord(size_t slot, int64_t offset) {
+void Consumer::OnIncompleteRecord(size_t slot, Offset offset) {
   if (stop_.IsSet() || !failure_.ok() || !reader_error_.ok()) return;
   chunk_.BeginRecord(slots_[slot].assignment.source_partition,
                      {.offset = offset});

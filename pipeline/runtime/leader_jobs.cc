@@ -29,9 +29,16 @@ void LeaderJobs::Start(ThreadGroup& threads, int64_t publish_interval_ns) {
   if (!session_.config().ingester.publications.empty())
     repeat("weir-publish", publish_interval_ns,
            [this](const StopFlag& stop) { return Publish(stop); });
-  repeat("weir-reconcile", kReconcileIntervalNs, [this](const StopFlag& stop) {
-    return Reconcile(/*while_lagging=*/false, stop);
-  });
+  // The first run is skipped, because the stored ends of the partitions say
+  // nothing about the lag until the log has been asked again.
+  repeat("weir-reconcile", kReconcileIntervalNs,
+         [this, started = std::make_shared<bool>(false)](const StopFlag& stop) {
+           if (!*started) {
+             *started = true;
+             return OkStatus();
+           }
+           return Reconcile(/*while_lagging=*/false, stop);
+         });
 }
 
 Status LeaderJobs::Publish(const StopFlag& stop) {
@@ -42,7 +49,8 @@ Status LeaderJobs::Publish(const StopFlag& stop) {
     return OkStatus();
   }
   if (publish_steps_.empty()) {
-    for (const Publication& publication : session_.config().ingester.publications)
+    for (const Publication& publication :
+         session_.config().ingester.publications)
       publish_steps_.push_back(
           session_.visibility().NewPublishStep(publication));
   }
@@ -59,7 +67,6 @@ bool LeaderJobs::publishes() const {
 }
 
 Status LeaderJobs::Reconcile(bool while_lagging, const StopFlag& stop) {
-  
   ChangeRecorder& recorder = session_.recorder();
   if (!session_.IsReady() || !session_.Leads() ||
       std::ranges::count(recorder.catalog()->groups, Kind::kProperty,
@@ -69,11 +76,10 @@ Status LeaderJobs::Reconcile(bool while_lagging, const StopFlag& stop) {
   const StatusOr<Partitions> read = session_.visibility().VisibleProgress(stop);
   if (!read.ok()) return OkStatus();
   LiveCatalog catalog(recorder.catalog());
-  WEIR_ASSIGN_OR_RETURN(
-      const std::vector<Tombstone> deletes,
-      PlanReconciliation(
-          {session_.config().ingester.sources, session_.log(), catalog}, *read,
-          while_lagging, stop));
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Tombstone> deletes,
+                        PlanReconciliation({session_.config().ingester.sources,
+                                            session_.log(), catalog},
+                                           *read, while_lagging, stop));
   if (deletes.empty()) return OkStatus();
   const auto plan = [&](const PartitionInspector&, const Partitions&,
                         const StopFlag&) {

@@ -27,16 +27,18 @@ class LeaderJobs {
   // Brings all ranking topics up to date.
   Status Publish(const StopFlag& stop);
 
-  // Returns whether the last call of Publish() that was not stopped succeeded.
+  // Returns whether the last Publish() succeeded. Calls that were stopped, or
+  // made while another node led, do not count.
   bool publishes() const;
 
-  // Records the deletes that PlanReconciliation() finds. Requires: the threads of
-// Start() are not running.
+  // Records the deletes that PlanReconciliation() finds. Requires: the threads
+  // of
+  // Start() are not running.
   Status Reconcile(bool while_lagging, const StopFlag& stop);
 
  private:
   Session& session_;
-  
+
   mutable Mutex publish_mutex_;
   // One for each publication, or none while another node leads.
   std::vector<Visibility::PublishStep> publish_steps_

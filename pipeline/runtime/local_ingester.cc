@@ -1,15 +1,15 @@
 #include "pipeline/runtime/local_ingester.h"
 
+#include <algorithm>
 #include <memory>
+#include <thread>
 #include <utility>
 #include <vector>
 #include "common/base/counted.h"
 #include "common/base/logging.h"
 #include "common/base/text.h"
-#include "pipeline/source/late_sources.h"
-#include <algorithm>
-#include <thread>
 #include "common/base/worker_pool.h"
+#include "pipeline/source/late_sources.h"
 
 namespace weir {
 
@@ -72,9 +72,11 @@ Status LocalIngester::Finish(const StopFlag& stop) {
     WEIR_RETURN_IF_ERROR(jobs_.Publish(stop));
   } else {
     const int64_t deadline = SteadyNanos() + kStopGraceNs;
-    std::thread reporter = StartThread("weir-commit", [this] { ReportOffsets(kStopGraceNs); });
-const StopFlag late([deadline] { return SteadyNanos() > deadline; });
-    if (const Status status = jobs_.publishes() ? jobs_.Publish(late) : OkStatus();
+    std::thread reporter =
+        StartThread("weir-commit", [this] { ReportOffsets(kStopGraceNs); });
+    const StopFlag late([deadline] { return SteadyNanos() > deadline; });
+    if (const Status status =
+            jobs_.publishes() ? jobs_.Publish(late) : OkStatus();
         !status.ok())
       LogWarning(status.message());
     reporter.join();
@@ -119,37 +121,38 @@ PartitionProgress LocalIngester::Totals() const {
 }
 
 std::string LocalIngester::Describe(const PartitionProgress& totals) const {
-    const int64_t rejected = totals.rejected - start_.rejected;
-    return Cat(
-        Counted(totals.rows - start_.rows, "row"),
-        rejected > 0 ? Cat(" and ", Counted(rejected, "dead letter"),
-                           " (see `weir dead-letters`)")
-                     : "",
-        totals.filtered > start_.filtered
-            ? Cat(", with ", totals.filtered - start_.filtered, " filtered out")
-            : "");
-  }
+  const int64_t rejected = totals.rejected - start_.rejected;
+  return Cat(
+      Counted(totals.rows - start_.rows, "row"),
+      rejected > 0 ? Cat(" and ", Counted(rejected, "dead letter"),
+                         " (see `weir dead-letters`)")
+                   : "",
+      totals.filtered > start_.filtered
+          ? Cat(", with ", totals.filtered - start_.filtered, " filtered out")
+          : "");
+}
 
-  void LocalIngester::ReportOffsets(int64_t wait_ns) {
-    const std::map<TopicPartition, int64_t> offsets =
-        CommittedOffsets(*engine_.committed());
-    if (reported_offsets_ != offsets || wait_ns > 0) {
-      reported_offsets_.clear();
-      if (log_.ReportOffsets(offsets, wait_ns)) reported_offsets_ = offsets;
-    }
-    if (SteadyNanos() < next_trim_ns_ && wait_ns == 0) return;
-    next_trim_ns_ = SteadyNanos() + kTrimIntervalNs;
-    // A partition with a problem may be another log than the one that was read.
-    std::map<TopicPartition, int64_t> sound = offsets;
-    const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
-    for (const auto& [source_partition, progress] :
-         engine_.memtable().partitions()) {
-      const Source& source = *catalog->FindSource(SourceOf(source_partition));
-      if (!source.retired && (!readers_.knows_ends() || !progress.problem.empty()))
-        sound.erase({source.topic, PartitionOf(source_partition)});
-    }
-    if (const Status status = log_.Trim(sound); !status.ok())
-      LogWarning("cannot trim the log: ", status.message());
+void LocalIngester::ReportOffsets(int64_t wait_ns) {
+  const std::map<TopicPartition, Offset> offsets =
+      CommittedOffsets(*engine_.committed());
+  if (reported_offsets_ != offsets || wait_ns > 0) {
+    reported_offsets_.clear();
+    if (log_.ReportOffsets(offsets, wait_ns)) reported_offsets_ = offsets;
   }
+  if (SteadyNanos() < next_trim_ns_ && wait_ns == 0) return;
+  next_trim_ns_ = SteadyNanos() + kTrimIntervalNs;
+  // A partition with a problem may be another log than the one that was read.
+  std::map<TopicPartition, Offset> sound = offsets;
+  const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
+  for (const auto& [source_partition, progress] :
+       engine_.memtable().partitions()) {
+    const Source& source = *catalog->FindSource(SourceOf(source_partition));
+    if (!source.retired &&
+        (!readers_.knows_ends() || !progress.problem.empty()))
+      sound.erase({source.topic, PartitionOf(source_partition)});
+  }
+  if (const Status status = log_.Trim(sound); !status.ok())
+    LogWarning("cannot trim the log: ", status.message());
+}
 
 }  // namespace weir

@@ -1,6 +1,7 @@
 #ifndef WEIR_PIPELINE_RUNTIME_LOCAL_INGESTER_H_
 #define WEIR_PIPELINE_RUNTIME_LOCAL_INGESTER_H_
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -9,7 +10,7 @@
 #include "pipeline/runtime/session.h"
 #include "pipeline/runtime/shard_runtime.h"
 #include "pipeline/runtime/source_readers.h"
-#include <atomic>
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -53,7 +54,7 @@ class LocalIngester {
   int64_t next_report_ns_ = 0;
   int64_t reported_rejected_ = 0;
   // Only the commit thread uses these, until it ends.
-  std::map<TopicPartition, int64_t> reported_offsets_;
+  std::map<TopicPartition, Offset> reported_offsets_;
   int64_t next_trim_ns_ = 0;
 };
 

@@ -78,6 +78,11 @@ Status LocalRecorder::RecordDeletes(const Planner<Tombstone>& plan,
                                     const StopFlag& stop,
                                     v1::AdminReply& reply) {
   Engine& engine = session_.engine();
+  // Planning may wait out an outage while ingestion goes on, so the plan that
+  // counts is a second one, from the progress as it is afterwards.
+  WEIR_RETURN_IF_ERROR(
+      plan(session_.inspector(), engine.memtable().partitions(), stop)
+          .status());
   WEIR_ASSIGN_OR_RETURN(
       std::vector<Tombstone> deletes,
       plan(session_.inspector(), engine.memtable().partitions(), stop));

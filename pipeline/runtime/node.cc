@@ -169,11 +169,15 @@ Status Node::Reload(const StopFlag& stop) {
   if (!serves_) return OkStatus();
   const int64_t deadline = SteadyNanos() + kApplyConfigTimeoutNs;
   const StopFlag stop_waiting([&] { return SteadyNanos() > deadline; }, &stop);
-  // Whatever keeps the next session from opening is reported by Run().
-  WithSession(stop_waiting, [](Session& next, const StopFlag& either) {
+  const auto await_applied = [](Session& next, const StopFlag& either) {
     next.AwaitConfigApplied(either);
     return OkStatus();
-  }).IgnoreError();
+  };
+  // A cluster's node waits only briefly for a session, but the old one may take
+  // longer to close. Run() reports whatever keeps the next from opening.
+  while (!WithSession(stop_waiting, await_applied).ok() && in_cluster_ &&
+         !stopping_.IsSet() && stop_waiting.Sleep(kSessionPollNs)) {
+  }
   return OkStatus();
 }
 

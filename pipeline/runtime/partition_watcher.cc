@@ -25,7 +25,7 @@ void PartitionWatcher::TakeBack(SourcePartition source_partition,
   returned_[source_partition] = error;
 }
 
-void PartitionWatcher::AcceptReturns() {
+void PartitionWatcher::ProcessReturnedPartitions() {
   MutexLock lock(mutex_);
   const std::map<SourcePartition, Status> returned =
       std::exchange(returned_, {});
@@ -35,8 +35,7 @@ void PartitionWatcher::AcceptReturns() {
     watched.assigned = false;
     watched.retry_at = scheduler_.Now();
     if (error.ok()) continue;
-    const int64_t offset =
-        intake_.partitions().at(source_partition).next_offset;
+    const Offset offset = intake_.partitions().at(source_partition).next_offset;
     if (std::exchange(watched.failed_offset, offset) != offset)
       watched.failures = 0;
     watched.failures = std::max(
@@ -57,8 +56,8 @@ void PartitionWatcher::AcceptReturns() {
   }
 }
 
-bool PartitionWatcher::HasReturns() {
-  AcceptReturns();
+bool PartitionWatcher::HasDueRetries() {
+  ProcessReturnedPartitions();
   const int64_t now = scheduler_.Now();
   return std::ranges::any_of(watched_, [now](const auto& entry) {
     return entry.second.retry_at != 0 && entry.second.retry_at <= now;
@@ -90,7 +89,7 @@ void PartitionWatcher::SetProblem(SourcePartition source_partition,
 }
 
 Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
-  AcceptReturns();
+  ProcessReturnedPartitions();
   // This call serves every partition that is due, also one whose topic it does
   // not find.
   const int64_t now = scheduler_.Now();
@@ -222,9 +221,9 @@ void PartitionWatcher::Start(const InspectedPartition& one, bool at_end,
   Watched& watched = watched_.at(one.source_partition);
   watched.retry_at = 0;
   const OffsetRange held = one.held.value_or(OffsetRange{});
-  int64_t offset = one.progress ? one.progress->next_offset
-                   : at_end     ? held.end
-                                : held.first;
+  Offset offset = one.progress ? one.progress->next_offset
+                  : at_end     ? held.end
+                               : held.first;
   if (broken.kind == Break::Kind::kExpired && one.source->skip_expired) {
     LogWarning("going on with ", one.partition.ToString(), ", though ",
                broken.cause);

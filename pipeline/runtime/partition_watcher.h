@@ -11,6 +11,7 @@
 #include "pipeline/engine/intake.h"
 #include "pipeline/source/continuity.h"
 #include "pipeline/source/gap_detector.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -20,11 +21,11 @@ struct Assignment {
   const SourceConfig* source;
   TopicPartition partition;
   SourcePartition source_partition;
-  int64_t first_offset;
+  Offset first_offset;
   // Records from here on are left for a later run.
-  int64_t end_offset = std::numeric_limits<int64_t>::max();
+  Offset end_offset = OffsetSpan::kMax;
   // Offsets that a backfill has already read into the source's group.
-  TimeSet backfilled;
+  RangeSet<Offset> backfilled;
   GapDetector gaps;
   // What the watcher has verified about the log, as in a ReadPosition.
   uint64_t topic_id = 0;
@@ -41,7 +42,7 @@ class PartitionWatcher {
  public:
   using Assigner = std::function<void(Assignment)>;
 
-  // All four must outlive the watcher.
+  // All references must outlive the watcher.
   PartitionWatcher(const std::vector<SourceConfig>& sources, Log& log,
                    Intake& intake,
                    const Scheduler& scheduler = Scheduler::Real())
@@ -62,7 +63,7 @@ class PartitionWatcher {
 
   // Returns whether a partition that was taken back is due to be assigned
   // again.
-  bool HasReturns();
+  bool HasDueRetries();
 
   // Returns the problem of each partition that is not being read because of a
   // lasting error.
@@ -77,13 +78,18 @@ class PartitionWatcher {
     int64_t retry_at = 0;
     // How many errors in a row have occurred at `failed_offset`.
     int failures = 0;
-    int64_t failed_offset = 0;
+    Offset failed_offset = 0;
     std::string problem;
   };
 
-  void AcceptReturns();
+  // Marks the partitions from TakeBack() as unassigned, and schedules their
+  // retries with exponential backoff.
+  void ProcessReturnedPartitions();
   Status InspectSource(const SourceConfig& source, const StopFlag& stop,
                        const Assigner& assign);
+  // Assigns the partition, or sets its problem if `broken` prevents reading.
+  // With `at_end`, a partition that has never been read starts at the log's
+  // end.
   void Start(const InspectedPartition& one, bool at_end, Break broken,
              TopicSettingsCache& settings, const Assigner& assign);
   void SetProblem(SourcePartition source_partition, std::string problem);

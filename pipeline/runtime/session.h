@@ -34,10 +34,10 @@ inline Status SessionClosedError() {
   return kSessionClosed.Attach(NoSessionError());
 }
 
-// A node from one opening of its data directory to the next. LocalSession is
-// the session of a single node, and Member that of a node of a cluster. The
-// Node owns the session, and lends it to the threads that serve calls.
-// Thread-safe.
+// The state and threads of a node, from one opening of its data directory until
+// it is closed. LocalSession is the session of a single node, and Member that
+// of a node of a cluster. The Node owns the session, and lends it to the
+// threads that serve calls. Thread-safe.
 class Session {
  public:
   // A command for one store, such as a compaction.
@@ -53,8 +53,8 @@ class Session {
   virtual Visibility& visibility() = 0;
   PropertyLocks& property_locks() { return property_locks_; }
 
-  // Is held by a reload, and by a change to the catalog that must not overlap
-  // one.
+  // Returns the mutex that is held by a reload, and by each change to the
+  // catalog that must not overlap a reload.
   Mutex& change_mutex() { return change_mutex_; }
 
   // Runs the session's threads until `stop` is set, the session is closing, the
@@ -97,7 +97,8 @@ class Session {
   virtual Status ChangeProperty(const v1::PropertyChange& change,
                                 const StopFlag& stop, v1::Receipt& receipt) = 0;
 
-  // Has SnapshotStore() called for every shard.
+  // Makes SnapshotStore() run for every shard, on the nodes that hold the
+  // shard.
   virtual Status SnapshotAllShards(const std::string& name,
                                    const StopFlag& stop) = 0;
 
@@ -113,15 +114,15 @@ class Session {
                              const StoreCommand& command, const StopFlag& stop,
                              v1::AdminReply& reply) = 0;
 
-  // Tidies up after a replay, an import or a delete has committed.
+  // Is called after a replay, an import or a delete has committed, for
+  // follow-up work such as FinishRowChange().
   virtual void AfterRowsChanged(const StopFlag& /*stop*/,
                                 const ProgressSink& /*progress*/,
                                 v1::AdminReply& /*reply*/) {}
 
   // Only a single node implements SnapshotSource::GetSnapshot(). Only a node of
-  // a
-  // cluster implements IngesterPort::Ask(), and ResetShard(), which carries out
-  // a reset that names the shard topic.
+  // a cluster implements IngesterPort::Ask(), and ResetShard(), which carries
+  // out a reset that names the shard topic.
   virtual SnapshotOr GetSnapshot(const SnapshotNeeds& needs);
   virtual Status Ask(const v1::PeerRequest& request, const StopFlag& stop,
                      v1::PeerResponse& response);

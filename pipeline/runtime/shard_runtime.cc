@@ -28,7 +28,7 @@ StatusOr<std::unique_ptr<ShardRuntime>> ShardRuntime::Open(
                         Engine::Open(std::move(options)));
   // Before any row arrives, since no flush gets past a damaged series index.
   WEIR_ASSIGN_OR_RETURN(const bool set_aside,
-                        RepairNamed(policy.damage(), *engine, stop));
+                        RepairPartNamedIn(policy.damage(), *engine, stop));
   if (set_aside) policy.ForgetDamage();
   return std::make_unique<ShardRuntime>(std::move(engine), scheduler);
 }
@@ -78,9 +78,9 @@ StatusOr<int64_t> ShardRuntime::CommitWhenDue(
   const int64_t left = commit_due_ns_ - scheduler.Now();
   // Simulated time cannot pass inside the memtable's wait.
   if (left > 0 && scheduler.RealTimeout(left) == 0 &&
-      !engine_->memtable().IsHalfFull())
+      !engine_->memtable().CommitIsDue())
     return std::min(left, kMemtablePollNs);
-  if (!engine_->memtable().WaitUntilHalfFull(left)) return Scheduler::kDone;
+  if (!engine_->memtable().WaitUntilCommitIsDue(left)) return Scheduler::kDone;
   commit_due_ns_ = scheduler.Now() + interval_ns;
   WEIR_RETURN_IF_ERROR(engine_->Checkpoint());
   after_commit();
@@ -93,7 +93,7 @@ StatusOr<int64_t> ShardRuntime::MergeSome() {
   WEIR_ASSIGN_OR_RETURN(const bool merged, engine_->MergeSome(halt()));
   if (!merged) idle_commit_ = commit;
   WEIR_RETURN_IF_ERROR(
-      RepairNamed(engine_->compactor().TakeFailure(), *engine_, halt())
+      RepairPartNamedIn(engine_->compactor().TakeFailure(), *engine_, halt())
           .status());
   return merged ? 0 : kMergeIntervalNs;
 }
@@ -110,7 +110,7 @@ StatusOr<int64_t> ShardRuntime::RebuildSettled(int64_t interval_ns) {
   // Queries read the rows instead, and report the same cause if it lasts.
   LogWarning("cannot rebuild stale rankings: ", status.message());
   WEIR_ASSIGN_OR_RETURN(const bool set_aside,
-                        RepairNamed(status, *engine_, halt()));
+                        RepairPartNamedIn(status, *engine_, halt()));
   return set_aside ? pause : std::max(pause, kMinute);
 }
 

@@ -48,7 +48,7 @@ void SourceReaders::Start(std::function<void()> after_step) {
 Status SourceReaders::WatchWhenDue() {
   const Scheduler& scheduler = threads_.scheduler();
   if (scheduler.Now() < next_watch_ns_ &&
-      !(watcher_.HasReturns() && !in_outage_))
+      !(watcher_.HasDueRetries() && !in_outage_))
     return OkStatus();
   Status status = watcher_.Look(threads_.halt(),
                                 std::bind_front(&SourceReaders::Assign, this));

@@ -12,6 +12,7 @@
 #include "pipeline/runtime/ingester.h"
 #include "pipeline/runtime/partition_watcher.h"
 #include "pipeline/runtime/thread_group.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -63,7 +64,7 @@ class SourceReaders {
   int64_t next_watch_ns_ = 0;
   bool in_outage_ = false;
   // The offset at which reading stops, for each partition that was assigned.
-  std::map<SourcePartition, int64_t> ends_;
+  std::map<SourcePartition, Offset> ends_;
 };
 
 }  // namespace weir

@@ -97,7 +97,9 @@ Status WriteService::Submit(const v1::Submission& submission,
   }
   WEIR_RETURN_IF_ERROR(status);
   if (submission.has_catch_up()) {
-    const LogEnds ends(receipt.ends().begin(), receipt.ends().end());
+    LogEnds ends;
+    for (const auto& [source_partition, end] : receipt.ends())
+      ends.emplace(source_partition, end);
     return AwaitVisible([&](Session&) { return ends; }, stop);
   }
   if (!submission.has_property_change() &&

@@ -7,12 +7,13 @@
 #include "common/base/stop_flag.h"
 #include "pipeline/engine/memtable/memtable.h"
 #include "pipeline/source/partition_inspector.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
 // The end offset of each source partition, which is the offset after its last
 // record.
-using LogEnds = std::map<SourcePartition, int64_t>;
+using LogEnds = std::map<SourcePartition, Offset>;
 
 // Asks the log for the end of each partition that `sources` read. Empty
 // partitions are left out. `read` is the progress so far.

@@ -62,7 +62,7 @@ class Probe final : private RecordSink {
     if (unanswered_.erase(slots_[slot]) > 0)
       answers_[slots_[slot]].record = MarkOf(record);
   }
-  void OnPosition(size_t slot, int64_t /*next_offset*/) override {
+  void OnPosition(size_t slot, Offset /*next_offset*/) override {
     unanswered_.erase(slots_[slot]);
   }
   void OnError(std::optional<size_t> slot, const Status& error) override {
@@ -164,7 +164,8 @@ Status CheckLeader(const InspectedPartition& partition) {
 }
 
 Break FindBreakByOffsets(const InspectedPartition& partition) {
-  const int64_t next = partition.progress ? partition.progress->next_offset : 0;
+  const Offset next =
+      partition.progress ? partition.progress->next_offset : Offset();
   if (!partition.held)
     return next == 0 ? Break{}
                      : Break{Break::Kind::kReplaced,
@@ -203,7 +204,7 @@ StatusOr<std::vector<Break>> FindBreaks(
     if (broken.log_id.topic == 0 &&
         broken.log_id.cluster == one.progress->log_id.cluster)
       broken.log_id.topic = one.progress->log_id.topic;
-    const int64_t offset = one.progress->last_record.offset;
+    const Offset offset = one.progress->last_record.offset;
     if (broken.kind == Break::Kind::kNone && one.held &&
         offset >= one.held->first)
       last_records[breaks.size() - 1] = {offset, broken.log_id.topic};

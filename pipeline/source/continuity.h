@@ -25,7 +25,7 @@ struct Break {
   std::string cause;
   // The log's present identity. Only FindBreaks() sets it.
   LogId log_id;
-  // The log is replaced only by its identity, and could be a mirror or a
+  // Whether only the log's IDs differ, so that it could be a mirror or a
   // restored backup with the same offsets.
   bool may_be_copy = false;
 

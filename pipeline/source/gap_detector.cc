@@ -38,7 +38,7 @@ const StatusOr<TopicSettings>& TopicSettingsCache::Get(
   return entry->second;
 }
 
-GapDetector::GapDetector(const InspectedPartition& partition, int64_t offset,
+GapDetector::GapDetector(const InspectedPartition& partition, Offset offset,
                          const Catalog& catalog, TopicSettingsCache& topics)
     : properties_(PropertiesOf(*partition.source, catalog)),
       source_partition_(partition.source_partition),
@@ -63,9 +63,9 @@ void GapDetector::OnRecord(const Record& record, ChunkBuilder& out) {
       unread_since_, std::min(record.timestamp_ns.value_or(0), NowNanos()));
 }
 
-void GapDetector::OnPosition(int64_t next_offset, ChunkBuilder& out) {
+void GapDetector::OnPosition(Offset next_offset, ChunkBuilder& out) {
   if (next_offset <= next_offset_) return;
-  const int64_t first = std::exchange(next_offset_, next_offset);
+  const Offset first = std::exchange(next_offset_, next_offset);
   if (NowNanos() - unread_since_ < retention_ns_) return;
   out.SkipTo(source_partition_, next_offset);
   for (const ResourceId property : properties_)

@@ -9,6 +9,7 @@
 #include "ingest/batch/chunk_builder.h"
 #include "ingest/log/log.h"
 #include "pipeline/source/partition_inspector.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -38,20 +39,20 @@ class GapDetector {
 
   // Makes a detector for reading `partition` from `offset`. It is active if the
   // partition's source fills properties and the topic is compacted.
-  GapDetector(const InspectedPartition& partition, int64_t offset,
+  GapDetector(const InspectedPartition& partition, Offset offset,
               const Catalog& catalog, TopicSettingsCache& topics);
 
   bool is_active() const { return !properties_.empty(); }
 
   // Call these before `out` gets the record or the position.
   void OnRecord(const Record& record, ChunkBuilder& out);
-  void OnPosition(int64_t next_offset, ChunkBuilder& out);
+  void OnPosition(Offset next_offset, ChunkBuilder& out);
 
  private:
   std::vector<ResourceId> properties_;
   SourcePartition source_partition_ = 0;
   int64_t retention_ns_ = 0;
-  int64_t next_offset_ = 0;
+  Offset next_offset_ = 0;
   // Every deletion of a stored property that is still unread is at least this
   // recent.
   int64_t unread_since_ = 0;

@@ -33,7 +33,9 @@ StatusOr<std::vector<InspectedPartition>> PartitionInspector::Inspect(
   std::vector<InspectedPartition> partitions;
   for (int32_t number = 0;; ++number) {
     InspectedPartition found = {
-        source, {topic, number}, CurrentSourcePartition(read, id, number)};
+        source,
+        {topic, number},
+        CurrentSourcePartition(read, SourceId(id), number)};
     if (number < std::ssize(ranges)) found.held = ranges[number];
     if (read.contains(found.source_partition))
       found.progress = read.at(found.source_partition);
@@ -52,7 +54,7 @@ PartitionInspector::InspectWithWatermarks(const std::string& topic,
     if (one.held) ranges.push_back(*one.held);
   }
   if (ranges.empty()) return partitions;
-  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> watermarks,
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> watermarks,
                         log.HighWatermarks(topic, ranges));
   for (size_t i = 0; i < watermarks.size(); ++i)
     partitions[i].high_watermark = watermarks[i];
@@ -92,11 +94,11 @@ StatusOr<std::vector<InspectedPartition>> PartitionInspector::Select(
   return selected;
 }
 
-StatusOr<std::vector<int64_t>> PartitionInspector::Resolve(
+StatusOr<std::vector<Offset>> PartitionInspector::Resolve(
     const v1::Position& position,
     const std::vector<InspectedPartition>& partitions) const {
-  std::map<std::string, std::vector<int64_t>> at_time;
-  std::vector<int64_t> offsets;
+  std::map<std::string, std::vector<Offset>> at_time;
+  std::vector<Offset> offsets;
   for (const InspectedPartition& one : partitions) {
     const OffsetRange held = one.held.value_or(OffsetRange{});
     const std::string& topic = one.partition.topic;
@@ -107,7 +109,7 @@ StatusOr<std::vector<int64_t>> PartitionInspector::Resolve(
     if (one.partition.partition < std::ssize(at_time[topic])) {
       offsets.push_back(at_time[topic][one.partition.partition]);
     } else {
-      offsets.push_back(position.has_offset()     ? position.offset()
+      offsets.push_back(position.has_offset()     ? Offset(position.offset())
                         : position.has_earliest() ? held.first
                                                   : held.end);
     }
@@ -115,8 +117,8 @@ StatusOr<std::vector<int64_t>> PartitionInspector::Resolve(
   return offsets;
 }
 
-std::map<TopicPartition, int64_t> CommittedOffsets(const Manifest& manifest) {
-  std::map<TopicPartition, int64_t> offsets;
+std::map<TopicPartition, Offset> CommittedOffsets(const Manifest& manifest) {
+  std::map<TopicPartition, Offset> offsets;
   // A later generation comes later, and replaces the one before.
   for (const auto& [source_partition, progress] :
        manifest.progress.partitions) {

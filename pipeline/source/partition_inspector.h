@@ -9,6 +9,7 @@
 
 #include "ingest/decode/decoder.h"
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir::v1 {
 class Position;
@@ -27,7 +28,7 @@ struct InspectedPartition {
   // Empty if the ingester has never seen the partition.
   std::optional<PartitionProgress> progress;
   // The next offset to be written. Only InspectWithWatermarks() sets it.
-  int64_t high_watermark = 0;
+  Offset high_watermark = 0;
 };
 
 // Finds the topics and partitions of sources in a log. The three members must
@@ -61,13 +62,13 @@ struct PartitionInspector {
       const Partitions& read) const;
 
   // Returns the offset that `position` stands for in each of `partitions`.
-  StatusOr<std::vector<int64_t>> Resolve(
+  StatusOr<std::vector<Offset>> Resolve(
       const v1::Position& position,
       const std::vector<InspectedPartition>& partitions) const;
 };
 
 // Returns the committed offsets of the sources that are still in the config.
-std::map<TopicPartition, int64_t> CommittedOffsets(const Manifest& manifest);
+std::map<TopicPartition, Offset> CommittedOffsets(const Manifest& manifest);
 
 }  // namespace weir
 

@@ -4,14 +4,15 @@
 #include <map>
 #include <vector>
 
-#include "common/base/time_set.h"
+#include "common/base/range_set.h"
 #include "storage/model/row_batch.h"
 
 namespace weir {
 
 // Finds the rows of a measure that may overwrite an earlier row, without
-// reading stored rows. It may report too many: a row passes only if its time
-// lies before or after all earlier rows of its series. Not thread-safe.
+// reading stored rows. It may report false positives: a row goes unreported
+// only if its time lies before or after all earlier rows of its series, and
+// outside the times given to AddUnknown(). Not thread-safe.
 class OverwriteDetector {
  public:
   // Records that the resource has rows of unknown series at these times.

@@ -74,8 +74,8 @@ class RuleOperator {
 
   // Moves about a quarter of the open windows, by size, to the state "stored".
   void Shrink();
-  // Does the same for the windows that overlap `gone`, the times of removed
-  // segments, and not `left`, the times of the remaining segments.
+  // Moves the open windows to the state "stored" that overlap `gone`, the times
+  // of removed segments, and not `left`, the times of the remaining segments.
   void CloseEmptied(const TimeSet& gone, const TimeSet& left);
 
   // Must be called before rows come with the ordinals of another SeriesTable.
@@ -120,10 +120,17 @@ class RuleOperator {
   void ForEachChangedWindow(
       absl::FunctionRef<void(size_t level, int64_t start)> visit);
   Staleness StaleOrRebuilding() const;
+  // Returns whether a row may be added to the window in memory. A window in the
+  // state "stored" becomes stale instead.
   bool MayOpen(size_t level, int64_t start);
   void MarkStale(size_t level, TimeRange windows);
+  // Adds the rankings of an open window to `log_`.
   void LogWindow(size_t level, int64_t start);
+  // Logs an open window's rankings, frees its memory, and makes it "stored". A
+  // window that is being rebuilt becomes stale instead.
   void Close(size_t level, int64_t start);
+  // Limits the number of ranges in each Level by merging neighbours, which may
+  // make more windows stale.
   void BoundSets();
 
   const Rule rule_;

@@ -71,7 +71,7 @@ class TopNOperator {
   // Makes every window that has rows of the resource stale.
   void InvalidateAll(const Catalog& catalog, ResourceId resource);
 
-  // Keeps rebuilds away from the times of the damaged parts in `segments`.
+  // Excludes the times of the damaged parts in `segments` from rebuilds.
   void NoteDamage(const Catalog& catalog, const SegmentList& segments);
 
   // Frees the open windows of the segments that a commit has removed.

@@ -19,9 +19,10 @@ class PostOutcome;
 
 namespace weir {
 
-// Takes the bodies that are posted to InfluxDB's or Prometheus's write routes.
-// It decodes each once on the side, so that the client learns what will be
-// rejected, and appends it as it came to the source's topic. Thread-safe.
+// Handles the bodies that are posted to InfluxDB's or Prometheus's write
+// routes. It decodes each body once as a trial, so that the client learns which
+// rows will be rejected, and appends the unchanged body to the source's topic.
+// Thread-safe.
 class PostHandler {
  public:
   // `log` must outlive the handler. Requires: `source` is one of
@@ -30,18 +31,22 @@ class PostHandler {
       : source_(std::move(source)),
         topic_(source_.topic, log, std::move(context)) {}
 
-  // Logs the body, and reports its rows and rejections in `outcome`. After an error nothing was written. A body with only rejected rows is
-  // written too, so that they become dead letters. Requires: no schema changes
-  // meanwhile.
+  // Appends the body to the topic, and reports its rows and rejections in
+  // `outcome`. A body with only rejected rows is appended too, so that they
+  // become dead letters, but a body without any row is not. Errors from the
+  // append are those of TopicAppender::Append(); after any other error nothing
+  // was written. Requires: no schema changes meanwhile.
   Status Take(const v1::Post& post, const StopFlag& stop,
               v1::PostOutcome& outcome);
 
   StatusOr<LogEnds> Ends() { return topic_.Ends(); }
 
  private:
-  // A decoder whose rows go nowhere, and which adds new measures only to its own copy of the catalog.
+  // A decoder whose rows go nowhere, and which adds new measures only to its
+  // own copy of the catalog.
   struct TrialDecoder {
-    TrialDecoder(const SourceConfig& source, std::shared_ptr<const Catalog> from)
+    TrialDecoder(const SourceConfig& source,
+                 std::shared_ptr<const Catalog> from)
         : began_with(std::move(from)),
           catalog(began_with),
           chunk(std::make_shared<SeriesTable>()),

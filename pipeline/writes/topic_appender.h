@@ -25,7 +25,7 @@ struct HandlerContext {
   // Returns the context of a single node. `engine` must outlive the result.
   static HandlerContext Of(Engine& engine);
 
-  // Returns the catalog that no crash can take away.
+  // Returns the last catalog that is durable.
   std::function<std::shared_ptr<const Catalog>()> durable_catalog;
   // Returns the catalog with all that decoders have learned.
   std::function<std::shared_ptr<const Catalog>()> catalog;
@@ -48,9 +48,9 @@ class TopicAppender {
 
   const HandlerContext& context() const { return context_; }
 
-  // Waits until the unread records fit `memory_bytes`. Returns
-  // ResourceExhausted
-  // after a few seconds, or once `stop` is set.
+  // Waits until the records that the ingester has not read fit `memory_bytes`.
+  // Returns ResourceExhausted after three seconds, or once `stop` is set. It
+  // never waits if the context is `detached`.
   Status WaitForRoom(const StopFlag& stop);
 
   // Appends `records`, whose total size is `bytes`. On success they are

@@ -38,7 +38,7 @@ class RowChecker {
         reader_([this](std::string_view group, std::string_view name) {
           return Resolve(group, name);
         }) {
-    reader_.TakeDeletions();
+    reader_.AcceptDeletions();
   }
 
   void Add(const v1::Writes::Run& run) {
@@ -70,7 +70,8 @@ class RowChecker {
         PutSized(records.back(), row);
         bytes += row.size();
       } else {
-        Refuse(rows_, mistimed ? model::STATUS_INVALID_TIMESTAMP : refusal_status_,
+        Refuse(rows_,
+               mistimed ? model::STATUS_INVALID_TIMESTAMP : refusal_status_,
                status, receipt_);
       }
       ++rows_;
@@ -94,8 +95,9 @@ class RowChecker {
     const int64_t revision = (*schema)->modified;
     if (expected_revision_ <= 0 || expected_revision_ == revision)
       return catalog_.FindResource(group, name);
-    refusal_status_ = expected_revision_ < revision ? model::STATUS_EXPIRED_SCHEMA
-                                             : model::STATUS_SCHEMA_NOT_APPLIED;
+    refusal_status_ = expected_revision_ < revision
+                          ? model::STATUS_EXPIRED_SCHEMA
+                          : model::STATUS_SCHEMA_NOT_APPLIED;
     return FailedPrecondition(key.Describe(), " has the revision ", revision,
                               ", not ", expected_revision_);
   }

@@ -21,8 +21,9 @@ struct AccessConfig {
   std::map<std::string, User> users;
   // The rights of a request without a login. Every user has them too.
   Rights anonymous = kAllRights;
-  // Further host names, in lower case, that a request without a login may use
-  // over plain HTTP. "*" allows any name.
+  // The host names, in lower case, that a request without a login may have in
+  // its Host header over plain HTTP. IP addresses, names without a dot and
+  // subdomains of localhost are always allowed. "*" allows any name.
   std::vector<std::string> hosts;
 };
 

@@ -42,9 +42,10 @@ class AccessControl {
   void Replace(AccessConfig config);
 
   // Returns all of the client's rights if they meet `needs`, and otherwise
-  // Unauthenticated or PermissionDenied. If the config has no users, logins are
-  // ignored. A password that has not matched before is hashed, which blocks;
-  // Unavailable means that too many such checks were waiting.
+  // Unauthenticated or PermissionDenied. For Needs::kNothing it checks nothing
+  // and returns kNoRights. If the config has no users, logins are ignored. A
+  // password that has not matched before is hashed, which blocks; Unavailable
+  // means that too many such checks were waiting.
   StatusOr<Rights> Authorize(const ClientIdentity& client, Needs needs);
 
  private:

@@ -22,12 +22,12 @@ Status QueryService::CheckReady() {
   Caller caller;
   Call call = Begin(caller);
   WEIR_ASSIGN_OR_RETURN(const auto shards, call.Open({.rows = false}));
-  std::set<uint32_t> lacking;
+  std::set<ShardId> lacking;
   for (int shard = 0; shard < shards->location().routes_size(); ++shard) {
     const v1::Location::Route& route = shards->location().routes(shard);
     if (!route.served() &&
         std::ranges::count(route.owners(), cluster_->config().node) > 0)
-      lacking.insert(shard);
+      lacking.insert(ShardId(shard));
   }
   return lacking.empty() ? OkStatus()
                          : Unavailable("no replica of ", NameShards(lacking),

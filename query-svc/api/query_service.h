@@ -20,10 +20,13 @@ class QueryService {
                const QueryLimits& limits,
                const std::optional<ClusterConfig>& cluster = std::nullopt);
 
-  // Validates and answers a request. Requires: `request` and `response` have
-  // the types of a unary method of ApiMethods(). After a success `on_answer`,
-  // if it is set, gets the query's context, to take over the charge for the
-  // response. Its error fails the request.
+  // Validates and answers a request. After DataLoss it runs the request once
+  // more, on a new view. Requires: `request` and `response` have the types of a
+  // unary method of ApiMethods().
+  //
+  // If `on_answer` is set, it is called after a success with the query's
+  // context, so that the caller can take over the memory charge for the
+  // response. An error from `on_answer` fails the request.
   Status Answer(
       const google::protobuf::Message& request,
       google::protobuf::Message& response, Caller& caller,

@@ -22,7 +22,7 @@ std::string_view StateOf(const v1::ReplicaReport* replica, bool answers,
   return !owns ? "leaving" : replica->current() ? "live" : "behind";
 }
 
-void AddReplica(const v1::Location& location, uint32_t shard,
+void AddReplica(const v1::Location& location, ShardId shard,
                 const std::string& node, bool owns, v1::Table& table) {
   const auto report = location.reports().find(node);
   const bool answers = report != location.reports().end();
@@ -69,7 +69,7 @@ void ListReplicas(const v1::Location& location, v1::Table& table) {
     const v1::Location::Route& route = location.routes(shard);
     for (const std::string& node :
          std::set(route.nodes().begin(), route.nodes().end()))
-      AddReplica(location, shard, node,
+      AddReplica(location, ShardId(shard), node,
                  std::ranges::count(route.owners(), node) > 0, table);
   }
   AddNodeNotices(location, table);

@@ -9,8 +9,8 @@
 
 namespace weir {
 
-// The requests of weir's own API that a table answers. Each function requires
-// that Validate() has accepted its request.
+// The requests of weir's own API whose response is a v1::Table. Each function
+// requires that Validate() has accepted its request.
 
 // Answers `weir top`.
 Status Answer(ShardSet& shards, const v1::TopRequest& request,
@@ -19,7 +19,8 @@ Status Answer(ShardSet& shards, const v1::TopRequest& request,
 Status Answer(ShardSet& shards, const v1::DeadLettersRequest& request,
               v1::Table& table);
 
-// These return what the shards for a request must be opened with.
+// These return the argument of Call::Open() for a request: the uncommitted data
+// that its view must include.
 ViewNeeds NeedsOf(const v1::TopRequest& request);
 inline ViewNeeds NeedsOf(const v1::DeadLettersRequest& /*request*/) {
   return {.rows = false, .dead_letters = true};
@@ -30,8 +31,9 @@ inline ViewNeeds NeedsOf(const v1::DeadLettersRequest& /*request*/) {
 Status AnswerStatus(Call& call, const v1::StatusRequest& request,
                     v1::Table& table);
 
-// One row of the partitions' table. The offsets are those of the partition's
-// latest generation, and the totals cover all generations.
+// One row of the table of `weir status`. The offsets are those of the
+// partition's latest generation (see source_partition.h), and the totals cover
+// all generations.
 struct PartitionStatus : IngestProgress::Partition {
   std::string topic;
   int32_t partition = 0;

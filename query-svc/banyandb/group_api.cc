@@ -41,7 +41,7 @@ void AddSegment(const SegmentParts& parts, database::SegmentInfo& info) {
   info.set_time_range_end(
       FormatTime(ClampTime(Int128{segment.times.last} + 1)));
   for (uint32_t id = info.shard_info_size();
-       id < (parts.shard ? *parts.shard + 1 : segment.shards()); ++id)
+       id < (parts.shard ? parts.shard->value() + 1 : segment.shards()); ++id)
     info.add_shard_info()->set_shard_id(id);
   for (Slot slot = 0; slot < segment.snapshots.size(); ++slot) {
     for (const PartInfo& part : segment.snapshots[slot].parts) {
@@ -52,8 +52,8 @@ void AddSegment(const SegmentParts& parts, database::SegmentInfo& info) {
               part, *info.mutable_series_index_info());
         continue;
       }
-      database::ShardInfo& shard = *info.mutable_shard_info(
-          static_cast<int>(parts.shard.value_or(slot - kFirstShardSlot)));
+      database::ShardInfo& shard = *info.mutable_shard_info(static_cast<int>(
+          parts.shard.value_or(ShardId(slot - kFirstShardSlot))));
       // Rankings have no origin.
       int64_t rows = 0;
       for (const auto& [source_partition, origin] : part.origins)

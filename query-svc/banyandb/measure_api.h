@@ -23,7 +23,8 @@ Status Answer(ShardSet& shards, const measure::TopNRequest& request,
 Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
                measure::QueryResponse& response);
 
-// Returns what the shards for a request must be opened with.
+// These return the argument of Call::Open() for a request: the uncommitted data
+// that its view must include.
 inline ViewNeeds NeedsOf(const measure::QueryRequest& /*request*/) {
   return {};
 }

@@ -52,7 +52,7 @@ Status AddTop(const measure::QueryRequest& request, const Scope& scope,
     return InvalidArgument("top.number must not be negative");
   WEIR_ASSIGN_OR_RETURN(const Term field,
                         scope.Column(top.field_name(), Meaning::kField));
-  WEIR_RETURN_IF_ERROR(scope.CheckRanks(field));
+  WEIR_RETURN_IF_ERROR(scope.CheckNumeric(field));
   if (request.has_agg() && top.field_name() != request.agg().field_name())
     return InvalidArgument("top must name the field that agg gives, ",
                            Quote(request.agg().field_name()));
@@ -68,7 +68,8 @@ Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
                measure::QueryResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
                         RunSelect(shards, select));
-  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, shards.context()));
+  WEIR_RETURN_IF_ERROR(
+      layout.ChargeNamesAndRepeats(select, rows, shards.context()));
   const bool stored = !select.has_aggregates();
   for (const ResultRow& row : rows) {
     measure::DataPoint& point = *response.add_data_points();

@@ -83,7 +83,8 @@ Status Respond(ShardSet& shards, Select select, const Layout& layout,
     shown.fields.push_back(term);
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
                         RunSelect(shards, select));
-  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, shards.context()));
+  WEIR_RETURN_IF_ERROR(
+      shown.ChargeNamesAndRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     const auto read = [&](const ColumnSpec& column) {
       return row.values[terms.at(&column)].ref();

@@ -28,7 +28,8 @@ Status Answer(ShardSet& shards, const property::QueryRequest& request,
 Status Respond(ShardSet& shards, Select select, const Layout& layout,
                property::QueryResponse& response);
 
-// Returns what the shards for a request must be opened with.
+// Returns the argument of Call::Open() for the request: the uncommitted data
+// that its view must include.
 inline ViewNeeds NeedsOf(const property::QueryRequest& /*request*/) {
   return {};
 }

@@ -7,9 +7,9 @@
 
 namespace weir {
 
-Status Layout::ChargeRepeats(const Select& select,
-                             const std::vector<ResultRow>& rows,
-                             QueryContext& context) const {
+Status Layout::ChargeNamesAndRepeats(const Select& select,
+                                     const std::vector<ResultRow>& rows,
+                                     QueryContext& context) const {
   std::vector<size_t> shown = fields;
   for (const Family& family : families)
     shown.insert(shown.end(), family.terms.begin(), family.terms.end());
@@ -18,7 +18,7 @@ Status Layout::ChargeRepeats(const Select& select,
   for (const Family& family : families)
     bytes += rows.size() *
              (kReplyBytesPerValue + kReplyBytesPerName + family.name.size());
-  if (names_values) {
+  if (values_carry_names) {
     for (const size_t term : shown)
       bytes +=
           rows.size() * (kReplyBytesPerName + select.terms[term].name.size());

@@ -24,20 +24,25 @@ struct Layout {
 
   std::vector<Family> families;
   std::vector<size_t> fields;
-  // False for a table, whose cells do not repeat the names of their columns.
-  bool names_values = true;
+  // Whether the response repeats the name of its tag or field with each value.
+  // This is false for a table, whose cells have no names.
+  bool values_carry_names = true;
 
-  // Charges for the names in each row, and for the values that it repeats,
-  // which the plan counts only once.
-  Status ChargeRepeats(const Select& select, const std::vector<ResultRow>& rows,
-                       QueryContext& context) const;
+  // Charges `context` for the memory of a response that RunSelect() has not
+  // charged: the names of the families, tags and fields in each row, and the
+  // further copies of a term that the layout shows more than once.
+  Status ChargeNamesAndRepeats(const Select& select,
+                               const std::vector<ResultRow>& rows,
+                               QueryContext& context) const;
 };
 
 using RevisionStatuses = google::protobuf::Map<std::string, model::Status>;
 
 // Compares the schema revision that a client expects in each group with the
-// actual one, and writes a status for each such group. Returns the time from
-// which the query may read rows, or nothing if a revision does not match.
+// actual one, and writes a status for each group that has an expected revision.
+// Returns nothing if a revision does not match. Otherwise it returns the time
+// from which the query may read rows: kMinTime if `expected` is empty, or else
+// the latest creation time of the schemas, rounded down to a millisecond.
 std::optional<int64_t> CheckRevisions(
     const Catalog& catalog, SchemaKind kind,
     const google::protobuf::RepeatedPtrField<std::string>& groups,

@@ -12,7 +12,8 @@ Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
                stream::QueryResponse& response) {
   WEIR_ASSIGN_OR_RETURN(const std::vector<ResultRow> rows,
                         RunSelect(shards, select));
-  WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, rows, shards.context()));
+  WEIR_RETURN_IF_ERROR(
+      layout.ChargeNamesAndRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     stream::Element& element = *response.add_elements();
     const RowPosition& position = row.position;

@@ -21,7 +21,8 @@ Status Answer(ShardSet& shards, const stream::QueryRequest& request,
 Status Respond(ShardSet& shards, const Select& select, const Layout& layout,
                stream::QueryResponse& response);
 
-// Returns what the shards for a request must be opened with.
+// Returns the argument of Call::Open() for the request: the uncommitted data
+// that its view must include.
 inline ViewNeeds NeedsOf(const stream::QueryRequest& /*request*/) { return {}; }
 
 }  // namespace weir

@@ -8,8 +8,8 @@
 
 namespace weir {
 
-// These run a TopN query and write its answer in one of the two forms of reply.
-// MeasureService.TopN, SHOW TOP and `weir top` all end here.
+// These run a TopN query, and write its answer as BanyanDB's response or as a
+// table. MeasureService.TopN, SHOW TOP and `weir top` all call them.
 Status Respond(ShardSet& shards, const RankQuery& query,
                measure::TopNResponse& response);
 Status Respond(ShardSet& shards, const RankQuery& query, v1::Table& table);

@@ -42,7 +42,8 @@ Status Respond(ShardSet& shards, Select select, const Layout& layout,
   WEIR_ASSIGN_OR_RETURN(const std::vector<FoundTrace> traces,
                         FindTraces(shards, select));
   for (const FoundTrace& spans : traces) {
-    WEIR_RETURN_IF_ERROR(layout.ChargeRepeats(select, spans, shards.context()));
+    WEIR_RETURN_IF_ERROR(
+        layout.ChargeNamesAndRepeats(select, spans, shards.context()));
     trace::Trace& out = *response.add_traces();
     out.set_trace_id(IdText(spans[0].values[trace_id]));
     for (const ResultRow& row : spans) {

@@ -78,19 +78,19 @@ Status WriteStream::AddRow(Request& request, const Row* row, Kind kind) {
   if (measure && row->tag_families().empty())
     return InvalidArgument("data_point.tag_families must not be empty");
 
-  std::string time_fault;
+  std::string timestamp_error;
   if (!row->has_timestamp()) {
-    time_fault = "the row has no timestamp";
+    timestamp_error = "the row has no timestamp";
   } else if (!IsInMilliseconds(row->timestamp().seconds(),
                                row->timestamp().nanos())) {
-    time_fault = Cat("the timestamp", kNotInMilliseconds);
+    timestamp_error = Cat("the timestamp", kNotInMilliseconds);
   }
-  return AddRequest(request, request.message_id(), kind, time_fault);
+  return AddRequest(request, request.message_id(), kind, timestamp_error);
 }
 
 template <typename Request>
 Status WriteStream::AddRequest(Request& request, uint64_t id, Kind kind,
-                               const std::string& time_fault) {
+                               const std::string& timestamp_error) {
   WriteResponse& response = batch_.responses.emplace_back();
   response.set_message_id(id);
   if (request.has_metadata()) metadata_ = request.metadata();
@@ -108,8 +108,8 @@ Status WriteStream::AddRequest(Request& request, uint64_t id, Kind kind,
     request.clear_metadata();
   }
   batch_.bytes += sizeof(response) + response.ByteSizeLong();
-  if (!time_fault.empty()) {
-    SetStatus(model::STATUS_INVALID_TIMESTAMP, time_fault, response);
+  if (!timestamp_error.empty()) {
+    SetStatus(model::STATUS_INVALID_TIMESTAMP, timestamp_error, response);
     return OkStatus();
   }
 

@@ -18,8 +18,8 @@ using WriteResponse = banyandb::measure::v1::WriteResponse;
 // Calls `send` with `response`, converted to the response type of the method
 // that takes `request`. Only traces need a conversion.
 template <typename Send>
-auto InFormFor(const google::protobuf::Message& request,
-               const WriteResponse& response, Send send) {
+auto SendAsResponseTo(const google::protobuf::Message& request,
+                      const WriteResponse& response, Send send) {
   if (request.GetDescriptor() !=
       banyandb::trace::v1::WriteRequest::descriptor())
     return send(response);
@@ -38,8 +38,8 @@ struct WriteBatch {
   // calls Refuse().
   Status Send(Call& call, bool wait_until_visible);
 
-  // Settles the responses of rows that could not be submitted. For
-  // ResourceExhausted they get STATUS_DISK_FULL. After any other error it may
+  // Completes the responses of rows that could not be submitted. If `reason` is
+  // ResourceExhausted, they get STATUS_DISK_FULL. After any other error it may
   // be unknown whether the rows are stored, which no status expresses, so their
   // responses are removed.
   void Refuse(const Status& reason);
@@ -54,8 +54,9 @@ struct WriteBatch {
 };
 
 // Collects the WriteRequests of one client stream into batches. A request may
-// omit its metadata and its spec of columns, so the class remembers the last
-// ones. Not thread-safe.
+// omit its metadata, and its spec, which lists the names of its tags and fields
+// in order. The class therefore remembers the last of each. New metadata
+// without a spec returns to the schema's order. Not thread-safe.
 class WriteStream {
  public:
   // Adds a WriteRequest of a measure, stream or trace to the pending batch, and
@@ -70,10 +71,10 @@ class WriteStream {
  private:
   template <typename Request, typename Row>
   Status AddRow(Request& request, const Row* row, Kind kind);
-  // `time_fault` says what is wrong with the timestamp, if anything.
+  // `timestamp_error` says what is wrong with the timestamp, if anything.
   template <typename Request>
   Status AddRequest(Request& request, uint64_t id, Kind kind,
-                    const std::string& time_fault);
+                    const std::string& timestamp_error);
 
   WriteBatch batch_;
   std::optional<banyandb::common::v1::Metadata> metadata_;

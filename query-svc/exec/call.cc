@@ -21,7 +21,8 @@ StatusOr<View> Call::OpenCaughtUp(const ViewNeeds& needs) {
     // The view can lag only if the ingester has restarted since its receipt,
     // and is reading some records again.
     if (std::ranges::all_of(receipt.ends(), [&](const auto& end) {
-          return HasRead(view.progress.partitions, end.first, end.second);
+          return HasRead(view.progress.partitions, SourcePartition(end.first),
+                         Offset(end.second));
         }))
       return view;
     WEIR_RETURN_IF_ERROR(context_.Check());

@@ -48,6 +48,9 @@ class Call {
   // Keeps the view of `shards` for the later pages of a statement, and returns
   // an ID for OpenPinned() and Unpin(). In a cluster this keeps only the
   // catalog, and ShardSet::FindRows() pins the shards' own views.
+  //
+  // If the view has been released, OpenPinned() returns ViewReleasedError() on
+  // a single node, and uses the current catalog in a cluster.
   uint64_t Pin(const ShardSet& shards) {
     return pinned_views_.Pin(shards.view());
   }
@@ -66,7 +69,8 @@ class Call {
  private:
   StatusOr<std::unique_ptr<ShardSet>> Open(const ViewNeeds& needs,
                                            NodeReports reports);
-  // Returns a view that has everything that the logs held when the call began.
+  // Returns a view that includes every record that the Kafka topics and other
+  // source logs held when the call began.
   StatusOr<View> OpenCaughtUp(const ViewNeeds& needs);
   std::unique_ptr<ShardSet> ReadLocally(View view);
 

@@ -27,7 +27,9 @@ struct Caller {
   // Set once the client has gone away. Never null, and must outlive every Call
   // made for this caller.
   const StopFlag* stop = &StopFlag::Never();
-  // The request waits until everything that the logs hold is visible.
+  // Whether the client asks for strong consistency: the request first waits
+  // until every record that the Kafka topics and other source logs hold is
+  // visible to queries.
   bool strong = false;
   // In a cluster, the client accepts an answer that lacks the shards that have
   // no live replica.

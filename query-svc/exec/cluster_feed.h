@@ -11,8 +11,8 @@
 namespace weir {
 
 // Returns a feed that computes rankings by querying all shards of the cluster.
-// `home` is the port of the config's own node, and `stop` ends the queries.
-// Both must outlive the feed.
+// `home` reaches the ingester of the local node, which is `config.node`.
+// Setting `stop` cancels the queries. Both must outlive the feed.
 std::unique_ptr<RankingFeed> NewClusterFeed(const ClusterConfig& config,
                                             IngesterPort& home,
                                             const QueryLimits& limits,

@@ -22,22 +22,25 @@ class ClusterReader {
  public:
   struct Options {
     NodeReports reports = NodeReports::kSkip;
-    // Whether ShardSet::TakeInventory() counts memory parts too.
+    // Whether ShardSet::TakeInventory() also counts the uncommitted parts in
+    // memory.
     bool uncommitted = true;
     // If set, requests are planned against this catalog instead of the current
     // one.
     std::shared_ptr<const Catalog> catalog;
   };
 
-  // `home` is the port of the config's own node, and must outlive the reader.
+  // `home` reaches the ingester of the local node, which is `config.node`, and
+  // must outlive the reader.
   ClusterReader(ClusterConfig config, IngesterPort& home)
       : peers_(std::move(config), home) {}
 
   const ClusterConfig& config() const { return peers_.config(); }
 
-  // Asks the config's own node, or another if that node is down. For a strong
-  // caller, that node first waits until everything in the sources is visible.
-  // The reader, `caller` and `context` must outlive the result.
+  // Gets the catalog and the shards' routes from the local node, or from
+  // another node if the local one is down. If Caller::strong is set, the node
+  // that answers first waits until everything in the sources is visible. The
+  // reader, `caller` and `context` must outlive the result.
   StatusOr<std::unique_ptr<RemoteShards>> Open(const Options& options,
                                                Caller& caller,
                                                QueryContext& context);

@@ -23,7 +23,8 @@ class Cutoff {
 
   bool descending() const { return descending_; }
 
-  // Records that no row behind `row` is wanted.
+  // Records that no row that follows `row` in the row order can be in the
+  // result.
   void Tighten(const ResultRow& row) {
     const ValueRef value = term_
                                ? row.values[*term_].ref()

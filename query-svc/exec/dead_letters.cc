@@ -17,7 +17,7 @@ void AddLetter(const Source& source, const DeadLetter& letter,
   v1::Table::Row& row = *table.add_rows();
   AddCell(row, ValueRef::String(source.topic));
   for (const int64_t number : {int64_t{PartitionOf(letter.source_partition)},
-                               letter.offset, letter.row})
+                               letter.offset.value(), letter.row})
     AddCell(row, ValueRef::Int(number));
   AddCell(row, ValueRef::String(letter.reason));
   const bool is_text = IsValidUtf8(letter.payload);

@@ -12,17 +12,19 @@
 
 namespace weir {
 
-// Decides which row a query keeps out of each set of duplicates: of a stream's
-// elements with the same ID the first in the row order, and of a series in
-// index mode the newest. It is filled by a scan of its own, and holds one row
-// for each element ID or series.
+// Decides which row a query keeps out of each set of duplicates. Of a stream's
+// elements with the same ID in one resource, it keeps the first in the row
+// order. Of each series of a resource with Resource::index_mode, it keeps the
+// newest row. A separate scan fills the deduplicator, which holds one row for
+// each element ID or series.
 //
 // Several threads may call Add() at once. After Finish(), several threads may
 // call the const functions.
 class Deduplicator {
  public:
-  // If `only_of` has rows of the query, only duplicates of those rows are
-  // tracked. `select` and `context` must outlive the deduplicator.
+  // `only_of` holds rows that the query has found. Unless it is empty, only
+  // duplicates of those rows are tracked. `select` and `context` must outlive
+  // the deduplicator.
   Deduplicator(const Select& select, const std::vector<ResultRow>& only_of,
                QueryContext& context);
 

@@ -146,7 +146,7 @@ class DistributedRanker {
 
   RankResult Finish() {
     step_.AddFact("rounds", rounds_);
-    TraceSources(result_, step_);
+    AddSourcesToStep(result_, step_);
     context_.FinishStep(std::move(step_));
     return std::move(result_);
   }

@@ -9,12 +9,13 @@ namespace weir {
 FirstRows::FirstRows(const Select& select, QueryContext& context)
     : select_(select),
       count_(select.offset + std::min(select.limit, UINT64_MAX / 4)),
-      has_ids_(select.one_per.has_value()),
+      may_have_duplicates_(select.one_per.has_value()),
       charge_(context) {}
 
 void FirstRows::Keep(ResultRow row) {
-  has_ids_ |= row.position.version != 0 &&
-              select_.resources[row.position.resource]->kind == Kind::kStream;
+  may_have_duplicates_ |=
+      row.position.version != 0 &&
+      select_.resources[row.position.resource]->kind == Kind::kStream;
   bytes_ += row.MemoryBytes();
   rows_.push_back(std::move(row));
   if (rows_.size() >= 2 * count_ + 64) Trim();
@@ -32,7 +33,8 @@ Status FirstRows::Add(TermReader& rows) {
     WEIR_RETURN_IF_ERROR(charge_.GrowTo(bytes_));
   }
   // An early cutoff lets the scan skip whole parts.
-  if (rows_.size() >= count_ + (cutoff_ || has_ids_ ? count_ / 2 + 1 : 0))
+  if (rows_.size() >=
+      count_ + (cutoff_ || may_have_duplicates_ ? count_ / 2 + 1 : 0))
     Trim();
   return charge_.Set(bytes_);
 }
@@ -57,7 +59,7 @@ void FirstRows::Trim() {
   const auto before = [this](const ResultRow& a, const ResultRow& b) {
     return ComesBefore(select_, a, b);
   };
-  if (has_ids_) {
+  if (may_have_duplicates_) {
     std::ranges::sort(rows_, before);
     absl::flat_hash_set<int64_t> ids;
     absl::flat_hash_set<std::pair<int64_t, std::string>> values;
@@ -72,7 +74,7 @@ void FirstRows::Trim() {
   }
   if (rows_.size() >= count_) {
     const auto last = rows_.begin() + static_cast<ptrdiff_t>(count_) - 1;
-    if (!has_ids_) std::ranges::nth_element(rows_, last, before);
+    if (!may_have_duplicates_) std::ranges::nth_element(rows_, last, before);
     cutoff_ = *last;
     rows_.resize(count_);
   }

@@ -26,8 +26,9 @@ class FirstRows {
   // makes `in` fail.
   Status Merge(ByteReader& in);
 
-  // Returns a row behind which no row can be among the first, or null until
-  // enough rows have arrived.
+  // Returns the last of the first `offset + limit` rows as of some earlier
+  // moment, or null until that many rows have arrived. No row that follows it
+  // in the row order can be in the result.
   const ResultRow* cutoff() const { return cutoff_ ? &*cutoff_ : nullptr; }
 
   // Returns the rows in order. Call this at most once.
@@ -42,7 +43,7 @@ class FirstRows {
   std::vector<ResultRow> rows_;
   std::optional<ResultRow> cutoff_;
   // Whether some of the rows may be duplicates.
-  bool has_ids_;
+  bool may_have_duplicates_;
   size_t bytes_ = 0;
   MemoryCharge charge_;
 };

@@ -21,7 +21,8 @@ IngestProgress IngestProgress::Of(const View& view) {
     // Only a running ingester that reaches the log keeps the ends up to date.
     result.partitions[id] = {
         .progress = progress,
-        .committed = committed.contains(id) ? committed.at(id).next_offset : 0,
+        .committed =
+            committed.contains(id) ? committed.at(id).next_offset : Offset(),
         .end_is_known = view.live && !progress.in_outage()};
   }
   ForEachPart(
@@ -46,7 +47,7 @@ void IngestProgress::Put(v1::ShardResult& result) const {
 
 void IngestProgress::AddShard(const v1::ShardResult& result) {
   for (const v1::Partition& stored : result.progress().partitions()) {
-    const SourcePartition id = stored.lane();
+    const SourcePartition id = SourcePartition(stored.lane());
     const PartitionProgress own = FromProto(stored);
     const int64_t committed =
         result.committed().contains(id) ? result.committed().at(id) : 0;
@@ -70,7 +71,7 @@ void IngestProgress::AddNodeReports(const v1::Location& location) {
   for (const auto& [node, report] : location.reports()) {
     for (const v1::Partition& stored : report.lanes()) {
       const PartitionProgress reported = FromProto(stored);
-      Partition& total = partitions[stored.lane()];
+      Partition& total = partitions[SourcePartition(stored.lane())];
       total.progress.end_offset =
           std::max(total.progress.end_offset, reported.end_offset);
       if (!reported.problem.empty()) {
@@ -81,8 +82,8 @@ void IngestProgress::AddNodeReports(const v1::Location& location) {
     }
   }
   for (const auto& [id, end] : location.ends()) {
-    partitions[id].progress.end_offset = end;
-    partitions[id].end_is_known = true;
+    partitions[SourcePartition(id)].progress.end_offset = Offset(end);
+    partitions[SourcePartition(id)].end_is_known = true;
   }
 }
 

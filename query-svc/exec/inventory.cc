@@ -89,7 +89,7 @@ void AddInventory(const v1::Inventory& shard, v1::Inventory& total) {
     sum.mutable_segments()->Assign(starts.begin(), starts.end());
   }
   for (const auto& [resource, span] : shard.spans())
-    ExtendSpan(resource, FromProto(span), total);
+    ExtendSpan(ResourceId(resource), FromProto(span), total);
   for (const auto& [resource, columns] : shard.filled_columns())
     (*total.mutable_filled_columns())[resource].MergeFrom(columns);
   // The same windows are usually stale on all shards.

@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "query-svc/exec/shard_set.h"
 #include "storage/scan/row_file.h"
 
@@ -33,7 +34,7 @@ class LocalShards final : public ShardSet {
   const v1::Location& location() const override {
     return v1::Location::default_instance();
   }
-  std::set<uint32_t> missing() const override { return {}; }
+  std::set<ShardId> missing() const override { return {}; }
 
  private:
   // The queries of one remote read share their open files.

@@ -89,7 +89,7 @@ void Describe(const std::vector<ScanStats>& threads, TraceStep& step) {
         {"blocks_pruned", &ScanStats::blocks_pruned},
         {"blocks_skipped_by_terms", &ScanStats::blocks_without_terms},
         {"blocks_skipped_by_trace_id", &ScanStats::blocks_without_traces},
-        {"blocks_skipped_by_order", &ScanStats::blocks_out_of_order},
+        {"blocks_skipped_by_order", &ScanStats::blocks_skipped_by_order},
         {"blocks_read", &ScanStats::blocks_read},
         {"rows_read", &ScanStats::rows_read},
         {"rows_matched", &ScanStats::rows_matched}}) {

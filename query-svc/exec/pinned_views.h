@@ -15,8 +15,9 @@ namespace weir {
 // Keeps views alive between the pages of a statement, so that all its pages
 // read one state. A view holds files on disk and uncommitted rows in memory, so
 // a background thread releases it once no page has used it for
-// `query.page_timeout`. When there are too many views, the least recently used
-// one is released. Thread-safe.
+// `query.page_timeout`. When there are too many views, or their uncommitted
+// rows take more than `query.memory`, the least recently used views are
+// released. Thread-safe.
 class PinnedViews {
  public:
   explicit PinnedViews(const QueryLimits& limits = {}) : limits_(limits) {}

@@ -196,7 +196,7 @@ class RankScan {
 
 }  // namespace
 
-void TraceSources(const RankResult& result, TraceStep& step) {
+void AddSourcesToStep(const RankResult& result, TraceStep& step) {
   static constexpr const char* kSources[] = {"nothing", "rankings", "rows",
                                              "rankings and rows"};
   step.AddFact(
@@ -229,7 +229,7 @@ StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
     }
     if (proven) break;
   }
-  TraceSources(result, step);
+  AddSourcesToStep(result, step);
   context.FinishStep(std::move(step));
   return result;
 }

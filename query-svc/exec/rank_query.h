@@ -14,7 +14,7 @@ StatusOr<RankResult> RunRankQuery(const View& view, const RankQuery& query,
                                   QueryContext& context);
 
 // Records in a trace step whether `result` came from rankings or from rows.
-void TraceSources(const RankResult& result, TraceStep& step);
+void AddSourcesToStep(const RankResult& result, TraceStep& step);
 
 }  // namespace weir
 

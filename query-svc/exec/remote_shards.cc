@@ -15,14 +15,14 @@ namespace weir {
 
 namespace {
 
-Status UnreadableAnswer(uint32_t shard) {
+Status UnreadableAnswer(ShardId shard) {
   return DataLoss("the answer for shard ", shard, " cannot be read");
 }
 
 }  // namespace
 
-StatusOr<std::map<uint32_t, v1::ShardResult>> RemoteShards::Ask(
-    const v1::ShardQuery& query, std::optional<uint32_t> shard) {
+StatusOr<std::map<ShardId, v1::ShardResult>> RemoteShards::Ask(
+    const v1::ShardQuery& query, std::optional<ShardId> shard) {
   TraceStep step = {"shards"};
   v1::ShardRequest request;
   if (shard) request.add_shards(*shard);
@@ -40,13 +40,13 @@ StatusOr<std::map<uint32_t, v1::ShardResult>> RemoteShards::Ask(
     WEIR_RETURN_IF_ERROR(context().Check());
   WEIR_RETURN_IF_ERROR(answers.status());
 
-  std::map<uint32_t, v1::ShardResult> results;
+  std::map<ShardId, v1::ShardResult> results;
   std::map<std::string, uint64_t> facts;
   for (v1::ShardAnswer& answer : *answers) {
     facts["bytes"] += answer.result().size();
-    WEIR_ASSIGN_OR_RETURN(results[answer.shard()],
+    WEIR_ASSIGN_OR_RETURN(results[ShardId(answer.shard())],
                           ResultOf<v1::ShardResult>(answer));
-    for (const auto& [key, number] : results[answer.shard()].facts())
+    for (const auto& [key, number] : results[ShardId(answer.shard())].facts())
       facts[key] += number;
     answer = {};
   }
@@ -145,7 +145,7 @@ Status RemoteShards::ListDeadLetters(const v1::DeadLettersRequest& request,
     v1::Table page;
     if (!results.empty() &&
         !page.ParseFromString(results.begin()->second.data()))
-      return UnreadableAnswer(shard);
+      return UnreadableAnswer(ShardId(shard));
     table.mutable_rows()->MergeFrom(page.rows());
     if (!page.next_page().empty()) {
       table.set_next_page(Hex16(shard) + page.next_page());

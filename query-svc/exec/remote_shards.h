@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "common/rpc/shards.h"
 #include "query-svc/exec/caller.h"
 #include "query-svc/exec/shard_set.h"
@@ -19,9 +20,9 @@ namespace weir {
 // ClusterReader makes these sets. Not thread-safe.
 class RemoteShards final : public ShardSet {
  public:
-  // `view` has only the catalog and the time. `uncommitted` is whether
-  // TakeInventory() counts memory parts too. Each answer updates `freshness`,
-  // which must outlive the set, as must `context`.
+  // `view` has only the catalog and the time. `uncommitted` says whether
+  // TakeInventory() also counts the uncommitted parts in memory. Each answer
+  // updates `freshness`, which must outlive the set, as must `context`.
   RemoteShards(View view, Shards client, bool uncommitted, Freshness& freshness,
                QueryContext& context)
       : ShardSet(std::move(view), context),
@@ -42,13 +43,12 @@ class RemoteShards final : public ShardSet {
       const std::string& group) override;
   StatusOr<IngestProgress> ReadProgress() override;
   const v1::Location& location() const override { return client_.location(); }
-  std::set<uint32_t> missing() const override { return client_.missing(); }
+  std::set<ShardId> missing() const override { return client_.missing(); }
 
   // Sends `query` to every shard, or only to `shard`, and adds a step to the
   // trace. Returns the results by shard.
-  StatusOr<std::map<uint32_t, v1::ShardResult>> Ask(
-      const v1::ShardQuery& query,
-      std::optional<uint32_t> shard = std::nullopt);
+  StatusOr<std::map<ShardId, v1::ShardResult>> Ask(
+      const v1::ShardQuery& query, std::optional<ShardId> shard = std::nullopt);
 
  private:
   // Returns each shard's own answer to `query`, with its unranked keys.

@@ -8,13 +8,15 @@
 
 namespace weir {
 
-// A query reserves memory for its reply message before it builds it, so that a
-// reply that cannot fit is refused, or its page made smaller, in time. These
-// are estimates. The port replaces them by the finished message's size.
+// A query charges the memory for its reply message before it builds the
+// message, so that a reply that cannot fit is refused, or its page made
+// smaller, before the memory is allocated. The sizes below are estimates.
+// Reply::Answer() replaces that charge by the size of the finished message.
 //
-// The objects that hold one value in a reply, such as a table's cell.
+// The size of the protobuf objects that hold one value in a reply, such as a
+// table's cell.
 inline constexpr size_t kReplyBytesPerValue = 96;
-// The further objects of a value that carries its name, as a tag does.
+// The additional size for a value that carries its name, as a tag does.
 inline constexpr size_t kReplyBytesPerName = 104;
 
 // Returns the memory that `value` takes in a reply, without a name.

@@ -93,7 +93,8 @@ Status Run(LocalShards& shard, const v1::ShardQuery& query,
       IngestProgress::Of(shard.view()).Put(result);
       return OkStatus();
     case v1::ShardQuery::kRankings:
-      ListRankings(*shard.view().manifest, query.rankings(), result);
+      ListRankings(*shard.view().manifest, ResourceId(query.rankings()),
+                   result);
       return OkStatus();
     case v1::ShardQuery::kUnpin:  // FindPinned() has done that.
       return OkStatus();

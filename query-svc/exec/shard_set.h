@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "compute/context/query_context.h"
 #include "compute/expressions/select.h"
 #include "formats/prometheus/metric_reader.h"
@@ -23,7 +24,7 @@ namespace weir {
 
 // For each shard of a cluster, the ID of a view that one of the shard's
 // replicas has pinned for the pages of a statement.
-using ShardViews = std::map<uint32_t, uint64_t>;
+using ShardViews = std::map<ShardId, uint64_t>;
 
 // The parts of one segment that lie on disk, or in one set of memory parts.
 struct SegmentParts {
@@ -31,7 +32,7 @@ struct SegmentParts {
   bool on_disk = false;
   // In a cluster, the shard that holds all these parts. On a single node each
   // part's slot gives its shard.
-  std::optional<uint32_t> shard;
+  std::optional<ShardId> shard;
 };
 
 // All the data that one request reads. LocalShards reads a data directory, and
@@ -93,8 +94,9 @@ class ShardSet {
   bool is_cluster() const { return !location().routes().empty(); }
 
   // Returns the shards that the answers so far have left out because no replica
-  // responded. That needs the caller's consent to partial answers.
-  virtual std::set<uint32_t> missing() const = 0;
+  // responded. Shards are left out only if the request accepts partial answers;
+  // see Caller::allows_partial.
+  virtual std::set<ShardId> missing() const = 0;
 
  protected:
   // `context` must outlive the set.

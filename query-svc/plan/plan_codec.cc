@@ -75,7 +75,8 @@ StatusOr<Select> ToSelect(const v1::SelectPlan& plan, const Catalog& catalog) {
                    .with_versions = plan.with_versions(),
                    .limit = plan.limit(),
                    .ids_before = plan.ids_before()};
-  for (const ResourceId id : plan.resources()) {
+  for (const uint32_t number : plan.resources()) {
+    const ResourceId id(number);
     if (select.resources.emplace_back(catalog.FindResource(id)) == nullptr)
       return SchemaGoneError();
   }
@@ -134,7 +135,8 @@ StatusOr<RankQuery> ToRankQuery(const v1::RankPlan& plan,
     query.of_scores = static_cast<Reducer>(plan.of_scores());
   for (const v1::Filter& condition : plan.where())
     query.where.push_back(FromProto(condition));
-  for (const ResourceId id : plan.rules()) {
+  for (const uint32_t number : plan.rules()) {
+    const ResourceId id(number);
     const auto rule = std::ranges::find(catalog.rules, id, &Rule::id);
     if (rule == catalog.rules.end()) return SchemaGoneError();
     query.rules.push_back(&*rule);

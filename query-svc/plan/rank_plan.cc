@@ -68,7 +68,7 @@ Status CheckColumns(const Rule& rule, const Resource& source) {
   if (!rule.field.empty()) names.push_back(rule.field);
   rule.filter.CollectNames(names);
   for (const std::string& name : names) {
-    if (source.Holders(name).empty())
+    if (source.StorageColumns(name).empty())
       return FailedPrecondition(
           "rule ", Quote(rule.name), " names a column that ",
           source.learned ? "no row has had yet: " : "does not exist: ",

@@ -18,8 +18,8 @@ struct RankQuery {
   // Returns the reducer that gives the scores of the answer.
   Reducer reducer() const { return of_scores.value_or(rules[0]->reducer); }
 
-  // One rule, or alike rules of several groups, which are ranked together. The
-  // catalog owns them.
+  // One rule, or the rules of the same name in several groups, which are ranked
+  // together. The catalog owns them.
   std::vector<const Rule*> rules;
   // The query covers the windows that start within this range.
   TimeRange times = TimeRange::All();
@@ -36,8 +36,9 @@ struct RankQuery {
   std::optional<Reducer> of_scores;
   // Gives a list for each `per` key of each window. Requires: `by_window`.
   bool by_per = false;
-  // Also returns the keys whose scores are NaN. In a cluster, such a key must
-  // keep the same key of another shard out of the ranking.
+  // Whether the result also has the keys whose scores are NaN. A cluster needs
+  // them, because a key whose score is NaN on one shard has a total of NaN, and
+  // must not be ranked by its scores on the other shards.
   bool with_unranked = false;
 };
 

@@ -13,16 +13,16 @@ namespace weir {
 // The limit of a gRPC message or an HTTP body, also once it is decompressed.
 inline constexpr int kMaxRequestBytes = 16 << 20;
 
-// The objects that both ports use to answer requests. They must outlive the
-// ports.
+// The objects that the gRPC and HTTP front ends use to answer requests. They
+// must outlive the front ends.
 struct Backend {
   QueryService& queries;
   AccessControl& access;
   ServiceMetrics& metrics;
 };
 
-// A running port of the query service, with threads of its own. Destroying it
-// abandons the running requests and waits for them.
+// A running gRPC or HTTP server of the query service, with threads of its own.
+// Destroying it cancels the running requests and waits for them to end.
 class Frontend {
  public:
   virtual ~Frontend() = default;

@@ -4,8 +4,10 @@
 #include <google/protobuf/util/json_util.h>
 #include <google/protobuf/util/time_util.h>
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 #include "absl/strings/escaping.h"
 #include "common/base/text.h"
@@ -36,7 +38,13 @@ void AppendQuoted(const CatPiece& text, std::string& out) {
 }
 
 void AppendFloat(double number, std::string& out) {
-  if (std::isfinite(number)) {
+  if (std::abs(number) >= 1e-4 && std::abs(number) < 1e15) {
+    // As protobuf does, this writes 100000 and not 1e+05.
+    char digits[32];
+    out.append(digits, std::to_chars(digits, std::end(digits), number,
+                                     std::chars_format::fixed)
+                           .ptr);
+  } else if (std::isfinite(number)) {
     out += CatPiece(number).text();
   } else if (std::isnan(number)) {
     out += R"("NaN")";

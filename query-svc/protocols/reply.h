@@ -12,9 +12,9 @@
 
 namespace weir {
 
-// Owns the result of one request while a port sends it, and counts that result
-// against `query.memory` until the Reply is destroyed. The query itself has
-// ended by then, and holds no files. Not thread-safe.
+// Owns the result of one request while a front end sends it, and counts that
+// result against `query.memory` until the Reply is destroyed. The query itself
+// has ended by then, and holds no files. Not thread-safe.
 class Reply {
  public:
   // `queries` must outlive the reply.
@@ -33,13 +33,15 @@ class Reply {
   // moment. Requires: as message().
   StatusOr<std::string> Serialize();
 
-  // For a result that is no message: counts its `bytes` in place of all that
-  // the query `finished` has charged.
+  // Use this instead of Answer() for a result that is not a protobuf message.
+  // It charges the result's `bytes` in place of all that the query `finished`
+  // has charged.
   Status KeepCharged(QueryContext& finished, size_t bytes);
 
  private:
   QueryService& queries_;
-  // It comes before the arena, so the memory is counted until it is free.
+  // `memory_` is declared before `arena_`, so the arena's memory stays charged
+  // until it has been freed.
   QueryContext memory_;
   google::protobuf::Arena arena_;
   google::protobuf::Message* message_ = nullptr;

@@ -11,7 +11,7 @@ const Group* Catalog::FindGroup(std::string_view name) const {
   return it == groups.end() ? nullptr : &*it;
 }
 
-const Source* Catalog::FindSource(uint32_t id) const {
+const Source* Catalog::FindSource(SourceId id) const {
   const auto it = std::ranges::find(sources, id, &Source::id);
   return it == sources.end() ? nullptr : &*it;
 }

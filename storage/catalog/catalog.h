@@ -8,12 +8,14 @@
 #include <vector>
 
 #include <ranges>
+#include "common/base/range_set.h"
 #include "common/base/status.h"
-#include "common/base/time_set.h"
 #include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/catalog/rule.h"
 #include "storage/catalog/schema.h"
+#include "storage/model/offset.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -66,7 +68,7 @@ inline const std::string kImportLog = "import";
 // If the config gives a source a topic pattern, the catalog has one Source for
 // each matching topic, and one for the pattern itself that has no offsets.
 struct Source {
-  uint32_t id = 0;
+  SourceId id = 0;
   std::string name;
   std::string topic;
 
@@ -81,7 +83,7 @@ struct Source {
   // appear from now on are read from their beginning.
   bool started = false;
   // For each group, the offsets that `weir replay --into` has read into it.
-  std::map<std::string, std::map<SourcePartition, TimeSet>> backfills;
+  std::map<std::string, std::map<SourcePartition, RangeSet<Offset>>> backfills;
   // The source was first read under format version 1, which used a record's key
   // as a property's ID without decoding it.
   bool has_raw_keys = false;
@@ -101,15 +103,16 @@ struct Catalog {
   std::map<ResourceId, std::shared_ptr<const Resource>> resources;
   std::vector<Rule> rules;
   std::vector<Source> sources;
-  // The next unused ID for a resource, a rule or a source.
-  uint32_t next_id = 1;
+  // The next unused ID for a resource or a rule. A source's ID is instead its
+  // position in `sources`, counted from 1.
+  ResourceId next_id = 1;
   // The entries that BanyanDB's registry API shows. Each group, resource and
   // rule above has one, and so do index rules and their bindings.
   Schemas schemas;
 
   // Each Find function returns null if there is no such thing.
   const Group* FindGroup(std::string_view name) const;
-  const Source* FindSource(uint32_t id) const;
+  const Source* FindSource(SourceId id) const;
   const Schema* FindSchema(const SchemaKey& key) const;
   // Returns the source that reads `topic` and is not retired.
   const Source* FindSource(std::string_view topic) const;

@@ -54,7 +54,7 @@ StatusOr<Resource> Evolve(Resource resource, const Resource& declared,
       return FailedPrecondition(subject,
                                 " is in index mode, and can have no fields");
     const ColumnSpec* old = Predecessor(before, column, revives);
-    column.id = old != nullptr ? old->id : resource.columns.size();
+    column.id = old != nullptr ? old->id : ColumnId(resource.columns.size());
     column.position = position;
     resource.columns.resize(
         std::max<size_t>(resource.columns.size(), column.id + 1));
@@ -194,7 +194,7 @@ void CatalogEditor::SetSources(const std::vector<Source>& declared) {
   for (const Source& source : declared) {
     if (catalog_.FindSource(source.topic) != nullptr) continue;
     catalog_.sources.push_back(source);
-    catalog_.sources.back().id = catalog_.sources.size();
+    catalog_.sources.back().id = SourceId(catalog_.sources.size());
   }
 }
 

@@ -30,8 +30,9 @@ class CatalogEditor {
   // the column starts empty, except in a trace resource.
   Status PutResource(const Resource& resource, Schema entry);
   void PutRule(Rule rule, Schema entry);
-  // Puts a thing that consists of its registry entry alone, such as an index
-  // rule.
+  // Adds or replaces a thing that consists of its registry entry alone, such as
+  // an index rule. An existing entry gets a new revision only if its `message`
+  // differs or `changed` is set.
   void PutEntry(const SchemaKey& key, Schema entry, bool changed = false);
 
   // Removes a thing. Removing a group removes everything in it.
@@ -51,11 +52,14 @@ class CatalogEditor {
   StatusOr<Catalog> Finish();
 
  private:
+  // Whether the edit changes the rows or columns that `rule` reads, which makes
+  // its stored rankings wrong.
   bool ReadsChangedRows(const Rule& rule) const;
 
   const Catalog& stored_;
   Catalog catalog_;
   const int64_t now_;
+  // Whether the edit has changed Source::merges_fields of any source.
   bool merging_changed_ = false;
 };
 

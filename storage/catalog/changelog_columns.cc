@@ -17,7 +17,7 @@ std::optional<ColumnId> FindInternal(const Resource& resource,
   return std::nullopt;
 }
 
-std::string RecordDigest(uint32_t source, std::string_view bytes) {
+std::string RecordDigest(SourceId source, std::string_view bytes) {
   const auto [low, high] = Hash128(bytes, source);
   std::string digest;
   PutFixed(digest, low);
@@ -42,14 +42,14 @@ ChangelogColumns::ChangelogColumns(const Resource& resource)
       record(FindInternal(resource, kRecord)),
       raw_key(FindInternal(resource, kRawKey)) {}
 
-std::string KeyDigest(uint32_t source, std::string_view key,
+std::string KeyDigest(SourceId source, std::string_view key,
                       std::string_view entity) {
   std::string identity;
   PutSized(identity, key);
   return RecordDigest(source, identity.append(entity));
 }
 
-std::vector<std::string> RawKeyDigests(uint32_t source, std::string_view id) {
+std::vector<std::string> RawKeyDigests(SourceId source, std::string_view id) {
   // The Confluent wire format starts with a zero and a schema's ID.
   constexpr size_t kFrameBytes = 5;
   std::vector<std::string> digests = {RecordDigest(source, Cat('=', id))};

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 #include "storage/catalog/resource.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -49,14 +50,14 @@ struct ChangelogColumns {
 // Returns the value of kRecord for the rows that the source with the ID
 // `source` makes of records with `key`. For a measure, `entity` is the rows'
 // series key.
-std::string KeyDigest(uint32_t source, std::string_view key,
+std::string KeyDigest(SourceId source, std::string_view key,
                       std::string_view entity = {});
 
 // Returns the digests by which a marker can refer to an undecoded ID of format
 // version 1. The first is that of the whole ID. If the ID starts with a Schema
 // Registry header, a second digest omits the header, so that the ID still
 // matches after the key's schema has changed.
-std::vector<std::string> RawKeyDigests(uint32_t source, std::string_view id);
+std::vector<std::string> RawKeyDigests(SourceId source, std::string_view id);
 
 // Returns the value of kPosition for a change. Positions are compared bytewise.
 std::string ChangePosition(int64_t time, int64_t log_sequence = 0,

@@ -138,7 +138,7 @@ Source LiveCatalog::SourceFor(const std::string& declared,
   if (const Source* known = catalog_->FindSource(topic)) return *known;
   const Source& pattern = *catalog_->FindSource(declared);
   auto next = std::make_shared<Catalog>(*catalog_);
-  next->sources.push_back({static_cast<uint32_t>(next->sources.size() + 1),
+  next->sources.push_back({SourceId(next->sources.size() + 1),
                            NameFor(pattern, topic), topic, pattern.log,
                            pattern.merges_fields});
   next->sources.back().property_ids = pattern.property_ids;
@@ -164,7 +164,7 @@ bool LiveCatalog::Replace(const std::shared_ptr<const Catalog>& expected,
   return true;
 }
 
-void LiveCatalog::ChangeSource(uint32_t id,
+void LiveCatalog::ChangeSource(SourceId id,
                                const std::function<void(Source&)>& change) {
   const MutexLock lock(mutex_);
   auto next = std::make_shared<Catalog>(*catalog_);

@@ -8,6 +8,7 @@
 
 #include "common/base/mutex.h"
 #include "storage/catalog/catalog.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -64,7 +65,9 @@ class LiveCatalog {
   bool Replace(const std::shared_ptr<const Catalog>& expected,
                std::shared_ptr<const Catalog> next);
 
-  void ChangeSource(uint32_t id, const std::function<void(Source&)>& change);
+  // Replaces the catalog by a copy in which `change` has edited the source
+  // `id`. `change` runs under the lock. Requires: that source exists.
+  void ChangeSource(SourceId id, const std::function<void(Source&)>& change);
 
  private:
   std::shared_ptr<const Resource> PutLocked(Resource resource)
@@ -80,7 +83,9 @@ class LiveCatalog {
   // The number of entries in `ids_` for each group.
   std::map<std::string, size_t, std::less<>> counts_ ABSL_GUARDED_BY(mutex_);
   std::shared_ptr<const Catalog> catalog_ ABSL_GUARDED_BY(mutex_);
-  // The copy of the catalog that Learn() made last.
+  // The copy of the catalog that PutLocked() made last. While it is current and
+  // no caller holds it, PutLocked() changes it in place instead of copying
+  // again.
   std::shared_ptr<Catalog> learned_ ABSL_GUARDED_BY(mutex_);
 };
 

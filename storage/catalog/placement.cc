@@ -12,7 +12,7 @@ namespace weir {
 std::vector<std::vector<std::string>> PlaceShards(
     const std::vector<std::string>& nodes, uint32_t shards, uint32_t replicas) {
   std::vector<std::tuple<uint64_t, uint32_t, std::string>> bids;
-  for (uint32_t shard = 0; shard < shards; ++shard) {
+  for (ShardId shard = 0; shard < shards; ++shard) {
     for (const std::string& node : nodes)
       bids.emplace_back(Hash64(node, shard), shard, node);
   }

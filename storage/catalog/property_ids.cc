@@ -24,7 +24,7 @@ std::string PropertyIds::Describe() const {
       each.empty() ? "" : Cat(" with each element's place in ", Quote(each)));
 }
 
-bool PropertyIds::AreLostIn(const PropertyIds& now) const {
+bool PropertyIds::BreaksDeletesUnder(const PropertyIds& now) const {
   if (!path.empty() || !now.path.empty()) return false;
   return (key_forms != 0 && (key_forms & now.key_forms) == 0) ||
          (!each.empty() && now.each.empty());

@@ -36,7 +36,7 @@ struct PropertyIds {
   // Returns true if a delete that names one of these IDs cannot be matched
   // against records that are decoded as `now` says. A delete can still be
   // matched if its ID was the key's raw text, or if `now` only adds `each`.
-  bool AreLostIn(const PropertyIds& now) const;
+  bool BreaksDeletesUnder(const PropertyIds& now) const;
 
   bool IsOfSameProperty(const PropertyIds& other) const {
     return group == other.group && property == other.property;

@@ -38,7 +38,7 @@ std::optional<EntryName> Resource::FindEntry(std::string_view column) const {
   return std::nullopt;
 }
 
-std::vector<const ColumnSpec*> Resource::Holders(
+std::vector<const ColumnSpec*> Resource::StorageColumns(
     std::string_view column) const {
   if (const std::optional<EntryName> entry = FindEntry(column))
     return {entry->map};

@@ -24,7 +24,8 @@ enum class Kind : uint8_t {
   kTrace = 3,
   kProperty = 4
 };
-// An entity tag identifies the series, and is stored once for all its rows.
+// The entity tags of a row together identify its series, and are stored once
+// for all rows of that series. Other tags and fields are stored with each row.
 enum class Role : uint8_t { kEntity = 0, kTag = 1, kField = 2 };
 enum class IndexKind : uint8_t {
   kNone = 0,
@@ -128,7 +129,7 @@ struct Resource {
 
   // Returns the columns that store the values of a name: those of Find(), or
   // else the map of FindEntry().
-  std::vector<const ColumnSpec*> Holders(std::string_view column) const;
+  std::vector<const ColumnSpec*> StorageColumns(std::string_view column) const;
 
   // Whether the values of a name can differ in type from row to row, now or
   // once more columns have been learned.
@@ -149,7 +150,8 @@ struct Resource {
   bool operator==(const Resource&) const = default;
 };
 
-// Returns the end of that message alone, with a suggestion from `known`.
+// Returns only the suggestion with which Resource::DescribeMissing() ends its
+// message. The suggested name is one of `known`.
 std::string SuggestColumn(const Resource& resource, std::string_view column,
                           const std::vector<std::string>& known);
 

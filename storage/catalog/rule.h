@@ -65,15 +65,13 @@ struct Rule {
 // The columns of `_top_n_result`, the resource that stores a rule's rankings. A
 // row is the ranking of one window, and its time is the window's start. The row
 // has either `all`, which lists every key, or `top` and `bottom`.
-enum RankingColumn : ColumnId {
-  kLevelColumn,
-  kPerColumn,
-  kAllColumn,
-  kTopColumn,
-  kBottomColumn
-};
+inline constexpr ColumnId kLevelColumn = 0;
+inline constexpr ColumnId kPerColumn = 1;
+inline constexpr ColumnId kAllColumn = 2;
+inline constexpr ColumnId kTopColumn = 3;
+inline constexpr ColumnId kBottomColumn = 4;
 
-// Returns the schema of that resource.
+// Returns the schema of the resource that stores the rankings of `rule`.
 Resource RankingResource(const Rule& rule);
 
 }  // namespace weir

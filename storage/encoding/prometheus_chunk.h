@@ -53,18 +53,18 @@ struct ChunkSample {
 // What the writer and the reader of a chunk remember of the samples so far.
 struct ChunkState {
   // The state of a number that is stored as a delta of deltas.
-  struct Trend {
+  struct DeltaState {
     uint64_t value = 0;
     uint64_t change = 0;
   };
 
   ChunkEncoding encoding;
   size_t samples = 0;
-  Trend time;
+  DeltaState time;
   XorCode value;
   // For histograms: the count, the zero count and the buckets. The encoding
   // decides which of the two vectors is used.
-  std::vector<Trend> integers;
+  std::vector<DeltaState> integers;
   std::vector<XorCode> floats;
   int64_t start_ms = 0;
   // The index of the first sample, apart from sample 0, that stores a start

@@ -183,7 +183,7 @@ uint64_t ChunkReader::GetCount(size_t place) {
     if (state_.samples == 0) code.set_last(in_.Get(64));
     return state_.samples == 0 ? code.last() : code.Get(in_);
   }
-  ChunkState::Trend& trend = state_.integers[place];
+  ChunkState::DeltaState& trend = state_.integers[place];
   if (state_.samples > 0)
     return trend.value += trend.change += GetVarbitInt(in_);
   return trend.value = place < 2 ? GetVarbitUint(in_) : GetVarbitInt(in_);

@@ -163,7 +163,7 @@ void ChunkWriter::PutCount(size_t place, uint64_t count) {
     out_.Put(count, 64);
     return state_.floats[place].set_last(count);
   }
-  ChunkState::Trend& trend = state_.integers[place];
+  ChunkState::DeltaState& trend = state_.integers[place];
   const uint64_t change = count - std::exchange(trend.value, count);
   if (state_.samples > 0)
     return PutVarbitInt(out_, change - std::exchange(trend.change, change));

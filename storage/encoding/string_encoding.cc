@@ -68,9 +68,9 @@ void DecodePlain(ByteReader& in, Arena& arena,
   sizes.resize(values.size());
   DecodeInts(in, sizes);
   const bool hex = in.Byte() != 0;
-  Arena packed;
-  const std::string_view stored = ReadBlob(in, hex ? packed : arena);
-  ByteReader joined(hex ? UnpackHex(stored, arena) : stored);
+  std::string scratch;
+  ByteReader joined(hex ? UnpackHex(ReadBlob(in, scratch), arena)
+                        : ReadBlob(in, arena));
   if (!in.ok()) return;
   for (size_t i = 0; i < values.size(); ++i) values[i] = joined.Bytes(sizes[i]);
   if (!joined.ok() || !joined.empty()) in.Fail();

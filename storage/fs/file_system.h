@@ -29,7 +29,7 @@ class FileLock {
 inline constexpr size_t kMaxKeptFiles = 192;
 
 // A file that stays open, which makes many small reads cheaper. A process has
-// at most kMaxKeptFiles of them.
+// at most kMaxKeptFiles such readers.
 class FileReader {
  public:
   virtual ~FileReader() = default;

@@ -54,7 +54,7 @@ class ForeignFile {
 using DamageHandler = std::function<Status(const Status&)>;
 
 // Passes a DataLoss to `handle`, and returns any other status unchanged.
-inline Status Tolerate(const Status& status, const DamageHandler& handle) {
+inline Status HandleDamage(const Status& status, const DamageHandler& handle) {
   return absl::IsDataLoss(status) ? handle(status) : status;
 }
 

@@ -54,9 +54,9 @@ class SeriesTable final : public SeriesKeys {
     return pages_[ordinal / kPageEntries][ordinal % kPageEntries];
   }
 
-  // Sets `indexed_in` of these series. `commit` is the first whose index of
-  // `segment` lists them, or a later one. Requires: one caller at a time, and
-  // `commit` does not decrease.
+  // Sets `indexed_in` of these series to `segment`. `commit` is the number of a
+  // commit in which that segment's index lists them. Requires: one caller at a
+  // time, and `commit` does not decrease.
   void MarkIndexed(std::span<const uint32_t> ordinals, uint64_t segment,
                    uint64_t commit);
 

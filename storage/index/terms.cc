@@ -226,7 +226,7 @@ std::optional<TermPlan> TermPlan::For(const Resource& resource,
   if (filter.is_condition()) {
     std::optional<std::string_view> path;
     if (const auto entry = resource.FindEntry(filter.name)) path = entry->path;
-    for (const ColumnSpec* column : resource.Holders(filter.name)) {
+    for (const ColumnSpec* column : resource.StorageColumns(filter.name)) {
       const auto indexed = columns.find(column->id);
       // No term leads to the values that were stored under an earlier type.
       if (indexed == columns.end() || !column->converts_from.empty() ||

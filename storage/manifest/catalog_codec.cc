@@ -75,7 +75,7 @@ void ToProto(const Resource& resource, v1::Resource& out) {
 }
 
 Resource FromProto(const v1::Resource& stored) {
-  Resource resource = {stored.id(), stored.group(), stored.name(),
+  Resource resource = {ResourceId(stored.id()), stored.group(), stored.name(),
                        static_cast<Kind>(stored.kind()), stored.learned()};
   resource.index_mode = stored.index_mode();
   resource.interval_ns = stored.interval_ns();
@@ -85,7 +85,7 @@ Resource FromProto(const v1::Resource& stored) {
   resource.entity.assign(stored.entity().begin(), stored.entity().end());
   for (const v1::Column& column : stored.columns()) {
     resource.columns.push_back(
-        {column.id(),
+        {ColumnId(column.id()),
          column.name(),
          static_cast<Type>(column.type()),
          static_cast<Role>(column.role()),
@@ -116,7 +116,7 @@ static void ToProto(const Rule& rule, v1::Rule& out) {
 }
 
 static Rule FromProto(const v1::Rule& stored) {
-  return {stored.id(),
+  return {ResourceId(stored.id()),
           stored.group(),
           stored.name(),
           stored.source(),
@@ -222,7 +222,7 @@ void ToProto(const Catalog& catalog, v1::Catalog& out) {
 }
 
 Catalog FromProto(const v1::Catalog& stored) {
-  Catalog catalog = {.next_id = stored.next_id()};
+  Catalog catalog = {.next_id = ResourceId(stored.next_id())};
   for (const v1::Group& group : stored.groups()) {
     catalog.groups.push_back({group.name(), static_cast<Kind>(group.kind()),
                               group.shards(), group.segment_ns(),
@@ -231,7 +231,7 @@ Catalog FromProto(const v1::Catalog& stored) {
       catalog.groups.back().max_measures = group.max_measures();
   }
   for (const v1::Resource& resource : stored.resources()) {
-    catalog.resources[resource.id()] =
+    catalog.resources[ResourceId(resource.id())] =
         std::make_shared<const Resource>(FromProto(resource));
   }
   for (const v1::Rule& rule : stored.rules())
@@ -242,7 +242,7 @@ Catalog FromProto(const v1::Catalog& stored) {
         std::make_shared<const Schema>(FromProto(schema));
   }
   for (const v1::Source& source : stored.sources()) {
-    catalog.sources.push_back({source.id(),
+    catalog.sources.push_back({SourceId(source.id()),
                                source.name(),
                                source.topic(),
                                source.log(),
@@ -255,8 +255,9 @@ Catalog FromProto(const v1::Catalog& stored) {
     for (const v1::Source::PropertyIds& ids : source.property_ids())
       catalog.sources.back().property_ids.push_back(FromProto(ids));
     for (const v1::Source::Backfill& backfill : source.backfills())
-      catalog.sources.back().backfills[backfill.group()][backfill.lane()] =
-          FromProto(backfill.offsets());
+      catalog.sources.back()
+          .backfills[backfill.group()][SourcePartition(backfill.lane())] =
+          OffsetsFromProto(backfill.offsets());
   }
   return catalog;
 }

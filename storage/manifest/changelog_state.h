@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include "storage/model/offset.h"
 #include "storage/model/row_batch.h"
 
 namespace weir {
@@ -28,14 +29,14 @@ struct ChangelogState {
 
   // The offset after the partition's last record that truncated the table, and
   // the ChangePosition() of that record.
-  int64_t truncated_end = 0;
+  Offset truncated_end = 0;
   std::string truncated_position;
   // Kafka's compaction may have removed deletion records before this offset
   // that weir never read.
-  int64_t gap_end = 0;
+  Offset gap_end = 0;
   // The stored rows before this offset have since been reconciled: compared
   // with the topic, and deleted if their records are gone.
-  int64_t reconciled_end = 0;
+  Offset reconciled_end = 0;
   // Some row lists a column as unchanged, and takes its value from an earlier
   // row.
   bool has_unchanged = false;

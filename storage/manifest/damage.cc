@@ -9,7 +9,7 @@ std::map<SourcePartition, OffsetSpan> OffsetsToReplay(const Manifest& manifest,
                                                       const PartInfo& part) {
   std::map<SourcePartition, OffsetSpan> needed;
   for (const auto& [source_partition, origin] : part.origins) {
-    TimeSet rest(origin.offsets);
+    RangeSet<Offset> rest(origin.offsets);
     for (const FileId id : part.tombstones) {
       const Tombstone& tombstone = *manifest.tombstones.at(id);
       if (!tombstone.is_delete() &&

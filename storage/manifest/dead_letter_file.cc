@@ -39,8 +39,8 @@ void ToProto(std::span<const DeadLetter> letters, v1::DeadLetters& out) {
 std::vector<DeadLetter> FromProto(const v1::DeadLetters& stored) {
   std::vector<DeadLetter> letters;
   for (const v1::DeadLetter& letter : stored.letters()) {
-    letters.push_back({letter.lane(), letter.offset(), letter.row(),
-                       letter.reason(), letter.payload(),
+    letters.push_back({SourcePartition(letter.lane()), Offset(letter.offset()),
+                       letter.row(), letter.reason(), letter.payload(),
                        letter.dropped_bytes(), letter.more_offsets() + 1,
                        letter.more_rejections() + 1, letter.into()});
   }

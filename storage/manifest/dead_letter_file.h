@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "storage/fs/file_system.h"
+#include "storage/model/offset.h"
 #include "storage/model/part_info.h"
 
 namespace weir::v1 {
@@ -23,7 +24,7 @@ namespace weir {
 // also summarise many rejections, or report offsets that were lost.
 struct DeadLetter {
   SourcePartition source_partition = 0;
-  int64_t offset = 0;
+  Offset offset = 0;
   // The row's index within its record, from 0.
   int64_t row = 0;
   std::string reason;

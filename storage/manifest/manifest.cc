@@ -5,7 +5,7 @@
 namespace weir {
 
 SourcePartition CurrentSourcePartition(const Partitions& partitions,
-                                       uint32_t source, int32_t partition) {
+                                       SourceId source, int32_t partition) {
   uint32_t generation = 0;
   while (generation < kMaxGeneration && partitions.contains(MakeSourcePartition(
                                             source, generation + 1, partition)))

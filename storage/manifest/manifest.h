@@ -10,7 +10,8 @@
 
 #include <string_view>
 #include <utility>
-#include "common/base/time_set.h"
+#include "common/base/range_set.h"
+#include "common/base/shard_id.h"
 #include "storage/catalog/catalog.h"
 #include "storage/manifest/changelog_state.h"
 #include "storage/manifest/dead_letter_file.h"
@@ -18,6 +19,8 @@
 #include "storage/manifest/log_id.h"
 #include "storage/manifest/segment.h"
 #include "storage/manifest/tombstone.h"
+#include "storage/model/offset.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -25,7 +28,7 @@ namespace weir {
 // the log is still the same.
 struct RecordMark {
   // Negative if no record has been read.
-  int64_t offset = -1;
+  Offset offset = -1;
   uint64_t hash = 0;
   // The epoch of the Kafka leader that appended the record.
   int32_t leader_epoch = kNoLeaderEpoch;
@@ -35,24 +38,24 @@ struct RecordMark {
 
 // The `log_start` of a source partition that cannot be read again, because it
 // is an earlier generation or an import. This value is stored on disk.
-inline constexpr int64_t kNoLog = INT64_MAX;
+inline constexpr Offset kNoLog = INT64_MAX;
 
 // Starts the text that users see for an outage of the log.
 inline constexpr std::string_view kOutagePrefix = "waiting: ";
 
 // How far one source partition has been read, and what came of it.
 struct PartitionProgress {
-  int64_t next_offset = 0;
+  Offset next_offset = 0;
   // The partition's end offset when the ingester last asked for it.
-  int64_t end_offset = 0;
+  Offset end_offset = 0;
   // Lifetime totals. `lost` counts offsets that were never read.
   int64_t rows = 0;
   int64_t rejected = 0;
   int64_t lost = 0;
   // The offset at which reading began.
-  int64_t first_offset = 0;
+  Offset first_offset = 0;
   // The partition's oldest offset. No earlier record can be read again.
-  int64_t log_start = 0;
+  Offset log_start = 0;
   // These two tell whether the log is still the one that was read.
   RecordMark last_record;
   LogId log_id;
@@ -97,14 +100,14 @@ using Partitions = std::map<SourcePartition, PartitionProgress>;
 // Returns the latest generation of a partition, under which its new records are
 // stored.
 SourcePartition CurrentSourcePartition(const Partitions& partitions,
-                                       uint32_t source, int32_t partition);
+                                       SourceId source, int32_t partition);
 
 // Whether every record of the source partition before `end` has been read.
 inline bool HasRead(const Partitions& partitions,
-                    SourcePartition source_partition, int64_t end) {
+                    SourcePartition source_partition, Offset end) {
   const auto progress = partitions.find(source_partition);
-  return end <=
-         (progress == partitions.end() ? 0 : progress->second.next_offset);
+  return end <= (progress == partitions.end() ? Offset()
+                                              : progress->second.next_offset);
 }
 
 // The stale windows of a rule, which are those whose stored rankings are not
@@ -116,13 +119,15 @@ using Staleness = std::vector<TimeSet>;
 struct ShardProgress {
   // The ID of the cluster, or 0 on a single node.
   uint64_t cluster_id = 0;
-  uint32_t shard = 0;
+  ShardId shard = 0;
   // The next offset to read in the shard topic. It may lag behind the stored
   // rows; the offsets of the source partitions keep a batch from being stored
   // twice.
-  int64_t next_offset = 0;
-  // How far the control topic has been applied: the version and the epoch of
-  // the catalog, and the number of deletes, replays and other actions taken.
+  Offset next_offset = 0;
+  // How far the control topic has been applied. `version` and `epoch` are those
+  // of the cluster's state; the epoch rises with each change that makes
+  // decoders and replicas start afresh. `actions` counts the deletes, replays
+  // and other actions that the replica has carried out.
   uint64_t version = 0;
   uint64_t epoch = 0;
   uint64_t actions = 0;

@@ -22,8 +22,9 @@ std::map<SourcePartition, SourcePartitionRows> FromProto(
     const Origins& stored) {
   std::map<SourcePartition, SourcePartitionRows> origins;
   for (const v1::Origin& origin : stored)
-    origins[origin.lane()] = {weir::FromProto(origin.offsets()), origin.rows(),
-                              origin.overwrites(), origin.folded()};
+    origins[SourcePartition(origin.lane())] = {
+        OffsetsFromProto(origin.offsets()), origin.rows(), origin.overwrites(),
+        origin.folded()};
   return origins;
 }
 
@@ -36,6 +37,25 @@ void ToProto(TimeRange range, v1::Range& out) {
 
 TimeRange FromProto(const v1::Range& stored) {
   return {stored.first(), stored.last()};
+}
+
+void ToProto(OffsetSpan span, v1::Range& out) {
+  out.set_first(span.first);
+  out.set_last(span.last);
+}
+
+OffsetSpan OffsetsFromProto(const v1::Range& stored) {
+  return {Offset(stored.first()), Offset(stored.last())};
+}
+
+void ToProto(const RangeSet<Offset>& set, v1::RangeSet& out) {
+  for (const OffsetSpan span : set.ranges()) ToProto(span, *out.add_ranges());
+}
+
+RangeSet<Offset> OffsetsFromProto(const v1::RangeSet& stored) {
+  RangeSet<Offset> set;
+  for (const v1::Range& span : stored.ranges()) set.Add(OffsetsFromProto(span));
+  return set;
 }
 
 void ToProto(const TimeSet& set, v1::RangeSet& out) {
@@ -65,12 +85,13 @@ void ToProto(const PartInfo& part, v1::Part& out) {
 }
 
 PartInfo FromProto(const v1::Part& stored) {
-  PartInfo part = {stored.id(), stored.rows(), stored.blocks(), stored.bytes()};
+  PartInfo part = {FileId(stored.id()), stored.rows(), stored.blocks(),
+                   stored.bytes()};
   for (const v1::Part::Span& span : stored.spans())
-    part.spans[span.resource()] = FromProto(span.times());
+    part.spans[ResourceId(span.resource())] = FromProto(span.times());
   part.origins = FromProto(stored.origins());
-  part.tombstones.assign(stored.tombstones().begin(),
-                         stored.tombstones().end());
+  for (const uint64_t id : stored.tombstones())
+    part.tombstones.emplace_back(id);
   part.damage = stored.damage();
   part.ranking_series = stored.ranking_series();
   return part;
@@ -82,7 +103,7 @@ void ToProto(const Snapshot& snapshot, v1::Snapshot& out) {
 }
 
 Snapshot FromProto(const v1::Snapshot& stored) {
-  Snapshot snapshot = {stored.epoch()};
+  Snapshot snapshot = {FileId(stored.epoch())};
   for (const v1::Part& part : stored.parts())
     snapshot.parts.push_back(FromProto(part));
   return snapshot;
@@ -97,7 +118,8 @@ void ToProto(const Segment& segment, v1::Segment& out) {
 }
 
 Segment FromProto(const v1::Segment& stored) {
-  Segment segment = {stored.id(), stored.group(), FromProto(stored.times())};
+  Segment segment = {FileId(stored.id()), stored.group(),
+                     FromProto(stored.times())};
   for (const v1::Snapshot& snapshot : stored.snapshots())
     segment.snapshots.push_back(FromProto(snapshot));
   return segment;
@@ -138,17 +160,18 @@ void ToProto(SourcePartition source_partition,
 PartitionProgress FromProto(const v1::Partition& stored) {
   ChangelogStates changelogs;
   for (const auto& [resource, state] : stored.changelogs())
-    changelogs[resource] = {state.truncated_end(), state.truncated_position(),
-                            state.gap_end(), state.reconciled_end(),
-                            state.has_unchanged()};
-  return {stored.next_offset(),
-          stored.end_offset(),
+    changelogs[ResourceId(resource)] = {
+        Offset(state.truncated_end()), state.truncated_position(),
+        Offset(state.gap_end()), Offset(state.reconciled_end()),
+        state.has_unchanged()};
+  return {Offset(stored.next_offset()),
+          Offset(stored.end_offset()),
           stored.rows(),
           stored.rejected(),
           stored.lost(),
-          stored.first_offset(),
-          stored.log_start(),
-          {stored.last_offset(), stored.last_hash(),
+          Offset(stored.first_offset()),
+          Offset(stored.log_start()),
+          {Offset(stored.last_offset()), stored.last_hash(),
            stored.has_last_leader_epoch() ? stored.last_leader_epoch()
                                           : kNoLeaderEpoch},
           {stored.log_id(), stored.topic_id()},
@@ -187,14 +210,16 @@ Progress FromProto(const v1::Progress& stored) {
   Progress progress = {
       std::make_shared<const Catalog>(FromProto(stored.catalog()))};
   for (const v1::Partition& partition : stored.partitions())
-    progress.partitions[partition.lane()] = FromProto(partition);
+    progress.partitions[SourcePartition(partition.lane())] =
+        FromProto(partition);
   const v1::ShardProgress& shard = stored.shard();
-  progress.shard = {shard.cluster_id(), shard.shard(),   shard.next_offset(),
-                    shard.version(),    shard.epoch(),   shard.actions(),
-                    shard.complete(),   shard.has_lost()};
+  progress.shard = {
+      shard.cluster_id(), ShardId(shard.shard()), Offset(shard.next_offset()),
+      shard.version(),    shard.epoch(),          shard.actions(),
+      shard.complete(),   shard.has_lost()};
   for (const auto& [rule, staleness] : stored.rules()) {
     for (const v1::RangeSet& level : staleness.levels())
-      progress.rules[rule].push_back(FromProto(level));
+      progress.rules[ResourceId(rule)].push_back(FromProto(level));
   }
   return progress;
 }
@@ -223,13 +248,13 @@ void ToProto(const Tombstone& tombstone, v1::Tombstone& out) {
 }
 
 StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
-  Tombstone tombstone = {stored.id(),
+  Tombstone tombstone = {FileId(stored.id()),
                          {},
                          FromProto(stored.resource()),
                          FromProto(stored.times()),
                          FromProto(stored.filter()),
                          {stored.sources().begin(), stored.sources().end()},
-                         stored.shard(),
+                         ShardId(stored.shard()),
                          stored.shards(),
                          stored.version()};
   for (const v1::Value& text : stored.texts())
@@ -240,14 +265,14 @@ StatusOr<Tombstone> FromProto(const v1::Tombstone& stored) {
                                     stored.sources_of_any_group().end()};
   tombstone.texts_erased = stored.texts_erased();
   for (const auto& [source, ids] : stored.property_ids())
-    tombstone.property_ids[source] = FromProto(ids);
+    tombstone.property_ids[SourceId(source)] = FromProto(ids);
   // Format 1 has the values of a delete as they were typed.
   if (tombstone.texts.empty() && !tombstone.filter.is_trivial())
     tombstone.PrepareDelete();
   for (const auto& [source_partition, bytes] : stored.offsets()) {
     std::optional<OffsetSet> offsets = OffsetSet::Decode(bytes);
     if (!offsets) return DataLoss("a tombstone cannot be decoded");
-    tombstone.offsets[source_partition] = *std::move(offsets);
+    tombstone.offsets[SourcePartition(source_partition)] = *std::move(offsets);
   }
   return tombstone;
 }
@@ -276,23 +301,23 @@ void ToProto(const Manifest& manifest, v1::Root& out) {
 
 StatusOr<Manifest> FromProto(const v1::Root& stored) {
   Manifest manifest = {stored.store_id(), stored.commit(),
-                       stored.committed_at(), stored.next_id(),
+                       stored.committed_at(), FileId(stored.next_id()),
                        FromProto(stored.progress())};
   for (const v1::DeadLetterFile& file : stored.dead_letter_files())
     manifest.dead_letter_files.push_back(
-        {file.id(), file.size(),
+        {FileId(file.id()), file.size(),
          static_cast<DeadLetterFile::Detail>(file.detail()),
          FromProto(file.origins())});
   for (const v1::Tombstone& one : stored.tombstones()) {
     WEIR_ASSIGN_OR_RETURN(Tombstone tombstone, FromProto(one));
-    manifest.tombstones[one.id()] =
+    manifest.tombstones[FileId(one.id())] =
         std::make_shared<const Tombstone>(std::move(tombstone));
   }
   for (const auto& [group, time] : stored.kept_from())
     manifest.kept_from[group] = time;
   for (const auto& [resource, columns] : stored.filled_columns())
-    manifest.filled_columns[resource] = {columns.ids().begin(),
-                                         columns.ids().end()};
+    manifest.filled_columns[ResourceId(resource)] = {columns.ids().begin(),
+                                                     columns.ids().end()};
   return manifest;
 }
 

@@ -10,7 +10,9 @@
 namespace weir {
 
 void ToProto(TimeRange range, v1::Range& out);
+void ToProto(OffsetSpan span, v1::Range& out);
 void ToProto(const TimeSet& set, v1::RangeSet& out);
+void ToProto(const RangeSet<Offset>& set, v1::RangeSet& out);
 void ToProto(const Value& value, v1::Value& out);
 Value FromProto(const v1::Value& stored);
 void ToProto(const Filter& filter, v1::Filter& out);
@@ -29,6 +31,8 @@ void ToProto(const Manifest& manifest, v1::Root& out);
 
 TimeRange FromProto(const v1::Range& stored);
 TimeSet FromProto(const v1::RangeSet& stored);
+OffsetSpan OffsetsFromProto(const v1::Range& stored);
+RangeSet<Offset> OffsetsFromProto(const v1::RangeSet& stored);
 Filter FromProto(const v1::Filter& stored);
 Resource FromProto(const v1::Resource& stored);
 PropertyIds FromProto(const v1::Source::PropertyIds& stored);

@@ -13,7 +13,8 @@
 
 namespace weir {
 
-// The list of the live parts of a shard, or of the live files of an index.
+// The list of the live parts of a shard, or of the live files of an index. The
+// name is BanyanDB's, and is unrelated to a query's LiveSnapshot.
 struct Snapshot {
   // The ID of the .snp file that stores this list, or 0 if there is none yet.
   FileId epoch = 0;

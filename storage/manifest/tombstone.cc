@@ -41,7 +41,7 @@ void Tombstone::PrepareDelete() {
   }
 }
 
-bool Tombstone::TakesWholePoints(const Resource& tested) const {
+bool Tombstone::MatchesWholePoints(const Resource& tested) const {
   return std::ranges::count(tested.columns, Role::kEntity, &ColumnSpec::role) ==
              std::ssize(tested.columns) &&
          (!tested.index_mode || times == TimeRange::All());

@@ -4,10 +4,13 @@
 #include <map>
 #include <memory>
 
+#include "common/base/shard_id.h"
 #include "storage/catalog/property_ids.h"
 #include "storage/catalog/resource.h"
 #include "storage/model/filter.h"
+#include "storage/model/offset.h"
 #include "storage/model/part_info.h"
+#include "storage/model/source_partition.h"
 
 namespace weir {
 
@@ -22,7 +25,7 @@ struct Tombstone {
   FileId id = 0;
   std::map<SourcePartition, OffsetSet> offsets;
 
-  // The members from here on are for deletes.
+  // The members from here on, except `shard` and `shards`, are for deletes.
   //
   // `schema` is the resource at the time of the delete, with only the tags that
   // the filter names, so later schema changes cannot alter what the delete
@@ -33,10 +36,11 @@ struct Tombstone {
   // The sources that filled the resource's group. If one of them is moved to
   // another group, the delete also applies to its rows in the resource of the
   // same name there.
-  std::vector<uint32_t> sources;
-  // If `shards` is not 0, the tombstone covers only the rows that do not belong
-  // to `shard` in a cluster of that many shards.
-  uint32_t shard = 0;
+  std::vector<SourceId> sources;
+  // If `shards` is not 0, the tombstone belongs to neither a replay nor a
+  // delete. It covers the rows that do not belong to `shard` in a cluster of
+  // that many shards, except record markers.
+  ShardId shard = 0;
   uint32_t shards = 0;
   // In a cluster, the version of the cluster's state that introduced the
   // delete.
@@ -52,12 +56,12 @@ struct Tombstone {
   bool reconciles = false;
   // The sources whose records name their own groups, and which may therefore
   // fill the resource's group.
-  std::vector<uint32_t> sources_of_any_group;
+  std::vector<SourceId> sources_of_any_group;
   // The deleted values have been erased from the dead letters and from the
   // counts of unmapped fields.
   bool texts_erased = false;
   // For a delete by a property's ID: how each source made its IDs at that time.
-  std::map<uint32_t, PropertyIds> property_ids;
+  std::map<SourceId, PropertyIds> property_ids;
 
   // Prepares an operator's delete for being stored. The values of its filter
   // are replaced by digests that match the same rows, so that no file holds the
@@ -67,11 +71,11 @@ struct Tombstone {
   Tombstone Clone() const;
   bool is_delete() const { return schema.id != 0; }
 
-  // Whether the delete matches either all rows with one series and time, or
-  // none of them. `tested` is the result of SchemaForFilter().
-  bool TakesWholePoints(const Resource& tested) const;
+  // Whether the delete always matches either all or none of the rows that have
+  // the same series and time. `tested` is the result of SchemaForFilter().
+  bool MatchesWholePoints(const Resource& tested) const;
 
-  bool Covers(SourcePartition source_partition, int64_t offset) const {
+  bool Covers(SourcePartition source_partition, Offset offset) const {
     const auto set = offsets.find(source_partition);
     return set != offsets.end() && set->second.Contains(offset);
   }

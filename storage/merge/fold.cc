@@ -24,13 +24,13 @@ void CountFolded(const RowMerger::Batch& batch, std::span<const RowRef> point,
     if (!kept.empty() && kept[0].batch == ref.batch && kept[0].row == ref.row) {
       kept = kept.subspan(1);
     } else if (!IsMarker(rows.places[ref.row])) {
-      ++folded[rows.source_partitions[ref.row]].folded;
+      ++folded[rows.SourcePartitionAt(ref.row)].folded;
     }
   }
 }
 
 bool HasLeftLog(const Progress& progress, const RowBatch& rows, size_t row) {
-  const auto partition = progress.partitions.find(rows.source_partitions[row]);
+  const auto partition = progress.partitions.find(rows.SourcePartitionAt(row));
   return partition != progress.partitions.end() &&
          rows.offsets[row] < partition->second.log_start;
 }

@@ -85,7 +85,8 @@ StatusOr<PartInfo> WriteKeptSeries(FileSystem& fs, const Catalog& catalog,
   constexpr int64_t kReach = 1 << 16;
   const auto keep = [&kept](std::string_view bytes) {
     ByteReader key(bytes);
-    const ResourceId resource = __builtin_bswap32(key.Fixed<uint32_t>());
+    const ResourceId resource =
+        ResourceId(__builtin_bswap32(key.Fixed<uint32_t>()));
     const auto series = static_cast<int64_t>(key.Sortable64());
     const auto next =
         std::ranges::lower_bound(kept, std::pair(resource, series));

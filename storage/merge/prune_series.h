@@ -13,24 +13,29 @@
 
 namespace weir {
 
-// Removes series without rows from a series index. The segment of properties
-// never expires, and a deleted entity must not stay until its segment does.
+// These functions remove the series that have no rows from a segment's series
+// index. Waiting for the segment to expire is not enough: a segment of
+// properties never expires, and the tags of a deleted entity must be erased
+// sooner than that.
 
-// Whether at least half of the series of a segment of properties are surely
-// unused. It reads no file.
+// Whether the row counts alone prove that at least half of the series in a
+// segment of properties have no rows. The function reads no file.
 bool HasManyUnusedSeries(const Segment& segment);
 
-// Ascending pairs of resource and series ID.
+// Pairs of a resource and a series ID, in ascending order.
 using SeriesList = std::vector<std::pair<ResourceId, int64_t>>;
 
-// The series that have a row in the segment's parts or documents. Nothing if
-// those are all that its index has, or if damage hides some.
+// Returns the series that have a row in the segment's parts or document files.
+// Returns nothing if the index has no other series, or if any file of the
+// segment is marked as damaged.
 StatusOr<std::optional<SeriesList>> FindSeriesToKeep(const FileSystem& fs,
                                                      const Catalog& catalog,
                                                      const Segment& segment,
                                                      const StopFlag& stop);
 
-// Writes those series of the segment's index as one file, and does not sync it.
+// Writes a new series index file with the ID `output`, but does not sync it.
+// The file has the series in `kept`, and any series that a lookup must probe
+// past to reach them after a hash collision.
 StatusOr<PartInfo> WriteKeptSeries(FileSystem& fs, const Catalog& catalog,
                                    const Segment& segment,
                                    const SeriesList& kept, FileId output);

@@ -22,7 +22,7 @@ RevisionFolder::RevisionFolder(const Manifest& manifest,
 bool RevisionFolder::IsOld(const RowBatch& rows, size_t row) const {
   if (rows.times[row] >= old_before_) return false;
   const Source* source =
-      progress_.catalog->FindSource(SourceOf(rows.source_partitions[row]));
+      progress_.catalog->FindSource(SourceOf(rows.SourcePartitionAt(row)));
   return (source != nullptr && source->topic != kWritesTopic) ||
          HasLeftLog(progress_, rows, row);
 }

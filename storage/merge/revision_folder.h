@@ -10,13 +10,14 @@
 
 namespace weir {
 
-// During a merge of properties, drops the revisions that an old revision has
-// replaced, and old deletions themselves.
+// During a merge of properties, drops each revision that an old row has
+// replaced, and drops old deletions themselves.
 //
 // A row is old once its group's `tombstone_ttl` has passed. A row that was
-// written through the API must also have left the log. Rows from a topic need
-// not have, since a compacted topic never drops its start; a replay of such a
-// topic always reads to its end instead. Not thread-safe.
+// written through the API is old only once the log has also dropped its record.
+// That condition does not apply to rows from a topic, since a compacted topic
+// never drops its start; a replay of such a topic always reads to its end
+// instead. Not thread-safe.
 class RevisionFolder {
  public:
   // `whole` says that the merge includes every file that has rows of the

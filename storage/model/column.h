@@ -6,13 +6,14 @@
 
 #include "common/base/arena.h"
 #include "common/base/buffer.h"
+#include "common/base/strong_int.h"
 #include "storage/model/value.h"
 
 namespace weir {
 
 // Identifies a column within its resource. A column that changes its type gets
 // a new ID.
-using ColumnId = uint32_t;
+using ColumnId = StrongInt<struct ColumnIdTag, uint32_t>;
 
 // The values of one tag or field for a batch of rows. A column uses `strings`
 // if HoldsBytes(type), and otherwise `numbers`. The entry of a null row is zero

@@ -6,13 +6,13 @@ void OffsetSet::Remove(OffsetSpan gap) {
   for (int64_t high = gap.first >> 32; !gap.empty() && high <= gap.last >> 32;
        ++high) {
     const OffsetSpan share =
-        gap.Intersect({high << 32, high << 32 | 0xffffffff});
+        gap.Intersect({Offset(high << 32), Offset(high << 32 | 0xffffffff)});
     gaps_[high].AddRange(static_cast<uint32_t>(share.first),
                          static_cast<uint32_t>(share.last));
   }
 }
 
-bool OffsetSet::InGap(int64_t offset) const {
+bool OffsetSet::InGap(Offset offset) const {
   const auto gaps = gaps_.find(offset >> 32);
   return gaps != gaps_.end() &&
          gaps->second.Contains(static_cast<uint32_t>(offset));
@@ -33,7 +33,7 @@ std::string OffsetSet::Encode() const {
 
 std::optional<OffsetSet> OffsetSet::Decode(std::string_view bytes) {
   ByteReader in(bytes);
-  OffsetSet set(OffsetSpan{in.Signed(), in.Signed()});
+  OffsetSet set(OffsetSpan{Offset(in.Signed()), Offset(in.Signed())});
   while (!in.empty()) {
     const auto high = static_cast<int64_t>(in.Varint());
     std::optional<Postings> gaps = Postings::Decode(in.Sized());

@@ -9,12 +9,10 @@
 
 #include "common/base/bytes.h"
 #include "common/base/time.h"
+#include "storage/model/offset.h"
 #include "storage/model/postings.h"
 
 namespace weir {
-
-// Offsets have the arithmetic of times: both ends belong to a span.
-using OffsetSpan = TimeRange;
 
 // A set of offsets of one partition, stored as a range and the gaps within it.
 // A compacted topic has millions of gaps, which take about one bit for each
@@ -26,7 +24,7 @@ class OffsetSet {
   // Requires: `gap` lies within the span.
   void Remove(OffsetSpan gap);
 
-  bool Contains(int64_t offset) const {
+  bool Contains(Offset offset) const {
     return span_.Contains(offset) && (gaps_.empty() || !InGap(offset));
   }
   OffsetSpan span() const { return span_; }
@@ -37,7 +35,7 @@ class OffsetSet {
   static std::optional<OffsetSet> Decode(std::string_view bytes);
 
  private:
-  bool InGap(int64_t offset) const;
+  bool InGap(Offset offset) const;
 
   OffsetSpan span_;
   // The missing offsets. The key is an offset's high 32 bits, and the bitmap

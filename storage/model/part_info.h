@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/strong_int.h"
 #include "storage/model/offset_set.h"
 #include "storage/model/row_batch.h"
 #include "storage/model/source_partition.h"
@@ -14,7 +15,7 @@ namespace weir {
 
 // Identifies a part, an index file, a snapshot, a tombstone or a dead-letter
 // file. IDs are unique in a data directory, and later files have higher IDs.
-using FileId = uint64_t;
+using FileId = StrongInt<struct FileIdTag, uint64_t>;
 
 // Statistics on the rows of a part that came from one source partition.
 struct SourcePartitionRows {

@@ -8,14 +8,16 @@
 #include <vector>
 
 #include "common/base/int_spans.h"
+#include "common/base/strong_int.h"
 #include "storage/model/column.h"
+#include "storage/model/offset.h"
 #include "storage/model/source_partition.h"
 
 namespace weir {
 
 // Identifies a resource (see catalog/resource.h). IDs are unique in a data
 // directory, and are never reused.
-using ResourceId = uint32_t;
+using ResourceId = StrongInt<struct ResourceIdTag, uint32_t>;
 
 // Rows of one resource, stored by column. Rows travel in this form from the
 // decoders to the disk, and from the disk to queries.
@@ -39,6 +41,11 @@ struct RowBatch {
 
   size_t size() const { return times.size(); }
   bool has_origins() const { return !versions.empty(); }
+
+  SourcePartition SourcePartitionAt(size_t row) const {
+    return SourcePartition(source_partitions[row]);
+  }
+  Offset OffsetAt(size_t row) const { return Offset(offsets[row]); }
 
   // Returns the sort key among rows with the same series and time. The row with
   // the highest key is the one that queries see.

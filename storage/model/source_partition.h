@@ -2,8 +2,12 @@
 #define WEIR_STORAGE_MODEL_SOURCE_PARTITION_H_
 
 #include <cstdint>
+#include "common/base/strong_int.h"
 
 namespace weir {
+
+// Identifies a source in the catalog. IDs are never reused.
+using SourceId = StrongInt<struct SourceIdTag, uint32_t>;
 
 // Identifies a partition that a source reads. It combines three numbers, and
 // sorts by them in this order: the source's ID, a generation, and the
@@ -12,18 +16,19 @@ namespace weir {
 //
 // A row's origin is its source partition, its record's offset, and its place,
 // which is the row's index within that record.
-using SourcePartition = int64_t;
+using SourcePartition = StrongInt<struct SourcePartitionTag, int64_t>;
 
 inline constexpr int32_t kMaxPartition = (1 << 24) - 1;
 
 inline constexpr uint32_t kMaxGeneration = (1 << 16) - 1;
 
-inline SourcePartition MakeSourcePartition(uint32_t source, uint32_t generation,
+inline SourcePartition MakeSourcePartition(SourceId source, uint32_t generation,
                                            int32_t partition) {
-  return int64_t{source} << 40 | int64_t{generation} << 24 | partition;
+  return SourcePartition(int64_t{source} << 40 | int64_t{generation} << 24 |
+                         partition);
 }
-inline uint32_t SourceOf(SourcePartition source_partition) {
-  return static_cast<uint32_t>(source_partition >> 40);
+inline SourceId SourceOf(SourcePartition source_partition) {
+  return SourceId(source_partition >> 40);
 }
 inline uint32_t GenerationOf(SourcePartition source_partition) {
   return static_cast<uint32_t>(source_partition >> 24) & 0xffff;

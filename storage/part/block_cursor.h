@@ -7,7 +7,8 @@
 #include <vector>
 
 #include <utility>
-#include "common/base/time_set.h"
+#include "common/base/range_set.h"
+#include "storage/model/series_id.h"
 #include "storage/part/part_reader.h"
 
 namespace weir {
@@ -22,7 +23,7 @@ struct BlockSelector {
   // Selects only the blocks with BlockMeta::has_duplicates.
   bool only_with_duplicates = false;
   // A range of series IDs, which applies in addition to `series`.
-  TimeRange share = TimeRange::All();
+  SeriesRange series_range = SeriesRange::All();
   // In a document file, documents that a later one of the same file replaces
   // may be left out.
   bool skips_replaced = false;
@@ -32,7 +33,7 @@ struct BlockSelector {
   template <typename Meta>
   bool Selects(const Meta& meta) const {
     if (meta.resource != resource ||
-        !share.Overlaps({meta.first_series, meta.last_series}) ||
+        !series_range.Overlaps({meta.first_series, meta.last_series}) ||
         (times != nullptr && !times->Overlaps(meta.times)))
       return false;
     if (series == nullptr) return true;

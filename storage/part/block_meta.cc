@@ -16,9 +16,9 @@ void PutExtent(std::string& out, const Meta& meta) {
 template <typename Meta>
 Meta ReadExtent(ByteReader& in) {
   Meta meta;
-  meta.resource = in.Varint();
-  meta.first_series = static_cast<int64_t>(in.Varint());
-  meta.last_series = static_cast<int64_t>(meta.first_series + in.Varint());
+  meta.resource = ResourceId(in.Varint());
+  meta.first_series = SeriesId(in.Varint());
+  meta.last_series = SeriesId(meta.first_series + in.Varint());
   meta.times.first = in.Signed();
   meta.times.last = static_cast<int64_t>(meta.times.first + in.Varint());
   return meta;
@@ -45,7 +45,7 @@ void ReadColumnMetas(ByteReader& in, const std::string& file,
   if (columns.empty()) columns.reserve(std::min<uint64_t>(count, 64));
   for (; count > 0 && in.ok(); --count) {
     ColumnMeta& column = columns.emplace_back();
-    column.id = in.Varint();
+    column.id = ColumnId(in.Varint());
     column.type = static_cast<Type>(in.Byte());
     column.values = ChunkRef::Read(in);
     column.summary = {in.Varint(), in.Signed(), in.Signed()};

@@ -9,6 +9,7 @@
 #include "storage/encoding/column_encoding.h"
 #include "storage/fs/chunk_file.h"
 #include "storage/model/row_batch.h"
+#include "storage/model/series_id.h"
 
 namespace weir {
 
@@ -74,8 +75,8 @@ struct BlockMeta {
   };
 
   ResourceId resource = 0;
-  int64_t first_series = 0;
-  int64_t last_series = 0;
+  SeriesId first_series = 0;
+  SeriesId last_series = 0;
   TimeRange times;
   uint64_t rows = 0;
   // Some row of the block is deleted, or has the same series and time as
@@ -97,8 +98,8 @@ struct BlockMeta {
 // stored in meta.bin.
 struct PrimaryMeta {
   ResourceId resource = 0;
-  int64_t first_series = 0;
-  int64_t last_series = 0;
+  SeriesId first_series = 0;
+  SeriesId last_series = 0;
   TimeRange times;
   ChunkRef chunk;
   uint32_t blocks = 0;

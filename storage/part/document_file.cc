@@ -46,7 +46,7 @@ class DocumentCursor final : public RowCursor {
       if (selector_.skips_replaced) {
         WEIR_ASSIGN_OR_RETURN(deleted_, file_->Search(kDeletedTerm));
       }
-      more_ = SeekSeries(selector_.share.first);
+      more_ = SeekSeries(selector_.series_range.first);
     }
     rows = {.resource = selector_.resource};
     TableCursor& documents = file_->documents();
@@ -57,7 +57,7 @@ class DocumentCursor final : public RowCursor {
           __builtin_bswap32(key.Fixed<uint32_t>()) == selector_.resource;
       ByteReader ahead = key;
       const int64_t series = ReadKeyPart(ahead);
-      if (!ours || !ahead.ok() || series > selector_.share.last) {
+      if (!ours || !ahead.ok() || series > selector_.series_range.last) {
         more_ = false;
       } else if (selector_.series != nullptr &&
                  !std::ranges::binary_search(*selector_.series, series)) {
@@ -145,11 +145,11 @@ void DocumentWriter::Append(const RowBatch& rows) {
     if (last_key_.starts_with(
             std::string_view(key).substr(0, kSeriesKeyBytes))) {
       if (!IsMarker(rows.places[row]))
-        ++info_.origins[rows.source_partitions[row]].overwrites;
+        ++info_.origins[rows.SourcePartitionAt(row)].overwrites;
       if (ReplacesLast(rows, row)) deleted_.push_back(info_.rows - 1);
     }
-    last_source_partition_ = rows.source_partitions[row];
-    last_offset_ = rows.offsets[row];
+    last_source_partition_ = rows.SourcePartitionAt(row);
+    last_offset_ = rows.OffsetAt(row);
     last_place_ = rows.places[row];
     stored.clear();
     PutSigned(stored, rows.times[row]);

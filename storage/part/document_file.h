@@ -8,6 +8,7 @@
 
 #include "storage/catalog/catalog.h"
 #include "storage/index/terms.h"
+#include "storage/model/offset.h"
 #include "storage/part/block_cursor.h"
 #include "storage/part/row_cursor.h"
 #include "storage/part/row_writer.h"
@@ -44,7 +45,7 @@ class DocumentWriter final : public RowWriter {
   TermCollector terms_;
   std::string last_key_;
   SourcePartition last_source_partition_ = 0;
-  int64_t last_offset_ = 0;
+  Offset last_offset_ = 0;
   int64_t last_place_ = 0;
   // The ChangelogColumns::unchanged of the current batch's resource.
   std::optional<ColumnId> unchanged_;

@@ -83,7 +83,7 @@ class OrderedIndexer final : public BlockIndexer {
     if (!writer_ && !order_.empty()) {
       place_ = out_.indexes.ordered.size();
       out_.indexes.ordered.emplace_back();
-      writer_.emplace(out_.fs, out_.dir, 0, catalog_,
+      writer_.emplace(out_.fs, out_.dir, FileId(), catalog_,
                       PartIndexes::OrderedPrefix(place_));
     }
     SortByNumber(order_);

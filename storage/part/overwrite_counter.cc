@@ -16,8 +16,8 @@ bool OverwriteCounter::Add(const RowBatch& rows, size_t begin, size_t end,
       any = true;
       if (IsMarker(rows.places[row])) continue;
       if (NoteFields(rows, row) ||
-          !catalog_.MergesFields(rows.source_partitions[row]))
-        ++counts_[rows.source_partitions[row]];
+          !catalog_.MergesFields(rows.SourcePartitionAt(row)))
+        ++counts_[rows.SourcePartitionAt(row)];
     } else if (row + 1 == end || repeats(row + 1)) {
       seen_.clear();
       NoteFields(rows, row);

@@ -34,20 +34,20 @@ PartIndexes PartIndexes::Read(ByteReader& in) {
   PartIndexes indexes;
   repeat([&] {
     ElementRun& run = indexes.elements.emplace_back();
-    run.resource = in.Varint();
+    run.resource = ResourceId(in.Varint());
     run.first_block = in.Varint();
     run.blocks = in.Varint();
     repeat([&] {
-      Analyzer& analyzer = run.columns[in.Varint()];
+      Analyzer& analyzer = run.columns[ColumnId(in.Varint())];
       analyzer = static_cast<Analyzer>(in.Byte());
     });
   });
   repeat([&] {
     OrderedIndex& index = indexes.ordered.emplace_back();
-    index.resource = in.Varint();
-    index.key = in.Varint();
+    index.resource = ResourceId(in.Varint());
+    index.key = ColumnId(in.Varint());
     index.lacks_rows = in.Byte() != 0;
-    repeat([&] { index.tags.push_back(in.Varint()); });
+    repeat([&] { index.tags.push_back(ColumnId(in.Varint())); });
   });
   return indexes;
 }

@@ -138,7 +138,7 @@ StatusOr<bool> PartReader::MayHoldTraces(
 }
 
 bool PartReader::HoldsSpans(ResourceId resource) const {
-  const auto tag = tag_types_.tags.lower_bound({resource, 0});
+  const auto tag = tag_types_.tags.lower_bound({resource, ColumnId()});
   return tag != tag_types_.tags.end() && tag->first.first == resource;
 }
 

@@ -21,7 +21,7 @@ struct Projection {
   static Projection Everything() { return {.all_columns = true, .tags = true}; }
 
   bool all_columns = false;
-  // Ascending.
+  // The sorted IDs of the columns to read, unless `all_columns` is set.
   std::vector<ColumnId> columns;
   // Whether any wanted column is a tag. If not, the tag files stay unread.
   bool tags = false;

@@ -121,8 +121,8 @@ void PartWriter::EndResource() {
 void PartWriter::WriteBlock(const Resource& resource, const RowBatch& rows,
                             size_t begin, size_t end) {
   BlockMeta block = {.resource = resource.id,
-                     .first_series = rows.series[begin],
-                     .last_series = rows.series[end - 1],
+                     .first_series = SeriesId(rows.series[begin]),
+                     .last_series = SeriesId(rows.series[end - 1]),
                      .rows = end - begin};
   if (!resource.appends()) {
     const bool continues = last_block_ &&

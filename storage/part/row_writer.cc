@@ -16,12 +16,13 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
     auto& [source_partition, origin] =
         recent[static_cast<uint64_t>(source_partitions[begin]) % recent.size()];
     if (origin == nullptr || source_partition != source_partitions[begin])
-      origin = &info_.origins[source_partition = source_partitions[begin]];
+      origin = &info_.origins[source_partition =
+                                  SourcePartition(source_partitions[begin])];
     OffsetSpan span = origin->offsets;
     size_t row = begin;
     for (; row < end && source_partitions[row] == source_partitions[begin];
          ++row)
-      span.Extend({offsets[row], offsets[row]});
+      span.Extend({Offset(offsets[row]), Offset(offsets[row])});
     origin->offsets = span;
     origin->rows += row - begin;
     begin = row;
@@ -29,7 +30,8 @@ void RowWriter::NoteOrigins(const RowBatch& rows, size_t begin, size_t end) {
   if (IsCounted(AnyBits(std::span(rows.places).subspan(first, end - first))))
     return;
   for (size_t row = first; row < end; ++row)
-    info_.origins[source_partitions[row]].rows -= !IsCounted(rows.places[row]);
+    info_.origins[SourcePartition(source_partitions[row])].rows -=
+        !IsCounted(rows.places[row]);
 }
 
 }  // namespace weir

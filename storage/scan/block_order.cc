@@ -152,7 +152,7 @@ Status BlockOrder::ReadEntries(const Step& step) {
         (!is_time || part.input.spec->times.Contains(entries.times[row])) &&
         met.insert(block).second && !part.done.contains(block))
       PushBounded(
-          {.kind = Step::Kind::kGiveBlock, .part = step.part, .block = block},
+          {.kind = Step::Kind::kReturnBlock, .part = step.part, .block = block},
           {part.input.key->type, entries.times[row]});
   }
   return OkStatus();
@@ -162,7 +162,7 @@ StatusOr<BlockOrder::Step> BlockOrder::BoundBlock(
     size_t number, const BlockMeta& block) const {
   const Part& part = parts_[number];
   const Type type = part.input.key->type;
-  Step step = {Step::Kind::kGiveBlock, number, Step::Rank::kBounded,
+  Step step = {Step::Kind::kReturnBlock, number, Step::Rank::kBounded,
                Value::Of(Best(type, block.times)), block.number};
   if (IsTime(part.input)) return step;
   const Projection projection = {.columns = {part.input.key->id}, .tags = true};
@@ -193,7 +193,7 @@ Status BlockOrder::ListBlocks(size_t number, bool only_nulls) {
     WEIR_ASSIGN_OR_RETURN(const BlockMeta* block, blocks.Next());
     if (block == nullptr) return OkStatus();
     Step step = {
-        Step::Kind::kGiveBlock, number, Step::Rank::kNull, {}, block->number};
+        Step::Kind::kReturnBlock, number, Step::Rank::kNull, {}, block->number};
     if (!only_nulls) {
       WEIR_ASSIGN_OR_RETURN(step, BoundBlock(number, *block));
     }
@@ -212,7 +212,7 @@ StatusOr<std::optional<BlockOrder::Pick>> BlockOrder::Next(
     std::ranges::pop_heap(steps_, std::bind_front(&BlockOrder::After, this));
     const Step step = std::move(steps_.back());
     steps_.pop_back();
-    if (step.kind != Step::Kind::kGiveBlock) {
+    if (step.kind != Step::Kind::kReturnBlock) {
       WEIR_RETURN_IF_ERROR(step.kind == Step::Kind::kOpenPart
                                ? OpenPart(step.part)
                            : step.kind == Step::Kind::kReadEntries
@@ -242,9 +242,9 @@ void BlockOrder::Report(ScanStats& stats) const {
     if (!part.reader) continue;
     ++stats.parts;
     for (const PrimaryMeta& primary : part.reader->primaries())
-      stats.blocks_out_of_order +=
+      stats.blocks_skipped_by_order +=
           primary.resource == part.input.resource->id ? primary.blocks : 0;
-    stats.blocks_out_of_order -= part.done.size();
+    stats.blocks_skipped_by_order -= part.done.size();
   }
 }
 

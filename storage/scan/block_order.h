@@ -42,8 +42,9 @@ class BlockOrder {
     BlockMeta block;
   };
 
-  // Returns the column `name` if blocks have bounds on it, and otherwise null.
-  // An empty name means the time of a span.
+  // Returns the column `name` if it can serve as the key, and otherwise null.
+  // The key must be a tag of a stream or trace whose minimum and maximum are
+  // stored for each block. An empty name means the time of a trace's spans.
   static const ColumnSpec* KeyOf(const View& view, const Resource& resource,
                                  const std::string& name);
 
@@ -75,7 +76,7 @@ class BlockOrder {
   };
   // A piece of pending work, with a bound on the keys that it can lead to.
   struct Step {
-    enum class Kind { kOpenPart, kReadEntries, kListBlocks, kGiveBlock };
+    enum class Kind { kOpenPart, kReadEntries, kListBlocks, kReturnBlock };
     // Steps are taken in this order, and kBounded steps by their bounds.
     enum class Rank { kUnknown, kBounded, kNull };
 

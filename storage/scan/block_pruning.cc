@@ -33,7 +33,8 @@ StatusOr<bool> ConditionMayMatch(const PartReader& part, const BlockMeta& block,
                                  const std::vector<ColumnMeta>& columns,
                                  const Resource& resource,
                                  const Filter& condition) {
-  const std::vector<const ColumnSpec*> specs = resource.Holders(condition.name);
+  const std::vector<const ColumnSpec*> specs =
+      resource.StorageColumns(condition.name);
   const bool null_passes = condition.Accepts({});
   if (null_passes && specs.size() != 1) return true;
   for (const ColumnSpec* spec : specs) {

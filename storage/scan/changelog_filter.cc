@@ -48,7 +48,7 @@ void ChangelogFilter::SelectTruncated(const RowBatch& rows,
   removed.assign(rows.size(), 0);
   for (const Truncation& truncation : truncations_) {
     for (size_t row = 0; row < rows.size(); ++row) {
-      if (SourceOf(rows.source_partitions[row]) !=
+      if (SourceOf(rows.SourcePartitionAt(row)) !=
           SourceOf(truncation.source_partition))
         continue;
       if (rows.source_partitions[row] == truncation.source_partition) {
@@ -75,7 +75,7 @@ void ChangelogFilter::ForEachDigest(
     return visit(*internal_.record, record.bytes);
   if (!has_raw_keys_ || !internal_.raw_key) return;
   const Source* const source =
-      catalog_.FindSource(SourceOf(rows.source_partitions[row]));
+      catalog_.FindSource(SourceOf(rows.SourcePartitionAt(row)));
   if (source == nullptr || !source->has_raw_keys) return;
   // The ID is all that a property's series key holds.
   ByteReader key(keys.KeyOf(rows.series[row]));

@@ -4,6 +4,7 @@
 #include <absl/functional/function_ref.h>
 #include <vector>
 #include "storage/manifest/manifest.h"
+#include "storage/model/offset.h"
 #include "storage/model/series_key.h"
 #include "storage/scan/record_markers.h"
 
@@ -26,7 +27,7 @@ class ChangelogFilter {
   // series keys.
   bool has_markers() const { return internal_.record || has_raw_keys_; }
   bool needs_keys() const { return has_raw_keys_; }
-  // Whether InheritShared() can give a row a value that no row of it has.
+  // Whether InheritShared() may fill in values that only a marker holds.
   bool shares_values() const { return internal_.record && internal_.unchanged; }
 
   // The internal columns that a scan must read for the calls below.
@@ -56,7 +57,7 @@ class ChangelogFilter {
  private:
   struct Truncation {
     SourcePartition source_partition;
-    int64_t end_offset;
+    Offset end_offset;
     std::string position;
   };
 

@@ -12,7 +12,7 @@ RecordMarkers::Key RecordMarkers::KeyOf(std::string_view digest,
 
 void RecordMarkers::Add(const RowBatch& markers, SeriesKeys& keys) {
   for (size_t row = 0; row < markers.size(); ++row) {
-    Marker marker = {markers.source_partitions[row], markers.offsets[row],
+    Marker marker = {markers.SourcePartitionAt(row), markers.OffsetAt(row),
                      markers.times[row]};
     for (const Column& column : markers.columns) {
       if (!internal_.Contains(column.id))

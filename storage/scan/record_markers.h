@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_map.h>
 #include <string>
 #include "storage/catalog/changelog_columns.h"
+#include "storage/model/offset.h"
 #include "storage/model/row_batch.h"
 #include "storage/model/series_key.h"
 #include "storage/model/source_partition.h"
@@ -16,7 +17,7 @@ class RecordMarkers {
  public:
   struct Marker {
     SourcePartition source_partition;
-    int64_t offset;
+    Offset offset;
     int64_t time;
     // The values that all rows of the record share, encoded like a series key.
     std::string values;

@@ -56,6 +56,8 @@ class RowFileCache {
 
  private:
   std::map<std::pair<const FileSystem*, std::string>, RowFile> files_;
+  // The number of primary blocks that the cached parts list. Once it reaches a
+  // limit, no further part is cached.
   size_t primaries_ = 0;
 };
 

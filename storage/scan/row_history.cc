@@ -32,7 +32,7 @@ void RowHistory::SortBySourcePartition() {
   });
 }
 
-bool RowHistory::FollowsLog(const Row& row) const {
+bool RowHistory::UsesLogOrder(const Row& row) const {
   return resource_.kind == Kind::kProperty ||
          (row.batch->places[row.index] & kLogOrderBit) != 0;
 }
@@ -54,7 +54,7 @@ RowRef RowHistory::Winner(const RowMerger::Batch& batch,
                              &Row::source_partition);
   };
   for (const Row& row : rows_) {
-    if (!FollowsLog(row)) continue;
+    if (!UsesLogOrder(row)) continue;
     const auto last = last_of(row);
     if (last == last_of_partition_.end()) {
       last_of_partition_.push_back(row);
@@ -78,7 +78,7 @@ bool RowHistory::IsPartial(const RowBatch& rows, size_t row) const {
       internal_.unchanged ? rows.Find(*internal_.unchanged) : nullptr;
   if (unchanged != nullptr && !unchanged->IsNull(row)) return true;
   return !resource_.index_mode && !IsDeleted(rows.places[row]) &&
-         catalog_.MergesFields(rows.source_partitions[row]);
+         catalog_.MergesFields(rows.SourcePartitionAt(row));
 }
 
 void RowHistory::ForEachDefined(const Row& row,
@@ -119,7 +119,7 @@ void RowHistory::Complete(const RowMerger::Batch& batch,
       if (name.best_mark != point || Outranks(one, name.best)) name.best = one;
       name.best_mark = point;
     });
-    if (FollowsLog(one)) AddToCover(one, cover);
+    if (UsesLogOrder(one)) AddToCover(one, cover);
   }
   // Another row may outrank the winner in a column, and have it in another
   // type.
@@ -137,7 +137,7 @@ void RowHistory::Complete(const RowMerger::Batch& batch,
   }
 }
 
-bool RowHistory::ShowsThrough(const Cover& cover, const Row& row) {
+bool RowHistory::IsVisibleUnder(const Cover& cover, const Row& row) {
   if (cover.all || !cover.any) return !cover.all;
   bool shows = false;
   ForEachDefined(row,
@@ -164,8 +164,8 @@ void RowHistory::KeepVisible(const RowMerger::Batch& batch,
   // partition.
   Cover cover = {++marks_};
   for (const Row& row : std::views::reverse(rows_)) {
-    if (FollowsLog(row) || !is_final(rows[row.number])) continue;
-    hidden_[row.number] = !ShowsThrough(cover, row);
+    if (UsesLogOrder(row) || !is_final(rows[row.number])) continue;
+    hidden_[row.number] = !IsVisibleUnder(cover, row);
     AddToCover(row, cover);
   }
 
@@ -177,9 +177,9 @@ void RowHistory::KeepVisible(const RowMerger::Batch& batch,
     const Row& row = rows_[i];
     if (i == 0 || row.source_partition() != rows_[i - 1].source_partition())
       cover = {++marks_};
-    if (!ShowsThrough(cover, row)) {
+    if (!IsVisibleUnder(cover, row)) {
       hidden_[row.number] = true;
-    } else if (FollowsLog(row) && is_final(rows[row.number])) {
+    } else if (UsesLogOrder(row) && is_final(rows[row.number])) {
       AddToCover(row, cover);
     }
   }

@@ -61,7 +61,7 @@ class RowHistory {
  private:
   struct Row {
     SourcePartition source_partition() const {
-      return batch->source_partitions[index];
+      return batch->SourcePartitionAt(index);
     }
     auto position() const {
       return std::pair(batch->offsets[index], PlaceOf(batch->places[index]));
@@ -91,10 +91,10 @@ class RowHistory {
   // Sorts `rows_` by source partition, and each source partition from its last
   // row to its first.
   void SortBySourcePartition();
-  bool FollowsLog(const Row& row) const;
+  bool UsesLogOrder(const Row& row) const;
   bool Outranks(const Row& row, const Row& other) const;
   void ForEachDefined(const Row& row, absl::FunctionRef<void(Name&)> visit);
-  bool ShowsThrough(const Cover& cover, const Row& row);
+  bool IsVisibleUnder(const Cover& cover, const Row& row);
   void AddToCover(const Row& row, Cover& cover);
 
   const Catalog& catalog_;

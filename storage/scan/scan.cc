@@ -144,8 +144,10 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
   WEIR_RETURN_IF_ERROR(EnterSegment(task, 0));
   WEIR_RETURN_IF_ERROR(FindSeries(task));
   if (series_ != nullptr) {
-    const auto first = std::ranges::lower_bound(*series_, task.share.first);
-    if (first == series_->end() || *first > task.share.last) return OkStatus();
+    const auto first =
+        std::ranges::lower_bound(*series_, task.series_range.first);
+    if (first == series_->end() || *first > task.series_range.last)
+      return OkStatus();
   }
   std::vector<RowFile> files;
   for (const ScanTask::Part& part : task.parts) {
@@ -156,11 +158,11 @@ Status Scanner::Run(const ScanTask& task, const RowVisitor& visit) {
     if (task.parts.size() <= kMaxOpenParts) file.KeepOpen();
     files.push_back(std::move(file));
   }
-  if (task.share.first == kMinTime) stats_.parts += files.size();
+  if (task.series_range.first == kMinTime) stats_.parts += files.size();
   BlockSelector selector = {
-      resource_.id, &times_,
-      series_,      false,
-      task.share,   std::ranges::none_of(task.parts, HasTombstones)};
+      resource_.id,      &times_,
+      series_,           false,
+      task.series_range, std::ranges::none_of(task.parts, HasTombstones)};
   // Only a merged scan has the origins that a changelog's removals go by.
   const bool follows_changelog = spec_.markers || changelog_.has_truncations();
   if (const TombstoneFilter tombstone_filter = TombstoneFilterOf(task.parts[0]);
@@ -198,7 +200,8 @@ StatusOr<bool> Scanner::ScanPlainBlocks(const PartReader& part,
   ElementSearch elements(part, resource_, spec_.filter, found_blocks_);
   const auto has_terms = [&](const PrimaryMeta& primary) {
     StatusOr<bool> any = elements.MayMatch(primary.first_block, primary.blocks);
-    if (!any.value_or(true) && selector.share.Contains(primary.first_series))
+    if (!any.value_or(true) &&
+        selector.series_range.Contains(primary.first_series))
       stats_.blocks_without_terms += primary.blocks;
     return any;
   };
@@ -216,11 +219,12 @@ StatusOr<bool> Scanner::ScanPlainBlocks(const PartReader& part,
     others |= block->has_duplicates;
     // A block on the edge of two shares goes whole to the one of the first
     // series that is wanted of it.
-    const int64_t first =
-        series_ == nullptr
-            ? block->first_series
-            : *std::ranges::lower_bound(*series_, block->first_series);
-    if (block->has_duplicates || !selector.share.Contains(first)) continue;
+    const SeriesId first = series_ == nullptr
+                               ? block->first_series
+                               : SeriesId(*std::ranges::lower_bound(
+                                     *series_, block->first_series));
+    if (block->has_duplicates || !selector.series_range.Contains(first))
+      continue;
     WEIR_ASSIGN_OR_RETURN(const bool may_match,
                           elements.MayMatch(block->number));
     stats_.blocks_without_terms += !may_match;
@@ -252,7 +256,7 @@ Status Scanner::ScanBlock(const PartReader& part,
       std::ranges::any_of(columns, needs_conversion)) {
     WEIR_RETURN_IF_ERROR(part.ReadBlock(block, columns, true, batch_));
     WEIR_RETURN_IF_ERROR(tombstone_filter.Apply(batch_));
-    return SelectAndDeliver(TimeRange::All(), block.times, visit);
+    return SelectAndDeliver(SeriesRange::All(), block.times, visit);
   }
   const auto read_columns = [&](bool tested) -> Status {
     for (size_t i = 0; i < columns.size(); ++i) {
@@ -263,7 +267,7 @@ Status Scanner::ScanBlock(const PartReader& part,
     return OkStatus();
   };
   WEIR_RETURN_IF_ERROR(part.ReadKeys(block, columns, batch_));
-  if (!SelectByKey(TimeRange::All(), block.times)) return OkStatus();
+  if (!SelectByKey(SeriesRange::All(), block.times)) return OkStatus();
   WEIR_RETURN_IF_ERROR(read_columns(true));
   WEIR_ASSIGN_OR_RETURN(const bool any, SelectByFilter());
   if (!any) return OkStatus();
@@ -288,7 +292,7 @@ Status Scanner::ScanMerged(const ScanTask& task,
     if (merged == nullptr) return OkStatus();
     resolver.Resolve(*merged, batch_);
     if (!spec_.markers) WEIR_RETURN_IF_ERROR(ApplyChangelog(task));
-    WEIR_RETURN_IF_ERROR(SelectAndDeliver(task.share, task.span, visit));
+    WEIR_RETURN_IF_ERROR(SelectAndDeliver(task.series_range, task.span, visit));
   }
 }
 
@@ -322,15 +326,15 @@ Status Scanner::ApplyChangelog(const ScanTask& task) {
   return OkStatus();
 }
 
-Status Scanner::SelectAndDeliver(TimeRange share, TimeRange span,
+Status Scanner::SelectAndDeliver(SeriesRange series_range, TimeRange span,
                                  const RowVisitor& visit) {
-  if (!SelectByKey(share, span)) return OkStatus();
+  if (!SelectByKey(series_range, span)) return OkStatus();
   ConvertRetiredColumns(resource_, batch_);
   WEIR_ASSIGN_OR_RETURN(const bool any, SelectByFilter());
   return any ? Deliver(visit) : OkStatus();
 }
 
-bool Scanner::SelectByKey(TimeRange share, TimeRange span) {
+bool Scanner::SelectByKey(SeriesRange series_range, TimeRange span) {
   const size_t size = batch_.size();
   stats_.rows_read += size;
   if (size == 0) return false;
@@ -344,13 +348,14 @@ bool Scanner::SelectByKey(TimeRange share, TimeRange span) {
       selected_[row] =
           selected_[row] != 0 && times_.Contains(batch_.times[row]);
   }
-  const bool all_series = series_ == nullptr &&
-                          share.Contains(batch_.series.front()) &&
-                          share.Contains(batch_.series.back());
+  const bool all_series =
+      series_ == nullptr &&
+      series_range.Contains(SeriesId(batch_.series.front())) &&
+      series_range.Contains(SeriesId(batch_.series.back()));
   for (size_t begin = 0, end = 0; !all_series && begin < size; begin = end) {
     const int64_t series = batch_.series[begin];
     end = batch_.SeriesEnd(begin);
-    if (!share.Contains(series) ||
+    if (!series_range.Contains(SeriesId(series)) ||
         (series_ != nullptr && !std::ranges::binary_search(*series_, series)))
       std::fill(selected_.data() + begin, selected_.data() + end, 0);
   }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <map>
+#include "storage/model/series_id.h"
 #include "storage/part/element_index.h"
 #include "storage/scan/batch_keys.h"
 #include "storage/scan/marker_reader.h"
@@ -50,7 +51,7 @@ struct ScanStats {
   uint64_t blocks_pruned = 0;
   uint64_t blocks_without_terms = 0;
   uint64_t blocks_without_traces = 0;
-  uint64_t blocks_out_of_order = 0;
+  uint64_t blocks_skipped_by_order = 0;
   uint64_t blocks_read = 0;
   // The rows whose series and times were decoded, and the rows that were passed
   // to the visitor.
@@ -95,6 +96,7 @@ class Scanner {
     std::optional<std::vector<int64_t>> found;
   };
 
+  // Calls ScanSpec::watch, and narrows `times_` to the range that it returns.
   Status Watch();
   // Makes the task's segment the current one, and keeps the indexes of up to
   // `kept` other segments open.
@@ -102,6 +104,8 @@ class Scanner {
   TombstoneFilter TombstoneFilterOf(const ScanTask::Part& part);
   // Sets `series_` to the series of the task that the indexes do not rule out.
   Status FindSeries(const ScanTask& task);
+  // Scans the selected blocks that lack BlockMeta::has_duplicates, and so need
+  // no merge. Returns whether it has left out any block that has that flag.
   StatusOr<bool> ScanPlainBlocks(const PartReader& part,
                                  const TombstoneFilter& tombstone_filter,
                                  const BlockSelector& selector,
@@ -117,11 +121,11 @@ class Scanner {
 
   // These two clear entries of `selected_`, and return whether any row is left.
   // `span` is the time range of the batch.
-  bool SelectByKey(TimeRange share, TimeRange span);
+  bool SelectByKey(SeriesRange series_range, TimeRange span);
   StatusOr<bool> SelectByFilter();
   Status Deliver(const RowVisitor& visit);
   // Calls the three functions above, for a batch that has been read completely.
-  Status SelectAndDeliver(TimeRange share, TimeRange span,
+  Status SelectAndDeliver(SeriesRange series_range, TimeRange span,
                           const RowVisitor& visit);
 
   const View& view_;

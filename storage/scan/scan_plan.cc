@@ -40,15 +40,16 @@ PartsBySlot FindParts(const View& view, const Resource& resource,
 
 // Series IDs are positive hashes, so equal ranges hold about as many.
 void AddShares(ScanTask task, size_t threads, std::vector<ScanTask>& tasks) {
-  const auto shares = static_cast<int64_t>(
+  const auto pieces = static_cast<int64_t>(
       threads == 1
           ? 1
           : std::clamp<uint64_t>(task.rows / kMinShareRows, 1, 2 * threads));
-  const int64_t width = kMaxTime / shares;
-  task.rows = task.rows / shares + 1;
-  for (int64_t i = 0; i < shares; ++i) {
-    task.share = {i == 0 ? kMinTime : i * width,
-                  i + 1 == shares ? kMaxTime : (i + 1) * width - 1};
+  const int64_t width = kMaxTime / pieces;
+  task.rows = task.rows / pieces + 1;
+  for (int64_t i = 0; i < pieces; ++i) {
+    task.series_range = {
+        i == 0 ? SeriesRange::kMin : SeriesId(i * width),
+        i + 1 == pieces ? SeriesRange::kMax : SeriesId((i + 1) * width - 1)};
     tasks.push_back(task);
   }
 }

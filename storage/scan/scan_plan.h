@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "storage/model/series_id.h"
 #include "storage/scan/view.h"
 
 namespace weir {
@@ -23,7 +24,7 @@ struct ScanTask {
   // The time range of the task's rows.
   TimeRange span;
   // The range of series IDs that the task covers.
-  TimeRange share = TimeRange::All();
+  SeriesRange series_range = SeriesRange::All();
   // An upper bound on the number of rows.
   uint64_t rows = 0;
 };

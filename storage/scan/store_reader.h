@@ -16,8 +16,8 @@ namespace weir {
 struct ViewNeeds {
   bool rows = true;
   bool dead_letters = false;
-  // The name of the TopN rules whose rankings will be read, if any. It needs
-  // `rows`.
+  // The name of the TopN rule whose rankings will be read, or empty. It selects
+  // the rules of that name in all groups. Requires: `rows` is set if this is.
   std::string rule;
 };
 
@@ -25,8 +25,8 @@ struct ViewNeeds {
 //
 // A view holds a shared lock on the root file. The ingester removes files in
 // the order in which commits dropped them, and waits for each replaced root
-// file to be unlocked. So that lock keeps the files of its commit and of all
-// later ones.
+// file to be unlocked. A view's lock therefore keeps the files of its commit,
+// and of all later commits, from being removed.
 class StoreReader {
  public:
   // Without an `ingester`, views have only committed data. Otherwise the

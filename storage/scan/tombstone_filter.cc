@@ -39,7 +39,7 @@ bool SelectCovered(const Tombstone& tombstone, const RowBatch& rows,
   for (size_t row = 0; row < rows.size(); ++row) {
     covered[row] =
         tombstone.times.Contains(rows.times[row]) &&
-        tombstone.Covers(rows.source_partitions[row], rows.offsets[row]);
+        tombstone.Covers(rows.SourcePartitionAt(row), rows.OffsetAt(row));
   }
   return std::ranges::count(covered, 1) > 0;
 }
@@ -75,7 +75,7 @@ void ApplyDelete(const Tombstone& tombstone, const Resource& schema,
 
 void RemoveMatches(const Tombstone& tombstone, const Resource& schema,
                    Buffer<uint8_t>& deleted, RowBatch& rows) {
-  if (!schema.appends() && !tombstone.TakesWholePoints(schema))
+  if (!schema.appends() && !tombstone.MatchesWholePoints(schema))
     return MarkDeleted(deleted, rows);
   // Without its marker, the rows that a record has replaced would show again.
   // So a marker loses only its values.

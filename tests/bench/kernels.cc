@@ -72,10 +72,11 @@ groups:
   void Decode(OnBatch on_batch) {
     int64_t offset = 0;
     for (const std::string& row : rows_) {
-      WEIR_CHECK(
-          decoder_
-              ->Decode(1, {.offset = offset++, .timestamp_ns = 1, .value = row})
-              .ok());
+      WEIR_CHECK(decoder_
+                     ->Decode(1, {.offset = Offset(offset++),
+                                  .timestamp_ns = 1,
+                                  .value = row})
+                     .ok());
       if (chunk_->bytes() >= node_.budget.chunk() || offset == size())
         on_batch(std::move(chunk_->Take().batches.at(0)));
     }
@@ -211,15 +212,15 @@ void Encode(State& state, Type type) {
 BENCHMARK_CAPTURE(Encode, Ints, Type::kInt)->Apply(VectorLevels);
 BENCHMARK_CAPTURE(Encode, Floats, Type::kFloat)->Apply(VectorLevels);
 
-void Unpack(State& state, Type type) {
+void Decompress(State& state, Type type) {
   Column column = Walk(type);
   std::string bytes;
   EncodeColumn(column, 0, kBlockRows, bytes);
   TimeAtLevel(state,
               [&] { WEIR_CHECK(DecodeColumn(bytes, kBlockRows, column)); });
 }
-BENCHMARK_CAPTURE(Unpack, Ints, Type::kInt)->Apply(VectorLevels);
-BENCHMARK_CAPTURE(Unpack, Floats, Type::kFloat)->Apply(VectorLevels);
+BENCHMARK_CAPTURE(Decompress, Ints, Type::kInt)->Apply(VectorLevels);
+BENCHMARK_CAPTURE(Decompress, Floats, Type::kFloat)->Apply(VectorLevels);
 
 void Aggregate(State& state) {
   const Column column = Walk(Type::kInt);

@@ -100,7 +100,8 @@ FuzzTarget Decoding(const std::string& topic, std::vector<std::string> seeds) {
     ChunkBuilder chunk(series);
     const std::unique_ptr<Decoder> decoder =
         NewDecoder(*ReaderOf((*config)->sources, topic), learning, chunk);
-    for (const SourcePartition source_partition : {1, 2})
+    for (const SourcePartition source_partition :
+         {SourcePartition(1), SourcePartition(2)})
       WEIR_CHECK(decoder->Decode(source_partition, {0, 1, input}).ok());
     Chunk both = chunk.Take();
     WEIR_CHECK(both.advance[1].rows == both.advance[2].rows &&
@@ -216,7 +217,7 @@ FuzzTarget WrittenTime() {
   const auto run = [](std::string_view input) {
     const std::optional<int64_t> strict = ParseTime(input);
     const StatusOr<int64_t> lenient =
-        TimeFromWriting(input, {.zone = absl::UTCTimeZone()});
+        TimeFromStyledText(input, {.zone = absl::UTCTimeZone()});
     WEIR_CHECK(!strict || !lenient.ok() || *strict == *lenient);
   };
   return {run,

@@ -28,13 +28,13 @@ class Reader final : public LogReader {
         if (!entry.gone)
           sink.OnRecord(
               slot,
-              {offset, entry.timestamp_ns,
+              {Offset(offset), entry.timestamp_ns,
                entry.deletes ? std::nullopt
                              : std::optional<std::string_view>(entry.value),
                entry.key});
       }
       if (offset == std::ssize(partition.entries))
-        sink.OnPosition(slot, offset);
+        sink.OnPosition(slot, Offset(offset));
     }
   }
 
@@ -51,7 +51,8 @@ StatusOr<std::vector<OffsetRange>> MemoryLog::Describe(
   for (const auto& [name, partition] : partitions) {
     if (name.topic != topic) continue;
     ranges.resize(name.partition);
-    ranges.push_back({partition.first, std::ssize(partition.entries)});
+    ranges.push_back(
+        {Offset(partition.first), Offset(std::ssize(partition.entries))});
   }
   return ranges;
 }
@@ -62,14 +63,14 @@ StatusOr<std::vector<std::string>> MemoryLog::ListTopics() {
   return topics;
 }
 
-StatusOr<std::vector<int64_t>> MemoryLog::FindTime(const std::string& topic,
-                                                   int64_t time) {
-  std::vector<int64_t> offsets;
+StatusOr<std::vector<Offset>> MemoryLog::FindTime(const std::string& topic,
+                                                  int64_t time) {
+  std::vector<Offset> offsets;
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges, Describe(topic));
   for (const OffsetRange range : ranges) {
     const std::vector<Entry>& entries =
         partitions[{topic, static_cast<int32_t>(offsets.size())}].entries;
-    int64_t& offset = offsets.emplace_back(range.first);
+    Offset& offset = offsets.emplace_back(range.first);
     while (offset < range.end && entries[offset].timestamp_ns < time) ++offset;
   }
   return offsets;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -32,8 +33,8 @@ class MemoryLog final : public Log {
       const std::string& topic) override;
   StatusOr<std::vector<std::string>> ListTopics() override;
   StatusOr<LogId> Identify(const std::string& /*topic*/) override { return id; }
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override;
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override;
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override;
   StatusOr<std::unique_ptr<LogWriter>> NewWriter(
       const std::string& topic, std::optional<int32_t> partition) override;

@@ -111,9 +111,10 @@ Status TestNode::Delete(const std::string& name,
 void TestNode::Expire(const std::string& topic, int32_t partition,
                       int64_t first) {
   log.partitions[{topic, partition}].first = first;
-  engine_->memtable().ChangePartition(
-      SourcePartitionOf(topic, partition),
-      [first](PartitionProgress& progress) { progress.log_start = first; });
+  engine_->memtable().ChangePartition(SourcePartitionOf(topic, partition),
+                                      [first](PartitionProgress& progress) {
+                                        progress.log_start = Offset(first);
+                                      });
 }
 
 SourcePartition TestNode::SourcePartitionOf(const std::string& topic,
@@ -125,7 +126,7 @@ SourcePartition TestNode::SourcePartitionOf(const std::string& topic,
       partition);
 }
 
-int64_t TestNode::NextOffset(const std::string& topic, int32_t partition) {
+Offset TestNode::NextOffset(const std::string& topic, int32_t partition) {
   return offsets_[SourcePartitionOf(topic, partition)];
 }
 

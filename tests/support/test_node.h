@@ -10,6 +10,7 @@
 #include "cli/config/config.h"
 #include "pipeline/engine/engine.h"
 #include "query-svc/exec/rank_query.h"
+#include "storage/model/offset.h"
 #include "tests/support/memory_log.h"
 #include "tests/support/simulated_disk.h"
 
@@ -64,7 +65,7 @@ class TestNode {
 
   SourcePartition SourcePartitionOf(const std::string& topic,
                                     int32_t partition);
-  int64_t NextOffset(const std::string& topic, int32_t partition);
+  Offset NextOffset(const std::string& topic, int32_t partition);
 
   // With the engine's memory, if it runs.
   View Open(const ViewNeeds& needs = {});
@@ -125,7 +126,7 @@ class TestNode {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<ChunkBuilder> chunk_;
   std::map<std::string, std::unique_ptr<Decoder>> decoders_;
-  std::map<SourcePartition, int64_t> offsets_;
+  std::map<SourcePartition, Offset> offsets_;
   int64_t clock_ = 0;
   Live live_{*this};
   std::unique_ptr<StoreReader> reader_ =

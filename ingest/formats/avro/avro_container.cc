@@ -41,23 +41,24 @@ StatusOr<std::string_view> AvroContainer::TakeBlock() {
   return before.substr(0, before.size() - in_.rest().size());
 }
 
-Status AvroContainer::Unpack(size_t max_bytes, std::string& out) const {
+Status AvroContainer::Decompress(size_t max_bytes, std::string& out) const {
   if (codec_ == "null") {
     out = data_;
     return OkStatus();
   }
   if (codec_ == "zstandard")
-    return Unpacker::Create(Unpacker::Codec::kZstd)->All(data_, max_bytes, out);
+    return Decompressor::Create(Decompressor::Codec::kZstd)
+        ->All(data_, max_bytes, out);
   if (codec_ == "deflate") {
     // Some writers leave zlib's checksum after the stream, which is ignored.
     std::string_view rest = data_;
     out.clear();
-    const Unpacker::Progress progress =
-        Unpacker::Create(Unpacker::Codec::kDeflate)
+    const Decompressor::Progress progress =
+        Decompressor::Create(Decompressor::Codec::kDeflate)
             ->Append(rest, max_bytes, out);
-    if (progress == Unpacker::Progress::kOutputFull)
+    if (progress == Decompressor::Progress::kOutputFull)
       return OutOfRange("it unpacks to more than ", FormatBytes(max_bytes));
-    if (progress == Unpacker::Progress::kComplete) return OkStatus();
+    if (progress == Decompressor::Progress::kComplete) return OkStatus();
     return InvalidArgument("its deflate stream is damaged");
   }
   if (codec_ != "snappy")

@@ -37,7 +37,7 @@ class AvroContainer {
   int64_t count() const { return count_; }
   // Replaces `out` by that block's decompressed values. Fails if they are over
   // `max_bytes`.
-  Status Unpack(size_t max_bytes, std::string& out) const;
+  Status Decompress(size_t max_bytes, std::string& out) const;
 
  private:
   explicit AvroContainer(std::string_view bytes) : in_(bytes) {}

@@ -31,14 +31,14 @@ class AvroReader {
   }
 
   // Reads `count` values of `type` from `bytes`. Each value, or each element if
-  // the values are arrays, is one message for the mapper. Rejects `payload`
-  // unless the values fill `bytes` exactly.
+  // the values are arrays, is one message for the mapper. Unless the values
+  // fill `bytes` exactly, it adds a dead letter with the text `payload`.
   void ReadMessages(const AvroType& type, std::string_view bytes, int64_t count,
                     std::string_view payload);
 
   // Returns true if ReadMessages() stopped because the record's rows reached
   // their size limit.
-  bool was_full() const { return full_; }
+  bool reached_size_limit() const { return full_; }
 
   // Reads one value, such as a record's key, and puts it to the field `top`.
   Status ReadDatum(const AvroType& type, std::string_view bytes, Field& top);

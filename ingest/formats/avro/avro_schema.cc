@@ -163,8 +163,7 @@ StatusOr<std::shared_ptr<const AvroSchema>> AvroSchema::Parse(
   for (const std::string& text : texts) {
     Json json;
     if (const auto error =
-            json_parser
-                .parse(Cat(WithoutByteOrderMark(FromUtf16IfMarked(text))))
+            json_parser.parse(Cat(WithoutByteOrderMark(WideToUtf8(text))))
                 .get(json))
       return InvalidArgument("the Avro schema is not JSON: ",
                              simdjson::error_message(error));

@@ -83,7 +83,7 @@ class BanyanDbDecoder final : public Decoder {
 
   void DecodeRun(std::string_view record) {
     reader_.KeepRetypedRows();
-    reader_.TakeDeletions();
+    reader_.AcceptDeletions();
     ByteReader in(record);
     const std::string_view header = in.Sized();
     const Status addressed = reader_.ReadHeader(header);

@@ -37,7 +37,7 @@ class WriteReader {
 
   // Reads a property without tags as a deletion. This is for records that weir
   // wrote itself.
-  void TakeDeletions() { accepts_deletions_ = true; }
+  void AcceptDeletions() { accepts_deletions_ = true; }
 
   // Forgets the metadata and the spec of earlier requests. `resource` is for
   // requests without metadata, and may be null.

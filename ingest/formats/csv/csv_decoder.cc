@@ -142,7 +142,7 @@ class CsvDecoder final : public MappedDecoder {
                                               text == "null"))) {
         mapper_.Put(field, {});
       } else if (!mapper_.row().TakeText(field, text)) {
-        Cell cell = Cell::Text(text, Cell::Form::kLoose);
+        Cell cell = Cell::Text(text, Cell::Form::kUntypedText);
         if (HasAmbiguousMark(text)) cell.mark = MarkOfRecord(columns);
         mapper_.Put(field, cell);
       }

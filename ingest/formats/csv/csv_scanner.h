@@ -45,8 +45,9 @@ class CsvScanner {
   // Returns the text after the row.
   std::string_view rest() const { return rest_; }
 
-  // Returns an error if the row's quotes are broken, which is OutOfRange if the
-  // text ends within them. Such a row is one line, so that later rows survive.
+  // Returns an error if the row's quotes are malformed. The error is OutOfRange
+  // if the text ends within a quoted cell. A malformed row ends at its first
+  // line end, so that the later rows can still be read.
   const Status& problem() const { return problem_; }
 
  private:
@@ -57,8 +58,9 @@ class CsvScanner {
 
   std::string_view rest_;
   char delimiter_ = ',';
-  // How far a row with broken quotes has been scanned. Before this point no
-  // cell may span lines, or each line could scan that far again.
+  // The end of the text that was scanned for a row with malformed quotes.
+  // Before this point no cell may span lines, because otherwise that text could
+  // be scanned again for each line.
   const char* broken_until_ = nullptr;
   std::vector<CsvCell> cells_;
   size_t width_ = 0;

@@ -36,7 +36,8 @@ bool HasNumber(const CsvScanner& row) {
 bool IsData(const CsvCell& cell) {
   return PlainNumber(cell.text, DecimalMark::kPoint).ok() ||
          PlainNumber(cell.text, DecimalMark::kComma).ok() ||
-         TimeFromWriting(cell.text, {.date_order = DateOrder::kDayFirst}).ok();
+         TimeFromStyledText(cell.text, {.date_order = DateOrder::kDayFirst})
+             .ok();
 }
 
 size_t CountFilled(const CsvScanner& row) {
@@ -200,8 +201,9 @@ DecimalMark FindDecimalMark(const CsvShape& shape,
   DecimalMark found = DecimalMark::kUnset;
   for (CsvScanner rows(shape.body, shape.delimiter); rows.Next();) {
     for (size_t i = 0; i < rows.width(); ++i) {
-      const DecimalMark mark =
-          wanted(i) ? MarkShownBy(rows.cells()[i].text) : DecimalMark::kUnset;
+      const DecimalMark mark = wanted(i)
+                                   ? DetectDecimalMark(rows.cells()[i].text)
+                                   : DecimalMark::kUnset;
       if (mark == DecimalMark::kUnset) continue;
       if (found != DecimalMark::kUnset && found != mark)
         return DecimalMark::kUnset;

@@ -8,8 +8,9 @@
 namespace weir {
 
 // Returns a decoder for InfluxDB's line protocol. A measurement that the group
-// declares must fit that schema. Any other measure is learned, from its valid
-// lines only. `catalog` and `out` must outlive the decoder.
+// declares must fit the declared schema. For any other measurement, the decoder
+// creates the measure and its columns from the valid lines. `catalog` and `out`
+// must outlive the decoder.
 std::unique_ptr<Decoder> NewInfluxDecoder(const SourceConfig& source,
                                           LiveCatalog& catalog,
                                           ChunkBuilder& out);

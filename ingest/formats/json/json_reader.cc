@@ -48,14 +48,15 @@ bool NestsTooDeeply(std::string_view row) {
 // Nothing if it is no value. Python's spellings are no JSON, but common.
 std::optional<Cell> BareCell(std::string_view token) {
   if (IsDigit(token.front()) || token.front() == '-')
-    return Cell::Text(token, Cell::Form::kBare);
+    return Cell::Text(token, Cell::Form::kJsonLiteral);
   const std::string word = Lowercase(token);
   if (word == "null" || word == "none" || word == "nil" || word == "undefined")
     return Cell();
   if (word == "true" || word == "false")
-    return Cell::Text(word == "true" ? "true" : "false", Cell::Form::kBare);
+    return Cell::Text(word == "true" ? "true" : "false",
+                      Cell::Form::kJsonLiteral);
   if (word == "nan" || word == "inf" || word == "infinity")
-    return Cell::Text(token, Cell::Form::kBare);
+    return Cell::Text(token, Cell::Form::kJsonLiteral);
   return std::nullopt;
 }
 
@@ -149,7 +150,7 @@ class SimdJsonReader final : public JsonReader {
       if (!row_.TakeText(field, text))
         row_.Put(field, Cell::Text(text, *(text.data() - 1) == '"'
                                              ? Cell::Form::kText
-                                             : Cell::Form::kBare));
+                                             : Cell::Form::kJsonLiteral));
     };
     const auto knows_entity = [&](std::string_view text) {
       return row.size() <= kMaxValueBytes &&

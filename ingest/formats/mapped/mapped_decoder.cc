@@ -77,8 +77,8 @@ const std::string& MappedDecoder::Topic() {
   return topic->second;
 }
 
-void MappedDecoder::ShareHeader(Field& headers, std::string_view name,
-                                std::string_view bytes) {
+void MappedDecoder::PutRecordHeader(Field& headers, std::string_view name,
+                                    std::string_view bytes) {
   static constexpr std::string_view kSetting = "the source's `headers`";
   Field& field = mapper_.tree().Child(headers, name);
   if (!mapper_.Wants(field)) return;
@@ -94,7 +94,7 @@ void MappedDecoder::ShareHeader(Field& headers, std::string_view name,
   mapper_.Fail(Annotate(cell.status(), "the header ", Quote(name)));
 }
 
-void MappedDecoder::ShareRecord() {
+void MappedDecoder::PutRecordMetadata() {
   FieldTree& tree = mapper_.tree();
   if (tree.names_key() && !record_->key.empty())
     mapper_.Fail(Annotate(key_reader_.Read(record_->key), "the key"));
@@ -107,7 +107,7 @@ void MappedDecoder::ShareRecord() {
       record_->headers != nullptr && mapper_.Wants(headers)) {
     record_->headers->ForEach(
         [&](std::string_view name, std::string_view value) {
-          ShareHeader(headers, name, value);
+          PutRecordHeader(headers, name, value);
         });
   }
   if (record_->timestamp_ns)

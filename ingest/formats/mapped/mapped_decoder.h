@@ -15,9 +15,9 @@
 
 namespace weir {
 
-// The base of the decoders whose rows the source's Mapping makes: JSON, CSV,
-// Avro and Protobuf. This class reads a record's key, headers and position, and
-// a subclass reads its value. Not thread-safe.
+// The base class of the decoders that use the source's Mapping to make rows:
+// JSON, CSV, Avro and Protobuf. This class reads a record's key, headers and
+// position, and a subclass reads its value. Not thread-safe.
 class MappedDecoder : public Decoder {
  protected:
   MappedDecoder(const SourceConfig& source, LiveCatalog& catalog,
@@ -29,7 +29,7 @@ class MappedDecoder : public Decoder {
   // A subclass must call this before the first message of each record.
   void BeginRecord() {
     mapper_.BeginRecord(*record_);
-    if (mapper_.tree().names_record()) ShareRecord();
+    if (mapper_.tree().names_record()) PutRecordMetadata();
   }
   // Returns the current record's header called `name`, if it has one.
   std::optional<std::string_view> Header(std::string_view name) const {
@@ -45,17 +45,18 @@ class MappedDecoder : public Decoder {
   FramedReader framed_;
 
  private:
-  // Puts the values that all rows of the record share.
-  void ShareRecord();
-  void ShareHeader(Field& headers, std::string_view name,
-                   std::string_view bytes);
+  // Passes the record's key and metadata, which all of its rows share, to the
+  // mapper.
+  void PutRecordMetadata();
+  void PutRecordHeader(Field& headers, std::string_view name,
+                       std::string_view bytes);
 
   LiveCatalog& catalog_;
-  std::map<uint32_t, std::string> topics_;
+  std::map<SourceId, std::string> topics_;
   KeyReader key_reader_;
 };
 
-// For each of these decoders, `catalog` and `out` must outlive it.
+// `catalog` and `out` must outlive the decoders that these functions return.
 std::unique_ptr<Decoder> NewJsonDecoder(const SourceConfig& source,
                                         LiveCatalog& catalog,
                                         ChunkBuilder& out);

@@ -130,13 +130,13 @@ class SchemaDecoder final : public MappedDecoder {
     for (size_t room = source_.record_bytes; !file.rest().empty();
          room -= std::min(room, block_.size())) {
       WEIR_ASSIGN_OR_RETURN(const std::string_view block, file.TakeBlock());
-      WEIR_RETURN_IF_ERROR(Annotate(file.Unpack(room, block_),
+      WEIR_RETURN_IF_ERROR(Annotate(file.Decompress(room, block_),
                                     "cannot read a block of the Avro file"));
       if (file.count() > std::ssize(block_))
         return InvalidArgument(
             "a block of the Avro file has more rows than bytes");
       framed_.avro().ReadMessages(schema->root(), block_, file.count(), block);
-      if (framed_.avro().was_full()) break;
+      if (framed_.avro().reached_size_limit()) break;
     }
     return OkStatus();
   }

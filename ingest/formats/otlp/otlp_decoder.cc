@@ -66,7 +66,7 @@ class OtlpDecoder final : public Decoder {
     scope_.logged_at = timestamp_ns;
     std::string converted;
     if (value.starts_with("\xff\xfe") || value.starts_with("\xfe\xff"))
-      value = converted = FromUtf16IfMarked(std::string(value));
+      value = converted = WideToUtf8(std::string(value));
     // A binary request starts with a line feed, and its size may look like {.
     // But byte 0x12 announces its scopes, and never occurs in JSON.
     const std::string_view text = Trim(WithoutByteOrderMark(value));

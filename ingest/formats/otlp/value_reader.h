@@ -43,7 +43,9 @@ class ValueReader {
   ValueRef Attributes(WireReader message, uint64_t field, bool sorted = false);
 
   // Each of these converts one scalar, and returns null for the empty or zero
-  // value, which OTLP treats as absent. Keep() copies `bytes`.
+  // value, which OTLP treats as absent. Keep() copies `bytes`. Text() checks
+  // that they are UTF-8, and does not copy them. Id() returns them in
+  // hexadecimal.
   ValueRef Keep(Type type, std::string_view bytes) {
     return bytes.empty() ? ValueRef() : ValueRef{type, 0, arena_.Copy(bytes)};
   }

@@ -24,9 +24,9 @@ class ProtoReader {
   ProtoReader(RowMapper& mapper, ChunkBuilder& out)
       : mapper_(mapper), out_(out) {}
 
-  // Passes `bytes` to the mapper as one message, or rejects `payload`. If the
-  // only field of `type` is a list of messages, and the source does not name
-  // that field, each element is one message instead.
+  // Passes `bytes` to the mapper as one message, or adds a dead letter with the
+  // text `payload`. If the only field of `type` is a list of messages, and the
+  // source does not name that field, each element is one message instead.
   void ReadMessages(const ProtoMessage& type, std::string_view bytes,
                     std::string_view payload);
 

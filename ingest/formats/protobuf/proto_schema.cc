@@ -57,7 +57,7 @@ void PutMapEntriesLast(pb::DescriptorProto& message) {
 StatusOr<pb::FileDescriptorProto> ParseFile(const std::string& name,
                                             const std::string& saved) {
   pb::FileDescriptorProto file;
-  const std::string text(WithoutByteOrderMark(FromUtf16IfMarked(saved)));
+  const std::string text(WithoutByteOrderMark(WideToUtf8(saved)));
   std::string bytes;
   if (text.find_first_of(";{") != text.npos ||
       !absl::Base64Unescape(text, &bytes) || !file.ParseFromString(bytes)) {

@@ -95,8 +95,8 @@ Status MalformedProto();
 Status ProtoStringNotUtf8(std::string_view path, std::string_view bytes);
 Status UndefinedProtoType(std::string_view path, const ProtoMessage& type);
 
-// The steps of reading that can find that the bytes do not match their schema.
-// The object keeps the first such error, so that a caller checks once for each
+// Reads encoded fields and checks them against their schema. The object keeps
+// the first mismatch as an error, so that a caller checks only once for each
 // message. Not thread-safe.
 class ProtoWire {
  public:

@@ -41,8 +41,9 @@ class SchemaRegistry {
       RegistryConfig config);
   virtual ~SchemaRegistry() = default;
 
-  // `id` is "ids/N" or "guids/G". Each context of a registry numbers its
-  // schemas by itself, so `subject` says which context N belongs to.
+  // Returns the schema `id`, which is "ids/N" or "guids/G". Each context of a
+  // registry has its own schema IDs, so `subject` says which context N belongs
+  // to.
   //
   // Unavailable means that the answer is not known yet: the registry is down,
   // or it lacks the schema and may only be lagging. The call waits two seconds

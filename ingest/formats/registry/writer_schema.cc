@@ -30,7 +30,7 @@ Status Read(const std::filesystem::path& path, const std::string& message,
   schema.digest = Hash64(*text);
   const std::string extension = Lowercase(path.extension().string());
   if (extension == ".avsc" || extension == ".json" ||
-      WithoutByteOrderMark(FromUtf16IfMarked(*text)).starts_with('{')) {
+      WithoutByteOrderMark(WideToUtf8(*text)).starts_with('{')) {
     WEIR_ASSIGN_OR_RETURN(schema.avro, AvroSchema::Parse({&*text, 1}));
     return OkStatus();
   }

@@ -42,7 +42,7 @@ class EmbeddedReader final : public LogReader {
 
   Status AddAt(const TopicPartition& partition,
                const ReadPosition& position) override {
-    const int64_t offset = position.offset;
+    const Offset offset = position.offset;
     Slot& slot = slots_.emplace_back(OpenPartition(fs_, partition), offset);
     WEIR_RETURN_IF_ERROR(slot.partition.Seek(offset));
     if (slot.partition.next_offset() <= offset) return OkStatus();
@@ -54,7 +54,7 @@ class EmbeddedReader final : public LogReader {
     bool any = false;
     for (size_t slot = 0; slot < slots_.size() && !failed_; ++slot) {
       EmbeddedPartition& partition = slots_[slot].partition;
-      const int64_t offset = partition.next_offset();
+      const Offset offset = partition.next_offset();
       const StatusOr<bool> found = partition.Next(frame_);
       // Damage to a seal costs no record.
       failed_ = !found.ok() && !(absl::IsDataLoss(found.status()) &&
@@ -81,7 +81,7 @@ class EmbeddedReader final : public LogReader {
  private:
   struct Slot {
     EmbeddedPartition partition;
-    int64_t first_wanted;
+    Offset first_wanted;
   };
 
   FileSystem& fs_;
@@ -159,8 +159,9 @@ class EmbeddedLog final : public Log {
          ++next.partition) {
       EmbeddedPartition& end = TailOf(next);
       WEIR_RETURN_IF_ERROR(end.Seek(kMaxTime));
-      WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> files, end.ListFiles());
-      ranges.push_back({files.empty() ? 0 : files[0], end.next_offset()});
+      WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> files, end.ListFiles());
+      ranges.push_back(
+          {files.empty() ? Offset() : files[0], end.next_offset()});
     }
     return ranges;
   }
@@ -176,11 +177,11 @@ class EmbeddedLog final : public Log {
     return topics;
   }
 
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                           Describe(topic));
-    std::vector<int64_t> offsets;
+    std::vector<Offset> offsets;
     for (TopicPartition next = {topic}; next.partition < std::ssize(ranges);
          ++next.partition) {
       EmbeddedPartition partition = OpenPartition(*fs_, next);
@@ -204,7 +205,7 @@ class EmbeddedLog final : public Log {
         OpenPartition(*fs_, {topic, partition.value_or(0)}));
   }
 
-  Status Trim(const std::map<TopicPartition, int64_t>& committed) override {
+  Status Trim(const std::map<TopicPartition, Offset>& committed) override {
     WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<FileLock> pin, OpenPin());
     if (!pin->TryLockExclusive()) return OkStatus();
     const MutexLock lock(mutex_);

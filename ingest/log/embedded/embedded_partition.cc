@@ -18,18 +18,18 @@ constexpr size_t kHeaderBytes = FrameHeader::kBytes;
 
 }  // namespace
 
-std::string EmbeddedPartition::Path(int64_t first_offset) const {
+std::string EmbeddedPartition::Path(Offset first_offset) const {
   return Cat(dir_, '/', Hex16(first_offset), ".log");
 }
 
-StatusOr<std::vector<int64_t>> EmbeddedPartition::ListFiles() const {
+StatusOr<std::vector<Offset>> EmbeddedPartition::ListFiles() const {
   WEIR_ASSIGN_OR_RETURN(const std::vector<std::string> names, fs_->List(dir_));
-  std::vector<int64_t> files;
+  std::vector<Offset> files;
   for (const std::string& name : names) {
     const auto first = name.size() == 20 && name.ends_with(".log")
                            ? ParseHex16(name.substr(0, 16))
                            : std::nullopt;
-    if (first) files.push_back(static_cast<int64_t>(*first));
+    if (first) files.push_back(Offset(*first));
   }
   return files;
 }
@@ -54,24 +54,24 @@ void EmbeddedPartition::MoveTo(FrameLocation location) {
   end_checked_ = false;
 }
 
-Status EmbeddedPartition::Seek(int64_t offset) {
+Status EmbeddedPartition::Seek(Offset offset) {
   return RetryLocked([&] { return SeekUnlocked(offset); });
 }
 
-Status EmbeddedPartition::SeekUnlocked(int64_t offset) {
+Status EmbeddedPartition::SeekUnlocked(Offset offset) {
   // Its file may have gone meanwhile.
   if (positioned_ && position_ > 0 && offset >= next_offset_ &&
       SkipTo(offset).ok())
     return OkStatus();
-  WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> files, ListFiles());
-  int64_t file = files.empty() ? 0 : files[0];
-  for (const int64_t first : files) file = first <= offset ? first : file;
+  WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> files, ListFiles());
+  Offset file = files.empty() ? Offset() : files[0];
+  for (const Offset first : files) file = first <= offset ? first : file;
   MoveTo({file, 0, file});
   positioned_ = true;
   return SkipTo(offset);
 }
 
-Status EmbeddedPartition::SkipTo(int64_t offset) {
+Status EmbeddedPartition::SkipTo(Offset offset) {
   while (true) {
     const StatusOr<std::optional<FrameHeader>> header = Peek(nullptr);
     if (!header.ok() && after_damage_) {
@@ -157,12 +157,12 @@ Status EmbeddedPartition::CheckTail(uint64_t search_from, uint64_t size) {
       after_damage_ = {file_, search_from + at, header->first_offset};
   }
   if (!after_damage_) {
-    WEIR_ASSIGN_OR_RETURN(const std::vector<int64_t> files, ListFiles());
+    WEIR_ASSIGN_OR_RETURN(const std::vector<Offset> files, ListFiles());
     const auto next = std::ranges::upper_bound(files, file_);
     if (next == files.end()) return OkStatus();
     after_damage_ = {*next, 0, *next};
   }
-  const int64_t next = after_damage_->offset;
+  const Offset next = after_damage_->offset;
   return DataLoss(fs_->Describe(path), " is damaged at byte ", position_,
                   next > next_offset_ ? Cat(", which holds offsets ",
                                             next_offset_, " to ", next - 1)
@@ -242,9 +242,9 @@ Status EmbeddedPartition::Append(uint32_t records, std::string_view payload) {
   return OkStatus();
 }
 
-Status EmbeddedPartition::Trim(int64_t committed, const LogRetention& retention,
+Status EmbeddedPartition::Trim(Offset committed, const LogRetention& retention,
                                int64_t now) {
-  WEIR_ASSIGN_OR_RETURN(std::vector<int64_t> files, ListFiles());
+  WEIR_ASSIGN_OR_RETURN(std::vector<Offset> files, ListFiles());
   if (files.empty()) return OkStatus();
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<FileLock> lock, LockForWriting());
   const int64_t cutoff = now - retention.age_ns;
@@ -270,7 +270,7 @@ Status EmbeddedPartition::Trim(int64_t committed, const LogRetention& retention,
   if (doomed == 0) return OkStatus();
   // Its name must outlast the others, or offsets would start again from 0.
   WEIR_RETURN_IF_ERROR(fs_->Sync({Path(files[doomed])}));
-  for (const int64_t file : std::span(files).first(doomed))
+  for (const Offset file : std::span(files).first(doomed))
     WEIR_RETURN_IF_ERROR(fs_->Remove(Path(file)));
   return OkStatus();
 }

@@ -10,12 +10,13 @@
 #include "ingest/log/embedded/log_frame.h"
 #include "ingest/log/log.h"
 #include "storage/fs/file_system.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
 // One append: records that share a timestamp and become durable together.
 struct Frame {
-  int64_t first_offset = 0;
+  Offset first_offset = 0;
   uint32_t records = 0;
   int64_t timestamp_ns = 0;
   // The format version of the release that wrote it.
@@ -24,13 +25,14 @@ struct Frame {
   std::string payload;
 };
 
-// A position in one partition of the embedded log: a directory of files named
-// for their first offset, each a run of checksummed frames.
+// A cursor that reads and appends to one partition of the embedded log. The
+// partition is a directory of files, each named for its first offset and
+// holding a sequence of checksummed frames.
 //
-// Writers take turns through a lock file. Bytes after the last whole frame are
-// a write in progress or one that a crash tore, and were never acknowledged:
-// readers stop there and the next writer cuts them off. Bad bytes before a
-// whole frame are damage, which a reader can be moved past. Not thread-safe.
+// A lock file serializes the writers. Bytes after the last whole frame are a
+// write in progress or a torn write, and were never acknowledged: readers stop
+// there, and the next writer truncates them. Bad bytes before a whole frame are
+// corruption, which Next() reports and then skips. Not thread-safe.
 class EmbeddedPartition {
  public:
   // `fs` must outlive the partition.
@@ -38,12 +40,13 @@ class EmbeddedPartition {
       : fs_(&fs), dir_(std::move(dir)) {}
 
   // Moves to the frame that holds `offset`, or to the end if that comes first.
-  Status Seek(int64_t offset);
+  Status Seek(Offset offset);
   // Moves to the first frame written at or after `time`, or to the end.
   Status SeekTime(int64_t time);
 
-  // Reads the next frame, or returns false at the end. The frame is durable.
-  // After DataLoss, the position is behind the damage.
+  // Reads the next frame, or returns false at the end. The frame is synced
+  // first if it may not be durable yet. After DataLoss, the next call continues
+  // after the damaged bytes.
   StatusOr<bool> Next(Frame& frame);
 
   // Appends and syncs a frame at the end, and moves past it.
@@ -51,22 +54,22 @@ class EmbeddedPartition {
 
   // Removes the files whose records all lie before the offset `committed` and
   // exceed `retention` in age or total size.
-  Status Trim(int64_t committed, const LogRetention& retention, int64_t now);
+  Status Trim(Offset committed, const LogRetention& retention, int64_t now);
 
   // Returns the first offset of each file, in ascending order.
-  StatusOr<std::vector<int64_t>> ListFiles() const;
-  int64_t next_offset() const { return next_offset_; }
+  StatusOr<std::vector<Offset>> ListFiles() const;
+  Offset next_offset() const { return next_offset_; }
 
  private:
   // Where a frame starts: its file, named by the file's first offset, its byte
   // position there, and its first record's offset.
   struct FrameLocation {
-    int64_t file;
+    Offset file;
     uint64_t position;
-    int64_t offset;
+    Offset offset;
   };
 
-  std::string Path(int64_t first_offset) const;
+  std::string Path(Offset first_offset) const;
   StatusOr<std::unique_ptr<FileLock>> OpenLock();
   // Takes the writers' lock, moves to the end, and removes a torn tail.
   StatusOr<std::unique_ptr<FileLock>> LockForWriting();
@@ -74,8 +77,8 @@ class EmbeddedPartition {
   // been replacing a torn tail.
   template <typename Read>
   auto RetryLocked(Read read);
-  Status SeekUnlocked(int64_t offset);
-  Status SkipTo(int64_t offset);
+  Status SeekUnlocked(Offset offset);
+  Status SkipTo(Offset offset);
   // Returns the header of the complete frame at the position, or nothing at the
   // end. Also reads the frame's records unless `payload` is null.
   StatusOr<std::optional<FrameHeader>> Peek(std::string* payload);
@@ -91,16 +94,16 @@ class EmbeddedPartition {
   std::string dir_;
   bool positioned_ = false;
   // The current file's first offset, and the byte position in that file.
-  int64_t file_ = 0;
+  Offset file_ = 0;
   uint64_t position_ = 0;
   // How many bytes of the current file are known to be durable.
   uint64_t synced_ = 0;
   // Whether the reader has checked that no later file starts beyond a gap in
   // the offsets, which would hide that file from it.
   bool end_checked_ = false;
-  int64_t next_offset_ = 0;
+  Offset next_offset_ = 0;
   int64_t last_timestamp_ns_ = 0;
-  // The first intact frame behind the damage that was last found.
+  // The first intact frame after the damage that was last found.
   std::optional<FrameLocation> after_damage_;
 };
 

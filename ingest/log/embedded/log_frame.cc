@@ -6,7 +6,7 @@
 
 namespace weir {
 
-FrameHeader FrameHeader::Of(int64_t first_offset, int64_t timestamp_ns,
+FrameHeader FrameHeader::Of(Offset first_offset, int64_t timestamp_ns,
                             uint32_t records, std::string_view payload) {
   return {kFormatVersion,
           first_offset,
@@ -32,7 +32,7 @@ std::optional<FrameHeader> FrameHeader::Decode(std::string_view bytes) {
   if (bytes.size() < kBytes) return std::nullopt;
   ByteReader in(StripChecksum(bytes.substr(0, kBytes)).value_or(""));
   if (in.Bytes(kMagic.size()) != kMagic) return std::nullopt;
-  const FrameHeader header = {in.Fixed<uint32_t>(), in.Fixed<int64_t>(),
+  const FrameHeader header = {in.Fixed<uint32_t>(), Offset(in.Fixed<int64_t>()),
                               in.Fixed<int64_t>(),  in.Fixed<uint32_t>(),
                               in.Fixed<uint32_t>(), in.Fixed<uint32_t>()};
   // Each record takes a byte at least.

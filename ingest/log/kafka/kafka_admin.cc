@@ -205,7 +205,7 @@ StatusOr<std::vector<ListedOffset>> ListKafkaOffsets(
     if (one->offset == RD_KAFKA_OFFSET_INVALID ||
         (which < 0 && one->offset < 0))
       return failure(RD_KAFKA_RESP_ERR_LEADER_NOT_AVAILABLE);
-    offsets[one->partition] = {one->offset,
+    offsets[one->partition] = {Offset(one->offset),
                                rd_kafka_topic_partition_get_leader_epoch(one)};
   }
   return offsets;

@@ -9,6 +9,7 @@
 #include <vector>
 #include "ingest/log/kafka/kafka_client.h"
 #include "ingest/log/log.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -31,7 +32,7 @@ StatusOr<std::map<std::string, uint64_t>> FetchTopicIds(
 // A leader's answer to ListKafkaOffsets().
 struct ListedOffset {
   // -1 if no record is as late as the time that was asked for.
-  int64_t offset = 0;
+  Offset offset = 0;
   int32_t leader_epoch = kNoLeaderEpoch;
 };
 

@@ -1,8 +1,9 @@
 #ifndef WEIR_INGEST_LOG_KAFKA_KAFKA_CLIENT_H_
 #define WEIR_INGEST_LOG_KAFKA_KAFKA_CLIENT_H_
 
-// Sets up librdkafka's clients, owns its objects, and waits for its answers. A
-// `client` parameter must come from NewKafkaClient(). All is thread-safe.
+// These helpers create librdkafka's clients, own its objects, and wait for its
+// answers. A `client` parameter must come from NewKafkaClient(). All functions
+// are thread-safe.
 
 #include <librdkafka/rdkafka.h>
 
@@ -48,7 +49,8 @@ using PartitionList = KafkaPtr<rd_kafka_topic_partition_list_t>;
 // The usual time to wait for one answer. Callers try again after it.
 inline constexpr int kKafkaTimeoutMs = 3000;
 
-// Both return the value of a property.
+// These return the value of the librdkafka property `name`, as text or as a
+// number.
 std::string TextIn(const rd_kafka_conf_t* conf, const char* name);
 uint64_t NumberIn(const rd_kafka_conf_t* conf, const char* name);
 
@@ -89,8 +91,8 @@ StatusOr<KafkaPtr<const rd_kafka_metadata_t>> FetchMetadata(
     rd_kafka_t* client, rd_kafka_topic_t* topic,
     int timeout_ms = kKafkaTimeoutMs);
 
-// Returns whether each partition of `topic` has a leader, so nothing if the
-// topic does not exist.
+// Returns whether each partition of `topic` has a leader. The result is empty
+// if the topic does not exist.
 StatusOr<std::vector<bool>> FindLeaders(rd_kafka_t* client,
                                         rd_kafka_topic_t* topic,
                                         int timeout_ms = kKafkaTimeoutMs);

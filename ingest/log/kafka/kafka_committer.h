@@ -18,9 +18,11 @@ class KafkaCommitter {
   explicit KafkaCommitter(rd_kafka_t* client)
       : client_(client), answers_(rd_kafka_queue_new(client)) {}
 
-  // Waits up to `wait_ns`, and succeeds once the group has these bookmarks.
-  // Until then the caller must call again, with these or newer ones. The error
-  // is the last refusal, or RD_KAFKA_RESP_ERR__IN_PROGRESS without a new one.
+  // Commits `bookmarks`, and waits up to `wait_ns` for the answer. It succeeds
+  // once the group has stored them. Until then the caller must call again, with
+  // the same or newer offsets. The result is the error of a commit that failed
+  // during this call, or else RD_KAFKA_RESP_ERR__IN_PROGRESS while a commit is
+  // unanswered.
   rd_kafka_resp_err_t Commit(const GroupMember::Bookmarks& bookmarks,
                              int64_t wait_ns);
 

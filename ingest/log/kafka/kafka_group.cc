@@ -98,7 +98,7 @@ class KafkaMember final : public GroupMember {
       WEIR_RETURN_IF_ERROR(Check("read the offsets of", one.err));
       if (one.offset >= 0)
         bookmarks[{one.topic, one.partition}] = {
-            one.offset,
+            Offset(one.offset),
             std::string(std::string_view(static_cast<const char*>(one.metadata),
                                          one.metadata_size))};
     }

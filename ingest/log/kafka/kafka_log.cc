@@ -59,7 +59,7 @@ class KafkaLog final : public Log {
     return ranges;
   }
 
-  StatusOr<std::vector<int64_t>> HighWatermarks(
+  StatusOr<std::vector<Offset>> HighWatermarks(
       const std::string& topic,
       const std::vector<OffsetRange>& ranges) override {
     WEIR_ASSIGN_OR_RETURN(rd_kafka_t* const client, Connect());
@@ -67,14 +67,14 @@ class KafkaLog final : public Log {
         const auto ends,
         ListKafkaOffsets(client, topic, ranges, RD_KAFKA_OFFSET_SPEC_LATEST,
                          RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED));
-    std::vector<int64_t> watermarks;
+    std::vector<Offset> watermarks;
     for (size_t i = 0; i < ranges.size(); ++i)
       watermarks.push_back(std::max(ends[i].offset, ranges[i].end));
     return watermarks;
   }
 
   // Asks only the partition's leader, if the client knows it.
-  StatusOr<int64_t> EndOf(const TopicPartition& one) override {
+  StatusOr<Offset> EndOf(const TopicPartition& one) override {
     std::vector<OffsetRange> asked(one.partition, {.known = false});
     asked.emplace_back();
     const auto ends =
@@ -106,15 +106,15 @@ class KafkaLog final : public Log {
     return id;
   }
 
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                           Describe(topic));
     // Records have whole milliseconds.
     const int64_t time_ms = time <= 0 ? 0 : (time - 1) / kMillisecond + 1;
     WEIR_ASSIGN_OR_RETURN(const auto found,
                           ListOffsets(topic, ranges, time_ms));
-    std::vector<int64_t> offsets;
+    std::vector<Offset> offsets;
     for (size_t i = 0; i < ranges.size(); ++i)
       offsets.push_back(found[i].offset < 0 ? ranges[i].end : found[i].offset);
     return offsets;
@@ -165,7 +165,7 @@ class KafkaLog final : public Log {
     return OkStatus();
   }
 
-  bool ReportOffsets(const std::map<TopicPartition, int64_t>& offsets,
+  bool ReportOffsets(const std::map<TopicPartition, Offset>& offsets,
                      int64_t wait_ns) override {
     const StatusOr<bool> taken = Report(offsets, wait_ns);
     if (!taken.ok()) {
@@ -200,7 +200,7 @@ class KafkaLog final : public Log {
                                 : RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED);
   }
 
-  StatusOr<bool> Report(const std::map<TopicPartition, int64_t>& offsets,
+  StatusOr<bool> Report(const std::map<TopicPartition, Offset>& offsets,
                         int64_t wait_ns) {
     if (offsets.empty()) return true;
     const MutexLock lock(report_mutex_);

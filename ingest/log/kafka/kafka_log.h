@@ -13,8 +13,9 @@
 
 namespace weir {
 
-// What all clients of one KafkaConfig have learned about the brokers.
-struct KafkaContact {
+// The state of the connection to the brokers, which all clients of one
+// KafkaConfig share.
+struct KafkaConnectionState {
   // Set by the first answer. Until then a refused login is Unauthenticated,
   // which ends the process. Afterwards it is Unavailable, like any outage.
   std::atomic<bool> established = false;
@@ -39,7 +40,8 @@ struct KafkaConfig {
   // log.
   const StopFlag* stop = &StopFlag::Never();
   // Copies of the config share this.
-  std::shared_ptr<KafkaContact> contact = std::make_shared<KafkaContact>();
+  std::shared_ptr<KafkaConnectionState> contact =
+      std::make_shared<KafkaConnectionState>();
 };
 
 // Returns InvalidArgument if librdkafka refuses the property, or if weir needs

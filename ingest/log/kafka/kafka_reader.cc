@@ -41,7 +41,7 @@ struct FirstAnswer final : RecordSink {
   void OnRecord(size_t /*slot*/, const Record& /*record*/) override {
     if (!status) status = OkStatus();
   }
-  void OnPosition(size_t /*slot*/, int64_t /*next_offset*/) override {
+  void OnPosition(size_t /*slot*/, Offset /*next_offset*/) override {
     if (!status) status = OkStatus();
   }
   void OnError(std::optional<size_t> /*slot*/, const Status& error) override {
@@ -52,7 +52,7 @@ struct FirstAnswer final : RecordSink {
 };
 
 Status TryToRead(const KafkaConfig& config, rd_kafka_t* admin,
-                 const TopicPartition& partition, int64_t offset) {
+                 const TopicPartition& partition, Offset offset) {
   WEIR_ASSIGN_OR_RETURN(const std::unique_ptr<LogReader> reader,
                         NewKafkaReader(config, admin, /*memory_bytes=*/0));
   WEIR_RETURN_IF_ERROR(reader->Add(partition, offset));
@@ -144,7 +144,7 @@ class KafkaReader final : public LogReader {
   };
   struct Slot {
     TopicPartition partition;
-    int64_t next_offset;
+    Offset next_offset;
     int32_t verified_epoch;
   };
   using SlotKey = std::pair<rd_kafka_topic_t*, int32_t>;
@@ -280,10 +280,11 @@ class KafkaReader final : public LogReader {
     if (epoch > slot.verified_epoch && slot.verified_epoch != kNoLeaderEpoch)
         [[unlikely]]
       return Fail(slot_, ReadError(slot.partition, "it has a new leader"));
-    slot.next_offset = message.offset + 1;
+    slot.next_offset = Offset(message.offset + 1);
     const MessageHeaders headers(message);
-    Record record = {
-        .offset = message.offset, .headers = &headers, .leader_epoch = epoch};
+    Record record = {.offset = Offset(message.offset),
+                     .headers = &headers,
+                     .leader_epoch = epoch};
     const int64_t timestamp_ms = rd_kafka_message_timestamp(&message, nullptr);
     if (timestamp_ms >= 0 && timestamp_ms <= kMaxTime / kMillisecond)
       record.timestamp_ns = timestamp_ms * kMillisecond;
@@ -301,7 +302,7 @@ class KafkaReader final : public LogReader {
 
   void OnEvent(size_t slot, const rd_kafka_message_t& message) {
     if (message.err == RD_KAFKA_RESP_ERR__PARTITION_EOF)
-      return sink_->OnPosition(slot, message.offset);
+      return sink_->OnPosition(slot, Offset(message.offset));
     if (message.err == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED)
       return Fail(slot,
                   TopicError(message.err, slots_[slot].partition.topic, ""));

@@ -7,7 +7,7 @@ namespace weir {
 
 // Why a broker and a client cannot set up a connection.
 struct LoginRefusal {
-  // Words in librdkafka's report of the failure.
+  // The text by which this refusal is recognised in librdkafka's error message.
   std::string_view sign;
   // The explanation for the user. It leaves out the broker's own words, which
   // may repeat the credentials.

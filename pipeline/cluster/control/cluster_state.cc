@@ -50,7 +50,7 @@ StatusOr<Action> FromProto(const v1::Action& stored) {
 Tombstones ClusterState::Deletes(size_t first, size_t end) const {
   Tombstones deletes;
   for (size_t i = first; i < std::min(end, actions.size()); ++i) {
-    if (actions[i].replay == nullptr) deletes[i] = actions[i].tombstone;
+    if (actions[i].replay == nullptr) deletes[FileId(i)] = actions[i].tombstone;
   }
   return deletes;
 }
@@ -66,15 +66,16 @@ bool ClusterState::Decodes(SourcePartition source_partition) const {
 Partitions ClusterState::Floors() const {
   Partitions floors;
   for (const auto& [source_partition, floor] : settings.floors())
-    floors[source_partition] = {.next_offset = floor.offset(),
-                                .first_offset = floor.offset()};
+    floors[SourcePartition(source_partition)] = {
+        .next_offset = Offset(floor.offset()),
+        .first_offset = Offset(floor.offset())};
   return floors;
 }
 
-std::optional<int64_t> ClusterState::ShardFloor(uint32_t shard) const {
+std::optional<Offset> ClusterState::ShardFloor(ShardId shard) const {
   const auto floor = settings.shard_floors().find(shard);
   if (floor == settings.shard_floors().end()) return std::nullopt;
-  return floor->second;
+  return Offset(floor->second);
 }
 
 std::vector<std::vector<std::string>> ClusterState::Owners() const {
@@ -141,8 +142,8 @@ Status Apply(const v1::ControlRecord& record, ClusterState& state) {
                           state.catalog->resources.end());
     next.schemas.insert(state.catalog->schemas.begin(),
                         state.catalog->schemas.end());
-    for (const ResourceId id : record.dropped_resources())
-      next.resources.erase(id);
+    for (const uint32_t id : record.dropped_resources())
+      next.resources.erase(ResourceId(id));
     for (const v1::Schema& key : record.dropped_schemas())
       next.schemas.erase(
           {key.group(), static_cast<SchemaKind>(key.kind()), key.name()});

@@ -9,7 +9,9 @@
 #include <string>
 #include <vector>
 
+#include "common/base/shard_id.h"
 #include "storage/manifest/manifest.h"
+#include "storage/model/offset.h"
 #include "weir/v1/cluster.pb.h"
 
 namespace weir::v1 {
@@ -44,7 +46,7 @@ struct ClusterState {
   // to that floor.
   Partitions Floors() const;
   // Returns the offset in the shard topic that the shard was reset to, if any.
-  std::optional<int64_t> ShardFloor(uint32_t shard) const;
+  std::optional<Offset> ShardFloor(ShardId shard) const;
   // Returns whether decoders read the source partition. They do not read those
   // of imports, of former sources and of earlier generations.
   bool Decodes(SourcePartition source_partition) const;
@@ -54,7 +56,8 @@ struct ClusterState {
   // removed and may still hold a shard.
   std::map<std::string, std::string> Addresses() const;
 
-  // The number of records that have counted. 0 until the cluster is founded.
+  // The number of control records that have been applied. It is 0 until the
+  // cluster is founded.
   uint64_t version = 0;
   std::shared_ptr<const Catalog> catalog = std::make_shared<const Catalog>();
   v1::ClusterSettings settings;
@@ -66,14 +69,14 @@ struct ClusterState {
 // and has applied all its actions.
 v1::ReadBarrier ReadBarrierOf(const ClusterState& state);
 
-// Returns the record that leads from `before` to `after`, or nothing if they
-// are the same. Requires: `after` began as a copy of `before`, and has lost no
-// action.
+// Returns the control record that turns `before` into `after`, or nothing if
+// they are the same. Requires: `after` began as a copy of `before`, and still
+// has all its actions.
 std::optional<v1::ControlRecord> Difference(const ClusterState& before,
                                             const ClusterState& after);
 
-// Takes `state` to its next version. Requires: the record's base is the state's
-// version.
+// Applies `record` to `state`, which increments the version. Requires: the
+// record's base version is the state's version.
 Status Apply(const v1::ControlRecord& record, ClusterState& state);
 
 }  // namespace weir

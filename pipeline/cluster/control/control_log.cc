@@ -40,7 +40,7 @@ Status ControlLog::Load() {
   if (snapshot.state().format() == kFormatVersion)
     saved_version_ = state.version;
   state_ = std::make_shared<const ClusterState>(std::move(state));
-  next_offset_ = snapshot.next_offset();
+  next_offset_ = Offset(snapshot.next_offset());
   return OkStatus();
 }
 
@@ -102,7 +102,7 @@ void ControlLog::OnRecord(size_t slot, const Record& record) {
   OnPosition(slot, record.offset + 1);
 }
 
-void ControlLog::OnPosition(size_t /*slot*/, int64_t next_offset) {
+void ControlLog::OnPosition(size_t /*slot*/, Offset next_offset) {
   const MutexLock lock(mutex_);
   if (reader_error_.ok()) next_offset_ = next_offset;
   changed_.NotifyAll();
@@ -116,7 +116,7 @@ Status ControlLog::Connect() {
   WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> ranges,
                         log_.Describe(topic_));
   MutexLock lock(mutex_);
-  const int64_t offset = next_offset_;
+  const Offset offset = next_offset_;
   lock.Unlock();
   const OffsetRange held = ranges.empty() ? OffsetRange{} : ranges[0];
   if (!held.known || (ranges.empty() && offset == 0))
@@ -152,7 +152,7 @@ Status ControlLog::Follow(const StopFlag& stop) {
   return pause.status();
 }
 
-StatusOr<ControlLog::State> ControlLog::Await(uint64_t version, int64_t offset,
+StatusOr<ControlLog::State> ControlLog::Await(uint64_t version, Offset offset,
                                               const StopFlag& stop) const {
   MutexLock lock(mutex_);
   for (bool stopped = false;
@@ -173,12 +173,10 @@ StatusOr<ControlLog::State> ControlLog::AwaitVersion(
   return Await(version, 0, stop);
 }
 
-StatusOr<int64_t> ControlLog::FindEnd() const {
-  return log_.EndOf({topic_, 0});
-}
+StatusOr<Offset> ControlLog::FindEnd() const { return log_.EndOf({topic_, 0}); }
 
 StatusOr<ControlLog::State> ControlLog::AwaitOffset(
-    int64_t end, const StopFlag& stop) const {
+    Offset end, const StopFlag& stop) const {
   return Await(0, end, stop);
 }
 

@@ -16,17 +16,18 @@
 #include "ingest/log/log.h"
 #include "pipeline/cluster/control/cluster_state.h"
 #include "storage/fs/file_system.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
 // Reads the control topic into a ClusterState, and changes that state by
-// appending to the topic. Kafka's order of the topic's one partition settles
-// every race: of the records that build on one version, the first counts, and
-// the writers of the others try again.
+// appending to the topic. The topic has one partition, whose order decides
+// between concurrent changes: of the records that are based on one version,
+// only the first is applied, and the writers of the others try again.
 //
-// One thread calls Follow() or Step(). The other methods are thread-safe, and
-// those that wait depend on that thread. They return Unavailable once their
-// `stop` is set.
+// One thread calls Follow() or Step(). The other methods are thread-safe. Those
+// that wait depend on that thread, and return Unavailable once their `stop` is
+// set.
 class ControlLog final : private RecordSink {
  public:
   using State = std::shared_ptr<const ClusterState>;
@@ -54,17 +55,18 @@ class ControlLog final : private RecordSink {
   // beyond `version`.
   State StateAfter(uint64_t version, int64_t timeout_ns) const;
   // Asks Kafka for the topic's end offset.
-  StatusOr<int64_t> FindEnd() const;
+  StatusOr<Offset> FindEnd() const;
   // Waits for a state with `version` or a later one.
   StatusOr<State> AwaitVersion(uint64_t version, const StopFlag& stop) const;
   // Waits for a state that includes all records before the offset `end`.
-  StatusOr<State> AwaitOffset(int64_t end, const StopFlag& stop) const;
+  StatusOr<State> AwaitOffset(Offset end, const StopFlag& stop) const;
   // Waits for a state that includes all records that the topic holds now.
   StatusOr<State> CatchUp(const StopFlag& stop) const;
 
-  // Logs what `edit` makes of a copy of the state, and calls `edit` again
-  // whenever another change has come first. Returns a state that includes the
-  // change. After an error from Kafka, the change may still take effect.
+  // Runs `edit` on a copy of the state, and appends the difference to the
+  // topic. It calls `edit` again whenever another change has come first.
+  // Returns a state that includes the change. After an error from Kafka, the
+  // change may still take effect.
   StatusOr<State> Change(const std::function<Status(ClusterState&)>& edit,
                          const StopFlag& stop);
 
@@ -74,15 +76,16 @@ class ControlLog final : private RecordSink {
   // Opens `reader_` at `next_offset_`, if the topic has that offset.
   Status Connect();
   void OnRecord(size_t slot, const Record& record) override;
-  void OnPosition(size_t slot, int64_t next_offset) override;
+  void OnPosition(size_t slot, Offset next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
   Status ApplyRecord(const Record& record);
-  // Appends `record`, and waits until the version that it builds on has passed.
+  // Appends `record`, waits until the state is newer than the record's base
+  // version, and returns whether it was this record that took effect.
   StatusOr<Race> Propose(v1::ControlRecord record, const StopFlag& stop);
   // Keeps `writer` for the next call, unless it has failed.
   Status Append(const v1::ControlRecord& record, const StopFlag& stop,
                 std::unique_ptr<LogWriter>& writer);
-  StatusOr<State> Await(uint64_t version, int64_t offset,
+  StatusOr<State> Await(uint64_t version, Offset offset,
                         const StopFlag& stop) const;
 
   Log& log_;
@@ -101,7 +104,7 @@ class ControlLog final : private RecordSink {
   // Is notified when a record has been read, and when a proposal has ended.
   mutable CondVar changed_;
   State state_ ABSL_GUARDED_BY(mutex_) = std::make_shared<const ClusterState>();
-  int64_t next_offset_ ABSL_GUARDED_BY(mutex_) = 0;
+  Offset next_offset_ ABSL_GUARDED_BY(mutex_) = 0;
   // The nonce of the one record that this node is proposing, or 0, and whether
   // that record has taken effect.
   uint64_t proposed_nonce_ ABSL_GUARDED_BY(mutex_) = 0;

@@ -18,10 +18,11 @@ namespace weir {
 // Learner. Such an error has the code Aborted.
 bool IsStaleCatalog(const Status& status);
 
-// Lets decoders learn measures, columns and topics in a catalog of their own,
-// under IDs that they guess, and logs what they have learned before any row
-// leaves the node. So a scrape of thousands of new metrics costs one round
-// trip. Thread-safe.
+// Gives a node's decoders a private copy of the cluster's catalog. They add
+// ("learn") the measures, columns and topics that they find in records, under
+// provisional IDs. Share() appends the additions to the control topic before
+// any row leaves the node, so a scrape of thousands of new metrics costs one
+// round trip. Thread-safe.
 class Learner {
  public:
   // Starts from the catalog of `state`. `control` must outlive the learner.
@@ -37,13 +38,14 @@ class Learner {
   // Returns the cluster's newest state.
   ControlLog::State state() const { return control_.state(); }
 
-  // Logs what has been learned, and takes over what other nodes have. Returns a
-  // version of the cluster's state that includes all that was learned so far.
-  // An error may be one for IsStaleCatalog().
+  // Appends this node's additions to the control topic, and merges those of
+  // other nodes into catalog(). Returns a version of the cluster's state that
+  // includes all additions so far. The caller must check an error with
+  // IsStaleCatalog().
   StatusOr<uint64_t> Share(const StopFlag& stop);
 
-  // Brings catalog() up to `version` of the cluster's state, or beyond. An
-  // error may be one for IsStaleCatalog().
+  // Updates catalog() to `version` of the cluster's state, or to a later one.
+  // The caller must check an error with IsStaleCatalog().
   Status AwaitVersion(uint64_t version, const StopFlag& stop);
 
  private:

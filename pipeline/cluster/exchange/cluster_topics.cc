@@ -87,12 +87,12 @@ class ClusterLog final : public Log {
       const std::string& topic) override {
     return kafka_->Describe(KafkaTopicOf(config_, topic));
   }
-  StatusOr<std::vector<int64_t>> HighWatermarks(
+  StatusOr<std::vector<Offset>> HighWatermarks(
       const std::string& topic,
       const std::vector<OffsetRange>& ranges) override {
     return kafka_->HighWatermarks(KafkaTopicOf(config_, topic), ranges);
   }
-  StatusOr<int64_t> EndOf(const TopicPartition& one) override {
+  StatusOr<Offset> EndOf(const TopicPartition& one) override {
     return kafka_->EndOf({KafkaTopicOf(config_, one.topic), one.partition});
   }
   StatusOr<std::vector<std::string>> ListTopics() override {
@@ -106,8 +106,8 @@ class ClusterLog final : public Log {
   StatusOr<LogId> Identify(const std::string& topic) override {
     return kafka_->Identify(KafkaTopicOf(config_, topic));
   }
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override {
     return kafka_->FindTime(KafkaTopicOf(config_, topic), time);
   }
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t memory_bytes) override {

@@ -33,9 +33,9 @@ enum class MissingTopics { kCreate, kIgnore };
 // change.
 Status EnsureControlTopic(Log& log, const ClusterConfig& config, bool founded,
                           MissingTopics missing = MissingTopics::kCreate);
-// Does the same for the shard topic and the API's topics. `shards` is the
-// cluster's number of shards, or 0 until the cluster is founded. Returns the
-// number to use.
+// Like EnsureControlTopic(), for the shard topic and the API's topics. `shards`
+// is the cluster's number of shards, or 0 until the cluster is founded. Returns
+// the number of shards to use.
 StatusOr<uint32_t> EnsureRowTopics(
     Log& log, const ClusterConfig& config, uint32_t shards,
     MissingTopics missing = MissingTopics::kCreate);

@@ -78,11 +78,12 @@ void DecodeSession::Resume(const ClusterState& state, const Starts& starts) {
       continue;
     // A failure shows with the next chunk.
     forwarder_
-        .Take(
-            {.dead_letters = {LostOffsets(
-                 source_partition, {from.next_offset, floor.offset() - 1},
-                 floor.reason())},
-             .advance = {{source_partition, {.next_offset = floor.offset()}}}})
+        .Take({.dead_letters = {LostOffsets(
+                   source_partition,
+                   {from.next_offset, Offset(floor.offset() - 1)},
+                   floor.reason())},
+               .advance = {{source_partition,
+                            {.next_offset = Offset(floor.offset())}}}})
         .IgnoreError();
   }
 }

@@ -56,7 +56,8 @@ class DecodeSession {
   const uint64_t epoch_;
   Scheduler& scheduler_;
   ThreadGroup threads_;
-  // When the last rows are given up. The first check after the halt sets it.
+  // The time at which a halted session stops waiting for Kafka to confirm its
+  // last rows. The first call of IsGraceOver() after the halt sets it.
   std::atomic<int64_t> grace_ends_at_ = kMaxTime;
   const StopFlag grace_over_{[this] { return IsGraceOver(); }};
   Learner learner_;

@@ -149,15 +149,18 @@ void Decoders::RequestRewinds(const ClusterState& state,
     for (const v1::ReplicaReport& replica : report.replicas()) {
       // A replica that is behind may yet find the rows in the shard topic.
       if (!replica.current()) continue;
-      const bool may_skip = state.ShardFloor(replica.shard()).has_value();
+      const bool may_skip =
+          state.ShardFloor(ShardId(replica.shard())).has_value();
       for (const auto& [source_partition, offset] : replica.wanted()) {
-        if (!own.contains(source_partition) ||
-            own.at(source_partition).next_offset <= offset)
+        if (!own.contains(SourcePartition(source_partition)) ||
+            own.at(SourcePartition(source_partition)).next_offset <= offset)
           continue;
-        Rewind& rewind =
-            rewinds_.try_emplace(source_partition, Rewind{offset, may_skip})
-                .first->second;
-        rewind = {std::min(rewind.offset, offset), rewind.may_skip && may_skip};
+        Rewind& rewind = rewinds_
+                             .try_emplace(SourcePartition(source_partition),
+                                          Rewind{Offset(offset), may_skip})
+                             .first->second;
+        rewind = {std::min(rewind.offset, Offset(offset)),
+                  rewind.may_skip && may_skip};
       }
     }
   }
@@ -234,9 +237,10 @@ StatusOr<Partitions> Decoders::FindPositions(const ClusterState& state,
         !note.ParseFromString(bytes) || note.lane() == 0 ||
         note.next_offset() != bookmark.offset)
       continue;
-    if (!positions.contains(note.lane()) ||
-        positions[note.lane()].next_offset < note.next_offset())
-      positions[note.lane()] = FromProto(note);
+    if (!positions.contains(SourcePartition(note.lane())) ||
+        positions[SourcePartition(note.lane())].next_offset <
+            note.next_offset())
+      positions[SourcePartition(note.lane())] = FromProto(note);
   }
   // Kafka drops the offsets of a topic that is deleted. The shards would take
   // the first records of its successor for ones that they have had.
@@ -264,9 +268,9 @@ Status Decoders::ApplyRewind(const ClusterState& state,
   if (rewind.may_skip) {
     WEIR_ASSIGN_OR_RETURN(const std::vector<OffsetRange> held,
                           node_.log.Describe(partition.topic));
-    const int64_t from = rewind.offset >= 0
-                             ? rewind.offset
-                             : state.Floors()[source_partition].next_offset;
+    const Offset from = rewind.offset >= 0
+                            ? rewind.offset
+                            : state.Floors()[source_partition].next_offset;
     if (partition.partition < std::ssize(held) &&
         from < held[partition.partition].first) {
       rewind.offset = held[partition.partition].first;

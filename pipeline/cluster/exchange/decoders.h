@@ -13,6 +13,7 @@
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
 #include "pipeline/cluster/exchange/decode_session.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -54,8 +55,9 @@ class Decoders {
     kStopped,
   };
 
-  // Returns the lowest mark that any shard has for each source partition. With
-  // `allow_partial`, shards that do not answer are ignored.
+  // Returns, for each source partition, the lowest next offset that any shard
+  // needs (its "mark"; see marks.h). With `allow_partial`, shards that do not
+  // answer are ignored.
   using MarksFinder = std::function<StatusOr<Partitions>(const StopFlag& stop,
                                                          bool allow_partial)>;
 
@@ -75,9 +77,9 @@ class Decoders {
   // Ends the session, stores its offsets and leaves the group.
   void Stop();
 
-  // Has a source partition decoded again if a replica in `reports` lacks rows
-  // of it, and skips the records that every shard already has. Call it about
-  // twice a second. It may wait a second for the shards.
+  // Requests that a source partition be decoded again if a replica in `reports`
+  // lacks rows of it, and that records which every shard already has be
+  // skipped. Call it about twice a second. It may wait a second for the shards.
   void AlignWithReplicas(const ClusterState& state,
                          const ReportsByNode& reports, const StopFlag& stop);
 
@@ -95,8 +97,9 @@ class Decoders {
   // A request to decode a source partition again.
   struct Rewind {
     // -1 stands for the partition's start.
-    int64_t offset = 0;
-    // Whether the shard does without the records that have expired.
+    Offset offset = 0;
+    // Whether decoding may start at the first available offset if `offset` has
+    // expired.
     bool may_skip = false;
   };
 
@@ -111,8 +114,13 @@ class Decoders {
                                const StopFlag& stop);
   Status WhileDecoding(const std::set<TopicPartition>& assigned);
 
+  // Returns where to resume `partitions_`: at the later of the last session's
+  // confirmed offset and the group's offset, or at the shards' lowest mark if
+  // neither exists.
   StatusOr<Partitions> FindPositions(const ClusterState& state,
                                      const StopFlag& stop);
+  // Changes `starts` so that the source partition is decoded again as `rewind`
+  // asks.
   Status ApplyRewind(const ClusterState& state,
                      SourcePartition source_partition, Rewind rewind,
                      DecodeSession::Starts& starts) const;
@@ -155,8 +163,9 @@ class Decoders {
   mutable Mutex mutex_;
   // Set exactly in kDecoding.
   std::shared_ptr<DecodeSession> session_ ABSL_GUARDED_BY(mutex_);
-  // Where the next session starts source partitions, back or ahead. Either
-  // kind of request ends the session that runs.
+  // The requests to start source partitions at an earlier offset (`rewinds_`)
+  // or a later one (`skips_`) in the next session. Either kind of request ends
+  // the running session.
   std::map<SourcePartition, Rewind> rewinds_ ABSL_GUARDED_BY(mutex_);
   Partitions skips_ ABSL_GUARDED_BY(mutex_);
   // Whether the session began with a rewind, which a skip would undo.

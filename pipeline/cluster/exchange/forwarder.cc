@@ -70,7 +70,7 @@ void Forwarder::ChangePartition(
   const MutexLock lock(mutex_);
   const MutexLock progress_lock(progress_mutex_);
   PartitionProgress& progress = partitions_[source_partition];
-  const int64_t log_start = progress.log_start;
+  const Offset log_start = progress.log_start;
   change(progress);
   const auto [span, added] =
       spans_.try_emplace(source_partition, Span{progress.next_offset, true});
@@ -95,7 +95,7 @@ void Forwarder::Split(const Resource& resource, const RowBatch& batch,
     rows_[ShardOfRow(resource, batch, row, id, options_.shards)].push_back(row);
   }
   listed_.resize(table.size());
-  for (uint32_t shard = 0; shard < options_.shards; ++shard) {
+  for (ShardId shard = 0; shard < options_.shards; ++shard) {
     Buffer<uint32_t>& rows = rows_[shard];
     if (rows.empty()) continue;
     numbers_.resize(rows.size());
@@ -163,7 +163,7 @@ Status Forwarder::Forward(const Chunk& chunk) {
              : OkStatus();
 }
 
-v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
+v1::BatchHeader Forwarder::HeaderFor(ShardId shard) const {
   v1::BatchHeader header;
   header.set_format(kFormatVersion);
   header.set_replay(options_.replay);
@@ -172,7 +172,7 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
     if (!span.due) continue;
     const PartitionProgress& read = partitions_.at(source_partition);
     PartitionProgress progress =
-        shard == kLettersShard ? span.totals : PartitionProgress();
+        shard == kDeadLetterShard ? span.totals : PartitionProgress();
     progress.next_offset = read.next_offset;
     progress.end_offset = read.end_offset;
     progress.log_start = read.log_start;
@@ -186,7 +186,7 @@ v1::BatchHeader Forwarder::HeaderFor(uint32_t shard) const {
   }
   // A shard that is being filled again needs the notes of lost offsets too.
   for (const DeadLetter& letter : letters_) {
-    if (shard == kLettersShard || letter.rejections == 0)
+    if (shard == kDeadLetterShard || letter.rejections == 0)
       ToProto({&letter, 1}, *header.mutable_dead_letters());
   }
   return header;
@@ -203,7 +203,7 @@ Status Forwarder::WriteRecords() {
     WEIR_RETURN_IF_ERROR(writer_->Flush());
     unconfirmed_bytes_ = 0;
   }
-  for (uint32_t shard = 0; shard < options_.shards; ++shard) {
+  for (ShardId shard = 0; shard < options_.shards; ++shard) {
     v1::BatchHeader header = HeaderFor(shard);
     header.set_version(version);
     const std::string& record = writers_[shard].Finish(header);

@@ -14,9 +14,11 @@
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
 #include "common/base/scheduler.h"
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/control/learner.h"
 #include "pipeline/cluster/exchange/shard_batch.h"
 #include "pipeline/engine/intake.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -53,9 +55,9 @@ class Forwarder final : public Intake {
         writers_(options_.shards),
         rows_(options_.shards) {}
 
-  // Sets the offset at which a source partition's first span begins. With
-  // `starts`, the shards are not to wait for earlier offsets that they lack.
-  // Requires: no chunk of the source partition has been taken.
+  // Sets the offset at which a source partition's first span begins. If
+  // `starts` is true, a shard accepts that span even if it lacks earlier
+  // offsets. Requires: Take() has had no chunk of the source partition.
   void Resume(SourcePartition source_partition,
               const PartitionProgress& progress, bool starts);
   // Lists a source partition of an earlier generation in partitions(). Nothing
@@ -93,17 +95,18 @@ class Forwarder final : public Intake {
   // The offsets of a source partition that the next records cover. They end at
   // the partition's next offset.
   struct Span {
-    int64_t from = 0;
-    // As for Resume().
+    Offset from = 0;
+    // Whether a shard accepts the span even if it lacks earlier offsets.
     bool starts = false;
     // Whether the next records name the span.
     bool due = false;
-    // Only the totals that do not follow from rows and dead letters.
+    // The counters that a replica cannot compute from the rows and dead
+    // letters, such as that of filtered rows.
     PartitionProgress totals;
   };
   // The shard whose next record lists a series, and the series' number there.
   struct Listed {
-    uint32_t shard = UINT32_MAX;
+    ShardId shard = UINT32_MAX;
     uint32_t number = 0;
   };
 
@@ -113,7 +116,7 @@ class Forwarder final : public Intake {
   void MarkDue(Span& span) WEIR_REQUIRES(mutex_);
   // Returns when the next records should be sent, or kMaxTime if none are due.
   int64_t SendTime() const WEIR_REQUIRES(mutex_);
-  v1::BatchHeader HeaderFor(uint32_t shard) const WEIR_REQUIRES(mutex_);
+  v1::BatchHeader HeaderFor(ShardId shard) const WEIR_REQUIRES(mutex_);
   // Sends the next records, if any span is due, and begins new ones.
   Status Send() WEIR_REQUIRES(mutex_);
   Status WriteRecords() WEIR_REQUIRES(mutex_);

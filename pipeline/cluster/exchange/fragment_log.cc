@@ -48,7 +48,7 @@ class FragmentingWriter final : public LogWriter {
     FragmentKey fragment = {
         .record_id = RandomId(),
         .count = (value.size() + kFragmentBytes - 1) / kFragmentBytes,
-        .earliest_offset = ends_[partition],
+        .earliest_offset = Offset(ends_[partition]),
         .record_key = key};
     for (; fragment.index < fragment.count; ++fragment.index) {
       WEIR_RETURN_IF_ERROR(writer_->SendTo(
@@ -126,7 +126,7 @@ class JoiningReader final : public LogReader, private RecordSink {
                            .leader_epoch = record.leader_epoch});
   }
 
-  void OnPosition(size_t slot, int64_t next_offset) override {
+  void OnPosition(size_t slot, Offset next_offset) override {
     if (!failed_) sink_->OnPosition(slot, next_offset);
   }
 

@@ -21,7 +21,7 @@ std::optional<FragmentKey> FragmentKey::Parse(std::string_view key) {
   if (!key.starts_with(kFragmentMark)) return std::nullopt;
   ByteReader in(key.substr(1));
   const FragmentKey parsed = {in.Fixed<uint64_t>(), in.Varint(), in.Varint(),
-                              in.Signed(), in.rest()};
+                              Offset(in.Signed()), in.rest()};
   if (!in.ok() || parsed.index >= parsed.count) return std::nullopt;
   return parsed;
 }

@@ -15,6 +15,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include "storage/model/offset.h"
 
 namespace weir {
 
@@ -39,7 +40,7 @@ struct FragmentKey {
   uint64_t index = 0;
   uint64_t count = 0;
   // No fragment of the record lies before this offset.
-  int64_t earliest_offset = 0;
+  Offset earliest_offset = 0;
   // The key of the whole record.
   std::string_view record_key;
 };

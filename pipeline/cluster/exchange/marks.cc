@@ -13,12 +13,12 @@ namespace {
 
 // By source partition: the first offset to keep. Other source partitions keep
 // none.
-using FirstOffsets = std::map<SourcePartition, int64_t>;
+using FirstOffsets = std::map<SourcePartition, Offset>;
 
 void AddAdvance(const v1::BatchHeader::Span& span, bool with_totals,
                 Chunk& chunk) {
   PartitionProgress progress = FromProto(span.progress());
-  Advance& advance = chunk.advance[span.progress().lane()];
+  Advance& advance = chunk.advance[SourcePartition(span.progress().lane())];
   advance.next_offset = progress.next_offset;
   advance.last_record = progress.last_record;
   advance.changelogs = std::move(progress.changelogs);
@@ -31,7 +31,7 @@ void DropOldRows(const FirstOffsets& firsts, Chunk& chunk) {
   for (RowBatch& batch : chunk.batches) {
     Buffer<uint8_t> old;
     for (size_t begin = 0, end = 1; begin < batch.size(); begin = end++) {
-      const SourcePartition source_partition = batch.source_partitions[begin];
+      const SourcePartition source_partition = batch.SourcePartitionAt(begin);
       while (end < batch.size() &&
              batch.source_partitions[end] == source_partition)
         ++end;
@@ -65,25 +65,27 @@ void AddLetter(DeadLetter letter, Chunk& chunk) {
 
 SpanOutcome KeepNew(const v1::BatchHeader& header, const Partitions& marks,
                     const ShardProgress& shard, Chunk& chunk) {
-  const bool notes_losses = shard.shard == kLettersShard || shard.has_lost;
+  const bool notes_losses = shard.shard == kDeadLetterShard || shard.has_lost;
   SpanOutcome outcome;
   FirstOffsets firsts;
   for (const v1::BatchHeader::Span& span : header.spans()) {
-    const SourcePartition source_partition = span.progress().lane();
+    const SourcePartition source_partition =
+        SourcePartition(span.progress().lane());
     const auto known = marks.find(source_partition);
-    const int64_t mark = known == marks.end() ? -1 : known->second.next_offset;
+    const Offset mark =
+        known == marks.end() ? Offset(-1) : known->second.next_offset;
     if (span.progress().next_offset() <= mark) continue;
     if (span.from() > mark && !span.starts()) {
       outcome.wanted[source_partition] = mark;
       continue;
     }
-    firsts[source_partition] = std::max(mark, span.from());
+    firsts[source_partition] = std::max(mark, Offset(span.from()));
     AddAdvance(span, span.from() >= mark, chunk);
-    if (mark < 0) outcome.started[source_partition] = span.from();
-    if (const int64_t first = std::max<int64_t>(mark, 0);
+    if (mark < 0) outcome.started[source_partition] = Offset(span.from());
+    if (const Offset first = std::max(mark, Offset());
         span.from() > first && (mark < 0 ? shard.has_lost : notes_losses))
       AddLetter(
-          LostOffsets(source_partition, {first, span.from() - 1},
+          LostOffsets(source_partition, {first, Offset(span.from() - 1)},
                       Cat("the log no longer held these offsets when shard ",
                           shard.shard, " needed them")),
           chunk);
@@ -107,7 +109,7 @@ SpanOutcome KeepNew(const v1::BatchHeader& header, const Partitions& marks,
 void KeepAll(const v1::BatchHeader& header, Chunk& chunk) {
   FirstOffsets firsts;
   for (const v1::BatchHeader::Span& span : header.spans()) {
-    firsts[span.progress().lane()] = 0;
+    firsts[SourcePartition(span.progress().lane())] = 0;
     AddAdvance(span, true, chunk);
   }
   DropOldRows(firsts, chunk);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "ingest/batch/chunk.h"
+#include "storage/model/offset.h"
 #include "weir/v1/cluster.pb.h"
 
 namespace weir {
@@ -16,15 +17,16 @@ namespace weir {
 // The spans of one record that do not simply continue the shard's marks.
 struct SpanOutcome {
   // The first offset of each source partition that is new to the shard.
-  std::map<SourcePartition, int64_t> started;
+  std::map<SourcePartition, Offset> started;
   // The mark of each source partition whose span begins beyond the mark, or -1
   // if the shard has no mark. The span's rows are dropped, and a decoder must
   // go back to the mark.
-  std::map<SourcePartition, int64_t> wanted;
+  std::map<SourcePartition, Offset> wanted;
 };
 
-// Keeps only the rows of `chunk` that continue `marks`, and adds their dead
-// letters and progress from `header`. So each offset counts once, however many
+// Removes the rows of `chunk` that lie before `marks`, or in a span that begins
+// beyond its mark. Adds the dead letters and progress of the remaining offsets
+// from `header` to `chunk`. So each offset is stored once, however many
 // decoders send it, and however they divide their records.
 SpanOutcome KeepNew(const v1::BatchHeader& header, const Partitions& marks,
                     const ShardProgress& shard, Chunk& chunk);

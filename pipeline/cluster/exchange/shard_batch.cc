@@ -197,7 +197,7 @@ size_t BatchReader::ReadPiece(ByteReader& in, const Resource& resource,
   for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
     const uint64_t id = in.Varint();
     if (id >= resource.columns.size()) return in.Fail(), 0;
-    Column& column = batch.FindOrAdd(id, resource.columns[id].type);
+    Column& column = batch.FindOrAdd(ColumnId(id), resource.columns[id].type);
     column.Resize(start);
     if (in.Byte() != 0) {
       const std::string_view nulls = in.Bytes(rows);

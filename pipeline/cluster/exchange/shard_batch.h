@@ -15,8 +15,9 @@
 
 namespace weir {
 
-// The records of the shard topic. Each stands by itself, with the keys of its
-// series, so a replica can start at any offset. See docs/format.md.
+// These classes write and read the records of the shard topic. Each record is
+// self-contained and has the keys of its series, so a replica can start at any
+// offset. See docs/format.md.
 
 // Builds the records for one shard. Not thread-safe.
 class BatchWriter {
@@ -70,7 +71,8 @@ class BatchReader {
   };
 
   void ReadSeries(ByteReader& in, const Catalog& catalog);
-  // Appends one piece to `batch`, and returns its size as a chunk counts it.
+  // Appends one piece, which is a run of rows of one resource, to `batch`.
+  // Returns the piece's size as a chunk counts it.
   size_t ReadPiece(ByteReader& in, const Resource& resource, RowBatch& batch);
 
   const size_t batch_bytes_;

@@ -30,15 +30,15 @@ class BatchCoverage {
  public:
   void Add(const v1::BatchHeader& header) {
     for (const v1::BatchHeader::Span& span : header.spans()) {
-      int64_t& end = ends_[span.progress().lane()];
+      Offset& end = ends_[SourcePartition(span.progress().lane())];
       has_gap_ |= span.from() != end;
-      end = span.progress().next_offset();
+      end = Offset(span.progress().next_offset());
     }
   }
 
   bool Covers(const Tombstone& read) {
     for (const auto& [source_partition, offsets] : read.offsets) {
-      for (int64_t offset =
+      for (Offset offset =
                std::max(ends_[source_partition], offsets.span().first);
            offset <= offsets.span().last; ++offset) {
         if (offsets.Contains(offset)) return false;
@@ -48,7 +48,7 @@ class BatchCoverage {
   }
 
  private:
-  std::map<SourcePartition, int64_t> ends_;
+  std::map<SourcePartition, Offset> ends_;
   bool has_gap_ = false;
 };
 
@@ -59,14 +59,16 @@ ReplayPlan PlanOf(const v1::Action::Replay& replay, const Partitions& marks) {
                      replay.own_group(),
                      replay.one_group(),
                      replay.backfill()};
-  for (const auto& [source_partition, offsets] :
-       std::map(replay.ranges().begin(), replay.ranges().end()))
+  for (const auto& [stored, offsets] :
+       std::map(replay.ranges().begin(), replay.ranges().end())) {
+    const SourcePartition source_partition(stored);
     plan.ranges.push_back({{},
                            source_partition,
-                           FromProto(offsets),
+                           OffsetsFromProto(offsets),
                            marks.contains(source_partition)
                                ? marks.at(source_partition)
                                : PartitionProgress()});
+  }
   return plan;
 }
 
@@ -87,8 +89,9 @@ bool ActionApplier::CanStage(const v1::Action::Replay& replay,
   const bool has_lost = engine_.memtable().shard().has_lost;
   return replay.backfill() ||
          std::ranges::all_of(replay.ranges(), [&](const auto& range) {
-           return HasRead(marks, range.first, range.second.last() + 1) ||
-                  (has_lost && !state.Decodes(range.first));
+           return HasRead(marks, SourcePartition(range.first),
+                          Offset(range.second.last() + 1)) ||
+                  (has_lost && !state.Decodes(SourcePartition(range.first)));
          });
 }
 
@@ -104,7 +107,7 @@ Status ActionApplier::ReadBatches(const Action& action, const StopFlag& stop,
                                   const RangeReader::SeriesSource& series,
                                   const RangeReader::Deliver& deliver) {
   const v1::Action::Replay& replay = *action.replay;
-  const uint32_t shard = engine_.memtable().shard().shard;
+  const ShardId shard = engine_.memtable().shard().shard;
   const std::string topic = node_.cluster.ShardTopic();
   const v1::Range& wanted = replay.batches(static_cast<int>(shard));
   WEIR_ASSIGN_OR_RETURN(
@@ -131,12 +134,13 @@ Status ActionApplier::ReadBatches(const Action& action, const StopFlag& stop,
     return deliver(std::move(chunk));
   };
   Status failure;
-  const Status read = ReadOffsets(
-      node_.log, {topic, static_cast<int32_t>(shard)},
-      {wanted.first(), wanted.last() + 1}, stop, [&](const Record& record) {
-        failure = take(record.value.value_or(""));
-        return failure.ok();
-      });
+  const Status read =
+      ReadOffsets(node_.log, {topic, static_cast<int32_t>(shard)},
+                  {Offset(wanted.first()), Offset(wanted.last() + 1)}, stop,
+                  [&](const Record& record) {
+                    failure = take(record.value.value_or(""));
+                    return failure.ok();
+                  });
   WEIR_RETURN_IF_ERROR(failure);
   if (!read.ok()) return Unavailable(read.message());
   return coverage.Covers(*action.tombstone) ? OkStatus() : replaced;

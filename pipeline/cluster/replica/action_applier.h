@@ -44,8 +44,9 @@ class ActionApplier {
   void DiscardStaged() { staged_.reset(); }
 
   Readiness readiness() const;
-  // Returns why the next action cannot be applied until a copy replaces the
-  // store or an operator gives records up. Returns "" if it can.
+  // Returns why the next action cannot be applied until another replica's copy
+  // replaces the store, or an operator accepts the loss of records. Returns ""
+  // if the action can be applied.
   std::string stranded() const;
 
  private:
@@ -66,11 +67,12 @@ class ActionApplier {
     uint64_t replay = 0;
     // The number of actions that the store had applied.
     uint64_t after_actions = 0;
-    // When the parts are given up, on the scheduler's clock.
+    // When the staged parts are discarded, on the scheduler's clock.
     int64_t expires_at = 0;
     ReplayPlan plan;
     Reread reread;
-    // Why the replay should not commit, if there is still a choice.
+    // Why the replay should not commit. It matters only while the replay is
+    // prepared and not yet committed.
     Status objection;
   };
 
@@ -80,12 +82,17 @@ class ActionApplier {
   StatusOr<Outcome> ApplyNext(const Action& action, const ClusterState& state);
   StatusOr<Outcome> StagePrepared(const ClusterState& state);
   Status Commit(const Action& action, const ClusterState& state);
+  // Returns whether the store has read all source offsets that the replay
+  // replaces, apart from those that it will never get. A backfill need not
+  // wait.
   bool CanStage(const v1::Action::Replay& replay,
                 const ClusterState& state) const;
   // Returns whether another action than `replay` is due next.
   bool IsOvertaken(const v1::Action::Replay& replay) const;
   Status Stage(const Action& action, const ClusterState& state,
                const StopFlag& stop);
+  // Returns whether the replica may go on without the replay's rows, which
+  // ReadBatches() has failed to find with the error `staging`.
   bool MaySkip(const v1::Action::Replay& replay, const ClusterState& state,
                const Status& staging) const;
   // Reads the replay's rows from the shard topic. Returns OutOfRange if they

@@ -18,7 +18,7 @@ constexpr int64_t kStaleNs = 4 * kSecond;
 
 // Ranks a node as the one to ask for a shard. Lower is better.
 int RankAsSource(const ClusterMonitor::Reports& reports,
-                 const std::string& node, uint32_t shard) {
+                 const std::string& node, ShardId shard) {
   const auto report = reports.find(node);
   if (report == reports.end()) return 3;
   const v1::ReplicaReport* const replica = FindReplica(report->second, shard);
@@ -139,7 +139,7 @@ ClusterMonitor::Reports ClusterMonitor::Gather(const v1::ReportRequest& request,
       nodes.push_back(name);
   }
   std::vector<StatusOr<v1::NodeReport>> answers(nodes.size());
-  RunAtOnce(nodes.size(), [&](size_t i) {
+  RunConcurrently(nodes.size(), [&](size_t i) {
     answers[i] = AskForReport(nodes[i], request, stop);
   });
   Reports gathered;
@@ -150,7 +150,7 @@ ClusterMonitor::Reports ClusterMonitor::Gather(const v1::ReportRequest& request,
 }
 
 std::optional<ClusterMonitor::Extent> ClusterMonitor::ExtentOf(
-    uint32_t shard) const {
+    ShardId shard) const {
   const MutexLock lock(mutex_);
   const auto has = [shard](const Sample& sample) {
     return shard < sample.ranges.size() && sample.ranges[shard].known;
@@ -163,7 +163,7 @@ std::optional<ClusterMonitor::Extent> ClusterMonitor::ExtentOf(
 }
 
 v1::Location ClusterMonitor::Locate(const ClusterState& state,
-                                    const std::string& favourite) const {
+                                    const std::string& preferred_node) const {
   v1::Location location;
   location.set_cluster_id(state.settings.cluster_id());
   *location.mutable_barrier() = ReadBarrierOf(state);
@@ -171,7 +171,7 @@ v1::Location ClusterMonitor::Locate(const ClusterState& state,
   location.mutable_addresses()->insert(addresses.begin(), addresses.end());
   const MutexLock lock(mutex_);
   if (owners_.first != state.version) owners_ = {state.version, state.Owners()};
-  for (uint32_t shard = 0; shard < owners_.second.size(); ++shard) {
+  for (ShardId shard = 0; shard < owners_.second.size(); ++shard) {
     const std::vector<std::string>& owners = owners_.second[shard];
     std::vector<std::string> nodes = owners;
     for (const auto& [name, report] : reports_) {
@@ -182,7 +182,7 @@ v1::Location ClusterMonitor::Locate(const ClusterState& state,
     std::ranges::stable_sort(
         nodes, {}, [&](const std::string& name) WEIR_REQUIRES(mutex_) {
           return std::pair(RankAsSource(reports_, name, shard),
-                           name != favourite);
+                           name != preferred_node);
         });
     v1::Location::Route& route = *location.add_routes();
     route.mutable_nodes()->Add(nodes.begin(), nodes.end());

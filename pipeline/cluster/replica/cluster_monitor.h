@@ -15,8 +15,10 @@
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
 #include "common/base/scheduler.h"
+#include "common/base/shard_id.h"
 #include "common/rpc/shards.h"
 #include "pipeline/cluster/exchange/node_context.h"
+#include "storage/model/offset.h"
 #include "weir/v1/peer.pb.h"
 
 namespace weir {
@@ -27,9 +29,9 @@ using PeerTransport = std::function<Status(
     const std::string& node, const std::string& address,
     v1::PeerRequest request, const StopFlag& stop, v1::PeerResponse& response)>;
 
-// Keeps what this node has lately heard from all nodes, and the offsets of the
-// shard topic. Both may be out of date, so they only guide whom to ask and when
-// to hand a shard over. Thread-safe.
+// Caches the latest status report of each node, and the offsets of the shard
+// topic. Both may be out of date, so they are used only to choose which node to
+// ask and when to hand a shard over. Thread-safe.
 class ClusterMonitor {
  public:
   using Reports = ReportsByNode;
@@ -39,7 +41,7 @@ class ClusterMonitor {
     // As Kafka last reported them.
     OffsetRange held;
     // The end about two seconds ago. Empty if Kafka has stopped answering.
-    std::optional<int64_t> recent_end;
+    std::optional<Offset> recent_end;
   };
 
   ClusterMonitor(const NodeContext& node, PeerTransport transport)
@@ -56,19 +58,20 @@ class ClusterMonitor {
 
   // Returns the last report of each node that answers, including this node.
   Reports reports() const;
-  // Asks those nodes for a new report, all at once, and returns the answers.
+  // Asks all nodes in reports() for a new report in parallel, and returns the
+  // answers.
   Reports Gather(const v1::ReportRequest& request, const StopFlag& stop);
   // Returns whether every node has answered, or failed to, at least once.
   bool has_asked_all() const { return has_asked_all_; }
 
   // Returns nothing until Kafka has answered for the shard's partition.
-  std::optional<Extent> ExtentOf(uint32_t shard) const;
+  std::optional<Extent> ExtentOf(ShardId shard) const;
 
   // Returns the nodes that may have each shard, those that are up to date
   // first. Among equals, the node named `favourite` comes first, and then the
   // owners in their order.
   v1::Location Locate(const ClusterState& state,
-                      const std::string& favourite) const;
+                      const std::string& preferred_node) const;
 
  private:
   class NodePoller;
@@ -91,7 +94,7 @@ class ClusterMonitor {
 
   mutable Mutex mutex_;
   Reports reports_ ABSL_GUARDED_BY(mutex_);
-  // The nodes whose silence has been logged.
+  // The nodes whose failure to answer has been logged.
   std::set<std::string> silent_ ABSL_GUARDED_BY(mutex_);
   // Oldest first.
   std::deque<Sample> samples_ ABSL_GUARDED_BY(mutex_);

@@ -28,7 +28,7 @@ bool IsSameGroup(const Catalog& before, const Catalog& after,
 
 }  // namespace
 
-Status AdoptCatalog(const ClusterState& state, uint32_t shard,
+Status AdoptCatalog(const ClusterState& state, ShardId shard,
                     Manifest& manifest) {
   ShardProgress& progress = manifest.progress.shard;
   if (manifest.commit == 0) progress = {state.settings.cluster_id(), shard};
@@ -41,7 +41,7 @@ Status AdoptCatalog(const ClusterState& state, uint32_t shard,
   std::erase_if(manifest.segments, [&](const auto& segment) {
     return !IsSameGroup(before, *state.catalog, segment->group);
   });
-  ReopenExpired(before, *state.catalog, manifest);
+  ClearRetentionCutoffs(before, *state.catalog, manifest);
   manifest.progress.catalog = state.catalog;
   progress.version = state.version;
   progress.epoch = state.settings.epoch();
@@ -53,9 +53,9 @@ std::string Follower::stranded() const {
   return stranded_;
 }
 
-std::map<SourcePartition, int64_t> Follower::wanted() const {
+std::map<SourcePartition, Offset> Follower::wanted() const {
   const MutexLock lock(mutex_);
-  std::map<SourcePartition, int64_t> wanted;
+  std::map<SourcePartition, Offset> wanted;
   for (const auto& [source_partition, gap] : gaps_) {
     if (!gap.closing) wanted[source_partition] = gap.mark;
   }
@@ -92,26 +92,29 @@ Status Follower::Adopt(const ClusterState& state) {
 }
 
 void Follower::NoteSpans(const v1::BatchHeader& header,
-                         const std::map<SourcePartition, int64_t>& wanted) {
+                         const std::map<SourcePartition, Offset>& wanted) {
   const Partitions marks = engine_.memtable().partitions();
   const MutexLock lock(mutex_);
   for (const v1::BatchHeader::Span& span : header.spans()) {
     const v1::Partition& sent = span.progress();
-    if (wanted.contains(sent.lane())) {
-      Gap& gap = gaps_[sent.lane()];
-      gap = {wanted.at(sent.lane()), std::max(gap.end, span.from())};
+    if (wanted.contains(SourcePartition(sent.lane()))) {
+      Gap& gap = gaps_[SourcePartition(sent.lane())];
+      gap = {wanted.at(SourcePartition(sent.lane())),
+             std::max(gap.end, Offset(span.from()))};
       continue;
     }
-    const int64_t mark = marks.at(sent.lane()).next_offset;
-    if (const auto gap = gaps_.find(sent.lane()); gap != gaps_.end()) {
+    const Offset mark = marks.at(SourcePartition(sent.lane())).next_offset;
+    if (const auto gap = gaps_.find(SourcePartition(sent.lane()));
+        gap != gaps_.end()) {
       gap->second.closing |= mark > gap->second.mark;
       if (mark >= gap->second.end) gaps_.erase(gap);
     }
     if (sent.next_offset() < mark) continue;
     engine_.memtable().ChangePartition(
-        sent.lane(), [&](PartitionProgress& progress) {
-          progress.end_offset = std::max(sent.end_offset(), mark);
-          progress.log_start = std::max(progress.log_start, sent.log_start());
+        SourcePartition(sent.lane()), [&](PartitionProgress& progress) {
+          progress.end_offset = std::max(Offset(sent.end_offset()), mark);
+          progress.log_start =
+              std::max(progress.log_start, Offset(sent.log_start()));
           progress.SetLogId({sent.log_id(), sent.topic_id()});
         });
   }
@@ -138,7 +141,8 @@ Status Follower::AddRecord(const Record& record) {
   Memtable& memtable = engine_.memtable();
   const std::shared_ptr<const Catalog> catalog = engine_.catalog().current();
   for (const v1::BatchHeader::Span& span : header->spans()) {
-    if (catalog->FindSource(SourceOf(span.progress().lane())) == nullptr)
+    if (catalog->FindSource(
+            SourceOf(SourcePartition(span.progress().lane()))) == nullptr)
       return ignore(DataLoss("its source is unknown"));
   }
   StatusOr<Chunk> chunk = batches_.Read(body, *catalog, memtable.series());
@@ -147,7 +151,8 @@ Status Follower::AddRecord(const Record& record) {
   const ShardProgress shard = memtable.shard();
   for (v1::BatchHeader::Span& span : *header->mutable_spans()) {
     // No decoder could send the earlier offsets of this source partition again.
-    if (shard.has_lost && !state->Decodes(span.progress().lane()))
+    if (shard.has_lost &&
+        !state->Decodes(SourcePartition(span.progress().lane())))
       span.set_starts(true);
   }
   const SpanOutcome outcome =
@@ -159,7 +164,7 @@ Status Follower::AddRecord(const Record& record) {
       !deletes.empty())
     memtable.Invalidate(ApplyDeletes(deletes, *catalog, *chunk));
   for (const auto& [source_partition, offset] : outcome.started) {
-    const int64_t first = offset;
+    const Offset first = offset;
     memtable.ChangePartition(
         source_partition, [first](PartitionProgress& progress) {
           progress.first_offset = progress.next_offset = first;
@@ -181,7 +186,7 @@ void Follower::OnRecord(size_t slot, const Record& record) {
   engine_.memtable().WaitForRoom(stop_);
 }
 
-void Follower::OnPosition(size_t /*slot*/, int64_t next_offset) {
+void Follower::OnPosition(size_t /*slot*/, Offset next_offset) {
   if (!TakesRecords()) return;
   engine_.memtable().ChangeShard(
       [&](ShardProgress& progress) { progress.next_offset = next_offset; });
@@ -198,7 +203,7 @@ Status Follower::Connect() {
   const TopicPartition partition = {node_.cluster.ShardTopic(),
                                     static_cast<int32_t>(shard.shard)};
   WEIR_ASSIGN_OR_RETURN(const OffsetRange held, node_.log.RangeOf(partition));
-  const std::optional<int64_t> floor = state->ShardFloor(shard.shard);
+  const std::optional<Offset> floor = state->ShardFloor(shard.shard);
   const bool skips = floor && shard.next_offset < *floor && *floor <= held.end;
   if (skips || shard.next_offset > held.end) {
     // The marks make any offset safe to go on from.

@@ -10,16 +10,18 @@
 #include <string>
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/exchange/node_context.h"
 #include "pipeline/cluster/exchange/shard_batch.h"
 #include "pipeline/engine/engine.h"
+#include "storage/model/offset.h"
 
 namespace weir {
 
 // Gives a recovered manifest the catalog of `state`, and drops the segments of
 // groups that no longer exist. It serves as EngineOptions::adopt. Returns
 // FailedPrecondition if the store is of another shard or cluster.
-Status AdoptCatalog(const ClusterState& state, uint32_t shard,
+Status AdoptCatalog(const ClusterState& state, ShardId shard,
                     Manifest& manifest);
 
 // Reads one partition of the shard topic into a replica's engine, and keeps the
@@ -41,22 +43,24 @@ class Follower final : private RecordSink {
   // Returns whether the cluster has begun a new epoch. The follower then reads
   // no further, and the store must be opened again.
   bool is_outdated() const { return outdated_; }
-  // Returns why the follower cannot read on until a copy replaces the store or
-  // an operator gives records up. Returns "" if it can.
+  // Returns why the follower cannot continue until another replica's copy
+  // replaces the store, or an operator accepts the loss of records. Returns ""
+  // if it can continue.
   std::string stranded() const;
   // Returns whether the follower has dropped rows that came after a gap in the
   // offsets of their source partition, and has not had them again since.
   bool has_gaps() const;
-  // Returns the offset from which decoders must send each such source partition
-  // again, or -1 for its start. Gaps that are already closing are left out.
-  std::map<SourcePartition, int64_t> wanted() const;
+  // Returns, for each source partition with a gap, the offset from which
+  // decoders must send it again, or -1 for its start. Gaps that are already
+  // being filled are left out.
+  std::map<SourcePartition, Offset> wanted() const;
 
  private:
   struct Gap {
     // The source partition's mark when a record was last dropped.
-    int64_t mark = 0;
+    Offset mark = 0;
     // The highest offset at which a dropped record began.
-    int64_t end = 0;
+    Offset end = 0;
     // Whether the mark has moved since.
     bool closing = false;
   };
@@ -69,12 +73,12 @@ class Follower final : private RecordSink {
   Status AddRecord(const Record& record);
   // Updates the gaps, and what the store knows of the source partitions' logs.
   void NoteSpans(const v1::BatchHeader& header,
-                 const std::map<SourcePartition, int64_t>& wanted);
+                 const std::map<SourcePartition, Offset>& wanted);
   void SetStranded(std::string reason);
   // Returns false if the rest of a poll must be ignored.
   bool TakesRecords() const;
   void OnRecord(size_t slot, const Record& record) override;
-  void OnPosition(size_t slot, int64_t next_offset) override;
+  void OnPosition(size_t slot, Offset next_offset) override;
   void OnError(std::optional<size_t> slot, const Status& error) override;
 
   const NodeContext node_;

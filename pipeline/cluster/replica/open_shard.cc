@@ -38,7 +38,7 @@ bool OpenShard::HasReached(const v1::ReadBarrier& barrier) const {
   if (barrier.ends().empty()) return true;
   const Partitions marks = engine().memtable().partitions();
   return std::ranges::all_of(barrier.ends(), [&](const auto& end) {
-    return HasRead(marks, end.first, end.second);
+    return HasRead(marks, SourcePartition(end.first), Offset(end.second));
   });
 }
 
@@ -64,7 +64,7 @@ void OpenShard::Describe(const v1::ReadBarrier& barrier,
               [&](const Segment&, Slot, const PartInfo& part) {
                 report.set_bytes(report.bytes() + part.bytes);
               });
-  const std::map<SourcePartition, int64_t> wanted = follower_.wanted();
+  const std::map<SourcePartition, Offset> wanted = follower_.wanted();
   report.mutable_wanted()->insert(wanted.begin(), wanted.end());
   const ActionApplier::Readiness readiness = actions_.readiness();
   report.set_staged(readiness.replay);

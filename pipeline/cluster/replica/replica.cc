@@ -28,7 +28,7 @@ constexpr int64_t kStartTimeoutNs = 10 * kSecond;
 
 constexpr char kPausedForRoom[] = "paused until there is room: ";
 
-EngineOptions OptionsFor(const ReplicaContext& context, uint32_t shard,
+EngineOptions OptionsFor(const ReplicaContext& context, ShardId shard,
                          double memory_share) {
   EngineOptions options = context.make_engine(ShardDir(shard), memory_share);
   options.garbage = std::make_shared<Garbage>(options.fs);
@@ -51,7 +51,7 @@ std::string_view NameOf(Replica::State state) {
   return kNames[static_cast<size_t>(state)];
 }
 
-Replica::Replica(const ReplicaContext& context, uint32_t shard,
+Replica::Replica(const ReplicaContext& context, ShardId shard,
                  double memory_share)
     : context_(context),
       scheduler_(context.node.scheduler),
@@ -212,7 +212,7 @@ Status Replica::MaintainStore(OpenShard& store) {
   MutexLock lock(mutex_);
   const Status damage = std::exchange(reported_damage_, OkStatus());
   lock.Unlock();
-  WEIR_RETURN_IF_ERROR(RepairNamed(damage, engine, stop_).status());
+  WEIR_RETURN_IF_ERROR(RepairPartNamedIn(damage, engine, stop_).status());
   if (shard.complete && scheduler_.Now() >= next_property_repair_) {
     sync_.RepairProperties(engine, stop_);
     next_property_repair_ =

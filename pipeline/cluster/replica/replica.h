@@ -8,6 +8,7 @@
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
 #include "common/base/scheduler.h"
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/replica/open_shard.h"
 #include "pipeline/cluster/replica/replica_context.h"
 #include "pipeline/cluster/replica/replica_sync.h"
@@ -75,7 +76,7 @@ class Replica {
   };
 
   // Starts the replica's task. `memory_share` is as for an EngineMaker.
-  Replica(const ReplicaContext& context, uint32_t shard, double memory_share);
+  Replica(const ReplicaContext& context, ShardId shard, double memory_share);
   ~Replica() { Stop(); }
 
   // Ends the task, commits, and closes the store once no query reads it.
@@ -98,7 +99,8 @@ class Replica {
   // ago.
   bool IsCurrent(OpenShard& store) const;
 
-  // Has the part that `error` names verified soon, and set aside if damaged.
+  // Asks the replica's task to verify the part that `error` names, and to mark
+  // the part as damaged if it is.
   void ReportDamage(const Status& error);
 
   // Answers one request of another replica that copies this one. The result is
@@ -139,8 +141,8 @@ class Replica {
   // Returns whether the shard topic is the best source for an empty store.
   bool CanStartEmpty() const;
   StatusOr<Next> StartEmpty();
-  // Replaces the store with a copy if one is due and can be had, and else stays
-  // in `state`.
+  // Replaces the store with another replica's copy, if an attempt is due and
+  // succeeds. Otherwise the replica stays in `state`.
   StatusOr<Next> TryCopy(State state);
   // Explains a failed copy, and says what an operator can do.
   std::string DescribeFailedCopy(State state, const Status& error) const;
@@ -152,9 +154,9 @@ class Replica {
 
   const ReplicaContext context_;
   Scheduler& scheduler_;
-  const uint32_t shard_;
+  const ShardId shard_;
   const int64_t started_at_;
-  // Only the task changes its `garbage`.
+  // Only the replica's task changes `options_.garbage`.
   EngineOptions options_;
   ReplicaSync sync_;
   Lender<OpenShard> store_;

@@ -10,7 +10,7 @@
 
 namespace weir {
 
-bool IsSettled(uint32_t shard, const std::vector<std::string>& owners,
+bool IsSettled(ShardId shard, const std::vector<std::string>& owners,
                const ClusterMonitor::Reports& reports, uint64_t version) {
   return std::ranges::all_of(owners, [&](const std::string& owner) {
     // Under an older list of nodes, the owner might be about to give the shard
@@ -30,7 +30,7 @@ ReplicaSet::Replicas ReplicaSet::all() const {
   return replicas_;
 }
 
-StatusOr<std::shared_ptr<Replica>> ReplicaSet::Find(uint32_t shard) const {
+StatusOr<std::shared_ptr<Replica>> ReplicaSet::Find(ShardId shard) const {
   const MutexLock lock(mutex_);
   const auto found = replicas_.find(shard);
   if (found == replicas_.end()) return Unavailable("it has no replica yet");
@@ -56,7 +56,7 @@ Status ReplicaSet::Reconcile(const ClusterState& state) {
                           std::ranges::count_if(owners_, owns), 1));
   const Replicas held = all();
   const ClusterMonitor::Reports reports = context_.monitor.reports();
-  for (uint32_t shard = 0; shard < owners_.size(); ++shard) {
+  for (ShardId shard = 0; shard < owners_.size(); ++shard) {
     if (!held.contains(shard)) {
       if (!owns(owners_[shard]) && std::ranges::count(stored, Cat(shard)) == 0)
         continue;
@@ -82,7 +82,7 @@ Status ReplicaSet::Reconcile(const ClusterState& state) {
 Status ReplicaSet::Stop() {
   std::vector<std::shared_ptr<Replica>> replicas;
   for (const auto& [shard, replica] : all()) replicas.push_back(replica);
-  RunAtOnce(replicas.size(), [&](size_t i) { replicas[i]->Stop(); });
+  RunConcurrently(replicas.size(), [&](size_t i) { replicas[i]->Stop(); });
   Status status;
   for (const std::shared_ptr<Replica>& replica : replicas)
     status.Update(replica->failure());

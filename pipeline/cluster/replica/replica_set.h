@@ -9,6 +9,7 @@
 #include <vector>
 #include "absl/base/thread_annotations.h"
 #include "common/base/mutex.h"
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/replica/replica.h"
 
 namespace weir {
@@ -19,7 +20,7 @@ namespace weir {
 class ReplicaSet {
  public:
   // By shard.
-  using Replicas = std::map<uint32_t, std::shared_ptr<Replica>>;
+  using Replicas = std::map<ShardId, std::shared_ptr<Replica>>;
 
   // `memory_share` is the fraction of the node's memory for all replicas.
   ReplicaSet(const ReplicaContext& context, double memory_share)
@@ -35,7 +36,7 @@ class ReplicaSet {
   uint64_t reconciled_version() const { return reconciled_version_; }
   Replicas all() const;
   // Returns Unavailable if the node has no replica of the shard.
-  StatusOr<std::shared_ptr<Replica>> Find(uint32_t shard) const;
+  StatusOr<std::shared_ptr<Replica>> Find(ShardId shard) const;
 
  private:
   const ReplicaContext context_;
@@ -51,7 +52,7 @@ class ReplicaSet {
 
 // Returns whether each of `owners` reports a replica of the shard that is
 // complete, sound and up to date, under `version` of the state or a later one.
-bool IsSettled(uint32_t shard, const std::vector<std::string>& owners,
+bool IsSettled(ShardId shard, const std::vector<std::string>& owners,
                const ClusterMonitor::Reports& reports, uint64_t version);
 
 }  // namespace weir

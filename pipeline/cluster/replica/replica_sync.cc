@@ -14,7 +14,7 @@
 
 namespace weir {
 
-ReplicaSync::ReplicaSync(const ReplicaContext& context, uint32_t shard,
+ReplicaSync::ReplicaSync(const ReplicaContext& context, ShardId shard,
                          std::shared_ptr<FileSystem> store_fs,
                          std::function<void(const Status&)> report_damage)
     : context_(context),
@@ -111,7 +111,7 @@ StatusOr<std::string> ReplicaSync::ContinueCopy(
     const v1::CopyRequest& request) {
   WEIR_ASSIGN_OR_RETURN(const std::shared_ptr<const CopySender::Lease> lease,
                         sender_.Find(request.lease()));
-  const auto item = lease->items.find(request.part());
+  const auto item = lease->items.find(FileId(request.part()));
   if (item == lease->items.end()) {
     sender_.End(request.lease());
     return "";

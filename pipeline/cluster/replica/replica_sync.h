@@ -7,6 +7,7 @@
 #include <memory>
 #include <string>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/replica/replica_context.h"
 #include "pipeline/cluster/sync/copy_sender.h"
 #include "pipeline/cluster/sync/property_repair.h"
@@ -31,7 +32,7 @@ class ReplicaSync {
 
   // `store_fs` is the shard's directory. `report_damage` gets errors that name
   // a part of the store which may be damaged, from any thread.
-  ReplicaSync(const ReplicaContext& context, uint32_t shard,
+  ReplicaSync(const ReplicaContext& context, ShardId shard,
               std::shared_ptr<FileSystem> store_fs,
               std::function<void(const Status&)> report_damage);
 
@@ -51,15 +52,16 @@ class ReplicaSync {
   // Finishes the removal of a store that a crash has interrupted.
   Status RemoveReplacedStore();
 
-  // Lends `commit` to another replica, and returns a serialized v1::CopyOffer.
+  // Begins a lease that pins the files of `commit` for another replica, and
+  // returns a serialized v1::CopyOffer.
   std::string OfferCopy(std::shared_ptr<const Manifest> commit);
-  // Answers a request under the lease of such an offer.
+  // Answers a request that names a lease from OfferCopy().
   StatusOr<std::string> ContinueCopy(const v1::CopyRequest& request);
-  // Frees the commits whose receivers have fallen silent.
+  // Ends the leases whose receivers have stopped sending requests.
   void EndIdleLeases() { sender_.EndIdleLeases(); }
 
-  // Takes the properties that are newer on one source, another one each time.
-  // A failure is left to the next call.
+  // Fetches the properties that are newer on one of Sources(), which it asks in
+  // rotation. After a failure, the next call tries again.
   void RepairProperties(Engine& engine, const StopFlag& stop);
   PropertyRepair& properties() { return properties_; }
 
@@ -70,7 +72,7 @@ class ReplicaSync {
   Status RemoveStore();
 
   const ReplicaContext context_;
-  const uint32_t shard_;
+  const ShardId shard_;
   const std::shared_ptr<FileSystem> store_fs_;
   const std::function<void(const Status&)> report_damage_;
   // These three directories are relative to the data directory.

@@ -92,8 +92,8 @@ void CopySender::EndAllLeases() {
 
 StatusOr<v1::SyncChunk> CopySender::Read(const SyncItem& item,
                                          uint32_t chunk_index) const {
-  const auto as_damage = [](const Status& status) {
-    return absl::IsNotFound(status) ? DataLoss(status.message()) : status;
+  const auto as_damage = [&](const Status& status) {
+    return MissingIsDamage(status, *fs_, item.path);
   };
   const StatusOr<std::vector<LogicalFile>> files = FilesOf(*fs_, item);
   WEIR_RETURN_IF_ERROR(as_damage(files.status()));

@@ -21,7 +21,7 @@ StatusOr<uint64_t> SizeOfEntry(const FileSystem& fs, const std::string& dir) {
 
 }  // namespace
 
-Status KeepFailedPart(FileSystem& node, uint32_t shard, const SyncItem& item,
+Status KeepFailedPart(FileSystem& node, ShardId shard, const SyncItem& item,
                       uint64_t max_bytes) {
   // It guards no data, but keeps two replicas from trimming the directory at
   // once.

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 
+#include "common/base/shard_id.h"
 #include "pipeline/cluster/sync/part_files.h"
 #include "storage/fs/file_system.h"
 
@@ -16,7 +17,7 @@ inline const std::string kFailedPartsDir = "failed-parts";
 // for an operator to look at. Removes the oldest entries when all together
 // exceed `max_bytes`. `node` is the data directory, and the item's path is
 // relative to the shard's directory. Thread-safe.
-Status KeepFailedPart(FileSystem& node, uint32_t shard, const SyncItem& item,
+Status KeepFailedPart(FileSystem& node, ShardId shard, const SyncItem& item,
                       uint64_t max_bytes);
 
 }  // namespace weir

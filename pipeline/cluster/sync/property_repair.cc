@@ -45,11 +45,11 @@ bool IsNewer(const v1::TreeLeaf& theirs, const v1::TreeLeaf& ours) {
 
 bool IsWanted(const View& view, const v1::TreeLeaf& theirs,
               const v1::TreeLeaf* ours) {
-  const auto resource =
-      view.catalog().FindResource(ByteReader(theirs.key()).Varint());
+  const auto resource = view.catalog().FindResource(
+      ResourceId(ByteReader(theirs.key()).Varint()));
   if (resource == nullptr || theirs.stamp_size() != kStampSize ||
-      !HasRead(view.progress.partitions, theirs.stamp(kLane),
-               theirs.stamp(kOffset) + 1))
+      !HasRead(view.progress.partitions, SourcePartition(theirs.stamp(kLane)),
+               Offset(theirs.stamp(kOffset) + 1)))
     return false;
   if (ours != nullptr) return IsNewer(theirs, *ours);
   // A merge here may have dropped an old deletion already.

@@ -19,8 +19,8 @@ class PropertyRepair {
   // Sends a request to Answer() on the other replica.
   using Asker = std::function<StatusOr<v1::TreeReply>(const v1::TreeRequest&)>;
 
-  // The numbers of slots that differed, of leaves that were compared, and of
-  // properties that were fetched.
+  // The numbers of PropertyTree slots (hash buckets) that differed, of leaves
+  // that were compared, and of properties that were fetched.
   struct Outcome {
     size_t slots = 0;
     size_t leaves = 0;

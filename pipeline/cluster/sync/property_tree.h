@@ -31,9 +31,10 @@ Status ForEachProperty(const View& committed, const RevisionVisitor& visit);
 // Returns the key of a property's leaf in the tree.
 std::string LeafKey(ResourceId resource, std::string_view series_key);
 
-// A Merkle tree of one commit's properties: a leaf for each, in slots by the
-// hash of its key, under one root. The tree is a file in the shard's directory,
-// and only the hashes of the slots are held in memory. Not thread-safe.
+// A Merkle tree of one commit's properties, with three levels: the root, kSlots
+// hash buckets ("slots"), and a leaf for each property. The hash of a leaf's
+// key selects its slot. The tree is a file in the shard's directory, and only
+// the hashes of the root and the slots are held in memory. Not thread-safe.
 class PropertyTree {
  public:
   static constexpr uint32_t kSlots = 256;

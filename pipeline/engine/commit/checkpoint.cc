@@ -56,8 +56,8 @@ void AddParts(const SegmentList& flushed, Manifest& manifest) {
   }
 }
 
-void ReopenExpired(const Catalog& before, const Catalog& after,
-                   Manifest& manifest) {
+void ClearRetentionCutoffs(const Catalog& before, const Catalog& after,
+                           Manifest& manifest) {
   for (const Group& old : before.groups) {
     const Group* now = after.FindGroup(old.name);
     if (now == nullptr || now->ttl_ns != old.ttl_ns)
@@ -109,7 +109,7 @@ void AttachTombstone(const Tombstone& tombstone,
   });
 }
 
-void DropSpent(Manifest& manifest) {
+void DropObsoletePartsAndTombstones(Manifest& manifest) {
   std::set<FileId> listed;
   // The segments that keep a damaged part, and so their damaged index files.
   std::set<FileId> waiting;

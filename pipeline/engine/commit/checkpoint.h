@@ -13,8 +13,8 @@ void AddParts(const SegmentList& flushed, Manifest& manifest);
 
 // Clears `kept_from` of each group whose TTL differs between the catalogs, so
 // that the group accepts rows again that the old TTL refused.
-void ReopenExpired(const Catalog& before, const Catalog& after,
-                   Manifest& manifest);
+void ClearRetentionCutoffs(const Catalog& before, const Catalog& after,
+                           Manifest& manifest);
 
 // Returns whether ExpireSegments() would remove anything.
 bool HasExpiredSegments(const Manifest& manifest, int64_t now);
@@ -34,7 +34,7 @@ void AttachTombstone(const Tombstone& tombstone,
 
 // Removes the damaged parts that replays have replaced, and the tombstones that
 // can cover no row any more.
-void DropSpent(Manifest& manifest);
+void DropObsoletePartsAndTombstones(Manifest& manifest);
 
 }  // namespace weir
 

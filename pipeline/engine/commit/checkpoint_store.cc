@@ -97,7 +97,7 @@ StatusOr<std::unique_ptr<CheckpointStore>> OpenRocksDbStore(
   options.listeners.push_back(std::make_shared<NoRecovery>());
   if (how.env != nullptr) options.env = how.env;
   WEIR_RETURN_IF_ERROR(CheckTableSums(*options.env, dir));
-  options.listeners.push_back(NewTableSummer(*options.env));
+  options.listeners.push_back(NewTableChecksumWriter(*options.env));
   rocksdb::DB* db = nullptr;
   WEIR_RETURN_IF_ERROR(
       ErrorOf(how.read_only ? rocksdb::DB::OpenForReadOnly(options, dir, &db)

@@ -8,8 +8,7 @@ enum class CommitKind {
   // The commit has only replaced parts by merged ones.
   kMerge,
   // The commit has left the rows in the memtable, but may have changed segments
-  // or
-  // series indexes.
+  // or series indexes.
   kMetadata,
   // The commit has stored what Memtable::BeginCommit() returned.
   kCheckpoint,

@@ -60,7 +60,7 @@ Status Committer::CommitLocked(CommitKind kind, Manifest next) {
   }
   ++next.commit;
   next.committed_at = NowNanos();
-  next.next_id = next_id_;
+  next.next_id = FileId(next_id_.load());
   WEIR_ASSIGN_OR_RETURN(std::unique_ptr<FileLock> old_root, OpenRootLock(fs_));
 
   // The commit point. Parts, offsets, tombstones, dead letters, the catalog and
@@ -109,7 +109,7 @@ Status Committer::WriteSnapshots(const Manifest& last, Manifest& next,
         if (snapshot.parts == before->snapshots[slot].parts) continue;
         ListDropped(*before, slot, snapshot, dropped);
       }
-      snapshot.epoch = snapshot.parts.empty() ? 0 : NewId();
+      snapshot.epoch = snapshot.parts.empty() ? FileId() : NewId();
       if (snapshot.epoch == 0) continue;
       WEIR_RETURN_IF_ERROR(
           fs_.Append(written.emplace_back(segment.SnapshotPath(slot)),

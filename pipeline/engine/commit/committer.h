@@ -33,7 +33,7 @@ class Committer {
   std::shared_ptr<const Manifest> current() const;
 
   // Returns an ID that no file or tombstone of the data directory has.
-  FileId NewId() { return next_id_++; }
+  FileId NewId() { return FileId(next_id_++); }
 
   // Commits what `edit` makes of a copy of the current manifest. `edit` must
   // replace each segment that it changes by a new object, and must not set
@@ -63,7 +63,7 @@ class Committer {
   CheckpointStore& store_;
   Garbage& garbage_;
   const Observer observer_;
-  std::atomic<FileId> next_id_;
+  std::atomic<uint64_t> next_id_;
   // Held for a whole commit, across its syncs.
   Mutex commit_mutex_;
   Status failure_ ABSL_GUARDED_BY(commit_mutex_);

@@ -39,9 +39,9 @@ class DeadLetterEditor {
   size_t redacted() const { return redacted_; }
 
   // Makes the files fit the limit, syncs them, and returns the new list. To
-  // fit, files lose their payloads, oldest first. If that is not enough, their
-  // letters become one summary for each partition. More letters may be added
-  // afterwards.
+  // fit, it removes the payloads from files, oldest first. If that is not
+  // enough, it replaces a file's letters by one summary for each partition.
+  // More letters may be added afterwards.
   StatusOr<DeadLetterFiles> Finish();
   // Removes the files that the editor has created. Requires: no commit lists
   // them.

@@ -35,8 +35,9 @@ class Garbage {
  public:
   explicit Garbage(std::shared_ptr<FileSystem> fs) : fs_(std::move(fs)) {}
 
-  // Records that a commit has replaced `manifest` and the root file of `root`,
-  // and that only those list the files in `dropped`.
+  // Records that a commit has replaced `manifest` and the root file that `root`
+  // has open. The files in `dropped` are removed once neither of the two, nor
+  // any earlier one, has a reader.
   void Add(std::weak_ptr<const Manifest> manifest,
            std::unique_ptr<FileLock> root, Dropped dropped);
 

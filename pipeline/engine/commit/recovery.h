@@ -23,6 +23,7 @@ StatusOr<std::unique_ptr<FileLock>> LockDirectory(FileSystem& fs);
 // Opens the store in kCheckpointDir. DataLoss means that it is damaged.
 using StoreOpener = std::function<StatusOr<std::shared_ptr<CheckpointStore>>()>;
 
+// The result of Recover().
 struct Recovered {
   std::shared_ptr<CheckpointStore> store;
   // The last commit, or an empty one for a new data directory.

@@ -46,7 +46,8 @@ class TableSummer final : public rocksdb::EventListener {
 
 }  // namespace
 
-std::shared_ptr<rocksdb::EventListener> NewTableSummer(rocksdb::Env& env) {
+std::shared_ptr<rocksdb::EventListener> NewTableChecksumWriter(
+    rocksdb::Env& env) {
   return std::make_shared<TableSummer>(env);
 }
 

@@ -158,7 +158,7 @@ class Router {
     const auto committed = FindSegment(view_.manifest->segments, group.name,
                                        destination.times.first);
     SegmentRows& out = routes_.segments.emplace_back();
-    out.segment = {committed ? committed->id : 0, group.name,
+    out.segment = {committed ? committed->id : FileId(), group.name,
                    destination.times};
     // A shard of a cluster is not split again.
     const size_t shards =

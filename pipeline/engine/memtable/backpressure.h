@@ -21,8 +21,9 @@ class Backpressure {
 
   // Records a change in the memory of uncommitted rows and rankings.
   void Adjust(UncommittedBytes change);
-  // Sets the series table whose size counts. The table before it counts too,
-  // until EndCommit(). It must be called once before any other method.
+  // Sets the series table whose size counts against the budget. The previous
+  // table also counts until EndCommit(). Requires: the first call precedes all
+  // other methods.
   void ReplaceSeries(std::shared_ptr<const SeriesTable> series);
   // Asks for a commit although the rows fit their share. Decoders do not wait
   // for it.
@@ -37,13 +38,15 @@ class Backpressure {
   // Blocks until CommitIsDue(), for up to `timeout_ns`. Returns false after
   // Close().
   bool WaitUntilCommitIsDue(int64_t timeout_ns);
-  // Blocks while the budget is full. Returns false after Close(), or if `stop`
-  // ends the wait.
+  // Blocks while the data that no commit has taken fills half of the `rows`
+  // share or most of the `series` share, and while a running commit leaves
+  // either share full. Returns false after Close(), or if `stop` ends the wait.
   bool WaitForRoom(const StopFlag& stop);
   // Ends all current and future waits.
   void Close();
 
-  // These return the memory that counts against the shares of the same name.
+  // These return the memory that counts against MemoryBudget::rows and
+  // MemoryBudget::series.
   size_t row_bytes() const;
   size_t series_bytes() const;
 

@@ -76,7 +76,7 @@ bool PassesByAlias(const Filter& condition, const KeyAlias& alias,
 
 // By source partition and offset.
 using RecordAliases =
-    std::multimap<std::pair<SourcePartition, int64_t>, const KeyAlias*>;
+    std::multimap<std::pair<SourcePartition, Offset>, const KeyAlias*>;
 
 // The aliases of the column that a condition tests.
 RecordAliases AliasesFor(const Filter& condition, const Resource& schema,
@@ -103,7 +103,7 @@ void ApplyWithAliases(const Filter& condition, const RecordAliases& aliases,
   for (size_t row = 0; row < selected.size(); ++row) {
     if (candidates[row] == 0) continue;
     for (auto [entry, end] = aliases.equal_range(
-             {rows.batch.source_partitions[row], rows.batch.offsets[row]});
+             {rows.batch.SourcePartitionAt(row), rows.batch.OffsetAt(row)});
          entry != end; ++entry) {
       const KeyAlias& alias = *entry->second;
       // A marker stands for its whole key.

@@ -24,14 +24,18 @@ struct MemoryBudget {
 
   // Records fetched and not yet decoded. Fetching pauses.
   size_t fetch = 0;
-  // Uncommitted rows. Half full starts a checkpoint, and full pauses decoding.
+  // Uncommitted rows. At half of the share a checkpoint is due, and decoding
+  // pauses until the checkpoint has taken the rows. Decoding also pauses while
+  // the share is full.
   size_t rows = 0;
-  // Rows being sorted into parts, a slab at a time.
+  // Rows that a flush is sorting into parts. It encodes them in batches
+  // ("slabs") that fit the share.
   size_t slabs = 0;
-  // The series table. The next checkpoint starts a new one.
+  // The series table. When it fills four fifths of the share, the next
+  // checkpoint starts a new table.
   size_t series = 0;
-  // TopN windows, which also get half of what the series leave. Those idle
-  // longest are stored and dropped.
+  // Open TopN windows, which may also use half of the unused `series` share.
+  // The windows that have been idle longest are stored and freed.
   size_t rankings = 0;
   // Windows being rebuilt. The work is split into smaller pieces.
   size_t rebuild = 0;

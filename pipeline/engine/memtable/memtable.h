@@ -31,18 +31,19 @@ namespace weir {
 // those with an overwrite since the last Memtable::ForgetOverwrites().
 enum class Rebuilds { kNone, kSettled, kAll };
 
-// Everything that has been read since the last commit. The work is done by a
-// RowBuffer, an OffsetTracker, PendingDeletes, a TopNOperator and Backpressure;
-// this class puts all their changes into one order. Thread-safe.
+// Holds everything that has been read since the last commit. It delegates to a
+// RowBuffer, an OffsetTracker, PendingDeletes, a TopNOperator and Backpressure,
+// and serializes all their changes. Thread-safe.
 //
-// One mutex defines that order, so rows, offsets and rankings agree at every
-// point of it, across all partitions. The mutex is never held during I/O or
-// while a rule works: rules get their tasks under it, and run them afterwards.
+// One mutex orders the changes, so rows, offsets and rankings are consistent
+// after each change, across all partitions. The mutex is never held during I/O
+// or while a TopN rule works: tasks for rules are queued under the mutex, and
+// run after it is released.
 class Memtable {
  public:
-  // The memtable at one point of its order.
+  // A consistent snapshot of the memtable.
   struct Contents {
-    // The value of version() at that point.
+    // The value of version() when the snapshot was taken.
     uint64_t version = 0;
     // The last commit. No row is both in it and in `chunks`.
     std::shared_ptr<const Manifest> manifest;
@@ -96,14 +97,13 @@ class Memtable {
   bool WaitForRoom(const StopFlag& stop) {
     return backpressure_.WaitForRoom(stop);
   }
-  bool WaitForRoom(const std::function<bool()>& probe) {
-    return WaitForRoom(StopFlag(probe));
-  }
-  bool WaitUntilHalfFull(int64_t timeout_ns) {
+
+  bool WaitUntilCommitIsDue(int64_t timeout_ns) {
     return backpressure_.WaitUntilCommitIsDue(timeout_ns);
   }
-  bool IsHalfFull() const { return backpressure_.CommitIsDue(); }
-  // Does nothing if Contents::base_commit has moved on from `base_commit`.
+  bool CommitIsDue() const { return backpressure_.CommitIsDue(); }
+  // Asks for an early commit, unless Contents::base_commit no longer equals
+  // `base_commit`.
   void RequestCommit(uint64_t base_commit);
   void Close() { backpressure_.Close(); }
   Usage usage() const;
@@ -111,8 +111,9 @@ class Memtable {
   // Offsets. The callbacks run under the memtable's mutex.
 
   Partitions partitions() const;
-  // Changes what chunks do not: where a source partition starts, and what the
-  // log reports about it.
+  // Runs `change` on a source partition's progress. It is for the fields that
+  // Add() does not update: where the partition starts, and what the log reports
+  // about it.
   void ChangePartition(SourcePartition source_partition,
                        const std::function<void(PartitionProgress&)>& change);
   ShardProgress shard() const;
@@ -156,7 +157,8 @@ class Memtable {
  private:
   // Runs `body` under the mutex, and then the tasks that it has given to rules.
   void RunInOrder(absl::FunctionRef<void()> body) ABSL_LOCKS_EXCLUDED(mutex_);
-  // Does the same for a change that queries must see.
+  // Like RunInOrder(), for a change that queries must see, which therefore
+  // raises version().
   void Change(absl::FunctionRef<void()> body) ABSL_LOCKS_EXCLUDED(mutex_);
   void Rank(const Catalog& catalog, Chunk& chunk) WEIR_REQUIRES(mutex_);
   Progress CurrentProgress() const WEIR_REQUIRES(mutex_);

@@ -27,7 +27,7 @@ void OffsetTracker::Change(
   const bool frozen =
       log_starts_frozen_ && partitions_.contains(source_partition);
   PartitionProgress& partition = partitions_[source_partition];
-  const int64_t log_start = partition.log_start;
+  const Offset log_start = partition.log_start;
   change(partition);
   if (frozen) partition.log_start = log_start;
 }

@@ -25,7 +25,9 @@ class OffsetTracker {
   void Change(SourcePartition source_partition,
               const std::function<void(PartitionProgress&)>& change);
 
-  // While `frozen`, Change() keeps the `log_start` of existing partitions.
+  // While `frozen`, Change() does not alter the `log_start` of existing
+  // partitions. The engine sets this during a replay, whose staged rows may
+  // still need the tombstones of offsets that have expired.
   void FreezeLogStarts(bool frozen) { log_starts_frozen_ = frozen; }
 
  private:

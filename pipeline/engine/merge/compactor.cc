@@ -103,7 +103,7 @@ StatusOr<bool> Compactor::Run(const Chooser& choose, const SegmentFilter& only,
         committer_.Commit(CommitKind::kMerge, [&](Manifest& next) {
           std::erase_if(jobs,
                         [&](const Job& job) { return Replace(job, next); });
-          DropSpent(next);
+          DropObsoletePartsAndTombstones(next);
         }));
   }
   for (const Job& unused : jobs)

@@ -19,6 +19,14 @@ bool SameRankings(const RankingBlocks& a, const RankingBlocks& b) {
       a, b, [](const auto& x, const auto& y) { return x == y || *x == *y; });
 }
 
+size_t BytesOf(const MemoryLayer& layer) {
+  size_t bytes = 0;
+  ForEachPart(layer.segments, [&](const Segment&, Slot, const PartInfo& part) {
+    bytes += part.bytes;
+  });
+  return bytes;
+}
+
 }  // namespace
 
 MemoryParts::MemoryParts(uint64_t base_commit, const MemoryBudget& budget)
@@ -38,13 +46,18 @@ Status MemoryParts::Update(const Memtable::Contents& contents,
   WEIR_RETURN_IF_ERROR(UpdateRankings(contents, committed));
   snapshot.incarnation = incarnation_;
   for (const RowLayer& rows : rows_) snapshot.layers.push_back(rows.layer);
-  for (const auto& [rule, rankings] : rankings_)
-    snapshot.layers.push_back(rankings.layer);
+  for (const RuleRankings& wanted : contents.rankings) {
+    if (const auto found = rankings_.find(wanted.resource->id);
+        found != rankings_.end())
+      snapshot.layers.push_back(found->second.layer);
+  }
   return OkStatus();
 }
 
-size_t MemoryParts::RowBytes() const {
+size_t MemoryParts::Bytes() const {
   size_t bytes = 0;
+  for (const auto& [rule, rankings] : rankings_)
+    bytes += BytesOf(rankings.layer);
   for (const RowLayer& rows : rows_) bytes += rows.bytes;
   return bytes;
 }
@@ -71,10 +84,7 @@ Status MemoryParts::AddRowLayer(const ChunkList& chunks, size_t end,
   WEIR_ASSIGN_OR_RETURN(
       MemoryLayer layer,
       Encode(std::span(chunks).subspan(covered(), end - covered()), view));
-  size_t bytes = 0;
-  ForEachPart(layer.segments, [&](const Segment&, Slot, const PartInfo& part) {
-    bytes += part.bytes;
-  });
+  const size_t bytes = BytesOf(layer);
   rows_.push_back({std::move(layer), end, rows, bytes});
   return OkStatus();
 }
@@ -83,15 +93,13 @@ Status MemoryParts::AddRowLayer(const ChunkList& chunks, size_t end,
 // resource. So a ranking layer depends on the commit alone.
 Status MemoryParts::UpdateRankings(const Memtable::Contents& contents,
                                    const View& view) {
-  std::map<ResourceId, RankingLayer> earlier = std::exchange(rankings_, {});
   for (const RuleRankings& rankings : contents.rankings) {
     const ResourceId rule = rankings.resource->id;
-    if (rankings.blocks.empty()) continue;
-    if (earlier.contains(rule) &&
-        SameRankings(earlier.at(rule).blocks, rankings.blocks)) {
-      rankings_.insert(earlier.extract(rule));
+    if (rankings_.contains(rule) &&
+        SameRankings(rankings_.at(rule).blocks, rankings.blocks))
       continue;
-    }
+    rankings_.erase(rule);
+    if (rankings.blocks.empty()) continue;
     ChunkList chunks;
     AppendRankingChunks(rankings, contents.series, chunks);
     WEIR_ASSIGN_OR_RETURN(MemoryLayer layer, Encode(chunks, view));

@@ -28,8 +28,8 @@ class MemoryParts {
                 LiveSnapshot& snapshot);
 
   uint64_t base_commit() const { return base_commit_; }
-  // Returns the size of the parts that hold rows, and not rankings.
-  size_t RowBytes() const;
+  // Returns the size of all parts, those of rankings included.
+  size_t Bytes() const;
 
  private:
   // The parts of some consecutive chunks.
@@ -58,7 +58,7 @@ class MemoryParts {
   const MemoryBudget budget_;
   const uint64_t incarnation_;
   WorkerPool calling_thread_{0, ""};
-  uint64_t next_id_ = 1;
+  FileId next_id_ = 1;
   std::vector<RowLayer> rows_;
   std::map<ResourceId, RankingLayer> rankings_;
 };

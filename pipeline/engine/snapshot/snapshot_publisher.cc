@@ -57,7 +57,7 @@ SnapshotOr SnapshotPublisher::Build(SnapshotNeeds needs) {
     const std::shared_ptr<MemoryParts> parts = PartsFor(contents.base_commit);
     WEIR_RETURN_IF_ERROR(parts->Update(contents, committed, *snapshot));
 
-    if (parts->RowBytes() > budget_.memory_parts)
+    if (parts->Bytes() > budget_.memory_parts)
       memtable_.RequestCommit(contents.base_commit);
   }
   if (needs.dead_letters) {

@@ -32,8 +32,9 @@ class SnapshotPublisher {
   // See SnapshotSource::GetSnapshot().
   SnapshotOr Get(const SnapshotNeeds& needs);
 
-  // Lets go of what was built on earlier commits, so that it keeps no memory
-  // and no replaced files. Requires: Memtable::OnCommit() has returned.
+  // Releases the snapshot and memory parts of earlier commits, so that they
+  // hold no memory and pin no replaced files. Requires: Memtable::OnCommit()
+  // has returned.
   void OnCommit(uint64_t commit, CommitKind kind);
 
  private:
@@ -55,7 +56,8 @@ class SnapshotPublisher {
   const std::function<int64_t()> clock_;
   SnapshotBatcher batcher_;
 
-  // Held during a build, which alone may call `*parts_`. Commits never take it.
+  // Held during a build. Only its holder may call methods of `*parts_`. Commits
+  // never take it.
   Mutex build_mutex_;
   // The catalog of the last snapshot, and its LiveSnapshot::catalog_id.
   std::shared_ptr<const Catalog> catalog_ ABSL_GUARDED_BY(build_mutex_);

@@ -20,8 +20,8 @@ std::string PageToken::Encode(uint64_t query_hash) const {
   }
   for (const int64_t number :
        {now, position.time, position.resource, position.series,
-        position.version, position.source_partition, position.offset,
-        position.row_in_record})
+        position.version, position.source_partition.value(),
+        position.offset.value(), position.row_in_record})
     PutSigned(bytes, number);
   for (const Value& value : order_values) PutOrdered(bytes, value.ref());
   AppendChecksum(bytes, 0);
@@ -43,15 +43,17 @@ StatusOr<PageToken> PageToken::Decode(const std::string& text,
   token.pinned_view = in.Varint();
   token.columns = in.Varint();
   for (uint64_t left = in.Varint(); left > 0 && in.ok(); --left) {
-    const auto shard = static_cast<uint32_t>(in.Varint());
+    const ShardId shard(in.Varint());
     token.shard_views[shard] = in.Fixed<uint64_t>();
   }
-  RowPosition& position = token.position;
-  for (int64_t* number :
-       {&token.now, &position.time, &position.resource, &position.series,
-        &position.version, &position.source_partition, &position.offset,
-        &position.row_in_record})
-    *number = in.Signed();
+  token.now = in.Signed();
+  token.position = {in.Signed(),
+                    in.Signed(),
+                    in.Signed(),
+                    in.Signed(),
+                    SourcePartition(in.Signed()),
+                    Offset(in.Signed()),
+                    in.Signed()};
   if (!in.ok()) return foreign;
   for (std::string_view rest = in.rest(); !rest.empty();) {
     std::optional<Value> value = TakeOrdered(rest);

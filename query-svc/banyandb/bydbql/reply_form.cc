@@ -19,9 +19,9 @@ std::string HeadingOf(const Selection& selection, const Term& term) {
       std::ranges::count(selection.shown, term.name, [](const Shown& shown) {
         return shown.term.name;
       }) == 1;
-  const bool inherits =
-      selection.classic || (selection.aggregates.size() == 1 &&
-                            IsColumn(term) && term.reducer != Reducer::kCount);
+  const bool inherits = selection.fits_banyandb_reply ||
+                        (selection.aggregates.size() == 1 && IsColumn(term) &&
+                         term.reducer != Reducer::kCount);
   return inherits && name_is_free ? term.name : NameOfAggregate(term);
 }
 
@@ -71,7 +71,7 @@ void LayOutMessage(const Selection& selection, BoundSelect& bound) {
 void LayOutTable(Selection selection, BoundSelect& bound) {
   Select& select = bound.select;
   std::vector<Shown>& shown = selection.shown;
-  if (selection.classic && selection.aggregated)
+  if (selection.fits_banyandb_reply && selection.aggregated)
     std::erase_if(shown, [](const Shown& one) {
       return IsField(one.term) && !one.term.reducer;
     });

@@ -13,7 +13,7 @@ StatusOr<BoundSelect> BindSelect(const Statement& statement, const View& view,
   BoundSelect bound;
   WEIR_ASSIGN_OR_RETURN(const Selection selection,
                         Selection::Bind(statement, scope, bound.notices));
-  const bool tabular = as_table || !selection.classic;
+  const bool tabular = as_table || !selection.fits_banyandb_reply;
   Select& select = bound.select;
 
   bound.whole_traces = statement.kind == Kind::kTrace && !selection.grouped;

@@ -119,12 +119,13 @@ StatusOr<std::optional<PageToken>> FillTable(
           ? RunSelect(shards, select)
           : ReadPage(shards, select, start ? start->page_rows : first_rows,
                      shard_views, next));
-  Layout shown = {.names_values = false};
+  Layout shown = {.values_carry_names = false};
   for (const auto& [heading, term] : bound.columns) {
     AddColumn(table, heading);
     shown.fields.push_back(term);
   }
-  WEIR_RETURN_IF_ERROR(shown.ChargeRepeats(select, rows, shards.context()));
+  WEIR_RETURN_IF_ERROR(
+      shown.ChargeNamesAndRepeats(select, rows, shards.context()));
   for (const ResultRow& row : rows) {
     v1::Table::Row& cells = *table.add_rows();
     for (const size_t term : shown.fields)

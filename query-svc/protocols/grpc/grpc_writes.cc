@@ -122,11 +122,12 @@ class WriteStreamCall {
             options.set_buffer_hint();
           if (!client_listens) continue;
           client_listens = stream_.Write(
-              InFormFor(form, run.response,
-                        [](const auto& response) {
-                          const grpc::Slice slice(response.SerializeAsString());
-                          return grpc::ByteBuffer(&slice, 1);
-                        }),
+              SendAsResponseTo(form, run.response,
+                               [](const auto& response) {
+                                 const grpc::Slice slice(
+                                     response.SerializeAsString());
+                                 return grpc::ByteBuffer(&slice, 1);
+                               }),
               options);
         }
       }

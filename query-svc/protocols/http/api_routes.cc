@@ -80,7 +80,7 @@ Status AnswerWrites(const RouteMatch& route, HttpExchange& exchange) {
   WEIR_RETURN_IF_ERROR(batch.Send(call, waits));
   std::vector<std::string> responses;
   for (const WriteResponse& response : batch.responses)
-    responses.push_back(*InFormFor(
+    responses.push_back(*SendAsResponseTo(
         *request, response, [](const auto& shown) { return ToJson(shown); }));
   exchange.response.SetContent(
       Cat(R"({"responses":[)", Join(responses, ","), "]}"), kJsonType);

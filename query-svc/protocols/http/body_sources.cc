@@ -8,6 +8,7 @@
 #include <utility>
 #include "query-svc/protocols/json.h"
 #include "query-svc/protocols/json_writer.h"
+#include "re2/re2.h"
 
 namespace weir {
 
@@ -79,6 +80,14 @@ Status StartBody(std::unique_ptr<BodySource> source, HttpResponse& response) {
   return OkStatus();
 }
 
+bool AcceptsGzip(const HttpRequest& request) {
+  // A quality of 0 refuses the encoding.
+  static const LazyRE2 refusal = {R"(gzip\s*;\s*q=0(\.0*)?\s*(,|$))"};
+  const std::string accepted(request.headers.Get("Accept-Encoding"));
+  return accepted.find("gzip") != std::string::npos &&
+         !RE2::PartialMatch(accepted, *refusal);
+}
+
 }  // namespace
 
 Status SetJsonBody(const google::protobuf::Message& message,
@@ -88,9 +97,7 @@ Status SetJsonBody(const google::protobuf::Message& message,
 }
 
 void CompressIfAccepted(const HttpRequest& request, HttpResponse& response) {
-  if (response.body.size() < kMinCompressedBytes ||
-      request.headers.Get("Accept-Encoding").find("gzip") ==
-          std::string_view::npos)
+  if (response.body.size() < kMinCompressedBytes || !AcceptsGzip(request))
     return;
   const std::string_view type = response.headers.Get("Content-Type");
   if (type != kJsonType && !type.starts_with("text/") &&

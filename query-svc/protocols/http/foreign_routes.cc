@@ -34,7 +34,7 @@ Status PostBody(HttpExchange& exchange, const std::string& topic,
       " dropped=", outcome.rejected());
 }
 
-Status RefuseVerb(HttpExchange& exchange) {
+Status RefuseHttpMethod(HttpExchange& exchange) {
   exchange.response.status = 405;
   exchange.response.headers.Add("Allow", "POST");
   exchange.response.SetContent("this route takes POST\n", "text/plain");

@@ -23,7 +23,7 @@ Status PostBody(HttpExchange& exchange, const std::string& topic,
                 v1::PostOutcome& outcome);
 
 // Answers 405, for a route that takes only POST.
-Status RefuseVerb(HttpExchange& exchange);
+Status RefuseHttpMethod(HttpExchange& exchange);
 
 // Sets the HTTP status of a failed write. The senders of both systems retry
 // only after a 5xx, so every temporary error becomes a 503.

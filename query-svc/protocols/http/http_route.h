@@ -10,7 +10,8 @@
 
 namespace weir {
 
-// What a route works with: a request whose login has passed, and its response.
+// The arguments of a route's handler: a request that has been authorized, and
+// its response.
 struct HttpExchange {
   Call Begin() const { return backend.queries.Begin(caller); }
 
@@ -18,7 +19,8 @@ struct HttpExchange {
   // The request's body, decompressed. A route may move from it.
   std::string& body;
   HttpResponse& response;
-  // It lives until the response has been sent, so the response may refer to it.
+  // Owns the request's result. It lives until the response has been sent, so
+  // the response may refer to it.
   Reply& reply;
   const Backend& backend;
   Caller& caller;
@@ -30,6 +32,7 @@ struct HttpExchange {
 void ReplyWithError(const Status& status, const HttpRequest& request,
                     HttpResponse& response);
 
+// Says how one kind of HTTP request is authorized, answered and counted.
 struct HttpRoute {
   // The `method` label of the route's requests in the metrics.
   std::string name;
@@ -53,7 +56,9 @@ std::optional<HttpRoute> FindInfluxRoute(const HttpRequest& request);
 // Returns the route of one of ApiMethods(), or NotFound.
 StatusOr<HttpRoute> FindApiRoute(const HttpRequest& request);
 
-// Returns whether a write is to be answered only once queries see its rows.
+// Returns whether a write is to be answered only once queries see its rows. A
+// client asks for that by the URL parameter `wait=visible`, or by strong
+// consistency. Any other value of `wait` is InvalidArgument.
 StatusOr<bool> WaitsUntilVisible(const HttpExchange& exchange);
 
 }  // namespace weir

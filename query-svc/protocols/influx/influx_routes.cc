@@ -220,7 +220,7 @@ std::optional<HttpRoute> FindInfluxRoute(const HttpRequest& request) {
   const std::string& path = request.path;
   if (path == "/write" || path == "/api/v2/write")
     return HttpRoute{"influx/write", Needs::kWrite,
-                     request.method == "POST" ? PostLines : RefuseVerb,
+                     request.method == "POST" ? PostLines : RefuseHttpMethod,
                      FailAsInflux};
   if (path == "/query")
     return HttpRoute{"influx/query", Needs::kWrite, CreateDatabase,

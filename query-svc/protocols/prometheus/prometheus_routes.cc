@@ -123,10 +123,10 @@ std::optional<HttpRoute> FindPrometheusRoute(const HttpRequest& request) {
   const bool posts = request.method == "POST";
   if (path.ends_with("/write"))
     return HttpRoute{"prometheus/write", Needs::kWrite,
-                     posts ? TakeSamples : RefuseVerb, FailAsPrometheus};
+                     posts ? TakeSamples : RefuseHttpMethod, FailAsPrometheus};
   if (path.ends_with("/read"))
     return HttpRoute{"prometheus/read", Needs::kRead,
-                     posts ? GiveSamples : RefuseVerb, FailAsPrometheus};
+                     posts ? GiveSamples : RefuseHttpMethod, FailAsPrometheus};
   return std::nullopt;
 }
 

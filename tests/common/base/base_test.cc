@@ -1,8 +1,8 @@
 #include <bitset>
 
 #include "common/base/first_failure.h"
+#include "common/base/range_set.h"
 #include "common/base/text.h"
-#include "common/base/time_set.h"
 #include "storage/fs/file_system.h"
 #include "storage/model/value.h"
 #include "tests/support/matchers.h"

@@ -72,7 +72,7 @@ void ClusterModel::Delete(const std::string& resource, const std::string& key) {
 }
 
 void ClusterModel::Replay(int32_t partition, OffsetSpan offsets, bool negated) {
-  for (int64_t offset = offsets.first; offset <= offsets.last; ++offset) {
+  for (Offset offset = offsets.first; offset <= offsets.last; ++offset) {
     int64_t& value = records_.at({"events", partition}).at(offset).value;
     value = negated ? -std::abs(value) : std::abs(value);
   }
@@ -93,7 +93,7 @@ std::vector<std::string> ClusterModel::Rows(const Ends& ends) const {
            std::map<std::string, std::string>>
       rows;
   for (const auto& [partition, end] : ends) {
-    for (int64_t offset = 0; offset < end; ++offset) {
+    for (Offset offset = 0; offset < end; ++offset) {
       const Written& row = records_.at(partition).at(offset);
       if (row.resource.empty() || row.deleted) continue;
       auto& columns = rows[{row.resource, row.seconds, row.key,
@@ -113,10 +113,10 @@ std::vector<std::string> ClusterModel::Rows(const Ends& ends) const {
   return lines;
 }
 
-std::vector<int64_t> ClusterModel::Rejected() const {
-  std::vector<int64_t> offsets;
+std::vector<Offset> ClusterModel::Rejected() const {
+  std::vector<Offset> offsets;
   for (const auto& [partition, records] : records_) {
-    for (int64_t offset = 0; offset < std::ssize(records); ++offset) {
+    for (Offset offset = 0; offset < std::ssize(records); ++offset) {
       if (records[offset].resource.empty()) offsets.push_back(offset);
     }
   }
@@ -127,7 +127,7 @@ std::vector<int64_t> ClusterModel::Rejected() const {
 ClusterModel::Ends ClusterModel::ends() const {
   Ends ends;
   for (const auto& [partition, records] : records_)
-    ends[partition] = std::ssize(records);
+    ends[partition] = Offset(std::ssize(records));
   return ends;
 }
 

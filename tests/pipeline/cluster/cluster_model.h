@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 #include "cli/config/config.h"
+#include "storage/model/offset.h"
 #include "tests/support/memory_log.h"
 #include "tests/support/random.h"
 
@@ -23,7 +24,7 @@ class ClusterModel {
  public:
   static constexpr int32_t kPartitions = 2;
   // By partition: the offset before which records count.
-  using Ends = std::map<TopicPartition, int64_t>;
+  using Ends = std::map<TopicPartition, Offset>;
 
   // Returns the sources and groups. Each generation has another schema, and
   // gives the same rows. With `negated`, events are mapped to other values,
@@ -45,7 +46,7 @@ class ClusterModel {
   // Returns the rows as "RESOURCE TIME name=value ...", sorted.
   std::vector<std::string> Rows(const Ends& ends) const;
   // Returns the offsets of the records that cannot be decoded, sorted.
-  std::vector<int64_t> Rejected() const;
+  std::vector<Offset> Rejected() const;
   Ends ends() const;
 
  private:

@@ -147,7 +147,7 @@ void SimulatedCluster::Crash(Machine& machine) {
 
 StatusOr<Partitions> SimulatedCluster::LowestMarks(bool allow_partial) {
   std::optional<Partitions> lowest;
-  for (uint32_t shard = 0; shard < cluster_.shards; ++shard) {
+  for (ShardId shard = 0; shard < cluster_.shards; ++shard) {
     std::vector<Partitions> answers;
     for (const Machine& machine : machines_) {
       const std::shared_ptr<OpenShard> store = StoreOf(machine, shard);
@@ -215,15 +215,15 @@ void SimulatedCluster::ObserveStates(Machine& machine) {
   for (auto& [shard, seen] : machine.seen) {
     if (has_changed("replica", Cat(", shard ", shard), seen.second,
                     seen.first->state()))
-      StrikeReplica(machine, shard, seen.second);
+      StrikeReplica(machine, ShardId(shard), seen.second);
   }
   std::erase_if(machine.seen, [&](const auto& entry) {
-    return !replicas.contains(entry.first);
+    return !replicas.contains(ShardId(entry.first));
   });
 }
 
 std::shared_ptr<OpenShard> SimulatedCluster::StoreOf(const Machine& machine,
-                                                     uint32_t shard) {
+                                                     ShardId shard) {
   if (machine.node == nullptr || machine.link.crashed) return nullptr;
   const auto replica = machine.node->replicas().Find(shard);
   return replica.ok() ? (*replica)->open() : nullptr;
@@ -246,7 +246,7 @@ ClusterModel::Ends SimulatedCluster::EndsOf(OpenShard& store) const {
     const auto mark = marks.find(MakeSourcePartition(
         store.engine().catalog().current()->FindSource(partition.topic)->id, 0,
         partition.partition));
-    end = mark == marks.end() ? 0 : mark->second.next_offset;
+    end = mark == marks.end() ? Offset() : mark->second.next_offset;
   }
   return ends;
 }
@@ -264,7 +264,7 @@ std::optional<std::vector<std::string>> SimulatedCluster::RowsOf(
   return rows;
 }
 
-void SimulatedCluster::CheckRows(Machine& machine, uint32_t shard) {
+void SimulatedCluster::CheckRows(Machine& machine, ShardId shard) {
   const std::shared_ptr<OpenShard> store = StoreOf(machine, shard);
   if (store == nullptr) return;
   if (const Status damage = Verify(*store); !damage.ok())
@@ -294,7 +294,7 @@ void SimulatedCluster::RunWithFaults(int rounds) {
     RunRound();
     if (!random_.OneIn(8)) continue;
     Machine& machine = machines_[random_.Bits() % machines_.size()];
-    CheckRows(machine, random_.Bits() % cluster_.shards);
+    CheckRows(machine, ShardId(random_.Bits() % cluster_.shards));
   }
   has_faults_ = false;
 }
@@ -304,7 +304,7 @@ std::string SimulatedCluster::Unfinished() {
   const std::vector<std::vector<std::string>> owners = state->Owners();
   for (Machine& machine : machines_) {
     if (machine.node == nullptr) return Cat("node ", machine.name, " is down");
-    for (uint32_t shard = 0; shard < cluster_.shards; ++shard) {
+    for (ShardId shard = 0; shard < cluster_.shards; ++shard) {
       const std::string name = Cat("shard ", shard, " on node ", machine.name);
       const auto replica = machine.node->replicas().Find(shard);
       if (replica.ok() != (std::ranges::count(owners[shard], machine.name) > 0))

@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "common/base/shard_id.h"
 #include "tests/pipeline/cluster/simulated_operator.h"
 
 namespace weir {
@@ -63,8 +64,7 @@ class SimulatedCluster {
     std::unique_ptr<SimulatedNode> node;
     // The states as last seen, of the decoders and by shard.
     Decoders::State decoders_state = Decoders::State::kJoining;
-    std::map<uint32_t, std::pair<std::shared_ptr<Replica>, Replica::State>>
-        seen;
+    std::map<ShardId, std::pair<std::shared_ptr<Replica>, Replica::State>> seen;
   };
 
   // These are in simulated_cluster.cc: nodes, rounds and checks.
@@ -80,14 +80,14 @@ class SimulatedCluster {
   void ObserveStates(Machine& machine);
   // Returns null unless the machine has that shard open.
   static std::shared_ptr<OpenShard> StoreOf(const Machine& machine,
-                                            uint32_t shard);
+                                            ShardId shard);
   // Returns the first error in the store's parts, as `weir verify` would.
   static Status Verify(OpenShard& store);
   // Returns how far the store has read the model's topics.
   ClusterModel::Ends EndsOf(OpenShard& store) const;
   // Returns nothing if a part cannot be read.
   std::optional<std::vector<std::string>> RowsOf(OpenShard& store) const;
-  void CheckRows(Machine& machine, uint32_t shard);
+  void CheckRows(Machine& machine, ShardId shard);
   // Returns what the cluster has yet to do, or "".
   std::string Unfinished();
 
@@ -95,19 +95,19 @@ class SimulatedCluster {
   void InjectFault();
   void RunCommand();
   // A rare state lasts for a few steps, which random faults would seldom hit.
-  void StrikeReplica(Machine& machine, uint32_t shard, Replica::State state);
+  void StrikeReplica(Machine& machine, ShardId shard, Replica::State state);
   void StrikeDecoders(Machine& machine);
   void ArmDiskFault(Machine& machine, DiskFault fault, std::string path,
                     int64_t calls);
   // Returns the commit of an owner, other than `except`, from which the whole
   // shard can be restored. Null if there is none.
-  std::shared_ptr<const Manifest> SoundCommit(uint32_t shard,
+  std::shared_ptr<const Manifest> SoundCommit(ShardId shard,
                                               const Machine* except);
   void Wipe(Machine& machine);
-  void DamagePart(Machine& machine, uint32_t shard);
-  void RestoreParts(Machine& machine, uint32_t shard);
-  void BreakStore(Machine& machine, uint32_t shard);
-  void ExpireShardTopic(uint32_t shard);
+  void DamagePart(Machine& machine, ShardId shard);
+  void RestoreParts(Machine& machine, ShardId shard);
+  void BreakStore(Machine& machine, ShardId shard);
+  void ExpireShardTopic(ShardId shard);
   void ExpireSources();
   void AdvanceReplay();
 

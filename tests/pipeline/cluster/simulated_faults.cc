@@ -65,11 +65,11 @@ void SimulatedCluster::InjectFault() {
     case 12:
       return Wipe(machine);
     case 13:
-      return DamagePart(machine, shard);
+      return DamagePart(machine, ShardId(shard));
     case 14:
-      return BreakStore(machine, shard);
+      return BreakStore(machine, ShardId(shard));
     case 15:
-      return ExpireShardTopic(shard);
+      return ExpireShardTopic(ShardId(shard));
     default:
       return ExpireSources();
   }
@@ -97,7 +97,7 @@ void SimulatedCluster::RunCommand() {
     Note(nullptr, Cat("delete of ", key, " in ", resource));
     operator_.Delete(resource, key);
   } else if (const auto store =
-                 StoreOf(machine, random_.Bits() % cluster_.shards);
+                 StoreOf(machine, ShardId(random_.Bits() % cluster_.shards));
              store != nullptr && operator_.prepared() == 0) {
     const auto partition = static_cast<int32_t>(random_.Between(0, 1));
     const int64_t first = kafka_.topics.partitions[{"events", partition}].first;
@@ -129,7 +129,7 @@ void SimulatedCluster::ArmDiskFault(Machine& machine, DiskFault fault,
   machine.calls_before_fault = calls;
 }
 
-void SimulatedCluster::StrikeReplica(Machine& machine, uint32_t shard,
+void SimulatedCluster::StrikeReplica(Machine& machine, ShardId shard,
                                      Replica::State state) {
   using enum Replica::State;
   if (!has_faults_ || state == kStopped || state == kFailed) return;
@@ -170,7 +170,7 @@ void SimulatedCluster::StrikeDecoders(Machine& machine) {
 }
 
 std::shared_ptr<const Manifest> SimulatedCluster::SoundCommit(
-    uint32_t shard, const Machine* except) {
+    ShardId shard, const Machine* except) {
   const ControlLog::State state = operator_.Newest();
   const std::vector<std::string> owners = state->Owners()[shard];
   const int64_t first =
@@ -196,7 +196,7 @@ std::shared_ptr<const Manifest> SimulatedCluster::SoundCommit(
 }
 
 void SimulatedCluster::Wipe(Machine& machine) {
-  for (uint32_t shard = 0; shard < cluster_.shards; ++shard) {
+  for (ShardId shard = 0; shard < cluster_.shards; ++shard) {
     if (SoundCommit(shard, &machine) == nullptr) return;
   }
   Stop(machine);
@@ -205,7 +205,7 @@ void SimulatedCluster::Wipe(Machine& machine) {
   UseDisk(machine, std::make_shared<SimulatedDisk>());
 }
 
-void SimulatedCluster::DamagePart(Machine& machine, uint32_t shard) {
+void SimulatedCluster::DamagePart(Machine& machine, ShardId shard) {
   const std::shared_ptr<OpenShard> store = StoreOf(machine, shard);
   if (store == nullptr || SoundCommit(shard, &machine) == nullptr) return;
   std::vector<std::string> paths;
@@ -225,7 +225,7 @@ void SimulatedCluster::DamagePart(Machine& machine, uint32_t shard) {
 }
 
 // As an operator would with a backup and `weir repair`.
-void SimulatedCluster::RestoreParts(Machine& machine, uint32_t shard) {
+void SimulatedCluster::RestoreParts(Machine& machine, ShardId shard) {
   const std::shared_ptr<OpenShard> store = StoreOf(machine, shard);
   if (store == nullptr || machine.damaged_files.empty()) return;
   Note(&machine, Cat("the parts of shard ", shard, " are restored"));
@@ -236,7 +236,7 @@ void SimulatedCluster::RestoreParts(Machine& machine, uint32_t shard) {
   Repair({}, store->engine(), StopFlag::Never()).IgnoreError();
 }
 
-void SimulatedCluster::BreakStore(Machine& machine, uint32_t shard) {
+void SimulatedCluster::BreakStore(Machine& machine, ShardId shard) {
   if (StoreOf(machine, shard) == nullptr ||
       SoundCommit(shard, &machine) == nullptr)
     return;
@@ -248,7 +248,7 @@ void SimulatedCluster::BreakStore(Machine& machine, uint32_t shard) {
           machine.disk->AfterPowerLoss(SimulatedDisk::Spares::kEverything));
 }
 
-void SimulatedCluster::ExpireShardTopic(uint32_t shard) {
+void SimulatedCluster::ExpireShardTopic(ShardId shard) {
   const std::shared_ptr<const Manifest> commit = SoundCommit(shard, nullptr);
   if (commit == nullptr) return;
   const int64_t first = commit->progress.shard.next_offset;
@@ -272,7 +272,7 @@ void SimulatedCluster::ExpireSources() {
                     catalog->FindSource(SourceOf(source_partition))->topic),
                 PartitionOf(source_partition)}]
             .first;
-    first = std::max(first, mark.next_offset - random_.Between(0, 5));
+    first = std::max<int64_t>(first, mark.next_offset - random_.Between(0, 5));
   }
 }
 

@@ -116,8 +116,8 @@ class SimulatedKafka::Client final : public Log {
     return kafka_.topics.Identify(topic);
   }
 
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& topic,
-                                          int64_t time) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& topic,
+                                         int64_t time) override {
     return kafka_.topics.FindTime(topic, time);
   }
 

@@ -197,7 +197,7 @@ Status SimulatedNode::Answer(const v1::PeerRequest& request,
     return OkStatus();
   }
   const StatusOr<std::shared_ptr<Replica>> replica =
-      replicas_.Find(request.shards().shards(0));
+      replicas_.Find(ShardId(request.shards().shards(0)));
   const StatusOr<std::string> result =
       replica.ok() ? (*replica)->AnswerCopy(request.shards().copy())
                    : replica.status();

@@ -54,8 +54,9 @@ void SimulatedOperator::Delete(const std::string& resource,
     return;
   Tombstone tombstone = Must(PlanDelete(request, *catalog.current(), {}));
   tombstone.PrepareDelete();
-  Must(CoverLog({ClusterModel::ConfigOf(0).sources, *process_.log, catalog}, {},
-                tombstone));
+  Must(SetOffsetsToLogEnd(
+      {ClusterModel::ConfigOf(0).sources, *process_.log, catalog}, {},
+      tombstone));
   const Action action = {
       std::make_shared<const Tombstone>(std::move(tombstone))};
   Change([&](ClusterState& next) { next.actions.push_back(action); });
@@ -99,7 +100,7 @@ void SimulatedOperator::PrepareReplay(int32_t partition, int64_t from,
   Must(forwarder.Checkpoint());
   const std::vector<OffsetRange> after =
       Must(log.Describe(cluster_.ShardTopic()));
-  for (uint32_t shard = 0; shard < cluster_.shards; ++shard)
+  for (ShardId shard = 0; shard < cluster_.shards; ++shard)
     ToProto(OffsetSpan{before[shard].end, after[shard].end - 1},
             *replay.add_batches());
   ToProto(range.offsets, (*replay.mutable_ranges())[range.source_partition]);

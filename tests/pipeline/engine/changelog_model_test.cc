@@ -111,7 +111,7 @@ class Scenario {
   void Read(int32_t partition) {
     const std::vector<TableHistory::Sent>& records =
         history_.records(partition);
-    for (int64_t offset = node_.NextOffset("t", partition);
+    for (Offset offset = node_.NextOffset("t", partition);
          offset < std::ssize(records); ++offset) {
       node_.Decode("t", partition, records[offset].value,
                    records[offset].timestamp_ns, records[offset].key);

@@ -274,8 +274,8 @@ class Sweep {
     return process;
   }
 
-  static std::vector<int64_t> Offsets(const Manifest& manifest) {
-    std::vector<int64_t> offsets;
+  static std::vector<Offset> Offsets(const Manifest& manifest) {
+    std::vector<Offset> offsets;
     for (const auto& [source_partition, progress] :
          manifest.progress.partitions)
       offsets.push_back(progress.next_offset);
@@ -331,7 +331,7 @@ class Sweep {
   World before_;
   World after_;
   History unchanged_;
-  std::vector<int64_t> offsets_after_;
+  std::vector<Offset> offsets_after_;
   size_t faults_ = 0;
 };
 

@@ -64,7 +64,7 @@ History::Outcome History::Expect(
   std::vector<Row> written;
   for (const auto& [partition, next_offset] : next_offsets) {
     outcome.rows[partition] = outcome.rejected[partition] = 0;
-    for (int64_t offset = 0; offset < next_offset; ++offset) {
+    for (Offset offset = 0; offset < next_offset; ++offset) {
       const LogRecord& record = logs.at({table, partition}).at(offset);
       for (size_t place = 0; place < record.rows.size(); ++place) {
         const auto& [row, wrong_time] = record.rows[place];
@@ -109,7 +109,7 @@ void History::Delete(Deletion deletion) {
   deletions.push_back(std::move(deletion));
 }
 
-LogRecord RecordMaker::Make(Random& random, Place place, int64_t offset) {
+LogRecord RecordMaker::Make(Random& random, Place place, Offset offset) {
   const Table table = place.first;
   LogRecord record = {.timestamp = random.Between(1, 4)};
   if (table == Table::kProperty && random.OneIn(5)) {

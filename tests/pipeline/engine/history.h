@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "storage/model/offset.h"
 #include "tests/pipeline/engine/plain_model.h"
 #include "tests/support/random.h"
 
@@ -74,7 +75,7 @@ struct History {
 
 // Makes records of few keys and times, so that rows overwrite and scores tie.
 struct RecordMaker {
-  LogRecord Make(Random& random, Place place, int64_t offset);
+  LogRecord Make(Random& random, Place place, Offset offset);
 
   int64_t keys = 3;
   int64_t step = 1;

@@ -110,7 +110,7 @@ TEST(LimitsTest, FullDeadLetterStorageDropsPayloadsAndThenSummarises) {
 
   std::vector<DeadLetter> letters = send(150);
   ASSERT_EQ(std::ssize(letters), sent);
-  for (int64_t offset = 0; offset < sent; ++offset) {
+  for (Offset offset = 0; offset < sent; ++offset) {
     EXPECT_EQ(letters[offset].offset, offset);
     EXPECT_THAT(letters[offset].reason, HasSubstr("is not a number"));
   }

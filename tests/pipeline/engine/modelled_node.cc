@@ -16,7 +16,7 @@ Status ModelledNode::Start(const std::string& groups, bool wrong_mapping) {
 void ModelledNode::Feed(Random& random, Place place) {
   std::vector<LogRecord>& log = history.logs[place];
   const std::string topic = NameOf(place.first);
-  const int64_t offset = node.NextOffset(topic, place.second);
+  const Offset offset = node.NextOffset(topic, place.second);
   if (offset == std::ssize(log))
     log.push_back(maker.Make(random, place, offset));
   log[offset].read_wrongly = wrong;
@@ -51,7 +51,7 @@ Status ModelledNode::Replay(Table table, std::optional<int32_t> partition,
 }
 
 void ModelledNode::NoteReplay(Place place, int64_t from, int64_t to) {
-  for (int64_t offset = from; offset < to; ++offset) {
+  for (Offset offset = Offset(from); offset < to; ++offset) {
     if (!node.log.partitions[{NameOf(place.first), place.second}]
              .entries.at(offset)
              .gone)

@@ -50,7 +50,8 @@ class TwoShardPort final : public IngesterPort {
   Status Ask(const v1::PeerRequest& request, const StopFlag& stop,
              v1::PeerResponse& response) override {
     if (request.has_locate()) Locate(*response.mutable_location());
-    for (const uint32_t shard : request.shards().shards()) {
+    for (const uint32_t number : request.shards().shards()) {
+      const ShardId shard(number);
       v1::ShardAnswer& answer = *response.add_answers();
       answer.set_shard(shard);
       answer.set_current(true);
@@ -68,7 +69,7 @@ class TwoShardPort final : public IngesterPort {
   std::array<TestNode, 2> shards = {TestNode(kShardedConfig),
                                     TestNode(kShardedConfig)};
   // Called before a shard answers. An error replaces the answer.
-  std::function<Status(uint32_t)> fault = [](uint32_t) { return OkStatus(); };
+  std::function<Status(ShardId)> fault = [](uint32_t) { return OkStatus(); };
 
  private:
   void Locate(v1::Location& location) {
@@ -226,7 +227,7 @@ TEST_F(ShardSetTest, LaterPagesReadTheStateOfTheFirst) {
 
 TEST_F(ShardSetTest, AReplicaThatIsReadySoonIsAskedAgain) {
   int refusals = 0;
-  port_.fault = [&](uint32_t shard) {
+  port_.fault = [&](ShardId shard) {
     if (shard == 0 || refusals == 3) return OkStatus();
     ++refusals;
     return ReplicaNotReady("its replica is catching up");
@@ -236,7 +237,7 @@ TEST_F(ShardSetTest, AReplicaThatIsReadySoonIsAskedAgain) {
 }
 
 TEST_F(ShardSetTest, AnUnavailableShardFailsTheQueryOrIsReportedMissing) {
-  port_.fault = [](uint32_t shard) {
+  port_.fault = [](ShardId shard) {
     return shard == 0 ? OkStatus() : Unavailable("its replica is catching up");
   };
   EXPECT_EQ(Total().status(),

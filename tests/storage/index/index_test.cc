@@ -88,16 +88,17 @@ TEST(OffsetSetTest, KeepsGapsOfEveryDensityAcrossTheFirstFourBillion) {
   Random random(1);
   const int64_t first = (int64_t{1} << 32) - 100'000;
   for (const int64_t spacing : {2, 50, 30'000}) {
-    OffsetSet set({first, first + 200'000});
+    OffsetSet set({Offset(first), Offset(first + 200'000)});
     std::vector<bool> has(200'001, true);
     for (int64_t at = 0; at < 190'000; at += random.Between(1, spacing)) {
       const int64_t last = at + random.Between(0, spacing / 4);
-      set.Remove({first + at, first + last});
+      set.Remove({Offset(first + at), Offset(first + last)});
       for (; at <= last; ++at) has[at] = false;
     }
     const OffsetSet read = OffsetSet::Decode(set.Encode()).value();
     for (int64_t at = -1; at <= 200'001; ++at)
-      ASSERT_EQ(read.Contains(first + at), at >= 0 && at <= 200'000 && has[at])
+      ASSERT_EQ(read.Contains(Offset(first + at)),
+                at >= 0 && at <= 200'000 && has[at])
           << at;
   }
 }

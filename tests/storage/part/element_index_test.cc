@@ -28,7 +28,7 @@ TEST_P(ElementIndexTest, AWordLeadsToItsBlockAloneInAnyRun) {
                .columns = {{.name = "text",
                             .index = IndexKind::kInverted,
                             .analyzer = Analyzer::kStandard}}});
-  const Catalog catalog = {.resources = {{1, resource}}};
+  const Catalog catalog = {.resources = {{ResourceId(1), resource}}};
   RowBatch rows = {.resource = 1};
   Column& text = rows.FindOrAdd(0, Type::kString);
   for (int64_t row = 0; row < count; ++row) {

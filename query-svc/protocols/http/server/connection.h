@@ -42,7 +42,7 @@ using Task = boost::asio::awaitable<T>;
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
   enum class Outcome { kOk, kTimedOut, kClosed };
-  // Gathered into one write.
+  // The buffers that Send() writes together, in order.
   using Pieces = std::array<boost::asio::const_buffer, 3>;
 
   // Takes over the connected socket `descriptor`. `stopping` must outlive the
@@ -61,7 +61,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
     client_ip_ = socket_.remote_endpoint(code).address().to_string();
   }
 
-  // These two are thread-safe. The second requires that Close() is yet to come.
+  // strand() and ClientHasGone() are thread-safe. ClientHasGone() must not be
+  // called after Close().
   boost::asio::any_io_executor strand() { return timer_.get_executor(); }
   bool ClientHasGone() const {
     pollfd wait = {descriptor_, POLLRDHUP};
@@ -73,13 +74,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
   boost::beast::flat_buffer& input() { return input_; }
 
   // All I/O that is not done within `timeout_ns` from now ends as kTimedOut.
-  // While the server is stopping, only a moment is allowed.
+  // While the server is stopping, the timeout is at most kStopGraceNs.
   void SetTimeout(int64_t timeout_ns) {
     if (stopping_.IsSet()) timeout_ns = std::min(timeout_ns, kStopGraceNs);
     deadline_ = Clock::now() +
                 std::chrono::nanoseconds(std::min(timeout_ns, kMaxTimeoutNs));
-    // A timer that rings early is set again then, so a busy connection seldom
-    // touches it.
+    // If the timer fires before the deadline, OnAlarm() sets it again. So a
+    // busy connection, whose deadline only moves later, seldom resets the
+    // timer.
     if (deadline_ < next_alarm_) SetAlarm(deadline_);
   }
 
@@ -89,7 +91,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   }
 
   // Ends the I/O that is waiting. Requires: `stopping` is set. Thread-safe.
-  void NoticeStop() {
+  void OnServerStopping() {
     boost::asio::post(strand(), [self = shared_from_this()] {
       if (self->socket_.is_open()) self->SetTimeout(0);
     });
@@ -137,21 +139,22 @@ class Connection : public std::enable_shared_from_this<Connection> {
       co_await boost::asio::async_write(*tls_, rest, Into(code));
       co_return OutcomeOf(code);
     }
-    // Most writes succeed at once, and then need no trip through the loop.
+    // Most writes succeed at once, and then need not wait for the event loop.
     rest.consume(socket_.write_some(pieces, code));
     if (boost::asio::buffer_size(rest) == 0) co_return Outcome::kOk;
     co_await boost::asio::async_write(socket_, rest, Into(code));
     co_return OutcomeOf(code);
   }
 
-  // Tells the client that nothing more follows, and discards what it still
-  // sends, until it closes or a moment has passed. Closing with unread input
-  // would reset the connection, and the client might lose its response.
+  // Tells the client that nothing more follows, and discards what the client
+  // still sends, until it closes or kLingerNs has passed. Closing with unread
+  // input would reset the connection, and the client might lose its response.
   Task<void> FinishSending() {
     SetTimeout(kLingerNs);
     ErrorCode code;
     if (tls_) {
-      // So the alert is sent, but the client's own is not waited for.
+      // This flag makes the shutdown send TLS's close_notify alert without
+      // waiting for the client's.
       SSL_set_shutdown(tls_->native_handle(), SSL_RECEIVED_SHUTDOWN);
       co_await tls_->async_shutdown(Into(code));
       tls_.reset();
@@ -160,14 +163,15 @@ class Connection : public std::enable_shared_from_this<Connection> {
     while (co_await Receive(kLargeReadBytes) == Outcome::kOk) input_.clear();
   }
 
-  // Must be the last call. It ends the timer, which keeps the object alive.
+  // Closes the socket, and must be the last call. It also cancels the timer,
+  // whose pending wait would keep the object alive.
   void Close() {
     ErrorCode ignored;
     socket_.close(ignored);
     timer_.cancel();
   }
 
-  // The sizes of reads. An idle connection keeps a buffer of the first.
+  // The sizes of reads. An idle connection keeps a buffer of kSmallReadBytes.
   static constexpr size_t kSmallReadBytes = 4 << 10;
   static constexpr size_t kLargeReadBytes = 64 << 10;
 
@@ -207,7 +211,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
     if (!IsLate()) return SetAlarm(deadline_);
     ErrorCode ignored;
     socket_.cancel(ignored);
-    // An operation of several steps misses a cancellation between two of them.
+    // A composed operation, such as async_write(), misses a cancellation that
+    // comes between two of its steps, so the cancellation is repeated.
     SetAlarm(Clock::now() + std::chrono::milliseconds(100));
   }
 

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 #include "absl/strings/str_format.h"
+#include "common/base/logging.h"
 #include "common/base/text.h"
 #include "common/rpc/listener.h"
 #include "query-svc/protocols/http/server/connection.h"
@@ -94,12 +95,16 @@ class Session final : public WorkSlots::Waiter,
   // `tls` is null for plain HTTP.
   void Start(TlsContext tls) {
     ++server_.open_connections;
-    asio::co_spawn(connection_->strand(), Run(std::move(tls)),
-                   [self = shared_from_this()](std::exception_ptr error) {
-                     if (error) std::rethrow_exception(error);
-                     self->connection_->Close();
-                     --self->server_.open_connections;
-                   });
+    asio::co_spawn(
+        connection_->strand(), Run(std::move(tls)),
+        [self = shared_from_this()](std::exception_ptr error) {
+          if (error) {
+            LogWarning("an HTTP request has failed with an exception");
+            if (self->has_slot_) self->server_.slots.Release();
+          }
+          self->connection_->Close();
+          --self->server_.open_connections;
+        });
   }
 
  private:
@@ -286,7 +291,10 @@ class Session final : public WorkSlots::Waiter,
       const StatusOr<BodySource::Progress> progress =
           server_.threads.RunBlocking(
               [&] { return response.rest->AppendPiece(response.body); });
-      if (!progress.ok()) co_return Next::kClose;
+      if (!progress.ok())
+        LogWarning("an HTTP reply has broken off: ",
+                   progress.status().message());
+      if (!progress.ok() || server_.stopping.IsSet()) co_return Next::kClose;
       last = *progress == BodySource::Progress::kEnd;
       // The client is not to blame for the time that the piece took.
       connection_->ExtendTimeout(SteadyNanos() - began);
@@ -312,7 +320,7 @@ class BeastServer final : public HttpServer {
     listener_.reset();
     state_.stopping.Set();
     for (const std::weak_ptr<Connection>& entry : connections_) {
-      if (const auto connection = entry.lock()) connection->NoticeStop();
+      if (const auto connection = entry.lock()) connection->OnServerStopping();
     }
   }
 

@@ -20,27 +20,30 @@ class RequestHandler {
  public:
   virtual ~RequestHandler() = default;
 
-  // If this returns true, the request waits for one of the server's 32 work
-  // slots, which it keeps until its response is sent, and the body of a POST,
-  // PUT or DELETE is read. Otherwise Respond() is called at once. A connection
-  // ends after a request whose body was not read.
+  // Work slots limit how many requests the server works on at once. If this
+  // returns true, the request waits for one of the server's 32 slots, which it
+  // keeps until its response is sent, and the body of a POST, PUT or DELETE is
+  // read. Otherwise Respond() is called at once. A connection ends after a
+  // request whose body was not read.
   virtual bool NeedsWorkSlot() const = 0;
 
-  // `body` is empty if none was read. Its errors are Unavailable if no slot
-  // became free, OutOfRange if the body is too large, DeadlineExceeded if it is
-  // late, and InvalidArgument if it is broken.
+  // Returns the response. `body` is empty if none was read. `body` holds an
+  // error in these cases: Unavailable if no work slot became free, OutOfRange
+  // if the body is too large, DeadlineExceeded if it did not arrive in time,
+  // and InvalidArgument if it is malformed.
   virtual HttpResponse Respond(StatusOr<std::string> body) = 0;
 };
 
-// The functions are called from several threads at once.
+// The callbacks and the limit that an HttpServer serves requests with. The
+// server calls the callbacks from several threads at once.
 struct HttpService {
   // Makes the handler of a request. `abandoned` counts as set once the client
   // has gone or the server is stopping. Both arguments outlive the handler.
   std::function<std::unique_ptr<RequestHandler>(HttpRequest& request,
                                                 const StopFlag& abandoned)>
       new_handler;
-  // Words the response to a request whose head is malformed, late or too large.
-  // The server sets the response's status.
+  // Builds the response to a request whose head is malformed, is too large or
+  // did not arrive in time. The server sets the response's status.
   std::function<HttpResponse(const Status& error)> describe_error;
   size_t max_body_bytes = 0;
 };

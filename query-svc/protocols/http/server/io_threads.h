@@ -4,6 +4,7 @@
 #include <atomic>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/steady_timer.hpp>
 #include <cstddef>
 #include <system_error>
 #include <thread>
@@ -23,6 +24,9 @@ namespace weir {
 class IoThreads {
  public:
   IoThreads() {
+    // Asio opens its descriptors with the first timer or socket, and throws if
+    // it cannot. That must not wait until descriptors may have run out.
+    const boost::asio::steady_timer opens_descriptors(context_);
     const MutexLock lock(mutex_);
     AddThread();
   }

@@ -23,8 +23,8 @@ namespace weir {
 class RequestParser final : public boost::beast::http::basic_parser<true> {
  public:
   static constexpr size_t kMaxHeadBytes = 32 << 10;
-  // Cookies are exempt: they may be long, and are those of other programs on
-  // this host.
+  // The limit of the URL and of each header. Cookie headers are exempt, and are
+  // discarded: they may be long, and belong to other programs on this host.
   static constexpr size_t kMaxLineBytes = 8 << 10;
 
   RequestParser() {
@@ -73,8 +73,9 @@ class RequestParser final : public boost::beast::http::basic_parser<true> {
   // if it is malformed. Requires: BeginBody() has succeeded.
   Status ParseBody(boost::beast::flat_buffer& input) {
     const ErrorCode code = Consume(input);
-    // The lines between chunks may take as much again as the chunks. Beast
-    // leaves such a line, and the trailer, in `input` until it is whole.
+    // The framing of a chunked body may take as many bytes as the limit of the
+    // body itself. Beast leaves a chunk's size line, and the trailer, in
+    // `input` until it is complete.
     if (code == boost::beast::http::error::body_limit ||
         consumed_bytes_ > 2 * max_body_bytes_ ||
         (!code && !is_done() && input.size() > kMaxHeadBytes))

@@ -20,7 +20,7 @@ class EmbeddedLogTest : public testing::Test, private RecordSink {
   }
 
   // Each record as its offset and its first bytes.
-  StatusOr<std::vector<std::string>> ReadFrom(int64_t offset) {
+  StatusOr<std::vector<std::string>> ReadFrom(Offset offset) {
     const auto reader = Must(log_->NewReader(0));
     WEIR_RETURN_IF_ERROR(reader->Add({"t", 0}, offset));
     read_.clear();
@@ -40,7 +40,7 @@ class EmbeddedLogTest : public testing::Test, private RecordSink {
   void OnRecord(size_t /*slot*/, const Record& record) override {
     read_.push_back(Cat(record.offset, record.value->substr(0, 4)));
   }
-  void OnPosition(size_t /*slot*/, int64_t /*next_offset*/) override {}
+  void OnPosition(size_t /*slot*/, Offset /*next_offset*/) override {}
   void OnError(std::optional<size_t> /*slot*/, const Status& error) override {
     error_ = error;
   }
@@ -55,10 +55,12 @@ TEST_F(EmbeddedLogTest, ReadsFromAnyOffset) {
   Append({"other"}, 2);
   EXPECT_THAT(Must(ReadFrom(1)), ElementsAre("1", "2c", "3d"));
   EXPECT_THAT(Must(ReadFrom(4)), ElementsAre());
-  EXPECT_THAT(Must(log_->Describe("t")),
-              ElementsAre(testing::FieldsAre(0, 4, true, kNoLeaderEpoch),
-                          testing::FieldsAre(0, 0, true, kNoLeaderEpoch),
-                          testing::FieldsAre(0, 1, true, kNoLeaderEpoch)));
+  EXPECT_THAT(
+      Must(log_->Describe("t")),
+      ElementsAre(
+          testing::FieldsAre(Offset(0), Offset(4), true, kNoLeaderEpoch),
+          testing::FieldsAre(Offset(0), Offset(0), true, kNoLeaderEpoch),
+          testing::FieldsAre(Offset(0), Offset(1), true, kNoLeaderEpoch)));
 }
 
 TEST_F(EmbeddedLogTest, ReadsAcrossFiles) {
@@ -106,7 +108,7 @@ TEST_F(EmbeddedLogTest, AFlippedByteNeverCostsARecordSilently) {
     ASSERT_THAT(ErrorOf(ReadFrom(0)),
                 testing::AllOf(HasSubstr(file_),
                                HasSubstr(Cat("offsets ", hit, " to ", hit))));
-    ASSERT_EQ(Must(ReadFrom(hit + 1)).back(), "2c");
+    ASSERT_EQ(Must(ReadFrom(Offset(hit + 1))).back(), "2c");
   }
 }
 
@@ -121,11 +123,13 @@ TEST_F(EmbeddedLogTest, RetentionTakesOnlyCommittedRecords) {
   for (const char letter : {'a', 'b', 'c'})
     Append({std::string(17 << 20, letter)});
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true, kNoLeaderEpoch));
+  EXPECT_THAT(Held(),
+              testing::FieldsAre(Offset(0), Offset(3), true, kNoLeaderEpoch));
 
   log_ = OpenEmbeddedLog(fs_, {.bytes = 40 << 20});
   Must(log_->Trim({{{"t", 0}, 0}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(0, 3, true, kNoLeaderEpoch));
+  EXPECT_THAT(Held(),
+              testing::FieldsAre(Offset(0), Offset(3), true, kNoLeaderEpoch));
   Must(log_->Trim({{{"t", 0}, 3}}));
   EXPECT_THAT(Held(), testing::FieldsAre(1, 3, true, kNoLeaderEpoch));
 

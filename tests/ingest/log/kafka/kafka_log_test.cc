@@ -30,7 +30,7 @@ struct Heard final : RecordSink {
   void OnRecord(size_t /*slot*/, const Record& record) override {
     values.emplace_back(record.value.value_or(""));
   }
-  void OnPosition(size_t /*slot*/, int64_t /*next_offset*/) override {}
+  void OnPosition(size_t /*slot*/, Offset /*next_offset*/) override {}
   void OnError(std::optional<size_t> slot, const Status& status) override {
     failed_slot = slot;
     error = status;

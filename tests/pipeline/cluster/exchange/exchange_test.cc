@@ -45,8 +45,8 @@ class Outbox final : public Log {
   StatusOr<std::vector<std::string>> ListTopics() override {
     return Unimplemented("unused");
   }
-  StatusOr<std::vector<int64_t>> FindTime(const std::string& /*topic*/,
-                                          int64_t /*time*/) override {
+  StatusOr<std::vector<Offset>> FindTime(const std::string& /*topic*/,
+                                         int64_t /*time*/) override {
     return Unimplemented("unused");
   }
   StatusOr<std::unique_ptr<LogReader>> NewReader(size_t /*bytes*/) override {
@@ -128,12 +128,13 @@ class ExchangeTest : public testing::Test {
         NewDecoder(single_->config().sources[0], forwarder.catalog(), chunk);
     for (int32_t partition = 0; partition < kSourcePartitions; ++partition)
       forwarder.Resume(single_->SourcePartitionOf("t", partition),
-                       {.next_offset = from[partition]}, from[partition] == 0);
+                       {.next_offset = Offset(from[partition])},
+                       from[partition] == 0);
     while (from != to) {
       const auto partition =
           static_cast<int32_t>(random_.Bits() % kSourcePartitions);
       if (from[partition] == to[partition]) continue;
-      const int64_t offset = from[partition]++;
+      const Offset offset = Offset(from[partition]++);
       Must(decoder->Decode(single_->SourcePartitionOf("t", partition),
                            {offset, 1, records_[partition][offset]}));
       if (random_.OneIn(4)) Must(forwarder.Take(chunk.Take()));
@@ -144,7 +145,7 @@ class ExchangeTest : public testing::Test {
     return outbox;
   }
 
-  SpanOutcome Apply(uint32_t shard, std::string_view record) {
+  SpanOutcome Apply(ShardId shard, std::string_view record) {
     Engine& engine = shards_[shard]->engine();
     const v1::BatchHeader header = Must(TakeBatchHeader(record));
     Chunk chunk = Must(BatchReader(512).Read(
@@ -199,7 +200,7 @@ TEST_F(ExchangeTest, DecodersThatOverlapCrashAndWakeUpGiveEachRowOnce) {
            (finishes && !std::ranges::all_of(newest.records,
                                              &std::deque<std::string>::empty));
            ++step) {
-        const uint32_t shard = random_.Bits() % kShards;
+        const ShardId shard = ShardId(random_.Bits() % kShards);
         std::deque<std::string>& queue =
             (random_.OneIn(2) ? newest
                               : *frozen[random_.Bits() % frozen.size()])
@@ -217,18 +218,18 @@ TEST_F(ExchangeTest, DecodersThatOverlapCrashAndWakeUpGiveEachRowOnce) {
 TEST_F(ExchangeTest, RowsAfterAGapAreDroppedUntilADecoderGoesBack) {
   Begin(1);
   const auto deliver = [&](const Offsets& from, const Offsets& to) {
-    std::map<SourcePartition, int64_t> wanted;
+    std::map<SourcePartition, Offset> wanted;
     const std::unique_ptr<Outbox> outbox = Decode(from, to);
-    for (uint32_t shard = 0; shard < kShards; ++shard) {
+    for (ShardId shard = 0; shard < kShards; ++shard) {
       for (const std::string& record : outbox->records[shard])
         wanted.merge(Apply(shard, record).wanted);
     }
     return wanted;
   };
   deliver({0, 0}, {40, 40});
-  EXPECT_THAT(
-      deliver({41, 40}, {150, 150}),
-      testing::ElementsAre(std::pair(single_->SourcePartitionOf("t", 0), 40)));
+  EXPECT_THAT(deliver({41, 40}, {150, 150}),
+              testing::ElementsAre(
+                  std::pair(single_->SourcePartitionOf("t", 0), Offset(40))));
   EXPECT_THAT(deliver({40, 150}, {150, 150}), testing::IsEmpty());
   ExpectAsOnOneNode();
 }

@@ -28,7 +28,7 @@ class FragmentLogTest : public testing::Test, private RecordSink {
   }
 
   // Each record as "OFFSET KEY VALUE".
-  std::vector<std::string> ReadFrom(int64_t offset,
+  std::vector<std::string> ReadFrom(Offset offset,
                                     const std::string& prefix = "weir.") {
     const auto reader = Must(NewJoiningReader(log_, prefix, 0));
     Must(reader->Add({"weir.t", 0}, offset));
@@ -46,10 +46,10 @@ class FragmentLogTest : public testing::Test, private RecordSink {
     read_.push_back(Cat(record.offset, ' ', record.key, ' ', *record.value));
     next_ = record.offset + 1;
   }
-  void OnPosition(size_t /*slot*/, int64_t next_offset) override {
+  void OnPosition(size_t /*slot*/, Offset next_offset) override {
     next_ = next_offset;
   }
-  void OnIncompleteRecord(size_t /*slot*/, int64_t offset) override {
+  void OnIncompleteRecord(size_t /*slot*/, Offset offset) override {
     read_.push_back(Cat(offset, " incomplete"));
     next_ = offset + 1;
   }
@@ -68,10 +68,10 @@ TEST_F(FragmentLogTest, InterleavedRecordsAreWholeFromEveryStartingOffset) {
   AppendFragment(1, 1, 3, "b");
   AppendFragment(2, 1, 2, "y");
   AppendFragment(1, 2, 3, "c");
-  for (const int64_t offset : {0, 1, 2})
+  for (const Offset offset : std::vector<Offset>{0, 1, 2})
     EXPECT_THAT(ReadFrom(offset),
                 ElementsAre("2 9 small", "4 2 xy", "5 1 abc"));
-  for (const int64_t offset : {3, 4})
+  for (const Offset offset : std::vector<Offset>{3, 4})
     EXPECT_THAT(ReadFrom(offset), ElementsAre("4 2 xy", "5 1 abc"));
   EXPECT_THAT(ReadFrom(5), ElementsAre("5 1 abc"));
 }

@@ -69,10 +69,10 @@ class PartSyncTest : public testing::Test {
       if (request.lease() == 0)
         answer.set_result(
             sender_.Offer(from_.engine().committed()).SerializeAsString());
-      if (request.failed()) failed_.push_back(request.part());
+      if (request.failed()) failed_.push_back(FileId(request.part()));
       if (request.part() == 0 || request.failed()) return answer;
       v1::SyncChunk chunk = Must(sender_.Read(
-          Must(sender_.Find(request.lease()))->items.at(request.part()),
+          Must(sender_.Find(request.lease()))->items.at(FileId(request.part())),
           request.chunk_index()));
       WEIR_RETURN_IF_ERROR(meddle(chunk));
       answer.set_result(chunk.SerializeAsString());
@@ -146,7 +146,7 @@ TEST_F(PartSyncTest,
 
   std::set<FileId> sent;
   ASSERT_OK(Copy([&](const v1::SyncChunk& chunk) {
-    return sent.insert(chunk.part()), OkStatus();
+    return sent.insert(FileId(chunk.part())), OkStatus();
   }));
   EXPECT_THAT(sent,
               testing::UnorderedElementsAre(

@@ -84,10 +84,10 @@ class SnapshotTest : public testing::Test {
     remote_ = std::make_unique<StoreReader>(node_.fs, &remote_engine_);
   }
 
-  static char KeyAt(int64_t offset) {
+  static char KeyAt(Offset offset) {
     return static_cast<char>('a' + offset % kKeys);
   }
-  static std::string RecordAt(int64_t offset) {
+  static std::string RecordAt(Offset offset) {
     return Cat(R"({"k":")", KeyAt(offset), R"(","id":)", offset, R"(,"v":)",
                offset, R"(,"t":)", offset, '}');
   }
@@ -108,10 +108,10 @@ class SnapshotTest : public testing::Test {
     std::vector<std::string> rows;
     std::map<char, int64_t> expected;
     for (const auto& [source_partition, progress] : view.progress.partitions) {
-      for (int64_t offset = 0; offset < progress.next_offset; ++offset) {
+      for (Offset offset = 0; offset < progress.next_offset; ++offset) {
         rows.push_back(Cat(offset * kSecond, " id=", offset,
                            " k=", KeyAt(offset), " v=", offset));
-        expected[KeyAt(offset)] += rule == "sums" ? offset : 1;
+        expected[KeyAt(offset)] += rule == "sums" ? offset.value() : 1;
       }
     }
     EXPECT_GE(std::ssize(rows), at_least);
@@ -288,7 +288,7 @@ TEST_F(SnapshotTest, ASnapshotThatNobodyHoldsKeepsNoMergedPartOnTheDisk) {
 TEST_F(SnapshotTest, QueriesChangeNothingThatACommitStores) {
   const auto files_after = [this](bool queries) {
     TestNode node(node_.config_text);
-    for (int64_t offset = 0; offset < 20; ++offset) {
+    for (Offset offset = 0; offset < 20; ++offset) {
       node.Send("t", RecordAt(offset));
       const size_t held = node.engine().memtable().usage().rows;
       if (queries) node.Top("sums");
@@ -310,13 +310,13 @@ TEST_F(SnapshotTest, MemoryPartsBeyondTheirShareCallForACommit) {
   Start();
   Memtable& memtable = node_.engine().memtable();
   Ingest(10);
-  EXPECT_FALSE(memtable.IsHalfFull());
+  EXPECT_FALSE(memtable.CommitIsDue());
   ExpectExactAnswers();
-  EXPECT_TRUE(memtable.IsHalfFull());
+  EXPECT_TRUE(memtable.CommitIsDue());
   EXPECT_TRUE(memtable.WaitForRoom(StopFlag([] { return true; })));
   Must(node_.engine().Checkpoint());
   Ingest(10);
-  EXPECT_FALSE(memtable.IsHalfFull());
+  EXPECT_FALSE(memtable.CommitIsDue());
 }
 
 TEST_F(SnapshotTest, ManyQueriesSeeExactAnswersBesideDecodersCommitsAndMerges) {
@@ -336,7 +336,7 @@ TEST_F(SnapshotTest, ManyQueriesSeeExactAnswersBesideDecodersCommitsAndMerges) {
       ChunkBuilder chunk(engine.memtable().series());
       const auto decoder =
           NewDecoder(node_.config().sources[0], engine.catalog(), chunk);
-      for (int64_t offset = 0; offset < kRecords; ++offset) {
+      for (Offset offset = 0; offset < kRecords; ++offset) {
         Must(decoder->Decode(id, {offset, 1, RecordAt(offset)}));
         if (offset % 4 != 3) continue;
         engine.memtable().Add(chunk.Take());
