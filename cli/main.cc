@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include <openssl/crypto.h>
 #include "cli/commands/commands.h"
 #include "cli/commands/permissions.h"
 #include "cli/output/process.h"
@@ -68,6 +69,9 @@ Status Run(const Arguments& arguments) {
 }  // namespace weir
 
 int main(int argc, char** argv) {
+  // A Kafka client that cannot reach its brokers is destroyed in the
+  // background, and may still use OpenSSL while the process exits.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   const auto parsed = weir::ParseArguments(argc, argv, WEIR_VERSION);
   if (const int* exit_status = std::get_if<int>(&parsed)) return *exit_status;
   // A file that may grow no more is an error like a full disk.
@@ -78,7 +82,7 @@ int main(int argc, char** argv) {
   if (weir::CurrentLogFormat() == weir::LogFormat::kJson) {
     weir::LogLine(weir::Severity::kError, weir::Cat(status.message()));
   } else {
-    weir::Tell(weir::Cat("weir: ", status.message()));
+    weir::PrintNotice(weir::Cat("weir: ", status.message()));
   }
   return 1;
 }

@@ -38,7 +38,7 @@ StatusOr<v1::AdminReply> Administer(const Config& config,
   const StatusOr<std::unique_ptr<Node>> node = LockNode(config, false);
   if (absl::IsAlreadyExists(node.status())) {
     const Status status =
-        DialIngester(config)->Administer(request, stop, Tell, reply);
+        DialIngester(config)->Administer(request, stop, PrintNotice, reply);
     if (request.has_reload() &&
         (absl::IsUnavailable(status) || absl::IsUnauthenticated(status)))
       return Status(status.code(),
@@ -79,10 +79,10 @@ bool IsIngesterRunning(const Config& config) {
   return lock.ok() && !(*lock)->TryLockExclusive();
 }
 
-void TellProgress(const ProgressNote& note) { Tell(note.text); }
+void TellProgress(const ProgressNote& note) { PrintNotice(note.text); }
 
 void TellNotes(const v1::AdminReply& reply) {
-  for (const std::string& note : reply.notes()) Tell(Printable(note));
+  for (const std::string& note : reply.notes()) PrintNotice(Printable(note));
 }
 
 StatusOr<std::unique_ptr<Preview>> Preview::Open(const Config& config,

@@ -19,10 +19,12 @@ Status CheckCopy(const std::shared_ptr<FileSystem>& copy, const char* verb,
                  const Copied& copied, const StopFlag& stop) {
   WEIR_ASSIGN_OR_RETURN(const Inspection found,
                         Inspect(copy, stop, TellProgress));
-  for (const std::string& finding : found.findings) Tell(Printable(finding));
-  Tell(Cat(verb, " the commit of ",
-           FormatTime(WindowOf(copied.committed_at, kSecond).first), " (",
-           FormatBytes(copied.bytes), ") to ", copy->Describe("")));
+  for (const std::string& finding : found.findings)
+    PrintNotice(Printable(finding));
+  PrintNotice(Cat(verb, " the commit of ",
+                  FormatTime(WindowOf(copied.committed_at, kSecond).first),
+                  " (", FormatBytes(copied.bytes), ") to ",
+                  copy->Describe("")));
   return found.findings.empty() ? OkStatus()
                                 : DataLoss(
                                       "the copy is whole, but has the damage "
@@ -64,7 +66,8 @@ Status RunBackup(const Arguments& arguments) {
     request.set_checkpoint(true);
     if (const Status status = Administer(config, request, stop).status();
         !status.ok())
-      Tell(Cat("warning: copying the last commit, since ", status.message()));
+      PrintNotice(
+          Cat("warning: copying the last commit, since ", status.message()));
   }
   CreatePrivateFiles();
   ProtectDataDirectory(arguments.path);

@@ -223,7 +223,7 @@ StatusOr<std::vector<std::string>> CheckConfig(const Config& config,
 
 void TellWarnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings)
-    Tell(Printable(Cat("warning: ", warning)));
+    PrintNotice(Printable(Cat("warning: ", warning)));
 }
 
 }  // namespace weir

@@ -10,7 +10,7 @@
 #include "cli/output/printer.h"
 #include "cli/output/process.h"
 #include "common/base/text.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "formats/export/export.h"
 #include "pipeline/engine/progress.h"
 #include "query-svc/exec/table.h"
@@ -100,7 +100,8 @@ Status RunExport(const Arguments& arguments) {
   ProgressPace pace;
   const auto watch = [&](int64_t time, const std::string& measure) {
     if (pace.Due())
-      Tell(Cat("writing ", Printable(measure), " from ", FormatTime(time)));
+      PrintNotice(
+          Cat("writing ", Printable(measure), " from ", FormatTime(time)));
     return stop.IsSet() ? Cancelled("the export was stopped, and is not whole")
                         : OkStatus();
   };
@@ -113,16 +114,17 @@ Status RunExport(const Arguments& arguments) {
                             config, exporter, options, *out));
   WEIR_RETURN_IF_ERROR(
       Print(Printer(arguments.output).Format(ToTable(*out, result.files))));
-  for (const std::string& omission : result.omissions) Tell(omission);
+  for (const std::string& omission : result.omissions) PrintNotice(omission);
   // Its head holds up to three hours.
   if (arguments.system != "tsm" && !result.files.empty() &&
       result.files.back().times.last > NowNanos() - 3 * kHour)
-    Tell(
+    PrintNotice(
         "warning: a Prometheus that has data of its own drops the samples in "
         "its log that lie before the end of these blocks; for such a server, "
         "export with --to -3h");
   if (result.files.empty())
-    Tell(Cat("group ", Quote(arguments.group), " has nothing to export"));
+    PrintNotice(
+        Cat("group ", Quote(arguments.group), " has nothing to export"));
   return OkStatus();
 }
 

@@ -20,7 +20,8 @@ Status RunHashPassword() {
   if (password->empty()) return InvalidArgument("the password is empty");
   if (!std::ranges::all_of(*password,
                            [](char c) { return c >= ' ' && c <= '~'; }))
-    Tell("note: BanyanDB's gRPC clients can send only passwords in ASCII");
+    PrintNotice(
+        "note: BanyanDB's gRPC clients can send only passwords in ASCII");
   WEIR_ASSIGN_OR_RETURN(const std::string hash, HashPassword(*password));
   return Print(hash + '\n');
 }

@@ -55,15 +55,15 @@ Status RunImport(const Arguments& arguments) {
   WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(table)));
   TellNotes(reply);
   if (imported.values() == 0)
-    Tell(times == TimeRange::All()
-             ? "the files hold no values"
-             : "the files hold no values between --from and --to");
+    PrintNotice(times == TimeRange::All()
+                    ? "the files hold no values"
+                    : "the files hold no values between --from and --to");
   if (imported.rejected() > 0)
-    Tell("`weir dead-letters` lists the rejected rows");
+    PrintNotice("`weir dead-letters` lists the rejected rows");
   if (imported.expired() > 0)
-    Tell(Cat("the expired rows are older than the ttl of group ",
-             Quote(arguments.group),
-             "; to keep them, raise it and import again"));
+    PrintNotice(Cat("the expired rows are older than the ttl of group ",
+                    Quote(arguments.group),
+                    "; to keep them, raise it and import again"));
   return OkStatus();
 }
 

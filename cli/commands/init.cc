@@ -123,15 +123,15 @@ std::string QueryWord(const std::string& query) {
 
 void TellNextSteps(const Arguments& arguments, const std::string& topic,
                    const Draft& draft) {
-  Tell("Save this as weir.yaml, and then run:");
+  PrintNotice("Save this as weir.yaml, and then run:");
   if (!arguments.path.empty())
-    Tell(Cat("  weir produce --topic ", ShellWord(topic), draft.produce_options,
-             ' ', ShellWord(arguments.path)));
-  Tell("  weir serve");
+    PrintNotice(Cat("  weir produce --topic ", ShellWord(topic),
+                    draft.produce_options, ' ', ShellWord(arguments.path)));
+  PrintNotice("  weir serve");
   if (!draft.rule.lines.empty())
-    Tell(Cat("  weir top ", draft.rule.lines[0].value));
+    PrintNotice(Cat("  weir top ", draft.rule.lines[0].value));
   if (!draft.query.empty())
-    Tell(Cat("  weir query ", Printable(QueryWord(draft.query))));
+    PrintNotice(Cat("  weir query ", Printable(QueryWord(draft.query))));
 }
 
 // No config exists yet, so advice to change a setting must name the option.
@@ -196,9 +196,9 @@ Status RunInit(const Arguments& arguments) {
   const std::vector<std::string> hidden = HideSecrets(arguments, *draft);
   WEIR_RETURN_IF_ERROR(Print(draft->Render()));
   for (const std::string& warning : draft->warnings)
-    Tell(Cat("warning: ", Printable(warning)));
+    PrintNotice(Cat("warning: ", Printable(warning)));
   for (const std::string& variable : hidden)
-    Tell(Cat("Set the environment variable ", Printable(variable), '.'));
+    PrintNotice(Cat("Set the environment variable ", Printable(variable), '.'));
   TellNextSteps(arguments, topic, *draft);
   return OkStatus();
 }

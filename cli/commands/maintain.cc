@@ -72,8 +72,8 @@ Status RunReset(const Arguments& arguments) {
   }
   for (const std::string& note : reply.notes())
     WEIR_RETURN_IF_ERROR(Print(Printable(note) + '\n'));
-  if (reply.notes().empty()) Tell("there is nothing to reset");
-  if (arguments.dry_run) Tell("this was a dry run, and changed nothing");
+  if (reply.notes().empty()) PrintNotice("there is nothing to reset");
+  if (arguments.dry_run) PrintNotice("this was a dry run, and changed nothing");
   return OkStatus();
 }
 

@@ -69,7 +69,7 @@ class Producer {
       WEIR_RETURN_IF_ERROR(writer_.Flush());
       flushed_at = SteadyNanos();
       if (!input.is_file() || flushed_at - reported_at < kProgressNs) continue;
-      Tell(Cat("sent ", records_, " records so far"));
+      PrintNotice(Cat("sent ", records_, " records so far"));
       reported_at = flushed_at;
     }
     if (splitter_ == nullptr && !pending.empty())
@@ -149,8 +149,9 @@ Status RunProduce(const Arguments& arguments) {
     if (!source.from_api()) topics.push_back(source.topic);
   }
   if (ReaderOf(config.sources, arguments.topic) == nullptr) {
-    Tell(Cat("warning: no source in ", arguments.config, " reads the topic ",
-             Quote(arguments.topic), Suggest(arguments.topic, topics)));
+    PrintNotice(Cat("warning: no source in ", arguments.config,
+                    " reads the topic ", Quote(arguments.topic),
+                    Suggest(arguments.topic, topics)));
   }
   if (!config.kafka) {
     WEIR_RETURN_IF_ERROR(CheckOwner(config));
@@ -169,8 +170,8 @@ Status RunProduce(const Arguments& arguments) {
                                   " records were sent")
                 : status;
   }
-  Tell(Cat("sent ", Counted(producer.records(), "record"), " to ",
-           Printable(arguments.topic)));
+  PrintNotice(Cat("sent ", Counted(producer.records(), "record"), " to ",
+                  Printable(arguments.topic)));
   return OkStatus();
 }
 

@@ -52,7 +52,7 @@ void TellTrace(const banyandb::common::v1::Span& span, size_t depth) {
           std::round(static_cast<double>(span.duration()) / 1e3) / 1e3, " ms");
   for (const auto& tag : span.tags())
     line += Cat(", ", tag.key(), ": ", tag.value());
-  Tell(Printable(line));
+  PrintNotice(Printable(line));
   for (const auto& child : span.children()) TellTrace(child, depth + 1);
 }
 
@@ -90,7 +90,7 @@ Status RunQuery(const Arguments& arguments) {
     printed += page.rows_size();
     for (const absl::string_view notice :
          absl::StrSplit(page.notice(), '\n', absl::SkipEmpty()))
-      Tell(Printable(Cat("note: ", notice)));
+      PrintNotice(Printable(Cat("note: ", notice)));
     for (const auto& span : page.trace().spans()) TellTrace(span, 0);
     request.set_page(page.next_page());
   } while (!request.page().empty());

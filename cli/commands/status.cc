@@ -70,7 +70,8 @@ StatusOr<v1::Table> AskStatus(TableSource& source) {
   if (const Status status =
           AskLog((*preview)->inspector(), view.progress.partitions, partitions);
       !status.ok())
-    Tell(Cat("warning: cannot ask the log for the lag: ", status.message()));
+    PrintNotice(
+        Cat("warning: cannot ask the log for the lag: ", status.message()));
   v1::Table table;
   FillStatusTable(shards, *(*preview)->catalog->current(),
                   std::move(partitions), table);
@@ -96,7 +97,7 @@ Status RunStatus(const Arguments& arguments) {
       WEIR_RETURN_IF_ERROR(
           Print('\n' + Printer(arguments.output).Format(*shards)));
   }
-  if (!table.notice().empty()) Tell(table.notice());
+  if (!table.notice().empty()) PrintNotice(table.notice());
   return OkStatus();
 }
 

@@ -53,7 +53,7 @@ std::string TableSource::DescribeFreshness() const {
 void TableSource::WarnUnlessLive() const {
   if (!caller_.freshness.missing_shards.empty() ||
       (!caller_.freshness.live && ::isatty(STDERR_FILENO)))
-    Tell(DescribeFreshness());
+    PrintNotice(DescribeFreshness());
 }
 
 }  // namespace weir

@@ -63,7 +63,7 @@ Status Watch(const Arguments& arguments) {
     if (!table.ok() && !absl::IsUnavailable(table.status()))
       return table.status();
     if (!for_people) {
-      if (!table.ok()) Tell(Cat(table.status().message()));
+      if (!table.ok()) PrintNotice(Cat(table.status().message()));
       if (table.ok()) WEIR_RETURN_IF_ERROR(Print(pages.Format(*table)));
       continue;
     }
@@ -92,7 +92,7 @@ Status RunTop(const Arguments& arguments) {
   WEIR_ASSIGN_OR_RETURN(TableSource source, TableSource::Open(arguments));
   WEIR_ASSIGN_OR_RETURN(const v1::Table table, AskTop(arguments, source));
   WEIR_RETURN_IF_ERROR(Print(Printer(arguments.output).Format(table)));
-  if (!table.notice().empty()) Tell(Printable(table.notice()));
+  if (!table.notice().empty()) PrintNotice(Printable(table.notice()));
   source.WarnUnlessLive();
   return OkStatus();
 }

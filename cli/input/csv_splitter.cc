@@ -73,7 +73,8 @@ class CsvSplitter final : public RecordSplitter {
     if (kCsvDelimiters.find(delimiter_) == kCsvDelimiters.npos)
       preamble_ = Cat("sep=", delimiter_, '\n');
     if (shape.titles > 0 && headers_.knows_names())
-      Tell(Cat("left out ", Counted(shape.titles, "row"), " above the header"));
+      PrintNotice(
+          Cat("left out ", Counted(shape.titles, "row"), " above the header"));
     text = shape.body;
     started_ = true;
     return true;

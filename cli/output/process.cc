@@ -78,7 +78,7 @@ Status Print(std::string_view text) {
                      std::generic_category().message(errno));
 }
 
-void Tell(std::string_view message) {
+void PrintNotice(std::string_view message) {
   std::fprintf(stderr, "%.*s\n", static_cast<int>(message.size()),
                message.data());
 }

@@ -30,7 +30,7 @@ std::optional<std::string> AskForSecret(const char* prompt);
 Status Print(std::string_view text);
 
 // Writes a line for the user to standard error.
-void Tell(std::string_view message);
+void PrintNotice(std::string_view message);
 
 }  // namespace weir
 

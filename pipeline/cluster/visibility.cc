@@ -131,8 +131,8 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
   }
 }
 
-Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
-                const StopFlag& stop, bool allow_partial) {
+ShardClient ShardsOf(Member& member, const v1::ReadBarrier& barrier,
+                     const StopFlag& stop, bool allow_partial) {
   v1::Location location = member.monitor.Locate(*member.control.state(), "");
   *location.mutable_barrier() = barrier;
   return {member.peers, std::move(location), allow_partial, stop};
@@ -173,7 +173,7 @@ StatusOr<Partitions> ReadSourcePartitions(Member& member,
   // Every shard has the marks of every source partition, so any will do.
   StatusOr<std::vector<v1::ShardAnswer>> answers =
       Unavailable("the cluster has no shard");
-  Shards shards = ShardsOf(member, barrier, stop);
+  ShardClient shards = ShardsOf(member, barrier, stop);
   for (ShardId shard = 0;
        shard < shards.count() && absl::IsUnavailable(answers.status());
        ++shard) {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 #include <vector>
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "pipeline/cluster/member.h"
 #include "storage/model/offset.h"
 
@@ -40,8 +40,8 @@ Status AwaitReadBarrier(Member& member, const v1::ReadBarrier& barrier,
 
 // Returns a client of all shards for a command. With the same state, every node
 // asks the same replica first. `stop` must outlive the result.
-Shards ShardsOf(Member& member, const v1::ReadBarrier& barrier,
-                const StopFlag& stop, bool allow_partial = false);
+ShardClient ShardsOf(Member& member, const v1::ReadBarrier& barrier,
+                     const StopFlag& stop, bool allow_partial = false);
 
 // Returns, for each source partition, its progress in the shard that is
 // furthest behind. With `allow_partial`, shards that do not answer are ignored.

@@ -117,8 +117,8 @@ void Consumer::GiveBack() {
   reader_error_ = OkStatus();
 }
 
-void AssignInTurn(Assignment assignment, std::deque<Consumer>& consumers,
-                  size_t& turn) {
+void AssignRoundRobin(Assignment assignment, std::deque<Consumer>& consumers,
+                      size_t& turn) {
   // The API's writes may never come, so they do not use up a consumer's turn.
   Consumer& consumer = assignment.source->from_api()
                            ? consumers.back()

@@ -66,8 +66,8 @@ class Consumer final : private RecordSink {
 // Assigns the partition to one of `consumers`, round-robin. `turn` counts the
 // assignments so far. A partition of the API's topics always goes to the last
 // consumer, and is not counted.
-void AssignInTurn(Assignment assignment, std::deque<Consumer>& consumers,
-                  size_t& turn);
+void AssignRoundRobin(Assignment assignment, std::deque<Consumer>& consumers,
+                      size_t& turn);
 
 }  // namespace weir
 

@@ -88,7 +88,8 @@ void PartitionWatcher::SetProblem(SourcePartition source_partition,
   });
 }
 
-Status PartitionWatcher::Look(const StopFlag& stop, const Assigner& assign) {
+Status PartitionWatcher::CheckPartitions(const StopFlag& stop,
+                                         const Assigner& assign) {
   ProcessReturnedPartitions();
   // This call serves every partition that is due, also one whose topic it does
   // not find.

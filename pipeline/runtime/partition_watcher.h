@@ -54,7 +54,7 @@ class PartitionWatcher {
   // Calls `assign` for each partition that can be read and is not being read,
   // with the log's present end as `end_offset`. Returns Unavailable if the log
   // did not answer for some topic.
-  Status Look(const StopFlag& stop, const Assigner& assign);
+  Status CheckPartitions(const StopFlag& stop, const Assigner& assign);
 
   // Notes that a consumer no longer reads a partition. `error` is OK unless
   // this partition made the reader fail. Thread-safe. Requires: all that was

@@ -25,7 +25,9 @@ ReopenPolicy::Decision ReopenPolicy::OnFailure(const Status& error,
     return {Action::kWaitForRoom, pause_ns_};
   }
   if (!absl::IsDataLoss(error)) return {Action::kFail};
-  const bool repeated = !damage_.ok() && kDamagedPath.ValueIn(damage_) == kDamagedPath.ValueIn(error);
+  const auto path = kDamagedPath.ValueIn(error);
+  const bool repeated =
+      path ? kDamagedPath.ValueIn(damage_) == path : damage_ == error;
   damage_ = error;
   return {repeated ? Action::kBroken : Action::kReopen};
 }

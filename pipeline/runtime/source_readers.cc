@@ -50,8 +50,8 @@ Status SourceReaders::WatchWhenDue() {
   if (scheduler.Now() < next_watch_ns_ &&
       !(watcher_.HasDueRetries() && !in_outage_))
     return OkStatus();
-  Status status = watcher_.Look(threads_.halt(),
-                                std::bind_front(&SourceReaders::Assign, this));
+  Status status = watcher_.CheckPartitions(
+      threads_.halt(), std::bind_front(&SourceReaders::Assign, this));
   if (threads_.halt().IsSet() && absl::IsUnavailable(status)) return OkStatus();
   in_outage_ = !status.ok();
   if (in_outage_) {
@@ -77,7 +77,7 @@ void SourceReaders::Assign(Assignment assignment) {
       ends_.try_emplace(assignment.source_partition, assignment.end_offset)
           .first->second;
   if (assignment.first_offset >= assignment.end_offset) return;
-  AssignInTurn(std::move(assignment), consumers_, next_consumer_);
+  AssignRoundRobin(std::move(assignment), consumers_, next_consumer_);
 }
 
 int64_t SourceReaders::Backlog() const {

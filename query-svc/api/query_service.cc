@@ -2,7 +2,7 @@
 
 #include "common/base/remedy.h"
 #include "common/base/worker_pool.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "query-svc/api/methods.h"
 #include "query-svc/api/validation.h"
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 #include "common/base/text.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "query-svc/exec/table.h"
 
 namespace weir {

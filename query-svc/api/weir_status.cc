@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "query-svc/api/null_columns.h"
 #include "query-svc/api/replica_status.h"
 #include "query-svc/api/weir_api.h"

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "common/base/status.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "storage/manifest/proto_codec.h"
 
 namespace weir {
@@ -53,8 +53,8 @@ StatusOr<std::unique_ptr<RemoteShards>> ClusterReader::Open(
   caller.freshness = {.live = true, .committed_at = view.now};
   return std::make_unique<RemoteShards>(
       std::move(view),
-      Shards(peers_, std::move(location), caller.allows_partial || with_reports,
-             stop),
+      ShardClient(peers_, std::move(location),
+                  caller.allows_partial || with_reports, stop),
       options.uncommitted, caller.freshness, context);
 }
 

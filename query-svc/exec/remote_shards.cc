@@ -85,7 +85,7 @@ void RemoteShards::Unpin(const ShardViews& pinned) {
   request.set_query(query.SerializeAsString());
   // A copy of the client asks, so that a shard that fails now does not count as
   // missing.
-  Shards(client_).Ask(std::move(request)).IgnoreError();
+  ShardClient(client_).Ask(std::move(request)).IgnoreError();
 }
 
 StatusOr<std::vector<RankResult>> RemoteShards::RankEachShard(

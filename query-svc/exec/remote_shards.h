@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 #include "common/base/shard_id.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "query-svc/exec/caller.h"
 #include "query-svc/exec/shard_set.h"
 
@@ -23,8 +23,8 @@ class RemoteShards final : public ShardSet {
   // `view` has only the catalog and the time. `uncommitted` says whether
   // TakeInventory() also counts the uncommitted parts in memory. Each answer
   // updates `freshness`, which must outlive the set, as must `context`.
-  RemoteShards(View view, Shards client, bool uncommitted, Freshness& freshness,
-               QueryContext& context)
+  RemoteShards(View view, ShardClient client, bool uncommitted,
+               Freshness& freshness, QueryContext& context)
       : ShardSet(std::move(view), context),
         client_(std::move(client)),
         uncommitted_(uncommitted),
@@ -54,7 +54,7 @@ class RemoteShards final : public ShardSet {
   // Returns each shard's own answer to `query`, with its unranked keys.
   StatusOr<std::vector<RankResult>> RankEachShard(const RankQuery& query);
 
-  Shards client_;
+  ShardClient client_;
   const bool uncommitted_;
   Freshness& freshness_;
 };

@@ -49,7 +49,7 @@ class MemoryFileSystem::Lock final : public FileLock {
 };
 
 std::string MemoryFileSystem::Describe(const std::string& path) const {
-  return Cat(path, " (in memory)");
+  return Cat("memory:", path);
 }
 
 StatusOr<std::shared_ptr<MemoryFileSystem::File>> MemoryFileSystem::Find(

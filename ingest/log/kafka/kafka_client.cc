@@ -276,6 +276,8 @@ rd_kafka_resp_err_t RetryBlockingRequest(
   const int64_t deadline = SteadyNanos() + timeout_ms * kMillisecond;
   const ClientState& state = StateOf(client);
   constexpr int kFirstStepMs = 250;
+  // A stop cannot interrupt a step, so this is the longest that it may wait.
+  constexpr int kSlowStepMs = 1500;
   rd_kafka_resp_err_t result = RD_KAFKA_RESP_ERR__TIMED_OUT;
   for (int step_ms = kFirstStepMs; !ShouldStopWaiting(client);) {
     result = request(std::min(step_ms, MillisecondsUntil(deadline)));
@@ -288,7 +290,7 @@ rd_kafka_resp_err_t RetryBlockingRequest(
       break;
     // A broker that has the request may only be slow. Without a connection, no
     // request was sent, and a short wait loses nothing.
-    if (timed_out) step_ms *= 2;
+    if (timed_out) step_ms = kSlowStepMs;
     if (state.config.stop->IsSet()) step_ms = kFirstStepMs;
   }
   return result;

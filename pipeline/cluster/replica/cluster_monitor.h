@@ -16,7 +16,7 @@
 #include "common/base/mutex.h"
 #include "common/base/scheduler.h"
 #include "common/base/shard_id.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "pipeline/cluster/exchange/node_context.h"
 #include "storage/model/offset.h"
 #include "weir/v1/peer.pb.h"

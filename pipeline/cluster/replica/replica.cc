@@ -126,7 +126,8 @@ StatusOr<Replica::Next> Replica::WhileOpen(State state) {
   OpenShard& store = *store_.get();
   WEIR_RETURN_IF_ERROR(store.failure());
   WEIR_RETURN_IF_ERROR(MaintainStore(store));
-  if (state == State::kCatchingUp || scheduler_.Now() >= next_defect_check_) {
+  if ((state == State::kCatchingUp && store.progress().complete) ||
+      scheduler_.Now() >= next_defect_check_) {
     next_defect_check_ = scheduler_.Now() + kDefectCheckIntervalNs;
     SetDefect(store.Defect());
   }

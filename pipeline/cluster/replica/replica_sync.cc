@@ -6,7 +6,7 @@
 #include "common/base/status.h"
 #include "common/base/text.h"
 #include "common/rpc/shard_answer.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "pipeline/cluster/sync/copy_receiver.h"
 #include "pipeline/cluster/sync/failed_parts.h"
 #include "pipeline/cluster/sync/property_tree.h"

@@ -11,7 +11,7 @@
 #include "common/base/hash.h"
 #include "common/base/status.h"
 #include "common/base/text.h"
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 #include "pipeline/cluster/sync/part_files.h"
 #include "pipeline/engine/commit/recovery.h"
 #include "storage/fs/chunk_file.h"

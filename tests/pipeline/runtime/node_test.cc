@@ -125,7 +125,7 @@ groups:
   }
 
   // The sum of each key, and the records that they come from.
-  std::pair<std::map<char, int64_t>, int64_t> Look() {
+  std::pair<std::map<char, int64_t>, int64_t> CheckPartitions() {
     const View view = Must(reader_->Open({.rule = "r"}));
     QueryPool pool;
     QueryContext context(pool);
@@ -147,7 +147,7 @@ groups:
       ASSERT_LT(SteadyNanos(), deadline);
   }
   void WaitForAll() {
-    WaitUntil([this] { return Look().second == sent_; });
+    WaitUntil([this] { return CheckPartitions().second == sent_; });
   }
 
   const std::shared_ptr<SimulatedDisk> disk_ =
@@ -178,7 +178,7 @@ TEST_F(NodeTest, QueriesSeeEachRecordOnceWhileEverythingElseRuns) {
   });
   std::thread querier([&] {
     while (!done) {
-      auto [sums, records] = Look();
+      auto [sums, records] = CheckPartitions();
       ASSERT_EQ(sums['a'], records);
     }
   });
@@ -200,7 +200,7 @@ TEST_F(NodeTest, QueriesSeeEachRecordOnceWhileEverythingElseRuns) {
   done = true;
   querier.join();
   WaitForAll();
-  EXPECT_EQ(Look().first['a'], sent_);
+  EXPECT_EQ(CheckPartitions().first['a'], sent_);
 }
 
 TEST_F(NodeTest, AReplayTakesOnTheConfigAndShowsAllOfItOrNothing) {
@@ -209,7 +209,7 @@ TEST_F(NodeTest, AReplayTakesOnTheConfigAndShowsAllOfItOrNothing) {
   field_ = "two";
   std::thread replay([this] { EXPECT_OK(Administer(ReplayAll)); });
   WaitUntil([this] {
-    auto [sums, records] = Look();
+    auto [sums, records] = CheckPartitions();
     EXPECT_THAT(sums['a'], testing::AnyOf(records, 2 * records));
     EXPECT_EQ(sums['b'], sums['a']);
     return sums['a'] == 2 * records;
@@ -241,14 +241,15 @@ TEST_F(NodeTest, AFullDiskPausesIngestionWhichThenResumesFromTheCommit) {
     room_ = room;
     Produce(100);
     WaitUntil([this] { return !Must(reader_->Open({})).paused.empty(); });
-    auto [sums, records] = Look();
+    auto [sums, records] = CheckPartitions();
     EXPECT_EQ(sums['a'], records);
     EXPECT_LT(records, sent_);
     room_ = INT64_MAX;
     WaitUntil([this] { return Must(reader_->Open({})).live; });
     WaitForAll();
-    EXPECT_THAT(Look().first, ElementsAre(std::pair('a', sent_.load()),
-                                          std::pair('b', sent_.load())));
+    EXPECT_THAT(CheckPartitions().first,
+                ElementsAre(std::pair('a', sent_.load()),
+                            std::pair('b', sent_.load())));
   }
 }
 
@@ -258,22 +259,23 @@ TEST_F(NodeTest, WritesDuringReloadsSucceedAndAreStoredOnce) {
   std::thread reloader([&] {
     while (!done) {
       // Each session gets to read what has been written before the next reload.
-      const int64_t seen = Look().second;
+      const int64_t seen = CheckPartitions().second;
       EXPECT_OK(node_->Reload(stop_));
-      WaitUntil([&] { return done || Look().second > seen; });
+      WaitUntil([&] { return done || CheckPartitions().second > seen; });
     }
   });
   for (int write = 0; write < kWrites; ++write) EXPECT_OK(Write(true));
   done = true;
   reloader.join();
-  EXPECT_THAT(Look().first, ElementsAre(std::pair('a', kWrites * kRows)));
+  EXPECT_THAT(CheckPartitions().first,
+              ElementsAre(std::pair('a', kWrites * kRows)));
 }
 
 TEST_F(NodeTest, AReloadThatIsRefusedLeavesTheSessionRunning) {
   listen_ = "other ports";
   EXPECT_EQ(node_->Reload(stop_), NeedsRestartError());
   EXPECT_OK(Write(true));
-  EXPECT_THAT(Look().first, ElementsAre(std::pair('a', kRows)));
+  EXPECT_THAT(CheckPartitions().first, ElementsAre(std::pair('a', kRows)));
 }
 
 TEST_F(NodeTest, AFullBudgetRefusesWritesUntilThereIsRoomAndLosesNone) {
@@ -286,7 +288,7 @@ TEST_F(NodeTest, AFullBudgetRefusesWritesUntilThereIsRoomAndLosesNone) {
 
   frozen_ = false;
   WaitUntil([&] { return Write(true).ok(); });
-  EXPECT_THAT(Look().first,
+  EXPECT_THAT(CheckPartitions().first,
               ElementsAre(std::pair('a', (accepted + 1) * kRows)));
 }
 

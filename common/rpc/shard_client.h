@@ -1,5 +1,5 @@
-#ifndef WEIR_COMMON_RPC_SHARDS_H_
-#define WEIR_COMMON_RPC_SHARDS_H_
+#ifndef WEIR_COMMON_RPC_SHARD_CLIENT_H_
+#define WEIR_COMMON_RPC_SHARD_CLIENT_H_
 
 #include <cstdint>
 #include <map>
@@ -19,13 +19,13 @@ namespace weir {
 // Sends the requests of one query or command to the shards of a cluster, and
 // fails over between their replicas. It remembers which nodes and shards have
 // failed, and does not ask those again. Not thread-safe.
-class Shards {
+class ShardClient {
  public:
   // `location` has the nodes to try for each shard, in order, and the read
   // barrier, which says how far a replica must have read before it may answer.
   // `peers` and `stop` must outlive this object.
-  Shards(Peers& peers, v1::Location location, bool allow_partial,
-         const StopFlag& stop)
+  ShardClient(Peers& peers, v1::Location location, bool allow_partial,
+              const StopFlag& stop)
       : peers_(peers),
         location_(std::move(location)),
         allow_partial_(allow_partial),
@@ -84,4 +84,4 @@ std::string NameShards(const std::set<ShardId>& shards);
 
 }  // namespace weir
 
-#endif  // WEIR_COMMON_RPC_SHARDS_H_
+#endif  // WEIR_COMMON_RPC_SHARD_CLIENT_H_

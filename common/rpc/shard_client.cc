@@ -1,4 +1,4 @@
-#include "common/rpc/shards.h"
+#include "common/rpc/shard_client.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -10,7 +10,7 @@
 namespace weir {
 
 // The search for one shard's answer.
-struct Shards::Search {
+struct ShardClient::Search {
   // The index of the next node on the shard's route.
   int next = 0;
   // Whether a replica has said that it will be ready soon.
@@ -34,8 +34,8 @@ std::string NameShards(const std::set<ShardId>& shards) {
   return Cat(shards.size() == 1 ? "shard " : "shards ", Join(numbers, ", "));
 }
 
-StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
-                               std::map<ShardId, Search>& searches) {
+StatusOr<bool> ShardClient::AskNext(const v1::ShardRequest& request,
+                                    std::map<ShardId, Search>& searches) {
   struct Question {
     std::string node;
     v1::PeerRequest request;
@@ -99,7 +99,7 @@ StatusOr<bool> Shards::AskNext(const v1::ShardRequest& request,
   return !questions.empty();
 }
 
-Status Shards::RecordMissing(const std::map<ShardId, Search>& searches) {
+Status ShardClient::RecordMissing(const std::map<ShardId, Search>& searches) {
   std::set<ShardId> lacking;
   std::set<std::string> causes;
   Status damage;
@@ -119,7 +119,8 @@ Status Shards::RecordMissing(const std::map<ShardId, Search>& searches) {
       Join(std::vector(causes.begin(), causes.end()), "; "), ')');
 }
 
-StatusOr<std::vector<v1::ShardAnswer>> Shards::Ask(v1::ShardRequest request) {
+StatusOr<std::vector<v1::ShardAnswer>> ShardClient::Ask(
+    v1::ShardRequest request) {
   std::map<ShardId, Search> searches;
   for (ShardId shard = 0; shard < count(); ++shard) {
     if (!missing_.contains(shard) &&
