@@ -93,13 +93,13 @@ class Client final : public IngesterClient {
 
   // For calls that their callers can do without.
   template <typename Method, typename Request, typename Response>
-  Status CallWithDeadline(Method method, std::chrono::seconds patience,
+  Status CallWithDeadline(Method method, std::chrono::seconds timeout,
                           const Request& request, Response& response) {
     if (SteadyNanos() < paused_until_)
       return Unavailable("the ingester did not answer");
     grpc::ClientContext context;
     PresentSecret(security_, context);
-    context.set_deadline(std::chrono::system_clock::now() + patience);
+    context.set_deadline(std::chrono::system_clock::now() + timeout);
     const Status status =
         FromGrpc((*Stub().*method)(&context, request, &response));
     if (absl::IsDeadlineExceeded(status))

@@ -124,12 +124,12 @@ bool ApplyToNumbers(const Filter& filter, const Column& column,
 // once.
 void ApplyToStrings(const Test& test, const Column& column,
                     Buffer<uint8_t>& selected) {
-  struct Verdict {
+  struct CachedResult {
     const char* data = nullptr;
     size_t size = SIZE_MAX;
     bool passes = false;
   };
-  std::array<Verdict, 256> known;
+  std::array<CachedResult, 256> known;
   const bool null_passes = test.Accepts({});
   for (size_t row = 0; row < selected.size(); ++row) {
     if (selected[row] == 0) continue;
@@ -138,12 +138,12 @@ void ApplyToStrings(const Test& test, const Column& column,
       continue;
     }
     const std::string_view text = column.strings[row];
-    Verdict& verdict =
+    CachedResult& cached =
         known[reinterpret_cast<uintptr_t>(text.data()) * 0x9e3779b97f4a7c15 >>
               56];
-    if (verdict.data != text.data() || verdict.size != text.size())
-      verdict = {text.data(), text.size(), test.Accepts(column.At(row))};
-    selected[row] = verdict.passes;
+    if (cached.data != text.data() || cached.size != text.size())
+      cached = {text.data(), text.size(), test.Accepts(column.At(row))};
+    selected[row] = cached.passes;
   }
 }
 

@@ -39,6 +39,14 @@ class HttpTest(unittest.TestCase):
     def check_table(self, body):
         self.assertEqual(len(json.loads(body)["tableResult"]["rows"]), KEYS)
 
+    def test_a_client_can_refuse_gzip_by_its_quality(self):
+        connection = self.connect()
+        for accepted, encoding in (("gzip;q=0", None), ("gzip;q=0.5", "gzip")):
+            connection.request("GET", "/console/style.css", headers={"Accept-Encoding": accepted})
+            reply = connection.getresponse()
+            reply.read()
+            self.assertEqual(reply.headers["Content-Encoding"], encoding)
+
     def test_one_connection_carries_streamed_compressed_and_small_replies(self):
         connection = self.connect()
         for encoding, decode in ((None, bytes), ("gzip", gzip.decompress)):

@@ -359,7 +359,7 @@ void SimulatedCluster::Converge() {
                Must(store->reader().Open({.dead_letters = true}))))
         rejected.push_back(letter.offset);
       std::ranges::sort(rejected);
-      if (rejected != (shard == 0 ? model_.Rejected() : std::vector<int64_t>()))
+      if (rejected != (shard == 0 ? model_.Rejected() : std::vector<Offset>()))
         throw std::runtime_error(Cat(name, " has the wrong dead letters"));
     }
   }

@@ -205,7 +205,7 @@ TEST_F(EngineTest, ANewerFormatIsRefusedByNameAndLeftUntouched) {
   for (const Status& refusal :
        {node_.TryRestart(), StoreReader(node_.fs, nullptr).Open({}).status()})
     EXPECT_THAT(ErrorOf(refusal),
-                HasSubstr("root (in memory) has format version 3 and this weir "
+                HasSubstr("memory:root has format version 3 and this weir "
                           "reads versions up to 2"));
   EXPECT_EQ(node_.fs->Files(), files);
 }

@@ -35,7 +35,8 @@ TEST(ReopenPolicyTest, ThePauseOnAFullDiskDoublesUntilTheStoreHasWorkedAgain) {
 TEST(ReopenPolicyTest, AStoreIsBrokenOnlyIfTheSameFileFailsAgainUnrepaired) {
   ReopenPolicy policy;
   const auto fail = [&](const char* message, const char* path) {
-    return policy.OnFailure(kDamagedPath.Attach(DataLoss(message), path), 0).action;
+    return policy.OnFailure(kDamagedPath.Attach(DataLoss(message), path), 0)
+        .action;
   };
   EXPECT_EQ(fail("damaged", "a"), ReopenAction::kReopen);
   EXPECT_EQ(fail("damaged", "b"), ReopenAction::kReopen);
@@ -44,6 +45,13 @@ TEST(ReopenPolicyTest, AStoreIsBrokenOnlyIfTheSameFileFailsAgainUnrepaired) {
   EXPECT_EQ(fail("in other words", "b"), ReopenAction::kBroken);
   EXPECT_EQ(policy.OnFailure(FailedPrecondition("no"), 0).action,
             ReopenAction::kFail);
+}
+
+TEST(ReopenPolicyTest, DamageWithoutAPathRepeatsOnlyIfTheErrorIsTheSame) {
+  ReopenPolicy policy;
+  EXPECT_EQ(policy.OnFailure(DataLoss("one"), 0).action, ReopenAction::kReopen);
+  EXPECT_EQ(policy.OnFailure(DataLoss("two"), 0).action, ReopenAction::kReopen);
+  EXPECT_EQ(policy.OnFailure(DataLoss("two"), 0).action, ReopenAction::kBroken);
 }
 
 TEST(LenderTest, TheOwnerDestroysTheObjectAfterTheLastBorrowerHasLetGo) {

@@ -158,6 +158,8 @@ TEST(JsonWriterTest, EveryKindOfCellHasItsExactText) {
   row.add_cells()->set_null(google::protobuf::NULL_VALUE);
   row.add_cells()->set_integer(0);
   row.add_cells()->set_real(0.1);
+  row.add_cells()->set_real(1e5);
+  row.add_cells()->set_real(1e-4);
   row.add_cells()->set_real(-0.0);
   row.add_cells()->set_binary("\xff");
   row.add_cells()->set_text("a\xff");
@@ -167,6 +169,7 @@ TEST(JsonWriterTest, EveryKindOfCellHasItsExactText) {
   EXPECT_EQ(
       Must(ToJson(row)),
       R"({"cells":[{"null":null},{"integer":"0"},{"real":0.1},)"
+      R"({"real":100000},{"real":0.0001},)"
       R"({"real":-0},{"binary":"/w=="},{"text":"a\\xff"},)"
       R"({"time":"1970-01-01T00:00:00.005Z"},{"texts":{"values":[]}},{}]})");
 }

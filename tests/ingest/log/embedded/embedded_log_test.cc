@@ -131,7 +131,8 @@ TEST_F(EmbeddedLogTest, RetentionTakesOnlyCommittedRecords) {
   EXPECT_THAT(Held(),
               testing::FieldsAre(Offset(0), Offset(3), true, kNoLeaderEpoch));
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(1, 3, true, kNoLeaderEpoch));
+  EXPECT_THAT(Held(),
+              testing::FieldsAre(Offset(1), Offset(3), true, kNoLeaderEpoch));
 
   log_ = OpenEmbeddedLog(fs_, {.age_ns = 1});
   Must(log_->Trim({{{"t", 0}, 2}}));
@@ -140,10 +141,12 @@ TEST_F(EmbeddedLogTest, RetentionTakesOnlyCommittedRecords) {
   {
     const auto pin = Must(log_->Pin());
     Must(log_->Trim({{{"t", 0}, 3}}));
-    EXPECT_THAT(Held(), testing::FieldsAre(2, 3, true, kNoLeaderEpoch));
+    EXPECT_THAT(Held(),
+                testing::FieldsAre(Offset(2), Offset(3), true, kNoLeaderEpoch));
   }
   Must(log_->Trim({{{"t", 0}, 3}}));
-  EXPECT_THAT(Held(), testing::FieldsAre(3, 3, true, kNoLeaderEpoch));
+  EXPECT_THAT(Held(),
+              testing::FieldsAre(Offset(3), Offset(3), true, kNoLeaderEpoch));
   Append({"d"});
   EXPECT_THAT(Must(ReadFrom(3)), ElementsAre("3d"));
 }
