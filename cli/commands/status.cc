@@ -20,11 +20,12 @@ void Refresh(const InspectedPartition& one, bool skips_history,
                other.partition == one.partition.partition;
       });
   const OffsetRange held = one.held.value_or(OffsetRange{});
-  if (known == partitions.end())
-    known = partitions.insert(
-        known, {{{.next_offset = skips_history ? held.end : held.first}},
-                one.partition.topic,
-                one.partition.partition});
+  if (known == partitions.end()) {
+    known = partitions.emplace(known);
+    known->progress.next_offset = skips_history ? held.end : held.first;
+    known->topic = one.partition.topic;
+    known->partition = one.partition.partition;
+  }
   PartitionProgress& progress = known->progress;
   if (!held.known) return;
   progress.end_offset = one.high_watermark;

@@ -43,8 +43,9 @@ void AddMissingTopics(const Catalog& catalog,
                             : one.topic == source.topic;
         }))
       continue;
-    PartitionStatus& missing = partitions.emplace_back(
-        PartitionStatus{{}, source.topic, kNoPartition});
+    PartitionStatus& missing = partitions.emplace_back();
+    missing.topic = source.topic;
+    missing.partition = kNoPartition;
     missing.progress.problem =
         Cat(is_pattern ? "no topic that matches has been found"
                        : "the topic has not been found",

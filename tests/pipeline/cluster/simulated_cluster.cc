@@ -354,7 +354,7 @@ void SimulatedCluster::Converge() {
       const auto rows = RowsOf(*store).value_or(std::vector<std::string>());
       ExpectSameRows(rows, by_shard.try_emplace(shard, rows).first->second,
                      Cat(name, " against its other replica"));
-      std::vector<int64_t> rejected;
+      std::vector<Offset> rejected;
       for (const DeadLetter& letter : TestNode::DeadLettersOf(
                Must(store->reader().Open({.dead_letters = true}))))
         rejected.push_back(letter.offset);
