@@ -126,12 +126,13 @@ StatusOr<Replica::Next> Replica::WhileOpen(State state) {
   OpenShard& store = *store_.get();
   WEIR_RETURN_IF_ERROR(store.failure());
   WEIR_RETURN_IF_ERROR(MaintainStore(store));
-  if ((state == State::kCatchingUp && store.progress().complete) ||
+  const bool complete = store.progress().complete;
+  // A store is checked just before it begins to serve, and from time to time.
+  if ((state == State::kCatchingUp && complete) ||
       scheduler_.Now() >= next_defect_check_) {
     next_defect_check_ = scheduler_.Now() + kDefectCheckIntervalNs;
     SetDefect(store.Defect());
   }
-  const bool complete = store.progress().complete;
   const bool damaged = !defect().empty();
   if (state != State::kDamaged && damaged) return Next{State::kDamaged};
   if (!damaged) {

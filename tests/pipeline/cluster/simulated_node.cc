@@ -20,10 +20,8 @@ class Subdirectory final : public FileSystem {
   Subdirectory(std::shared_ptr<FileSystem> fs, std::string top)
       : fs_(std::move(fs)), top_(std::move(top)) {}
 
-  // As on a disk, the name of a file starts with that of its directory, by
-  // which ReportsDamageIn() finds a damaged file's part.
   std::string Describe(const std::string& path) const override {
-    return Full(path);
+    return fs_->Describe(Full(path));
   }
   Status ReadAt(const std::string& path, uint64_t offset, uint64_t size,
                 std::string& out) const override {
