@@ -5,8 +5,7 @@
 namespace weir {
 
 RowFeed::RowFeed(Intake& intake, SourcePartition source_partition,
-                 std::function<void(Chunk&)> filter,
-                 const StopFlag& stop)
+                 std::function<void(Chunk&)> filter, const StopFlag& stop)
     : intake_(intake),
       source_partition_(source_partition),
       filter_(std::move(filter)),

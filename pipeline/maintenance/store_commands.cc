@@ -60,8 +60,8 @@ Status Compact(Engine& engine, const StopFlag& stop,
 }  // namespace
 
 Status RunStoreCommand(const v1::AdminRequest& request, Engine& engine,
-                 const StopFlag& stop, const ProgressSink& progress,
-                 v1::AdminReply& reply) {
+                       const StopFlag& stop, const ProgressSink& progress,
+                       v1::AdminReply& reply) {
   if (request.has_compact()) return Compact(engine, stop, progress, reply);
   if (request.has_repair()) {
     WEIR_RETURN_IF_ERROR(AddNotes(Repair({request.repair().suspects().begin(),

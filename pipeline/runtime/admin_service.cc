@@ -85,7 +85,8 @@ Status DispatchCommand(const v1::AdminRequest& request, Session& session,
   } else {
     const auto command = [&](Engine& engine, const StopFlag& stop_store,
                              v1::AdminReply& store_reply) {
-      return RunStoreCommand(request, engine, stop_store, progress, store_reply);
+      return RunStoreCommand(request, engine, stop_store, progress,
+                             store_reply);
     };
     return session.RunOnStores(request, command, stop, reply);
   }

@@ -18,7 +18,6 @@ class ReplayRequest;
 class SchemaChange;
 }  // namespace v1
 
-
 // One change to a schema, from its plan to its commit. Writes that it has
 // paused resume when it is destroyed. Use it on one thread.
 class SchemaTransaction {

@@ -6,9 +6,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "common/rpc/grpc_server.h"
-#include "weir/v1/ingester.grpc.pb.h"
 #include "pipeline/runtime/admin_service.h"
 #include "pipeline/runtime/thread_group.h"
+#include "weir/v1/ingester.grpc.pb.h"
 
 namespace weir {
 
@@ -82,23 +82,27 @@ class Service final : public InternalServer,
 
   Status RunTask(grpc::ServerContext* context, const v1::AdminRequest* request,
                  grpc::ServerWriter<v1::AdminReply>* writer) {
-    // Commands test their flag in inner loops, where asking gRPC costs too much.
-StopFlag caller_gone;
-ThreadGroup watch;
-watch.Repeat("weir-admin", [&] {
-  if (context->IsCancelled()) caller_gone.Set();
-  return 50 * kMillisecond;
-});
-const ProgressSink progress = [writer](const ProgressNote& note) {
-v1::AdminReply news;
+    // Commands test their flag in inner loops, where asking gRPC costs too
+    // much.
+    StopFlag caller_gone;
+    ThreadGroup watch;
+    watch.Repeat("weir-admin", [&] {
+      if (context->IsCancelled()) caller_gone.Set();
+      return 50 * kMillisecond;
+    });
+    const ProgressSink progress = [writer](const ProgressNote& note) {
+      v1::AdminReply news;
       news.set_progress(note.text);
       writer->Write(news);
     };
     v1::AdminReply reply;
-const Status status = node_.tasks().Track(*request, progress, reply, [&](const ProgressSink& tracked, v1::AdminReply& result) {
-  return AdminService(node_).Run(*request, caller_gone, tracked, result);
-});
-if (status.ok()) writer->Write(reply);
+    const Status status = node_.tasks().Track(
+        *request, progress, reply,
+        [&](const ProgressSink& tracked, v1::AdminReply& result) {
+          return AdminService(node_).Run(*request, caller_gone, tracked,
+                                         result);
+        });
+    if (status.ok()) writer->Write(reply);
     return status;
   }
 

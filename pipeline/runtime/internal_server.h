@@ -9,7 +9,8 @@
 
 namespace weir {
 
-// Serves a Node over gRPC on the ingester's internal port, to query services, to the command line and to other nodes, until it is destroyed.
+// Serves a Node over gRPC on the ingester's internal port, to query services,
+// to the command line and to other nodes, until it is destroyed.
 class InternalServer {
  public:
   // `node` must outlive the server.

@@ -27,7 +27,8 @@ class LocalRecorder final : public ChangeRecorder {
       const v1::SchemaChange& change, const StopFlag& stop) override;
   Status RecordDeletes(const Planner<Tombstone>& plan, const StopFlag& stop,
                        v1::AdminReply& reply) override;
-  Status RecordResets(const Planner<Reset>& plan, const StopFlag& stop) override;
+  Status RecordResets(const Planner<Reset>& plan,
+                      const StopFlag& stop) override;
   Status RecordImport(ImportRun& run, const StopFlag& stop,
                       const ProgressSink& progress) override;
   Status RecordReplay(const v1::ReplayRequest& request, bool dry_run,

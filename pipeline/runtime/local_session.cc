@@ -48,7 +48,8 @@ LocalSession::LocalSession(const NodeConfig& config,
 Status LocalSession::Run(const StopFlag& stop) {
   MutexLock running(run_mutex_);
   // EndIngestion() may have come first.
-  if (!closing().IsSet()) run_status_ = ingester_.Run(StopFlag(&stop, &closing()));
+  if (!closing().IsSet())
+    run_status_ = ingester_.Run(StopFlag(&stop, &closing()));
   Status status = run_status_;
   Close();
   running.Unlock();

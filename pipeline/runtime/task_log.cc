@@ -32,7 +32,7 @@ std::string CommandOf(const v1::AdminRequest& request) {
   if (request.has_import())
     return Cat("import --group ", ShellWord(request.import().group()));
   if (request.has_compact()) return "compact";
-return request.has_repair() ? "verify" : "";
+  return request.has_repair() ? "verify" : "";
 }
 
 std::string ResultOfCommand(const v1::AdminReply& reply) {

@@ -18,19 +18,20 @@ class Vitals;
 
 namespace weir {
 
-// Lists the commands that a node is carrying out, and the last few that have ended.
-// Thread-safe.
+// Lists the commands that a node is carrying out, and the last few that have
+// ended. Thread-safe.
 class TaskLog {
  public:
   using Work = std::function<Status(const ProgressSink&, v1::AdminReply&)>;
 
-  // Runs `work`, and records its progress and its outcome. The progress notes also
-// go to `progress`.
+  // Runs `work`, and records its progress and its outcome. The progress notes
+  // also
+  // go to `progress`.
   Status Track(const v1::AdminRequest& request, const ProgressSink& progress,
                v1::AdminReply& reply, const Work& work);
 
   // Adds the tasks to `vitals`.
-void Describe(v1::Vitals& vitals) const;
+  void Describe(v1::Vitals& vitals) const;
 
  private:
   struct Task {
@@ -43,7 +44,7 @@ void Describe(v1::Vitals& vitals) const;
 
   mutable Mutex mutex_;
   // The newest comes first.
-std::list<Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  std::list<Task> tasks_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace weir

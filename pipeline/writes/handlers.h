@@ -28,7 +28,7 @@ struct Handlers {
   }
 
   // Returns the ends of all the API's topics.
-StatusOr<LogEnds> AllEnds() {
+  StatusOr<LogEnds> AllEnds() {
     WEIR_ASSIGN_OR_RETURN(LogEnds ends, writes.Ends());
     for (auto& [topic, handler] : posts) {
       WEIR_ASSIGN_OR_RETURN(LogEnds more, handler.Ends());
@@ -37,7 +37,7 @@ StatusOr<LogEnds> AllEnds() {
     return ends;
   }
 
-WriteHandler writes;
+  WriteHandler writes;
   // The handler of each topic that bodies can be posted to.
   std::map<std::string, PostHandler> posts;
 };

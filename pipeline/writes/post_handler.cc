@@ -31,7 +31,8 @@ int64_t CountHistograms(const RowBatch& batch) {
 
 }  // namespace
 
-void PostHandler::DecodeOnTrial(std::string_view record, v1::PostOutcome& outcome) {
+void PostHandler::DecodeOnTrial(std::string_view record,
+                                v1::PostOutcome& outcome) {
   const MutexLock lock(mutex_);
   std::shared_ptr<const Catalog> catalog = topic_.context().catalog();
   if (!trial_ || trial_->began_with != catalog)

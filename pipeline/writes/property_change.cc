@@ -53,7 +53,8 @@ Property WithDistinctTags(const Property& given,
   for (const auto& tag : given.tags()) {
     const auto [position, added] =
         positions.try_emplace(tag.key(), property.tags_size());
-    *(added ? property.add_tags() : property.mutable_tags(position->second)) = tag;
+    *(added ? property.add_tags() : property.mutable_tags(position->second)) =
+        tag;
   }
   return property;
 }

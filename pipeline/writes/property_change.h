@@ -1,13 +1,12 @@
 #ifndef WEIR_PIPELINE_WRITES_PROPERTY_CHANGE_H_
 #define WEIR_PIPELINE_WRITES_PROPERTY_CHANGE_H_
 
-
-#include "common/base/status.h"
-#include "storage/scan/view.h"
-#include "weir/v1/submit.pb.h"
 #include <bitset>
 #include <memory>
 #include "common/base/mutex.h"
+#include "common/base/status.h"
+#include "storage/scan/view.h"
+#include "weir/v1/submit.pb.h"
 
 namespace weir {
 
@@ -21,8 +20,8 @@ StatusOr<v1::Writes> PlanPropertyChange(const View& view,
 // Returns the first refusal in `receipt` as an error, if there is one.
 Status CheckAccepted(const v1::Receipt& receipt);
 
-// Returns an error unless `view` shows the property that `change` has created. A
-// limit can still refuse a new property when it is read from the log.
+// Returns an error unless `view` shows the property that `change` has created.
+// A limit can still refuse a new property when it is read from the log.
 Status CheckCreated(const View& view, const v1::PropertyChange& change);
 
 // Lets changes of one property take turns, and those of others overlap.

@@ -22,9 +22,10 @@ class WriteHandler {
   WriteHandler(Log& log, HandlerContext context)
       : topic_(kWritesTopic, log, std::move(context)) {}
 
-  // Checks and logs the rows. On return, each row is durable or has a refusal. ResourceExhausted means
-  // that the ingester has fallen behind by its share of the memory budget, and
-  // that nothing was written. Requires: no schema changes meanwhile.
+  // Checks and logs the rows. On return, each row is durable or has a refusal.
+  // ResourceExhausted means that the ingester has fallen behind by its share of
+  // the memory budget, and that nothing was written. Requires: no schema
+  // changes meanwhile.
   Status Take(const v1::Writes& writes, const StopFlag& stop,
               v1::Receipt& receipt);
 

@@ -213,6 +213,8 @@ class ConnectionTest(Case):
                 holders = [self.connect(role) for _ in range(3)]
                 waiting = self.connect(role)
                 waiting.sendall(greeting)
+                full = f":{self.weir.ports[role]} has 3 connections"
+                self.service.wait_until(lambda line=full: line in self.service.log(), "the warning")
                 # A client that has a place is answered, though it asks later.
                 holders[0].sendall(greeting)
                 self.assertTrue(holders[0].recv(100))
