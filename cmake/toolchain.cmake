@@ -29,7 +29,11 @@ if(WEIR_SANITIZE)
   add_compile_definitions(NDEBUG_SANITIZER)
   add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -g1)
   # The few threaded tests run in less time than optimising would take.
-  add_compile_options($<IF:$<STREQUAL:${WEIR_SANITIZE},thread>,-O0,-O1>)
+  if(NOT WEIR_SANITIZE STREQUAL thread)
+    add_compile_options(-O1)
+  else()
+    add_compile_options(-O0)
+  endif()
   add_link_options(-fsanitize=${WEIR_SANITIZE})
 endif()
 
