@@ -131,6 +131,12 @@ def _precompile(flags: list[str], headers: Headers, output: Path) -> list[str]:
     return ["-include-pch", str(output)]
 
 
+def _opens_its_source(header: Path) -> bool:
+    """Whether the header is the first include of its source, and so is checked with that."""
+    source = header.with_suffix(".cc")
+    return source.is_file() and _includes(source)[:1] == [f'"{header}"']
+
+
 def main(build_dir: Path, cache_dir: Path, files: list[Path]) -> int:
     flags = _flags(build_dir)
     version = subprocess.check_output([COMPILER, "--version"], text=True)
@@ -142,7 +148,8 @@ def main(build_dir: Path, cache_dir: Path, files: list[Path]) -> int:
         return cache_dir / hashlib.sha256(key.encode()).hexdigest()
 
     cache_dir.mkdir(parents=True, exist_ok=True)
-    chosen = choose_sets({f: _library_headers(f) for f in files if not stamp(f).exists()})
+    due = [path for path in files if not _opens_its_source(path) and not stamp(path).exists()]
+    chosen = choose_sets({path: _library_headers(path) for path in due})
     sets = list(set(chosen.values()))
     jobs = int(os.environ.get("WEIR_JOBS", len(os.sched_getaffinity(0))))
     with (

@@ -72,7 +72,7 @@ def main() -> None:
     with Broker() as broker:
         create_topic(broker.address, _TOPIC, options.partitions)
         # With a record in each partition, a start has the most to verify.
-        producer = kafka.producer(broker.address, enable_idempotence=True, log_level=0)
+        producer = kafka.producer(broker.address, enable_idempotence=True)
         for partition in range(options.partitions):
             producer.produce(_TOPIC, click("/"), partition=partition)
         producer.flush()
