@@ -297,11 +297,11 @@ int64_t Setting::Integer(int64_t min, int64_t max, int64_t fallback) const {
 int64_t Setting::Duration(int64_t fallback) const {
   if (IsAbsentOrNullWord()) return fallback;
   // 1M could be a month.
-  const std::optional<int64_t> duration =
+  const int64_t duration =
       Trim(Text()).ends_with('M')
-          ? std::nullopt
-          : ParseDuration(WithDecimalPoint(Lowercase(Text())));
-  if (duration > 0) return *duration;
+          ? 0
+          : ParseDuration(WithDecimalPoint(Lowercase(Text()))).value_or(0);
+  if (duration > 0) return duration;
   Fail(key_,
        " must be a duration above zero, such as 500ms, 30s, 5m, 2h or 7d, not ",
        Quote(Text()));
