@@ -12,6 +12,7 @@
 
 #include <chrono>
 
+#include "absl/base/internal/cycleclock.h"
 #include "common/base/hash.h"
 #include "common/rpc/grpc_limits.h"
 #include "common/rpc/listener.h"
@@ -127,6 +128,10 @@ std::shared_ptr<grpc::ChannelInterface> Dial(const std::string& address,
                                              const std::string& name,
                                              bool detect_silence) {
   SilenceGrpcLog();
+  // gRPC 1.51 takes a lock between connect() and its look at errno. Abseil's
+  // first contended lock looks for the clock's frequency in a file that may be
+  // missing, and the connection would fail with that ENOENT. So look it up now.
+  absl::base_internal::CycleClock::Frequency();
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
